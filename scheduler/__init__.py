@@ -1,0 +1,60 @@
+"""Rosters for high-speed trainsets. Plain Python: nothing here imports Django or Celery."""
+
+from scheduler.clock import DAY, clock_text, to_datetime, to_minute
+from scheduler.errors import InputError, Problem
+from scheduler.plan import Activity, Plan, Roster, Uncovered
+from scheduler.scenario import (
+    Closure,
+    Costs,
+    Depot,
+    DepotLimit,
+    Level,
+    Link,
+    Outage,
+    Pin,
+    Rules,
+    Scenario,
+    Section,
+    Station,
+    Target,
+    Train,
+    Trip,
+    TripKey,
+    Unit,
+    UnitLevel,
+    UnitType,
+)
+from scheduler.text import Text
+
+__all__ = [
+    "DAY",
+    "Activity",
+    "Closure",
+    "Costs",
+    "Depot",
+    "DepotLimit",
+    "InputError",
+    "Level",
+    "Link",
+    "Outage",
+    "Pin",
+    "Plan",
+    "Problem",
+    "Roster",
+    "Rules",
+    "Scenario",
+    "Section",
+    "Station",
+    "Target",
+    "Text",
+    "Train",
+    "Trip",
+    "TripKey",
+    "Uncovered",
+    "Unit",
+    "UnitLevel",
+    "UnitType",
+    "clock_text",
+    "to_datetime",
+    "to_minute",
+]
