@@ -1,0 +1,6 @@
+"""Made-up scenarios to try the planner on. Their trains run every day, so any date will do."""
+
+from scheduler.demos.five_stations import example
+from scheduler.demos.whole_bureau import bureau
+
+__all__ = ["bureau", "example"]

@@ -1,0 +1,148 @@
+"""A day of a bureau's size. The cities are real; the distances are rough, and trains and fleet are made up.
+
+The timetable is drawn as duties that can be worked day after day, and the fleet is what those need plus a reserve.
+The planner sees only the trains, and chains them better.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+import random
+from collections import Counter
+from dataclasses import replace
+
+from scheduler.scenario import Depot, Link, Scenario, Section, Station, Train, Unit, UnitType
+
+HUB, MAIN_DEPOT = "长沙南", "长沙南动车所"
+CITY, CITY_DEPOT = "长沙", "长沙城际动车所"
+
+_LINES = (
+    (HUB, 150, "岳阳东", 210, "武汉", 360, "合肥南", 160, "南京南"),
+    (HUB, 180, "衡阳东", 150, "郴州西", 380, "广州南", 100, "深圳北"),
+    ("衡阳东", 340, "桂林北", 400, "南宁东"),
+    (HUB, 340, "南昌西", 580, "杭州东", 160, "上海虹桥"),
+    ("南昌西", 550, "福州"),
+    (HUB, 125, "娄底南", 205, "怀化南", 375, "贵阳北", 465, "昆明南"),
+    (HUB, 10, CITY, 160, "常德"),
+    ("湘潭", 50, CITY, 60, "株洲南"),
+)
+_TYPES = (
+    UnitType("CR400AF", 8, max_coupled=2, max_km=5500, cost_per_km=5),
+    UnitType("CR400AF-A", 16, max_km=5500, cost_per_km=9),
+    UnitType("CRH380B", 8, max_coupled=2, max_km=5500, cost_per_km=5),
+    UnitType("CRH6F", 8, max_km=5500, cost_per_km=3),
+)
+_RESERVE = {"CR400AF": 3, "CR400AF-A": 2, "CRH380B": 3, "CRH6F": 1}
+_NEAR = ("岳阳东", "武汉", "郴州西", "南昌西", "怀化南", "桂林北", "广州南", "深圳北", "贵阳北")
+_FAR = ("南京南", "上海虹桥", "杭州东", "福州", "昆明南", "南宁东", "深圳北", "广州南")
+_SUBURBS = ("株洲南", "湘潭", "常德")
+# Type and units of each duty that is back in the depot by night, and of each that sleeps away, with its station.
+_DAY_DUTIES = (("CR400AF", 1),) * 8 + (("CRH380B", 1),) * 6 + (("CR400AF-A", 1),) * 5 + (("CRH380B", 2),) * 3
+_NIGHT_DUTIES = (
+    ("CR400AF-A", 1, "上海虹桥"),
+    ("CR400AF-A", 1, "深圳北"),
+    ("CR400AF", 2, "昆明南"),
+    ("CR400AF", 1, "南宁东"),
+    ("CRH380B", 1, "福州"),
+    ("CRH380B", 1, "怀化南"),
+)
+_LAST_ARRIVAL = 23 * 60 + 15
+
+
+def bureau(date: dt.date) -> Scenario:
+    """About 200 trains, two depots and four types; the same on every call."""
+    network = Scenario(
+        date=date,
+        trains=(),
+        types=_TYPES,
+        depots=(
+            Depot(MAIN_DEPOT, (Link(HUB, 4, 12),), capacity_units=64, inspection_tracks=12),
+            Depot(CITY_DEPOT, (Link(CITY, 3, 10),), capacity_units=14, inspection_tracks=3),
+        ),
+        sections=tuple(
+            Section(str(one), str(other), int(km), 8 + int(km) // 4)
+            for line in _LINES
+            for one, km, other in zip(line[::2], line[1::2], line[2::2], strict=False)
+        ),
+    )
+    return _Draft(network).scenario()
+
+
+class _Draft:
+    def __init__(self, network: Scenario) -> None:
+        self.network = network
+        self.dice = random.Random(2019)
+        self.trains: list[Train] = []
+        self.units: list[Unit] = []
+        self.serials: Counter[str] = Counter()
+
+    def scenario(self) -> Scenario:
+        for kind, size in _DAY_DUTIES:
+            self.day_duty(kind, size, self.between(390, 560), (*_NEAR, *_FAR))
+        for kind, size, station in _NIGHT_DUTIES:
+            self.night_duty(kind, size, station)
+        for index in range(5):
+            self.day_duty("CRH6F", 1, 375 + 20 * index, _SUBURBS)
+        for kind, count in _RESERVE.items():
+            self.add_units(kind, count, CITY_DEPOT if kind == "CRH6F" else MAIN_DEPOT)
+        sleepers = {station: size + 2 for _, size, station in _NIGHT_DUTIES}
+        return replace(
+            self.network,
+            trains=tuple(sorted(self.trains, key=lambda train: (train.departure, train.name))),
+            units=tuple(sorted(self.units, key=lambda unit: unit.name)),
+            stations=tuple(Station(name, None, sleepers.get(name, 0)) for name in self.network.station_by_name),
+        )
+
+    def between(self, least: int, most: int) -> int:
+        # Of the generator's methods, only `random` is promised to stay the same across Python versions.
+        return least + int(self.dice.random() * (most - least + 1))
+
+    def day_duty(self, kind: str, size: int, leaves: int, stations: tuple[str, ...]) -> None:
+        base, depot = (CITY, CITY_DEPOT) if kind == "CRH6F" else (HUB, MAIN_DEPOT)
+        first = len(self.trains)
+        self.shuttle(kind, size, base, leaves, _LAST_ARRIVAL, stations)
+        km = sum(train.km for train in self.trains[first:])
+        # A unit runs two days between inspections, so about half the fleet has one day behind it.
+        worn = self.serials[kind] % 2 == 0 and km < 2700
+        self.add_units(kind, size, depot, km if worn else 0, 23 if worn else 0)
+
+    def night_duty(self, kind: str, size: int, station: str) -> None:
+        """Out on one day and back on the next, which takes two formations."""
+        km, minutes = self.run(kind, HUB, station)
+        leaves = self.between(21 * 60 + 30, _LAST_ARRIVAL) - minutes
+        first = len(self.trains)
+        self.shuttle(kind, size, HUB, self.between(420, 600), leaves - 25, _NEAR[:5])
+        self.add_train(kind, size, HUB, station, leaves)
+        run_so_far = sum(train.km for train in self.trains[first:])
+        back = self.add_train(kind, size, station, HUB, self.between(385, 470))
+        self.shuttle(kind, size, HUB, back + self.between(20, 45), min(back + 330, _LAST_ARRIVAL), _NEAR[:5])
+        self.add_units(kind, size, MAIN_DEPOT)
+        self.add_units(kind, size, station, max(run_so_far, km), 21)
+
+    def shuttle(self, kind: str, size: int, base: str, leaves: int, until: int, stations: tuple[str, ...]) -> None:
+        """Return trips from the base for as long as one fits."""
+        while fitting := [name for name in stations if leaves + 2 * self.run(kind, base, name)[1] + 40 <= until]:
+            station = fitting[self.between(0, len(fitting) - 1)]
+            there = self.add_train(kind, size, base, station, leaves)
+            leaves = self.add_train(kind, size, station, base, there + self.between(18, 40)) + self.between(20, 75)
+
+    def run(self, kind: str, origin: str, destination: str) -> tuple[int, int]:
+        """Km and minutes with stops, which an empty run does not make."""
+        route = self.network.routes.leaving(origin)[destination]
+        return route.km, route.minutes + (route.km // 4 if kind == "CRH6F" else route.km // 60)
+
+    def add_train(self, kind: str, size: int, origin: str, destination: str, leaves: int) -> int:
+        km, minutes = self.run(kind, origin, destination)
+        letter, first = ("C", 6901) if kind == "CRH6F" else ("G", 6001)
+        name = f"{letter}{first + self.serials[letter]}"
+        self.serials[letter] += 1
+        cars = size * self.network.type_by_name[kind].cars
+        types = (kind,) if kind == "CRH6F" else tuple(other.name for other in _TYPES[:3])
+        self.trains.append(Train(name, origin, destination, leaves, leaves + minutes, km, cars, types=types))
+        return leaves + minutes
+
+    def add_units(self, kind: str, count: int, place: str, km: int = 0, hours: int = 0) -> None:
+        formation = place if count > 1 and not self.network.is_depot(place) else ""
+        for _ in range(count):
+            self.serials[kind] += 1
+            self.units.append(Unit(f"{kind}-{self.serials[kind]:02}", kind, place, km, hours * 60, None, formation))
