@@ -1,0 +1,54 @@
+"""Tags and filters that every page may use."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django import template
+from django.template.base import Parser, Token
+from django.utils.translation import get_language
+
+from scheduler.clock import clock_text
+
+register = template.Library()
+
+
+class KeepNode(template.Node):
+    def __init__(self, name: str, nodelist: template.NodeList) -> None:
+        self.name, self.nodelist = name, nodelist
+
+    def render(self, context: template.Context) -> str:
+        context[self.name] = self.nodelist.render(context)
+        return ""
+
+
+@register.tag
+def keep(parser: Parser, token: Token) -> KeepNode:
+    """Renders its content into a variable, since Django lets a block appear only once."""
+    nodelist = parser.parse(("endkeep",))
+    parser.delete_first_token()
+    return KeepNode(token.split_contents()[1], nodelist)
+
+
+@register.filter
+def said(text: Any) -> str:
+    """A sentence of the scheduler in the page's language."""
+    return text.in_language(get_language() or "en") if hasattr(text, "in_language") else text
+
+
+@register.filter
+def number(value: Any, decimals: int = 0) -> str:
+    """`1,603,956`, which is how both languages write it; a dash for nothing."""
+    return f"{value:,.{decimals}f}" if isinstance(value, int | float) else value or "–"
+
+
+@register.filter
+def signed(value: Any, decimals: int = 0) -> str:
+    if not isinstance(value, int | float):
+        return "–"
+    return f"{value:+,.{decimals}f}".replace("-", "−") if round(value, decimals) else "0"
+
+
+@register.filter
+def clock(minute: int) -> str:
+    return clock_text(minute)
