@@ -1,0 +1,68 @@
+from __future__ import annotations
+
+from functools import cached_property
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from emuweb.planning.models.plans import StoredPlan
+from scheduler import dispatch
+
+
+class Publication(models.Model):
+    """The one with a date's highest number is in force. Two that take the same number cannot both be stored."""
+
+    date = models.DateField(_("date"))
+    number = models.PositiveIntegerField()
+    plan = models.ForeignKey(StoredPlan, models.PROTECT, related_name="publications")
+    reason = models.CharField(_("reason"), max_length=300, blank=True)
+    published_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    published_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-date", "-number"]
+        constraints = [models.UniqueConstraint(fields=["date", "number"], name="one_publication_a_number")]
+
+    def __str__(self) -> str:
+        return f"{self.date} v{self.number}"
+
+
+class Disruption(models.Model):
+    """A reported change to a day's input. One reported by mistake is withdrawn, and stays on record."""
+
+    date = models.DateField(_("date"), db_index=True)  # the first service day that it touches
+    last_date = models.DateField(null=True, blank=True)  # the last one; None: until further notice
+    kind = models.CharField(max_length=24)
+    details = models.JSONField()
+    note = models.CharField(_("note"), max_length=300, blank=True)
+    reported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    reported_at = models.DateTimeField(default=timezone.now)
+    withdrawn = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.record.describe().in_language(get_language() or "en")
+
+    @cached_property
+    def record(self) -> dispatch.Disruption:
+        return dispatch.Disruption.from_json(self.details)
+
+
+class DayClosing(models.Model):
+    """The day's running has been written into the fleet. The unique date makes that happen once."""
+
+    date = models.DateField(_("date"), unique=True)
+    plan = models.ForeignKey(StoredPlan, models.PROTECT, related_name="+")
+    closed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    closed_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-date"]
+
+    def __str__(self) -> str:
+        return str(self.date)

@@ -1,0 +1,75 @@
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from emuweb.accounts import audit
+from emuweb.planning.models import Publication, StoredPlan
+from emuweb.planning.services.errors import Conflict, Refused
+from emuweb.planning.services.inputs import current_input, in_force, is_closed
+from emuweb.planning.services.plans import judged
+
+
+def obstacle(stored: StoredPlan) -> str:
+    """Why the plan can never be published; blank if it may be."""
+    if stored.is_study:
+        return _("This plan is a study: it was not made from the day's live data.")
+    if stored.discarded:
+        return _("This plan has been discarded.")
+    if not stored.valid:
+        return _("This plan breaks rules. Repair it before you publish it.")
+    if is_closed(stored.date):
+        return _("This day has been closed.")
+    return ""
+
+
+def holds_today(stored: StoredPlan) -> bool:
+    """A stale plan may still go into force, provided that what has changed breaks nothing in it."""
+    current = current_input(stored)
+    if current is None or current.digest == stored.live_digest:
+        return True
+    scenario = replace(current.scenario, pins=stored.scenario.pins)
+    return judged(scenario, stored.plan, None)[1].valid
+
+
+def publish(*, plan: StoredPlan, user: Any, replaces: int, reason: str = "") -> Publication:
+    """Puts the plan in force. `replaces` is the version in force that the user saw, 0 for none."""
+    if why_not := obstacle(plan):
+        raise Refused(why_not)
+    if not holds_today(plan):
+        raise Refused(_("The input has changed and this plan no longer fits it. Plan again."))
+    try:
+        return _put_in_force(plan, user, replaces, reason)
+    except IntegrityError:
+        return _already_there(plan, in_force(plan.date))
+
+
+@transaction.atomic
+def _put_in_force(plan: StoredPlan, user: Any, replaces: int, reason: str) -> Publication:
+    # Updating a row locks it on every database. Closing the day locks the plan in force likewise.
+    held = in_force(plan.date)
+    StoredPlan.objects.filter(publications__date=plan.date).update(discarded=False)
+    if not StoredPlan.objects.filter(pk=plan.pk, discarded=False).update(discarded=False) or is_closed(plan.date):
+        raise Conflict(_("The plan was discarded, or the day closed, while you were looking at it."))
+    if (held.number if held else 0) != replaces or (held and held.plan_id == plan.pk):
+        return _already_there(plan, held)
+    publication = Publication.objects.create(
+        date=plan.date, number=replaces + 1, plan=plan, reason=reason, published_by=user
+    )
+    before, after = {"plan": held.plan_id} if held else None, {"plan": plan.pk, "reason": reason}
+    audit.record(user=user, action="plan.publish", subject=publication, before=before, after=after)
+    return publication
+
+
+def _already_there(plan: StoredPlan, held: Publication | None) -> Publication:
+    if held is None:
+        raise Conflict(_("No plan is in force for this day, so there is none to replace."))
+    if held.plan_id == plan.pk:  # a double click
+        return held
+    raise Conflict(
+        _("%(user)s published plan %(plan)s at %(time)s. Look at it before you replace it.")
+        % {"user": held.published_by or "?", "plan": held.plan_id, "time": f"{held.published_at:%H:%M}"}
+    )

@@ -1,0 +1,95 @@
+"""Asking for a run, and asking it to stop."""
+
+from __future__ import annotations
+
+import datetime as dt
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from emuweb.accounts import audit
+from emuweb.planning.models import Run, Snapshot, StoredPlan
+from emuweb.planning.models.snapshots import digest_of
+from scheduler import Scenario, TripKey
+
+log = logging.getLogger(__name__)
+
+DOUBLE_CLICK = dt.timedelta(seconds=3)
+GAP = 0.0001
+
+
+def default_time_limit(scenario: Scenario, kind: str) -> float:
+    """30 s for a bureau's day and 10 s for its re-plan; more for more trains."""
+    if kind == Run.Kind.FIXED_DUTIES:
+        return 30.0
+    seconds = 10 if kind in (Run.Kind.REPLAN, Run.Kind.REPAIR) else 30
+    return float(seconds * min(10, max(1, round(len(scenario.trips) / 400))))
+
+
+def start_run(
+    *,
+    scenario: Scenario,
+    user: Any,
+    kind: str = Run.Kind.PLAN,
+    previous: StoredPlan | None = None,
+    source: StoredPlan | None = None,
+    now: int | None = None,
+    ran: Iterable[TripKey] | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    seed: int | None = None,
+    method: str | None = None,
+    **ties: Any,
+) -> Run:
+    """Queues a run, or returns the one that the same request has just made."""
+    asked = {
+        "kind": kind,
+        "snapshot_id": Snapshot.keep(scenario),
+        "previous_id": previous.pk if previous else None,
+        "source_id": source.pk if source else None,
+        "now": now,
+        "ran": None if ran is None else sorted([train, date.isoformat()] for train, date in ran),
+        "time_limit": time_limit or default_time_limit(scenario, kind),
+        "target_gap": GAP if gap is None else gap,
+        "seed": seed or 0,
+        "method": method or "default",
+        **ties,
+    }
+    run = Run(date=scenario.date, days=scenario.days, repeating=scenario.repeating, created_by=user, **asked)
+    run.fingerprint = digest_of(asked)
+    return _twin_of(run) or _queue(run)
+
+
+def _twin_of(run: Run) -> Run | None:
+    just_done = Q(status=Run.Status.DONE, created_at__gte=timezone.now() - DOUBLE_CLICK)
+    return Run.objects.filter(Q(status__in=Run.ACTIVE) | just_done, fingerprint=run.fingerprint).first()
+
+
+def _queue(run: Run) -> Run:
+    try:
+        with transaction.atomic():
+            run.save()
+            after = {"kind": run.kind, "date": str(run.date), "days": run.days, "time_limit": run.time_limit}
+            audit.record(user=run.created_by, action="run.start", subject=run, before=None, after=after)
+            transaction.on_commit(lambda: send(run))
+    except IntegrityError:
+        if twin := Run.objects.filter(fingerprint=run.fingerprint).first():
+            return twin
+        raise
+    return run
+
+
+def send(run: Run) -> None:
+    """Wakes a worker. If the broker is away, the run waits unsent and `recover_runs` sends it."""
+    from emuweb.planning.tasks import execute_run
+
+    try:
+        execute_run.apply_async([run.pk], queue=run.queue, retry=False)
+    except Exception:  # each broker fails in its own way
+        log.warning("Run %s could not be sent yet", run.pk, exc_info=True)
+    else:
+        Run.objects.filter(pk=run.pk).update(sent_at=timezone.now())
