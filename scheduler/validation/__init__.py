@@ -1,0 +1,73 @@
+"""Judges and costs any plan, whoever made it. It imports no solver."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from scheduler.kpis import cost_parts, indicators
+from scheduler.plan import Plan
+from scheduler.scenario import Scenario
+from scheduler.text import Text
+from scheduler.validation.case import Case
+from scheduler.validation.cover import check_cover
+from scheduler.validation.depots import check_depots
+from scheduler.validation.formations import check_formations
+from scheduler.validation.nights import check_nights
+from scheduler.validation.repeating import check_repeating
+from scheduler.validation.replan import changed_trips, check_facts
+from scheduler.validation.report import RULE_LABELS, Fault, Report, UnitTrace
+from scheduler.validation.rosters import follow_units
+
+__all__ = ["RULE_LABELS", "Fault", "Report", "UnitTrace", "validate"]
+
+
+def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) -> Report:
+    """Every fault of the plan, by time, with its cost and indicators. A nonsensical plan has faults too.
+
+    With `previous`, changes are costed and the frozen activities are compared with it.
+    """
+    case = Case(scenario, plan)
+    traces, stays = follow_units(case)
+    uncovered = check_cover(case)
+    recompositions = check_formations(case)
+    nights = check_nights(case, traces, stays)
+    check_depots(case, stays)
+    if scenario.repeating:
+        check_repeating(case, traces)
+    if previous:
+        check_facts(case, previous)
+    changed = changed_trips(case, previous) if previous else ()
+    missing = _missing(case, traces)
+    parts = cost_parts(scenario, traces.values(), recompositions, len(nights), missing.total(), len(uncovered))
+    change_cost = scenario.costs.change * len(changed)
+    _check_statement(case, plan, sum(parts.values()), change_cost if previous else plan.change_cost)
+    kpis = indicators(scenario, traces.values(), nights, len(uncovered))
+    kpis |= {"recompositions": len(recompositions), "imbalance": missing.total(), "cost": sum(parts.values())}
+    faults, notices = (tuple(sorted(found, key=_when)) for found in (case.faults, case.notices))
+    found = traces, stays, tuple(nights), tuple(recompositions), missing
+    return Report(faults, notices, parts, change_cost, changed, uncovered, kpis, *found)
+
+
+def _when(fault: Fault) -> tuple[bool, int]:
+    return fault.minute is None, fault.minute or 0
+
+
+def _missing(case: Case, traces: dict[str, UnitTrace]) -> Counter[tuple[str, str]]:
+    wanted = case.scenario.target_units
+    if case.scenario.repeating:
+        wanted = Counter((unit.location, unit.type) for unit in case.units.values())
+    return wanted - Counter((trace.place, trace.unit.type) for trace in traces.values())
+
+
+def _check_statement(case: Case, plan: Plan, cost: int, change_cost: int) -> None:
+    claims = []
+    if plan.cost is not None and plan.cost != cost:
+        claims.append((Text("a cost", "成本"), plan.cost, cost))
+    is_replan = plan.now is not None or plan.change_cost
+    if plan.cost is not None and is_replan and plan.change_cost != change_cost:
+        claims.append((Text("a change cost", "变更成本"), plan.change_cost, change_cost))
+    if plan.lower_bound is not None and plan.lower_bound > cost + change_cost:
+        claims.append((Text("a lower bound", "下界"), plan.lower_bound, cost + change_cost))
+    for what, stated, true in claims:
+        en = f"The plan states {what} of {stated:,}, but its rosters come to {true:,}"
+        case.add(Fault("cost", Text(en, f"计划所报{what.zh}为 {stated:,}，但按运用计划算得 {true:,}")))

@@ -1,0 +1,101 @@
+"""A plan under examination: its units and rosters, what in it is fact, and what has been found so far."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from itertools import takewhile
+
+from scheduler.clock import DAY, clock_text
+from scheduler.freeze import activities_by_unit
+from scheduler.plan import Activity, Plan
+from scheduler.scenario import Scenario, TripKey, Unit
+from scheduler.starts import Starts
+from scheduler.text import Text
+from scheduler.validation.report import Fault
+
+
+class Case:
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario = scenario
+        self.faults: list[Fault] = []
+        self.notices: list[Fault] = []
+        self.now = None if plan.now is None else plan.now + (plan.date - scenario.date).days * DAY
+        listed = activities_by_unit(plan, scenario.date)
+        self.units = self._fleet(plan, listed)
+        self.rosters = {name: self._facts_first(listed.get(name, [])) for name in self.units}
+        for name in sorted(listed.keys() - self.units.keys()):
+            if listed[name]:
+                message = Text(f"{name} has a roster but is not in the fleet", f"{name} 有运用计划，但不在动车组清单中")
+                self.add(Fault("fleet", message, unit=name))
+
+    def add(self, fault: Fault, *, fact: bool = False) -> None:
+        """Facts beat rules: what has already happened is worth a notice, and no more."""
+        (self.notices if fact else self.faults).append(fault)
+
+    def _fleet(self, plan: Plan, listed: dict[str, list[Activity]]) -> dict[str, Unit]:
+        scenario = self.scenario
+        if not scenario.repeating:
+            return scenario.unit_by_name
+        if scenario.units:
+            return {unit.name: in_its_depot(scenario, unit) for unit in scenario.units}
+        return {
+            roster.unit: Unit(roster.unit, roster.type, listed[roster.unit][0].origin)
+            for roster in plan.rosters
+            if roster.activities and roster.type in scenario.type_by_name
+        }
+
+    def _facts_first(self, activities: list[Activity]) -> tuple[Activity, ...]:
+        """The `frozen` mark counts only in a re-plan, and only up to a unit's first activity without it."""
+        facts = 0 if self.now is None else sum(1 for _ in takewhile(lambda act: act.frozen, activities))
+        rest = (replace(act, frozen=False) if act.frozen else act for act in activities[facts:])
+        return (*activities[:facts], *rest)
+
+    @cached_property
+    def frozen(self) -> dict[str, tuple[Activity, ...]]:
+        return {
+            name: tuple(act for act in roster if act.frozen)
+            for name, roster in self.rosters.items()
+            if roster and roster[0].frozen
+        }
+
+    @cached_property
+    def frozen_trips(self) -> set[TripKey]:
+        return {key for done in self.frozen.values() for act in done if (key := act.key)}
+
+    @cached_property
+    def starts(self) -> Starts:
+        return Starts(self.scenario, self.frozen, self.now)
+
+    @cached_property
+    def aboard(self) -> dict[TripKey, list[str]]:
+        aboard: dict[TripKey, list[str]] = defaultdict(list)
+        for name, roster in self.rosters.items():
+            for key in dict.fromkeys(act.key for act in roster):
+                if key:
+                    aboard[key].append(name)
+        return dict(aboard)
+
+    def moves_anew(self, unit: str) -> bool:
+        return any(act.is_move and not act.frozen for act in self.rosters[unit])
+
+
+def in_its_depot(scenario: Scenario, unit: Unit) -> Unit:
+    """The unit as it starts the repeating horizon."""
+    ways = [] if scenario.is_depot(unit.location) else scenario.routes.to_depots(unit.location)
+    return replace(unit, location=ways[0].destination if ways else unit.location, ready=None, formation="")
+
+
+def describe(act: Activity) -> Text:
+    at = clock_text(act.start)
+    if act.kind == "train":
+        return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
+    if act.kind == "inspection":
+        return Text(f"the inspection at {at}", f"{at} 的检修")
+    return Text(f"the empty run to {act.destination} at {at}", f"{at} 开往{act.destination}的空驶")
+
+
+def names(units: Iterable[str]) -> str:
+    return " + ".join(sorted(units))

@@ -1,0 +1,166 @@
+"""Formations stay whole at stations, but for units that leave for a linked depot or join from one."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+
+from scheduler.clock import clock_text
+from scheduler.plan import Activity
+from scheduler.scenario import TripKey
+from scheduler.text import Text
+from scheduler.validation.case import Case, names
+from scheduler.validation.report import Fault, Recomposition
+
+
+@dataclass(slots=True)
+class Layover:
+    """What one unit does between a train, a depot or the plan's start and the next train, depot or the plan's end."""
+
+    unit: str
+    formation: Hashable  # what it arrives in; None if it comes from a depot
+    place: str
+    arrival: Activity | None
+    empties: list[Activity]
+    departure: Activity | None = None
+    to_depot: bool = False
+
+    @property
+    def runs(self) -> tuple[Hashable, ...]:
+        return tuple((run.origin, run.destination, run.start) for run in self.empties)
+
+    @property
+    def facts(self) -> tuple[Hashable, ...]:
+        """The moves that are frozen. Units that differ in them have parted already."""
+        moves = [*self.empties, self.departure]
+        return tuple(move.key or (move.destination, move.start) for move in moves if move and move.frozen)
+
+    @property
+    def onward(self) -> Hashable:
+        return self.runs, self.departure and self.departure.key
+
+
+def check_formations(case: Case) -> list[Recomposition]:
+    arriving: dict[Hashable, list[Layover]] = defaultdict(list)
+    leaving: dict[TripKey | None, list[Layover]] = defaultdict(list)
+    for name in case.rosters:
+        for layover in _layovers(case, name):
+            if layover.formation:
+                arriving[layover.formation].append(layover)
+            if layover.departure:
+                leaving[layover.departure.key].append(layover)
+    changes = [change for group in arriving.values() if len(group) > 1 for change in _parting(case, group)]
+    changes += [change for group in leaving.values() if len(group) > 1 for change in _joining(case, group)]
+    for group in leaving.values():
+        _check_time(case, group, arriving)
+    return sorted(changes, key=lambda change: change.minute)
+
+
+def _layovers(case: Case, name: str) -> Iterator[Layover]:
+    unit, is_depot = case.units[name], case.scenario.is_depot
+    at_start = None if is_depot(unit.location) else (unit.location, unit.type, unit.formation or (name,))
+    layover = Layover(name, at_start, unit.location, None, [])
+    for act in case.rosters[name]:
+        if act.kind == "train":
+            layover.departure = act
+            yield layover
+            layover = Layover(name, act.key, act.destination, act, [])
+        elif act.is_move:
+            layover.empties.append(act)
+            if is_depot(act.destination):
+                layover.to_depot = True
+                yield layover
+                layover = Layover(name, None, act.destination, None, [])
+    yield layover
+
+
+def _parting(case: Case, group: list[Layover]) -> Iterator[Recomposition]:
+    """The units of one arrival go on as one, go to a depot as one, or uncouple into those two."""
+    first = group[0]
+    minute = first.arrival.end if first.arrival else case.scenario.start
+    if why := _parts_wrongly(case, group):
+        together: dict[Hashable, list[Layover]] = defaultdict(list)
+        for layover in group:
+            together[layover.facts].append(layover)
+        forced = all(_is_over(part) or not _parts_wrongly(case, part) for part in together.values())
+        _broken(case, group, first.arrival, first.place, minute, why, fact=forced)
+    leavers = tuple(layover.unit for layover in group if layover.to_depot)
+    if 0 < len(leavers) < len(group):
+        yield Recomposition("uncouple", first.place, minute, leavers)
+
+
+def _is_over(part: list[Layover]) -> bool:
+    return all(layover.departure and layover.departure.frozen for layover in part)
+
+
+def _parts_wrongly(case: Case, group: list[Layover]) -> Text | None:
+    leavers = [layover for layover in group if layover.to_depot]
+    stayers = [layover for layover in group if not layover.to_depot]
+    if len({layover.onward for layover in stayers}) > 1:
+        return Text("they part and go on separately", "在车站分开后各自运行")
+    if len({layover.runs for layover in leavers}) > 1:
+        return Text("they run to the depot apart from each other", "未一同空驶回所")
+    if not leavers or not stayers:
+        return None
+    if stayers[0].empties:
+        return Text("they part and run empty apart from each other", "在车站分开后各自空驶")
+    return _cannot_recompose(case, group[0].place, leavers[0].empties[0].destination)
+
+
+def _joining(case: Case, group: list[Layover]) -> Iterator[Recomposition]:
+    """The units of one departure come from one arrival, from a depot as one, or couple from those two."""
+    train = group[0].departure
+    assert train
+    joiners = [layover for layover in group if not layover.formation]
+    stayers = [layover for layover in group if layover.formation]
+    why = None
+    if len({layover.formation for layover in stayers}) > 1:
+        why = Text("they are coupled from separate arrivals", "由不同到达车次在车站重联")
+    elif len({layover.runs for layover in joiners}) > 1:
+        why = Text("they run from the depot apart from each other", "未一同空驶出所")
+    elif joiners and stayers and stayers[0].empties:
+        why = Text("they run empty apart from each other and are then coupled", "各自空驶后在车站重联")
+    elif joiners and stayers:
+        why = _cannot_recompose(case, train.origin, joiners[0].empties[-1].origin if joiners[0].empties else "")
+    if why:
+        _broken(case, group, train, train.origin, train.start, why, fact=_is_over(group))
+    if joiners and stayers:
+        yield Recomposition("couple", train.origin, train.start, tuple(layover.unit for layover in joiners))
+
+
+def _cannot_recompose(case: Case, station: str, depot_name: str) -> Text | None:
+    depot = case.scenario.depot_by_name.get(depot_name)
+    if not case.scenario.rules.recompose_at_stations:
+        return Text("coupling and uncoupling at stations is switched off", "未允许在车站重联或解编")
+    if depot is None or all(link.station != station for link in depot.links):
+        return Text(
+            "a formation changes at a station only to or from a depot linked to it",
+            "车站重联或解编的动车组只能来自或开往与该站相连的动车所",
+        )
+    return None
+
+
+def _check_time(case: Case, group: list[Layover], arriving: dict[Hashable, list[Layover]]) -> None:
+    stayer = next((layover for layover in group if layover.arrival), None)
+    if stayer is None or stayer.arrival is None or stayer.departure is None:
+        return
+    rules, train = case.scenario.rules, stayer.departure
+    extra = rules.uncouple_min * any(layover.to_depot for layover in arriving.get(stayer.formation, ()))
+    extra += rules.couple_min * any(not layover.formation for layover in group)
+    stood, needed = train.start - stayer.arrival.end, case.scenario.turn_minutes(stayer.place) + extra
+    if extra and stood < needed:
+        why = Text(
+            f"only {stood} min to turn and change the formation, where {needed} are needed",
+            f"接续并改变编组的时间仅 {stood} 分钟，需要 {needed} 分钟",
+        )
+        _broken(case, group, train, train.origin, train.start, why, fact=train.frozen)
+
+
+def _broken(
+    case: Case, group: Iterable[Layover], train: Activity | None, station: str, minute: int, why: Text, *, fact: bool
+) -> None:
+    units, at = [layover.unit for layover in group], clock_text(minute)
+    en, zh = (f" of {train.train}", f"{train.train} 次的 ") if train else ("", "")
+    message = Text(f"{names(units)}{en}, {station} {at}: {why}", f"{zh}{names(units)}，{station} {at}：{why.zh}")
+    case.add(Fault("formation", message, units[0], train.key if train else None, station, minute), fact=fact)

@@ -1,0 +1,135 @@
+"""What the validator finds out about a plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import Literal, NamedTuple
+
+from scheduler.clock import NEVER
+from scheduler.kpis import fleet_needed
+from scheduler.plan import Activity
+from scheduler.scenario import TripKey, Unit
+from scheduler.starts import Wear
+from scheduler.text import Text
+
+RULE_LABELS = {
+    "cover": Text("Cover", "车次担当"),
+    "turn": Text("Turn", "接续"),
+    "formation": Text("Formation", "编组"),
+    "empty": Text("Empty run", "空驶"),
+    "limit": Text("Limit", "检修周期"),
+    "inspection": Text("Inspection", "检修"),
+    "night": Text("Night", "过夜"),
+    "room": Text("Depot room", "动车所容量"),
+    "outage": Text("Outage", "停运"),
+    "closure": Text("Closure", "区间封锁"),
+    "pin": Text("Pin", "指定担当"),
+    "frozen": Text("Frozen", "已冻结"),
+    "stranded": Text("Stranded", "滞留"),
+    "repeating": Text("Repeating horizon", "循环周期"),
+    "fleet": Text("Fleet", "动车组"),
+    "cost": Text("Stated cost", "所报成本"),
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A broken rule, and where to draw it. The message makes sense without the other fields."""
+
+    rule: str  # a key of RULE_LABELS
+    message: Text
+    unit: str | None = None
+    trip: TripKey | None = None
+    place: str | None = None
+    minute: int | None = None
+
+
+class Stay(NamedTuple):
+    """A unit stands at a place from `start` up to, but not including, `end`."""
+
+    unit: str
+    type: str
+    place: str
+    start: int
+    end: int  # NEVER for its last stay
+    came_by_fact: bool  # it began the plan here, or a frozen move brought it
+    left_by_fact: bool
+
+
+class Night(NamedTuple):
+    unit: str
+    station: str
+    minute: int  # the day break
+
+
+class Recomposition(NamedTuple):
+    kind: Literal["couple", "uncouple"]
+    station: str
+    minute: int
+    units: tuple[str, ...]  # those that join or leave
+
+
+@dataclass(frozen=True)
+class UnitTrace:
+    """One unit's way through the plan. Each tuple of `Wear` holds level 1 first."""
+
+    unit: Unit  # as it starts
+    activities: tuple[Activity, ...]
+    wear_at_start: tuple[Wear, ...]
+    wear_after: tuple[tuple[Wear, ...], ...]  # at the end of each activity
+    wear_at_end: tuple[Wear, ...]  # at the plan's end, or at `since` if that is later
+    place: str  # where it ends
+    since: int  # the end of its last activity
+    km: int  # run in the plan, empty km included
+    empty_km: int
+    km_thrown_away: int  # the km still left to it at each inspection, summed
+    counts: int  # in the fleet: 0 if unused, 2 if out overnight on the repeating horizon, else 1
+
+
+def steps(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """For half-open spans: each minute at which the number of open ones changes, with the new number."""
+    changes: Counter[int] = Counter()
+    for start, end in spans:
+        if start < end:
+            changes[start] += 1
+            changes[end] -= 1
+    minutes = sorted(minute for minute, change in changes.items() if change)
+    return list(zip(minutes, accumulate(changes[minute] for minute in minutes), strict=True))
+
+
+@dataclass(frozen=True)
+class Report:
+    faults: tuple[Fault, ...]
+    notices: tuple[Fault, ...]  # stranded units, and rules that facts have broken
+    cost_parts: Mapping[str, int]  # every key of COST_LABELS
+    change_cost: int
+    changed: tuple[TripKey, ...]
+    uncovered: tuple[TripKey, ...]
+    kpis: Mapping[str, float]
+    units: Mapping[str, UnitTrace]
+    stays: Mapping[str, list[Stay]]  # by place
+    nights: tuple[Night, ...]
+    recompositions: tuple[Recomposition, ...]
+    missing: Mapping[tuple[str, str], int]  # units short of each (place, type) target
+
+    @property
+    def valid(self) -> bool:
+        return not self.faults
+
+    @property
+    def cost(self) -> int:
+        return sum(self.cost_parts.values())
+
+    @cached_property
+    def fleet(self) -> Counter[tuple[str, str]]:
+        """The units needed, by (type, place where they start)."""
+        return fleet_needed(self.units.values())
+
+    def stock(self, depot: str, unit_type: str | None = None) -> list[tuple[int, int]]:
+        """(minute, units in the depot from then on), at each change. It holds none before the first."""
+        stays = [stay for stay in self.stays.get(depot, ()) if unit_type in (None, stay.type)]
+        return [step for step in steps((stay.start, stay.end) for stay in stays) if step[0] < NEVER]

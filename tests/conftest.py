@@ -1,0 +1,41 @@
+"""Fixtures for every test: the shared real data, and the independent judge that comes with it."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+pytest_plugins = ["tests.web_fixtures"] if (ROOT / "tests" / "web_fixtures.py").exists() else []
+
+
+class Verdict(NamedTuple):
+    faults: list[str]
+    figures: dict  # cost, parts, units, empty_km, uncovered, ...; a figure that is nought may be absent
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data beside the checkout. Its sources state no licence, so it is never committed."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "scenarios").is_dir():
+        pytest.skip("the real data is not at ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def judge(shared):
+    """judge(scenario_folder, plan_json_path) -> Verdict"""
+
+    def run(folder, plan_path):
+        command = [sys.executable, "-X", "utf8", shared / "tools" / "audit_plan.py", folder, plan_path]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+        assert not done.stderr, done.stderr
+        *faults, summary = done.stdout.splitlines()
+        return Verdict(faults, json.loads(summary))
+
+    return run
