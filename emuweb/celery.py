@@ -1,0 +1,14 @@
+"""The Celery application. Re-plans and repairs go to the queue `urgent`, all else to `plans`."""
+
+import os
+
+from celery import Celery
+
+QUEUES = ("urgent", "plans")
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "emuweb.settings")
+
+app = Celery("emuplan")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+app.set_default()  # for the web server's threads

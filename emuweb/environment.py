@@ -1,0 +1,72 @@
+"""What an installation takes from its environment and its data folder."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
+IN_CHECKOUT = not (PACKAGE / "templates").is_dir()
+ASSETS = PACKAGE.parent if IN_CHECKOUT else PACKAGE
+
+
+def flag(name: str) -> bool:
+    value = os.environ.get(name, "").strip().lower()
+    if value not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
+        raise ImproperlyConfigured(f"{name} is {value!r}: it must be 1 or 0.")
+    return value in ("1", "true", "yes", "on")
+
+
+def names(name: str) -> list[str]:
+    return os.environ.get(name, "").replace(",", " ").split()
+
+
+def data_folder() -> Path:
+    default = ASSETS / "data" if IN_CHECKOUT else Path("~/.emuplan")
+    folder = Path(os.environ.get("EMUPLAN_DATA") or default).expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"The data folder {folder} cannot be used: {error.strerror}.") from error
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    if given := os.environ.get("EMUPLAN_SECRET_KEY"):
+        return given
+    path = folder / "secret-key"
+    if not (path.exists() and path.stat().st_size):
+        with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
+            draft.write(secrets.token_urlsafe(50))
+        Path(draft.name).replace(path)
+    return path.read_text().strip()
+
+
+def time_zone() -> str:
+    name = os.environ.get("EMUPLAN_TIME_ZONE") or "Asia/Shanghai"
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError) as error:
+        raise ImproperlyConfigured(f"EMUPLAN_TIME_ZONE is {name!r}: use a name such as Asia/Shanghai.") from error
+    return name
+
+
+def database(folder: Path) -> dict[str, Any]:
+    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / "emuplan.sqlite3"}
+    if url := os.environ.get("DATABASE_URL"):
+        try:
+            config = dict(dj_database_url.parse(url))
+        except ValueError as error:
+            raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name.") from error
+    if config["ENGINE"].endswith("sqlite3"):
+        # Writers queue for the lock at BEGIN, so none fails half-way; readers never wait.
+        options = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"}
+    else:
+        options = {"connect_timeout": 5}
+    return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}

@@ -1,0 +1,1 @@
+"""Serving, workers, health and backups."""

@@ -1,0 +1,17 @@
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+from django.views.i18n import set_language
+
+urlpatterns = [
+    path("accounts/", include("emuweb.accounts.urls")),
+    path("data/", include("emuweb.tables.urls")),
+    path("network/", include("emuweb.network.urls")),
+    path("fleet/", include("emuweb.fleet.urls")),
+    path("timetables/", include("emuweb.timetables.urls")),
+    path("imports/", include("emuweb.imports.urls")),
+    path("workbench/", include("emuweb.workbench.urls")),
+    path("api/v1/", include("emuweb.api.urls")),
+    path("language/", login_not_required(set_language), name="set_language"),
+    path("", include("emuweb.operations.urls")),
+    path("", include("emuweb.planning.urls")),
+]

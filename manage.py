@@ -1,0 +1,11 @@
+#!/usr/bin/env python
+"""Django's commands, for development. `emuplan serve` runs the application."""
+
+import os
+import sys
+
+from django.core.management import execute_from_command_line
+
+if __name__ == "__main__":
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "emuweb.settings")
+    execute_from_command_line(sys.argv)
