@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class FleetConfig(AppConfig):
+    name = "emuweb.fleet"
+
+    def ready(self) -> None:
+        from emuweb.fleet import uses  # noqa: F401

@@ -1,0 +1,195 @@
+from __future__ import annotations
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from emuweb.network.models import Depot, Period, Place
+from emuweb.tables.models import NAME_LENGTH, Row, whole_number
+
+
+class UnitType(Row):
+    KEY = ("name",)
+    COLUMNS = ("name", "cars", "max_coupled", "max_km", "max_hours", "cost_per_km")
+
+    name = models.CharField(_("name"), max_length=NAME_LENGTH, unique=True)
+    cars = whole_number(_("cars"), least=1, most=1000)
+    max_coupled = whole_number(_("most units coupled"), least=1, most=100, default=1)
+    max_km = whole_number(_("km limit"), least=1, default=5000, help_text=_("Between routine inspections."))
+    max_hours = whole_number(_("hours limit"), least=1, default=48, help_text=_("Between routine inspections."))
+    cost_per_km = whole_number(_("cost per km"), default=1)
+
+    class Meta:
+        ordering = ("name",)
+        verbose_name = _("type")
+        verbose_name_plural = _("types")
+
+
+class Level(Row):
+    KEY = ("type", "level")
+    COLUMNS = (*KEY, "duration_min", "max_km", "max_days", "depots")
+
+    type = models.ForeignKey(UnitType, models.CASCADE, related_name="levels", verbose_name=_("type"))
+    level = whole_number(_("level"), least=2, most=5, help_text=_("2 to 5. The routine inspection is level 1."))
+    duration_min = whole_number(_("duration (min)"), least=1)
+    max_km = whole_number(_("km limit"), least=1, null=True, blank=True, help_text=_("Blank: no limit."))
+    max_days = whole_number(_("days limit"), least=1, null=True, blank=True, help_text=_("Blank: no limit."))
+    depots = models.JSONField(_("capable depots"), default=list, blank=True, help_text=_("None: any depot."))
+
+    class Meta:
+        ordering = ("type__name", "level")
+        verbose_name = _("higher inspection")
+        verbose_name_plural = _("higher inspections")
+        constraints = [models.UniqueConstraint(fields=("type", "level"), name="one_level_a_type")]
+
+    def clean(self) -> None:
+        if self.max_km is None and self.max_days is None:
+            raise ValidationError({"max_km": _("Give a km limit, a days limit, or both.")})
+        if unknown := set(self.depots) - set(Depot.objects.values_list("name", flat=True)):
+            raise ValidationError({"depots": _("There is no depot %(name)s.") % {"name": min(unknown)}})
+
+    def belongings(self) -> list[Row]:
+        return list(UnitLevel.objects.filter(unit__type=self.type, level=self.level).select_related("unit"))
+
+
+class Unit(Row):
+    """A trainset, as it is at the day break of the fleet's date."""
+
+    KEY = ("name",)
+    COLUMNS = ("name", "type", "location", "formation", "km", "minutes", "ready", "reserve")
+
+    name = models.CharField(_("name"), max_length=NAME_LENGTH, unique=True)
+    type = models.ForeignKey(UnitType, models.PROTECT, related_name="units", verbose_name=_("type"))
+    location = models.ForeignKey(Place, models.PROTECT, related_name="units", verbose_name=_("location"))
+    formation = models.CharField(
+        _("formation"),
+        max_length=NAME_LENGTH,
+        blank=True,
+        help_text=_("Units that stand coupled at a station share a label."),
+    )
+    km = whole_number(_("km"), default=0, help_text=_("Since the last routine inspection."))
+    minutes = whole_number(_("hours"), default=0, help_text=_("Since the last routine inspection."))
+    ready = models.DateTimeField(_("ready"), null=True, blank=True, help_text=_("Blank: at the start of the day."))
+    reserve = models.BooleanField(_("in reserve"), default=False, help_text=_("Held out of plans until released."))
+
+    class Meta:
+        ordering = ("name",)
+        verbose_name = _("unit")
+        verbose_name_plural = _("units")
+
+    def clean(self) -> None:
+        if not (self.type_id and self.location_id):
+            return
+        counted = set(self.levels.values_list("level", flat=True)) if self.pk else set()
+        if counted - set(self.type.levels.values_list("level", flat=True)):
+            raise ValidationError({"type": _("The unit has counters for inspections that this type does not have.")})
+        if self.formation and not self.location.is_depot:
+            others = Unit.objects.filter(location=self.location, formation=self.formation).exclude(pk=self.pk)
+            if others.exclude(type=self.type).exists():
+                raise ValidationError({"formation": _("Only units of one type can stand coupled.")})
+            if others.count() >= self.type.max_coupled:
+                raise ValidationError({"formation": _("This would couple more units than the type allows.")})
+
+
+class UnitLevel(Row):
+    KEY = ("unit", "level")
+    COLUMNS = (*KEY, "km", "minutes")
+
+    unit = models.ForeignKey(Unit, models.CASCADE, related_name="levels", verbose_name=_("unit"))
+    level = whole_number(_("level"), least=2, most=5)
+    km = whole_number(_("km"), default=0, help_text=_("Since the last inspection of this level."))
+    minutes = whole_number(_("days"), default=0, help_text=_("Since the last inspection of this level."))
+
+    class Meta:
+        ordering = ("unit__name", "level")
+        verbose_name = _("inspection counter")
+        verbose_name_plural = _("inspection counters")
+        constraints = [models.UniqueConstraint(fields=("unit", "level"), name="one_counter_a_level")]
+
+    def clean(self) -> None:
+        if self.unit_id and self.level and not Level.objects.filter(type=self.unit.type, level=self.level).exists():
+            raise ValidationError({"level": _("The unit's type has no inspection of this level.")})
+
+
+class Outage(Period):
+    KEY = ("unit", "start")
+    COLUMNS = (*KEY, "end")
+
+    unit = models.ForeignKey(Unit, models.CASCADE, related_name="outages", verbose_name=_("unit"))
+
+    class Meta:
+        ordering = ("-start", "pk")
+        verbose_name = _("outage")
+        verbose_name_plural = _("outages")
+        constraints = [models.UniqueConstraint(fields=("unit", "start"), name="one_outage_a_start")]
+
+
+class Target(Row):
+    KEY = ("location", "type")
+    COLUMNS = (*KEY, "units")
+
+    location = models.ForeignKey(Place, models.CASCADE, related_name="targets", verbose_name=_("location"))
+    type = models.ForeignKey(UnitType, models.CASCADE, related_name="targets", verbose_name=_("type"))
+    units = whole_number(_("units"))
+
+    class Meta:
+        ordering = ("location__name", "type__name")
+        verbose_name = _("target")
+        verbose_name_plural = _("targets")
+        constraints = [models.UniqueConstraint(fields=("location", "type"), name="one_target_a_place_and_type")]
+
+
+class DepotLimit(Row):
+    KEY = ("depot", "type")
+    COLUMNS = (*KEY, "capacity_units")
+
+    depot = models.ForeignKey(Depot, models.CASCADE, related_name="limits", verbose_name=_("depot"))
+    type = models.ForeignKey(UnitType, models.CASCADE, related_name="limits", verbose_name=_("type"))
+    capacity_units = whole_number(_("room (units)"))
+
+    class Meta:
+        ordering = ("depot__name", "type__name")
+        verbose_name = _("depot limit")
+        verbose_name_plural = _("depot limits")
+        constraints = [models.UniqueConstraint(fields=("depot", "type"), name="one_limit_a_depot_and_type")]
+
+
+class FleetDate(models.Model):
+    """The day at whose start the units' places, km and hours hold. There is one row."""
+
+    date = models.DateField()
+
+    def __str__(self) -> str:
+        return self.date.isoformat()
+
+
+class UnitEvent(models.Model):
+    """A line of a unit's history. It holds names, so that it outlives an import that leaves the unit out."""
+
+    class Kind(models.TextChoices):
+        IMPORTED = "imported", _("Imported")
+        EDITED = "edited", _("Edited")
+        CORRECTED = "corrected", _("Odometer corrected")
+        RELEASED = "released", _("Released from reserve")
+        CLOSED = "closed", _("Day closed")
+
+    unit = models.CharField(max_length=NAME_LENGTH, db_index=True)
+    kind = models.CharField(max_length=10, choices=Kind)
+    date = models.DateField(null=True, help_text="The day that was closed, or else the fleet's date at the time.")
+    at = models.DateTimeField(default=timezone.now)
+    by = models.CharField(max_length=NAME_LENGTH, blank=True)
+    location = models.CharField(max_length=NAME_LENGTH)
+    formation = models.CharField(max_length=NAME_LENGTH, blank=True)
+    km = models.BigIntegerField(help_text="Since the last routine inspection, after the event.")
+    minutes = models.BigIntegerField(help_text="Since the last routine inspection, after the event.")
+    km_added = models.BigIntegerField(null=True, help_text="What the unit ran that day, or what a correction added.")
+    trains = models.JSONField(default=list)
+    inspections = models.JSONField(default=list, help_text="The levels of the day's inspections.")
+    note = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return f"{self.unit} {self.kind} {self.date}"

@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+from django.utils.translation import gettext_noop
+
+from emuweb.fleet.models import Unit, UnitEvent
+from emuweb.fleet.services import add_history, set_fleet_date
+from emuweb.imports.loading import EVERYTHING, Loading
+from emuweb.network.models import Depot, Place, Settings, Station
+from emuweb.tables import rows
+from emuweb.tables.services import record_differences, writing
+from emuweb.timetables.versions import save_timetable, withdraw_timetable
+from scheduler import InputError, Scenario
+
+
+def load_scenario(*, scenario: Scenario, user: Any, tables: Collection[str] = EVERYTHING, note: str = "") -> None:
+    """Make the stored data this scenario, or just the named tables of it. Raises InputError, and then nothing changes."""
+    with writing():
+        store(loading=Loading(scenario, tables), user=user, note=note)
+
+
+def store(*, loading: Loading, user: Any, note: str) -> None:
+    """The loading must have been worked out in this same `writing` block."""
+    if loading.problems:
+        raise InputError(loading.problems)
+    changed = {difference.model: difference for difference in loading.differences}
+    Settings.objects.update_or_create(pk=1, defaults=loading.wanted[Settings][0])
+    # Stations and depots go as one table, since a name may change from one kind to the other.
+    blank = Place().values()
+    places = [blank | row | {"is_depot": kind is Depot} for kind in (Station, Depot) for row in loading.wanted[kind]]
+    others = {model: loading.wanted[model] for model in changed if model not in (Station, Depot, Settings)}
+    rows.write({Place: places} | others)
+    if loading.fleet_date:
+        set_fleet_date(date=loading.fleet_date, user=user)
+    if Unit in changed:
+        add_history(units=changed[Unit].after, kind=UnitEvent.Kind.IMPORTED, user=user, note=note)
+    for timetable in loading.withdrawn:
+        withdraw_timetable(timetable=timetable, user=user)
+    for version in loading.versions:
+        save_timetable(date=version.date, daily=version.daily, trains=version.trains, user=user, note=note)
+    subject = note or str(loading.scenario.date)
+    record_differences(user=user, action=gettext_noop("imported"), subject=subject, differences=loading.differences)

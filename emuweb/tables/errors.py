@@ -1,0 +1,2 @@
+class Conflict(Exception):
+    """A change that the present state of the data forbids. Its text is for the user, in their language."""

@@ -1,0 +1,46 @@
+from __future__ import annotations
+
+import uuid
+from typing import Any, ClassVar
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+NAME_LENGTH = 200
+
+
+def whole_number(label: Any, *, least: int = 0, most: int = 10**9, **options: Any) -> Any:
+    """A number with the same range on SQLite and PostgreSQL."""
+    return models.BigIntegerField(label, validators=[MinValueValidator(least), MaxValueValidator(most)], **options)
+
+
+class Row(models.Model):
+    """A row of a table that dispatchers keep. Its columns are named as in the planner's records."""
+
+    KEY: ClassVar[tuple[str, ...]]  # the columns that tell one row from another
+    COLUMNS: ClassVar[tuple[str, ...]]
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return " · ".join(str(value) for name in self.KEY if (value := getattr(self, name, None)) is not None)
+
+    def values(self) -> dict[str, Any]:
+        """The columns, with names in place of the rows that they refer to."""
+        values = {name: getattr(self, name) for name in self.COLUMNS}
+        return {name: str(value) if isinstance(value, Row) else value for name, value in values.items()}
+
+    def belongings(self) -> list[Row]:
+        """The rows that go with this one when it is deleted."""
+        owned = [link for link in self._meta.related_objects if link.on_delete is models.CASCADE]
+        return [row for link in owned for row in getattr(self, str(link.get_accessor_name())).select_related()]
+
+
+class Revision(models.Model):
+    """One row that every write renews first. That queues the writers, and tells readers that data changed."""
+
+    token = models.UUIDField(default=uuid.uuid4)
+
+    def __str__(self) -> str:
+        return self.token.hex

@@ -1,0 +1,109 @@
+from __future__ import annotations
+
+import uuid
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from django.db import DEFAULT_DB_ALIAS, transaction
+from django.db.models import ProtectedError
+from django.db.models.deletion import Collector
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from emuweb.accounts.audit import record
+from emuweb.tables import rows
+from emuweb.tables.errors import Conflict
+from emuweb.tables.models import Revision, Row
+from emuweb.tables.signals import row_deleting, row_saved
+
+T = TypeVar("T")
+R = TypeVar("R", bound=Row)
+
+
+def data_revision() -> str:
+    """A token that changes with every write to the network, the fleet or the timetables."""
+    return str(Revision.objects.filter(pk=1).first() or "")
+
+
+@contextmanager
+def writing() -> Iterator[None]:
+    """A transaction that has the stored data to itself."""
+    with transaction.atomic():
+        if not Revision.objects.filter(pk=1).update(token=uuid.uuid4()):
+            Revision.objects.get_or_create(pk=1)
+            Revision.objects.filter(pk=1).update(token=uuid.uuid4())
+        yield
+
+
+def consistently(read: Callable[[], T]) -> T:
+    """Read several tables as of one moment: start again if a write fell between the queries."""
+    revision = data_revision()
+    while True:
+        try:
+            found = read()
+        except Exception:
+            if revision == (revision := data_revision()):
+                raise
+        else:
+            if revision == (revision := data_revision()):
+                return found
+
+
+def record_differences(*, user: Any, action: str, subject: str, differences: Iterable[rows.Difference]) -> None:
+    changed = {str(difference.model._meta.model_name): difference for difference in differences if difference}
+    before = {name: difference.before for name, difference in changed.items()}
+    after = {name: difference.after for name, difference in changed.items()}
+    record(user=user, action=action, subject=subject, before=before, after=after)
+
+
+def save_row(*, row: R, user: Any) -> R:
+    """Add or change one row. Raises ValidationError, or Conflict if someone has deleted it meanwhile."""
+    with writing():
+        before = None if row._state.adding else _stored_values(row)
+        row.full_clean()
+        row.save()
+        if before != row.values():
+            action = gettext_noop("added") if before is None else gettext_noop("changed")
+            record(user=user, action=action, subject=row, before=before, after=row.values())
+            row_saved.send(type(row), row=row, before=before, user=user)
+    return row
+
+
+def delete_row(*, row: Row, user: Any) -> None:
+    """Delete a row with those that belong to it. Raises Conflict while others use it."""
+    with writing():
+        before = _stored_values(row)
+        if uses := uses_of(row):
+            message = _("%(row)s cannot be deleted while it is in use: %(uses)s.")
+            raise Conflict(message % {"row": row, "uses": "; ".join(uses)})
+        for belonging in row.belongings():
+            before.setdefault(f"{belonging._meta.model_name}s", []).append(belonging.values())
+            belonging.delete()
+        record(user=user, action=gettext_noop("deleted"), subject=row, before=before)
+        row.delete()
+
+
+def uses_of(row: Row) -> list[str]:
+    """Phrases that name whatever keeps the row from being deleted."""
+    uses = [use for _receiver, found in row_deleting.send(type(row), row=row) for use in found]
+    try:
+        Collector(DEFAULT_DB_ALIAS).collect([row])
+    except ProtectedError as error:
+        users = sorted(error.protected_objects, key=lambda user: user.pk)
+        for model, count in Counter(map(type, users)).items():
+            names = (str(user) for user in users if type(user) is model)
+            uses.append(f"{model._meta.verbose_name_plural} ({some_of(names, count)})")
+    return uses
+
+
+def some_of(names: Iterable[str], count: int) -> str:
+    first = ", ".join(name for name, _place in zip(names, range(3), strict=False))
+    return first if count <= 3 else _("%(names)s and %(count)d more") % {"names": first, "count": count - 3}
+
+
+def _stored_values(row: Row) -> rows.Values:
+    if found := rows.read(type(row), pk=row.pk):
+        return found[row.pk]
+    raise Conflict(_("Someone has deleted %(row)s meanwhile.") % {"row": row})

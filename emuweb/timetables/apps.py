@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class TimetablesConfig(AppConfig):
+    name = "emuweb.timetables"
+
+    def ready(self) -> None:
+        from emuweb.timetables import uses  # noqa: F401
