@@ -1,6 +1,6 @@
 """A dispatcher's rule: trains in order of departure, each to the formation that has waited longest.
 
-Every formation at a station holds a booked way out at all times, so the plan is valid wherever the rule stops.
+Every formation at a station holds a booked way out at all times, so the rule never runs into a dead end.
 """
 
 from __future__ import annotations
@@ -27,7 +27,19 @@ def rosters(starts: Starts) -> tuple[Roster, ...]:
 
 
 def _plan(starts: Starts) -> Railway:
-    railway = Railway(starts)
-    cover_trains(railway)
-    close_the_day(railway)
+    """Providing for the night ties up units, so if that leaves trains uncovered the day is tried without."""
+    best = _attempt(starts, for_the_night=True)
+    if any(map(best.is_open, starts.scenario.trips.values())):
+        best = max(best, _attempt(starts, for_the_night=False), key=lambda railway: len(railway.covered))
+    return best
+
+
+def _attempt(starts: Starts, *, for_the_night: bool) -> Railway:
+    """A depot that is full in the morning's books has room once the day's trains have left, so first bank on that."""
+    for overbook in (True, False):
+        railway = Railway(starts, overbook=overbook)
+        cover_trains(railway, for_the_night=for_the_night)
+        close_the_day(railway)
+        if not railway.bookings.overbooked():
+            break
     return railway

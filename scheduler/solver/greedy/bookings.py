@@ -38,13 +38,17 @@ class Bookings:
         self._beds: dict[str, np.ndarray] = {}
         self.journal: list[Entry] = []
         self._book_facts(starts)
+        self._floor = {key: np.minimum(line, 0) for key, line in self._stock.items()}
 
     def _line(self, room: int) -> np.ndarray:
         return np.full(self._last + 1, min(room, NEVER), dtype=np.int32)
 
     def _book_facts(self, starts: Starts) -> None:
-        """Stays and inspections that are frozen may reach past the time of a re-plan."""
+        """Units in depots stay until they are sent out. Frozen stays and inspections may reach past the time of a re-plan."""
         stays: Counter[tuple[str, str, int, int]] = Counter()
+        for start in starts.by_unit.values():
+            if self._scenario.is_depot(start.place):
+                stays[start.place, start.unit.type, start.arrived, NEVER] += 1
         for name, done in starts.frozen.items():
             unit, arrived = starts.by_unit[name].unit, self._scenario.start
             for act in done:
@@ -83,6 +87,10 @@ class Bookings:
         for line in lines:
             self._take(line, start, end, units)
         return True
+
+    def overbooked(self) -> set[str]:
+        """The depots that hold more than they have room for at some time."""
+        return {key[0] for key, line in self._stock.items() if (line < self._floor[key]).any()}
 
     def nights(self, start: int, end: int) -> list[int]:
         """The day breaks that count for a stay at a station."""

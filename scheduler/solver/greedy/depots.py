@@ -82,12 +82,9 @@ def _offers(
 def _inspected(railway: Railway, unit: Position, due: int, leaves: int, need: Need) -> Position | None:
     """The unit after the lowest inspection that this depot can make and that resets the level due."""
     scenario = railway.scenario
-    levels = [(1, 0)] + sorted(
-        (row.level, row.duration_min)
-        for row in scenario.levels
-        if row.type == unit.type and (not row.depots or unit.place in row.depots)
-    )
-    level, minutes = next(((level, minutes) for level, minutes in levels if level >= due), (0, 0))
+    higher = (row for row in scenario.levels if row.type == unit.type and (not row.depots or unit.place in row.depots))
+    levels = [(1, 0), *((row.level, row.duration_min) for row in higher)]
+    level, minutes = min((pair for pair in levels if pair[0] >= due), default=(0, 0))
     minutes = max(minutes, scenario.rules.inspection_min)
     wanted = max(leaves - EVENING_BEFORE, need.until - unit.left[0].max_minutes) - minutes
     start = railway.bookings.inspect(unit.place, minutes, unit.inspect_from, wanted, leaves) if level else None

@@ -19,6 +19,8 @@ ROUNDS = 3  # a formation that goes elsewhere can leave a gap, or room, for anot
 
 def close_the_day(railway: Railway) -> None:
     scenario = railway.scenario
+    railway.overbook = False
+    _relieve_depots(railway)
     if scenario.repeating:
         short = Counter((railway.first[name].place, unit.type) for name, unit in railway.units.items())
     else:
@@ -32,6 +34,20 @@ def close_the_day(railway: Railway) -> None:
     for unit in list(railway.units.values()):
         if not all(act.is_move for act in unit.done):
             railway.put(_without_needless_inspections(railway, unit))
+
+
+def _relieve_depots(railway: Railway) -> None:
+    """Formations bound for an overbooked depot go to another or stay where they are, if they can."""
+    full = railway.bookings.overbooked()
+    bound = [waiting for there in railway.waiting.values() for waiting in there if waiting.after[0].place in full]
+    for waiting in sorted(bound, key=lambda waiting: -waiting.after[0].done[-1].km):
+        if waiting.after[0].place in full and not waiting.stuck:
+            railway.bookings.cancel(waiting.entries)
+            other = replace(waiting)
+            if railway.book_any_way_out(other) and railway.fleet_allows(other.after):
+                railway.commit((), other)
+                full = railway.bookings.overbooked()
+            railway.bookings.undo(0)
 
 
 def _saving(railway: Railway, short: Stock, kind: str, size: int, origin: str, destination: str) -> int:
@@ -69,10 +85,8 @@ def _choose_ways_out(railway: Railway, short: Stock) -> None:
     for extra, waiting, route in sorted(options, key=lambda option: option[0]):
         first, size = waiting.after[0], len(waiting.units)
         place = route.destination if route else waiting.station
-        if (
-            railway.waits_in[first.name] is not waiting
-            or _saving(railway, short, first.type, size, first.place, place) <= extra
-        ):
+        saving = _saving(railway, short, first.type, size, first.place, place)
+        if railway.waits_in[first.name] is not waiting or saving <= extra:
             continue
         railway.bookings.cancel(waiting.entries)
         other = replace(waiting)

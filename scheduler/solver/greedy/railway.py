@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from scheduler.clock import DAY, NEVER
@@ -44,7 +44,8 @@ def empty_run(route: Route, start: int) -> Activity:
 
 
 class Railway:
-    def __init__(self, starts: Starts) -> None:
+    def __init__(self, starts: Starts, *, overbook: bool) -> None:
+        self.overbook = overbook
         scenario = self.scenario = starts.scenario
         if scenario.repeating:
             starts = _all_in_depots(starts)
@@ -58,10 +59,8 @@ class Railway:
         self.named: Counter[str] = Counter()  # units by type
         self._fleet = Counter(unit.type for unit in scenario.units)
         self._counted: Counter[str] = Counter()
-        for name, start in starts.by_unit.items():
-            self.put(self.first[name])
-            if scenario.is_depot(start.place):
-                self.bookings.stable(start.place, start.unit.type, 1, start.arrived, forced=True)
+        for unit in self.first.values():
+            self.put(unit)
         if not scenario.repeating:
             for standing in sorted(starts.standing, key=lambda standing: standing.free):
                 self._take_over(standing)
@@ -104,16 +103,17 @@ class Railway:
             self.waits_in |= {unit.name: waiting for unit in waiting.units}
         self.bookings.journal.clear()
 
-    def run_home(self, waiting: Waiting, units: Formation, route: Route, *, forced: bool = False) -> Formation | None:
+    def run_home(
+        self, waiting: Waiting, units: Formation, route: Route, *, forced: bool = False, overbook: bool = False
+    ) -> Formation | None:
         """Books the run of some or all of a formation's units to a depot, as soon as they can leave."""
         at = self._first_run(units, route)
         after = None if at is None else move_all(self.scenario, units, empty_run(route, at))
         if at is None or after is None:
             return None
         mark, nights = len(self.bookings.journal), self.scenario.nights if forced else waiting.held
-        if self.bookings.stable(route.destination, units[0].type, len(units), after[0].since) and self.bookings.stand(
-            route.origin, len(units), waiting.arrived, at, forced=nights
-        ):
+        fits = self.bookings.stable(route.destination, units[0].type, len(units), after[0].since, forced=overbook)
+        if fits and self.bookings.stand(route.origin, len(units), waiting.arrived, at, forced=nights):
             return after
         self.bookings.undo(mark)
         return None
@@ -127,11 +127,13 @@ class Railway:
             at = route.first_start(max(ends))
         return at if at is not None and at <= max(scenario.end, free) else None
 
-    def book_way_out(self, waiting: Waiting, route: Route | None, *, forced: bool = False) -> bool:
+    def book_way_out(
+        self, waiting: Waiting, route: Route | None, *, forced: bool = False, overbook: bool = False
+    ) -> bool:
         """Along the route to a depot or, without one, a stay at the station to the plan's end."""
         mark, units = len(self.bookings.journal), waiting.units
         if route:
-            after = self.run_home(waiting, units, route, forced=forced)
+            after = self.run_home(waiting, units, route, forced=forced, overbook=overbook)
         elif forced or (not self.scenario.repeating and all(unit.has_way_home(self.scenario) for unit in units)):
             nights = self.scenario.nights if forced else waiting.held
             fits = self.bookings.stand(waiting.station, len(units), waiting.arrived, NEVER, forced=nights)
@@ -146,7 +148,12 @@ class Railway:
     def book_any_way_out(self, waiting: Waiting) -> bool:
         reach = min(unit.left[0].km for unit in waiting.units)
         routes = [route for route in self.scenario.routes.to_depots(waiting.station) if route.km <= reach]
-        return any(self.book_way_out(waiting, route) for route in (*routes, None))
+        return self._book_first(waiting, (*routes, None))
+
+    def _book_first(self, waiting: Waiting, ways: Sequence[Route | None]) -> bool:
+        return any(self.book_way_out(waiting, route) for route in ways) or (
+            self.overbook and any(self.book_way_out(waiting, route, overbook=True) for route in ways if route)
+        )
 
     def _take_over(self, standing: Standing) -> None:
         units = tuple(self.first[start.unit.name] for start in standing.starts)
@@ -155,7 +162,7 @@ class Railway:
         waiting = Waiting(units, arrived, standing.arrived is not None, standing, held)
         # A night by choice must not take the room of one that a later formation is forced to spend here.
         prompt = [route for route, at in ways if self.bookings.nights(arrived, at) == held]
-        if not any(self.book_way_out(waiting, route) for route in prompt):
+        if not self._book_first(waiting, prompt):
             self.force_way_out(waiting)
         self.commit((), waiting)
 

@@ -22,19 +22,18 @@ Supply = Callable[[], tuple[Formation, Formation] | None]
 """Books a formation's way to the platform. Gives it, and the units uncoupled from it."""
 
 
-def cover_trains(railway: Railway) -> None:
+def cover_trains(railway: Railway, *, for_the_night: bool) -> None:
+    """With `for_the_night`, the last trains to far stations get formations that can sleep there."""
     scenario, rule = railway.scenario, _Rule(railway)
-    trips = list(scenario.trips.values())
-    if not scenario.repeating:
+    trips = scenario.trips.values()
+    if scenario.repeating and for_the_night:
+        # A first train out of a far station is better run on day 2, by a formation that has slept there.
         for trip in trips:
-            rule.cover(trip, from_depots=True)
-        return
-    # A first train out of a far station is better run on day 2, by a formation that has slept there.
+            far = not rule.linked[trip.origin] and scenario.station_by_name[trip.origin].overnight_units > 0
+            rule.cover(trip, from_depots=trip.date == scenario.date and not far, may_sleep=False)
     for trip in trips:
-        far = not rule.linked[trip.origin] and scenario.station_by_name[trip.origin].overnight_units > 0
-        rule.cover(trip, from_depots=trip.date == scenario.date and not far)
-    for trip in trips:
-        rule.cover(trip, from_depots=trip.date == scenario.date)
+        from_depots = not scenario.repeating or trip.date == scenario.date
+        rule.cover(trip, from_depots=from_depots, may_sleep=for_the_night and not scenario.repeating)
 
 
 class _Rule:
@@ -53,21 +52,34 @@ class _Rule:
                 self.linked[link.station].add(depot.name)
         self._out: dict[str, list[Route]] = {}
         self._tries = 0
+        self._to_sleep = False  # the formation sought must be able to stay at the train's destination
 
-    def cover(self, trip: Trip, *, from_depots: bool) -> None:
+    def cover(self, trip: Trip, *, from_depots: bool, may_sleep: bool) -> None:
         if not self.railway.is_open(trip):
             return
-        for supply in self._supplies(trip, from_depots):
-            self._tries = ONWARD_TRIES
-            if (found := supply()) and (waiting := self._run(found[0], trip, found[1])):
-                self.railway.commit(found[1], waiting)
-                return
-            self.bookings.undo(0)
-
-    def _supplies(self, trip: Trip, from_depots: bool) -> Iterator[Supply]:
-        """The ways to get a formation, in the order in which a dispatcher tries them."""
         formations = sorted(self.scenario.formations(trip), key=lambda pair: pair[0].cost_per_km * pair[1])
         shapes = [(kind.name, size) for kind, size in formations]
+        sleepers = [shape for shape in shapes if may_sleep and self._should_sleep(trip, shape[0])]
+        for to_sleep, wanted in ((True, sleepers), (False, shapes)):
+            self._to_sleep = to_sleep
+            for supply in self._supplies(trip, wanted, from_depots) if wanted else ():
+                self._tries = ONWARD_TRIES
+                if (found := supply()) and (waiting := self._run(found[0], trip, found[1])):
+                    self.railway.commit(found[1], waiting)
+                    return
+                self.bookings.undo(0)
+
+    def _should_sleep(self, trip: Trip, kind: str) -> bool:
+        """Whether no train leaves the destination later, and its target still lacks a unit of the type."""
+        scenario, station = self.scenario, trip.destination
+        later, lacking = self.departures[station], scenario.target_units[station, kind]
+        lacking -= len(self.railway.stabled[station, kind])
+        if lacking <= 0 or trip.start < scenario.end - DAY:
+            return False
+        return not later or later[-1].start < trip.end + scenario.turn_minutes(station)
+
+    def _supplies(self, trip: Trip, shapes: list[tuple[str, int]], from_depots: bool) -> Iterator[Supply]:
+        """The ways to get a formation, in the order in which a dispatcher tries them."""
         here = [waiting for waiting in self.railway.waiting[trip.origin] if waiting.free <= trip.start]
         here.sort(key=lambda waiting: waiting.arrived)
         yield from (partial(self._turn, waiting, trip) for waiting in here if _shape(waiting.units) in shapes)
@@ -76,9 +88,10 @@ class _Rule:
         if self.scenario.rules.empty_between_stations:
             yield from self._from_other_stations(trip, shapes, self.scenario.costs.unit)
         if from_depots:
+            routes = self._routes_out(trip.origin)[: 1 if self._to_sleep else None]
             # Last come units that would first have to run home from a station that may still need them.
             for spare_only in (True, False):
-                for route in self._routes_out(trip.origin):
+                for route in routes:
                     if trip.start - route.minutes >= self.railway.starts.now:
                         yield from (partial(self._fetch, route, trip, *shape, spare_only) for shape in shapes)
         if self.scenario.rules.empty_between_stations:
@@ -182,6 +195,8 @@ class _Rule:
         home_km, home_minutes = scenario.routes.way_home(trip.destination)
         turn = scenario.turn_minutes(trip.destination) if home_minutes else 0
         least = Need(route.km + trip.km + home_km, trip.end + turn + home_minutes)
+        if self._to_sleep:
+            return (Need(least.km, max(scenario.end, trip.end) + home_minutes),)
         day_end = next((night for night in scenario.nights if night > trip.start), scenario.end)
         share = min(1, (day_end - trip.start) / DAY) / 2
         ample = Need(max(least.km, int(scenario.type_by_name[kind].max_km * share)), max(least.until, day_end))
@@ -213,9 +228,10 @@ class _Rule:
             return None
         railway.covered.add(trip.key)
         waiting, mark = Waiting(after, trip.end), len(self.bookings.journal)
-        if railway.book_any_way_out(waiting) and railway.fleet_allows(waiting.after + uncoupled):
+        booked = railway.book_way_out(waiting, None) if self._to_sleep else railway.book_any_way_out(waiting)
+        if booked and railway.fleet_allows(waiting.after + uncoupled):
             return waiting
-        for onward in self._onward(waiting):
+        for onward in () if self._to_sleep else self._onward(waiting):
             self.bookings.undo(mark)
             stands = self.bookings.stand(onward.origin, len(after), trip.end, onward.start)
             if stands and (found := self._run(after, onward, uncoupled)):
