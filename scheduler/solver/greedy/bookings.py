@@ -44,7 +44,7 @@ class Bookings:
         return np.full(self._last + 1, min(room, NEVER), dtype=np.int32)
 
     def _book_facts(self, starts: Starts) -> None:
-        """Units in depots stay until they are sent out. Frozen stays and inspections may reach past the time of a re-plan."""
+        """Units in depots stay until they are sent out. Frozen stays and inspections may reach past `now`."""
         stays: Counter[tuple[str, str, int, int]] = Counter()
         for start in starts.by_unit.values():
             if self._scenario.is_depot(start.place):

@@ -1,0 +1,79 @@
+"""`emuplan check`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from dataclasses import replace
+from typing import Any
+
+from scheduler.cli import inputs, outputs, summary
+from scheduler.clock import to_datetime
+from scheduler.freeze import mark_frozen
+from scheduler.plan import Plan
+from scheduler.scenario import Scenario
+from scheduler.text import Text
+from scheduler.validation import Fault, Report, validate
+
+FAULTS_FOUND = 1
+
+
+def add_commands(commands: Any) -> None:
+    about = "validate and cost a plan, whoever made it"
+    parser = commands.add_parser("check", help=about, description=f"{about.capitalize()}. With -o, export it too.")
+    inputs.add_scenario_flags(parser)
+    parser.add_argument("plan", metavar="PLAN", help="JSON, a sheet of duties or rosters, or GTFS with block_id")
+    parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    outputs.add_output_flags(parser)
+    inputs.add_reading_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    for name in args.output:
+        outputs.check_writable(name, args.scenario)
+    scenario = inputs.read_scenario(args, like=args.plan)
+    now = inputs.read_now(args, scenario)
+    plan = inputs.read_plan(args, args.plan, scenario)
+    if now is not None and now != plan.now:
+        plan = mark_frozen(scenario, plan, now)
+    previous = inputs.read_plan(args, args.previous, scenario) if args.previous else None
+    report = validate(scenario, plan, previous=previous)
+    for name in args.output:
+        costed = plan if plan.cost is not None else replace(plan, cost=report.cost, kpis=report.kpis)
+        outputs.write_plan(name, scenario, costed, language=args.lang, sheet=args.sheet)
+    text = _as_json(scenario, report, args.lang) if args.json else _as_text(scenario, plan, report, args.lang)
+    print(text, file=sys.stderr if outputs.STDOUT in args.output else sys.stdout)
+    return 0 if report.valid else FAULTS_FOUND
+
+
+def _as_text(scenario: Scenario, plan: Plan, report: Report, language: str) -> str:
+    count, cost = len(report.faults), summary.cost_text(report.cost, report.change_cost)
+    verdict = Text(f"Valid plan: {cost}", f"计划有效：{cost.zh}")
+    if count:
+        verdict = Text(
+            f"Not valid, {count:,} fault{'s' * (count > 1)}: {cost}", f"计划无效，{count:,} 处违规：{cost.zh}"
+        )
+    faults = summary.section(Text("Faults", "违规"), [fault.message for fault in report.faults], language)
+    return "\n".join([verdict.in_language(language), *faults, *summary.details(scenario, plan, report, language)])
+
+
+def _as_json(scenario: Scenario, report: Report, language: str) -> str:
+    def located(fault: Fault) -> dict[str, str | None]:
+        train, date = fault.trip or (None, None)
+        time = None if fault.minute is None else to_datetime(scenario.date, fault.minute).isoformat(timespec="minutes")
+        where = {"unit": fault.unit, "train": train, "date": date and str(date), "place": fault.place, "time": time}
+        return {"rule": fault.rule, "message": fault.message.in_language(language), **where}
+
+    findings = {
+        "valid": report.valid,
+        "cost": report.cost,
+        "change_cost": report.change_cost,
+        "cost_parts": report.cost_parts,
+        "kpis": report.kpis,
+        "uncovered": [{"train": train, "date": str(date)} for train, date in report.uncovered],
+        "faults": [located(fault) for fault in report.faults],
+        "notices": [located(notice) for notice in report.notices],
+    }
+    return json.dumps(findings, indent=1)

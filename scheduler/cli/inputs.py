@@ -1,0 +1,184 @@
+"""The flags that the commands share, and reading what they name."""
+
+from __future__ import annotations
+
+import argparse
+import datetime as dt
+import json
+import math
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scheduler import formats
+from scheduler.clock import DAY, to_minute
+from scheduler.errors import InputError, Problem
+from scheduler.plan import Plan
+from scheduler.scenario import Scenario
+from scheduler.text import Text
+
+MOST_DAYS = 31
+
+# The kind of what-if change for each `--set TABLE.NAME.COLUMN`.
+_COLUMNS = {
+    ("stations", "turnaround_min"): "turnaround",
+    ("stations", "overnight_units"): "overnight",
+    ("depots", "capacity_units"): "depot_room",
+    ("depots", "inspection_tracks"): "depot_tracks",
+    ("types", "max_km"): "max_km",
+    ("types", "max_hours"): "max_hours",
+}
+_SETTINGS = {"rules": "rule", "costs": "cost", "units": "units"}
+
+
+def number(kind: type[int] | type[float], least: float, most: float = math.inf) -> Callable[[str], float]:
+    """An argparse type for a number in a range."""
+
+    def read(text: str) -> float:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= most or value == math.inf:
+            wanted = "a whole number" if kind is int else "a number"
+            limits = f"of {least} or more" if most == math.inf else f"from {least} to {most}"
+            raise argparse.ArgumentTypeError(f"{text!r} is not {wanted} {limits}")
+        return value
+
+    return read
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    default = "zh" if locale.startswith("zh") else "en"
+    parser.add_argument("--lang", choices=("en", "zh"), default=default, help="of messages and exports")
+    flag = parser.add_argument_group("reading the files").add_argument
+    flag("--date", metavar="D", help="the day to plan, in place of the scenario's; needed for GTFS")
+    flag("--routes", metavar="A,B", type=_names, default=(), help="GTFS: only these routes, by id or name")
+    flag("--route-types", metavar="2,3", type=_numbers, default=(), help="GTFS: these route types (default: rail)")
+    flag("--encoding", metavar="NAME", default="", help="of text files, where it cannot be told")
+    flag("--date-order", choices=("dmy", "mdy"), default="", help="of dates such as 03/04/2019")
+    flag("--decimal", choices=(".", ","), metavar=".|,", default="", help="the decimal mark")
+    flag("--map", metavar="TABLE:HEADER=COLUMN", type=_mapping, action="append", default=[], help="name a column")
+
+
+def add_scenario_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a folder of tables, a workbook or a zip")
+    flag = parser.add_argument_group("changing the scenario").add_argument
+    flag("--days", metavar="N", type=number(int, 1, MOST_DAYS), help="the number of days")
+    flag("--horizon", choices=("dated", "repeating"))
+    flag("--set", metavar="NAME=VALUE", type=_change, action="append", default=[], help="as rules.turnaround_min=20")
+    flag = parser.add_argument_group("re-planning").add_argument
+    flag("--previous", metavar="OLD.json", help="the plan in force; changes to it cost")
+    flag("--now", metavar="TIME", help="as 2019-07-11T12:00: what began before it stays")
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
+def _numbers(text: str) -> tuple[int, ...]:
+    return tuple(int(number(int, 0)(name)) for name in _names(text))
+
+
+def _mapping(text: str) -> tuple[str, str, str]:
+    table, _, rest = text.partition(":")
+    header, equals, column = rest.rpartition("=")
+    if table not in formats.TABLES or not equals:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not TABLE:HEADER=COLUMN, with TABLE in {', '.join(formats.TABLES)}"
+        )
+    columns = [known.name for known in formats.TABLES[table].columns]
+    if column and column not in columns:
+        raise argparse.ArgumentTypeError(f"{table} has no column {column!r}: it has {', '.join(columns)}")
+    return table, header, column
+
+
+def _change(text: str) -> dict[str, str]:
+    path, equals, value = text.rpartition("=")
+    table, _, rest = path.partition(".")
+    name, _, column = rest.rpartition(".")
+    if equals and rest and table in _SETTINGS:
+        return {"kind": _SETTINGS[table], "name": rest, "value": value}
+    if name and (table, column) in _COLUMNS:
+        return {"kind": _COLUMNS[table, column], "name": name, "value": value}
+    forms = ["rules.NAME", "costs.NAME", "units.TYPE", *(f"{table}.NAME.{column}" for table, column in _COLUMNS)]
+    raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, with NAME as one of {', '.join(forms)}")
+
+
+def read_options(args: argparse.Namespace) -> formats.ReadOptions:
+    mapping: dict[str, dict[str, str]] = {}
+    for table, header, column in args.map:
+        mapping.setdefault(table, {})[header] = column
+    return formats.ReadOptions(
+        mapping=mapping,
+        encoding=args.encoding,
+        date_order=args.date_order,
+        decimal=args.decimal,
+        date=_value("--date", "date", args.date) if args.date else None,
+        routes=args.routes,
+        route_types=args.route_types,
+    )
+
+
+def _value(flag: str, kind: Any, text: str) -> Any:
+    try:
+        return formats.read_value(kind, text)
+    except InputError as error:
+        raise InputError(Problem(problem.cause, flag) for problem in error.problems) from None
+
+
+def read_source(args: argparse.Namespace, path: str, *, starters: bool = False) -> Scenario:
+    def tell(remark: Problem) -> None:
+        print(remark.in_language(args.lang), file=sys.stderr)
+
+    return formats.read_scenario(path, read_options(args), notify=tell, starters=starters)
+
+
+def read_scenario(args: argparse.Namespace, *, like: str | None = None) -> Scenario:
+    """The scenario with the flags' changes. Without flags, its days and horizon are those of the plan `like`."""
+    read = read_source(args, args.scenario)
+    span = _span_of(like, read.date) if like else {}
+    span |= {name: value for name in ("days", "horizon") if (value := getattr(args, name))}
+    scenario = replace(read, **span) if any(getattr(read, name) != value for name, value in span.items()) else read
+    if args.set:
+        from scheduler.dispatch import Change, what_if
+
+        try:
+            scenario = what_if(scenario, [Change.from_json(change) for change in args.set])
+        except InputError as error:
+            raise InputError(Problem(problem.cause, "--set") for problem in error.problems) from None
+    if scenario is not read and (problems := formats.check_scenario(scenario)):
+        raise InputError(problems)
+    return scenario
+
+
+def _span_of(path: str, date: dt.date) -> dict[str, Any]:
+    """What a plan's JSON says of its days and horizon. A file that is no such JSON is left to `read_plan`."""
+    try:
+        data = json.loads(Path(path).read_bytes()) if Path(path).is_file() else None
+    except (OSError, ValueError, RecursionError):
+        return {}
+    if not isinstance(data, dict) or data.get("date") != date.isoformat():
+        return {}
+    allowed = {"days": range(1, MOST_DAYS + 1), "horizon": ("dated", "repeating")}
+    return {name: data[name] for name in allowed if type(data.get(name)) in (int, str) and data[name] in allowed[name]}
+
+
+def read_plan(args: argparse.Namespace, path: str, scenario: Scenario) -> Plan:
+    return formats.read_plan(path, scenario, read_options(args))
+
+
+def read_now(args: argparse.Namespace, scenario: Scenario) -> int | None:
+    if args.now is None:
+        return None
+    if not args.previous:
+        cause = Text("needs --previous, the plan that was being run", "需要同时用 --previous 给出正在执行的计划")
+        raise InputError(Problem(cause, "--now"))
+    if len(args.now) <= len("00:00+00"):
+        minute = _value("--now", "clock", args.now)
+        return int(minute + DAY * (minute < scenario.start))
+    return to_minute(scenario.date, _value("--now", "moment", args.now))

@@ -1,0 +1,108 @@
+"""Files that a command writes: refused before any work if they cannot be written, and never left half written."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from scheduler import formats
+from scheduler.errors import InputError, Problem
+from scheduler.plan import Plan
+from scheduler.scenario import Scenario
+from scheduler.text import Text
+
+STDOUT = "-"
+
+
+def add_output_flags(parser: argparse.ArgumentParser) -> None:
+    about = "write the plan as .json, .xlsx or .csv; - is JSON on standard output; may be repeated"
+    parser.add_argument("-o", "--output", metavar="PLAN.json", action="append", default=[], help=about)
+    parser.add_argument("--sheet", metavar="NAME", type=_sheet, help="the table in a .csv (rosters)")
+
+
+def _sheet(name: str) -> str:
+    if name not in formats.PLAN_SHEETS:
+        raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(formats.PLAN_SHEETS)}")
+    return name
+
+
+@contextmanager
+def writing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        why = error.strerror or str(error)
+        raise InputError(Problem(Text(f"cannot be written: {why}", f"无法写入：{why}"), name)) from None
+
+
+def check_writable(name: str, scenario_path: str) -> None:
+    if name == STDOUT:
+        return
+    with writing(name):
+        path, source = Path(os.path.realpath(name)), Path(os.path.realpath(scenario_path))
+        if path.is_dir():
+            raise InputError(Problem(Text("is a folder: name a file", "是文件夹，请给出文件名"), name))
+        if path == source or (path.parent == source and path.stem in formats.TABLES and path.exists()):
+            raise InputError(Problem(Text("would overwrite the scenario", "会覆盖输入的场景"), name))
+        if not _is_device(name):
+            tempfile.TemporaryFile(dir=path.parent).close()
+
+
+def check_scenario_writable(name: str) -> None:
+    with writing(name):
+        path = Path(os.path.realpath(name))
+        if path.suffix.lower() in (".xlsx", ".zip"):
+            folder = path.parent
+        else:
+            folder = next(place for place in (path, *path.parents) if place.exists())
+        tempfile.TemporaryFile(dir=folder).close()
+
+
+def _is_device(name: str) -> bool:
+    return Path(name).exists() and not Path(name).is_file()
+
+
+def write_file(name: str, content: bytes) -> None:
+    with writing(name):
+        if name == STDOUT:
+            sys.stdout.buffer.write(content)
+        elif _is_device(name):
+            Path(name).write_bytes(content)
+        else:
+            path = Path(os.path.realpath(name))
+            partial = path.with_name(f".emuplan-{os.getpid()}.partial")
+            try:
+                partial.write_bytes(content)
+                partial.replace(path)
+            finally:
+                partial.unlink(missing_ok=True)
+
+
+def write_plan(name: str, scenario: Scenario, plan: Plan, *, language: str, sheet: str | None = None) -> None:
+    suffix = Path(name).suffix.lower()
+    if suffix == ".xlsx":
+        content = formats.plan_workbook(scenario, plan, language)
+    elif suffix == ".csv":
+        content = formats.plan_csv(scenario, plan, sheet or "rosters", language)
+    else:
+        content = (json.dumps(formats.plan_to_json(plan, scenario), ensure_ascii=False, indent=1) + "\n").encode()
+    write_file(name, content)
+
+
+def write_scenario(name: str, scenario: Scenario, *, language: str) -> None:
+    suffix = Path(name).suffix.lower()
+    if suffix == ".xlsx":
+        write_file(name, formats.scenario_workbook(scenario, language))
+    elif suffix == ".zip":
+        write_file(name, formats.scenario_zip(scenario))
+    else:
+        with writing(name):
+            formats.write_scenario(scenario, Path(name))

@@ -1,0 +1,110 @@
+"""`emuplan solve`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import scheduler
+from scheduler.cli import inputs, outputs, summary
+from scheduler.cli.progress import Watch
+from scheduler.errors import InputError, Problem
+from scheduler.plan import Plan
+from scheduler.scenario import Scenario
+from scheduler.solver.options import METHODS, Options
+from scheduler.text import Text
+from scheduler.validation import validate
+
+
+def add_commands(commands: Any) -> None:
+    about = "plan a scenario, or re-plan it after a disruption"
+    parser = commands.add_parser("solve", help=about, description=f"{about.capitalize()}. Ctrl-C keeps the best plan.")
+    outputs.add_output_flags(parser)
+    parser.add_argument("-q", "--quiet", action="store_true", help="show neither progress nor the summary")
+    parser.add_argument("--fleet", metavar="FOLDER", help="write the fleet of a repeating plan as a dated scenario")
+    flag, usual, number = parser.add_argument_group("the search").add_argument, Options(), inputs.number
+    flag("--time-limit", metavar="S", type=number(float, 0), default=usual.time_limit, help="in seconds (%(default)g)")
+    flag("--gap", metavar="G", type=number(float, 0, 1), default=usual.gap, help="stop at this gap (%(default)g)")
+    flag("--work-limit", metavar="W", type=number(float, 0), help="a limit in steps, so that a run repeats exactly")
+    flag("--seed", metavar="N", type=number(int, 0, 2**31 - 1), default=usual.seed)
+    flag("--method", choices=METHODS, default=usual.method)
+    flag("--alternatives", metavar="N", type=number(int, 1, 5), default=0, help="also PLAN.alt1.json and so on")
+    flag("--fixed-duties", metavar="PLAN", help="keep this plan's duties on every day, and assign units to them")
+    inputs.add_scenario_flags(parser)
+    inputs.add_reading_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    began = time.monotonic()
+    for name in args.output:
+        outputs.check_writable(name, args.scenario)
+    scenario = inputs.read_scenario(args, like=args.previous)
+    _refuse_clashes(args, scenario)
+    now = inputs.read_now(args, scenario)
+    previous = inputs.read_plan(args, args.previous, scenario) if args.previous else None
+    search: Any = partial(scheduler.solve, scenario, previous=previous, now=now)
+    if args.fixed_duties:
+        from scheduler.dispatch import assign_fixed_duties
+
+        search = partial(assign_fixed_duties, scenario, inputs.read_plan(args, args.fixed_duties, scenario))
+    # Reading the files counts against the time limit.
+    seconds = max(args.time_limit - (time.monotonic() - began), args.time_limit / 2)
+    options = Options(seconds, args.gap, args.seed, args.method, args.work_limit)
+    watch = Watch(args.lang, quiet=args.quiet)
+    plan: Plan = watch.run(lambda: search(options, on_progress=watch.note, stop=watch.stopping.is_set))
+    _write(args, scenario, plan)
+    lines = [summary.headline(plan).in_language(args.lang)]
+    if not args.quiet:
+        lines += summary.details(scenario, plan, validate(scenario, plan, previous=previous), args.lang)
+    if args.alternatives and not watch.stopping.is_set():
+        lines += summary.section(_ALTERNATIVES, list(_alternatives(args, scenario, plan, options, watch)), args.lang)
+    if not args.quiet:
+        print(*lines, sep="\n", file=sys.stderr if outputs.STDOUT in args.output else sys.stdout)
+    return 0
+
+
+_ALTERNATIVES = Text("Alternatives", "备选计划")
+
+
+def _refuse_clashes(args: argparse.Namespace, scenario: Scenario) -> None:
+    if args.fleet and not scenario.repeating:
+        raise InputError(Problem(Text("needs --horizon repeating", "需要同时使用 --horizon repeating"), "--fleet"))
+    if args.fleet:
+        outputs.check_scenario_writable(args.fleet)
+    given = {"--previous": args.previous, "--fixed-duties": args.fixed_duties, "--alternatives": args.alternatives}
+    first, *others = [flag for flag, value in given.items() if value] or [""]
+    if others:
+        raise InputError(Problem(Text(f"cannot be used with {first}", f"不能与 {first} 同时使用"), others[0]))
+
+
+def _write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> None:
+    for name in args.output:
+        outputs.write_plan(name, scenario, plan, language=args.lang, sheet=args.sheet)
+    if args.fleet:
+        from scheduler.dispatch import fleet_of
+
+        outputs.write_scenario(args.fleet, fleet_of(scenario, plan), language=args.lang)
+
+
+def _alternatives(
+    args: argparse.Namespace, scenario: Scenario, plan: Plan, options: Options, watch: Watch
+) -> Iterator[Text]:
+    others = watch.run(
+        lambda: scheduler.alternatives(scenario, plan, args.alternatives, options, stop=watch.stopping.is_set)
+    )
+    paths = [Path(name) for name in args.output if Path(name).is_file()]
+    for number, other in enumerate(others, 1):
+        names = [str(path.with_suffix(f".alt{number}{path.suffix}")) for path in paths]
+        for name in names:
+            outputs.write_plan(name, scenario, other, language=args.lang, sheet=args.sheet)
+        differ = sum(plan.units_on.get(key) != other.units_on.get(key) for key in scenario.trips)
+        name, cost = ", ".join(names) or str(number), summary.cost_text(other.cost or 0, 0)
+        yield Text(f"{name}: {cost}, other units on {differ} trains", f"{name}：{cost.zh}，{differ} 个车次的动车组不同")
+    if not others:
+        yield Text("no clearly different plan was found near this one", "未找到成本相近且明显不同的计划")

@@ -1,0 +1,76 @@
+"""A plan in a few lines of text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from unicodedata import east_asian_width
+
+from scheduler.clock import clock_text
+from scheduler.kpis import COST_LABELS, kpi_label
+from scheduler.plan import Plan
+from scheduler.scenario import Scenario
+from scheduler.text import Text
+from scheduler.validation import Report
+
+LISTED = 20  # uncovered trains and notices; the plan's file has them all
+
+
+def bounds(objective: int, lower_bound: int | None) -> Text:
+    if not lower_bound and objective:
+        return Text("no lower bound", "无下界")
+    gap = (objective - (lower_bound or 0)) / max(objective, 1)
+    return Text(f"lower bound {lower_bound or 0:,}, gap {gap:.3%}", f"下界 {lower_bound or 0:,}，差距 {gap:.3%}")
+
+
+def headline(plan: Plan) -> Text:
+    status = Text("Optimal", "最优") if plan.status == "optimal" else Text("Feasible", "可行")
+    cost, proof = cost_text(plan.cost or 0, plan.change_cost), bounds(plan.objective or 0, plan.lower_bound)
+    return Text(
+        f"{status} plan in {plan.seconds:.1f} s: {cost}, {proof}",
+        f"{status.zh}计划，用时 {plan.seconds:.1f} 秒：{cost.zh}，{proof.zh}",
+    )
+
+
+def cost_text(cost: int, change_cost: int) -> Text:
+    if not change_cost:
+        return Text(f"cost {cost:,}", f"成本 {cost:,}")
+    return Text(f"cost {cost:,} + {change_cost:,} for changes", f"成本 {cost:,} + 变更成本 {change_cost:,}")
+
+
+def details(scenario: Scenario, plan: Plan, report: Report, language: str) -> Iterator[str]:
+    """The indicators, the cost by part, the uncovered trains and the notices."""
+    figures = [(kpi_label(key), value) for key, value in report.kpis.items() if key != "cost"]
+    if report.changed:
+        figures.append((Text("Trains with other units", "更换动车组的车次"), len(report.changed)))
+    costs = [(COST_LABELS[part], amount) for part, amount in report.cost_parts.items() if amount]
+    yield from _table(Text("Indicators", "指标"), figures, language)
+    yield from _table(Text("Cost by part", "成本构成"), [*costs, (kpi_label("cost"), report.cost)], language)
+    yield from section(kpi_label("uncovered"), list(_uncovered(scenario, plan, report)), language, LISTED)
+    notices = dict.fromkeys([*(notice.message for notice in report.notices), *plan.notices])
+    yield from section(Text("Notices", "提示"), list(notices), language, LISTED)
+
+
+def _uncovered(scenario: Scenario, plan: Plan, report: Report) -> Iterator[Text]:
+    reasons = {(row.train, row.date): row.reason for row in plan.uncovered}
+    for key in report.uncovered:
+        trip, why = scenario.trips[key], reasons.get(key)
+        run = f"{trip.train} {trip.origin} {clock_text(trip.start)} → {trip.destination}"
+        yield Text(f"{run}: {why}", f"{run}：{why.zh}") if why else Text(run)
+
+
+def section(title: Text, lines: list[Text], language: str, most: int | None = None) -> Iterator[str]:
+    if lines:
+        yield f"\n{title.in_language(language)}"
+        yield from (f"  {line.in_language(language)}" for line in lines[:most])
+    if most and (more := len(lines) - most) > 0:
+        yield Text(f"  and {more:,} more", f"  另有 {more:,} 条").in_language(language)
+
+
+def _table(title: Text, rows: Iterable[tuple[Text, float]], language: str) -> Iterator[str]:
+    cells = [(label.in_language(language), f"{value:,}") for label, value in rows]
+    width = max(44, *(_width(label) + len(value) + 2 for label, value in cells))
+    return section(title, [Text(label + value.rjust(width - _width(label))) for label, value in cells], language)
+
+
+def _width(text: str) -> int:
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
