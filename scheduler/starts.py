@@ -64,7 +64,7 @@ class Starts:
         self.frozen = {unit: tuple(done) for unit, done in (frozen or {}).items() if done}
         self.now = scenario.start if now is None else max(now, scenario.start)
         self._counters = {(row.unit, row.level): row for row in scenario.unit_levels}
-        self.by_unit = {unit.name: self._follow(unit) for unit in scenario.units}
+        self.by_unit = {unit.name: self.follow(unit, self.frozen.get(unit.name, ())) for unit in scenario.units}
 
     def _first_wear(self, unit: Unit) -> list[Wear]:
         kind = self.scenario.type_by_name[unit.type]
@@ -75,12 +75,13 @@ class Starts:
             wear.append(Wear(level.level, run.km if run else 0, run.minutes if run else 0, *limits))
         return wear
 
-    def _follow(self, unit: Unit) -> Start:
+    def follow(self, unit: Unit, activities: Sequence[Activity]) -> Start:
+        """The unit's state after these activities."""
         scenario = self.scenario
         place, since, arrived = unit.location, scenario.start, scenario.start
         free = inspect_from = max(self.now, unit.ready or 0)
         wear, used = self._first_wear(unit), not scenario.is_depot(unit.location)
-        for act in self.frozen.get(unit.name, ()):
+        for act in activities:
             for index, old in enumerate(wear):
                 if not act.is_move and old.level <= act.level:
                     km = minutes = 0
