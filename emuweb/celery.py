@@ -2,7 +2,7 @@
 
 import os
 
-from celery import Celery
+from celery import Celery, signals
 
 QUEUES = ("urgent", "plans")
 
@@ -12,3 +12,8 @@ app = Celery("emuplan")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()  # for the web server's threads
+
+
+@signals.setup_logging.connect
+def keep_logging(**_: object) -> None:
+    """While this signal has a receiver, Celery leaves the settings' logging alone."""

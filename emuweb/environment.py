@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -55,6 +56,14 @@ def time_zone() -> str:
     except (ZoneInfoNotFoundError, ValueError, OSError) as error:
         raise ImproperlyConfigured(f"EMUPLAN_TIME_ZONE is {name!r}: use a name such as Asia/Shanghai.") from error
     return name
+
+
+def log_level() -> str:
+    """On a terminal only trouble is logged, so that the address and the first password stay in sight."""
+    name = os.environ.get("EMUPLAN_LOG_LEVEL") or ("warning" if sys.stderr.isatty() else "info")
+    if name.lower() not in ("debug", "info", "warning", "error"):
+        raise ImproperlyConfigured(f"EMUPLAN_LOG_LEVEL is {name!r}: it must be debug, info, warning or error.")
+    return name.upper()
 
 
 def database(folder: Path) -> dict[str, Any]:

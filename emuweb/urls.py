@@ -15,3 +15,4 @@ urlpatterns = [
     path("", include("emuweb.operations.urls")),
     path("", include("emuweb.planning.urls")),
 ]
+handler500 = "emuweb.operations.views.server_error"

@@ -12,6 +12,15 @@ from tests.servers import CAST, PASSWORD, Installation, Postgres, Redis, missing
 ON_POSTGRES = bool(os.environ.get("EMUPLAN_TEST_POSTGRES"))
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`web` marks the tests whose database and broker depend on the set-up."""
+    for item in items:
+        fixtures = {"db", "transactional_db", "django_db_setup", "live_server", "serve", "server"}
+        if fixtures & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("web")
+
+
 def cast_member(name):
     from emuweb.accounts.models import User
 

@@ -1,9 +1,12 @@
 """The audit trail. Record inside the transaction that makes the change, so that both are kept or neither."""
 
 import json
+from dataclasses import dataclass
 from typing import Any
 
+from django.apps import apps
 from django.db.models import Model
+from django.utils.translation import gettext
 
 from emuweb.accounts.models import AuditEntry, User
 
@@ -22,3 +25,39 @@ def record(*, user: object, action: str, subject: object, before: Any = None, af
 
 def _plain(value: Any) -> Any:
     return json.loads(json.dumps(value, default=str), parse_constant=str)
+
+
+@dataclass(frozen=True)
+class Description:
+    """An entry in the reader's language."""
+
+    action: str
+    kind: str
+    changes: list[tuple[str, str, str]]  # field, before, after; only those that differ
+
+    @property
+    def long(self) -> bool:
+        return len(self.changes) > 4 or sum(len(before + after) for _, before, after in self.changes) > 200
+
+
+def describe(entry: AuditEntry) -> Description:
+    try:
+        meta = apps.get_model(entry.kind)._meta
+        kind, labels = str(meta.verbose_name), {field.name: str(field.verbose_name) for field in meta.fields}
+    except (LookupError, ValueError):  # a text, or a model that a later release dropped
+        kind, labels = entry.kind, {}
+    before, after = (side if isinstance(side, dict) else {"": side} for side in (entry.before, entry.after))
+    changes = [
+        (labels.get(name, name), _shown(before.get(name)), _shown(after.get(name)))
+        for name in before | after
+        if _shown(before.get(name)) != _shown(after.get(name))
+    ]
+    return Description(gettext(entry.action), kind, changes)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return gettext("yes") if value else gettext("no")
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False) if value else ""
+    return "" if value is None else str(value)

@@ -1,5 +1,6 @@
 """Which workers are alive."""
 
+import socket
 from collections.abc import Callable
 from datetime import timedelta
 
@@ -10,7 +11,16 @@ from django.http import HttpRequest
 from emuweb.celery import QUEUES
 from emuweb.operations.models import Worker
 
+BEAT = 4  # seconds
 SILENCE = timedelta(seconds=20)
+
+
+def worker_name(pid: int) -> str:
+    return f"{pid}@{socket.gethostname()}"
+
+
+def forget(*, name: str) -> None:
+    Worker.objects.filter(name=name).delete()
 
 
 def beat(*, name: str, queue: str) -> None:
@@ -22,6 +32,10 @@ def beat(*, name: str, queue: str) -> None:
 
 def living_workers() -> QuerySet[Worker]:
     return Worker.objects.filter(seen__gte=Now() - SILENCE).order_by("name")
+
+
+def queues_served_here() -> set[str]:
+    return set(living_workers().filter(name__endswith=f"@{socket.gethostname()}").values_list("queue", flat=True))
 
 
 def worker_alive() -> bool:

@@ -1,0 +1,5 @@
+import sys
+
+from emuweb.cli import main
+
+sys.exit(main())

@@ -1,0 +1,78 @@
+"""The `emuplan` command: the planner's commands and the server's. Django loads only for the server's."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+import scheduler.cli
+
+
+def main(argv: list[str] | None = None) -> int:
+    return scheduler.cli.main(argv, more_commands=_add_commands)
+
+
+def _add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    def add(name: str, summary: str) -> argparse.ArgumentParser:
+        parser = commands.add_parser(name, help=summary, description=summary)
+        parser.add_argument("--data", metavar="DIR", help="the data folder (default: EMUPLAN_DATA, or ~/.emuplan)")
+        parser.set_defaults(run=_run, server_command=name)
+        return parser
+
+    serve = add("serve", "run the web application and its workers")
+    serve.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 takes any free port")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
+    serve.add_argument(
+        "--demo",
+        nargs="?",
+        const="bureau",
+        choices=("bureau", "example"),
+        help="load a demo, if the installation is empty (default: bureau)",
+    )
+    serve.add_argument("--no-workers", action="store_true", help="leave the runs to `emuplan worker`")
+
+    worker = add("worker", "take runs from the queues")
+    worker.add_argument("--queue", choices=("urgent", "plans"), help="default: one process for each")
+    worker.add_argument("--check", action="store_true", help="only tell whether this host's workers are alive")
+
+    password = add("password", "give a user a new generated password, and let them sign in again")
+    password.add_argument("username", nargs="?", default="admin", help="default: admin")
+
+    backup = add("backup", "write the whole database to one file, also while the server runs")
+    backup.add_argument("file", nargs="?", type=Path, help="default: a dated file in the data folder's backups/")
+
+    restore = add("restore", "fill the database from a backup")
+    restore.add_argument("file", type=Path)
+    restore.add_argument("--replace", action="store_true", help="overwrite a database in use, after a backup of it")
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    if arguments.data:
+        os.environ["EMUPLAN_DATA"] = arguments.data
+    os.environ["DJANGO_SETTINGS_MODULE"] = "emuweb.settings"
+
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import CommandError
+    from django.db import DatabaseError
+
+    try:
+        django.setup()
+        from emuweb.operations import commands
+
+        getattr(commands, arguments.server_command)(arguments)
+    except (CommandError, ImproperlyConfigured, OSError) as error:
+        print(f"emuplan: {error}", file=sys.stderr)
+        return 1
+    except DatabaseError as error:
+        print(f"emuplan: the database cannot be used: {error}", file=sys.stderr)
+        return 1
+    return 0
