@@ -38,6 +38,7 @@ class Bookings:
         self._beds: dict[str, np.ndarray] = {}
         self.journal: list[Entry] = []
         self._book_facts(starts)
+        self.journal.clear()
         self._floor = {key: np.minimum(line, 0) for key, line in self._stock.items()}
 
     def _line(self, room: int) -> np.ndarray:
