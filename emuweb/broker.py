@@ -18,11 +18,13 @@ class Channel(filesystem.Channel):
     supports_fanout = False
     get_table = virtual.Channel.get_table
 
-    @property
-    def folder(self) -> Path:
-        folder = Path(self.data_folder_in)
-        folder.mkdir(exist_ok=True)
-        return folder
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.folder = Path(self.data_folder_in)
+        self.folder.mkdir(exist_ok=True)
+
+    def _queue_bind(self, *binding: Any) -> None:
+        pass
 
     def _put(self, queue: str, payload: dict[str, Any], **kwargs: Any) -> None:
         draft = self.folder / f"{time.time_ns()}_{uuid.uuid4()}.draft"

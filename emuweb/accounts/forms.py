@@ -21,9 +21,7 @@ class SignInForm(AuthenticationForm):
         who = {"username": self.cleaned_data["username"], "address": self.request.META.get("REMOTE_ADDR", "")}
         if minutes := attempts.count_attempt(**who):
             self.locked = True
-            message = _(
-                "Too many wrong passwords. Try again in %(minutes)s min, or ask an administrator for a new one."
-            )
+            message = _("Too many wrong passwords. Try again in %(minutes)s min, or have the password reset.")
             raise forms.ValidationError(message, params={"minutes": minutes})
         cleaned = super().clean()
         attempts.forgive(**who)

@@ -83,4 +83,5 @@ def _end_with_supervisor() -> None:
 if __name__ == "__main__":
     threading.Thread(target=_end_with_supervisor, daemon=True).start()
     django.setup()
+    logging.captureWarnings(True)
     {"web": web, "worker": worker}[sys.argv[1]](sys.argv[2])
