@@ -6,7 +6,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.network.models import Depot, Period, Place
-from emuweb.tables.models import NAME_LENGTH, Row, whole_number
+from emuweb.tables.fields import NAME_LENGTH, DaysField, HoursField, NamesField, whole_number
+from emuweb.tables.models import Row
 
 
 class UnitType(Row):
@@ -35,7 +36,9 @@ class Level(Row):
     duration_min = whole_number(_("duration (min)"), least=1)
     max_km = whole_number(_("km limit"), least=1, null=True, blank=True, help_text=_("Blank: no limit."))
     max_days = whole_number(_("days limit"), least=1, null=True, blank=True, help_text=_("Blank: no limit."))
-    depots = models.JSONField(_("capable depots"), default=list, blank=True, help_text=_("None: any depot."))
+    depots = NamesField(
+        _("capable depots"), of="network.Depot", default=list, blank=True, help_text=_("None: any depot.")
+    )
 
     class Meta:
         ordering = ("type__name", "level")
@@ -69,7 +72,7 @@ class Unit(Row):
         help_text=_("Units that stand coupled at a station share a label."),
     )
     km = whole_number(_("km"), default=0, help_text=_("Since the last routine inspection."))
-    minutes = whole_number(_("hours"), default=0, help_text=_("Since the last routine inspection."))
+    minutes = whole_number(_("hours"), kind=HoursField, default=0, help_text=_("Since the last routine inspection."))
     ready = models.DateTimeField(_("ready"), null=True, blank=True, help_text=_("Blank: at the start of the day."))
     reserve = models.BooleanField(_("in reserve"), default=False, help_text=_("Held out of plans until released."))
 
@@ -99,7 +102,9 @@ class UnitLevel(Row):
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="levels", verbose_name=_("unit"))
     level = whole_number(_("level"), least=2, most=5)
     km = whole_number(_("km"), default=0, help_text=_("Since the last inspection of this level."))
-    minutes = whole_number(_("days"), default=0, help_text=_("Since the last inspection of this level."))
+    minutes = whole_number(
+        _("days"), kind=DaysField, default=0, help_text=_("Since the last inspection of this level.")
+    )
 
     class Meta:
         ordering = ("unit__name", "level")

@@ -6,7 +6,8 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from emuweb.tables.models import NAME_LENGTH, Row, whole_number
+from emuweb.tables.fields import NAME_LENGTH, ClockField, whole_number
+from emuweb.tables.models import Row
 from scheduler import Costs, Rules
 
 
@@ -165,6 +166,7 @@ class Settings(Row):
     day_break = whole_number(
         _("day break"),
         most=1439,
+        kind=ClockField,
         default=Rules.day_break,
         help_text=_("When one service day ends and the next begins."),
     )

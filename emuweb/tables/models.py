@@ -3,15 +3,7 @@ from __future__ import annotations
 import uuid
 from typing import Any, ClassVar
 
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-
-NAME_LENGTH = 200
-
-
-def whole_number(label: Any, *, least: int = 0, most: int = 10**9, **options: Any) -> Any:
-    """A number with the same range on SQLite and PostgreSQL."""
-    return models.BigIntegerField(label, validators=[MinValueValidator(least), MaxValueValidator(most)], **options)
 
 
 class Row(models.Model):

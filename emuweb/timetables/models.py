@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from emuweb.fleet.models import Unit, UnitType
 from emuweb.network.models import Station
-from emuweb.tables.models import NAME_LENGTH, Row, whole_number
+from emuweb.tables.fields import NAME_LENGTH, ClockField, NamesField, whole_number
+from emuweb.tables.models import Row
 
 
 class Timetable(models.Model):
@@ -49,14 +50,16 @@ class Train(Row):
     name = models.CharField(_("train"), max_length=NAME_LENGTH)
     origin = models.CharField(_("from"), max_length=NAME_LENGTH)
     destination = models.CharField(_("to"), max_length=NAME_LENGTH)
-    departure = whole_number(_("departure"), most=10**6)
-    arrival = whole_number(_("arrival"), most=10**6, help_text=_("Earlier than the departure: on the next day."))
+    departure = whole_number(_("departure"), most=10**6, kind=ClockField)
+    arrival = whole_number(
+        _("arrival"), most=10**6, kind=ClockField, help_text=_("Earlier than the departure: on the next day.")
+    )
     km = whole_number(_("km"))
     cars = whole_number(_("cars"), least=1, most=1000)
     max_cars = whole_number(
         _("most cars"), least=1, most=1000, null=True, blank=True, help_text=_("Blank: the same as cars.")
     )
-    types = models.JSONField(_("types"), default=list, blank=True, help_text=_("None: any type."))
+    types = NamesField(_("types"), of="fleet.UnitType", default=list, blank=True, help_text=_("None: any type."))
 
     class Meta:
         ordering = ("departure", "name")

@@ -1,0 +1,70 @@
+"""Values as the API writes them."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from emuweb.tables.fields import read_clock
+from scheduler import clock_text
+
+
+class Moment(serializers.DateTimeField):
+    """Local time to the minute. A time that comes with a UTC offset is converted."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(format="%Y-%m-%dT%H:%M", **options)
+
+    def enforce_timezone(self, value: dt.datetime) -> dt.datetime:
+        if not 1900 < value.year < 3000:
+            self.fail("overflow")
+        local = timezone.make_naive(value, timezone.get_default_timezone()) if timezone.is_aware(value) else value
+        return local.replace(second=0, microsecond=0)
+
+
+@extend_schema_field({"type": "string", "pattern": r"^\d{1,3}:[0-5]\d(\+\d)?$", "example": "08:02"})
+class Clock(serializers.CharField):
+    def to_representation(self, value: Any) -> str:
+        return clock_text(value)
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        text = super().run_validation(data)
+        return read_clock(text)
+
+
+class Span(serializers.FloatField):
+    """Hours or days, stored as whole minutes."""
+
+    def __init__(self, minutes: int, **options: Any) -> None:
+        self.minutes = minutes
+        super().__init__(source="minutes", min_value=0, max_value=10**7, required=False, **options)
+
+    def to_representation(self, value: Any) -> float:
+        return round(value / self.minutes, 4)
+
+    def run_validation(self, data: Any = serializers.empty) -> int:
+        if math.isnan(value := super().run_validation(data)):
+            self.fail("invalid")
+        return round(value * self.minutes)
+
+
+@extend_schema_field(str)
+class Name(serializers.SlugRelatedField[Any]):
+    """Another row, by its name."""
+
+    default_error_messages = {"does_not_exist": _("Nothing of this kind is named %(name)s.")}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(slug_field="name", **options)
+
+    def to_internal_value(self, data: Any) -> Any:
+        name = serializers.CharField().run_validation(data)
+        if found := self.get_queryset().filter(name=name).first():
+            return found
+        raise serializers.ValidationError(self.error_messages["does_not_exist"] % {"name": name})

@@ -1,0 +1,96 @@
+"""Columns that are stored as one thing and read as another."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Any
+
+from django import forms
+from django.apps import apps
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import get_language
+
+from scheduler import InputError, clock_text, formats
+
+NAME_LENGTH = 200
+FIRST_DAY, LAST_DAY = dt.date(1901, 1, 1), dt.date(2999, 12, 31)
+
+
+def whole_number(
+    label: Any, *, least: int = 0, most: int = 10**9, kind: type[Any] = models.BigIntegerField, **options: Any
+) -> Any:
+    """A number with the same range on SQLite and PostgreSQL."""
+    return kind(label, validators=[MinValueValidator(least), MaxValueValidator(most)], **options)
+
+
+def read_clock(text: str) -> int:
+    try:
+        return formats.read_value("clock", text)
+    except InputError as error:
+        raise ValidationError(error.problems[0].cause.in_language(get_language())) from None
+
+
+def date_input(**options: Any) -> forms.DateField:
+    limits = [MinValueValidator(FIRST_DAY), MaxValueValidator(LAST_DAY)]
+    return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), validators=limits, **options)
+
+
+class ClockInput(forms.CharField):
+    def prepare_value(self, value: Any) -> Any:
+        return clock_text(value) if isinstance(value, int) else value
+
+    def clean(self, value: Any) -> int:
+        return read_clock(super().clean(value))
+
+
+class SpanInput(forms.FloatField):
+    def __init__(self, *, minutes: int, **options: Any) -> None:
+        self.minutes = minutes
+        super().__init__(min_value=0, max_value=10**7, **options)
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value / self.minutes:.4f}".rstrip("0").rstrip(".") if isinstance(value, int) else value
+
+    def clean(self, value: Any) -> int:
+        return round((super().clean(value) or 0) * self.minutes)
+
+
+class ClockField(models.BigIntegerField):
+    """Minutes from midnight, written `08:02` or `00:30+1`."""
+
+    def formfield(self, *args: Any, **options: Any) -> Any:
+        field = models.Field.formfield(self, ClockInput, **options)
+        field.widget.attrs["placeholder"] = "08:02"  # type: ignore[union-attr]
+        return field
+
+
+class HoursField(models.BigIntegerField):
+    """Minutes, written as hours."""
+
+    written_as, minutes = "hours", 60
+
+    def formfield(self, *args: Any, **options: Any) -> Any:
+        return models.Field.formfield(self, SpanInput, minutes=self.minutes, **options)
+
+
+class DaysField(HoursField):
+    written_as, minutes = "days", 1440
+
+
+class NamesField(models.JSONField):
+    """A list of names from another table."""
+
+    def __init__(self, *args: Any, of: str = "", **options: Any) -> None:
+        self.of = of
+        super().__init__(*args, **options)
+
+    def formfield(self, *args: Any, **options: Any) -> Any:
+        return forms.MultipleChoiceField(
+            label=self.verbose_name.capitalize(),
+            help_text=self.help_text,
+            required=False,
+            choices=lambda: apps.get_model(self.of).objects.values_list("name", "name"),
+            widget=forms.CheckboxSelectMultiple,
+        )
