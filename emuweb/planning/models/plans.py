@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 import scheduler
 from emuweb.planning.models.snapshots import Snapshot, plan_at, scenario_at
+from scheduler import dispatch
 
 
 class WhatIf(models.Model):
@@ -31,6 +32,10 @@ class WhatIf(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("planning:whatif", args=[self.pk])
+
+    @property
+    def change_list(self) -> list[dispatch.Change]:
+        return [dispatch.Change.from_json(change) for change in self.changes]
 
 
 class Subject(models.Model):

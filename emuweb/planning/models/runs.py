@@ -27,10 +27,11 @@ class Run(Subject):
         FAILED = "failed", _("Failed")
 
     ACTIVE = (Status.QUEUED, Status.RUNNING)
+    URGENT = (Kind.REPLAN, Kind.REPAIR)
 
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.PLAN)
     # The plan to find alternatives to, or whose duties are kept.
-    source = models.ForeignKey("planning.StoredPlan", models.RESTRICT, null=True, blank=True, related_name="+")
+    source = models.ForeignKey("planning.StoredPlan", models.SET_NULL, null=True, blank=True, related_name="+")
     now = models.IntegerField(null=True, blank=True)
     ran = models.JSONField(null=True, blank=True)  # [train, date] of each ticked train; None: all before `now`
     time_limit = models.FloatField()
@@ -45,7 +46,7 @@ class Run(Subject):
     worker = models.CharField(max_length=200, blank=True)
     sent_at = models.DateTimeField(null=True, blank=True)
     started_at = models.DateTimeField(null=True, blank=True)
-    heartbeat_at = models.DateTimeField(null=True, blank=True)
+    heartbeat_at = models.DateTimeField(null=True, blank=True)  # by the database's clock, since hosts may disagree
     finished_at = models.DateTimeField(null=True, blank=True)
     objective = models.BigIntegerField(null=True, blank=True)
     lower_bound = models.BigIntegerField(null=True, blank=True)
@@ -71,7 +72,7 @@ class Run(Subject):
 
     @property
     def queue(self) -> str:
-        return "urgent" if self.kind in (self.Kind.REPLAN, self.Kind.REPAIR) else "plans"
+        return "urgent" if self.kind in self.URGENT else "plans"
 
     @property
     def gap(self) -> float | None:

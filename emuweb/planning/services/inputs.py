@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any, TypeVar
 
 from django.db.models import Q
 
+from emuweb.fleet import models as fleet
+from emuweb.fleet.services import fleet_date, reserve_units
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
 from emuweb.timetables.services import live_scenario
-from scheduler import InputError, Scenario, dispatch
+from scheduler import InputError, Scenario, Target, Unit, UnitLevel, dispatch
 
+T = TypeVar("T")
 ONE_DAY = dt.timedelta(1)
 
 
@@ -28,9 +33,14 @@ class DayInput:
         return scenario_digest(self.scenario)
 
     @property
-    def ties(self) -> dict[str, object]:
+    def ties(self) -> dict[str, Any]:
         """The fields by which a run or plan remembers this input."""
         return {"live_digest": self.digest, "disruption_ids": [row.pk for row in self.disruptions]}
+
+
+def service_date(scenario: Scenario, moment: dt.datetime) -> dt.date:
+    """The hours before the day break belong to the day before."""
+    return (moment - dt.timedelta(minutes=scenario.rules.day_break)).date()
 
 
 def in_force(date: dt.date) -> Publication | None:
@@ -38,8 +48,7 @@ def in_force(date: dt.date) -> Publication | None:
 
 
 def is_closed(date: dt.date) -> bool:
-    """A day is past changing once it, or a later day, has been closed."""
-    return DayClosing.objects.filter(date__gte=date).exists()
+    return DayClosing.objects.filter(date=date).exists()
 
 
 @lru_cache(maxsize=8)
@@ -53,15 +62,35 @@ def rolled_over(stored: StoredPlan) -> dispatch.RollOver:
 
 def day_input(date: dt.date, days: int = 1) -> DayInput:
     """Raises InputError if the live data makes no scenario."""
-    scenario = live_scenario(date=date, days=days)
-    eve = in_force(date - ONE_DAY)
-    expected_from = eve.plan if eve and not is_closed(eve.date) else None
-    if expected_from:
-        scenario = rolled_over(expected_from).into(scenario)
+    scenario, expected_from = _with_fleet_of_the_day(live_scenario(date=date, days=days))
     reported = Disruption.objects.filter(withdrawn=False, date__lt=date + days * ONE_DAY)
     rows = list(reported.filter(Q(last_date=None) | Q(last_date__gte=date)).select_related("reported_by"))
     scenario, lapsed = _apply(scenario, rows)
     return DayInput(scenario, tuple(row for row in rows if row not in lapsed), tuple(lapsed), expected_from)
+
+
+def _with_fleet_of_the_day(live: Scenario) -> tuple[Scenario, StoredPlan | None]:
+    """The stored fleet holds for one date. For the day after a plan in force, that plan says where it will be."""
+    stored_for = fleet_date() or live.date
+    if stored_for < live.date and (eve := in_force(live.date - ONE_DAY)):
+        rolled = rolled_over(eve.plan)
+        return _with_states(live, rolled.units, rolled.unit_levels, live.targets or rolled.targets), eve.plan
+    if stored_for > live.date and (held := in_force(live.date)):  # a later fleet was imported while the day ran
+        began = held.plan.scenario
+        return _with_states(live, began.units, began.unit_levels, began.targets), None
+    return live, None
+
+
+def _with_states(live: Scenario, units: Iterable[Unit], counters: Iterable[UnitLevel], targets: Iterable[Target]) -> Scenario:
+    """Only what fits the live data is taken over, since that may have been replaced meanwhile."""
+    places = {*live.station_by_name, *live.depot_by_name}
+    states = {(unit.name, unit.type): unit for unit in units if unit.location in places}
+    released = [unit for unit in reserve_units(date=live.date) if (unit.name, unit.type) in states]
+    units = tuple(states.get((unit.name, unit.type), unit) for unit in (*live.units, *released))
+    levels = {(unit.name, level.level) for unit in units for level in live.levels if level.type == unit.type}
+    counted = {(row.unit, row.level): row for row in (*live.unit_levels, *counters) if (row.unit, row.level) in levels}
+    wanted = tuple(row for row in targets if row.location in places and row.type in live.type_by_name)
+    return replace(live, units=units, unit_levels=tuple(counted.values()), targets=wanted)
 
 
 def _apply(scenario: Scenario, rows: list[Disruption]) -> tuple[Scenario, list[Disruption]]:
@@ -71,10 +100,26 @@ def _apply(scenario: Scenario, rows: list[Disruption]) -> tuple[Scenario, list[D
             scenario = dispatch.apply(scenario, [row.record])
         except InputError:
             lapsed.append(row)
-    outages = {row for row in scenario.outages if scenario.span(row)[1] > scenario.start}
-    closures = {row for row in scenario.closures if scenario.span(row)[1] > scenario.start}
-    # In one order and without repeats, so that an expected fleet and the same fleet as closed have one digest.
-    return replace(scenario, outages=tuple(sorted(outages, key=repr)), closures=tuple(sorted(closures, key=repr))), lapsed
+    # What is over is left out, and the rest put in one order, so that equal inputs have one digest.
+    tidy = replace(
+        scenario,
+        outages=_in_order(row for row in scenario.outages if scenario.span(row)[1] > scenario.start),
+        closures=_in_order(row for row in scenario.closures if scenario.span(row)[1] > scenario.start),
+        units=tuple(sorted(scenario.units, key=lambda unit: unit.name)),
+        targets=_in_order(scenario.targets),
+        unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
+    )
+    return tidy, lapsed
+
+
+def _counters_of_released(scenario: Scenario, rows: list[Disruption]) -> list[UnitLevel]:
+    released = {row.record.unit for row in rows if row.kind == "reserve"} & scenario.unit_by_name.keys()
+    stored = fleet.UnitLevel.objects.filter(unit__name__in=released - {row.unit for row in scenario.unit_levels})
+    return [UnitLevel(*row) for row in stored.values_list("unit__name", "level", "km", "minutes")]
+
+
+def _in_order(rows: Iterable[T]) -> tuple[T, ...]:
+    return tuple(sorted(set(rows), key=repr))
 
 
 def current_input(stored: StoredPlan) -> DayInput | None:

@@ -9,6 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 import scheduler
 from emuweb.accounts import audit
@@ -66,7 +67,7 @@ def store_plan(*, scenario: Scenario, plan: Plan, user: Any = None, origin: str 
     stored = prepare_plan(scenario=scenario, plan=plan, created_by=user, origin=origin, **fields)
     with transaction.atomic():
         stored.save()
-        audit.record(user=user, action=f"plan.{origin}", subject=stored, before=None, after=summary(stored))
+        audit.record(user=user, action=gettext_noop("drafted"), subject=stored, after=summary(stored))
     return stored
 
 
@@ -95,7 +96,7 @@ def discard(*, plan: StoredPlan, user: Any) -> None:
     if plan.publications.exists():
         raise Refused(_("A plan that has been published cannot be discarded."))
     plan.discarded = True
-    audit.record(user=user, action="plan.discard", subject=plan, before=summary(plan), after=None)
+    audit.record(user=user, action=gettext_noop("discarded"), subject=plan, before=summary(plan))
 
 
 def listed_plans() -> QuerySet[StoredPlan]:

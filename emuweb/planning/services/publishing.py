@@ -1,14 +1,16 @@
 from __future__ import annotations
 
+import datetime as dt
 from dataclasses import replace
 from typing import Any
 
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
 from emuweb.planning.models import Publication, StoredPlan
-from emuweb.planning.services.errors import Conflict, Refused
+from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.inputs import current_input, in_force, is_closed
 from emuweb.planning.services.plans import judged
 
@@ -47,29 +49,33 @@ def publish(*, plan: StoredPlan, user: Any, replaces: int, reason: str = "") -> 
         return _already_there(plan, in_force(plan.date))
 
 
+def hold_in_force(date: dt.date) -> Publication | None:
+    """The publication in force, which stays so until the transaction ends. An update locks on every database."""
+    Publication.objects.filter(date=date, number=1).update(number=1)
+    return in_force(date)
+
+
 @transaction.atomic
 def _put_in_force(plan: StoredPlan, user: Any, replaces: int, reason: str) -> Publication:
-    # Updating a row locks it on every database. Closing the day locks the plan in force likewise.
-    held = in_force(plan.date)
-    StoredPlan.objects.filter(publications__date=plan.date).update(discarded=False)
+    held = hold_in_force(plan.date)
     if not StoredPlan.objects.filter(pk=plan.pk, discarded=False).update(discarded=False) or is_closed(plan.date):
-        raise Conflict(_("The plan was discarded, or the day closed, while you were looking at it."))
+        raise Refused(_("The plan was discarded, or the day closed, while you were looking at it."))
     if (held.number if held else 0) != replaces or (held and held.plan_id == plan.pk):
         return _already_there(plan, held)
     publication = Publication.objects.create(
         date=plan.date, number=replaces + 1, plan=plan, reason=reason, published_by=user
     )
     before, after = {"plan": held.plan_id} if held else None, {"plan": plan.pk, "reason": reason}
-    audit.record(user=user, action="plan.publish", subject=publication, before=before, after=after)
+    audit.record(user=user, action=gettext_noop("published"), subject=publication, before=before, after=after)
     return publication
 
 
 def _already_there(plan: StoredPlan, held: Publication | None) -> Publication:
     if held is None:
-        raise Conflict(_("No plan is in force for this day, so there is none to replace."))
+        raise Refused(_("No plan is in force for this day, so there is none to replace."))
     if held.plan_id == plan.pk:  # a double click
         return held
-    raise Conflict(
+    raise Refused(
         _("%(user)s published plan %(plan)s at %(time)s. Look at it before you replace it.")
         % {"user": held.published_by or "?", "plan": held.plan_id, "time": f"{held.published_at:%H:%M}"}
     )

@@ -1,9 +1,9 @@
-"""The questions that a dispatcher can put to the planner. Each makes a run."""
+"""The questions that a dispatcher can put to the planner. Each makes a run; `options` are those of `start_run`."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,22 +11,96 @@ from django.utils.translation import gettext as _
 
 from emuweb.planning.models import Run, StoredPlan
 from emuweb.planning.services.errors import Refused
+from emuweb.planning.services.freezing import MOST_DAYS, Situation, clock_minute
+from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_force, is_closed
 from emuweb.planning.services.plans import inherited
 from emuweb.planning.services.runs import start_run
-from scheduler import Pin
+from emuweb.timetables.services import has_timetable
+from scheduler import InputError, Pin, Scenario, TripKey, formats
+
+MOST_DUTY_DAYS = 31
+
+
+def default_days(date: dt.date) -> int:
+    """Today's plan looks ahead to tomorrow where there is a timetable for it."""
+    return 2 if has_timetable(date + ONE_DAY) else 1
+
+
+def require_plannable(scenario: Scenario) -> None:
+    if not any(trip.date == scenario.date for trip in scenario.trips.values()):
+        raise Refused(_("There is no timetable for %(date)s.") % {"date": scenario.date})
+    if not scenario.units and not scenario.repeating:
+        raise Refused(_("There are no units. Import a fleet, or let the planner size one."))
+    if problems := formats.check_scenario(scenario):
+        raise InputError(problems)
+
+
+def open_day(date: dt.date, days: int) -> DayInput:
+    if is_closed(date):
+        raise Refused(_("This day has been closed."))
+    day = day_input(date, days)
+    require_plannable(day.scenario)
+    return day
+
+
+def plan_day(*, date: dt.date, user: Any, days: int | None = None, **options: Any) -> Run:
+    day = open_day(date, days or default_days(date))
+    return start_run(scenario=day.scenario, user=user, **day.ties, **options)
+
+
+def replan(
+    *,
+    date: dt.date,
+    user: Any,
+    now: dt.datetime | None = None,
+    ran: Collection[TripKey] | None = None,
+    pins: Iterable[Pin] | None = None,
+    version: int | None = None,
+    **options: Any,
+) -> Run:
+    """Re-plans the plan in force. None stands for the defaults of `Situation`; `version` is the one the user saw."""
+    situation = Situation.on(date)
+    if version not in (None, situation.publication.number):
+        raise Refused(_("Another plan was published while you were looking. Check the list again."))
+    minute = situation.minute_of(now)
+    ran = situation.default_ran(minute) if ran is None else ran
+    situation.check_ran(minute, ran)
+    scenario = situation.pinned(situation.standing_pins(minute) if pins is None else pins, ran, minute)
+    if problems := formats.check_scenario(scenario):
+        raise InputError(problems)
+    asked = {"kind": Run.Kind.REPLAN, "previous": situation.stored, "now": minute, "ran": ran}
+    return start_run(scenario=scenario, user=user, **asked, **situation.day.ties, **options)
 
 
 def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **options: Any) -> Run:
     """Re-plans around a hand edit. `pins` join those that the plan has."""
+    if plan.days > MOST_DAYS:
+        raise Refused(_("A plan of more than %(days)s days cannot be repaired.") % {"days": MOST_DAYS})
     scenario = replace(plan.scenario, pins=tuple(dict.fromkeys((*plan.scenario.pins, *pins))))
-    frozen = {act.key for roster in plan.plan.rosters for act in roster.activities if act.frozen and act.key}
-    return start_run(
-        scenario=scenario,
-        user=user,
-        kind=Run.Kind.REPAIR,
-        previous=plan,
-        now=scenario.start if plan.plan.now is None else plan.plan.now,
-        ran=frozen,
-        **inherited(plan),
-        **options,
-    )
+    now, ran = plan.plan.now, None
+    if now is not None:
+        acts = [act for roster in plan.plan.rosters for act in roster.activities]
+        ran = {act.key for act in acts if act.key and act.frozen}
+    if not plan.is_study and in_force(plan.date) and (clock := clock_minute(scenario)) and clock > (now or 0):
+        # The day is running, so what has left since cannot be repaired either.
+        since = {key for key in plan.plan.units_on if (trip := scenario.trips.get(key)) and (now or 0) <= trip.start < clock}
+        now, ran = clock, (ran or set()) | since
+    asked = {"kind": Run.Kind.REPAIR, "previous": plan, "now": now, "ran": ran}
+    return start_run(scenario=scenario, user=user, **asked, **inherited(plan), **options)
+
+
+def has_alternatives(plan: StoredPlan) -> bool:
+    return plan.valid and plan.plan.now is None and plan.days <= MOST_DAYS
+
+
+def start_alternatives(*, plan: StoredPlan, user: Any, **options: Any) -> Run:
+    if not has_alternatives(plan):
+        raise Refused(_("Alternatives are sought only to a valid plan with nothing frozen."))
+    asked = {"kind": Run.Kind.ALTERNATIVES, "source": plan}
+    return start_run(scenario=plan.scenario, user=user, **asked, **inherited(plan), **options)
+
+
+def start_fixed_duties(*, plan: StoredPlan, date: dt.date, days: int, user: Any, **options: Any) -> Run:
+    """Keeps the duties of the plan's first day, and gives them units on each of the days."""
+    day = open_day(date, days)
+    return start_run(scenario=day.scenario, user=user, kind=Run.Kind.FIXED_DUTIES, source=plan, **day.ties, **options)

@@ -10,6 +10,7 @@ from typing import Any
 from django.db import IntegrityError, transaction
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext_lazy, gettext_noop
 
 from emuweb.accounts import audit
 from emuweb.planning.models import Run, Snapshot, StoredPlan
@@ -20,13 +21,19 @@ log = logging.getLogger(__name__)
 
 DOUBLE_CLICK = dt.timedelta(seconds=3)
 GAP = 0.0001
+LONGEST_RUN = 3600  # seconds
+METHODS = {
+    "default": gettext_lazy("Best plan, with proof"),
+    "greedy": gettext_lazy("First in, first out (at once, no proof)"),
+    "pool": gettext_lazy("The paper's solution pool (slow)"),
+}
 
 
 def default_time_limit(scenario: Scenario, kind: str) -> float:
     """30 s for a bureau's day and 10 s for its re-plan; more for more trains."""
     if kind == Run.Kind.FIXED_DUTIES:
         return 30.0
-    seconds = 10 if kind in (Run.Kind.REPLAN, Run.Kind.REPAIR) else 30
+    seconds = 10 if kind in Run.URGENT else 30
     return float(seconds * min(10, max(1, round(len(scenario.trips) / 400))))
 
 
@@ -74,8 +81,8 @@ def _queue(run: Run) -> Run:
         with transaction.atomic():
             run.save()
             after = {"kind": run.kind, "date": str(run.date), "days": run.days, "time_limit": run.time_limit}
-            audit.record(user=run.created_by, action="run.start", subject=run, before=None, after=after)
-            transaction.on_commit(lambda: send(run))
+            audit.record(user=run.created_by, action=gettext_noop("started"), subject=run, after=after)
+            transaction.on_commit(lambda: send(run), robust=True)
     except IntegrityError:
         if twin := Run.objects.filter(fingerprint=run.fingerprint).first():
             return twin
@@ -83,7 +90,7 @@ def _queue(run: Run) -> Run:
     return run
 
 
-def send(run: Run) -> None:
+def send(run: Run) -> bool:
     """Wakes a worker. If the broker is away, the run waits unsent and `recover_runs` sends it."""
     from emuweb.planning.tasks import execute_run
 
@@ -91,5 +98,6 @@ def send(run: Run) -> None:
         execute_run.apply_async([run.pk], queue=run.queue, retry=False)
     except Exception:  # each broker fails in its own way
         log.warning("Run %s could not be sent yet", run.pk, exc_info=True)
-    else:
-        Run.objects.filter(pk=run.pk).update(sent_at=timezone.now())
+        return False
+    Run.objects.filter(pk=run.pk).update(sent_at=timezone.now())
+    return True

@@ -1,0 +1,64 @@
+"""The end of a day: what ran is written into the fleet, once."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from emuweb.accounts import audit
+from emuweb.fleet.services import fleet_date, write_forward
+from emuweb.planning.models import DayClosing, Publication, StoredPlan
+from emuweb.planning.services.disruptions import retire_spent
+from emuweb.planning.services.errors import Refused
+from emuweb.planning.services.inputs import day_input, is_closed, rolled_over
+from emuweb.planning.services.publishing import hold_in_force
+from emuweb.tables.services import writing
+from scheduler import InputError, Scenario, Text, dispatch
+
+
+def day_left_open(before: dt.date) -> dt.date | None:
+    """The first earlier day that ran by a plan and is not yet in the fleet's figures."""
+    days = Publication.objects.filter(date__gte=fleet_date() or before, date__lt=before).order_by("date")
+    return days.exclude(date__in=DayClosing.objects.values("date")).values_list("date", flat=True).first()
+
+
+def not_planned_for(stored: StoredPlan) -> list[Text]:
+    """What has been reported for the plan's first day, or changed in its timetable, since it was made."""
+    try:
+        day = day_input(stored.date)
+    except InputError as error:  # such as a timetable withdrawn since
+        return [problem.cause for problem in error.problems]
+    news = [row.record.describe() for row in day.disruptions if row.pk not in stored.disruption_ids]
+    changes = dispatch.timetable_difference(stored.scenario, day.scenario)
+    return news + [change.text for change in changes if change.date == stored.date]
+
+
+def _as_reported(stored: StoredPlan) -> Scenario:
+    try:
+        return day_input(stored.date).scenario
+    except InputError:
+        return stored.scenario
+
+
+def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planned: bool = False) -> DayClosing:
+    """`version` is the publication that the user saw. `as_planned` says that it ran in spite of later reports."""
+    with writing():
+        held = hold_in_force(date)
+        if is_closed(date):
+            raise Refused(_("This day has been closed."))
+        if held is None:
+            raise Refused(_("No plan is in force for this day."))
+        if version not in (None, held.number):
+            raise Refused(_("Another plan was published while you were looking. Check the figures again."))
+        if earlier := day_left_open(date):
+            raise Refused(_("Close %(date)s first.") % {"date": earlier})
+        if not as_planned and not_planned_for(held.plan):
+            raise Refused(_("The plan in force is behind the reports. Re-plan, or confirm that the day ran as planned."))
+        retire_spent(_as_reported(held.plan))
+        write_forward(scenario=held.plan.scenario, rolled=rolled_over(held.plan), user=user)
+        closing = DayClosing.objects.create(date=date, plan=held.plan, closed_by=user)
+        audit.record(user=user, action=gettext_noop("closed"), subject=closing, after={"plan": held.plan_id})
+    return closing

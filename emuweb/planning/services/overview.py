@@ -1,0 +1,188 @@
+"""How a day stands, and what to do next."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from django.utils import timezone
+
+from emuweb.fleet.services import fleet_date
+from emuweb.network.models import Settings
+from emuweb.planning.models import DayClosing, Disruption, Publication, Run, StoredPlan
+from emuweb.planning.services.closing import day_left_open
+from emuweb.planning.services.freezing import clock_minute
+from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_force, rolled_over, service_date
+from emuweb.planning.services.plans import listed_plans
+from emuweb.timetables.models import Timetable
+from emuweb.timetables.services import has_timetable, live_scenario, timetable_dates, timetable_in_force
+from scheduler import DAY, InputError, Problem, Scenario, Unit, UnitLevel, dispatch
+
+NEAR = 0.9  # of a limit
+LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
+
+
+def working_date() -> dt.date:
+    """The day that is running, unless the stored data is about another time, such as a sample day."""
+    today = (timezone.now() - dt.timedelta(minutes=Settings.current().day_break)).date()
+    stored_for = fleet_date() or today
+    candidates = [today, stored_for] if stored_for <= today <= stored_for + LAPSE else [stored_for, today]
+    found = next((date for date in candidates if has_timetable(date)), None)
+    return found or min(timetable_dates(), key=lambda date: abs(date - candidates[0]), default=candidates[0])
+
+
+class Reported(NamedTuple):
+    row: Disruption
+    state: Literal["open", "planned", "lapsed"]  # lapsed: it names what the data no longer has
+
+
+class NearLimit(NamedTuple):
+    unit: Unit
+    level: int
+    km: int
+    max_km: int | None
+    hours: float
+    max_hours: int | None
+
+    @property
+    def share(self) -> float:
+        return max(self.km / self.max_km if self.max_km else 0, self.hours / self.max_hours if self.max_hours else 0)
+
+
+def near_limits(scenario: Scenario, units: tuple[Unit, ...], counters: tuple[UnitLevel, ...]) -> list[NearLimit]:
+    by_name, types = {unit.name: unit for unit in units}, scenario.type_by_name
+    rows = [NearLimit(u, 1, u.km, types[u.type].max_km, u.minutes / 60, types[u.type].max_hours) for u in units]
+    levels = {(level.type, level.level): level for level in scenario.levels}
+    for run in counters:
+        if (unit := by_name.get(run.unit)) and (level := levels.get((unit.type, run.level))):
+            hours = level.max_days and level.max_days * 24
+            rows.append(NearLimit(unit, run.level, run.km, level.max_km, run.minutes / 60, hours))
+    return sorted((row for row in rows if row.share >= NEAR), key=lambda row: (-row.share, row.unit.name))
+
+
+@dataclass(frozen=True)
+class Overview:
+    date: dt.date
+
+    @cached_property
+    def publications(self) -> list[Publication]:
+        return list(Publication.objects.filter(date=self.date).select_related("plan", "published_by"))
+
+    @property
+    def stored(self) -> StoredPlan | None:
+        """The plan in force."""
+        return self.publications[0].plan if self.publications else None
+
+    @cached_property
+    def closing(self) -> DayClosing | None:
+        return DayClosing.objects.filter(date=self.date).select_related("closed_by").first()
+
+    @cached_property
+    def _input(self) -> DayInput | InputError:
+        try:
+            return day_input(self.date, self.stored.days if self.stored else 1)
+        except InputError as error:
+            return error
+
+    @property
+    def day(self) -> DayInput | None:
+        return None if self.closing or isinstance(self._input, InputError) else self._input
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """What the stored data lacks."""
+        return self._input.problems if not self.closing and isinstance(self._input, InputError) else ()
+
+    @cached_property
+    def timetable(self) -> Timetable | None:
+        return timetable_in_force(self.date)
+
+    @property
+    def stale(self) -> bool:
+        if self.stored is None or self.closing or not self.stored.live_digest:
+            return False
+        return self.day is None or self.day.digest != self.stored.live_digest
+
+    @cached_property
+    def disruptions(self) -> list[Reported]:
+        known = self.stored.disruption_ids if self.stored else []
+        if self.day is None:
+            return [Reported(row, "planned") for row in Disruption.objects.filter(pk__in=known).select_related("reported_by")]
+        rows = [Reported(row, "planned" if row.pk in known else "open") for row in self.day.disruptions]
+        return rows + [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
+
+    @property
+    def open_disruptions(self) -> list[Disruption]:
+        return [row for row, state in self.disruptions if state == "open"]
+
+    @cached_property
+    def drafts(self) -> list[StoredPlan]:
+        return list(listed_plans().filter(date=self.date, published=False, whatif=None)[:8])
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        return list(Run.objects.filter(date=self.date, status__in=Run.ACTIVE, whatif=None).select_related("created_by"))
+
+    @cached_property
+    def awaiting(self) -> StoredPlan | None:
+        """The newest valid draft, if it is newer than the plan in force and made from the input as it is."""
+        since = self.publications[0].published_at if self.publications else dt.datetime.min
+        draft = next((d for d in self.drafts if d.valid and not d.repeating and d.created_at > since), None)
+        if draft is None or self.day is None:
+            return None
+        day = self.day if draft.days == self.day.scenario.days else day_input(self.date, draft.days)
+        return draft if draft.live_digest == day.digest else None
+
+    @cached_property
+    def near_limit(self) -> list[NearLimit]:
+        """At the end of the day by the plan in force; without one, at its start."""
+        if self.stored:
+            rolled = rolled_over(self.stored)
+            return near_limits(self.stored.scenario, rolled.units, rolled.unit_levels)
+        scenario = self.day and self.day.scenario
+        return near_limits(scenario, scenario.units, scenario.unit_levels) if scenario else []
+
+    @cached_property
+    def inspections(self) -> list[dispatch.InspectionDue]:
+        if self.stored is None:
+            return []
+        tomorrow = self.date + ONE_DAY
+        ahead = None
+        if self.stored.days == 1 and self.day:
+            with contextlib.suppress(InputError):  # no timetable yet: today's stands in for it
+                ahead = live_scenario(date=tomorrow)
+        return dispatch.inspections_tonight(self.stored.scenario, self.stored.plan, ahead)
+
+    @cached_property
+    def left_open(self) -> dt.date | None:
+        return day_left_open(self.date)
+
+    @cached_property
+    def next_step(self) -> str:
+        if self.closing:
+            return "tomorrow"
+        if self.runs:
+            return "watch"
+        if self.awaiting:
+            return "review"
+        if self.day is None:
+            return "data" if self.timetable else "timetable"
+        if self.stored is None:
+            return "plan" if self.day.scenario.units else "fleet"
+        if self.stale:
+            return "replan"
+        if self.left_open:
+            return "close_earlier"
+        tomorrow = self.date + ONE_DAY
+        if not _is_over(self.day.scenario) and not in_force(tomorrow) and has_timetable(tomorrow):
+            return "draft_tomorrow"
+        return "close" if _is_over(self.day.scenario) else "run"
+
+
+def _is_over(scenario: Scenario) -> bool:
+    if (minute := clock_minute(scenario)) is None:
+        return service_date(scenario, timezone.now()) > scenario.date
+    return all(trip.end <= minute for trip in scenario.trips.values() if trip.start < scenario.start + DAY)

@@ -1,0 +1,98 @@
+from __future__ import annotations
+
+import datetime as dt
+from functools import partial
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from emuweb.accounts.roles import Role, requires
+from emuweb.fleet.services import fleet_date
+from emuweb.planning import services
+from emuweb.planning.forms.fields import errors_into
+from emuweb.planning.forms.runs import CloseForm, ManualPlanForm, PlanFilter, PlanForm
+from emuweb.planning.models import Publication
+from emuweb.planning.services.closing import not_planned_for
+from emuweb.planning.services.inputs import ONE_DAY, rolled_over
+from emuweb.planning.services.overview import Overview, working_date
+from emuweb.planning.services.requests import default_days
+from emuweb.planning.views.common import follow, form_view, posted
+from scheduler import DAY, to_datetime
+
+
+@require_safe
+def today(request: HttpRequest) -> HttpResponse:
+    chosen = PlanFilter(request.GET)
+    if chosen.is_valid() and chosen.cleaned_data["date"]:
+        return redirect("planning:day", chosen.cleaned_data["date"])
+    return day(request, working_date())
+
+
+@require_safe
+def day(request: HttpRequest, date: dt.date) -> HttpResponse:
+    context = {
+        "overview": Overview(date),
+        "date": date,
+        "eve": date - ONE_DAY,
+        "morrow": date + ONE_DAY,
+        "is_today": date == working_date(),
+        "is_first": not Publication.objects.exists(),
+        "fleet_date": fleet_date(),
+        "default_days": partial(default_days, date),
+    }
+    return render(request, "planning/day.html", context)
+
+
+@requires(Role.DISPATCHER)
+@form_view
+def plan_day(request: HttpRequest, date: dt.date) -> HttpResponse:
+    form = PlanForm(posted(request), initial={"days": default_days(date)})
+    if form.is_valid():
+        with errors_into(form):
+            return follow(services.plan_day(date=date, user=request.user, days=form.cleaned_data["days"], **form.options))
+    return render(request, "planning/plan_day.html", {"form": form, "date": date})
+
+
+@requires(Role.DISPATCHER)
+@form_view
+def import_plan(request: HttpRequest, date: dt.date) -> HttpResponse:
+    form = ManualPlanForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        file, days = form.cleaned_data["file"], form.cleaned_data["days"]
+        with errors_into(form):
+            return redirect(services.import_plan(date=date, file=file, days=days, user=request.user))
+    return render(request, "planning/import_plan.html", {"form": form, "date": date})
+
+
+@require_safe
+def inspections(request: HttpRequest, date: dt.date) -> HttpResponse:
+    return render(request, "planning/inspections.html", {"overview": Overview(date), "date": date})
+
+
+@requires(Role.DISPATCHER)
+@form_view
+def close_day(request: HttpRequest, date: dt.date) -> HttpResponse:
+    form = CloseForm(posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            services.close_day(date=date, user=request.user, **form.cleaned_data)
+            messages.success(request, _("%(date)s is closed. This day starts from what ran.") % {"date": date})
+            return redirect("planning:day", date + ONE_DAY)
+    overview = Overview(date)
+    if overview.closing or overview.stored is None:
+        messages.info(request, _("This day has been closed.") if overview.closing else _("No plan is in force for this day."))
+        return redirect("planning:day", date)
+    scenario, rolled = overview.stored.scenario, rolled_over(overview.stored)
+    context = {
+        "form": form,
+        "date": date,
+        "overview": overview,
+        "news": not_planned_for(overview.stored),
+        "is_early": timezone.now() < to_datetime(date, scenario.start + DAY),
+        "units": [(scenario.unit_by_name[unit.name], rolled.runs[unit.name], unit, unit.minutes / 60) for unit in rolled.units],
+    }
+    return render(request, "planning/close_day.html", context)

@@ -1,0 +1,116 @@
+from __future__ import annotations
+
+from django.contrib import messages
+from django.db.models import OuterRef, Subquery
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from emuweb.accounts.roles import Role, requires
+from emuweb.planning import services
+from emuweb.planning.forms.fields import errors_into
+from emuweb.planning.forms.runs import FixedDutiesForm, PlanFilter, PublishForm
+from emuweb.planning.models import Publication, StoredPlan
+from emuweb.planning.services import exports
+from emuweb.planning.services.publishing import obstacle
+from emuweb.planning.services.requests import has_alternatives
+from emuweb.planning.services.review import Review
+from emuweb.planning.views.common import errors_as_messages, follow, form_view, is_valid, page_of, posted
+from scheduler import formats
+
+
+def _stored(pk: int) -> StoredPlan:
+    return get_object_or_404(StoredPlan.objects.select_related("created_by", "previous", "run", "whatif"), pk=pk)
+
+
+@require_safe
+def plans(request: HttpRequest) -> HttpResponse:
+    in_force = Publication.objects.filter(date=OuterRef("date")).values("plan")[:1]
+    rows = services.listed_plans().annotate(in_force=Subquery(in_force)).select_related("whatif")
+    form = PlanFilter(request.GET)
+    if form.is_valid():
+        rows = rows.filter(**{name: value for name, value in form.cleaned_data.items() if value})
+    return render(request, "planning/plans.html", {"form": form, "page": page_of(request, rows.order_by("-date", "-pk"))})
+
+
+@require_safe
+def plan(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _stored(pk)
+    review = Review(stored)
+    is_draft = review.publication is None
+    beside = request.GET.get("old", "1" if is_draft and review.follows_old else "0") == "1"
+    context = {
+        "stored": stored,
+        "review": review,
+        "stale": services.is_stale(stored),
+        "obstacle": obstacle(stored),
+        "old": review.old if beside else None,
+        "reason": "; ".join(map(str, review.causes))[:300] if is_draft else "",
+        "has_alternatives": has_alternatives(stored),
+        "sheets": formats.PLAN_SHEETS,
+        "fleet": sorted(stored.report.fleet.items()) if stored.repeating else [],
+        "sleeping": [(key.partition(": ")[2], n) for key, n in stored.kpis.items() if key.startswith("sleeping: ")],
+    }
+    return render(request, "planning/plan.html", context)
+
+
+@require_safe
+def orders(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _stored(pk)
+    return render(request, "planning/orders.html", {"stored": stored, "review": Review(stored)})
+
+
+@require_POST
+def publish(request: HttpRequest, pk: int) -> HttpResponse:
+    stored, form = _stored(pk), PublishForm(request.POST)
+    if is_valid(request, form):
+        with errors_as_messages(request):
+            publication = services.publish(plan=stored, user=request.user, **form.cleaned_data)
+            message = _("%(plan)s is in force for %(date)s, as version %(number)s.")
+            messages.success(request, message % {"plan": stored, "date": stored.date, "number": publication.number})
+    return redirect(stored)
+
+
+@require_POST
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _stored(pk)
+    with errors_as_messages(request):
+        services.discard(plan=stored, user=request.user)
+        messages.success(request, _("%(plan)s has been discarded.") % {"plan": stored})
+        return redirect(stored.whatif) if stored.whatif else redirect("planning:day", stored.date)
+    return redirect(stored)
+
+
+@require_POST
+def alternatives(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _stored(pk)
+    with errors_as_messages(request):
+        return follow(services.start_alternatives(plan=stored, user=request.user))
+    return redirect(stored)
+
+
+@requires(Role.DISPATCHER)
+@form_view
+def fixed_duties(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _stored(pk)
+    form = FixedDutiesForm(posted(request), initial={"date": stored.date, "time_limit": 30})
+    if form.is_valid():
+        with errors_into(form):
+            return follow(services.start_fixed_duties(plan=stored, user=request.user, **form.cleaned_data))
+    return render(request, "planning/fixed_duties.html", {"form": form, "stored": stored})
+
+
+@require_safe
+def export(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
+    sheet = request.GET.get("sheet", "rosters")
+    if kind not in exports.EXPORTS or sheet not in formats.PLAN_SHEETS:
+        raise Http404
+    return download(exports.export(_stored(pk), kind, language=get_language() or "en", sheet=sheet))
+
+
+def download(file: exports.Export) -> HttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(True, file.name)}
+    return HttpResponse(file.content, file.content_type, headers=headers)

@@ -1,0 +1,86 @@
+"""One page between a disruption and its re-plan: what breaks, and what is frozen."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from emuweb.planning import services
+from emuweb.planning.forms.fields import MomentField, errors_into
+from emuweb.planning.forms.freeze import FreezeForm, token
+from emuweb.planning.models import Run
+from emuweb.planning.services.freezing import Situation
+from emuweb.planning.services.runs import default_time_limit
+from emuweb.planning.views.common import errors_as_messages, follow, form_view, posted
+from emuweb.tables.errors import Conflict
+from scheduler import DAY, InputError, Trip, TripKey, clock_text, dispatch
+
+
+class Tick(NamedTuple):
+    value: str
+    trip: Trip
+    units: list[str]
+    ticked: bool
+
+
+def _minute(situation: Situation, text: str) -> int:
+    try:
+        return situation.minute_of(MomentField(situation.scenario, required=False).clean(text))
+    except (forms.ValidationError, InputError):
+        return situation.default_now()
+
+
+def _ticks(situation: Situation, now: int, ran: Collection[TripKey] | None) -> dict[str, Any]:
+    """The latest departures first, and the next ones first: those are the ones that need correcting."""
+    ran = situation.default_ran(now) if ran is None else ran
+    crews = situation.stored.plan.units_on
+    trips = (trip for key, trip in situation.scenario.trips.items() if key in crews and trip.start < now + DAY)
+    ticks = [Tick(token(*trip.key), trip, sorted(crews[trip.key]), trip.key in ran) for trip in trips]
+    gone = [tick for tick in reversed(ticks) if tick.trip.start < now]
+    return {"now": now, "ran": ran, "gone": gone, "to_come": ticks[len(gone) :]}
+
+
+@form_view
+def replan(request: HttpRequest, date: dt.date) -> HttpResponse:
+    with errors_as_messages(request):
+        return _replan(request, Situation.on(date))
+    return redirect("planning:day", date)
+
+
+def _replan(request: HttpRequest, situation: Situation) -> HttpResponse:
+    scenario, data = situation.scenario, posted(request)
+    now = _minute(situation, (data or request.GET).get("now", ""))
+    initial = {"now": clock_text(now), "date": scenario.date, "time_limit": round(default_time_limit(scenario, Run.Kind.REPLAN))}
+    form = FreezeForm(situation, data, initial=initial)
+    if form.is_valid():
+        with errors_into(form):
+            asked = {name: form.cleaned_data[name] for name in ("now", "version", "time_limit")}
+            return follow(services.replan(date=scenario.date, user=request.user, ran=form.ran(), pins=form.pins(), **asked))
+    same_plan = form.is_bound and form.cleaned_data.get("version") == situation.publication.number
+    ticks = _ticks(situation, now, form.ran() if same_plan else None)
+    pins = [(token(pin.train, pin.date, pin.unit), pin) for pin in situation.standing_pins(now)]
+    context = {
+        "form": form,
+        "date": scenario.date,
+        "situation": situation,
+        "breaks": dispatch.breaks(scenario, situation.stored.plan, now, ticks["ran"]),
+        "pins": [(value, pin, not same_plan or value in form.ticked("pins")) for value, pin in pins],
+    }
+    return render(request, "planning/replan.html", context | ticks)
+
+
+@require_safe
+def frozen_trains(request: HttpRequest, date: dt.date) -> HttpResponse:
+    """The ticked list alone, for when the time has been changed."""
+    try:
+        situation = Situation.on(date)
+    except (Conflict, InputError):
+        return HttpResponse(status=204)
+    now = _minute(situation, request.GET.get("now", ""))
+    return render(request, "planning/parts/frozen_trains.html", _ticks(situation, now, None))

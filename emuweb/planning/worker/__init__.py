@@ -1,0 +1,1 @@
+"""What happens between a run being claimed and its plan being stored."""

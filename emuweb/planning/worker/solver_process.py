@@ -1,0 +1,93 @@
+"""The solver as a process of its own, so that its crash or its appetite for memory never takes a worker down.
+
+It reads a job from the first line of its input and writes one JSON message a line. A further line asks it
+to stop; the end of its input means that the worker has died. It needs neither Django nor the database.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import datetime as dt
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import scheduler
+from scheduler import dispatch, formats
+
+OUT_OF_MEMORY = 3  # exit status
+_PR_SET_PDEATHSIG = 1
+
+Send = Callable[[dict[str, Any]], None]
+
+
+def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[scheduler.Plan]:
+    scenario = formats.scenario_from_json(job["scenario"])
+    options = scheduler.Options(**job["options"])
+
+    def report(step: scheduler.Progress) -> None:
+        plan = step.plan and formats.plan_to_json(step.plan)
+        send({"point": [step.seconds, step.objective, step.lower_bound], "plan": plan})
+
+    if job["kind"] == "alternatives":
+        return scheduler.alternatives(scenario, formats.plan_from_json(job["source"]), options=options, stop=stop)
+    if job["kind"] == "fixed_duties":
+        source = formats.plan_from_json(job["source"])
+        return [dispatch.assign_fixed_duties(scenario, source, options, on_progress=report, stop=stop)]
+    previous = job["previous"] and formats.plan_from_json(job["previous"])
+    ran = None if job["ran"] is None else {(train, dt.date.fromisoformat(date)) for train, date in job["ran"]}
+    return [scheduler.solve(scenario, options, previous=previous, now=job["now"], ran=ran, on_progress=report, stop=stop)]
+
+
+def _know_its_place(urgent: bool) -> None:
+    if hasattr(os, "nice") and not urgent:
+        os.nice(5)  # pages and re-plans come first
+    if sys.platform == "linux":
+        # The end of the input goes unnoticed while native code holds the interpreter; a signal does not.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        with contextlib.suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("800")
+
+
+def _listen(stop: threading.Event) -> None:
+    while os.read(sys.stdin.fileno(), 64):
+        stop.set()
+    os._exit(1)
+
+
+def _private_output() -> Send:
+    """Keeps the real output for messages. What a library prints goes to the log."""
+    channel = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="ascii")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    turn = threading.Lock()
+
+    def send(message: dict[str, Any]) -> None:
+        with turn:
+            print(json.dumps(message), file=channel, flush=True)
+
+    return send
+
+
+def main() -> None:
+    send = _private_output()
+    job = json.loads(sys.stdin.buffer.readline())
+    _know_its_place(job["urgent"])
+    stop = threading.Event()
+    threading.Thread(target=_listen, args=[stop], daemon=True).start()
+    send({"listening": True})
+    try:
+        send({"results": [formats.plan_to_json(plan) for plan in work(job, send, stop.is_set)]})
+    except scheduler.InputError as error:
+        send({"refused": [[problem.in_language("en"), problem.in_language("zh")] for problem in error.problems]})
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY)
+
+
+if __name__ == "__main__":
+    main()
