@@ -66,10 +66,19 @@ def log_level() -> str:
     return name.upper()
 
 
+def redis_url() -> str:
+    url = os.environ.get("REDIS_URL", "")
+    if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
+        raise ImproperlyConfigured("REDIS_URL must look like redis://host:6379/0.")
+    return url
+
+
 def database(folder: Path) -> dict[str, Any]:
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / "emuplan.sqlite3"}
     if url := os.environ.get("DATABASE_URL"):
         try:
+            if not url.startswith(("postgres://", "postgresql://", "sqlite://")):
+                raise ValueError("only PostgreSQL and SQLite are supported")
             config = dict(dj_database_url.parse(url))
         except ValueError as error:
             raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name.") from error

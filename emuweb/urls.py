@@ -4,7 +4,6 @@ from django.views.i18n import set_language
 
 urlpatterns = [
     path("accounts/", include("emuweb.accounts.urls")),
-    path("data/", include("emuweb.tables.urls")),
     path("network/", include("emuweb.network.urls")),
     path("fleet/", include("emuweb.fleet.urls")),
     path("timetables/", include("emuweb.timetables.urls")),

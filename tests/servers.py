@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
@@ -82,6 +84,14 @@ class Service:
         parent = psutil.Process(self.process.pid)
         return [parent, *parent.children(recursive=True)]
 
+    def members(self, *words):
+        """The living processes of the family whose command ends with these words."""
+        found = []
+        for member in self.family():
+            with contextlib.suppress(psutil.Error):
+                found += [member] if tuple(member.cmdline()[-len(words) :]) == words else []
+        return found
+
     def kill(self):
         """As a power failure would: all at once, with no chance to tidy up."""
         family = self.family()
@@ -125,7 +135,7 @@ class Redis(Service):
 class Postgres(Service):
     def __init__(self):
         found = [shutil.which("initdb"), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))]
-        programs = Path(next(filter(None, found), None) or missing("PostgreSQL")).resolve().parent
+        self.programs = programs = Path(next(filter(None, found), None) or missing("PostgreSQL")).resolve().parent
         self.folder = Path(tempfile.mkdtemp(prefix="emuplan-postgres-"))
         self.port = free_port()
         options = {"cwd": self.folder}
@@ -175,7 +185,7 @@ class Installation(Service):
         super().__init__(command, self.folder / "serve.log", env=self.env, cwd=self.folder)
 
     def ready(self):
-        return self.url in self.log[self.offset :]
+        return f"running at {self.url}" in self.log[self.offset :]
 
     def emuplan(self, *arguments):
         """Run one of the commands on this installation."""
@@ -190,6 +200,49 @@ class Installation(Service):
         done = subprocess.run(command, env=self.env | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
+
+    def sql(self, query):
+        """The rows of a query on this installation's database, whichever kind it is."""
+        if url := self.env.get("DATABASE_URL"):
+            import psycopg
+
+            connection = psycopg.connect(url, autocommit=True)
+        else:
+            connection = sqlite3.connect(self.data / "emuplan.sqlite3", timeout=30, isolation_level=None)
+        with contextlib.closing(connection):
+            cursor = connection.execute(query)
+            return cursor.fetchall() if cursor.description else []
+
+    def request(self, method, path, user=None, **options):
+        """A request to this server; with `user`, by that member of the cast's token."""
+        import requests
+
+        with requests.Session() as session:
+            session.trust_env = False  # no proxy
+            session.headers.update({"Authorization": f"Token {self.tokens[user]}"} if user else {})
+            return session.request(method, self.url + path, timeout=120, allow_redirects=False, **options)
+
+    def session(self, username, password=PASSWORD):
+        """A `requests` session that has signed in as a browser does, and sends the CSRF token."""
+        import requests
+
+        session = requests.Session()
+        session.trust_env = False
+        address = f"{self.url}/accounts/sign-in/"
+        session.get(address)
+        form = {"username": username, "password": password, "csrfmiddlewaretoken": session.cookies["csrftoken"]}
+        assert session.post(address, form, allow_redirects=False).status_code == 302, "the sign-in was refused"
+        session.headers["X-CSRFToken"] = session.cookies["csrftoken"]
+        return session
+
+    @property
+    def today(self):
+        """The first date that has a timetable, in ISO form."""
+        return str(self.sql("SELECT min(date) FROM timetables_timetable")[0][0])
+
+    @property
+    def first_password(self):
+        return re.search(r"Password: +(\w+)", self.log)[1]
 
     def add_cast(self):
         """The users of CAST, with PASSWORD, and a key to the API for each in `tokens`."""

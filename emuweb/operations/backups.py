@@ -21,7 +21,7 @@ from emuweb.operations.copying import copy_rows, opened
 from emuweb.operations.models import Worker
 from emuweb.operations.workers import living_workers
 
-PASSING = ("django_session", Worker._meta.db_table)  # true of a running installation only
+PASSING = {"django_session", Worker._meta.db_table}  # true of a running installation only
 
 
 def is_in_use() -> bool:
@@ -119,7 +119,7 @@ def _draft(folder: Path) -> Iterator[Path]:
 def _seal(draft: Path) -> None:
     with closing(sqlite3.connect(draft, isolation_level=None)) as copy:
         copy.execute("PRAGMA journal_mode=DELETE")  # one file, with no companions
-        for table in PASSING:
+        for table in PASSING & {name for (name,) in copy.execute("SELECT name FROM sqlite_master")}:
             copy.execute(f"DELETE FROM {table}")
         copy.execute("VACUUM")
     with draft.open("rb") as file:
@@ -130,7 +130,7 @@ def _check(draft: Path, name: Path) -> None:
     try:
         with closing(sqlite3.connect(draft)) as copy:
             (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
-            copy.execute(f"SELECT 1 FROM django_migrations, {User._meta.db_table}, {', '.join(PASSING)} LIMIT 1")
+            copy.execute(f"SELECT 1 FROM django_migrations, {User._meta.db_table} LIMIT 1")
     except sqlite3.DatabaseError as error:
         verdict = str(error)
     if verdict != "ok":

@@ -16,6 +16,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from emuweb.accounts.roles import Role, requires
+from emuweb.api.errors import refusal
 from emuweb.celery import app
 from emuweb.operations.workers import living_workers, worker_alive
 
@@ -56,8 +57,8 @@ def server_error(request: HttpRequest) -> HttpResponse:
     """Django's `handler500`. A database that is away is no fault of the request: it may be sent again."""
     away = isinstance(sys.exception(), OperationalError | InterfaceError)
     if request.path.startswith("/api/"):
-        code, message = ("unavailable", _("The database is not answering.")) if away else ("error", _("Server error."))
-        response: HttpResponse = JsonResponse({"error": {"code": code, "message": message, "problems": []}}, status=500)
+        error = refusal(503, _("The database is not answering.")) if away else refusal(500, _("Server error."))
+        response: HttpResponse = JsonResponse(error.data, status=500)
     elif away:
         response = HttpResponse(render_to_string("operations/unavailable.html"))
     else:

@@ -1,0 +1,118 @@
+"""Every route, by every method, as each role and as nobody.
+
+The routes are discovered, and what is expected of them is written here and not read from the views: a new
+route is closed to strangers and read-only to viewers, or this test fails until it is listed below.
+"""
+
+import re
+
+import pytest
+from django.apps import apps
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver, resolve
+from django.utils.regex_helper import normalize
+
+from emuweb.accounts.tokens import issue_token
+from tests.operations import sample
+from tests.web_fixtures import cast_member
+
+OPEN = {"accounts:login", "set_language", "operations:health", "operations:readiness"}
+ADMINISTRATORS_ONLY = re.compile(r"/accounts/(users|audit)/|/status/|/api/v1/(users|audit)")
+# All that a viewer may send: to look after their own account, or to ask something that changes nothing.
+VIEWERS_MAY_SEND = OPEN | {"accounts:logout", "accounts:password", "accounts:tokens", "accounts:revoke_token"}
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+VALUES = ("1", str(sample.SECOND_DAY), "json", "stations")
+
+
+def patterns(resolver=None, above=""):
+    for entry in (resolver or get_resolver()).url_patterns:
+        expression = above + entry.pattern.regex.pattern.removeprefix("^")
+        if isinstance(entry, URLResolver):
+            yield from patterns(entry, expression)
+        else:
+            yield expression, entry
+
+
+def path_to(expression):
+    """An address that the expression matches, with values that exist in the sample where that is easy."""
+    template, names = normalize(re.sub(r"\(\?P<(\w+)>[^()]*\)", r"(?P<\1>.+)", expression))[0]
+    values = {}
+    for name in names:
+        inner = re.search(rf"\(\?P<{name}>([^()]*)\)", expression)[1]
+        values[name] = next(value for value in (*VALUES, *inner.split("|")) if re.fullmatch(inner, value))
+    return "/" + template % values
+
+
+@pytest.fixture
+def routes(db):
+    """Path -> the route's name, over a database with some of everything, numbered from 1."""
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), apps.get_models()):
+            cursor.execute(statement)
+    sample.fill()
+    found = {}
+    for expression, entry in patterns():
+        match = resolve(path := path_to(expression))
+        assert match.func is entry.callback, f"{path} does not lead to {expression}"
+        found[path] = match.view_name
+    assert len(found) > 60 and set(found.values()) >= VIEWERS_MAY_SEND
+    return found
+
+
+def ask(role, method, path, by_token):
+    """The response, and whether the request wrote anything. Whatever it did is undone."""
+    with transaction.atomic():
+        client, headers = Client(raise_request_exception=False), {}
+        if role and by_token:
+            headers["Authorization"] = f"Token {issue_token(user=cast_member(role), name='walk')}"
+        elif role:
+            client.force_login(cast_member(role))
+        connection.queries_log.clear()
+        with CaptureQueriesContext(connection) as queries:
+            response = client.generic(method, path, headers=headers)
+        transaction.set_rollback(True)
+    writes = [query["sql"] for query in queries if query["sql"].startswith(("INSERT", "UPDATE", "DELETE"))]
+    return response, any('"last_used"' not in statement for statement in writes)
+
+
+def faults(role, method, path, name, response, wrote):
+    status = response.status_code
+    refused = status in (401, 403) or response.get("Location", "").startswith("/accounts/sign-in/?next=")
+    if name in OPEN:
+        allowed = True
+    elif role is None:
+        allowed = False
+    elif ADMINISTRATORS_ONLY.match(path):
+        allowed = role == "administrator"
+    elif role == "viewer" and name not in VIEWERS_MAY_SEND:
+        allowed = None if method == "GET" else False  # a form that they could not send may be closed to them
+    else:
+        allowed = True
+    if status >= 500:
+        yield "a server error"
+    if allowed is not None and refused == allowed:
+        yield "refused" if refused else "let in"
+    if wrote and (refused or (method == "GET" and role == "viewer")):
+        yield "wrote to the database"
+    policy = response.get("Content-Security-Policy", "")
+    if "default-src 'self'" not in policy or "unsafe" in policy:
+        yield "no strict content security policy"
+
+
+@pytest.mark.slow
+def test_every_route_as_each_role_and_as_nobody(routes):
+    found = []
+    for role in (None, "viewer", "dispatcher", "administrator"):
+        if role:
+            cast_member(role)
+        for path, name in routes.items():
+            for method in METHODS:
+                for by_token in (False, True) if role and path.startswith("/api/") else (False,):
+                    response, wrote = ask(role, method, path, by_token)
+                    for fault in faults(role, method, path, name, response, wrote):
+                        who = f"{role}{' by token' * by_token}"
+                        found.append(f"{method} {path} ({name}) as {who}: {response.status_code}, {fault}")
+    assert not found, "\n".join(found)
