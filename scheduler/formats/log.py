@@ -1,0 +1,74 @@
+"""Rows that remember where they came from, and what there is to say about them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from scheduler.errors import Problem
+from scheduler.formats.options import LIMITS
+from scheduler.text import Text
+
+
+class CellError(ValueError):
+    """Why a cell cannot be read. Whoever catches it knows the place."""
+
+    def __init__(self, en: str, zh: str) -> None:
+        super().__init__(en)
+        self.cause = Text(en, zh)
+
+
+class Origin(NamedTuple):
+    file: str
+    headers: Mapping[str, str]  # by column, as the file spells them
+    contract: bool = True  # the headers are the contract's own
+
+
+class Row(dict[str, Any]):
+    """Values by column. A blank cell is absent; so is a bad one, which `bad` names."""
+
+    __slots__ = ("bad", "number", "origin")
+
+    def __init__(self, origin: Origin, number: int | None, values: Any = ()) -> None:
+        super().__init__(values)
+        self.origin, self.number = origin, number
+        self.bad: tuple[str, ...] = ()
+
+    def problem(self, column: str, cause: Text) -> Problem:
+        return Problem(cause, self.origin.file, self.number, self.origin.headers.get(column, column))
+
+
+class Log:
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+        self.notices: list[Problem] = []
+
+    def fault(self, row: Row, column: str, en: str, zh: str) -> None:
+        row.bad += (column,)
+        self.problems.append(row.problem(column, Text(en, zh)))
+
+    def note(self, row: Row, column: str, en: str, zh: str) -> None:
+        self.notices.append(row.problem(column, Text(en, zh)))
+
+    def note_all(self, rows: list[Row], column: str, en: str, zh: str) -> None:
+        """One notice, at the first of the rows that it is about."""
+        if len(rows) > 1:
+            en, zh = f"{en} ({len(rows)} rows)", f"{zh}（共 {len(rows)} 行）"
+        if rows:
+            self.note(rows[0], column, en, zh)
+
+    def fault_file(self, file: str, en: str, zh: str, row: int | None = None, column: str = "") -> None:
+        self.problems.append(Problem(Text(en, zh), file, row, column))
+
+    def note_file(self, file: str, en: str, zh: str, row: int | None = None, column: str = "") -> None:
+        self.notices.append(Problem(Text(en, zh), file, row, column))
+
+
+def in_order(problems: list[Problem]) -> tuple[Problem, ...]:
+    """File by file and row by row, each once, and no more than anyone would read."""
+    files = {file: index for index, file in enumerate(dict.fromkeys(problem.file for problem in problems))}
+    ordered = sorted(dict.fromkeys(problems), key=lambda problem: (files[problem.file], problem.row or 0))
+    more = len(ordered) - LIMITS.problems
+    if more > 0:
+        ordered[LIMITS.problems :] = [Problem(Text(f"and {more:,} more", f"另有 {more:,} 条未列出"))]
+    return tuple(ordered)

@@ -1,0 +1,266 @@
+"""Any files as a scenario's tables, with all that is wrong with them and all that was assumed."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from scheduler.clock import to_minute
+from scheduler.errors import InputError, Problem
+from scheduler.formats import checks, names, settings, sheets, timetables
+from scheduler.formats.files import Opened
+from scheduler.formats.grids import Grid
+from scheduler.formats.log import Log, Row, in_order
+from scheduler.formats.options import ReadOptions
+from scheduler.formats.sheets import Sheet
+from scheduler.formats.tables import TABLES, to_records
+from scheduler.formats.times import Calendar, date_in
+from scheduler.formats.vocabulary import table_named
+from scheduler.formats.words import listed, shown
+from scheduler.scenario import Rules, Scenario
+from scheduler.text import Text
+
+if TYPE_CHECKING:
+    from scheduler.formats.gtfs import Feed
+
+DEFAULTS = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What some files hold. While there are `problems`, `tables` has only the rows that could be read."""
+
+    sheets: tuple[Sheet, ...]
+    tables: Mapping[str, tuple[Any, ...]]
+    settings: Mapping[str, Any]
+    problems: tuple[Problem, ...]
+    notices: tuple[Problem, ...]
+    title_date: dt.date | None = None
+    feed: Feed | None = None
+
+    def scenario(self, base: Scenario | None = None) -> Scenario:
+        """`base` with the tables and settings that were read in place of its own."""
+        if self.problems:
+            raise InputError(self.problems)
+        given = {TABLES[name].attribute: records for name, records in self.tables.items()} | dict(self.settings)
+        if base is None:
+            dates = [train.date for train in self.tables.get("timetable", ()) if train.date]
+            date = given.get("date") or min(dates, default=self.title_date)
+            if not date:
+                cause = Text(
+                    "no date is given: write date = 2019-07-11 in the settings, or give the date as an option",
+                    "未给出日期：请在设置中写明 date = 2019-07-11，或另行指定日期",
+                )
+                raise InputError(Problem(cause, "settings.toml", column="date"))
+            base = Scenario(date, (), (), ())
+        return replace(base, **given)
+
+
+def read_tables(
+    files: Iterable[tuple[str, bytes | str]], known: Scenario | None = None, options: ReadOptions = DEFAULTS
+) -> Reading:
+    """Read named files or pasted text against each other and against the `known` data. Nothing is raised."""
+    reader = Reader(known, options)
+    for name, content in files:
+        reader.attempt(reader.opened.add, name, content)
+    return reader.read()
+
+
+class Reader:
+    def __init__(self, known: Scenario | None, options: ReadOptions) -> None:
+        self.known, self.options, self.log = known, options, Log()
+        self.opened = Opened(options, self.log)
+        self.stored = checks.rows_of(known) if known else {}
+        self.tables: dict[str, list[Row]] = {}
+        self.settings: dict[str, Any] = {}
+        self.sheets: list[Sheet] = []
+        self.title_date: dt.date | None = None
+        self.feed: Feed | None = None
+
+    def attempt(self, step: Callable[..., object], *arguments: Any) -> None:
+        try:
+            step(*arguments)
+        except InputError as error:
+            self.log.problems += error.problems
+
+    def read(self) -> Reading:
+        self._check_options()
+        chosen = [(grid, self._table_of(grid)) for grid in self.opened.grids]
+        self.attempt(self._read_whole_scenarios)
+        self._read_settings([grid for grid, table in chosen if table == "settings"])
+        in_place = {table for grid, table in chosen if grid.name not in self.opened.strays}
+        for grid, table in chosen:
+            if table in TABLES and not (grid.name in self.opened.strays and table in in_place):
+                self._read_sheet(grid, table)
+            elif table != "settings":
+                self._pass_over(grid, table, alone=not in_place - {""} and not any(name for _, name in chosen))
+        self._settle()
+        tables = {name: to_records(TABLES[name], (r for r in rows if not r.bad)) for name, rows in self.tables.items()}
+        problems, notices = in_order(self.log.problems), in_order(self.log.notices)
+        return Reading(tuple(self.sheets), tables, self.settings, problems, notices, self.title_date, self.feed)
+
+    @property
+    def calendar(self) -> Calendar:
+        rules = self.settings.get("rules") or (self.known.rules if self.known else Rules())
+        date = self.settings.get("date") or (self.known.date if self.known else self.title_date)
+        return Calendar(self.options.date_order, date, rules.day_break)
+
+    def _check_options(self) -> None:
+        options = self.options
+        for given, allowed in (
+            ([options.table, *options.sheets.values(), *options.mapping], [*TABLES, "settings", "plan"]),
+            ([options.decimal], [".", ","]),
+            ([options.date_order], ["dmy", "mdy"]),
+            *(
+                (list(options.mapping[name].values()), [each.name for each in table.columns + table.extra])
+                for name, table in TABLES.items()
+                if name in options.mapping
+            ),
+        ):
+            for value in set(given) - {"", *allowed}:
+                choices = listed(map(shown, allowed), 20)
+                self.log.fault_file(
+                    "", f"{shown(value)} is not one of {choices}", f"{shown(value)}不在可选范围内：{choices.zh}"
+                )
+
+    def _table_of(self, grid: Grid) -> str:
+        if grid.name in self.options.sheets:
+            return self.options.sheets[grid.name]
+        named = next(filter(None, map(table_named, grid.titles)), "")
+        if not any(map(any, grid.rows)) or (grid.hidden and not named):
+            return ""
+        if self.options.table:
+            return self.options.table
+        if named == "settings" or (named not in grid.titles and settings.is_settings(grid)):
+            return "settings"
+        return sheets.detect(grid, self.options)
+
+    def _read_whole_scenarios(self) -> None:
+        for name, text in self.opened.jsons:
+            from scheduler.formats.documents import parse_json
+            from scheduler.formats.scenario_json import scenario_from_json
+
+            self._take(scenario_from_json(parse_json(text, name), file=name), TABLES)
+        if len(self.opened.feeds) > 1:
+            self.log.fault_file(
+                self.opened.feeds[0][0], "several GTFS feeds: give one at a time", "含多份 GTFS 数据：请逐份导入"
+            )
+        elif self.opened.feeds:
+            from scheduler.formats import gtfs
+
+            source = gtfs.Source(*self.opened.feeds[0], self.options, self.log)
+            self.feed = source.describe()
+            self._take(source.scenario(), ("timetable", "stations", "sections", "types", "depots"))
+
+    def _take(self, scenario: Scenario, tables: Iterable[str]) -> None:
+        checks.check_settings(scenario, self.log)
+        rows = checks.rows_of(scenario)
+        for name in tables:
+            self.tables.setdefault(name, []).extend(rows[name])
+        self.settings |= {key: getattr(scenario, key) for key in ("date", "days", "horizon", "rules", "costs")}
+
+    def _read_settings(self, grids: list[Grid]) -> None:
+        calendar = Calendar(self.options.date_order)
+        found = [(name, settings.read_toml(text, name, calendar, self.log)) for name, text in self.opened.tomls]
+        for grid in grids:
+            if not (found and grid.name in self.opened.strays):
+                found.append((grid.name, settings.read_settings_sheet(grid, calendar, self.log)))
+                self.sheets.append(Sheet(grid.name, "settings", rows=sum(map(any, grid.rows))))
+        for name, values in found:
+            if values != found[0][1]:
+                self.log.fault_file(
+                    name, f"{found[0][0]} gives other settings: keep one", f"与 {found[0][0]} 的设置不同：请只保留一份"
+                )
+            self.settings |= values
+        if self.options.date:
+            self.settings["date"] = self.options.date
+
+    def _pass_over(self, grid: Grid, table: str, alone: bool) -> None:
+        named = next(filter(None, map(table_named, grid.titles)), "")
+        if not any(map(any, grid.rows)):
+            if alone or (grid.separator and named in ("timetable", "units", "types", "depots")):
+                self.log.fault_file(grid.name, "it is empty", "内容为空")
+            elif grid.separator:
+                self.log.note_file(grid.name, "it is empty", "内容为空")
+            return
+        self.sheets.append(sheets.describe_unread(grid))
+        if table in TABLES:
+            label = TABLES[table].label.zh
+            self.log.note_file(
+                grid.name, f"not read, since another file is named as the {table}", f"已有{label}文件，未读取此文件"
+            )
+        elif alone and grid.name not in self.options.sheets:
+            self.log.fault_file(
+                grid.name,
+                "no header row of any table was found; a timetable's is train, from, to, departure, arrival, km, cars",
+                "未找到任何表的表头；时刻表的表头应为：车次、始发站、终到站、开点、到点、里程、编组",
+            )
+        elif grid.name not in self.options.sheets:
+            self.log.note_file(
+                grid.name, "not read: it is hidden, or is none of the tables", "未读取：已隐藏，或不是可识别的表"
+            )
+
+    def _read_sheet(self, grid: Grid, name: str) -> None:
+        header = sheets.header_of(grid, name, self.options)
+        titles = [cell for row in grid.rows[: max(header.row - 1, 0)] for cell in row if cell]
+        if name == "timetable":
+            self.title_date = self.title_date or next(filter(None, map(date_in, [*titles, *grid.titles])), None)
+        sheet, rows = sheets.read_sheet(grid, TABLES[name], header, self.calendar, self.options, self.log)
+        self.sheets.append(sheet)
+        self.log.notices += [Problem(remark, grid.name) for remark in grid.remarks]
+        if grid.name in self.opened.strays and name not in map(table_named, grid.titles):
+            self.log.note_file(grid.name, f"read as the {name} table", f"按{TABLES[name].label.zh}表读取")
+        if not rows and name in ("timetable", "units", "types", "depots"):
+            self.log.note_file(grid.name, "there are no rows under the header", "表头下没有数据行")
+        if name == "timetable":
+            rows = timetables.trains_from_stops(rows, self.log) if sheets.by_stop(header) else rows
+            timetables.settle_dated_times(rows, self.calendar.day_break, self.log)
+            timetables.take_sets_from_types(rows)
+        self.tables.setdefault(name, []).extend(rows)
+
+    def _settle(self) -> None:
+        """What needs the other tables."""
+        tables, stored, log = self.tables, self.stored, self.log
+        names.respell(tables, stored, log)
+        names.drop_spare_types(tables, stored, log)
+        timetables.settle_cars(tables.get("types", []), {}, log)
+        self._settle_ready()
+        for name, rows in tables.items():
+            if name != "timetable":
+                checks.check_rows(TABLES[name], rows, log)
+        if "timetable" in tables:
+            self._settle_timetable()
+        checks.check_across(tables, stored, log)
+        names.check_places(tables, stored, log)
+        trains = names.register("train", tables, stored)
+        for row, column in names.cells(tables, (("pins", "train"),)):
+            if trains.names and row[column] not in trains.names:
+                cause = trains.unknown("train", row[column])
+                (log.fault if "timetable" in tables else log.note)(row, column, cause, cause.zh)
+
+    def _settle_ready(self) -> None:
+        date = self.calendar.near
+        for row in self.tables.get("units", ()):
+            if isinstance(row.get("ready"), dt.datetime):
+                moment = row.pop("ready")
+                if not date:
+                    self.log.fault(
+                        row, "ready", "without the plan's date, give only the time", "未给出计划日期时，请只填时刻"
+                    )
+                elif moment.date() >= date:
+                    row["ready"] = to_minute(date, moment)
+
+    def _settle_timetable(self) -> None:
+        def sound(name: str) -> tuple[Any, ...]:
+            rows = [*self.stored.get(name, ()), *self.tables.get(name, ())]
+            return to_records(TABLES[name], (row for row in rows if not row.bad))
+
+        network = Scenario(dt.date.min, (), sound("types"), sound("depots"), sections=sound("sections"))
+        rows = timetables.without_empty_runs(self.tables["timetable"], set(network.depot_by_name), self.log)
+        self.tables["timetable"] = rows
+        timetables.settle_cars(rows, {kind.name: kind.cars for kind in network.types}, self.log)
+        timetables.km_from_sections(rows, network, self.log)
+        checks.check_rows(TABLES["timetable"], rows, self.log)
+        timetables.note_odd_times(rows, self.log)

@@ -1,0 +1,248 @@
+"""What is special about timetables: one row a stop, dated times, empty runs, formations and missing km."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+
+from scheduler.clock import DAY, to_minute
+from scheduler.formats.log import Log, Origin, Row
+from scheduler.formats.numbers import Sets
+from scheduler.formats.words import listed, plain, shown
+from scheduler.scenario import Scenario
+
+_STANDARD_UNIT = 8
+_SETS_IN_TYPE = r" ?[(（]?(重联|重聯|单组|單組|[x×*] ?2)[)）]?$"
+
+
+def is_empty_run(train: str) -> bool:
+    """China Railway numbers the empty run for G808 as 0G808."""
+    return train[:1] == "0" and bool(re.match(r"0[GDCJ]{1,2}\d", train))
+
+
+def trains_from_stops(stops: list[Row], log: Log) -> list[Row]:
+    runs = _runs(stops, log)
+    # Most lists give the km from the origin. Where they mostly go up and down, they are from the stop before.
+    distances = [[stop["km"] for stop in run if "km" in stop] for run in runs]
+    falling = [each != sorted(each) for each in distances if len(each) > 3]
+    by_leg = 2 * sum(falling) > len(falling)
+    if by_leg:
+        log.note(stops[0], "km", "read as the km from stop to stop, and added up", "按站间里程读取并已累加")
+    return [_train(run, by_leg, log) for run in runs]
+
+
+def _runs(stops: list[Row], log: Log) -> list[list[Row]]:
+    runs: dict[tuple[object, ...], list[Row]] = {}
+    numbered = all("sequence" in stop for stop in stops)
+    key: tuple[object, ...] = ()
+    before = None
+    for stop in stops:
+        if before and "train" not in stop and "train" in before:
+            stop["train"] = before["train"]
+        if not before or not _goes_on(before, stop, numbered):
+            key = (stop.get("train"), stop.get("date")) if numbered else (stop.number,)
+        runs.setdefault(key, []).append(stop)
+        before = stop
+    for run in runs.values() if numbered else ():
+        run.sort(key=lambda stop: stop["sequence"])
+        for one, other in pairwise(run):
+            if one["sequence"] == other["sequence"]:
+                log.fault(
+                    other, "sequence", f"this stop is also in row {one.number}", f"与第 {one.number} 行的站序重复"
+                )
+    return list(runs.values())
+
+
+def _goes_on(before: Row, stop: Row, numbered: bool) -> bool:
+    if before.get("train") != stop.get("train"):
+        return False
+    if numbered:
+        return bool(stop["sequence"] > before["sequence"])
+    return "arrival" in stop or "arrival" in stop.bad or ("departure" in before and "date" not in stop)
+
+
+def _train(run: list[Row], by_leg: bool, log: Log) -> Row:
+    first, last = run[0], run[-1]
+    headers = first.origin.headers
+    origin = Origin(first.origin.file, {**headers, "from": headers["station"], "to": headers["station"]}, False)
+    train = Row(origin, first.number)
+    train.bad = tuple({column for stop in run for column in stop.bad})
+    for column in ("train", "date", "cars", "max_cars", "types"):
+        given = [stop for stop in run if column in stop]
+        if given:
+            train[column] = given[0][column]
+        other = next((stop for stop in given if stop[column] != train[column]), None)
+        if other and column != "date":
+            log.fault(
+                other,
+                column,
+                f"differs from row {given[0].number} of the same train",
+                f"与同一车次第 {given[0].number} 行不一致",
+            )
+    if len(run) == 1:
+        log.fault(train, "to", "this train has only one stop", "该车次只有一个车站")
+        train.bad += ("departure", "arrival", "km")
+    elif first.get("sequence", 1) > 1:
+        log.note(first, "sequence", "the train's first stops seem to be missing", "该车次似乎缺少前面的车站")
+    for column, stop, own in (
+        ("from", first, "station"),
+        ("to", last, "station"),
+        ("departure", first, "departure"),
+        ("arrival", last, "arrival"),
+    ):
+        if own in stop:
+            train[column] = stop[own]
+        elif own not in stop.bad and column not in train.bad:
+            log.fault(stop, own, "must be given at a train's first and last stop", "始发站和终到站的此项不能为空")
+        train.bad += (column,) * (own not in stop)
+    _count_days(train, run)
+    _measure(train, run, by_leg, log)
+    return train
+
+
+def _count_days(train: Row, run: list[Row]) -> None:
+    """A train that passes midnight on the way may be out for more than a day."""
+    clocks = [stop[column] for stop in run for column in ("arrival", "departure") if column in stop]
+    clocks = clocks["arrival" in run[0] : len(clocks) - ("departure" in run[-1])]
+    if "departure" in train and "arrival" in train and all(isinstance(c, int) and c < DAY for c in clocks):
+        days = sum(later < earlier - 120 for earlier, later in pairwise(clocks))
+        if days > (train["arrival"] < train["departure"]):
+            train["arrival"] += days * DAY
+
+
+def _measure(train: Row, run: list[Row], by_leg: bool, log: Log) -> None:
+    given = [stop for stop in run if "km" in stop]
+    values = [stop["km"] for stop in given]
+    if by_leg:
+        if len(given) >= len(run) - 1:
+            train["km"] = sum(values)
+    elif len(set(values)) == 1 and values[0] and (given[0] is run[0] or given[0] is run[-1]):
+        train["km"] = values[0]  # the whole run's, given once or on each row
+    elif given and given[-1] is run[-1] and any(values):
+        if values[-1] < max(values):
+            log.note(
+                run[-1],
+                "km",
+                "less than at an earlier stop, but taken as the train's km",
+                "小于前面车站的里程，仍作为全程里程",
+            )
+        train["km"] = values[-1] - run[0].get("km", 0)
+
+
+def settle_dated_times(rows: list[Row], day_break: int, log: Log) -> None:
+    """Times that carry dates become clock times. They date the trains only if the sheet spans several days."""
+    dated = [row for row in rows if isinstance(row.get("departure"), dt.datetime)]
+    service_days = {(row["departure"] - dt.timedelta(minutes=day_break)).date() for row in dated}
+    one_day = len(service_days) == 1 or len({row["departure"].date() for row in dated}) == 1
+    if one_day:
+        undated = [row for row in dated if "date" not in row]
+        log.note_all(
+            undated, "departure", "all on one date, so read as running every day", "日期均为同一天，按每日开行读取"
+        )
+    for row in rows:
+        leaves, arrives = row.get("departure"), row.get("arrival")
+        if isinstance(leaves, dt.datetime):
+            row["departure"] = to_minute(leaves.date(), leaves)
+            if not one_day:
+                row.setdefault("date", (leaves - dt.timedelta(minutes=day_break)).date())
+        if isinstance(arrives, dt.datetime):
+            row["arrival"] = to_minute(arrives.date(), arrives)
+            if isinstance(leaves, dt.datetime) and arrives - leaves >= dt.timedelta(1):
+                row["arrival"] = to_minute(leaves.date(), arrives)
+            elif isinstance(leaves, dt.datetime) and arrives.date() < leaves.date():
+                log.fault(row, "arrival", "the arrival is before the departure", "到点早于开点")
+
+
+def without_empty_runs(rows: list[Row], depots: set[str], log: Log) -> list[Row]:
+    """The planner makes its own empty runs. In a clean table, every row between two stations is a train."""
+    empty = [row for row in rows if is_empty_run(row.get("train", ""))]
+    dropped = [row for row in empty if not row.origin.contract or {row.get("from"), row.get("to")} & depots]
+    names = listed(row["train"] for row in dropped)
+    log.note_all(
+        dropped,
+        "train",
+        f"left out as empty runs, which the plan makes itself: {names}",
+        f"空驶车次由计划自行安排，已略过：{names.zh}",
+    )
+    gone = set(map(id, dropped))
+    kept = [row for row in empty if id(row) not in gone]
+    log.note_all(
+        kept, "train", "numbered as an empty run, but planned as a train", "车次号为空驶车次，仍按须担当的车次编排"
+    )
+    return [row for row in rows if id(row) not in gone] if gone else rows
+
+
+def take_sets_from_types(rows: list[Row]) -> None:
+    """`380B重联` gives a formation as well as a type. In a sheet that writes so, `380B` alone is one unit."""
+    marked = {
+        name for types in {row.get("types", ()) for row in rows} for name in types if re.search(_SETS_IN_TYPE, name)
+    }
+    for row in rows if marked else ():
+        if "types" in row and not (row.origin.contract and "cars" in row):
+            coupled = any(name in marked and "单组" not in plain(name) for name in row["types"])
+            row["types"] = tuple(re.sub(_SETS_IN_TYPE, "", name) or name for name in row["types"])
+            if "cars" not in row and "cars" not in row.bad:
+                row["cars"] = Sets(1 + coupled)
+
+
+def settle_cars(rows: list[Row], cars_of: Mapping[str, int], log: Log) -> None:
+    for row in rows:
+        if isinstance(row.get("cars"), tuple):
+            row["cars"], most = row["cars"]
+            row.setdefault("max_cars", most)
+        if isinstance(row.get("max_cars"), tuple):
+            row["max_cars"] = row["max_cars"][1]
+        for column in ("cars", "max_cars"):
+            if isinstance(sets := row.get(column), Sets):
+                lengths = {cars_of[name] for name in row.get("types", cars_of) if name in cars_of}
+                usual = _STANDARD_UNIT in lengths or not lengths
+                row[column] = sets * (_STANDARD_UNIT if usual else min(lengths))
+                if not usual and len(lengths) > 1:
+                    log.fault(
+                        row,
+                        column,
+                        "the train's types differ in length: give the cars",
+                        "可用车型的辆数不同：请填写辆数",
+                    )
+
+
+def km_from_sections(rows: list[Row], network: Scenario, log: Log) -> None:
+    filled = []
+    for row in rows:
+        if "km" in row or "km" in row.bad or "from" not in row or "to" not in row:
+            continue
+        if not network.sections and "km" not in row.origin.headers:
+            cause = "the column is missing, and there are no sections to take the km from"
+            log.fault_file(row.origin.file, cause, "缺少里程列，也没有区间可用来推算里程", column="km")
+            row.bad += ("km",)
+        elif route := network.routes.between(row["from"], row["to"]):
+            row["km"] = route.km
+            filled.append(row)
+        else:
+            one, other = shown(row["from"]), shown(row["to"])
+            log.fault(
+                row,
+                "km",
+                f"no km given, and no sections lead from {one} to {other}",
+                f"未填里程，且没有从{one}到{other}的区间可供推算",
+            )
+    trains = listed(f"{row.get('train', '?')} {row['km']} km" for row in filled)
+    log.note_all(filled, "km", f"missing km taken from the sections: {trains}", f"缺少的里程已按区间推算：{trains.zh}")
+
+
+def note_odd_times(rows: list[Row], log: Log) -> None:
+    """Legal, but more likely a slip of the hand."""
+    fast, slow = [], []
+    for row in rows:
+        if not row.bad:
+            minutes = row["arrival"] - row["departure"] + DAY * (row["arrival"] < row["departure"])
+            if row["km"] > 10 * (minutes + 1) or not minutes:
+                fast.append(row)
+            elif row["arrival"] < row["departure"] and minutes > 960 and row["km"] < minutes / 2:
+                slow.append(row)
+    log.note_all(
+        fast, "arrival", "the train is too quick for its km: check times and km", "按此时刻和里程速度过高：请核对"
+    )
+    log.note_all(slow, "arrival", "earlier than the departure, so read as the next day", "到点早于开点，按次日到达读取")
