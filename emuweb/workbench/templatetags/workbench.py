@@ -1,3 +1,101 @@
+"""The chart, the indicators and the tabs of a stored plan, for any page to show."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
 from django import template
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+import scheduler
+from emuweb.accounts.roles import Role, has_role
+from emuweb.planning.models import StoredPlan
+from emuweb.workbench.chart import Chart
+from emuweb.workbench.words import chart_words
+from scheduler import DAY, Fault, Scenario, dispatch
 
 register = template.Library()
+LISTED = 200  # findings in the lists above the chart; all of them are drawn
+
+
+@register.inclusion_tag("workbench/gantt.html", takes_context=True)
+def gantt(
+    context: template.Context,
+    stored: StoredPlan,
+    old: StoredPlan | None = None,
+    now: int | None = None,
+    scenario: Scenario | None = None,
+    faults: Iterable[Fault] | None = None,
+    short: bool = False,
+    editing: bool = False,
+) -> dict[str, Any]:
+    """With `scenario` it shows what a disruption does to the plan; with `old`, what has changed since that plan."""
+    plan, report = stored.plan, stored.report
+    if scenario:
+        plan = replace(dispatch.carried_over(scenario, plan), uncovered=plan.uncovered)
+        report = scheduler.validate(scenario, plan)
+    faults = report.faults if faults is None or faults == "" else tuple(faults)
+    now = now if isinstance(now, int) else plan.now
+    chart = Chart(scenario or stored.scenario, plan, report, faults, old.plan if old else None, now)
+    links = _links(stored, context["request"].user, editing)
+    return {
+        "data": chart.data() | {"links": links},
+        "words": chart_words(),
+        "faults": chart.findings[: min(len(faults), LISTED)],
+        "fault_count": len(faults),
+        "uncovered": chart.uncovered[:LISTED],
+        "uncovered_count": len(chart.uncovered),
+        "depots": sorted({unit["depot"] for unit in chart.units}),
+        "types": sorted({unit["type"] for unit in chart.units}),
+        "has_old": bool(old),
+        "has_pins": bool(chart.scenario.pinned),
+        "has_outages": bool(chart.scenario.outages),
+        "short": short,
+        "editing": editing,
+    }
+
+
+def _links(stored: StoredPlan, user: object, editing: bool) -> dict[str, str]:
+    links = {name: reverse(f"workbench:{name}", args=[stored.pk]) for name in ("why", "sheets")}
+    if editing:
+        links["legal"] = reverse("workbench:legal", args=[stored.pk])
+    elif has_role(user, Role.DISPATCHER):
+        if not stored.repeating:
+            links["edit"] = reverse("workbench:edit", args=[stored.pk])
+        if not stored.is_study:
+            links["disruption"] = reverse("planning:disruption")
+    return links
+
+
+@register.inclusion_tag("workbench/zoom.html")
+def zoom_buttons(frame: dict[str, Any]) -> dict[str, Any]:
+    whole = frame["last"] - frame["first"]
+    spans = [(60, _("1 h")), (360, _("6 h")), (DAY, _("Day")), (7 * DAY, _("Week"))]
+    return {"spans": [*((span, label) for span, label in spans if span < whole * 0.9), (whole, _("All"))]}
+
+
+@register.inclusion_tag("workbench/tabs.html", takes_context=True)
+def plan_tabs(context: template.Context, stored: StoredPlan) -> dict[str, Any]:
+    return {"stored": stored, "request": context["request"], "can_dispatch": context.get("can_dispatch")}
+
+
+@register.inclusion_tag("workbench/indicators.html")
+def indicators(stored: StoredPlan) -> dict[str, Any]:
+    kpis, gap = stored.kpis, stored.gap
+    return {
+        "stored": stored,
+        "kpis": kpis,
+        "covered": kpis.get("trains", 0) - stored.uncovered_count,
+        "fleet": len(stored.scenario.units),
+        "gap": None if gap is None else _percent(gap),
+        "seconds": stored.plan.seconds,
+    }
+
+
+def _percent(gap: float) -> str:
+    """Rounded up, since it is claimed as proved."""
+    return f"{math.ceil(gap * 100_000) / 1000:g}%" if gap else ""

@@ -1,0 +1,133 @@
+"""Editing a stored plan by hand, and asking why it is as it is. Pages and the API both call these."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from emuweb.planning import services as planning
+from emuweb.planning.models import Run, StoredPlan
+from scheduler import Pin, Plan, Text, TripKey, dispatch
+
+ACTIONS = ("move", "rest", "swap", "pin", "unpin")
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`move` gives the train to unit `to`; `rest` gives it and all that follows; `swap` exchanges the work of `unit`
+    and `to`, from the train on if one is named; `pin` and `unpin` tie the train to `unit` or free it."""
+
+    action: str
+    unit: str = ""  # blank for an uncovered train
+    train: str = ""
+    date: dt.date | None = None  # None: the plan's first day
+    to: str = ""
+
+
+def trip_of(stored: StoredPlan, train: str, date: dt.date | None) -> TripKey:
+    key = train, date or stored.date
+    if key not in stored.scenario.trips:
+        raise planning.Refused(_("The plan has no train %(train)s on %(date)s.") % {"train": train, "date": key[1]})
+    return key
+
+
+def _swap_time(stored: StoredPlan, edit: Edit) -> int | None:
+    return stored.scenario.trips[trip_of(stored, edit.train, edit.date)].start if edit.train else None
+
+
+def _edited(stored: StoredPlan, edit: Edit) -> Plan:
+    scenario, plan = stored.scenario, stored.plan
+    if edit.action == "swap":
+        return dispatch.swap_units(scenario, plan, edit.unit, edit.to, since=_swap_time(stored, edit))
+    key = trip_of(stored, edit.train, edit.date)
+    return dispatch.move_train(scenario, plan, key, edit.unit or None, edit.to, rest=edit.action == "rest")
+
+
+def _keep_pins(stored: StoredPlan, edited: Plan) -> None:
+    """Repair would get two pins that contradict each other."""
+    for key, units in stored.scenario.pinned.items():
+        taken_off = stored.plan.units_on.get(key, frozenset()) - edited.units_on.get(key, frozenset())
+        if unit := min(units & taken_off, default=None):
+            message = _("%(unit)s is pinned to %(train)s. Unpin it first.")
+            raise planning.Refused(message % {"unit": unit, "train": key[0]})
+
+
+def _pins_after(stored: StoredPlan, edit: Edit) -> list[Pin]:
+    key = trip_of(stored, edit.train, edit.date)
+    if edit.unit not in stored.plan.units_on.get(key, ()):
+        raise planning.Refused(_("%(unit)s is not on %(train)s.") % {"unit": edit.unit, "train": edit.train})
+    record = dispatch.Disruption(kind=edit.action, train=key[0], date=key[1], unit=edit.unit)
+    return list(dispatch.apply(stored.scenario, [record]).pins)
+
+
+def _note(edit: Edit) -> str:
+    notes = {
+        "move": _("%(train)s given to %(to)s"),
+        "rest": _("%(train)s and all after it given to %(to)s"),
+        "swap": _("%(unit)s and %(to)s swapped from %(train)s on") if edit.train else _("%(unit)s and %(to)s swapped"),
+        "pin": _("%(unit)s pinned to %(train)s"),
+        "unpin": _("%(unit)s no longer pinned to %(train)s"),
+    }
+    return notes[edit.action] % vars(edit)
+
+
+def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
+    """A new draft with the edit made, valid or not. `plan` itself never changes."""
+    if plan.repeating:
+        raise planning.Refused(_("A plan that sizes the fleet cannot be edited by hand."))
+    if edit.action in ("pin", "unpin"):
+        return planning.save_draft(base=plan, plan=plan.plan, pins=_pins_after(plan, edit), user=user, note=_note(edit))
+    edited = _edited(plan, edit)
+    _keep_pins(plan, edited)
+    return planning.save_draft(base=plan, plan=edited, user=user, note=_note(edit))
+
+
+def legal_units(*, plan: StoredPlan, edit: Edit) -> list[str]:
+    """The values of `edit.to` with which the edit would break no rule that holds now."""
+    if edit.action == "swap":
+        return dispatch.legal_swaps(plan.scenario, plan.plan, edit.unit, since=_swap_time(plan, edit))
+    key = trip_of(plan, edit.train, edit.date)
+    return dispatch.legal_units(plan.scenario, plan.plan, key, edit.unit or None, rest=edit.action == "rest")
+
+
+def is_open_edit(plan: StoredPlan) -> bool:
+    return plan.origin == StoredPlan.Origin.EDITED and plan.parent_id is not None and not plan.publications.exists()
+
+
+def before_edits(plan: StoredPlan) -> StoredPlan:
+    """The plan with which this chain of hand edits began."""
+    while is_open_edit(plan) and plan.parent:
+        plan = plan.parent
+    return plan
+
+
+def undo(*, plan: StoredPlan, user: Any) -> StoredPlan:
+    """Discards the last edit, and returns the plan as it was before."""
+    if not (is_open_edit(plan) and plan.parent):
+        raise planning.Refused(_("There is no edit to undo."))
+    planning.discard(plan=plan, user=user)
+    return plan.parent
+
+
+def repair(*, plan: StoredPlan, user: Any) -> Run:
+    """Re-plans around the dispatcher's choices: each train placed by hand is pinned to its new unit."""
+    return planning.start_repair(plan=plan, user=user, pins=dispatch.repair_pins(before_edits(plan).plan, plan.plan))
+
+
+def explain(
+    *, plan: StoredPlan, train: str, date: dt.date | None = None, unit: str = ""
+) -> list[tuple[str, list[str]]]:
+    """Headings with their sentences: why this unit and what others would cost, or what would cover the train."""
+    key = trip_of(plan, train, date)
+    if key not in plan.plan.units_on:
+        remedies = [remedy.text for remedy in dispatch.how_to_cover(plan.scenario, plan.plan, key)]
+        return [(_("The smallest changes that would cover it"), [*remedies] or [_("No single change was found.")])]
+    why = dispatch.why_this_unit(plan.scenario, plan.plan, key, unit or None)
+    others = [Text(f"{other.unit}: {other.text}", f"{other.unit}：{other.text.zh}") for other in why.others]
+    return [
+        (_("Why %(unit)s") % {"unit": why.unit}, list(why.reasons)),
+        (_("What another unit would cost"), [*others] or [_("No other unit can be given this train.")]),
+    ]

@@ -1,0 +1,80 @@
+"""The phrases of the charts' scripts. They go out with the page, so one catalogue serves Python and JavaScript."""
+
+from __future__ import annotations
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+
+def chart_words() -> dict[str, str]:
+    return _things() | _facts() | _commands()
+
+
+def _things() -> dict[str, str]:
+    return {f"level{level}": _("Level {level} inspection").format(level=level) for level in range(2, 6)} | {
+        "level1": pgettext("level 1", "Inspection"),
+        "levelShort": _("L{level}"),
+        "emptyRun": _("Empty run"),
+        "nightAway": _("Night away"),
+        "standing": _("Standing at a station"),
+        "outage": _("Out of service"),
+        "coupled": _("Coupled"),
+        "frozen": _("Frozen"),
+        "pinned": _("Pinned"),
+        "changed": _("Other units"),
+        "before": pgettext("old plan", "before"),
+        "now": _("Now {time}"),
+        "uncoveredTrains": _("Uncovered trains"),
+        "placeFaults": _("Faults at depots and stations"),
+        "unitCount": _("Units: {count}"),
+        "dutyCount": _("Duties: {count}"),
+    }
+
+
+def _facts() -> dict[str, str]:
+    return {
+        "unit": _("Unit"),
+        "unitBefore": _("Unit before"),
+        "none": pgettext("no unit", "none"),
+        "type": pgettext("of unit", "Type"),
+        "place": _("Place"),
+        "start": pgettext("time", "Start"),
+        "end": pgettext("time", "End"),
+        "startsAt": _("Starts at"),
+        "endsAt": _("Ends at"),
+        "departs": _("Departs"),
+        "arrives": _("Arrives"),
+        "distance": pgettext("distance and time", "Runs"),
+        "km": _("{km} km"),
+        "needs": _("Needs"),
+        "cars": _("{cars} cars: {types}"),
+        "atStart": _("At the start"),
+        "atMost": _("At its highest"),
+        "sinceInspection": _("Since inspection"),
+        "wear": _("{km} of {maxKm} km\n{hours} of {maxHours} h"),
+        "next": pgettext("activity", "Then"),
+        "nextAfter": _("{name}, after {time}"),
+    }
+
+
+def _commands() -> dict[str, str]:
+    return {
+        "close": pgettext("a panel", "Close"),
+        "why": _("Why?"),
+        "working": _("Working it out…"),
+        "noAnswer": _("The server gave no answer. Reload the page and try again."),
+        "reportDisruption": _("Report a disruption"),
+        "editByHand": _("Edit by hand"),
+        "unitSheet": _("Sheet"),
+        "move": _("Move"),
+        "rest": _("Move the rest"),
+        "swap": _("Swap"),
+        "swapFromHere": _("Swap from here"),
+        "pin": pgettext("verb", "Pin"),
+        "unpin": _("Unpin"),
+        "moveTitle": _("Give {train} to"),
+        "restTitle": _("Give {train} and all after it to"),
+        "swapTitle": _("Swap {unit} with"),
+        "legalUnits": _("Units that break no rule: {count}"),
+        "otherUnits": _("Units that would break a rule"),
+    }

@@ -1,0 +1,84 @@
+// What the chart says about a train, a run, an inspection or a unit: on hover, in the panel and to a screen reader.
+import { element, language, number, say } from "./dom.js";
+import { DAY, HOUR, clock, dayName, duration } from "./scale.js";
+
+export function titleOf(subject) {
+  if (subject.kind === "unit") return subject.name;
+  if (subject.kind === "faults") return subject.faults[0].rule;
+  if (subject.kind === "stand") return say(subject.overnight ? "nightAway" : "standing");
+  if (subject.kind === "inspection") return say(`level${subject.level}`);
+  return subject.train ?? say("emptyRun");
+}
+
+export function timeOf(minute, model) {
+  const firstDay = model.nights.length === 1 && minute >= 0 && minute < DAY;
+  return firstDay ? clock(minute) : `${clock(minute)} (${dayName(model.date, minute, language, "short")})`;
+}
+
+function wear([km, minutes], [maxKm, maxMinutes]) {
+  const hours = (value) => number(value / HOUR);
+  return say("wear", { km: number(km), maxKm: number(maxKm), hours: hours(minutes), maxHours: hours(maxMinutes) });
+}
+
+function unitFacts(unit) {
+  if (unit.gone) return { type: unit.type };
+  return {
+    type: unit.type,
+    startsAt: unit.place,
+    endsAt: unit.acts.at(-1)?.to ?? unit.place,
+    distance: say("km", { km: number(unit.ran) }),
+    atStart: wear(unit.worn, unit.limit),
+    atMost: wear(unit.peak, unit.limit),
+  };
+}
+
+function actFacts(act, model) {
+  const at = (place, minute) => `${timeOf(minute, model)}  ${place}`;
+  if (act.kind === "stand" || act.kind === "inspection") {
+    const [start, end] = [timeOf(act.start, model), act.end < model.last && timeOf(act.end, model)];
+    return { unit: act.unit.name, place: act.place ?? act.from, start, end };
+  }
+  const next = !act.old && act.unit?.acts[act.unit.acts.indexOf(act) + 1];
+  return {
+    departs: at(act.from, act.start),
+    arrives: at(act.to, act.end),
+    distance: `${say("km", { km: number(act.km) })} · ${duration(act.end - act.start)}`,
+    [act.old ? "unitBefore" : "unit"]: act.unit && act.formation.map((each) => each.unit.name).join(" + "),
+    ...(act.was && { unitBefore: act.was.join(" + ") || say("none") }),
+    needs: act.cars && say("cars", { cars: act.cars, types: act.types.join(", ") }),
+    sinceInspection: act.worn && wear(act.worn, act.unit.limit),
+    next: next && next.start >= act.end && say("nextAfter", { name: titleOf(next), time: duration(next.start - act.end) }),
+  };
+}
+
+function factsOf(subject, model) {
+  if (subject.kind === "faults") return [];
+  const facts = subject.kind === "unit" ? unitFacts(subject) : actFacts(subject, model);
+  return Object.entries(facts).filter(([, value]) => value).map(([name, value]) => [say(name), value]);
+}
+
+function badgesOf(subject) {
+  const coupled = subject.formation?.length > 1;
+  const states = { coupled, frozen: subject.frozen, pinned: subject.pinned, changed: subject.changed };
+  return Object.keys(states).filter((name) => states[name]).map((name) => say(name));
+}
+
+function warningsOf(subject) {
+  const faults = (subject.faults ?? []).map((fault) => [fault.notice ? "warning" : "error", fault.message]);
+  return subject.reason ? [["error", subject.reason], ...faults] : faults;
+}
+
+export function describe(subject, model) {
+  const badges = badgesOf(subject).map((text) => element("span", "badge", text));
+  const facts = factsOf(subject, model).flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]);
+  return [
+    element("div", "subject", element("strong", "", titleOf(subject)), ...badges),
+    ...(facts.length ? [element("dl", "facts", ...facts)] : []),
+    ...warningsOf(subject).map(([tone, text]) => element("p", `alert ${tone}`, text)),
+  ];
+}
+
+export function spoken(subject, model) {
+  const facts = factsOf(subject, model).map((pair) => pair.join(" "));
+  return [titleOf(subject), ...badgesOf(subject), ...facts, ...warningsOf(subject).map(([, text]) => text)].join(". ");
+}

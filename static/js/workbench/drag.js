@@ -1,0 +1,76 @@
+// Dragging a train, or with Shift the rest of a roster, to another unit's row.
+import { element, placed, say } from "./dom.js";
+
+const THRESHOLD = 5; // pixels before a press becomes a drag
+const EDGE = 40; // this near the top or the bottom, the chart scrolls
+
+class Drag {
+  constructor(gantt, editor, act, action) {
+    Object.assign(this, { gantt, editor, act, action, over: false });
+    const { scale, body } = gantt.frame;
+    const acts = action === "rest" ? act.unit.acts.slice(act.unit.acts.indexOf(act)) : [act];
+    const bars = acts.map((each) => placed("ghost", scale.x(each.start), (each.end - each.start) * scale.perMinute, each.train));
+    this.ghosts = body.appendChild(element("div", "ghosts", ...bars));
+    this.hint = gantt.root.querySelector("[data-drag-hint]");
+    this.hint.textContent = say("working");
+    gantt.root.classList.add("dragging");
+    editor.legalUnits(action, act).then((units) => {
+      if (this.over) return;
+      gantt.showLegal(units);
+      this.hint.textContent = units ? say("legalUnits", { count: units.length }) : say("noAnswer");
+    });
+    requestAnimationFrame(() => this.follow());
+  }
+
+  /** Runs every frame, since the rows also move under a pointer that rests at an edge. */
+  follow() {
+    if (this.over) return;
+    const { scroller, axis } = this.gantt.frame;
+    const [top, bottom] = [axis.getBoundingClientRect().bottom, scroller.getBoundingClientRect().bottom];
+    const { clientY } = this.pointer;
+    scroller.scrollTop += (Math.min(clientY - top - EDGE / 2, 0) + Math.max(clientY - bottom + EDGE, 0)) / 3;
+    const row = this.targetRow();
+    this.ghosts.hidden = !row;
+    if (row) this.ghosts.style.top = `${row.top}px`;
+    requestAnimationFrame(() => this.follow());
+  }
+
+  targetRow() {
+    const { scroller, body } = this.gantt.frame;
+    const { clientX, clientY } = this.pointer;
+    if (!scroller.contains(document.elementFromPoint(clientX, clientY)?.closest(".chart-row"))) return null;
+    const row = this.gantt.rowAt(clientY - body.getBoundingClientRect().top);
+    return row?.line && !this.act.formation.some((each) => each.unit === row.line.unit) ? row : null;
+  }
+
+  end(drop) {
+    const row = drop && this.targetRow();
+    this.over = true;
+    this.hint.textContent = "";
+    this.gantt.root.classList.remove("dragging");
+    this.gantt.showLegal(null);
+    if (row) this.editor.send(this.action, this.act, row.line.unit.name);
+    else this.ghosts.remove();
+  }
+}
+
+export function listenToDrags(gantt, editor) {
+  const { scroller } = gantt.frame;
+  scroller.addEventListener("pointerdown", (down) => {
+    const act = gantt.subjectAt(down.target);
+    if (down.button || !editor.canMove(act)) return;
+    const listening = new AbortController();
+    const on = (name, action) => addEventListener(name, action, { signal: listening.signal });
+    let drag = null;
+    const end = (drop) => (listening.abort(), drag?.end(drop));
+    on("pointermove", (event) => {
+      if (!drag && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < THRESHOLD) return;
+      drag ??= new Drag(gantt, editor, act, (down.shiftKey || event.shiftKey) && act.unit ? "rest" : "move");
+      drag.pointer = event;
+      scroller.setPointerCapture(event.pointerId);
+    });
+    on("pointerup", () => end(true));
+    on("pointercancel", () => end(false));
+    on("keydown", ({ key }) => key === "Escape" && end(false));
+  });
+}

@@ -1,0 +1,161 @@
+// Draws one row of the Gantt chart. Each kind of thing has a shape of its own, so that colour is never the only sign.
+import { element, number, placed, say, textWidth } from "./dom.js";
+import { withoutOverlap } from "./labels.js";
+import { hasFault } from "./model.js";
+import { HOUR } from "./scale.js";
+
+const FONT = { bar: "600 11px", tight: "600 9px", under: "400 10px", name: "500 12px" }; // as in chart.css
+const NEAR_LIMIT = 0.9;
+const MOON = 12;
+
+/** What each drawn element stands for. */
+export const subjects = new WeakMap();
+
+export function namesWidth(model) {
+  const longest = model.units.reduce((most, unit) => Math.max(most, textWidth(unit.name, FONT.name)), 0);
+  return Math.ceil(Math.min(Math.max(longest, 84), 170)) + 132;
+}
+
+function gauge(value, limit, text) {
+  const share = value / limit;
+  const made = element("div", `gauge ${share > 1 ? "over" : share >= NEAR_LIMIT ? "near" : ""}`, text);
+  made.style.setProperty("--share", `${Math.min(share, 1) * 100}%`);
+  return made;
+}
+
+function nameCell({ kind, line, first }, search) {
+  const cell = element("div", "name");
+  if (!line || !first) return cell;
+  subjects.set(cell, line.unit);
+  if (kind === "old") return cell.append(element("span", "before", say("before"))), cell;
+  const title = element("span", search.active && search.has(line.name) ? "title found" : "title", line.name);
+  if (line.units.some(hasFault)) cell.classList.add("faulty");
+  if (line.duty) {
+    title.append(element("small", "", line.duty.units.join(" + ")));
+    cell.append(title, element("div", "duty-km", number(line.duty.km)));
+  } else if (line.gone) {
+    cell.append(title);
+  } else {
+    const [km, minutes] = line.peak;
+    const hours = String(Math.ceil(minutes / HOUR));
+    cell.append(title, gauge(km, line.limit[0], number(km)), gauge(minutes, line.limit[1], hours));
+  }
+  return cell;
+}
+
+/** The longest of the activity's names that fits inside its bar. */
+function innerLabel(act, width) {
+  const names = act.kind === "inspection" ? [say(`level${act.level}`), say("levelShort", act)] : [act.train];
+  for (const name of act.kind === "empty" ? [] : names) {
+    if (textWidth(name, FONT.bar) + 6 <= width) return element("span", "", name);
+    if (textWidth(name, FONT.tight) + 1 <= width) return element("span", "tight", name);
+  }
+  return null;
+}
+
+function bar(act, { left, width }, label, search) {
+  const made = placed(`bar ${act.kind}-bar`, left, width, label);
+  const marks = {
+    coupled: act.formation.length > 1,
+    old: act.old,
+    changed: act.changed,
+    pinned: act.pinned,
+    faulty: act.faults.some((fault) => !fault.notice),
+    found: search.active && search.act(act),
+  };
+  for (const [name, on] of Object.entries(marks)) if (on) made.classList.add(name);
+  if (act.train) made.dataset[act.old ? "oldTrain" : act.unit ? "train" : "uncovered"] = act.train;
+  subjects.set(made, act);
+  return made;
+}
+
+/** One name for a turn, centred on it; or one at each end of a longer stay and of a run to or from the depot. */
+function stationLabels(acts, scale) {
+  const trains = acts.filter((act) => act.train && (act.end - act.start) * scale.perMinute >= 12);
+  const labels = [];
+  const add = (text, x, anchor) => {
+    const width = textWidth(text, FONT.under);
+    labels.push({ text, width, left: x - width * anchor, className: "under" });
+  };
+  const joined = (one, next) =>
+    one?.unit && one.to === next?.from && scale.x(next.start) - scale.x(one.end) < 2 * textWidth(one.to, FONT.under);
+  trains.forEach((act, index) => {
+    const [left, right] = [scale.x(act.start), scale.x(act.end)];
+    const roomy = right - left > textWidth(act.from, FONT.under) + textWidth(act.to, FONT.under) + 8;
+    if (!joined(trains[index - 1], act)) add(act.from, left, roomy ? 0 : 0.7);
+    if (joined(act, trains[index + 1])) add(act.to, (right + scale.x(trains[index + 1].start)) / 2, 0.5);
+    else add(act.to, right, roomy ? 1 : 0.3);
+  });
+  return labels;
+}
+
+function faultMark(faults, x) {
+  const made = placed(faults.every((fault) => fault.notice) ? "fault-mark notice" : "fault-mark", x, null);
+  subjects.set(made, { kind: "faults", faults });
+  return made;
+}
+
+function faultMarks(row, acts, scale) {
+  const loose = row.kind === "group" ? row.faults : row.first && row.kind !== "old" ? row.line.faults : [];
+  const timed = loose.map((fault) => [fault, fault.minute ?? scale.first]);
+  for (const act of acts) timed.push(...act.faults.map((fault) => [fault, fault.minute ?? act.start]));
+  const byPlace = new Map();
+  for (const [fault, minute] of timed) {
+    const x = Math.round(Math.min(Math.max(scale.x(minute), 8), scale.length - 8));
+    byPlace.set(x, [...(byPlace.get(x) ?? []), fault]);
+  }
+  return [...byPlace].map(([x, faults]) => faultMark(faults, x));
+}
+
+/** The lines that show a unit standing at a station, and its outages. */
+function background(line, extent, visible) {
+  const parts = line.outages.filter(visible).map((outage) => {
+    const { left, width } = extent(outage);
+    const fits = textWidth(say("outage"), FONT.under) + 12 <= width;
+    const clear = !line.acts.some((act) => act.start < outage.end && act.end > outage.start);
+    return placed("outage", left, width, fits && clear && element("span", "", say("outage")));
+  });
+  for (const stand of line.stands.filter(visible)) {
+    const { left, width } = extent(stand);
+    const made = placed(stand.overnight ? "stand night" : "stand", left, width);
+    if (stand.overnight && width > MOON + 4) made.append(element("i", "moon"));
+    subjects.set(made, { kind: "stand", ...stand, unit: line.unit });
+    parts.push(made);
+  }
+  return parts;
+}
+
+function drawLane(row, scale, { from, to }, search) {
+  const visible = (item) => item.end > Math.max(from, scale.first) && item.start < Math.min(to, scale.last);
+  const extent = (item) => {
+    const left = scale.x(Math.max(item.start, scale.first));
+    return { left, width: Math.max(scale.x(Math.min(item.end, scale.last)) - left, 2) };
+  };
+  const acts = row.acts.filter(visible);
+  const parts = row.line && row.first && row.kind !== "old" ? background(row.line, extent, visible) : [];
+  const numbers = [];
+  for (const act of acts) {
+    const box = extent(act);
+    const label = innerLabel(act, box.width);
+    parts.push(bar(act, box, label, search));
+    if (label || !act.train || box.width < 12) continue;
+    const width = textWidth(act.train, FONT.tight);
+    numbers.push({ text: act.train, width, left: box.left + (box.width - width) / 2, className: "under tight" });
+  }
+  const labels = row.kind === "old" ? [] : withoutOverlap([...numbers, ...stationLabels(acts, scale)], 0, scale.length);
+  parts.push(...labels.map((label) => placed(label.className, label.left, null, label.text)));
+  return element("div", "lane", ...parts, ...faultMarks(row, acts, scale));
+}
+
+/** `minutes` is the stretch of time to draw; the rest of the row stays empty. */
+export function drawRow(row, scale, minutes, search) {
+  const count = element("span", "count", number(row.count));
+  const name = row.kind === "group" ? element("div", "name", element("span", "title", row.title), count) : nameCell(row, search);
+  const made = element("div", `chart-row ${row.kind}-row`, name, drawLane(row, scale, minutes, search));
+  made.classList.toggle("last", Boolean(row.last));
+  made.classList.toggle("alarm", Boolean(row.alarm));
+  if (row.line && row.kind !== "old") made.dataset.unit = row.line.unit.name;
+  made.style.top = `${row.top}px`;
+  made.style.height = `${row.height}px`;
+  return made;
+}

@@ -1,0 +1,134 @@
+// A scrolling, zooming frame with a fixed time axis and a fixed column of names. Charts draw into its body.
+import { recallNumber, remember } from "./address.js";
+import { drawAxis, drawGrid } from "./axis.js";
+import { TimeScale, clamp } from "./scale.js";
+
+const ZOOM = 1.6;
+const LEAST_HEIGHT = 340;
+
+export class Frame {
+  /** `draw(afresh)` is called after every scroll; `afresh` says that the scale or the drawn minutes have changed. */
+  constructor(root, data, namesWidth, draw) {
+    Object.assign(this, { root, data, namesWidth, draw });
+    this.scroller = root.querySelector(".frame");
+    this.body = root.querySelector(".frame-body");
+    this.axis = root.querySelector(".axis-scale");
+    this.grid = root.querySelector(".frame-grid");
+    root.style.setProperty("--names", `${namesWidth}px`);
+  }
+
+  open(contentHeight) {
+    this.contentHeight = contentHeight;
+    this.body.style.height = `${contentHeight}px`;
+    this.fitHeight();
+    this.scroller.scrollTop = recallNumber("top") ?? 0;
+    const [from, to] = this.data.opening;
+    this.show(recallNumber("from") ?? from, recallNumber("span") ?? to - from);
+    this.listen();
+  }
+
+  get from() {
+    return this.scale.minute(this.scroller.scrollLeft);
+  }
+
+  /** The height left for rows under the axis. */
+  get height() {
+    return this.scroller.clientHeight - this.axis.offsetHeight;
+  }
+
+  fitHeight() {
+    const above = this.scroller.getBoundingClientRect().top + scrollY;
+    const below = this.root.getBoundingClientRect().bottom - this.scroller.getBoundingClientRect().bottom + 16;
+    const room = "short" in this.root.dataset ? innerHeight / 2 : Math.max(innerHeight - above - below, innerHeight / 2);
+    this.scroller.style.height = `${Math.floor(Math.max(Math.min(room, this.contentHeight + 100), LEAST_HEIGHT))}px`;
+  }
+
+  show(from, span) {
+    this.width = Math.max(this.scroller.clientWidth - this.namesWidth, 120);
+    this.scale = new TimeScale(this.data.first, this.data.last, span, this.width);
+    this.root.style.setProperty("--length", `${this.scale.length}px`);
+    this.scroller.scrollLeft = Math.round(this.scale.x(from));
+    this.drawn = null;
+    this.update();
+  }
+
+  /** Changes the span, keeping in place the minute that is `x` pixels along the visible axis. */
+  zoomTo(span, x = this.width / 2) {
+    const fixed = this.from + x / this.scale.perMinute;
+    const allowed = new TimeScale(this.data.first, this.data.last, span, this.width).span;
+    this.show(fixed - (allowed * x) / this.width, allowed);
+    this.keep();
+  }
+
+  zoom(steps, x) {
+    this.zoomTo(this.scale.span / ZOOM ** steps, x);
+  }
+
+  /** Scrolls no further than it must to show the minutes and the pixel rows given. */
+  reveal(start, end, top, bottom) {
+    const { scroller, scale } = this;
+    if (start !== null && (start < this.from || end > this.from + scale.span)) {
+      const margin = Math.max((scale.span - (end - start)) / 2, scale.span / 20);
+      scroller.scrollLeft = scale.x(start - margin);
+    }
+    const margin = Math.min(40, this.height / 4);
+    scroller.scrollTop = clamp(scroller.scrollTop, bottom + margin - this.height, top - margin);
+    this.update();
+  }
+
+  update() {
+    const { from, scale } = this;
+    const afresh = !this.drawn || from < this.drawn.from || from + scale.span > this.drawn.to;
+    if (afresh) {
+      this.drawn = { from: from - scale.span, to: from + 2 * scale.span };
+      this.axis.replaceChildren(...drawAxis(scale, this.data, this.drawn.from, this.drawn.to));
+      this.grid.replaceChildren(...drawGrid(scale, this.data, this.drawn.from, this.drawn.to));
+    }
+    this.draw(afresh);
+  }
+
+  keep() {
+    const top = Math.round(this.scroller.scrollTop) || null;
+    remember({ from: Math.round(this.from), span: Math.round(this.scale.span), top });
+  }
+
+  listen() {
+    const { scroller } = this;
+    scroller.addEventListener("scroll", () => (this.update(), this.keep()), { passive: true });
+    scroller.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+    scroller.addEventListener("pointerdown", (event) => this.pan(event));
+    scroller.addEventListener("keydown", (event) => {
+      const steps = { "+": 1, "=": 1, "-": -1 }[event.key];
+      if (steps && !event.ctrlKey && !event.metaKey) this.zoom(steps);
+    });
+    addEventListener("resize", () => (this.fitHeight(), this.show(this.from, this.scale.span)));
+    for (const control of this.root.querySelectorAll("[data-zoom]")) {
+      control.addEventListener("click", () => this.zoom(Number(control.dataset.zoom)));
+    }
+    for (const control of this.root.querySelectorAll("[data-span]")) {
+      control.addEventListener("click", () => this.zoomTo(Number(control.dataset.span)));
+    }
+  }
+
+  onWheel(event) {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    const x = event.clientX - this.scroller.getBoundingClientRect().left - this.namesWidth;
+    this.zoom(clamp(-event.deltaY / 150, -1, 1), Math.max(x, 0));
+  }
+
+  /** Dragging the background moves the view. Touch screens do that by themselves. */
+  pan(down) {
+    const { scroller } = this;
+    if (down.button || down.pointerType !== "mouse" || down.target === scroller || down.target.closest(".bar")) return;
+    const [left, top] = [scroller.scrollLeft, scroller.scrollTop];
+    const done = new AbortController();
+    const move = ({ clientX, clientY, pointerId }) => {
+      if (Math.hypot(clientX - down.clientX, clientY - down.clientY) < 4) return;
+      scroller.setPointerCapture(pointerId); // also keeps the click that follows from selecting anything
+      scroller.scrollTo(left + down.clientX - clientX, top + down.clientY - clientY);
+    };
+    addEventListener("pointermove", move, { signal: done.signal });
+    addEventListener("pointerup", () => done.abort(), { signal: done.signal });
+  }
+}

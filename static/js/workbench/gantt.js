@@ -1,0 +1,141 @@
+// The Gantt chart: keeps the rows near the window in the page, and knows what is selected and what is lit.
+import { recall, remember } from "./address.js";
+import { number, say } from "./dom.js";
+import { drawRow, namesWidth, subjects } from "./draw.js";
+import { Frame } from "./frame.js";
+import { addressOf } from "./model.js";
+import { buildRows, searchFor } from "./rows.js";
+
+const DRAWN_WHOLE = 1500; // up to this many bars all are in the page, where the browser's own search finds them
+const SPARE = 300; // pixels of rows drawn above and below the window
+const FILTERS = ["q", "depot", "type", "only", "by"];
+
+export class Gantt extends EventTarget {
+  constructor(root, model) {
+    super();
+    Object.assign(this, { root, model, drawn: new Map(), selected: null, hovered: null, legal: null });
+    this.whole = model.units.reduce((bars, unit) => bars + unit.acts.length + 1, model.uncovered.length) <= DRAWN_WHOLE;
+    this.controls = root.querySelector("[data-filters]").elements;
+    this.frame = new Frame(root, model, namesWidth(model), (afresh) => this.draw(afresh));
+    for (const name of FILTERS) this.setControl(name, recall(name));
+    this.arrange();
+    this.frame.open(this.height);
+  }
+
+  setControl(name, value) {
+    const control = this.controls[name];
+    control.value = value;
+    if (control.selectedIndex === -1) control.value = "";
+  }
+
+  arrange() {
+    this.view = Object.fromEntries(FILTERS.map((name) => [name, this.controls[name].value]));
+    this.search = searchFor(this.view.q, this.model);
+    const { rows, height, lines } = buildRows(this.model, this.view, this.search);
+    Object.assign(this, { rows, height });
+    this.root.classList.toggle("by-duty", this.view.by === "duty");
+    this.root.querySelector("[data-nothing]").hidden = rows.length > 0;
+    const count = say(this.view.by === "duty" ? "dutyCount" : "unitCount", { count: number(lines) });
+    this.root.querySelector("[data-count]").textContent = count;
+  }
+
+  /** Takes up a change of the search or the filters. */
+  refilter() {
+    this.arrange();
+    remember(this.view);
+    this.frame.body.style.height = `${this.height}px`;
+    this.frame.scroller.scrollTop = 0;
+    this.clear();
+    this.frame.update();
+    const found = this.search.active && this.rows.flatMap((row) => row.acts).filter(this.search.act);
+    const { from, scale } = this.frame;
+    if (found?.length && !found.some((act) => act.end > from && act.start < from + scale.span)) this.reveal(found[0]);
+  }
+
+  clear() {
+    for (const made of this.drawn.values()) made.remove();
+    this.drawn.clear();
+  }
+
+  draw(afresh) {
+    const { scale, scroller, body, height } = this.frame;
+    if (afresh && (!this.whole || scale !== this.drawnScale)) this.clear();
+    this.drawnScale = scale;
+    const top = scroller.scrollTop;
+    const near = (row) => this.whole || (row.top + row.height > top - SPARE && row.top < top + height + SPARE);
+    for (const [row, made] of this.drawn) if (!near(row)) made.remove(), this.drawn.delete(row);
+    const minutes = this.whole ? { from: -Infinity, to: Infinity } : this.frame.drawn;
+    const fresh = this.rows.filter((row) => near(row) && !this.drawn.has(row));
+    for (const row of fresh) this.drawn.set(row, body.appendChild(drawRow(row, scale, minutes, this.search)));
+    if (fresh.length) this.light(fresh);
+    const group = top ? this.rowAt(top)?.group.title : "";
+    const corner = this.root.querySelector("[data-group]");
+    if (corner.textContent !== group) corner.textContent = group;
+  }
+
+  rowAt(y) {
+    return this.rows.find((row) => y >= row.top && y < row.top + row.height);
+  }
+
+  rowOf(subject) {
+    if (subject.kind === "unit") return this.rows.find((row) => row.line?.units.includes(subject));
+    return this.rows.find((row) => row.acts.includes(subject)) ?? this.rows.find((row) => row.acts.some((act) => subject.formation?.includes(act)));
+  }
+
+  subjectAt(target) {
+    return subjects.get(target.closest?.(".bar, .name, .fault-mark, .stand")) ?? null;
+  }
+
+  /** Marks the selection, the moves shared with a coupled partner, and the places where a train may go. */
+  light(rows = this.drawn.keys()) {
+    const focus = [this.selected, this.hovered].filter(Boolean);
+    const shared = (unit) => unit.acts.filter((act) => act.formation.length > 1);
+    const acts = focus.flatMap((subject) => (subject.kind === "unit" ? shared(subject) : [subject]));
+    const lit = new Set(acts.flatMap((act) => act.formation ?? []));
+    const units = new Set([...focus, ...[...lit].map((act) => act.unit)]);
+    for (const row of rows) {
+      const made = this.drawn.get(row);
+      const unit = row.kind === "old" ? null : row.line?.unit;
+      made.classList.toggle("lit", Boolean(unit) && units.has(unit));
+      made.classList.toggle("selected", Boolean(unit) && unit === this.selected);
+      made.classList.toggle("legal", Boolean(unit && this.legal?.has(unit.name)));
+      for (const bar of made.querySelectorAll(".bar")) {
+        bar.classList.toggle("lit", lit.has(subjects.get(bar)));
+        bar.classList.toggle("selected", subjects.get(bar) === this.selected);
+      }
+    }
+  }
+
+  hover(subject) {
+    if (subject === this.hovered) return;
+    this.hovered = subject;
+    this.light();
+  }
+
+  showLegal(names) {
+    this.legal = names && new Set(names);
+    this.light();
+  }
+
+  select(subject) {
+    this.selected = subject ?? null;
+    remember(addressOf(subject));
+    this.light();
+    this.dispatchEvent(new Event("select"));
+  }
+
+  /** Brings the subject into the window, lifting the filters if they hide it. */
+  reveal(subject) {
+    if (!this.rowOf(subject)) {
+      for (const name of FILTERS) this.setControl(name, "");
+      this.refilter();
+    }
+    const row = this.rowOf(subject);
+    if (row) this.frame.reveal(subject.start ?? null, subject.end, row.top, row.top + row.height);
+  }
+
+  goTo(subject) {
+    this.reveal(subject);
+    this.select(subject);
+  }
+}

@@ -1,0 +1,72 @@
+// Lays the Gantt chart out on A3 pages: a day across, as many rows as fit, and the axis on every page.
+import { recall } from "./address.js";
+import { drawAxis, drawGrid } from "./axis.js";
+import { fontLoaded, language, readJson } from "./dom.js";
+import { drawRow, namesWidth } from "./draw.js";
+import { buildModel } from "./model.js";
+import { buildRows, searchFor } from "./rows.js";
+import { DAY, HOUR, TimeScale, dayName } from "./scale.js";
+
+const WIDTH = 1500; // pixels, as in paper.css
+const HEIGHT = 940; // for rows: A3 less its margins, the heading, the axis and the legend
+
+function pagesOf(rows) {
+  const pages = [];
+  let used = Infinity;
+  for (const row of rows) {
+    const needed = row.kind === "group" ? 3 * row.height : row.height; // a heading is never a page's last row
+    if (used + needed > HEIGHT) {
+      pages.push(row.kind === "group" ? [] : [{ ...row.group, top: 0 }]);
+      used = row.kind === "group" ? 0 : row.group.height;
+    }
+    pages.at(-1).push({ ...row, top: used });
+    used += row.height;
+  }
+  return pages;
+}
+
+/** The whole hours of the day in which anything happens. */
+function hoursOf(rows, model, day) {
+  const start = model.start + day * DAY;
+  const end = day === model.nights.length - 1 ? model.last : start + DAY;
+  let [from, to] = [end, start];
+  for (const act of rows.flatMap((row) => row.acts)) {
+    if (act.end > start && act.start < end) [from, to] = [Math.min(from, act.start), Math.max(to, act.end)];
+  }
+  if (from >= to) return [start, end];
+  return [Math.max(start, Math.floor((from - 15) / HOUR) * HOUR), Math.min(end, Math.ceil((to + 30) / HOUR) * HOUR)];
+}
+
+function drawPage(rows, model, [from, to], names, search) {
+  const paper = document.getElementById("paper").content.firstElementChild.cloneNode(true);
+  const scale = new TimeScale(from, to, to - from, WIDTH - names);
+  const body = paper.querySelector(".frame-body");
+  paper.style.setProperty("--names", `${names}px`);
+  paper.style.setProperty("--length", `${scale.length}px`);
+  paper.classList.toggle("by-duty", recall("by") === "duty");
+  paper.querySelector(".axis-scale").append(...drawAxis(scale, model, from, to));
+  paper.querySelector(".frame-grid").append(...drawGrid(scale, model, from, to));
+  body.append(...rows.map((row) => drawRow(row, scale, { from, to }, search)));
+  body.style.height = `${rows.at(-1).top + rows.at(-1).height}px`;
+  return paper;
+}
+
+const model = buildModel(readJson("chart-data"));
+await fontLoaded();
+const search = searchFor("", model);
+const { rows } = buildRows(model, { depot: recall("depot"), type: recall("type"), by: recall("by") }, search);
+const everyDay = [...model.nights.keys()];
+const days = recall("day") === "all" ? everyDay : [everyDay.find((day) => String(day) === recall("day")) ?? 0];
+const papers = days.flatMap((day) => {
+  const hours = hoursOf(rows, model, day);
+  const today = (row) => row.kind === "group" || !row.line?.duty || row.acts.some((act) => act.end > hours[0] && act.start < hours[1]);
+  return pagesOf(rows.filter(today)).map((page) => {
+    const paper = drawPage(page, model, hours, namesWidth(model), search);
+    paper.querySelector("[data-day]").textContent = dayName(model.date, day * DAY, language, "full");
+    return paper;
+  });
+});
+papers.forEach((paper, index) => (paper.querySelector("[data-page]").textContent = `${index + 1} / ${papers.length}`));
+const holder = document.querySelector("[data-papers]");
+holder.append(...papers);
+holder.dataset.ready = "";

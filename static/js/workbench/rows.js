@@ -1,0 +1,88 @@
+// Which rows the chart has, in which order and how tall, for a search and a set of filters.
+import { say } from "./dom.js";
+import { lanes } from "./labels.js";
+import { hasFault } from "./model.js";
+
+const HEIGHT = { group: 22, line: 34, idle: 24, old: 20 };
+const plain = (text) => text.normalize("NFKC").toLowerCase();
+
+/** Tests for the search. Any of its words may match; a word that is a whole train number finds only that train. */
+export function searchFor(query, model) {
+  const words = plain(query).split(/[\s,;、]+/).filter(Boolean);
+  const numbers = new Set(words.length ? [...model.actsByTrip.values()].map(([act]) => plain(act.train)) : []);
+  const phrase = words.join(" ");
+  const known = (name) => plain(name).includes(phrase);
+  const whole = words.length > 1 && model.units.some((unit) => known(unit.name) || unit.acts.some((act) => known(act.to)));
+  const seen = new Map();
+  const has = (text = "") => {
+    if (!seen.has(text)) {
+      const found = (word) => (numbers.has(word) ? plain(text) === word : plain(text).includes(word));
+      seen.set(text, whole ? known(text) : words.some(found));
+    }
+    return seen.get(text);
+  };
+  return { active: words.length > 0, has, act: (act) => has(act.train) || has(act.from) || has(act.to) };
+}
+
+function unitLines(model) {
+  return model.units.map((unit) => ({ ...unit, unit, units: [unit] }));
+}
+
+function dutyLines(model) {
+  return model.duties.map((duty) => {
+    const units = duty.units.map((name) => model.unitByName.get(name));
+    const within = (item) => item.start < duty.end && item.end > duty.start;
+    const acts = units[0].acts.filter((act) => act.kind !== "inspection" && within(act));
+    const stands = units[0].stands.filter((stand) => stand.start <= duty.end && stand.end >= duty.start);
+    return { ...duty, duty, unit: units[0], units, acts, stands, depot: units[0].depot, faults: [], outages: [] };
+  });
+}
+
+function wanted(line, view, search) {
+  if ((view.depot && line.depot !== view.depot) || (view.type && line.type !== view.type)) return false;
+  if (view.only === "changed" && !line.units.some((unit) => unit.old)) return false;
+  if (view.only === "faults" && !line.units.some(hasFault)) return false;
+  if (view.only === "used" && !line.acts.length) return false;
+  if (!search.active || search.has(line.name) || line.units.some((unit) => search.has(unit.name))) return true;
+  return line.acts.some(search.act) || (line.old ?? []).some(search.act);
+}
+
+/** A line's rows: more than one where its activities clash, and one more for what it did in the old plan. */
+function rowsOf(line) {
+  const idle = !line.acts.length && !line.stands.length && !line.outages.length && !line.faults.length;
+  const rows = lanes(line.acts).map((acts, index) => ({ kind: idle ? "idle" : "line", line, acts, first: !index }));
+  if (line.old) rows.push(...lanes(line.old).map((acts, index) => ({ kind: "old", line, acts, first: !index })));
+  rows.at(-1).last = true;
+  return rows;
+}
+
+function uncoveredRows(model, view, search) {
+  const fits = (act) => (!view.type || act.types.includes(view.type)) && (!search.active || search.act(act));
+  const trains = model.uncovered.filter(fits);
+  if (!trains.length) return [];
+  const heading = { kind: "group", title: say("uncoveredTrains"), count: trains.length, faults: [], alarm: true };
+  return [heading, ...lanes(trains).map((acts) => ({ kind: "line", acts, last: true }))];
+}
+
+export function buildRows(model, view, search) {
+  const groups = new Map();
+  const lines = (view.by === "duty" ? dutyLines(model) : unitLines(model)).filter((line) => wanted(line, view, search));
+  for (const line of lines) {
+    const title = `${line.depot} · ${line.type}`;
+    if (!groups.has(title)) groups.set(title, []);
+    groups.get(title).push(line);
+  }
+  const rows = uncoveredRows(model, view, search);
+  const timed = model.placeFaults.filter((fault) => fault.minute !== null);
+  if (timed.length) rows.unshift({ kind: "group", title: say("placeFaults"), count: timed.length, faults: timed, alarm: true });
+  for (const [title, members] of [...groups].sort(([one], [other]) => (one < other ? -1 : 1))) {
+    rows.push({ kind: "group", title, count: members.length, faults: [] }, ...members.flatMap(rowsOf));
+  }
+  let [top, group] = [0, null];
+  for (const row of rows) {
+    if (row.kind === "group") group = row;
+    Object.assign(row, { top, group, height: HEIGHT[row.kind], acts: row.acts ?? [] });
+    top += row.height;
+  }
+  return { rows, height: top, lines: lines.length };
+}
