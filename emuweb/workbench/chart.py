@@ -31,7 +31,7 @@ def time_frame(scenario: Scenario, plan: Plan, now: int | None = None) -> Data:
     first = min([scenario.start, *(act.start for act in acts)])
     last = max([scenario.end, *(row.end + HOUR for row in acts), *(row.end + HOUR for row in scenario.trips.values())])
     ends = [trip.end for trip in trips] + [act.end for act in acts if scenario.repeating]
-    opening = [(min(starts, default=first) - 10) // HOUR * HOUR, max(ends, default=last) + HOUR]
+    opening = [(min(starts, default=first) + 20) // HOUR * HOUR - 30, max(ends, default=last) + HOUR]
     if scenario.days > 2:
         opening = [first, min(last, first + 7 * DAY + 6 * HOUR)]
     return {

@@ -45,12 +45,12 @@ def _visits(scenario: Scenario, report: Report) -> Iterator[tuple[str, Visit]]:
 
 
 def calendar(scenario: Scenario, report: Report) -> Calendar:
-    """Every night that the plan touches, for the depots that inspect anything."""
+    """Every night of the plan, for the depots that inspect anything."""
     cells: dict[tuple[str, int], list[Visit]] = defaultdict(list)
     for depot, visit in sorted(_visits(scenario, report), key=lambda pair: (pair[1].minute, pair[1].unit)):
         cells[depot, (visit.minute - NOON) // DAY].append(visit)
     busy = {depot for depot, _ in cells}
-    touched = [day for _, day in cells] + [(minute - NOON) // DAY for minute in (scenario.start, scenario.end - 1)]
+    touched = [day for _, day in cells] + [(night - NOON) // DAY for night in scenario.nights]
     days = range(min(touched), max(touched) + 1)
     return Calendar(
         [(scenario.date + dt.timedelta(day), scenario.date + dt.timedelta(day + 1)) for day in days],

@@ -54,7 +54,7 @@ class Plot:
         }
 
     def _times(self, first: int, last: int) -> list[tuple[int, str]]:
-        step = next((step for step in STEPS if (last - first) / step <= self.width / 56), STEPS[-1])
+        step = next((step for step in STEPS if (last - first) / step <= (self.width - LEFT) / 44), STEPS[-1])
         minutes = range(-(-first // step) * step, last + 1, step)
         days = {minute: to_datetime(self.scenario.date, minute) for minute in minutes if minute % DAY == 0}
         return [(at, f"{days[at]:%m-%d}" if at in days else clock_text(at % DAY)) for at in minutes]

@@ -10,9 +10,13 @@ def chart_words() -> dict[str, str]:
     return _things() | _facts() | _commands()
 
 
+def inspection_name(level: int) -> str:
+    higher = {2: _("Level 2 inspection"), 3: _("Level 3 inspection"), 4: _("Level 4 inspection")}
+    return pgettext("level 1", "Inspection") if level <= 1 else higher.get(level, _("Level 5 inspection"))
+
+
 def _things() -> dict[str, str]:
-    return {f"level{level}": _("Level {level} inspection").format(level=level) for level in range(2, 6)} | {
-        "level1": pgettext("level 1", "Inspection"),
+    return {f"level{level}": inspection_name(level) for level in range(1, 6)} | {
         "levelShort": _("L{level}"),
         "emptyRun": _("Empty run"),
         "nightAway": _("Night away"),
@@ -23,6 +27,7 @@ def _things() -> dict[str, str]:
         "pinned": _("Pinned"),
         "changed": _("Other units"),
         "before": pgettext("old plan", "before"),
+        "beforeUnused": pgettext("old plan", "before: not used"),
         "now": _("Now {time}"),
         "uncoveredTrains": _("Uncovered trains"),
         "placeFaults": _("Faults at depots and stations"),
@@ -76,5 +81,5 @@ def _commands() -> dict[str, str]:
         "restTitle": _("Give {train} and all after it to"),
         "swapTitle": _("Swap {unit} with"),
         "legalUnits": _("Units that break no rule: {count}"),
-        "otherUnits": _("Units that would break a rule"),
+        "otherUnits": _("Other units, which may break a rule"),
     }

@@ -15,11 +15,14 @@ import scheduler
 from emuweb.accounts.roles import Role, has_role
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench.chart import Chart
-from emuweb.workbench.words import chart_words
+from emuweb.workbench.words import chart_words, inspection_name
 from scheduler import DAY, Fault, Scenario, dispatch
 
 register = template.Library()
+register.filter(inspection_name)
 LISTED = 200  # findings in the lists above the chart; all of them are drawn
+# What chart.js imports, so that the browser asks for all of it at once instead of level by level.
+MODULES = "address axis describe dom draw frame gantt keys labels model panel rows scale tooltip"
 
 
 @register.inclusion_tag("workbench/gantt.html", takes_context=True)
@@ -54,6 +57,7 @@ def gantt(
         "has_old": bool(old),
         "has_pins": bool(chart.scenario.pinned),
         "has_outages": bool(chart.scenario.outages),
+        "modules": MODULES.split() + ["drag", "edit"] * editing,
         "short": short,
         "editing": editing,
     }

@@ -51,9 +51,9 @@ def _stock_plots(stored: StoredPlan, depot: Depot) -> dict[str, object]:
     types = sorted({stay.type for stay in report.stays.get(depot.name, ())} | limits.keys())
     return {
         "depot": depot,
-        "plot": plots.Plot(scenario, plots.stock(scenario, report, depot.name), depot.capacity_units, 640, 220),
+        "plot": plots.Plot(scenario, plots.stock(scenario, report, depot.name), depot.capacity_units, 640, 250),
         "types": [
-            (name, plots.Plot(scenario, plots.stock(scenario, report, depot.name, name), limits.get(name), 300, 96))
+            (name, plots.Plot(scenario, plots.stock(scenario, report, depot.name, name), limits.get(name), 210, 104))
             for name in (types if len(types) > 1 or limits else [])
         ],
     }

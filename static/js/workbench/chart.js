@@ -2,7 +2,6 @@
 import { currentQuery, recall, recallNumber } from "./address.js";
 import { describe } from "./describe.js";
 import { fontLoaded, readJson } from "./dom.js";
-import { Editor } from "./edit.js";
 import { Gantt } from "./gantt.js";
 import { listenToKeys } from "./keys.js";
 import { buildModel, findSubject } from "./model.js";
@@ -54,7 +53,7 @@ function listenToLists(gantt) {
     else frame.reveal(fault.minute, fault.minute, 0, 0);
     frame.scroller.focus();
   });
-  for (const list of document.querySelectorAll(".findings details")) list.addEventListener("toggle", () => frame.fitHeight());
+  for (const list of document.querySelectorAll(".findings details")) list.addEventListener("toggle", () => frame.refit());
   for (const tab of document.querySelectorAll("a[data-keeps-view]")) {
     tab.addEventListener("click", () => (tab.search = currentQuery()));
   }
@@ -68,7 +67,7 @@ listenToPointer(gantt);
 listenToFilters(gantt);
 listenToLists(gantt);
 listenToKeys(gantt, panel);
-if (model.links.legal) new Editor(gantt, panel);
+if (model.links.legal) new (await import("./edit.js")).Editor(gantt, panel);
 
 const subject = findSubject(model, { unit: recall("unit"), train: recall("train"), on: recall("on"), at: recallNumber("at") });
 if (subject) {

@@ -19,7 +19,7 @@ class Diagram {
     this.others = root.querySelector("[data-others]");
     this.others.checked = recall("others") === "1";
     this.canvas = shape("svg", { class: "runs", height: this.height, "aria-hidden": true });
-    this.frame.body.append(element("div", "names"), ...data.stations.map((row) => this.stationRow(...row)), this.canvas);
+    this.frame.body.append(...data.stations.map((row) => this.stationRow(...row)), this.canvas);
     this.frame.open(this.height);
   }
 

@@ -6,7 +6,7 @@ const words = readJson("chart-words");
 
 /** A translated phrase, with its `{names}` filled in. */
 export function say(key, values = {}) {
-  return words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  return (words[key] ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
 export function element(tag, className = "", ...children) {

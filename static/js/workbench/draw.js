@@ -2,7 +2,7 @@
 import { element, number, placed, say, textWidth } from "./dom.js";
 import { withoutOverlap } from "./labels.js";
 import { hasFault } from "./model.js";
-import { HOUR } from "./scale.js";
+import { HOUR, clock } from "./scale.js";
 
 const FONT = { bar: "600 11px", tight: "600 9px", under: "400 10px", name: "500 12px" }; // as in chart.css
 const NEAR_LIMIT = 0.9;
@@ -27,7 +27,10 @@ function nameCell({ kind, line, first }, search) {
   const cell = element("div", "name");
   if (!line || !first) return cell;
   subjects.set(cell, line.unit);
-  if (kind === "old") return cell.append(element("span", "before", say("before"))), cell;
+  if (kind === "old") {
+    cell.append(element("span", "before", say(line.old.length ? "before" : "beforeUnused")));
+    return cell;
+  }
   const title = element("span", search.active && search.has(line.name) ? "title found" : "title", line.name);
   if (line.units.some(hasFault)) cell.classList.add("faulty");
   if (line.duty) {
@@ -53,8 +56,15 @@ function innerLabel(act, width) {
   return null;
 }
 
+/** A long bar also has its two times. They go beside the name's box, which the name slides along as the chart scrolls. */
+function withTimes(label, act, width) {
+  const needed = label && textWidth(label.textContent, FONT.bar) + 2 * textWidth("00:00", FONT.under) + 48;
+  if (!label || act.old || width < needed) return [label];
+  return [element("time", "", clock(act.start)), element("div", "", label), element("time", "", clock(act.end))];
+}
+
 function bar(act, { left, width }, label, search) {
-  const made = placed(`bar ${act.kind}-bar`, left, width, label);
+  const made = placed(`bar ${act.kind}-bar`, left, width, ...withTimes(label, act, width));
   const marks = {
     coupled: act.formation.length > 1,
     old: act.old,

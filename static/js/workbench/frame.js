@@ -1,5 +1,5 @@
 // A scrolling, zooming frame with a fixed time axis and a fixed column of names. Charts draw into its body.
-import { recallNumber, remember } from "./address.js";
+import { recall, recallNumber, remember } from "./address.js";
 import { drawAxis, drawGrid } from "./axis.js";
 import { TimeScale, clamp } from "./scale.js";
 
@@ -15,6 +15,7 @@ export class Frame {
     this.axis = root.querySelector(".axis-scale");
     this.grid = root.querySelector(".frame-grid");
     root.style.setProperty("--names", `${namesWidth}px`);
+    this.fill(recall("full") === "1");
   }
 
   open(contentHeight) {
@@ -36,11 +37,27 @@ export class Frame {
     return this.scroller.clientHeight - this.axis.offsetHeight;
   }
 
+  fill(full) {
+    this.full = this.root.classList.toggle("full", full);
+    this.root.querySelector("[data-full]").ariaPressed = full;
+  }
+
+  /** The rows take what the window has left, so that the page itself need not scroll. */
   fitHeight() {
-    const above = this.scroller.getBoundingClientRect().top + scrollY;
-    const below = this.root.getBoundingClientRect().bottom - this.scroller.getBoundingClientRect().bottom + 16;
-    const room = "short" in this.root.dataset ? innerHeight / 2 : Math.max(innerHeight - above - below, innerHeight / 2);
-    this.scroller.style.height = `${Math.floor(Math.max(Math.min(room, this.contentHeight + 100), LEAST_HEIGHT))}px`;
+    const [inner, outer] = [this.scroller.getBoundingClientRect(), this.root.getBoundingClientRect()];
+    let height = innerHeight - inner.top - this.root.querySelector(".legend").offsetHeight;
+    if (!this.full) {
+      const left = innerHeight - (inner.top + scrollY) - (outer.bottom - inner.bottom) - 17;
+      const room = Math.max("short" in this.root.dataset ? 0 : left, innerHeight / 2);
+      height = Math.max(Math.min(room, this.contentHeight + 100), LEAST_HEIGHT);
+    }
+    this.scroller.style.height = `${Math.floor(height)}px`;
+  }
+
+  refit() {
+    const { from } = this;
+    this.fitHeight();
+    this.show(from, this.scale.span);
   }
 
   show(from, span) {
@@ -101,7 +118,12 @@ export class Frame {
       const steps = { "+": 1, "=": 1, "-": -1 }[event.key];
       if (steps && !event.ctrlKey && !event.metaKey) this.zoom(steps);
     });
-    addEventListener("resize", () => (this.fitHeight(), this.show(this.from, this.scale.span)));
+    addEventListener("resize", () => this.refit());
+    this.root.querySelector("[data-full]").addEventListener("click", () => {
+      this.fill(!this.full);
+      remember({ full: this.full ? 1 : null });
+      this.refit();
+    });
     for (const control of this.root.querySelectorAll("[data-zoom]")) {
       control.addEventListener("click", () => this.zoom(Number(control.dataset.zoom)));
     }
