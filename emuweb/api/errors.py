@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterator
 from typing import Any
 
 from django.core import exceptions as django
-from django.core.signals import got_request_exception
-from django.db import InterfaceError, OperationalError
 from django.http import Http404
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -17,8 +14,6 @@ from rest_framework.response import Response
 
 from emuweb.tables.errors import Conflict
 from scheduler import InputError, Problem
-
-logger = logging.getLogger(__name__)
 
 CODES = {
     400: "invalid",
@@ -56,7 +51,7 @@ def refusal(status: int, message: object, problems: list[dict[str, Any]] | None 
     return Response({"code": CODES.get(status, "invalid"), "message": str(message), "problems": problems or []}, status)
 
 
-def handle(error: Exception, context: dict[str, Any]) -> Response:
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     views.set_rollback()
     if isinstance(error, django.ValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
@@ -73,11 +68,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
     if usual := views.exception_handler(error, context):
         usual.data = refusal(usual.status_code, usual.data["detail"]).data
         return usual
-    logger.exception("The API failed at %s", context["request"].path)
-    got_request_exception.send(None, request=context["request"])
-    if isinstance(error, OperationalError | InterfaceError):
-        return refusal(503, _("The database does not answer. Try again in a moment."))
-    return refusal(500, _("The server failed. The cause is in its log."))
+    return None  # a fault of ours: the handler of status 500 logs it
 
 
 def _invalid(problems: list[dict[str, Any]]) -> Response:

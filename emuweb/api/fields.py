@@ -11,8 +11,23 @@ from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from emuweb.tables.fields import read_clock
+from emuweb.tables.fields import DAY_LIMITS, read_clock
 from scheduler import clock_text
+
+ID = r"[0-9]{1,18}"  # in an address
+
+
+def valid(serializer: type[serializers.Serializer[Any]], data: Any, **options: Any) -> dict[str, Any]:
+    given = serializer(data=data, **options)
+    given.is_valid(raise_exception=True)
+    return dict(given.validated_data)
+
+
+class Day(serializers.DateField):
+    """A date far enough from the calendar's ends to count days from."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(validators=DAY_LIMITS, **options)
 
 
 class Moment(serializers.DateTimeField):

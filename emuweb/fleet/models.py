@@ -2,12 +2,14 @@ from __future__ import annotations
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.network.models import Depot, Period, Place
-from emuweb.tables.fields import NAME_LENGTH, DaysField, HoursField, NamesField, whole_number
+from emuweb.tables.fields import LIFE_KM, NAME_LENGTH, DaysField, HoursField, NamesField, whole_number
 from emuweb.tables.models import Row
+from scheduler import DAY
 
 
 class UnitType(Row):
@@ -15,16 +17,28 @@ class UnitType(Row):
     COLUMNS = ("name", "cars", "max_coupled", "max_km", "max_hours", "cost_per_km")
 
     name = models.CharField(_("name"), max_length=NAME_LENGTH, unique=True)
-    cars = whole_number(_("cars"), least=1, most=1000)
+    cars = whole_number(_("cars"), most=100, least=1)
     max_coupled = whole_number(_("most units coupled"), least=1, most=100, default=1)
-    max_km = whole_number(_("km limit"), least=1, default=5000, help_text=_("Between routine inspections."))
-    max_hours = whole_number(_("hours limit"), least=1, default=48, help_text=_("Between routine inspections."))
-    cost_per_km = whole_number(_("cost per km"), default=1)
+    max_km = whole_number(
+        _("km limit"), most=LIFE_KM, least=1, default=5000, help_text=_("Between routine inspections.")
+    )
+    max_hours = whole_number(
+        _("hours limit"), most=10**6, least=1, default=48, help_text=_("Between routine inspections.")
+    )
+    cost_per_km = whole_number(_("cost per km"), most=10**6, default=1)
 
     class Meta:
         ordering = ("name",)
         verbose_name = _("type")
         verbose_name_plural = _("types")
+
+    def clean(self) -> None:
+        if "|" in self.name:
+            raise ValidationError({"name": _("A type's name cannot hold |, which parts the types in a timetable.")})
+        if self.pk and self.max_coupled:
+            coupled = self.units.filter(location__is_depot=False).exclude(formation="").values("formation")
+            if coupled.annotate(size=models.Count("pk")).filter(size__gt=self.max_coupled).exists():
+                raise ValidationError({"max_coupled": _("More units than this stand coupled now.")})
 
 
 class Level(Row):
@@ -33,9 +47,11 @@ class Level(Row):
 
     type = models.ForeignKey(UnitType, models.CASCADE, related_name="levels", verbose_name=_("type"))
     level = whole_number(_("level"), least=2, most=5, help_text=_("2 to 5. The routine inspection is level 1."))
-    duration_min = whole_number(_("duration (min)"), least=1)
-    max_km = whole_number(_("km limit"), least=1, null=True, blank=True, help_text=_("Blank: no limit."))
-    max_days = whole_number(_("days limit"), least=1, null=True, blank=True, help_text=_("Blank: no limit."))
+    duration_min = whole_number(_("duration (min)"), most=366 * DAY, least=1)
+    max_km = whole_number(_("km limit"), most=LIFE_KM, least=1, null=True, blank=True, help_text=_("Blank: no limit."))
+    max_days = whole_number(
+        _("days limit"), most=36_600, least=1, null=True, blank=True, help_text=_("Blank: no limit.")
+    )
     depots = NamesField(
         _("capable depots"), of="network.Depot", default=list, blank=True, help_text=_("None: any depot.")
     )
@@ -71,8 +87,10 @@ class Unit(Row):
         blank=True,
         help_text=_("Units that stand coupled at a station share a label."),
     )
-    km = whole_number(_("km"), default=0, help_text=_("Since the last routine inspection."))
-    minutes = whole_number(_("hours"), kind=HoursField, default=0, help_text=_("Since the last routine inspection."))
+    km = whole_number(_("km"), most=LIFE_KM, default=0, help_text=_("Since the last routine inspection."))
+    minutes = whole_number(
+        _("hours"), most=10**6 * 60, kind=HoursField, default=0, help_text=_("Since the last routine inspection.")
+    )
     ready = models.DateTimeField(_("ready"), null=True, blank=True, help_text=_("Blank: at the start of the day."))
     reserve = models.BooleanField(_("in reserve"), default=False, help_text=_("Held out of plans until released."))
 
@@ -81,6 +99,9 @@ class Unit(Row):
         verbose_name = _("unit")
         verbose_name_plural = _("units")
 
+    def get_absolute_url(self) -> str:
+        return reverse("fleet:unit", args=[self.pk])
+
     def clean(self) -> None:
         if not (self.type_id and self.location_id):
             return
@@ -88,7 +109,9 @@ class Unit(Row):
         if counted - set(self.type.levels.values_list("level", flat=True)):
             raise ValidationError({"type": _("The unit has counters for inspections that this type does not have.")})
         if self.formation and not self.location.is_depot:
-            others = Unit.objects.filter(location=self.location, formation=self.formation).exclude(pk=self.pk)
+            others = Unit.objects.filter(location__is_depot=False, formation=self.formation).exclude(pk=self.pk)
+            if others.exclude(location=self.location).exists():
+                raise ValidationError({"formation": _("A formation with this label stands at another station.")})
             if others.exclude(type=self.type).exists():
                 raise ValidationError({"formation": _("Only units of one type can stand coupled.")})
             if others.count() >= self.type.max_coupled:
@@ -101,9 +124,9 @@ class UnitLevel(Row):
 
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="levels", verbose_name=_("unit"))
     level = whole_number(_("level"), least=2, most=5)
-    km = whole_number(_("km"), default=0, help_text=_("Since the last inspection of this level."))
+    km = whole_number(_("km"), most=LIFE_KM, default=0, help_text=_("Since the last inspection of this level."))
     minutes = whole_number(
-        _("days"), kind=DaysField, default=0, help_text=_("Since the last inspection of this level.")
+        _("days"), most=36_600 * DAY, kind=DaysField, default=0, help_text=_("Since the last inspection of this level.")
     )
 
     class Meta:
@@ -183,7 +206,7 @@ class UnitEvent(models.Model):
     kind = models.CharField(max_length=10, choices=Kind)
     date = models.DateField(null=True, help_text="The day that was closed, or else the fleet's date at the time.")
     at = models.DateTimeField(default=timezone.now)
-    by = models.CharField(max_length=NAME_LENGTH, blank=True)
+    by = models.CharField(max_length=150, blank=True)
     location = models.CharField(max_length=NAME_LENGTH)
     formation = models.CharField(max_length=NAME_LENGTH, blank=True)
     km = models.BigIntegerField(help_text="Since the last routine inspection, after the event.")
@@ -198,3 +221,7 @@ class UnitEvent(models.Model):
 
     def __str__(self) -> str:
         return f"{self.unit} {self.kind} {self.date}"
+
+    @property
+    def hours(self) -> float:
+        return round(self.minutes / 60, 4)

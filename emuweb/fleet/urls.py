@@ -1,4 +1,17 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from emuweb.fleet import views
+from emuweb.fleet.listings import LISTINGS
+from emuweb.tables.views import first_tab, routes, tabs_of
+
+TABS = tabs_of(LISTINGS)
 
 app_name = "fleet"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", first_tab, {"tabs": TABS}, "index"),
+    path("date/", views.edit_fleet_date, name="date"),
+    path("units/named/", views.find_unit, name="unit_named"),
+    path("units/<int:pk>/", views.show_unit, name="unit"),
+    path("units/<int:pk>/release/", views.release_unit, name="release"),
+    *routes(LISTINGS, TABS),
+]

@@ -139,6 +139,9 @@ class Loading:
         levels = {(row["type"], row["level"]) for row in self.wanted[Level]}
         types = {unit["name"]: unit["type"] for unit in self.wanted[Unit]}
         self.wanted[UnitLevel] = [row for row in self.wanted[UnitLevel] if (types[row["unit"]], row["level"]) in levels]
+        named = {name for version in self.versions for train in version.trains for name in train["types"]}
+        for name in sorted(named - self._names(UnitType)):
+            self._still_used(name, Text("the timetable", "时刻表"))
         for name in sorted({name for row in self.wanted[Level] for name in row["depots"]} - self._names(Depot)):
             self._still_used(name, Text("a higher inspection", "高级别检修"))
 

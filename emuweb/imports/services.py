@@ -16,7 +16,7 @@ from scheduler import InputError, Scenario
 
 
 def load_scenario(*, scenario: Scenario, user: Any, tables: Collection[str] = EVERYTHING, note: str = "") -> None:
-    """Make the stored data this scenario, or just the named tables of it. Raises InputError, and then nothing changes."""
+    """Store this scenario, or just the named tables of it. After an InputError, nothing has changed."""
     with writing():
         store(loading=Loading(scenario, tables), user=user, note=note)
 

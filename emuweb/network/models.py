@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from emuweb.tables.fields import NAME_LENGTH, ClockField, whole_number
+from emuweb.tables.fields import LONGEST_RUN, NAME_LENGTH, WEEK, ClockField, whole_number
 from emuweb.tables.models import Row
-from scheduler import Costs, Rules
+from scheduler import DAY, Costs, Rules
 
 
 class Place(Row):
@@ -25,7 +25,7 @@ class Place(Row):
     )
     is_depot = models.BooleanField(default=False, editable=False)
     turnaround_min = whole_number(
-        _("turn (min)"), null=True, blank=True, help_text=_("Blank: the general rule in the settings.")
+        _("turn (min)"), most=WEEK, null=True, blank=True, help_text=_("Blank: the general rule in the settings.")
     )
     overnight_units = whole_number(
         _("overnight units"), default=0, help_text=_("How many units may stand here at the day break.")
@@ -85,8 +85,8 @@ class Link(Line):
 
     depot = models.ForeignKey(Depot, models.CASCADE, related_name="links", verbose_name=_("depot"))
     station = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("station"))
-    km = whole_number(_("km"))
-    minutes = whole_number(_("minutes"))
+    km = whole_number(_("km"), most=LONGEST_RUN)
+    minutes = whole_number(_("minutes"), most=WEEK)
 
     class Meta:
         ordering = ("depot__name", "station__name")
@@ -101,8 +101,8 @@ class Section(Line):
 
     origin = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("from"))
     destination = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("to"))
-    km = whole_number(_("km"))
-    minutes = whole_number(_("minutes"), help_text=_("The time that an empty run takes, either way."))
+    km = whole_number(_("km"), most=LONGEST_RUN)
+    minutes = whole_number(_("minutes"), most=WEEK, help_text=_("The time that an empty run takes, either way."))
 
     class Meta:
         ordering = ("origin__name", "destination__name")
@@ -171,12 +171,15 @@ class Settings(Row):
         help_text=_("When one service day ends and the next begins."),
     )
     turnaround_min = whole_number(
-        _("turn at a station (min)"), default=Rules.turnaround_min, help_text=_("A station may have its own.")
+        _("turn at a station (min)"),
+        most=WEEK,
+        default=Rules.turnaround_min,
+        help_text=_("A station may have its own."),
     )
-    depot_min = whole_number(_("turn in a depot (min)"), default=Rules.depot_min)
-    couple_min = whole_number(_("extra time to couple (min)"), default=Rules.couple_min)
-    uncouple_min = whole_number(_("extra time to uncouple (min)"), default=Rules.uncouple_min)
-    inspection_min = whole_number(_("routine inspection (min)"), default=Rules.inspection_min)
+    depot_min = whole_number(_("turn in a depot (min)"), most=WEEK, default=Rules.depot_min)
+    couple_min = whole_number(_("extra time to couple (min)"), most=WEEK, default=Rules.couple_min)
+    uncouple_min = whole_number(_("extra time to uncouple (min)"), most=WEEK, default=Rules.uncouple_min)
+    inspection_min = whole_number(_("routine inspection (min)"), most=31 * DAY, default=Rules.inspection_min)
     recompose_at_stations = models.BooleanField(
         _("couple and uncouple at stations linked to a depot"), default=Rules.recompose_at_stations
     )
@@ -190,15 +193,18 @@ class Settings(Row):
         default=Rules.clock,
     )
     empty_km = whole_number(
-        _("an empty km, per unit"), default=Costs.empty_km, help_text=_("On top of the type's cost per km.")
+        _("an empty km, per unit"),
+        most=10**12,
+        default=Costs.empty_km,
+        help_text=_("On top of the type's cost per km."),
     )
-    unit = whole_number(_("a unit used"), default=Costs.unit)
-    couple = whole_number(_("a coupling at a station"), default=Costs.couple)
-    uncouple = whole_number(_("an uncoupling at a station"), default=Costs.uncouple)
-    overnight = whole_number(_("a unit's night at a station"), default=Costs.overnight)
+    unit = whole_number(_("a unit used"), most=10**12, default=Costs.unit)
+    couple = whole_number(_("a coupling at a station"), most=10**12, default=Costs.couple)
+    uncouple = whole_number(_("an uncoupling at a station"), most=10**12, default=Costs.uncouple)
+    overnight = whole_number(_("a unit's night at a station"), most=10**12, default=Costs.overnight)
     imbalance = whole_number(_("a unit missing from a target"), most=10**12, default=Costs.imbalance)
     uncovered = whole_number(_("an uncovered train"), most=10**12, default=Costs.uncovered)
-    change = whole_number(_("a train whose units a re-plan changes"), default=Costs.change)
+    change = whole_number(_("a train whose units a re-plan changes"), most=10**12, default=Costs.change)
 
     class Meta:
         verbose_name = _("rules and costs")

@@ -12,14 +12,18 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import get_language
 
-from scheduler import InputError, clock_text, formats
+from scheduler import DAY, InputError, clock_text, formats
 
-NAME_LENGTH = 200
-FIRST_DAY, LAST_DAY = dt.date(1901, 1, 1), dt.date(2999, 12, 31)
+# The ranges of columns are those of the files, so that whatever is stored can be downloaded and imported again.
+NAME_LENGTH = 100
+LONGEST_RUN = 20_000
+LIFE_KM = 10**9
+WEEK = 7 * DAY
+DAY_LIMITS: list[Any] = [MinValueValidator(dt.date(1901, 1, 1)), MaxValueValidator(dt.date(2999, 12, 31))]
 
 
 def whole_number(
-    label: Any, *, least: int = 0, most: int = 10**9, kind: type[Any] = models.BigIntegerField, **options: Any
+    label: Any, *, least: int = 0, most: int = 100_000, kind: type[Any] = models.BigIntegerField, **options: Any
 ) -> Any:
     """A number with the same range on SQLite and PostgreSQL."""
     return kind(label, validators=[MinValueValidator(least), MaxValueValidator(most)], **options)
@@ -33,8 +37,7 @@ def read_clock(text: str) -> int:
 
 
 def date_input(**options: Any) -> forms.DateField:
-    limits = [MinValueValidator(FIRST_DAY), MaxValueValidator(LAST_DAY)]
-    return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), validators=limits, **options)
+    return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), validators=DAY_LIMITS, **options)
 
 
 class ClockInput(forms.CharField):
@@ -76,7 +79,7 @@ class HoursField(models.BigIntegerField):
 
 
 class DaysField(HoursField):
-    written_as, minutes = "days", 1440
+    written_as, minutes = "days", DAY
 
 
 class NamesField(models.JSONField):

@@ -1,9 +1,14 @@
 from __future__ import annotations
 
+import hashlib
 import uuid
 from typing import Any, ClassVar
 
 from django.db import models
+
+
+def digest(values: object) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()
 
 
 class Row(models.Model):
@@ -22,6 +27,9 @@ class Row(models.Model):
         """The columns, with names in place of the rows that they refer to."""
         values = {name: getattr(self, name) for name in self.COLUMNS}
         return {name: str(value) if isinstance(value, Row) else value for name, value in values.items()}
+
+    def digest(self) -> str:
+        return digest(self.values())
 
     def belongings(self) -> list[Row]:
         """The rows that go with this one when it is deleted."""

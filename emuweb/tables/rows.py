@@ -30,6 +30,11 @@ class Difference:
         return bool(self.added or self.changed or self.removed)
 
     @property
+    def is_emptied(self) -> bool:
+        """Whether no row that is stored now stays."""
+        return bool(self.removed) and not (self.same or self.changed)
+
+    @property
     def before(self) -> list[Values]:
         return [old for old, _ in self.changed] + self.removed
 
@@ -40,6 +45,11 @@ class Difference:
 
 def field_of(model: type[models.Model], name: str) -> Any:
     return model._meta.get_field(name)
+
+
+def path_of(model: type[models.Model], name: str) -> str:
+    """How a query gets at a column's value."""
+    return f"{name}__name" if field_of(model, name).is_relation else name
 
 
 def key_of(model: type[Row], values: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -60,7 +70,7 @@ def records(kind: type[Any], rows: Iterable[Values]) -> tuple[Any, ...]:
 
 def read(model: type[Row], **filters: Any) -> dict[int, Values]:
     """The rows by id, in the order in which they were stored."""
-    paths = [f"{name}__name" if field_of(model, name).is_relation else name for name in model.COLUMNS]
+    paths = [path_of(model, name) for name in model.COLUMNS]
     found = model._default_manager.filter(**filters).order_by("pk").values_list("pk", *paths)
     return {key: dict(zip(model.COLUMNS, values, strict=True)) for key, *values in found}
 

@@ -14,8 +14,9 @@ from django.utils.translation import gettext_noop
 
 from emuweb.accounts.audit import record
 from emuweb.tables import rows
+from emuweb.tables.display import columns_of
 from emuweb.tables.errors import Conflict
-from emuweb.tables.models import Revision, Row
+from emuweb.tables.models import Revision, Row, digest
 from emuweb.tables.signals import row_deleting, row_saved
 
 T = TypeVar("T")
@@ -58,10 +59,15 @@ def record_differences(*, user: Any, action: str, subject: str, differences: Ite
     record(user=user, action=action, subject=subject, before=before, after=after)
 
 
-def save_row(*, row: R, user: Any) -> R:
-    """Add or change one row. Raises ValidationError, or Conflict if someone has deleted it meanwhile."""
+def save_row(*, row: R, user: Any, seen: str = "") -> R:
+    """Add or change one row. Raises ValidationError, or Conflict if the stored row is not the digest `seen`."""
     with writing():
         before = None if row._state.adding else _stored_values(row)
+        if seen and before and seen != digest(before):
+            now = "; ".join(f"{c.label} {c.text(before[c.name]) or '–'}" for c in columns_of(type(row)))
+            raise Conflict(
+                _("This was changed meanwhile, and is now: %(now)s. Save again to overwrite it.") % {"now": now}
+            )
         row.full_clean()
         row.save()
         if before != row.values():

@@ -2,13 +2,15 @@ from __future__ import annotations
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.fleet.models import Unit, UnitType
 from emuweb.network.models import Station
-from emuweb.tables.fields import NAME_LENGTH, ClockField, NamesField, whole_number
+from emuweb.tables.fields import LONGEST_RUN, NAME_LENGTH, ClockField, NamesField, whole_number
 from emuweb.tables.models import Row
+from scheduler import DAY
 
 
 class Timetable(models.Model):
@@ -21,7 +23,7 @@ class Timetable(models.Model):
     train_count = models.PositiveIntegerField(_("trains"))
     note = models.TextField(_("note"), blank=True)
     at = models.DateTimeField(default=timezone.now)
-    by = models.CharField(max_length=NAME_LENGTH, blank=True)
+    by = models.CharField(max_length=150, blank=True)
 
     class Meta:
         ordering = ("-date", "-pk")
@@ -35,6 +37,9 @@ class Timetable(models.Model):
     def __str__(self) -> str:
         name = _("Daily from %(date)s, version %(number)d") if self.daily else _("%(date)s, version %(number)d")
         return name % {"date": self.date, "number": self.number}
+
+    def get_absolute_url(self) -> str:
+        return reverse("timetables:timetable", args=[self.pk])
 
     def versions(self) -> models.QuerySet[Timetable]:
         return Timetable.objects.filter(date=self.date, daily=self.daily)
@@ -50,14 +55,14 @@ class Train(Row):
     name = models.CharField(_("train"), max_length=NAME_LENGTH)
     origin = models.CharField(_("from"), max_length=NAME_LENGTH)
     destination = models.CharField(_("to"), max_length=NAME_LENGTH)
-    departure = whole_number(_("departure"), most=10**6, kind=ClockField)
+    departure = whole_number(_("departure"), most=32 * DAY, kind=ClockField)
     arrival = whole_number(
-        _("arrival"), most=10**6, kind=ClockField, help_text=_("Earlier than the departure: on the next day.")
+        _("arrival"), most=32 * DAY, kind=ClockField, help_text=_("Earlier than the departure: on the next day.")
     )
-    km = whole_number(_("km"))
-    cars = whole_number(_("cars"), least=1, most=1000)
+    km = whole_number(_("km"), most=LONGEST_RUN)
+    cars = whole_number(_("cars"), most=100, least=1)
     max_cars = whole_number(
-        _("most cars"), least=1, most=1000, null=True, blank=True, help_text=_("Blank: the same as cars.")
+        _("most cars"), most=1000, least=1, null=True, blank=True, help_text=_("Blank: the same as cars.")
     )
     types = NamesField(_("types"), of="fleet.UnitType", default=list, blank=True, help_text=_("None: any type."))
 
@@ -77,7 +82,7 @@ class Train(Row):
             errors["types"] = _("There is no type %(name)s.") % {"name": min(unknown)}
         if self.cars and self.max_cars and self.max_cars < self.cars:
             errors["max_cars"] = _("This cannot be less than the cars needed.")
-        if None not in (self.departure, self.arrival) and not 0 != self.arrival - self.departure > -1440:
+        if None not in (self.departure, self.arrival) and self.arrival + DAY < self.departure:
             errors["arrival"] = _("The arrival must be after the departure.")
         if errors:
             raise ValidationError(errors)

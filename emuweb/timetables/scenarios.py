@@ -82,12 +82,12 @@ def train_records(trains: list[Values], date: dt.date | None = None) -> tuple[sc
 
 def stored_scenario(*, date: dt.date) -> Scenario:
     """All that is stored, with whatever timetable holds on the date. It may be too little to plan."""
-    return consistently(lambda: scenario_of(stored_tables(), date, _trains(date, 1)))
+    return consistently(lambda: scenario_of(stored_tables(), date, trains_for(date, 1)))
 
 
 def live_scenario(*, date: dt.date, days: int = 1) -> Scenario:
     """What a plan for these days is made from. The fleet is as stored: see `fleet_date`."""
-    tables, trains = consistently(lambda: (stored_tables(), _trains(date, days)))
+    tables, trains = consistently(lambda: (stored_tables(), trains_for(date, days)))
     if problems := _lacking(tables, trains, date):
         raise InputError(problems)
     return plannable(tables, date, trains, days)
@@ -116,7 +116,7 @@ def plannable(tables: Tables, date: dt.date, trains: tuple[scheduler.Train, ...]
     )
 
 
-def _trains(date: dt.date, days: int) -> tuple[scheduler.Train, ...]:
+def trains_for(date: dt.date, days: int) -> tuple[scheduler.Train, ...]:
     by_day = timetables_in_force(date=date, days=days)
     trains = {timetable: trains_of(timetable) for timetable in set(by_day.values())}
     if len(by_day) == days and len(trains) == 1 and by_day[date].daily:
@@ -136,7 +136,5 @@ def _lacking(tables: Tables, trains: tuple[scheduler.Train, ...], date: dt.date)
         causes.append(Text(f"The depot {name} has no link line to a station.", f"动车所 {name} 没有通往车站的走行线。"))
     types = {kind["name"] for kind in tables[UnitType]}
     for name in sorted({name for train in trains for name in train.types} - types):
-        causes.append(
-            Text(f"The timetable names the type {name}, which is not stored.", f"时刻表中的车型 {name} 不存在。")
-        )
+        causes.append(Text(f"The timetable's type {name} is not stored.", f"时刻表中的车型 {name} 不存在。"))
     return [Problem(cause) for cause in causes]

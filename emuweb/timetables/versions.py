@@ -6,6 +6,7 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Max, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -44,14 +45,25 @@ def trains_of(timetable: Timetable | None) -> list[Values]:
     return list(rows.read(Train, timetable=timetable).values()) if timetable else []
 
 
+def predecessor(timetable: Timetable) -> Timetable | None:
+    """The version before this one, or for a first version the timetable that it takes over from."""
+    earlier = timetable.versions().filter(number__lt=timetable.number).first()
+    daily = Timetable.objects.filter(date=timetable.date, daily=True, in_force=True).exclude(pk=timetable.pk)
+    return earlier or daily.first() or timetable_in_force(timetable.date - dt.timedelta(1))
+
+
+def difference(*, old: Timetable | None, new: Timetable) -> rows.Difference:
+    return rows.compare(Train, trains_of(old), trains_of(new))
+
+
 def save_timetable(*, date: dt.date, daily: bool, trains: Iterable[Values], user: Any, note: str = "") -> Timetable:
     """Put these trains in force as the next version, unless the version in force already holds just these."""
     trains = list(trains)
     with writing():
         versions = Timetable.objects.filter(date=date, daily=daily)
         current = versions.filter(in_force=True).first()
-        difference = rows.compare(Train, trains_of(current), trains)
-        if current and not difference:
+        changes = rows.compare(Train, trains_of(current), trains)
+        if current and not changes:
             return current
         versions.update(in_force=False)
         timetable = Timetable.objects.create(
@@ -65,43 +77,41 @@ def save_timetable(*, date: dt.date, daily: bool, trains: Iterable[Values], user
         )
         bulk.insert([Train(timetable_id=timetable.pk, **{name: row[name] for name in Train.COLUMNS}) for row in trains])
         # A first version is its own record; listing its trains would store each day's timetable twice.
-        before, after = (difference.before, difference.after) if current else (None, {"trains": len(trains)})
+        before, after = (changes.before, changes.after) if current else (None, {"trains": len(trains)})
         record(user=user, action=gettext_noop("saved a version"), subject=timetable, before=before, after=after)
     return timetable
 
 
-def save_train(*, timetable: Timetable, train: Train, user: Any, replaces: str = "") -> Timetable:
-    """Add a train, or change the one named `replaces`. Returns the new version."""
+def save_train(*, timetable: Timetable, train: Train, user: Any, replaces: Train | None = None) -> Timetable:
+    """Add a train, or put it in the place of another. Returns the new version."""
     with writing():
-        trains = _editable(timetable, replaces)
+        trains = _trains_now(timetable, replaces)
         train.full_clean(exclude=["timetable"])
-        if train.name != replaces and train.name in trains:
-            raise Conflict(_("The timetable already has a train %(name)s.") % {"name": train.name})
-        trains[replaces or train.name] = train.values()
+        place = replaces.name if replaces else None
+        if train.name != place and train.name in trains:
+            raise ValidationError({"name": _("The timetable already has a train %(name)s.") % {"name": train.name}})
+        trains[place or train.name] = train.values()
         note = f"{'±' if replaces else '+'} {train.name}"
         return save_timetable(date=timetable.date, daily=timetable.daily, trains=trains.values(), user=user, note=note)
 
 
-def delete_train(*, timetable: Timetable, name: str, user: Any) -> Timetable:
+def delete_train(*, train: Train, user: Any) -> Timetable:
+    """Returns the new version."""
     with writing():
-        trains = _editable(timetable, name)
-        del trains[name]
-        note = f"− {name}"
+        timetable = train.timetable
+        trains = _trains_now(timetable, train)
+        del trains[train.name]
+        note = f"− {train.name}"
         return save_timetable(date=timetable.date, daily=timetable.daily, trains=trains.values(), user=user, note=note)
 
 
-def copy_timetable(*, timetable: Timetable, date: dt.date, daily: bool, user: Any) -> Timetable:
-    """Put any version's trains in force for a date. For its own date, that brings an old version back."""
+def copy_timetable(*, timetable: Timetable | None, date: dt.date, daily: bool, user: Any) -> Timetable:
+    """Put any version's trains, or none, in force for a date. For its own date, that brings an old version back."""
     with writing():
-        if daily:
-            uncover(date=date, user=user)
-        return save_timetable(date=date, daily=daily, trains=trains_of(timetable), user=user, note=f"← {timetable}")
-
-
-def uncover(*, date: dt.date, user: Any) -> None:
-    """Withdraw a date's own timetable, which would hide a daily one that begins on it."""
-    for timetable in Timetable.objects.filter(date=date, daily=False, in_force=True):
-        withdraw_timetable(timetable=timetable, user=user)
+        for own in Timetable.objects.filter(date=date, daily=False, in_force=True) if daily else ():
+            withdraw_timetable(timetable=own, user=user)  # it would hide the daily one on its first day
+        note = f"← {timetable.date} #{timetable.number}" if timetable else ""
+        return save_timetable(date=date, daily=daily, trains=trains_of(timetable), user=user, note=note)
 
 
 def withdraw_timetable(*, timetable: Timetable, user: Any) -> None:
@@ -113,10 +123,12 @@ def withdraw_timetable(*, timetable: Timetable, user: Any) -> None:
         record(user=user, action=gettext_noop("withdrew"), subject=timetable, **states)
 
 
-def _editable(timetable: Timetable, name: str) -> dict[str, Values]:
-    if not Timetable.objects.filter(pk=timetable.pk, in_force=True).exists():
-        raise Conflict(_("This version is no longer in force. Make the change in the one that is."))
-    trains = {train["name"]: train for train in trains_of(timetable)}
-    if name and name not in trains:
-        raise Conflict(_("The timetable has no train %(name)s.") % {"name": name})
+def _trains_now(timetable: Timetable, edited: Train | None) -> dict[str, Values]:
+    """An edit goes to the version now in force, so that two dispatchers can work on different trains at once."""
+    if not (current := timetable.versions().filter(in_force=True).first()):
+        raise Conflict(_("This timetable is withdrawn. Put it in force to edit it."))
+    trains = {train["name"]: train for train in trains_of(current)}
+    if edited and trains.get(edited.name) != edited.values():
+        message = _("%(name)s has been changed or deleted in version %(number)d. Make your change there.")
+        raise Conflict(message % {"name": edited.name, "number": current.number})
     return trains

@@ -25,7 +25,7 @@ class Migration(migrations.Migration):
             name="UnitEvent",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("unit", models.CharField(db_index=True, max_length=200)),
+                ("unit", models.CharField(db_index=True, max_length=100)),
                 (
                     "kind",
                     models.CharField(
@@ -46,9 +46,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("by", models.CharField(blank=True, max_length=200)),
-                ("location", models.CharField(max_length=200)),
-                ("formation", models.CharField(blank=True, max_length=200)),
+                ("by", models.CharField(blank=True, max_length=150)),
+                ("location", models.CharField(max_length=100)),
+                ("formation", models.CharField(blank=True, max_length=100)),
                 ("km", models.BigIntegerField(help_text="Since the last routine inspection, after the event.")),
                 ("minutes", models.BigIntegerField(help_text="Since the last routine inspection, after the event.")),
                 (
@@ -69,13 +69,13 @@ class Migration(migrations.Migration):
             name="UnitType",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("name", models.CharField(max_length=200, unique=True, verbose_name="name")),
+                ("name", models.CharField(max_length=100, unique=True, verbose_name="name")),
                 (
                     "cars",
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(1000),
+                            django.core.validators.MaxValueValidator(100),
                         ],
                         verbose_name="cars",
                     ),
@@ -110,7 +110,7 @@ class Migration(migrations.Migration):
                         help_text="Between routine inspections.",
                         validators=[
                             django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000),
                         ],
                         verbose_name="hours limit",
                     ),
@@ -121,7 +121,7 @@ class Migration(migrations.Migration):
                         default=1,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000),
                         ],
                         verbose_name="cost per km",
                     ),
@@ -137,13 +137,13 @@ class Migration(migrations.Migration):
             name="Unit",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("name", models.CharField(max_length=200, unique=True, verbose_name="name")),
+                ("name", models.CharField(max_length=100, unique=True, verbose_name="name")),
                 (
                     "formation",
                     models.CharField(
                         blank=True,
                         help_text="Units that stand coupled at a station share a label.",
-                        max_length=200,
+                        max_length=100,
                         verbose_name="formation",
                     ),
                 ),
@@ -166,7 +166,7 @@ class Migration(migrations.Migration):
                         help_text="Since the last routine inspection.",
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(60000000),
                         ],
                         verbose_name="hours",
                     ),
@@ -269,7 +269,7 @@ class Migration(migrations.Migration):
                         help_text="Since the last inspection of this level.",
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(52704000),
                         ],
                         verbose_name="days",
                     ),
@@ -300,7 +300,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(100000),
                         ],
                         verbose_name="units",
                     ),
@@ -353,7 +353,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(527040),
                         ],
                         verbose_name="duration (min)",
                     ),
@@ -379,7 +379,7 @@ class Migration(migrations.Migration):
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(36600),
                         ],
                         verbose_name="days limit",
                     ),
@@ -416,7 +416,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(100000),
                         ],
                         verbose_name="room (units)",
                     ),

@@ -19,7 +19,7 @@ class Migration(migrations.Migration):
                     "name",
                     models.CharField(
                         error_messages={"unique": "A station or depot already has this name."},
-                        max_length=200,
+                        max_length=100,
                         unique=True,
                         verbose_name="name",
                     ),
@@ -33,7 +33,7 @@ class Migration(migrations.Migration):
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="turn (min)",
                     ),
@@ -45,7 +45,7 @@ class Migration(migrations.Migration):
                         help_text="How many units may stand here at the day break.",
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(100000),
                         ],
                         verbose_name="overnight units",
                     ),
@@ -58,7 +58,7 @@ class Migration(migrations.Migration):
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(100000),
                         ],
                         verbose_name="room (units)",
                     ),
@@ -71,7 +71,7 @@ class Migration(migrations.Migration):
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(100000),
                         ],
                         verbose_name="inspection tracks",
                     ),
@@ -106,7 +106,7 @@ class Migration(migrations.Migration):
                         help_text="A station may have its own.",
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="turn at a station (min)",
                     ),
@@ -117,7 +117,7 @@ class Migration(migrations.Migration):
                         default=30,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="turn in a depot (min)",
                     ),
@@ -128,7 +128,7 @@ class Migration(migrations.Migration):
                         default=12,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="extra time to couple (min)",
                     ),
@@ -139,7 +139,7 @@ class Migration(migrations.Migration):
                         default=8,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="extra time to uncouple (min)",
                     ),
@@ -150,7 +150,7 @@ class Migration(migrations.Migration):
                         default=240,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(44640),
                         ],
                         verbose_name="routine inspection (min)",
                     ),
@@ -179,7 +179,7 @@ class Migration(migrations.Migration):
                         help_text="On top of the type's cost per km.",
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000000000),
                         ],
                         verbose_name="an empty km, per unit",
                     ),
@@ -190,7 +190,7 @@ class Migration(migrations.Migration):
                         default=10000,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000000000),
                         ],
                         verbose_name="a unit used",
                     ),
@@ -201,7 +201,7 @@ class Migration(migrations.Migration):
                         default=100,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000000000),
                         ],
                         verbose_name="a coupling at a station",
                     ),
@@ -212,7 +212,7 @@ class Migration(migrations.Migration):
                         default=100,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000000000),
                         ],
                         verbose_name="an uncoupling at a station",
                     ),
@@ -223,7 +223,7 @@ class Migration(migrations.Migration):
                         default=1440,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000000000),
                         ],
                         verbose_name="a unit's night at a station",
                     ),
@@ -256,7 +256,7 @@ class Migration(migrations.Migration):
                         default=500,
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(1000000000000),
                         ],
                         verbose_name="a train whose units a re-plan changes",
                     ),
@@ -339,7 +339,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(20000),
                         ],
                         verbose_name="km",
                     ),
@@ -350,7 +350,7 @@ class Migration(migrations.Migration):
                         help_text="The time that an empty run takes, either way.",
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="minutes",
                     ),
@@ -392,7 +392,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(20000),
                         ],
                         verbose_name="km",
                     ),
@@ -402,7 +402,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="minutes",
                     ),

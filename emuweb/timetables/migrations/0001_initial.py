@@ -18,7 +18,7 @@ class Migration(migrations.Migration):
             name="Pin",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("train", models.CharField(max_length=200, verbose_name="train")),
+                ("train", models.CharField(max_length=100, verbose_name="train")),
                 (
                     "date",
                     models.DateField(
@@ -58,7 +58,7 @@ class Migration(migrations.Migration):
                 ("train_count", models.PositiveIntegerField(verbose_name="trains")),
                 ("note", models.TextField(blank=True, verbose_name="note")),
                 ("at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("by", models.CharField(blank=True, max_length=200)),
+                ("by", models.CharField(blank=True, max_length=150)),
             ],
             options={
                 "ordering": ("-date", "-pk"),
@@ -74,15 +74,15 @@ class Migration(migrations.Migration):
             name="Train",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("name", models.CharField(max_length=200, verbose_name="train")),
-                ("origin", models.CharField(max_length=200, verbose_name="from")),
-                ("destination", models.CharField(max_length=200, verbose_name="to")),
+                ("name", models.CharField(max_length=100, verbose_name="train")),
+                ("origin", models.CharField(max_length=100, verbose_name="from")),
+                ("destination", models.CharField(max_length=100, verbose_name="to")),
                 (
                     "departure",
                     emuweb.tables.fields.ClockField(
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000),
+                            django.core.validators.MaxValueValidator(46080),
                         ],
                         verbose_name="departure",
                     ),
@@ -93,7 +93,7 @@ class Migration(migrations.Migration):
                         help_text="Earlier than the departure: on the next day.",
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000),
+                            django.core.validators.MaxValueValidator(46080),
                         ],
                         verbose_name="arrival",
                     ),
@@ -103,7 +103,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1000000000),
+                            django.core.validators.MaxValueValidator(20000),
                         ],
                         verbose_name="km",
                     ),
@@ -113,7 +113,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(
                         validators=[
                             django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(1000),
+                            django.core.validators.MaxValueValidator(100),
                         ],
                         verbose_name="cars",
                     ),

@@ -1,0 +1,143 @@
+"""Timetables and their trains. A change to a train answers with the new version that it makes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from emuweb.api.fields import ID, Day, Moment, valid
+from emuweb.api.rows import filters_for, serializer_for
+from emuweb.tables.rows import Difference
+from emuweb.timetables import versions
+from emuweb.timetables.models import Timetable, Train
+
+TrainSerializer = serializer_for(Train)
+
+
+class TimetableSerializer(serializers.ModelSerializer[Timetable]):
+    at = Moment()
+
+    class Meta:
+        model = Timetable
+        fields = ("id", "date", "daily", "number", "in_force", "train_count", "note", "at", "by")
+
+
+class NewTimetableSerializer(serializers.Serializer[Any]):
+    date = Day()
+    daily = serializers.BooleanField(default=False, help_text="It holds every day from the date on.")
+    copy_of = serializers.IntegerField(required=False, min_value=1, help_text="Any version. Left out: no trains.")
+
+
+class AgainstSerializer(serializers.Serializer[Any]):
+    against = serializers.IntegerField(required=False, min_value=1, help_text="Left out: the version before.")
+
+
+class ChangedRowSerializer(serializers.Serializer[Any]):
+    before = serializers.DictField()
+    after = serializers.DictField()
+
+
+class DifferenceSerializer(serializers.Serializer[Any]):
+    """Rows have the columns of their table as stored: clock times, hours and days are in minutes."""
+
+    table = serializers.CharField()
+    added = serializers.ListField(child=serializers.DictField())
+    changed = ChangedRowSerializer(many=True)
+    removed = serializers.ListField(child=serializers.DictField())
+    same = serializers.IntegerField()
+
+
+def difference_data(difference: Difference) -> dict[str, Any]:
+    changed = [{"before": before, "after": after} for before, after in difference.changed]
+    lists = {"added": difference.added, "changed": changed, "removed": difference.removed}
+    return {"table": difference.model._meta.model_name, **lists, "same": difference.same}
+
+
+class TimetableFilters(django_filters.FilterSet):
+    on = django_filters.DateFilter(method="holding_on", help_text="Just the version that holds on this day.")
+
+    class Meta:
+        model = Timetable
+        fields = ("date", "daily", "in_force")
+
+    def holding_on(self, rows: QuerySet[Timetable], name: str, day: Any) -> QuerySet[Timetable]:
+        found = versions.timetable_in_force(day)
+        return rows.filter(pk=found.pk) if found else rows.none()
+
+
+class TimetableViewSet(viewsets.ReadOnlyModelViewSet[Timetable]):
+    """Versions of timetables. One never changes; an edit makes the next."""
+
+    queryset = Timetable.objects.all()
+    serializer_class = TimetableSerializer
+    filterset_class = TimetableFilters
+    lookup_value_regex = ID
+
+    @extend_schema(request=NewTimetableSerializer, responses={201: TimetableSerializer})
+    def create(self, request: Request) -> Response:
+        """Put an empty timetable, or a copy of any version, in force for a date. Files go to imports."""
+        given = valid(NewTimetableSerializer, request.data)
+        source = get_object_or_404(Timetable, pk=given.pop("copy_of")) if "copy_of" in given else None
+        made = versions.copy_timetable(timetable=source, user=request.user, **given)
+        return Response(TimetableSerializer(made).data, 201)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Take this version out of force."""
+        versions.withdraw_timetable(timetable=self.get_object(), user=request.user)
+        return Response(TimetableSerializer(Timetable.objects.get(pk=pk)).data)
+
+    @extend_schema(parameters=[AgainstSerializer], responses=DifferenceSerializer)
+    @action(detail=True)
+    def difference(self, request: Request, pk: str) -> Response:
+        """The trains added, changed and removed since another version."""
+        new, against = self.get_object(), valid(AgainstSerializer, request.query_params).get("against")
+        old = get_object_or_404(Timetable, pk=against) if against else versions.predecessor(new)
+        return Response(difference_data(versions.difference(old=old, new=new)))
+
+
+@extend_schema(parameters=[OpenApiParameter("timetable", int, "path")])
+@extend_schema_view(
+    create=extend_schema(responses={201: TimetableSerializer}),
+    partial_update=extend_schema(responses=TimetableSerializer),
+    destroy=extend_schema(responses={200: TimetableSerializer}),
+)
+class TrainViewSet(viewsets.ReadOnlyModelViewSet[Train]):
+    """The trains of one version."""
+
+    queryset = Train.objects.none()
+    serializer_class = TrainSerializer
+    filterset_class = filters_for(Train)
+    lookup_value_regex = ID
+
+    def timetable(self) -> Timetable:
+        return get_object_or_404(Timetable, pk=self.kwargs["timetable"])
+
+    def get_queryset(self) -> QuerySet[Train]:
+        return self.timetable().trains.all() if self.kwargs else Train.objects.none()
+
+    def create(self, request: Request, timetable: str) -> Response:
+        """Add a train. The answer is the new version."""
+        train = Train(**valid(TrainSerializer, request.data))
+        made = versions.save_train(timetable=self.timetable(), train=train, user=request.user)
+        return Response(TimetableSerializer(made).data, 201)
+
+    def partial_update(self, request: Request, timetable: str, pk: str) -> Response:
+        """Change a train. The answer is the new version."""
+        old = self.get_object()
+        train = Train(**old.values() | valid(TrainSerializer, request.data, partial=True))
+        made = versions.save_train(timetable=old.timetable, train=train, replaces=old, user=request.user)
+        return Response(TimetableSerializer(made).data)
+
+    def destroy(self, request: Request, timetable: str, pk: str) -> Response:
+        """Delete a train. The answer is the new version."""
+        return Response(TimetableSerializer(versions.delete_train(train=self.get_object(), user=request.user)).data)

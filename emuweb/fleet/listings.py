@@ -1,0 +1,39 @@
+from django.utils.translation import gettext_lazy as _
+
+from emuweb.fleet.models import DepotLimit, Level, Outage, Target, Unit, UnitLevel, UnitType
+from emuweb.fleet.services import fleet_date
+from emuweb.tables.listing import Badge, Listing
+
+NEAR_LIMIT = 0.9
+
+
+def unit_badges(unit: Unit) -> list[Badge]:
+    worn = max(unit.km / unit.type.max_km, unit.minutes / 60 / unit.type.max_hours)
+    badges = [
+        (unit.reserve, "info", _("in reserve")),
+        (worn > 1, "error", _("over a limit")),
+        (NEAR_LIMIT <= worn <= 1, "warning", _("near a limit")),
+    ]
+    return [(tone, str(text)) for shown, tone, text in badges if shown]
+
+
+UNITS = Listing(
+    "units",
+    Unit,
+    _("Each trainset, with its place and what it has run since its last routine inspection."),
+    hidden=("reserve",),
+    badges=unit_badges,
+    template="fleet/units.html",
+    context=lambda: {"fleet_date": fleet_date()},
+)
+LISTINGS = [
+    UNITS,
+    Listing("types", UnitType, _("Kinds of unit, with their limits between routine inspections.")),
+    Listing("outages", Outage, _("A unit starts no move during an outage: a failure, or booked heavy maintenance.")),
+    Listing("levels", Level, _("Inspections above the routine one. Each also resets the levels below it.")),
+    Listing("unit_levels", UnitLevel, _("What units have run since each higher inspection. Without a row: nothing.")),
+    Listing(
+        "targets", Target, _("What each place should hold at the end of a plan. With no rows: what it began with.")
+    ),
+    Listing("depot_limits", DepotLimit, _("The most units of one type that a depot can hold.")),
+]

@@ -1,0 +1,85 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST, require_safe
+
+from emuweb.accounts.roles import Role, requires
+from emuweb.fleet import services
+from emuweb.fleet.listings import UNITS, unit_badges
+from emuweb.fleet.models import Unit, UnitEvent
+from emuweb.tables.fields import SpanInput, date_input
+from emuweb.tables.forms import submitted
+from emuweb.tables.views import form_methods, posted
+from scheduler import DAY
+
+
+class OdometerForm(forms.Form):
+    km = forms.IntegerField(label=_("Km since inspection"), min_value=0, max_value=10**9)
+    minutes = SpanInput(label=_("Hours since inspection"), minutes=60)
+    reason = forms.CharField(label=_("Reason"), max_length=500)
+
+
+class FleetDateForm(forms.Form):
+    date = date_input(label=_("Date"))
+
+
+@form_methods
+def show_unit(request: HttpRequest, pk: int) -> HttpResponse:
+    unit = get_object_or_404(UNITS.rows(), pk=pk)
+    form = OdometerForm(posted(request), initial={"km": unit.km, "minutes": unit.minutes})
+    if submitted(form, lambda: services.correct_odometer(unit=unit, user=request.user, **form.cleaned_data)):
+        messages.success(request, _("The odometer is corrected."))
+        return redirect(unit)
+    context = {
+        "unit": unit,
+        "badges": unit_badges(unit),
+        "fleet_date": services.fleet_date(),
+        "limits": _limits(unit),
+        "outages": unit.outages.all()[:10],
+        "form": form,
+        "page": Paginator(UnitEvent.objects.filter(unit=unit.name), 30).get_page(request.GET.get("page")),
+    }
+    return render(request, "fleet/unit.html", context)
+
+
+def _limits(unit: Unit) -> list[dict[str, Any]]:
+    """For each level, the km and the time used against their limits."""
+    kind, counters = unit.type, {counter.level: counter for counter in unit.levels.all()}
+    used = [(1, (unit.km, kind.max_km), (unit.minutes / 60, kind.max_hours))]
+    for level in kind.levels.all():
+        km, minutes = (counter.km, counter.minutes) if (counter := counters.get(level.level)) else (0, 0)
+        used.append((level.level, (km, level.max_km), (minutes / DAY, level.max_days)))
+    return [{"level": level, "km": km, "time": time, "counter": counters.get(level)} for level, km, time in used]
+
+
+@require_safe
+def find_unit(request: HttpRequest) -> HttpResponse:
+    """For pages that know only a unit's name."""
+    name = request.GET.get("name", "").replace("\0", "")
+    return redirect(Unit.objects.filter(name=name).first() or f"{UNITS.url()}?{urlencode({'q': name})}")
+
+
+@require_POST
+def release_unit(request: HttpRequest, pk: int) -> HttpResponse:
+    unit = get_object_or_404(Unit, pk=pk)
+    services.release_reserve(unit=unit.name, user=request.user)
+    messages.success(request, _("Plans made from now on may use %(unit)s.") % {"unit": unit})
+    return redirect(unit)
+
+
+@requires(Role.DISPATCHER)
+@form_methods
+def edit_fleet_date(request: HttpRequest) -> HttpResponse:
+    form = FleetDateForm(posted(request), initial={"date": services.fleet_date()})
+    if submitted(form, lambda: services.set_fleet_date(user=request.user, **form.cleaned_data)):
+        return redirect("fleet:units")
+    about = _("Units' places, km and hours hold at the start of this day. Closing a day moves it on by itself.")
+    context = {"title": _("The date of the fleet's state"), "about": about, "form": form}
+    return render(request, "tables/form.html", context | {"back": reverse("fleet:units")})

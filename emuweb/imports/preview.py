@@ -1,0 +1,179 @@
+"""An upload read against the stored data: what is wrong, what was assumed, and what loading it would do.
+
+An upload's `choices` may hold `date`, `mode`, `daily`, `routes`, `route_types`, `sheets`, `mapping`, `encoding`,
+`date_order` and `decimal`, and `usual_date` for files that name no date. The preview chooses what is not given.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from emuweb.imports.downloads import usual_date
+from emuweb.imports.loading import EVERYTHING, Loading
+from emuweb.imports.models import ColumnMapping, Upload
+from emuweb.tables.models import digest
+from emuweb.tables.rows import Difference
+from emuweb.timetables.scenarios import scenario_of
+from emuweb.timetables.services import stored_scenario
+from scheduler import Problem, Scenario, Text, formats
+
+CORE = {"timetable", "types", "depots"}
+NOTHING = Text("No table was found to load.", "没有可导入的表。")
+STARTERS = Text(
+    "Starter types and depots stand in for those not given. They rule no train out: edit them to match your railway.",
+    "缺少的车型和动车所已用初始值代替。初始值不会排除任何车次，请按实际情况修改。",
+)
+NO_TIMETABLE = Text(
+    "To replace all stored data, the files must include a timetable.", "替换全部数据时，文件中必须包含时刻表。"
+)
+
+
+class Mode(models.TextChoices):
+    TABLES = "tables", _("Replace these tables, keep the others")
+    ROWS = "rows", _("Add and update rows, remove none")
+    ALL = "all", _("Replace all stored data")
+
+
+class Preview:
+    def __init__(self, upload: Upload) -> None:
+        self.choices: dict[str, Any] = upload.choices
+        self.files = [(file.name, file.source) for file in upload.files.all()]
+        chosen, usual = (self.choices.get(key) for key in ("date", "usual_date"))
+        self.chosen_date = chosen and dt.date.fromisoformat(chosen)
+        self.stored = stored_scenario(
+            date=self.chosen_date or (dt.date.fromisoformat(usual) if usual else usual_date())
+        )
+        self.reading = self._read(alone=self.choices.get("mode") == Mode.ALL)
+        self.mode = self.choices.get("mode") or self._likely_mode()
+        if self.mode == Mode.ALL:
+            self.reading = self.alone
+
+    @cached_property
+    def alone(self) -> formats.Reading:
+        """The files read as if nothing were stored."""
+        return self.reading if self.choices.get("mode") == Mode.ALL else self._read(alone=True)
+
+    @cached_property
+    def foreign(self) -> bool:
+        """Whether the timetable is of another railway than the stored one: most of its stations are new."""
+        if not self.stored.station_by_name or "timetable" not in self.reading.tables:
+            return False
+        trains = (self.alone if self.reading.problems else self.reading).tables["timetable"]
+        ends = {end for train in trains for end in (train.origin, train.destination)}
+        return 2 * len(ends - self.stored.station_by_name.keys()) > len(ends)
+
+    @cached_property
+    def date(self) -> dt.date:
+        reading = self.reading
+        dates = sorted({train.date for train in reading.tables.get("timetable", ()) if train.date})
+        first = self.stored.date if self.stored.date in dates else min(dates, default=None)
+        return self.chosen_date or reading.settings.get("date") or first or reading.title_date or self.stored.date
+
+    @property
+    def daily(self) -> bool:
+        """A feed's trains are those of the one date chosen; a table's undated trains run every day."""
+        return self.choices.get("daily", not self.reading.feed)
+
+    @cached_property
+    def given(self) -> Scenario:
+        """The files' tables, and the stored ones that stay."""
+        base = Scenario(self.date, (), (), ()) if self.mode == Mode.ALL else self.stored
+        scenario = replace(self.reading.scenario(base), date=self.date)
+        if not self.reading.feed or self.mode == Mode.ALL:
+            return scenario
+        # A feed only guesses at the network, so what is stored, and perhaps corrected, comes first.
+        lines = {frozenset((row.origin, row.destination)) for row in base.sections}
+        return replace(
+            base,
+            date=self.date,
+            trains=tuple(replace(train, types=()) if base.types else train for train in scenario.trains),
+            stations=base.stations + tuple(row for row in scenario.stations if row.name not in base.station_by_name),
+            sections=base.sections + tuple(s for s in scenario.sections if {s.origin, s.destination} not in lines),
+        )
+
+    @cached_property
+    def starters(self) -> set[str]:
+        """The tables that a timetable needs, and that neither the files nor the stored data hold."""
+        if self.reading.problems or "timetable" not in self.reading.tables:
+            return set()
+        return {name for name in ("types", "depots") if not getattr(self.given, name)}
+
+    @cached_property
+    def loading(self) -> Loading | None:
+        if self.reading.problems or self._lack:
+            return None
+        scenario, tables = self.given, set(self.reading.tables) | self.starters
+        if self.starters:
+            scenario = replace(formats.with_starters(scenario), days=scenario.days)
+            tables |= {"stations"} if scenario.stations != self.given.stations else set()
+        if {"rules", "costs"} & self.reading.settings.keys():
+            tables.add("settings")
+        mode = self.mode
+        return Loading(scenario, EVERYTHING if mode == Mode.ALL else tables, keep=mode == Mode.ROWS, daily=self.daily)
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:
+        if not self.loading:
+            return self.reading.problems or self._lack
+        if self.loading.problems or self.mode == Mode.ALL:
+            return tuple(self.loading.problems)
+        # Stored rows can clash with new ones in ways that neither shows alone, as a formation and a changed type.
+        after = scenario_of(self.loading.wanted, self.date)
+        known = {problem.cause for problem in formats.check_scenario(replace(self.stored, trains=()))}
+        return tuple(replace(p, row=None) for p in formats.check_scenario(after) if p.cause not in known)
+
+    @property
+    def notices(self) -> tuple[Problem, ...]:
+        return (*[Problem(STARTERS)] * bool(self.starters), *self.reading.notices)
+
+    @property
+    def differences(self) -> list[Difference]:
+        if not self.loading:
+            return []
+        return [version.difference for version in self.loading.versions] + self.loading.differences
+
+    @property
+    def digest(self) -> str:
+        """Of all that loading would overwrite and write."""
+        withdrawn = [timetable.pk for timetable in self.loading.withdrawn] if self.loading else []
+        return digest([withdrawn, *((d.before, d.after) for d in self.differences)])
+
+    @property
+    def _lack(self) -> tuple[Problem, ...]:
+        if self.mode == Mode.ALL and "timetable" not in self.reading.tables:
+            return (Problem(NO_TIMETABLE),)
+        return () if self.reading.tables or {"rules", "costs"} & self.reading.settings.keys() else (Problem(NOTHING),)
+
+    def _likely_mode(self) -> str:
+        """All is replaced only by what can stand alone: a scenario with its settings, or another railway."""
+        reading = self.reading
+        if not reading.tables.keys() >= CORE:
+            return Mode.TABLES
+        settings = reading.settings.keys() - ({"date"} if self.chosen_date else set())
+        complete = settings and not reading.feed and ("units" in reading.tables or "horizon" in settings)
+        return Mode.ALL if complete or not self.stored.depots or self.foreign else Mode.TABLES
+
+    def _read(self, *, alone: bool) -> formats.Reading:
+        known = Scenario(self.stored.date, (), (), ()) if alone else self.stored
+        reading = formats.read_tables(self.files, known, self._options(self.chosen_date))
+        if (feed := reading.feed) and not self.chosen_date:
+            within = feed.first_date and feed.last_date and feed.first_date <= known.date <= feed.last_date
+            self.chosen_date = known.date if within else feed.busiest_date
+            reading = formats.read_tables(self.files, known, self._options(self.chosen_date))
+        return reading
+
+    def _options(self, date: dt.date | None) -> formats.ReadOptions:
+        mapping: dict[str, dict[str, str]] = {}
+        for row in ColumnMapping.objects.all():
+            mapping.setdefault(row.table, {})[row.heading] = row.column
+        for table, columns in self.choices.get("mapping", {}).items():
+            mapping.setdefault(table, {}).update(columns)
+        words = {name: self.choices.get(name, "") for name in ("encoding", "date_order", "decimal")}
+        lists = {name: tuple(self.choices.get(name, ())) for name in ("routes", "route_types")}
+        return formats.ReadOptions(date=date, sheets=self.choices.get("sheets", {}), mapping=mapping, **words, **lists)

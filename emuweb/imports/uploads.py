@@ -1,0 +1,120 @@
+"""An upload's life: files arrive, choices are made, and it is loaded once."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from emuweb.imports.models import ColumnMapping, Upload, UploadedFile
+from emuweb.imports.preview import Preview
+from emuweb.imports.services import store
+from emuweb.tables.errors import Conflict
+from emuweb.tables.fields import NAME_LENGTH
+from emuweb.tables.services import writing
+from scheduler import InputError, formats
+
+MOST_FILES = 50
+KEPT_FOR = dt.timedelta(days=7)  # an upload that nobody confirms
+PASTE = "paste"
+
+
+def start_upload(*, files: Sequence[File[Any]], user: Any, paste: str = "", choices: Any = None) -> Upload:
+    with transaction.atomic():
+        Upload.objects.filter(loaded_at=None, at__lt=timezone.now() - KEPT_FOR).delete()
+        upload = Upload.objects.create(by=user.get_username(), choices=choices or {})
+        return add_files(upload=upload, files=files, paste=paste)
+
+
+def add_files(*, upload: Upload, files: Sequence[File[Any]], paste: str = "") -> Upload:
+    """A file takes the place of an earlier one of its name, so that a corrected one can be sent again."""
+    if not files and not paste.strip():
+        raise ValidationError({"files": _("Choose at least one file, or paste a table.")})
+    with transaction.atomic():
+        _claim(upload)
+        names = [str(file.name) for file in files] + [PASTE] * bool(paste.strip())
+        upload.files.filter(name__in=names).delete()
+        kept = [len(content) for content in upload.files.values_list("content", flat=True)]
+        _check_size([*kept, *(file.size for file in files), *[len(paste.encode())] * bool(paste)])
+        for file in files:
+            UploadedFile.objects.create(upload=upload, name=str(file.name)[-255:], content=file.read())
+        if paste.strip():
+            UploadedFile.objects.create(upload=upload, name=PASTE, pasted=True, content=paste.encode())
+        return _retitle(upload)
+
+
+def remove_file(*, upload: Upload, name: str) -> Upload:
+    with transaction.atomic():
+        _claim(upload)
+        upload.files.filter(name=name).delete()
+        return _retitle(upload)
+
+
+def choose(*, upload: Upload, choices: dict[str, Any]) -> None:
+    """Change some of the choices that `Preview` reads."""
+    with transaction.atomic():
+        _claim(upload)
+        upload.choices = upload.choices | choices
+        upload.save(update_fields=["choices"])
+
+
+def discard_upload(*, upload: Upload) -> None:
+    with transaction.atomic():
+        _claim(upload)
+        upload.delete()
+
+
+def confirm_upload(*, upload: Upload, user: Any, seen: str = "") -> Upload:
+    """Load it, unless that is done already. `seen` is the digest of the preview that the user agreed to."""
+    preview = Preview(upload)  # reading the files takes longest, so it happens before the data is locked
+    with writing():
+        if not (upload := Upload.objects.filter(pk=upload.pk).first()):  # type: ignore[assignment]
+            raise Conflict(_("Someone has discarded this import."))
+        if upload.loaded_at:
+            return upload
+        if preview.problems or not preview.loading:
+            raise InputError(preview.problems)
+        if seen and seen != preview.digest:
+            raise Conflict(_("The result is no longer the one that was shown. Nothing is loaded: check it again."))
+        store(loading=preview.loading, user=user, note=upload.title)
+        _remember(upload.choices.get("mapping", {}))
+        upload.files.all().delete()
+        upload.loaded_at, upload.date = timezone.now(), preview.date
+        upload.save(update_fields=["loaded_at", "date"])
+    return upload
+
+
+def _claim(upload: Upload) -> None:
+    if not Upload.objects.filter(pk=upload.pk, loaded_at=None).update(at=timezone.now()):
+        raise Conflict(_("This import has been loaded or discarded already."))
+
+
+def _retitle(upload: Upload) -> Upload:
+    upload.title = ", ".join(upload.files.values_list("name", flat=True))
+    upload.save(update_fields=["title"])
+    return upload
+
+
+def _check_size(sizes: list[int]) -> None:
+    if len(sizes) > MOST_FILES:
+        raise ValidationError({"files": _("One import takes at most %(count)d files.") % {"count": MOST_FILES}})
+    if sum(sizes) > formats.LIMITS.file_bytes:
+        raise ValidationError({"files": too_large()})
+
+
+def too_large() -> str:
+    message = _("One import takes at most %(size)d MB. Put large tables in a zip, or import them one by one.")
+    return message % {"size": formats.LIMITS.file_bytes // 2**20}
+
+
+def _remember(mapping: dict[str, dict[str, str]]) -> None:
+    for table, columns in mapping.items():
+        for heading, column in columns.items():
+            if len(heading) <= NAME_LENGTH:
+                ColumnMapping.objects.update_or_create(table=table, heading=heading, defaults={"column": column})

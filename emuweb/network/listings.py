@@ -1,0 +1,25 @@
+from django.utils.translation import gettext_lazy as _
+
+from emuweb.network.models import Closure, Depot, Link, Section, Station
+from emuweb.tables.listing import Badge, Listing
+
+
+def _linked_stations(depot: Depot) -> list[Badge]:
+    return [("", link.station.name) for link in depot.links.all()] or [("error", str(_("no link line")))]
+
+
+LINKS = Listing("links", Link, _("A link line joins a depot to a station. Every depot needs one."), file="depots")
+LISTINGS = [
+    Listing("stations", Station, _("Where trains start and end, and where units may stay overnight.")),
+    Listing(
+        "depots",
+        Depot,
+        _("Where units are stabled, formed and inspected."),
+        badges=_linked_stations,
+        prefetch=("links__station",),
+        after_adding=lambda depot: f"{LINKS.url('add')}?depot={depot.pk}",
+    ),
+    LINKS,
+    Listing("sections", Section, _("The lines between stations. Empty runs take the shortest route over them.")),
+    Listing("closures", Closure, _("No empty run uses a line while it is closed.")),
+]

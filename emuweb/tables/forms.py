@@ -1,0 +1,62 @@
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from emuweb.tables.errors import Conflict
+from emuweb.tables.fields import date_input
+from emuweb.tables.models import Row
+
+
+def form_field(field: Any, **options: Any) -> forms.Field | None:
+    if isinstance(field, models.DateTimeField):
+        return field.formfield(widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"))
+    if isinstance(field, models.DateField):
+        return date_input(label=field.verbose_name.capitalize(), help_text=field.help_text, required=not field.blank)
+    if type(field) is models.BigIntegerField:
+        least, most = (validator.limit_value for validator in field.validators[:2])
+        return field.formfield(min_value=least, max_value=most)
+    if field.is_relation:
+        return field.formfield(queryset=field.related_model.objects.all(), empty_label=_("Choose…"))
+    return field.formfield(**options)
+
+
+class RowForm(forms.ModelForm):  # type: ignore[type-arg]
+    """It remembers the row as it was shown, so that saving cannot undo a colleague's change unnoticed."""
+
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, label_suffix="", **options)
+        if not self.instance._state.adding:
+            self.initial["seen"] = self.instance.digest()
+
+    def show_again(self) -> None:
+        """After a warning, a second press of Save goes through."""
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data["seen"] = self.initial.get("seen", "")  # type: ignore[index]
+
+
+def form_for(model: type[Row], base: type[RowForm] = RowForm) -> type[RowForm]:
+    return forms.modelform_factory(model, base, fields=model.COLUMNS, formfield_callback=form_field)
+
+
+def submitted(form: forms.BaseForm, act: Callable[[], Any]) -> bool:
+    """Act on a valid form. A refusal becomes the form's error, and what was typed stays."""
+    if not form.is_valid():
+        return False
+    try:
+        act()
+    except Conflict as conflict:
+        form.add_error(None, str(conflict))
+        if isinstance(form, RowForm):
+            form.show_again()
+    except ValidationError as error:
+        for name, causes in error.update_error_dict({}).items():
+            form.add_error(name if name in form.fields else None, ValidationError(causes))
+    return not form.errors

@@ -1,0 +1,152 @@
+from __future__ import annotations
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import urlencode
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from emuweb.accounts.roles import Role, requires
+from emuweb.fleet.services import fleet_date
+from emuweb.tables.display import Changes
+from emuweb.tables.errors import Conflict
+from emuweb.tables.forms import form_for, submitted
+from emuweb.tables.views import PAGE_SIZE, Tabs, form_methods, grid, posted
+from emuweb.timetables import versions
+from emuweb.timetables.forms import DayForm, TrainForm, ValidityForm
+from emuweb.timetables.listings import TRAINS
+from emuweb.timetables.models import Timetable, Train
+
+
+@require_safe
+def index(request: HttpRequest, tabs: Tabs) -> HttpResponse:
+    form = DayForm(request.GET if request.GET.get("date") else None)
+    if form.is_valid():
+        if found := versions.timetable_in_force(form.cleaned_data["date"]):
+            return redirect(found)
+        messages.warning(request, _("No timetable is in force on %(date)s.") % form.cleaned_data)
+    later = Timetable.objects.filter(date=OuterRef("date"), daily=OuterRef("daily"), number__gt=OuterRef("number"))
+    page = Paginator(Timetable.objects.exclude(Exists(later)), 50).get_page(request.GET.get("page"))
+    return render(request, "timetables/index.html", {"tabs": tabs, "form": form, "page": page})
+
+
+@require_safe
+def show_trains(request: HttpRequest, pk: int) -> HttpResponse:
+    timetable = get_object_or_404(Timetable, pk=pk)
+
+    def link(train: Train) -> str:
+        return reverse("timetables:train", args=[pk, train.pk]) if timetable.in_force else ""
+
+    context = grid(request, TRAINS, timetable.trains.all(), link)
+    return render(request, "timetables/trains.html", context | _heading(timetable))
+
+
+@require_safe
+def show_versions(request: HttpRequest, pk: int) -> HttpResponse:
+    timetable = get_object_or_404(Timetable, pk=pk)
+    page = Paginator(timetable.versions(), 50).get_page(request.GET.get("page"))
+    return render(request, "timetables/versions.html", _heading(timetable) | {"page": page})
+
+
+@require_safe
+def show_difference(request: HttpRequest, pk: int) -> HttpResponse:
+    timetable = get_object_or_404(Timetable, pk=pk)
+    chosen = request.GET.get("against", "")
+    other = get_object_or_404(Timetable, pk=chosen[:18]) if chosen.isdecimal() else versions.predecessor(timetable)
+    changes = Changes(versions.difference(old=other, new=timetable))
+    near = Timetable.objects.filter(in_force=True)[:60]
+    others = dict.fromkeys(filter(None, [other, *timetable.versions()[:60], *near]))
+    context = {
+        "other": other,
+        "others": [version for version in others if version != timetable],
+        "changes": changes,
+        "page": Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page")),  # type: ignore[arg-type]
+    }
+    return render(request, "timetables/difference.html", context | _heading(timetable))
+
+
+def _heading(timetable: Timetable) -> dict[str, object]:
+    """A daily timetable that began long ago is planned for the fleet's day, if it still holds then."""
+    day = fleet_date()
+    holds = day and versions.timetable_in_force(day) == timetable
+    current = timetable.versions().filter(in_force=True).first()
+    return {"timetable": timetable, "day": day if holds else timetable.date, "current": current}
+
+
+@requires(Role.DISPATCHER)
+@form_methods
+def new_timetable(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """An empty timetable, or a copy of the version `pk`."""
+    source = None if pk is None else get_object_or_404(Timetable, pk=pk)
+    form = ValidityForm(posted(request), initial={"date": fleet_date() or timezone.now().date()})
+    if form.is_valid():
+        return redirect(versions.copy_timetable(timetable=source, user=request.user, **form.cleaned_data))
+    context = {
+        "title": _("Copy %(timetable)s") % {"timetable": source} if source else _("New empty timetable"),
+        "about": _("A timetable that is in force for the date stays readable as an earlier version."),
+        "form": form,
+        "back": source.get_absolute_url() if source else reverse("timetables:index"),
+    }
+    return render(request, "tables/form.html", context)
+
+
+@require_POST
+def restore(request: HttpRequest, pk: int) -> HttpResponse:
+    old = get_object_or_404(Timetable, pk=pk)
+    messages.success(request, _("These trains are in force again."))
+    return redirect(versions.copy_timetable(timetable=old, date=old.date, daily=old.daily, user=request.user))
+
+
+@require_POST
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    timetable = get_object_or_404(Timetable, pk=pk)
+    try:
+        versions.withdraw_timetable(timetable=timetable, user=request.user)
+    except Conflict as conflict:
+        messages.error(request, str(conflict))
+    return redirect(timetable)
+
+
+@requires(Role.DISPATCHER)
+@form_methods
+def edit_train(request: HttpRequest, pk: int, train: int | None = None) -> HttpResponse:
+    timetable = get_object_or_404(Timetable, pk=pk)
+    old = None if train is None else get_object_or_404(timetable.trains, pk=train)
+    form = form_for(Train, TrainForm)(posted(request), initial=old.values() if old else None)
+    made = []
+
+    def save() -> None:
+        made.append(versions.save_train(timetable=timetable, train=form.instance, replaces=old, user=request.user))
+
+    if submitted(form, save):
+        messages.success(request, _("Saved: %(row)s.") % {"row": form.instance})
+        return redirect(f"{made[0].get_absolute_url()}?{urlencode({'q': form.instance.name})}")
+    context = {
+        "title": _("Edit train %(name)s") % {"name": old} if old else _("New train"),
+        "about": f"{timetable} · {TRAINS.about}",
+        "form": form,
+        "back": timetable.get_absolute_url(),
+        "delete": old and reverse("timetables:train_delete", args=[pk, train]),
+    }
+    return render(request, "tables/form.html", context)
+
+
+@requires(Role.DISPATCHER)
+@form_methods
+def delete_train(request: HttpRequest, pk: int, train: int) -> HttpResponse:
+    row = get_object_or_404(Train, timetable=pk, pk=train)
+    if request.method == "POST":
+        try:
+            timetable = versions.delete_train(train=row, user=request.user)
+        except Conflict as conflict:
+            messages.error(request, str(conflict))
+        else:
+            messages.success(request, _("Deleted: %(row)s.") % {"row": row})
+            return redirect(timetable)
+    context = {"kind": Train._meta.verbose_name, "row": row, "about": TRAINS.about}
+    return render(request, "tables/delete.html", context | {"back": row.timetable.get_absolute_url()})
