@@ -244,12 +244,12 @@ class _Reach:
 
 
 class _Stay(NamedTuple):
-    """A unit stands in a depot from `free`; its next activity is number `index`, and starts at `until`."""
+    """A unit stands in a depot from `free`; its next activity is number `position`, and starts at `until`."""
 
     free: int
     until: int
     unit: str
-    index: int
+    position: int
 
 
 class _Offer(NamedTuple):
@@ -315,8 +315,8 @@ class _Spare:
 
     def _offer(self, stay: _Stay, runs: list[Activity]) -> _Offer:
         acts, unit = self.plan.activities.get(stay.unit, ()), self.scenario.unit_by_name[stay.unit]
-        onward = next((i for i in range(stay.index, len(acts)) if not acts[i].is_move), len(acts))
-        after = self.starts.follow(unit, (*acts[: stay.index], *runs, *acts[stay.index : onward]))
+        onward = next((i for i in range(stay.position, len(acts)) if not acts[i].is_move), len(acts))
+        after = self.starts.follow(unit, (*acts[: stay.position], *runs, *acts[stay.position : onward]))
         worn = any(wear.km > wear.max_km or wear.minutes > wear.max_minutes for wear in after.wear)
         obstacle = "limits" if worn else "way back" if runs[-1].key else None
         unused = self.scenario.is_depot(unit.location) and not any(act.is_move for act in acts)

@@ -5,13 +5,16 @@ from scheduler.dispatch.breakage import breaks, carried_over
 from scheduler.dispatch.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.dispatch.disruptions import DISRUPTION_KINDS, Disruption
 from scheduler.dispatch.duty import Duty, duties
+from scheduler.dispatch.editing import legal_units, move_train, repair_pins, swap_units
 from scheduler.dispatch.fleet import fleet_of
 from scheduler.dispatch.ordering import Order, orders
 from scheduler.dispatch.records import Kind
+from scheduler.dispatch.remedies import Remedy, how_to_cover
 from scheduler.dispatch.rollover import DayRun, RollOver, roll_over
 from scheduler.dispatch.timetables import TrainChange, timetable_difference
 from scheduler.dispatch.tonight import InspectionDue, inspections_tonight
 from scheduler.dispatch.whatif import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change, what_if
+from scheduler.dispatch.why import Other, Why, why_this_unit
 
 __all__ = [
     "CHANGE_KINDS",
@@ -26,19 +29,28 @@ __all__ = [
     "InspectionDue",
     "Kind",
     "Order",
+    "Other",
+    "Remedy",
     "RollOver",
     "RosterDifference",
     "Row",
     "TrainChange",
+    "Why",
     "apply",
     "breaks",
     "carried_over",
     "compare",
     "duties",
     "fleet_of",
+    "how_to_cover",
     "inspections_tonight",
+    "legal_units",
+    "move_train",
     "orders",
+    "repair_pins",
     "roll_over",
+    "swap_units",
     "timetable_difference",
     "what_if",
+    "why_this_unit",
 ]

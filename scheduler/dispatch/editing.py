@@ -1,0 +1,165 @@
+"""Editing a plan by hand. The results carry no cost and may be invalid: the validator says."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from itertools import pairwise
+
+from scheduler.clock import NEVER
+from scheduler.dispatch.names import find_trip, find_unit
+from scheduler.dispatch.rebuilding import Draft, Rebuilder, Work
+from scheduler.dispatch.records import refusal
+from scheduler.plan import Activity, Plan
+from scheduler.scenario import Pin, Scenario, Trip, TripKey
+from scheduler.starts import Start
+from scheduler.text import Text
+from scheduler.validation import validate
+
+
+def move_train(
+    scenario: Scenario, plan: Plan, key: TripKey, from_unit: str | None, to_unit: str, *, rest: bool = False
+) -> Plan:
+    """Gives a train to another unit; without `from_unit`, adds a unit to it.
+
+    With `rest`, the later trains go too. If they clash with the other unit's own, the two exchange what is left.
+    """
+    editor = Editor(scenario, plan)
+    return editor.draft(editor.moved(key, from_unit, to_unit, rest=rest)).plan
+
+
+def swap_units(scenario: Scenario, plan: Plan, one: str, other: str, *, since: int | None = None) -> Plan:
+    """Two units exchange the trains that leave from `since` on; by default, all that are not frozen."""
+    editor = Editor(scenario, plan)
+    return editor.draft(editor.swapped(one, other, since or 0)).plan
+
+
+def legal_units(
+    scenario: Scenario, plan: Plan, key: TripKey, from_unit: str | None, *, rest: bool = False, time_limit: float = 2.0
+) -> list[str]:
+    """The units for which `move_train` breaks no rule that the plan keeps. On a huge plan, those found in time."""
+    if scenario.repeating:
+        return []
+    editor, deadline, legal = Editor(scenario, plan), time.monotonic() + time_limit, []
+    trip = find_trip(scenario, *key)
+    for unit in () if editor.is_past(trip) else editor.candidates(trip):
+        draft = editor.draft(editor.moved(key, from_unit, unit, rest=rest))
+        if not editor.judge(draft)[1]:
+            legal.append(unit)
+        if time.monotonic() > deadline:
+            break
+    return sorted(legal)
+
+
+def repair_pins(base: Plan, edited: Plan) -> tuple[Pin, ...]:
+    """The dispatcher's choices: each unit on a train that it did not have before."""
+    return tuple(
+        Pin(key[0], unit, key[1])
+        for key, units in sorted(edited.units_on.items())
+        for unit in sorted(units - base.units_on.get(key, frozenset()))
+    )
+
+
+class Editor(Rebuilder):
+    """Says which trains each unit has after an edit, and what the edit breaks."""
+
+    _known: tuple[int, set[Text]] | None = None
+
+    def is_past(self, trip: Trip) -> bool:
+        frozen = any(act.key == trip.key for acts in self.starts.frozen.values() for act in acts)
+        return frozen or trip.start < self.starts.now
+
+    def candidates(self, trip: Trip) -> list[str]:
+        """The other units whose type suits the train, those that start nearest first."""
+        kinds = {kind.name for kind, _ in self.scenario.formations(trip)}
+        aboard, near = self.plan.units_on.get(trip.key, ()), self.scenario.routes.leaving(trip.origin)
+        starts = [
+            start for name, start in self.starts.by_unit.items() if start.unit.type in kinds and name not in aboard
+        ]
+        starts.sort(key=lambda start: route.km if (route := near.get(start.place)) else 0)
+        return [start.unit.name for start in starts]
+
+    def judge(self, draft: Draft) -> tuple[int, Text | None]:
+        """What the edit adds to the cost, or the first thing that it breaks."""
+        if self._known is None:
+            report = validate(self.scenario, self.plan)
+            self._known = report.cost, {fault.message for fault in report.faults}
+        cost, faults = self._known
+        if draft.doubt and not faults:
+            return 0, draft.doubt
+        report = validate(self.scenario, draft.plan)
+        return report.cost - cost, next((f.message for f in report.faults if f.message not in faults), None)
+
+    def moved(self, key: TripKey, giver: str | None, taker: str, *, rest: bool = False) -> Work:
+        trip = find_trip(self.scenario, *key)
+        self._check_move(trip, giver, taker)
+        train, own = Activity.of_trip(trip), self.trains[taker]
+        if giver is None:
+            return self._without_misfits({taker: [*own, train]}, taker, [train])
+        going = [act for act in self.trains[giver] if act.key == key or (rest and act.start > train.start)]
+        going = [act for act in going if act not in own]  # where the two are coupled, both stay
+        kept = [act for act in self.trains[giver] if act not in going]
+        if rest and self._clash([*own, *going]):
+            back = [act for act in own if act.end > train.start and act not in kept]
+            own, kept = [act for act in own if act not in back], [*kept, *back]
+        return self._without_misfits({taker: [*own, *going], giver: kept}, taker, going)
+
+    def swapped(self, one: str, other: str, since: int) -> Work:
+        find_unit(self.scenario, one, "one")
+        find_unit(self.scenario, other, "other")
+        if one == other:
+            raise refusal("other", "choose two different units", "请选择两组不同的动车组")
+        return {
+            unit: [
+                *(act for act in self.trains[unit] if act.start < since),
+                *(act for act in self.trains[partner] if act.start >= since),
+            ]
+            for unit, partner in ((one, other), (other, one))
+        }
+
+    def _check_move(self, trip: Trip, giver: str | None, taker: str) -> None:
+        find_unit(self.scenario, taker, "to_unit")
+        aboard = self.plan.units_on.get(trip.key, frozenset())
+        if self.is_past(trip):
+            raise refusal(
+                "train", f"{trip.train} is frozen, or its time has passed", f"{trip.train} 已冻结或已过发车时间"
+            )
+        if giver is not None and (giver not in aboard or giver not in self.trains):
+            raise refusal("from_unit", f"{giver} is not on {trip.train}", f"{giver} 并未担当 {trip.train}")
+        if taker in aboard:
+            raise refusal("to_unit", f"{taker} is already on {trip.train}", f"{taker} 已担当 {trip.train}")
+
+    def _clash(self, trains: Sequence[Activity]) -> bool:
+        ordered = sorted(trains, key=lambda train: train.start)
+        return any(self.first_ready(first, second.origin) > second.start for first, second in pairwise(ordered))
+
+    def first_ready(self, last: Activity | Start, station: str) -> int:
+        """When a unit could leave the station at best, after that train or from that start."""
+        scenario, turn = self.scenario, self.scenario.turn_minutes
+        place, free = (
+            (last.place, last.free)
+            if isinstance(last, Start)
+            else (last.destination, last.end + turn(last.destination))
+        )
+        if place == station:
+            return free
+        stops = [(place, free)] if scenario.is_depot(place) or scenario.rules.empty_between_stations else []
+        for route in () if scenario.is_depot(place) else scenario.routes.to_depots(place):
+            if (start := route.first_start(free)) is not None:
+                stops.append((route.destination, start + route.minutes + scenario.rules.depot_min))
+        onward = ((scenario.routes.between(stop, station), ready) for stop, ready in stops)
+        starts = ((route, route.first_start(ready)) for route, ready in onward if route)
+        return min((at + route.minutes + turn(station) for route, at in starts if at is not None), default=NEVER)
+
+    def _without_misfits(self, work: dict[str, list[Activity]], taker: str, trains: Sequence[Activity]) -> Work:
+        """A unit that can run a train alone, but not with its other units, replaces them all: a 16-car for a pair."""
+        kind = self.scenario.unit_by_name[taker].type
+        for train in trains:
+            trip = self.scenario.trips[train.train, train.date or self.scenario.date]
+            sizes = {size for allowed, size in self.scenario.formations(trip) if allowed.name == kind}
+            aboard = sorted(self.plan.units_on.get(trip.key, frozenset()) & self.trains.keys())
+            others = [name for name in aboard if train in work.get(name, self.trains[name]) and name != taker]
+            alike = all(self.scenario.unit_by_name[name].type == kind for name in others)
+            if 1 in sizes and not (alike and len(others) + 1 in sizes):
+                work |= {name: [act for act in work.get(name, self.trains[name]) if act != train] for name in others}
+        return work
