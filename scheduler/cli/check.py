@@ -60,7 +60,7 @@ def _as_text(scenario: Scenario, plan: Plan, report: Report, language: str) -> s
 
 
 def _as_json(scenario: Scenario, report: Report, language: str) -> str:
-    def located(fault: Fault) -> dict[str, str | None]:
+    def located(fault: Fault) -> dict[str, object]:
         train, date = fault.trip or (None, None)
         time = None if fault.minute is None else to_datetime(scenario.date, fault.minute).isoformat(timespec="minutes")
         where = {"unit": fault.unit, "train": train, "date": date and str(date), "place": fault.place, "time": time}

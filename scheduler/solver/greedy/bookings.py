@@ -47,9 +47,9 @@ class Bookings:
     def _book_facts(self, starts: Starts) -> None:
         """Units in depots stay until they are sent out. Frozen stays and inspections may reach past `now`."""
         stays: Counter[tuple[str, str, int, int]] = Counter()
-        for start in starts.by_unit.values():
-            if self._scenario.is_depot(start.place):
-                stays[start.place, start.unit.type, start.arrived, NEVER] += 1
+        for state in starts.by_unit.values():
+            if self._scenario.is_depot(state.place):
+                stays[state.place, state.unit.type, state.arrived, NEVER] += 1
         for name, done in starts.frozen.items():
             unit, arrived = starts.by_unit[name].unit, self._scenario.start
             for act in done:
@@ -129,6 +129,6 @@ class Bookings:
         open_starts = np.flatnonzero(full_before[minutes:] == full_before[:-minutes]) + earliest
         if not len(open_starts):
             return None
-        start = int(open_starts[min(np.searchsorted(open_starts, wanted), len(open_starts) - 1)])
+        start = int(open_starts[min(int(np.searchsorted(open_starts, wanted)), len(open_starts) - 1)])
         self._take(line, start, start + minutes, 1)
         return start

@@ -1,0 +1,64 @@
+"""The first-in-first-out rule. It is every method's fallback, so it must be valid from any state."""
+
+import random
+
+import pytest
+
+from scheduler import Pin, Plan, Station, freeze, validate
+from scheduler.formats import read_scenario
+from scheduler.solver.greedy import rosters
+from scheduler.starts import Starts
+from tests.builders import depot, key, scenario, train, unit
+from tests.random_days import disrupted, random_day
+
+
+def by_rule(day, previous=None, now=None, ran=None):
+    frozen = freeze(day, previous, now, ran) if previous else {}
+    plan = Plan(day.date, rosters(Starts(day, frozen, now)), now=now)
+    report = validate(day, plan, previous=previous)
+    assert report.faults == ()
+    return plan, report
+
+
+def test_the_first_in_is_the_first_out():
+    out = [train("G1", "A", "B", "08:00", "09:00"), train("G3", "A", "B", "08:10", "09:10")]
+    plan, _ = by_rule(scenario([*out, train("G2", "B", "A", "10:00", "11:00")], 3))
+    assert plan.units_on[key("G2")] == plan.units_on[key("G1")] != plan.units_on[key("G3")]
+
+
+def test_where_no_empty_run_leads_home_a_train_goes_out_only_with_one_back():
+    trains = [train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "10:00", "11:00")]
+    _, report = by_rule(scenario([*trains, train("G3", "A", "B", "12:00", "13:00")], 2, sections=[]))
+    assert report.uncovered == (key("G3"),)
+
+
+def test_a_depot_that_is_full_at_dawn_has_room_once_its_units_have_left():
+    trains = [train("G2", "B", "A", "06:00", "07:00"), train("G1", "A", "C", "06:30", "08:30")]
+    fields = {"depots": [depot(capacity_units=1)], "stations": [Station("C", overnight_units=1)]}
+    assert by_rule(scenario(trains, [unit("U1"), unit("U2", "B")], **fields))[1].uncovered == ()
+
+
+def test_a_pinned_unit_is_kept_for_its_train():
+    trains = [train("G1", "A", "B", "08:00", "09:00"), train("G3", "A", "B", "08:30", "09:30")]
+    plan, _ = by_rule(scenario(trains, [unit("U1", km=900), unit("U2")], pins=[Pin("G3", "U1")]))
+    assert plan.units_on == {key("G1"): {"U2"}, key("G3"): {"U1"}}
+
+
+@pytest.mark.parametrize("first_seed", range(0, 300, 100))
+def test_it_is_valid_on_random_days_and_after_disruptions(first_seed):
+    covered = 0
+    for seed in range(first_seed, first_seed + 100):
+        rng = random.Random(seed)
+        day = random_day(seed, trains=12, units=8, days=rng.choice([1, 1, 3]), extras=True, repeating=seed % 7 == 0)
+        plan, _ = by_rule(day)
+        covered += len(plan.units_on)
+        if not day.repeating:
+            after, now = disrupted(seed, day)
+            ticked = [key for key, trip in after.trips.items() if (trip.start < now) != (rng.random() < 0.25)]
+            by_rule(after, plan, now, rng.choice([None, ticked]))
+    assert covered > 500
+
+
+@pytest.mark.parametrize("name", ["schrijver", "zhengzhou", "zhengzhou-worn", "wuhan", "shanghai"])
+def test_it_covers_the_real_days(shared, name):
+    assert by_rule(read_scenario(shared / "scenarios" / name))[1].uncovered == ()
