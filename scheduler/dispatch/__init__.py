@@ -6,6 +6,7 @@ from scheduler.dispatch.comparison import Comparison, RosterDifference, Row, com
 from scheduler.dispatch.disruptions import DISRUPTION_KINDS, Disruption
 from scheduler.dispatch.duty import Duty, duties
 from scheduler.dispatch.editing import legal_units, move_train, repair_pins, swap_units
+from scheduler.dispatch.fixed import assign_fixed_duties
 from scheduler.dispatch.fleet import fleet_of
 from scheduler.dispatch.ordering import Order, orders
 from scheduler.dispatch.records import Kind
@@ -37,6 +38,7 @@ __all__ = [
     "TrainChange",
     "Why",
     "apply",
+    "assign_fixed_duties",
     "breaks",
     "carried_over",
     "compare",

@@ -61,12 +61,12 @@ def _may_wait(scenario: Scenario, gap: Gap, train: Activity) -> bool:
         return False
     depots = [run.destination for run in [leaving] if run] + [run.origin for run in [joining] if run]
     sleeps = any(gap.free <= night < train.start for night in scenario.nights)
-    return all(_recomposes(scenario, gap.place, depot) for depot in depots) and (
+    return all(may_recompose(scenario, gap.place, depot) for depot in depots) and (
         not sleeps or scenario.station_by_name[gap.place].overnight_units > 0
     )
 
 
-def _recomposes(scenario: Scenario, station: str, depot: str) -> bool:
+def may_recompose(scenario: Scenario, station: str, depot: str) -> bool:
     links = scenario.depot_by_name[depot].links if scenario.is_depot(depot) else ()
     return scenario.rules.recompose_at_stations and any(link.station == station for link in links)
 
@@ -77,7 +77,7 @@ def _ways_out(scenario: Scenario, gap: Gap) -> list[Activity]:
     return [
         empty_run(route, start)
         for route in scenario.routes.to_depots(gap.place)
-        if (not gap.partners_next or _recomposes(scenario, gap.place, route.destination))
+        if (not gap.partners_next or may_recompose(scenario, gap.place, route.destination))
         and (start := route.first_start(gap.free)) is not None
     ]
 
@@ -90,7 +90,7 @@ def _ways_in(scenario: Scenario, gap: Gap, train: Activity) -> list[Activity]:
     return [
         empty_run(route, route.last_start(due - route.minutes))
         for route in routes
-        if route and (not gap.partners_last or _recomposes(scenario, train.origin, route.origin))
+        if route and (not gap.partners_last or may_recompose(scenario, train.origin, route.origin))
     ]
 
 

@@ -22,6 +22,17 @@ class Tracks:
         insort(self._starts[inspection.origin], inspection.start)
         insort(self._ends[inspection.origin], inspection.end)
 
+    def release(self, inspection: Activity) -> None:
+        self._starts[inspection.origin].remove(inspection.start)
+        self._ends[inspection.origin].remove(inspection.end)
+
+    def changes(self, depot: str, since: int) -> list[tuple[int, int]]:
+        """(minute, change in the number of free tracks), beginning with those that are free at `since`."""
+        starts, ends = self._starts[depot], self._ends[depot]
+        begun, ended = bisect_left(starts, since + 1), bisect_left(ends, since + 1)
+        later = [*((at, -1) for at in starts[begun:]), *((at, 1) for at in ends[ended:])]
+        return [(since, (self._limits[depot] or 0) - begun + ended), *later]
+
     def is_free(self, depot: str, start: int, end: int) -> bool:
         limit, starts, ends = self._limits[depot], self._starts[depot], self._ends[depot]
         if limit is None:
@@ -37,3 +48,8 @@ class Tracks:
             if end - minutes >= earliest and self.is_free(depot, end - minutes, end):
                 return end - minutes
         return None
+
+    def first_slot(self, depot: str, earliest: int, minutes: int) -> int | None:
+        ends = self._ends[depot]
+        starts = (earliest, *ends[bisect_left(ends, earliest) :])
+        return next((start for start in starts if self.is_free(depot, start, start + minutes)), None)

@@ -1,0 +1,164 @@
+"""Fixed duties: keep a plan's duties, and assign named units to them day after day, with inspections between."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from scheduler.clock import DAY, clock_text
+from scheduler.dispatch.fixed.blocks import Blocks
+from scheduler.dispatch.fixed.first_fit import first_fit
+from scheduler.dispatch.fixed.jobs import Block
+from scheduler.dispatch.fixed.pattern import legs_of
+from scheduler.dispatch.fixed.roster_book import RosterBook
+from scheduler.dispatch.fixed.workshop import Workshop
+from scheduler.dispatch.records import refusal
+from scheduler.errors import InputError, Problem
+from scheduler.plan import Plan, Uncovered
+from scheduler.scenario import Scenario, TripKey
+from scheduler.solver.options import Options, Progress
+from scheduler.starts import Starts
+from scheduler.text import Text
+from scheduler.validation import Fault, validate
+
+MOST_DAYS = 31
+_DEFAULTS = Options()
+
+
+def assign_fixed_duties(
+    scenario: Scenario,
+    source: Plan,
+    options: Options = _DEFAULTS,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """A validated plan that works the source's duties on each of the scenario's days. It claims no lower bound.
+
+    A duty that no unit could finish, or that breaks a rule, is handed over through a depot, and a notice says so.
+    Raises InputError if the duties cannot be worked even so.
+    """
+    if scenario.repeating or not 1 <= scenario.days <= MOST_DAYS:
+        raise refusal(
+            "days",
+            f"fixed duties need a dated plan of 1 to {MOST_DAYS} days",
+            f"固定交路需要 1 至 {MOST_DAYS} 天的按日期计划",
+        )
+    if not scenario.units:
+        raise refusal("", "fixed duties need a fleet of named units", "固定交路需要动车组清单")
+    search = _Search(scenario, source, options, stop or (lambda: False))
+    best, faults = None, ()
+    for exact in (False,) if options.method == "greedy" else (False, True):
+        if exact and best and search.must_end():
+            break
+        plan, faults = search.run(exact=exact)
+        if not faults and (best is None or _rank(plan) < _rank(best)):
+            best = plan
+            if on_progress:
+                on_progress(Progress(plan.seconds, plan.cost, 0, plan))
+    if best is None:
+        raise InputError(
+            Problem(Text(f"the duties cannot be kept: {fault.message}", f"无法保持这些交路：{fault.message.zh}"))
+            for fault in faults[:10]
+        )
+    return replace(best, seconds=search.seconds())
+
+
+def _rank(plan: Plan) -> tuple[float, ...]:
+    return plan.cost or 0, plan.kpis["inspections"]
+
+
+class _Search:
+    def __init__(self, scenario: Scenario, source: Plan, options: Options, stop: Callable[[], bool]) -> None:
+        self.began, self.scenario, self.options, self.stop = time.monotonic(), scenario, options, stop
+        self.starts, self.legs = Starts(scenario), legs_of(scenario, source)
+        self.homeward: set[str] = set()
+        self.work = Blocks(self.starts, self.legs)
+        self.reserve = 0.0  # the seconds that it takes to finish by rule of thumb and validate
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    def must_end(self) -> bool:
+        return self.stop() or self.seconds() + self.reserve >= self.options.time_limit
+
+    def run(self, *, exact: bool) -> tuple[Plan, tuple[Fault, ...]]:
+        began = self.seconds()
+        self.homeward = set()
+        work = self.work
+        while (book := self._assign(work, exact)) is None:
+            work = Blocks(self.starts, self.legs, self.homeward)
+        result = self._judge(work, book)
+        self.reserve = self.reserve or self.seconds() - began
+        return result
+
+    def _assign(self, work: Blocks, exact: bool) -> RosterBook | None:
+        """None if units that stand at a station have no partner for their duty: they must go home, and all begin again."""
+        book = RosterBook(self.starts, work.blocks)
+        workshop, pending = Workshop(book, work.blocks), work.blocks
+        while pending := [block for block in pending if block not in book.done]:
+            morning = self.scenario.start + (pending[0].start - self.scenario.start) // DAY * DAY
+            today = [block for block in pending if block.start < morning + DAY]
+            if not exact or self.must_end() or not self._assign_exactly(book, workshop, pending, morning):
+                first_fit(book, workshop, today, morning)
+            if failed := {job.unit for block in today if block not in book.done for job in block.standing}:
+                self.homeward |= failed
+                return None
+            pending = pending[len(today) :]
+        return book
+
+    def _assign_exactly(self, book: RosterBook, workshop: Workshop, pending: list[Block], morning: int) -> bool:
+        from scheduler.dispatch.fixed.window import Window  # OR-Tools takes a while to load
+
+        window = Window(book, workshop, [block for block in pending if block.start < morning + 2 * DAY], morning)
+        days, options = max(1, (self.scenario.end - morning) // DAY), self.options
+        left = max(0.01, options.time_limit - self.reserve - self.seconds())
+        # Most days take far less than their share, so a hard one may have more.
+        seconds = left * min(1.0, 3 / (days + 2))
+        work = options.work_limit and options.work_limit / self.scenario.days
+        return window.assign(seconds, work, options.seed, self.stop)
+
+    def _judge(self, work: Blocks, book: RosterBook) -> tuple[Plan, tuple[Fault, ...]]:
+        plan = book.plan()
+        report = validate(self.scenario, plan)
+        reasons = self._reasons(work, book)
+        known = {train for leg in self.legs for train in leg.trains}
+        uncovered = (
+            Uncovered(*key, reasons.get(key, _MISFIT if key[0] in known else _NO_DUTY)) for key in report.uncovered
+        )
+        notices = (*(notice.message for notice in report.notices), *_handovers(work))
+        plan = replace(plan, cost=report.cost, kpis=report.kpis, uncovered=tuple(uncovered), notices=notices)
+        return replace(plan, seconds=self.seconds()), report.faults
+
+    def _reasons(self, work: Blocks, book: RosterBook) -> dict[TripKey, Text]:
+        reasons = dict(work.dropped)
+        for block in (block for block in work.blocks if block not in book.done):
+            job = block.open[0]
+            unit = " + ".join(job.unit for job in block.open if job.unit)
+            at, who = (
+                clock_text(job.start % DAY),
+                Text(f"its pinned unit {unit} was not", f"指定的 {unit} 无法")
+                if unit
+                else Text(f"too few {job.type} were", f"没有足够的 {job.type} 能"),
+            )
+            reason = Text(
+                f"{who} found free and within limits for its duty, which leaves {job.origin} at {at}",
+                f"{who.zh}在限额内担当其交路（{at} 从{job.origin}出所）",
+            )
+            reasons |= dict.fromkeys(block.trips, reason)
+        return reasons
+
+
+_NO_DUTY = Text("it is in none of the fixed duties", "不在任何固定交路中")
+_MISFIT = Text("its duty has a formation that the train may not have", "所在交路的编组不符合该车次的要求")
+
+
+def _handovers(work: Blocks) -> Iterator[Text]:
+    for (train, station), days in sorted(Counter((trip.train, trip.origin) for trip in work.cuts).items()):
+        yield Text(
+            f"The duty of {train} cannot be worked through within the rules and limits, so another formation takes "
+            f"over at {station} before it, on {days} of the days",
+            f"{train} 所在交路无法在规则和限额内连续担当，其中 {days} 天在{station}换车后再开 {train}",
+        )

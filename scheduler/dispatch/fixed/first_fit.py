@@ -1,0 +1,50 @@
+"""A quick assignment by rule of thumb: the first plan, and the rest of one whose search was stopped."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from scheduler.clock import DAY
+from scheduler.dispatch.fixed.jobs import Block, Job, Left
+from scheduler.dispatch.fixed.roster_book import RosterBook
+from scheduler.dispatch.fixed.workshop import Workshop
+from scheduler.plan import Activity
+
+
+def first_fit(book: RosterBook, workshop: Workshop, blocks: Iterable[Block], morning: int) -> None:
+    for unit, level in workshop.wanted(morning).items():
+        book.add(unit, workshop.visit(book.state[unit], level, morning - DAY // 2) or ())
+    for block in sorted(blocks, key=lambda block: (not block.standing, block.start)):
+        given: list[tuple[str, int]] = []
+        for job in block.open:
+            choice = next(_choices(book, workshop, job), None)
+            if choice is None:
+                for unit, count in reversed(given):
+                    book.take_back(unit, count)
+                break
+            unit, before = choice
+            book.add(unit, (*before, *job.moves))
+            given.append((unit, len(before) + len(job.moves)))
+        else:
+            book.done.add(block)
+
+
+def _choices(book: RosterBook, workshop: Workshop, job: Job) -> Iterator[tuple[str, tuple[Activity, ...]]]:
+    """The most worn unit that can do it; else the last in that can be inspected in time, leaving the others longer."""
+    scenario, minutes = book.scenario, book.scenario.rules.inspection_min
+    there = [
+        start
+        for start in (book.state[unit] for unit in book.fleet[job.type])
+        if start.place == job.origin and start.free <= job.start and job.suits(scenario, start.unit.name)
+    ]
+    able = [(left.until // DAY, left.km, s.unit.name) for s in there if (left := Left.of(scenario, s)).allows(job)]
+    yield from ((unit, ()) for *_, unit in sorted(able))
+    for start in sorted(there, key=lambda start: -start.inspect_from):
+        if level := workshop.level_short(start, job.km, job.until):
+            visit = workshop.visit(start, level, job.start - 2 * DAY - level.duration_min)
+        else:
+            at = book.tracks.last_slot(job.origin, start.inspect_from, job.start, minutes)
+            visit = None if at is None else (Activity("inspection", job.origin, job.origin, at, at + minutes),)
+        state = book.after(start.unit.name, visit) if visit else None
+        if visit and state and state.free <= job.start and Left.of(scenario, state).allows(job):
+            yield start.unit.name, visit

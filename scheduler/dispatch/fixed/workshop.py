@@ -1,0 +1,99 @@
+"""Inspections of the higher levels: whose turn it is, and how a unit gets one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from scheduler.clock import DAY
+from scheduler.dispatch.connections import empty_run
+from scheduler.dispatch.fixed.jobs import Block, Job, Left
+from scheduler.dispatch.fixed.roster_book import RosterBook
+from scheduler.plan import Activity
+from scheduler.routes import Route
+from scheduler.scenario import Level
+from scheduler.starts import Start
+from scheduler.validation.report import steps
+
+Visit = tuple[Activity, ...]
+_DAYS_EARLY = 1.5  # the margin for a unit that runs more than the average, or is away on its day
+
+
+class Workshop:
+    def __init__(self, book: RosterBook, blocks: Sequence[Block]) -> None:
+        self.book, self.scenario = book, book.scenario
+        self.daily_km: dict[str, float] = {}
+        self.spare: dict[str, int] = {}
+        for kind in {level.type for level in self.scenario.levels}:
+            jobs = [job for block in blocks for job in block.jobs if job.type == kind]
+            needed = max((count for _, count in steps((job.start, job.end) for job in jobs)), default=0)
+            self.daily_km[kind] = sum(job.km for job in jobs) / self.scenario.days / max(needed, 1)
+            self.spare[kind] = len(book.fleet[kind]) - needed
+
+    def wanted(self, morning: int) -> dict[str, Level]:
+        """By unit. Many that would fall due together are spread out beforehand, as the reserve can stand in for few."""
+        wanted = {}
+        for level in sorted(self.scenario.levels, key=lambda level: level.level):
+            days = sorted(
+                (self._days_left(start, level, morning), start.unit.name) for start in self.book.in_depots(level.type)
+            )
+            due = [(left, unit) for left, unit in days if left < (self.scenario.end - morning) / DAY]
+            a_day = max(1.0, self.spare[level.type] / 2) / math.ceil(level.duration_min / DAY)
+            pressing = max((n for n, (left, _) in enumerate(due, 1) if left <= n / a_day + _DAYS_EARLY), default=0)
+            overdue = sum(left <= _DAYS_EARLY for left, _ in due)
+            wanted |= {unit: level for _, unit in due[: max(overdue, min(pressing, math.ceil(a_day)))]}
+        return wanted
+
+    def _days_left(self, start: Start, level: Level, morning: int) -> float:
+        wear = next(wear for wear in start.wear if wear.level == level.level)
+        by_km = (wear.max_km - wear.km) / max(self.daily_km[level.type], 1) + max(0, start.since - morning) / DAY
+        return min(by_km, (start.since + wear.max_minutes - wear.minutes - morning) / DAY)
+
+    def level_short(self, start: Start, km: int, until: int) -> Level | None:
+        """The highest level that stands in the way of running so far, until then."""
+        short = [
+            wear.level
+            for wear in start.wear[1:]
+            if wear.km + km > wear.max_km or wear.minutes + until - start.since > wear.max_minutes
+        ]
+        levels = (row for row in self.scenario.levels if row.type == start.unit.type and row.level in short)
+        return max(levels, key=lambda row: row.level, default=None)
+
+    def visit(self, start: Start, level: Level, earliest: int) -> Visit | None:
+        """The first chance from then on; in another depot, with the runs there and back."""
+        minutes = max(level.duration_min, self.scenario.rules.inspection_min)
+        if not level.depots or start.place in level.depots:
+            inspection = self._inspection(start.place, max(earliest, start.inspect_from), minutes, level.level)
+            return inspection and (inspection,)
+        routes = [route for route in self.scenario.routes.to_depots(start.place) if route.destination in level.depots]
+        return next(
+            (visit for route in routes for visit in self._elsewhere(start, level, route, earliest, minutes)), None
+        )
+
+    def _elsewhere(self, start: Start, level: Level, there: Route, earliest: int, minutes: int) -> Iterator[Visit]:
+        scenario, unit, rules = self.scenario, start.unit, self.scenario.rules
+        back = scenario.routes.between(there.destination, there.origin)
+        routine = self._inspection(start.place, max(earliest, start.inspect_from), rules.inspection_min, 1)
+        if back is None or 0 in (self.book.starts.depot_room(back.origin, kind) for kind in (None, unit.type)):
+            return
+        for first in [(), *([(routine,)] if routine else [])]:  # a unit at its routine limit may not even go there
+            state = self.book.after(unit.name, first)
+            if (leaves := there.first_start(max(earliest, state.free))) is None:
+                continue
+            out = empty_run(there, leaves)
+            inspection = self._inspection(back.origin, out.end, minutes, level.level)
+            returns = inspection and back.first_start(max(inspection.end, out.end + rules.depot_min))
+            if inspection and returns:
+                home = empty_run(back, returns)
+                if self._can(state, out) and self._can(self.book.after(unit.name, (*first, out, inspection)), home):
+                    yield (*first, out, inspection, home)
+
+    def _can(self, state: Start, run: Activity) -> bool:
+        job = Job.of(self.scenario, state.unit.type, (run,))
+        return Left.of(self.scenario, state).allows(job) and job.suits(self.scenario, state.unit.name)
+
+    def _inspection(self, depot: str, earliest: int, minutes: int, level: int) -> Activity | None:
+        at = self.book.tracks.first_slot(depot, earliest, minutes)
+        if at is None or at >= self.scenario.end:
+            return None
+        return Activity("inspection", depot, depot, at, at + minutes, level=level)
