@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from emuweb.planning.models import RunPoint
 
-LEFT, RIGHT, TOP, BOTTOM = 64, 740, 12, 216
+LEFT, RIGHT, TOP, BOTTOM = 80, 1190, 10, 352
 FINEST = 0.0001  # the scale is linear within this share of the bound, and logarithmic beyond it
 SHARES = (0.001, 0.01, 0.1, 1, 10, 100)
 
@@ -23,7 +23,7 @@ class Plot:
 
 
 def plot(points: Sequence[RunPoint], seconds: float) -> Plot | None:
-    """Heights are relative to the best bound, since a first plan may cost ten times the last and the last step is 0.01%."""
+    """Heights are relative to the best bound: the first step may be tenfold, and the last 0.01%."""
     costs = _steps([(point.seconds, point.objective) for point in points if point.objective is not None])
     bounds = _steps([(point.seconds, point.lower_bound) for point in points if point.lower_bound])
     if not (costs or bounds):
@@ -42,7 +42,9 @@ def plot(points: Sequence[RunPoint], seconds: float) -> Plot | None:
     cost, bound = ([(x(at), y(value / base - 1)) for at, value in line] for line in (costs, bounds))
     marks = [0, *(sign * share for share in SHARES for sign in (1, -1))]
     levels = [(y(share), f"{share * 100:+g}%".replace("-", "−") if share else f"{base:,}") for share in marks]
-    step = next(size for power in range(-2, 6) for size in (10**power, 2 * 10**power, 5 * 10**power) if seconds / size <= 8)
+    step = next(
+        size for power in range(-2, 6) for size in (10**power, 2 * 10**power, 5 * 10**power) if seconds / size <= 8
+    )
     times = [(x(n * step), f"{n * step:g}") for n in range(int(seconds / step) + 1)]
     return Plot(_path(cost), _path(bound), cost, [level for level in levels if TOP <= level[0] <= BOTTOM], times)
 

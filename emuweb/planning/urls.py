@@ -1,24 +1,7 @@
-import datetime as dt
+from django.urls import path
 
-from django.urls import path, register_converter
-
-from emuweb.planning.forms.fields import FIRST_DATE, LAST_DATE
+from emuweb.planning import converters  # noqa: F401
 from emuweb.planning.views import days, disruptions, plans, replanning, runs, studies
-
-
-class DateConverter:
-    regex = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
-
-    def to_python(self, value: str) -> dt.date:
-        if not FIRST_DATE <= (date := dt.date.fromisoformat(value)) <= LAST_DATE:
-            raise ValueError(value)
-        return date
-
-    def to_url(self, value: dt.date | str) -> str:
-        return str(value)
-
-
-register_converter(DateConverter, "day")
 
 app_name = "planning"
 urlpatterns = [

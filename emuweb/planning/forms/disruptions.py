@@ -57,7 +57,9 @@ class DisruptionForm(forms.Form):
                 if not field.required:
                     field.help_text = IF_BLANK.get((kind, name)) or IF_BLANK.get(name, "")
         if kind == "depot_tracks":
-            self.fields["last_date"] = DayField(label=_("Last day"), required=False, initial=scenario.date, help_text=IF_BLANK["end"])
+            self.fields["last_date"] = DayField(
+                label=_("Last day"), required=False, initial=scenario.date, help_text=IF_BLANK["end"]
+            )
         self.fields["note"] = forms.CharField(label=_("Note"), max_length=300, required=False)
 
     def _field(self, name: str) -> forms.Field:

@@ -29,7 +29,9 @@ class FreezeForm(forms.Form):
         super().__init__(*arguments, **options)
         self.situation = situation
         self.fields["now"] = MomentField(
-            situation.scenario, label=_("Freeze at"), help_text=_("What began before this time stays. Nothing new starts before it.")
+            situation.scenario,
+            label=_("Freeze at"),
+            help_text=_("What began before this time stays. Nothing new starts before it."),
         )
 
     def clean(self) -> None:
@@ -52,4 +54,6 @@ class FreezeForm(forms.Form):
         data, ticks = self.cleaned_data, self.ticked("pins")
         standing = self.situation.standing_pins(self.situation.minute_of(data["now"]))
         kept = [pin for pin in standing if token(pin.train, pin.date, pin.unit) in ticks]
-        return kept + [Pin(data["train"], data["unit"], data["date"] or self.situation.scenario.date)] * bool(data["train"])
+        return kept + [Pin(data["train"], data["unit"], data["date"] or self.situation.scenario.date)] * bool(
+            data["train"]
+        )

@@ -53,7 +53,7 @@ class PlanForm(SearchForm):
         min_value=1,
         max_value=MOST_DAYS,
         required=False,
-        help_text=_("1: this day alone. 2: look ahead, so that tomorrow is not left short. More: with the inspections of each night."),
+        help_text=_("1: this day alone. 2: look ahead, so that tomorrow is not left short. Up to 14."),
     )
 
 
@@ -72,10 +72,15 @@ class FixedDutiesForm(forms.Form):
 
 class ManualPlanForm(forms.Form):
     file = forms.FileField(
-        label=_("File"), help_text=_("A sheet of duties or rosters (xlsx, xls, CSV), a plan's JSON, or a GTFS feed with blocks.")
+        label=_("File"),
+        help_text=_("A sheet of duties or rosters (xlsx, xls, CSV), a plan's JSON, or a GTFS feed with blocks."),
     )
     days = forms.IntegerField(
-        label=_("Days"), min_value=1, max_value=MOST_DAYS, required=False, help_text=_("Blank: as many as the file has.")
+        label=_("Days"),
+        min_value=1,
+        max_value=MOST_DAYS,
+        required=False,
+        help_text=_("Blank: as many as the file has."),
     )
 
 

@@ -34,7 +34,9 @@ class ChangeForm(forms.Form):
             self.fields["value"] = self._setting(present)
         elif self.kind == "units":
             self.fields["name"] = _choice(_("Type"), scenario.type_by_name)
-            self.fields["value"] = forms.IntegerField(label=_("How many more"), initial=-1, help_text=_("Negative: fewer."))
+            self.fields["value"] = forms.IntegerField(
+                label=_("How many more"), initial=-1, help_text=_("Negative: fewer.")
+            )
             self.fields["place"] = _choice(_("Depot"), ["", *scenario.depot_by_name], required=False)
         else:
             self.fields["name"] = self._subject(scenario)
@@ -46,7 +48,11 @@ class ChangeForm(forms.Form):
             choices = [("true", _("Allowed")), ("false", _("Not allowed"))]
             return forms.ChoiceField(label=label, choices=choices, initial="false" if present else "true")
         if self.name == "clock":
-            return forms.ChoiceField(label=label, choices=[("elapsed", _("All time")), ("away", _("Only time outside depots"))], initial=present)
+            return forms.ChoiceField(
+                label=label,
+                choices=[("elapsed", _("All time")), ("away", _("Only time outside depots"))],
+                initial=present,
+            )
         if self.name == "day_break":
             return forms.CharField(label=label, initial=clock_text(present))
         return forms.IntegerField(label=label, min_value=0, initial=present)

@@ -7,7 +7,6 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
@@ -16,191 +15,378 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name='Run',
+            name="Run",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('date', models.DateField(db_index=True, verbose_name='date')),
-                ('days', models.PositiveSmallIntegerField(default=1, verbose_name='days')),
-                ('repeating', models.BooleanField(default=False)),
-                ('live_digest', models.CharField(blank=True, max_length=64)),
-                ('disruption_ids', models.JSONField(default=list)),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('kind', models.CharField(choices=[('plan', 'Plan'), ('replan', 'Re-plan'), ('repair', 'Repair'), ('alternatives', 'Alternatives'), ('fixed_duties', 'Fixed duties')], default='plan', max_length=16)),
-                ('now', models.IntegerField(blank=True, null=True)),
-                ('ran', models.JSONField(blank=True, null=True)),
-                ('time_limit', models.FloatField()),
-                ('target_gap', models.FloatField()),
-                ('seed', models.PositiveIntegerField(default=0)),
-                ('method', models.CharField(default='default', max_length=16)),
-                ('fingerprint', models.CharField(db_index=True, max_length=64)),
-                ('status', models.CharField(choices=[('queued', 'Waiting'), ('running', 'Running'), ('done', 'Done'), ('stopped', 'Stopped'), ('failed', 'Failed')], db_index=True, default='queued', max_length=8)),
-                ('stop_requested', models.BooleanField(default=False)),
-                ('attempt', models.PositiveSmallIntegerField(default=0)),
-                ('worker', models.CharField(blank=True, max_length=200)),
-                ('sent_at', models.DateTimeField(blank=True, null=True)),
-                ('started_at', models.DateTimeField(blank=True, null=True)),
-                ('heartbeat_at', models.DateTimeField(blank=True, null=True)),
-                ('finished_at', models.DateTimeField(blank=True, null=True)),
-                ('objective', models.BigIntegerField(blank=True, null=True)),
-                ('lower_bound', models.BigIntegerField(blank=True, null=True)),
-                ('remarks', models.JSONField(default=list)),
-                ('created_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(db_index=True, verbose_name="date")),
+                ("days", models.PositiveSmallIntegerField(default=1, verbose_name="days")),
+                ("repeating", models.BooleanField(default=False)),
+                ("live_digest", models.CharField(blank=True, max_length=64)),
+                ("disruption_ids", models.JSONField(default=list)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("plan", "Plan"),
+                            ("replan", "Re-plan"),
+                            ("repair", "Repair"),
+                            ("alternatives", "Alternatives"),
+                            ("fixed_duties", "Fixed duties"),
+                        ],
+                        default="plan",
+                        max_length=16,
+                    ),
+                ),
+                ("now", models.IntegerField(blank=True, null=True)),
+                ("ran", models.JSONField(blank=True, null=True)),
+                ("time_limit", models.FloatField()),
+                ("target_gap", models.FloatField()),
+                ("seed", models.PositiveIntegerField(default=0)),
+                ("method", models.CharField(default="default", max_length=16)),
+                ("fingerprint", models.CharField(db_index=True, max_length=64)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Waiting"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("stopped", "Stopped"),
+                            ("failed", "Failed"),
+                        ],
+                        db_index=True,
+                        default="queued",
+                        max_length=8,
+                    ),
+                ),
+                ("stop_requested", models.BooleanField(default=False)),
+                ("attempt", models.PositiveSmallIntegerField(default=0)),
+                ("worker", models.CharField(blank=True, max_length=200)),
+                ("sent_at", models.DateTimeField(blank=True, null=True)),
+                ("started_at", models.DateTimeField(blank=True, null=True)),
+                ("heartbeat_at", models.DateTimeField(blank=True, null=True)),
+                ("finished_at", models.DateTimeField(blank=True, null=True)),
+                ("objective", models.BigIntegerField(blank=True, null=True)),
+                ("lower_bound", models.BigIntegerField(blank=True, null=True)),
+                ("remarks", models.JSONField(default=list)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-pk'],
+                "ordering": ["-pk"],
             },
         ),
         migrations.CreateModel(
-            name='Snapshot',
+            name="Snapshot",
             fields=[
-                ('digest', models.CharField(max_length=64, primary_key=True, serialize=False)),
-                ('packed', models.BinaryField()),
+                ("digest", models.CharField(max_length=64, primary_key=True, serialize=False)),
+                ("packed", models.BinaryField()),
             ],
         ),
         migrations.CreateModel(
-            name='BestSoFar',
+            name="BestSoFar",
             fields=[
-                ('run', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='+', serialize=False, to='planning.run')),
-                ('packed', models.BinaryField()),
+                (
+                    "run",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="planning.run",
+                    ),
+                ),
+                ("packed", models.BinaryField()),
             ],
         ),
         migrations.CreateModel(
-            name='Disruption',
+            name="Disruption",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('date', models.DateField(db_index=True, verbose_name='date')),
-                ('last_date', models.DateField(blank=True, null=True)),
-                ('kind', models.CharField(max_length=24)),
-                ('details', models.JSONField()),
-                ('note', models.CharField(blank=True, max_length=300, verbose_name='note')),
-                ('reported_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('withdrawn', models.BooleanField(default=False)),
-                ('reported_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(db_index=True, verbose_name="date")),
+                ("last_date", models.DateField(blank=True, null=True)),
+                ("kind", models.CharField(max_length=24)),
+                ("details", models.JSONField()),
+                ("note", models.CharField(blank=True, max_length=300, verbose_name="note")),
+                ("reported_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("withdrawn", models.BooleanField(default=False)),
+                (
+                    "reported_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='RunPoint',
+            name="RunPoint",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('seconds', models.FloatField()),
-                ('objective', models.BigIntegerField(null=True)),
-                ('lower_bound', models.BigIntegerField(null=True)),
-                ('run', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='points', to='planning.run')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("seconds", models.FloatField()),
+                ("objective", models.BigIntegerField(null=True)),
+                ("lower_bound", models.BigIntegerField(null=True)),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="points", to="planning.run"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
-            },
-        ),
-        migrations.AddField(
-            model_name='run',
-            name='snapshot',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='planning.snapshot'),
-        ),
-        migrations.CreateModel(
-            name='StoredPlan',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('date', models.DateField(db_index=True, verbose_name='date')),
-                ('days', models.PositiveSmallIntegerField(default=1, verbose_name='days')),
-                ('repeating', models.BooleanField(default=False)),
-                ('live_digest', models.CharField(blank=True, max_length=64)),
-                ('disruption_ids', models.JSONField(default=list)),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('origin', models.CharField(choices=[('plan', 'Plan'), ('replan', 'Re-plan'), ('repair', 'Repair'), ('alternatives', 'Alternative'), ('fixed_duties', 'Fixed duties'), ('edit', 'Edited by hand'), ('import', 'Manual plan')], max_length=16)),
-                ('rank', models.PositiveSmallIntegerField(default=0)),
-                ('note', models.CharField(blank=True, max_length=200, verbose_name='note')),
-                ('discarded', models.BooleanField(default=False)),
-                ('valid', models.BooleanField()),
-                ('fault_count', models.PositiveIntegerField()),
-                ('uncovered_count', models.PositiveIntegerField()),
-                ('cost', models.BigIntegerField()),
-                ('change_cost', models.BigIntegerField()),
-                ('lower_bound', models.BigIntegerField(null=True)),
-                ('kpis', models.JSONField(default=dict)),
-                ('created_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('document', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='planning.snapshot')),
-                ('parent', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='children', to='planning.storedplan')),
-                ('previous', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='planning.storedplan')),
-                ('run', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='plans', to='planning.run')),
-                ('snapshot', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='planning.snapshot')),
-            ],
-            options={
-                'ordering': ['-pk'],
-            },
-        ),
-        migrations.AddField(
-            model_name='run',
-            name='previous',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='planning.storedplan'),
-        ),
-        migrations.AddField(
-            model_name='run',
-            name='source',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='planning.storedplan'),
-        ),
-        migrations.CreateModel(
-            name='DayClosing',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('date', models.DateField(unique=True, verbose_name='date')),
-                ('closed_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('closed_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='planning.storedplan')),
-            ],
-            options={
-                'ordering': ['-date'],
-            },
-        ),
-        migrations.CreateModel(
-            name='WhatIf',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=100, verbose_name='name')),
-                ('date', models.DateField(verbose_name='date')),
-                ('changes', models.JSONField(default=list)),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('created_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('original', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='planning.snapshot')),
-            ],
-            options={
-                'ordering': ['-pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.AddField(
-            model_name='storedplan',
-            name='whatif',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='%(class)ss', to='planning.whatif'),
-        ),
-        migrations.AddField(
-            model_name='run',
-            name='whatif',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='%(class)ss', to='planning.whatif'),
+            model_name="run",
+            name="snapshot",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planning.snapshot"
+            ),
         ),
         migrations.CreateModel(
-            name='Publication',
+            name="StoredPlan",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('date', models.DateField(verbose_name='date')),
-                ('number', models.PositiveIntegerField()),
-                ('reason', models.CharField(blank=True, max_length=300, verbose_name='reason')),
-                ('published_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('published_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='publications', to='planning.storedplan')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(db_index=True, verbose_name="date")),
+                ("days", models.PositiveSmallIntegerField(default=1, verbose_name="days")),
+                ("repeating", models.BooleanField(default=False)),
+                ("live_digest", models.CharField(blank=True, max_length=64)),
+                ("disruption_ids", models.JSONField(default=list)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "origin",
+                    models.CharField(
+                        choices=[
+                            ("plan", "Plan"),
+                            ("replan", "Re-plan"),
+                            ("repair", "Repair"),
+                            ("alternatives", "Alternative"),
+                            ("fixed_duties", "Fixed duties"),
+                            ("edit", "Edited by hand"),
+                            ("import", "Manual plan"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("rank", models.PositiveSmallIntegerField(default=0)),
+                ("note", models.CharField(blank=True, max_length=200, verbose_name="note")),
+                ("discarded", models.BooleanField(default=False)),
+                ("valid", models.BooleanField()),
+                ("fault_count", models.PositiveIntegerField()),
+                ("uncovered_count", models.PositiveIntegerField()),
+                ("cost", models.BigIntegerField()),
+                ("change_cost", models.BigIntegerField()),
+                ("lower_bound", models.BigIntegerField(null=True)),
+                ("kpis", models.JSONField(default=dict)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planning.snapshot"
+                    ),
+                ),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="children",
+                        to="planning.storedplan",
+                    ),
+                ),
+                (
+                    "previous",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="+",
+                        to="planning.storedplan",
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="plans",
+                        to="planning.run",
+                    ),
+                ),
+                (
+                    "snapshot",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planning.snapshot"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-date', '-number'],
-                'constraints': [models.UniqueConstraint(fields=('date', 'number'), name='one_publication_a_number')],
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.AddField(
+            model_name="run",
+            name="previous",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.RESTRICT,
+                related_name="+",
+                to="planning.storedplan",
+            ),
+        ),
+        migrations.AddField(
+            model_name="run",
+            name="source",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="planning.storedplan",
+            ),
+        ),
+        migrations.CreateModel(
+            name="DayClosing",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(unique=True, verbose_name="date")),
+                ("closed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "closed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planning.storedplan"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-date"],
+            },
+        ),
+        migrations.CreateModel(
+            name="WhatIf",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100, verbose_name="name")),
+                ("date", models.DateField(verbose_name="date")),
+                ("changes", models.JSONField(default=list)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "original",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planning.snapshot"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.AddField(
+            model_name="storedplan",
+            name="whatif",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="%(class)ss",
+                to="planning.whatif",
+            ),
+        ),
+        migrations.AddField(
+            model_name="run",
+            name="whatif",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="%(class)ss",
+                to="planning.whatif",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Publication",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(verbose_name="date")),
+                ("number", models.PositiveIntegerField()),
+                ("reason", models.CharField(blank=True, max_length=300, verbose_name="reason")),
+                ("published_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "published_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="publications",
+                        to="planning.storedplan",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-date", "-number"],
+                "constraints": [models.UniqueConstraint(fields=("date", "number"), name="one_publication_a_number")],
             },
         ),
         migrations.AddConstraint(
-            model_name='storedplan',
-            constraint=models.UniqueConstraint(fields=('run', 'rank'), name='one_result_a_run'),
+            model_name="storedplan",
+            constraint=models.UniqueConstraint(fields=("run", "rank"), name="one_result_a_run"),
         ),
         migrations.AddConstraint(
-            model_name='run',
-            constraint=models.UniqueConstraint(condition=models.Q(('status__in', ['queued', 'running'])), fields=('fingerprint',), name='one_run_a_request'),
+            model_name="run",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status__in", ["queued", "running"])),
+                fields=("fingerprint",),
+                name="one_run_a_request",
+            ),
         ),
     ]

@@ -3,4 +3,14 @@ from emuweb.planning.models.plans import StoredPlan, WhatIf
 from emuweb.planning.models.runs import BestSoFar, Run, RunPoint
 from emuweb.planning.models.snapshots import Snapshot
 
-__all__ = ["BestSoFar", "DayClosing", "Disruption", "Publication", "Run", "RunPoint", "Snapshot", "StoredPlan", "WhatIf"]
+__all__ = [
+    "BestSoFar",
+    "DayClosing",
+    "Disruption",
+    "Publication",
+    "Run",
+    "RunPoint",
+    "Snapshot",
+    "StoredPlan",
+    "WhatIf",
+]

@@ -108,6 +108,11 @@ class StoredPlan(Subject):
         return report_at(self.snapshot_id, self.document_id, self.previous.document_id if self.previous else None)
 
     @property
+    def notices(self) -> list[scheduler.Text]:
+        """Its maker's and the validator's."""
+        return list(dict.fromkeys((*self.plan.notices, *(notice.message for notice in self.report.notices))))
+
+    @property
     def gap(self) -> float | None:
         return relative_gap(self.cost + self.change_cost, self.lower_bound)
 

@@ -56,7 +56,9 @@ def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planne
         if earlier := day_left_open(date):
             raise Refused(_("Close %(date)s first.") % {"date": earlier})
         if not as_planned and not_planned_for(held.plan):
-            raise Refused(_("The plan in force is behind the reports. Re-plan, or confirm that the day ran as planned."))
+            raise Refused(
+                _("The plan in force is behind the reports. Re-plan, or confirm that the day ran as planned.")
+            )
         retire_spent(_as_reported(held.plan))
         write_forward(scenario=held.plan.scenario, rolled=rolled_over(held.plan), user=user)
         closing = DayClosing.objects.create(date=date, plan=held.plan, closed_by=user)

@@ -47,7 +47,9 @@ def _prepare(run: Run, plan: Plan, rank: int = 0) -> StoredPlan:
     if run.lower_bound is not None:
         plan = replace(plan, lower_bound=max(plan.lower_bound or 0, run.lower_bound))
     ties = {"run": run, "rank": rank, "origin": run.kind, "created_by_id": run.created_by_id, **inherited(run)}
-    return prepare_plan(scenario=run.scenario, plan=plan, previous=run.previous, parent=run.source or run.previous, **ties)
+    return prepare_plan(
+        scenario=run.scenario, plan=plan, previous=run.previous, parent=run.source or run.previous, **ties
+    )
 
 
 def _results(run: Run, plans: Sequence[Plan]) -> tuple[list[StoredPlan], list[Text]]:

@@ -23,7 +23,9 @@ def export(stored: StoredPlan, kind: str, *, language: str, sheet: str = "roster
         case "xlsx":
             return Export(f"{name}.xlsx", XLSX, formats.plan_workbook(scenario, plan, language))
         case "csv":
-            return Export(f"{name}-{sheet}.csv", "text/csv; charset=utf-8", formats.plan_csv(scenario, plan, sheet, language))
+            return Export(
+                f"{name}-{sheet}.csv", "text/csv; charset=utf-8", formats.plan_csv(scenario, plan, sheet, language)
+            )
         case "json":
             document = json.dumps(formats.plan_to_json(plan, scenario), ensure_ascii=False, indent=1)
             return Export(f"{name}.json", "application/json", document.encode())

@@ -14,7 +14,7 @@ import scheduler
 from emuweb.planning.models import Disruption, Publication, StoredPlan
 from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.inputs import DayInput, day_input, in_force, is_closed
-from scheduler import DAY, InputError, Pin, Problem, Scenario, Text, TripKey, dispatch, to_datetime, to_minute
+from scheduler import DAY, InputError, Pin, Problem, Scenario, Text, TripKey, dispatch, formats, to_datetime, to_minute
 
 MOST_DAYS = 14
 NOTICE_MIN = 120  # how long before its departure an extra train or another formation is taken to be known
@@ -52,6 +52,26 @@ class Situation:
     @cached_property
     def news(self) -> list[Disruption]:
         return [row for row in self.day.disruptions if row.pk not in self.stored.disruption_ids]
+
+    @property
+    def is_stale(self) -> bool:
+        return self.day.digest != self.stored.live_digest
+
+    @cached_property
+    def withdrawn(self) -> list[Disruption]:
+        return list(Disruption.objects.filter(pk__in=self.stored.disruption_ids, withdrawn=True))
+
+    @cached_property
+    def other_changes(self) -> list[Text]:
+        """The tables that differ, where no report explains it."""
+        old, new = self.stored.scenario, self.scenario
+        if self.news or self.withdrawn:
+            return []
+        tables = [table for name, table in formats.TABLES.items() if name not in ("timetable", "pins")]
+        labels = [
+            table.label for table in tables if set(getattr(old, table.attribute)) != set(getattr(new, table.attribute))
+        ]
+        return labels + [Text("Rules and costs", "规则与成本")] * ((old.rules, old.costs) != (new.rules, new.costs))
 
     @cached_property
     def train_changes(self) -> list[dispatch.TrainChange]:
@@ -125,7 +145,9 @@ class Situation:
         for pin in pins:
             scenario = dispatch.apply(scenario, [dispatch.Disruption("pin", pin.train, pin.date, pin.unit)])
             key = pin.train, pin.date or scenario.date
-            if pin.unit not in self.stored.plan.units_on.get(key, ()) and (key in ran or scenario.trips[key].start < now):
+            if pin.unit not in self.stored.plan.units_on.get(key, ()) and (
+                key in ran or scenario.trips[key].start < now
+            ):
                 cause = Text(f"{pin.train} is frozen, or has left", f"{pin.train} 已冻结或已发车")
                 raise InputError(Problem(cause, column="train"))
         return scenario

@@ -81,7 +81,9 @@ def _with_fleet_of_the_day(live: Scenario) -> tuple[Scenario, StoredPlan | None]
     return live, None
 
 
-def _with_states(live: Scenario, units: Iterable[Unit], counters: Iterable[UnitLevel], targets: Iterable[Target]) -> Scenario:
+def _with_states(
+    live: Scenario, units: Iterable[Unit], counters: Iterable[UnitLevel], targets: Iterable[Target]
+) -> Scenario:
     """Only what fits the live data is taken over, since that may have been replaced meanwhile."""
     places = {*live.station_by_name, *live.depot_by_name}
     states = {(unit.name, unit.type): unit for unit in units if unit.location in places}

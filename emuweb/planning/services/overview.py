@@ -19,7 +19,7 @@ from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_for
 from emuweb.planning.services.plans import listed_plans
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable, live_scenario, timetable_dates, timetable_in_force
-from scheduler import DAY, InputError, Problem, Scenario, Unit, UnitLevel, dispatch
+from scheduler import DAY, InputError, Problem, Scenario, Uncovered, Unit, UnitLevel, dispatch
 
 NEAR = 0.9  # of a limit
 LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
@@ -48,8 +48,12 @@ class NearLimit(NamedTuple):
     max_hours: int | None
 
     @property
+    def km_share(self) -> float:
+        return self.km / self.max_km if self.max_km else 0
+
+    @property
     def share(self) -> float:
-        return max(self.km / self.max_km if self.max_km else 0, self.hours / self.max_hours if self.max_hours else 0)
+        return max(self.km_share, self.hours / self.max_hours if self.max_hours else 0)
 
 
 def near_limits(scenario: Scenario, units: tuple[Unit, ...], counters: tuple[UnitLevel, ...]) -> list[NearLimit]:
@@ -72,9 +76,21 @@ class Overview:
         return list(Publication.objects.filter(date=self.date).select_related("plan", "published_by"))
 
     @property
+    def publication(self) -> Publication | None:
+        """The one in force."""
+        return self.publications[0] if self.publications else None
+
+    @property
     def stored(self) -> StoredPlan | None:
-        """The plan in force."""
-        return self.publications[0].plan if self.publications else None
+        return self.publication.plan if self.publication else None
+
+    @property
+    def uncovered(self) -> tuple[Uncovered, ...]:
+        return self.stored.plan.uncovered if self.stored else ()
+
+    @property
+    def is_closed(self) -> bool:
+        return self.closing is not None
 
     @cached_property
     def closing(self) -> DayClosing | None:
@@ -110,13 +126,21 @@ class Overview:
     def disruptions(self) -> list[Reported]:
         known = self.stored.disruption_ids if self.stored else []
         if self.day is None:
-            return [Reported(row, "planned") for row in Disruption.objects.filter(pk__in=known).select_related("reported_by")]
+            return [
+                Reported(row, "planned")
+                for row in Disruption.objects.filter(pk__in=known).select_related("reported_by")
+            ]
         rows = [Reported(row, "planned" if row.pk in known else "open") for row in self.day.disruptions]
         return rows + [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
 
     @property
     def open_disruptions(self) -> list[Disruption]:
         return [row for row, state in self.disruptions if state == "open"]
+
+    @property
+    def units_out(self) -> set[str]:
+        """Until further notice."""
+        return {row.unit for row in self.day.scenario.outages if row.end is None} if self.day else set()
 
     @cached_property
     def drafts(self) -> list[StoredPlan]:
@@ -129,7 +153,7 @@ class Overview:
     @cached_property
     def awaiting(self) -> StoredPlan | None:
         """The newest valid draft, if it is newer than the plan in force and made from the input as it is."""
-        since = self.publications[0].published_at if self.publications else dt.datetime.min
+        since = self.publication.published_at if self.publication else dt.datetime.min
         draft = next((d for d in self.drafts if d.valid and not d.repeating and d.created_at > since), None)
         if draft is None or self.day is None:
             return None

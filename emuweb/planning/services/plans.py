@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -39,7 +39,11 @@ def judged(scenario: Scenario, plan: Plan, previous: Plan | None) -> tuple[Plan,
 
 def inherited(subject: Subject) -> dict[str, Any]:
     """The fields that tie a new run or plan to the same live input or what-if."""
-    return {"live_digest": subject.live_digest, "disruption_ids": subject.disruption_ids, "whatif_id": subject.whatif_id}
+    return {
+        "live_digest": subject.live_digest,
+        "disruption_ids": subject.disruption_ids,
+        "whatif_id": subject.whatif_id,
+    }
 
 
 def prepare_plan(*, scenario: Scenario, plan: Plan, previous: StoredPlan | None = None, **fields: Any) -> StoredPlan:
@@ -72,10 +76,18 @@ def store_plan(*, scenario: Scenario, plan: Plan, user: Any = None, origin: str 
 
 
 def summary(stored: StoredPlan) -> dict[str, Any]:
-    return {"plan": stored.pk, "date": str(stored.date), "cost": stored.cost, "valid": stored.valid, "note": stored.note}
+    return {
+        "plan": stored.pk,
+        "date": str(stored.date),
+        "cost": stored.cost,
+        "valid": stored.valid,
+        "note": stored.note,
+    }
 
 
-def save_draft(*, base: StoredPlan, plan: Plan, user: Any, note: str = "", pins: Iterable[Pin] | None = None) -> StoredPlan:
+def save_draft(
+    *, base: StoredPlan, plan: Plan, user: Any, note: str = "", pins: Iterable[Pin] | None = None
+) -> StoredPlan:
     """A hand edit of `base`, valid or not. To undo it, go back to its `parent`. `pins` replaces all the pins."""
     return store_plan(
         scenario=base.scenario if pins is None else replace(base.scenario, pins=tuple(pins)),
@@ -99,13 +111,16 @@ def discard(*, plan: StoredPlan, user: Any) -> None:
     audit.record(user=user, action=gettext_noop("discarded"), subject=plan, before=summary(plan))
 
 
+def plans_with_state() -> QuerySet[StoredPlan]:
+    """Each with `published` and `in_force`."""
+    published = Publication.objects.filter(plan=OuterRef("pk"))
+    later = Publication.objects.filter(date=OuterRef("date"), number__gt=OuterRef("number"))
+    states = {"published": Exists(published), "in_force": Exists(published.filter(~Exists(later)))}
+    return StoredPlan.objects.annotate(**states).select_related("created_by")
+
+
 def listed_plans() -> QuerySet[StoredPlan]:
     """Plans worth a line in a list: of a chain of hand edits, only the last."""
-    edited_on = StoredPlan.objects.filter(parent=OuterRef("pk"), origin=StoredPlan.Origin.EDITED)
-    published = Publication.objects.filter(plan=OuterRef("pk"))
-    return (
-        StoredPlan.objects.filter(discarded=False)
-        .annotate(published=Exists(published), edited_on=Exists(edited_on))
-        .exclude(origin=StoredPlan.Origin.EDITED, edited_on=True, published=False)
-        .select_related("created_by")
-    )
+    edited = StoredPlan.Origin.EDITED
+    edited_on = Exists(StoredPlan.objects.filter(parent=OuterRef("pk"), origin=edited, discarded=False))
+    return plans_with_state().filter(~(Q(origin=edited, published=False) & edited_on), discarded=False)

@@ -83,7 +83,9 @@ def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **opt
         ran = {act.key for act in acts if act.key and act.frozen}
     if not plan.is_study and in_force(plan.date) and (clock := clock_minute(scenario)) and clock > (now or 0):
         # The day is running, so what has left since cannot be repaired either.
-        since = {key for key in plan.plan.units_on if (trip := scenario.trips.get(key)) and (now or 0) <= trip.start < clock}
+        since = {
+            key for key in plan.plan.units_on if (trip := scenario.trips.get(key)) and (now or 0) <= trip.start < clock
+        }
         now, ran = clock, (ran or set()) | since
     asked = {"kind": Run.Kind.REPAIR, "previous": plan, "now": now, "ran": ran}
     return start_run(scenario=scenario, user=user, **asked, **inherited(plan), **options)

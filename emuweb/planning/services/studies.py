@@ -46,7 +46,13 @@ def adopt_fleet(*, plan: StoredPlan, user: Any) -> int:
 
 @transaction.atomic
 def create_whatif(
-    *, name: str, user: Any, date: dt.date | None = None, days: int = 1, sizing: bool = False, plan: StoredPlan | None = None
+    *,
+    name: str,
+    user: Any,
+    date: dt.date | None = None,
+    days: int = 1,
+    sizing: bool = False,
+    plan: StoredPlan | None = None,
 ) -> WhatIf:
     """A copy of a plan's input, or else of a date's."""
     if plan:
@@ -72,7 +78,13 @@ def set_changes(*, whatif: WhatIf, changes: Iterable[dispatch.Change], user: Any
     dispatch.what_if(scenario_at(whatif.original_id), changes)
     before, whatif.changes = whatif.changes, [change.to_json() for change in changes]
     whatif.save(update_fields=["changes"])
-    audit.record(user=user, action=gettext_noop("changed"), subject=whatif, before={"changes": before}, after={"changes": whatif.changes})
+    audit.record(
+        user=user,
+        action=gettext_noop("changed"),
+        subject=whatif,
+        before={"changes": before},
+        after={"changes": whatif.changes},
+    )
 
 
 def plan_whatif(*, whatif: WhatIf, user: Any, **options: Any) -> list[Run]:

@@ -53,7 +53,9 @@ def plan_day(request: HttpRequest, date: dt.date) -> HttpResponse:
     form = PlanForm(posted(request), initial={"days": default_days(date)})
     if form.is_valid():
         with errors_into(form):
-            return follow(services.plan_day(date=date, user=request.user, days=form.cleaned_data["days"], **form.options))
+            return follow(
+                services.plan_day(date=date, user=request.user, days=form.cleaned_data["days"], **form.options)
+            )
     return render(request, "planning/plan_day.html", {"form": form, "date": date})
 
 
@@ -84,7 +86,9 @@ def close_day(request: HttpRequest, date: dt.date) -> HttpResponse:
             return redirect("planning:day", date + ONE_DAY)
     overview = Overview(date)
     if overview.closing or overview.stored is None:
-        messages.info(request, _("This day has been closed.") if overview.closing else _("No plan is in force for this day."))
+        messages.info(
+            request, _("This day has been closed.") if overview.closing else _("No plan is in force for this day.")
+        )
         return redirect("planning:day", date)
     scenario, rolled = overview.stored.scenario, rolled_over(overview.stored)
     context = {
@@ -93,6 +97,8 @@ def close_day(request: HttpRequest, date: dt.date) -> HttpResponse:
         "overview": overview,
         "news": not_planned_for(overview.stored),
         "is_early": timezone.now() < to_datetime(date, scenario.start + DAY),
-        "units": [(scenario.unit_by_name[unit.name], rolled.runs[unit.name], unit, unit.minutes / 60) for unit in rolled.units],
+        "units": [
+            (scenario.unit_by_name[unit.name], rolled.runs[unit.name], unit, unit.minutes / 60) for unit in rolled.units
+        ],
     }
     return render(request, "planning/close_day.html", context)

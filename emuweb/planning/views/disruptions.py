@@ -80,7 +80,9 @@ def _report_on(request: HttpRequest, scenario: Scenario) -> HttpResponse:
     if form.is_valid():
         with errors_into(form):
             note, last_date = form.cleaned_data["note"], form.cleaned_data.get("last_date")
-            services.report_disruption(date=date, record=form.record(), user=request.user, note=note, last_date=last_date)
+            services.report_disruption(
+                date=date, record=form.record(), user=request.user, note=note, last_date=last_date
+            )
             return _onward(date)
     context = {
         "form": form,
@@ -114,7 +116,9 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         form = EndForm(scenario, posted(request), initial={"end": _clock(scenario)})
         if form.is_valid():
             with errors_into(form):
-                services.end_disruption(disruption=disruption, date=date, at=form.cleaned_data["end"], user=request.user)
+                services.end_disruption(
+                    disruption=disruption, date=date, at=form.cleaned_data["end"], user=request.user
+                )
                 return _onward(date)
         return render(request, "planning/end_disruption.html", {"form": form, "date": date, "disruption": disruption})
     return redirect("planning:day", date)

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from django.contrib import messages
-from django.db.models import OuterRef, Subquery
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
@@ -10,10 +9,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from emuweb.accounts.roles import Role, requires
+from emuweb.fleet.models import Unit
 from emuweb.planning import services
 from emuweb.planning.forms.fields import errors_into
 from emuweb.planning.forms.runs import FixedDutiesForm, PlanFilter, PublishForm
-from emuweb.planning.models import Publication, StoredPlan
+from emuweb.planning.models import StoredPlan
 from emuweb.planning.services import exports
 from emuweb.planning.services.publishing import obstacle
 from emuweb.planning.services.requests import has_alternatives
@@ -28,12 +28,13 @@ def _stored(pk: int) -> StoredPlan:
 
 @require_safe
 def plans(request: HttpRequest) -> HttpResponse:
-    in_force = Publication.objects.filter(date=OuterRef("date")).values("plan")[:1]
-    rows = services.listed_plans().annotate(in_force=Subquery(in_force)).select_related("whatif")
+    rows = services.listed_plans().select_related("whatif")
     form = PlanFilter(request.GET)
     if form.is_valid():
         rows = rows.filter(**{name: value for name, value in form.cleaned_data.items() if value})
-    return render(request, "planning/plans.html", {"form": form, "page": page_of(request, rows.order_by("-date", "-pk"))})
+    return render(
+        request, "planning/plans.html", {"form": form, "page": page_of(request, rows.order_by("-date", "-pk"))}
+    )
 
 
 @require_safe
@@ -50,6 +51,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         "old": review.old if beside else None,
         "reason": "; ".join(map(str, review.causes))[:300] if is_draft else "",
         "has_alternatives": has_alternatives(stored),
+        "has_fleet": stored.repeating and Unit.objects.exists(),
         "sheets": formats.PLAN_SHEETS,
         "fleet": sorted(stored.report.fleet.items()) if stored.repeating else [],
         "sleeping": [(key.partition(": ")[2], n) for key, n in stored.kpis.items() if key.startswith("sleeping: ")],

@@ -19,14 +19,17 @@ from emuweb.planning.services.freezing import Situation
 from emuweb.planning.services.runs import default_time_limit
 from emuweb.planning.views.common import errors_as_messages, follow, form_view, posted
 from emuweb.tables.errors import Conflict
-from scheduler import DAY, InputError, Trip, TripKey, clock_text, dispatch
+from scheduler import DAY, InputError, TripKey, clock_text, dispatch
 
 
 class Tick(NamedTuple):
     value: str
-    trip: Trip
-    units: list[str]
+    train: str
+    leaves: str
+    arrives: str
+    units: str
     ticked: bool
+    is_next: bool  # the first to leave after the freeze
 
 
 def _minute(situation: Situation, text: str) -> int:
@@ -37,13 +40,26 @@ def _minute(situation: Situation, text: str) -> int:
 
 
 def _ticks(situation: Situation, now: int, ran: Collection[TripKey] | None) -> dict[str, Any]:
-    """The latest departures first, and the next ones first: those are the ones that need correcting."""
     ran = situation.default_ran(now) if ran is None else ran
     crews = situation.stored.plan.units_on
-    trips = (trip for key, trip in situation.scenario.trips.items() if key in crews and trip.start < now + DAY)
-    ticks = [Tick(token(*trip.key), trip, sorted(crews[trip.key]), trip.key in ran) for trip in trips]
-    gone = [tick for tick in reversed(ticks) if tick.trip.start < now]
-    return {"now": now, "ran": ran, "gone": gone, "to_come": ticks[len(gone) :]}
+    horizon = max(situation.scenario.start + DAY, now + DAY // 2)
+    trips = [
+        trip for key, trip in situation.scenario.trips.items() if key in crews and (trip.start < horizon or key in ran)
+    ]
+    upcoming = next((trip for trip in trips if trip.start >= now), None)
+    ticks = [
+        Tick(
+            value=token(*trip.key),
+            train=trip.train,
+            leaves=f"{clock_text(trip.start)} {trip.origin}",
+            arrives=f"{clock_text(trip.end)} {trip.destination}",
+            units=" + ".join(sorted(crews[trip.key])),
+            ticked=trip.key in ran,
+            is_next=trip is upcoming,
+        )
+        for trip in trips
+    ]
+    return {"now": now, "ran": ran, "ticks": ticks}
 
 
 @form_view
@@ -56,12 +72,18 @@ def replan(request: HttpRequest, date: dt.date) -> HttpResponse:
 def _replan(request: HttpRequest, situation: Situation) -> HttpResponse:
     scenario, data = situation.scenario, posted(request)
     now = _minute(situation, (data or request.GET).get("now", ""))
-    initial = {"now": clock_text(now), "date": scenario.date, "time_limit": round(default_time_limit(scenario, Run.Kind.REPLAN))}
+    initial = {
+        "now": clock_text(now),
+        "date": scenario.date,
+        "time_limit": round(default_time_limit(scenario, Run.Kind.REPLAN)),
+    }
     form = FreezeForm(situation, data, initial=initial)
     if form.is_valid():
         with errors_into(form):
             asked = {name: form.cleaned_data[name] for name in ("now", "version", "time_limit")}
-            return follow(services.replan(date=scenario.date, user=request.user, ran=form.ran(), pins=form.pins(), **asked))
+            return follow(
+                services.replan(date=scenario.date, user=request.user, ran=form.ran(), pins=form.pins(), **asked)
+            )
     same_plan = form.is_bound and form.cleaned_data.get("version") == situation.publication.number
     ticks = _ticks(situation, now, form.ran() if same_plan else None)
     pins = [(token(pin.train, pin.date, pin.unit), pin) for pin in situation.standing_pins(now)]

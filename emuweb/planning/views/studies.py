@@ -66,7 +66,13 @@ def copy_plan(request: HttpRequest, pk: int) -> HttpResponse:
 def whatif(request: HttpRequest, pk: int) -> HttpResponse:
     whatif = get_object_or_404(WhatIf, pk=pk)
     scenario, choices = studies.changed_scenario(whatif), topics()
-    topic = request.GET["topic"] if request.GET.get("topic") in choices else "units" if scenario.units else "rule.turnaround_min"
+    topic = (
+        request.GET["topic"]
+        if request.GET.get("topic") in choices
+        else "units"
+        if scenario.units
+        else "rule.turnaround_min"
+    )
     form = ChangeForm(topic, scenario, posted(request))
     if form.is_valid():
         with errors_into(form):

@@ -42,7 +42,9 @@ def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[sche
         return [dispatch.assign_fixed_duties(scenario, source, options, on_progress=report, stop=stop)]
     previous = job["previous"] and formats.plan_from_json(job["previous"])
     ran = None if job["ran"] is None else {(train, dt.date.fromisoformat(date)) for train, date in job["ran"]}
-    return [scheduler.solve(scenario, options, previous=previous, now=job["now"], ran=ran, on_progress=report, stop=stop)]
+    return [
+        scheduler.solve(scenario, options, previous=previous, now=job["now"], ran=ran, on_progress=report, stop=stop)
+    ]
 
 
 def _know_its_place(urgent: bool) -> None:

@@ -119,7 +119,9 @@ class Watch:
             if message["plan"] and (run.objective is None or objective <= run.objective):
                 run.objective, self.best = objective, message["plan"]
             run.lower_bound = max(bound, run.lower_bound or 0)
-            self.points.append({"seconds": self.spent + seconds, "objective": run.objective, "lower_bound": run.lower_bound})
+            self.points.append(
+                {"seconds": self.spent + seconds, "objective": run.objective, "lower_bound": run.lower_bound}
+            )
 
     def _write(self) -> None:
         self.written = time.monotonic()

@@ -1,0 +1,101 @@
+from __future__ import annotations
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from emuweb.api.fields import Moment
+from emuweb.planning import services
+from emuweb.planning.api.values import Day, Record, asked, user_name
+from emuweb.planning.models import Disruption
+from emuweb.planning.services.disruptions import KINDS
+from scheduler import dispatch
+
+FIELDS = "; ".join(
+    f"`{name}`: {', '.join([*kind.required, *(f'[{field}]' for field in kind.optional if field != 'date')])}"
+    for name, kind in KINDS.items()
+)
+
+
+class DisruptionSerializer(serializers.ModelSerializer[Disruption]):
+    text = serializers.CharField(source="__str__", read_only=True)
+    details = serializers.DictField(read_only=True)
+    reported_by = user_name("reported_by")
+
+    class Meta:
+        model = Disruption
+        fields = (
+            "id",
+            "date",
+            "last_date",
+            "kind",
+            "details",
+            "text",
+            "note",
+            "withdrawn",
+            "reported_by",
+            "reported_at",
+        )
+        read_only_fields = fields
+
+
+class Report(Record):
+    date = Day(help_text="The service day.")
+    kind = serializers.ChoiceField(list(KINDS), help_text=f"Each takes its own fields. {FIELDS}.")
+    note = serializers.CharField(max_length=300, allow_blank=True, default="")
+    train = serializers.CharField(max_length=100, required=False)
+    unit = serializers.CharField(max_length=100, required=False)
+    minutes = serializers.IntegerField(required=False, help_text="Adds to any earlier delay.")
+    running = serializers.BooleanField(required=False, help_text="The train left on time; only its arrival is late.")
+    origin = serializers.CharField(max_length=100, required=False)
+    destination = serializers.CharField(max_length=100, required=False)
+    start = Moment(required=False)
+    end = Moment(required=False)
+    km = serializers.IntegerField(required=False)
+    cars = serializers.IntegerField(required=False)
+    max_cars = serializers.IntegerField(required=False)
+    types = serializers.ListField(child=serializers.CharField(), required=False)
+    depot = serializers.CharField(max_length=100, required=False)
+    inspection_tracks = serializers.IntegerField(required=False)
+    capacity_units = serializers.IntegerField(required=False)
+    last_date = Day(required=False, help_text="For `depot_tracks`. Default: until further notice.")
+
+
+class Ending(Record):
+    date = Day(help_text="The service day on which it is reported.")
+    end = Moment()
+
+
+class Disruptions(viewsets.ReadOnlyModelViewSet[Disruption]):
+    """What has been reported. Failures and closures last into later days."""
+
+    queryset = Disruption.objects.select_related("reported_by").order_by("-pk")
+    serializer_class = DisruptionSerializer
+    filterset_fields = ("date", "kind", "withdrawn")
+
+    @extend_schema(request=Report, responses={201: DisruptionSerializer})
+    def create(self, request: Request) -> Response:
+        """Report a disruption."""
+        data = asked(Report, request)
+        about = {name: data.pop(name, None) for name in ("date", "note", "last_date")}
+        row = services.report_disruption(record=dispatch.Disruption.from_json(data), user=request.user, **about)
+        return Response(DisruptionSerializer(row).data, 201)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Plan as if it had not happened."""
+        services.withdraw_disruption(disruption=(row := self.get_object()), user=request.user)
+        return Response(DisruptionSerializer(row).data)
+
+    @extend_schema(request=Ending, responses={201: DisruptionSerializer})
+    @action(detail=True, methods=["post"])
+    def end(self, request: Request, pk: str) -> Response:
+        """Give a closure or a failure its end. A new report replaces this one."""
+        data = asked(Ending, request)
+        row = services.end_disruption(
+            disruption=self.get_object(), date=data["date"], at=data["end"], user=request.user
+        )
+        return Response(DisruptionSerializer(row).data, 201)

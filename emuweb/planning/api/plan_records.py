@@ -1,0 +1,131 @@
+"""What the API takes and tells about plans."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django_filters import rest_framework as filters
+from rest_framework import serializers
+
+from emuweb.planning import services
+from emuweb.planning.api.values import (
+    Day,
+    Finding,
+    Limit,
+    Minute,
+    Record,
+    Sentence,
+    TrainRef,
+    UncoveredTrain,
+    user_name,
+)
+from emuweb.planning.models import Publication, StoredPlan
+from emuweb.planning.services.freezing import MOST_DAYS
+from emuweb.planning.services.requests import MOST_DUTY_DAYS
+
+
+class PlanSerializer(serializers.ModelSerializer[StoredPlan]):
+    created_by = user_name("created_by")
+    gap = serializers.FloatField(read_only=True, allow_null=True)
+    kpis = serializers.DictField(child=serializers.FloatField(), read_only=True)
+    published = serializers.BooleanField(read_only=True)
+    in_force = serializers.BooleanField(read_only=True)
+
+    class Meta:
+        model = StoredPlan
+        fields = (
+            *("id", "date", "days", "repeating", "origin", "note", "run", "parent", "previous", "whatif"),
+            *("valid", "published", "in_force", "discarded", "fault_count", "uncovered_count"),
+            *("cost", "change_cost", "lower_bound", "gap", "kpis", "created_by", "created_at"),
+        )
+        read_only_fields = fields
+
+
+class PlanDetailSerializer(PlanSerializer):
+    stale = serializers.SerializerMethodField(help_text="Its input has changed since it was made.")
+    now = Minute(source="plan.now", read_only=True, allow_null=True)
+    cost_parts = serializers.DictField(source="report.cost_parts", child=serializers.IntegerField(), read_only=True)
+    faults = Finding(source="report.faults", many=True, read_only=True)
+    uncovered = UncoveredTrain(source="plan.uncovered", many=True, read_only=True)
+    notices = serializers.ListField(child=Sentence(), read_only=True)
+
+    class Meta(PlanSerializer.Meta):
+        fields = (*PlanSerializer.Meta.fields, "stale", "now", "cost_parts", "faults", "uncovered", "notices")  # type: ignore[assignment]
+
+    def get_stale(self, stored: StoredPlan) -> bool:
+        return services.is_stale(stored)
+
+
+class PlanFilter(filters.FilterSet):
+    published = filters.BooleanFilter()
+    in_force = filters.BooleanFilter()
+
+    class Meta:
+        model = StoredPlan
+        fields = ("date", "origin", "valid", "repeating")
+
+
+class PublicationSerializer(serializers.ModelSerializer[Publication]):
+    version = serializers.IntegerField(source="number", read_only=True)
+    published_by = user_name("published_by")
+
+    class Meta:
+        model = Publication
+        fields = ("id", "date", "version", "plan", "reason", "published_by", "published_at")
+        read_only_fields = fields
+
+
+class Publishing(Record):
+    replaces = serializers.IntegerField(
+        min_value=0, max_value=10**6, default=0, help_text="The version in force that you have seen; 0 for none."
+    )
+    reason = serializers.CharField(max_length=300, allow_blank=True, default="")
+
+
+class ManualPlan(Record):
+    date = Day()
+    file = serializers.FileField(help_text="A sheet of duties or rosters, a plan's JSON, or a GTFS feed with blocks.")
+    days = serializers.IntegerField(min_value=1, max_value=MOST_DAYS, required=False)
+
+
+class FixedDuties(Limit):
+    date = Day(required=False, help_text="The first day. Default: the plan's.")
+    days = serializers.IntegerField(min_value=1, max_value=MOST_DUTY_DAYS)
+
+
+class OrderRecord(Record):
+    kind = serializers.CharField(help_text="train, empty or inspection")
+    time = Minute(source="minute")
+    place = serializers.CharField()
+    trip = TrainRef(source="key", allow_null=True)
+    units = serializers.ListField(child=serializers.CharField())
+    old_units = serializers.ListField(child=serializers.CharField())
+    text = Sentence()
+
+
+class Orders(Record):
+    against = serializers.IntegerField(source="old.pk", allow_null=True, help_text="The plan that this one replaces.")
+    cost_change = serializers.IntegerField(allow_null=True)
+    orders = OrderRecord(many=True)
+
+
+class AdoptedFleet(Record):
+    units = serializers.IntegerField()
+
+
+class ComparedRow(Record):
+    key = serializers.CharField()
+    name = Sentence(source="label")
+    a = serializers.FloatField()
+    b = serializers.FloatField()
+    difference = serializers.FloatField()
+
+
+class Comparison(Record):
+    indicators = ComparedRow(many=True)
+    costs = ComparedRow(many=True)
+    units = serializers.SerializerMethodField(help_text="Those whose rosters differ.")
+    trains = TrainRef(many=True, help_text="Those whose units differ.")
+
+    def get_units(self, comparison: Any) -> list[str]:
+        return [row.unit for row in comparison.rosters]

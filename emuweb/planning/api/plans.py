@@ -1,0 +1,189 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import get_language
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import parsers, serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from emuweb.planning import services
+from emuweb.planning.api import plan_records as records
+from emuweb.planning.api.runs import STARTED, started
+from emuweb.planning.api.values import Day, Limit, Record, Sentence, asked
+from emuweb.planning.models import Publication, StoredPlan
+from emuweb.planning.services import exports, studies
+from emuweb.planning.services.plans import plans_with_state
+from emuweb.planning.services.review import Review
+from emuweb.planning.views.plans import download
+from emuweb.workbench import services as workbench
+from scheduler import dispatch, formats
+
+DRAFTED = {status.HTTP_201_CREATED: records.PlanDetailSerializer}
+
+
+class ExportQuery(Record):
+    kind = serializers.ChoiceField(
+        exports.EXPORTS, default="json", help_text="`scenario` is the plan's input, as a zip."
+    )
+    sheet = serializers.ChoiceField(list(formats.PLAN_SHEETS), default="rosters", help_text="The table of a CSV file.")
+
+
+class HandEdit(Record):
+    action = serializers.ChoiceField(workbench.ACTIONS)
+    unit = serializers.CharField(default="", allow_blank=True, help_text="Blank for an uncovered train.")
+    train = serializers.CharField(default="", allow_blank=True)
+    date = Day(required=False)
+    to = serializers.CharField(default="", allow_blank=True, help_text="The unit to give it to, or to swap with.")
+
+
+class LegalUnits(Record):
+    units = serializers.ListField(child=serializers.CharField())
+
+
+class WhyQuery(Record):
+    train = serializers.CharField()
+    date = Day(required=False)
+    unit = serializers.CharField(required=False)
+
+
+class Explanation(Record):
+    title = Sentence()
+    lines = serializers.ListField(child=Sentence())
+
+
+class CompareQuery(Record):
+    other = serializers.IntegerField(min_value=1, max_value=2**62, help_text="Plan `b`; this one is `a`.")
+
+
+def shown(stored: StoredPlan, code: int = status.HTTP_200_OK) -> Response:
+    stored = plans_with_state().get(pk=stored.pk)
+    return Response(records.PlanDetailSerializer(stored, context={"date": stored.date}).data, code)
+
+
+class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
+    """Stored plans. None ever changes: an edit or a re-plan is a new one."""
+
+    queryset = StoredPlan.objects.none()
+    serializer_class = records.PlanSerializer
+    filterset_class = records.PlanFilter
+
+    def get_queryset(self) -> Any:
+        return services.listed_plans() if self.action == "list" else plans_with_state()
+
+    @extend_schema(responses=records.PlanDetailSerializer)
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        """A plan with the validator's findings. Its rosters are in the export."""
+        return shown(self.get_object())
+
+    @extend_schema(request=records.ManualPlan, responses=DRAFTED)
+    @action(detail=False, methods=["post"], parser_classes=[parsers.MultiPartParser])
+    def manual(self, request: Request) -> Response:
+        """Import a manual plan, to be validated and costed."""
+        return shown(services.import_plan(user=request.user, **asked(records.ManualPlan, request)), 201)
+
+    @extend_schema(parameters=[ExportQuery], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def export(self, request: Request, pk: str) -> HttpResponse:
+        """Download the plan, or its input."""
+        return download(
+            exports.export(self.get_object(), language=get_language() or "en", **asked(ExportQuery, request))
+        )
+
+    @extend_schema(responses=records.Orders)
+    @action(detail=True)
+    def orders(self, request: Request, pk: str) -> Response:
+        """What is done differently from the plan that this one replaces."""
+        stored = self.get_object()
+        return Response(records.Orders(Review(stored), context={"date": stored.date}).data)
+
+    @extend_schema(request=records.Publishing, responses={201: records.PublicationSerializer})
+    @action(detail=True, methods=["post"])
+    def publish(self, request: Request, pk: str) -> Response:
+        """Put the plan in force for its date."""
+        publication = services.publish(plan=self.get_object(), user=request.user, **asked(records.Publishing, request))
+        return Response(records.PublicationSerializer(publication).data, 201)
+
+    @extend_schema(request=None, responses=records.PlanDetailSerializer)
+    @action(detail=True, methods=["post"])
+    def discard(self, request: Request, pk: str) -> Response:
+        """Take a draft off the lists."""
+        services.discard(plan=(stored := self.get_object()), user=request.user)
+        return shown(stored)
+
+    @extend_schema(request=Limit, responses=STARTED)
+    @action(detail=True, methods=["post"])
+    def alternatives(self, request: Request, pk: str) -> Response:
+        """Seek up to five clearly different plans near the best."""
+        return started(services.start_alternatives(plan=self.get_object(), user=request.user, **asked(Limit, request)))
+
+    @extend_schema(request=records.FixedDuties, responses=STARTED)
+    @action(detail=True, methods=["post"], url_path="fixed-duties")
+    def fixed_duties(self, request: Request, pk: str) -> Response:
+        """Keep the plan's duties, and give them units for up to 31 days."""
+        stored = self.get_object()
+        data = {"date": stored.date} | asked(records.FixedDuties, request)
+        return started(services.start_fixed_duties(plan=stored, user=request.user, **data))
+
+    @extend_schema(request=None, responses=records.AdoptedFleet)
+    @action(detail=True, methods=["post"], url_path="adopt-fleet")
+    def adopt_fleet(self, request: Request, pk: str) -> Response:
+        """Replace the stored units by those that a repeating plan needs."""
+        return Response({"units": studies.adopt_fleet(plan=self.get_object(), user=request.user)})
+
+    @extend_schema(request=HandEdit, responses=DRAFTED)
+    @action(detail=True, methods=["post"])
+    def edit(self, request: Request, pk: str) -> Response:
+        """Move a train or the rest of a roster, swap two units, pin or unpin. Gives a new draft."""
+        edit = workbench.Edit(**asked(HandEdit, request))
+        return shown(workbench.edit_plan(plan=self.get_object(), edit=edit, user=request.user), 201)
+
+    @extend_schema(parameters=[HandEdit], responses=LegalUnits)
+    @action(detail=True, url_path="legal-units")
+    def legal_units(self, request: Request, pk: str) -> Response:
+        """The units `to` which an edit would break no rule."""
+        edit = workbench.Edit(**asked(HandEdit, request))
+        return Response({"units": workbench.legal_units(plan=self.get_object(), edit=edit)})
+
+    @extend_schema(request=None, responses=records.PlanDetailSerializer)
+    @action(detail=True, methods=["post"])
+    def undo(self, request: Request, pk: str) -> Response:
+        """Discard a hand edit. Gives the plan as it was before."""
+        return shown(workbench.undo(plan=self.get_object(), user=request.user))
+
+    @extend_schema(request=None, responses=STARTED)
+    @action(detail=True, methods=["post"])
+    def repair(self, request: Request, pk: str) -> Response:
+        """Re-plan around the edits made by hand."""
+        return started(workbench.repair(plan=self.get_object(), user=request.user))
+
+    @extend_schema(parameters=[WhyQuery], responses=Explanation(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def why(self, request: Request, pk: str) -> Response:
+        """Why a train has its unit, or what would cover it."""
+        sections = workbench.explain(plan=self.get_object(), **asked(WhyQuery, request))
+        return Response(Explanation([{"title": title, "lines": lines} for title, lines in sections], many=True).data)
+
+    @extend_schema(parameters=[CompareQuery], responses=records.Comparison)
+    @action(detail=True)
+    def compare(self, request: Request, pk: str) -> Response:
+        """Indicators, cost by part, and what differs."""
+        a, b = self.get_object(), get_object_or_404(StoredPlan, pk=asked(CompareQuery, request)["other"])
+        return Response(records.Comparison(dispatch.compare(a.scenario, a.plan, b.scenario, b.plan)).data)
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        """On one plan, `date` is a train's date and no filter."""
+        return super().filter_queryset(queryset) if self.action == "list" else queryset
+
+
+class Publications(viewsets.ReadOnlyModelViewSet[Publication]):
+    """Who put which plan in force, when and why. A date's highest version is in force."""
+
+    queryset = Publication.objects.select_related("published_by")
+    serializer_class = records.PublicationSerializer
+    filterset_fields = ("date",)

@@ -1,0 +1,103 @@
+from __future__ import annotations
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from emuweb.planning import services
+from emuweb.planning.api.values import Day, Search, asked, user_name
+from emuweb.planning.models import Run, RunPoint
+from emuweb.planning.services.freezing import MOST_DAYS
+from emuweb.planning.services.studies import size_fleet
+
+
+class RunSerializer(serializers.ModelSerializer[Run]):
+    created_by = user_name("created_by")
+    gap = serializers.FloatField(read_only=True, allow_null=True)
+    messages = serializers.ListField(child=serializers.CharField(), read_only=True)
+    plan = serializers.SerializerMethodField(help_text="The result, once the run has ended with one.")
+
+    class Meta:
+        model = Run
+        fields = (
+            *(
+                "id",
+                "kind",
+                "status",
+                "date",
+                "days",
+                "repeating",
+                "whatif",
+                "previous",
+                "method",
+                "time_limit",
+                "seed",
+            ),
+            *("objective", "lower_bound", "gap", "stop_requested", "attempt", "messages", "plan", "plans"),
+            *("created_by", "created_at", "started_at", "finished_at"),
+        )
+        read_only_fields = fields
+
+    def get_plan(self, run: Run) -> int | None:
+        return next((stored.pk for stored in sorted(run.plans.all(), key=lambda stored: stored.rank)), None)
+
+
+class RunPointSerializer(serializers.ModelSerializer[RunPoint]):
+    class Meta:
+        model = RunPoint
+        fields = ("seconds", "objective", "lower_bound")
+
+
+class RunProgressSerializer(RunSerializer):
+    points = RunPointSerializer(many=True, read_only=True)
+
+    class Meta(RunSerializer.Meta):
+        fields = (*RunSerializer.Meta.fields, "points")  # type: ignore[assignment]
+
+
+class NewRun(Search):
+    date = Day()
+    days = serializers.IntegerField(
+        min_value=1,
+        max_value=MOST_DAYS,
+        required=False,
+        help_text="Default: 2 if the next day has a timetable, else 1.",
+    )
+    horizon = serializers.ChoiceField(["dated", "repeating"], default="dated", help_text="`repeating` sizes the fleet.")
+    with_fleet = serializers.BooleanField(default=False, help_text="Repeating: use no more than the stored fleet.")
+
+
+STARTED = {status.HTTP_202_ACCEPTED: RunSerializer}
+
+
+def started(run: Run) -> Response:
+    return Response(RunSerializer(run).data, status.HTTP_202_ACCEPTED)
+
+
+class Runs(viewsets.ReadOnlyModelViewSet[Run]):
+    """Searches for a plan, with their progress."""
+
+    queryset = Run.objects.defer("ran").select_related("created_by").prefetch_related("plans")
+    filterset_fields = ("date", "status", "kind")
+
+    def get_serializer_class(self) -> Any:
+        return RunProgressSerializer if self.action == "retrieve" else RunSerializer
+
+    @extend_schema(request=NewRun, responses=STARTED)
+    def create(self, request: Request) -> Response:
+        """Plan a date. The same request, while its run is under way, returns that run."""
+        data = asked(NewRun, request)
+        days, with_fleet = data.pop("days", None), data.pop("with_fleet")
+        if data.pop("horizon") == "repeating":
+            return started(size_fleet(user=request.user, with_fleet=with_fleet, **data))
+        return started(services.plan_day(user=request.user, days=days, **data))
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def stop(self, request: Request, pk: str) -> Response:
+        """Stop and keep the best."""
+        return Response(RunSerializer(services.stop_run(run=self.get_object(), user=request.user)).data)

@@ -1,0 +1,98 @@
+"""Fields and records that several endpoints share."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, TypeVar
+
+from django.utils.translation import get_language
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from emuweb.api.fields import Moment
+from emuweb.planning.forms.fields import PLAUSIBLE_DATE
+from emuweb.planning.services.runs import LONGEST_RUN, METHODS
+from scheduler import to_datetime
+
+Record = serializers.Serializer[Any]
+R = TypeVar("R", bound=Record)
+
+
+def asked(kind: type[R], request: Request) -> dict[str, Any]:
+    """The validated body, or the query of a GET."""
+    serializer = kind(data=request.query_params if request.method in ("GET", "HEAD") else request.data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+class Day(serializers.DateField):
+    default_validators = PLAUSIBLE_DATE
+
+
+class Sentence(serializers.CharField):
+    """In the request's language."""
+
+    def to_representation(self, value: Any) -> str:
+        return value.in_language(get_language() or "en") if hasattr(value, "in_language") else str(value)
+
+
+class Minute(Moment):
+    """A minute of the plan's clock as a local time. The serializer's context gives the `date`."""
+
+    def to_representation(self, value: Any) -> Any:
+        return super().to_representation(to_datetime(self.context["date"], value))
+
+
+class Finite(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if math.isnan(value := super().to_internal_value(data)):
+            self.fail("invalid")
+        return value
+
+
+def user_name(field: str) -> serializers.CharField:
+    return serializers.CharField(source=f"{field}.username", read_only=True, allow_null=True)
+
+
+class TrainRef(Record):
+    train = serializers.CharField(max_length=100)
+    date = Day(required=False, help_text="Its service date. Default: the plan's first day.")
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return {"train": instance[0], "date": instance[1].isoformat()}
+
+
+class PinRecord(Record):
+    train = serializers.CharField(max_length=100)
+    unit = serializers.CharField(max_length=100)
+    date = Day(required=False)
+
+
+class Finding(Record):
+    rule = serializers.CharField()
+    message = Sentence()
+    unit = serializers.CharField(allow_null=True)
+    trip = TrainRef(allow_null=True)
+    place = serializers.CharField(allow_null=True)
+    time = Minute(source="minute", allow_null=True)
+
+
+class UncoveredTrain(Record):
+    train = serializers.CharField()
+    date = Day()
+    reason = Sentence()
+
+
+class Limit(Record):
+    time_limit = Finite(
+        min_value=1,
+        max_value=LONGEST_RUN,
+        required=False,
+        help_text="Seconds. Default: 30 for a bureau's day, 10 for a re-plan.",
+    )
+
+
+class Search(Limit):
+    gap = Finite(min_value=0, max_value=1, required=False, help_text="The relative gap to stop at. Default: 0.0001.")
+    seed = serializers.IntegerField(min_value=0, max_value=2**31 - 1, required=False)
+    method = serializers.ChoiceField(list(METHODS), required=False)
