@@ -43,15 +43,17 @@ class Description:
 def describe(entry: AuditEntry) -> Description:
     try:
         meta = apps.get_model(entry.kind)._meta
-        kind, labels = str(meta.verbose_name), {field.name: str(field.verbose_name) for field in meta.fields}
+        kind, fields = str(meta.verbose_name), {field.name: field for field in meta.fields}
     except (LookupError, ValueError):  # a text, or a model that a later release dropped
-        kind, labels = entry.kind, {}
+        kind, fields = entry.kind, {}
     before, after = (side if isinstance(side, dict) else {"": side} for side in (entry.before, entry.after))
-    changes = [
-        (labels.get(name, name), _shown(before.get(name)), _shown(after.get(name)))
-        for name in before | after
-        if _shown(before.get(name)) != _shown(after.get(name))
-    ]
+    changes = []
+    for name in before | after:
+        field = fields.get(name)
+        words = {str(value): str(word) for value, word in field.flatchoices} if field else {}
+        old, new = (words.get(text, text) for text in (_shown(before.get(name)), _shown(after.get(name))))
+        if old != new:
+            changes.append((gettext(str(field.verbose_name) if field else name), old, new))
     return Description(gettext(entry.action), kind, changes)
 
 

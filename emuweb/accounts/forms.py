@@ -66,7 +66,9 @@ class TokenForm(forms.Form):
 
 
 class AuditFilter(forms.Form):
-    user = forms.ModelChoiceField(User.objects.all(), label=_("Who"), required=False, to_field_name="username")
+    user = forms.ModelChoiceField(
+        User.objects.all(), label=_("Who"), empty_label=_("Anyone"), required=False, to_field_name="username"
+    )
     q = forms.CharField(label=_("Subject contains"), required=False)
     since = forms.DateField(label=_("From day"), required=False, widget=forms.DateInput(attrs={"type": "date"}))
     until = forms.DateField(label=_("To day"), required=False, widget=forms.DateInput(attrs={"type": "date"}))

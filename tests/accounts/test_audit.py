@@ -9,7 +9,7 @@ from emuweb.accounts.audit import describe, record
 def test_an_entry_shows_only_what_changed(dispatcher):
     before, after = {"role": "viewer", "full_name": "Li"}, {"role": "dispatcher", "full_name": "Li"}
     entry = record(user=dispatcher, action="changed", subject=dispatcher, before=before, after=after)
-    assert describe(entry).changes == [("role", "viewer", "dispatcher")]
+    assert describe(entry).changes == [("role", "Viewer", "Dispatcher")]
 
 
 def test_values_that_json_lacks_are_kept_as_text(db):

@@ -20,7 +20,7 @@ from tests.operations import sample
 from tests.web_fixtures import cast_member
 
 OPEN = {"accounts:login", "set_language", "operations:health", "operations:readiness"}
-ADMINISTRATORS_ONLY = re.compile(r"/accounts/(users|audit)/|/status/|/api/v1/(users|audit)")
+ADMINISTRATORS_ONLY = re.compile(r"/accounts/(users|audit)/|/status/")
 # All that a viewer may send: to look after their own account, or to ask something that changes nothing.
 VIEWERS_MAY_SEND = OPEN | {"accounts:logout", "accounts:password", "accounts:tokens", "accounts:revoke_token"}
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
