@@ -141,7 +141,7 @@ def _check_depots(rows: list[Row], log: Log) -> None:
                 log.fault(
                     row,
                     column,
-                    f"row {other.number} gives {other[column]} for the same depot: give the whole depot's, once or on each row",
+                    f"row {other.number} gives {other[column]} for the same depot: give the whole depot's",
                     f"第 {other.number} 行同一动车所的此项为 {other[column]}：请填写全所的数值，各行须一致",
                 )
 

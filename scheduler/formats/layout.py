@@ -16,7 +16,10 @@ Words = Mapping[str, tuple[str, int]]
 Line = tuple[int, list[str]]  # a row's number and its cells
 
 _TOTAL = r"(?:(?:grand|sub)-? ?)?totals?(?:[ :(].*)?|sum:?|(?:合 *计|总 *计|小 *计|共 *计|汇总|总数).*|共 ?\d+.*"
-_NOTE = r"(?:notes?|remarks?|source|注|备注|附注|说明|制表人?|审核人?|填表人?|打印时间|导出时间|数据来源) ?\d?:.*|第 ?\d+ ?页.*"
+_NOTE = (
+    r"(?:notes?|remarks?|source|注|备注|附注|说明|制表人?|审核人?|填表人?|打印时间|导出时间|数据来源) ?\d?:.*"
+    r"|第 ?\d+ ?页.*"
+)
 _RULING = r"```\w*|[-=:+_ ]*"
 _HINTS = ("hhmm", "hmm", "hhmmss", "时分", "yyyymmdd", "text", "")
 _DEPTH = 40  # rows that may come before the header

@@ -151,8 +151,9 @@ class Reader:
             from scheduler.formats import gtfs
 
             source = gtfs.Source(*self.opened.feeds[0], self.options, self.log)
-            self.feed = source.describe()
-            self._take(source.scenario(), ("timetable", "stations", "sections", "types", "depots"))
+            self.feed = source.feed
+            scenario = gtfs.feed_scenario(source, self.options.date)
+            self._take(scenario, ("timetable", "stations", "sections", "types", "depots"))
 
     def _take(self, scenario: Scenario, tables: Iterable[str]) -> None:
         checks.check_settings(scenario, self.log)

@@ -107,7 +107,13 @@ def describe_unread(grid: Grid) -> Sheet:
 
 
 def read_sheet(
-    grid: Grid, table: Table, header: Header, calendar: Calendar, options: ReadOptions, log: Log
+    grid: Grid,
+    table: Table,
+    header: Header,
+    calendar: Calendar,
+    options: ReadOptions,
+    log: Log,
+    note_unknown: bool = True,
 ) -> tuple[Sheet, list[Row]]:
     header = _one_each(grid, header, log)
     columns = {each.name: each for each in table.columns + table.extra}
@@ -118,7 +124,8 @@ def read_sheet(
     lines, units = data_lines(grid, header, names, log)
     sheet = describe(grid, table.name, header, lines, options.mapping.get(table.name, {}))
     missing = missing_columns(table, header)
-    _report_columns(sheet, table, missing, log)
+    if note_unknown:
+        _report_columns(sheet, table, missing, log)
     contract = all(rank == 0 for _, rank in header.matches.values())
     origin = Origin(grid.name, {name: str(header.texts[at]) for name, at in position.items()}, contract)
     rows = [Row(origin, number) for number, _ in lines]

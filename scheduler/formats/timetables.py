@@ -26,8 +26,9 @@ def trains_from_stops(stops: list[Row], log: Log) -> list[Row]:
     runs = _runs(stops, log)
     # Most lists give the km from the origin. Where they mostly go up and down, they are from the stop before.
     distances = [[stop["km"] for stop in run if "km" in stop] for run in runs]
-    falling = [each != sorted(each) for each in distances if len(each) > 3]
-    by_leg = 2 * sum(falling) > len(falling)
+    falling = [later < earlier for each in distances for earlier, later in pairwise(each[1:])]
+    header = plain(stops[0].origin.headers.get("km", "")) if stops else ""
+    by_leg = 3 * sum(falling) > max(len(falling), 3) or "区间" in header or "站间" in header
     if by_leg:
         log.note(stops[0], "km", "read as the km from stop to stop, and added up", "按站间里程读取并已累加")
     return [_train(run, by_leg, log) for run in runs]

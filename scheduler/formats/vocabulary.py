@@ -40,9 +40,11 @@ _COLUMN_WORDS = {
     " 终点 终止站 终到车站 到达车站 终到站名 目的地 目的站 抵达站 ~ 到站 终到 至 b 站2 车站2 station2 stationb",
     "departure": "dep depart departs departuretime deptime departtime 开点 开时 发点 发时 出发时间 出发时刻 发车时间"
     " 发车时刻 开车时间 开车时刻 始发时间 始发时刻 离站时间 离站时刻 图定开点 ~ start starttime 出发 发车 开车 始发 开",
-    "arrival": "arr arrive arrives arrivaltime arrtime arrivetime 到点 到时 到达时间 到达时刻 到站时间 到站时刻 终到时间"
+    "arrival": "arr arrive arrives arrivaltime arrtime arrivetime 到点 到时 到达时间 到达时刻 到站时间"
+    " 到站时刻 终到时间"
     " 终到时刻 抵达时间 抵达时刻 图定到点 ~ end endtime 到达 抵达 终到 到站 到",
-    "km": "distance dist kms kilometres kilometers mileage distancekm length lengthkm 里程 公里 距离 公里数 里程数 运行里程"
+    "km": "distance dist kms kilometres kilometers mileage distancekm length lengthkm 里程 公里 距离 公里数"
+    " 里程数 运行里程"
     " 运行距离 走行里程 走行公里 区间里程 累计里程 全程 运营里程 区间距离 长度 ~ miles",
     "cars": "carcount numberofcars coaches carriages mincars 辆数 编组辆数 车厢数 节数 车辆数 最小编组 ~ formation"
     " consist composition 编组 编组形式 编组方式 列车编组",
@@ -58,23 +60,29 @@ _COLUMN_WORDS = {
     "location": _PLACE,
     "hours": "hourssinceinspection hrs hoursrun 小时 小时数 修后时间 检修后时间 检修后小时 运行小时 运行时间 已运行时间"
     " 累计时间 累计小时 走行时间 运用时间 ~ time 时间 h",
-    "ready": "readytime readyat available availablefrom 可用时间 就绪时间 就绪时刻 最早可用时间 可出库时间 最早出库时间",
+    "ready": "readytime readyat available availablefrom 可用时间 就绪时间 就绪时刻 最早可用时间 可出库时间"
+    " 最早出库时间",
     "formation": "coupledgroup group 重联编号 重联组 重联标记 编组号 编组标识 编组标签 ~ 编组 重联",
     "max_coupled": "maxunits maximumcoupled 最大重联 最大重联组数 最多重联 重联数 重联上限 最大连挂数 最大编组数",
-    "max_km": "kmlimit maximumkm maxdistance 最大里程 里程限制 检修里程 里程周期 检修里程周期 定检里程 一级修里程 最大公里",
+    "max_km": "kmlimit maximumkm maxdistance 最大里程 里程限制 检修里程 里程周期 检修里程周期 定检里程"
+    " 一级修里程 最大公里",
     "max_hours": "hourlimit hourslimit maximumhours 最大小时 最大小时数 时间上限 时间限制 最大时间 最长时间 时间周期"
     " 检修时间周期 一级修时间 检修周期",
     "cost_per_km": "kmcost 每公里费用 公里成本 单位成本 单位里程成本 运行成本 ~ cost 成本",
     "depot": "depotname yard 动车所名称 动车运用所 运用所 动车段 车辆段 车库 机厂 ~ name 名称",
-    "link_km": "linkdistance 联络线里程 联络线长度 联络线公里 走行线长度 走行线公里 走行里程 走行距离 出入库里程 出入段里程"
+    "link_km": "linkdistance 联络线里程 联络线长度 联络线公里 走行线长度 走行线公里 走行里程 走行距离"
+    " 出入库里程 出入段里程"
     " ~ km distance link 里程 距离 公里 联络线 走行线",
     "link_min": "linkminutes linktime 联络线时间 联络线时分 联络线分钟 走行线时间 走行时分 出入库时间 出入段时间"
     " ~ minutes min time 时间 分钟 运行时间 时分",
-    "capacity_units": "capacity room maxunits 容量 存车容量 存车数 最大存车数 存车上限 存放能力 容纳组数 ~ units 能力 组数",
+    "capacity_units": "capacity room maxunits 容量 存车容量 存车数 最大存车数 存车上限 存放能力 容纳组数 ~"
+    " units 能力 组数",
     "inspection_tracks": "检修线 检修股道 检修股道数 检修线数量 检查线 检查线数 检查库线 检修能力 ~ tracks",
-    "turnaround_min": "turnaround turnaroundtime turnaroundminutes turn 折返 折返时分 最小折返时间 最短折返时间 接续时间",
+    "turnaround_min": "turnaround turnaroundtime turnaroundminutes turn 折返 折返时分 最小折返时间"
+    " 最短折返时间 接续时间",
     "overnight_units": "overnight stabling 过夜 过夜能力 过夜数 过夜车组数 可过夜组数 过夜容量 驻站组数 ~ 存车能力",
-    "minutes": "min mins runningtime runtime traveltime duration 分钟 时分 运行时间 区间运行时间 运行分钟 历时 ~ time 时间",
+    "minutes": "min mins runningtime runtime traveltime duration 分钟 时分 运行时间 区间运行时间 运行分钟"
+    " 历时 ~ time 时间",
     "units": "count target targetunits quantity 数量 目标 目标组数 目标数量 车组数 动车组数",
     "start": "starttime begin begins since 开始 开始时刻 起始时间 ~ from",
     "end": "endtime ends until 结束 结束时刻 截止时间 终止时间 恢复时间 ~ to",
