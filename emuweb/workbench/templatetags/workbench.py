@@ -40,7 +40,7 @@ def gantt(
     plan, report = stored.plan, stored.report
     if scenario:
         plan = replace(dispatch.carried_over(scenario, plan), uncovered=plan.uncovered)
-        report = scheduler.validate(scenario, plan)
+        report, old = scheduler.validate(scenario, plan), old or stored
     faults = report.faults if faults is None or faults == "" else tuple(faults)
     now = now if isinstance(now, int) else plan.now
     chart = Chart(scenario or stored.scenario, plan, report, faults, old.plan if old else None, now)
@@ -57,7 +57,7 @@ def gantt(
         "has_old": bool(old),
         "has_pins": bool(chart.scenario.pinned),
         "has_outages": bool(chart.scenario.outages),
-        "modules": MODULES.split() + ["drag", "edit"] * editing,
+        "modules": MODULES.split() + ["chooser", "drag", "edit"] * editing,
         "short": short,
         "editing": editing,
     }

@@ -11,13 +11,12 @@ class Drag {
     const acts = action === "rest" ? act.unit.acts.slice(act.unit.acts.indexOf(act)) : [act];
     const bars = acts.map((each) => placed("ghost", scale.x(each.start), (each.end - each.start) * scale.perMinute, each.train));
     this.ghosts = body.appendChild(element("div", "ghosts", ...bars));
-    this.hint = gantt.root.querySelector("[data-drag-hint]");
-    this.hint.textContent = say("working");
+    gantt.hint(say("working"));
     gantt.root.classList.add("dragging");
     editor.legalUnits(action, act).then((units) => {
       if (this.over) return;
       gantt.showLegal(units);
-      this.hint.textContent = units ? say("legalUnits", { count: units.length }) : say("noAnswer");
+      gantt.hint(units ? say("legalUnits", { count: units.length }) : say("noAnswer"));
     });
     requestAnimationFrame(() => this.follow());
   }
@@ -46,7 +45,7 @@ class Drag {
   end(drop) {
     const row = drop && this.targetRow();
     this.over = true;
-    this.hint.textContent = "";
+    this.gantt.hint("");
     this.gantt.root.classList.remove("dragging");
     this.gantt.showLegal(null);
     if (row) this.editor.send(this.action, this.act, row.line.unit.name);

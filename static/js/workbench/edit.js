@@ -1,5 +1,6 @@
 // Editing by hand. Every edit is sent as a form and comes back as a new, validated draft with the same view.
 import { currentQuery, remember } from "./address.js";
+import { chooseUnit } from "./chooser.js";
 import { button, element, say } from "./dom.js";
 import { listenToDrags } from "./drag.js";
 import { isPlain, isTyping } from "./keys.js";
@@ -9,7 +10,6 @@ export class Editor {
   constructor(gantt, panel) {
     this.gantt = gantt;
     this.form = document.querySelector("[data-edit-form]");
-    this.dialog = document.querySelector("[data-unit-dialog]");
     panel.editActions = (subject) => this.commands(subject).map(({ label, key, run }) => {
       const made = button(say(label), run);
       made.append(element("kbd", "", key.toUpperCase()));
@@ -74,31 +74,21 @@ export class Editor {
   }
 
   async choose(action, subject) {
-    const { dialog, gantt } = this;
+    const { gantt } = this;
     if (this.choosing) return;
     this.choosing = true;
+    gantt.hint(say("working"));
     const legal = await this.legalUnits(action, subject);
     const own = subject.kind === "unit" ? subject : subject.unit;
     const aboard = new Set([own, ...(subject.formation ?? []).map((act) => act.unit)]);
-    const others = gantt.model.units.filter((unit) => !aboard.has(unit)).map((unit) => unit.name);
-    const isLegal = new Set(legal);
-    const group = (label, names) => Object.assign(element("optgroup", "", ...names.map((name) => new Option(name, name))), { label });
-    const list = dialog.querySelector("select");
-    list.replaceChildren(
-      ...(legal ? [group(say("legalUnits", { count: legal.length }), others.filter((name) => isLegal.has(name)))] : []),
-      group(say(legal ? "otherUnits" : "unit"), others.filter((name) => !isLegal.has(name))),
-    );
-    list.selectedIndex = 0;
-    list.onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), dialog.close("chosen"));
-    list.ondblclick = () => dialog.close("chosen");
-    dialog.querySelector("h2").textContent = say(`${action}Title`, { train: subject.train, unit: own?.name });
-    dialog.returnValue = "";
-    dialog.onclose = () => {
-      this.choosing = false;
-      gantt.showLegal(null);
-      if (dialog.returnValue === "chosen" && list.value) this.send(action, subject, list.value);
-    };
+    const known = new Set(legal);
+    const others = gantt.model.units.filter((unit) => !aboard.has(unit) && !known.has(unit.name)).map((unit) => unit.name);
+    const groups = legal ? [[say("legalUnits", { count: legal.length }), legal], [say("otherUnits"), others]] : [[say("unit"), others]];
+    gantt.hint("");
     gantt.showLegal(legal);
-    dialog.showModal();
+    const to = await chooseUnit(say(`${action}Title`, { train: subject.train, unit: own?.name }), groups);
+    this.choosing = false;
+    gantt.showLegal(null);
+    if (to) this.send(action, subject, to);
   }
 }

@@ -112,6 +112,10 @@ export class Gantt extends EventTarget {
     this.light();
   }
 
+  hint(text) {
+    this.root.querySelector("[data-hint]").textContent = text;
+  }
+
   showLegal(names) {
     this.legal = names && new Set(names);
     this.light();
