@@ -173,7 +173,9 @@ class Starts:
 
     def depot_room(self, depot: str, unit_type: str | None = None) -> int | None:
         """The depot's room in all or for a type, or the units already there or on their way if they are more."""
-        limits = [row.capacity_units for row in self.scenario.depot_limits if (row.depot, row.type) == (depot, unit_type)]
+        limits = [
+            row.capacity_units for row in self.scenario.depot_limits if (row.depot, row.type) == (depot, unit_type)
+        ]
         room = self.scenario.depot_by_name[depot].capacity_units if unit_type is None else min(limits, default=None)
         if room is None:
             return None

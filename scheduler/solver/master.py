@@ -1,0 +1,96 @@
+"""The master: formations and connections as an integer flow. It knows no unit's wear, so its optimum is a bound."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from scheduler.solver import cpsat
+from scheduler.solver.native.engine import PoolRow
+from scheduler.solver.network import END, NONE, Kind, Network, Row
+from scheduler.solver.occupancy import Pools
+from scheduler.solver.watch import Watch
+
+
+class Circulation(NamedTuple):
+    """A solution of the master."""
+
+    cost: float
+    flows: dict[int, int]  # units by arc
+    options: list[int]
+
+
+class Master:
+    def __init__(
+        self, network: Network, pools: Pools, arcs: Iterable[int] | None = None, pool_rows: Sequence[PoolRow] = ()
+    ) -> None:
+        """Without `arcs` it has all but the inspections, which do nothing for a unit without limits."""
+        self.network, self.programme = network, cpsat.Programme(network)
+        self.model = self.programme.model
+        self.effort = 0.0  # spent so far, in deterministic seconds
+        if arcs is None:
+            arcs = np.flatnonzero(~np.isin(network.arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION))).tolist()
+        rows: list[Row | None] = [*network.rows, *(Row(-math.inf, row.room) for row in pool_rows)]
+        costs, entries = np.array(network.costs), self._entries(pools, pool_rows)
+        for extra in (extra for block in network.blocks for extra in block.extras):
+            # What one named unit would earn on a train, any formation of its type and size earns here.
+            if extra.cost < 0:
+                costs[extra.arc] += extra.cost / network.options[network.arcs.option[extra.arc]].units
+            if extra.row != NONE:
+                rows[extra.row] = None
+        fleet = sum(block.count for block in network.blocks)
+        self.flows: dict[int, cpsat.Variable] = {}
+        for arc in arcs:
+            options = int(network.arcs.option[arc]), int(network.arcs.other_option[arc])
+            most = min((network.options[option].units for option in options if option != NONE), default=fleet)
+            self.flows[arc] = self.programme.add_units(most, costs[arc], entries[arc], options)
+        self._conserve_units()
+        self._cost = self.programme.close(rows)
+
+    def solve(self, watch: Watch, effort: float, seed: int = 0) -> tuple[Circulation | None, float]:
+        """The best circulation found, and a bound on all that are still allowed."""
+        outcome = cpsat.run(self.model, watch, effort, seed)
+        self.effort += outcome.solver.deterministic_time
+        bound = self.programme.unscaled(outcome.bound)
+        if not outcome.found:
+            return None, bound
+        value = outcome.solver.value
+        flows = {arc: units for arc, flow in self.flows.items() if (units := value(flow))}
+        options = [option for option, chosen in self.programme.chosen.items() if value(chosen)]
+        return Circulation(self.programme.unscaled(outcome.solver.objective_value), flows, options), bound
+
+    def keep_below(self, cost: float) -> None:
+        self.model.add(self._cost <= self.programme.scaled(cost))
+
+    def reject(self, options: Iterable[int]) -> None:
+        """Later circulations differ in at least one of these options."""
+        self.model.add_bool_or([~self.programme.chosen[option] for option in options])
+
+    def _entries(self, pools: Pools, pool_rows: Sequence[PoolRow]) -> dict[int, list[tuple[int, float]]]:
+        places, shares = self.network.entry_places, self.network.entry_shares
+        entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for arc, row, share in zip(places[::2], places[1::2], shares, strict=True):
+            entries[arc].append((row, share))
+        holder, pool, since, until = pools.holds.T
+        for index, limit in enumerate(pool_rows, len(self.network.rows)):
+            for arc in holder[(pool == limit.pool) & (since <= limit.minute) & (limit.minute < until)].tolist():
+                entries[arc].append((index, 1))
+        return entries
+
+    def _conserve_units(self) -> None:
+        supply: Counter[int] = Counter()
+        for block in self.network.blocks:
+            supply[block.node] += block.count
+        leaving, coming = defaultdict(list), defaultdict(list)
+        tails, heads = self.network.arcs.tail.tolist(), self.network.arcs.head.tolist()
+        for arc, flow in self.flows.items():
+            leaving[tails[arc]].append(flow)
+            coming[heads[arc]].append(flow)
+        total = cp_model.LinearExpr.sum
+        for node in sorted({*leaving, *coming, *supply} - {END}):
+            self.model.add(total(leaving[node]) - total(coming[node]) == supply[node])

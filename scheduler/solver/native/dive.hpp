@@ -1,0 +1,179 @@
+// Rounds the relaxation into whole paths: decide what it is surest of, let it settle again, and repeat.
+#pragma once
+
+#include <cstdio>
+#include <unordered_map>
+#include "relaxation.hpp"
+
+class Dive {
+public:
+    struct Pace {
+        double batch;   // the share of the doubtful decisions taken in one step
+        int rounds;     // the most that the relaxation gets between two steps
+        double noise;   // blurs the order of decisions, so that dives differ
+        double cutoff;  // gives up when the plan can no longer cost less than this
+    };
+
+    Dive(Model& model, Pricing& pricing) : model(model), pricing(pricing) {}
+
+    // Returns whether every unit got a path. The paths may still break rows.
+    bool run(Relaxation& relaxation, const std::vector<int>& arcs, Pace pace) {
+        relaxation.ideal = false;
+        view.build(model, arcs, relaxation.decided, false);
+        for (int step = 0;; step++) {
+            relaxation.refresh(view);
+            if (relaxation.blocks.empty()) return true;
+            if (!settle(relaxation, step ? pace.rounds : 2 * pace.rounds, pace.cutoff)) return false;
+            decide(relaxation, pace);
+            addOverflowRows(model, relaxation.decided.weighted(), 1e-4);
+            relaxation.decided.catchUp(model);
+            view.build(model, std::vector<int>(view.arcs), relaxation.decided, false);
+        }
+    }
+
+private:
+    static constexpr double SURE = 0.9;
+    static constexpr int CLOSED = -2;  // a slot with no option left: the train stays uncovered
+    struct Choice { double score; int option; Column* column; };
+
+    Model& model;
+    Pricing& pricing;
+    View view;
+    std::vector<double> mass;  // by option, the share of its formation that the relaxation sends that way
+    std::vector<int> inUse;
+
+    bool settle(Relaxation& relaxation, int rounds, double cutoff) {
+        const double rest = model.scale * TUNE("DRHO", 0.3);
+        relaxation.stiffness = rest;
+        for (int block : relaxation.blocks)
+            if (relaxation.columns[block][0].path->arcs.empty()) { relaxation.fill(pricing, view); break; }
+        int round = 0; double bound = 0;
+        for (; round < rounds; round++) {
+            if (model.meter.halted()) return false;
+            bound = relaxation.generate(pricing, view, relaxation.centre, size_t(TUNE("MOST", 8)));
+            if (bound > cutoff) return false;
+            relaxation.descend(int(TUNE("DPASSES", 3)), TUNE("DSTEP", 0.25));
+            double unrest = relaxation.unrest().first;
+            if (round % 8 == 7 && relaxation.addOverflowRows(view, 0.15)) continue;
+            if (round >= 2 && unrest < TUNE("CALM", 0.03) && !relaxation.addOverflowRows(view, 0.15)) break;
+            // A row that stays overdrawn is climbing towards a penalty, and soft rows climb slowly.
+            double growth = unrest > TUNE("CLIMB", 0.15) && round >= 3 ? TUNE("GROW", 1.2) : 0.9;
+            relaxation.stiffness = std::clamp(relaxation.stiffness * growth, rest, 30 * rest);
+        }
+        if (TUNE("DLOG", 0)) std::printf("  dive t%.2f blocks %zu rounds %d L %.0f est %.0f unrest %.2f %.2f rho %.0f arcs %zu\n", clock() / 1e6, relaxation.blocks.size(), round, bound, relaxation.estimate(), relaxation.unrest().first, relaxation.unrest().second, relaxation.stiffness, view.arcs.size());
+        return true;
+    }
+
+    template <class Visit> void eachSharedOption(const Path& path, Visit visit) const {
+        for (int arc : path.arcs)
+            for (int option : model.arcs[arc].option)
+                if (option != NONE && model.options[option].units > 1) visit(option);
+    }
+
+    void weighOptions(const Relaxation& relaxation) {
+        mass.resize(model.options.size());
+        for (int option : inUse) mass[option] = 0;
+        inUse.clear();
+        auto weigh = [&](const Path& path, double units) {
+            eachSharedOption(path, [&](int option) {
+                if (mass[option] == 0) inUse.push_back(option);
+                mass[option] += units / model.options[option].units;
+            });
+        };
+        for (auto& path : relaxation.decided.paths) weigh(*path, 1);
+        for (int block : relaxation.blocks)
+            for (const Column& column : relaxation.columns[block])
+                if (column.units > 0) weigh(*column.path, column.units);
+    }
+
+    // Like units share a duty's weight among them, so duties are weighed apart from who runs them.
+    uint64_t duty(const Path& path) const {
+        uint64_t hash = uint64_t(model.blocks[path.block].node);
+        for (int arc : path.arcs)
+            if (model.arcs[arc].kind == TRAIN || model.arcs[arc].head == END) hash = (hash ^ uint64_t(arc)) * 0x100000001B3ull, hash ^= hash >> 29;
+        return hash;
+    }
+
+    std::vector<Choice> choices(Relaxation& relaxation, double noise) {
+        std::unordered_map<uint64_t, double> duties;
+        std::vector<Choice> all;
+        for (int block : relaxation.blocks)
+            for (Column& column : relaxation.columns[block])
+                if (column.units > 1e-3) duties[duty(*column.path)] += column.units, all.push_back({0, NONE, &column});
+        size_t kept = 0;
+        for (Choice& choice : all) {
+            const Path& path = *choice.column->path;
+            bool agreed = true, runs = false;
+            int size = 1;
+            eachSharedOption(path, [&](int option) { agreed &= mass[option] >= SURE, size = std::max(size, model.options[option].units); });
+            for (int arc : path.arcs) runs |= model.arcs[arc].kind == TRAIN;
+            model.meter.work += 10.0 * path.arcs.size();
+            if (!agreed) continue;
+            double own = std::min(1.0, choice.column->units), shared = std::min(1.0, duties[duty(path)]);
+            choice.score = TUNE("OWN", 0.3) * own + (1 - TUNE("OWN", 0.3)) * shared + noise * model.random.share();
+            if (!runs) choice.score -= 2;  // spare units are the last to be let go
+            all[kept++] = choice;
+        }
+        all.resize(kept);
+        for (int option : inUse)
+            if (mass[option] < SURE && mass[option] > 0.01 && relaxation.decided.chosen[model.options[option].slot] == NONE)
+                all.push_back({TUNE("OPT", 0) + mass[option] + noise * model.random.share(), option, nullptr});
+        std::stable_sort(all.begin(), all.end(), [](auto& a, auto& b) { return a.score > b.score; });
+        return all;
+    }
+
+    void decide(Relaxation& relaxation, const Pace& pace) {
+        Decided& decided = relaxation.decided;
+        weighOptions(relaxation);
+        int units = 0, taken = 0;
+        for (int block : relaxation.blocks) units += decided.left[block];
+        double doubts = std::max(1.0, pace.batch * units), first = NAN;
+        for (const Choice& choice : choices(relaxation, pace.noise)) {
+            if (choice.score < 0 && taken == 0 && closeWeakest(relaxation)) return;
+            if (taken && (doubts <= 0 || (choice.score < 0) != (first < 0) || choice.score < first - TUNE("RANGE", 0.5))) break;
+            if (!taken) first = choice.score;
+            if (Column* column = choice.column) {
+                bool sure = column->units >= 0.98;
+                int block = column->path->block;
+                if (!decided.left[block] || !decided.allows(model, *column->path)) continue;
+                do decided.add(model, column->path), column->units = std::max(0.0, column->units - 1);
+                while (column->units >= 0.98 && decided.left[block] && decided.allows(model, *column->path));
+                doubts -= sure ? TUNE("SUREW", 0.3) : 1;
+            } else {
+                int& slot = decided.chosen[model.options[choice.option].slot];
+                if (slot != NONE) continue;
+                slot = choice.option, doubts -= TUNE("OPTW", 1);
+            }
+            taken++;
+        }
+        if (!taken && !closeWeakest(relaxation)) forceHeaviest(relaxation);
+    }
+
+    // The relaxation cannot find a whole formation for some train: lets the least covered one go.
+    bool closeWeakest(Relaxation& relaxation) {
+        int weakest = NONE;
+        double least = SURE;
+        for (int block : relaxation.blocks)
+            for (const Column& column : relaxation.columns[block])
+                for (int arc : column.units > 1e-3 ? column.path->arcs : std::vector<int>()) {
+                    if (model.arcs[arc].kind != TRAIN) continue;
+                    int option = model.arcs[arc].option[0], row = model.fixedEntries[arc].begin()->row;
+                    if (model.options[option].units > 1 && relaxation.decided.load[row] == 0 && mass[option] < least)
+                        least = mass[option], weakest = option;
+                }
+        if (weakest == NONE) return false;
+        relaxation.decided.barred[weakest] = true;
+        int& slot = relaxation.decided.chosen[model.options[weakest].slot];
+        if (slot == weakest) slot = NONE;
+        return true;
+    }
+
+    void forceHeaviest(Relaxation& relaxation) {
+        Column* heaviest = nullptr;
+        for (int block : relaxation.blocks)
+            for (Column& column : relaxation.columns[block])
+                if (!heaviest || column.units > heaviest->units) heaviest = &column;
+        relaxation.decided.add(model, heaviest->path);
+        heaviest->units = std::max(0.0, heaviest->units - 1);
+    }
+};

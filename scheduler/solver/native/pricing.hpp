@@ -1,0 +1,237 @@
+// Path generation. One sweep from the end of the plan to its start finds, at each stop, every way on that is
+// cheapest for some state of wear. All units of a type then read their best path from the same sweep.
+#pragma once
+
+#include "view.hpp"
+
+// The levels of inspection tracked are 1 to N.
+template <int N> struct Sweep {
+    struct Label {
+        double cost;
+        int km[N], clock[N];  // needed until the next inspection of each level
+        int step, next;
+        bool covers(const Label& other) const {
+            for (int level = 0; level < N; level++)
+                if (km[level] > other.km[level] || clock[level] > other.clock[level]) return false;
+            return true;
+        }
+        bool within(const Limits& left) const {
+            for (int level = 0; level < N; level++)
+                if (clock[level] != NO_NEED && (km[level] > left.km[level] || clock[level] > left.clock[level])) return false;
+            return true;
+        }
+    };
+
+    std::vector<Label> labels, best, offered, merged;
+    std::vector<std::pair<int, int>> ranges;  // by stop, its labels from the cheapest up
+
+    Span<Label> at(int stop) const { return {labels.data() + ranges[stop].first, labels.data() + ranges[stop].second}; }
+
+    // Sweeps stops [first, last). With `most` labels a stop it may miss the best path, and proves nothing.
+    void run(Model& model, const View& view, const std::vector<double>& reduced, int first, int last, size_t most) {
+        Label end{0, {}, {}, NONE, NONE};
+        std::fill_n(end.clock, N, NO_NEED);
+        labels.assign(1, end), ranges.resize(view.stops.size()), ranges[0] = {0, 1};
+        double work = 0;
+        for (int stop = first; stop < last; stop++) {
+            best.clear();
+            for (int step = view.steps.starts[stop]; step < view.steps.starts[stop + 1]; step++) {
+                if (reduced[step] == INF) continue;
+                extend(model, view, view.stops[stop], step, reduced[step]);
+                work += 4 + 2 * offered.size() + best.size();
+                merge();
+            }
+            if (best.size() > most) thin(most);
+            ranges[stop] = {int(labels.size()), int(labels.size() + best.size())};
+            labels.insert(labels.end(), best.begin(), best.end());
+        }
+        model.meter.work += work;
+    }
+
+    int cheapest(int stop, const Limits& left) const {
+        for (const Label& label : at(stop))
+            if (label.within(left)) return int(&label - labels.data());
+        return NONE;
+    }
+
+    void trace(const View& view, int label, std::vector<int>& arcs) const {
+        for (; labels[label].step != NONE; label = labels[label].next) arcs.push_back(view.arcs[labels[label].step]);
+    }
+
+private:
+    void extend(const Model& model, const View& view, const View::Stop& stop, int index, double cost) {
+        const View::Step& step = view.steps.items[index];
+        offered.clear();
+        for (const Label& after : at(step.head)) {
+            Label label = after;
+            label.cost += cost, label.step = index, label.next = int(&after - labels.data());
+            if (step.level) {
+                if (!inspect(model, stop, step, label)) continue;
+            } else if (step.need != NO_NEED || label.clock[0] != NO_NEED) {
+                label.km[0] += step.km;
+                label.clock[0] = std::max(step.need, label.clock[0] + step.ticks);
+                if (label.km[0] > stop.mostKm || label.clock[0] > stop.mostClock) continue;
+                // What even the most worn unit has left here is no need at all.
+                label.km[0] = std::max(label.km[0], stop.leastKm);
+                label.clock[0] = std::max(label.clock[0], stop.leastClock);
+                if (N > 1 && step.need != NO_NEED) moveHigher(model.arcs[step.arc], label);
+            }
+            if (!offered.empty() && offered.back().covers(label)) continue;
+            offered.push_back(label);
+            if (step.level && N == 1) break;
+        }
+    }
+
+    static void moveHigher(const Arc& arc, Label& label) {
+        for (int level = 1; level < N; level++) label.km[level] += arc.km, label.clock[level] = std::max(label.clock[level], arc.reach);
+    }
+
+    static bool inspect(const Model& model, const View::Stop& stop, const View::Step& step, Label& label) {
+        const Limits& limits = model.limits[stop.type];
+        for (int level = 0; level < std::min(N, step.level); level++) {
+            int grant = level ? model.arcs[step.arc].reach + limits.clock[level] : step.grant;
+            if (label.km[level] > limits.km[level] || label.clock[level] > grant) return false;
+            label.km[level] = 0, label.clock[level] = NO_NEED;
+        }
+        return true;
+    }
+
+    void merge() {
+        if (offered.empty()) return;
+        if (best.empty()) return best.swap(offered);
+        if (offered.front().cost >= best.back().cost) {
+            bool useless = true;
+            for (const Label& label : offered) useless &= best.back().covers(label);
+            if (useless) return;
+        }
+        merged.clear();
+        for (size_t a = 0, b = 0; a < best.size() || b < offered.size();) {
+            bool old = b == offered.size() || (a < best.size() && best[a].cost <= offered[b].cost);
+            const Label& label = old ? best[a++] : offered[b++];
+            size_t kept = merged.size();
+            while (kept && !merged[kept - 1].covers(label)) kept--;
+            if (!kept) merged.push_back(label);
+        }
+        best.swap(merged);
+    }
+
+    // Keeps an even spread that includes the cheapest label and the most frugal.
+    void thin(size_t most) {
+        for (size_t at = 1; at < most; at++) best[at] = best[at * (best.size() - 1) / (most - 1)];
+        best.resize(most);
+    }
+};
+
+struct Pricing {
+    static constexpr size_t ALL = 1 << 30, HIGHER_LEVEL_LABELS = 24;
+    Sweep<1> routine;
+    Sweep<LEVELS> higher;
+    std::vector<double> reduced;  // by step
+    std::vector<int> arcs;
+
+    void reduce(Model& model, const View& view, const std::vector<double>& prices) {
+        reduced = view.costs;
+        for (size_t step = 0; step < reduced.size(); step++)
+            for (const Entry& entry : view.entries[int(step)]) reduced[step] += entry.share * prices[entry.row];
+        model.meter.work += reduced.size() + view.entries.items.size();
+    }
+
+    // Calls `found(block, cost, best, trace)` with each block's cheapest path, and with other ways out of its depot.
+    // `trace()` gives the arcs. `ideal` leaves out the higher levels, which only the bound may do.
+    template <class Found>
+    void run(Model& model, const View& view, const std::vector<int>& blocks, const std::vector<double>& prices, bool ideal,
+             size_t most, Found found) {
+        reduce(model, view, prices);
+        auto plain = [&](int index) { return model.blocks[index].extras.empty() && (ideal || !model.blocks[index].dueHigher); };
+        std::vector<int> together;
+        for (int index : blocks) {
+            if (view.start(model.blocks[index]) == NONE) continue;
+            if (plain(index)) together.push_back(index);
+            else if (model.meter.halted()) return;
+            else if (ideal || !model.blocks[index].dueHigher) alone(routine, model, view, index, prices, most, found);
+            else alone(higher, model, view, index, prices, std::min(most, HIGHER_LEVEL_LABELS), found);
+        }
+        if (together.empty()) return;
+        routine.run(model, view, reduced, 1, int(view.stops.size()), most);
+        for (int index : together) read(routine, model, view, index, found);
+        std::stable_sort(together.begin(), together.end(), [&](int a, int b) { return model.blocks[a].node < model.blocks[b].node; });
+        for (size_t first = 0, last = 0; first < together.size(); first = last) {
+            while (last < together.size() && model.blocks[together[last]].node == model.blocks[together[first]].node) last++;
+            spread(model, view, {together.data() + first, together.data() + last}, found);
+        }
+    }
+
+    // Sweeps with the block's own costs, and leaves them in `reduced` while `use` runs.
+    template <int N, class Use>
+    void sweepFor(Sweep<N>& sweep, Model& model, const View& view, int index, const std::vector<double>& prices, size_t most, Use use) {
+        const Block& block = model.blocks[index];
+        std::vector<std::pair<int, double>> before;
+        for (const Extra& extra : block.extras) {
+            int step = view.stepOf[extra.arc];
+            if (step == NONE) continue;
+            before.push_back({step, reduced[step]});
+            reduced[step] += extra.cost + (extra.row == NONE ? 0 : extra.share * prices[extra.row]);
+        }
+        auto first = std::partition_point(view.stops.begin(), view.stops.end(), [&](auto& stop) { return stop.type < block.type; });
+        sweep.run(model, view, reduced, int(first - view.stops.begin()), view.start(block) + 1, most);
+        use();
+        for (size_t at = before.size(); at--;) reduced[before[at].first] = before[at].second;
+    }
+
+private:
+    template <int N, class Found>
+    void alone(Sweep<N>& sweep, Model& model, const View& view, int index, const std::vector<double>& prices, size_t most, Found found) {
+        sweepFor(sweep, model, view, index, prices, most, [&] { read(sweep, model, view, index, found); });
+    }
+
+    template <int N, class Found> void read(const Sweep<N>& sweep, Model& model, const View& view, int index, Found found) {
+        int label = sweep.cheapest(view.start(model.blocks[index]), model.blocks[index].left);
+        if (label == NONE) return;
+        found(index, sweep.labels[label].cost, true, [&]() -> const std::vector<int>& {
+            arcs.clear(), sweep.trace(view, label, arcs);
+            return arcs;
+        });
+    }
+
+    // The units of one depot would all take the same best path. This deals the next best departures out among them.
+    template <class Found> void spread(Model& model, const View& view, Span<int> blocks, Found found) {
+        std::vector<int> takers;
+        for (int index : blocks) takers.insert(takers.end(), std::min(model.blocks[index].count, 12), index);
+        if (takers.size() < 3) return;
+        struct Exit { double least, waited; int step, waits; };
+        std::vector<Exit> exits;
+        std::vector<int> waiting;
+        double waited = 0;
+        for (int stop = view.start(model.blocks[takers[0]]); stop > 0;) {
+            int onward = NONE;
+            for (int step = view.steps.starts[stop]; step < view.steps.starts[stop + 1]; step++) {
+                const View::Step& s = view.steps.items[step];
+                if (s.need == NO_NEED && !s.level && !s.ticks && s.head && onward == NONE) onward = step;
+                else if (s.need != NO_NEED && !routine.at(s.head).empty())
+                    exits.push_back({waited + reduced[step] + routine.at(s.head).begin()->cost, waited, step, int(waiting.size())});
+            }
+            if (onward == NONE) break;
+            waited += reduced[onward], waiting.push_back(view.arcs[onward]), stop = view.steps.items[onward].head;
+        }
+        model.meter.work += 4.0 * (exits.size() + waiting.size());
+        size_t dealt = std::min(exits.size(), takers.size());
+        std::partial_sort(exits.begin(), exits.begin() + dealt, exits.end(), [](auto& a, auto& b) {
+            return a.least != b.least ? a.least < b.least : a.step < b.step;
+        });
+        model.random.shuffle(takers);
+        for (size_t at = 0; at < dealt; at++) {
+            const Exit& exit = exits[at];
+            const View::Step& step = view.steps.items[exit.step];
+            Limits left = model.blocks[takers[at]].left;
+            if (step.km > left.km[0] || step.need > left.clock[0]) continue;
+            left.km[0] -= step.km, left.clock[0] -= step.ticks;
+            int label = routine.cheapest(step.head, left);
+            if (label == NONE) continue;
+            found(takers[at], exit.waited + reduced[exit.step] + routine.labels[label].cost, false, [&]() -> const std::vector<int>& {
+                arcs.assign(waiting.begin(), waiting.begin() + exit.waits), arcs.push_back(step.arc);
+                routine.trace(view, label, arcs);
+                return arcs;
+            });
+        }
+    }
+};

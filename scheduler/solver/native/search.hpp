@@ -1,0 +1,194 @@
+// Improves a plan by freeing a few rosters at a time and diving on them. The relaxation points the way: rosters
+// are freed where the plan pays more than its prices, along the paths that it would rather use.
+#pragma once
+
+#include "bound.hpp"
+#include "dive.hpp"
+
+class Search {
+public:
+    Search(Model& model, Pricing& pricing, Bound& bound) : model(model), bound(bound), dive(model, pricing), current(model) {}
+
+    const Decided& plan() const { return current; }
+    double cost() const { return faults ? INF : score; }
+
+    void diveFromTheTop(Dive::Pace pace, const std::vector<int>& options = {}) {
+        Relaxation relaxation = bound.relaxation;
+        for (size_t block = 0; block < model.blocks.size(); block++)
+            if (model.blocks[block].dueHigher) relaxation.columns[block].clear();
+        for (int option : options) relaxation.decided.chosen[model.options[option].slot] = option;
+        if (dive.run(relaxation, bound.core, pace)) consider(relaxation.decided);
+    }
+
+    // Takes the paths if they are no worse. Equal ones let the search drift across a plateau.
+    bool consider(Decided& other, bool preferred = false) {
+        addOverflowRows(model, other.weighted(), 1e-4);
+        other.catchUp(model);
+        int broken = 0;
+        for (size_t row = 0; row < other.load.size(); row++) broken += other.breaks(model, int(row));
+        for (auto& path : other.paths) broken += path->arcs.empty();
+        double total = other.total(model) + broken * model.hardPrice;
+        if (total > score + (preferred ? 0.01 : 1e-6)) return false;
+        bool better = total < score - 0.5;
+        current = other, score = total, faults = broken, indexed = false;
+        return better;
+    }
+
+    // Returns false if there is nothing to work on.
+    bool improveOnce() {
+        if (score == INF || current.paths.empty()) return false;
+        index();
+        int size = int(smallest() * std::pow(reach, model.random.share()));
+        std::vector<char> freed = neighbourhood(size);
+        Relaxation relaxation(model, Decided(model));
+        for (size_t at = 0; at < freed.size(); at++)
+            if (!freed[at]) relaxation.decided.add(model, current.paths[at]);
+        barBrokenTrains(relaxation.decided);
+        warmUp(relaxation, freed);
+        Dive::Pace pace{TUNE("LBATCH", 0.1), int(TUNE("LROUNDS", 20)), TUNE("LNOISE", 0.1), score - 0.5};
+        double before = score;
+        bool better = dive.run(relaxation, bound.core, pace) && consider(relaxation.decided);
+        reach = std::clamp(reach * (better ? 0.9 : 1.02), 2.0, TUNE("REACH", 8));
+        if (TUNE("SLOG", 0)) std::printf(" lns t%.2f size %d left %zu gain %.0f score %.0f faults %d\n", clock() / 1e6, size, relaxation.blocks.size(), before - score, score, faults);
+        return true;
+    }
+
+private:
+    Model& model;
+    Bound& bound;
+    Dive dive;
+    Decided current;
+    double score = INF, reach = 2;
+    int faults = 0, guideRounds = -1;
+    bool indexed = false;
+    Lists<int> onRow, ofBlock;   // the plan's paths
+    Lists<Weighted> guideOnRow;  // the relaxation's
+    std::vector<double> regrets;  // running sums, by path and then by row
+
+    // A neighbourhood should hold about as many trains however long the rosters are.
+    double smallest() const {
+        double trains = 0, used = 0;
+        for (auto& path : current.paths) {
+            int own = 0;
+            for (int arc : path->arcs) own += model.arcs[arc].kind == TRAIN;
+            trains += own, used += own > 0;
+        }
+        return std::clamp(TUNE("SMALL", 40) * (used + 1) / (trains + 1), 4.0, 16.0);
+    }
+
+    void index() {
+        const Relaxation& guide = bound.relaxation;
+        current.catchUp(model);
+        if (guideRounds != bound.rounds || guideOnRow.starts.size() <= model.rows.size()) {
+            std::vector<std::pair<int, Weighted>> owned;
+            for (auto& own : guide.columns)
+                for (const Column& column : own)
+                    for (const Entry& entry : column.path->entries)
+                        if (column.units > 1e-4) owned.push_back({entry.row, {column.path.get(), column.units}});
+            guideOnRow.group(int(model.rows.size()), owned), guideRounds = bound.rounds, indexed = false;
+        }
+        if (indexed) return;
+        std::vector<std::pair<int, int>> rows, blocks;
+        std::vector<double> prices = guide.centre;
+        prices.resize(model.rows.size());
+        regrets.clear();
+        for (size_t at = 0; at < current.paths.size(); at++) {
+            const Path& path = *current.paths[at];
+            for (const Entry& entry : path.entries) rows.push_back({entry.row, int(at)});
+            blocks.push_back({path.block, int(at)});
+            double least = path.priced(prices);
+            for (const Column& column : guide.columns[path.block]) least = std::min(least, column.path->priced(prices));
+            regrets.push_back(path.priced(prices) - least + model.scale * 1e-4);
+            model.meter.work += 10.0 * (guide.columns[path.block].size() + 2);
+        }
+        for (size_t at = 0; at < model.rows.size(); at++) {
+            const Row& row = model.rows[at];
+            double load = current.load[at], price = prices[at], regret = 0;
+            if (load < row.low - 1e-4) regret += row.under * (row.low - load);
+            if (load > row.high + 1e-4) regret += row.over * (load - row.high);
+            if (price != 0) regret -= price * (load - (price > 0 ? row.high : row.low));
+            regrets.push_back(current.breaks(model, int(at)) ? model.hardPrice : std::max(regret, 0.0));
+        }
+        for (double& regret : regrets) regret = std::pow(regret, TUNE("RPOW", 0.7));  // so that one great regret cannot take every turn
+        std::partial_sum(regrets.begin(), regrets.end(), regrets.begin());
+        onRow.group(int(model.rows.size()), rows), ofBlock.group(int(model.blocks.size()), blocks), indexed = true;
+    }
+
+    template <class T> const T& anyOf(Span<T> items) { return items.first[model.random.below(items.last - items.first)]; }
+
+    const Path* guideThrough(int row) {
+        double total = 0;
+        const Path* chosen = nullptr;
+        for (const Weighted& guide : guideOnRow[row])
+            if (double weight = std::sqrt(guide.units); model.random.share() * (total += weight) <= weight) chosen = guide.path;
+        return chosen;
+    }
+
+    std::vector<char> neighbourhood(int size) {
+        std::vector<char> freed(current.paths.size());
+        std::vector<int> members, rows;
+        auto free = [&](int first) {
+            if (freed[first]) return;
+            size_t at = members.size();
+            freed[first] = true, members.push_back(first);
+            for (; at < members.size(); at++)
+                for (const Entry& entry : current.paths[members[at]]->entries) {
+                    rows.push_back(entry.row);
+                    if (!model.rows[entry.row].whole || int(members.size()) > size + 4) continue;
+                    for (int partner : onRow[entry.row])
+                        if (!freed[partner]) freed[partner] = true, members.push_back(partner);
+                }
+        };
+        auto follow = [&](const Path* guide) {
+            if (!guide) return;
+            free(anyOf(ofBlock[guide->block]));
+            for (const Entry& entry : guide->entries) {
+                const Row& row = model.rows[entry.row];
+                if (onRow[entry.row].empty()) rows.push_back(entry.row);
+                else if (int(members.size()) < size && (row.whole || current.load[entry.row] > row.high - 0.5)) free(anyOf(onRow[entry.row]));
+            }
+        };
+        for (int tries = 0; int(members.size()) < std::min(size, int(freed.size())) && tries < 20 * size; tries++) {
+            double draw = model.random.share();
+            if (rows.empty() || (tries > 4 * size && draw < 0.1)) {
+                size_t seed = std::lower_bound(regrets.begin(), regrets.end(), regrets.back() * model.random.share()) - regrets.begin();
+                if (seed < freed.size()) { free(int(seed)); continue; }
+                int row = int(seed - freed.size());
+                rows.push_back(row), follow(guideThrough(row));
+                if (!onRow[row].empty()) free(anyOf(onRow[row]));
+            } else if (draw < 0.25 && !members.empty()) {
+                auto& own = bound.relaxation.columns[current.paths[members[model.random.below(members.size())]]->block];
+                const Column& column = own[model.random.below(own.size())];
+                if (column.path->knownRows <= model.rows.size()) follow(column.path.get());
+            } else if (draw < 0.25 + TUNE("RND", 0.05)) {
+                free(model.random.below(freed.size()));
+            } else {
+                // Rows near the seed come up more often.
+                follow(guideThrough(rows[size_t(rows.size() * std::pow(model.random.share(), TUNE("NEAR", 2)))]));
+            }
+        }
+        return freed;
+    }
+
+    // A train left with part of a formation would get the same part again.
+    void barBrokenTrains(Decided& decided) {
+        if (!faults || model.random.share() < 0.5) return;
+        for (auto& path : current.paths)
+            for (int arc : path->arcs)
+                if (int row = model.arcs[arc].kind == TRAIN ? model.fixedEntries[arc].begin()->row : NONE;
+                    row != NONE && current.breaks(model, row) && decided.load[row] == 0)
+                    decided.barred[model.arcs[arc].option[0]] = true;
+    }
+
+    void warmUp(Relaxation& relaxation, const std::vector<char>& freed) {
+        relaxation.centre = bound.relaxation.centre;
+        for (size_t at = 0; at < freed.size(); at++)
+            if (freed[at] && !current.paths[at]->arcs.empty())
+                relaxation.columns[current.paths[at]->block].push_back({current.paths[at], TUNE("KEEP", 0.3), 0, 0});
+        for (size_t block = 0; block < model.blocks.size(); block++) {
+            if (!relaxation.decided.left[block] || model.blocks[block].dueHigher) continue;
+            for (const Column& column : bound.relaxation.columns[block]) relaxation.columns[block].push_back(column);
+        }
+        model.meter.work += 40.0 * freed.size() + 3.0 * model.rows.size() + 0.1 * model.options.size();
+    }
+};

@@ -1,0 +1,99 @@
+"""The best plan and bound so far. No plan gets in without the validator's word."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from scheduler.plan import Plan, Roster
+from scheduler.reasons import explain_uncovered
+from scheduler.solver.options import Progress
+from scheduler.solver.watch import Watch
+from scheduler.starts import Starts
+from scheduler.validation import Report, validate
+
+log = logging.getLogger(__name__)
+
+
+class Record:
+    def __init__(
+        self,
+        starts: Starts,
+        watch: Watch,
+        previous: Plan | None = None,
+        now: int | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.starts, self.scenario, self.watch, self.previous = starts, starts.scenario, watch, previous
+        self.now, self._on_progress = now, on_progress
+        self.rosters: tuple[Roster, ...] = ()
+        self.report: Report | None = None  # of the best plan
+        self.refused: Report | None = None  # of the last plan that the validator turned down
+        self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
+        self._proved = 0
+
+    @property
+    def objective(self) -> int | None:
+        return None if self.report is None else _objective(self.report)
+
+    @property
+    def lower_bound(self) -> int:
+        """A plan with moves that the bound does not speak for may undercut it; the lesser figure is true too."""
+        return self._proved if self.objective is None else min(self._proved, self.objective)
+
+    def within(self, gap: float) -> bool:
+        return self.objective is not None and self.objective - self.lower_bound <= gap * self.objective
+
+    def judge(self, rosters: Iterable[Roster]) -> Report:
+        plan = Plan(self.scenario.date, tuple(rosters), now=self.now)
+        return validate(self.scenario, plan, previous=self.previous)
+
+    def offer(self, rosters: Iterable[Roster], *, on_a_tie: bool = False) -> bool:
+        """Keeps the rosters if they are valid and cost less than the best."""
+        rosters = tuple(roster for roster in rosters if roster.activities)
+        report = self.judge(rosters)
+        if not report.valid:
+            log.debug("A plan was refused: %s", report.faults[0].message)
+            self.refused = report
+            return False
+        if self.report is not None:
+            if _objective(report) >= _objective(self.report) + on_a_tie:
+                return False
+            if self.undisturbed and shortfall(report) >= shortfall(self.report):
+                return False
+        self.rosters, self.report, self.undisturbed = rosters, report, False
+        self._tell(with_plan=True)
+        return True
+
+    def prove(self, bound: int) -> None:
+        before = self.lower_bound
+        self._proved = max(self._proved, bound)
+        if self.lower_bound > before:
+            self._tell(with_plan=False)
+
+    def plan(self) -> Plan:
+        assert self.report is not None
+        report = self.report
+        plan = Plan(self.scenario.date, self.rosters, report.cost, self.lower_bound, report.change_cost, now=self.now)
+        uncovered = explain_uncovered(self.starts, plan, report.uncovered)
+        notices = tuple(notice.message for notice in report.notices)
+        return replace(plan, uncovered=uncovered, kpis=report.kpis, notices=notices, seconds=self._seconds)
+
+    @property
+    def _seconds(self) -> float:
+        return round(self.watch.seconds, 3)
+
+    def _tell(self, *, with_plan: bool) -> None:
+        if self._on_progress:
+            plan = self.plan() if with_plan else None
+            self._on_progress(Progress(self._seconds, self.objective, self.lower_bound, plan))
+
+
+def shortfall(report: Report) -> int:
+    """What a plan pays for trains not run and targets not met."""
+    return report.cost_parts.get("uncovered", 0) + report.cost_parts.get("imbalance", 0)
+
+
+def _objective(report: Report) -> int:
+    return report.cost + report.change_cost

@@ -1,0 +1,170 @@
+"""The default method: rounds of path generation, master and subproblem, until the bounds meet."""
+
+from __future__ import annotations
+
+import math
+from itertools import count
+
+import numpy as np
+
+from scheduler.solver.native.engine import Engine
+from scheduler.solver.network import Kind
+from scheduler.solver.options import Options
+from scheduler.solver.record import Record
+from scheduler.solver.rosters import rosters
+
+STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
+MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
+MOST_PATHS = 4000
+TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
+TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
+
+
+class _Done(Exception):  # noqa: N818
+    pass
+
+
+class Rounds:
+    def __init__(self, engine: Engine, record: Record, options: Options) -> None:
+        self.engine, self.network, self.record, self.watch = engine, engine.network, record, record.watch
+        self.options = options
+        self._other_work = 0.0  # CP-SAT's
+        self._bound = 0  # on the network's plans
+        self._offered, self._next_offer = math.inf, 0.0
+        self._rejected: list[list[int]] = []
+
+    def run(self) -> None:
+        try:
+            self._search()
+        except _Done:
+            pass
+        finally:
+            if len(self.network.trips) <= TINY_TRIPS and self._cost < math.inf and not self.watch.halted:
+                self._subproblem(1, break_ties=True)
+                self._offered = math.inf
+            self._report(at_once=True)
+
+    def _search(self) -> None:
+        trips = len(self.network.trips)
+        self._relax(1e-3, share_of_time=0.25)
+        if trips > 500:  # a first good plan matters more than the last digits of the prices
+            self._dive(batch=0.15, noise=0.02)
+            self._improve(trips / 1000)
+        self._relax(self.options.gap / 4, share_of_time=0.35, work=self._work + trips / 500)
+        self._dive(batch=0.05, noise=0.02)
+        spell = max(trips, 100) / 500
+        for number in count():
+            if trips <= TINY_TRIPS:
+                self._subproblem(spell * 5)
+            before = self._cost
+            self._improve(spell)
+            self._relax(1e-7, work=spell / 3)
+            if self._cost > before - 0.5 or self._cost == math.inf:
+                self._master(spell, number)
+                self._subproblem(spell / 2)
+                spell *= 1.5
+
+    def _relax(self, tolerance: float, share_of_time: float = 1, work: float = math.inf) -> None:
+        """Generates paths until the bound is within `tolerance` of where it is heading."""
+        until = self._work + work
+        for spells in count():
+            self.engine.relax()
+            status = self.engine.status
+            self._prove(status.bound - TIE_ALLOWANCE * (len(self.network.trips) + len(self.network.blocks)))
+            self._check()
+            near = abs(status.estimate - status.bound) <= max(tolerance * abs(status.bound), 0.1)
+            settled = near and status.unrest <= max(0.05, 10 * tolerance * len(self.network.trips))
+            # Only a run without a work limit looks at the clock; one with a limit must repeat.
+            late = self.options.work_limit is None and self.watch.seconds > share_of_time * self.watch.limit
+            spent = self._work > (self.options.work_limit or math.inf) * share_of_time
+            if (settled and spells >= 3) or late or spent or self._work >= until or spells >= 300:
+                return
+
+    def _dive(self, batch: float, noise: float, options: list[int] | None = None) -> None:
+        self.engine.dive(batch, noise, options or ())
+        self._check()
+
+    def _improve(self, work: float) -> None:
+        until = self._work + work
+        while self._work < until:
+            before = self._work
+            self.engine.improve(0.1 * STEPS, self._bound / (1 - min(self.options.gap, 0.99)) + 0.4)
+            self._check()
+            if self._work == before:
+                return
+
+    def _master(self, effort: float, number: int) -> None:
+        """Only arcs that the limits leave a chance go in, and no circulation that has been tried."""
+        status, kinds = self.engine.status, self.network.arcs.kind
+        excesses = self.engine.excesses()
+        gap = min(self._cost, self.record.objective or math.inf) - status.bound + 0.5
+        arcs = np.flatnonzero((excesses <= gap) & (excesses < math.inf))
+        if len(arcs) > MASTER_ARCS:
+            return
+        from scheduler.solver.master import Master  # OR-Tools takes half a second to load
+
+        master = Master(self.network, self.engine.pools, arcs.tolist(), self.engine.pool_rows())
+        for options in self._rejected:
+            if all(option in master.programme.chosen for option in options):
+                master.reject(options)
+        circulation, bound = master.solve(self.watch, effort, self.options.seed + number)
+        self._other_work += master.effort + len(arcs) / 50_000
+        if not self._rejected:  # a rejection is a guess, so only a master without any gives a bound
+            self._prove(min(bound, status.bound + gap - 0.5))
+        self._check()
+        if circulation and circulation.cost < self._cost - 0.5:
+            self._dive(0.05, 0.02, circulation.options)
+            if self._cost > circulation.cost + 0.5:
+                trains = [arc for arc in circulation.flows if kinds[arc] == Kind.TRAIN]
+                self._rejected += [circulation.options] if trains else []
+
+    def _subproblem(self, effort: float, *, break_ties: bool = False) -> None:
+        from scheduler.solver.subproblem import Subproblem
+
+        status = self.engine.status
+        ceiling = status.cost if status.cost < math.inf else self.record.objective or math.inf
+        whole = self.engine.shortlist(ceiling - status.bound, MOST_PATHS)
+        if not whole and len(self.engine.listed()) > MOST_PATHS:
+            return
+        subproblem = Subproblem(self.engine, self.watch, effort, self.options.seed)
+        bound = subproblem.solve(break_ties=break_ties)
+        self._other_work += subproblem.effort + 0.01
+        if whole:
+            self._prove(min(bound, ceiling))
+        if not break_ties:
+            self._check()
+
+    @property
+    def _cost(self) -> float:
+        return self.engine.status.cost
+
+    @property
+    def _work(self) -> float:
+        return self.engine.status.work / STEPS + self._other_work
+
+    def _prove(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self._bound = max(self._bound, math.ceil(bound - 1e-3 - 1e-8 * abs(bound)))
+            if self.network.complete:
+                self.record.prove(self._bound)
+
+    def _check(self) -> None:
+        self._report()
+        cost = self._cost
+        closed = cost < math.inf and round(cost) - self._bound <= self.options.gap * cost
+        if closed or self.watch.halted or self._work >= (self.options.work_limit or math.inf):
+            raise _Done
+        if self.record.undisturbed and self.record.within(self.options.gap):
+            raise _Done
+
+    def _report(self, *, at_once: bool = False) -> None:
+        """Validating a large plan takes a while, so it may have only a fifth of the time."""
+        began = self.watch.seconds
+        if self._cost < self._offered - 0.5 and (at_once or began >= self._next_offer):
+            self._offered = self._cost
+            self._offer()
+            self._next_offer = self.watch.seconds + 4 * (self.watch.seconds - began)
+
+    def _offer(self) -> None:
+        paths = ((path.block, path.arcs) for path in self.engine.plan())
+        self.record.offer(rosters(self.network, paths), on_a_tie=self.record.previous is None)
