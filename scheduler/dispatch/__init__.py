@@ -5,7 +5,7 @@ from scheduler.dispatch.breakage import breaks, carried_over
 from scheduler.dispatch.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.dispatch.disruptions import DISRUPTION_KINDS, Disruption
 from scheduler.dispatch.duty import Duty, duties
-from scheduler.dispatch.editing import legal_units, move_train, repair_pins, swap_units
+from scheduler.dispatch.editing import legal_swaps, legal_units, move_train, repair_pins, swap_units
 from scheduler.dispatch.fixed import assign_fixed_duties
 from scheduler.dispatch.fleet import fleet_of
 from scheduler.dispatch.ordering import Order, orders
@@ -46,6 +46,7 @@ __all__ = [
     "fleet_of",
     "how_to_cover",
     "inspections_tonight",
+    "legal_swaps",
     "legal_units",
     "move_train",
     "orders",

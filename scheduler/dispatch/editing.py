@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise, takewhile
 
 from scheduler.clock import NEVER
 from scheduler.dispatch.names import find_trip, find_unit
-from scheduler.dispatch.rebuilding import Draft, Rebuilder, Work
+from scheduler.dispatch.rebuilding import Rebuilder, Work
 from scheduler.dispatch.records import refusal
+from scheduler.dispatch.umpire import Umpire
 from scheduler.plan import Activity, Plan
 from scheduler.scenario import Pin, Scenario, Trip, TripKey
 from scheduler.starts import Start
-from scheduler.text import Text
-from scheduler.validation import validate
 
 
 def move_train(
@@ -25,30 +25,43 @@ def move_train(
     With `rest`, the later trains go too. If they clash with the other unit's own, the two exchange what is left.
     """
     editor = Editor(scenario, plan)
-    return editor.draft(editor.moved(key, from_unit, to_unit, rest=rest)).plan
+    return editor.plan_of(editor.draft(editor.moved(key, from_unit, to_unit, rest=rest)))
 
 
 def swap_units(scenario: Scenario, plan: Plan, one: str, other: str, *, since: int | None = None) -> Plan:
     """Two units exchange the trains that leave from `since` on; by default, all that are not frozen."""
     editor = Editor(scenario, plan)
-    return editor.draft(editor.swapped(one, other, since or 0)).plan
+    return editor.plan_of(editor.draft(editor.swapped(one, other, since or 0)))
 
 
 def legal_units(
-    scenario: Scenario, plan: Plan, key: TripKey, from_unit: str | None, *, rest: bool = False, time_limit: float = 2.0
+    scenario: Scenario, plan: Plan, key: TripKey, from_unit: str | None, *, rest: bool = False, time_limit: float = 1.0
 ) -> list[str]:
-    """The units for which `move_train` breaks no rule that the plan keeps. On a huge plan, those found in time."""
+    """The units for which `move_train` breaks no rule that the plan keeps. On a huge plan, the nearest of them."""
+    trip = find_trip(scenario, *key)
+    if scenario.repeating or (editor := Editor(scenario, plan)).is_past(trip):
+        return []
+    edits = ((unit, editor.moved(key, from_unit, unit, rest=rest)) for unit in editor.candidates(trip))
+    return _legal(editor, edits, time_limit)
+
+
+def legal_swaps(
+    scenario: Scenario, plan: Plan, unit: str, *, since: int | None = None, time_limit: float = 1.0
+) -> list[str]:
+    """The units for which `swap_units` changes something and breaks no rule that the plan keeps."""
     if scenario.repeating:
         return []
-    editor, deadline, legal = Editor(scenario, plan), time.monotonic() + time_limit, []
-    trip = find_trip(scenario, *key)
-    for unit in () if editor.is_past(trip) else editor.candidates(trip):
-        draft = editor.draft(editor.moved(key, from_unit, unit, rest=rest))
-        if not editor.judge(draft)[1]:
-            legal.append(unit)
-        if time.monotonic() > deadline:
-            break
-    return sorted(legal)
+    editor, kind = Editor(scenario, plan), find_unit(scenario, unit).type
+    place = editor.starts.by_unit[unit].place
+    starts = sorted(editor.starts.by_unit.values(), key=lambda start: (start.unit.type != kind, start.place != place))
+    edits = ((s.unit.name, editor.swapped(unit, s.unit.name, since or 0)) for s in starts if s.unit.name != unit)
+    return _legal(editor, ((other, work) for other, work in edits if work[unit] != editor.trains[unit]), time_limit)
+
+
+def _legal(editor: Editor, edits: Iterable[tuple[str, Work]], time_limit: float) -> list[str]:
+    deadline = time.monotonic() + time_limit
+    in_time = takewhile(lambda _: time.monotonic() < deadline, edits)
+    return sorted(unit for unit, work in in_time if not editor.umpire.verdict(editor.draft(work)).fault)
 
 
 def repair_pins(base: Plan, edited: Plan) -> tuple[Pin, ...]:
@@ -61,12 +74,15 @@ def repair_pins(base: Plan, edited: Plan) -> tuple[Pin, ...]:
 
 
 class Editor(Rebuilder):
-    """Says which trains each unit has after an edit, and what the edit breaks."""
+    """Says which trains each unit has after an edit, for the rebuilder to make rosters of."""
 
-    _known: tuple[int, set[Text]] | None = None
+    @cached_property
+    def umpire(self) -> Umpire:
+        return Umpire(self)
 
     def is_past(self, trip: Trip) -> bool:
-        frozen = any(act.key == trip.key for acts in self.starts.frozen.values() for act in acts)
+        aboard = self.plan.units_on.get(trip.key, ())
+        frozen = any(act.key == trip.key for unit in aboard for act in self.starts.frozen.get(unit, ()))
         return frozen or trip.start < self.starts.now
 
     def candidates(self, trip: Trip) -> list[str]:
@@ -78,17 +94,6 @@ class Editor(Rebuilder):
         ]
         starts.sort(key=lambda start: route.km if (route := near.get(start.place)) else 0)
         return [start.unit.name for start in starts]
-
-    def judge(self, draft: Draft) -> tuple[int, Text | None]:
-        """What the edit adds to the cost, or the first thing that it breaks."""
-        if self._known is None:
-            report = validate(self.scenario, self.plan)
-            self._known = report.cost, {fault.message for fault in report.faults}
-        cost, faults = self._known
-        if draft.doubt and not faults:
-            return 0, draft.doubt
-        report = validate(self.scenario, draft.plan)
-        return report.cost - cost, next((f.message for f in report.faults if f.message not in faults), None)
 
     def moved(self, key: TripKey, giver: str | None, taker: str, *, rest: bool = False) -> Work:
         trip = find_trip(self.scenario, *key)
@@ -157,7 +162,7 @@ class Editor(Rebuilder):
         for train in trains:
             trip = self.scenario.trips[train.train, train.date or self.scenario.date]
             sizes = {size for allowed, size in self.scenario.formations(trip) if allowed.name == kind}
-            aboard = sorted(self.plan.units_on.get(trip.key, frozenset()) & self.trains.keys())
+            aboard = sorted(name for name in self.plan.units_on.get(trip.key, ()) if name in self.trains)
             others = [name for name in aboard if train in work.get(name, self.trains[name]) and name != taker]
             alike = all(self.scenario.unit_by_name[name].type == kind for name in others)
             if 1 in sizes and not (alike and len(others) + 1 in sizes):

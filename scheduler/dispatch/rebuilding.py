@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
@@ -23,7 +23,7 @@ Work = Mapping[str, Sequence[Activity]]
 
 
 class Draft(NamedTuple):
-    plan: Plan
+    rosters: Mapping[str, Runs]  # of the edited units, after what is frozen
     doubt: Text | None  # why it cannot be valid, where that is plain without the validator
 
 
@@ -39,6 +39,7 @@ class Rebuilder:
         self.starts = Starts(scenario, None if self.plan.now is None else facts, self.plan.now)
         self.open = {name: acts[len(self.starts.frozen.get(name, ())) :] for name, acts in rosters.items()}
         self.trains = {name: [act for act in acts if act.key] for name, acts in self.open.items()}
+        self.tracks = Tracks(scenario, _inspections(rosters.values()))
         self.standing_with = {
             start.unit.name: [other.unit.name for other in standing.starts]
             for standing in self.starts.standing
@@ -48,26 +49,40 @@ class Rebuilder:
     def draft(self, work: Work) -> Draft:
         """Units come first in `work` whose new trains should keep their old connections."""
         edit = _Edit(self, work)
+        for inspection in _inspections(self.open[unit] for unit in work):
+            self.tracks.release(inspection)
         for unit, trains in work.items():
             edit.settle(unit, sorted(trains, key=lambda train: train.start))
-        rosters = (Roster(name, (*self.starts.frozen.get(name, ()), *acts)) for name, acts in edit.rosters.items())
-        covered = {train.key for trains in work.values() for train in trains}
-        plan = replace(
-            self.plan,
-            rosters=tuple(sorted((roster for roster in rosters if roster.activities), key=lambda r: r.unit)),
-            uncovered=tuple(row for row in self.original.uncovered if (row.train, row.date) not in covered),
+        for inspection in _inspections(edit.rosters.values()):
+            self.tracks.release(inspection)
+        for inspection in _inspections(self.open[unit] for unit in work):
+            self.tracks.book(inspection)
+        return Draft(edit.rosters, edit.doubts[0] if edit.doubts else None)
+
+    def plan_of(self, draft: Draft, units: Iterable[str] | None = None) -> Plan:
+        """The edited plan, or only the rosters of some units."""
+        rosters = (
+            Roster(name, (*self.starts.frozen.get(name, ()), *draft.rosters.get(name, self.open[name])))
+            for name in (self.open if units is None else units)
         )
-        return Draft(plan, edit.doubts[0] if edit.doubts else None)
+        covered = {act.key for acts in draft.rosters.values() for act in acts}
+        uncovered = tuple(row for row in self.original.uncovered if (row.train, row.date) not in covered)
+        return replace(self.plan, rosters=tuple(roster for roster in rosters if roster.activities), uncovered=uncovered)
+
+
+def _inspections(rosters: Iterable[Sequence[Activity]]) -> list[Activity]:
+    return [act for activities in rosters for act in activities if not act.is_move]
 
 
 class _Edit:
     def __init__(self, base: Rebuilder, work: Work) -> None:
-        self.base, self.scenario = base, base.scenario
-        self.rosters = {name: acts for name, acts in base.open.items() if name not in work}
+        self.base, self.scenario, self.work = base, base.scenario, work
+        self.rosters: dict[str, Runs] = {}  # of the units in `work` that are settled
         self.doubts: list[Text] = []
         self.crews: dict[TripKey | None, list[str]] = defaultdict(list)  # of the trains in `work`, settled units only
         for key in {train.key for trains in work.values() for train in trains if train.key}:
-            self.crews[key] = sorted(base.plan.units_on.get(key, frozenset()) & self.rosters.keys())
+            aboard = base.plan.units_on.get(key, ())
+            self.crews[key] = sorted(name for name in aboard if name in base.open and name not in work)
         self.old_links = {ends: acts for name in work for ends, acts in self._links(name)}
         self.homes: dict[str, list[str]] = defaultdict(list)  # by type, where the plan left the edited units
         for name in work:
@@ -99,6 +114,8 @@ class _Edit:
         if (home := moves[-1].destination if moves else start.place) in homes:
             homes.remove(home)
         self.rosters[unit] = self._with_inspections(unit, moves, inspections)
+        for inspection in _inspections([self.rosters[unit]]):
+            self.base.tracks.book(inspection)
         for train in trains:
             self.crews[train.key].append(unit)
 
@@ -107,7 +124,7 @@ class _Edit:
         place = last.destination if last else start.place
         free = last.end + self.scenario.turn_minutes(place) if last else start.free
         came_with = self.crews[last.key] if last else self.base.standing_with.get(unit, ())
-        came_with = [name for name in came_with if name in self.rosters]
+        came_with = [name for name in came_with if name in self.rosters or name not in self.work]
         goes_with = self.crews[train.key] if train else []
         before = {name: self._beside(name, train, -1) for name in goes_with}
         strangers = any(name not in came_with and (move is None or move.key) for name, move in before.items())
@@ -116,7 +133,7 @@ class _Edit:
         )
 
     def _beside(self, unit: str, train: Activity | None, step: int) -> Activity | None:
-        moves = [act for act in self.rosters[unit] if act.is_move]
+        moves = [act for act in self.rosters.get(unit, self.base.open[unit]) if act.is_move]
         index = step + (moves.index(train) if train in moves else -1)
         return moves[index] if 0 <= index < len(moves) else None
 
@@ -130,9 +147,7 @@ class _Edit:
         return True
 
     def _with_inspections(self, unit: str, moves: list[Activity], wanted: list[Activity]) -> Runs:
-        booked = [act for acts in self.rosters.values() for act in acts if not act.is_move]
-        booked += [act for acts in self.base.starts.frozen.values() for act in acts if not act.is_move]
-        tracks, acts = Tracks(self.scenario, booked), moves
+        tracks, acts = self.base.tracks, moves
         for index, depot, free, until in reversed(self._stays(unit, moves)):
             fitting = (act for act in wanted if act.origin == depot and free <= act.start and act.end <= until)
             if kept := next((act for act in fitting if tracks.is_free(depot, act.start, act.end)), None):

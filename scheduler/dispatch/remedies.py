@@ -13,6 +13,7 @@ from scheduler.dispatch.applying import apply
 from scheduler.dispatch.disruptions import Disruption
 from scheduler.dispatch.editing import Editor
 from scheduler.dispatch.names import find_trip
+from scheduler.dispatch.rebuilding import Draft
 from scheduler.dispatch.records import refusal
 from scheduler.dispatch.whatif import Change, what_if
 from scheduler.plan import Activity, Plan
@@ -103,7 +104,8 @@ def _reserves(scenario: Scenario, now: dt.datetime, kind: str, place: str, units
 class _Search:
     def __init__(self, scenario: Scenario, plan: Plan, trip: Trip, deadline: float) -> None:
         self.scenario, self.plan, self.trip, self.deadline = scenario, plan, trip, deadline
-        self.cost = validate(scenario, plan).cost - scenario.costs.uncovered
+        report = validate(scenario, plan)
+        self.cost, self.faults = report.cost - scenario.costs.uncovered, {fault.message for fault in report.faults}
 
     def least_delay(self, steps: tuple[Step, ...], longest: int) -> tuple[int, Remedy] | None:
         if time.monotonic() > self.deadline:
@@ -135,17 +137,20 @@ class _Search:
 
     def _cover(self, editor: Editor, steps: tuple[Step, ...], units: list[str]) -> Remedy | None:
         scenario, trip = editor.scenario, editor.scenario.trips[self.trip.key]
-        train, best = Activity.of_trip(trip), None
+        train, legal = Activity.of_trip(trip), []
         for crew in self._crews(editor, trip, units):
             draft = editor.draft({unit: [*editor.trains[unit], train] for unit in crew})
-            for plan in () if draft.doubt else (draft.plan, _staying(draft.plan, crew, train)):
-                if plan and not editor.judge(draft._replace(plan=plan))[1]:
-                    cost = validate(scenario, plan).cost
-                    if best is None or cost < best[0]:
-                        best = cost, crew, replace(plan, cost=cost)
-        if best is None:
+            for choice in (draft, *_staying(draft, train)):
+                if not (verdict := editor.umpire.verdict(choice)).fault:
+                    legal.append((verdict.extra_cost, crew, choice))
+        if not legal:
             return None
-        cost, crew, plan = best
+        _, crew, draft = min(legal, key=lambda item: item[0])
+        plan = editor.plan_of(draft)
+        report = validate(scenario, plan)
+        if any(fault.message not in self.faults for fault in report.faults):
+            return None
+        cost, plan = report.cost, replace(plan, cost=report.cost, kpis=report.kpis)
         disruptions = tuple(step for step in steps if isinstance(step, Disruption))
         changes = tuple(step for step in steps if isinstance(step, Change))
         return Remedy(_text(steps, crew), disruptions, changes, cost - self.cost, plan)
@@ -157,23 +162,17 @@ class _Search:
         for kind, size in editor.scenario.formations(trip):
             ours = (unit for unit in units if editor.scenario.unit_by_name[unit].type == kind.name)
             in_time = takewhile(lambda _: time.monotonic() < self.deadline, ours)
-            able = [u for u in in_time if not editor.draft({u: [*editor.trains[u], train]}).doubt]
+            able = [unit for unit in in_time if not editor.draft({unit: [*editor.trains[unit], train]}).doubt]
             working = [crew for crew in islice(combinations(able, size), 200) if pinned <= set(crew)]
             idle = [unit for unit in able if not editor.trains[unit]]
             yield from dict.fromkeys([*working[:_MOST_TRIES], *islice(combinations(idle, size), 2)])
 
 
-def _staying(plan: Plan, crew: tuple[str, ...], train: Activity) -> Plan | None:
-    """The same plan, but the formation stays where the train ends, if that is its last."""
-    rosters = []
-    for roster in plan.rosters:
-        kept = roster.activities
-        if roster.unit in crew:
-            kept = kept[: kept.index(train) + 1]
-            if kept == roster.activities or any(act.key for act in roster.activities[len(kept) :]):
-                return None
-        rosters.append(replace(roster, activities=kept))
-    return replace(plan, rosters=tuple(rosters))
+def _staying(draft: Draft, train: Activity) -> Iterator[Draft]:
+    """The same, but the formation stays where the train ends, if that is its last."""
+    ends = {unit: acts.index(train) + 1 for unit, acts in draft.rosters.items()}
+    if not any(act.key for unit, acts in draft.rosters.items() for act in acts[ends[unit] :]):
+        yield Draft({unit: acts[: ends[unit]] for unit, acts in draft.rosters.items()}, None)
 
 
 def _text(steps: tuple[Step, ...], crew: tuple[str, ...]) -> Text:

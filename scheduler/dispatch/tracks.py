@@ -34,7 +34,7 @@ class Tracks:
         return [(since, (self._limits[depot] or 0) - begun + ended), *later]
 
     def is_free(self, depot: str, start: int, end: int) -> bool:
-        limit, starts, ends = self._limits[depot], self._starts[depot], self._ends[depot]
+        limit, starts, ends = self._limits.get(depot), self._starts[depot], self._ends[depot]
         if limit is None:
             return True
         moments = (start, *starts[bisect_left(starts, start) : bisect_left(starts, end)])

@@ -94,7 +94,7 @@ def _other(editor: Editor, trip: Trip, unit: str, other: str) -> Other:
     for index, (how, work) in enumerate(edits):
         if any(cost <= 0 for cost, _ in legal) or any(work == earlier for _, earlier in edits[:index]):
             continue
-        cost, fault = editor.judge(editor.draft(work))
+        cost, fault = editor.umpire.verdict(editor.draft(work))
         if fault:
             faults.append(fault)
         else:

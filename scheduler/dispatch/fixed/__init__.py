@@ -49,7 +49,7 @@ def assign_fixed_duties(
     if not scenario.units:
         raise refusal("", "fixed duties need a fleet of named units", "固定交路需要动车组清单")
     search = _Search(scenario, source, options, stop or (lambda: False))
-    best, faults = None, ()
+    best: Plan | None = None
     for exact in (False,) if options.method == "greedy" else (False, True):
         if exact and best and search.must_end():
             break
@@ -95,7 +95,7 @@ class _Search:
         return result
 
     def _assign(self, work: Blocks, exact: bool) -> RosterBook | None:
-        """None if units that stand at a station have no partner for their duty: they must go home, and all begin again."""
+        """None if units that stand at a station find no partner: they must go home instead, and all begin again."""
         book = RosterBook(self.starts, work.blocks)
         workshop, pending = Workshop(book, work.blocks), work.blocks
         while pending := [block for block in pending if block not in book.done]:
@@ -112,13 +112,23 @@ class _Search:
     def _assign_exactly(self, book: RosterBook, workshop: Workshop, pending: list[Block], morning: int) -> bool:
         from scheduler.dispatch.fixed.window import Window  # OR-Tools takes a while to load
 
-        window = Window(book, workshop, [block for block in pending if block.start < morning + 2 * DAY], morning)
-        days, options = max(1, (self.scenario.end - morning) // DAY), self.options
-        left = max(0.01, options.time_limit - self.reserve - self.seconds())
-        # Most days take far less than their share, so a hard one may have more.
-        seconds = left * min(1.0, 3 / (days + 2))
+        blocks, options = [block for block in pending if block.start < morning + 2 * DAY], self.options
         work = options.work_limit and options.work_limit / self.scenario.days
-        return window.assign(seconds, work, options.seed, self.stop)
+        window = Window(book, workshop, blocks, morning)
+        answer = window.solve(self._share(morning), work, options.seed, self.stop)
+        if answer and answer.short and not self.must_end():
+            wider = Window(book, workshop, blocks, morning, answer.short)
+            better = wider.solve(self._share(morning), work, options.seed, self.stop)
+            if better and better.objective < answer.objective:
+                window, answer = wider, better
+        if answer:
+            window.write(answer.paths)
+        return answer is not None
+
+    def _share(self, morning: int) -> float:
+        """Seconds for one search. Most days take far less than an even share, so a hard one may have more."""
+        days = max(1, (self.scenario.end - morning) // DAY)
+        return max(0.01, self.options.time_limit - self.reserve - self.seconds()) * min(0.8, 3 / (days + 2))
 
     def _judge(self, work: Blocks, book: RosterBook) -> tuple[Plan, tuple[Fault, ...]]:
         plan = book.plan()

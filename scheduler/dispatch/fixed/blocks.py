@@ -31,13 +31,19 @@ class Blocks:
 
     def __init__(self, starts: Starts, legs: list[Leg], homeward: Collection[str] = ()) -> None:
         self.starts, self.scenario = starts, starts.scenario
-        self.from_depot = {leg.trains[0]: leg.origin for leg in legs if leg.origin}
-        self.to_depot = {leg.trains[-1]: leg.destination for leg in legs if leg.destination}
+        # Where a night away falls through, the unit keeps to the depot at the duty's other end.
+        self.from_depot = {leg.trains[0]: leg.destination for leg in legs} | {
+            leg.trains[0]: leg.origin for leg in legs if leg.origin
+        }
+        self.to_depot = {leg.trains[-1]: leg.origin for leg in legs} | {
+            leg.trains[-1]: leg.destination for leg in legs if leg.destination
+        }
         self.standing = {standing.starts[0].unit.name: standing for standing in starts.standing}
         self.blocks: list[Block] = []
         self.dropped: dict[TripKey, Text] = {}
         self.cuts: list[Trip] = []
-        self._runs: dict[tuple[Trip, bool], Activity | None] = {}
+        self._runs: dict[tuple[Trip, bool], list[Activity]] = {}  # nearest depot first
+        self._via_nearest: set[Trip] = set()  # too long from and to their duty's own depots
         pending = chains_of(strands_of(starts, legs, homeward))
         while pending:
             pending += filter(None, self._settle(pending.pop()))
@@ -88,12 +94,11 @@ class Blocks:
         return None
 
     def _run(self, trip: Trip, *, out: bool) -> Activity | None:
-        """The empty run after or before the trip, for all of its units that make one; to the duty's own depot if open."""
+        """The empty run after or before the trip, shared by all units that make one; the duty's own depot if open."""
         if (trip, out) not in self._runs:
-            wanted = (self.to_depot if out else self.from_depot).get(trip.train)
-            runs = list(self._runs_out(trip) if out else self._runs_in(trip))
-            self._runs[trip, out] = min(runs, key=lambda run: wanted not in (run.origin, run.destination), default=None)
-        return self._runs[trip, out]
+            self._runs[trip, out] = list(self._runs_out(trip) if out else self._runs_in(trip))
+        wanted = None if trip in self._via_nearest else (self.to_depot if out else self.from_depot).get(trip.train)
+        return min(self._runs[trip, out], key=lambda run: wanted not in (run.origin, run.destination), default=None)
 
     def _runs_out(self, trip: Trip) -> Iterator[Activity]:
         if is_standing(trip):
@@ -159,6 +164,9 @@ class Blocks:
             return self._cut(chain, strand.trips[1])
         if len(trips) > 1:
             return self._cut(chain, strand.trips[0] if strand.trips[0] != trips[0] else trips[1])
+        if trips[0] not in self._via_nearest:
+            self._via_nearest.add(trips[0])
+            return [chain]
         return self._drop(chain, trips[0], NO_WAY)
 
     def _spare_cut(self, strand: Strand) -> int:

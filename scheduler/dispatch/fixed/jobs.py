@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -69,6 +71,18 @@ class Block:
     def open(self) -> list[Job]:
         """The jobs that need a unit from a depot, by their start."""
         return sorted((job for job in self.jobs if not job.standing), key=lambda job: job.start)
+
+    def stand_ins(self, scenario: Scenario) -> Iterator[Block]:
+        """The same with each other type that its trains allow, if that leaves every depot's stock as it was."""
+        if not self.trips or any(job.unit or job.origin != job.destination for job in self.jobs):
+            return
+        own = scenario.type_by_name[self.jobs[0].type]
+        sizes = Counter(move.key for job in self.jobs for move in job.moves if move.key)
+        for kind in scenario.types:
+            if kind != own and all(
+                (kind, size) in scenario.formations(scenario.trips[key]) for key, size in sizes.items()
+            ):
+                yield Block(tuple(replace(job, type=kind.name) for job in self.jobs))
 
 
 class Left(NamedTuple):

@@ -22,7 +22,7 @@ from scheduler.scenario import Level
 from scheduler.starts import Start
 
 # The objective, in the contract's order: cover, then few units, then few inspections.
-INSPECTION, NEW_UNIT, TRANSFER, HIGHER_LEVEL, TRAIN = 1, 4, 8, 12, 100
+INSPECTION, NEW_UNIT, TRANSFER, HIGHER_LEVEL, OTHER_TYPE, TRAIN = 1, 4, 8, 12, 20, 100
 
 _CLASSES = (None, 12, 8, 6, 4, 3, 2)  # the amounts told apart; None is all
 _ARCS_A_JOB, _LEAST_ARCS = 12, 400
@@ -129,7 +129,7 @@ class Network:
             for pool in [pool for pool, since in opens.items() if since <= leaves and self._serves(pool, job)]:
                 onward = pool.left and self._pool(job.destination, pool.left.after(job), pool.tag, job.end)
                 queue = None if pool.tag else self._queue(job.destination, job.end)
-                for head in [head for head in (onward, queue) if head] or [None]:
+                for head in (onward, queue) if onward and queue else (onward or queue,):
                     self.arcs.append(Arc((pool, leaves), head, job.moves, job))
                     _open(opens, self.arcs[-1])
                     budget -= 1

@@ -72,7 +72,7 @@ def _type_of(scenario: Scenario, roster: Roster) -> str:
         return unit.type
     raise refusal(
         "",
-        f"the chosen plan has a roster for {roster.unit}, which is not in the fleet, so the type of its duties is unknown",
+        f"the chosen plan uses {roster.unit}, which is not in the fleet, so the type of its duties is unknown",
         f"所选计划中的 {roster.unit} 不在现有动车组中，无法确定其交路的车型",
     )
 
@@ -183,7 +183,7 @@ def chains_of(strands: list[Strand]) -> list[list[Strand]]:
                 after[one], before[other] = other, one
             else:
                 cuts.append(index)
-        parts += [strand.part(first, last) for first, last in pairwise((*cuts, None))]
+        parts += [strand.part(first, last) for first, last in pairwise((*cuts, len(strand.trips)))]
     heads: dict[Trip, Trip] = {}
     for trip in sorted(before, key=lambda trip: trip.start):
         heads[trip] = heads.get(before[trip], before[trip])

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from heapq import heappop, heappush
 from itertools import groupby
 from threading import Event, Thread
+from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from scheduler.clock import DAY, NEVER
 from scheduler.dispatch.fixed.jobs import Block, Job
-from scheduler.dispatch.fixed.network import INSPECTION, TRAIN, TRANSFER, Arc, Network, Pool
+from scheduler.dispatch.fixed.network import INSPECTION, OTHER_TYPE, TRAIN, TRANSFER, Arc, Network, Pool
 from scheduler.dispatch.fixed.roster_book import RosterBook
 from scheduler.dispatch.fixed.workshop import Workshop
 
@@ -22,10 +23,22 @@ Change = tuple[int, int, cp_model.IntVar | int]
 _FEW_JOBS = 30  # up to here inspections are timed to the minute
 
 
+class Answer(NamedTuple):
+    objective: float
+    short: set[str]  # the types with trains left uncovered
+    paths: dict[str, list[Arc]]  # by unit
+
+
 class Window:
-    def __init__(self, book: RosterBook, workshop: Workshop, blocks: Sequence[Block], morning: int) -> None:
+    def __init__(
+        self, book: RosterBook, workshop: Workshop, blocks: Sequence[Block], morning: int, short: Collection[str] = ()
+    ) -> None:
+        """Blocks of the types in `short` may go to another type."""
         self.book, self.scenario, self.blocks, self.morning = book, book.scenario, blocks, morning
-        jobs = sorted((job for block in blocks for job in block.open), key=lambda job: (job.type, job.start))
+        self.original = {block: block for block in blocks}
+        for block in (block for block in blocks if block.jobs[0].type in short):
+            self.original |= dict.fromkeys(block.stand_ins(self.scenario), block)
+        jobs = sorted((job for block in self.original for job in block.open), key=lambda job: (job.type, job.start))
         grid = 1 if len(jobs) <= _FEW_JOBS else max(1, self.scenario.rules.inspection_min // 8)
         wanted = workshop.wanted(morning)
         networks = (
@@ -33,13 +46,16 @@ class Window:
         )
         self.model = cp_model.CpModel()
         self.flow = {arc: self.model.new_int_var(0, arc.most, "") for network in networks for arc in network.arcs}
+        self.chosen = {block: self.model.new_bool_var("") for block in self.original}
         self.skipped = {block: self.model.new_bool_var("") for block in blocks}
+        self._each_block_is_run_once_or_skipped()
         self._each_job_has_one_unit()
         self._each_unit_starts_once()
         self._pools_hand_out_only_what_they_hold()
         self._inspections_fit_the_tracks()
         costs = [(flow, arc.cost) for arc, flow in self.flow.items() if arc.cost]
         costs += [(skipped, self._worth(block)) for block, skipped in self.skipped.items()]
+        costs += [(chosen, OTHER_TYPE) for block, chosen in self.chosen.items() if block not in self.skipped]
         self.model.minimize(cp_model.LinearExpr.weighted_sum(*zip(*costs, strict=True)))
 
     def _worth(self, block: Block) -> int:
@@ -47,13 +63,20 @@ class Window:
         today = block.start < self.morning + DAY
         return TRAIN * len(block.trips) * (1 + today) * (10 if block.standing else 1) or TRANSFER
 
+    def _each_block_is_run_once_or_skipped(self) -> None:
+        ways = {block: [skipped] for block, skipped in self.skipped.items()}
+        for block, chosen in self.chosen.items():
+            ways[self.original[block]].append(chosen)
+        for choices in ways.values():
+            self.model.add_exactly_one(choices)
+
     def _each_job_has_one_unit(self) -> None:
         arcs: dict[Job | None, list[cp_model.IntVar]] = defaultdict(list)
         for arc, flow in self.flow.items():
             arcs[arc.job].append(flow)
-        for block, skipped in self.skipped.items():
+        for block, chosen in self.chosen.items():
             for job in block.open:
-                self.model.add_exactly_one([skipped, *arcs[job]])
+                self.model.add_exactly_one([~chosen, *arcs[job]])
 
     def _each_unit_starts_once(self) -> None:
         arcs: dict[str, list[cp_model.IntVar]] = defaultdict(list)
@@ -93,8 +116,7 @@ class Window:
                 self.model.add(cp_model.LinearExpr.sum(terms) == stock)
                 terms = [stock]
 
-    def assign(self, seconds: float, work: float | None, seed: int, stop: Callable[[], bool]) -> bool:
-        """Writes the day into the book. False if the search found nothing."""
+    def solve(self, seconds: float, work: float | None, seed: int, stop: Callable[[], bool]) -> Answer | None:
         solver = cp_model.CpSolver()
         settings = solver.parameters
         settings.max_time_in_seconds, settings.random_seed, settings.catch_sigint_signal = seconds, seed % 2**31, False
@@ -105,13 +127,15 @@ class Window:
         settings.root_lp_iterations, settings.cp_model_probing_level, settings.symmetry_level = 100_000, 0, 0
         settings.absolute_gap_limit = INSPECTION * (len(self.blocks) // 50)
         if _solve(solver, self.model, stop) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return False
-        self._write(_paths({arc: solver.value(flow) for arc, flow in self.flow.items()}))
-        return True
+            return None
+        short = {block.jobs[0].type for block, skipped in self.skipped.items() if block.trips and solver.value(skipped)}
+        return Answer(
+            solver.objective_value, short, _paths({arc: solver.value(flow) for arc, flow in self.flow.items()})
+        )
 
-    def _write(self, paths: dict[str, list[Arc]]) -> None:
+    def write(self, paths: dict[str, list[Arc]]) -> None:
         """Today's blocks, with whatever their units do before them; the rest is decided tomorrow."""
-        block_of = {job: block for block in self.blocks for job in block.open}
+        block_of = {job: original for block, original in self.original.items() for job in block.open}
         run = {block_of[arc.job] for path in paths.values() for arc in path if arc.job}
         fixed, count = {block for block in run if block.start < self.morning + DAY}, -1
 

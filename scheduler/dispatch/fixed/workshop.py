@@ -32,7 +32,7 @@ class Workshop:
 
     def wanted(self, morning: int) -> dict[str, Level]:
         """By unit. Many that would fall due together are spread out beforehand, as the reserve can stand in for few."""
-        wanted = {}
+        wanted: dict[str, Level] = {}
         for level in sorted(self.scenario.levels, key=lambda level: level.level):
             days = sorted(
                 (self._days_left(start, level, morning), start.unit.name) for start in self.book.in_depots(level.type)
@@ -64,7 +64,7 @@ class Workshop:
         minutes = max(level.duration_min, self.scenario.rules.inspection_min)
         if not level.depots or start.place in level.depots:
             inspection = self._inspection(start.place, max(earliest, start.inspect_from), minutes, level.level)
-            return inspection and (inspection,)
+            return (inspection,) if inspection else None
         routes = [route for route in self.scenario.routes.to_depots(start.place) if route.destination in level.depots]
         return next(
             (visit for route in routes for visit in self._elsewhere(start, level, route, earliest, minutes)), None
