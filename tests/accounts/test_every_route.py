@@ -11,13 +11,12 @@ from django.apps import apps
 from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.test import Client
-from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, resolve
 from django.utils.regex_helper import normalize
 
-from emuweb.accounts.tokens import issue_token
+from emuweb.accounts.tokens import find_token, issue_token
 from tests.operations import sample
-from tests.web_fixtures import cast_member
+from tests.web_fixtures import cast_member, signed_in
 
 OPEN = {"accounts:login", "set_language", "operations:health", "operations:readiness"}
 ADMINISTRATORS_ONLY = re.compile(r"/accounts/(users|audit)/|/status/")
@@ -62,23 +61,32 @@ def routes(db):
     return found
 
 
-def ask(role, method, path, by_token):
-    """The response, and whether the request wrote anything. Whatever it did is undone."""
-    with transaction.atomic():
-        client, headers = Client(raise_request_exception=False), {}
-        if role and by_token:
-            headers["Authorization"] = f"Token {issue_token(user=cast_member(role), name='walk')}"
-        elif role:
-            client.force_login(cast_member(role))
-        connection.queries_log.clear()
-        with CaptureQueriesContext(connection) as queries:
-            response = client.generic(method, path, headers=headers)
+def credentials(role):
+    """The headers of a session, and those of a token."""
+    if role is None:
+        return {}, {"Authorization": "Token unknown"}
+    user = cast_member(role)
+    cookie, key = signed_in(user).cookies["sessionid"].value, issue_token(user=user, name="walk")
+    find_token(key)  # notes its use now, and not in the walk
+    return {"Cookie": f"sessionid={cookie}"}, {"Authorization": f"Token {key}"}
+
+
+def ask(client, method, path, headers):
+    """The response, and the tables that the request wrote to. Whatever it did is undone."""
+    tables = set()
+
+    def note(execute, sql, *rest):
+        tables.update(re.findall(r'^(?:INSERT.*? INTO|UPDATE|DELETE FROM) "(\w+)"', sql))
+        return execute(sql, *rest)
+
+    client.cookies.clear()
+    with transaction.atomic(), connection.execute_wrapper(note):
+        response = client.generic(method, path, headers=headers)
         transaction.set_rollback(True)
-    writes = [query["sql"] for query in queries if query["sql"].startswith(("INSERT", "UPDATE", "DELETE"))]
-    return response, any('"last_used"' not in statement for statement in writes)
+    return response, tables - {"django_session"}
 
 
-def faults(role, method, path, name, response, wrote):
+def faults(role, method, path, name, response, tables):
     status = response.status_code
     refused = status in (401, 403) or response.get("Location", "").startswith("/accounts/sign-in/?next=")
     if name in OPEN:
@@ -95,24 +103,31 @@ def faults(role, method, path, name, response, wrote):
         yield "a server error"
     if allowed is not None and refused == allowed:
         yield "refused" if refused else "let in"
-    if wrote and (refused or (method == "GET" and role == "viewer")):
-        yield "wrote to the database"
+    if tables and (refused or method == "GET"):
+        yield f"wrote to {tables}"
+    elif tables and status < 400 and "accounts_auditentry" not in tables:
+        yield f"wrote to {tables} and not to the audit trail"
     policy = response.get("Content-Security-Policy", "")
     if "default-src 'self'" not in policy or "unsafe" in policy:
         yield "no strict content security policy"
 
 
+def requests_to(path, name):
+    """Method, and whether by token. The API takes a token or a session; the pages a session."""
+    by_session = [(method, False) for method in ("GET", "POST", "DELETE")]
+    is_api = path.startswith("/api/") and name != "api:docs"
+    return by_session + [(method, True) for method in METHODS if is_api]
+
+
 @pytest.mark.slow
 def test_every_route_as_each_role_and_as_nobody(routes):
-    found = []
+    client, found = Client(raise_request_exception=False), []
     for role in (None, "viewer", "dispatcher", "administrator"):
-        if role:
-            cast_member(role)
+        session, key = credentials(role)
         for path, name in routes.items():
-            for method in METHODS:
-                for by_token in (False, True) if role and path.startswith("/api/") else (False,):
-                    response, wrote = ask(role, method, path, by_token)
-                    for fault in faults(role, method, path, name, response, wrote):
-                        who = f"{role}{' by token' * by_token}"
-                        found.append(f"{method} {path} ({name}) as {who}: {response.status_code}, {fault}")
+            for method, by_token in requests_to(path, name):
+                response, tables = ask(client, method, path, key if by_token else session)
+                who = f"{role}{' by token' * by_token}"
+                for fault in faults(role, method, path, name, response, tables):
+                    found.append(f"{method} {path} ({name}) as {who}: {response.status_code}, {fault}")
     assert not found, "\n".join(found)

@@ -27,7 +27,7 @@ def fill():
     plan = solved(services.plan_day(date=FIRST_DAY, days=1, user=user))
     services.publish(plan=plan, user=user, replaces=0, reason="首版")
 
-    last_train = max(example.trains, key=lambda train: train.start).name
+    last_train = max(example.trains, key=lambda train: train.departure).name
     delay = dispatch.Disruption(kind="delay", train=last_train, minutes=10)
     services.report_disruption(date=FIRST_DAY, record=delay, user=user, note="大风")
     noon = dt.datetime.combine(FIRST_DAY, dt.time(12))
