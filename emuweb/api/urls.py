@@ -1,4 +1,4 @@
-from django.urls import path, re_path
+from django.urls import include, path, re_path
 from rest_framework.routers import SimpleRouter
 
 from emuweb.api import downloads, fleet, imports, reference, timetables
@@ -27,5 +27,6 @@ urlpatterns = [
     path("files/<slug:table>.<slug:kind>", downloads.FileView.as_view(), name="file"),
     path("templates/<slug:table>.<slug:kind>", downloads.TemplateView.as_view(), name="template"),
     *router.urls,
+    path("", include("emuweb.planning.api.urls")),
     re_path(r"^.*/$", reference.NothingView.as_view()),
 ]
