@@ -25,7 +25,7 @@ NUMBERS = {  # label and least value
     "capacity_units": (_("Room left (units)"), 0),
 }
 LABELS = {
-    ("cut_short", "destination"): _("Ends at"),
+    ("cut_short", "destination"): _("Cut short at"),
     ("cut_short", "end"): _("Arrival"),
     ("add_train", "start"): _("Departure"),
     ("add_train", "end"): _("Arrival"),

@@ -45,7 +45,7 @@ class ChangeForm(forms.Form):
     def _setting(self, present: Any) -> forms.Field:
         label = _("New value")
         if isinstance(present, bool):
-            choices = [("true", _("Allowed")), ("false", _("Not allowed"))]
+            choices = [("true", _("Allowed")), ("false", _("Barred"))]
             return forms.ChoiceField(label=label, choices=choices, initial="false" if present else "true")
         if self.name == "clock":
             return forms.ChoiceField(

@@ -109,7 +109,10 @@ def end_disruption(*, disruption: Disruption, date: dt.date, at: dt.datetime, us
     if disruption.kind not in WITH_AN_END or disruption.withdrawn:
         raise Refused(_("Only a closure or a failure that is in force can be ended."))
     withdraw_disruption(disruption=disruption, user=user)
-    return report_disruption(date=date, record=replace(disruption.record, end=at), user=user, note=disruption.note)
+    ended = report_disruption(date=date, record=replace(disruption.record, end=at), user=user, note=disruption.note)
+    ended.date = min(disruption.date, date)
+    ended.save(update_fields=["date"])
+    return ended
 
 
 def retire_spent(closed: Scenario) -> None:

@@ -99,7 +99,7 @@ def _apply(scenario: Scenario, rows: list[Disruption]) -> tuple[Scenario, list[D
     lapsed = []
     for row in rows:
         try:
-            scenario = dispatch.apply(scenario, [row.record])
+            scenario = _with(scenario, row.record)
         except InputError:
             lapsed.append(row)
     # What is over is left out, and the rest put in one order, so that equal inputs have one digest.
@@ -112,6 +112,13 @@ def _apply(scenario: Scenario, rows: list[Disruption]) -> tuple[Scenario, list[D
         unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
     )
     return tidy, lapsed
+
+
+def _with(scenario: Scenario, record: dispatch.Disruption) -> Scenario:
+    after = dispatch.apply(scenario, [record])
+    if record.unit in scenario.unit_by_name and record.start and service_date(scenario, record.start) < scenario.date:
+        return replace(after, units=scenario.units)  # its return on an earlier day does not make it ready sooner today
+    return after
 
 
 def _counters_of_released(scenario: Scenario, rows: list[Disruption]) -> list[UnitLevel]:

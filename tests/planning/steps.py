@@ -1,0 +1,52 @@
+"""A dispatcher's steps through the services, with the solver in this process."""
+
+import datetime as dt
+from dataclasses import replace
+
+from emuweb.planning import services
+from emuweb.planning.services import endings
+from emuweb.planning.worker import solver_process
+from emuweb.planning.worker.solver import job_of
+from emuweb.planning.worker.supervision import claim
+from scheduler import Roster, dispatch
+
+DATE = dt.date(2019, 7, 11)
+NEXT = DATE + dt.timedelta(1)
+
+
+def at(clock, date=DATE):
+    return dt.datetime.combine(date, dt.time.fromisoformat(clock))
+
+
+def solved(run):
+    """The run's first result."""
+    run = claim(run.pk) or run
+    if run.is_active:
+        endings.finish(run, solver_process.work(job_of(run), lambda message: None, lambda: False))
+    return run.plans.order_by("rank").first()
+
+
+def planned(user, date=DATE, days=1, **options):
+    return solved(services.plan_day(date=date, days=days, user=user, **options))
+
+
+def published(plan, user):
+    held = services.in_force(plan.date)
+    services.publish(plan=plan, user=user, replaces=held.number if held else 0)
+    return plan
+
+
+def report(user, kind, date=DATE, **fields):
+    return services.report_disruption(date=date, record=dispatch.Disruption(kind, **fields), user=user)
+
+
+def unit_on(stored, train):
+    return min(stored.plan.units_on[train, stored.date])
+
+
+def broken(stored, user):
+    """A hand edit in which a unit skips its first move, and so is in the wrong place."""
+    first, *others = [roster for roster in stored.plan.rosters if len(roster.activities) > 2]
+    skipped = next(act for act in first.activities if act.is_move)
+    roster = Roster(first.unit, tuple(act for act in first.activities if act != skipped))
+    return services.save_draft(base=stored, plan=replace(stored.plan, rosters=(roster, *others)), user=user)
