@@ -47,7 +47,7 @@ class Level(Row):
 
     type = models.ForeignKey(UnitType, models.CASCADE, related_name="levels", verbose_name=_("type"))
     level = whole_number(_("level"), least=2, most=5, help_text=_("2 to 5. The routine inspection is level 1."))
-    duration_min = whole_number(_("duration (min)"), most=366 * DAY, least=1)
+    duration_min = whole_number(_("duration (min)"), most=366 * DAY)
     max_km = whole_number(_("km limit"), most=LIFE_KM, least=1, null=True, blank=True, help_text=_("Blank: no limit."))
     max_days = whole_number(
         _("days limit"), most=36_600, least=1, null=True, blank=True, help_text=_("Blank: no limit.")
@@ -203,6 +203,7 @@ class UnitEvent(models.Model):
         CLOSED = "closed", _("Day closed")
 
     unit = models.CharField(max_length=NAME_LENGTH, db_index=True)
+    former_name = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="If the event renamed the unit.")
     kind = models.CharField(max_length=10, choices=Kind)
     date = models.DateField(null=True, help_text="The day that was closed, or else the fleet's date at the time.")
     at = models.DateTimeField(default=timezone.now)

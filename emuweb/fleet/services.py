@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
@@ -13,13 +13,15 @@ from django.utils.translation import gettext_noop
 
 import scheduler
 from emuweb.accounts.audit import record
-from emuweb.fleet.models import FleetDate, Target, Unit, UnitEvent, UnitLevel, UnitType
+from emuweb.fleet.closing import Closing
+from emuweb.fleet.models import FleetDate, Target, Unit, UnitEvent, UnitLevel
+from emuweb.fleet.records import unit_records
 from emuweb.network.models import Place
 from emuweb.tables import bulk, rows
 from emuweb.tables.errors import Conflict
 from emuweb.tables.rows import Values
 from emuweb.tables.services import record_differences, writing
-from scheduler import DAY, Scenario, to_datetime, to_minute
+from scheduler import Scenario
 
 if TYPE_CHECKING:
     from scheduler.dispatch import RollOver
@@ -36,17 +38,6 @@ def set_fleet_date(*, date: dt.date, user: Any) -> None:
             FleetDate.objects.update_or_create(pk=1, defaults={"date": date})
             action = gettext_noop("dated the fleet's state")
             record(user=user, action=action, subject=date, before={"date": before}, after={"date": date})
-
-
-def unit_row(unit: scheduler.Unit, date: dt.date, *, reserve: bool = False) -> Values:
-    ready = None if unit.ready is None else to_datetime(date, unit.ready)
-    return rows.values_of(unit) | {"ready": ready, "reserve": reserve}
-
-
-def unit_records(units: Iterable[Values], date: dt.date) -> tuple[scheduler.Unit, ...]:
-    """A `ready` time of an earlier day has passed, and is left out."""
-    ready = ((unit, unit["ready"] and to_minute(date, unit["ready"])) for unit in units)
-    return rows.records(scheduler.Unit, (u | {"ready": at if at is None or at >= 0 else None} for u, at in ready))
 
 
 def reserve_units(*, date: dt.date) -> tuple[scheduler.Unit, ...]:
@@ -80,7 +71,8 @@ def correct_odometer(*, unit: Unit, km: int, user: Any, minutes: int | None = No
         stored.clean_fields()
         stored.save()
         added = km - before["km"]
-        for counter in stored.levels.all():
+        for level in stored.type.levels.all():
+            counter = UnitLevel.objects.get_or_create(unit=stored, level=level.level)[0]
             counter.km = max(0, counter.km + added)
             counter.save()
         after = stored.values()
@@ -97,66 +89,16 @@ def write_forward(*, scenario: Scenario, rolled: RollOver, user: Any) -> None:
         if stored_for and stored_for > scenario.date:
             message = _("%(day)s cannot be closed: the fleet's state is already that of %(date)s.")
             raise Conflict(message % {"day": scenario.date, "date": stored_for})
-        closing = _Closing(scenario, rolled, same_day=stored_for == scenario.date)
-        units = [closing.unit(unit) for unit in closing.units.values()]
+        closing = Closing(scenario, rolled, same_day=stored_for == scenario.date)
+        units = closing.units()
         _add_stations({unit["location"] for unit in units})
-        differences = rows.write({Unit: units})
-        differences += rows.write({UnitLevel: closing.counters()})
-        if rolled.targets and not Target.objects.exists():
-            differences += rows.write({Target: closing.targets()})
+        targets = rows.read(Target).values() or closing.targets()
+        differences = rows.write({Unit: units, UnitLevel: closing.counters(), Target: targets})
         FleetDate.objects.update_or_create(pk=1, defaults={"date": rolled.date})
-        bulk.insert([closing.event(unit, user) for unit in units])
+        kind, day = UnitEvent.Kind.CLOSED, scenario.date
+        bulk.insert([_event(unit, kind, user, date=day, **closing.day_of(unit["name"])) for unit in units])
         action = gettext_noop("wrote the fleet forward")
-        record_differences(user=user, action=action, subject=str(scenario.date), differences=differences)
-
-
-class _Closing:
-    """The stored fleet moved on by one day. Corrections made since the plan was solved are carried along."""
-
-    def __init__(self, scenario: Scenario, rolled: RollOver, *, same_day: bool) -> None:
-        self.scenario, self.rolled, self.same_day = scenario, rolled, same_day
-        self.units = {unit["name"]: unit for unit in rows.read(Unit).values()}
-        self.ended = {unit.name: unit for unit in rolled.units}
-        self.types = set(UnitType.objects.values_list("name", flat=True))
-        known = set(UnitEvent.objects.filter(unit__in=self.ended.keys() - self.units).values_list("unit", flat=True))
-        for unit in scenario.units:  # one that a disruption brought in joins; one deleted since does not come back
-            if unit.name not in self.units and unit.name not in known and unit.type in self.types:
-                self.units[unit.name] = unit_row(unit, scenario.date)
-
-    def unit(self, stored: Values) -> Values:
-        name = stored["name"]
-        if name not in self.ended:  # in reserve, or added since: it stood still, but the clock did not
-            ages = self.scenario.rules.clock == "elapsed" or not self.scenario.is_depot(stored["location"])
-            return stored | {"minutes": stored["minutes"] + DAY * ages}
-        ended = unit_row(self.ended[name], self.rolled.date) | {"type": stored["type"]}
-        return self._corrected(ended, stored, self.scenario.unit_by_name[name], name, level=1)
-
-    def counters(self) -> list[Values]:
-        stored = {(row["unit"], row["level"]): row for row in rows.read(UnitLevel).values()}
-        planned = {(row.unit, row.level): row for row in self.scenario.unit_levels}
-        counters = {key: row | {"minutes": row["minutes"] + DAY} for key, row in stored.items()}
-        levels = set(Unit.objects.values_list("name", "type__levels__level"))
-        for row in self.rolled.unit_levels:
-            if (key := (row.unit, row.level)) in levels:
-                fresh = scheduler.UnitLevel(*key)
-                began = planned.get(key, fresh)
-                counters[key] = self._corrected(rows.values_of(row), stored.get(key, vars(began)), began, *key)
-        return list(counters.values())
-
-    def targets(self) -> list[Values]:
-        places = set(Place.objects.values_list("name", flat=True))
-        return [vars(row) for row in self.rolled.targets if row.location in places and row.type in self.types]
-
-    def event(self, unit: Values, user: Any) -> UnitEvent:
-        run = self.rolled.runs.get(unit["name"])
-        done = {"km_added": run.km, "trains": run.trains, "inspections": run.inspections} if run else {"km_added": 0}
-        return _event(unit, UnitEvent.Kind.CLOSED, user, date=self.scenario.date, **done)
-
-    def _corrected(self, ended: Values, stored: Mapping[str, Any], began: Any, unit: str, level: int) -> Values:
-        run = self.rolled.runs.get(unit)
-        if not self.same_day or (run and max(run.inspections, default=0) >= level):
-            return ended
-        return ended | {name: max(0, ended[name] + stored[name] - getattr(began, name)) for name in ("km", "minutes")}
+        record_differences(user=user, action=action, subject=str(day), differences=differences)
 
 
 def _add_stations(names: set[str]) -> None:

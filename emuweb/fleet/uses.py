@@ -20,9 +20,10 @@ def _levels_at(depot: str) -> list[Level]:
 
 @receiver(row_saved, sender=Unit)
 def keep_history(row: Unit, before: Values | None, user: Any, **_signal: Any) -> None:
-    if before:
-        UnitEvent.objects.filter(unit=before["name"]).update(unit=row.name)
-    add_history(units=[row.values()], kind=UnitEvent.Kind.EDITED, user=user)
+    former = before["name"] if before and before["name"] != row.name else ""
+    if former:
+        UnitEvent.objects.filter(unit=former).update(unit=row.name)
+    add_history(units=[row.values()], kind=UnitEvent.Kind.EDITED, user=user, former_name=former)
 
 
 @receiver(row_saved, sender=Depot)

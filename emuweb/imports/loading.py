@@ -106,7 +106,7 @@ class Loading:
         others = [t for t in current_timetables(self.fleet_date) if (t.date, t.daily) not in written]
         withdrawn, stations = [], set()
         for timetable, (its_stations, its_types) in names_in(others).items():
-            foreign = its_types - types or its_stations.isdisjoint(self.scenario.station_by_name)
+            foreign = its_types - types or mostly_outside(its_stations, self.scenario)
             if timetable.date in hidden or (self.whole and foreign):
                 withdrawn.append(timetable)
             elif timetable.date > start or (start, True) not in written:
@@ -178,6 +178,10 @@ class Loading:
     def _still_used(self, name: str, user: Text) -> None:
         english = f"After this import there would be no {name}, but {user} needs it. Import both tables together."
         self.problems.append(Problem(Text(english, f"导入后将没有 {name}，但{user.zh} 仍需要它。请同时导入这两张表。")))
+
+
+def mostly_outside(stations: set[str], scenario: Scenario) -> bool:
+    return 2 * len(stations - scenario.station_by_name.keys()) > len(stations)
 
 
 def _key(model: type[Row], row: Values) -> Any:

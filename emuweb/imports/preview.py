@@ -15,7 +15,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.imports.downloads import usual_date
-from emuweb.imports.loading import EVERYTHING, Loading
+from emuweb.imports.loading import EVERYTHING, Loading, mostly_outside
 from emuweb.imports.models import ColumnMapping, Upload
 from emuweb.tables.models import digest
 from emuweb.tables.rows import Difference
@@ -35,8 +35,8 @@ NO_TIMETABLE = Text(
 
 
 class Mode(models.TextChoices):
-    TABLES = "tables", _("Replace these tables, keep the others")
-    ROWS = "rows", _("Add and update rows, remove none")
+    TABLES = "tables", _("Replace just these tables")
+    ROWS = "rows", _("Only add and update rows")
     ALL = "all", _("Replace all stored data")
 
 
@@ -66,7 +66,7 @@ class Preview:
             return False
         trains = (self.alone if self.reading.problems else self.reading).tables["timetable"]
         ends = {end for train in trains for end in (train.origin, train.destination)}
-        return 2 * len(ends - self.stored.station_by_name.keys()) > len(ends)
+        return mostly_outside(ends, self.stored)
 
     @cached_property
     def date(self) -> dt.date:
@@ -137,6 +137,12 @@ class Preview:
         if not self.loading:
             return []
         return [version.difference for version in self.loading.versions] + self.loading.differences
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """By table, the sheets that it came from."""
+        sheets = self.reading.sheets
+        return {s.table: ", ".join(each.name for each in sheets if each.table == s.table) for s in sheets}
 
     @property
     def digest(self) -> str:

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.utils.translation import gettext_noop
@@ -21,8 +21,9 @@ def load_scenario(*, scenario: Scenario, user: Any, tables: Collection[str] = EV
         store(loading=Loading(scenario, tables), user=user, note=note)
 
 
-def store(*, loading: Loading, user: Any, note: str) -> None:
-    """The loading must have been worked out in this same `writing` block."""
+def store(*, loading: Loading, user: Any, note: str, sources: Mapping[str, str] | None = None) -> None:
+    """The loading must have been worked out in this same `writing` block. `sources` name each table's file."""
+    units_note, trains_note = ((sources or {}).get(table, note) for table in ("units", "timetable"))
     if loading.problems:
         raise InputError(loading.problems)
     changed = {difference.model: difference for difference in loading.differences}
@@ -35,10 +36,10 @@ def store(*, loading: Loading, user: Any, note: str) -> None:
     if loading.fleet_date:
         set_fleet_date(date=loading.fleet_date, user=user)
     if Unit in changed:
-        add_history(units=changed[Unit].after, kind=UnitEvent.Kind.IMPORTED, user=user, note=note)
+        add_history(units=changed[Unit].after, kind=UnitEvent.Kind.IMPORTED, user=user, note=units_note)
     for timetable in loading.withdrawn:
         withdraw_timetable(timetable=timetable, user=user)
     for version in loading.versions:
-        save_timetable(date=version.date, daily=version.daily, trains=version.trains, user=user, note=note)
+        save_timetable(date=version.date, daily=version.daily, trains=version.trains, user=user, note=trains_note)
     subject = note or str(loading.scenario.date)
     record_differences(user=user, action=gettext_noop("imported"), subject=subject, differences=loading.differences)

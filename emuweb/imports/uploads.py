@@ -82,7 +82,7 @@ def confirm_upload(*, upload: Upload, user: Any, seen: str = "") -> Upload:
             raise InputError(preview.problems)
         if seen and seen != preview.digest:
             raise Conflict(_("The result is no longer the one that was shown. Nothing is loaded: check it again."))
-        store(loading=preview.loading, user=user, note=upload.title)
+        store(loading=preview.loading, user=user, note=upload.title, sources=preview.sources)
         _remember(upload.choices.get("mapping", {}))
         upload.files.all().delete()
         upload.loaded_at, upload.date = timezone.now(), preview.date

@@ -16,7 +16,7 @@ from emuweb.imports import downloads, uploads
 from emuweb.imports.forms import ChoicesForm, FilesForm
 from emuweb.imports.models import Upload
 from emuweb.imports.preview import Mode, Preview
-from emuweb.tables.display import Changes
+from emuweb.imports.report import report
 from emuweb.tables.errors import Conflict
 from emuweb.tables.fields import date_input
 from emuweb.tables.forms import submitted
@@ -24,8 +24,6 @@ from emuweb.tables.views import back, form_methods, posted
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable
 from scheduler import InputError, formats
-
-ROWS_SHOWN = 100
 
 
 class QueryForm(forms.Form):
@@ -63,7 +61,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
     pasted = next((file.source for file in files if file.pasted), "")
     context = {"upload": upload, "preview": shown, "form": form, "files": files}
     more = {"files_form": FilesForm(initial={"paste": pasted})}
-    return render(request, "imports/preview.html", context | more | _outcome(shown) | _limits())
+    return render(request, "imports/preview.html", context | more | report(shown) | _limits())
 
 
 def _act(request: HttpRequest, upload: Upload, form: ChoicesForm) -> HttpResponse:
@@ -86,18 +84,6 @@ def _go_on(request: HttpRequest, upload: Upload) -> HttpResponse:
         return redirect(address)
     date: dt.date = upload.date  # type: ignore[assignment]
     return redirect(reverse("planning:day", args=[date]) if has_timetable(date) else reverse("imports:new"))
-
-
-def _outcome(shown: Preview) -> dict[str, Any]:
-    if shown.problems or not (loading := shown.loading):
-        return {}
-    tables = [(version, Changes(version.difference)) for version in loading.versions]
-    tables += [(None, Changes(difference)) for difference in loading.differences]  # type: ignore[misc]
-    return {
-        "loading": loading,
-        "tables": [(version, changes, changes[:ROWS_SHOWN]) for version, changes in tables],
-        "emptied": [changes.title for _version, changes in tables if changes.difference.is_emptied],
-    }
 
 
 def _limits() -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import scheduler
 from emuweb.fleet.models import DepotLimit, Level, Outage, Target, Unit, UnitLevel, UnitType
-from emuweb.fleet.services import unit_records, unit_row
+from emuweb.fleet.records import unit_records, unit_row
 from emuweb.network.models import Closure, Depot, Link, Section, Settings, Station
 from emuweb.tables import rows
 from emuweb.tables.models import Row

@@ -27,6 +27,10 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("unit", models.CharField(db_index=True, max_length=100)),
                 (
+                    "former_name",
+                    models.CharField(blank=True, help_text="If the event renamed the unit.", max_length=100),
+                ),
+                (
                     "kind",
                     models.CharField(
                         choices=[
@@ -352,7 +356,7 @@ class Migration(migrations.Migration):
                     "duration_min",
                     models.BigIntegerField(
                         validators=[
-                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MinValueValidator(0),
                             django.core.validators.MaxValueValidator(527040),
                         ],
                         verbose_name="duration (min)",

@@ -1,0 +1,71 @@
+"""The stored fleet moved on by one day."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import scheduler
+from emuweb.fleet.models import Level, Unit, UnitEvent, UnitLevel, UnitType
+from emuweb.fleet.records import unit_row
+from emuweb.network.models import Place
+from emuweb.tables import rows
+from emuweb.tables.rows import Values
+from scheduler import DAY, Scenario
+
+if TYPE_CHECKING:
+    from scheduler.dispatch import RollOver
+
+
+class Closing:
+    """The plan knows the fleet as it was when solved. Renamings and corrections made since are carried along."""
+
+    def __init__(self, scenario: Scenario, rolled: RollOver, *, same_day: bool) -> None:
+        self.scenario, self.rolled, self.same_day = scenario, rolled, same_day
+        self.stored = {unit["name"]: unit for unit in rows.read(Unit).values()}
+        self.ended = {unit.name: unit for unit in rolled.units}
+        renamed = UnitEvent.objects.exclude(former_name="").order_by("pk").values_list("unit", "former_name")
+        self.planned_as = {name: old for name, old in renamed if old in self.ended and old not in self.stored}
+        self.planned_as |= {name: name for name in self.stored if name in self.ended}
+
+    def units(self) -> list[Values]:
+        return [self._unit(unit) for unit in self.stored.values()]
+
+    def counters(self) -> list[Values]:
+        """One for each unit and each level of its type."""
+        stored = {(row["unit"], row["level"]): row for row in rows.read(UnitLevel).values()}
+        began, ended = ({(r.unit, r.level): r for r in of.unit_levels} for of in (self.scenario, self.rolled))
+        levels, counters = rows.read(Level).values(), []
+        for name, unit in self.stored.items():
+            for level in (row["level"] for row in levels if row["type"] == unit["type"]):
+                fresh, planned = scheduler.UnitLevel(name, level), (self.planned_as.get(name, ""), level)
+                row = stored.get((name, level), vars(fresh))
+                if planned in ended:
+                    counters.append(row | self._wear(row, began.get(planned, fresh), ended[planned], name, level))
+                else:
+                    km = self.day_of(name)["km_added"]
+                    counters.append(row | {"km": row["km"] + km, "minutes": row["minutes"] + DAY})
+        return counters
+
+    def targets(self) -> list[Values]:
+        places, types = (set(model.objects.values_list("name", flat=True)) for model in (Place, UnitType))
+        return [vars(row) for row in self.rolled.targets if row.location in places and row.type in types]
+
+    def day_of(self, name: str) -> dict[str, Any]:
+        """For the unit's history."""
+        run = self.rolled.runs.get(self.planned_as.get(name, ""))
+        return {"km_added": run.km, "trains": run.trains, "inspections": run.inspections} if run else {"km_added": 0}
+
+    def _unit(self, stored: Values) -> Values:
+        name = stored["name"]
+        if name not in self.planned_as:  # in reserve, or added since: it stood still, but the clock did not
+            ages = self.scenario.rules.clock == "elapsed" or not self.scenario.is_depot(stored["location"])
+            return stored | {"minutes": stored["minutes"] + DAY * ages}
+        began, ended = self.scenario.unit_by_name[self.planned_as[name]], self.ended[self.planned_as[name]]
+        row = unit_row(ended, self.rolled.date) | {"name": name, "type": stored["type"]}
+        return row | self._wear(stored, began, ended, name, level=1)
+
+    def _wear(self, stored: Values, began: Any, ended: Any, name: str, level: int) -> Values:
+        """A correction counts on, unless an inspection has reset the counter."""
+        carried = self.same_day and max(self.day_of(name).get("inspections", ()), default=0) < level
+        corrections = {column: (stored[column] - getattr(began, column)) * carried for column in ("km", "minutes")}
+        return {column: max(0, getattr(ended, column) + by) for column, by in corrections.items()}

@@ -1,0 +1,27 @@
+"""Units as rows and as the planner's records. A row's `ready` is a date and time; a record's counts from a date."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterable
+
+import scheduler
+from emuweb.tables import rows
+from emuweb.tables.rows import Values
+from scheduler import to_datetime, to_minute
+
+
+def unit_row(unit: scheduler.Unit, date: dt.date) -> Values:
+    return rows.values_of(unit) | {
+        "ready": None if unit.ready is None else to_datetime(date, unit.ready),
+        "reserve": False,
+    }
+
+
+def unit_records(units: Iterable[Values], date: dt.date) -> tuple[scheduler.Unit, ...]:
+    """A `ready` time of an earlier day has passed, and is left out."""
+
+    def ready(moment: dt.datetime | None) -> int | None:
+        return to_minute(date, moment) if moment and moment.date() >= date else None
+
+    return rows.records(scheduler.Unit, (unit | {"ready": ready(unit["ready"])} for unit in units))

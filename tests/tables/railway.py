@@ -1,0 +1,62 @@
+"""A small railway with a row in every table, and ways to compare what is stored with it."""
+
+import dataclasses
+
+from emuweb.imports.services import load_scenario
+from scheduler import Closure, Costs, DepotLimit, Level, Outage, Pin, Rules, Station, Target, UnitLevel, UnitType
+from tests.builders import TYPE, depot, moment, scenario, train, unit
+
+RAILWAY = scenario(
+    [
+        train("G1", "A", "B", "08:00", "09:00"),
+        train("G2", "B", "A", "10:00", "11:00", max_cars=16, types=("E",)),
+        train("G3", "A", "C", "23:30", "01:30+1", km=200, cars=16, types=("E", "长")),
+    ],
+    [
+        unit("U1", km=1000, hours=10.5),
+        unit("U2", ready="07:00"),
+        unit("U3", "B", formation="F", km=300),
+        unit("U4", "B", formation="F"),
+        unit("L1", type="长"),
+    ],
+    types=[TYPE, UnitType("长", 16, 1, 5500, 72, 9)],
+    depots=[depot(capacity_units=10, inspection_tracks=2), depot("Yard", "C", 0, 0)],
+    stations=[Station("A"), Station("B", 20, 2), Station("C", None, 2)],
+    depot_limits=[DepotLimit("Depot", "E", 6)],
+    targets=[Target("Depot", "E", 4), Target("Yard", "长", 1)],
+    outages=[Outage("U2", moment("12:00"), moment("14:00"))],
+    closures=[
+        Closure("B", "C", moment("05:00"), moment("06:00")),
+        Closure("Yard", "C", moment("04:00"), moment("05:00")),
+    ],
+    pins=[Pin("G1", "U1")],
+    levels=[Level("E", 2, 600, 30_000, 30, ("Depot",))],
+    unit_levels=[UnitLevel("U1", 2, 12_000, 14_400)],
+    rules=Rules(turnaround_min=12, day_break=150),
+    costs=Costs(uncovered=10**11),
+)
+
+
+def store(what=RAILWAY, user=None, **changes):
+    what = dataclasses.replace(what, **{k: tuple(v) if isinstance(v, list) else v for k, v in changes.items()})
+    load_scenario(scenario=what, user=user)
+    return what
+
+
+def contents(what):
+    """All that decides a plan, whatever the order of the rows and whichever stations have a row of their own."""
+    values = {field.name: getattr(what, field.name) for field in dataclasses.fields(what)}
+    values |= {"trains": tuple(what.trips.values()), "stations": tuple(what.station_by_name.values())}
+    return {name: set(value) if isinstance(value, tuple) else value for name, value in values.items()}
+
+
+def form_data(response, **changes):
+    """What a browser would send for the page's form."""
+    form = response.context["form"]
+    return {
+        field.name: value for field in form if (value := field.value()) is not None and value is not False
+    } | changes
+
+
+def said(response):
+    return response.content.decode()
