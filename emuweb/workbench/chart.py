@@ -8,7 +8,20 @@ from functools import cached_property
 from typing import Any
 
 from emuweb.workbench.templatetags.layout import said
-from scheduler import DAY, RULE_LABELS, Activity, Fault, Plan, Report, Scenario, TripKey, UnitTrace, dispatch
+from scheduler import (
+    DAY,
+    NEVER,
+    RULE_LABELS,
+    Activity,
+    Fault,
+    Plan,
+    Report,
+    Scenario,
+    TripKey,
+    UnitTrace,
+    Wear,
+    dispatch,
+)
 
 Data = dict[str, Any]
 HOUR = 60
@@ -43,6 +56,12 @@ def time_frame(scenario: Scenario, plan: Plan, now: int | None = None) -> Data:
         "opening": [max(opening[0], first), min(opening[1], last)],
         "now": now,
     }
+
+
+def _higher_level(wear: Wear) -> Data:
+    km = [wear.km, wear.max_km if wear.max_km < NEVER else None]
+    days = [round(wear.minutes / DAY, 1), wear.max_minutes // DAY if wear.max_minutes < NEVER else None]
+    return {"level": wear.level, "km": km, "days": days}
 
 
 def _outline(activities: Iterable[Activity]) -> list[tuple[object, ...]]:
@@ -131,6 +150,7 @@ class Chart:
             "worn": worn[0],
             "peak": [max(column) for column in zip(*worn, strict=True)],
             "limit": (limits.max_km, limits.max_minutes),
+            "levels": [_higher_level(wear) for wear in trace.wear_at_end[1:]],
             "outages": [{"start": start, "end": end} for start, end in self.scenario.outage_spans.get(name, ())],
             "acts": acts,
         }

@@ -57,6 +57,7 @@ def _facts() -> dict[str, str]:
         "atMost": _("At its highest"),
         "sinceInspection": _("Since inspection"),
         "wear": _("{km} of {maxKm} km\n{hours} of {maxHours} h"),
+        "higherWear": _("{km} km and {days} days at the plan's end"),
         "next": pgettext("activity", "Then"),
         "nextAfter": _("{name}, after {time}"),
     }

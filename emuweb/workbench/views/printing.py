@@ -38,7 +38,9 @@ def chart(request: HttpRequest, pk: int) -> HttpResponse:
     data = Chart(scenario, stored.plan, report, report.faults, now=stored.plan.now).data()
     days = [to_datetime(scenario.date, night).date() for night in (scenario.start, *scenario.nights[:-1])]
     return render(
-        request, "workbench/print.html", _choices(stored) | {"data": data, "words": chart_words(), "days": days}
+        request,
+        "workbench/print.html",
+        _choices(stored) | {"data": data, "words": chart_words(), "days": days, "fault_count": len(report.faults)},
     )
 
 

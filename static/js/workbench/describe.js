@@ -20,6 +20,11 @@ function wear([km, minutes], [maxKm, maxMinutes]) {
   return say("wear", { km: number(km), maxKm: number(maxKm), hours: hours(minutes), maxHours: hours(maxMinutes) });
 }
 
+function higherWear({ km, days }) {
+  const against = (pair) => pair.filter((value) => value !== null).map(number).join(" / ");
+  return say("higherWear", { km: against(km), days: against(days) });
+}
+
 function unitFacts(unit) {
   if (unit.gone) return { type: unit.type };
   return {
@@ -29,6 +34,7 @@ function unitFacts(unit) {
     distance: say("km", { km: number(unit.ran) }),
     atStart: wear(unit.worn, unit.limit),
     atMost: wear(unit.peak, unit.limit),
+    ...Object.fromEntries(unit.levels.map((level) => [`level${level.level}`, higherWear(level)])),
   };
 }
 

@@ -1,7 +1,7 @@
 // Draws one row of the Gantt chart. Each kind of thing has a shape of its own, so that colour is never the only sign.
 import { element, number, placed, say, textWidth } from "./dom.js";
 import { withoutOverlap } from "./labels.js";
-import { hasFault } from "./model.js";
+import { breaksRule, hasFault } from "./model.js";
 import { HOUR, clock } from "./scale.js";
 
 const FONT = { bar: "600 11px", tight: "600 9px", under: "400 10px", name: "500 12px" }; // as in chart.css
@@ -70,7 +70,7 @@ function bar(act, { left, width }, label, search) {
     old: act.old,
     changed: act.changed,
     pinned: act.pinned,
-    faulty: act.faults.some((fault) => !fault.notice),
+    faulty: breaksRule(act),
     found: search.active && search.act(act),
   };
   for (const [name, on] of Object.entries(marks)) if (on) made.classList.add(name);

@@ -25,6 +25,7 @@ export class Frame {
     this.scroller.scrollTop = recallNumber("top") ?? 0;
     const [from, to] = this.data.opening;
     this.show(recallNumber("from") ?? from, recallNumber("span") ?? to - from);
+    this.opened = this.position();
     this.listen();
   }
 
@@ -104,9 +105,16 @@ export class Frame {
     this.draw(afresh);
   }
 
-  keep() {
+  position() {
     const top = Math.round(this.scroller.scrollTop) || null;
-    remember({ from: Math.round(this.from), span: Math.round(this.scale.span), top });
+    return { from: Math.round(this.from), span: Math.round(this.scale.span), top };
+  }
+
+  /** The address stays as it is until the view has been moved. */
+  keep() {
+    if (JSON.stringify(this.position()) === JSON.stringify(this.opened)) return;
+    this.opened = null;
+    remember(this.position());
   }
 
   listen() {

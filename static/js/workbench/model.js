@@ -68,7 +68,8 @@ export function buildModel(data) {
   return model;
 }
 
-export const hasFault = (unit) => unit.faults.length > 0 || unit.acts.some((act) => act.faults.length);
+export const breaksRule = (subject) => subject.faults.some((fault) => !fault.notice);
+export const hasFault = (unit) => breaksRule(unit) || unit.acts.some(breaksRule);
 
 /** What an address such as `?train=G1&on=2019-07-11&unit=A` points at. */
 export function findSubject(model, { unit, train, on, at }) {
