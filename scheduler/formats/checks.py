@@ -147,9 +147,8 @@ def _check_depots(rows: list[Row], log: Log) -> None:
 
 
 def _check_formations(tables: Rows, stored: Rows, depots: set[str], log: Log) -> None:
-    most = {
-        row.get("type"): row.get("max_coupled", 1) for source in (stored, tables) for row in source.get("types", ())
-    }
+    types = [row for source in (stored, tables) for row in source.get("types", ()) if not row.bad]
+    most = {row["type"]: row.get("max_coupled", 1) for row in types}
     standing: dict[str, list[Row]] = {}
     for row in tables.get("units", ()):
         if depots and not row.bad and row["location"] not in depots:

@@ -44,7 +44,7 @@ def check_version(data: Mapping[str, Any], file: str) -> None:
 def misfit(path: str, value: object, wanted: Text, file: str) -> Problem:
     if value is None:
         return Problem(Text(f"{path} is missing: it must be {wanted}", f"缺少 {path}，应为{wanted.zh}"), file)
-    shown = {list: "[…]", dict: "{…}"}.get(type(value)) or storable(repr(value)[:60])
+    shown = "[…]" if isinstance(value, list) else "{…}" if isinstance(value, dict) else storable(repr(value)[:60])
     return Problem(Text(f"{path} is {shown}: it must be {wanted}", f"{path} 为 {shown}，应为{wanted.zh}"), file)
 
 

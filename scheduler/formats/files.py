@@ -67,8 +67,7 @@ class Opened:
                 limit_size(path.name, path.stat().st_size)
                 with path.open("rb") as file:
                     return self.add(path.name, file.read(LIMITS.file_bytes + 1))
-            files = sorted(each for each in path.iterdir() if each.is_file())
-            return self.add_folder(str(path), [Member(f.name, f.stat().st_size, partial(f.open, "rb")) for f in files])
+            return self.add_folder(str(path), _members(path))
         except FileNotFoundError:
             raise refusal(str(path), "there is no such file or folder", "没有这个文件或文件夹") from None
         except OSError as error:
@@ -174,11 +173,22 @@ class Opened:
                 content = file.read(member.size + 1)
             self.add(member.name, content, nested=True)
         except InputError as error:
-            # A stray file that cannot be read need not be a table at all; if it was one, that table is missed.
-            stray = not named and member.base.lower().endswith(".txt")
-            (self.log.notices if stray else self.log.problems).extend(error.problems)
+            # A stray file need not be a table at all; if it was one that is needed, that table will be missed.
+            (self.log.problems if named else self.log.notices).extend(error.problems)
         if not named:
             self.strays |= {grid.name for grid in self.grids[before:]}
+
+
+def _members(folder: Path) -> list[Member]:
+    """The folder's files; or, as after unpacking a zip, those of the one folder in it."""
+    entries = sorted(each for each in folder.iterdir() if not each.name.startswith((".", "__MACOSX")))
+    if len(entries) == 1 and entries[0].is_dir():
+        entries = sorted(entries[0].iterdir())
+    return [Member(each.name, each.stat().st_size, partial(_open, each)) for each in entries if each.is_file()]
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _one_a_table(members: list[Member], log: Log) -> list[Member]:

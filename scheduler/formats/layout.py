@@ -22,6 +22,7 @@ _NOTE = (
 )
 _RULING = r"```\w*|[-=:+_ ]*"
 _HINTS = ("hhmm", "hmm", "hhmmss", "时分", "yyyymmdd", "text", "")
+_NAMES = ("train", "unit", "type", "types", "depot", "station", "from", "to", "location", "duty")
 _DEPTH = 40  # rows that may come before the header
 
 
@@ -65,8 +66,10 @@ def _match(row: list[str], words: Words, mapped: Mapping[str, str]) -> dict[int,
             if mapped[key]:
                 matches[position] = mapped[key], -1
         elif text and not text[:2].isdigit():
-            candidates = readings(text)[0]
+            candidates, unit = readings(text)
             found = [words[word] for word in candidates if word in words]
+            if unit and UNITS[unit][0] and candidates[0] not in words:
+                found = [each for each in found if each[0] not in _NAMES]  # "Train km" is not the train
             if found:
                 matches[position] = min((each for each in found if each[0] == found[0][0]), key=lambda each: each[1])
     return matches

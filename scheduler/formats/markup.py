@@ -70,5 +70,5 @@ class _Tables(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self.open is not None:
             row = self.tables[-1][1][-1]
-            text = (row[self.open] + data).removeprefix("1899-12-31T")
+            text = row[self.open] + data
             row[self.open] = Exact(text.strip()) if self.is_number else text

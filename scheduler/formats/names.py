@@ -108,7 +108,7 @@ def respell(tables: Rows, stored: Rows, log: Log) -> None:
             if isinstance(row[column], str):
                 row[column] = rename(row, column, row[column], known.find(row[column]))
             elif any(name not in known.names for name in row[column]):
-                parts = [part for name in row[column] for part in _parts(name, known, row.origin.contract)]
+                parts = [part for name in row[column] for part in _parts(name, known)]
                 row[column] = tuple(dict.fromkeys(rename(row, column, part, known.find(part)) for part in parts))
     depots = register("depot", tables, stored)
     spelling = _station_spellings(tables, stored, depots)
@@ -119,7 +119,7 @@ def respell(tables: Rows, stored: Rows, log: Log) -> None:
         log.note(changes[0][0], column, f"names were matched: {pairs}", f"名称已对应：{pairs.zh}")
 
 
-def _parts(name: str, known: Register, contract: bool) -> list[str]:
+def _parts(name: str, known: Register) -> list[str]:
     """A list with other separators than `|`. A known name may itself hold one of them."""
     if known.find(name):
         return [name]

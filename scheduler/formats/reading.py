@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from scheduler.clock import to_minute
 from scheduler.errors import InputError, Problem
-from scheduler.formats import checks, names, settings, sheets, timetables
+from scheduler.formats import checks, names, settings, sheets, stops, timetables
+from scheduler.formats.choosing import NEEDED, choose_tables, is_empty
 from scheduler.formats.files import Opened
 from scheduler.formats.grids import Grid
 from scheduler.formats.log import Log, Row, in_order
@@ -17,7 +18,6 @@ from scheduler.formats.options import ReadOptions
 from scheduler.formats.sheets import Sheet
 from scheduler.formats.tables import TABLES, to_records
 from scheduler.formats.times import Calendar, date_in
-from scheduler.formats.vocabulary import table_named
 from scheduler.formats.words import listed, shown
 from scheduler.scenario import Rules, Scenario
 from scheduler.text import Text
@@ -44,7 +44,8 @@ class Reading:
         """`base` with the tables and settings that were read in place of its own."""
         if self.problems:
             raise InputError(self.problems)
-        given = {TABLES[name].attribute: records for name, records in self.tables.items()} | dict(self.settings)
+        given: dict[str, Any] = {TABLES[name].attribute: records for name, records in self.tables.items()}
+        given |= self.settings
         if base is None:
             dates = [train.date for train in self.tables.get("timetable", ()) if train.date]
             date = given.get("date") or min(dates, default=self.title_date)
@@ -87,15 +88,14 @@ class Reader:
 
     def read(self) -> Reading:
         self._check_options()
-        chosen = [(grid, self._table_of(grid)) for grid in self.opened.grids]
+        chosen = choose_tables(self.opened)
         self.attempt(self._read_whole_scenarios)
         self._read_settings([grid for grid, table in chosen if table == "settings"])
-        in_place = {table for grid, table in chosen if grid.name not in self.opened.strays}
         for grid, table in chosen:
-            if table in TABLES and not (grid.name in self.opened.strays and table in in_place):
+            if table in TABLES:
                 self._read_sheet(grid, table)
-            elif table != "settings":
-                self._pass_over(grid, table, alone=not in_place - {""} and not any(name for _, name in chosen))
+            elif not table and not is_empty(grid):
+                self.sheets.append(sheets.describe_unread(grid))
         self._settle()
         tables = {name: to_records(TABLES[name], (r for r in rows if not r.bad)) for name, rows in self.tables.items()}
         problems, notices = in_order(self.log.problems), in_order(self.log.notices)
@@ -124,18 +124,6 @@ class Reader:
                 self.log.fault_file(
                     "", f"{shown(value)} is not one of {choices}", f"{shown(value)}不在可选范围内：{choices.zh}"
                 )
-
-    def _table_of(self, grid: Grid) -> str:
-        if grid.name in self.options.sheets:
-            return self.options.sheets[grid.name]
-        named = next(filter(None, map(table_named, grid.titles)), "")
-        if not any(map(any, grid.rows)) or (grid.hidden and not named):
-            return ""
-        if self.options.table:
-            return self.options.table
-        if named == "settings" or (named not in grid.titles and settings.is_settings(grid)):
-            return "settings"
-        return sheets.detect(grid, self.options)
 
     def _read_whole_scenarios(self) -> None:
         for name, text in self.opened.jsons:
@@ -166,9 +154,8 @@ class Reader:
         calendar = Calendar(self.options.date_order)
         found = [(name, settings.read_toml(text, name, calendar, self.log)) for name, text in self.opened.tomls]
         for grid in grids:
-            if not (found and grid.name in self.opened.strays):
-                found.append((grid.name, settings.read_settings_sheet(grid, calendar, self.log)))
-                self.sheets.append(Sheet(grid.name, "settings", rows=sum(map(any, grid.rows))))
+            found.append((grid.name, settings.read_settings_sheet(grid, calendar, self.log)))
+            self.sheets.append(Sheet(grid.name, "settings", rows=sum(map(any, grid.rows))))
         for name, values in found:
             if values != found[0][1]:
                 self.log.fault_file(
@@ -178,31 +165,6 @@ class Reader:
         if self.options.date:
             self.settings["date"] = self.options.date
 
-    def _pass_over(self, grid: Grid, table: str, alone: bool) -> None:
-        named = next(filter(None, map(table_named, grid.titles)), "")
-        if not any(map(any, grid.rows)):
-            if alone or (grid.separator and named in ("timetable", "units", "types", "depots")):
-                self.log.fault_file(grid.name, "it is empty", "内容为空")
-            elif grid.separator:
-                self.log.note_file(grid.name, "it is empty", "内容为空")
-            return
-        self.sheets.append(sheets.describe_unread(grid))
-        if table in TABLES:
-            label = TABLES[table].label.zh
-            self.log.note_file(
-                grid.name, f"not read, since another file is named as the {table}", f"已有{label}文件，未读取此文件"
-            )
-        elif alone and grid.name not in self.options.sheets:
-            self.log.fault_file(
-                grid.name,
-                "no header row of any table was found; a timetable's is train, from, to, departure, arrival, km, cars",
-                "未找到任何表的表头；时刻表的表头应为：车次、始发站、终到站、开点、到点、里程、编组",
-            )
-        elif grid.name not in self.options.sheets:
-            self.log.note_file(
-                grid.name, "not read: it is hidden, or is none of the tables", "未读取：已隐藏，或不是可识别的表"
-            )
-
     def _read_sheet(self, grid: Grid, name: str) -> None:
         header = sheets.header_of(grid, name, self.options)
         titles = [cell for row in grid.rows[: max(header.row - 1, 0)] for cell in row if cell]
@@ -211,12 +173,10 @@ class Reader:
         sheet, rows = sheets.read_sheet(grid, TABLES[name], header, self.calendar, self.options, self.log)
         self.sheets.append(sheet)
         self.log.notices += [Problem(remark, grid.name) for remark in grid.remarks]
-        if grid.name in self.opened.strays and name not in map(table_named, grid.titles):
-            self.log.note_file(grid.name, f"read as the {name} table", f"按{TABLES[name].label.zh}表读取")
-        if not rows and name in ("timetable", "units", "types", "depots"):
+        if not rows and name in NEEDED:
             self.log.note_file(grid.name, "there are no rows under the header", "表头下没有数据行")
         if name == "timetable":
-            rows = timetables.trains_from_stops(rows, self.log) if sheets.by_stop(header) else rows
+            rows = stops.trains_from_stops(rows, self.log) if sheets.by_stop(header) else rows
             timetables.settle_dated_times(rows, self.calendar.day_break, self.log)
             timetables.take_sets_from_types(rows)
         self.tables.setdefault(name, []).extend(rows)
@@ -246,7 +206,9 @@ class Reader:
         for row in self.tables.get("units", ()):
             if isinstance(row.get("ready"), dt.datetime):
                 moment = row.pop("ready")
-                if not date:
+                if moment.year == 1900:
+                    row["ready"] = to_minute(timetables.CLOCK_ZERO, moment)
+                elif not date:
                     self.log.fault(
                         row, "ready", "without the plan's date, give only the time", "未给出计划日期时，请只填时刻"
                     )

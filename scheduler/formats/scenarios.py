@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from scheduler.errors import InputError, Problem
+from scheduler.formats.choosing import NEEDED
 from scheduler.formats.options import ReadOptions
 from scheduler.formats.reading import DEFAULTS, Reader, Reading
 from scheduler.formats.starters import with_starters
@@ -63,7 +64,7 @@ def _missing(reading: Reading, source: str, starting: bool) -> tuple[Problem, ..
     read = {sheet.name for sheet in reading.sheets if sheet.table}
     if any(problem.file not in read for problem in reading.problems):
         return ()
-    needed = ["timetable"] if starting else ["timetable", "types", "depots", "units"]
+    needed = NEEDED[:1] if starting else NEEDED
     if reading.settings.get("horizon") == "repeating":
         needed = needed[:3]
     problems = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -15,25 +16,8 @@ from scheduler.formats.tables import TABLES, Table
 from scheduler.formats.times import Calendar
 from scheduler.formats.words import did_you_mean, fold, nearest, shown
 
-_FORMATIONS = {
-    "",
-    "8",
-    "16",
-    "17",
-    "88",
-    "8辆",
-    "16辆",
-    "8节",
-    "16节",
-    "8编组",
-    "16编组",
-    "重联",
-    "单组",
-    "长编",
-    "短编",
-    "是",
-    "否",
-}
+_FORMATION = r"(\d\d?(辆|节|编组|编|cars)?|重联|单组|[长短]编组?|是|否)?"
+_TWINS = {"from": "departure", "departure": "from", "to": "arrival", "arrival": "to"}
 
 
 class Heading(NamedTuple):
@@ -54,7 +38,29 @@ class Sheet(NamedTuple):
 def header_of(grid: Grid, table: str, options: ReadOptions) -> Header:
     names = {each.name for each in TABLES[table].columns + TABLES[table].extra} | {""}
     mapping = {text: column for text, column in options.mapping.get(table, {}).items() if column in names}
-    return find_header(grid, vocabulary.table_words(table), mapping)
+    header = find_header(grid, vocabulary.table_words(table), mapping)
+    return _by_content(grid, header) if table == "timetable" else header
+
+
+def _by_content(grid: Grid, header: Header) -> Header:
+    """到站 or "Departure" may head stations or times. The cells tell which."""
+    matches = dict(header.matches)
+    for at, (column, rank) in header.matches.items():
+        cells = [row[at] for row in grid.rows[header.row : header.row + 30] if at < len(row) and fold(row[at])]
+        if rank < 0 or column not in _TWINS:
+            continue
+        if column in ("from", "to"):
+            swap = rank == 2 and (
+                2 * sum(map(_is_clock, cells)) > len(cells) or (not cells and "station" in header.columns)
+            )
+        else:
+            swap = bool(cells) and _TWINS[column] not in header.columns and not re.search(r"\d", "".join(cells))
+        matches[at] = (_TWINS[column], 2) if swap else (column, rank)
+    return header._replace(matches=matches)
+
+
+def _is_clock(cell: str) -> bool:
+    return bool(re.search(r"\d[:：]\d\d|^0\.\d", cell))
 
 
 def by_stop(header: Header) -> bool:
@@ -69,24 +75,6 @@ def missing_columns(table: Table, header: Header) -> list[str]:
         spared = {"km", *["cars"] * ("types" in header.columns), *["from", "to"] * by_stop(header)}
         needed = [name for name in needed if name not in spared]
     return [name for name in needed if name not in header.columns]
-
-
-def detect(grid: Grid, options: ReadOptions) -> str:
-    """The table that the sheet is named for, if its headers allow; otherwise the one that they fit best."""
-    named = next(filter(None, map(vocabulary.table_named, grid.titles)), "")
-    if named in TABLES and not missing_columns(TABLES[named], header_of(grid, named, options)):
-        return named
-    if named in TABLES and named in grid.titles:
-        return named
-    hinted = {vocabulary.table_hinted(title) for title in grid.titles}
-    merits = {}
-    for name, table in TABLES.items():
-        header = header_of(grid, name, options)
-        found, missing = len(header.columns), len(missing_columns(table, header))
-        sure = len({column for column, rank in header.matches.values() if rank < 2})
-        if (sure >= 2 and found > missing) or (sure and name in hinted):
-            merits[name] = found + sure / 10 - missing + (name in hinted)
-    return max(merits, key=merits.__getitem__, default=named if named in TABLES else "")
 
 
 def describe(grid: Grid, table: str, header: Header, lines: list[Line], mapping: Mapping[str, str]) -> Sheet:
@@ -126,6 +114,10 @@ def read_sheet(
     missing = missing_columns(table, header)
     if note_unknown:
         _report_columns(sheet, table, missing, log)
+    if any(_is_clock(header.texts[at]) and header.texts[at][0].isdigit() for at in header.matches):
+        log.fault_file(
+            grid.name, "this row is data: put a row of headers above it", "此行是数据：请在上方加一行表头", header.row
+        )
     contract = all(rank == 0 for _, rank in header.matches.values())
     origin = Origin(grid.name, {name: str(header.texts[at]) for name, at in position.items()}, contract)
     rows = [Row(origin, number) for number, _ in lines]
@@ -152,7 +144,7 @@ def _one_each(grid: Grid, header: Header, log: Log) -> Header:
 
     kept: dict[str, int] = {}
     for at, (column, rank) in sorted(header.matches.items(), key=lambda match: match[1][1]):
-        if column == "formation" and rank == 2 and {fold(cell) for cell in cells(at)} <= _FORMATIONS:
+        if column == "formation" and rank == 2 and _gives_lengths(cells(at)):
             continue  # a fleet list's 编组 gives each unit's length, not who stands coupled to whom
         first = kept.setdefault(column, at)
         if first != at and header.matches[first][1] == rank and any(cells(at)) and cells(at) != cells(first):
@@ -165,6 +157,11 @@ def _one_each(grid: Grid, header: Header, log: Log) -> Header:
                 header.texts[at],
             )
     return header._replace(matches={at: header.matches[at] for at in sorted(kept.values())})
+
+
+def _gives_lengths(cells: list[str]) -> bool:
+    words = set(map(fold, cells))
+    return all(re.fullmatch(_FORMATION, word) for word in words) and words.isdisjoint(("1", "01"))
 
 
 def _report_columns(sheet: Sheet, table: Table, missing: list[str], log: Log) -> None:

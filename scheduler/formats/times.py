@@ -91,6 +91,7 @@ def _plain(cell: str) -> str:
 
 
 def _clock(text: str, dotted: bool = False, exact: bool = False) -> int | None:
+    text = re.sub(r"^(?:1899[-/]12[-/]3[01]|1900[-/]0?1[-/]0?0)[t ]", "", text)  # day 0 of spreadsheets
     if dotted:
         text = re.sub(r"^(\d\d?)\.(\d\d)(?!\d)", r"\1:\2", text)
     if found := re.fullmatch(r"(\d\d?)([0-5]\d)(\+\d)?", text):

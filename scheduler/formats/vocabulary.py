@@ -112,8 +112,8 @@ UNITS = {
         ("km", 1, "km kms kilometres kilometers 公里 千米"),
         ("km", 0.001, "m metres meters 米 公尺"),
         ("km", 1.609344, "mi mile miles 英里"),
-        ("km", 1000, "1000km 千公里"),
-        ("km", 10_000, "万公里 万km 万千米"),
+        ("km", 1000, "1000km x1000km thousandkm 103km 千公里"),
+        ("km", 10_000, "万公里 万km 万千米 104km 10000km"),
         ("min", 1 / 60, "s sec secs seconds 秒"),
         ("min", 1, "min mins minute minutes 分 分钟"),
         ("min", 60, "h hr hrs hour hours 时 小时"),
@@ -163,8 +163,8 @@ def readings(header: str) -> tuple[tuple[str, ...], str]:
         words.append(fold(tail[1]))
     bare = fold(outside)
     if not bare.isascii():  # "车次 Train"
-        words += [re.sub("[a-z]", "", bare), re.sub("[^a-z]", "", bare)]
-    return tuple(dict.fromkeys(filter(None, [*words, unit]))), unit
+        words += [half for half in (re.sub("[a-z]", "", bare), re.sub("[^a-z]", "", bare)) if half not in UNITS]
+    return tuple(dict.fromkeys(filter(None, words))), unit
 
 
 def is_header(cell: str) -> bool:

@@ -64,7 +64,7 @@ def _xlsx(content: bytes, file: str) -> Iterator[Grid]:
 
 def _xlsx_rows(sheet: Any, name: str) -> Iterator[list[str]]:
     for number, cells in enumerate(sheet.iter_rows()):
-        row = [_text(cell.value, cell) for cell in cells]
+        row = [_text(cell.value, cell) for cell in cells[: 2 * LIMITS.columns]]
         if number <= LIMITS.rows:
             yield row
         elif any(row) or number > 2**20:
@@ -115,8 +115,6 @@ def _text(value: object, cell: Any = None) -> str:
             return Exact(value)
         shape = (cell and cell.number_format) or ""
         return Exact(f"{int(value):0{len(shape) if not shape.strip('0') else 1}}")  # 0012 is shown, and meant
-    if isinstance(value, dt.datetime) and value.year <= 1900:  # a time past 24:00 in a cell shaped for clock times
-        value = value - dt.datetime(1899, 12, 31)
     if isinstance(value, dt.time):
         value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
     if isinstance(value, dt.timedelta):

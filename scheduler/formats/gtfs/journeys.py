@@ -59,9 +59,9 @@ def journeys(source: Source, trips: dict[str, FeedTrip]) -> list[Journey]:
     calls = _calls(source, trips, stops)
     short = [trip for trip in trips if len(calls.get(trip, ())) < 2]
     if short:
-        names = listed(short)
+        some = listed(short)
         source.log.note_file(
-            source.file("trips"), f"left out, having fewer than two stops: {names}", f"不足两个停站，已略过：{names.zh}"
+            source.file("trips"), f"left out, having fewer than two stops: {some}", f"不足两个停站，已略过：{some.zh}"
         )
     calls = {trip: sorted(own, key=lambda call: call.sequence) for trip, own in calls.items() if len(own) > 1}
     names = stops.names([call.station for own in calls.values() for call in own])
@@ -165,7 +165,9 @@ def _straight(one: Point | None, other: Point | None) -> float | None:
 def _by_coordinates(calls: list[Call]) -> list[float] | None:
     if not calls[0].point or not calls[-1].point:
         return None
-    points = accumulate((call.point for call in calls), lambda before, point: point or before)
+    points = [calls[0].point]
+    for call in calls[1:]:
+        points.append(call.point or points[-1])
     return list(accumulate((_straight(*step) or 0 for step in pairwise(points)), initial=0.0))
 
 

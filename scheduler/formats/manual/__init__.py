@@ -6,7 +6,8 @@ from scheduler.errors import InputError
 from scheduler.formats.files import Opened
 from scheduler.formats.log import Log, Origin, Row, in_order
 from scheduler.formats.manual.assign import assign_units
-from scheduler.formats.manual.duties import Duty, Timetable, duties_of
+from scheduler.formats.manual.chains import Timetable
+from scheduler.formats.manual.duties import Duty, duties_of
 from scheduler.formats.manual.rosters import rosters_of
 from scheduler.formats.manual.sheet import read_rows
 from scheduler.formats.options import refusal

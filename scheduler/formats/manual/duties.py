@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from scheduler.clock import DAY, to_minute
 from scheduler.formats.log import Log, Row
+from scheduler.formats.manual.chains import Timetable, split_list
 from scheduler.formats.names import KEYS, Register, station_key
-from scheduler.formats.timetables import is_empty_run
-from scheduler.formats.words import fold, plain, shown
+from scheduler.formats.timetables import CLOCK_ZERO, is_empty_run
+from scheduler.formats.words import fold, shown
 from scheduler.plan import Activity
 from scheduler.scenario import Scenario, Trip
 
@@ -33,31 +34,6 @@ class Duty:
     activities: list[Activity] = field(default_factory=list)
     origin: str = ""  # where it is said to begin and end, if it is
     destination: str = ""
-
-
-class Timetable:
-    """The scenario's trips by train, found also by either number of one such as G1812/09."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.trips: dict[str, list[Trip]] = {}
-        for trip in scenario.trips.values():
-            self.trips.setdefault(trip.train, []).append(trip)
-        self.register = Register(self.trips, fold)
-        self.by_number: dict[str, str | None] = {}
-        for name in self.trips:
-            for number in _numbers(name):
-                self.by_number[number] = None if number in self.by_number else name
-
-    def find(self, text: str) -> str | None:
-        if text in self.trips:
-            return text
-        found = {self.by_number.get(number) for number in _numbers(text)}
-        return found.pop() if len(found) == 1 else None
-
-
-def _numbers(name: str) -> set[str]:
-    first, *changes = plain(name).replace(" ", "").split("/")
-    return {first, *(first[: -len(end)] + end if end.isdigit() else end for end in changes)}
 
 
 def duties_of(rows: list[Row], scenario: Scenario, log: Log) -> list[Duty]:
@@ -103,18 +79,6 @@ def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
     yield part
 
 
-def _pieces(text: str, between: str, find: Callable[[str], str | None]) -> Iterator[tuple[str, str | None]]:
-    """A list's items, each with the name that it is. The longest match wins, since names hold separators too."""
-    parts = re.split(between, text)
-    at = 0
-    while at < len(parts):
-        ends = range(min(at + 13, len(parts)), at, -2) if parts[at] else ()
-        end, name = next(((end, name) for end in ends if (name := find("".join(parts[at:end])))), (at + 1, None))
-        if parts[at]:
-            yield "".join(parts[at:end]), name
-        at = end + 1
-
-
 class _Reader:
     def __init__(self, scenario: Scenario, log: Log) -> None:
         self.scenario, self.log = scenario, log
@@ -128,7 +92,7 @@ class _Reader:
     def units(self, row: Row) -> tuple[str, ...]:
         if "unit" not in row:
             return ()
-        pieces = list(_pieces(row["unit"], _BETWEEN_UNITS, self.unit))
+        pieces = list(split_list(row["unit"], _BETWEEN_UNITS, self.unit))
         unknown = [text for text, name in pieces if not name]
         if unknown and self.scenario.repeating:  # the plan names its own
             return tuple(dict.fromkeys(filter(None, (name.strip() for name in re.split("[+＋、]", row["unit"])))))
@@ -186,7 +150,7 @@ class _Reader:
         trips: list[Trip] = []
         if not text:
             self.log.fault(row, "train", "must not be empty", "不能为空")
-        for piece, name in _pieces(text, _BETWEEN_TRAINS, self.timetable.find):
+        for piece, name in split_list(text, _BETWEEN_TRAINS, self.timetable.find):
             if name and (trip := self.trip(name, row, duty, first=not trips)):
                 trips.append(trip)
                 duty.activities.append(Activity.of_trip(trip))
@@ -228,6 +192,8 @@ class _Reader:
 
     def minute(self, row: Row, column: str, after: int) -> int:
         value = row[column]
+        if isinstance(value, dt.datetime) and value.year == 1900:
+            value = to_minute(CLOCK_ZERO, value)
         if isinstance(value, dt.datetime):
             return to_minute(self.scenario.date, value)
         minute: int = value + DAY * (row.get("date", self.scenario.date) - self.scenario.date).days

@@ -1,0 +1,80 @@
+"""Plans that people made."""
+
+from dataclasses import replace
+
+import pytest
+
+from scheduler import InputError, Station, validate
+from scheduler.formats import plan_from_file
+from tests import builders
+from tests.builders import train, unit
+from tests.formats.samples import as_xlsx
+
+TRAINS = [
+    train("G1812/09", "A", "B", "08:00", "09:00"),
+    train("IC 2-a", "B", "A", "10:00", "11:00"),
+    train("G3", "A", "B", "14:00", "15:00", cars=16),
+    train("G4", "B", "A", "16:00", "17:00", cars=16),
+]
+DAY = builders.scenario(TRAINS, units=[unit("E-11"), unit("E-12"), unit("E-13")])
+
+
+def work(plan):
+    return {name: [act.train or act.destination for act in acts] for name, acts in plan.activities.items()}
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "duty,units,trains\n1,E-11,G1812/09 - IC 2-a\n2,E-12 + E-13,G3 → G4\n",
+        "车组号,交路\n11,0G1812-G1809-IC 2-a-动车所\n12、13,A 14:00 G3 B G4\n".replace("动车所", "Depot"),
+        "交路号,车组号,车次1,车次2\n1,E-11,G1812,IC 2-a\n2,E-12/E-13,G3,G4\n",
+        "unit,train\nE-11,G1812/09\n,IC 2-a\nE-12,G3\n,G4\nE-13,G4\nE-13,G3\n",
+        "train,units\nG1812/09,E-11\nG3,E-12+E-13\nIC 2-a,E-11\nG4,E-12+E-13\n",
+        as_xlsx(
+            {"交路表": [["7月交路"], ["车组", "车次", None], ["E-11", "G1812/09", "IC 2-a"], ["E-12 E-13", "G3", "G4"]]}
+        ),
+    ],
+    ids=["duties", "chains", "across", "rosters", "trains", "workbook"],
+)
+def test_the_usual_layouts_give_one_valid_plan(sheet):
+    plan = plan_from_file("plan", sheet, DAY)
+    coupled = ["A", "G3", "G4", "Depot"]
+    assert work(plan) == {"E-11": ["A", "G1812/09", "IC 2-a", "Depot"], "E-12": coupled, "E-13": coupled}
+    assert validate(DAY, plan).faults == ()
+
+
+def test_duties_without_units_get_some_and_a_unit_may_take_a_second():
+    plan = plan_from_file("plan", "duty,trains\n1,G1812/09 IC 2-a\n2,G3 G4\n", DAY)
+    report = validate(DAY, plan)
+    assert (report.faults, report.uncovered, report.kpis["units"]) == ((), (), 2)
+    assert work(plan)["E-11"] == ["A", "G1812/09", "IC 2-a", "Depot", "A", "G3", "G4", "Depot"]
+
+
+def test_a_duty_of_two_days_takes_the_unit_that_slept_away():
+    trains = [train("Out", "A", "B", "20:00", "21:00"), train("Back", "B", "A", "06:00", "07:00")]
+    scenario = builders.scenario(trains, units=[unit("Home"), unit("Away", "B")], stations=(Station("B", None, 1),))
+    plan = plan_from_file("plan", "duty,trains\n1,Out-Back\n", scenario)
+    assert work(plan) == {"Away": ["Back", "Depot", "A", "Out"]}
+    assert validate(scenario, plan).faults == ()
+    repeating = replace(scenario, units=(), horizon="repeating")
+    report = validate(repeating, plan_from_file("plan", "duty,trains\n1,Out-Back\n", repeating))
+    assert (report.faults, report.uncovered, report.kpis["units"]) == ((), (), 2)
+
+
+def test_a_bad_plan_is_read_as_it_is_for_the_validator_to_judge():
+    plan = plan_from_file("plan", "unit,trains\nE-11,G3 G4\n", DAY)
+    assert {fault.rule for fault in validate(DAY, plan).faults} <= {"cover", "formation"}
+    assert not validate(DAY, plan).valid
+
+
+def test_unknown_trains_and_units_are_all_listed():
+    with pytest.raises(InputError) as refusal:
+        plan_from_file("plan.csv", "unit,trains\nE-11,G3 G44\nE-1,G4\n", DAY)
+    assert [(problem.row, problem.column) for problem in refusal.value.problems] == [(2, "trains"), (3, "unit")]
+    assert "did you mean “G4”" in str(refusal.value)
+
+
+def test_a_timetable_is_not_a_plan():
+    with pytest.raises(InputError, match="no plan was found"):
+        plan_from_file("timetable.csv", "train,from,to\nG3,A,B\n", DAY)
