@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from emuweb.network.models import Depot, Period, Place
 from emuweb.tables.fields import LIFE_KM, NAME_LENGTH, DaysField, HoursField, NamesField, whole_number
@@ -87,7 +88,9 @@ class Unit(Row):
         blank=True,
         help_text=_("Units that stand coupled at a station share a label."),
     )
-    km = whole_number(_("km"), most=LIFE_KM, default=0, help_text=_("Since the last routine inspection."))
+    km = whole_number(
+        pgettext_lazy("column", "km"), most=LIFE_KM, default=0, help_text=_("Since the last routine inspection.")
+    )
     minutes = whole_number(
         _("hours"), most=10**6 * 60, kind=HoursField, default=0, help_text=_("Since the last routine inspection.")
     )
@@ -124,9 +127,15 @@ class UnitLevel(Row):
 
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="levels", verbose_name=_("unit"))
     level = whole_number(_("level"), least=2, most=5)
-    km = whole_number(_("km"), most=LIFE_KM, default=0, help_text=_("Since the last inspection of this level."))
+    km = whole_number(
+        pgettext_lazy("column", "km"), most=LIFE_KM, default=0, help_text=_("Since the last inspection of this level.")
+    )
     minutes = whole_number(
-        _("days"), most=36_600 * DAY, kind=DaysField, default=0, help_text=_("Since the last inspection of this level.")
+        pgettext_lazy("column", "days"),
+        most=36_600 * DAY,
+        kind=DaysField,
+        default=0,
+        help_text=_("Since the last inspection of this level."),
     )
 
     class Meta:

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from emuweb.tables.fields import LONGEST_RUN, NAME_LENGTH, WEEK, ClockField, whole_number
 from emuweb.tables.models import Row
@@ -85,7 +86,7 @@ class Link(Line):
 
     depot = models.ForeignKey(Depot, models.CASCADE, related_name="links", verbose_name=_("depot"))
     station = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("station"))
-    km = whole_number(_("km"), most=LONGEST_RUN)
+    km = whole_number(pgettext_lazy("column", "km"), most=LONGEST_RUN)
     minutes = whole_number(_("minutes"), most=WEEK)
 
     class Meta:
@@ -101,7 +102,7 @@ class Section(Line):
 
     origin = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("from"))
     destination = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("to"))
-    km = whole_number(_("km"), most=LONGEST_RUN)
+    km = whole_number(pgettext_lazy("column", "km"), most=LONGEST_RUN)
     minutes = whole_number(_("minutes"), most=WEEK, help_text=_("The time that an empty run takes, either way."))
 
     class Meta:

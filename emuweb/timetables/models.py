@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from emuweb.fleet.models import Unit, UnitType
 from emuweb.network.models import Station
@@ -59,7 +60,7 @@ class Train(Row):
     arrival = whole_number(
         _("arrival"), most=32 * DAY, kind=ClockField, help_text=_("Earlier than the departure: on the next day.")
     )
-    km = whole_number(_("km"), most=LONGEST_RUN)
+    km = whole_number(pgettext_lazy("column", "km"), most=LONGEST_RUN)
     cars = whole_number(_("cars"), most=100, least=1)
     max_cars = whole_number(
         _("most cars"), most=1000, least=1, null=True, blank=True, help_text=_("Blank: the same as cars.")
