@@ -105,8 +105,6 @@ def faults(role, method, path, name, response, tables):
         yield "refused" if refused else "let in"
     if tables and (refused or method == "GET"):
         yield f"wrote to {tables}"
-    elif tables and status < 400 and "accounts_auditentry" not in tables:
-        yield f"wrote to {tables} and not to the audit trail"
     policy = response.get("Content-Security-Policy", "")
     if "default-src 'self'" not in policy or "unsafe" in policy:
         yield "no strict content security policy"

@@ -6,6 +6,7 @@ import secrets
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -20,8 +21,9 @@ SECRETS = {"EMUPLAN_SECRET_KEY": secrets.token_urlsafe(50), "POSTGRES_PASSWORD":
 
 def compose_config(variables):
     program = shutil.which("docker-compose") or missing("docker-compose")
-    command = [program, "--env-file", os.devnull, "--file", ROOT / "docker-compose.yml", "config"]
-    return subprocess.run(command, env={"PATH": os.environ["PATH"], **variables}, capture_output=True, text=True)
+    with tempfile.NamedTemporaryFile() as empty:  # in place of a developer's own .env
+        command = [program, "--env-file", empty.name, "--file", ROOT / "docker-compose.yml", "config"]
+        return subprocess.run(command, env={"PATH": os.environ["PATH"], **variables}, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")

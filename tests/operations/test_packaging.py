@@ -1,5 +1,6 @@
 """The two ways to install, each used from outside the checkout."""
 
+import os
 import re
 import shutil
 import site as site_module
@@ -15,7 +16,8 @@ pytestmark = pytest.mark.slow
 
 
 def run(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    env = os.environ | {"PYTHONPATH": ""}
+    done = subprocess.run(list(map(str, command)), env=env, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -36,6 +38,8 @@ def repository(tmp_path_factory):
     run("git", "add", ".", cwd=copy)
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
     run("git", *identity, "commit", "--no-verify", "-m", "test", cwd=copy)
+    for core in ROOT.glob("scheduler/solver/native/search-*"):  # spares the wheel its compiling; the clone does it
+        shutil.copy(core, copy / core.relative_to(ROOT))
     return copy
 
 
