@@ -62,7 +62,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Conflict):
         return refusal(409, error)
     if isinstance(error, Http404):
-        return refusal(404, _("There is nothing at this address."))
+        hint = "" if context["request"].path.endswith("/") else _("Addresses end with a slash, but for those of files.")
+        return refusal(404, f"{_('There is nothing at this address.')} {hint}".strip())
     if isinstance(error, django.RequestDataTooBig | django.TooManyFieldsSent | django.TooManyFilesSent):
         return refusal(413, _("The request is too large."))
     if usual := views.exception_handler(error, context):

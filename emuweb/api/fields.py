@@ -14,8 +14,6 @@ from rest_framework import serializers
 from emuweb.tables.fields import DAY_LIMITS, read_clock
 from scheduler import clock_text
 
-ID = r"[0-9]{1,18}"  # in an address
-
 
 def valid(serializer: type[serializers.Serializer[Any]], data: Any, **options: Any) -> dict[str, Any]:
     given = serializer(data=data, **options)

@@ -49,14 +49,14 @@ class StoredFleetSerializer(serializers.Serializer[Any]):
 class UnitActions(RowViewSet):
     @extend_schema(responses=UnitEventSerializer(many=True), filters=False)
     @action(detail=True)
-    def history(self, request: Request, pk: str) -> Response:
+    def history(self, request: Request, pk: int) -> Response:
         """Imports, edits, corrections and closed days, the latest first."""
         page = self.paginate_queryset(UnitEvent.objects.filter(unit=self.get_object().name))
         return self.get_paginated_response(UnitEventSerializer(page, many=True).data)
 
     @extend_schema(request=OdometerSerializer)
     @action(detail=True, methods=["post"])
-    def odometer(self, request: Request, pk: str) -> Response:
+    def odometer(self, request: Request, pk: int) -> Response:
         """Correct the km, and perhaps the hours. The higher levels' km move by the same amount."""
         unit = self.get_object()
         unit = services.correct_odometer(unit=unit, user=request.user, **valid(OdometerSerializer, request.data))
@@ -64,7 +64,7 @@ class UnitActions(RowViewSet):
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
-    def release(self, request: Request, pk: str) -> Response:
+    def release(self, request: Request, pk: int) -> Response:
         """Let plans use a reserve unit."""
         services.release_reserve(unit=self.get_object().name, user=request.user)
         return Response(UnitSerializer(self.get_object()).data)

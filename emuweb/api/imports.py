@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from emuweb.accounts.roles import Role, requires
 from emuweb.api.errors import ProblemSerializer, problem_data
-from emuweb.api.fields import ID, Day, Moment, valid
+from emuweb.api.fields import Day, Moment, valid
 from emuweb.api.timetables import DifferenceSerializer, difference_data
 from emuweb.imports import uploads
 from emuweb.imports.forms import ENCODINGS
@@ -141,7 +141,7 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Uplo
     """Uploads: each has a preview, and is loaded whole or not at all."""
 
     queryset = Upload.objects.all()
-    lookup_value_regex = ID
+    lookup_value_converter = "int"
 
     def get_serializer_class(self) -> Any:
         return ImportSerializer if self.action == "list" else ImportWithPreviewSerializer
@@ -166,21 +166,21 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Uplo
         return Response(self.get_serializer(upload).data, 201)
 
     @extend_schema(request=ChoicesSerializer)
-    def partial_update(self, request: Request, pk: str) -> Response:
+    def partial_update(self, request: Request, pk: int) -> Response:
         """Make the preview's choices: the date, the routes, what an unknown column means."""
         uploads.choose(upload=self.get_object(), choices=valid(ChoicesSerializer, request.data))
         return self.retrieve(request)
 
     @extend_schema(request=FilesSerializer)
     @action(detail=True, methods=["post"])
-    def files(self, request: Request, pk: str) -> Response:
+    def files(self, request: Request, pk: int) -> Response:
         """Add files. Each takes the place of an earlier one of its name."""
         uploads.add_files(upload=self.get_object(), **valid(FilesSerializer, request.data))
         return self.retrieve(request)
 
     @extend_schema(request=ConfirmSerializer)
     @action(detail=True, methods=["post"])
-    def confirm(self, request: Request, pk: str) -> Response:
+    def confirm(self, request: Request, pk: int) -> Response:
         """Load it. Confirming again changes nothing."""
         seen = valid(ConfirmSerializer, request.data)["digest"]
         uploads.confirm_upload(upload=self.get_object(), user=request.user, seen=seen)

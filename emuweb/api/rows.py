@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, viewsets
 
-from emuweb.api.fields import ID, Clock, Moment, Name, Span
+from emuweb.api.fields import Clock, Moment, Name, Span
 from emuweb.tables.fields import NAME_LENGTH, ClockField, HoursField, NamesField
 from emuweb.tables.listing import Listing, search, sort
 from emuweb.tables.models import Row
@@ -82,7 +82,7 @@ def update_row(row: Row, values: dict[str, Any], user: Any) -> None:
 
 class RowViewSet(viewsets.ModelViewSet[Any]):
     listing: Listing
-    lookup_value_regex = ID
+    lookup_value_converter = "int"
 
     def get_queryset(self) -> QuerySet[Any]:
         return self.listing.rows()

@@ -7,13 +7,13 @@ from typing import Any
 import django_filters
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from emuweb.api.fields import ID, Day, Moment, valid
+from emuweb.api.fields import Day, Moment, valid
 from emuweb.api.rows import filters_for, serializer_for
 from emuweb.tables.rows import Difference
 from emuweb.timetables import versions
@@ -79,7 +79,7 @@ class TimetableViewSet(viewsets.ReadOnlyModelViewSet[Timetable]):
     queryset = Timetable.objects.all()
     serializer_class = TimetableSerializer
     filterset_class = TimetableFilters
-    lookup_value_regex = ID
+    lookup_value_converter = "int"
 
     @extend_schema(request=NewTimetableSerializer, responses={201: TimetableSerializer})
     def create(self, request: Request) -> Response:
@@ -91,21 +91,20 @@ class TimetableViewSet(viewsets.ReadOnlyModelViewSet[Timetable]):
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
-    def withdraw(self, request: Request, pk: str) -> Response:
+    def withdraw(self, request: Request, pk: int) -> Response:
         """Take this version out of force."""
         versions.withdraw_timetable(timetable=self.get_object(), user=request.user)
         return Response(TimetableSerializer(Timetable.objects.get(pk=pk)).data)
 
     @extend_schema(parameters=[AgainstSerializer], responses=DifferenceSerializer)
     @action(detail=True)
-    def difference(self, request: Request, pk: str) -> Response:
+    def difference(self, request: Request, pk: int) -> Response:
         """The trains added, changed and removed since another version."""
         new, against = self.get_object(), valid(AgainstSerializer, request.query_params).get("against")
         old = get_object_or_404(Timetable, pk=against) if against else versions.predecessor(new)
         return Response(difference_data(versions.difference(old=old, new=new)))
 
 
-@extend_schema(parameters=[OpenApiParameter("timetable", int, "path")])
 @extend_schema_view(
     create=extend_schema(responses={201: TimetableSerializer}),
     partial_update=extend_schema(responses=TimetableSerializer),
@@ -117,7 +116,7 @@ class TrainViewSet(viewsets.ReadOnlyModelViewSet[Train]):
     queryset = Train.objects.none()
     serializer_class = TrainSerializer
     filterset_class = filters_for(Train)
-    lookup_value_regex = ID
+    lookup_value_converter = "int"
 
     def timetable(self) -> Timetable:
         return get_object_or_404(Timetable, pk=self.kwargs["timetable"])
@@ -125,19 +124,19 @@ class TrainViewSet(viewsets.ReadOnlyModelViewSet[Train]):
     def get_queryset(self) -> QuerySet[Train]:
         return self.timetable().trains.all() if self.kwargs else Train.objects.none()
 
-    def create(self, request: Request, timetable: str) -> Response:
+    def create(self, request: Request, timetable: int) -> Response:
         """Add a train. The answer is the new version."""
         train = Train(**valid(TrainSerializer, request.data))
         made = versions.save_train(timetable=self.timetable(), train=train, user=request.user)
         return Response(TimetableSerializer(made).data, 201)
 
-    def partial_update(self, request: Request, timetable: str, pk: str) -> Response:
+    def partial_update(self, request: Request, timetable: int, pk: int) -> Response:
         """Change a train. The answer is the new version."""
         old = self.get_object()
         train = Train(**old.values() | valid(TrainSerializer, request.data, partial=True))
         made = versions.save_train(timetable=old.timetable, train=train, replaces=old, user=request.user)
         return Response(TimetableSerializer(made).data)
 
-    def destroy(self, request: Request, timetable: str, pk: str) -> Response:
+    def destroy(self, request: Request, timetable: int, pk: int) -> Response:
         """Delete a train. The answer is the new version."""
         return Response(TimetableSerializer(versions.delete_train(train=self.get_object(), user=request.user)).data)

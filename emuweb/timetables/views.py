@@ -139,7 +139,7 @@ def edit_train(request: HttpRequest, pk: int, train: int | None = None) -> HttpR
 @requires(Role.DISPATCHER)
 @form_methods
 def delete_train(request: HttpRequest, pk: int, train: int) -> HttpResponse:
-    row = get_object_or_404(Train, timetable=pk, pk=train)
+    row = get_object_or_404(get_object_or_404(Timetable, pk=pk).trains, pk=train)
     if request.method == "POST":
         try:
             timetable = versions.delete_train(train=row, user=request.user)

@@ -62,7 +62,7 @@ def test_every_refusal_has_one_form(api, viewer):
         for response in (
             Api().get("units/"),
             Api(viewer).post("units/", {}),
-            api.get("nothing/"),
+            api.get("units"),
             api.post("units/999/odometer/"),
             api.get("units/", {"page": 9}),
             api.delete("units/"),

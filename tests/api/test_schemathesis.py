@@ -61,7 +61,7 @@ def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema(serve, t
         *("--header", f"Authorization: Token {server.tokens['dispatcher']}", "--checks", CHECKS),
         *("--seed", os.environ.get("EMUPLAN_TEST_SEED", "1"), "--max-examples", EXAMPLES or "5"),
         *("--phases", "coverage,fuzzing" if EXAMPLES else "fuzzing", "--generation-database", "none", "--no-shrink"),
-        *("--request-timeout", "120", "--max-redirects", "0", "--suppress-health-check", "all"),
+        *("--request-timeout", "120", "--max-redirects", "0", "--suppress-health-check", "all", "--warnings", "off"),
     ]
     env = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, encoding="utf-8")
