@@ -36,6 +36,7 @@ class Limits(NamedTuple):
     rows: int = 500_000
     columns: int = 256
     cells: int = 10_000_000
+    calls: int = 1_000_000  # a feed's stop times on the chosen date
     name_length: int = 100
     problems: int = 1000
 
@@ -65,5 +66,5 @@ def limit_unpacked(file: str, size: int, most: int) -> None:
 def limit_count(file: str, what: str, count: int) -> None:
     most = getattr(LIMITS, what)
     if count > most:
-        zh = {"files": "个文件", "rows": "行", "columns": "列", "cells": "个单元格"}[what]
+        zh = {"files": "个文件", "rows": "行", "columns": "列", "cells": "个单元格", "calls": "次停站"}[what]
         raise refusal(file, f"it has more than the limit of {most:,} {what}", f"超过 {most:,} {zh}的上限")

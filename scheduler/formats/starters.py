@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from dataclasses import replace
 from math import gcd
@@ -10,6 +11,7 @@ from scheduler.formats.options import LIMITS
 from scheduler.scenario import Depot, Link, Scenario, Station, Train, UnitType
 
 STARTER_TYPE = "Starter type (edit me)"
+_LONG_TYPES = r"(CRH?)?(380[A-D]L|[12][BE]|400[AB]F-A)"  # China Railway's units of 16 cars
 
 
 def with_starters(scenario: Scenario) -> Scenario:
@@ -37,8 +39,11 @@ def _types(trains: tuple[Train, ...]) -> tuple[UnitType, ...]:
     """Each type that the trains name is as long as all its trains allow; its limits are too wide to bind."""
     lengths: dict[str, set[int]] = {}
     for train in trains:
-        for name in train.types or (STARTER_TYPE,):
-            lengths.setdefault(name, set()).add(train.cars)
+        names = train.types or (STARTER_TYPE,)
+        short = [name for name in names if not re.fullmatch(_LONG_TYPES, name)]
+        for name in names:
+            # A short train that lists long types beside others says nothing of their length.
+            lengths.setdefault(name, set()).add(16 if short and name not in short else train.cars)
     return tuple(
         UnitType(name, gcd(*cars), max(cars) // gcd(*cars), max_km=100_000, max_hours=1000)
         for name, cars in (lengths or {STARTER_TYPE: {8}}).items()

@@ -21,7 +21,9 @@ _PAIRS = (
     "術术這这絡络啟启啓启迄讫訖讫閒闲餘余癥症態态隊队廠厂調调階阶層层務务兩两暫暂體体變变麼么減减極极適适"
 )
 _SIMPLIFIED = str.maketrans(_PAIRS[::2], _PAIRS[1::2])
-RAILWAY_CHARACTERS = frozenset(_PAIRS + "站始到出北南西州京上海山江新城所型程公里分日月年位置小路中高雄左安武昌沙")
+RAILWAY_CHARACTERS = frozenset(
+    _PAIRS + "站始到出北南西州京上海山江新城所型程公里分日月年位置小路中高雄左安武昌沙基隆港"
+)
 
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _UNSEEN = dict.fromkeys([*range(9), *range(14, 32), 127, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0xFFFE, 0xFFFF])

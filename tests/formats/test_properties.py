@@ -24,7 +24,8 @@ ODD = (
 )
 ODD += '|#N/A|"|a,b|\n|=1|郑州东动车所|北京西|CRH380A|A-01|G101|0G1|380B重联|any|inspection|empty|km|车次|²|٣|/|、'
 cells = st.sampled_from(ODD.split("|")) | st.text(max_size=8) | st.text("0123456789:.,+-/ eT年月日时分", max_size=18)
-STOPS = "车次,站序,站名,到点,开点,里程,编组,日期\nG1,1,郑州东,,8:00,0,8,\nG1,2,甲,9:00,9:02,99,,\nG1,3,北京西,11:00,,693,,\n"
+STOPS = "车次,站序,站名,到点,开点,里程,编组,日期\nG1,1,郑州东,,8:00,0,8,\nG1,2,甲,9:00,9:02,99,,\n"
+STOPS += "G1,3,北京西,11:00,,693,,\n"
 PLANS = [
     "duty,unit,type,kind,train,date,from,to,start,end,level\n1,A-01,,inspection,,,郑州东动车所,,03:00,05:00,1\n"
     "1,A-01,,empty,,,郑州东动车所,郑州东,05:30,,\n1,A-01,,train,G101,2019-07-11,,,06:12,,\n",

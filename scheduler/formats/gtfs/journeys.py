@@ -132,7 +132,7 @@ def _calls(source: Source, trips: dict[str, FeedTrip], stops: _Stops) -> dict[st
             continue
         trip, stop, order, arrival, departure, distance = map(str.strip, cells)
         count += 1
-        limit_count(file, "rows", count // 2)
+        limit_count(file, "calls", count)
         if stop not in stops.name:
             log.fault_file(
                 file, f"{shown(stop)} is not in stops.txt", f"{shown(stop)}不在 stops.txt 中", row, "stop_id"

@@ -35,6 +35,10 @@ class Duty:
     origin: str = ""  # where it is said to begin and end, if it is
     destination: str = ""
 
+    @property
+    def start(self) -> int:
+        return self.activities[0].start
+
 
 def duties_of(rows: list[Row], scenario: Scenario, log: Log) -> list[Duty]:
     reader = _Reader(scenario, log)
