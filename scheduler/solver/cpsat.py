@@ -30,6 +30,7 @@ def run(model: cp_model.CpModel, watch: Watch | None, effort: float, seed: int =
     settings.add_lp_constraints_lazily, settings.root_lp_iterations = False, 100_000
     settings.cp_model_probing_level = settings.symmetry_level = 0
     settings.max_deterministic_time, settings.random_seed = effort, seed % 2**31
+    settings.cut_level = seed % 2  # cuts close some gaps and stall on others, so attempts take turns
     settings.catch_sigint_signal = False
     if watch is None:
         status = solver.solve(model)

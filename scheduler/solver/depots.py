@@ -8,10 +8,15 @@ from collections.abc import Callable
 from scheduler.routes import Route
 from scheduler.solver.inspections import add_inspections
 from scheduler.solver.lines import Event, Line
-from scheduler.solver.network import END, NONE, Kind, Network, Row
+from scheduler.solver.network import END, NONE, Kind, Network, Row, Use
 from scheduler.starts import Start
 
-NEAR_DEPOTS = 3  # runs to depots further off than these are remote
+NEAR_DEPOTS = 3
+
+
+def use_by_rank(rank: int) -> Use:
+    """For the run to a place's nearest depot, its second nearest, and so on."""
+    return Use.ALWAYS if rank < NEAR_DEPOTS else Use.REMOTE
 
 
 class Depots:
@@ -71,24 +76,24 @@ class Depots:
             self.lines[depot, unit_type].enter(network.add_arc(node, NONE), scenario.start)
         return source
 
-    def run_home(self, node: int, unit_type: int, route: Route, leave: int, option: int, remote: bool = False) -> int:
+    def run_home(self, node: int, unit_type: int, route: Route, leave: int, option: int, use: Use = Use.ALWAYS) -> int:
         reach = leave + route.minutes
         cost = route.km * self.empty_rate[unit_type]
-        arc = self.network.add_arc(node, NONE, Kind.EMPTY, leave, reach, route.km, cost, option, remote=remote)
+        arc = self.network.add_arc(node, NONE, Kind.EMPTY, leave, reach, route.km, cost, option, use=use)
         self.lines[route.destination, unit_type].enter(arc, reach + self.scenario.rules.depot_min)
         return arc
 
     def run_out(
-        self, depot: str, unit_type: int, route: Route, leave: int, node: int, option: int, remote: bool = False
+        self, depot: str, unit_type: int, route: Route, leave: int, node: int, option: int, use: Use = Use.ALWAYS
     ) -> list[int]:
         """The arcs of one run: from the depot's line, and from the units that have not joined it yet."""
         network = self.network
         run = Kind.EMPTY, leave, leave + route.minutes, route.km, route.km * self.empty_rate[unit_type], option
-        arcs = [network.add_arc(NONE, node, *run, remote=remote)]
+        arcs = [network.add_arc(NONE, node, *run, use=use)]
         self.lines[depot, unit_type].leave(arcs[0], leave)
         for first, free, joins in self._first_runs[depot, unit_type]:
             if free <= leave < joins:
-                arcs.append(network.add_arc(first, node, *run, remote=remote))
+                arcs.append(network.add_arc(first, node, *run, use=use))
         return arcs
 
     def count_towards_target(self, arc: int, place: str, unit_type: int) -> None:
@@ -123,7 +128,7 @@ class Depots:
                 for leave in sorted({at for at in map(route.first_start, breaks) if at is not None}):
                     # A transfer takes a minute at least, or two depots could pass a unit back and forth for ever.
                     ready = leave + max(1, route.minutes + scenario.rules.depot_min)
-                    for arc in self.run_out(depot, unit_type, route, leave, NONE, NONE, rank >= NEAR_DEPOTS):
+                    for arc in self.run_out(depot, unit_type, route, leave, NONE, NONE, use_by_rank(rank)):
                         self.lines[route.destination, unit_type].enter(arc, ready)
 
     def _add_runs_to_targets(self) -> None:
@@ -137,4 +142,4 @@ class Depots:
             for rank, route in enumerate(scenario.routes.to_depots(station)):
                 leave = route.last_start(scenario.end - route.minutes)
                 if leave >= self.now:
-                    self.run_out(route.destination, unit_type, route, leave, node, NONE, rank >= NEAR_DEPOTS)
+                    self.run_out(route.destination, unit_type, route, leave, node, NONE, use_by_rank(rank))

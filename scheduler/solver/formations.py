@@ -9,8 +9,8 @@ from typing import NamedTuple
 from scheduler.clock import NEVER
 from scheduler.routes import Route
 from scheduler.scenario import Trip
-from scheduler.solver.depots import NEAR_DEPOTS, Depots
-from scheduler.solver.network import END, NONE, Kind, Network, Row
+from scheduler.solver.depots import Depots, use_by_rank
+from scheduler.solver.network import END, NONE, Kind, Network, Row, Use
 from scheduler.solver.stations import Call, Stations, Stay
 from scheduler.starts import Standing
 
@@ -85,7 +85,7 @@ class Formations:
         """A single unit cannot disagree with itself, and needs none."""
         return (self.network.add_slot(), self.network.add_slot()) if size > 1 else (NONE, NONE)
 
-    def _runs_out(self, trip: Trip) -> Iterable[tuple[Route, int, bool]]:
+    def _runs_out(self, trip: Trip) -> Iterable[tuple[Route, int, Use]]:
         """Each depot's run to the trip, just in time."""
         if self.scenario.repeating and trip.date != self.scenario.date:
             return
@@ -93,7 +93,7 @@ class Formations:
         for rank, route in enumerate(self.scenario.routes.to_depots(trip.origin)):
             leave = route.last_start(there - route.minutes)
             if leave >= self.starts.now:
-                yield route, leave, rank >= NEAR_DEPOTS
+                yield route, leave, use_by_rank(rank)
 
     def _add_ways_in(
         self,
@@ -101,13 +101,13 @@ class Formations:
         node: int,
         unit_type: int,
         size: int,
-        runs_out: list[tuple[Route, int, bool]],
+        runs_out: list[tuple[Route, int, Use]],
         slot: int,
         from_slot: int,
     ) -> None:
         network, depots = self.network, self.depots
-        for route, leave, remote in runs_out:
-            depots.run_out(route.destination, unit_type, route, leave, node, network.add_option(slot, size), remote)
+        for route, leave, use in runs_out:
+            depots.run_out(route.destination, unit_type, route, leave, node, network.add_option(slot, size), use)
         whole = node
         if size > 1:
             whole = network.add_node(unit_type, trip.origin, trip.start)
@@ -133,9 +133,9 @@ class Formations:
     def _add_ways_on(self, arrival: Arrival) -> None:
         network, standing, size = self.network, arrival.standing, arrival.size
         runs_home = self._runs_home(arrival)
-        for route, leave, remote in runs_home:
+        for route, leave, use in runs_home:
             option = network.add_option(arrival.out_slot, size)
-            self.depots.run_home(arrival.node, arrival.type, route, leave, option, remote)
+            self.depots.run_home(arrival.node, arrival.type, route, leave, option, use)
         uncoupled = bool(standing and standing.uncoupled)
         came_empty = bool(standing and standing.came_empty_from)
         port = arrival.node
@@ -158,23 +158,22 @@ class Formations:
                 leaving = self.depots.run_home(arrival.node, arrival.type, route, leave, option)
                 self._keep_ratio(stays, staying, [leaving], size - staying)
 
-    def _runs_home(self, arrival: Arrival) -> list[tuple[Route, int, bool]]:
+    def _runs_home(self, arrival: Arrival) -> list[tuple[Route, int, Use]]:
         runs = []
         for rank, route in enumerate(self.scenario.routes.to_depots(arrival.station)):
             leaves = {route.first_start(arrival.free)}
             if arrival.standing:
                 leaves.add(self.starts.first_run(arrival.standing, route))
             # Every way out of a start is near: a full depot must never leave the search without one.
-            remote = rank >= NEAR_DEPOTS and not arrival.standing
-            runs += [(route, leave, remote) for leave in sorted(at for at in leaves if at is not None)]
+            use = Use.ALWAYS if arrival.standing else use_by_rank(rank)
+            runs += [(route, leave, use) for leave in sorted(at for at in leaves if at is not None)]
         return runs
 
     def _add_stay(self, arrival: Arrival, port: int, size: int, uncoupled: bool, may_couple: bool) -> None:
         turned = arrival.turned + uncoupled * self.rules.uncouple_min
         ready_to_couple = max(arrival.free, turned + self.rules.couple_min) if may_couple else NEVER
         slot = arrival.next_slot if size > 1 else NONE
-        in_line = size == 1 and not arrival.standing
-        stay = Stay(port, arrival.time, max(arrival.free, turned), ready_to_couple, slot, in_line)
+        stay = Stay(port, arrival.time, max(arrival.free, turned), ready_to_couple, slot, in_line=not arrival.standing)
         self._register(arrival.station, arrival.type, size, stay)
 
     def _register(self, station: str, unit_type: int, size: int, stay: Stay) -> None:
@@ -199,7 +198,7 @@ class Formations:
                 run = Kind.EMPTY, leave, reach, route.km, route.km * self.depots.empty_rate[arrival.type]
                 network.add_arc(arrival.node, port, *run, network.add_option(arrival.out_slot, arrival.size))
                 ready = reach + scenario.turn_minutes(route.destination)
-                stay = Stay(port, reach, ready, NEVER, arrival.next_slot, in_line=arrival.size == 1)
+                stay = Stay(port, reach, ready, NEVER, arrival.next_slot, in_line=True)
                 self._register(route.destination, arrival.type, arrival.size, stay)
 
     def _keep_ratio(self, stays: int, staying: int, moves: list[int], moving: int) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from enum import IntEnum
 
-from scheduler.solver.network import Network
+from scheduler.solver.network import Network, Use
 
 
 class Event(IntEnum):
@@ -17,8 +17,8 @@ class Event(IntEnum):
 
 
 class Line:
-    def __init__(self, network: Network, unit_type: int, place: str) -> None:
-        self.network, self.type, self.place = network, unit_type, place
+    def __init__(self, network: Network, unit_type: int, place: str, use: Use = Use.ALWAYS) -> None:
+        self.network, self.type, self.place, self.use = network, unit_type, place, use
         self.events: list[tuple[int, Event, int]] = []
 
     def enter(self, arc: int, time: int) -> None:
@@ -40,7 +40,7 @@ class Line:
         def add_node(time: int) -> int:
             added = network.add_node(self.type, self.place, time)
             if node is not None:
-                network.add_arc(node, added)
+                network.add_arc(node, added, use=self.use)
             for arc in arrivals:
                 network.set_head(arc, added)
             arrivals.clear()

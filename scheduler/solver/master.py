@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
 from scheduler.solver import cpsat
 from scheduler.solver.native.engine import PoolRow
-from scheduler.solver.network import END, NONE, Kind, Network, Row
+from scheduler.solver.network import END, NONE, Kind, Network, Row, Use
 from scheduler.solver.occupancy import Pools
 from scheduler.solver.watch import Watch
 
@@ -22,19 +24,31 @@ class Circulation(NamedTuple):
 
     cost: float
     flows: dict[int, int]  # units by arc
-    options: list[int]
+    options: list[int]  # each train's formation, where it comes from and where it goes
+
+
+def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDArray[np.intp]:
+    """A flow has no limits, so it waits in the depot where a path would be inspected."""
+    arcs = network.arcs
+    wanted = ~np.isin(arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION)) & (arcs.use != Use.PATHS)
+    if hopeful is not None:
+        waits = (arcs.kind == Kind.STAND) & network.is_depot(network.nodes.place[arcs.tail])
+        wanted &= hopeful | waits | (arcs.use == Use.FLOWS)
+    return np.flatnonzero(wanted)
 
 
 class Master:
     def __init__(
-        self, network: Network, pools: Pools, arcs: Iterable[int] | None = None, pool_rows: Sequence[PoolRow] = ()
+        self,
+        network: Network,
+        pools: Pools,
+        hopeful: NDArray[np.bool_] | None = None,
+        pool_rows: Sequence[PoolRow] = (),
     ) -> None:
-        """Without `arcs` it has all but the inspections, which do nothing for a unit without limits."""
+        """`hopeful` marks the arcs that a better plan may use, if that is known."""
         self.network, self.programme = network, cpsat.Programme(network)
         self.model = self.programme.model
         self.effort = 0.0  # spent so far, in deterministic seconds
-        if arcs is None:
-            arcs = np.flatnonzero(~np.isin(network.arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION))).tolist()
         rows: list[Row | None] = [*network.rows, *(Row(-math.inf, row.room) for row in pool_rows)]
         costs, entries = np.array(network.costs), self._entries(pools, pool_rows)
         for extra in (extra for block in network.blocks for extra in block.extras):
@@ -45,7 +59,7 @@ class Master:
                 rows[extra.row] = None
         fleet = sum(block.count for block in network.blocks)
         self.flows: dict[int, cpsat.Variable] = {}
-        for arc in arcs:
+        for arc in flow_arcs(network, hopeful).tolist():
             options = int(network.arcs.option[arc]), int(network.arcs.other_option[arc])
             most = min((network.options[option].units for option in options if option != NONE), default=fleet)
             self.flows[arc] = self.programme.add_units(most, costs[arc], entries[arc], options)
@@ -61,8 +75,14 @@ class Master:
             return None, bound
         value = outcome.solver.value
         flows = {arc: units for arc, flow in self.flows.items() if (units := value(flow))}
-        options = [option for option, chosen in self.programme.chosen.items() if value(chosen)]
-        return Circulation(self.programme.unscaled(outcome.solver.objective_value), flows, options), bound
+        arcs = self.network.arcs
+        taken = {
+            int(slot[arc]) for arc in flows if arcs.use[arc] != Use.FLOWS for slot in (arcs.option, arcs.other_option)
+        }
+        options = sorted(taken - {NONE})
+        return Circulation(
+            self.programme.unscaled(outcome.solver.objective_value), self._connect(flows), options
+        ), bound
 
     def keep_below(self, cost: float) -> None:
         self.model.add(self._cost <= self.programme.scaled(cost))
@@ -70,6 +90,27 @@ class Master:
     def reject(self, options: Iterable[int]) -> None:
         """Later circulations differ in at least one of these options."""
         self.model.add_bool_or([~self.programme.chosen[option] for option in options])
+
+    def _connect(self, flows: dict[int, int]) -> dict[int, int]:
+        """Pairs the coupled formations on each line first in, first out, and moves them to those connections."""
+        arcs = self.network.arcs
+        connected = {arc: units for arc, units in flows.items() if arcs.use[arc] != Use.FLOWS}
+        for line in self.network.flow_lines:
+            waiting: deque[int] = deque()
+            for arc, leaves in (event for event in line if event[0] in flows):
+                if not leaves:
+                    waiting.append(int(arcs.tail[arc]))
+                elif connection := self._connections.get((waiting.popleft(), int(arcs.head[arc]))):
+                    connected[connection] = flows[arc]
+        return connected
+
+    @cached_property
+    def _connections(self) -> dict[tuple[int, int], int]:
+        arcs = self.network.arcs
+        found = np.flatnonzero(arcs.use == Use.PATHS)
+        return dict(
+            zip(zip(arcs.tail[found].tolist(), arcs.head[found].tolist(), strict=True), found.tolist(), strict=True)
+        )
 
     def _entries(self, pools: Pools, pool_rows: Sequence[PoolRow]) -> dict[int, list[tuple[int, float]]]:
         places, shares = self.network.entry_places, self.network.entry_shares

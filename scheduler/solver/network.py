@@ -29,6 +29,13 @@ class Kind(IntEnum):
     IDEAL_INSPECTION = 5  # stands for all starts between two marks; only the bound may use it
 
 
+class Use(IntEnum):
+    ALWAYS = 0
+    REMOTE = 1  # seldom of use, so searched only now and then
+    PATHS = 2  # a connection of coupled units, for which the master has a line
+    FLOWS = 3  # part of such a line, on which paths could swap partners
+
+
 class Nodes(NamedTuple):
     """A unit of `type` is at `place` at `time`."""
 
@@ -50,7 +57,7 @@ class Arcs(NamedTuple):
     detail: Ints  # a train's trip, or an inspection's level
     option: Ints
     other_option: Ints
-    remote: Ints  # 1: seldom of use, so searched only now and then
+    use: Ints
 
 
 class Row(NamedTuple):
@@ -102,6 +109,7 @@ class Network:
         self.rows: list[Row] = []
         self.options: list[Option] = []
         self.blocks: list[Block] = []
+        self.flow_lines: list[list[tuple[int, bool]]] = []  # (arc, whether it leaves the line), by time
         self.slots = 0
         self.constant = 0  # the cost that no path changes
         self.complete = True  # False: moves were left out, so the network proves no bound
@@ -127,9 +135,9 @@ class Network:
         option: int = NONE,
         other_option: int = NONE,
         detail: int = NONE,
-        remote: bool = False,
+        use: Use = Use.ALWAYS,
     ) -> int:
-        self._arcs.extend((tail, head, kind, leave, reach, km, detail, option, other_option, remote))
+        self._arcs.extend((tail, head, kind, leave, reach, km, detail, option, other_option, use))
         self.costs.append(cost)
         return len(self.costs) - 1
 

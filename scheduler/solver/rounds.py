@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from scheduler.solver.native.engine import Engine
-from scheduler.solver.network import Kind
+from scheduler.solver.network import Use
 from scheduler.solver.options import Options
 from scheduler.solver.record import Record
 from scheduler.solver.rosters import rosters
@@ -46,6 +46,8 @@ class Rounds:
 
     def _search(self) -> None:
         trips = len(self.network.trips)
+        if max((option.units for option in self.network.options), default=1) > 2:
+            self._master(3, 0)  # long formations split in too many ways for rounding to settle them
         self._relax(1e-3, share_of_time=0.25)
         if trips > 500:  # a first good plan matters more than the last digits of the prices
             self._dive(batch=0.15, noise=0.02)
@@ -53,7 +55,7 @@ class Rounds:
         self._relax(self.options.gap / 4, share_of_time=0.35, work=self._work + trips / 500)
         self._dive(batch=0.05, noise=0.02)
         spell = max(trips, 100) / 500
-        for number in count():
+        for number in count(1):
             if trips <= TINY_TRIPS:
                 self._subproblem(spell * 5)
             before = self._cost
@@ -95,28 +97,32 @@ class Rounds:
 
     def _master(self, effort: float, number: int) -> None:
         """Only arcs that the limits leave a chance go in, and no circulation that has been tried."""
-        status, kinds = self.engine.status, self.network.arcs.kind
-        excesses = self.engine.excesses()
-        gap = min(self._cost, self.record.objective or math.inf) - status.bound + 0.5
-        arcs = np.flatnonzero((excesses <= gap) & (excesses < math.inf))
-        if len(arcs) > MASTER_ARCS:
+        if np.count_nonzero(self.network.arcs.use != Use.PATHS) > 4 * MASTER_ARCS:
             return
-        from scheduler.solver.master import Master  # OR-Tools takes half a second to load
+        from scheduler.solver.master import Master, flow_arcs  # OR-Tools takes half a second to load
 
-        master = Master(self.network, self.engine.pools, arcs.tolist(), self.engine.pool_rows())
+        status = self.engine.status
+        ceiling = min(self._cost, self.record.objective or math.inf)
+        gap = ceiling - status.bound + 0.5
+        hopeful = self.engine.excesses() < gap if gap < math.inf else None
+        if len(arcs := flow_arcs(self.network, hopeful)) > MASTER_ARCS:
+            return
+        master = Master(self.network, self.engine.pools, hopeful, self.engine.pool_rows())
         for options in self._rejected:
             if all(option in master.programme.chosen for option in options):
                 master.reject(options)
-        circulation, bound = master.solve(self.watch, effort, self.options.seed + number)
+        circulation, bound = master.solve(self.watch, effort, 2 * self.options.seed + number)
         self._other_work += master.effort + len(arcs) / 50_000
         if not self._rejected:  # a rejection is a guess, so only a master without any gives a bound
-            self._prove(min(bound, status.bound + gap - 0.5))
+            self._prove(min(bound, ceiling))
         self._check()
         if circulation and circulation.cost < self._cost - 0.5:
-            self._dive(0.05, 0.02, circulation.options)
+            self.engine.follow(circulation.flows)
+            self._check()
             if self._cost > circulation.cost + 0.5:
-                trains = [arc for arc in circulation.flows if kinds[arc] == Kind.TRAIN]
-                self._rejected += [circulation.options] if trains else []
+                self._dive(0.05, 0.02, circulation.options)
+            if self._cost > circulation.cost + 0.5:
+                self._rejected.append(circulation.options)
 
     def _subproblem(self, effort: float, *, break_ties: bool = False) -> None:
         from scheduler.solver.subproblem import Subproblem

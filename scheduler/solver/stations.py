@@ -8,8 +8,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from scheduler.clock import NEVER
-from scheduler.solver.lines import Line
-from scheduler.solver.network import NONE, Network
+from scheduler.solver.lines import Event, Line
+from scheduler.solver.network import NONE, Network, Use
 
 
 class Stay(NamedTuple):
@@ -20,7 +20,7 @@ class Stay(NamedTuple):
     ready: int  # for a departure as they are
     ready_to_couple: int  # for a departure that more units join; NEVER where none may
     slot: int  # what they do next
-    in_line: bool = False  # a single unit whose times follow the line's rule
+    in_line: bool  # its times follow the rule of a time line
 
 
 class Call(NamedTuple):
@@ -43,18 +43,19 @@ class Stations:
         station, unit_type, size = key
         stays, calls = self.stays[key], sorted(self.calls[key], key=attrgetter("time"))
         queued = [stay for stay in stays if stay.in_line]
-        self._queue(station, unit_type, [stay for stay in queued if stay.ready_to_couple < NEVER], calls)
+        self._queue(key, [stay for stay in queued if stay.ready_to_couple < NEVER], calls)
         whole = [call for call in calls if not call.coupling]
-        self._queue(station, unit_type, [stay for stay in queued if stay.ready_to_couple == NEVER], whole)
+        self._queue(key, [stay for stay in queued if stay.ready_to_couple == NEVER], whole)
         times = [call.time for call in calls]
         network = self.network
         for stay in stays:
-            if stay.in_line:
+            if stay.in_line and size == 1:
                 continue
+            use = Use.PATHS if stay.in_line else Use.ALWAYS
             for call in calls[bisect_left(times, stay.ready) : bisect_left(times, self._deadline(key, stay) + 1)]:
                 if not call.coupling or stay.ready_to_couple <= call.time:
                     onward, source = network.add_option(stay.slot, size), network.add_option(call.slot, size)
-                    network.add_arc(stay.node, call.node, option=onward, other_option=source)
+                    network.add_arc(stay.node, call.node, option=onward, other_option=source, use=use)
 
     def has_room(self, station: str, size: int, since: int) -> bool:
         """Whether a formation can stay to the plan's end."""
@@ -70,13 +71,18 @@ class Stations:
         nights = (night for night in starts.scenario.nights if night >= since)
         return next((night for night in nights if starts.night_room(station, night) < size), NEVER)
 
-    def _queue(self, station: str, unit_type: int, stays: list[Stay], calls: list[Call]) -> None:
+    def _queue(self, key: tuple[str, int, int], stays: list[Stay], calls: list[Call]) -> None:
         if not stays or not calls:
             return
-        network = self.network
-        line = Line(network, unit_type, station)
+        network, (station, unit_type, size) = self.network, key
+        line = Line(network, unit_type, station, Use.ALWAYS if size == 1 else Use.FLOWS)
         for stay in stays:
-            line.enter(network.add_arc(stay.node, NONE), stay.ready)
+            line.enter(
+                network.add_arc(stay.node, NONE, option=network.add_option(stay.slot, size), use=line.use), stay.ready
+            )
         for call in calls:
-            line.leave(network.add_arc(NONE, call.node), call.time - call.coupling * network.scenario.rules.couple_min)
+            arc = network.add_arc(NONE, call.node, option=network.add_option(call.slot, size), use=line.use)
+            line.leave(arc, call.time - call.coupling * network.scenario.rules.couple_min)
         line.lay()
+        if size > 1:
+            network.flow_lines.append([(arc, event is Event.LEAVE) for _, event, arc in sorted(line.events)])

@@ -47,6 +47,13 @@ static void dive(Engine& e, const double* given, int64_t count) {
     e.search.diveFromTheTop({given[0], int(TUNE("ROUNDS", 30)), given[1], INF}, std::vector<int>(given + 2, given + count));
 }
 
+// Takes an arc and its units, pair by pair.
+static void follow(Engine& e, const double* given, int64_t count) {
+    std::vector<int> flows(e.model.arcs.size());
+    for (int64_t at = 0; at < count; at += 2) flows[size_t(given[at])] = int(given[at + 1]);
+    e.search.follow(flows);
+}
+
 // Takes the work to spend and a cost that is good enough.
 static void improve(Engine& e, const double* given, int64_t) {
     double until = e.model.meter.work + given[0];
@@ -94,7 +101,7 @@ static void poolRows(Engine& e, const double*, int64_t) {
     }
 }
 
-static Call* const CALLS[] = {status, relax, dive, improve, plan, excesses, shortlist, listed, take, poolRows};
+static Call* const CALLS[] = {status, relax, dive, follow, improve, plan, excesses, shortlist, listed, take, poolRows};
 
 // No exception may cross into Python; running out of memory is the only one there is.
 EXPORT Engine* engine_new(const Input* input) try { return new Engine(*input); } catch (const std::exception&) { return nullptr; }

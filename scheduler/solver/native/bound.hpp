@@ -18,7 +18,7 @@ struct Bound {
     Bound(Model& model, Pricing& pricing) : model(model), pricing(pricing), relaxation(model, Decided(model)) {
         relaxation.ideal = true;
         relaxation.stiffness = model.scale * TUNE("RHO0", 1);
-        for (const Arc& arc : model.arcs) inCore.push_back(!arc.remote);
+        for (const Arc& arc : model.arcs) inCore.push_back(arc.use != REMOTE);
         wholeView.build(model, model.order, relaxation.decided, true);
         layCore();
         relaxation.fill(pricing, wholeView);
@@ -69,7 +69,7 @@ private:
     void adapt(double proved) {
         double priceError = std::max(estimate - proved, 1e-9), weightError = unrest * model.scale * TUNE("BAL", 0.3) + TUNE("GAIN", 5) * std::max(gain, 0.0);
         double factor = std::clamp(std::pow(weightError / priceError, TUNE("POW", 0.2)), 0.7, 1.3);
-        relaxation.stiffness = std::clamp(relaxation.stiffness * factor, model.scale * TUNE("RMIN", 0.002), model.scale * 30);
+        relaxation.stiffness = std::clamp(relaxation.stiffness * factor, model.scale * TUNE("RMIN", 0.002), model.stiffest());
     }
 
     void layCore() {

@@ -58,7 +58,7 @@ private:
             if (round >= 2 && unrest < TUNE("CALM", 0.03) && !relaxation.addOverflowRows(view, 0.15)) break;
             // A row that stays overdrawn is climbing towards a penalty, and soft rows climb slowly.
             double growth = unrest > TUNE("CLIMB", 0.15) && round >= 3 ? TUNE("GROW", 1.2) : 0.9;
-            relaxation.stiffness = std::clamp(relaxation.stiffness * growth, rest, 30 * rest);
+            relaxation.stiffness = std::clamp(relaxation.stiffness * growth, rest, model.stiffest());
         }
         if (TUNE("DLOG", 0)) std::printf("  dive t%.2f blocks %zu rounds %d L %.0f est %.0f unrest %.2f %.2f rho %.0f arcs %zu\n", clock() / 1e6, relaxation.blocks.size(), round, bound, relaxation.estimate(), relaxation.unrest().first, relaxation.unrest().second, relaxation.stiffness, view.arcs.size());
         return true;

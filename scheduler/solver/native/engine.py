@@ -17,7 +17,7 @@ from scheduler.solver.native.tables import Input, lay_out
 from scheduler.solver.network import Network
 from scheduler.solver.occupancy import Pools
 
-_Call = IntEnum("_Call", "STATUS RELAX DIVE IMPROVE PLAN EXCESSES SHORTLIST LISTED TAKE POOL_ROWS", start=0)
+_Call = IntEnum("_Call", "STATUS RELAX DIVE FOLLOW IMPROVE PLAN EXCESSES SHORTLIST LISTED TAKE POOL_ROWS", start=0)
 
 
 class Status(NamedTuple):
@@ -76,6 +76,10 @@ class Engine:
     def dive(self, batch: float, noise: float, options: Iterable[int] = ()) -> None:
         """Rounds the relaxation into a plan that takes the given options."""
         self._call(_Call.DIVE, batch, noise, *options)
+
+    def follow(self, flows: dict[int, int]) -> None:
+        """Makes a plan of the master's units by arc, if named units can run it without inspections."""
+        self._call(_Call.FOLLOW, *(number for pair in flows.items() for number in pair))
 
     def improve(self, work: float, good_enough: float) -> None:
         self._call(_Call.IMPROVE, work, good_enough)

@@ -17,9 +17,10 @@ constexpr double INF = std::numeric_limits<double>::infinity();
 constexpr double INSPECTION_TIE = 1e-5;  // of two equal paths, the one with fewer inspections wins
 
 enum Kind { STAND, TRAIN, EMPTY, INSPECTION, WAY_HOME, IDEAL_INSPECTION };
+enum Use { ALWAYS, REMOTE, PATHS, FLOWS };
 
 struct Arc {
-    int tail, head, kind, reach, km, level, option[2], remote, ticks, need, grant;
+    int tail, head, kind, reach, km, level, option[2], use, ticks, need, grant;
     bool inspects() const { return kind == INSPECTION || kind == IDEAL_INSPECTION; }
 };
 struct Node { int type, time; };
@@ -114,6 +115,8 @@ struct Model {
     Meter meter;
     Random random{0};
 
+    double stiffest() const { return std::max(10 * scale, hardPrice / 50); }
+
     template <class Visit> void eachHoldRow(const Hold& hold, Visit visit) const {
         const Pool& pool = pools[hold.pool];
         if (pool.times.empty() || hold.until <= pool.times.front() || hold.since > pool.times.back()) return;
@@ -157,6 +160,7 @@ struct Model {
         auto key = [&](int node) { return std::array<int, 3>{nodes[node].type, -nodes[node].time, -rank[node]}; };
         std::sort(queue.begin(), queue.end(), [&](int a, int b) { return key(a) < key(b); });
         for (int node : queue)
-            for (int arc : leaving[node]) order.push_back(arc);
+            for (int arc : leaving[node])
+                if (arcs[arc].use != FLOWS) order.push_back(arc);
     }
 };

@@ -7,7 +7,7 @@
 
 class Search {
 public:
-    Search(Model& model, Pricing& pricing, Bound& bound) : model(model), bound(bound), dive(model, pricing), current(model) {}
+    Search(Model& model, Pricing& pricing, Bound& bound) : model(model), pricing(pricing), bound(bound), dive(model, pricing), current(model) {}
 
     const Decided& plan() const { return current; }
     double cost() const { return faults ? INF : score; }
@@ -18,6 +18,28 @@ public:
             if (model.blocks[block].dueHigher) relaxation.columns[block].clear();
         for (int option : options) relaxation.decided.chosen[model.options[option].slot] = option;
         if (dive.run(relaxation, bound.core, pace)) consider(relaxation.decided);
+    }
+
+    // Splits the master's flow into paths, the most worn units choosing first. It fails where limits bind.
+    void follow(std::vector<int> flows) {
+        std::vector<int> blocks(model.blocks.size()), arcs = model.order, trail;
+        std::iota(blocks.begin(), blocks.end(), 0);
+        std::stable_sort(blocks.begin(), blocks.end(), [&](int a, int b) { return model.blocks[a].left.km[0] < model.blocks[b].left.km[0]; });
+        Decided decided(model);
+        View view;
+        const std::vector<double> free(model.rows.size());
+        for (int block : blocks)
+            while (decided.left[block]) {
+                arcs.erase(std::remove_if(arcs.begin(), arcs.end(), [&](int arc) { return flows[arc] <= 0; }), arcs.end());
+                view.build(model, arcs, decided, false), trail.clear();
+                pricing.run(model, view, {block}, free, false, Pricing::ALL, [&](int, double, bool best, auto trace) {
+                    if (best) trail = trace();
+                });
+                if (trail.empty()) return;
+                for (int arc : trail) flows[arc]--;
+                decided.add(model, makePath(model, block, trail));
+            }
+        consider(decided);
     }
 
     // Takes the paths if they are no worse. Equal ones let the search drift across a plateau.
@@ -55,6 +77,7 @@ public:
 
 private:
     Model& model;
+    Pricing& pricing;
     Bound& bound;
     Dive dive;
     Decided current;

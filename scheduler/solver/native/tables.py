@@ -62,7 +62,7 @@ def _tables(network: Network, pools: Pools) -> dict[str, Any]:
         blocks.append([block.node, block.type, block.count, _due_higher(network, left, limits[block.type]), *left])
     return {
         "nodes": np.column_stack([network.nodes.type, network.nodes.time]),
-        "arcs": np.column_stack([*plain, arcs.remote, *arc_clocks(network)]),
+        "arcs": np.column_stack([*plain, arcs.use, *arc_clocks(network)]),
         "options": network.options,
         "limits": limits,
         "blocks": blocks,
