@@ -80,6 +80,7 @@ class Chart:
     def data(self) -> Data:
         return time_frame(self.scenario, self.plan, self.now) | {
             "dated": not self.scenario.repeating,
+            "compared": self.old is not None,
             "depots": list(self.scenario.depot_by_name),
             "units": self.units,
             "duties": [

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from emuweb.planning import services as planning
 from emuweb.planning.models import Run, StoredPlan
-from scheduler import Pin, Plan, Text, TripKey, dispatch
+from emuweb.planning.services.freezing import clock_minute
+from scheduler import Pin, Plan, Text, TripKey, dispatch, freeze
 
 ACTIONS = ("move", "rest", "swap", "pin", "unpin")
 
@@ -34,12 +35,28 @@ def trip_of(stored: StoredPlan, train: str, date: dt.date | None) -> TripKey:
     return key
 
 
+def as_it_stands(stored: StoredPlan) -> Plan:
+    """The plan to edit. If it is in force and its day is running, what has begun by the clock is frozen."""
+    scenario, plan = stored.scenario, stored.plan
+    now, held = clock_minute(scenario), planning.in_force(stored.date)
+    if not (now and now > (plan.now or scenario.start) and held and held.plan_id == stored.pk):
+        return plan
+    acts = [act for roster in plan.rosters for act in roster.activities]
+    facts = freeze(scenario, plan, now, {act.key for act in acts if act.key and (act.frozen or act.start < now)})
+    rosters = []
+    for roster in plan.rosters:
+        done = facts.get(roster.unit, ())
+        to_come = (replace(act, frozen=False) for act in roster.activities[len(done) :])
+        rosters.append(replace(roster, activities=(*done, *to_come)))
+    return replace(plan, rosters=tuple(rosters), now=now)
+
+
 def _swap_time(stored: StoredPlan, edit: Edit) -> int | None:
     return stored.scenario.trips[trip_of(stored, edit.train, edit.date)].start if edit.train else None
 
 
 def _edited(stored: StoredPlan, edit: Edit) -> Plan:
-    scenario, plan = stored.scenario, stored.plan
+    scenario, plan = stored.scenario, as_it_stands(stored)
     if edit.action == "swap":
         return dispatch.swap_units(scenario, plan, edit.unit, edit.to, since=_swap_time(stored, edit))
     key = trip_of(stored, edit.train, edit.date)
@@ -79,7 +96,9 @@ def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
     if plan.repeating:
         raise planning.Refused(_("A plan that sizes the fleet cannot be edited by hand."))
     if edit.action in ("pin", "unpin"):
-        return planning.save_draft(base=plan, plan=plan.plan, pins=_pins_after(plan, edit), user=user, note=_note(edit))
+        return planning.save_draft(
+            base=plan, plan=as_it_stands(plan), pins=_pins_after(plan, edit), user=user, note=_note(edit)
+        )
     edited = _edited(plan, edit)
     _keep_pins(plan, edited)
     return planning.save_draft(base=plan, plan=edited, user=user, note=_note(edit))
@@ -88,9 +107,9 @@ def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
 def legal_units(*, plan: StoredPlan, edit: Edit) -> list[str]:
     """The values of `edit.to` with which the edit would break no rule that holds now."""
     if edit.action == "swap":
-        return dispatch.legal_swaps(plan.scenario, plan.plan, edit.unit, since=_swap_time(plan, edit))
+        return dispatch.legal_swaps(plan.scenario, as_it_stands(plan), edit.unit, since=_swap_time(plan, edit))
     key = trip_of(plan, edit.train, edit.date)
-    return dispatch.legal_units(plan.scenario, plan.plan, key, edit.unit or None, rest=edit.action == "rest")
+    return dispatch.legal_units(plan.scenario, as_it_stands(plan), key, edit.unit or None, rest=edit.action == "rest")
 
 
 def is_open_edit(plan: StoredPlan) -> bool:

@@ -30,7 +30,8 @@ def _things() -> dict[str, str]:
         "beforeUnused": pgettext("old plan", "before: not used"),
         "now": _("Now {time}"),
         "uncoveredTrains": _("Uncovered trains"),
-        "placeFaults": _("Faults at depots and stations"),
+        "placeFaults": _("At depots and stations"),
+        "affected": _("Units affected"),
         "unitCount": _("Units: {count}"),
         "dutyCount": _("Duties: {count}"),
     }

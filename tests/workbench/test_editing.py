@@ -1,11 +1,12 @@
 import pytest
+from django.utils import timezone
 
 from emuweb.planning import services as planning
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench import services
 from emuweb.workbench.services import Edit
-from scheduler import Pin
-from tests.builders import DATE, key
+from scheduler import InputError, Pin
+from tests.builders import DATE, at, key, moment
 from tests.workbench.day import url
 
 
@@ -51,6 +52,16 @@ def test_a_pin_holds_the_train_until_it_is_taken_off(stored, edit):
     with pytest.raises(planning.Refused, match="Unpin it first"):
         edit(pinned, "move", "U3", "G3", to="U5")
     assert edit(edit(pinned, "unpin", "U3", "G3"), "move", "U3", "G3", to="U5").valid
+
+
+def test_what_has_left_stays_when_the_plan_in_force_is_edited(stored, edit, dispatcher, monkeypatch):
+    planning.publish(plan=stored, user=dispatcher, replaces=0)
+    monkeypatch.setattr(timezone, "now", lambda: moment("11:10"))
+    with pytest.raises(InputError, match="frozen"):
+        edit(stored, "move", "U4", "G4", to="U5")
+    draft = edit(stored, "move", "U3", "G3", to="U5")
+    assert (draft.valid, draft.plan.now) == (True, at("11:10"))
+    assert [act.frozen for act in draft.plan.activities["U4"]] == [True, True, True, False, False]
 
 
 def test_undo_takes_the_last_edit_off_the_list_of_plans(stored, edit, dispatcher):

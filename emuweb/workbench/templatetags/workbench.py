@@ -15,6 +15,7 @@ import scheduler
 from emuweb.accounts.roles import Role, has_role
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench.chart import Chart
+from emuweb.workbench.services import as_it_stands
 from emuweb.workbench.words import chart_words, inspection_name
 from scheduler import DAY, Fault, Scenario, dispatch
 
@@ -41,6 +42,8 @@ def gantt(
     if scenario:
         plan = replace(dispatch.carried_over(scenario, plan), uncovered=plan.uncovered)
         report, old = scheduler.validate(scenario, plan), old or stored
+    elif editing and (plan := as_it_stands(stored)).now != stored.plan.now:
+        report = scheduler.validate(stored.scenario, plan)
     faults = report.faults if faults is None or faults == "" else tuple(faults)
     now = now if isinstance(now, int) else plan.now
     chart = Chart(scenario or stored.scenario, plan, report, faults, old.plan if old else None, now)
@@ -54,7 +57,7 @@ def gantt(
         "uncovered_count": len(chart.uncovered),
         "depots": sorted({unit["depot"] for unit in chart.units}),
         "types": sorted({unit["type"] for unit in chart.units}),
-        "has_old": bool(old),
+        "has_old": any("old" in unit for unit in chart.units),
         "has_pins": bool(chart.scenario.pinned),
         "has_outages": bool(chart.scenario.outages),
         "modules": MODULES.split() + ["chooser", "drag", "edit"] * editing,
@@ -102,4 +105,5 @@ def indicators(stored: StoredPlan) -> dict[str, Any]:
 
 def _percent(gap: float) -> str:
     """Rounded up, since it is claimed as proved."""
-    return f"{math.ceil(gap * 100_000) / 1000:g}%" if gap else ""
+    steps = 10 if gap >= 0.01 else 1000  # to a percent
+    return f"{math.ceil(gap * 100 * steps) / steps:g}%" if gap else ""

@@ -65,7 +65,7 @@ function factsOf(subject, model) {
 
 function badgesOf(subject) {
   const coupled = subject.formation?.length > 1;
-  const states = { coupled, frozen: subject.frozen, pinned: subject.pinned, changed: subject.changed };
+  const states = { coupled, frozen: subject.frozen, pinned: subject.pinned, changed: subject.changed && subject.unit };
   return Object.keys(states).filter((name) => states[name]).map((name) => say(name));
 }
 

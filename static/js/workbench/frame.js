@@ -56,9 +56,8 @@ export class Frame {
   }
 
   refit() {
-    const { from } = this;
     this.fitHeight();
-    this.show(from, this.scale.span);
+    this.show(this.wantedFrom, this.scale.span);
   }
 
   show(from, span) {
@@ -66,7 +65,7 @@ export class Frame {
     this.scale = new TimeScale(this.data.first, this.data.last, span, this.width);
     this.root.style.setProperty("--length", `${this.scale.length}px`);
     this.scroller.scrollLeft = Math.round(this.scale.x(from));
-    this.drawn = null;
+    [this.wantedFrom, this.shownAt, this.drawn] = [from, this.scroller.clientWidth, null];
     this.update();
   }
 
@@ -119,7 +118,7 @@ export class Frame {
 
   listen() {
     const { scroller } = this;
-    scroller.addEventListener("scroll", () => (this.update(), this.keep()), { passive: true });
+    scroller.addEventListener("scroll", () => this.onScroll(), { passive: true });
     scroller.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
     scroller.addEventListener("pointerdown", (event) => this.pan(event));
     scroller.addEventListener("keydown", (event) => {
@@ -138,6 +137,13 @@ export class Frame {
     for (const control of this.root.querySelectorAll("[data-span]")) {
       control.addEventListener("click", () => this.zoomTo(Number(control.dataset.span)));
     }
+  }
+
+  onScroll() {
+    if (this.scroller.clientWidth !== this.shownAt) return this.refit(); // the window grew, and the browser scrolled
+    this.wantedFrom = this.from;
+    this.update();
+    this.keep();
   }
 
   onWheel(event) {

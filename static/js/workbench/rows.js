@@ -64,18 +64,27 @@ function uncoveredRows(model, view, search) {
   return [heading, ...lanes(trains).map((acts) => ({ kind: "line", acts, last: true }))];
 }
 
-export function buildRows(model, view, search) {
+/** By depot and type. Beside an old plan the few units that matter come first, so that nobody has to look for them. */
+function groupsOf(lines, model) {
+  const affected = model.compared ? lines.filter((line) => line.units.some((unit) => unit.old || hasFault(unit))) : [];
+  const first = new Set(affected.length <= lines.length / 2 ? affected : []);
   const groups = new Map();
-  const lines = (view.by === "duty" ? dutyLines(model) : unitLines(model)).filter((line) => wanted(line, view, search));
-  for (const line of lines) {
+  for (const line of lines.filter((each) => !first.has(each))) {
     const title = `${line.depot} · ${line.type}`;
     if (!groups.has(title)) groups.set(title, []);
     groups.get(title).push(line);
   }
-  const rows = uncoveredRows(model, view, search);
+  const sorted = [...groups].sort(([one], [other]) => (one < other ? -1 : 1));
+  return first.size ? [[say("affected"), [...first]], ...sorted] : sorted;
+}
+
+export function buildRows(model, view, search) {
+  const lines = (view.by === "duty" ? dutyLines(model) : unitLines(model)).filter((line) => wanted(line, view, search));
   const timed = model.placeFaults.filter((fault) => fault.minute !== null);
-  if (timed.length) rows.unshift({ kind: "group", title: say("placeFaults"), count: timed.length, faults: timed, alarm: true });
-  for (const [title, members] of [...groups].sort(([one], [other]) => (one < other ? -1 : 1))) {
+  const alarm = timed.some((fault) => !fault.notice);
+  const rows = timed.length ? [{ kind: "group", title: say("placeFaults"), count: timed.length, faults: timed, alarm }] : [];
+  rows.push(...uncoveredRows(model, view, search));
+  for (const [title, members] of groupsOf(lines, model)) {
     rows.push({ kind: "group", title, count: members.length, faults: [] }, ...members.flatMap(rowsOf));
   }
   let [top, group] = [0, null];
