@@ -1,13 +1,15 @@
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 
 from emuweb.fleet.models import Unit, UnitEvent
-from emuweb.fleet.services import fleet_date
+from emuweb.fleet.services import fleet_date, set_fleet_date
+from emuweb.imports.services import load_scenario
 from emuweb.planning import services
 from emuweb.planning.models import DayClosing, Disruption
 from emuweb.planning.services.overview import Overview, working_date
-from scheduler import DAY
+from scheduler import DAY, demos
 from tests.planning.steps import DATE, NEXT, at, planned, published, report, solved, unit_on
 
 
@@ -109,3 +111,21 @@ def test_a_failure_in_the_middle_of_closing_writes_nothing(in_force, dispatcher,
     with pytest.raises(ZeroDivisionError):
         services.close_day(date=DATE, user=dispatcher)
     assert (fleet(), fleet_date(), Overview(DATE).is_closed) == (began, DATE, False)
+
+
+def test_importing_the_days_fleet_again_opens_the_day_again(in_force, dispatcher):
+    services.close_day(date=DATE, user=dispatcher)
+    closed = fleet()
+    set_fleet_date(date=DATE, user=dispatcher)
+    assert Overview(DATE).is_closed
+    load_scenario(scenario=demos.example(DATE), user=dispatcher)
+    services.close_day(date=DATE, user=dispatcher)
+    assert fleet() == closed
+
+
+def test_a_fleet_imported_for_tomorrow_leaves_today_as_it_began(in_force, dispatcher):
+    tomorrow = demos.example(NEXT)
+    tomorrow = replace(tomorrow, units=tuple(replace(unit, km=1) for unit in tomorrow.units))
+    load_scenario(scenario=tomorrow, user=dispatcher, tables={"units"})
+    assert not services.is_stale(in_force)
+    assert {unit.km for unit in services.day_input(NEXT).scenario.units} == {1}

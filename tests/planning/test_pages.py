@@ -71,7 +71,7 @@ def test_an_empty_installation_leads_step_by_step_to_a_first_plan(as_dispatcher)
 )
 def test_a_report_leads_to_what_breaks_and_on_to_a_valid_replan(in_force, as_dispatcher, kind, fields, shown):
     page = as_dispatcher.post(f"{url('disruption')}?date={DATE}&kind={kind}", fields, follow=True)
-    assert page.redirect_chain == [(url("replan", DATE), 302)]
+    assert page.redirect_chain == [(url("replan", DATE) + "?only=faults", 302)]
     assert shown in page.text
     as_dispatcher.post(url("replan", DATE), {"version": 1, "now": page.context["form"]["now"].value()})
     new = solved(latest_run())
@@ -216,5 +216,5 @@ def test_query_counts_do_not_grow_and_lists_open_no_document(in_force, dispatche
         published(planned(dispatcher, DATE + dt.timedelta(2 * day), method="greedy"), dispatcher)
     load_scenario(scenario=demos.bureau(DATE), user=None)
     assert counts(published(planned(dispatcher, method="greedy"), dispatcher)) == small
-    assert max(small) <= 60
+    assert max(small) <= 25
     assert not [sql for address in lists for sql in queries(as_dispatcher, address) if "packed" in sql]

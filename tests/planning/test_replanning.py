@@ -125,3 +125,22 @@ def test_a_closure_lasts_until_it_is_ended(in_force, dispatcher):
     for date in (DATE, NEXT):
         assert [row.end for row in services.day_input(date).scenario.closures] == [at("09:00", NEXT)]
     assert not services.day_input(later).scenario.closures
+
+
+def test_the_dispatcher_is_warned_of_doubtful_ticks_and_of_orders_too_late_to_give(in_force, dispatcher, monkeypatch):
+    report(dispatcher, "unit_failed", unit=unit_on(in_force, "C3"), start=at("11:00"))
+    situation = Situation.on(DATE)
+    assert situation.in_doubt(situation.default_ran(12 * 60 + 5)) == ["C3"]
+    new = replanned(dispatcher, "11:00")
+    assert Review(new).overdue == 0
+    monkeypatch.setattr(timezone, "now", lambda: at("12:05"))
+    assert Review(new).overdue >= 1
+
+
+def test_alternatives_to_a_replan_keep_what_ran(in_force, dispatcher):
+    report(dispatcher, "unit_failed", unit=unit_on(in_force, "C3"), start=at("11:00"))
+    run = services.start_alternatives(plan=replanned(dispatcher, "11:00"), user=dispatcher, time_limit=2)
+    solved(run)
+    run.refresh_from_db()
+    assert (run.status, run.remarks) == ("done", [])
+    assert all(before(other, 11 * 60) == before(in_force, 11 * 60) for other in run.plans.all())

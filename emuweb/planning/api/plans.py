@@ -127,7 +127,7 @@ class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
     def fixed_duties(self, request: Request, pk: str) -> Response:
         """Keep the plan's duties, and give them units for up to 31 days."""
         stored = self.get_object()
-        data = {"date": stored.date} | asked(records.FixedDuties, request)
+        data: dict[str, Any] = {"date": stored.date} | asked(records.FixedDuties, request)
         return started(services.start_fixed_duties(plan=stored, user=request.user, **data))
 
     @extend_schema(request=None, responses=records.AdoptedFleet)

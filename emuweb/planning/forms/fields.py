@@ -16,7 +16,7 @@ from emuweb.tables.errors import Conflict
 from scheduler import DAY, InputError, Scenario, formats, to_datetime
 
 FIRST_DATE, LAST_DATE = dt.date(1900, 1, 2), dt.date(2199, 1, 1)
-PLAUSIBLE_DATE = [MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)]
+PLAUSIBLE_DATE: list[Any] = [MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)]
 
 
 class DayField(forms.DateField):
@@ -27,7 +27,7 @@ class DayField(forms.DateField):
 class MomentField(forms.CharField):
     """A text, since browsers show their own time inputs in their own habits, AM and PM included."""
 
-    widget = forms.TextInput({"placeholder": "14:05", "autocomplete": "off"})
+    widget = forms.TextInput({"placeholder": "HH:MM", "autocomplete": "off"})
 
     def __init__(self, scenario: Scenario, **options: Any) -> None:
         super().__init__(**options)

@@ -54,7 +54,7 @@ class Disruption(models.Model):
 
 
 class DayClosing(models.Model):
-    """The day's running has been written into the fleet. The unique date makes that happen once."""
+    """The day's running has been written into the fleet."""
 
     date = models.DateField(_("date"), unique=True)
     plan = models.ForeignKey(StoredPlan, models.PROTECT, related_name="+")

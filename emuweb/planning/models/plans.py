@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import datetime as dt
 from functools import cached_property, lru_cache
 
 from django.conf import settings
@@ -113,6 +114,12 @@ class StoredPlan(Subject):
         return list(dict.fromkeys((*self.plan.notices, *(notice.message for notice in self.report.notices))))
 
     @property
+    def idle_days(self) -> list[dt.date]:
+        """Those of its days for which there was no timetable."""
+        running = {date for _train, date in self.scenario.trips}
+        return [date for day in range(self.days) if (date := self.date + dt.timedelta(day)) not in running]
+
+    @property
     def gap(self) -> float | None:
         return relative_gap(self.cost + self.change_cost, self.lower_bound)
 
@@ -128,6 +135,6 @@ def relative_gap(objective: int | None, lower_bound: int | None) -> float | None
     return (objective - lower_bound) / max(objective, 1)
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=16)
 def report_at(scenario: str, plan: str, previous: str | None) -> scheduler.Report:
     return scheduler.validate(scenario_at(scenario), plan_at(plan), previous=plan_at(previous) if previous else None)

@@ -47,7 +47,7 @@ class Snapshot(models.Model):
         """Stores the content unless it is there already, and returns its digest."""
         document = formats.plan_to_json(content) if isinstance(content, Plan) else formats.scenario_to_json(content)
         digest = digest_of(document)
-        cls.objects.bulk_create([cls(digest, pack(document))], ignore_conflicts=True)
+        Snapshot.objects.bulk_create([Snapshot(digest, pack(document))], ignore_conflicts=True)
         return digest
 
     @classmethod

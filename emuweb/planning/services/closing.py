@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from typing import Any
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -22,7 +23,7 @@ from scheduler import InputError, Scenario, Text, dispatch
 def day_left_open(before: dt.date) -> dt.date | None:
     """The first earlier day that ran by a plan and is not yet in the fleet's figures."""
     days = Publication.objects.filter(date__gte=fleet_date() or before, date__lt=before).order_by("date")
-    return days.exclude(date__in=DayClosing.objects.values("date")).values_list("date", flat=True).first()
+    return next((date for date in days.values_list("date", flat=True).distinct() if not is_closed(date)), None)
 
 
 def not_planned_for(stored: StoredPlan) -> list[Text]:
@@ -61,6 +62,7 @@ def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planne
             )
         retire_spent(_as_reported(held.plan))
         write_forward(scenario=held.plan.scenario, rolled=rolled_over(held.plan), user=user)
-        closing = DayClosing.objects.create(date=date, plan=held.plan, closed_by=user)
+        record = {"plan": held.plan, "closed_by": user, "closed_at": timezone.now()}
+        closing, _is_first = DayClosing.objects.update_or_create(record, date=date)
         audit.record(user=user, action=gettext_noop("closed"), subject=closing, after={"plan": held.plan_id})
     return closing

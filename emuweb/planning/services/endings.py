@@ -74,7 +74,10 @@ def finish(run: Run, plans: Sequence[Plan] | None = None, remarks: Sequence[Text
         status = Run.Status.STOPPED if rows else Run.Status.FAILED
     else:
         status = Run.Status.DONE
-    fields = {"status": status, "remarks": _with(run, [*remarks, BEST_KEPT] if rows and remarks else remarks)}
+    fields: dict[str, Any] = {
+        "status": status,
+        "remarks": _with(run, [*remarks, BEST_KEPT] if rows and remarks else remarks),
+    }
     if rows:
         fields |= {"objective": rows[0].cost + rows[0].change_cost, "lower_bound": rows[0].lower_bound}
     with transaction.atomic():

@@ -119,6 +119,17 @@ class Situation:
         ahead = {act.key for act in acts if act.key and act.frozen and act.start >= (plan.now or 0)}
         return self.frozen(now, self.frozen(now) | ahead) if ahead else self.frozen(now)
 
+    def in_doubt(self, ran: Collection[TripKey]) -> list[str]:
+        """Ticked trains whose unit had been reported out of service by their departure."""
+        spans, crews = self.scenario.outage_spans, self.stored.plan.units_on
+        since = self.stored.plan.now or 0
+        trips = (trip for key, trip in self.scenario.trips.items() if key in ran and trip.start >= since)
+        return [
+            trip.train
+            for trip in trips
+            if any(start <= trip.start < end for unit in crews.get(trip.key, ()) for start, end in spans.get(unit, ()))
+        ]
+
     def check_ran(self, now: int, ran: Collection[TripKey]) -> None:
         """A tick that would silently count for nothing is refused."""
         if idle := sorted(set(ran) - self.frozen(now, ran)):

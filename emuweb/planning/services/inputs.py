@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from emuweb.fleet import models as fleet
 from emuweb.fleet.services import fleet_date, reserve_units
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
+from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
 from scheduler import InputError, Scenario, Target, Unit, UnitLevel, dispatch
 
@@ -47,8 +48,17 @@ def in_force(date: dt.date) -> Publication | None:
     return Publication.objects.filter(date=date).select_related("plan", "published_by").first()
 
 
+def closing_of(date: dt.date) -> DayClosing | None:
+    """Importing a fleet for a closed day undoes what the closing wrote, and so opens the day again."""
+    closing = DayClosing.objects.filter(date=date).select_related("closed_by").first()
+    if closing and fleet_date() == date:
+        imports = fleet.UnitEvent.objects.filter(kind=fleet.UnitEvent.Kind.IMPORTED, at__gte=closing.closed_at)
+        return None if imports.exists() else closing
+    return closing
+
+
 def is_closed(date: dt.date) -> bool:
-    return DayClosing.objects.filter(date=date).exists()
+    return closing_of(date) is not None
 
 
 @lru_cache(maxsize=8)
@@ -62,9 +72,17 @@ def rolled_over(stored: StoredPlan) -> dispatch.RollOver:
 
 def day_input(date: dt.date, days: int = 1) -> DayInput:
     """Raises InputError if the live data makes no scenario."""
-    scenario, expected_from = _with_fleet_of_the_day(live_scenario(date=date, days=days))
+    revision = data_revision()
     reported = Disruption.objects.filter(withdrawn=False, date__lt=date + days * ONE_DAY)
-    rows = list(reported.filter(Q(last_date=None) | Q(last_date__gte=date)).select_related("reported_by"))
+    rows = tuple(reported.filter(Q(last_date=None) | Q(last_date__gte=date)).select_related("reported_by"))
+    published = Publication.objects.filter(date__range=(date - ONE_DAY, date)).values_list("pk", "plan__document")
+    return _day_input(date, days, rows, (revision, *published))
+
+
+@lru_cache(maxsize=12)
+def _day_input(date: dt.date, days: int, rows: tuple[Disruption, ...], _state: Hashable) -> DayInput:
+    """Nearly every page asks whether a plan is stale, so the answer is kept until `_state` moves."""
+    scenario, expected_from = _with_fleet_of_the_day(live_scenario(date=date, days=days))
     scenario, lapsed = _apply(scenario, rows)
     return DayInput(scenario, tuple(row for row in rows if row not in lapsed), tuple(lapsed), expected_from)
 
@@ -95,7 +113,7 @@ def _with_states(
     return replace(live, units=units, unit_levels=tuple(counted.values()), targets=wanted)
 
 
-def _apply(scenario: Scenario, rows: list[Disruption]) -> tuple[Scenario, list[Disruption]]:
+def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, list[Disruption]]:
     lapsed = []
     for row in rows:
         try:
@@ -121,7 +139,7 @@ def _with(scenario: Scenario, record: dispatch.Disruption) -> Scenario:
     return after
 
 
-def _counters_of_released(scenario: Scenario, rows: list[Disruption]) -> list[UnitLevel]:
+def _counters_of_released(scenario: Scenario, rows: Sequence[Disruption]) -> list[UnitLevel]:
     released = {row.record.unit for row in rows if row.kind == "reserve"} & scenario.unit_by_name.keys()
     stored = fleet.UnitLevel.objects.filter(unit__name__in=released - {row.unit for row in scenario.unit_levels})
     return [UnitLevel(*row) for row in stored.values_list("unit__name", "level", "km", "minutes")]

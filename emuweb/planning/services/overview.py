@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import datetime as dt
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 from django.utils import timezone
@@ -13,12 +13,21 @@ from django.utils import timezone
 from emuweb.fleet.services import fleet_date
 from emuweb.network.models import Settings
 from emuweb.planning.models import DayClosing, Disruption, Publication, Run, StoredPlan
+from emuweb.planning.models.snapshots import plan_at, scenario_at
 from emuweb.planning.services.closing import day_left_open
 from emuweb.planning.services.freezing import clock_minute
-from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_force, rolled_over, service_date
+from emuweb.planning.services.inputs import (
+    ONE_DAY,
+    DayInput,
+    closing_of,
+    day_input,
+    in_force,
+    rolled_over,
+    service_date,
+)
 from emuweb.planning.services.plans import listed_plans
 from emuweb.timetables.models import Timetable
-from emuweb.timetables.services import has_timetable, live_scenario, timetable_dates, timetable_in_force
+from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
 from scheduler import DAY, InputError, Problem, Scenario, Uncovered, Unit, UnitLevel, dispatch
 
 NEAR = 0.9  # of a limit
@@ -67,6 +76,11 @@ def near_limits(scenario: Scenario, units: tuple[Unit, ...], counters: tuple[Uni
     return sorted((row for row in rows if row.share >= NEAR), key=lambda row: (-row.share, row.unit.name))
 
 
+@lru_cache(maxsize=4)
+def _tonight(scenario: str, plan: str, tomorrow: Scenario | None) -> list[dispatch.InspectionDue]:
+    return dispatch.inspections_tonight(scenario_at(scenario), plan_at(plan), tomorrow)
+
+
 @dataclass(frozen=True)
 class Overview:
     date: dt.date
@@ -94,7 +108,7 @@ class Overview:
 
     @cached_property
     def closing(self) -> DayClosing | None:
-        return DayClosing.objects.filter(date=self.date).select_related("closed_by").first()
+        return closing_of(self.date)
 
     @cached_property
     def _input(self) -> DayInput | InputError:
@@ -173,12 +187,11 @@ class Overview:
     def inspections(self) -> list[dispatch.InspectionDue]:
         if self.stored is None:
             return []
-        tomorrow = self.date + ONE_DAY
         ahead = None
         if self.stored.days == 1 and self.day:
             with contextlib.suppress(InputError):  # no timetable yet: today's stands in for it
-                ahead = live_scenario(date=tomorrow)
-        return dispatch.inspections_tonight(self.stored.scenario, self.stored.plan, ahead)
+                ahead = day_input(self.date + ONE_DAY).scenario
+        return _tonight(self.stored.snapshot_id, self.stored.document_id, ahead)
 
     @cached_property
     def left_open(self) -> dt.date | None:

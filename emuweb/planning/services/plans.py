@@ -111,7 +111,7 @@ def discard(*, plan: StoredPlan, user: Any) -> None:
     audit.record(user=user, action=gettext_noop("discarded"), subject=plan, before=summary(plan))
 
 
-def plans_with_state() -> QuerySet[StoredPlan]:
+def plans_with_state() -> QuerySet[Any]:
     """Each with `published` and `in_force`."""
     published = Publication.objects.filter(plan=OuterRef("pk"))
     later = Publication.objects.filter(date=OuterRef("date"), number__gt=OuterRef("number"))
@@ -119,7 +119,7 @@ def plans_with_state() -> QuerySet[StoredPlan]:
     return StoredPlan.objects.annotate(**states).select_related("created_by")
 
 
-def listed_plans() -> QuerySet[StoredPlan]:
+def listed_plans() -> QuerySet[Any]:
     """Plans worth a line in a list: of a chain of hand edits, only the last."""
     edited = StoredPlan.Origin.EDITED
     edited_on = Exists(StoredPlan.objects.filter(parent=OuterRef("pk"), origin=edited, discarded=False))

@@ -68,7 +68,7 @@ def replan(
     scenario = situation.pinned(situation.standing_pins(minute) if pins is None else pins, ran, minute)
     if problems := formats.check_scenario(scenario):
         raise InputError(problems)
-    asked = {"kind": Run.Kind.REPLAN, "previous": situation.stored, "now": minute, "ran": ran}
+    asked: dict[str, Any] = {"kind": Run.Kind.REPLAN, "previous": situation.stored, "now": minute, "ran": ran}
     return start_run(scenario=scenario, user=user, **asked, **situation.day.ties, **options)
 
 
@@ -87,18 +87,18 @@ def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **opt
             key for key in plan.plan.units_on if (trip := scenario.trips.get(key)) and (now or 0) <= trip.start < clock
         }
         now, ran = clock, (ran or set()) | since
-    asked = {"kind": Run.Kind.REPAIR, "previous": plan, "now": now, "ran": ran}
+    asked: dict[str, Any] = {"kind": Run.Kind.REPAIR, "previous": plan, "now": now, "ran": ran}
     return start_run(scenario=scenario, user=user, **asked, **inherited(plan), **options)
 
 
 def has_alternatives(plan: StoredPlan) -> bool:
-    return plan.valid and plan.plan.now is None and plan.days <= MOST_DAYS
+    return plan.valid and plan.days <= MOST_DAYS
 
 
 def start_alternatives(*, plan: StoredPlan, user: Any, **options: Any) -> Run:
     if not has_alternatives(plan):
-        raise Refused(_("Alternatives are sought only to a valid plan with nothing frozen."))
-    asked = {"kind": Run.Kind.ALTERNATIVES, "source": plan}
+        raise Refused(_("Alternatives are sought only to a valid plan of at most %(days)s days.") % {"days": MOST_DAYS})
+    asked: dict[str, Any] = {"kind": Run.Kind.ALTERNATIVES, "source": plan, "previous": plan.previous}
     return start_run(scenario=plan.scenario, user=user, **asked, **inherited(plan), **options)
 
 

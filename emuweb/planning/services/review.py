@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 
 from emuweb.planning.models import Disruption, Publication, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
+from emuweb.planning.services.freezing import clock_minute
 from emuweb.planning.services.inputs import in_force
 from scheduler import dispatch
 
@@ -44,6 +45,13 @@ class Review:
     @property
     def orders(self) -> list[dispatch.Order]:
         return _orders(self.stored.snapshot_id, self.old.document_id, self.stored.document_id) if self.old else []
+
+    @property
+    def overdue(self) -> int:
+        """Orders whose time has passed while the draft waited, on the day that is running."""
+        clock = clock_minute(self.stored.scenario)
+        since = self.stored.plan.now or 0
+        return 0 if clock is None or self.publication else sum(since <= order.minute < clock for order in self.orders)
 
     @property
     def cost_change(self) -> int | None:

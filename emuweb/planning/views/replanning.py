@@ -59,7 +59,7 @@ def _ticks(situation: Situation, now: int, ran: Collection[TripKey] | None) -> d
         )
         for trip in trips
     ]
-    return {"now": now, "ran": ran, "ticks": ticks}
+    return {"now": now, "ran": ran, "ticks": ticks, "in_doubt": situation.in_doubt(ran)}
 
 
 @form_view

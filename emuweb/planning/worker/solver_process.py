@@ -35,12 +35,11 @@ def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[sche
         plan = step.plan and formats.plan_to_json(step.plan)
         send({"point": [step.seconds, step.objective, step.lower_bound], "plan": plan})
 
+    previous, source = (job[name] and formats.plan_from_json(job[name]) for name in ("previous", "source"))
     if job["kind"] == "alternatives":
-        return scheduler.alternatives(scenario, formats.plan_from_json(job["source"]), options=options, stop=stop)
+        return scheduler.alternatives(scenario, source, options=options, previous=previous, stop=stop)
     if job["kind"] == "fixed_duties":
-        source = formats.plan_from_json(job["source"])
         return [dispatch.assign_fixed_duties(scenario, source, options, on_progress=report, stop=stop)]
-    previous = job["previous"] and formats.plan_from_json(job["previous"])
     ran = None if job["ran"] is None else {(train, dt.date.fromisoformat(date)) for train, date in job["ran"]}
     return [
         scheduler.solve(scenario, options, previous=previous, now=job["now"], ran=ran, on_progress=report, stop=stop)

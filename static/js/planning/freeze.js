@@ -17,7 +17,7 @@ async function relist() {
   if (now !== form.elements.now.value) return;
   const open = holder.querySelector("details").open;
   holder.innerHTML = html;
-  holder.querySelector("details").open = open;
+  holder.querySelector("details").open ||= open;
 }
 
 form?.elements.now.addEventListener("input", () => {
