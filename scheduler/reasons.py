@@ -166,9 +166,10 @@ class _Inquiry:
                 f"虽有空闲动车组，但没有从{trip.destination}返回其动车所的线路",
             )
         return Text(
-            f"no {trip.cars}-car formation is free for it at {trip.origin} at {due}: those that could be there "
-            "are needed for other trains, or are being inspected or out of service",
-            f"{due} 在{trip.origin}没有空闲的 {trip.cars} 辆编组：能到达的动车组需担当其他车次，或正在检修、停用",
+            f"the {trip.cars}-car formations are taken by other work, inspections or outages: no depot has one free "
+            f"to reach {trip.origin} by {due} and come back",
+            f"{trip.cars} 辆编组均另有任务或正在检修、停用："
+            f"各动车所都没有能在 {due} 前到达{trip.origin}并返回的空闲编组",
         )
 
     def left_unused(self, trip: Trip, kind: UnitType, offers: list[_Offer]) -> Text:
@@ -181,6 +182,16 @@ class _Inquiry:
             return Text(
                 f"running it with {names} would cost {price:,}, and an uncovered train costs only {costs.uncovered:,}",
                 f"由 {names.zh} 担当需花费 {price:,}，而未覆盖的费用设为 {costs.uncovered:,}",
+            )
+        depot = offers[0].depot
+        rooms = (
+            (self.starts.depot_room(depot), len(self.scenario.units)),
+            (self.starts.depot_room(depot, kind.name), len(self.fleet[kind.name])),
+        )
+        if any(room is not None and room < units for room, units in rooms):
+            return Text(
+                f"{names} could run it if {depot} has room afterwards; if it has, plan again with more time",
+                f"若{depot}之后仍有存车能力，{names.zh} 可以担当；如有，请延长时间重新编制",
             )
         return Text(
             f"{names} could run it, but the search ended before it found that: plan again with more time",
@@ -254,6 +265,7 @@ class _Stay(NamedTuple):
 
 class _Offer(NamedTuple):
     unit: str
+    depot: str
     obstacle: str | None
     empty_km: int
     unused: bool
@@ -320,7 +332,7 @@ class _Spare:
         worn = any(wear.km > wear.max_km or wear.minutes > wear.max_minutes for wear in after.wear)
         obstacle = "limits" if worn else "way back" if runs[-1].key else None
         unused = self.scenario.is_depot(unit.location) and not any(act.is_move for act in acts)
-        return _Offer(stay.unit, obstacle, sum(run.km for run in runs if not run.key), unused)
+        return _Offer(stay.unit, runs[0].origin, obstacle, sum(run.km for run in runs if not run.key), unused)
 
 
 _MOST_OFFERS = 12  # a depot and type; enough to name, and quick with thousands of trains to explain

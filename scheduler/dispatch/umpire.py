@@ -34,7 +34,7 @@ class Umpire:
         part = self._excerpt(units, draft)
         before, after = (validate(part, self.base.plan_of(edit, units)) for edit in (Draft({}, None), draft))
         known = {fault.message for fault in before.faults}
-        faults = (fault.message for fault in after.faults if fault.message not in known)
+        faults = (fault.message for fault in after.faults if fault.message not in known and fault.rule != "room")
         if fault := next(faults, None) or next(self._crowding(draft, after), None):
             return Verdict(0, fault)
         return Verdict(after.cost - before.cost + self._imbalance(before, after), None)

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from scheduler.clock import DAY, NEVER
 from scheduler.dispatch.connections import empty_run, may_recompose
+from scheduler.dispatch.fixed.depot_runs import DepotRuns
 from scheduler.dispatch.fixed.jobs import Block, Job, Left
 from scheduler.dispatch.fixed.pattern import Leg, Strand, chains_of, is_standing, strands_of
 from scheduler.plan import Activity
@@ -31,19 +32,10 @@ class Blocks:
 
     def __init__(self, starts: Starts, legs: list[Leg], homeward: Collection[str] = ()) -> None:
         self.starts, self.scenario = starts, starts.scenario
-        # Where a night away falls through, the unit keeps to the depot at the duty's other end.
-        self.from_depot = {leg.trains[0]: leg.destination for leg in legs} | {
-            leg.trains[0]: leg.origin for leg in legs if leg.origin
-        }
-        self.to_depot = {leg.trains[-1]: leg.origin for leg in legs} | {
-            leg.trains[-1]: leg.destination for leg in legs if leg.destination
-        }
-        self.standing = {standing.starts[0].unit.name: standing for standing in starts.standing}
+        self.runs = DepotRuns(starts, legs)
         self.blocks: list[Block] = []
         self.dropped: dict[TripKey, Text] = {}
         self.cuts: list[Trip] = []
-        self._runs: dict[tuple[Trip, bool], list[Activity]] = {}  # nearest depot first
-        self._via_nearest: set[Trip] = set()  # too long from and to their duty's own depots
         pending = chains_of(strands_of(starts, legs, homeward))
         while pending:
             pending += filter(None, self._settle(pending.pop()))
@@ -53,6 +45,9 @@ class Blocks:
     def _settle(self, chain: Chain) -> list[Chain]:
         """Takes the chain as a block, or returns the parts into which it falls."""
         trips = sorted({trip for strand in chain for trip in strand.trips}, key=lambda trip: trip.start)
+        idle = len(trips) == 1 and is_standing(trips[0])
+        if idle and (self.runs.may_stay(trips[0]) or not self.runs.has_a_home(trips[0])):
+            return []
         for one, other in pairwise(trips):
             if not self._connects(chain, one, other):
                 return self._cut(chain, other)
@@ -73,52 +68,15 @@ class Blocks:
 
     def _connects(self, chain: Chain, one: Trip, other: Trip) -> bool:
         rules = self.scenario.rules
-        leaving = [self._run(one, out=True)] * any(strand.trips[-1] == one for strand in chain)
-        joining = [self._run(other, out=False)] * any(strand.trips[0] == other for strand in chain)
+        leaving = [self.runs.after(one)] * any(strand.trips[-1] == one for strand in chain)
+        joining = [self.runs.before(other)] * any(strand.trips[0] == other for strand in chain)
         if one.destination != other.origin:
-            return not leaving and not joining and self._between(one, other) is not None
+            return not leaving and not joining and self.runs.between(one, other) is not None
         depots = [run and run.destination for run in leaving] + [run and run.origin for run in joining]
         extra = 0 if is_standing(one) else rules.uncouple_min * len(leaving) + rules.couple_min * len(joining)
         in_time = one.end + self.scenario.turn_minutes(other.origin) + extra <= other.start
         sleeps = any(strand.sleeps and strand.trips[-1] == one for strand in chain)
         return in_time and not sleeps and all(may_recompose(self.scenario, other.origin, name or "") for name in depots)
-
-    def _between(self, one: Trip, other: Trip) -> Activity | None:
-        scenario, turn = self.scenario, self.scenario.turn_minutes
-        route = (
-            scenario.routes.between(one.destination, other.origin) if scenario.rules.empty_between_stations else None
-        )
-        start = route.first_start(one.end + turn(one.destination)) if route else None
-        if route and start is not None and start + route.minutes + turn(other.origin) <= other.start:
-            return empty_run(route, start)
-        return None
-
-    def _run(self, trip: Trip, *, out: bool) -> Activity | None:
-        """The empty run after or before the trip, shared by all units that make one; the duty's own depot if open."""
-        if (trip, out) not in self._runs:
-            self._runs[trip, out] = list(self._runs_out(trip) if out else self._runs_in(trip))
-        wanted = None if trip in self._via_nearest else (self.to_depot if out else self.from_depot).get(trip.train)
-        return min(self._runs[trip, out], key=lambda run: wanted not in (run.origin, run.destination), default=None)
-
-    def _runs_out(self, trip: Trip) -> Iterator[Activity]:
-        if is_standing(trip):
-            yield from (empty_run(*way) for way in self.starts.ways_out(self.standing[trip.types[0]]))
-            return
-        for route in self.scenario.routes.to_depots(trip.destination):
-            start = route.first_start(trip.end + self.scenario.turn_minutes(trip.destination))
-            if start is not None and self._may_stand(trip.destination, trip.end, start):
-                yield empty_run(route, start)
-
-    def _runs_in(self, trip: Trip) -> Iterator[Activity]:
-        for back in self.scenario.routes.to_depots(trip.origin):
-            route = self.scenario.routes.leaving(back.destination)[trip.origin]
-            start = route.last_start(trip.start - self.scenario.turn_minutes(trip.origin) - route.minutes)
-            if start >= self.scenario.start and self._may_stand(trip.origin, start + route.minutes, trip.start):
-                yield empty_run(route, start)
-
-    def _may_stand(self, station: str, since: int, until: int) -> bool:
-        beds = self.scenario.station_by_name[station].overnight_units
-        return beds > 0 or not any(since <= night < until for night in self.scenario.nights)
 
     def _pinned(self, chain: Chain, trip: Trip) -> Chain | None:
         for name in sorted(self.scenario.pinned.get(trip.key, ())):
@@ -135,10 +93,10 @@ class Blocks:
         """None if not even a unit fresh from inspection, or the one that stands there, could do it."""
         scenario, first, last = self.scenario, strand.trips[0], strand.trips[-1]
         standing = is_standing(first)
-        moves = [] if standing else [self._run(first, out=False), Activity.of_trip(first)]
+        moves = [] if standing else [self.runs.before(first), Activity.of_trip(first)]
         for one, other in pairwise(strand.trips):
-            moves += [self._between(one, other)] * (one.destination != other.origin) + [Activity.of_trip(other)]
-        moves += [] if strand.sleeps else [self._run(last, out=True)]
+            moves += [self.runs.between(one, other)] * (one.destination != other.origin) + [Activity.of_trip(other)]
+        moves += [] if strand.sleeps else [self.runs.after(last)]
         if not moves or not all(moves):
             return None
         job = Job.of(scenario, strand.type, tuple(filter(None, moves)), strand.unit, standing=standing)
@@ -164,8 +122,8 @@ class Blocks:
             return self._cut(chain, strand.trips[1])
         if len(trips) > 1:
             return self._cut(chain, strand.trips[0] if strand.trips[0] != trips[0] else trips[1])
-        if trips[0] not in self._via_nearest:
-            self._via_nearest.add(trips[0])
+        if trips[0] not in self.runs.via_nearest:
+            self.runs.via_nearest.add(trips[0])
             return [chain]
         return self._drop(chain, trips[0], NO_WAY)
 
@@ -174,7 +132,7 @@ class Blocks:
         return self.scenario.type_by_name[strand.type].max_km // 50
 
     def _cut_km(self, one: Trip, other: Trip) -> int:
-        return sum(run.km if run else NEVER for run in (self._run(one, out=True), self._run(other, out=False)))
+        return sum(run.km if run else NEVER for run in (self.runs.after(one), self.runs.before(other)))
 
     def _cut(self, chain: Chain, trip: Trip) -> list[Chain]:
         """The formation before the trip goes to a depot, and another comes for it."""

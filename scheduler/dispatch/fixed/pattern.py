@@ -6,6 +6,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -139,24 +140,47 @@ def _within_room(scenario: Scenario, asleep: list[Strand], stuck: Counter[str]) 
 
 def _wake(scenario: Scenario, asleep: list[Strand], morning: list[Strand]) -> dict[Strand, Strand]:
     """For a morning's strand, the evening's before it. The longest evening gets the shortest morning."""
-
-    def km(strands: list[Strand]) -> int:
-        units = scenario.unit_by_name
-        return max(sum(trip.km for trip in s.trips) + (units[s.unit].km if s.unit else 0) for s in strands)
-
-    arrivals = dict(sorted(_by_trip(asleep, -1).items(), key=lambda item: -km(item[1])))
-    departures = dict(sorted(_by_trip(morning, 0).items(), key=lambda item: km(item[1])))
+    arrivals = dict(sorted(_by_trip(asleep, -1).items(), key=lambda item: -_km(scenario, item[1])))
+    departures = dict(sorted(_by_trip(morning, 0).items(), key=lambda item: _km(scenario, item[1])))
     before: dict[Strand, Strand] = {}
-    for whole in (True, False):  # formations that stay as they are, before those that would couple or uncouple
+    for wanted in _Match:
         for arrival, came in list(arrivals.items()):
-            ready = arrival.end + scenario.turn_minutes(arrival.destination)
-            for departure, go in departures.items():
-                alike = came[0].type == go[0].type and (len(came) == len(go) or not whole)
-                if alike and departure.origin == arrival.destination and ready <= departure.start:
-                    before.update(zip(go, came, strict=False))
-                    del arrivals[arrival], departures[departure]
-                    break
+            fitting = (trip for trip, go in departures.items() if _match(scenario, came, go) is wanted)
+            if departure := next(fitting, None):
+                before.update(zip(departures.pop(departure), came, strict=False))
+                del arrivals[arrival]
     return before
+
+
+class _Match(Enum):
+    """How well a formation that sleeps at a station suits a morning's train; the best first."""
+
+    WITHIN_LIMITS = auto()
+    NEEDS_A_HANDOVER = auto()
+    NEEDS_COUPLING = auto()
+    NEEDS_AN_EMPTY_RUN = auto()
+
+
+def _match(scenario: Scenario, came: list[Strand], go: list[Strand]) -> _Match | None:
+    arrival, departure, kind = came[0].trips[-1], go[0].trips[0], scenario.type_by_name[came[0].type]
+    if go[0].type != kind.name or arrival.end + scenario.turn_minutes(arrival.destination) > departure.start:
+        return None
+    if departure.origin != arrival.destination:
+        return _Match.NEEDS_AN_EMPTY_RUN if scenario.rules.empty_between_stations and len(came) == len(go) else None
+    if len(came) != len(go):
+        return _Match.NEEDS_COUPLING
+    since = min(scenario.start - scenario.unit_by_name[s.unit].minutes if s.unit else s.trips[0].start for s in came)
+    lasts = max(strand.trips[-1].end for strand in go) - since <= kind.max_minutes
+    return (
+        _Match.WITHIN_LIMITS
+        if lasts and _km(scenario, came) + _km(scenario, go) <= kind.max_km
+        else _Match.NEEDS_A_HANDOVER
+    )
+
+
+def _km(scenario: Scenario, strands: list[Strand]) -> int:
+    units = scenario.unit_by_name
+    return max(sum(trip.km for trip in s.trips) + (units[s.unit].km if s.unit else 0) for s in strands)
 
 
 def _by_trip(strands: list[Strand], end: int) -> dict[Trip, list[Strand]]:

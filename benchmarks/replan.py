@@ -1,0 +1,224 @@
+"""Re-plans a day after each of many seeded disruptions, and prints a Markdown table.
+
+    python benchmarks/replan.py [SCENARIO] [--count 100] [--seed 0] [--only N]
+
+Each disruption is applied to the same best plan, at its own hour, and re-planned twice: as a dispatcher would, and
+with `change = 0`. The time is that of the whole call, which ends within 0.1% of its bound or at the time limit.
+"""
+
+from __future__ import annotations
+
+import argparse
+import random
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from statistics import mean, median
+
+from scheduler import Options, Plan, Scenario, Trip, freeze, solve, to_datetime, validate
+from scheduler.dispatch import Disruption, apply
+from scheduler.formats import read_scenario
+
+ZHENGZHOU = Path(__file__).resolve().parents[2] / "shared" / "scenarios" / "zhengzhou"
+GAP = 0.001
+KINDS = (
+    "cancel",
+    "delay",
+    "delay while running",
+    "cut_short",
+    "add_train",
+    "formation",
+    "unit_failed",
+    "unit_back",
+    "reserve",
+    "closure",
+    "depot_tracks",
+    "timetable",
+    "pin",
+)
+
+
+@dataclass(frozen=True)
+class Result:
+    kind: str
+    valid: bool
+    facts_kept: bool
+    seconds: float
+    gap: float
+    uncovered: int
+    changes: int
+    changes_when_free: int
+
+
+class Trouble:
+    """Draws disruptions that touch the plan, at one time of day."""
+
+    def __init__(self, day: Scenario, plan: Plan, dice: random.Random) -> None:
+        self.day, self.plan, self.dice = day, plan, dice
+        self.now = dice.randrange(6 * 60, 20 * 60)
+        self.moment = to_datetime(day.date, self.now)
+        covered = [trip for trip in day.trips.values() if trip.key in plan.units_on]
+        self.coming = [trip for trip in covered if trip.start >= self.now][:40] or covered[-1:]
+        self.running = [trip for trip in covered if trip.start < self.now < trip.end] or self.coming
+        self.trip = dice.choice(self.coming)
+        self.unit = min(plan.units_on[self.trip.key])
+
+    def draw(self, kind: str) -> list[Disruption]:
+        dice, trip, moment = self.dice, self.trip, self.moment
+        later = dice.choice([None, to_datetime(self.day.date, self.now + dice.randrange(60, 360))])
+        failure = Disruption("unit_failed", unit=self.unit, start=moment)
+        match kind:
+            case "cancel":
+                return [Disruption(kind, trip.train)]
+            case "delay":
+                return [Disruption(kind, trip.train, minutes=dice.randrange(10, 120))]
+            case "delay while running":
+                return [
+                    Disruption("delay", dice.choice(self.running).train, minutes=dice.randrange(10, 120), running=True)
+                ]
+            case "unit_failed":
+                return [replace(failure, end=later)]
+            case "unit_back":
+                back = to_datetime(self.day.date, self.now + dice.randrange(30, 240))
+                return [failure, Disruption(kind, unit=self.unit, start=back)]
+            case "reserve":
+                unit_type, depot = self.day.unit_by_name[self.unit].type, dice.choice(self.day.depots).name
+                return [failure, Disruption(kind, unit="Reserve", start=moment, type=unit_type, location=depot)]
+            case "closure":
+                origin, destination = self._empty_section()
+                return [Disruption(kind, origin=origin, destination=destination, start=moment, end=later)]
+            case "depot_tracks":
+                depot = dice.choice(self.day.depots)
+                room = depot.capacity_units and depot.capacity_units * dice.randrange(70, 90) // 100
+                return [Disruption(kind, depot=depot.name, inspection_tracks=dice.randrange(3), capacity_units=room)]
+        return [getattr(self, f"_{kind}")()]
+
+    def _empty_section(self) -> tuple[str, str]:
+        runs = [
+            act for acts in self.plan.activities.values() for act in acts if act.kind == "empty" and act.end > self.now
+        ]
+        routes = (self.day.routes.between(run.origin, run.destination) for run in runs)
+        used = sorted({ends for route in routes if route for ends in pairwise(route.places[1:-1])})
+        return self.dice.choice(used or [(row.origin, row.destination) for row in self.day.sections])
+
+    def _cut_short(self) -> Disruption:
+        choices = [
+            (trip.train, station)
+            for trip in self.running + self.coming
+            if (route := self.day.routes.between(trip.origin, trip.destination))
+            for station in route.places[1:-1]
+            if self._is_ahead(trip, station)
+        ]
+        train, station = self.dice.choice(choices)
+        return Disruption("cut_short", train, destination=station)
+
+    def _is_ahead(self, trip: Trip, station: str) -> bool:
+        km = self.day.routes.leaving(trip.origin)[station].km
+        return km < trip.km and trip.start + (trip.end - trip.start) * km / trip.km > self.now
+
+    def _add_train(self) -> Disruption:
+        like, later = self.trip, self.dice.randrange(45, 90)
+        start, end = (to_datetime(self.day.date, minute + later) for minute in (like.start, like.end))
+        run = Disruption("add_train", "Extra", origin=like.origin, destination=like.destination, start=start, end=end)
+        return replace(run, km=like.km, cars=like.cars, types=like.types)
+
+    def _formation(self) -> Disruption:
+        choices = [
+            (trip.train, cars)
+            for trip in self.coming
+            for cars in (8, 16)
+            if cars != trip.cars and self.day.formations(replace(trip, cars=cars, max_cars=cars))
+        ]
+        train, cars = self.dice.choice(choices)
+        return Disruption("formation", train, cars=cars)
+
+    def _timetable(self) -> Disruption:
+        """Of the trains to come, about one in twenty is dropped and one in ten leaves later."""
+        trains = []
+        for train in self.day.trains:
+            luck, late = self.dice.random() if train.departure >= self.now else 1, self.dice.randrange(5, 30)
+            if luck >= 0.05:
+                late *= luck < 0.15
+                trains.append(replace(train, departure=train.departure + late, arrival=train.arrival + late))
+        return Disruption("timetable", trains=tuple(trains))
+
+    def _pin(self) -> Disruption:
+        kind, aboard = self.day.unit_by_name[self.unit].type, self.plan.units_on[self.trip.key]
+        others = [unit.name for unit in self.day.units if unit.type == kind and unit.name not in aboard]
+        return Disruption("pin", self.trip.train, unit=self.dice.choice(others or [self.unit]))
+
+
+def replan(day: Scenario, plan: Plan, number: int, seed: int, time_limit: float) -> Result:
+    kind, trouble = KINDS[number % len(KINDS)], Trouble(day, plan, random.Random(f"{seed} {number}"))
+    reports = trouble.draw(kind)
+    disrupted, now, options = apply(day, reports), trouble.now, Options(time_limit=time_limit, gap=GAP)
+    began = time.perf_counter()
+    new = solve(disrupted, options, previous=plan, now=now)
+    seconds = time.perf_counter() - began
+    report = validate(disrupted, new, previous=plan)
+    kept = all(new.activities[unit][: len(facts)] == facts for unit, facts in freeze(disrupted, plan, now).items())
+    free_day = replace(disrupted, costs=replace(day.costs, change=0))
+    free = validate(free_day, solve(free_day, options, previous=plan, now=now), previous=plan)
+    gap = 1.0 if new.gap is None else new.gap
+    result = Result(
+        kind,
+        report.valid and free.valid,
+        kept,
+        seconds,
+        gap,
+        len(new.uncovered),
+        len(report.changed),
+        len(free.changed),
+    )
+    said = "; ".join(record.describe() for record in reports)
+    print(
+        f"{number:3} {trouble.moment:%H:%M} {said}: {seconds:.2f} s, gap {gap:.3%}, {result.changes} changes, {result.uncovered} uncovered",
+        file=sys.stderr,
+    )
+    return result
+
+
+def row(name: str, results: Sequence[Result]) -> str:
+    seconds = [result.seconds for result in results]
+    cells = (
+        name,
+        len(results),
+        sum(result.valid for result in results),
+        sum(result.facts_kept for result in results),
+        sum(result.gap <= GAP for result in results),
+        f"{median(seconds):.2f}",
+        f"{max(seconds):.2f}",
+        f"{mean(result.uncovered for result in results):.1f}",
+        f"{mean(result.changes for result in results):.1f}",
+        f"{mean(result.changes_when_free for result in results):.1f}",
+    )
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("scenario", type=Path, nargs="?", default=ZHENGZHOU)
+    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", type=int, nargs="+", help="the numbers of the disruptions to run")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds for each re-plan")
+    args = parser.parse_args()
+    day = read_scenario(args.scenario)
+    plan = solve(day)
+    results = [replan(day, plan, number, args.seed, args.time_limit) for number in args.only or range(args.count)]
+    print(
+        "| Disruption | Cases | Valid | Frozen part kept | Within 0.1% | Median s | Slowest s "
+        "| Mean uncovered | Mean changes | With `change = 0` |\n|---" + "|--:" * 9 + "|"
+    )
+    for kind in KINDS:
+        if ours := [result for result in results if result.kind == kind]:
+            print(row(kind.replace("_", " "), ours))
+    print(row("**all**", results))
+    return 0 if all(result.valid and result.facts_kept for result in results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,149 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from scheduler import InputError, Outage, Pin, solve, validate
+from scheduler.dispatch import DISRUPTION_KINDS, Disruption, apply, breaks, carried_over, orders, timetable_difference
+from scheduler.formats import check_scenario
+from tests.builders import DATE, at, key, moment, plan, scenario, train
+
+NOON = moment("12:00")
+ONE_OF_EACH = [
+    Disruption("cancel", "C4"),
+    Disruption("delay", "G5", minutes=20),
+    Disruption("cut_short", "G7", destination="East"),
+    Disruption("add_train", "X1", origin="Central", destination="South", start=NOON, end=moment("14:00"), cars=8),
+    Disruption("formation", "G7", cars=16),
+    Disruption("unit_failed", unit="Swift-2", start=NOON),
+    Disruption("unit_back", unit="Swift-2", start=moment("15:00")),
+    Disruption("reserve", unit="Swift-9", start=NOON, type="Swift", location="Central Depot", hours=1.5),
+    Disruption("closure", origin="Central", destination="Harbour", start=NOON, end=moment("13:00")),
+    Disruption("depot_tracks", depot="Central Depot", inspection_tracks=0),
+    Disruption("pin", "G5", unit="Swift-3"),
+    Disruption("unpin", "G5"),
+    Disruption("timetable", trains=(train("N1", "Central", "East", "15:00", "16:30", types=("Swift",), date=DATE),)),
+]
+
+
+def test_every_kind_survives_json_and_reads_in_both_languages(day):
+    assert {record.kind for record in ONE_OF_EACH} == set(DISRUPTION_KINDS)
+    for count, record in enumerate(ONE_OF_EACH, 1):
+        assert Disruption.from_json(json.loads(json.dumps(record.to_json()))) == record
+        assert record.describe().zh != record.describe() != DISRUPTION_KINDS[record.kind].label
+        assert not check_scenario(apply(day, ONE_OF_EACH[:count]))
+
+
+def test_the_difference_between_timetables(day):
+    assert [change.text for change in timetable_difference(day, apply(day, ONE_OF_EACH[:5]))] == [
+        "X1 added: Central 12:00 → South 14:00",
+        "C4 removed: North 13:35 → Central 14:50",
+        "G5: departure 14:45 → 15:05; arrival 16:15 → 16:35",
+        "G7: to Harbour → East; arrival 21:00 → 20:30; km 400 → 300; cars 8 → 16",
+    ]
+
+
+def test_a_delay_while_running_moves_only_the_arrival(day):
+    trip = apply(day, [Disruption("delay", "G5", minutes=20, running=True)]).trips[key("G5")]
+    assert (trip.start, trip.end) == (at("14:45"), at("16:35"))
+
+
+@pytest.mark.parametrize(("leaves", "late", "then"), [("23:50", 30, "00:20+1"), ("02:50", 30, "03:20+1")])
+def test_a_delay_past_midnight_or_the_day_break_keeps_the_service_date(leaves, late, then):
+    day = scenario([train("G1", "A", "B", leaves, "02:55")], days=2)
+    after = apply(day, [Disruption("delay", "G1", minutes=late)])
+    assert after.trips[key("G1")].start == at(then)
+    assert after.trips[key("G1", 1)] == day.trips[key("G1", 1)]
+
+
+def test_a_daily_train_is_cancelled_on_one_date_only(day):
+    week = replace(day, days=3, pins=(Pin("C1", "Local-1", key("C1", 1)[1]),))
+    after = apply(week, [Disruption("cancel", *key("C1", 1))])
+    assert after.trips == {name: trip for name, trip in week.trips.items() if name != key("C1", 1)}
+    assert after.pins == ()
+
+
+def test_a_unit_back_in_service_keeps_its_booked_maintenance(day):
+    booked = Outage("Swift-2", moment("22:00"))
+    after = apply(replace(day, outages=(booked,)), ONE_OF_EACH[5:7])
+    assert set(after.outages) == {booked, Outage("Swift-2", NOON, moment("15:00"))}
+
+
+def test_a_closure_between_distant_stations_closes_each_section(day):
+    closed = apply(day, [ONE_OF_EACH[8]]).closures
+    assert [(row.origin, row.destination) for row in closed] == [("Central", "East"), ("East", "Harbour")]
+
+
+def test_a_later_pin_replaces_one_that_it_cannot_ride_with(day):
+    pins = [Disruption("pin", name, unit=unit) for name in ("G3", "G5") for unit in ("Swift-1", "Swift-2")]
+    assert apply(day, pins).pinned == {key("G3"): {"Swift-1", "Swift-2"}, key("G5"): {"Swift-2"}}
+
+
+@pytest.mark.parametrize(
+    ("data", "field", "said"),
+    [
+        ({"kind": "flood"}, "kind", "not one of"),
+        ({"kind": "cancel"}, "train", "required"),
+        ({"kind": "cancel", "train": "g5"}, "train", "did you mean “G5”"),
+        ({"kind": "cancel", "train": "G5", "minutes": 3}, "minutes", "no such field"),
+        ({"kind": "delay", "train": "G5", "minutes": "soon"}, "minutes", "not a whole number"),
+        ({"kind": "delay", "train": "G5", "minutes": float("nan")}, "minutes", "not a whole number"),
+        ({"kind": "unit_failed", "unit": "Swift-1", "start": "noon"}, "start", "not a time"),
+        ({"kind": "unit_failed", "unit": "Swift-1", "start": NOON, "end": NOON}, "end", "after the start"),
+        ({"kind": "unit_back", "unit": "Swift-1", "start": NOON}, "unit", "not out of service"),
+        ({"kind": "reserve", "unit": "New", "start": NOON}, "type", "not in the fleet"),
+        ({"kind": "formation", "train": "G5", "cars": 12}, "cars", "no formation"),
+        ({"kind": "cut_short", "train": "G5", "destination": "South"}, "destination", "the whole run is 300"),
+        ({"kind": "pin", "train": "G5", "unit": "Local-1"}, "unit", "cannot run G5"),
+        ({"kind": "timetable", "trains": [{"name": "G1"}]}, "trains", "not a list of trains"),
+        ({**ONE_OF_EACH[3].to_json(), "train": "G5"}, "train", "already runs"),
+        ({**ONE_OF_EACH[3].to_json(), "start": moment("02:00")}, "start", "the plan runs from"),
+    ],
+)
+def test_a_bad_report_names_the_field_and_the_cause(day, data, field, said):
+    with pytest.raises(InputError) as refused:
+        apply(day, [Disruption.from_json(data)])
+    (problem,) = refused.value.problems
+    assert (problem.column, said in problem.cause) == (field, True)
+
+
+def test_nothing_breaks_without_a_disruption(day, best):
+    assert breaks(day, best) == breaks(day, best, at("12:00")) == []
+
+
+def test_what_breaks_is_known_before_solving(day, best):
+    late = apply(day, [Disruption("delay", "G5", minutes=20), ONE_OF_EACH[3]])
+    assert [(fault.rule, fault.trip) for fault in breaks(late, best, at("11:00"))] == [
+        ("cover", key("X1")),
+        ("turn", key("G6")),
+    ]
+    assert key("C4") not in carried_over(apply(day, ONE_OF_EACH[:1]), best).units_on
+
+
+def test_a_short_turn_that_has_happened_breaks_nothing(day, best):
+    late = apply(day, [Disruption("delay", "G5", minutes=20, running=True)])
+    assert breaks(late, best, at("17:00")) == []
+
+
+def test_orders_name_trains_empty_runs_and_inspections():
+    day = scenario([train("G1", "A", "B", "14:05", "15:05"), train("G2", "B", "A", "16:00", "17:00")], 2)
+    old = plan(day, U1="Depot>A 13:40, G1, G2, A>Depot 17:15", U2="inspect Depot 20:00")
+    new = plan(day, U2="inspect Depot 09:00, Depot>A 13:40, G1, B>Depot 15:20")
+    assert [order.text for order in orders(day, old, new)] == [
+        "Inspection in Depot 09:00–13:00: unit U2, instead of 20:00–00:00+1",
+        "Empty run Depot → A 13:40–13:50: unit U2 instead of unit U1",
+        "G1 14:05: unit U2 instead of unit U1",
+        "Empty run B → Depot 15:20–16:30: added, for unit U2",
+        "G2 16:00: no unit; it was to have unit U1",
+        "Empty run A → Depot 17:15–17:25: called off, for unit U1",
+    ]
+    assert orders(day, old, old) == []
+
+
+@pytest.mark.parametrize("count", range(1, len(ONE_OF_EACH) + 1))
+def test_each_kind_can_be_replanned_and_every_changed_train_has_an_order(day, best, count):
+    after = apply(day, ONE_OF_EACH[:count])
+    new = solve(after, previous=best, now=at("11:00"))
+    report = validate(after, new, previous=best)
+    assert report.valid
+    assert set(report.changed) <= {order.key for order in orders(after, best, new)}

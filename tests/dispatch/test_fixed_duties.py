@@ -1,0 +1,149 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from scheduler import DAY, InputError, Level, Options, Outage, Pin, Station, UnitLevel, UnitType, solve, validate
+from scheduler.dispatch import assign_fixed_duties, duties, fleet_of
+from scheduler.formats import plan_to_json, read_plan, read_scenario, write_scenario
+from tests.builders import DATE, depot, key, moment, plan, scenario, train, unit
+from tests.random_days import random_day
+
+OUT, BACK = train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "20:00", "21:00")
+ROUND_TRIP = "Depot>A 07:35, G1, G2, A>Depot 21:15"
+
+
+def assigned(day, source, days, **arguments):
+    long = replace(day, days=days)
+    result = assign_fixed_duties(long, source, **arguments)
+    report = validate(long, result)
+    assert (report.faults, result.lower_bound) == ((), None)
+    assert [(row.train, row.date) for row in result.uncovered] == list(report.uncovered)
+    return result
+
+
+def inspections(result):
+    return [(r.unit, act.level, act.origin) for r in result.rosters for act in r.activities if not act.is_move]
+
+
+def test_the_duties_stay_and_the_nights_away_chain(day):
+    day = replace(
+        day,
+        depots=(replace(day.depots[0], name="Depot"),),
+        units=tuple(replace(row, location=row.location.split()[-1]) for row in day.units),
+    )
+    best = plan(
+        day,
+        **{
+            "Swift-1": "G2, G3, G4, Central>Depot 14:25, Depot>Central 18:05, D1, North>Depot 19:45",
+            "Swift-2": "Depot>North 05:35, D2, Central>Depot 08:15, Depot>Central 09:15, G3, G4, G5, G6, G7",
+            "Local-1": "Depot>Central 07:35, C1, C2, C3, C4, C5, C6, Central>Depot 20:05",
+        },
+    )
+    month = assigned(day, best, 31)
+    assert (month.uncovered, month.notices, month.kpis["imbalance"]) == ((), (), 0)
+    assert all(month.units_on[key("G7", n)] == month.units_on[key("G2", n + 1)] for n in range(30))
+    connections = [
+        {pair for duty in duties(day, which) for pair in zip(duty.trains, duty.trains[1:], strict=False)}
+        for which in (best, month)
+    ]
+    assert connections[1] == connections[0] | {("G7", "G2")}
+
+
+def test_one_unit_is_inspected_every_second_night():
+    day = scenario([OUT, BACK])
+    assert len(inspections(assigned(day, plan(day, U1=ROUND_TRIP), 6))) == 2
+
+
+def test_one_track_makes_the_units_take_turns():
+    # There is time for one inspection a night, so one of the two must be inspected a night early.
+    trains = [train(f"G{n}", "A", "A", "04:00", "22:00") for n in (1, 2)]
+    day = scenario(trains, 2, depots=[depot(inspection_tracks=1)])
+    source = plan(day, U1="Depot>A 03:35, G1, A>Depot 22:15", U2="Depot>A 03:35, G2, A>Depot 22:15")
+    assert assigned(day, source, 8).uncovered == ()
+    assert assigned(day, source, 8, options=Options(method="greedy")).uncovered != ()
+
+
+def test_a_duty_too_long_for_the_limit_is_handed_over():
+    trains = [train("G1", "B", "A", "06:00", "07:00"), train("G2", "A", "B", "20:00", "21:00")]
+    day = scenario(trains, [unit("U1", "B"), unit("U2")], stations=[Station("B", overnight_units=1)])
+    week = assigned(day, plan(day, U1="G1, G2"), 7)  # as it stands, the unit would never see a depot
+    assert week.uncovered == ()
+    assert "takes over at A" in week.notices[0]
+
+
+def test_higher_levels_are_spread_out_and_made_where_they_can_be():
+    day = scenario(
+        [OUT, BACK, replace(OUT, name="G3"), replace(BACK, name="G4")],
+        3,
+        depots=[depot(), depot("Works", "C")],
+        levels=[Level("E", 2, 20 * 60, max_days=30, depots=("Works",))],
+        unit_levels=[UnitLevel(f"U{n}", 2, 0, 22 * DAY) for n in (1, 2, 3)],
+    )
+    source = plan(day, U1=ROUND_TRIP, U2=ROUND_TRIP.replace("G1, G2", "G3, G4"))
+    result = assigned(day, source, 14)
+    assert result.uncovered == ()
+    assert [row for row in inspections(result) if row[1] == 2] == [(f"U{n}", 2, "Works") for n in (1, 2, 3)]
+
+
+def test_outages_and_pins_are_kept():
+    day = scenario([OUT, BACK], 3, outages=[Outage("U1", moment("12:00+1"))], pins=[Pin("G2", "U3", key("G2", 3)[1])])
+    result = assigned(day, plan(day, U1=ROUND_TRIP), 5)
+    assert (result.uncovered, result.units_on[key("G1", 3)]) == ((), {"U3"})
+
+
+def test_another_type_stands_in_where_the_trains_allow():
+    units, types = [unit("U1"), unit("F1", type="F")], [UnitType("E", 8), UnitType("F", 8)]
+    day = scenario([OUT, BACK], units, types=types, outages=[Outage("U1", moment("03:00+1"))])
+    assert assigned(day, plan(day, U1=ROUND_TRIP), 2).units_on[key("G1", 1)] == {"F1"}
+
+
+def test_a_timetable_that_differs_from_the_duties():
+    extra = train("G9", "A", "B", "12:00", "13:00", date=key("G9", 1)[1])
+    day = scenario([replace(OUT, date=DATE), BACK, extra])
+    result = assigned(day, plan(day, U1=ROUND_TRIP), 2)
+    assert [(row.train, row.reason) for row in result.uncovered] == [("G9", "it is in none of the fixed duties")]
+
+
+def test_a_repeating_plan_gives_duties_too(day):
+    unsized = replace(day, horizon="repeating", units=())
+    sizing = solve(unsized)
+    assert assigned(fleet_of(unsized, sizing), sizing, 5).uncovered == ()
+
+
+def test_a_stopped_search_still_hands_back_a_valid_plan(day, best):
+    seen = []
+    result = assigned(day, best, 10, stop=lambda: True, on_progress=seen.append)
+    assert [progress.objective for progress in seen] == [result.cost]
+
+
+def test_what_cannot_be_done_is_refused(day, best):
+    with pytest.raises(InputError, match="1 to 31 days"):
+        assign_fixed_duties(replace(day, days=32), best)
+    with pytest.raises(InputError, match="Local-1, which is not in the fleet"):
+        unknown = replace(best, rosters=tuple(replace(roster, type="") for roster in best.rosters))
+        assign_fixed_duties(replace(day, units=day.units[:3]), unknown)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_duties_give_valid_plans(seed):
+    day = random_day(seed, trains=8, units=6, extras=True)
+    roomy = {
+        "depots": tuple(replace(row, capacity_units=None) for row in day.depots),
+        "stations": tuple(replace(row, overnight_units=9) for row in day.stations),
+    }
+    day = replace(day, depot_limits=(), **roomy)
+    source = solve(day, Options(method="greedy"))
+    if source.units_on:
+        assigned(day, source, 4)
+
+
+@pytest.mark.slow
+def test_the_bureaus_own_duties_for_a_month(shared, judge, tmp_path):
+    day = read_scenario(shared / "scenarios" / "zhengzhou")
+    source = read_plan(shared / "scenarios" / "zhengzhou-bureau-plan.json", day)
+    month = assigned(day, source, 31, options=Options(time_limit=3000))
+    write_scenario(replace(day, days=31), tmp_path / "month")
+    (tmp_path / "plan.json").write_text(json.dumps(plan_to_json(month)), encoding="utf-8")
+    verdict = judge(tmp_path / "month", tmp_path / "plan.json")
+    assert (verdict.faults, month.uncovered, month.notices) == ([], (), ())

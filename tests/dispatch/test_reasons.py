@@ -1,0 +1,70 @@
+import pytest
+
+from scheduler import Closure, Costs, Outage, Pin, Station, UnitType
+from scheduler.reasons import explain_uncovered
+from scheduler.starts import Starts
+from tests.builders import at, depot, key, moment, plan, scenario, train, unit
+
+G1 = train("G1", "B", "A", "08:00", "09:00")
+G2 = train("G2", "A", "B", "08:00", "09:00")
+BUSY = {"U1": "Depot>A 07:35, G2, B>Depot 09:15"}
+
+
+def reason(day, now=None, **rosters):
+    (row,) = explain_uncovered(Starts(day, None, now), plan(day, **rosters), [key("G1")])
+    assert row.reason.zh != row.reason
+    return row.reason
+
+
+@pytest.mark.parametrize(
+    ("day", "said"),
+    [
+        (scenario([train("G1", "B", "A", "08:00", "09:00", cars=24)]), "no formation of its types (E) has 24 cars"),
+        (scenario([train("G1", "B", "A", "08:00", "09:00", cars=16)]), "it needs 2 × E, and there are 1"),
+        (scenario([G1], types=[UnitType("E", 8, max_km=90)]), "the run alone passes the limits of a E (90 km"),
+        (scenario([G1], outages=[Outage("U1", moment("07:00"))]), "out of service at 08:00: U1"),
+        (scenario([train("G1", "B", "A", "04:00", "05:00")]), "reach B by 04:00; a E could leave there at 04:25"),
+        (scenario([G1], closures=[Closure("A", "B", moment("03:00"))]), "no open line or train leads there"),
+        (scenario([train("G1", "A", "Z", "08:00", "09:00")]), "its units would be stuck at Z"),
+        (scenario([G1], [unit("U1", km=4900)]), "(U1) would pass their km or hours limit"),
+        (scenario([G1], costs=Costs(uncovered=50)), "would cost 10,320, and an uncovered train costs only 50"),
+        (scenario([G1]), "U1 could run it, but the search ended"),
+        (scenario([G1], 2, depots=[depot(capacity_units=2)]), "U1 could run it, but the search ended"),
+        (scenario([G1], [unit("U1"), unit("U2", "A")], depots=[depot(capacity_units=1)]), "if Depot has room"),
+        (
+            scenario([train("G1", "A", "Z", "08:00", "09:00")], stations=[Station("Z", overnight_units=1)]),
+            "no open line leads back from Z",
+        ),
+    ],
+)
+def test_the_cause_is_named(day, said):
+    assert said in reason(day)
+
+
+def test_a_train_that_has_left():
+    assert reason(scenario([G1]), at("08:01")) == "it was due out at 08:00, before the re-plan at 08:01"
+
+
+def test_units_on_other_trains():
+    assert "taken by other work" in reason(scenario([G1, G2]), **BUSY)
+
+
+def test_a_train_may_bring_a_unit_sooner_than_an_empty_run():
+    fast = train("G2", "A", "C", "03:30", "04:00")
+    assert "reach C by 04:20" in reason(scenario([train("G1", "C", "A", "04:20", "06:00")]))
+    assert "can reach" not in reason(scenario([train("G1", "C", "A", "04:20", "06:00"), fast]))
+
+
+@pytest.mark.parametrize(
+    ("fields", "rosters", "said"),
+    [
+        ({"outages": [Outage("U1", moment("07:00"))]}, {}, "U1 is out of service at 08:00"),
+        ({"units": [unit("U1", ready="07:30"), unit("U2")]}, {}, "U1 cannot reach B by 08:00"),
+        ({"pins": [Pin("G1", "U1"), Pin("G2", "U1")]}, BUSY, "U1 is also pinned to G2"),
+        ({"pins": [Pin("G1", "U1"), Pin("G1", "U2")]}, {}, "not a formation that the train may have"),
+    ],
+)
+def test_a_pin_that_cannot_be_met(fields, rosters, said):
+    text = reason(scenario([G1, G2], **{"units": 2, "pins": [Pin("G1", "U1")], **fields}), **rosters)
+    assert text.startswith("the pin to U1")
+    assert said in text
