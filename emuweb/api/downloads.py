@@ -39,7 +39,7 @@ class ScenarioView(APIView):
     @extend_schema(parameters=[DaysSerializer], responses=OpenApiTypes.OBJECT)
     def get(self, request: Request) -> Response:
         """The scenario that the stored data makes for some days, before any disruption."""
-        given = {"date": downloads.usual_date()} | valid(DaysSerializer, request.query_params)
+        given: dict[str, Any] = {"date": downloads.usual_date()} | valid(DaysSerializer, request.query_params)
         return Response(formats.scenario_to_json(live_scenario(**given)))
 
 

@@ -43,7 +43,7 @@ class ErrorSerializer(serializers.Serializer[Any]):
 
 
 def problem_data(problem: Problem) -> dict[str, Any]:
-    message = problem.cause.in_language(get_language())
+    message = problem.cause.in_language(get_language() or "en")
     return {"file": problem.file, "row": problem.row, "field": problem.column, "message": message}
 
 

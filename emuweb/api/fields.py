@@ -58,7 +58,7 @@ class Span(serializers.FloatField):
         self.minutes = minutes
         super().__init__(source="minutes", min_value=0, max_value=10**7, required=False, **options)
 
-    def to_representation(self, value: Any) -> float:
+    def to_representation(self, value: Any) -> Any:
         return round(value / self.minutes, 4)
 
     def run_validation(self, data: Any = serializers.empty) -> int:
@@ -78,6 +78,6 @@ class Name(serializers.SlugRelatedField[Any]):
 
     def to_internal_value(self, data: Any) -> Any:
         name = serializers.CharField().run_validation(data)
-        if found := self.get_queryset().filter(name=name).first():
+        if found := self.get_queryset().filter(name=name).first():  # type: ignore[union-attr]
             return found
         raise serializers.ValidationError(self.error_messages["does_not_exist"] % {"name": name})

@@ -32,10 +32,10 @@ class SchemaView(APIView):
 
 @extend_schema(exclude=True)
 class NothingView(APIView):
-    def http_method_not_allowed(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def http_method_not_allowed(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Response:
         raise Http404
 
-    options = http_method_not_allowed  # type: ignore[assignment]
+    options = http_method_not_allowed
 
 
 @require_safe

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.utils.translation import get_language
@@ -29,7 +30,7 @@ class FilesField(forms.FileField):
 
 
 class FilesForm(forms.Form):
-    files = FilesField(label=_("Files"), required=False, allow_empty_file=True, max_length=255)
+    files: Any = FilesField(label=_("Files"), required=False, allow_empty_file=True, max_length=255)
     paste = forms.CharField(
         label=_("Or paste a table from Excel, with its header row"),
         required=False,
@@ -38,7 +39,8 @@ class FilesForm(forms.Form):
     )
 
 
-class SheetFields(NamedTuple):
+@dataclass(frozen=True)
+class SheetFields:
     sheet: formats.Sheet
     table: forms.BoundField
     columns: list[tuple[formats.Heading, forms.BoundField]]
@@ -91,22 +93,25 @@ class ChoicesForm(forms.Form):
     def changes(self) -> dict[str, Any]:
         """For `uploads.choose`."""
         given, old = self.cleaned_data, self.preview.choices
-        changes = {name: given[name] for name in self.changed_data if name in self.base_fields and name != "daily"}
+        changes: dict[str, Any] = {
+            name: given[name] for name in self.changed_data if name in self.base_fields and name != "daily"
+        }
         if "date" in changes:
             changes |= {"date": given["date"].isoformat(), "mode": given["mode"]}
         if given.get("daily", self.preview.daily) != self.preview.daily:
             changes["daily"] = given["daily"]
         sheets, mapping = dict(old.get("sheets", {})), {t: dict(m) for t, m in old.get("mapping", {}).items()}
-        for sheet, table, columns in self.sheets:
+        for fields in self.sheets:
+            sheet, table = fields.sheet, fields.table
             if table.name in self.data and given[table.name] != sheet.table:
                 sheets[sheet.name] = given[table.name]
-            for heading, field in columns:
+            for heading, field in fields.columns:
                 if field.name in self.data and given[field.name] != field.initial:
                     mapping.setdefault(sheet.table, {})[heading.text] = given[field.name].strip("?")
-        return changes | {"sheets": sheets, "mapping": mapping}
+        return changes | {name: value for name, value in (("sheets", sheets), ("mapping", mapping)) if value}
 
     def _add_sheet(self, sheet: formats.Sheet) -> SheetFields:
-        language = get_language()
+        language = get_language() or "en"
         tables = [(name, table.label.in_language(language)) for name, table in formats.TABLES.items()]
         choices = [("", _("Do not read it")), *tables, ("settings", _("Rules and costs"))]
         table = self._add_select(sheet.name, choices, sheet.table, sheet.name)

@@ -16,7 +16,9 @@ from django.utils.translation import gettext_lazy as _
 
 from emuweb.imports.downloads import usual_date
 from emuweb.imports.loading import EVERYTHING, Loading, mostly_outside
-from emuweb.imports.models import ColumnMapping, Upload
+from emuweb.imports.models import Upload
+from emuweb.imports.reading import Files
+from emuweb.imports.remarks import remarks_on
 from emuweb.tables.models import digest
 from emuweb.tables.rows import Difference
 from emuweb.timetables.scenarios import scenario_of
@@ -43,7 +45,7 @@ class Mode(models.TextChoices):
 class Preview:
     def __init__(self, upload: Upload) -> None:
         self.choices: dict[str, Any] = upload.choices
-        self.files = [(file.name, file.source) for file in upload.files.all()]
+        self.files = Files(upload)
         chosen, usual = (self.choices.get(key) for key in ("date", "usual_date"))
         self.chosen_date = chosen and dt.date.fromisoformat(chosen)
         self.stored = stored_scenario(
@@ -57,7 +59,7 @@ class Preview:
     @cached_property
     def alone(self) -> formats.Reading:
         """The files read as if nothing were stored."""
-        return self.reading if self.choices.get("mode") == Mode.ALL else self._read(alone=True)
+        return self._read(alone=True)
 
     @cached_property
     def foreign(self) -> bool:
@@ -110,7 +112,7 @@ class Preview:
             return None
         scenario, tables = self.given, set(self.reading.tables) | self.starters
         if self.starters:
-            scenario = replace(formats.with_starters(scenario), days=scenario.days)
+            scenario = replace(formats.with_starters(scenario), days=scenario.days, horizon=scenario.horizon)
             tables |= {"stations"} if scenario.stations != self.given.stations else set()
         if {"rules", "costs"} & self.reading.settings.keys():
             tables.add("settings")
@@ -130,7 +132,14 @@ class Preview:
 
     @property
     def notices(self) -> tuple[Problem, ...]:
-        return (*[Problem(STARTERS)] * bool(self.starters), *self.reading.notices)
+        return (*map(Problem, self.remarks), *self.reading.notices)
+
+    @cached_property
+    def remarks(self) -> list[Text]:
+        """What the user may not expect of this import as a whole."""
+        if self.problems or not self.loading:
+            return []
+        return [*[STARTERS] * bool(self.starters), *remarks_on(self.loading)]
 
     @property
     def differences(self) -> list[Difference]:
@@ -167,19 +176,9 @@ class Preview:
 
     def _read(self, *, alone: bool) -> formats.Reading:
         known = Scenario(self.stored.date, (), (), ()) if alone else self.stored
-        reading = formats.read_tables(self.files, known, self._options(self.chosen_date))
+        reading = self.files.read(known, date=self.chosen_date)
         if (feed := reading.feed) and not self.chosen_date:
             within = feed.first_date and feed.last_date and feed.first_date <= known.date <= feed.last_date
             self.chosen_date = known.date if within else feed.busiest_date
-            reading = formats.read_tables(self.files, known, self._options(self.chosen_date))
+            reading = self.files.read(known, date=self.chosen_date)
         return reading
-
-    def _options(self, date: dt.date | None) -> formats.ReadOptions:
-        mapping: dict[str, dict[str, str]] = {}
-        for row in ColumnMapping.objects.all():
-            mapping.setdefault(row.table, {})[row.heading] = row.column
-        for table, columns in self.choices.get("mapping", {}).items():
-            mapping.setdefault(table, {}).update(columns)
-        words = {name: self.choices.get(name, "") for name in ("encoding", "date_order", "decimal")}
-        lists = {name: tuple(self.choices.get(name, ())) for name in ("routes", "route_types")}
-        return formats.ReadOptions(date=date, sheets=self.choices.get("sheets", {}), mapping=mapping, **words, **lists)

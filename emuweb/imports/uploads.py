@@ -22,7 +22,6 @@ from scheduler import InputError, formats
 
 MOST_FILES = 50
 KEPT_FOR = dt.timedelta(days=7)  # an upload that nobody confirms
-PASTE = "paste"
 
 
 def start_upload(*, files: Sequence[File[Any]], user: Any, paste: str = "", choices: Any = None) -> Upload:
@@ -38,14 +37,15 @@ def add_files(*, upload: Upload, files: Sequence[File[Any]], paste: str = "") ->
         raise ValidationError({"files": _("Choose at least one file, or paste a table.")})
     with transaction.atomic():
         _claim(upload)
-        names = [str(file.name) for file in files] + [PASTE] * bool(paste.strip())
-        upload.files.filter(name__in=names).delete()
+        upload.files.filter(name__in=[file.name for file in files]).delete()
+        if paste.strip():
+            upload.files.filter(pasted=True).delete()
         kept = [len(content) for content in upload.files.values_list("content", flat=True)]
         _check_size([*kept, *(file.size for file in files), *[len(paste.encode())] * bool(paste)])
         for file in files:
             UploadedFile.objects.create(upload=upload, name=str(file.name)[-255:], content=file.read())
         if paste.strip():
-            UploadedFile.objects.create(upload=upload, name=PASTE, pasted=True, content=paste.encode())
+            UploadedFile.objects.create(upload=upload, name=_("pasted text"), pasted=True, content=paste.encode())
         return _retitle(upload)
 
 

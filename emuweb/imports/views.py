@@ -44,7 +44,7 @@ def new(request: HttpRequest) -> HttpResponse:
     ):
         return redirect(made[0])
     context = {"form": form, "tables": formats.TABLES.values(), "uploads": Upload.objects.all()[:8]}
-    return render(request, "imports/new.html", context | _limits())
+    return render(request, "imports/new.html", context | {"date": date or downloads.usual_date()} | _limits())
 
 
 @requires(Role.DISPATCHER)

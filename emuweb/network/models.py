@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -16,7 +16,14 @@ class Place(Row):
     """Stations and depots share a table, since a unit may stand at either and no name may mean both."""
 
     KEY = ("name",)
-    COLUMNS: Any = ("name", "is_depot", "turnaround_min", "overnight_units", "capacity_units", "inspection_tracks")
+    COLUMNS: ClassVar[tuple[str, ...]] = (
+        "name",
+        "is_depot",
+        "turnaround_min",
+        "overnight_units",
+        "capacity_units",
+        "inspection_tracks",
+    )
 
     name = models.CharField(
         _("name"),
@@ -48,7 +55,7 @@ class PlaceManager(models.Manager[Any]):
 class Station(Place):
     COLUMNS = ("name", "turnaround_min", "overnight_units")
 
-    objects = PlaceManager()
+    objects: ClassVar[PlaceManager] = PlaceManager()
 
     class Meta:
         proxy = True
@@ -59,7 +66,7 @@ class Station(Place):
 class Depot(Place):
     COLUMNS = ("name", "capacity_units", "inspection_tracks")
 
-    objects = PlaceManager()
+    objects: ClassVar[PlaceManager] = PlaceManager()
 
     class Meta:
         proxy = True

@@ -33,7 +33,7 @@ def read_clock(text: str) -> int:
     try:
         return formats.read_value("clock", text)
     except InputError as error:
-        raise ValidationError(error.problems[0].cause.in_language(get_language())) from None
+        raise ValidationError(error.problems[0].cause.in_language(get_language() or "en")) from None
 
 
 def date_input(**options: Any) -> forms.DateField:
@@ -64,7 +64,7 @@ class ClockField(models.BigIntegerField):
     """Minutes from midnight, written `08:02` or `00:30+1`."""
 
     def formfield(self, *args: Any, **options: Any) -> Any:
-        field = models.Field.formfield(self, ClockInput, **options)
+        field = models.Field.formfield(self, form_class=ClockInput, **options)
         field.widget.attrs["placeholder"] = "08:02"  # type: ignore[union-attr]
         return field
 
@@ -75,7 +75,7 @@ class HoursField(models.BigIntegerField):
     written_as, minutes = "hours", 60
 
     def formfield(self, *args: Any, **options: Any) -> Any:
-        return models.Field.formfield(self, SpanInput, minutes=self.minutes, **options)
+        return models.Field.formfield(self, form_class=SpanInput, minutes=self.minutes, **options)
 
 
 class DaysField(HoursField):

@@ -19,30 +19,30 @@ def form_field(field: Any, **options: Any) -> forms.Field | None:
     if isinstance(field, models.DateField):
         return date_input(label=field.verbose_name.capitalize(), help_text=field.help_text, required=not field.blank)
     if type(field) is models.BigIntegerField:
-        least, most = (validator.limit_value for validator in field.validators[:2])
+        least, most = (vars(validator)["limit_value"] for validator in field.validators[:2])
         return field.formfield(min_value=least, max_value=most)
     if field.is_relation:
         return field.formfield(queryset=field.related_model.objects.all(), empty_label=_("Choose…"))
     return field.formfield(**options)
 
 
-class RowForm(forms.ModelForm):  # type: ignore[type-arg]
+class RowForm(forms.ModelForm):
     """It remembers the row as it was shown, so that saving cannot undo a colleague's change unnoticed."""
 
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, label_suffix="", **options)
+        super().__init__(*args, **options)
         if not self.instance._state.adding:
             self.initial["seen"] = self.instance.digest()
 
     def show_again(self) -> None:
         """After a warning, a second press of Save goes through."""
         self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data["seen"] = self.initial.get("seen", "")  # type: ignore[index]
+        self.data["seen"] = self.initial.get("seen", "")
 
 
-def form_for(model: type[Row], base: type[RowForm] = RowForm) -> type[RowForm]:
+def form_for(model: type[Row], base: type[RowForm] = RowForm) -> type[forms.ModelForm[Any]]:
     return forms.modelform_factory(model, base, fields=model.COLUMNS, formfield_callback=form_field)
 
 

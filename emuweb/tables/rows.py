@@ -102,7 +102,7 @@ def _write(model: type[Row], stored: dict[int, Values], wanted: Iterable[Values]
     def instance(row: Values) -> Row:
         references = {f"{name}_id": found[row[name]] for name, found in related.items()}
         plain = {name: value for name, value in row.items() if name not in related}
-        return model(pk=ids.get(key_of(model, row)), **plain, **references)
+        return model(**plain, **references, **{"pk": ids.get(key_of(model, row))})
 
     bulk.delete(model, (ids[key_of(model, row)] for row in difference.removed))
     bulk.update([instance(row) for _, row in difference.changed])

@@ -93,12 +93,12 @@ def delete_row(*, row: Row, user: Any) -> None:
 
 def uses_of(row: Row) -> list[str]:
     """Phrases that name whatever keeps the row from being deleted."""
-    uses = [use for _receiver, found in row_deleting.send(type(row), row=row) for use in found]
+    uses = [use for _receiver, found in row_deleting.send(type(row), row=row) for use in found or ()]
     try:
         Collector(DEFAULT_DB_ALIAS).collect([row])
     except ProtectedError as error:
         users = sorted(error.protected_objects, key=lambda user: user.pk)
-        for model, count in Counter(map(type, users)).items():
+        for model, count in Counter(user.__class__ for user in users).items():
             names = (str(user) for user in users if type(user) is model)
             uses.append(f"{model._meta.verbose_name_plural} ({some_of(names, count)})")
     return uses

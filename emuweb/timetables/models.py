@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -74,7 +76,7 @@ class Train(Row):
         constraints = [models.UniqueConstraint(fields=("timetable", "name"), name="one_train_a_number")]
 
     def clean(self) -> None:
-        errors = {}
+        errors: dict[str, Any] = {}
         stations = Station.objects.filter(name__in=[self.origin, self.destination]).values_list("name", flat=True)
         for end in ("origin", "destination"):
             if (name := getattr(self, end)) and name not in stations:

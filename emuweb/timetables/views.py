@@ -61,7 +61,7 @@ def show_difference(request: HttpRequest, pk: int) -> HttpResponse:
     changes = Changes(versions.difference(old=other, new=timetable))
     near = Timetable.objects.filter(in_force=True)[:60]
     others = dict.fromkeys(filter(None, [other, *timetable.versions()[:60], *near]))
-    context = {
+    context: dict[str, object] = {
         "other": other,
         "others": [version for version in others if version != timetable],
         "changes": changes,

@@ -266,3 +266,13 @@ def test_an_empty_installation_can_download_everything(as_viewer):
     assert stored_scenario(date=DATE).trains == ()
     for table, kind in [("scenario", "xlsx"), ("scenario", "zip"), ("timetable", "csv")]:
         assert as_viewer.get(reverse("imports:table", args=[table, kind])).status_code == 200
+
+
+def test_the_preview_remarks_on_a_past_date_and_on_timetables_that_will_hide_this_one(as_dispatcher):
+    store(date=TOMORROW)
+    page = upload(as_dispatcher, {"t.csv": TRAINS})
+    assert page.context["preview"].remarks == []
+    remarks = choose(as_dispatcher, page, date=DATE).context["preview"].remarks
+    assert ["so 2019-07-11 is past" in remarks[0], "come before this one: 2019-07-12" in remarks[1]] == [True, True]
+    page = upload(as_dispatcher, {"units.csv": "unit,type,location\nU1,E,Depot\n"}, "?date=2019-07-11")
+    assert "back from 2019-07-12 to 2019-07-11" in said(page)

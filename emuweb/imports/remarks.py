@@ -1,0 +1,50 @@
+"""Things about an import that are no errors, but that a dispatcher would not want to find out later."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from emuweb.fleet.services import fleet_date
+from emuweb.imports.loading import Loading
+from emuweb.timetables.models import Timetable
+from scheduler import Text
+
+
+def remarks_on(loading: Loading) -> Iterator[Text]:
+    yield from _on_the_fleets_date(loading)
+    yield from _on_later_timetables(loading)
+    if loading.scenario.days > 1:
+        days = loading.scenario.days
+        yield Text(
+            f"The settings ask for a plan of {days} days. Choose that under Options when you plan.",
+            f"设置中的计划天数为 {days} 天。请在编制计划时于“选项”中选择。",
+        )
+
+
+def _on_the_fleets_date(loading: Loading) -> Iterator[Text]:
+    now, date = fleet_date(), loading.scenario.date
+    if not now or date >= now or any(difference.is_emptied for difference in loading.differences if loading.whole):
+        return
+    if loading.fleet_date != now:
+        yield Text(
+            f"This sets the fleet's state back from {now} to {date}. Check the date.",
+            f"车组状态将从 {now} 退回到 {date}，请核对日期。",
+        )
+    elif loading.versions:
+        yield Text(
+            f"The fleet's state is already that of {now}, so {date} is past. Check the date.",
+            f"车组状态已是 {now} 的，{date} 已经过去，请核对日期。",
+        )
+
+
+def _on_later_timetables(loading: Loading) -> Iterator[Text]:
+    for version in (version for version in loading.versions if version.daily):
+        later = Timetable.objects.filter(in_force=True, date__gt=version.date).order_by("date")
+        written = {other.date for other in loading.versions}
+        dates = [str(row.date) for row in later if row not in loading.withdrawn and row.date not in written]
+        if dates:
+            shown = ", ".join(dates[:5]) + "…" * (len(dates) > 5)
+            yield Text(
+                f"Timetables stored for later dates stay in force, and come before this one: {shown}.",
+                f"此后日期已有的时刻表继续执行，并优先于本时刻表：{shown}。",
+            )
