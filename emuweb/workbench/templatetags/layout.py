@@ -6,9 +6,12 @@ from typing import Any
 
 from django import template
 from django.template.base import Parser, Token
+from django.urls import reverse
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
-from scheduler.clock import clock_text
+from emuweb.accounts.roles import Role, has_role
+from scheduler import clock_text
 
 register = template.Library()
 
@@ -28,6 +31,24 @@ def keep(parser: Parser, token: Token) -> KeepNode:
     nodelist = parser.parse(("endkeep",))
     parser.delete_first_token()
     return KeepNode(token.split_contents()[1], nodelist)
+
+
+@register.simple_tag(takes_context=True)
+def sections(context: template.Context) -> list[tuple[str, str, bool]]:
+    """The main navigation: label, address, and whether this page belongs there."""
+    request = context["request"]
+    entries = [
+        (_("Today"), "planning:today", ("", "days", "disruptions")),
+        (_("Plans"), "planning:plans", ("plans", "runs", "workbench")),
+        (_("What if"), "planning:studies", ("studies",)),
+        (_("Timetables"), "timetables:index", ("timetables",)),
+        (_("Fleet"), "fleet:index", ("fleet",)),
+        (_("Network"), "network:index", ("network",)),
+    ]
+    if has_role(request.user, Role.DISPATCHER):
+        entries.append((_("Import"), "imports:new", ("imports",)))
+    here = request.path.split("/")[1]
+    return [(label, reverse(route), here in folders) for label, route, folders in entries]
 
 
 @register.filter

@@ -33,7 +33,9 @@ export function drawAxis(scale, { date, now }, from, to) {
 export function drawGrid(scale, { now, nights }, from, to) {
   const line = (className, at) => placed(className, Math.round(scale.x(at)), null);
   const parts = scale.ticks(from, to).map((at) => line(at % DAY ? "grid-line" : "grid-line midnight", at));
-  parts.push(...nights.filter((at) => at > scale.first && at < scale.last).map((at) => line("grid-line day-break", at)));
+  parts.push(
+    ...nights.filter((at) => at > scale.first && at < scale.last).map((at) => line("grid-line day-break", at)),
+  );
   if (now !== null && now > scale.first) {
     parts.push(placed(now <= scale.last ? "past until-now" : "past", 0, scale.x(Math.min(now, scale.last))));
   }

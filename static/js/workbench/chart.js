@@ -24,7 +24,9 @@ function listenToPointer(gantt) {
     if (target === scroller) return; // the end of a drag
     const subject = gantt.subjectAt(target);
     tooltip.hide();
-    gantt.select(subject?.kind === "faults" ? subject.faults[0].subject : subject?.kind === "stand" ? subject.unit : subject);
+    gantt.select(
+      subject?.kind === "faults" ? subject.faults[0].subject : subject?.kind === "stand" ? subject.unit : subject,
+    );
   });
 }
 
@@ -53,7 +55,8 @@ function listenToLists(gantt) {
     else frame.reveal(fault.minute, fault.minute, 0, 0);
     frame.scroller.focus();
   });
-  for (const list of document.querySelectorAll(".findings details")) list.addEventListener("toggle", () => frame.refit());
+  for (const list of document.querySelectorAll(".findings details"))
+    list.addEventListener("toggle", () => frame.refit());
   for (const tab of document.querySelectorAll("a[data-keeps-view]")) {
     tab.addEventListener("click", () => (tab.search = currentQuery()));
   }
@@ -69,7 +72,12 @@ listenToLists(gantt);
 listenToKeys(gantt, panel);
 if (model.links.legal) new (await import("./edit.js")).Editor(gantt, panel);
 
-const subject = findSubject(model, { unit: recall("unit"), train: recall("train"), on: recall("on"), at: recallNumber("at") });
+const subject = findSubject(model, {
+  unit: recall("unit"),
+  train: recall("train"),
+  on: recall("on"),
+  at: recallNumber("at"),
+});
 if (subject) {
   gantt.goTo(subject);
   gantt.frame.scroller.focus({ preventScroll: true });

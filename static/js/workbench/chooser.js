@@ -12,7 +12,10 @@ function fill(groups) {
     return Object.assign(element("optgroup", "", ...found.map((name) => new Option(name, name))), { label });
   });
   list.replaceChildren(...optgroups);
-  list.selectedIndex = Math.max([...list.options].findIndex((option) => option.value.toLowerCase() === wanted), 0);
+  list.selectedIndex = Math.max(
+    [...list.options].findIndex((option) => option.value.toLowerCase() === wanted),
+    0,
+  );
 }
 
 dialog.addEventListener("keydown", (event) => {

@@ -21,7 +21,11 @@ function wear([km, minutes], [maxKm, maxMinutes]) {
 }
 
 function higherWear({ km, days }) {
-  const against = (pair) => pair.filter((value) => value !== null).map(number).join(" / ");
+  const against = (pair) =>
+    pair
+      .filter((value) => value !== null)
+      .map(number)
+      .join(" / ");
   return say("higherWear", { km: against(km), days: against(days) });
 }
 
@@ -53,20 +57,25 @@ function actFacts(act, model) {
     ...(act.was && { unitBefore: act.was.join(" + ") || say("none") }),
     needs: act.cars && say("cars", { cars: act.cars, types: act.types.join(", ") }),
     sinceInspection: act.worn && wear(act.worn, act.unit.limit),
-    next: next && next.start >= act.end && say("nextAfter", { name: titleOf(next), time: duration(next.start - act.end) }),
+    next:
+      next && next.start >= act.end && say("nextAfter", { name: titleOf(next), time: duration(next.start - act.end) }),
   };
 }
 
 function factsOf(subject, model) {
   if (subject.kind === "faults") return [];
   const facts = subject.kind === "unit" ? unitFacts(subject) : actFacts(subject, model);
-  return Object.entries(facts).filter(([, value]) => value).map(([name, value]) => [say(name), value]);
+  return Object.entries(facts)
+    .filter(([, value]) => value)
+    .map(([name, value]) => [say(name), value]);
 }
 
 function badgesOf(subject) {
   const coupled = subject.formation?.length > 1;
   const states = { coupled, frozen: subject.frozen, pinned: subject.pinned, changed: subject.changed && subject.unit };
-  return Object.keys(states).filter((name) => states[name]).map((name) => say(name));
+  return Object.keys(states)
+    .filter((name) => states[name])
+    .map((name) => say(name));
 }
 
 function warningsOf(subject) {

@@ -60,11 +60,18 @@ class Diagram {
     const { x1, y1, x2, y2 } = ends;
     const d = `M${x1} ${y1}L${x2} ${y2}`;
     const kind = { empty: "empty-run", uncovered: "uncovered" }[run.kind] ?? (run.units.length > 1 ? "coupled" : "");
-    const group = shape("g", { "data-run": run.index }, shape("path", { class: `run ${kind} ${ends.stub ? "stub" : ""}`, d }));
+    const group = shape(
+      "g",
+      { "data-run": run.index },
+      shape("path", { class: `run ${kind} ${ends.stub ? "stub" : ""}`, d }),
+    );
     if (this.depots.has(run.from)) group.append(shape("circle", { class: "depot-sign", cx: x1, cy: y1, r: 3.5 }));
     if (this.depots.has(run.to)) group.append(shape("path", { class: "depot-sign", d: `M${x2} ${y2 - 4}l4 8h-8z` }));
     const following = run.next.map((index) => this.data.runs[index]).filter((next) => shown.has(next));
-    group.append(...following.map((next) => this.bracket(run, next, y2 >= y1 ? 1 : -1)), shape("path", { class: "reach", d }));
+    group.append(
+      ...following.map((next) => this.bracket(run, next, y2 >= y1 ? 1 : -1)),
+      shape("path", { class: "reach", d }),
+    );
     const transform = run.train && !ends.stub && this.placer.place(ends, textWidth(run.train, "600 10px"));
     if (transform) group.append(shape("text", { transform, dy: -3, "text-anchor": "middle" }, run.train));
     return group;
@@ -74,26 +81,38 @@ class Diagram {
   bracket(run, next, side) {
     const { scale } = this.frame;
     const key = `${side}${run.to}`;
-    if (!this.brackets.has(key)) this.brackets.set(key, Array.from({ length: BRACKET_LEVELS }, () => []));
+    if (!this.brackets.has(key))
+      this.brackets.set(
+        key,
+        Array.from({ length: BRACKET_LEVELS }, () => []),
+      );
     const levels = this.brackets.get(key);
     const free = levels.findIndex((level) => level.every(([start, end]) => end < run.end || start > next.start));
     const level = free < 0 ? run.index % BRACKET_LEVELS : free;
     levels[level].push([run.end, next.start]);
     const y = this.heights.get(run.to);
-    return shape("path", { class: "connection", d: `M${scale.x(run.end)} ${y}v${side * (5 + 3 * level)}H${scale.x(next.start)}V${y}` });
+    return shape("path", {
+      class: "connection",
+      d: `M${scale.x(run.end)} ${y}v${side * (5 + 3 * level)}H${scale.x(next.start)}V${y}`,
+    });
   }
 
   /** Lights all that the run's units do on the line. */
   light(run) {
     this.canvas.classList.toggle("focused", Boolean(run));
     for (const [other, group] of this.drawn) {
-      group.classList.toggle("lit", Boolean(run) && (other === run || other.units.some((unit) => run.units.includes(unit))));
+      group.classList.toggle(
+        "lit",
+        Boolean(run) && (other === run || other.units.some((unit) => run.units.includes(unit))),
+      );
       group.classList.toggle("selected", other === run);
     }
   }
 
   step(by) {
-    const runs = this.data.runs.filter((run) => this.others.checked || this.isAlong(run)).sort((one, other) => one.start - other.start);
+    const runs = this.data.runs
+      .filter((run) => this.others.checked || this.isAlong(run))
+      .sort((one, other) => one.start - other.start);
     const run = runs[this.selected ? runs.indexOf(this.selected) + by : 0];
     if (!run) return;
     const y = this.heights.get(run.from) ?? this.heights.get(run.to);
@@ -129,11 +148,14 @@ function listen(diagram) {
   scroller.addEventListener("click", ({ target }) => runAt(target) && diagram.openOnChart(runAt(target)));
   scroller.addEventListener("keydown", (event) => {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (by && !event.altKey) event.preventDefault(), diagram.step(by);
+    if (by && !event.altKey) (event.preventDefault(), diagram.step(by));
     if (event.key === "Enter" && diagram.selected) diagram.openOnChart(diagram.selected);
     if (event.key === "Escape") diagram.light((diagram.selected = null));
   });
-  diagram.others.addEventListener("change", () => (remember({ others: diagram.others.checked ? 1 : null }), diagram.draw()));
+  diagram.others.addEventListener(
+    "change",
+    () => (remember({ others: diagram.others.checked ? 1 : null }), diagram.draw()),
+  );
 }
 
 await fontLoaded();

@@ -9,7 +9,9 @@ class Drag {
     Object.assign(this, { gantt, editor, act, action, over: false });
     const { scale, body } = gantt.frame;
     const acts = action === "rest" ? act.unit.acts.slice(act.unit.acts.indexOf(act)) : [act];
-    const bars = acts.map((each) => placed("ghost", scale.x(each.start), (each.end - each.start) * scale.perMinute, each.train));
+    const bars = acts.map((each) =>
+      placed("ghost", scale.x(each.start), (each.end - each.start) * scale.perMinute, each.train),
+    );
     this.ghosts = body.appendChild(element("div", "ghosts", ...bars));
     gantt.hint(say("working"));
     gantt.root.classList.add("dragging");

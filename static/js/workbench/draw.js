@@ -4,7 +4,7 @@ import { withoutOverlap } from "./labels.js";
 import { breaksRule, hasFault } from "./model.js";
 import { HOUR, clock } from "./scale.js";
 
-const FONT = { bar: "600 11px", tight: "600 9px", under: "400 10px", name: "500 12px" }; // as in chart.css
+const FONT = { bar: "600 11px", tight: "600 9px", under: "400 10px", name: "500 12px" }; // as in css/chart/
 const NEAR_LIMIT = 0.9;
 const MOON = 12;
 
@@ -160,7 +160,8 @@ function drawLane(row, scale, { from, to }, search) {
 /** `minutes` is the stretch of time to draw; the rest of the row stays empty. */
 export function drawRow(row, scale, minutes, search) {
   const count = element("span", "count", number(row.count));
-  const name = row.kind === "group" ? element("div", "name", element("span", "title", row.title), count) : nameCell(row, search);
+  const name =
+    row.kind === "group" ? element("div", "name", element("span", "title", row.title), count) : nameCell(row, search);
   const made = element("div", `chart-row ${row.kind}-row`, name, drawLane(row, scale, minutes, search));
   made.classList.toggle("last", Boolean(row.last));
   made.classList.toggle("alarm", Boolean(row.alarm));

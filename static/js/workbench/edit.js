@@ -10,11 +10,12 @@ export class Editor {
   constructor(gantt, panel) {
     this.gantt = gantt;
     this.form = document.querySelector("[data-edit-form]");
-    panel.editActions = (subject) => this.commands(subject).map(({ label, key, run }) => {
-      const made = button(say(label), run);
-      made.append(element("kbd", "", key.toUpperCase()));
-      return made;
-    });
+    panel.editActions = (subject) =>
+      this.commands(subject).map(({ label, key, run }) => {
+        const made = button(say(label), run);
+        made.append(element("kbd", "", key.toUpperCase()));
+        return made;
+      });
     gantt.root.classList.add("editing");
     listenToDrags(gantt, this);
     document.addEventListener("keydown", (event) => this.onKey(event));
@@ -49,7 +50,7 @@ export class Editor {
     if (key === "z" && (event.ctrlKey || event.metaKey)) return document.querySelector("[data-undo]")?.click();
     if (!isPlain(event) || !this.gantt.root.contains(event.target)) return;
     const command = this.commands(this.gantt.selected).find((each) => each.key === key);
-    if (command) event.preventDefault(), command.run();
+    if (command) (event.preventDefault(), command.run());
   }
 
   fields(action, subject) {
@@ -82,8 +83,15 @@ export class Editor {
     const own = subject.kind === "unit" ? subject : subject.unit;
     const aboard = new Set([own, ...(subject.formation ?? []).map((act) => act.unit)]);
     const known = new Set(legal);
-    const others = gantt.model.units.filter((unit) => !aboard.has(unit) && !known.has(unit.name)).map((unit) => unit.name);
-    const groups = legal ? [[say("legalUnits", { count: legal.length }), legal], [say("otherUnits"), others]] : [[say("unit"), others]];
+    const others = gantt.model.units
+      .filter((unit) => !aboard.has(unit) && !known.has(unit.name))
+      .map((unit) => unit.name);
+    const groups = legal
+      ? [
+          [say("legalUnits", { count: legal.length }), legal],
+          [say("otherUnits"), others],
+        ]
+      : [[say("unit"), others]];
     gantt.hint("");
     gantt.showLegal(legal);
     const to = await chooseUnit(say(`${action}Title`, { train: subject.train, unit: own?.name }), groups);

@@ -63,7 +63,7 @@ export class Gantt extends EventTarget {
     this.drawnScale = scale;
     const top = scroller.scrollTop;
     const near = (row) => this.whole || (row.top + row.height > top - SPARE && row.top < top + height + SPARE);
-    for (const [row, made] of this.drawn) if (!near(row)) made.remove(), this.drawn.delete(row);
+    for (const [row, made] of this.drawn) if (!near(row)) (made.remove(), this.drawn.delete(row));
     const minutes = this.whole ? { from: -Infinity, to: Infinity } : this.frame.drawn;
     const fresh = this.rows.filter((row) => near(row) && !this.drawn.has(row));
     for (const row of fresh) this.drawn.set(row, body.appendChild(drawRow(row, scale, minutes, this.search)));
@@ -79,7 +79,10 @@ export class Gantt extends EventTarget {
 
   rowOf(subject) {
     if (subject.kind === "unit") return this.rows.find((row) => row.line?.units.includes(subject));
-    return this.rows.find((row) => row.acts.includes(subject)) ?? this.rows.find((row) => row.acts.some((act) => subject.formation?.includes(act)));
+    return (
+      this.rows.find((row) => row.acts.includes(subject)) ??
+      this.rows.find((row) => row.acts.some((act) => subject.formation?.includes(act)))
+    );
   }
 
   subjectAt(target) {

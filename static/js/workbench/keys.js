@@ -2,7 +2,10 @@
 const middle = (act) => (act.start + act.end) / 2;
 
 function closest(acts, minute) {
-  return acts.reduce((best, act) => (Math.abs(middle(act) - minute) < Math.abs(middle(best) - minute) ? act : best), acts[0]);
+  return acts.reduce(
+    (best, act) => (Math.abs(middle(act) - minute) < Math.abs(middle(best) - minute) ? act : best),
+    acts[0],
+  );
 }
 
 /** From left to right: the unit's name, then its activities. */
@@ -11,7 +14,11 @@ const stops = (row) => [...(row.line && row.first && row.kind !== "old" ? [row.l
 function neighbour(gantt, key) {
   const { selected, frame } = gantt;
   const rows = gantt.rows.filter((row) => stops(row).length);
-  const inRow = selected && (rows.includes(gantt.cursorRow) && stops(gantt.cursorRow).includes(selected) ? gantt.cursorRow : gantt.rowOf(selected));
+  const inRow =
+    selected &&
+    (rows.includes(gantt.cursorRow) && stops(gantt.cursorRow).includes(selected)
+      ? gantt.cursorRow
+      : gantt.rowOf(selected));
   if (!inRow) {
     const row = rows.find((each) => each.top >= frame.scroller.scrollTop);
     return [row, row && stops(row)[0]];
@@ -50,6 +57,6 @@ export function listenToKeys(gantt, panel) {
   gantt.root.addEventListener("keydown", (event) => {
     if (isTyping(event) || !isPlain(event)) return;
     if (event.key === "Escape" && gantt.selected) panel.close();
-    if (event.key === "/") event.preventDefault(), gantt.controls.q.focus();
+    if (event.key === "/") (event.preventDefault(), gantt.controls.q.focus());
   });
 }

@@ -11,7 +11,9 @@ export function stationHeights(stations, room) {
   let perKm = wanted / Math.max(stations.at(-1)[1], 1);
   for (let round = 0; round < 20; round++) perKm *= wanted / total(perKm);
   let y = MARGIN;
-  const heights = new Map(stations.map(([name], index) => [name, (y += index ? Math.max(gaps[index - 1] * perKm, APART) : 0)]));
+  const heights = new Map(
+    stations.map(([name], index) => [name, (y += index ? Math.max(gaps[index - 1] * perKm, APART) : 0)]),
+  );
   return { heights, height: y + MARGIN };
 }
 
@@ -36,7 +38,10 @@ export class NumberPlacer {
     const cells = [];
     for (let along = -width / 2 - 2; along <= width / 2 + 2; along += CELL / 2) {
       for (const up of [1, 6, 11]) {
-        const at = [x + along * Math.cos(angle) + up * Math.sin(angle), y + along * Math.sin(angle) - up * Math.cos(angle)];
+        const at = [
+          x + along * Math.cos(angle) + up * Math.sin(angle),
+          y + along * Math.sin(angle) - up * Math.cos(angle),
+        ];
         cells.push(at.map((value) => Math.floor(value / CELL)).join());
       }
     }

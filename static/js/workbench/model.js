@@ -85,5 +85,10 @@ export function findSubject(model, { unit, train, on, at }) {
 /** The other way round. */
 export function addressOf(subject) {
   if (subject?.kind === "unit") return { unit: subject.name, train: null, on: null, at: null };
-  return { unit: subject?.unit?.name, train: subject?.train, on: subject?.date, at: subject?.train ? null : subject?.start };
+  return {
+    unit: subject?.unit?.name,
+    train: subject?.train,
+    on: subject?.date,
+    at: subject?.train ? null : subject?.start,
+  };
 }

@@ -59,7 +59,8 @@ const everyDay = [...model.nights.keys()];
 const days = recall("day") === "all" ? everyDay : [everyDay.find((day) => String(day) === recall("day")) ?? 0];
 const papers = days.flatMap((day) => {
   const hours = hoursOf(rows, model, day);
-  const today = (row) => row.kind === "group" || !row.line?.duty || row.acts.some((act) => act.end > hours[0] && act.start < hours[1]);
+  const today = (row) =>
+    row.kind === "group" || !row.line?.duty || row.acts.some((act) => act.end > hours[0] && act.start < hours[1]);
   return pagesOf(rows.filter(today)).map((page) => {
     const paper = drawPage(page, model, hours, namesWidth(model), search);
     paper.querySelector("[data-day]").textContent = dayName(model.date, day * DAY, language, "full");

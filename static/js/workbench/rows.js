@@ -8,11 +8,14 @@ const plain = (text) => text.normalize("NFKC").toLowerCase();
 
 /** Tests for the search. Any of its words may match; a word that is a whole train number finds only that train. */
 export function searchFor(query, model) {
-  const words = plain(query).split(/[\s,;、]+/).filter(Boolean);
+  const words = plain(query)
+    .split(/[\s,;、]+/)
+    .filter(Boolean);
   const numbers = new Set(words.length ? [...model.actsByTrip.values()].map(([act]) => plain(act.train)) : []);
   const phrase = words.join(" ");
   const known = (name) => plain(name).includes(phrase);
-  const whole = words.length > 1 && model.units.some((unit) => known(unit.name) || unit.acts.some((act) => known(act.to)));
+  const whole =
+    words.length > 1 && model.units.some((unit) => known(unit.name) || unit.acts.some((act) => known(act.to)));
   const seen = new Map();
   const has = (text = "") => {
     if (!seen.has(text)) {
@@ -82,7 +85,9 @@ export function buildRows(model, view, search) {
   const lines = (view.by === "duty" ? dutyLines(model) : unitLines(model)).filter((line) => wanted(line, view, search));
   const timed = model.placeFaults.filter((fault) => fault.minute !== null);
   const alarm = timed.some((fault) => !fault.notice);
-  const rows = timed.length ? [{ kind: "group", title: say("placeFaults"), count: timed.length, faults: timed, alarm }] : [];
+  const rows = timed.length
+    ? [{ kind: "group", title: say("placeFaults"), count: timed.length, faults: timed, alarm }]
+    : [];
   rows.push(...uncoveredRows(model, view, search));
   for (const [title, members] of groupsOf(lines, model)) {
     rows.push({ kind: "group", title, count: members.length, faults: [] }, ...members.flatMap(rowsOf));
