@@ -54,7 +54,7 @@ def installation(arguments: argparse.Namespace, *serve: str) -> Iterator[Install
         if arguments.postgres:
             env["DATABASE_URL"] = running.enter_context(Postgres()).new_database()
             env["REDIS_URL"] = running.enter_context(Redis(folder / "redis")).url
-        site = Installation(folder / "site", *serve, env=env)
+        site = Installation(folder / "site", "--processes", "2", *serve, env=env)  # as by default
         site.emuplan("restore", history).check_returncode()
         yield running.enter_context(site).add_cast()
 

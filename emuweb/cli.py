@@ -31,6 +31,9 @@ def _add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser])
         choices=("bureau", "example"),
         help="load a demo, if the installation is empty (default: bureau)",
     )
+    serve.add_argument(
+        "--processes", type=int, choices=range(1, 33), default=2, metavar="N", help="for pages (default: 2)"
+    )
     serve.add_argument("--no-workers", action="store_true", help="leave the runs to `emuplan worker`")
 
     worker = add("worker", "take runs from the queues")

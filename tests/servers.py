@@ -181,7 +181,7 @@ class Installation(Service):
         self.env |= {"PYTHONPATH": str(ROOT)} if program is EMUPLAN else {}
         self.env |= env or {}
         self.tokens = {}
-        command = [*program, "serve", "--port", self.port, *arguments]
+        command = [*program, "serve", "--port", self.port, "--processes", 1, *arguments]
         super().__init__(command, self.folder / "serve.log", env=self.env, cwd=self.folder)
 
     def ready(self):

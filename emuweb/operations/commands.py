@@ -35,9 +35,9 @@ def serve(arguments: Namespace) -> None:
                 _say("To be reached from other machines, list this one's names in EMUPLAN_HOSTS.")
         host = f"[{host}]" if ":" in host else host
         os.environ["EMUPLAN_HOSTS"] = " ".join([*settings.ALLOWED_HOSTS, host, arguments.host])
-        web = Child("web", str(listener.fileno()), keep=(listener.fileno(),))
+        web = [Child("web", str(listener.fileno()), keep=(listener.fileno(),)) for _ in range(arguments.processes)]
         workers = [] if arguments.no_workers else [Child("worker", queue) for queue in QUEUES]
-        with Supervisor([web, *workers]) as supervisor:
+        with Supervisor(web + workers) as supervisor:
             if supervisor.run(until=lambda: _answers(f"{host}:{port}") and startup.have_reported(workers)):
                 _say(f"Data folder: {settings.DATA_DIR}\nemuplan is running at http://{host}:{port}/ (Ctrl-C stops it)")
                 supervisor.run()

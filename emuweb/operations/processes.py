@@ -1,5 +1,6 @@
 """The supervisor's children: `web FILE_DESCRIPTOR` and `worker QUEUE`."""
 
+import gc
 import logging
 import os
 import signal
@@ -27,6 +28,8 @@ def web(descriptor: str) -> None:
     from emuweb.wsgi import application
 
     reverse("operations:health")  # loads the views before the first request
+    gc.freeze()  # or each full collection walks all that has been imported, in the middle of a request
+    sys.setswitchinterval(0.0005)  # a thread gives way at each row it reads, and by default waits 5 ms to come back
     _recover_runs()
     _repeat(SessionStore.clear_expired, 24 * 3600)
     proxy: dict[str, Any] = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}

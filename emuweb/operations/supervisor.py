@@ -48,7 +48,7 @@ class Child:
             [sys.executable, "-P", "-m", "emuweb.operations.processes", *self.arguments],
             stdin=subprocess.PIPE,  # never written to: its end tells the child that the supervisor is gone
             pass_fds=self.keep,
-            start_new_session=True,
+            process_group=0,
             env=os.environ | {"EMUPLAN_DATA": str(settings.DATA_DIR)},
         )
         self.pid, self.started = self.process.pid, time.monotonic()

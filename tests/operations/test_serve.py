@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    with Installation(tmp_path_factory.mktemp("数据 folder"), "--demo", "example") as installation:
+    with Installation(tmp_path_factory.mktemp("数据 folder"), "--demo", "example", "--processes", 2) as installation:
         yield installation
 
 
@@ -69,7 +69,7 @@ def test_a_bad_setting_is_named(tmp_path, name, value):
 
 def test_children_that_die_are_started_again(site):
     children = site.family()[1:]
-    assert len(children) == 3
+    assert len(children) == 4
     for child in children:
         child.kill()
     assert site.request("GET", "/healthz").ok  # the port stays open meanwhile
