@@ -174,10 +174,8 @@ def replan(day: Scenario, plan: Plan, number: int, seed: int, time_limit: float)
         len(free.changed),
     )
     said = "; ".join(record.describe() for record in reports)
-    print(
-        f"{number:3} {trouble.moment:%H:%M} {said}: {seconds:.2f} s, gap {gap:.3%}, {result.changes} changes, {result.uncovered} uncovered",
-        file=sys.stderr,
-    )
+    figures = f"{seconds:.2f} s, gap {gap:.3%}, {result.changes} changes, {result.uncovered} uncovered"
+    print(f"{number:3} {trouble.moment:%H:%M} {said}: {figures}", file=sys.stderr)
     return result
 
 

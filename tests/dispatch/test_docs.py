@@ -1,0 +1,19 @@
+import re
+
+from scheduler.dispatch import CHANGE_KINDS, DISRUPTION_KINDS
+from tests.conftest import ROOT
+
+REPLANNING, HORIZONS = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("replanning.md", "horizons.md"))
+
+
+def test_the_example_runs(capsys):
+    (code,) = re.findall(r"```python\n(.*?)```", REPLANNING, re.DOTALL)
+    exec(code, {})
+    assert "G6" in capsys.readouterr().out
+
+
+def test_every_kind_is_documented_with_its_fields():
+    for name, kind in DISRUPTION_KINDS.items():
+        optional = f" ({', '.join(kind.optional)})" if kind.optional else ""
+        assert f"| `{name}` | {', '.join(kind.required)}{optional} |" in REPLANNING
+    assert all(f"`{name}`" in HORIZONS for name in CHANGE_KINDS)
