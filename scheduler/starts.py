@@ -125,9 +125,13 @@ class Starts:
         last = self.frozen[unit.name][-1]
         return last.key or (last.origin, last.destination, last.start, unit.type)
 
+    def outages(self, standing: Standing) -> list[tuple[int, int]]:
+        """The spans in which some unit of the formation starts no move."""
+        return [span for start in standing.starts for span in self.scenario.outage_spans.get(start.unit.name, ())]
+
     def first_run(self, standing: Standing, route: Route) -> int | None:
         """The first time at which outages and closures let the formation start along the route."""
-        spans = [span for start in standing.starts for span in self.scenario.outage_spans.get(start.unit.name, ())]
+        spans = self.outages(standing)
         at = route.first_start(standing.free)
         while at is not None and at < NEVER:
             blocked = [until for since, until in spans if since <= at < until]
@@ -155,9 +159,9 @@ class Starts:
         """Formations that no empty run can bring home. They may stay where they are."""
         return [standing for standing in self.standing if not self.ways_out(standing)]
 
-    def night_room(self, station: str, night: int) -> int:
+    def night_room(self, station: str, night: int, more_held: int = 0) -> int:
         """The station's `overnight_units`, or the units that cannot have left by then if they are more."""
-        return max(self.scenario.station_by_name[station].overnight_units, self._held[station, night])
+        return max(self.scenario.station_by_name[station].overnight_units, self._held[station, night] + more_held)
 
     @cached_property
     def _held(self) -> Counter[tuple[str, int]]:

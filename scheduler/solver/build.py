@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,17 +17,21 @@ from scheduler.solver.frozen_part import frozen_cost
 from scheduler.solver.network import END, Block, Kind, Network, Row
 from scheduler.solver.occupancy import Pools, add_nights, depot_pools, stands
 from scheduler.solver.stations import Stations
+from scheduler.solver.tallies import BRANCHING_TRIPS, add_tallies
 from scheduler.solver.wishes import Wishes, named_units
-from scheduler.starts import Start, Starts
+from scheduler.starts import Standing, Start, Starts
 
 
 def build_network(
-    starts: Starts, previous: Plan | None = None, checkpoint: Callable[[], None] = lambda: None
+    starts: Starts,
+    previous: Plan | None = None,
+    checkpoint: Callable[[], None] = lambda: None,
+    crowded_out: Sequence[Standing] = (),
 ) -> tuple[Network, Pools]:
     """`checkpoint` is called often, and may raise to give up."""
     if starts.scenario.repeating:
         starts = Starts(_in_depots(starts.scenario))
-    network = Network(starts)
+    network = Network(starts, crowded_out)
     slots = _add_trips(network)
     depots, stations = Depots(network), Stations(network)
     formations = Formations(network, depots, stations)
@@ -50,6 +54,8 @@ def build_network(
         wishes.add_outages()
     if previous and network.scenario.costs.change:
         wishes.add_changes(previous)
+    if len(network.trips) <= BRANCHING_TRIPS:
+        add_tallies(network)
     network.constant += frozen_cost(starts)
     return network, depot_pools(network, spans)
 
@@ -69,16 +75,16 @@ def _add_trips(network: Network) -> list[int]:
     scenario, starts = network.scenario, network.starts
     done = {act.key for acts in starts.frozen.values() for act in acts}
     needs: dict[Hashable, tuple[int, int]] = {}
-    slots = []
+    slots, uncovered = [], scenario.costs.uncovered
     for trip in scenario.trips.values():
         if trip.key in done:
             continue
         if trip.start < starts.now:
-            network.constant += scenario.costs.uncovered
+            network.constant += uncovered
             continue
         key = trip.train if scenario.repeating else trip.key
         if key not in needs:
-            needs[key] = network.add_row(Row(1, 1, under=scenario.costs.uncovered, whole=True)), network.add_slot()
+            needs[key] = network.add_row(Row(1, 1, under=uncovered, whole=True, stake=uncovered)), network.add_slot()
         network.trips.append(trip)
         network.cover_rows.append(needs[key][0])
         slots.append(needs[key][1])

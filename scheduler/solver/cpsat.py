@@ -73,7 +73,7 @@ class Programme:
         """Adds the rows and the options, and minimises the cost, which it returns."""
         self._agree_on_options()
         for index, row in enumerate(rows):
-            if row:
+            if row and (row.low > -math.inf or row.high < math.inf):
                 self._keep(row, self._rows[index])
         cost = _sum(self._costs)
         self.model.minimize(cost)

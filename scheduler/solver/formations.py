@@ -56,8 +56,10 @@ class Formations:
         self._add_ways_on(arrival)
         if standing.came_empty_from in self._linked[station]:
             self._sent_to_couple[station, unit_type].append(arrival)
-        if not self.starts.ways_out(standing):
-            cost = self.costs.uncouple / size if standing.uncoupled else 0
+        crowded_out = standing in network.crowded_out
+        if crowded_out or not self.starts.ways_out(standing):
+            cost = standing.uncoupled * self.costs.uncouple / size + crowded_out * self.costs.uncovered
+            network.surcharge += crowded_out * size * self.costs.uncovered
             stranded = network.add_arc(node, END, cost=cost, option=network.add_option(out_slot, size))
             self.depots.count_towards_target(stranded, station, unit_type)
         return node
@@ -164,8 +166,7 @@ class Formations:
             leaves = {route.first_start(arrival.free)}
             if arrival.standing:
                 leaves.add(self.starts.first_run(arrival.standing, route))
-            # Every way out of a start is near: a full depot must never leave the search without one.
-            use = Use.ALWAYS if arrival.standing else use_by_rank(rank)
+            use = use_by_rank(rank)
             runs += [(route, leave, use) for leave in sorted(at for at in leaves if at is not None)]
         return runs
 
@@ -173,7 +174,9 @@ class Formations:
         turned = arrival.turned + uncoupled * self.rules.uncouple_min
         ready_to_couple = max(arrival.free, turned + self.rules.couple_min) if may_couple else NEVER
         slot = arrival.next_slot if size > 1 else NONE
-        stay = Stay(port, arrival.time, max(arrival.free, turned), ready_to_couple, slot, in_line=not arrival.standing)
+        # Naming a unit's outage for its whole formation keeps the relaxation from sending half of it on.
+        outages = self.starts.outages(arrival.standing) if arrival.standing and size == arrival.size else ()
+        stay = Stay(port, arrival.time, max(arrival.free, turned), ready_to_couple, slot, not arrival.standing, outages)
         self._register(arrival.station, arrival.type, size, stay)
 
     def _register(self, station: str, unit_type: int, size: int, stay: Stay) -> None:

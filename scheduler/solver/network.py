@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.scenario import Trip
-from scheduler.starts import Start, Starts
+from scheduler.starts import Standing, Start, Starts
 
 Ints = NDArray[np.int32]
 END = 0  # the node at which every path ends
@@ -68,6 +69,7 @@ class Row(NamedTuple):
     under: float = math.inf
     over: float = math.inf
     whole: bool = False  # a train's cover: 0 or 1, never a part of a formation
+    stake: float = 0  # for a sum that must be a whole number, how much a fraction of it may hide
 
 
 class Option(NamedTuple):
@@ -98,8 +100,10 @@ class Block:
 
 
 class Network:
-    def __init__(self, starts: Starts) -> None:
+    def __init__(self, starts: Starts, crowded_out: Sequence[Standing] = ()) -> None:
         self.starts = starts
+        self.crowded_out = crowded_out  # formations that may find no depot with room, and then stay
+        self.surcharge = 0  # the most that keeps those stays a last resort; it is no part of a plan's cost
         self.scenario = scenario = starts.scenario
         self.places = [*scenario.depot_by_name, *scenario.station_by_name]
         self.place_index = {name: index for index, name in enumerate(self.places)}

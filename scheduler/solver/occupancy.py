@@ -65,7 +65,8 @@ def add_nights(network: Network, spans: Stands) -> None:
         for arc, place in zip(spans.arc[there].tolist(), spans.place[there].tolist(), strict=True):
             if place not in rows:
                 station = network.places[place]
-                room = network.starts.night_room(station, night) - taken[station, night]
+                left_out = sum(len(own.starts) for own in network.crowded_out if own.station == station)
+                room = network.starts.night_room(station, night, left_out) - taken[station, night]
                 closed = scenario.repeating and night == scenario.end
                 rows[place] = network.add_row(Row(-math.inf, 0 if closed else max(room, 0)))
             network.add_entry(arc, rows[place])

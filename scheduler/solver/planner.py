@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import replace
 
 from scheduler.errors import InputError, Problem
@@ -21,6 +21,8 @@ from scheduler.solver.ties import settle_ties
 from scheduler.solver.watch import Halted, Watch
 from scheduler.starts import Starts
 from scheduler.text import Text
+
+log = logging.getLogger(__name__)
 
 
 def solve(
@@ -50,8 +52,14 @@ def solve(
         if not record.undisturbed:
             record.offer(greedy.rosters(record.starts))
         watch.reserve = min(0.1 * options.time_limit, 2 * watch.seconds)  # finishing scales like starting
-        with suppress(Halted):
+        try:
             _search(record, options)
+        except Halted:
+            pass
+        except Exception:
+            if record.report is None:
+                raise
+            log.exception("The search failed; its best plan so far is kept")
         if record.report is None:
             raise _no_valid_plan(record)
         if options.method != "greedy":
@@ -63,7 +71,9 @@ def _search(record: Record, options: Options) -> None:
     if options.method == "greedy":
         return
     record.watch.check()
-    network, pools = build_network(record.starts, record.previous, record.watch.check)
+    network, pools = build_network(
+        record.starts, record.previous, record.watch.check, record.crowded_out(record.report)
+    )
     record.watch.check()
     if options.method == "pool":
         from scheduler.solver.pool import search_pool

@@ -10,7 +10,7 @@ from scheduler.plan import Plan, Roster
 from scheduler.reasons import explain_uncovered
 from scheduler.solver.options import Progress
 from scheduler.solver.watch import Watch
-from scheduler.starts import Starts
+from scheduler.starts import Standing, Starts
 from scheduler.validation import Report, validate
 
 log = logging.getLogger(__name__)
@@ -58,7 +58,7 @@ class Record:
             self.refused = report
             return False
         if self.report is not None:
-            if _objective(report) >= _objective(self.report) + on_a_tie:
+            if self._rank(report, 0) >= self._rank(self.report, on_a_tie):
                 return False
             if self.undisturbed and shortfall(report) >= shortfall(self.report):
                 return False
@@ -79,6 +79,16 @@ class Record:
         uncovered = explain_uncovered(self.starts, plan, report.uncovered)
         notices = tuple(notice.message for notice in report.notices)
         return replace(plan, uncovered=uncovered, kpis=report.kpis, notices=notices, seconds=self._seconds)
+
+    def _rank(self, report: Report, lenience: int) -> tuple[int, int]:
+        """Leaving a unit out for want of depot room is a last resort, even where it is cheaper."""
+        return sum(len(standing.starts) for standing in self.crowded_out(report)), _objective(report) + lenience
+
+    def crowded_out(self, report: Report | None) -> list[Standing]:
+        """The formations that a plan leaves at a station because no depot in reach has room."""
+        stuck = {notice.unit for notice in report.notices if notice.rule == "stranded"} if report else set()
+        stuck -= {start.unit.name for standing in self.starts.stranded for start in standing.starts}
+        return [own for own in self.starts.standing if any(start.unit.name in stuck for start in own.starts)]
 
     @property
     def _seconds(self) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
@@ -12,6 +13,7 @@ from scheduler.solver.network import Use
 from scheduler.solver.options import Options
 from scheduler.solver.record import Record
 from scheduler.solver.rosters import rosters
+from scheduler.solver.tallies import BRANCHING_TRIPS
 
 STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
@@ -28,7 +30,9 @@ class Rounds:
     def __init__(self, engine: Engine, record: Record, options: Options) -> None:
         self.engine, self.network, self.record, self.watch = engine, engine.network, record, record.watch
         self.options = options
+        self._tie_charges = TIE_ALLOWANCE * (len(self.network.trips) + len(self.network.blocks))
         self._other_work = 0.0  # CP-SAT's
+        self._known = math.inf if record.objective is None else record.objective + self.network.surcharge
         self._bound = 0  # on the network's plans
         self._offered, self._next_offer = math.inf, 0.0
         self._rejected: list[list[int]] = []
@@ -50,21 +54,37 @@ class Rounds:
             self._master(3, 0)  # long formations split in too many ways for rounding to settle them
         self._relax(1e-3, share_of_time=0.25)
         if trips > 500:  # a first good plan matters more than the last digits of the prices
-            self._dive(batch=0.15, noise=0.02)
-            self._improve(trips / 1000)
+            self._dive(batch=0.15, noise=0.02, rounds=8)
+            self._improve(trips / 200)
         self._relax(self.options.gap / 4, share_of_time=0.35, work=self._work + trips / 500)
         self._dive(batch=0.05, noise=0.02)
-        spell = max(trips, 100) / 500
+        spell = max(trips, 20) / 1000
+        fruitless = 0
         for number in count(1):
+            before = self._cost, self._bound
             if trips <= TINY_TRIPS:
-                self._subproblem(spell * 5)
-            before = self._cost
+                self._subproblem(5 * spell)
             self._improve(spell)
-            self._relax(1e-7, work=spell / 3)
-            if self._cost > before - 0.5 or self._cost == math.inf:
-                self._master(spell, number)
+            self._branch(spell)
+            self._relax(1e-7, work=spell / 4)
+            fruitless = fruitless + 1 if self._cost > before[0] - 0.5 and self._bound == before[1] else 0
+            if trips <= TINY_TRIPS and fruitless > 2:
+                return  # what is left of the gap is the bound's weakness, and more time would not mend it
+            if self._cost > before[0] - 0.5 or self._cost == math.inf:
+                self._master(spell / 2, number)
                 self._subproblem(spell / 2)
+                self._dive(batch=0.03, noise=0.1)
                 spell *= 1.5
+
+    def _branch(self, work: float) -> None:
+        until = self._work + work
+        while len(self.network.trips) <= BRANCHING_TRIPS and self._work < until:
+            ceiling = min(self._ceiling, 1e15)
+            split, bound = self.engine.branch(ceiling * (1 - self.options.gap) - 0.4)
+            self._prove(bound - self._tie_charges)
+            self._check()
+            if not split:
+                return
 
     def _relax(self, tolerance: float, share_of_time: float = 1, work: float = math.inf) -> None:
         """Generates paths until the bound is within `tolerance` of where it is heading."""
@@ -72,7 +92,7 @@ class Rounds:
         for spells in count():
             self.engine.relax()
             status = self.engine.status
-            self._prove(status.bound - TIE_ALLOWANCE * (len(self.network.trips) + len(self.network.blocks)))
+            self._prove(status.bound - self._tie_charges)
             self._check()
             near = abs(status.estimate - status.bound) <= max(tolerance * abs(status.bound), 0.1)
             settled = near and status.unrest <= max(0.05, 10 * tolerance * len(self.network.trips))
@@ -82,8 +102,8 @@ class Rounds:
             if (settled and spells >= 3) or late or spent or self._work >= until or spells >= 300:
                 return
 
-    def _dive(self, batch: float, noise: float, options: list[int] | None = None) -> None:
-        self.engine.dive(batch, noise, options or ())
+    def _dive(self, batch: float, noise: float, rounds: int = 30, options: Sequence[int] = ()) -> None:
+        self.engine.dive(batch, noise, rounds, options)
         self._check()
 
     def _improve(self, work: float) -> None:
@@ -102,7 +122,7 @@ class Rounds:
         from scheduler.solver.master import Master, flow_arcs  # OR-Tools takes half a second to load
 
         status = self.engine.status
-        ceiling = min(self._cost, self.record.objective or math.inf)
+        ceiling = self._ceiling
         gap = ceiling - status.bound + 0.5
         hopeful = self.engine.excesses() < gap if gap < math.inf else None
         if len(arcs := flow_arcs(self.network, hopeful)) > MASTER_ARCS:
@@ -120,7 +140,7 @@ class Rounds:
             self.engine.follow(circulation.flows)
             self._check()
             if self._cost > circulation.cost + 0.5:
-                self._dive(0.05, 0.02, circulation.options)
+                self._dive(0.05, 0.02, options=circulation.options)
             if self._cost > circulation.cost + 0.5:
                 self._rejected.append(circulation.options)
 
@@ -128,7 +148,7 @@ class Rounds:
         from scheduler.solver.subproblem import Subproblem
 
         status = self.engine.status
-        ceiling = status.cost if status.cost < math.inf else self.record.objective or math.inf
+        ceiling = status.cost if status.cost < math.inf else self._ceiling
         whole = self.engine.shortlist(ceiling - status.bound, MOST_PATHS)
         if not whole and len(self.engine.listed()) > MOST_PATHS:
             return
@@ -145,6 +165,11 @@ class Rounds:
         return self.engine.status.cost
 
     @property
+    def _ceiling(self) -> float:
+        """A cost that need not be beaten."""
+        return min(self._cost, self._known)
+
+    @property
     def _work(self) -> float:
         return self.engine.status.work / STEPS + self._other_work
 
@@ -152,7 +177,7 @@ class Rounds:
         if math.isfinite(bound):
             self._bound = max(self._bound, math.ceil(bound - 1e-3 - 1e-8 * abs(bound)))
             if self.network.complete:
-                self.record.prove(self._bound)
+                self.record.prove(self._bound - self.network.surcharge)
 
     def _check(self) -> None:
         self._report()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ class Stay(NamedTuple):
     ready_to_couple: int  # for a departure that more units join; NEVER where none may
     slot: int  # what they do next
     in_line: bool  # its times follow the rule of a time line
+    outages: Sequence[tuple[int, int]] = ()  # of any of its units
 
 
 class Call(NamedTuple):
@@ -53,7 +55,8 @@ class Stations:
                 continue
             use = Use.PATHS if stay.in_line else Use.ALWAYS
             for call in calls[bisect_left(times, stay.ready) : bisect_left(times, self._deadline(key, stay) + 1)]:
-                if not call.coupling or stay.ready_to_couple <= call.time:
+                in_service = not any(since <= call.time < until for since, until in stay.outages)
+                if in_service and (not call.coupling or stay.ready_to_couple <= call.time):
                     onward, source = network.add_option(stay.slot, size), network.add_option(call.slot, size)
                     network.add_arc(stay.node, call.node, option=onward, other_option=source, use=use)
 

@@ -20,7 +20,7 @@ def settle_ties(record: Record) -> None:
         return
     starts = record.starts
     new = {roster.unit: roster.activities[len(starts.frozen.get(roster.unit, ())) :] for roster in record.rosters}
-    settled = {unit: _without_needless_inspections(starts, starts.by_unit[unit], acts) for unit, acts in new.items()}
+    settled = {unit: without_needless_inspections(starts, starts.by_unit[unit], acts) for unit, acts in new.items()}
     if record.previous is None:
         for group in _interchangeable(starts):
             if record.watch.left > -OVERTIME:
@@ -58,7 +58,7 @@ def within_limits(starts: Starts, start: Start, activities: Sequence[Activity]) 
     return True
 
 
-def _without_needless_inspections(starts: Starts, start: Start, activities: Activities) -> Activities:
+def without_needless_inspections(starts: Starts, start: Start, activities: Activities) -> Activities:
     for inspection in [act for act in activities if not act.is_move]:
         fewer = tuple(act for act in activities if act is not inspection)
         if within_limits(starts, start, fewer):
@@ -90,7 +90,7 @@ def _name_units(starts: Starts, group: list[Start], rosters: list[Activities]) -
     for index, roster in enumerate(filter(None, rosters)):
         for key, (start, *_) in alike.items():
             if roster[0].start >= start.free and within_limits(starts, start, roster):
-                own, taken = _without_needless_inspections(starts, start, roster), model.new_bool_var("")
+                own, taken = without_needless_inspections(starts, start, roster), model.new_bool_var("")
                 price = one_inspection * sum(not act.is_move for act in own) + start.wear[0].max_km - start.wear[0].km
                 choices.append((taken, price, key, own))
                 by_roster[index].append(taken)

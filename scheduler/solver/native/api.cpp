@@ -1,8 +1,8 @@
 // The functions that engine.py calls. Lists go back as runs of numbers in `Engine::answer`.
 #include <set>
 #include "load.hpp"
-#include "search.hpp"
 #include "shortlist.hpp"
+#include "tree.hpp"
 
 #ifdef _WIN32
 #define EXPORT extern "C" __declspec(dllexport)
@@ -17,10 +17,11 @@ struct Engine {
     Pricing pricing;
     Bound bound;
     Search search;
+    Tree tree;
     std::vector<PathPtr> listed;  // the paths that engine_take chooses from
     std::vector<double> answer;
 
-    explicit Engine(const Input& input) : bound(loaded(input, model), pricing), search(model, pricing, bound) {}
+    explicit Engine(const Input& input) : bound(loaded(input, model), pricing), search(model, pricing, bound), tree(model, pricing, bound, search) {}
 
     void say(std::initializer_list<double> numbers) { answer.insert(answer.end(), numbers); }
 
@@ -38,13 +39,13 @@ using Call = void(Engine&, const double*, int64_t);
 
 // Reports: bound, estimate of the relaxation, its unrest, the best plan's cost, work done.
 static void status(Engine& e, const double*, int64_t) {
-    e.say({e.bound.best, e.bound.estimate, e.bound.unrest, e.search.cost(), e.model.meter.work});
+    e.say({e.bound.best, e.bound.ascent.estimate, e.bound.ascent.unrest, e.search.cost(), e.model.meter.work});
 }
 static void relax(Engine& e, const double*, int64_t) { e.bound.improve(); }
 
-// Takes the share of decisions a step, the noise, and then options to hold fixed.
+// Takes the share of decisions a step, the noise, the rounds a step, and then options to hold fixed.
 static void dive(Engine& e, const double* given, int64_t count) {
-    e.search.diveFromTheTop({given[0], int(TUNE("ROUNDS", 30)), given[1], INF}, std::vector<int>(given + 2, given + count));
+    e.search.diveFromTheTop({given[0], int(given[2]), given[1], INF}, std::vector<int>(given + 3, given + count));
 }
 
 // Takes an arc and its units, pair by pair.
@@ -58,6 +59,12 @@ static void follow(Engine& e, const double* given, int64_t count) {
 static void improve(Engine& e, const double* given, int64_t) {
     double until = e.model.meter.work + given[0];
     while (e.model.meter.work < until && e.search.cost() > given[1] && !e.model.meter.halted() && e.search.improveOnce()) {}
+}
+
+// Takes a bound that is good enough. Reports whether a branch was split, and the bound over all branches.
+static void branch(Engine& e, const double* given, int64_t) {
+    bool split = e.tree.grow(given[0]);
+    e.say({double(split), e.tree.least()});
 }
 static void plan(Engine& e, const double*, int64_t) { e.sayPaths(e.search.plan().paths); }
 static void excesses(Engine& e, const double*, int64_t) { e.answer = Shortlist(e.model, e.pricing, e.bound).excesses(); }
@@ -101,9 +108,9 @@ static void poolRows(Engine& e, const double*, int64_t) {
     }
 }
 
-static Call* const CALLS[] = {status, relax, dive, follow, improve, plan, excesses, shortlist, listed, take, poolRows};
+static Call* const CALLS[] = {status, relax, dive, follow, improve, branch, plan, excesses, shortlist, listed, take, poolRows};
 
-// No exception may cross into Python; running out of memory is the only one there is.
+// No exception may cross into Python; running out of memory is the only one to expect.
 EXPORT Engine* engine_new(const Input* input) try { return new Engine(*input); } catch (const std::exception&) { return nullptr; }
 EXPORT void engine_free(Engine* engine) { delete engine; }
 EXPORT const double* engine_answer(Engine* engine) { return engine->answer.data(); }

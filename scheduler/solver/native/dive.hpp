@@ -33,13 +33,13 @@ public:
 
 private:
     static constexpr double SURE = 0.9;
-    static constexpr int CLOSED = -2;  // a slot with no option left: the train stays uncovered
     struct Choice { double score; int option; Column* column; };
 
     Model& model;
     Pricing& pricing;
     View view;
     std::vector<double> mass;  // by option, the share of its formation that the relaxation sends that way
+    std::vector<const Column*> witness;  // by option, its heaviest path
     std::vector<int> inUse;
 
     bool settle(Relaxation& relaxation, int rounds, double cutoff) {
@@ -50,7 +50,7 @@ private:
         int round = 0; double bound = 0;
         for (; round < rounds; round++) {
             if (model.meter.halted()) return false;
-            bound = relaxation.generate(pricing, view, relaxation.centre, size_t(TUNE("MOST", 8)));
+            bound = relaxation.generate(pricing, view, relaxation.centre, Pricing::FEW);
             if (bound > cutoff) return false;
             relaxation.descend(int(TUNE("DPASSES", 3)), TUNE("DSTEP", 0.25));
             double unrest = relaxation.unrest().first;
@@ -71,19 +71,20 @@ private:
     }
 
     void weighOptions(const Relaxation& relaxation) {
-        mass.resize(model.options.size());
-        for (int option : inUse) mass[option] = 0;
+        mass.resize(model.options.size()), witness.resize(model.options.size());
+        for (int option : inUse) mass[option] = 0, witness[option] = nullptr;
         inUse.clear();
-        auto weigh = [&](const Path& path, double units) {
+        auto weigh = [&](const Path& path, double units, const Column* column) {
             eachSharedOption(path, [&](int option) {
                 if (mass[option] == 0) inUse.push_back(option);
                 mass[option] += units / model.options[option].units;
+                if (column && (!witness[option] || units > witness[option]->units)) witness[option] = column;
             });
         };
-        for (auto& path : relaxation.decided.paths) weigh(*path, 1);
+        for (auto& path : relaxation.decided.paths) weigh(*path, 1, nullptr);
         for (int block : relaxation.blocks)
             for (const Column& column : relaxation.columns[block])
-                if (column.units > 0) weigh(*column.path, column.units);
+                if (column.units > 0) weigh(*column.path, column.units, &column);
     }
 
     // Like units share a duty's weight among them, so duties are weighed apart from who runs them.
@@ -141,7 +142,7 @@ private:
                 doubts -= sure ? TUNE("SUREW", 0.3) : 1;
             } else {
                 int& slot = decided.chosen[model.options[choice.option].slot];
-                if (slot != NONE) continue;
+                if (slot != NONE || (taken && !decided.allows(model, *witness[choice.option]->path))) continue;
                 slot = choice.option, doubts -= TUNE("OPTW", 1);
             }
             taken++;
@@ -157,7 +158,7 @@ private:
             for (const Column& column : relaxation.columns[block])
                 for (int arc : column.units > 1e-3 ? column.path->arcs : std::vector<int>()) {
                     if (model.arcs[arc].kind != TRAIN) continue;
-                    int option = model.arcs[arc].option[0], row = model.fixedEntries[arc].begin()->row;
+                    int option = model.arcs[arc].option[0], row = model.coverRow(arc);
                     if (model.options[option].units > 1 && relaxation.decided.load[row] == 0 && mass[option] < least)
                         least = mass[option], weakest = option;
                 }

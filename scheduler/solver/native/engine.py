@@ -17,7 +17,9 @@ from scheduler.solver.native.tables import Input, lay_out
 from scheduler.solver.network import Network
 from scheduler.solver.occupancy import Pools
 
-_Call = IntEnum("_Call", "STATUS RELAX DIVE FOLLOW IMPROVE PLAN EXCESSES SHORTLIST LISTED TAKE POOL_ROWS", start=0)
+_Call = IntEnum(
+    "_Call", "STATUS RELAX DIVE FOLLOW IMPROVE BRANCH PLAN EXCESSES SHORTLIST LISTED TAKE POOL_ROWS", start=0
+)
 
 
 class Status(NamedTuple):
@@ -73,9 +75,9 @@ class Engine:
         """One spell of path generation, which ends with a proof of the bound."""
         self._call(_Call.RELAX)
 
-    def dive(self, batch: float, noise: float, options: Iterable[int] = ()) -> None:
+    def dive(self, batch: float, noise: float, rounds: int, options: Iterable[int] = ()) -> None:
         """Rounds the relaxation into a plan that takes the given options."""
-        self._call(_Call.DIVE, batch, noise, *options)
+        self._call(_Call.DIVE, batch, noise, rounds, *options)
 
     def follow(self, flows: dict[int, int]) -> None:
         """Makes a plan of the master's units by arc, if named units can run it without inspections."""
@@ -83,6 +85,11 @@ class Engine:
 
     def improve(self, work: float, good_enough: float) -> None:
         self._call(_Call.IMPROVE, work, good_enough)
+
+    def branch(self, good_enough: float) -> tuple[bool, float]:
+        """Splits the weakest branch. Returns whether there was one to split, and the bound over all of them."""
+        split, bound = self._call(_Call.BRANCH, good_enough).tolist()
+        return bool(split), bound
 
     def plan(self) -> list[Path]:
         return _paths(self._call(_Call.PLAN).tolist())

@@ -25,6 +25,7 @@ inline void loadRows(const Input& input, Model& model) {
     for (int64_t at = 0; at < input.rows.rows; at++) {
         const double* cells = input.rows[at];
         Row row{cells[0], cells[1], cells[2], cells[3], cells[4] != 0, cells[2] == INF, cells[3] == INF};
+        row.stake = cells[5];
         if (row.hardUnder) row.under = model.hardPrice;
         if (row.hardOver) row.over = model.hardPrice;
         model.rows.push_back(row);

@@ -3,15 +3,16 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <limits>
 #include <memory>
 #include <numeric>
+#include <stdexcept>
 #include <vector>
 
 constexpr int END = 0, NONE = -1, LEVELS = 5;
+constexpr int CLOSED = -2;  // a slot with no option left
 constexpr int NO_NEED = -1000000000, NEVER = 100000000;
 constexpr double INF = std::numeric_limits<double>::infinity();
 constexpr double INSPECTION_TIE = 1e-5;  // of two equal paths, the one with fewer inspections wins
@@ -36,6 +37,8 @@ struct Row {
     bool hardUnder = false, hardOver = false;
     bool packing = true;  // nothing takes away from it, so a full row closes its arcs
     double weight = 1;    // of its penalty
+    double stake = 0;
+    bool isTally() const { return low == -INF && high == INF; }
 };
 
 struct Block {
@@ -115,6 +118,7 @@ struct Model {
     Meter meter;
     Random random{0};
 
+    int coverRow(int train) const { return fixedEntries[train].begin()->row; }
     double stiffest() const { return std::max(10 * scale, hardPrice / 50); }
 
     template <class Visit> void eachHoldRow(const Hold& hold, Visit visit) const {

@@ -154,11 +154,11 @@ struct Decided {
         return !(row.packing && row.hardOver && load[entry.row] + entry.share > row.high + 1e-4);
     }
 
-    bool allows(const Model& model, const Path& path) const {
+    bool allows(const Model& model, const Path& path, bool ideal = false) const {
         for (const Entry& entry : path.entries)
             if (!fits(model, entry)) return false;
         for (int arc : path.arcs)
-            if (model.arcs[arc].kind == IDEAL_INSPECTION || !allows(model, model.arcs[arc])) return false;
+            if ((model.arcs[arc].kind == IDEAL_INSPECTION && !ideal) || !allows(model, model.arcs[arc])) return false;
         return true;
     }
 

@@ -123,7 +123,7 @@ private:
 };
 
 struct Pricing {
-    static constexpr size_t ALL = 1 << 30, HIGHER_LEVEL_LABELS = 24;
+    static constexpr size_t ALL = 1 << 30, FEW = 8, HIGHER_LEVEL_LABELS = 24;
     Sweep<1> routine;
     Sweep<LEVELS> higher;
     std::vector<double> reduced;  // by step

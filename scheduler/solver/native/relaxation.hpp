@@ -26,6 +26,7 @@ struct Relaxation {
 
     double priceAt(int index, double at) const {
         const Row& row = model->rows[index];
+        if (row.isTally()) return 0;
         double slope = stiffness * row.weight;
         double above = centre[index] + slope * (at - row.high);
         if (above > 0) return std::min(above, row.over);
@@ -48,7 +49,7 @@ struct Relaxation {
             if (!decided.left[index]) { own.clear(); continue; }
             blocks.push_back(int(index));
             for (Column& column : own) column.path->catchUp(*model);
-            if (!ideal) own.erase(std::remove_if(own.begin(), own.end(), [&](auto& c) { return !decided.allows(*model, *c.path); }), own.end());
+            own.erase(std::remove_if(own.begin(), own.end(), [&](auto& c) { return !decided.allows(*model, *c.path, ideal); }), own.end());
             double units = 0;
             for (Column& column : own) units += column.units;
             if (units < 1e-6) own.assign(1, {makePath(*model, int(index), {}), units = 1, 0, 0});

@@ -14,10 +14,15 @@ public:
 
     void diveFromTheTop(Dive::Pace pace, const std::vector<int>& options = {}) {
         Relaxation relaxation = bound.relaxation;
+        for (int option : options) relaxation.decided.chosen[model.options[option].slot] = option;
+        if (round(relaxation, pace)) consider(relaxation.decided);
+    }
+
+    // Dives on a relaxation that was made for the bound.
+    bool round(Relaxation& relaxation, Dive::Pace pace) {
         for (size_t block = 0; block < model.blocks.size(); block++)
             if (model.blocks[block].dueHigher) relaxation.columns[block].clear();
-        for (int option : options) relaxation.decided.chosen[model.options[option].slot] = option;
-        if (dive.run(relaxation, bound.core, pace)) consider(relaxation.decided);
+        return dive.run(relaxation, bound.core, pace);
     }
 
     // Splits the master's flow into paths, the most worn units choosing first. It fails where limits bind.
@@ -102,13 +107,13 @@ private:
     void index() {
         const Relaxation& guide = bound.relaxation;
         current.catchUp(model);
-        if (guideRounds != bound.rounds || guideOnRow.starts.size() <= model.rows.size()) {
+        if (guideRounds != bound.ascent.rounds || guideOnRow.starts.size() <= model.rows.size()) {
             std::vector<std::pair<int, Weighted>> owned;
             for (auto& own : guide.columns)
                 for (const Column& column : own)
                     for (const Entry& entry : column.path->entries)
-                        if (column.units > 1e-4) owned.push_back({entry.row, {column.path.get(), column.units}});
-            guideOnRow.group(int(model.rows.size()), owned), guideRounds = bound.rounds, indexed = false;
+                        if (column.units > 1e-4 && !model.rows[entry.row].isTally()) owned.push_back({entry.row, {column.path.get(), column.units}});
+            guideOnRow.group(int(model.rows.size()), owned), guideRounds = bound.ascent.rounds, indexed = false;
         }
         if (indexed) return;
         std::vector<std::pair<int, int>> rows, blocks;
@@ -117,7 +122,8 @@ private:
         regrets.clear();
         for (size_t at = 0; at < current.paths.size(); at++) {
             const Path& path = *current.paths[at];
-            for (const Entry& entry : path.entries) rows.push_back({entry.row, int(at)});
+            for (const Entry& entry : path.entries)
+                if (!model.rows[entry.row].isTally()) rows.push_back({entry.row, int(at)});
             blocks.push_back({path.block, int(at)});
             double least = path.priced(prices);
             for (const Column& column : guide.columns[path.block]) least = std::min(least, column.path->priced(prices));
@@ -156,7 +162,7 @@ private:
             freed[first] = true, members.push_back(first);
             for (; at < members.size(); at++)
                 for (const Entry& entry : current.paths[members[at]]->entries) {
-                    rows.push_back(entry.row);
+                    if (!model.rows[entry.row].isTally()) rows.push_back(entry.row);
                     if (!model.rows[entry.row].whole || int(members.size()) > size + 4) continue;
                     for (int partner : onRow[entry.row])
                         if (!freed[partner]) freed[partner] = true, members.push_back(partner);
@@ -167,6 +173,7 @@ private:
             free(anyOf(ofBlock[guide->block]));
             for (const Entry& entry : guide->entries) {
                 const Row& row = model.rows[entry.row];
+                if (row.isTally()) continue;
                 if (onRow[entry.row].empty()) rows.push_back(entry.row);
                 else if (int(members.size()) < size && (row.whole || current.load[entry.row] > row.high - 0.5)) free(anyOf(onRow[entry.row]));
             }
@@ -182,7 +189,7 @@ private:
             } else if (draw < 0.25 && !members.empty()) {
                 auto& own = bound.relaxation.columns[current.paths[members[model.random.below(members.size())]]->block];
                 const Column& column = own[model.random.below(own.size())];
-                if (column.path->knownRows <= model.rows.size()) follow(column.path.get());
+                follow(column.path.get());
             } else if (draw < 0.25 + TUNE("RND", 0.05)) {
                 free(model.random.below(freed.size()));
             } else {
@@ -198,7 +205,7 @@ private:
         if (!faults || model.random.share() < 0.5) return;
         for (auto& path : current.paths)
             for (int arc : path->arcs)
-                if (int row = model.arcs[arc].kind == TRAIN ? model.fixedEntries[arc].begin()->row : NONE;
+                if (int row = model.arcs[arc].kind == TRAIN ? model.coverRow(arc) : NONE;
                     row != NONE && current.breaks(model, row) && decided.load[row] == 0)
                     decided.barred[model.arcs[arc].option[0]] = true;
     }

@@ -107,7 +107,7 @@ private:
             }
             Limits limits{{after.km}, {after.clock}};
             int label = sweep().cheapest(step.head, limits);
-            if (label == NONE || pricing.reduced[index] + sweep().labels[label].cost > budget) continue;
+            if (label == NONE || pricing.reduced[index] == INF || pricing.reduced[index] + sweep().labels[label].cost > budget) continue;
             trail.push_back(step.arc);
             walk(step.head, budget - pricing.reduced[index], after, otherwise);
             trail.pop_back();
