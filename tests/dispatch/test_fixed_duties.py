@@ -6,7 +6,7 @@ import pytest
 from scheduler import DAY, InputError, Level, Options, Outage, Pin, Station, UnitLevel, UnitType, solve, validate
 from scheduler.dispatch import assign_fixed_duties, duties, fleet_of
 from scheduler.formats import plan_to_json, read_plan, read_scenario, write_scenario
-from tests.builders import DATE, depot, key, moment, plan, scenario, train, unit
+from tests.builders import DATE, TYPE, depot, key, moment, plan, scenario, train, unit
 from tests.random_days import random_day
 
 OUT, BACK = train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "20:00", "21:00")
@@ -96,6 +96,13 @@ def test_another_type_stands_in_where_the_trains_allow():
     units, types = [unit("U1"), unit("F1", type="F")], [UnitType("E", 8), UnitType("F", 8)]
     day = scenario([OUT, BACK], units, types=types, outages=[Outage("U1", moment("03:00+1"))])
     assert assigned(day, plan(day, U1=ROUND_TRIP), 2).units_on[key("G1", 1)] == {"F1"}
+
+
+def test_a_coupled_pair_stands_in_for_a_long_unit():
+    units, types = [unit("L1", type="L"), unit("U1"), unit("U2")], [TYPE, UnitType("L", 16)]
+    trains = [replace(row, cars=16) for row in (OUT, BACK)]
+    day = scenario(trains, units, types=types, outages=[Outage("L1", moment("03:00+1"))])
+    assert assigned(day, plan(day, L1=ROUND_TRIP), 2).units_on[key("G1", 1)] == {"U1", "U2"}
 
 
 def test_a_timetable_that_differs_from_the_duties():

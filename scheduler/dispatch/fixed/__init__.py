@@ -75,6 +75,8 @@ class _Search:
         self.began, self.scenario, self.options, self.stop = time.monotonic(), scenario, options, stop
         self.starts, self.legs = Starts(scenario), legs_of(scenario, source)
         self.homeward: set[str] = set()
+        self.relays = True
+        self.short: set[str] = set()  # the types for which others may stand in
         self.work = Blocks(self.starts, self.legs)
         self.reserve = 0.0  # the seconds that it takes to finish by rule of thumb and validate
 
@@ -86,16 +88,15 @@ class _Search:
 
     def run(self, *, exact: bool) -> tuple[Plan, tuple[Fault, ...]]:
         began = self.seconds()
-        self.homeward = set()
-        work = self.work
+        self.homeward, self.relays, work = set(), True, self.work
         while (book := self._assign(work, exact)) is None:
-            work = Blocks(self.starts, self.legs, self.homeward)
+            work = Blocks(self.starts, self.legs, self.homeward, relays=self.relays)
         result = self._judge(work, book)
         self.reserve = self.reserve or self.seconds() - began
         return result
 
     def _assign(self, work: Blocks, exact: bool) -> RosterBook | None:
-        """None if units that stand at a station find no partner: they must go home instead, and all begin again."""
+        """None if a unit found no partner to couple to: the duties must be cut otherwise, and all begin again."""
         book = RosterBook(self.starts, work.blocks)
         workshop, pending = Workshop(book, work.blocks), work.blocks
         while pending := [block for block in pending if block not in book.done]:
@@ -103,8 +104,9 @@ class _Search:
             today = [block for block in pending if block.start < morning + DAY]
             if not exact or self.must_end() or not self._assign_exactly(book, workshop, pending, morning):
                 first_fit(book, workshop, today, morning)
-            if failed := {job.unit for block in today if block not in book.done for job in block.standing}:
-                self.homeward |= failed
+            if failed := [block for block in today if block.vital and block not in book.done]:
+                self.homeward |= {job.unit for block in failed for job in block.standing}
+                self.relays = self.relays and not any(block.relay for block in failed)
                 return None
             pending = pending[len(today) :]
         return book
@@ -114,10 +116,11 @@ class _Search:
 
         blocks, options = [block for block in pending if block.start < morning + 2 * DAY], self.options
         work = options.work_limit and options.work_limit / self.scenario.days
-        window = Window(book, workshop, blocks, morning)
+        window = Window(book, workshop, blocks, morning, self.short)
         answer = window.solve(self._share(morning), work, options.seed, self.stop)
-        if answer and answer.short and not self.must_end():
-            wider = Window(book, workshop, blocks, morning, answer.short)
+        if answer and answer.short - self.short and not self.must_end():
+            self.short |= answer.short
+            wider = Window(book, workshop, blocks, morning, self.short)
             better = wider.solve(self._share(morning), work, options.seed, self.stop)
             if better and better.objective < answer.objective:
                 window, answer = wider, better

@@ -18,7 +18,9 @@ from scheduler.starts import Starts
 from scheduler.text import Text
 
 Chain = list[Strand]
-LONGEST_COUPLED = 3 * DAY  # a chain's units are chosen together, so it must not go on for ever
+# Where each evening's unit couples to the morning's, a chain never ends, and its units cannot be chosen together.
+# They are then chosen one by one, as a relay; if one is not found, such chains are cut instead.
+LONGEST_COUPLED = 3 * DAY
 
 NO_WAY = Text(
     "no unit can get to it and back to a depot in time, on open lines and within its limits",
@@ -30,7 +32,8 @@ PIN_MISFIT = Text("its pinned unit does not fit its duty", "指定的动车组�
 class Blocks:
     """`blocks` can all be run if there are units; `cuts` are the trains before which a duty had to change units."""
 
-    def __init__(self, starts: Starts, legs: list[Leg], homeward: Collection[str] = ()) -> None:
+    def __init__(self, starts: Starts, legs: list[Leg], homeward: Collection[str] = (), *, relays: bool = True) -> None:
+        self.relays = relays
         self.starts, self.scenario = starts, starts.scenario
         self.runs = DepotRuns(starts, legs)
         self.blocks: list[Block] = []
@@ -60,10 +63,13 @@ class Blocks:
         for strand, job in zip(chain, jobs, strict=True):
             if job is None:
                 return self._shorten(chain, strand, trips)
-        if trips[-1].start - trips[0].end > LONGEST_COUPLED and len({s.trips[0] for s in chain}) > 1:
+        if trips[-1].start - trips[0].end <= LONGEST_COUPLED or len({s.trips[0] for s in chain}) == 1:
+            self.blocks.append(Block(tuple(filter(None, jobs))))
+        elif self.relays:
+            self.blocks += (Block((job,), relay=True) for job in jobs if job)
+        else:
             links = [pair for pair in pairwise(trips) if pair[0].end - trips[0].end <= LONGEST_COUPLED]
             return self._cut(chain, min(reversed(links), key=lambda pair: self._cut_km(*pair))[1])
-        self.blocks.append(Block(tuple(filter(None, jobs))))
         return []
 
     def _connects(self, chain: Chain, one: Trip, other: Trip) -> bool:

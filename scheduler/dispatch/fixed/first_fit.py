@@ -14,7 +14,7 @@ from scheduler.plan import Activity
 def first_fit(book: RosterBook, workshop: Workshop, blocks: Iterable[Block], morning: int) -> None:
     for unit, level in workshop.wanted(morning).items():
         book.add(unit, workshop.visit(book.state[unit], level, morning - DAY // 2) or ())
-    for block in sorted(blocks, key=lambda block: (not block.standing, block.start)):
+    for block in sorted(blocks, key=lambda block: (not block.vital, block.start)):
         given: list[tuple[str, int]] = []
         for job in block.open:
             choice = next(_choices(book, workshop, job), None)

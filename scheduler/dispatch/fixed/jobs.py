@@ -54,6 +54,7 @@ class Block:
     """Jobs that share trains, and so are all done or not at all."""
 
     jobs: tuple[Job, ...]
+    relay: bool = False  # it also shares trains with other blocks, and must not fail
 
     @cached_property
     def start(self) -> int:
@@ -62,6 +63,11 @@ class Block:
     @cached_property
     def trips(self) -> set[TripKey]:
         return {move.key for job in self.jobs for move in job.moves if move.key}
+
+    @property
+    def vital(self) -> bool:
+        """Part of its trains' formations is settled elsewhere."""
+        return self.relay or bool(self.standing)
 
     @cached_property
     def standing(self) -> list[Job]:
@@ -73,16 +79,21 @@ class Block:
         return sorted((job for job in self.jobs if not job.standing), key=lambda job: job.start)
 
     def stand_ins(self, scenario: Scenario) -> Iterator[Block]:
-        """The same with each other type that its trains allow, if that leaves every depot's stock as it was."""
-        if not self.trips or any(job.unit or job.origin != job.destination for job in self.jobs):
+        """The same with each other formation that its trains allow, if that leaves every depot's stock as it was."""
+        if not self.trips or self.relay or any(job.unit or job.origin != job.destination for job in self.jobs):
             return
-        own = scenario.type_by_name[self.jobs[0].type]
+        first = self.jobs[0]
         sizes = Counter(move.key for job in self.jobs for move in job.moves if move.key)
-        for kind in scenario.types:
-            if kind != own and all(
-                (kind, size) in scenario.formations(scenario.trips[key]) for key, size in sizes.items()
-            ):
+        allowed = {key: scenario.formations(scenario.trips[key]) for key in sizes}
+        for kind in (kind for kind in scenario.types if kind.name != first.type):
+            if all((kind, size) in allowed[key] for key, size in sizes.items()):
                 yield Block(tuple(replace(job, type=kind.name) for job in self.jobs))
+            elif all(job.moves == first.moves for job in self.jobs):  # as a coupled pair for one long unit
+                fitting = (
+                    n for n in range(1, kind.max_coupled + 1) if all((kind, n) in row for row in allowed.values())
+                )
+                if size := next(fitting, 0):
+                    yield Block(tuple(replace(first, type=kind.name) for _ in range(size)))
 
 
 class Left(NamedTuple):

@@ -59,9 +59,9 @@ class Window:
         self.model.minimize(cp_model.LinearExpr.weighted_sum(*zip(*costs, strict=True)))
 
     def _worth(self, block: Block) -> int:
-        """Today's trains count double: tomorrow will be looked at again. Units that stand ready cannot be undone."""
+        """Today's trains count double: tomorrow will be looked at again."""
         today = block.start < self.morning + DAY
-        return TRAIN * len(block.trips) * (1 + today) * (10 if block.standing else 1) or TRANSFER
+        return TRAIN * len(block.trips) * (1 + today) * (10 if block.vital else 1) or TRANSFER
 
     def _each_block_is_run_once_or_skipped(self) -> None:
         ways = {block: [skipped] for block, skipped in self.skipped.items()}
