@@ -64,13 +64,22 @@ def _code_page(content: bytes, file: str) -> tuple[str, str]:
         sample = text[:_SAMPLE] if not text[:_SAMPLE].isascii() else text
         readings.append((_western(sample) if encoding == "cp1252" else _chinese(sample, encoding), text, label))
     score, text, label = max(readings, key=lambda reading: reading[0], default=(0.0, "", ""))
-    if score < 0.6:
+    if score < 0.6 or _is_foreign(content, text):
         raise refusal(
             file,
             "the encoding is not UTF-8, UTF-16, GB18030, Big5 or Windows-1252. Save it as UTF-8, or name the encoding",
             "文件编码不是 UTF-8、UTF-16、GB18030、Big5 或 Windows-1252。请另存为 UTF-8，或指明编码",
         )
     return text, label
+
+
+def _is_foreign(content: bytes, text: str) -> bool:
+    """Cyrillic and Korean code pages decode as Chinese too, but show in the shape of their words."""
+    words = re.findall(rb"[\x80-\xff]+", content)
+    cyrillic = all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]+", word) for word in words) and max(map(len, words)) > 3
+    korean = all(re.fullmatch(rb"(?:[\xb0-\xc8][\xa1-\xfe])+", word) for word in words)
+    korean = korean and RAILWAY_CHARACTERS.isdisjoint(text)
+    return cyrillic or (korean and (len(set(words)) > 5 or bool(re.search(rb"[\x80-\xff]{4} [\x80-\xff]", content))))
 
 
 def _western(text: str) -> float:
@@ -99,5 +108,7 @@ def _chinese(text: str, encoding: str) -> float:
             everyday = len(code) == 2 and code[1] >= 0xA1 and (0xB0 <= code[0] <= 0xD7 or code[0] in (0xA1, 0xA3))
             rare = "\u4e00" <= character <= "\u9fff"
         score += 1.5 if character in RAILWAY_CHARACTERS else 0.99 if everyday else 0.4 * rare
+    if encoding == "cp950" and all(each.encode(encoding, "replace")[-1] > 0x7F for each in characters):
+        score *= 0.95 ** len(characters)  # two in five of Big5's characters end in a low byte, and none of GB2312's
     in_words = len(re.findall(r"[a-z][^\x00-\x7f]|[^\x00-\x7f][a-z]", text))  # as "Zürich" reads in Chinese
     return score / max(len(characters), 1) * (0.6 if 2 * in_words > len(re.findall(r"[^\x00-\x7f]", text)) else 1)

@@ -82,6 +82,9 @@ def _whole(row: list[str], separator: str, name: str, line: int) -> list[str]:
 def _separator(lines: list[str]) -> str:
     """The one that finds the most headers in a line; failing that, the one that most lines have."""
 
+    if re.fullmatch(r"[a-z_]+(,[a-z_]+){2,}", lines[0]):
+        return ","
+
     def merit(separator: str) -> tuple[int, int]:
         split = [line.split(separator)[: LIMITS.columns] for line in lines if separator in line]
         return max((sum(map(is_header, cells)) for cells in split), default=0), len(split)

@@ -35,7 +35,7 @@ _SUGGESTIONS = 200  # each costs a search of all names
 
 
 def station_key(name: str) -> str:
-    key = "".join(plain(name).split())
+    key = "".join(plain(name).split()).rstrip(".。")
     return re.sub(r"(?<=..)(火车站|高铁站|车站|站|railwaystation|station)$", "", key) if key[-1:] in "站n" else key
 
 
@@ -148,7 +148,7 @@ def _station_spellings(tables: Rows, stored: Rows, depots: Register) -> dict[str
         if served.isdisjoint(group):
             spelling |= {name: depots.find(name) or name for name in group}
         elif len(own_row.intersection(group)) < 2:
-            best = min(group, key=lambda name: (name not in kept, name not in served, len("".join(name.split()))))
+            best = min(group, key=lambda name: (name not in kept, name not in served, len(name), name.isupper()))
             spelling |= dict.fromkeys(group, best)
     return spelling
 

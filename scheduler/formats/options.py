@@ -24,6 +24,8 @@ class ReadOptions:
     date_order: str = ""  # "dmy" or "mdy"
     decimal: str = ""  # "." or ","
     date: dt.date | None = None  # the day of a GTFS feed; it also overrides the date in the settings
+    days: int | None = None  # these two override the settings
+    horizon: str = ""
     routes: tuple[str, ...] = ()  # GTFS route ids or names
     route_types: tuple[int, ...] = ()  # GTFS route types; none: everything on rails
 

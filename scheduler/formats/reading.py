@@ -112,6 +112,7 @@ class Reader:
         for given, allowed in (
             ([options.table, *options.sheets.values(), *options.mapping], [*TABLES, "settings", "plan"]),
             ([options.decimal], [".", ","]),
+            ([options.horizon], ["dated", "repeating"]),
             ([options.date_order], ["dmy", "mdy"]),
             *(
                 (list(options.mapping[name].values()), [each.name for each in table.columns + table.extra])
@@ -124,6 +125,10 @@ class Reader:
                 self.log.fault_file(
                     "", f"{shown(value)} is not one of {choices}", f"{shown(value)}不在可选范围内：{choices.zh}"
                 )
+
+        if options.days is not None and not 1 <= options.days <= settings.MAX_DAYS:
+            most = settings.MAX_DAYS
+            self.log.fault_file("", f"days must be from 1 to {most}", f"天数应在 1 至 {most} 之间")
 
     def _read_whole_scenarios(self) -> None:
         for name, text in self.opened.jsons:
@@ -162,8 +167,7 @@ class Reader:
                     name, f"{found[0][0]} gives other settings: keep one", f"与 {found[0][0]} 的设置不同：请只保留一份"
                 )
             self.settings |= values
-        if self.options.date:
-            self.settings["date"] = self.options.date
+        self.settings |= {key: value for key in ("date", "days", "horizon") if (value := getattr(self.options, key))}
 
     def _read_sheet(self, grid: Grid, name: str) -> None:
         header = sheets.header_of(grid, name, self.options)

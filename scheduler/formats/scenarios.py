@@ -64,9 +64,7 @@ def _missing(reading: Reading, source: str, starting: bool) -> tuple[Problem, ..
     read = {sheet.name for sheet in reading.sheets if sheet.table}
     if any(problem.file not in read for problem in reading.problems):
         return ()
-    needed = NEEDED[:1] if starting else NEEDED
-    if reading.settings.get("horizon") == "repeating":
-        needed = needed[:3]
+    needed = NEEDED[: 1 if starting else 3 if reading.settings.get("horizon") == "repeating" else 4]
     problems = []
     for name in needed:
         if name not in reading.tables:

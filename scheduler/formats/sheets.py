@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from scheduler.formats import vocabulary
+from scheduler.formats import guesses, vocabulary
 from scheduler.formats.cells import Cells, fill_rows
 from scheduler.formats.grids import Grid
 from scheduler.formats.layout import Header, Line, data_lines, find_header
@@ -17,7 +17,7 @@ from scheduler.formats.times import Calendar
 from scheduler.formats.words import did_you_mean, fold, nearest, shown
 
 _FORMATION = r"(\d\d?(辆|节|编组|编|cars)?|重联|单组|[长短]编组?|是|否)?"
-_TWINS = {"from": "departure", "departure": "from", "to": "arrival", "arrival": "to"}
+_DITTO = ("同上", "〃", "″", "ditto")
 
 
 class Heading(NamedTuple):
@@ -39,28 +39,7 @@ def header_of(grid: Grid, table: str, options: ReadOptions) -> Header:
     names = {each.name for each in TABLES[table].columns + TABLES[table].extra} | {""}
     mapping = {text: column for text, column in options.mapping.get(table, {}).items() if column in names}
     header = find_header(grid, vocabulary.table_words(table), mapping)
-    return _by_content(grid, header) if table == "timetable" else header
-
-
-def _by_content(grid: Grid, header: Header) -> Header:
-    """到站 or "Departure" may head stations or times. The cells tell which."""
-    matches = dict(header.matches)
-    for at, (column, rank) in header.matches.items():
-        cells = [row[at] for row in grid.rows[header.row : header.row + 30] if at < len(row) and fold(row[at])]
-        if rank < 0 or column not in _TWINS:
-            continue
-        if column in ("from", "to"):
-            swap = rank == 2 and (
-                2 * sum(map(_is_clock, cells)) > len(cells) or (not cells and "station" in header.columns)
-            )
-        else:
-            swap = bool(cells) and _TWINS[column] not in header.columns and not re.search(r"\d", "".join(cells))
-        matches[at] = (_TWINS[column], 2) if swap else (column, rank)
-    return header._replace(matches=matches)
-
-
-def _is_clock(cell: str) -> bool:
-    return bool(re.search(r"\d[:：]\d\d|^0\.\d", cell))
+    return guesses.improve(grid, TABLES[table], header, {fold(text) for text, column in mapping.items() if not column})
 
 
 def by_stop(header: Header) -> bool:
@@ -74,7 +53,8 @@ def missing_columns(table: Table, header: Header) -> list[str]:
         # Km can come from the sections, and cars from types such as 380B重联: the rows will tell.
         spared = {"km", *["cars"] * ("types" in header.columns), *["from", "to"] * by_stop(header)}
         needed = [name for name in needed if name not in spared]
-    return [name for name in needed if name not in header.columns]
+    found = header.columns | ({"from", "to"} if "route" in header.columns else set())
+    return [name for name in needed if name not in found]
 
 
 def describe(grid: Grid, table: str, header: Header, lines: list[Line], mapping: Mapping[str, str]) -> Sheet:
@@ -114,7 +94,12 @@ def read_sheet(
     missing = missing_columns(table, header)
     if note_unknown:
         _report_columns(sheet, table, missing, log)
-    if any(_is_clock(header.texts[at]) and header.texts[at][0].isdigit() for at in header.matches):
+    for name, at in position.items():
+        if header.matches[at][1] == guesses.GUESSED:
+            log.note_file(
+                grid.name, f"read as “{name}”", f"按“{columns[name].label.zh}”列读取", header.row, header.texts[at]
+            )
+    if any(guesses.is_clock(header.texts[at]) and header.texts[at][0].isdigit() for at in header.matches):
         log.fault_file(
             grid.name, "this row is data: put a row of headers above it", "此行是数据：请在上方加一行表头", header.row
         )
@@ -122,13 +107,51 @@ def read_sheet(
     origin = Origin(grid.name, {name: str(header.texts[at]) for name, at in position.items()}, contract)
     rows = [Row(origin, number) for number, _ in lines]
     cells = [
-        Cells(columns[name], [row[at] for _, row in lines], units.get(at) or _unit(header.texts[at]))
+        Cells(columns[name], _cells(lines, at), units.get(at) or _unit(header.texts[at]))
         for name, at in position.items()
     ]
     fill_rows(rows, cells, grid.separator, calendar, options, log)
-    for row in rows if missing else ():
+    for row in rows:
         row.bad += tuple(missing)
+        if "route" in position and not {"from", "to"} & position.keys():
+            _split_route(row, table, log)
+    if table.name == "timetable":
+        _note_cancelled(rows, lines, header, log)
     return sheet, rows
+
+
+def _cells(lines: list[Line], at: int) -> list[str]:
+    cells = [row[at] for _, row in lines]
+    for index in range(1, len(cells)) if not set(_DITTO).isdisjoint(cells) else ():
+        cells[index] = cells[index - 1] if cells[index] in _DITTO else cells[index]
+    return cells
+
+
+def _split_route(row: Row, table: Table, log: Log) -> None:
+    """郑州东—北京西 in one cell. A hyphen between letters is the last resort, since names have them too."""
+    text = row.get("route", "")
+    ends = re.split(r" ?(?:->|[—–－→~～至]+) ?| - | to |(?<=[^\x00-\x7f])-+(?=[^\x00-\x7f])", text)
+    ends = text.split("-") if len(ends) == 1 and text.count("-") == 1 else ends
+    if all(ends) and (len(ends) == 2 or (len(ends) > 2 and table.name == "timetable")):
+        row["from"], row["to"] = ends[0].strip(), ends[-1].strip()
+    else:
+        log.fault(row, "route", f"{shown(text)} must name two stations, as A – B", f"{shown(text)}应写成“甲站—乙站”")
+        row.bad += ("from", "to")
+
+
+def _note_cancelled(rows: list[Row], lines: list[Line], header: Header, log: Log) -> None:
+    unread = [at for at in range(len(header.texts)) if at not in header.matches]
+    marked = [
+        row
+        for row, (_, cells) in zip(rows, lines, strict=True)
+        if any(re.search("停[运運开開]|取消|[Cc]ancel", cells[at]) for at in unread)
+    ]
+    log.note_all(
+        marked,
+        "",
+        "a remark says cancelled, but the train was read: delete it if so",
+        "备注有停运字样，仍已读取：如停运请删除此行",
+    )
 
 
 def _unit(text: str) -> str:
@@ -182,7 +205,7 @@ def _report_columns(sheet: Sheet, table: Table, missing: list[str], log: Log) ->
     for heading in unknown:
         hint = did_you_mean(nearest(heading.text, [word for each in spare for word in (each.name, each.label.zh)])[:1])
         if heading.text:
-            en, zh = f"this column is not known and was not read{hint}", f"无法识别此列，未读取{hint.zh}"
+            en, zh = f"this column was not read{hint}", f"此列未读取{hint.zh}"
         else:
             sample = shown(heading.samples[0])
             en, zh = f"a column without a header was not read: {sample}", f"没有表头的一列未读取：{sample}"

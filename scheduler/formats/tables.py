@@ -69,7 +69,8 @@ _TIMETABLE = (
     column("types", "车型", "names"),
     _DATE,
 )
-_STOPS = column("station", "站名"), _count("sequence", "站序")
+_ROUTE = column("route", "区间")  # both ends in one cell
+_TIMETABLE_EXTRA = column("station", "站名"), _count("sequence", "站序"), _ROUTE
 _UNITS = (
     _UNIT,
     _TYPE,
@@ -123,17 +124,17 @@ TABLES: Mapping[str, Table] = {
     table.name: table
     for table in (
         _table("timetable", "时刻表", scenario.Train, "train date", _TIMETABLE)._replace(
-            attribute="trains", extra=_STOPS
+            attribute="trains", extra=_TIMETABLE_EXTRA
         ),
         _table("units", "动车组", scenario.Unit, "unit", _UNITS),
         _table("types", "车型", scenario.UnitType, "type", _TYPES),
         _table("depots", "动车所", scenario.Depot, "", _DEPOTS),
         _table("stations", "车站", scenario.Station, "station", _STATIONS),
-        _table("sections", "区间", scenario.Section, "", _SECTIONS),
+        _table("sections", "区间", scenario.Section, "", _SECTIONS)._replace(extra=(_ROUTE,)),
         _table("depot_limits", "分车型存车能力", scenario.DepotLimit, "depot type", _DEPOT_LIMITS),
         _table("targets", "目标存车", scenario.Target, "location type", _TARGETS),
         _table("outages", "车组停用", scenario.Outage, "", (_UNIT, *_SPAN)),
-        _table("closures", "区间封锁", scenario.Closure, "", (*_ENDS, *_SPAN)),
+        _table("closures", "区间封锁", scenario.Closure, "", (*_ENDS, *_SPAN))._replace(extra=(_ROUTE,)),
         _table("pins", "指定担当", scenario.Pin, "", (_TRAIN, _UNIT, _DATE)),
         _table("levels", "修程", scenario.Level, "type level", _LEVELS),
         _table("unit_levels", "车组修程", scenario.UnitLevel, "unit level", _UNIT_LEVELS),

@@ -112,9 +112,11 @@ def settle_cars(rows: list[Row], cars_of: Mapping[str, int], log: Log) -> None:
 def km_from_sections(rows: list[Row], network: Scenario, log: Log) -> None:
     filled = []
     for row in rows:
-        if "km" in row or "km" in row.bad or "from" not in row or "to" not in row:
+        if "km" in row or "km" in row.bad:
             continue
-        if not network.sections and "km" not in row.origin.headers:
+        if "from" not in row or "to" not in row:
+            row.bad += ("km",)
+        elif not network.sections and "km" not in row.origin.headers:
             cause = "the column is missing, and there are no sections to take the km from"
             log.fault_file(row.origin.file, cause, "缺少里程列，也没有区间可用来推算里程", column="km")
             row.bad += ("km",)

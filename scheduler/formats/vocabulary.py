@@ -53,6 +53,7 @@ _COLUMN_WORDS = {
     " 车底类型 动车组类型 ~ traintype model class 型号 车种",
     "date": "servicedate operatingdate rundate 开行日期 运行日期 始发日期 出发日期 乘车日期 运用日期 ~ day",
     "station": "stationname stop stopname 车站 站名 车站名 车站名称 站点 停靠站 经停站 途经站",
+    "route": "区段 运行区间 运行区段 区间名称 起讫站 起止站 始发终到 封锁区间 ~ section",
     "sequence": "seq stopsequence stopno stopnumber 站次 停站序号 ~ order 顺序",
     "unit": "unitno unitnumber unitid unitname trainset set setno vehicle emu 车组 动车组 动车组号 动车组编号 车组编号"
     " 动车组单元 单元 单元号 车底 车底号 担当车组 ~ 车号 编号 id name 名称",
@@ -102,8 +103,8 @@ _OWN_WORDS = {
     ("pins", "unit"): _COLUMN_WORDS["unit"] + " 担当",
 }
 _IGNORED = (
-    "no nr index row serial note notes remark remarks comment comments platform track dwell operator seats"
-    " 序号 停时 股道 担当 定员 备注 担当局 担当段 停留 停留时间 停车时间 停站时间 站台 月台 说明 历时 运行时间"
+    "no nr index row serial note notes remark remarks comment comments platform track dwell operator seats reason cause"
+    " 序号 停时 股道 担当 定员 备注 担当局 担当段 停留 停留时间 停车时间 停站时间 站台 月台 说明 原因 历时 运行时间"
 )
 
 UNITS = {

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from scheduler import InputError
-from scheduler.formats import LIMITS, read_scenario
+from scheduler.formats import LIMITS, ReadOptions, read_scenario
 from tests.formats import samples
 from tests.formats.samples import FILES, HEADER, alone, as_folder, as_xls, as_xlsx, as_zip, read, records, said, sample
 
@@ -82,10 +82,11 @@ def test_traditional_headers_and_names_in_big5_match_the_stored_ones():
     assert (train.origin, train.destination, train.departure, train.types) == ("郑州东", "北京西", 372, ("CRH380A",))
 
 
-def test_another_encoding_is_refused_until_it_is_named():
-    content = (HEADER + "1,Москва,Тверь,08:00,09:00,100,8\n").encode("koi8-r")
+@pytest.mark.parametrize(("encoding", "station"), [("cp1251", "Москва"), ("cp949", "서울 남부"), ("cp932", "さくら")])
+def test_another_encoding_is_refused_until_it_is_named(encoding, station):
+    content = f"{HEADER}1,{station},B,08:00,09:00,100,8\n".encode(encoding)
     assert "encoding" in said(alone(content).problems)
-    assert records(content, encoding="koi8-r")[0].origin == "Москва"
+    assert records(content, encoding=encoding)[0].origin == station
     assert "no encoding called" in said(alone(content, encoding="klingon").problems)
 
 
@@ -182,6 +183,14 @@ def test_a_scenario_that_lacks_a_file(tmp_path, missing, cause):
     files = FILES | {missing: None, "timetable.csv": HEADER + "G101,郑州东,北京西,06:12,09:45,693,8\n"}
     with pytest.raises(InputError, match=cause):
         read_scenario(as_folder(tmp_path, files))
+
+
+def test_options_override_the_settings(tmp_path):
+    folder = as_folder(tmp_path, FILES | {"units.csv": None})
+    scenario = read_scenario(folder, ReadOptions(days=1, horizon="repeating"))
+    assert (scenario.days, scenario.repeating) == (1, True)
+    with pytest.raises(InputError, match="days must be"):
+        read_scenario(folder, ReadOptions(days=0, horizon="repeating"))
 
 
 def test_a_path_that_is_not_there(tmp_path):

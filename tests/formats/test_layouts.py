@@ -83,8 +83,40 @@ def test_a_first_train_is_never_taken_for_a_header():
 
 
 def test_a_column_that_only_looks_like_one_of_ours_is_not_read():
-    fleet = "车组号,车型,位置,剩余里程(km),编组,Unit km\nU1,E,甲,300,8,1\nU2,E,甲,400,8,2\n"
+    fleet = "车组号,车型,位置,剩余里程(km),编组\nU1,E,甲,300,8\nU2,E,甲,400,8\n"
     assert [(unit.name, unit.km, unit.formation) for unit in records(fleet, "units")] == [("U1", 0, ""), ("U2", 0, "")]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Unit,Type,Location,Km since last inspection,Hours since last inspection",
+        "車組編號,車型,目前位置,檢修後走行里程(km),已用小時",
+    ],
+)
+def test_headers_outside_the_vocabulary_are_read_by_their_parts_and_said(header):
+    reading = alone(f"{header}\nU1,E,甲,300,2\n")
+    assert [(unit.km, unit.minutes) for unit in reading.tables["units"]] == [(300, 120)]
+    assert "read as “km”" in said(reading.notices)
+
+
+def test_a_clean_tables_further_columns_are_the_users_own():
+    assert records(HEADER.strip() + f",class,day,Train km\n{ROW},express,Monday,7\n") == (G1,)
+
+
+def test_headers_that_differ_only_in_their_unit():
+    (kind,) = records("车型,辆数,检修周期(km),检修周期(h)\nE,8,4000,72\n", "types")
+    assert (kind.max_km, kind.max_hours) == (4000, 72)
+
+
+def test_both_ends_in_one_cell_and_ditto_marks():
+    reading = alone(
+        "车次,运行区段,开点,到点,里程,编组,备注\nG1,甲-丙-乙,8:00,9:00,100,8\nG2,同上,9:00,10:00,〃,〃,停运\n"
+    )
+    assert reading.tables["timetable"] == (G1, Train("G2", "甲", "乙", 540, 600, 100, 8))
+    assert "row 3: a remark says cancelled" in said(reading.notices)
+    assert records("section,km,minutes\nAix-en-Provence – Lyon,300,80\n", "sections")[0].origin == "Aix-en-Provence"
+    assert "two stations" in said(alone("section,km,minutes\nAix-en-Provence-Lyon,300,80\n").problems)
 
 
 def test_two_columns_that_fit_equally_are_not_chosen_between():

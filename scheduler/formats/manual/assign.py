@@ -109,8 +109,8 @@ class _Fleet:
             unwanted = _stays(duty) and self.wanted[duty.destination, kind] < size
             for (own, _, label), group in standing.items():
                 if own == kind and len(group) >= size:
-                    late, *harm = self.harm(group[size - 1], duty)
-                    choices.append(((late, bool(label) and len(group) > size, unwanted, *harm), group[:size]))
+                    late, *rest = self.harm(group[size - 1], duty)
+                    choices.append(((late, bool(label) and len(group) > size, unwanted, *rest), group[:size]))
         if choices:
             self.hand_over(duty, min(choices, key=lambda choice: choice[0])[1])
         return bool(choices)
