@@ -8,7 +8,9 @@ from collections.abc import Iterable
 import scheduler
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
-from scheduler import to_datetime, to_minute
+from scheduler import DAY, to_datetime, to_minute
+
+LATEST_READY = 1000 * DAY  # the most that a file can say, and later than any plan
 
 
 def unit_row(unit: scheduler.Unit, date: dt.date) -> Values:
@@ -22,6 +24,6 @@ def unit_records(units: Iterable[Values], date: dt.date) -> tuple[scheduler.Unit
     """A `ready` time of an earlier day has passed, and is left out."""
 
     def ready(moment: dt.datetime | None) -> int | None:
-        return to_minute(date, moment) if moment and moment.date() >= date else None
+        return min(to_minute(date, moment), LATEST_READY) if moment and moment.date() >= date else None
 
     return rows.records(scheduler.Unit, (unit | {"ready": ready(unit["ready"])} for unit in units))

@@ -87,6 +87,10 @@ class ChoicesForm(forms.Form):
         self.sheets = [self._add_sheet(sheet) for sheet in reading.sheets]
 
     @property
+    def has_unknown(self) -> bool:
+        return any(fields.unknown or not fields.sheet.table for fields in self.sheets)
+
+    @property
     def reading_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in READING_FIELDS]
 
@@ -130,6 +134,6 @@ class ChoicesForm(forms.Form):
     def _add_select(self, label: str, choices: list[Any], initial: str, *place: str) -> forms.BoundField:
         """Its name comes from its place, so that a form sent twice, or from an old tab, cannot map another column."""
         name = f"choice_{digest([label, *place])[:12]}"
-        widget = forms.Select({"aria-label": label, "data-autosubmit": True})
+        widget = forms.Select({"aria-label": label})
         self.fields[name] = forms.ChoiceField(choices=choices, initial=initial, required=False, widget=widget)
         return self[name]

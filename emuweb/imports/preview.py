@@ -28,8 +28,9 @@ from scheduler import Problem, Scenario, Text, formats
 CORE = {"timetable", "types", "depots"}
 NOTHING = Text("No table was found to load.", "没有可导入的表。")
 STARTERS = Text(
-    "Starter types and depots stand in for those not given. They rule no train out: edit them to match your railway.",
-    "缺少的车型和动车所已用初始值代替。初始值不会排除任何车次，请按实际情况修改。",
+    "Starter types and depots stand in for those not given, with a depot and room overnight at every terminal. "
+    "They rule no train out: edit them to match your railway.",
+    "缺少的车型和动车所已用初始值代替：每个始发、终到站都设有动车所并可过夜。初始值不会排除任何车次，请按实际情况修改。",
 )
 NO_TIMETABLE = Text(
     "To replace all stored data, the files must include a timetable.", "替换全部数据时，文件中必须包含时刻表。"

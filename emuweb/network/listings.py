@@ -16,6 +16,7 @@ LISTINGS = [
         Depot,
         _("Where units are stabled, formed and inspected."),
         badges=_linked_stations,
+        badges_label=_("Linked to"),
         prefetch=("links__station",),
         after_adding=lambda depot: f"{LINKS.url('add')}?depot={depot.pk}",
     ),

@@ -82,6 +82,11 @@ class Line(Row):
     class Meta:
         abstract = True
 
+    def clean(self) -> None:
+        stored = type(self)._default_manager.filter(pk=self.pk).first()
+        if stored and set(stored.belongings()) - set(self.belongings()):
+            raise ValidationError(_("Closures are booked on this line. Delete them before changing its ends."))
+
     def belongings(self) -> list[Row]:
         ends = [getattr(self, f"{end}_id") for end in self.KEY]
         return list(Closure.objects.filter(origin__in=ends, destination__in=ends))
@@ -122,6 +127,7 @@ class Section(Line):
         return f"{self.origin} – {self.destination}"
 
     def clean(self) -> None:
+        super().clean()
         if self.origin_id and self.origin_id == self.destination_id:
             raise ValidationError({"destination": _("A section joins two different stations.")})
         ends = [self.origin_id, self.destination_id]

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Callable
 from typing import Any
 
@@ -9,13 +10,19 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.tables.errors import Conflict
-from emuweb.tables.fields import date_input
+from emuweb.tables.fields import DAY_LIMITS, date_input
 from emuweb.tables.models import Row
+
+
+def _within_calendar(moment: dt.datetime) -> None:
+    for limit in DAY_LIMITS:
+        limit(moment.date())
 
 
 def form_field(field: Any, **options: Any) -> forms.Field | None:
     if isinstance(field, models.DateTimeField):
-        return field.formfield(widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"))
+        widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+        return field.formfield(widget=widget, validators=[_within_calendar])
     if isinstance(field, models.DateField):
         return date_input(label=field.verbose_name.capitalize(), help_text=field.help_text, required=not field.blank)
     if type(field) is models.BigIntegerField:

@@ -26,6 +26,7 @@ class Listing:
     file: str = ""
     hidden: tuple[str, ...] = ()  # columns that the badges stand for
     badges: Callable[[Any], Sequence[Badge]] = lambda row: ()
+    badges_label: Any = ""
     prefetch: tuple[str, ...] = ()
     template: str = "tables/list.html"
     context: Callable[[], dict[str, Any]] = dict

@@ -94,8 +94,8 @@ def test_a_dropped_file_is_mapped_mended_by_a_paste_and_loaded(live_server, open
     with page.expect_navigation():
         page.evaluate(drop, "train,from,to,Off at,arrival,km,cars,types\nG1,A,B,08:10,09:10,100,8,New\n")
     check(page, language)
-    with page.expect_navigation():
-        page.select_option("select[aria-label='Off at']", "departure")
+    page.select_option("select[aria-label='Off at']", "departure")
+    press(page, "#sheets button")
     expect(page.locator("#problems tbody tr")).to_have_count(1)
     page.fill("[name=paste]", "type\tcars\tmax_coupled\nE\t8\t2\n长\t16\t1\nNew\t8\t1\n")
     press(page, "[data-send]")

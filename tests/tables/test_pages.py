@@ -160,6 +160,7 @@ def test_a_new_name_reaches_every_table_that_uses_it(as_dispatcher):
         ("outages", {}, {"end": "2019-07-11T11:00"}, "must be after the start"),
         ("levels", {}, {"max_km": "", "max_days": ""}, "Give a km limit"),
         ("unit_levels", {}, {"level": 3}, "no inspection of this level"),
+        ("outages", {}, {"end": "9999-12-31T00:00"}, "2999-12-31"),
         ("pins", {}, {"train": "G9"}, "No timetable in force has a train G9"),
     ],
 )
@@ -178,6 +179,8 @@ def test_lines_and_formations_are_checked_against_the_other_rows(as_dispatcher):
     ]:
         ends = {"origin": origin, "destination": destination}
         assert cause in said(as_dispatcher.post(LISTINGS[table].url("add"), line | ends))
+    closed = Section.objects.get(origin=b)
+    assert "Closures are booked" in said(edit(as_dispatcher, "sections", closed, origin=a))
     for name, place, cause in [("U2", b, "more units than"), ("L1", b, "of one type"), ("U2", c, "another station")]:
         assert cause in said(edit(as_dispatcher, "units", Unit.objects.get(name=name), location=place, formation="F"))
 
