@@ -111,6 +111,10 @@ class _Edit:
                 text = Text(f"{unit} cannot get to {train.train} in time", f"{unit} 赶不上 {train.train}")
                 self.doubts.append(text)
             moves += [*(runs or ()), *filter(None, [train])]
+        if any(
+            since <= move.start < until for since, until in self.scenario.outage_spans.get(unit, ()) for move in moves
+        ):
+            self.doubts.append(Text(f"{unit} is out of service", f"{unit} 已停用"))
         if (home := moves[-1].destination if moves else start.place) in homes:
             homes.remove(home)
         self.rosters[unit] = self._with_inspections(unit, moves, inspections)

@@ -74,16 +74,19 @@ def _ideas(scenario: Scenario, plan: Plan, trip: Trip) -> Iterator[list[tuple[St
     yield [
         (Change("depot_tracks", d.name, d.inspection_tracks + 1),) for d in depots if d.inspection_tracks is not None
     ]
-    out = {row.unit for row in scenario.outages if row.start <= now and (row.end is None or row.end > now)}
-    kinds = {kind.name for kind, _ in formations}
-    yield [
-        (Disruption("unit_back", unit=u.name, start=now),) for u in scenario.units if u.name in out and u.type in kinds
-    ]
+    yield [(back,) for back in _returns(scenario, trip, now)]
     for places in ([depot.name for depot in depots], [trip.origin]):
         more = sorted((n, i, kind.name) for kind, size in formations for n in {1, size} for i in range(len(places)))
         yield [
             _reserves(scenario, now, kind, places[i], n) for n, i, kind in more if n == 1 or places[i] != trip.origin
         ]
+
+
+def _returns(scenario: Scenario, trip: Trip, now: dt.datetime) -> Iterator[Disruption]:
+    kinds, due = {kind.name for kind, _ in scenario.formations(trip)}, to_datetime(scenario.date, trip.end)
+    for row in scenario.outages:
+        if scenario.unit_by_name[row.unit].type in kinds and row.start < due and (row.end is None or row.end > now):
+            yield Disruption("unit_back", unit=row.unit, start=max(now, row.start))
 
 
 def _other_formations(scenario: Scenario, trip: Trip) -> list[tuple[int, str]]:
@@ -196,7 +199,9 @@ def _said(step: Step) -> Text:
         case "formation":
             return Text(f"it runs as {step.cars} cars of {step.types[0]}", f"改用 {step.cars} 辆 {step.types[0]}")
         case "unit_back":
-            return Text(f"{step.unit} is back in service now", f" {step.unit} 立即恢复运用")
+            return Text(
+                f"{step.unit} is in service from {step.start:%H:%M}", f" {step.unit} 自 {step.start:%H:%M} 起恢复运用"
+            )
         case "reserve":
             return Text(f"there is one more {step.type} at {step.location}", f"{step.location}增加一组 {step.type}")
     return Text("its pin is lifted", "取消指定担当")

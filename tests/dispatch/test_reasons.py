@@ -68,3 +68,8 @@ def test_a_pin_that_cannot_be_met(fields, rosters, said):
     text = reason(scenario([G1, G2], **{"units": 2, "pins": [Pin("G1", "U1")], **fields}), **rosters)
     assert text.startswith("the pin to U1")
     assert said in text
+
+
+def test_the_repeating_horizon_blames_no_busy_fleet():
+    day = scenario([G1], 0, horizon="repeating", types=[UnitType("E", 8, max_km=200)])
+    assert reason(day) == "from depot to depot it is 210 km, beyond the limit"

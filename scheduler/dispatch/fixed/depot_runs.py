@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from scheduler.dispatch.connections import empty_run
 from scheduler.dispatch.fixed.pattern import Leg, is_standing
 from scheduler.plan import Activity
+from scheduler.routes import Route
 from scheduler.scenario import Trip
 from scheduler.starts import Starts
 
@@ -28,20 +29,22 @@ class DepotRuns:
         self._by_night = Counter((unit.location, unit.type) for unit in self.scenario.units)
         self._by_night.update((leg.destination or last_stops.get(leg.trains[-1], ""), leg.type) for leg in legs)
         self._by_night.subtract((leg.origin, leg.type) for leg in legs)
-        self._before: dict[Trip, list[Activity]] = {}
-        self._after: dict[Trip, list[Activity]] = {}
+        self._ways: dict[Trip, list[Activity]] = {}
 
     def before(self, trip: Trip) -> Activity | None:
-        if trip not in self._before:
-            self._before[trip] = list(self._runs_in(trip))
-        wanted = None if trip in self.via_nearest else self._from.get(trip.train)
-        return min(self._before[trip], key=lambda run: run.origin != wanted, default=None)
+        return next(self._runs_in(trip, self._routes(trip, trip.origin, self._from)), None)
 
     def after(self, trip: Trip) -> Activity | None:
-        if trip not in self._after:
-            self._after[trip] = self._ways_home(trip) if is_standing(trip) else list(self._runs_out(trip))
-        wanted = None if trip in self.via_nearest else self._to.get(trip.train)
-        return min(self._after[trip], key=lambda run: run.destination != wanted, default=None)
+        if is_standing(trip):
+            return next(iter(self._ways_home(trip)), None)
+        return next(self._runs_out(trip, self._routes(trip, trip.destination, self._to)), None)
+
+    def _routes(self, trip: Trip, station: str, depots: dict[str, str]) -> Iterator[Route]:
+        """From the station to the duty's own depot, and then to each other, nearest first."""
+        wanted = None if trip in self.via_nearest else depots.get(trip.train)
+        if wanted and (route := self.scenario.routes.between(station, wanted)):
+            yield route
+        yield from self.scenario.routes.to_depots(station)
 
     def between(self, one: Trip, other: Trip) -> Activity | None:
         scenario, turn = self.scenario, self.scenario.turn_minutes
@@ -68,8 +71,10 @@ class DepotRuns:
         return any(self._has_room(run.destination, trip) for run in self._ways_home(trip))
 
     def _ways_home(self, trip: Trip) -> list[Activity]:
-        runs = (empty_run(*way) for way in self.starts.ways_out(self._standing[trip.types[0]]))
-        return sorted(runs, key=lambda run: not self._has_room(run.destination, trip))
+        if trip not in self._ways:
+            runs = (empty_run(*way) for way in self.starts.ways_out(self._standing[trip.types[0]]))
+            self._ways[trip] = sorted(runs, key=lambda run: not self._has_room(run.destination, trip))
+        return self._ways[trip]
 
     def _has_room(self, depot: str, trip: Trip) -> bool:
         kinds = None, self.scenario.unit_by_name[trip.types[0]].type
@@ -77,16 +82,16 @@ class DepotRuns:
         return all(room is None or held + len(trip.types) <= room for room, held in rooms)
 
     def _held(self, place: str, kind: str | None = None) -> int:
-        return sum(units for where, units in self._by_night.items() if where[0] == place and kind in (None, where[1]))
+        return sum(self._by_night[place, name] for name in ([kind] if kind else self.scenario.type_by_name))
 
-    def _runs_out(self, trip: Trip) -> Iterator[Activity]:
-        for route in self.scenario.routes.to_depots(trip.destination):
+    def _runs_out(self, trip: Trip, routes: Iterator[Route]) -> Iterator[Activity]:
+        for route in routes:
             start = route.first_start(trip.end + self.scenario.turn_minutes(trip.destination))
             if start is not None and self._may_stand(trip.destination, trip.end, start):
                 yield empty_run(route, start)
 
-    def _runs_in(self, trip: Trip) -> Iterator[Activity]:
-        for back in self.scenario.routes.to_depots(trip.origin):
+    def _runs_in(self, trip: Trip, routes: Iterator[Route]) -> Iterator[Activity]:
+        for back in routes:
             route = self.scenario.routes.leaving(back.destination)[trip.origin]
             start = route.last_start(trip.start - self.scenario.turn_minutes(trip.origin) - route.minutes)
             if start >= self.scenario.start and self._may_stand(trip.origin, start + route.minutes, trip.start):

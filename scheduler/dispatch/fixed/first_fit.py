@@ -33,9 +33,7 @@ def _choices(book: RosterBook, workshop: Workshop, job: Job) -> Iterator[tuple[s
     """The most worn unit that can do it; else the last in that can be inspected in time, leaving the others longer."""
     scenario, minutes = book.scenario, book.scenario.rules.inspection_min
     there = [
-        start
-        for start in (book.state[unit] for unit in book.fleet[job.type])
-        if start.place == job.origin and start.free <= job.start and job.suits(scenario, start.unit.name)
+        s for name, s in book.at[job.type, job.origin].items() if s.free <= job.start and job.suits(scenario, name)
     ]
     able = [(left.until // DAY, left.km, s.unit.name) for s in there if (left := Left.of(scenario, s)).allows(job)]
     yield from ((unit, ()) for *_, unit in sorted(able))

@@ -91,7 +91,8 @@ def strands_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> li
         today = list(_on_date(scenario, legs, scenario.date + dt.timedelta(day)))
         asleep = _within_room(scenario, asleep, stuck) if day else asleep
         before = _wake(scenario, [s for s in asleep if s.sleeps], [strand for strand, slept in today if slept])
-        done += [replace(strand, sleeps=False) for strand in asleep if strand not in before.values()]
+        woken = set(before.values())
+        done += [replace(strand, sleeps=False) for strand in asleep if strand not in woken]
         joined = [
             replace(before[new], trips=before[new].trips + new.trips, sleeps=new.sleeps) if new in before else new
             for new, _ in today

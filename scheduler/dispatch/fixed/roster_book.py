@@ -18,8 +18,10 @@ class RosterBook:
         self.activities: dict[str, list[Activity]] = {unit: [] for unit in starts.by_unit}
         self.state = dict(starts.by_unit)
         self.fleet: dict[str, list[str]] = defaultdict(list)  # by type
-        for unit in self.scenario.units:
-            self.fleet[unit.type].append(unit.name)
+        self.at: dict[tuple[str, str], dict[str, Start]] = defaultdict(dict)  # by type and place
+        for start in starts.by_unit.values():
+            self.fleet[start.unit.type].append(start.unit.name)
+            self._move(start)
         self.done: set[Block] = set()
         for block in blocks:
             for job in block.standing:
@@ -29,10 +31,18 @@ class RosterBook:
 
     def after(self, unit: str, activities: Sequence[Activity]) -> Start:
         """The unit's state if it did these next."""
-        return self.starts.follow(self.scenario.unit_by_name[unit], [*self.activities[unit], *activities])
+        done, highest = self.activities[unit], self.state[unit].wear[-1].level
+        # Nothing before the move that led to its last full inspection matters any more.
+        full = (
+            n
+            for n in range(len(done) - 1, 0, -1)
+            if not done[n].is_move and done[n].level >= highest and done[n - 1].is_move
+        )
+        return self.starts.follow(self.scenario.unit_by_name[unit], [*done[next(full, 1) - 1 :], *activities])
 
     def add(self, unit: str, activities: Sequence[Activity]) -> None:
-        self.state[unit] = self.after(unit, activities)
+        if activities:
+            self._move(self.after(unit, activities))
         self.activities[unit] += activities
         for act in activities:
             if not act.is_move:
@@ -42,7 +52,12 @@ class RosterBook:
         for _ in range(count):
             if not (act := self.activities[unit].pop()).is_move:
                 self.tracks.release(act)
-        self.state[unit] = self.after(unit, ())
+        self._move(self.after(unit, ()))
+
+    def _move(self, new: Start) -> None:
+        unit = new.unit
+        self.at[unit.type, self.state[unit.name].place].pop(unit.name, None)
+        self.state[unit.name] = self.at[unit.type, new.place][unit.name] = new
 
     def in_depots(self, kind: str) -> list[Start]:
         return [self.state[unit] for unit in self.fleet[kind] if self.scenario.is_depot(self.state[unit].place)]

@@ -5,17 +5,14 @@ Causes that no plan could escape come first; then what stands in the way in this
 
 from __future__ import annotations
 
-import heapq
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 from scheduler.clock import NEVER, clock_text
 from scheduler.plan import Activity, Plan, Uncovered
-from scheduler.scenario import Scenario, Trip, TripKey, Unit, UnitType
+from scheduler.reasons.reach import Reach
+from scheduler.reasons.spare import Offer, Spare, in_outage
+from scheduler.scenario import Scenario, Trip, TripKey, UnitType
 from scheduler.starts import Start, Starts
 from scheduler.text import Text
 
@@ -31,7 +28,7 @@ def explain_uncovered(starts: Starts, plan: Plan, keys: Iterable[TripKey]) -> tu
 class _Inquiry:
     def __init__(self, starts: Starts, plan: Plan) -> None:
         self.starts, self.scenario, self.plan = starts, starts.scenario, plan
-        self.reach, self.spare = _Reach(starts), _Spare(starts, plan)
+        self.reach, self.spare = Reach(starts), Spare(starts, plan)
         self.fleet: dict[str, list[Start]] = defaultdict(list)
         for start in starts.by_unit.values():
             self.fleet[start.unit.type].append(start)
@@ -52,7 +49,7 @@ class _Inquiry:
             formations = [formation for formation, cause in found if cause is None]
             if not formations and (cause := found[0][1]):
                 return cause
-        return self.in_this_plan(trip, formations)
+        return self.in_the_pattern(trip, formations) if self.scenario.repeating else self.in_this_plan(trip, formations)
 
     def pin(self, trip: Trip) -> Text | None:
         names = sorted(self.scenario.pinned.get(trip.key, ()) & self.starts.by_unit.keys())
@@ -69,7 +66,7 @@ class _Inquiry:
             return Text("that is not a formation that the train may have", "车型或编组不符合该车次的要求")
         for start in pinned:
             name, due = start.unit.name, clock_text(trip.start)
-            if _in_outage(self.scenario, name, trip.start):
+            if in_outage(self.scenario, name, trip.start):
                 return Text(f"{name} is out of service at {due}", f"{name} 在 {due} 处于停用状态")
             if self.reach.of(start.unit.type, name).get(trip.origin, NEVER) > trip.start:
                 return Text(f"{name} cannot reach {trip.origin} by {due}", f"{name} 无法在 {due} 前到达{trip.origin}")
@@ -105,7 +102,7 @@ class _Inquiry:
         if self.scenario.repeating or not self.scenario.outages:
             return None
         units = [start.unit.name for start in self.fleet[kind.name]]
-        out = [name for name in units if _in_outage(self.scenario, name, trip.start)]
+        out = [name for name in units if in_outage(self.scenario, name, trip.start)]
         if len(units) - len(out) >= size:
             return None
         due, names = clock_text(trip.start), _some(out)
@@ -142,6 +139,25 @@ class _Inquiry:
             f"动车组将滞留{place}：该站不能过夜，没有后续车次，也没有通往动车所的线路",
         )
 
+    def in_the_pattern(self, trip: Trip, formations: list[Formation]) -> Text:
+        """The repeating horizon has no units standing by: one would come from a depot for this train alone."""
+        routes = self.scenario.routes
+        for station in (trip.origin, trip.destination):
+            if not routes.to_depots(station):
+                return Text(
+                    f"no section joins {station} to a depot, and no other train was found to connect with there",
+                    f"{station}没有通往动车所的区间，也未找到可在该站接续的车次",
+                )
+        km = trip.km + routes.way_home(trip.origin)[0] + routes.way_home(trip.destination)[0]
+        if all(km > kind.max_km for kind, _ in formations):
+            return Text(
+                f"from depot to depot it is {km:,} km, beyond the limit", f"从出所到入所共 {km:,} 公里，超过限额"
+            )
+        return Text(
+            "no formation was found for it within the fleet, its limits and the room in depots and stations",
+            "在现有动车组、检修限额以及动车所和车站的存车能力内，未找到可担当的编组",
+        )
+
     def in_this_plan(self, trip: Trip, formations: list[Formation]) -> Text:
         worn: list[str] = []
         homeless = False
@@ -172,7 +188,7 @@ class _Inquiry:
             f"各动车所都没有能在 {due} 前到达{trip.origin}并返回的空闲编组",
         )
 
-    def left_unused(self, trip: Trip, kind: UnitType, offers: list[_Offer]) -> Text:
+    def left_unused(self, trip: Trip, kind: UnitType, offers: list[Offer]) -> Text:
         costs, names = self.scenario.costs, _some([offer.unit for offer in offers])
         price = sum(
             (trip.km + offer.empty_km) * kind.cost_per_km + offer.empty_km * costs.empty_km + costs.unit * offer.unused
@@ -199,155 +215,12 @@ class _Inquiry:
         )
 
 
-class _Reach:
-    """The first time at which a unit could leave each place, if no other train needed it. Never too late."""
-
-    def __init__(self, starts: Starts) -> None:
-        self.starts, self.scenario = starts, starts.scenario
-        self._found: dict[tuple[str, str], dict[str, int]] = {}
-
-    @cached_property
-    def _trips(self) -> dict[tuple[str, str], list[Trip]]:
-        trips = defaultdict(list)
-        for trip in self.scenario.trips.values():
-            for name in {kind.name for kind, _ in self.scenario.formations(trip)}:
-                trips[name, trip.origin].append(trip)
-        return trips
-
-    def departures(self, kind: str, station: str, earliest: int) -> list[Trip]:
-        trips = self._trips.get((kind, station), [])
-        return trips[bisect_left(trips, earliest, key=lambda trip: trip.start) :]
-
-    def of(self, kind: str, unit: str = "") -> dict[str, int]:
-        if (kind, unit) not in self._found:
-            self._found[kind, unit] = self._search(kind, self._sources(kind, unit))
-        return self._found[kind, unit]
-
-    def _sources(self, kind: str, unit: str) -> list[tuple[int, str]]:
-        if self.scenario.repeating:
-            return [(self.scenario.start, depot) for depot in self.scenario.depot_by_name]
-        sources = []
-        for name, start in self.starts.by_unit.items():
-            if start.unit.type == kind and unit in ("", name):
-                free = start.free
-                for since, until in sorted(self.scenario.outage_spans.get(name, ())):
-                    free = until if since <= free < until else free
-                sources.append((free, start.place))
-        return sources
-
-    def _search(self, kind: str, queue: list[tuple[int, str]]) -> dict[str, int]:
-        scenario, first = self.scenario, {}
-        heapq.heapify(queue)
-        while queue and queue[0][0] < NEVER:
-            free, place = heapq.heappop(queue)
-            if place in first:
-                continue
-            first[place] = free
-            anywhere = scenario.is_depot(place) or scenario.rules.empty_between_stations
-            routes = scenario.routes.leaving(place).values() if anywhere else scenario.routes.to_depots(place)
-            moves = [(trip.end, trip.destination) for trip in self.departures(kind, place, free)]
-            for route in routes:
-                if route.destination not in first and (at := route.first_start(free)) is not None:
-                    moves.append((at + route.minutes, route.destination))
-            for arrives, there in moves:
-                heapq.heappush(queue, (arrives + scenario.turn_minutes(there), there))
-        return first
-
-
-class _Stay(NamedTuple):
-    """A unit stands in a depot from `free`; its next activity is number `position`, and starts at `until`."""
-
-    free: int
-    until: int
-    unit: str
-    position: int
-
-
-class _Offer(NamedTuple):
-    unit: str
-    depot: str
-    obstacle: str | None
-    empty_km: int
-    unused: bool
-
-
-class _Spare:
-    """Units that the plan leaves standing in a depot long enough to run a trip and come back."""
-
-    def __init__(self, starts: Starts, plan: Plan) -> None:
-        self.starts, self.scenario, self.plan = starts, starts.scenario, plan
-
-    @cached_property
-    def _stays(self) -> dict[str, dict[str, tuple[list[_Stay], list[int]]]]:
-        """By type and depot: the stays by their start, and the latest end among the first so many."""
-        stays: dict[str, dict[str, list[_Stay]]] = defaultdict(lambda: defaultdict(list))
-        for unit in () if self.scenario.repeating else self.scenario.units:
-            for depot, stay in self._stays_of(unit):
-                stays[unit.type][depot].append(stay)
-        return {
-            kind: {
-                depot: (sorted(found), list(accumulate((stay.until for stay in sorted(found)), max)))
-                for depot, found in by_depot.items()
-            }
-            for kind, by_depot in stays.items()
-        }
-
-    def _stays_of(self, unit: Unit) -> Iterator[tuple[str, _Stay]]:
-        acts, start = self.plan.activities.get(unit.name, ()), self.starts.by_unit[unit.name]
-        place, free = start.place, start.free
-        for index in range(len(self.starts.frozen.get(unit.name, ())), len(acts) + 1):
-            act = acts[index] if index < len(acts) else None
-            if self.scenario.is_depot(place):
-                yield place, _Stay(free, act.start if act else NEVER, unit.name, index)
-            if act:
-                place, free = act.destination, max(free, act.end + self.scenario.rules.depot_min * act.is_move)
-
-    def offers(self, trip: Trip, kind: str) -> Iterator[list[_Offer]]:
-        """Depot by depot, nearest first."""
-        scenario, by_depot = self.scenario, self._stays.get(kind, {})
-        for nearest in scenario.routes.to_depots(trip.origin):
-            depot = nearest.destination
-            leaves = nearest.last_start(trip.start - scenario.turn_minutes(trip.origin) - nearest.minutes)
-            stays, latest = by_depot.get(depot, ([], []))
-            count = bisect_right(stays, (leaves, NEVER + 1))
-            if not count or latest[count - 1] < trip.end:
-                continue
-            runs = [Activity("empty", depot, trip.origin, leaves, leaves + nearest.minutes, nearest.km)]
-            runs.append(Activity.of_trip(trip))
-            back = scenario.routes.between(trip.destination, depot)
-            at = back and back.first_start(trip.end + scenario.turn_minutes(trip.destination))
-            if back and at:
-                runs.append(Activity("empty", trip.destination, depot, at, at + back.minutes, back.km))
-            ready = runs[-1].end + scenario.rules.depot_min
-            free = (stay for stay in stays[:count] if stay.until >= ready and self._in_service(stay.unit, runs))
-            yield [self._offer(stay, runs) for stay, _ in zip(free, range(_MOST_OFFERS), strict=False)]
-
-    def _in_service(self, unit: str, runs: list[Activity]) -> bool:
-        return not any(_in_outage(self.scenario, unit, run.start) for run in runs)
-
-    def _offer(self, stay: _Stay, runs: list[Activity]) -> _Offer:
-        acts, unit = self.plan.activities.get(stay.unit, ()), self.scenario.unit_by_name[stay.unit]
-        onward = next((i for i in range(stay.position, len(acts)) if not acts[i].is_move), len(acts))
-        after = self.starts.follow(unit, (*acts[: stay.position], *runs, *acts[stay.position : onward]))
-        worn = any(wear.km > wear.max_km or wear.minutes > wear.max_minutes for wear in after.wear)
-        obstacle = "limits" if worn else "way back" if runs[-1].key else None
-        unused = self.scenario.is_depot(unit.location) and not any(act.is_move for act in acts)
-        return _Offer(stay.unit, runs[0].origin, obstacle, sum(run.km for run in runs if not run.key), unused)
-
-
-_MOST_OFFERS = 12  # a depot and type; enough to name, and quick with thousands of trains to explain
-
-
 def _no_formation(trip: Trip) -> Text:
     cars = f"{trip.cars}" if trip.cars == trip.max_cars else f"{trip.cars}–{trip.max_cars}"
     types = _some(trip.types)
     return Text(
         f"no formation of its types ({types}) has {cars} cars", f"允许的车型（{types.zh}）无法组成 {cars} 辆编组"
     )
-
-
-def _in_outage(scenario: Scenario, unit: str, minute: int) -> bool:
-    return any(since <= minute < until for since, until in scenario.outage_spans.get(unit, ()))
 
 
 def _clash(scenario: Scenario, act: Activity, trip: Trip) -> bool:
