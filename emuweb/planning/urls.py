@@ -26,6 +26,7 @@ urlpatterns = [
     path("plans/<int:pk>/publish/", plans.publish, name="publish"),
     path("plans/<int:pk>/discard/", plans.discard, name="discard"),
     path("plans/<int:pk>/alternatives/", plans.alternatives, name="alternatives"),
+    path("plans/<int:pk>/search-longer/", plans.search_longer, name="search_longer"),
     path("plans/<int:pk>/fixed-duties/", plans.fixed_duties, name="fixed_duties"),
     path("plans/<int:pk>/export/<slug:kind>/", plans.export, name="export"),
     path("plans/<int:pk>/adopt-fleet/", studies.adopt_fleet, name="adopt_fleet"),

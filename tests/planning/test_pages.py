@@ -71,7 +71,7 @@ def test_an_empty_installation_leads_step_by_step_to_a_first_plan(as_dispatcher)
 )
 def test_a_report_leads_to_what_breaks_and_on_to_a_valid_replan(in_force, as_dispatcher, kind, fields, shown):
     page = as_dispatcher.post(f"{url('disruption')}?date={DATE}&kind={kind}", fields, follow=True)
-    assert page.redirect_chain == [(url("replan", DATE) + "?only=faults", 302)]
+    assert page.redirect_chain == [(url("replan", DATE), 302)]
     assert shown in page.text
     as_dispatcher.post(url("replan", DATE), {"version": 1, "now": page.context["form"]["now"].value()})
     new = solved(latest_run())

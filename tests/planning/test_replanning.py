@@ -144,3 +144,10 @@ def test_alternatives_to_a_replan_keep_what_ran(in_force, dispatcher):
     run.refresh_from_db()
     assert (run.status, run.remarks) == ("done", [])
     assert all(before(other, 11 * 60) == before(in_force, 11 * 60) for other in run.plans.all())
+
+
+def test_a_train_that_has_gone_uncovered_keeps_its_reason(in_force, dispatcher):
+    report(dispatcher, "unit_failed", unit=unit_on(in_force, "G2"), start=at("05:00"))
+    first = published(replanned(dispatcher, "06:50"), dispatcher)
+    assert "Harbour" in first.plan.uncovered[0].reason
+    assert replanned(dispatcher, "12:00").plan.uncovered[0] == first.plan.uncovered[0]

@@ -16,7 +16,7 @@ from emuweb.planning.models import BestSoFar, Run, Snapshot, StoredPlan
 from emuweb.planning.services import endings
 from emuweb.planning.worker import solver, supervision
 from scheduler import formats
-from tests.planning.steps import DATE, broken, planned
+from tests.planning.steps import DATE, broken, planned, solved
 from tests.servers import is_running, wait_for
 
 HANG = "import time; time.sleep(600)"
@@ -226,3 +226,14 @@ def test_the_solver_dies_with_its_worker(run, tmp_path):
         finally:
             parent.kill()
     wait_for(lambda: not is_running(process), "the solver to go")
+
+
+def test_a_longer_search_is_never_worse(good, dispatcher, solver_that):
+    longer = services.search_longer(plan=good, user=dispatcher)
+    better = solved(longer)
+    assert (longer.time_limit, longer.method) == (4 * good.run.time_limit, "default")
+    assert better.cost <= good.cost
+    with pytest.raises(services.Refused):
+        services.search_longer(plan=better, user=dispatcher)
+    solver_that([], "raise ValueError")
+    assert executed(services.search_longer(plan=good, user=dispatcher, time_limit=2)).plans.get().cost == good.cost

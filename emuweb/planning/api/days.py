@@ -9,13 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from emuweb.api.fields import Moment
+from emuweb.api.fields import Day, Moment
 from emuweb.planning import services
 from emuweb.planning.api.disruptions import DisruptionSerializer
 from emuweb.planning.api.plan_records import PublicationSerializer
 from emuweb.planning.api.runs import STARTED, started
 from emuweb.planning.api.values import (
-    Day,
     Finding,
     Minute,
     PinRecord,

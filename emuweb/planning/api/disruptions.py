@@ -6,9 +6,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from emuweb.api.fields import Moment
+from emuweb.api.fields import Day, Moment
 from emuweb.planning import services
-from emuweb.planning.api.values import Day, Record, asked, user_name
+from emuweb.planning.api.values import Record, asked, user_name
 from emuweb.planning.models import Disruption
 from emuweb.planning.services.disruptions import KINDS
 from scheduler import dispatch

@@ -7,9 +7,9 @@ from typing import Any
 from django_filters import rest_framework as filters
 from rest_framework import serializers
 
+from emuweb.api.fields import Day
 from emuweb.planning import services
 from emuweb.planning.api.values import (
-    Day,
     Finding,
     Limit,
     Minute,

@@ -12,10 +12,11 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from emuweb.api.fields import Day
 from emuweb.planning import services
 from emuweb.planning.api import plan_records as records
 from emuweb.planning.api.runs import STARTED, started
-from emuweb.planning.api.values import Day, Limit, Record, Sentence, asked
+from emuweb.planning.api.values import Limit, Record, Sentence, asked
 from emuweb.planning.models import Publication, StoredPlan
 from emuweb.planning.services import exports, studies
 from emuweb.planning.services.plans import plans_with_state
@@ -87,7 +88,10 @@ class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
         """Import a manual plan, to be validated and costed."""
         return shown(services.import_plan(user=request.user, **asked(records.ManualPlan, request)), 201)
 
-    @extend_schema(parameters=[ExportQuery], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @extend_schema(
+        parameters=[ExportQuery],
+        responses={(200, "application/json"): OpenApiTypes.OBJECT, (200, "*/*"): OpenApiTypes.BINARY},
+    )
     @action(detail=True)
     def export(self, request: Request, pk: str) -> HttpResponse:
         """Download the plan, or its input."""
@@ -121,6 +125,12 @@ class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
     def alternatives(self, request: Request, pk: str) -> Response:
         """Seek up to five clearly different plans near the best."""
         return started(services.start_alternatives(plan=self.get_object(), user=request.user, **asked(Limit, request)))
+
+    @extend_schema(request=Limit, responses=STARTED)
+    @action(detail=True, methods=["post"], url_path="search-longer")
+    def search_longer(self, request: Request, pk: str) -> Response:
+        """Ask the plan's question again with more time. The answer is never worse."""
+        return started(services.search_longer(plan=self.get_object(), user=request.user, **asked(Limit, request)))
 
     @extend_schema(request=records.FixedDuties, responses=STARTED)
     @action(detail=True, methods=["post"], url_path="fixed-duties")

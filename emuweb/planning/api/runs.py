@@ -8,8 +8,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from emuweb.api.fields import Day
 from emuweb.planning import services
-from emuweb.planning.api.values import Day, Search, asked, user_name
+from emuweb.planning.api.values import Search, asked, user_name
 from emuweb.planning.models import Run, RunPoint
 from emuweb.planning.services.freezing import MOST_DAYS
 from emuweb.planning.services.studies import size_fleet

@@ -3,30 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import Any, TypeVar
+from typing import Any
 
 from django.utils.translation import get_language
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from emuweb.api.fields import Moment
-from emuweb.planning.forms.fields import PLAUSIBLE_DATE
+from emuweb.api.fields import Day, Moment, valid
 from emuweb.planning.services.runs import LONGEST_RUN, METHODS
 from scheduler import to_datetime
 
 Record = serializers.Serializer[Any]
-R = TypeVar("R", bound=Record)
 
 
-def asked(kind: type[R], request: Request) -> dict[str, Any]:
+def asked(kind: type[Record], request: Request) -> dict[str, Any]:
     """The validated body, or the query of a GET."""
-    serializer = kind(data=request.query_params if request.method in ("GET", "HEAD") else request.data)
-    serializer.is_valid(raise_exception=True)
-    return dict(serializer.validated_data)
-
-
-class Day(serializers.DateField):
-    default_validators = PLAUSIBLE_DATE
+    return valid(kind, request.query_params if request.method in ("GET", "HEAD") else request.data)
 
 
 class Sentence(serializers.CharField):

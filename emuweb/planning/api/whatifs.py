@@ -11,8 +11,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from emuweb.api.fields import Day
 from emuweb.planning.api.runs import RunSerializer
-from emuweb.planning.api.values import Day, Record, Search, asked, user_name
+from emuweb.planning.api.values import Record, Search, asked, user_name
 from emuweb.planning.models import StoredPlan, WhatIf
 from emuweb.planning.services import studies
 from emuweb.planning.services.freezing import MOST_DAYS

@@ -8,7 +8,14 @@ from emuweb.planning.services.inputs import current_input, day_input, in_force, 
 from emuweb.planning.services.manual import import_plan
 from emuweb.planning.services.plans import discard, listed_plans, save_draft, store_plan
 from emuweb.planning.services.publishing import publish
-from emuweb.planning.services.requests import plan_day, replan, start_alternatives, start_fixed_duties, start_repair
+from emuweb.planning.services.requests import (
+    plan_day,
+    replan,
+    search_longer,
+    start_alternatives,
+    start_fixed_duties,
+    start_repair,
+)
 from emuweb.planning.services.runs import start_run
 
 __all__ = [
@@ -28,6 +35,7 @@ __all__ = [
     "replan",
     "report_disruption",
     "save_draft",
+    "search_longer",
     "start_alternatives",
     "start_fixed_duties",
     "start_repair",

@@ -86,7 +86,11 @@ class Situation:
             minute = scenario.start
         if minute is None:
             moments = [at for row in self.news if (at := self._strikes(row.record)) is not None]
-            moments = moments or [trip.start for change in self.train_changes if (trip := change.old or change.new)]
+            moments = moments or [
+                trip.start - NOTICE_MIN * (change.old is None)
+                for change in self.train_changes
+                if (trip := change.old or change.new)
+            ]
             minute = min(moments, default=scenario.start)
         return min(max(minute, self.stored.plan.now or 0, scenario.start), scenario.start + DAY)
 

@@ -24,6 +24,9 @@ NO_UNIT = Text("No unit is on this train.", "该车次未安排动车组。")
 def judged(scenario: Scenario, plan: Plan, previous: Plan | None) -> tuple[Plan, scheduler.Report]:
     """The plan with the validator's figures in place of those that its maker stated."""
     reasons = {(row.train, row.date): row.reason for row in plan.uncovered}
+    if previous and plan.now is not None:  # for a train that has gone, the reason that it had says more than "too late"
+        gone = {key for key, trip in scenario.trips.items() if trip.start < plan.now}
+        reasons |= {key: row.reason for row in previous.uncovered if (key := (row.train, row.date)) in gone}
     report = scheduler.validate(scenario, replace(plan, cost=None, lower_bound=None), previous=previous)
     proved = plan.lower_bound is not None and plan.lower_bound <= report.cost + report.change_cost
     plan = replace(

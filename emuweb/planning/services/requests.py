@@ -14,11 +14,12 @@ from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.freezing import MOST_DAYS, Situation, clock_minute
 from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_force, is_closed
 from emuweb.planning.services.plans import inherited
-from emuweb.planning.services.runs import start_run
+from emuweb.planning.services.runs import LONGEST_RUN, start_run
 from emuweb.timetables.services import has_timetable
 from scheduler import InputError, Pin, Scenario, TripKey, formats
 
 MOST_DUTY_DAYS = 31
+LONGER = 4  # times the last time limit
 
 
 def default_days(date: dt.date) -> int:
@@ -89,6 +90,33 @@ def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **opt
         now, ran = clock, (ran or set()) | since
     asked: dict[str, Any] = {"kind": Run.Kind.REPAIR, "previous": plan, "now": now, "ran": ran}
     return start_run(scenario=scenario, user=user, **asked, **inherited(plan), **options)
+
+
+def may_improve(plan: StoredPlan) -> bool:
+    """Its run ended before it had proved the plan near enough to the best."""
+    run = plan.run
+    searched = run is not None and run.kind in (Run.Kind.PLAN, *Run.URGENT)
+    return bool(searched and run and (plan.gap is None or plan.gap > run.target_gap))
+
+
+def search_longer(*, plan: StoredPlan, user: Any, time_limit: float | None = None) -> Run:
+    """Asks the plan's question again with more time. The answer is never worse than the plan."""
+    if not (plan.run and may_improve(plan)):
+        raise Refused(_("A longer search would not improve this plan."))
+    run = plan.run
+    return start_run(
+        scenario=run.scenario,
+        user=user,
+        kind=run.kind,
+        previous=run.previous,
+        now=run.now,
+        ran=None if run.ran is None else [(train, dt.date.fromisoformat(date)) for train, date in run.ran],
+        time_limit=time_limit or min(LONGER * run.time_limit, LONGEST_RUN),
+        gap=run.target_gap,
+        seed=(run.seed + 1) % 2**31,
+        to_beat=plan,
+        **inherited(run),
+    )
 
 
 def has_alternatives(plan: StoredPlan) -> bool:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from django.utils.translation import gettext as _
+
 from emuweb.planning.models import Disruption, Publication, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
 from emuweb.planning.services.freezing import clock_minute
 from emuweb.planning.services.inputs import in_force
-from scheduler import dispatch
+from scheduler import DAY, dispatch
 
 
 @lru_cache(maxsize=16)
@@ -44,7 +46,22 @@ class Review:
 
     @property
     def orders(self) -> list[dispatch.Order]:
-        return _orders(self.stored.snapshot_id, self.old.document_id, self.stored.document_id) if self.old else []
+        stored, old = self.stored, self.old
+        if old is None:
+            return []
+        orders = _orders(stored.snapshot_id, old.document_id, stored.document_id)
+        shared_until = stored.scenario.start + DAY * min(stored.days, old.days)
+        return orders if stored.days == old.days else [order for order in orders if order.minute < shared_until]
+
+    @property
+    def suggested_reason(self) -> str:
+        if self.publication or self.old is None:
+            return ""
+        if self.causes:
+            return "; ".join(map(str, self.causes))[:300]
+        if self.follows_old and self.stored.scenario.trips != self.old.scenario.trips:
+            return _("The timetable has changed")
+        return self.stored.note
 
     @property
     def overdue(self) -> int:

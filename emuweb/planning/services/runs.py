@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from emuweb.accounts import audit
-from emuweb.planning.models import Run, Snapshot, StoredPlan
+from emuweb.planning.models import BestSoFar, Run, Snapshot, StoredPlan
 from emuweb.planning.models.snapshots import digest_of
 from scheduler import Scenario, TripKey
 
@@ -50,6 +50,7 @@ def start_run(
     gap: float | None = None,
     seed: int | None = None,
     method: str | None = None,
+    to_beat: StoredPlan | None = None,
     **ties: Any,
 ) -> Run:
     """Queues a run, or returns the one that the same request has just made."""
@@ -68,7 +69,9 @@ def start_run(
     }
     run = Run(date=scenario.date, days=scenario.days, repeating=scenario.repeating, created_by=user, **asked)
     run.fingerprint = digest_of(asked)
-    return _twin_of(run) or _queue(run)
+    if to_beat:
+        run.objective, run.lower_bound = to_beat.cost + to_beat.change_cost, to_beat.lower_bound
+    return _twin_of(run) or _queue(run, to_beat)
 
 
 def _twin_of(run: Run) -> Run | None:
@@ -76,10 +79,12 @@ def _twin_of(run: Run) -> Run | None:
     return Run.objects.filter(Q(status__in=Run.ACTIVE) | just_done, fingerprint=run.fingerprint).first()
 
 
-def _queue(run: Run) -> Run:
+def _queue(run: Run, to_beat: StoredPlan | None) -> Run:
     try:
         with transaction.atomic():
             run.save()
+            if to_beat:
+                BestSoFar.objects.create(run=run, packed=to_beat.document.packed)
             after = {"kind": run.kind, "date": str(run.date), "days": run.days, "time_limit": run.time_limit}
             audit.record(user=run.created_by, action=gettext_noop("started"), subject=run, after=after)
             transaction.on_commit(lambda: send(run), robust=True)

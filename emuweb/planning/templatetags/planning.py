@@ -8,4 +8,7 @@ register = template.Library()
 @register.filter
 def percent(gap: float | None) -> str:
     """Rounded up, since a gap is claimed as proved."""
-    return "–" if gap is None else f"{math.ceil(gap * 100_000) / 1000:g}%"
+    if gap is None:
+        return "–"
+    steps = 10 if gap >= 0.01 else 1000  # to a percent
+    return f"{math.ceil(gap * 100 * steps) / steps:g}%"

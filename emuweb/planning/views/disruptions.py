@@ -6,7 +6,6 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -33,9 +32,7 @@ def _date_of(request: HttpRequest) -> dt.date:
 
 
 def _onward(date: dt.date) -> HttpResponse:
-    if services.in_force(date):
-        return redirect(reverse("planning:replan", args=[date]) + "?only=faults")
-    return redirect("planning:day", date)
+    return redirect("planning:replan" if services.in_force(date) else "planning:day", date)
 
 
 def _clock(scenario: Scenario) -> str:

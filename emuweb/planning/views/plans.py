@@ -16,10 +16,12 @@ from emuweb.planning.forms.runs import FixedDutiesForm, PlanFilter, PublishForm
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.services import exports
 from emuweb.planning.services.publishing import obstacle
-from emuweb.planning.services.requests import has_alternatives
+from emuweb.planning.services.requests import has_alternatives, may_improve
 from emuweb.planning.services.review import Review
 from emuweb.planning.views.common import errors_as_messages, follow, form_view, is_valid, page_of, posted
 from scheduler import formats
+
+FAR = 0.01  # from this gap on, a longer search is offered beside Publish
 
 
 def _stored(pk: int) -> StoredPlan:
@@ -49,9 +51,10 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         "stale": services.is_stale(stored),
         "obstacle": obstacle(stored),
         "old": review.old if beside else None,
-        "reason": "; ".join(map(str, review.causes))[:300] if is_draft else "",
         "has_alternatives": has_alternatives(stored),
         "has_fleet": stored.repeating and Unit.objects.exists(),
+        "may_improve": may_improve(stored),
+        "is_far": is_draft and may_improve(stored) and (stored.gap is None or stored.gap > FAR),
         "sheets": formats.PLAN_SHEETS,
         "fleet": sorted(stored.report.fleet.items()) if stored.repeating else [],
         "sleeping": [(key.partition(": ")[2], n) for key, n in stored.kpis.items() if key.startswith("sleeping: ")],
@@ -91,6 +94,14 @@ def alternatives(request: HttpRequest, pk: int) -> HttpResponse:
     stored = _stored(pk)
     with errors_as_messages(request):
         return follow(services.start_alternatives(plan=stored, user=request.user))
+    return redirect(stored)
+
+
+@require_POST
+def search_longer(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _stored(pk)
+    with errors_as_messages(request):
+        return follow(services.search_longer(plan=stored, user=request.user))
     return redirect(stored)
 
 

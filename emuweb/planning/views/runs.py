@@ -9,8 +9,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from emuweb.planning import convergence, services
-from emuweb.planning.models import Run, StoredPlan
-from emuweb.planning.services.review import Review
+from emuweb.planning.models import Run
 from emuweb.planning.services.runs import METHODS
 from emuweb.planning.views.common import follow, page_of
 
@@ -34,20 +33,13 @@ def _progress(run: Run) -> dict[str, Any]:
     }
 
 
-def _result_address(run: Run, stored: StoredPlan) -> str:
-    if run.whatif and run.kind == Run.Kind.PLAN:
-        return run.whatif.get_absolute_url()
-    has_changes = run.kind == Run.Kind.REPLAN and Review(stored).orders
-    return stored.get_absolute_url() + ("?only=changed" if has_changes else "")
-
-
 @require_safe
 @never_cache
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     plans = [] if run.is_active else list(run.plans.order_by("rank"))
     if "follow" in request.GET and plans and run.kind != Run.Kind.ALTERNATIVES:
-        return redirect(_result_address(run, plans[0]))
+        return redirect(run.whatif if run.whatif and run.kind == Run.Kind.PLAN else plans[0])
     return render(request, "planning/run.html", _progress(run) | {"plans": plans, "method": METHODS.get(run.method)})
 
 
