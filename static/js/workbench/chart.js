@@ -11,7 +11,10 @@ import { Tooltip } from "./tooltip.js";
 function listenToPointer(gantt) {
   const { scroller } = gantt.frame;
   const tooltip = new Tooltip(gantt.root);
-  const leave = () => (tooltip.hide(), gantt.hover(null));
+  const leave = () => {
+    tooltip.hide();
+    gantt.hover(null);
+  };
   scroller.addEventListener("pointermove", (event) => {
     const subject = event.buttons ? null : gantt.subjectAt(event.target);
     if (!subject) return leave();

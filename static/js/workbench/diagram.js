@@ -137,7 +137,10 @@ function listen(diagram) {
   const { scroller } = diagram.frame;
   const tooltip = new Tooltip(diagram.root);
   const runAt = (target) => diagram.data.runs[target.closest("[data-run]")?.dataset.run];
-  const leave = () => tooltip.subject && (tooltip.hide(), diagram.light(diagram.selected));
+  const leave = () => {
+    if (tooltip.subject) diagram.light(diagram.selected);
+    tooltip.hide();
+  };
   scroller.addEventListener("pointermove", (event) => {
     const run = runAt(event.target);
     if (!run) return leave();
@@ -148,14 +151,17 @@ function listen(diagram) {
   scroller.addEventListener("click", ({ target }) => runAt(target) && diagram.openOnChart(runAt(target)));
   scroller.addEventListener("keydown", (event) => {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (by && !event.altKey) (event.preventDefault(), diagram.step(by));
+    if (by && !event.altKey) {
+      event.preventDefault();
+      diagram.step(by);
+    }
     if (event.key === "Enter" && diagram.selected) diagram.openOnChart(diagram.selected);
     if (event.key === "Escape") diagram.light((diagram.selected = null));
   });
-  diagram.others.addEventListener(
-    "change",
-    () => (remember({ others: diagram.others.checked ? 1 : null }), diagram.draw()),
-  );
+  diagram.others.addEventListener("change", () => {
+    remember({ others: diagram.others.checked ? 1 : null });
+    diagram.draw();
+  });
 }
 
 await fontLoaded();

@@ -63,7 +63,10 @@ export function listenToDrags(gantt, editor) {
     const listening = new AbortController();
     const on = (name, action) => addEventListener(name, action, { signal: listening.signal });
     let drag = null;
-    const end = (drop) => (listening.abort(), drag?.end(drop));
+    const end = (drop) => {
+      listening.abort();
+      drag?.end(drop);
+    };
     on("pointermove", (event) => {
       if (!drag && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < THRESHOLD) return;
       drag ??= new Drag(gantt, editor, act, (down.shiftKey || event.shiftKey) && act.unit ? "rest" : "move");

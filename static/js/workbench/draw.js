@@ -63,10 +63,12 @@ function withTimes(label, act, width) {
   return [element("time", "", clock(act.start)), element("div", "", label), element("time", "", clock(act.end))];
 }
 
-function bar(act, { left, width }, label, search) {
+function bar(act, { left, width, long }, label, search) {
   const made = placed(`bar ${act.kind}-bar`, left, width, ...withTimes(label, act, width));
   const marks = {
     coupled: act.formation.length > 1,
+    long,
+    frozen: act.frozen,
     old: act.old,
     changed: act.changed,
     pinned: act.pinned,
@@ -120,15 +122,16 @@ function faultMarks(row, acts, scale) {
 /** The lines that show a unit standing at a station, and its outages. */
 function background(line, extent, visible) {
   const parts = line.outages.filter(visible).map((outage) => {
-    const { left, width } = extent(outage);
+    const { left, width, long } = extent(outage);
     const fits = textWidth(say("outage"), FONT.under) + 12 <= width;
     const clear = !line.acts.some((act) => act.start < outage.end && act.end > outage.start);
-    return placed("outage", left, width, fits && clear && element("span", "", say("outage")));
+    return placed(long ? "outage long" : "outage", left, width, fits && clear && element("span", "", say("outage")));
   });
   for (const stand of line.stands.filter(visible)) {
-    const { left, width } = extent(stand);
+    const { left, width, long } = extent(stand);
     const made = placed(stand.overnight ? "stand night" : "stand", left, width);
     if (stand.overnight && width > MOON + 4) made.append(element("i", "moon"));
+    made.classList.toggle("long", long);
     subjects.set(made, { kind: "stand", ...stand, unit: line.unit });
     parts.push(made);
   }
@@ -139,7 +142,8 @@ function drawLane(row, scale, { from, to }, search) {
   const visible = (item) => item.end > Math.max(from, scale.first) && item.start < Math.min(to, scale.last);
   const extent = (item) => {
     const left = scale.x(Math.max(item.start, scale.first));
-    return { left, width: Math.max(scale.x(Math.min(item.end, scale.last)) - left, 2) };
+    const width = Math.max(scale.x(Math.min(item.end, scale.last)) - left, 2);
+    return { left, width, long: width > 0.6 * scale.span * scale.perMinute };
   };
   const acts = row.acts.filter(visible);
   const parts = row.line && row.first && row.kind !== "old" ? background(row.line, extent, visible) : [];

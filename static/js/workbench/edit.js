@@ -50,7 +50,9 @@ export class Editor {
     if (key === "z" && (event.ctrlKey || event.metaKey)) return document.querySelector("[data-undo]")?.click();
     if (!isPlain(event) || !this.gantt.root.contains(event.target)) return;
     const command = this.commands(this.gantt.selected).find((each) => each.key === key);
-    if (command) (event.preventDefault(), command.run());
+    if (!command) return;
+    event.preventDefault();
+    command.run();
   }
 
   fields(action, subject) {

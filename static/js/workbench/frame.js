@@ -142,8 +142,8 @@ export class Frame {
   onScroll() {
     if (this.scroller.clientWidth !== this.shownAt) return this.refit(); // the window grew, and the browser scrolled
     this.wantedFrom = this.from;
+    this.keep(); // before drawing, after which reading the position would force a layout
     this.update();
-    this.keep();
   }
 
   onWheel(event) {

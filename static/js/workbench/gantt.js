@@ -16,6 +16,7 @@ export class Gantt extends EventTarget {
     Object.assign(this, { root, model, drawn: new Map(), selected: null, hovered: null, legal: null });
     this.whole = model.units.reduce((bars, unit) => bars + unit.acts.length + 1, model.uncovered.length) <= DRAWN_WHOLE;
     this.controls = root.querySelector("[data-filters]").elements;
+    this.corner = root.querySelector("[data-group]");
     this.frame = new Frame(root, model, namesWidth(model), (afresh) => this.draw(afresh));
     for (const name of FILTERS) this.setControl(name, recall(name));
     this.arrange();
@@ -55,22 +56,36 @@ export class Gantt extends EventTarget {
   clear() {
     for (const made of this.drawn.values()) made.remove();
     this.drawn.clear();
+    this.band = null;
   }
 
   draw(afresh) {
-    const { scale, scroller, body, height } = this.frame;
+    const { scale, scroller, height } = this.frame;
+    const top = scroller.scrollTop;
     if (afresh && (!this.whole || scale !== this.drawnScale)) this.clear();
     this.drawnScale = scale;
-    const top = scroller.scrollTop;
-    const near = (row) => this.whole || (row.top + row.height > top - SPARE && row.top < top + height + SPARE);
-    for (const [row, made] of this.drawn) if (!near(row)) (made.remove(), this.drawn.delete(row));
+    if (!this.band || top - SPARE / 2 < this.band.top || top + height + SPARE / 2 > this.band.bottom) {
+      const spare = this.whole ? Infinity : SPARE;
+      this.drawBand({ top: top - spare, bottom: top + height + spare });
+    }
+    const group = (top && this.rowAt(top)?.group.title) || "";
+    if (this.corner.textContent !== group) this.corner.textContent = group;
+  }
+
+  /** Brings the page's rows into line with a band of pixels. */
+  drawBand(band) {
+    const { scale, body } = this.frame;
+    const near = (row) => row.top + row.height > band.top && row.top < band.bottom;
+    for (const [row, made] of this.drawn) {
+      if (near(row)) continue;
+      made.remove();
+      this.drawn.delete(row);
+    }
     const minutes = this.whole ? { from: -Infinity, to: Infinity } : this.frame.drawn;
     const fresh = this.rows.filter((row) => near(row) && !this.drawn.has(row));
     for (const row of fresh) this.drawn.set(row, body.appendChild(drawRow(row, scale, minutes, this.search)));
-    if (fresh.length) this.light(fresh);
-    const group = top ? this.rowAt(top)?.group.title : "";
-    const corner = this.root.querySelector("[data-group]");
-    if (corner.textContent !== group) corner.textContent = group;
+    this.band = band;
+    this.light(fresh);
   }
 
   rowAt(y) {

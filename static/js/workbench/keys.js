@@ -57,6 +57,9 @@ export function listenToKeys(gantt, panel) {
   gantt.root.addEventListener("keydown", (event) => {
     if (isTyping(event) || !isPlain(event)) return;
     if (event.key === "Escape" && gantt.selected) panel.close();
-    if (event.key === "/") (event.preventDefault(), gantt.controls.q.focus());
+    if (event.key === "/") {
+      event.preventDefault();
+      gantt.controls.q.focus();
+    }
   });
 }

@@ -60,10 +60,15 @@ export class Panel {
     ];
   }
 
+  leadTo(act) {
+    this.gantt.goTo(act);
+    this.gantt.frame.scroller.focus();
+  }
+
   roster(unit) {
     const rows = unit.acts.map((act) => {
       const way = act.kind === "inspection" ? act.from : `${act.from} – ${act.to}`;
-      const name = button(titleOf(act), () => (this.gantt.goTo(act), this.gantt.frame.scroller.focus()), "small quiet");
+      const name = button(titleOf(act), () => this.leadTo(act), "small quiet");
       return element("li", "", element("span", "muted", timeOf(act.start, this.gantt.model)), name, way);
     });
     return element("ol", "list roster", ...rows);
