@@ -22,12 +22,12 @@ WHITENOISE_AUTOREFRESH = True  # or each test client would list every static fil
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 
 if os.environ.get("EMUPLAN_TEST_POSTGRES"):
-    # tests.web_fixtures starts the server and fills in its port.
+    # tests.web_fixtures starts the server and fills in its address. Until then, this one leads nowhere.
     DATABASES["default"] = {
         "ENGINE": "django.db.backends.postgresql",
         "NAME": "postgres",
         "USER": "emuplan",
-        "HOST": "127.0.0.1",
+        "HOST": str(DATA_DIR),
     }
 else:
     DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}  # a file, as in use

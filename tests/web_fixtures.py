@@ -90,13 +90,14 @@ def postgres():
         yield server
 
 
-@pytest.fixture(scope="session")
-def django_db_modify_db_settings(request, tmp_path_factory):
+@pytest.fixture(scope="session", autouse=True)
+def set_up(request, tmp_path_factory):
+    """With EMUPLAN_TEST_POSTGRES, the tests' own servers, before pytest-django makes its database."""
     from django.conf import settings
 
     with contextlib.ExitStack() as servers:
         if ON_POSTGRES:
-            settings.DATABASES["default"]["PORT"] = request.getfixturevalue("postgres").port
+            settings.DATABASES["default"].update(HOST="127.0.0.1", PORT=request.getfixturevalue("postgres").port)
             from emuweb.celery import app
 
             redis = servers.enter_context(Redis(tmp_path_factory.mktemp("redis")))
