@@ -52,8 +52,12 @@ def how_to_cover(scenario: Scenario, plan: Plan, key: TripKey, *, time_limit: fl
         return [alone[1]]
     found, longest = [alone] if alone else [], alone[0] - 1 if alone else LONGEST_DELAY
     for choices in _ideas(scenario, plan, trip):
-        tried = (search.least_delay(steps, longest) for steps in choices)
-        found += islice(filter(None, tried), 1)
+        best = None
+        for steps in choices:
+            best = search.least_delay(steps, best[0] - 1 if best else longest) or best
+            if best and not best[0]:
+                break
+        found += filter(None, [best])
     found.sort(key=lambda item: item[0] > SHORT_DELAY)
     return [remedy for _, remedy in found]
 
@@ -65,8 +69,7 @@ def _ideas(scenario: Scenario, plan: Plan, trip: Trip) -> Iterator[list[tuple[St
     if trip.key in scenario.pinned:
         yield [(replace(about, kind="unpin"),)]
     yield [
-        (replace(about, kind="formation", cars=cars, types=(kind,)),)
-        for cars, kind in _other_formations(scenario, trip)
+        (replace(about, kind="formation", cars=cars, types=types),) for cars, types in _other_formations(scenario, trip)
     ]
     beds = scenario.station_by_name[trip.destination].overnight_units
     yield [(Change("overnight", trip.destination, beds + size),) for size in sorted({size for _, size in formations})]
@@ -89,12 +92,15 @@ def _returns(scenario: Scenario, trip: Trip, now: dt.datetime) -> Iterator[Disru
             yield Disruption("unit_back", unit=row.unit, start=max(now, row.start))
 
 
-def _other_formations(scenario: Scenario, trip: Trip) -> list[tuple[int, str]]:
-    """Its own types before others, and then the nearest length."""
-    allowed = {(kind.name, size) for kind, size in scenario.formations(trip)}
-    sizes = ((kind, size) for kind in scenario.types for size in range(1, kind.max_coupled + 1))
-    others = [(size * kind.cars, kind.name) for kind, size in sizes if (kind.name, size) not in allowed]
-    return sorted(others, key=lambda other: (other[1] not in trip.types, abs(other[0] - trip.cars)))
+def _other_formations(scenario: Scenario, trip: Trip) -> list[tuple[int, tuple[str, ...]]]:
+    """Cars and types: other lengths of its own types before other types, and then the nearest length."""
+    others = {
+        (size * kind.cars, () if kind.name in trip.types else (kind.name,))
+        for kind in scenario.types
+        for size in range(1, kind.max_coupled + 1)
+        if (kind, size) not in scenario.formations(trip)
+    }
+    return sorted(others, key=lambda other: (bool(other[1]), abs(other[0] - trip.cars), other))
 
 
 def _reserves(scenario: Scenario, now: dt.datetime, kind: str, place: str, units: int) -> tuple[Step, ...]:
@@ -111,7 +117,7 @@ class _Search:
         self.cost, self.faults = report.cost - scenario.costs.uncovered, {fault.message for fault in report.faults}
 
     def least_delay(self, steps: tuple[Step, ...], longest: int) -> tuple[int, Remedy] | None:
-        if time.monotonic() > self.deadline:
+        if longest < 0 or time.monotonic() > self.deadline:
             return None
         editor = self._editor(steps)
         waits = self._waits(editor)
@@ -196,6 +202,8 @@ def _said(step: Step) -> Text:
     match step.kind:
         case "delay":
             return Text(f"it leaves {step.minutes} min late", f"晚点 {step.minutes} 分钟发车")
+        case "formation" if not step.types:
+            return Text(f"it runs with {step.cars} cars", f"改为 {step.cars} 辆编组")
         case "formation":
             return Text(f"it runs as {step.cars} cars of {step.types[0]}", f"改用 {step.cars} 辆 {step.types[0]}")
         case "unit_back":

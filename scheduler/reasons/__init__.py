@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from scheduler.clock import NEVER, clock_text
 from scheduler.plan import Activity, Plan, Uncovered
+from scheduler.reasons.near_miss import NearMisses
 from scheduler.reasons.reach import Reach
 from scheduler.reasons.spare import Offer, Spare, in_outage
 from scheduler.scenario import Scenario, Trip, TripKey, UnitType
@@ -29,6 +30,7 @@ class _Inquiry:
     def __init__(self, starts: Starts, plan: Plan) -> None:
         self.starts, self.scenario, self.plan = starts, starts.scenario, plan
         self.reach, self.spare = Reach(starts), Spare(starts, plan)
+        self.near_misses = NearMisses(starts.scenario, plan)
         self.fleet: dict[str, list[Start]] = defaultdict(list)
         for start in starts.by_unit.values():
             self.fleet[start.unit.type].append(start)
@@ -181,11 +183,13 @@ class _Inquiry:
                 f"a unit is free, but no open line leads back from {trip.destination} to its depot",
                 f"虽有空闲动车组，但没有从{trip.destination}返回其动车所的线路",
             )
+        cause = self.near_misses.of(trip) or Text(
+            f"the {trip.cars}-car formations are taken by other work, inspections or outages",
+            f"{trip.cars} 辆编组均另有任务或正在检修、停用",
+        )
         return Text(
-            f"the {trip.cars}-car formations are taken by other work, inspections or outages: no depot has one free "
-            f"to reach {trip.origin} by {due} and come back",
-            f"{trip.cars} 辆编组均另有任务或正在检修、停用："
-            f"各动车所都没有能在 {due} 前到达{trip.origin}并返回的空闲编组",
+            f"{cause}; no depot has a formation free to reach {trip.origin} by {due} and come back",
+            f"{cause.zh}；各动车所都没有能在 {due} 前到达{trip.origin}并返回的空闲编组",
         )
 
     def left_unused(self, trip: Trip, kind: UnitType, offers: list[Offer]) -> Text:

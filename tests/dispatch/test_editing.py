@@ -131,7 +131,7 @@ def test_the_least_delay_comes_before_another_unit():
     ("day", "said"),
     [
         (scenario([OUT]), "No change is needed: U1 can run it"),
-        (scenario([train("G1", "A", "B", "08:00", "09:00", cars=16)]), "If it runs as 8 cars of E, U1 can run it"),
+        (scenario([train("G1", "A", "B", "08:00", "09:00", cars=16)]), "If it runs with 8 cars, U1 can run it"),
         (scenario([train("G1", "A", "Z", "08:00", "09:00")]), "If Z takes 1 overnight, U1 can run it"),
         (scenario([OUT], outages=[Outage("U1", moment("03:00"))]), "If U1 is in service from 03:00, U1 can run it"),
         (scenario([OUT], [unit("U1", ready="23:00"), unit("U2")], pins=[Pin("G1", "U1")]), "If its pin is lifted"),

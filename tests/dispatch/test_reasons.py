@@ -73,3 +73,18 @@ def test_a_pin_that_cannot_be_met(fields, rosters, said):
 def test_the_repeating_horizon_blames_no_busy_fleet():
     day = scenario([G1], 0, horizon="repeating", types=[UnitType("E", 8, max_km=200)])
     assert reason(day) == "from depot to depot it is 210 km, beyond the limit"
+
+
+@pytest.mark.parametrize(
+    ("leaves", "fields", "home", "said"),
+    [
+        ("09:10", {}, ", B>Depot 09:15", "U1 comes in on G2, but is ready 5 min too late; no depot"),
+        ("09:30", {"outages": [Outage("U1", moment("09:00"))]}, "", "U1 is at B, but out of service at 09:30"),
+    ],
+)
+def test_a_near_miss_is_named(leaves, fields, home, said):
+    others = [unit("U1"), unit("U2")]
+    day = scenario(
+        [train("G1", "B", "A", leaves, "10:30"), G2, train("G3", "A", "C", "07:00", "11:00")], others, **fields
+    )
+    assert said in reason(day, U1=f"Depot>A 07:35, G2{home}", U2="Depot>A 06:35, G3, C>Depot 11:15")
