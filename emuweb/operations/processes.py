@@ -8,6 +8,7 @@ import socket
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -50,6 +51,7 @@ def worker(queue: str) -> None:
     from emuweb.operations.workers import BEAT, beat, worker_name
 
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would load every view
+    warnings.filterwarnings("ignore", "You're running the worker with superuser")  # the supervisor says so, once
     name = worker_name(os.getpid())
     _repeat(lambda: beat(name=name, queue=queue), BEAT)
     _recover_runs()

@@ -73,6 +73,8 @@ class Supervisor:
         self.stopping = False
 
     def __enter__(self) -> Supervisor:
+        if os.geteuid() == 0:
+            log.warning("Running as root. An ordinary user is safer.")
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respects nohup
                 signal.signal(number, self._stop)
