@@ -159,9 +159,13 @@ class Starts:
         """Formations that no empty run can bring home. They may stay where they are."""
         return [standing for standing in self.standing if not self.ways_out(standing)]
 
-    def night_room(self, station: str, night: int, more_held: int = 0) -> int:
+    def night_room(self, station: str, night: int) -> int:
         """The station's `overnight_units`, or the units that cannot have left by then if they are more."""
-        return max(self.scenario.station_by_name[station].overnight_units, self._held[station, night] + more_held)
+        return max(self.scenario.station_by_name[station].overnight_units, self._held[station, night])
+
+    def spare_beds(self, station: str, night: int) -> int:
+        """The room that is left beside the units that cannot have gone."""
+        return self.night_room(station, night) - self._held[station, night]
 
     @cached_property
     def _held(self) -> Counter[tuple[str, int]]:

@@ -59,9 +59,10 @@ class Formations:
         crowded_out = standing in network.crowded_out
         if crowded_out or not self.starts.ways_out(standing):
             cost = standing.uncoupled * self.costs.uncouple / size + crowded_out * self.costs.uncovered
-            network.surcharge += crowded_out * size * self.costs.uncovered
             stranded = network.add_arc(node, END, cost=cost, option=network.add_option(out_slot, size))
             self.depots.count_towards_target(stranded, station, unit_type)
+            if crowded_out:
+                network.crowded_stays[stranded] = size
         return node
 
     def add_trip(self, trip: Trip, index: int, slot: int) -> None:

@@ -44,6 +44,11 @@ def add_inspections(line: Line, depot_departures: set[int]) -> None:
                 starts |= {departure - minutes for departure in departures if departure - minutes >= now}
             for start in sorted(starts):
                 _add(line, Kind.INSPECTION, start, minutes, start + minutes, level=level.level)
+            for start in range(now, last - minutes + HIGHER_LEVEL_STEP, HIGHER_LEVEL_STEP):
+                # Inspections of unlike lengths do not keep their order when moved to marks, so these take no track.
+                free = max(now, start - HIGHER_LEVEL_STEP + 1) + minutes
+                there = min(start + stand, free)
+                _add(line, Kind.IDEAL_INSPECTION, start + minutes, 0, free, there, level.level)
 
 
 def _step(network: Network) -> int:

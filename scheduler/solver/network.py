@@ -103,7 +103,7 @@ class Network:
     def __init__(self, starts: Starts, crowded_out: Sequence[Standing] = ()) -> None:
         self.starts = starts
         self.crowded_out = crowded_out  # formations that may find no depot with room, and then stay
-        self.surcharge = 0  # the most that keeps those stays a last resort; it is no part of a plan's cost
+        self.crowded_stays: dict[int, int] = {}  # their arcs, with their sizes
         self.scenario = scenario = starts.scenario
         self.places = [*scenario.depot_by_name, *scenario.station_by_name]
         self.place_index = {name: index for index, name in enumerate(self.places)}
@@ -178,6 +178,11 @@ class Network:
     def arcs(self) -> Arcs:
         """Read only once the last arc is there."""
         return Arcs(*np.frombuffer(self._arcs, np.int32).reshape(-1, len(Arcs._fields)).T.copy())
+
+    @property
+    def surcharge(self) -> int:
+        """The most that is charged to keep crowded stays a last resort. It is no part of a plan's cost."""
+        return sum(self.crowded_stays.values()) * self.scenario.costs.uncovered
 
     def is_depot(self, places: Ints) -> NDArray[np.bool_]:
         return (places >= 0) & (places < len(self.scenario.depot_by_name))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -61,15 +62,20 @@ def add_nights(network: Network, spans: Stands) -> None:
         if night == scenario.end:
             there |= spans.begins & (spans.since > night)  # a late arrival counts for the last night
         rows: dict[int, int] = {}
+        given: Counter[int] = Counter()
         there &= at_station
         for arc, place in zip(spans.arc[there].tolist(), spans.place[there].tolist(), strict=True):
             if place not in rows:
                 station = network.places[place]
-                left_out = sum(len(own.starts) for own in network.crowded_out if own.station == station)
-                room = network.starts.night_room(station, night, left_out) - taken[station, night]
+                room = network.starts.night_room(station, night) - taken[station, night]
                 closed = scenario.repeating and night == scenario.end
                 rows[place] = network.add_row(Row(-math.inf, 0 if closed else max(room, 0)))
-            network.add_entry(arc, rows[place])
+            share = 1.0
+            if size := network.crowded_stays.get(arc):
+                # Such a formation takes the beds there are, and stays even where there are none.
+                beds = min(size, network.starts.spare_beds(network.places[place], night) - given[place])
+                share, given[place] = beds / size, given[place] + beds
+            network.add_entry(arc, rows[place], share)
             network.costs[arc] += scenario.costs.overnight
 
 
@@ -85,8 +91,6 @@ def depot_pools(network: Network, spans: Stands) -> Pools:
         holds.append(rows[rows[:, 2] < rows[:, 3]].astype(np.int32))
         capacity.append(room)
 
-    # The plan answers for its own days: past its end a depot need only take each arrival.
-    until = np.minimum(spans.until, np.where(spans.begins, np.maximum(spans.since, scenario.end), scenario.end) + 1)
     past = list(frozen_stays(starts))
     inspections = np.flatnonzero((arcs.kind == Kind.INSPECTION) | (arcs.kind == Kind.IDEAL_INSPECTION)).astype(np.int32)
     inspected_at = network.nodes.place[arcs.tail[inspections]]
@@ -98,7 +102,7 @@ def depot_pools(network: Network, spans: Stands) -> Pools:
                 continue
             own = here if name is None else here[spans.type[here] == network.type_index[name]]
             frozen = [(s.since, s.until) for s in past if s.place == depot.name and name in (None, s.unit.type)]
-            add_pool(room, spans.arc[own], spans.since[own], until[own], frozen)
+            add_pool(room, spans.arc[own], spans.since[own], spans.until[own], frozen)
         if depot.inspection_tracks is not None:
             own = inspections[inspected_at == place]
             done = [act for acts in starts.frozen.values() for act in acts if not act.is_move]

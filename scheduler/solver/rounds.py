@@ -80,7 +80,7 @@ class Rounds:
         until = self._work + work
         while len(self.network.trips) <= BRANCHING_TRIPS and self._work < until:
             ceiling = min(self._ceiling, 1e15)
-            split, bound = self.engine.branch(ceiling * (1 - self.options.gap) - 0.4)
+            split, bound = self.engine.branch(ceiling - self._leeway(ceiling) - 0.4)
             self._prove(bound - self._tie_charges)
             self._check()
             if not split:
@@ -110,7 +110,7 @@ class Rounds:
         until = self._work + work
         while self._work < until:
             before = self._work
-            self.engine.improve(0.1 * STEPS, self._bound / (1 - min(self.options.gap, 0.99)) + 0.4)
+            self.engine.improve(0.1 * STEPS, self._bound + self._leeway(self._bound) + 0.4)
             self._check()
             if self._work == before:
                 return
@@ -173,6 +173,11 @@ class Rounds:
     def _work(self) -> float:
         return self.engine.status.work / STEPS + self._other_work
 
+    def _leeway(self, cost: float) -> float:
+        """The gap allowed. In a large plan it could hide a train that need not be uncovered, and must not."""
+        leeway = self.options.gap * cost
+        return min(leeway, self.network.scenario.costs.uncovered / 2) if self.engine.status.uncovered else leeway
+
     def _prove(self, bound: float) -> None:
         if math.isfinite(bound):
             self._bound = max(self._bound, math.ceil(bound - 1e-3 - 1e-8 * abs(bound)))
@@ -182,7 +187,7 @@ class Rounds:
     def _check(self) -> None:
         self._report()
         cost = self._cost
-        closed = cost < math.inf and round(cost) - self._bound <= self.options.gap * cost
+        closed = cost < math.inf and round(cost) - self._bound <= self._leeway(cost)
         if closed or self.watch.halted or self._work >= (self.options.work_limit or math.inf):
             raise _Done
         if self.record.undisturbed and self.record.within(self.options.gap):

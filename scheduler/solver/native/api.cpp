@@ -37,9 +37,9 @@ struct Engine {
 
 using Call = void(Engine&, const double*, int64_t);
 
-// Reports: bound, estimate of the relaxation, its unrest, the best plan's cost, work done.
+// Reports: bound, estimate of the relaxation, its unrest, the best plan's cost and uncovered trains, work done.
 static void status(Engine& e, const double*, int64_t) {
-    e.say({e.bound.best, e.bound.ascent.estimate, e.bound.ascent.unrest, e.search.cost(), e.model.meter.work});
+    e.say({e.bound.best, e.bound.ascent.estimate, e.bound.ascent.unrest, e.search.cost(), double(e.search.plan().uncovered(e.model)), e.model.meter.work});
 }
 static void relax(Engine& e, const double*, int64_t) { e.bound.improve(); }
 

@@ -27,6 +27,7 @@ class Status(NamedTuple):
     estimate: float  # where the bound is heading
     unrest: float  # by how many units the relaxation still misses its rows
     cost: float  # of the best paths that break no row; infinite until there are any
+    uncovered: float  # trains, in those paths
     work: float
 
 

@@ -169,6 +169,12 @@ struct Decided {
         return (row.hardOver && at > row.high + 1e-4) || (row.hardUnder && at < row.low - 1e-4);
     }
 
+    int uncovered(const Model& model) const {
+        int trains = 0;
+        for (size_t row = 0; row < load.size(); row++) trains += model.rows[row].whole && load[row] < 0.5;
+        return trains;
+    }
+
     double total(const Model& model) const {
         double sum = model.constant + cost;
         for (size_t index = 0; index < load.size(); index++) {

@@ -22,6 +22,7 @@ template <int N> struct Sweep {
         }
     };
 
+    bool hopeful = false;  // thinning may only overrate a path, so that the result is still a bound
     std::vector<Label> labels, best, offered, merged;
     std::vector<std::pair<int, int>> ranges;  // by stop, its labels from the cheapest up
 
@@ -117,13 +118,22 @@ private:
 
     // Keeps an even spread that includes the cheapest label and the most frugal.
     void thin(size_t most) {
-        for (size_t at = 1; at < most; at++) best[at] = best[at * (best.size() - 1) / (most - 1)];
+        auto kept = [&](size_t at) { return at < most ? at * (best.size() - 1) / (most - 1) : best.size(); };
+        for (size_t at = 0; at < most; at++) {
+            Label label = best[kept(at)];
+            for (size_t dropped = kept(at) + 1; hopeful && dropped < kept(at + 1); dropped++)
+                for (int level = 0; level < N; level++) {
+                    label.km[level] = std::min(label.km[level], best[dropped].km[level]);
+                    label.clock[level] = std::min(label.clock[level], best[dropped].clock[level]);
+                }
+            best[at] = label;
+        }
         best.resize(most);
     }
 };
 
 struct Pricing {
-    static constexpr size_t ALL = 1 << 30, FEW = 8, HIGHER_LEVEL_LABELS = 24;
+    static constexpr size_t ALL = 1 << 30, FEW = 8, HIGHER_LEVEL_LABELS = 16;
     Sweep<1> routine;
     Sweep<LEVELS> higher;
     std::vector<double> reduced;  // by step
@@ -137,28 +147,17 @@ struct Pricing {
     }
 
     // Calls `found(block, cost, best, trace)` with each block's cheapest path, and with other ways out of its depot.
-    // `trace()` gives the arcs. `ideal` leaves out the higher levels, which only the bound may do.
+    // `trace()` gives the arcs. With `ideal`, a path may pass a higher level's limit where it would else be missed.
     template <class Found>
     void run(Model& model, const View& view, const std::vector<int>& blocks, const std::vector<double>& prices, bool ideal,
              size_t most, Found found) {
         reduce(model, view, prices);
-        auto plain = [&](int index) { return model.blocks[index].extras.empty() && (ideal || !model.blocks[index].dueHigher); };
-        std::vector<int> together;
-        for (int index : blocks) {
-            if (view.start(model.blocks[index]) == NONE) continue;
-            if (plain(index)) together.push_back(index);
-            else if (model.meter.halted()) return;
-            else if (ideal || !model.blocks[index].dueHigher) alone(routine, model, view, index, prices, most, found);
-            else alone(higher, model, view, index, prices, std::min(most, HIGHER_LEVEL_LABELS), found);
-        }
-        if (together.empty()) return;
-        routine.run(model, view, reduced, 1, int(view.stops.size()), most);
-        for (int index : together) read(routine, model, view, index, found);
-        std::stable_sort(together.begin(), together.end(), [&](int a, int b) { return model.blocks[a].node < model.blocks[b].node; });
-        for (size_t first = 0, last = 0; first < together.size(); first = last) {
-            while (last < together.size() && model.blocks[together[last]].node == model.blocks[together[first]].node) last++;
-            spread(model, view, {together.data() + first, together.data() + last}, found);
-        }
+        std::vector<int> due, others;
+        for (int index : blocks)
+            if (view.start(model.blocks[index]) != NONE) (model.blocks[index].dueHigher ? due : others).push_back(index);
+        higher.hopeful = ideal && most == ALL;
+        serve(higher, model, view, due, prices, HIGHER_LEVEL_LABELS, found);
+        serve(routine, model, view, others, prices, most, found);
     }
 
     // Sweeps with the block's own costs, and leaves them in `reduced` while `use` runs.
@@ -172,16 +171,32 @@ struct Pricing {
             before.push_back({step, reduced[step]});
             reduced[step] += extra.cost + (extra.row == NONE ? 0 : extra.share * prices[extra.row]);
         }
-        auto first = std::partition_point(view.stops.begin(), view.stops.end(), [&](auto& stop) { return stop.type < block.type; });
-        sweep.run(model, view, reduced, int(first - view.stops.begin()), view.start(block) + 1, most);
+        sweep.run(model, view, reduced, view.firstOfType(block.type), view.start(block) + 1, most);
         use();
         for (size_t at = before.size(); at--;) reduced[before[at].first] = before[at].second;
     }
 
 private:
     template <int N, class Found>
-    void alone(Sweep<N>& sweep, Model& model, const View& view, int index, const std::vector<double>& prices, size_t most, Found found) {
-        sweepFor(sweep, model, view, index, prices, most, [&] { read(sweep, model, view, index, found); });
+    void serve(Sweep<N>& sweep, Model& model, const View& view, const std::vector<int>& blocks, const std::vector<double>& prices,
+               size_t most, Found found) {
+        std::vector<int> together;
+        for (int index : blocks) {
+            if (model.blocks[index].extras.empty()) together.push_back(index);
+            else if (!model.meter.halted()) sweepFor(sweep, model, view, index, prices, most, [&] { read(sweep, model, view, index, found); });
+        }
+        if (together.empty()) return;
+        int lowestType = int(model.limits.size()), last = 0;
+        for (int index : together)
+            lowestType = std::min(lowestType, model.blocks[index].type), last = std::max(last, view.start(model.blocks[index]));
+        sweep.run(model, view, reduced, view.firstOfType(lowestType), last + 1, most);
+        for (int index : together) read(sweep, model, view, index, found);
+        if (N > 1) return;
+        std::stable_sort(together.begin(), together.end(), [&](int a, int b) { return model.blocks[a].node < model.blocks[b].node; });
+        for (size_t first = 0, next = 0; first < together.size(); first = next) {
+            while (next < together.size() && model.blocks[together[next]].node == model.blocks[together[first]].node) next++;
+            spread(model, view, {together.data() + first, together.data() + next}, found);
+        }
     }
 
     template <int N, class Found> void read(const Sweep<N>& sweep, Model& model, const View& view, int index, Found found) {

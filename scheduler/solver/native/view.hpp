@@ -54,6 +54,10 @@ struct View {
 
     int start(const Block& block) const { return std::max(stopOf[block.node], NONE); }
 
+    int firstOfType(int type) const {
+        return int(std::partition_point(stops.begin(), stops.end(), [&](auto& stop) { return stop.type < type; }) - stops.begin());
+    }
+
     void catchUp(const Model& model) {
         if (knownRows == model.rows.size()) return;
         knownRows = model.rows.size();
