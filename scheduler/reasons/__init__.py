@@ -144,6 +144,11 @@ class _Inquiry:
     def in_the_pattern(self, trip: Trip, formations: list[Formation]) -> Text:
         """The repeating horizon has no units standing by: one would come from a depot for this train alone."""
         routes = self.scenario.routes
+        if trip.end > self.scenario.end:
+            return Text(
+                f"it arrives at {clock_text(trip.end)}, after the two days of a repeating plan: use a dated plan",
+                f"{clock_text(trip.end)} 才到达，超出循环周期的两天：请改用按日期的计划",
+            )
         for station in (trip.origin, trip.destination):
             if not routes.to_depots(station):
                 return Text(

@@ -88,3 +88,10 @@ def test_a_near_miss_is_named(leaves, fields, home, said):
         [train("G1", "B", "A", leaves, "10:30"), G2, train("G3", "A", "C", "07:00", "11:00")], others, **fields
     )
     assert said in reason(day, U1=f"Depot>A 07:35, G2{home}", U2="Depot>A 06:35, G3, C>Depot 11:15")
+
+
+def test_a_train_longer_than_the_repeating_horizon():
+    day = scenario(
+        [train("G1", "A", "B", "09:55", "11:00+4")], 0, horizon="repeating", types=[UnitType("E", 8, 1, 5000, 999)]
+    )
+    assert "after the two days of a repeating plan" in reason(day)

@@ -7,7 +7,7 @@ pool hands out is sure to be within its limits. A pool's time runs `depot_min` b
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -65,7 +65,9 @@ class Network:
         for job in jobs:
             self.leaving[job.origin].append(job)
         self.slots = {depot: self._slots(depot, grid) for depot in self.leaving}
-        reach = _longest_run(jobs), max(job.until for job in jobs)
+        self.starts, self.longest = [job.start for job in jobs], _longest_runs(jobs)
+        self.last = max(job.until for job in jobs)
+        reach = self.longest[0], self.last
         self.entries = [entry for start in book.in_depots(self.kind) for entry in self._entries(start, reach, wanted)]
         budget = max(_LEAST_ARCS, _ARCS_A_JOB * len(jobs))
         for classes in _CLASSES:
@@ -144,13 +146,14 @@ class Network:
 
     def _pool(self, depot: str, left: Left, tag: str, since: int) -> tuple[Pool, int] | None:
         """None if no job is left for such a unit."""
+        # More than the rest of the window can use up is all one, and must not be rounded away job by job.
+        away = self.last - since if self.scenario.rules.clock == "away" else 0
+        ample = self.longest[bisect_left(self.starts, since + self.rest)], self.last, away
+        amounts = [NEVER if amount >= enough else amount for amount, enough in zip(left, ample, strict=True)]
         if self.marks:
-            left = Left(
-                *(
-                    marks[bisect_right(marks, max(amount, -1)) - 1]
-                    for amount, marks in zip(left, self.marks, strict=True)
-                )
-            )
+            rows = zip(amounts, self.marks, strict=True)
+            amounts = [marks[bisect_right(marks, max(amount, -1)) - 1] for amount, marks in rows]
+        left = Left(*amounts)
         pool = Pool(self.kind, depot, left, tag)
         jobs = self.leaving.get(depot, ())
         useful = any(job.start - self.rest >= since and self._serves(pool, job) for job in reversed(jobs))
@@ -166,30 +169,29 @@ def _open(opens: dict[Pool, int], arc: Arc) -> None:
         opens[arc.head[0]] = min(opens.get(arc.head[0], NEVER), arc.head[1])
 
 
-def _longest_run(jobs: Sequence[Job]) -> int:
-    """The most km that one unit could run on these jobs."""
-    best: list[tuple[int, int]] = []
-    for job in jobs:
-        best.append((job.end, job.km + max((km for end, km in best if end <= job.start), default=0)))
-    return max(km for _, km in best)
+def _longest_runs(jobs: Sequence[Job]) -> list[int]:
+    """For each job, the most km that one unit could run on it and the later ones; then 0."""
+    starts, longest = [job.start for job in jobs], [0] * (len(jobs) + 1)
+    for index in reversed(range(len(jobs))):
+        onward = longest[bisect_left(starts, jobs[index].end, index + 1)]
+        longest[index] = max(longest[index + 1], jobs[index].km + onward)
+    return longest
 
 
 def _marks(book: RosterBook, jobs: Sequence[Job], classes: int) -> list[list[int]]:
     """For each part of `Left`, the amounts that it is rounded down to."""
     scenario, kind = book.scenario, jobs[0].type
     fresh = Left.fresh(scenario, kind, 0)
-    untils = set(_spread(sorted(job.until for job in jobs), classes)) if fresh.until < NEVER else {NEVER}
+    untils = set(_spread(sorted(job.until for job in jobs), classes))
     for job in jobs:  # a unit inspected just before a job must still be seen to last through it
         latest = Left.fresh(scenario, kind, job.start - 60).until
         if not any(job.until <= until <= latest for until in untils):
             untils.add(job.until)
-    if fresh.until >= NEVER:
-        untils.update(_spread(sorted(job.until for job in jobs), classes))
     km, minutes = (
         _amounts([job.km for job in jobs], fresh.km, classes),
         _amounts([job.minutes for job in jobs], fresh.minutes, classes),
     )
-    return [sorted({-1, *marks}) for marks in (km, untils - {NEVER}, minutes)]
+    return [sorted({-1, *marks, NEVER}) for marks in (km, untils, minutes)]
 
 
 def _amounts(needs: list[int], full: int, classes: int) -> Iterable[int]:

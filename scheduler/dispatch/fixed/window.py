@@ -20,6 +20,7 @@ from scheduler.dispatch.fixed.workshop import Workshop
 Change = tuple[int, int, cp_model.IntVar | int]
 """A minute, +1 or -1, and how many come or go."""
 
+_MOST_WORK = 5.0  # for one day, in CP-SAT's own seconds: proving the last inspection needless is not worth more
 _FEW_JOBS = 30  # up to here inspections are timed to the minute
 
 
@@ -120,8 +121,7 @@ class Window:
         solver = cp_model.CpSolver()
         settings = solver.parameters
         settings.max_time_in_seconds, settings.random_seed, settings.catch_sigint_signal = seconds, seed % 2**31, False
-        if work is not None:
-            settings.max_deterministic_time = work
+        settings.max_deterministic_time = work or _MOST_WORK
         # The linear relaxation is nearly whole, so one worker that trusts it beats the defaults.
         settings.num_workers, settings.linearization_level, settings.add_lp_constraints_lazily = 1, 2, False
         settings.root_lp_iterations, settings.cp_model_probing_level, settings.symmetry_level = 100_000, 0, 0
