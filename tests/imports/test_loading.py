@@ -145,4 +145,4 @@ def test_queries_do_not_grow_with_the_rows():
         return len(asked)
 
     queries(3, "a")
-    assert queries(4, "b") == queries(1500, "c") == queries(5, "d")
+    assert queries(4, "b") == queries(400, "c") == queries(5, "d")

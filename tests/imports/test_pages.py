@@ -74,7 +74,7 @@ def test_another_railways_timetable_offers_to_start_afresh(as_dispatcher):
     page = upload(as_dispatcher, {"t.csv": TRAINS})
     assert 'name="afresh"' in said(page)
     page = choose(as_dispatcher, page, afresh="")
-    assert {"Trains", "Depots", "Units"} <= set(page.context["emptied"])
+    assert {"Depots", "Types", "Units"} <= set(page.context["emptied"])
     load(as_dispatcher, page)
     assert (trains(), Station.objects.count(), Unit.objects.count()) == (["G1", "G7"], 2, 0)
 
