@@ -25,6 +25,7 @@ class Network:
         for one, other, km in sorted(runs + sections, key=lambda edge: -edge[2]):
             self._graph.add_edge(one, other, weight=max(km, 1))
         self._trains = Counter((min(one, other), max(one, other)) for one, other, _ in runs if one != other)
+        self._calls = Counter(station for run in runs for station in run[:2])
         self._km: dict[str, dict[str, float]] = {}
         self.stations = sorted(self._graph)
 
@@ -33,25 +34,42 @@ class Network:
             self._km[station] = nx.single_source_dijkstra_path_length(self._graph, station)
         return self._km[station]
 
+    def _near(self, one: str, other: str) -> Line:
+        """The stations that lengthen the way by little. Where two lines run side by side, those of both."""
+        out, back = self._km_from(one), self._km_from(other)
+        whole = out[other]
+        near = [
+            name for name in out if max(out[name], back[name]) <= whole and out[name] + back[name] <= whole * DETOUR
+        ]
+        km = {name: whole * out[name] / (out[name] + back[name]) for name in near}
+        return {name: round(km[name]) for name in sorted(km, key=km.__getitem__)}
+
+    def _leg(self, one: str, other: str) -> Line:
+        """Of the stations near the way, the chain with most trains in which each leads straight to the next."""
+        near = self._near(one, other)
+        slack = near[other] * (DETOUR - 1)
+        chains = {one: (0, [one])}
+        for name in list(near)[1:]:
+            before = [last for last in chains if self._km_from(last)[name] <= near[name] - near[last] + slack + 1]
+            weight, chain = max(chains[last] for last in before or [one])
+            chains[name] = weight + self._calls[name] + 1, [*chain, name]
+        return {name: near[name] for name in chains[other][1]}
+
     def line(self, stops: list[str]) -> Line:
-        """The stations on or close to the shortest way through `stops`; none if there is no such way."""
+        """The stations along the shortest way through `stops`; none if there is no such way."""
         line: Line = {}
         for one, other in pairwise(stops):
             if one not in self._graph or other not in self._km_from(one) or one == other:
                 return {}
-            out, back, passed = self._km_from(one), self._km_from(other), line.get(one, 0)
-            whole = out[other]
-            along = [name for name in out if max(out[name], back[name]) <= whole]
-            for name in sorted(along, key=lambda name: (out[name] - back[name], name)):
-                if out[name] + back[name] <= whole * DETOUR:
-                    line.setdefault(name, round(passed + whole * out[name] / (out[name] + back[name])))
-        return line
+            passed = line.get(one, 0)
+            line |= {name: passed + km for name, km in self._leg(one, other).items() if name not in line}
+        return dict(sorted(line.items(), key=lambda station: station[1]))
 
     def busiest(self, count: int = 6) -> list[tuple[str, str]]:
         """The ends of the lines that carry most trains, leaving out any that is mostly part of a busier one."""
         by_km = sorted(self._trains, key=lambda ends: -self._trains[ends] * self._graph.edges[ends]["weight"])
         candidates = dict.fromkeys([*by_km[:CANDIDATES], *(ends for ends, _ in self._trains.most_common(5))])
-        on = {ends: self._pairs_on(self.line(list(ends))) for ends in candidates}
+        on = {ends: self._pairs_on(self._near(*ends)) for ends in candidates}
         chosen: list[tuple[str, str]] = []
         while len(chosen) < count and any(on.values()):
             best = max(on, key=lambda ends: sum(self._trains[pair] for pair in on[ends]))

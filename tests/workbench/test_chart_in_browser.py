@@ -144,9 +144,10 @@ def test_the_diagram_leads_to_the_chart(stored, visit):
 def test_each_paper_is_one_page_of_its_size(db, visit):
     bureau = store_bureau()
     page = visit(url("print", bureau), color_scheme="dark")
-    for address, size in ((url("print", bureau), (1191, 842)), (url("sheets", bureau, "?page=1"), (595, 842))):
+    for address, size in ((url("print", bureau), (1191, 842)), (url("sheets", bureau, "?type=CRH6F"), (595, 842))):
         pdf = go(page, address).pdf(prefer_css_page_size=True)
         boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
+        assert len(boxes) > 1
         assert [(round(float(w)), round(float(h))) for w, h in boxes] == [size] * page.locator(".paper").count()
         expect(page.locator(".paper").first).to_have_css("background-color", "rgb(255, 255, 255)")
 

@@ -101,6 +101,14 @@ def test_a_line_has_the_stations_that_a_through_train_passes_and_no_branch():
     assert network.busiest() == [("A", "C")]
 
 
+def test_of_two_lines_side_by_side_the_busier_is_drawn():
+    network = Network(
+        replace(SCENARIO, sections=(*LINE, Section("A", "Coast", 90, 60), Section("Coast", "C", 112, 60)))
+    )
+    assert list(network.line(["A", "C"])) == ["A", "B", "C"]
+    assert list(network.line(["A", "Coast", "C"])) == ["A", "Coast", "C"]
+
+
 def test_a_coupled_train_is_one_run_that_leads_to_the_next():
     runs = runs_on(SCENARIO, REPORT, {"A": 0, "B": 100, "C": 200})
     [g1] = [run for run in runs if run["train"] == "G1"]

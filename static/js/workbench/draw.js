@@ -7,6 +7,7 @@ import { HOUR, clock } from "./scale.js";
 const FONT = { bar: "600 11px", tight: "600 9px", under: "400 10px", name: "500 12px" }; // as in css/chart/
 const NEAR_LIMIT = 0.9;
 const MOON = 12;
+const LEAST_SCALE = 0.06; // pixels a minute; below it nobody could tell which bar a label beneath belongs to
 
 /** What each drawn element stands for. */
 export const subjects = new WeakMap();
@@ -132,6 +133,8 @@ function background(line, extent, visible) {
     const made = placed(stand.overnight ? "stand night" : "stand", left, width);
     if (stand.overnight && width > MOON + 4) made.append(element("i", "moon"));
     made.classList.toggle("long", long);
+    made.classList.toggle("first", stand.start <= scale.first);
+    made.classList.toggle("last", stand.end >= scale.last);
     subjects.set(made, { kind: "stand", ...stand, unit: line.unit });
     parts.push(made);
   }
@@ -156,7 +159,10 @@ function drawLane(row, scale, { from, to }, search) {
     const width = textWidth(act.train, FONT.tight);
     numbers.push({ text: act.train, width, left: box.left + (box.width - width) / 2, className: "under tight" });
   }
-  const labels = row.kind === "old" ? [] : withoutOverlap([...numbers, ...stationLabels(acts, scale)], 0, scale.length);
+  const labels =
+    row.kind === "old" || scale.perMinute < LEAST_SCALE
+      ? []
+      : withoutOverlap([...numbers, ...stationLabels(acts, scale)], 0, scale.length);
   parts.push(...labels.map((label) => placed(label.className, label.left, null, label.text)));
   return element("div", "lane", ...parts, ...faultMarks(row, acts, scale));
 }
