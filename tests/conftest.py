@@ -1,6 +1,7 @@
 """Fixtures for every test: the shared real data, and the independent judge that comes with it."""
 
 import json
+import logging
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,20 @@ pytest_plugins = ["tests.web_fixtures"] if (ROOT / "tests" / "web_fixtures.py").
 class Verdict(NamedTuple):
     faults: list[str]
     figures: dict  # cost, parts, units, empty_km, uncovered, ...; a figure that is nought may be absent
+
+
+class _Raise(logging.Handler):
+    def emit(self, record):
+        pytest.fail(self.format(record))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _solver_errors_fail_tests():
+    """The planner logs an exception in its search and hands back the best plan so far, which would hide it here."""
+    log, handler = logging.getLogger("scheduler.solver.planner"), _Raise(logging.ERROR)
+    log.addHandler(handler)
+    yield
+    log.removeHandler(handler)
 
 
 @pytest.fixture(scope="session")

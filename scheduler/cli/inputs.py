@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import datetime as dt
 import json
 import math
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from scheduler.scenario import Scenario
 from scheduler.text import Text
 
 MOST_DAYS = 31
+_SPANS: dict[str, Container[object]] = {"days": range(1, MOST_DAYS + 1), "horizon": ("dated", "repeating")}
 
 # The kind of what-if change for each `--set TABLE.NAME.COLUMN`.
 _COLUMNS = {
@@ -87,13 +87,13 @@ def _numbers(text: str) -> tuple[int, ...]:
 def _mapping(text: str) -> tuple[str, str, str]:
     table, _, rest = text.partition(":")
     header, equals, column = rest.rpartition("=")
-    if table not in formats.TABLES or not equals:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not TABLE:HEADER=COLUMN, with TABLE in {', '.join(formats.TABLES)}"
-        )
-    columns = [known.name for known in formats.TABLES[table].columns]
-    if column and column not in columns:
-        raise argparse.ArgumentTypeError(f"{table} has no column {column!r}: it has {', '.join(columns)}")
+    tables = [*formats.TABLES, "plan"]
+    if table not in tables or not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not TABLE:HEADER=COLUMN, with TABLE in {', '.join(tables)}")
+    if column and (known := formats.TABLES.get(table)):
+        columns = [each.name for each in (*known.columns, *known.extra)]
+        if column not in columns:
+            raise argparse.ArgumentTypeError(f"{table} has no column {column!r}: it has {', '.join(columns)}")
     return table, header, column
 
 
@@ -131,19 +131,24 @@ def _value(flag: str, kind: Any, text: str) -> Any:
         raise InputError(Problem(problem.cause, flag) for problem in error.problems) from None
 
 
-def read_source(args: argparse.Namespace, path: str, *, starters: bool = False) -> Scenario:
+def read_source(args: argparse.Namespace, path: str, *, starters: bool = False, **span: Any) -> Scenario:
     def tell(remark: Problem) -> None:
         print(remark.in_language(args.lang), file=sys.stderr)
 
-    return formats.read_scenario(path, read_options(args), notify=tell, starters=starters)
+    return formats.read_scenario(path, replace(read_options(args), **span), notify=tell, starters=starters)
 
 
 def read_scenario(args: argparse.Namespace, *, like: str | None = None) -> Scenario:
     """The scenario with the flags' changes. Without flags, its days and horizon are those of the plan `like`."""
-    read = read_source(args, args.scenario)
-    span = _span_of(like, read.date) if like else {}
-    span |= {name: value for name in ("days", "horizon") if (value := getattr(args, name))}
-    scenario = replace(read, **span) if any(getattr(read, name) != value for name, value in span.items()) else read
+    stated = _json_of(like) if like else {}
+    span = {name: value for name in _SPANS if (value := getattr(args, name))}
+    # A plan that sized its own fleet may have no units to go with it, so its horizon must be known when reading.
+    early = {"horizon": "repeating"} if stated.get("horizon") == "repeating" else {}
+    scenario = read = read_source(args, args.scenario, **(early | span))
+    if stated.get("date") == read.date.isoformat():
+        own = {name: stated[name] for name in _SPANS if stated.get(name) in _SPANS[name] and name not in span}
+        if any(getattr(read, name) != value for name, value in own.items()):
+            scenario = replace(read, **own)
     if args.set:
         from scheduler.dispatch import Change, what_if
 
@@ -156,16 +161,13 @@ def read_scenario(args: argparse.Namespace, *, like: str | None = None) -> Scena
     return scenario
 
 
-def _span_of(path: str, date: dt.date) -> dict[str, Any]:
-    """What a plan's JSON says of its days and horizon. A file that is no such JSON is left to `read_plan`."""
+def _json_of(path: str) -> dict[str, Any]:
+    """A plan's top-level texts and whole numbers. A file that is no such JSON is left to `read_plan`."""
     try:
         data = json.loads(Path(path).read_bytes()) if Path(path).is_file() else None
     except (OSError, ValueError, RecursionError):
         return {}
-    if not isinstance(data, dict) or data.get("date") != date.isoformat():
-        return {}
-    allowed = {"days": range(1, MOST_DAYS + 1), "horizon": ("dated", "repeating")}
-    return {name: data[name] for name in allowed if type(data.get(name)) in (int, str) and data[name] in allowed[name]}
+    return {name: value for name, value in data.items() if type(value) in (int, str)} if isinstance(data, dict) else {}
 
 
 def read_plan(args: argparse.Namespace, path: str, scenario: Scenario) -> Plan:

@@ -20,6 +20,9 @@ from scheduler.solver.options import METHODS, Options
 from scheduler.text import Text
 from scheduler.validation import validate
 
+MOST_DAYS = 14
+_ALTERNATIVES = Text("Alternatives", "备选计划")
+
 
 def add_commands(commands: Any) -> None:
     about = "plan a scenario, or re-plan it after a disruption"
@@ -69,10 +72,13 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-_ALTERNATIVES = Text("Alternatives", "备选计划")
-
-
 def _refuse_clashes(args: argparse.Namespace, scenario: Scenario) -> None:
+    if scenario.days > MOST_DAYS and not args.fixed_duties:
+        cause = Text(
+            f"a plan covers up to {MOST_DAYS} days; for more, use --fixed-duties",
+            f"计划最多 {MOST_DAYS} 天；更长的周期请使用 --fixed-duties",
+        )
+        raise InputError(Problem(cause, "--days" if args.days else "settings.toml"))
     if args.fleet and not scenario.repeating:
         raise InputError(Problem(Text("needs --horizon repeating", "需要同时使用 --horizon repeating"), "--fleet"))
     if args.fleet:

@@ -1,8 +1,10 @@
 """The cheapest plan of a tiny scenario, by trying them all. It shares nothing with the solver.
 
 It tries the plans for which a lower bound must hold: a formation leaves its depot just in time for a train, goes to a
-depot straight after one, and moves between depots at a day break. It lists every roster that each unit could work
-alone, and has the validator judge their combinations, leaving out only those that cannot be cheaper.
+depot straight after one, and moves between depots at a day break. Like the solver, it also lets a unit leave a depot
+just in time to end the plan at a station with a target, or run on to sleep at another station where that is allowed.
+It lists every roster that each unit could work alone, and has the validator judge their combinations, leaving out
+only those that cannot be cheaper.
 """
 
 import math
@@ -111,6 +113,14 @@ class _Unit:
 
     def _rosters(self, acts):
         yield acts
+        last = acts[-1] if acts else None
+        if (
+            last
+            and last.kind == "empty"
+            and last.end == self.scenario.end
+            and not self.scenario.is_depot(last.destination)
+        ):
+            return
         for step in self._steps(acts):
             yield from self._rosters(acts + step)
 
@@ -134,9 +144,17 @@ class _Unit:
             # At the start a formation leaves when its last unit is ready.
             partners = [unit for unit in scenario.units if unit.formation and unit.formation == self.unit.formation]
             times = {free} | (set() if acts else {max(free, unit.ready or 0) for unit in partners})
-        for at, route in product(times, scenario.routes.to_depots(place)):
-            if not (in_depot and acts and acts[-1].start == at):
+        ways = list(scenario.routes.to_depots(place))
+        if scenario.rules.empty_between_stations and not in_depot and (not acts or acts[-1].key or acts[-1].frozen):
+            beds = [station.name for station in scenario.stations if station.overnight_units and not scenario.repeating]
+            ways += filter(None, (scenario.routes.between(place, station) for station in beds))
+        for time, route in product(times, ways):
+            if (at := route.first_start(time)) is not None and not (in_depot and acts and acts[-1].start == at):
                 yield (_empty(route, at),)
+        for station, kind in scenario.target_units if in_depot and not scenario.repeating else ():
+            route = None if scenario.is_depot(station) else scenario.routes.between(place, station)
+            if route and kind == self.unit.type and scenario.end - route.minutes >= free:
+                yield (_empty(route, scenario.end - route.minutes),)
 
     def _inspected(self, moves):
         """The roster with each least set of inspections that keeps it within its limits, early, late or in between."""

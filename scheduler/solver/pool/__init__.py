@@ -24,37 +24,54 @@ TRIED = 10
 
 
 def search_pool(network: Network, pools: Pools, record: Record, options: Options) -> None:
-    rng = random.Random(options.seed)
-    solutions = Solutions(network, pools, record.watch, rng)
-    work = 0.0  # of the assignments
+    _Loop(network, pools, record, options).run()
 
-    def over() -> bool:
-        spent = solutions.work + work >= (math.inf if options.work_limit is None else options.work_limit)
-        return spent or record.watch.halted or record.within(options.gap)
 
-    def attempt(solution: Circulation) -> None:
-        nonlocal work
-        solutions.set_aside(solution)
-        if solution.cost < (record.objective or math.inf) - 0.5:
-            rosters, effort = assign(
-                network, solution.flows, depth_first_paths(network, solution.flows, rng), record.watch
-            )
-            work += effort
-            if rosters:
-                record.offer(rosters)
+class _Loop:
+    def __init__(self, network: Network, pools: Pools, record: Record, options: Options) -> None:
+        self.network, self.record, self.options = network, record, options
+        self.rng = random.Random(options.seed)
+        self.solutions = Solutions(network, pools, record.watch, self.rng)
+        self.work = 0.0  # of the assignments
+        self.incumbent: Circulation | None = None  # the solution behind the best plan
 
-    best, bound = solutions.best_below(math.inf)
-    if network.complete and math.isfinite(bound):
-        record.prove(math.ceil(bound - 1e-6))
-    while best and not over():
-        attempt(best)
+    def run(self) -> None:
+        best, bound = self.solutions.best_below(math.inf)
+        if self.network.complete and math.isfinite(bound):
+            self.record.prove(math.ceil(bound - 1e-6))
+        while best and not self._over():
+            self._try(best)
+            # From the cheapest to the dearest: those nearest the optimum tend to fail as it did.
+            pool = sorted(self._populate(best), key=lambda solution: solution.cost)
+            for index in sorted({step * len(pool) // (TRIED - 1) for step in range(TRIED - 1)}) if pool else ():
+                self._try(pool[index])
+            best = None if self._over() else self.solutions.best_below(self._ceiling)[0]
+
+    @property
+    def _ceiling(self) -> float:
+        return math.inf if self.record.objective is None else self.record.objective
+
+    def _over(self) -> bool:
+        limit = self.options.work_limit
+        spent = limit is not None and self.solutions.work + self.work >= limit
+        return spent or self.record.watch.halted or self.record.within(self.options.gap)
+
+    def _populate(self, best: Circulation) -> list[Circulation]:
         pool: list[Circulation] = []
-        for _ in range(POOL - 1):
-            if not over() and (other := solutions.near(rng.choice([best, *pool]), record.objective or math.inf, pool)):
+        for number in range(POOL - 1):
+            if self._over():
+                break
+            origin = self.incumbent if self.incumbent and number % 2 else self.rng.choice([best, *pool])
+            if other := self.solutions.near(origin, self._ceiling, pool):
                 pool.append(other)
-        # From the cheapest to the dearest: those nearest the optimum tend to fail as it did.
-        pool.sort(key=lambda solution: solution.cost)
-        for index in sorted({step * len(pool) // (TRIED - 1) for step in range(TRIED - 1)}) if pool else ():
-            if not over():
-                attempt(pool[index])
-        best = None if over() else solutions.best_below(record.objective or math.inf)[0]
+        return pool
+
+    def _try(self, solution: Circulation) -> None:
+        if self._over() or solution.cost > self._ceiling - 0.5:
+            return
+        self.solutions.set_aside(solution)
+        paths = depth_first_paths(self.network, solution.flows, self.rng)
+        rosters, effort = assign(self.network, solution.flows, paths, self.record.watch)
+        self.work += effort
+        if rosters and self.record.offer(rosters):
+            self.incumbent = solution

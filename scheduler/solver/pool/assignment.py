@@ -15,7 +15,7 @@ from scheduler.solver import cpsat
 from scheduler.solver.network import Block, Kind, Network
 from scheduler.solver.pool.paths import Path
 from scheduler.solver.rosters import activities
-from scheduler.solver.ties import _without_needless_inspections, within_limits
+from scheduler.solver.ties import within_limits, without_needless_inspections
 from scheduler.solver.watch import Watch
 from scheduler.starts import Start
 
@@ -80,7 +80,7 @@ def _with_inspections(network: Network, block: Block, moves: Activities) -> Iter
             acts.append(move)
             since = move.end
         if within_limits(network.starts, start, acts):
-            yield _without_needless_inspections(network.starts, start, tuple(acts))
+            yield without_needless_inspections(network.starts, start, tuple(acts))
 
 
 def _allowed(network: Network, block: Block, acts: Activities) -> bool:

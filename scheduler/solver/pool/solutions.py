@@ -17,6 +17,7 @@ from scheduler.validation.report import steps
 
 BEST_EFFORT = 20.0  # in CP-SAT's deterministic seconds
 NEAR_EFFORT = 0.5
+MOST_BARRED = 0.1  # of the choices of one type
 
 
 class Solutions:
@@ -40,14 +41,17 @@ class Solutions:
             self._rows += overflows
 
     def near(self, solution: Circulation, ceiling: float, pool: Collection[Circulation]) -> Circulation | None:
-        """A new solution, in which one choice of this one is barred and the units of that type are planned afresh."""
+        """A new solution, in which the units of one type are planned afresh with some of their choices barred."""
         arcs, nodes, rng = self.network.arcs, self.network.nodes, self.rng
         choices = [arc for arc in solution.flows if arcs.option[arc] != NONE and arcs.use[arc] != Use.PATHS]
         choices = [arc for arc in choices if arcs.kind[arc] != Kind.TRAIN]
         if not choices:
             return None
-        barred = rng.choice(choices)
-        kept = nodes.type[arcs.tail] == nodes.type[arcs.tail[barred]]
+        types = nodes.type[arcs.tail]
+        unit_type = types[rng.choice(choices)]
+        choices = [arc for arc in choices if types[arc] == unit_type]
+        barred = rng.sample(choices, rng.randint(1, math.ceil(MOST_BARRED * len(choices))))
+        kept = types == unit_type
         kept[list(solution.flows)] = True
         kept[barred] = False
         master = Master(self.network, self.pools, kept, self._rows)

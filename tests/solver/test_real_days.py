@@ -1,0 +1,70 @@
+"""The real timetables, before the independent judge; and how a search reports, stops and repeats."""
+
+import json
+from itertools import pairwise
+
+import pytest
+
+from scheduler import Options, demos, solve, validate
+from scheduler.formats import plan_to_json, read_scenario
+from tests.builders import DATE
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def judged(shared, judge, tmp_path):
+    """Solves a real day to a gap, with time to spare on a slow machine; the judge must find no fault."""
+
+    def run(name, **options):
+        folder, path = shared / "scenarios" / name, tmp_path / "plan.json"
+        plan = solve(read_scenario(folder), Options(time_limit=300, **options))
+        path.write_text(json.dumps(plan_to_json(plan)), "utf-8")
+        assert (judge(folder, path).faults, plan.uncovered) == ([], ())
+        return plan
+
+    return run
+
+
+def test_schrijver_takes_the_published_22_units(judged):
+    plan = judged("schrijver")
+    assert (plan.kpis["units"], plan.status) == (22, "optimal")
+
+
+@pytest.mark.parametrize(
+    ("name", "known", "gap"),
+    [("zhengzhou", 1_603_956, 0.0001), ("zhengzhou-worn", 1_616_321, 0.01), ("wuhan", 3_216_592, 0.01)],
+)
+def test_the_plan_is_proved_near_the_best_known(judged, name, known, gap):
+    plan = judged(name, gap=gap)
+    assert plan.gap <= gap
+    assert plan.lower_bound <= known
+    assert plan.cost <= known * (1 + gap)
+
+
+@pytest.fixture(scope="module")
+def bureau():
+    return demos.bureau(DATE)
+
+
+def test_each_plan_reported_is_valid_and_better_and_bounds_only_rise(bureau):
+    seen = []
+    plan = solve(bureau, Options(gap=0.01), on_progress=seen.append)
+    plans = [progress.plan for progress in seen if progress.plan]
+    assert len(plans) > 1
+    assert all(validate(bureau, each).valid for each in plans)
+    assert all(later.cost <= earlier.cost for earlier, later in pairwise([*plans, plan]))
+    assert all(earlier.lower_bound <= later.lower_bound for earlier, later in pairwise([*seen, plan]))
+
+
+@pytest.mark.parametrize("method", ["default", "pool"])
+def test_a_search_stopped_at_once_still_gives_a_valid_plan(bureau, method):
+    plan = solve(bureau, Options(gap=0, method=method), stop=lambda: True)
+    assert validate(bureau, plan).valid
+    assert plan.status == "feasible"
+    assert plan.units_on
+
+
+def test_the_same_seed_and_work_limit_give_the_same_plan(bureau):
+    first, second = (solve(bureau, Options(gap=0, seed=3, work_limit=1)) for _ in range(2))
+    assert (first.rosters, first.lower_bound) == (second.rosters, second.lower_bound)
