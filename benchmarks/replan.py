@@ -85,8 +85,8 @@ class Trouble:
                 back = to_datetime(self.day.date, self.now + dice.randrange(30, 240))
                 return [failure, Disruption(kind, unit=self.unit, start=back)]
             case "reserve":
-                unit_type, depot = self.day.unit_by_name[self.unit].type, dice.choice(self.day.depots).name
-                return [failure, Disruption(kind, unit="Reserve", start=moment, type=unit_type, location=depot)]
+                unit_type, place = self.day.unit_by_name[self.unit].type, dice.choice(self.day.depots).name
+                return [failure, Disruption(kind, unit="Reserve", start=moment, type=unit_type, location=place)]
             case "closure":
                 origin, destination = self._empty_section()
                 return [Disruption(kind, origin=origin, destination=destination, start=moment, end=later)]

@@ -11,7 +11,7 @@ from scheduler.clock import DAY, clock_text, to_datetime, to_minute
 from scheduler.dispatch.disruptions import Disruption
 from scheduler.dispatch.names import find_depot, find_place, find_station, find_trip, find_type, find_unit
 from scheduler.dispatch.records import refusal
-from scheduler.dispatch.timetables import with_trip, without_trip
+from scheduler.dispatch.timetables import with_trips, without_trip
 from scheduler.scenario import Closure, Outage, Pin, Scenario, Target, Trip, Unit
 
 
@@ -31,7 +31,7 @@ def _cancel(scenario: Scenario, report: Disruption) -> Scenario:
 
 def _delay(scenario: Scenario, report: Disruption) -> Scenario:
     trip, late = find_trip(scenario, report.train, report.date), report.minutes or 0
-    return with_trip(scenario, replace(trip, start=trip.start + late * (not report.running), end=trip.end + late))
+    return with_trips(scenario, [replace(trip, start=trip.start + late * (not report.running), end=trip.end + late)])
 
 
 def _cut_short(scenario: Scenario, report: Disruption) -> Scenario:
@@ -59,7 +59,7 @@ def _cut_short(scenario: Scenario, report: Disruption) -> Scenario:
             f"the arrival must follow the departure at {leaves}, within two days",
             f"到达时间须在发车时间 {leaves} 之后两天内",
         )
-    return with_trip(scenario, replace(trip, destination=station, end=end, km=km))
+    return with_trips(scenario, [replace(trip, destination=station, end=end, km=km)])
 
 
 def _add_train(scenario: Scenario, report: Disruption) -> Scenario:
@@ -76,11 +76,11 @@ def _add_train(scenario: Scenario, report: Disruption) -> Scenario:
         raise refusal("train", f"{report.train} already runs on {date}", f"{date} 已有车次 {report.train}")
     km = _km_between(scenario, origin, destination) if report.km is None else report.km
     trip = Trip(report.train, date, origin, destination, start, end, km, 0, 0, tuple(scenario.type_by_name))
-    return with_trip(scenario, _formed(scenario, trip, report))
+    return with_trips(scenario, [_formed(scenario, trip, report)])
 
 
 def _formation(scenario: Scenario, report: Disruption) -> Scenario:
-    return with_trip(scenario, _formed(scenario, find_trip(scenario, report.train, report.date), report))
+    return with_trips(scenario, [_formed(scenario, find_trip(scenario, report.train, report.date), report)])
 
 
 def _formed(scenario: Scenario, trip: Trip, report: Disruption) -> Trip:
@@ -117,7 +117,11 @@ def _unit_back(scenario: Scenario, report: Disruption) -> Scenario:
     ended = [row for row in mine if row.end is None or back < row.end]
     if not ended and (unit.ready or 0) <= minute:
         when = f"{back:%m-%d %H:%M}"
-        raise refusal("unit", f"{unit.name} is not out of service at {when}", f"{unit.name} 在 {when} 并未停用")
+        raise refusal(
+            "unit",
+            f"{unit.name} is not out of service at {when}, so a re-plan may use it already",
+            f"{unit.name} 在 {when} 并未停用，调整时已可使用",
+        )
     kept = [row for row in scenario.outages if row not in ended]
     kept += [replace(row, end=back) for row in ended if row.start < back]
     sooner = replace(unit, ready=max(minute, scenario.start)) if (unit.ready or 0) > minute else unit
@@ -184,7 +188,11 @@ def _timetable(scenario: Scenario, report: Disruption) -> Scenario:
             raise refusal(
                 "trains", f"{train.name}: {depot} is a depot, not a station", f"{train.name}：{depot}是动车所，不是车站"
             )
-    return _without_idle_pins(replace(scenario, trains=report.trains))
+    new = replace(scenario, trains=report.trains)
+    # A timetable issued at midday often lists only what is still to come.
+    since = to_minute(scenario.date, report.start) if report.start else scenario.start
+    gone = [trip for key, trip in scenario.trips.items() if trip.start < since and key not in new.trips]
+    return _without_idle_pins(with_trips(new, gone))
 
 
 def _pin(scenario: Scenario, report: Disruption) -> Scenario:

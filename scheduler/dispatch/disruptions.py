@@ -44,7 +44,7 @@ DISRUPTION_KINDS = {
     "depot_tracks": Kind(
         Text("Depot tracks changed", "动车所股道变更"), ("depot",), ("inspection_tracks", "capacity_units")
     ),
-    "timetable": Kind(Text("New timetable", "更换运行图"), ("trains",)),
+    "timetable": Kind(Text("New timetable", "更换运行图"), ("trains",), ("start",)),
     "pin": Kind(Text("Unit pinned", "指定担当"), ("train", "unit"), ("date",)),
     "unpin": Kind(Text("Pin lifted", "取消指定"), ("train",), ("unit", "date")),
 }

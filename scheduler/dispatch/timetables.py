@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -21,10 +22,11 @@ class TrainChange:
     text: Text
 
 
-def with_trip(scenario: Scenario, trip: Trip) -> Scenario:
-    """The trip as a dated row, which replaces the daily one on that date only."""
-    rows = [row for row in scenario.trains if (row.name, row.date) != trip.key]
-    return replace(scenario, trains=(*rows, _row(scenario, trip)))
+def with_trips(scenario: Scenario, trips: Sequence[Trip]) -> Scenario:
+    """Each trip as a dated row, which replaces the daily one on that date only."""
+    keys = {trip.key for trip in trips}
+    rows = [row for row in scenario.trains if (row.name, row.date) not in keys]
+    return replace(scenario, trains=(*rows, *(_row(scenario, trip) for trip in trips)))
 
 
 def without_trip(scenario: Scenario, trip: Trip) -> Scenario:

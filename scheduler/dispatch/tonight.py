@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
@@ -64,24 +63,29 @@ def _planned(scenario: Scenario, trace: UnitTrace) -> Iterator[InspectionDue]:
 
 
 def _needed(rolled: RollOver, timetable: Scenario) -> Iterator[InspectionDue]:
-    tomorrow = rolled.into(timetable)
-    km: dict[str, list[int]] = defaultdict(list)
-    for unit in rolled.units:
-        km[unit.type] += [rolled.runs[unit.name].km] if rolled.runs[unit.name].trains else []
-    trips = [trip for trip in timetable.trips.values() if trip.date == timetable.date]
+    tomorrow, days = rolled.into(timetable), dict(_working_days(rolled, timetable))
     for name, start in Starts(tomorrow).by_unit.items():
         kind = start.unit.type
-        ours = [trip for trip in trips if kind in trip.types]
-        if not ours or not tomorrow.is_depot(start.place):
+        if kind not in days or not tomorrow.is_depot(start.place):
             continue
-        day_km, last = round(fmean(km[kind] or [trip.km for trip in ours])), max(trip.end for trip in ours)
+        day_km, first, last = days[kind]
         for wear in reversed(start.wear):
             away = tomorrow.rules.clock == "away" and wear.level == 1
-            if reason := _short_of(wear, day_km, last - (ours[0].start if away else tomorrow.start)):
+            if reason := _short_of(wear, day_km, last - (first if away else tomorrow.start)):
                 yield InspectionDue(
                     name, kind, start.place, wear.level, None, None, wear.km, wear.minutes, False, reason
                 )
                 break
+
+
+def _working_days(rolled: RollOver, timetable: Scenario) -> Iterator[tuple[str, tuple[int, int, int]]]:
+    """By type: the mean km of its units that worked today, and the first departure and last arrival of its trains."""
+    trips = [trip for trip in timetable.trips.values() if trip.date == timetable.date]
+    for kind in timetable.type_by_name:
+        if ours := [trip for trip in trips if kind in trip.types]:
+            runs = (rolled.runs[unit.name] for unit in rolled.units if unit.type == kind)
+            km = [run.km for run in runs if run.trains] or [trip.km for trip in ours]
+            yield kind, (round(fmean(km)), ours[0].start, max(trip.end for trip in ours))
 
 
 def _short_of(wear: Wear, day_km: int, day_minutes: int) -> Text | None:

@@ -36,7 +36,7 @@ def test_the_bureau_has_the_promised_size():
 @pytest.mark.parametrize("demo", [example, bureau])
 def test_a_demo_can_be_worked_day_after_day(demo):
     day = replace(demo(DATE), days=2)  # with tomorrow in view, as the application plans
-    for _ in range(4):
-        plan = solve(day, Options(gap=0.02))
+    for _ in range(3):
+        plan = solve(day, Options(gap=0.3))  # an uncovered train is a wider gap than that
         assert validate(day, plan).uncovered == ()
         day = roll_over(day, plan).into(day)

@@ -43,6 +43,12 @@ def test_the_difference_between_timetables(day):
     ]
 
 
+def test_a_midday_timetable_need_not_repeat_the_morning(day):
+    afternoon = tuple(row for row in day.trains if row.departure >= at("12:00") and row.name != "D1")
+    after = apply(day, [Disruption("timetable", trains=afternoon, start=NOON)])
+    assert [(change.kind, change.train) for change in timetable_difference(day, after)] == [("removed", "D1")]
+
+
 def test_a_delay_while_running_moves_only_the_arrival(day):
     trip = apply(day, [Disruption("delay", "G5", minutes=20, running=True)]).trips[key("G5")]
     assert (trip.start, trip.end) == (at("14:45"), at("16:35"))
