@@ -121,7 +121,7 @@ function faultMarks(row, acts, scale) {
 }
 
 /** The lines that show a unit standing at a station, and its outages. */
-function background(line, extent, visible) {
+function background(line, scale, extent, visible) {
   const parts = line.outages.filter(visible).map((outage) => {
     const { left, width, long } = extent(outage);
     const fits = textWidth(say("outage"), FONT.under) + 12 <= width;
@@ -149,7 +149,7 @@ function drawLane(row, scale, { from, to }, search) {
     return { left, width, long: width > 0.6 * scale.span * scale.perMinute };
   };
   const acts = row.acts.filter(visible);
-  const parts = row.line && row.first && row.kind !== "old" ? background(row.line, extent, visible) : [];
+  const parts = row.line && row.first && row.kind !== "old" ? background(row.line, scale, extent, visible) : [];
   const numbers = [];
   for (const act of acts) {
     const box = extent(act);
