@@ -74,8 +74,8 @@ class Blocks:
 
     def _connects(self, chain: Chain, one: Trip, other: Trip) -> bool:
         rules = self.scenario.rules
-        leaving = [self.runs.after(one)] * any(strand.trips[-1] == one for strand in chain)
-        joining = [self.runs.before(other)] * any(strand.trips[0] == other for strand in chain)
+        leaving = [self.runs.after(one)] if any(strand.trips[-1] == one for strand in chain) else []
+        joining = [self.runs.before(other)] if any(strand.trips[0] == other for strand in chain) else []
         if one.destination != other.origin:
             return not leaving and not joining and self.runs.between(one, other) is not None
         depots = [run and run.destination for run in leaving] + [run and run.origin for run in joining]

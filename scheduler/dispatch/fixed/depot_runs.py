@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 
 from scheduler.dispatch.connections import empty_run
 from scheduler.dispatch.fixed.pattern import Leg, is_standing
@@ -29,6 +30,7 @@ class DepotRuns:
         self._by_night = Counter((unit.location, unit.type) for unit in self.scenario.units)
         self._by_night.update((leg.destination or last_stops.get(leg.trains[-1], ""), leg.type) for leg in legs)
         self._by_night.subtract((leg.origin, leg.type) for leg in legs)
+        self._room = cache(starts.depot_room)
         self._ways: dict[Trip, list[Activity]] = {}
 
     def before(self, trip: Trip) -> Activity | None:
@@ -78,7 +80,7 @@ class DepotRuns:
 
     def _has_room(self, depot: str, trip: Trip) -> bool:
         kinds = None, self.scenario.unit_by_name[trip.types[0]].type
-        rooms = ((self.starts.depot_room(depot, kind), self._held(depot, kind)) for kind in kinds)
+        rooms = ((self._room(depot, kind), self._held(depot, kind)) for kind in kinds)
         return all(room is None or held + len(trip.types) <= room for room, held in rooms)
 
     def _held(self, place: str, kind: str | None = None) -> int:

@@ -142,13 +142,17 @@ def _within_room(scenario: Scenario, asleep: list[Strand], stuck: Counter[str]) 
 def _wake(scenario: Scenario, asleep: list[Strand], morning: list[Strand]) -> dict[Strand, Strand]:
     """For a morning's strand, the evening's before it. The longest evening gets the shortest morning."""
     arrivals = dict(sorted(_by_trip(asleep, -1).items(), key=lambda item: -_km(scenario, item[1])))
-    departures = dict(sorted(_by_trip(morning, 0).items(), key=lambda item: _km(scenario, item[1])))
+    anywhere = scenario.rules.empty_between_stations
+    departures: dict[str, list[list[Strand]]] = defaultdict(list)  # by the station that can serve them
+    for go in sorted(_by_trip(morning, 0).values(), key=lambda go: _km(scenario, go)):
+        departures["" if anywhere else go[0].trips[0].origin].append(go)
     before: dict[Strand, Strand] = {}
     for wanted in _Match:
         for arrival, came in list(arrivals.items()):
-            fitting = (trip for trip, go in departures.items() if _match(scenario, came, go) is wanted)
-            if departure := next(fitting, None):
-                before.update(zip(departures.pop(departure), came, strict=False))
+            near = departures["" if anywhere else arrival.destination]
+            if chosen := next((go for go in near if _match(scenario, came, go) is wanted), None):
+                before.update(zip(chosen, came, strict=False))
+                near.remove(chosen)
                 del arrivals[arrival]
     return before
 
