@@ -21,8 +21,8 @@ from emuweb.planning.services.freezing import clock_minute
 stored = StoredPlan.objects.get()
 now = clock_minute(stored.scenario)
 moves = {unit: [act for act in acts if act.is_move and act.end > now] for unit, acts in stored.plan.activities.items()}
-ahead = [(not stored.scenario.is_depot(acts[0].origin), -len(acts), unit) for unit, acts in moves.items() if acts]
-print(min(ahead)[2])
+later = {unit: acts for unit, acts in moves.items() if acts and acts[0].start > now + 15}
+print(max(later, key=lambda unit: (stored.scenario.is_depot(later[unit][0].origin), len(later[unit]))))
 """  # the busiest unit that is still in a depot
 
 

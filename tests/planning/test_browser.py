@@ -19,6 +19,13 @@ def press(page, language, label, context=None):
     main.get_by_role("button", name=name, exact=True).or_(main.get_by_role("link", name=name, exact=True)).first.click()
 
 
+def load(server, demo, date):
+    server.python(
+        "import datetime, scheduler.demos as demos, emuweb.imports.services as imports\n"
+        f"imports.load_scenario(scenario=demos.{demo}(datetime.date.fromisoformat('{date}')), user=None)"
+    )
+
+
 def planned_alone(page, language):
     page.select_option("#next-step [name=days]", "1")
     press(page, language, "Plan", "verb")
@@ -41,10 +48,7 @@ def test_from_the_zhengzhou_files_to_the_chart(serve, open_page, shared):
 
 @pytest.mark.parametrize(("language", "date"), [("en", "2019-07-11"), ("zh-hans", "2019-08-01")])
 def test_from_a_units_failure_to_the_published_replan(server, open_page, language, date):
-    server.python(
-        "import datetime, scheduler.demos as demos, emuweb.imports.services as imports\n"
-        f"imports.load_scenario(scenario=demos.example(datetime.date.fromisoformat('{date}')), user=None)"
-    )
+    load(server, "example", date)
     page = open_page(server, language=language)
     expect(page.locator("h1")).to_contain_text(date)
     planned_alone(page, language)
@@ -91,10 +95,7 @@ def test_from_a_units_failure_to_the_published_replan(server, open_page, languag
 
 
 def test_a_run_is_watched_and_stopped(server, open_page):
-    server.python(
-        "import datetime, scheduler.demos as demos, emuweb.imports.services as imports\n"
-        "imports.load_scenario(scenario=demos.bureau(datetime.date(2020, 1, 1)), user=None)"
-    )
+    load(server, "bureau", "2020-01-01")
     page = open_page(server)
     page.goto("/days/2020-01-01/plan/")
     for name, value in (("days", "7"), ("time_limit", "600"), ("gap", "0")):
@@ -105,3 +106,17 @@ def test_a_run_is_watched_and_stopped(server, open_page):
     press(page, "en", "Stop and keep the best")
     page.wait_for_url(re.compile(r"/plans/\d+/"))
     expect(page.locator(".bar[data-train]").first).to_be_visible()
+
+
+def test_a_what_if_is_planned_and_compared(server, open_page):
+    load(server, "example", "2021-01-01")
+    page = open_page(server, color_scheme="dark")
+    page.goto("/studies/")
+    page.fill("[name=name]", "No coupling")
+    press(page, "en", "Make the copy")
+    with page.expect_navigation(url=re.compile("topic=")):
+        page.select_option("[name=topic]", "rule.recompose_at_stations")
+    press(page, "en", "Add the change")
+    press(page, "en", "Plan and compare")
+    expect(page.locator("#comparison tr", has_text="Couplings and uncouplings")).to_have_text(re.compile(r"2\s*0\s*−2"))
+    assert_accessible(page)

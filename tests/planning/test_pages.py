@@ -218,3 +218,11 @@ def test_query_counts_do_not_grow_and_lists_open_no_document(in_force, dispatche
     assert counts(published(planned(dispatcher, method="greedy"), dispatcher)) == small
     assert max(small) <= 25
     assert not [sql for address in lists for sql in queries(as_dispatcher, address) if "packed" in sql]
+
+
+def test_without_a_fleet_a_sheet_of_duties_is_judged_on_the_repeating_horizon(as_dispatcher):
+    load_scenario(scenario=replace(demos.example(DATE), units=()), user=None)
+    duties = SimpleUploadedFile("duties.csv", b"Duty,Trains\n1,C1 C2 C3 C4\n2,C5 C6\n")
+    as_dispatcher.post(url("import_plan", DATE), {"file": duties})
+    manual = StoredPlan.objects.get()
+    assert (manual.repeating, manual.valid, manual.uncovered_count) == (True, True, 14 - 6)

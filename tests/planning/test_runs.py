@@ -237,3 +237,13 @@ def test_a_longer_search_is_never_worse(good, dispatcher, solver_that):
         services.search_longer(plan=better, user=dispatcher)
     solver_that([], "raise ValueError")
     assert executed(services.search_longer(plan=good, user=dispatcher, time_limit=2)).plans.get().cost == good.cost
+
+
+def test_an_error_that_the_planner_outlives_is_shown(run, monkeypatch):
+    code = (
+        "from scheduler.solver import planner; planner._search = lambda *_: 1 / 0\n"
+        f"from {solver.__package__} import solver_process; solver_process.main()"
+    )
+    monkeypatch.setattr(solver, "COMMAND", [sys.executable, "-c", code])
+    run = executed(run)
+    assert (run.status, run.plans.get().valid, run.messages[0]) == ("stopped", True, "The solver crashed.")

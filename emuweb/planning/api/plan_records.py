@@ -86,6 +86,9 @@ class ManualPlan(Record):
     date = Day()
     file = serializers.FileField(help_text="A sheet of duties or rosters, a plan's JSON, or a GTFS feed with blocks.")
     days = serializers.IntegerField(min_value=1, max_value=MOST_DAYS, required=False)
+    repeats = serializers.BooleanField(
+        default=False, help_text="Judge it on the repeating horizon, as without a fleet."
+    )
 
 
 class FixedDuties(Limit):

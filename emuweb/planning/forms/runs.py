@@ -82,6 +82,11 @@ class ManualPlanForm(forms.Form):
         required=False,
         help_text=_("Blank: as many as the file has."),
     )
+    repeats = forms.BooleanField(
+        label=_("Judge it on the repeating horizon, with units of its own"),
+        required=False,
+        help_text=_("This is also done where there is no fleet."),
+    )
 
 
 class PublishForm(forms.Form):

@@ -8,25 +8,35 @@ from django.core.files.uploadedfile import UploadedFile
 
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.services.freezing import MOST_DAYS
-from emuweb.planning.services.inputs import DayInput, day_input
+from emuweb.planning.services.inputs import day_input
 from emuweb.planning.services.plans import store_plan
 from emuweb.planning.services.requests import require_plannable
-from scheduler import Plan, formats
+from emuweb.planning.services.studies import repeating
+from scheduler import Plan, Scenario, formats
 
 
-def import_plan(*, date: dt.date, file: UploadedFile, user: Any, days: int | None = None) -> StoredPlan:
-    """A plan made elsewhere, judged against the day's input. Without `days` it covers the days of its own trains."""
+def import_plan(
+    *, date: dt.date, file: UploadedFile, user: Any, days: int | None = None, repeats: bool = False
+) -> StoredPlan:
+    """A plan made elsewhere, judged against the day's input. Without `days` it covers the days of its own trains.
+
+    Where it `repeats`, or there is no fleet, it is judged on the repeating horizon, with units of its own.
+    """
     name, content = file.name or "", file.read(formats.LIMITS.file_bytes + 1)  # enough for the reader to refuse it
 
-    def read(days: int) -> tuple[DayInput, Plan]:
-        day = day_input(date, days)
-        require_plannable(day.scenario)
-        return day, formats.plan_from_file(name, content, day.scenario, formats.ReadOptions(date=date))
+    def read(scenario: Scenario) -> Plan:
+        require_plannable(scenario)
+        plan = formats.plan_from_file(name, content, scenario, formats.ReadOptions(date=date))
+        return replace(plan, lower_bound=None, kpis={}, seconds=0.0)
 
-    day, plan = read(days or 1)
+    about = {"user": user, "origin": StoredPlan.Origin.IMPORTED, "note": name[:200]}
+    day = day_input(date, days or 1)
+    if repeats or not day.scenario.units:
+        scenario = repeating(day_input(date).scenario)
+        return store_plan(scenario=scenario, plan=read(scenario), **about)
+    plan = read(day.scenario)
     spanned = max(((on - date).days + 1 for _train, on in plan.units_on), default=1)
     if days is None and 1 < spanned <= MOST_DAYS:
-        day, plan = read(spanned)
-    unproved = replace(plan, lower_bound=None, kpis={}, seconds=0.0)
-    origin = StoredPlan.Origin.IMPORTED
-    return store_plan(scenario=day.scenario, plan=unproved, user=user, origin=origin, note=name[:200], **day.ties)
+        day = day_input(date, spanned)
+        plan = read(day.scenario)
+    return store_plan(scenario=day.scenario, plan=plan, **about, **day.ties)

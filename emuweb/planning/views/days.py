@@ -64,9 +64,8 @@ def plan_day(request: HttpRequest, date: dt.date) -> HttpResponse:
 def import_plan(request: HttpRequest, date: dt.date) -> HttpResponse:
     form = ManualPlanForm(posted(request), request.FILES or None)
     if form.is_valid():
-        file, days = form.cleaned_data["file"], form.cleaned_data["days"]
         with errors_into(form):
-            return redirect(services.import_plan(date=date, file=file, days=days, user=request.user))
+            return redirect(services.import_plan(date=date, user=request.user, **form.cleaned_data))
     return render(request, "planning/import_plan.html", {"form": form, "date": date})
 
 

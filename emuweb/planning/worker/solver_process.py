@@ -10,6 +10,7 @@ import contextlib
 import ctypes
 import datetime as dt
 import json
+import logging
 import os
 import signal
 import sys
@@ -44,6 +45,18 @@ def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[sche
     return [
         scheduler.solve(scenario, options, previous=previous, now=job["now"], ran=ran, on_progress=report, stop=stop)
     ]
+
+
+class _Alarm(logging.Handler):
+    """The planner outlives an error in its search and hands back its best plan. The dispatcher should know."""
+
+    def __init__(self, send: Send) -> None:
+        super().__init__(logging.ERROR)
+        self.send = send
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr)
+        self.send({"broke_off": "memory" if record.exc_info and record.exc_info[0] is MemoryError else "error"})
 
 
 def _know_its_place(urgent: bool) -> None:
@@ -81,6 +94,7 @@ def main() -> None:
     _know_its_place(job["urgent"])
     stop = threading.Event()
     threading.Thread(target=_listen, args=[stop], daemon=True).start()
+    logging.getLogger("scheduler").addHandler(_Alarm(send))
     send({"listening": True})
     try:
         send({"results": [formats.plan_to_json(plan) for plan in work(job, send, stop.is_set)]})

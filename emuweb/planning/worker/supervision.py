@@ -90,6 +90,7 @@ class Watch:
         self.points: list[dict[str, Any]] = []
         self.best: dict[str, Any] | None = None
         self.answer: dict[str, Any] | None = None
+        self.troubles: list[Text] = []
         self.deadline = time.monotonic() + run.time_limit + OVERRUN
         self.overran = self.lost = False
         self.written = 0.0
@@ -113,6 +114,8 @@ class Watch:
     def _take(self, message: dict[str, Any]) -> None:
         if "results" in message or "refused" in message:
             self.answer = message
+        elif "broke_off" in message:
+            self.troubles.append(NO_MEMORY if message["broke_off"] == "memory" else CRASHED)
         elif "point" in message:
             # An earlier attempt may have got further than this one has so far.
             run, (seconds, objective, bound) = self.run, message["point"]
@@ -142,7 +145,7 @@ class Watch:
         if self.lost:
             log.warning("Run %s has been taken over; this attempt ends", self.run.pk)
         elif self.answer and "results" in self.answer:
-            endings.finish(self.run, [formats.plan_from_json(plan) for plan in self.answer["results"]])
+            endings.finish(self.run, [formats.plan_from_json(plan) for plan in self.answer["results"]], self.troubles)
         elif self.answer:
             endings.finish(self.run, remarks=[Text(*pair) for pair in self.answer["refused"]])
         elif self.overran:
