@@ -1,7 +1,6 @@
 """Dispatchers browsing while two runs solve: how long pages take, and whether any fails."""
 
 import argparse
-import itertools
 import math
 import random
 import sys
@@ -12,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import requests
 
 from benchmarks import year
-from tests.faults.runs import post
+from tests.faults.runs import SEEDS, post
 from tests.servers import Installation, Service, wait_for
 
 TARGET = 0.5  # seconds, for 95% of pages
@@ -55,12 +54,12 @@ def browse(site: Installation, browser: requests.Session, seed: int, arguments: 
 
 def keep_solving(site: Installation, seconds: float) -> float:
     """Replace each run that ends. Returns the mean number that were running."""
-    date, seeds, counts = year.open_date(site), itertools.count(1), []
+    date, counts = year.open_date(site), []
     end = time.monotonic() + seconds
     while True:
         states = [status for (status,) in site.sql("SELECT status FROM planning_run WHERE finished_at IS NULL")]
         for _ in range(2 - len(states)):
-            post(site, "runs/", date=date, days=7, gap=0, time_limit=600, seed=next(seeds))
+            post(site, "runs/", date=date, days=7, gap=0, time_limit=600, seed=next(SEEDS))
         counts.append(states.count("running"))
         if time.monotonic() > end:
             return sum(counts) / len(counts)
@@ -95,8 +94,8 @@ def main() -> int:
     with year.installation(arguments) as site, ThreadPoolExecutor(arguments.dispatchers) as desks:
         browsers = [site.session("dispatcher") for _ in range(arguments.dispatchers)]
         with Service([*site.program, "worker", "--queue", "plans"], site.folder / "worker.log", env=site.env):
-            keep_solving(site, 0)
-            wait_for(lambda: len(site.sql("SELECT 1 FROM planning_run WHERE status = 'running'")) == 2, "two runs")
+            wait_for(lambda: len(site.sql("SELECT 1 FROM operations_worker")) == 3, "the second worker for plans")
+            keep_solving(site, 2)
             seeds = range(1000 * arguments.seed, 1000 * arguments.seed + len(browsers))
             visits = [desks.submit(browse, site, *desk, arguments) for desk in zip(browsers, seeds, strict=True)]
             solving = keep_solving(site, arguments.seconds)

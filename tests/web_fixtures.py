@@ -6,8 +6,10 @@ import shutil
 
 import pytest
 
-from tests.browser import TIMEOUT, sign_in, watch
-from tests.servers import CAST, PASSWORD, Installation, Postgres, Redis, missing
+pytest.register_assert_rewrite("tests.browser", "tests.servers", "tests.faults.runs")
+
+from tests.browser import TIMEOUT, sign_in, watch  # noqa: E402
+from tests.servers import CAST, PASSWORD, Installation, Postgres, Redis, missing  # noqa: E402
 
 ON_POSTGRES = bool(os.environ.get("EMUPLAN_TEST_POSTGRES"))
 

@@ -54,7 +54,8 @@ def routes(db):
     sample.fill()
     found = {}
     for expression, entry in patterns():
-        match = resolve(path := path_to(expression))
+        path = path_to(expression) + ("" if entry.name else "nothing/")  # the API's answer to unknown addresses
+        match = resolve(path)
         assert match.func is entry.callback, f"{path} does not lead to {expression}"
         found[path] = match.view_name
     assert len(found) > 60 and set(found.values()) >= VIEWERS_MAY_SEND

@@ -27,8 +27,8 @@ def quick_run(site):
     return post(site, "runs/", date=site.today, days=1, method="greedy", seed=next(SEEDS))["id"]
 
 
-def long_run(site, days=3):
-    """A run that has found a plan, and would search for minutes more."""
+def long_run(site, days=1):
+    """A run that has found a plan and is still searching. The site needs the tripwire, which holds it there."""
     run = post(site, "runs/", date=site.today, days=days, gap=0, time_limit=600, seed=next(SEEDS))["id"]
     wait_for(lambda: column(site, run, "objective"), "a first plan")
     assert column(site, run, "status") == "running"

@@ -78,8 +78,8 @@ def test_during_an_import_a_publish_and_the_closing_of_a_day(site):
     assert closed["fleet_unit"] != open_day["fleet_unit"]
 
 
-def test_during_a_run(serve):
-    site = serve("--demo")
+def test_during_a_run(serve, tmp_path):
+    site = serve("--demo", "example", env=tripwire(tmp_path))
     run = long_run(site)
     best, waiting = column(site, run, "objective"), quick_run(site)
     site.kill()

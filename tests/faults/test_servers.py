@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from tests.faults.runs import assert_one_result, column, long_run, quick_run, stop
+from tests.faults.runs import assert_one_result, column, long_run, quick_run, stop, tripwire
 from tests.servers import Installation, Postgres, Redis, wait_for
 
 pytestmark = pytest.mark.slow
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("servers")
     with Postgres() as database, Redis(folder / "redis", "--save", "3600", "1") as redis:
-        env = {"DATABASE_URL": database.new_database(), "REDIS_URL": redis.url}
+        env = {"DATABASE_URL": database.new_database(), "REDIS_URL": redis.url} | tripwire(folder)
         with Installation(folder, "--demo", env=env) as site:
             site.database, site.redis = database, redis
             yield site.add_cast()

@@ -77,7 +77,7 @@ def test_a_task_delivered_again_during_and_after_its_run_does_nothing(site):
 
 
 def test_clicks_at_the_same_moment_make_one_run(site):
-    request = {"date": site.today, "days": 3, "gap": 0, "time_limit": 600}
+    request = {"date": site.today, "days": 1, "time_limit": 600}
     with ThreadPoolExecutor(6) as desks:
         (run,) = set(desks.map(lambda _: post(site, "runs/", **request)["id"], range(6)))
     assert site.sql("SELECT id FROM planning_run WHERE finished_at IS NULL") == [(run,)]
@@ -87,8 +87,7 @@ def test_a_replan_does_not_wait_behind_a_weeks_plan(site):
     assert_one_result(site, first := quick_run(site), "done")
     ((plan,),) = site.sql(f"SELECT id FROM planning_storedplan WHERE run_id = {first}")
     post(site, f"plans/{plan}/publish/", replaces=0)
-    week = post(site, "runs/", date=site.today, days=7, gap=0, time_limit=600)["id"]
-    wait_for(lambda: column(site, week, "status") == "running", "the week's run")
+    week = long_run(site, days=7)
     waiting = quick_run(site)
     replan = post(site, f"days/{site.today}/replan/", now=f"{site.today}T12:00", method="greedy")["id"]
     assert_one_result(site, replan, "done")

@@ -47,7 +47,27 @@ def watch_commits():
     connection_created.connect(on_connection, weak=False)
 
 
+def hold_long_runs():
+    """A search with a limit of 600 s waits at its first plan until it is stopped, however fast the machine is."""
+    import scheduler
+
+    solve = scheduler.solve
+
+    def held_solve(scenario, options, *, on_progress, stop, **rest):
+        def report(step):
+            on_progress(step)
+            while step.plan and options.time_limit == 600 and not stop():
+                time.sleep(0.05)
+
+        return solve(scenario, options, on_progress=report, stop=stop, **rest)
+
+    scheduler.solve = held_solve
+
+
 if "web" in sys.orig_argv:
     watch_commits()
-elif sys.orig_argv[-1].endswith("solver_process") and (FOLDER / "little-memory").exists():
-    resource.setrlimit(resource.RLIMIT_AS, (48 * 2**20,) * 2)
+elif sys.orig_argv[-1].endswith("solver_process"):
+    if (FOLDER / "little-memory").exists():
+        resource.setrlimit(resource.RLIMIT_AS, (48 * 2**20,) * 2)
+    else:
+        hold_long_runs()
