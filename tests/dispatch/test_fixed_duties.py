@@ -132,6 +132,14 @@ def test_what_cannot_be_done_is_refused(day, best):
         assign_fixed_duties(replace(day, units=day.units[:3]), unknown)
 
 
+def test_duties_that_overfill_a_depot_are_refused():
+    day = scenario(
+        [replace(BACK, origin="A", destination="C")], 2, depots=[depot(), depot("Small", "C", capacity_units=0)]
+    )
+    with pytest.raises(InputError, match="the duties cannot be kept: Small holds"):
+        assign_fixed_duties(day, plan(day, U1="Depot>A 19:35, G2, C>Small 21:15"))
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_random_duties_give_valid_plans(seed):
     day = random_day(seed, trains=8, units=6, extras=True)

@@ -59,10 +59,10 @@ def assign_fixed_duties(
             if on_progress:
                 on_progress(Progress(plan.seconds, plan.cost, 0, plan))
     if best is None:
-        raise InputError(
-            Problem(Text(f"the duties cannot be kept: {fault.message}", f"无法保持这些交路：{fault.message.zh}"))
-            for fault in faults[:10]
-        )
+        causes = [
+            Text(f"the duties cannot be kept: {f.message}", f"无法保持这些交路：{f.message.zh}") for f in faults[:10]
+        ]
+        raise InputError(map(Problem, causes + [_CUT_SHORT] * search.hurried))
     return replace(best, seconds=search.seconds())
 
 
@@ -76,6 +76,7 @@ class _Search:
         self.starts, self.legs = Starts(scenario), legs_of(scenario, source)
         self.homeward: set[str] = set()
         self.relays = True
+        self.hurried = False  # the search left some day to the rule of thumb
         self.short: set[str] = set()  # the types for which others may stand in
         self.work = Blocks(self.starts, self.legs)
         self.reserve = 0.0  # the seconds that it takes to finish by rule of thumb and validate
@@ -103,6 +104,7 @@ class _Search:
             morning = self.scenario.start + (pending[0].start - self.scenario.start) // DAY * DAY
             today = [block for block in pending if block.start < morning + DAY]
             if not exact or self.must_end() or not self._assign_exactly(book, workshop, pending, morning):
+                self.hurried = self.hurried or exact
                 first_fit(book, workshop, today, morning)
             if failed := [block for block in today if block.vital and block not in book.done]:
                 self.homeward |= {job.unit for block in failed for job in block.standing}
@@ -131,7 +133,7 @@ class _Search:
     def _share(self, morning: int) -> float:
         """Seconds for one search. Most days take far less than an even share, so a hard one may have more."""
         days = max(1, (self.scenario.end - morning) // DAY)
-        return max(0.01, self.options.time_limit - self.reserve - self.seconds()) * min(0.8, 3 / (days + 2))
+        return max(0.01, self.options.time_limit - self.reserve - self.seconds()) * min(0.8, 2 / (days + 1))
 
     def _judge(self, work: Blocks, book: RosterBook) -> tuple[Plan, tuple[Fault, ...]]:
         plan = book.plan()
@@ -164,6 +166,7 @@ class _Search:
         return reasons
 
 
+_CUT_SHORT = Text("the search was cut short, so more time may help", "搜索未能完成，延长时间或许可以解决")
 _NO_DUTY = Text("it is in none of the fixed duties", "不在任何固定交路中")
 _MISFIT = Text("its duty has a formation that the train may not have", "所在交路的编组不符合该车次的要求")
 

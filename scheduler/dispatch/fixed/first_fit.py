@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from scheduler.clock import DAY
 from scheduler.dispatch.fixed.jobs import Block, Job, Left
@@ -15,18 +16,23 @@ def first_fit(book: RosterBook, workshop: Workshop, blocks: Iterable[Block], mor
     for unit, level in workshop.wanted(morning).items():
         book.add(unit, workshop.visit(book.state[unit], level, morning - DAY // 2) or ())
     for block in sorted(blocks, key=lambda block: (not block.vital, block.start)):
-        given: list[tuple[str, int]] = []
-        for job in block.open:
-            choice = next(_choices(book, workshop, job), None)
-            if choice is None:
-                for unit, count in reversed(given):
-                    book.take_back(unit, count)
-                break
-            unit, before = choice
-            book.add(unit, (*before, *job.moves))
-            given.append((unit, len(before) + len(job.moves)))
-        else:
+        if any(_give(book, workshop, way) for way in chain([block], block.stand_ins(book.scenario))):
             book.done.add(block)
+
+
+def _give(book: RosterBook, workshop: Workshop, block: Block) -> bool:
+    """Finds a unit for each of the block's jobs, or changes nothing."""
+    given: list[tuple[str, int]] = []
+    for job in block.open:
+        choice = next(_choices(book, workshop, job), None)
+        if choice is None:
+            for unit, count in reversed(given):
+                book.take_back(unit, count)
+            return False
+        unit, before = choice
+        book.add(unit, (*before, *job.moves))
+        given.append((unit, len(before) + len(job.moves)))
+    return True
 
 
 def _choices(book: RosterBook, workshop: Workshop, job: Job) -> Iterator[tuple[str, tuple[Activity, ...]]]:

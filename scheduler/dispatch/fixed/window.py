@@ -125,7 +125,7 @@ class Window:
         # The linear relaxation is nearly whole, so one worker that trusts it beats the defaults.
         settings.num_workers, settings.linearization_level, settings.add_lp_constraints_lazily = 1, 2, False
         settings.root_lp_iterations, settings.cp_model_probing_level, settings.symmetry_level = 100_000, 0, 0
-        settings.absolute_gap_limit = INSPECTION * (len(self.blocks) // 50)
+        settings.absolute_gap_limit = INSPECTION * (len(self.blocks) // 40)
         if _solve(solver, self.model, stop) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return None
         short = {block.jobs[0].type for block, skipped in self.skipped.items() if block.trips and solver.value(skipped)}
