@@ -87,6 +87,7 @@ class Chart:
                 {"name": duty.name, "type": duty.type, "units": duty.units, "start": duty.start, "end": duty.end}
                 | {"km": duty.km}
                 for duty in dispatch.duties(self.scenario, self.plan)
+                if self.report.units.keys() >= set(duty.units)  # a manual plan may name units that do not exist
             ],
             "uncovered": self.uncovered,
             "faults": self.findings,

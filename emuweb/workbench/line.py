@@ -88,14 +88,20 @@ def runs_on(scenario: Scenario, report: Report, line: Line) -> list[dict[str, An
     def run_of(act: Activity, unit_type: str) -> dict[str, Any] | None:
         if act.origin not in line and act.destination not in line:
             return None
-        new = {"index": len(runs), "kind": act.kind, "train": act.train or None, "date": act.date, "km": act.km}
+        new: dict[str, Any] = {
+            "index": len(runs),
+            "kind": act.kind,
+            "train": act.train or None,
+            "date": act.date,
+            "km": act.km,
+        }
         new |= {"from": act.origin, "to": act.destination, "start": act.start, "end": act.end, "units": [], "next": []}
         return runs.setdefault(act.key or (act.origin, act.destination, act.start, unit_type), new)
 
     for name, trace in report.units.items():
         moves = [run_of(act, trace.unit.type) for act in trace.activities if act.is_move]
-        for run in filter(None, moves):
-            run["units"].append(name)
+        for move in filter(None, moves):
+            move["units"].append(name)
         for run, after in pairwise(moves):
             if run and after and run["to"] == after["from"] in line and after["index"] not in run["next"]:
                 run["next"].append(after["index"])
