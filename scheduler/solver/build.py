@@ -27,8 +27,9 @@ def build_network(
     previous: Plan | None = None,
     checkpoint: Callable[[], None] = lambda: None,
     crowded_out: Sequence[Standing] = (),
+    known_cost: int | None = None,
 ) -> tuple[Network, Pools]:
-    """`checkpoint` is called often, and may raise to give up."""
+    """`checkpoint` is called often, and may raise to give up. Plans dearer than `known_cost` may be left out."""
     if starts.scenario.repeating:
         starts = Starts(_in_depots(starts.scenario))
     network = Network(starts, crowded_out)
@@ -36,6 +37,9 @@ def build_network(
     depots, stations = Depots(network), Stations(network)
     formations = Formations(network, depots, stations)
     _add_blocks(network, depots, formations, named_units(network, previous))
+    for block in network.blocks:
+        if not block.starts and known_cost is not None and network.scenario.costs.unit:
+            block.count = min(block.count, max(known_cost // network.scenario.costs.unit, 1))
     for index, trip in enumerate(network.trips):
         checkpoint()
         formations.add_trip(trip, index, slots[index])

@@ -37,6 +37,19 @@ def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDA
     return np.flatnonzero(wanted)
 
 
+def flow_rows(network: Network) -> tuple[list[float], list[Row | None]]:
+    """The costs by arc, and the rows that say something without naming a unit."""
+    costs = network.costs.tolist()
+    rows = [row if row.low > -math.inf or row.high < math.inf else None for row in network.rows]
+    for extra in (extra for block in network.blocks for extra in block.extras):
+        # What one named unit would earn on a train, any formation of its type and size earns here.
+        if extra.cost < 0:
+            costs[extra.arc] += extra.cost / network.options[network.arcs.option[extra.arc]].units
+        if extra.row != NONE:
+            rows[extra.row] = None
+    return costs, rows
+
+
 class Master:
     def __init__(
         self,
@@ -49,14 +62,9 @@ class Master:
         self.network, self.programme = network, cpsat.Programme(network)
         self.model = self.programme.model
         self.effort = 0.0  # spent so far, in deterministic seconds
-        rows: list[Row | None] = [*network.rows, *(Row(-math.inf, row.room) for row in pool_rows)]
-        costs, entries = np.array(network.costs), self._entries(pools, pool_rows)
-        for extra in (extra for block in network.blocks for extra in block.extras):
-            # What one named unit would earn on a train, any formation of its type and size earns here.
-            if extra.cost < 0:
-                costs[extra.arc] += extra.cost / network.options[network.arcs.option[extra.arc]].units
-            if extra.row != NONE:
-                rows[extra.row] = None
+        costs, rows = flow_rows(network)
+        rows += [Row(-math.inf, row.room) for row in pool_rows]
+        entries = self._entries(pools, pool_rows)
         fleet = sum(block.count for block in network.blocks)
         self.flows: dict[int, cpsat.Variable] = {}
         for arc in flow_arcs(network, hopeful).tolist():

@@ -71,9 +71,8 @@ def _search(record: Record, options: Options) -> None:
     if options.method == "greedy":
         return
     record.watch.check()
-    network, pools = build_network(
-        record.starts, record.previous, record.watch.check, record.crowded_out(record.report)
-    )
+    crowded_out = record.crowded_out(record.report)
+    network, pools = build_network(record.starts, record.previous, record.watch.check, crowded_out, record.objective)
     record.watch.check()
     if options.method == "pool":
         from scheduler.solver.pool import search_pool

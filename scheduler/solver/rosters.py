@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from scheduler.plan import Activity, Roster
 from scheduler.solver.network import Kind, Network
 
 
 def activities(network: Network, path: Sequence[int]) -> tuple[Activity, ...]:
-    return tuple(_activities(network, path))
+    merged: list[Activity] = []
+    for act in _activities(network, path):
+        if merged and not act.is_move and not merged[-1].is_move and act.start < merged[-1].end:
+            # A depot's line lets one inspection start before another has ended; together they are one.
+            first = merged.pop()
+            act = replace(act, start=first.start, end=max(first.end, act.end), level=max(first.level, act.level))
+        merged.append(act)
+    return tuple(merged)
 
 
 def _activities(network: Network, path: Sequence[int]) -> Iterator[Activity]:

@@ -17,6 +17,8 @@ from scheduler.solver.tallies import BRANCHING_TRIPS
 
 STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
+FLOW_LP_ARCS = 120_000
+LONG_ROSTER = 8  # trains a unit and day
 MOST_PATHS = 4000
 TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
@@ -52,6 +54,8 @@ class Rounds:
         trips = len(self.network.trips)
         if max((option.units for option in self.network.options), default=1) > 2:
             self._master(3, 0)  # long formations split in too many ways for rounding to settle them
+        if trips > LONG_ROSTER * len(self.record.rosters) * self.network.scenario.days and trips > 300:
+            self._start_from_flows()
         self._relax(1e-3, share_of_time=0.25)
         if trips > 500:  # a first good plan matters more than the last digits of the prices
             self._dive(batch=0.15, noise=0.02, rounds=8)
@@ -75,6 +79,22 @@ class Rounds:
                 self._subproblem(spell / 2)
                 self._dive(batch=0.03, noise=0.1)
                 spell *= 1.5
+
+    def _start_from_flows(self) -> None:
+        from scheduler.solver.flow_lp import solve_flow_lp
+        from scheduler.solver.master import Master
+
+        uses = self.network.arcs.use
+        if np.count_nonzero(uses == Use.ALWAYS) > FLOW_LP_ARCS:
+            return
+        if flows := solve_flow_lp(self.network, self.watch, remote=len(uses) <= FLOW_LP_ARCS):
+            master = Master(self.network, self.engine.pools, flows.used)
+            if circulation := master.solve(self.watch, 3, 2 * self.options.seed)[0]:
+                self.engine.follow(circulation.flows)
+            self._other_work += flows.work + master.effort
+            self.engine.restart(flows.prices)
+            self._prove(self.engine.status.bound - self._tie_charges)
+        self._check()
 
     def _branch(self, work: float) -> None:
         until = self._work + work

@@ -1,5 +1,6 @@
 // The functions that engine.py calls. Lists go back as runs of numbers in `Engine::answer`.
 #include <set>
+
 #include "load.hpp"
 #include "shortlist.hpp"
 #include "tree.hpp"
@@ -21,7 +22,8 @@ struct Engine {
     std::vector<PathPtr> listed;  // the paths that engine_take chooses from
     std::vector<double> answer;
 
-    explicit Engine(const Input& input) : bound(loaded(input, model), pricing), search(model, pricing, bound), tree(model, pricing, bound, search) {}
+    explicit Engine(const Input& input)
+        : bound(loaded(input, model), pricing), search(model, pricing, bound), tree(model, pricing, bound, search) {}
 
     void say(std::initializer_list<double> numbers) { answer.insert(answer.end(), numbers); }
 
@@ -39,9 +41,15 @@ using Call = void(Engine&, const double*, int64_t);
 
 // Reports: bound, estimate of the relaxation, its unrest, the best plan's cost and uncovered trains, work done.
 static void status(Engine& e, const double*, int64_t) {
-    e.say({e.bound.best, e.bound.ascent.estimate, e.bound.ascent.unrest, e.search.cost(), double(e.search.plan().uncovered(e.model)), e.model.meter.work});
+    e.say({e.bound.best, e.bound.ascent.estimate, e.bound.ascent.unrest, e.search.cost(),
+           double(e.search.plan().uncovered(e.model)), e.model.meter.work});
 }
 static void relax(Engine& e, const double*, int64_t) { e.bound.improve(); }
+
+// Takes a price for each row.
+static void restart(Engine& e, const double* given, int64_t count) {
+    e.bound.restart({given, given + count}, e.search.plan().paths);
+}
 
 // Takes the share of decisions a step, the noise, the rounds a step, and then options to hold fixed.
 static void dive(Engine& e, const double* given, int64_t count) {
@@ -58,7 +66,9 @@ static void follow(Engine& e, const double* given, int64_t count) {
 // Takes the work to spend and a cost that is good enough.
 static void improve(Engine& e, const double* given, int64_t) {
     double until = e.model.meter.work + given[0];
-    while (e.model.meter.work < until && e.search.cost() > given[1] && !e.model.meter.halted() && e.search.improveOnce()) {}
+    while (e.model.meter.work < until && e.search.cost() > given[1] && !e.model.meter.halted() &&
+           e.search.improveOnce()) {
+    }
 }
 
 // Takes a bound that is good enough. Reports whether a branch was split, and the bound over all branches.
@@ -67,7 +77,9 @@ static void branch(Engine& e, const double* given, int64_t) {
     e.say({double(split), e.tree.least()});
 }
 static void plan(Engine& e, const double*, int64_t) { e.sayPaths(e.search.plan().paths); }
-static void excesses(Engine& e, const double*, int64_t) { e.answer = Shortlist(e.model, e.pricing, e.bound).excesses(); }
+static void excesses(Engine& e, const double*, int64_t) {
+    e.answer = Shortlist(e.model, e.pricing, e.bound).excesses();
+}
 
 // Takes the gap and the most paths. Reports whether the list is whole; if not, the paths in use fill it up.
 static void shortlist(Engine& e, const double* given, int64_t) {
@@ -78,7 +90,8 @@ static void shortlist(Engine& e, const double* given, int64_t) {
         Decided open(e.model);
         for (auto& own : e.bound.relaxation.columns)
             for (const Column& column : own)
-                if (column.path->catchUp(e.model), !e.model.blocks[column.path->block].dueHigher && open.allows(e.model, *column.path))
+                if (column.path->catchUp(e.model),
+                    !e.model.blocks[column.path->block].dueHigher && open.allows(e.model, *column.path))
                     found.push_back(column.path);
     }
     found.insert(found.end(), e.search.plan().paths.begin(), e.search.plan().paths.end());
@@ -108,10 +121,13 @@ static void poolRows(Engine& e, const double*, int64_t) {
     }
 }
 
-static Call* const CALLS[] = {status, relax, dive, follow, improve, branch, plan, excesses, shortlist, listed, take, poolRows};
+static Call* const CALLS[] = {status, relax,    restart,   dive,   follow, improve, branch,
+                              plan,   excesses, shortlist, listed, take,   poolRows};
 
 // No exception may cross into Python; running out of memory is the only one to expect.
-EXPORT Engine* engine_new(const Input* input) try { return new Engine(*input); } catch (const std::exception&) { return nullptr; }
+EXPORT Engine* engine_new(const Input* input) try { return new Engine(*input); } catch (const std::exception&) {
+    return nullptr;
+}
 EXPORT void engine_free(Engine* engine) { delete engine; }
 EXPORT const double* engine_answer(Engine* engine) { return engine->answer.data(); }
 

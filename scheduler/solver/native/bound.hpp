@@ -1,7 +1,6 @@
 // The relaxation of the whole plan, and the best lower bound that its prices have proved.
 #pragma once
 
-#include <cstdio>
 #include "relaxation.hpp"
 
 // Drives a relaxation towards its optimum.
@@ -21,20 +20,16 @@ struct Ascent {
         for (int round = 0; round < SPELL && !model.meter.halted(); round++, rounds++) {
             relaxation.generate(pricing, core, relaxation.prices, Pricing::FEW);
             // Until the weights are roughly right, the prices would only be thrown far off.
-            relaxation.descend(int(TUNE("PASSES", 3)), TUNE("STEP", 0.25) * std::min(1.0, std::pow(double(rounds) / WARM_UP, 2)));
+            relaxation.descend(std::min(1.0, std::pow(double(rounds) / WARM_UP, 2)));
             for (int row : relaxation.rows) prices[row] += 0.2 * (relaxation.centre[row] - prices[row]);
         }
         double proved = relaxation.generate(pricing, whole, prices, Pricing::ALL), before = estimate;
         estimate = relaxation.estimate(), unrest = relaxation.unrest().second;
         // Stiff rows settle the weights and shake the prices; soft ones do the reverse. This keeps both errors alike.
         double priceError = std::max(estimate - proved, 1e-9);
-        double weightError = TUNE("BAL", 0.3) * unrest * model.scale + 5 * std::max(estimate - before, 0.0);
+        double weightError = 0.3 * unrest * model.scale + 5 * std::max(estimate - before, 0.0);
         double factor = std::clamp(std::pow(weightError / priceError, 0.2), 0.7, 1.5);
         relaxation.stiffness = std::clamp(relaxation.stiffness * factor, 0.002 * model.scale, model.stiffest());
-        if (TUNE("LOG", 0) && rounds % int(TUNE("LOG", 0)) == 0) {
-            size_t n = 0, p = 0; for (auto& c : relaxation.columns) { n += c.size(); for (auto& k : c) p += k.units > 0; }
-            std::printf("r%d t%.2f w%.0fM L %.0f est %.0f unrest %.3f max %.3f rho %.0f rows %zu cols %zu/%zu arcs %zu/%zu labels %zu/%zu\n", rounds, clock() / 1e6, model.meter.work / 1e6, proved, estimate, unrest, relaxation.unrest().first, relaxation.stiffness, model.rows.size(), p, n, core.arcs.size(), whole.arcs.size(), pricing.routine.labels.size(), whole.stops.size());
-        }
         return proved;
     }
 };
@@ -52,9 +47,11 @@ struct Bound {
 
     Bound(Model& model, Pricing& pricing) : model(model), pricing(pricing), relaxation(model, Decided(model)) {
         relaxation.ideal = true;
+        relaxation.stiffness = 0.1 * model.scale;
         for (const Arc& arc : model.arcs) inCore.push_back(arc.use != REMOTE);
         wholeView.build(model, model.order, relaxation.decided, true);
         relaxation.refresh(wholeView), relaxation.fill(pricing, wholeView);
+        guessPrices();
         growCore();
     }
 
@@ -65,7 +62,35 @@ struct Bound {
         growCore();
     }
 
+    // Starts again from given prices, and from a plan's paths if there is one.
+    void restart(std::vector<double> prices, const std::vector<PathPtr>& plan) {
+        prices.resize(model.rows.size());
+        for (size_t index = 0; index < prices.size(); index++) {
+            const Row& row = model.rows[index];
+            prices[index] = std::clamp(prices[index], row.low > -INF ? -row.under : 0, row.high < INF ? row.over : 0);
+        }
+        relaxation.centre = ascent.prices = prices, relaxation.stiffness = 0.1 * model.scale;
+        if (!plan.empty()) relaxation.columns.assign(model.blocks.size(), {});
+        for (auto& path : plan) relaxation.columns[path->block].push_back({path, 1, 0, 0});
+        relaxation.refresh(wholeView);
+        double proved = relaxation.generate(pricing, wholeView, prices, Pricing::ALL);
+        if (proved > best) best = proved, bestPrices = prices;
+        ascent.rounds += Ascent::SPELL;
+        growCore();
+    }
+
 private:
+    // A train is worth at least what its cheapest formation costs to run.
+    void guessPrices() {
+        for (int arc : wholeView.arcs) {
+            if (model.arcs[arc].kind != TRAIN) continue;
+            int row = model.coverRow(arc);
+            double &price = relaxation.centre[row],
+                   running = model.costs[arc] * model.options[model.arcs[arc].option[0]].units;
+            price = -std::min({price < 0 ? -price : INF, running, model.rows[row].under});
+        }
+    }
+
     void growCore() {
         bool grown = core.empty();
         for (auto& own : relaxation.columns)

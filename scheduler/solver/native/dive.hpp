@@ -1,8 +1,8 @@
 // Rounds the relaxation into whole paths: decide what it is surest of, let it settle again, and repeat.
 #pragma once
 
-#include <cstdio>
 #include <unordered_map>
+
 #include "relaxation.hpp"
 
 class Dive {
@@ -32,39 +32,45 @@ public:
     }
 
 private:
-    static constexpr double SURE = 0.9;
-    struct Choice { double score; int option; Column* column; };
+    static constexpr double SURE = 0.9;                    // an option with so much weight is as good as taken
+    static constexpr double CALM = 0.03, RESTLESS = 0.15;  // by how many units the worst row is missed
+    struct Choice {
+        double score;
+        int option;
+        Column* column;
+    };
 
     Model& model;
     Pricing& pricing;
     View view;
-    std::vector<double> mass;  // by option, the share of its formation that the relaxation sends that way
+    std::vector<double> mass;            // by option, the share of its formation that the relaxation sends that way
     std::vector<const Column*> witness;  // by option, its heaviest path
     std::vector<int> inUse;
 
     bool settle(Relaxation& relaxation, int rounds, double cutoff) {
-        const double rest = model.scale * TUNE("DRHO", 0.3);
+        const double rest = model.scale * 0.3;
         relaxation.stiffness = rest;
         for (int block : relaxation.blocks)
-            if (relaxation.columns[block][0].path->arcs.empty()) { relaxation.fill(pricing, view); break; }
-        int round = 0; double bound = 0;
-        for (; round < rounds; round++) {
+            if (relaxation.columns[block][0].path->arcs.empty()) {
+                relaxation.fill(pricing, view);
+                break;
+            }
+        for (int round = 0; round < rounds; round++) {
             if (model.meter.halted()) return false;
-            bound = relaxation.generate(pricing, view, relaxation.centre, Pricing::FEW);
-            if (bound > cutoff) return false;
-            relaxation.descend(int(TUNE("DPASSES", 3)), TUNE("DSTEP", 0.25));
+            if (relaxation.generate(pricing, view, relaxation.centre, Pricing::FEW) > cutoff) return false;
+            relaxation.descend();
             double unrest = relaxation.unrest().first;
-            if (round % 8 == 7 && relaxation.addOverflowRows(view, 0.15)) continue;
-            if (round >= 2 && unrest < TUNE("CALM", 0.03) && !relaxation.addOverflowRows(view, 0.15)) break;
+            if (round % 8 == 7 && relaxation.addOverflowRows(view, RESTLESS)) continue;
+            if (round >= 2 && unrest < CALM && !relaxation.addOverflowRows(view, RESTLESS)) break;
             // A row that stays overdrawn is climbing towards a penalty, and soft rows climb slowly.
-            double growth = unrest > TUNE("CLIMB", 0.15) && round >= 3 ? TUNE("GROW", 1.2) : 0.9;
+            double growth = unrest > RESTLESS && round >= 3 ? 1.2 : 0.9;
             relaxation.stiffness = std::clamp(relaxation.stiffness * growth, rest, model.stiffest());
         }
-        if (TUNE("DLOG", 0)) std::printf("  dive t%.2f blocks %zu rounds %d L %.0f est %.0f unrest %.2f %.2f rho %.0f arcs %zu\n", clock() / 1e6, relaxation.blocks.size(), round, bound, relaxation.estimate(), relaxation.unrest().first, relaxation.unrest().second, relaxation.stiffness, view.arcs.size());
         return true;
     }
 
-    template <class Visit> void eachSharedOption(const Path& path, Visit visit) const {
+    template <class Visit>
+    void eachSharedOption(const Path& path, Visit visit) const {
         for (int arc : path.arcs)
             for (int option : model.arcs[arc].option)
                 if (option != NONE && model.options[option].units > 1) visit(option);
@@ -91,7 +97,8 @@ private:
     uint64_t duty(const Path& path) const {
         uint64_t hash = uint64_t(model.blocks[path.block].node);
         for (int arc : path.arcs)
-            if (model.arcs[arc].kind == TRAIN || model.arcs[arc].head == END) hash = (hash ^ uint64_t(arc)) * 0x100000001B3ull, hash ^= hash >> 29;
+            if (model.arcs[arc].kind == TRAIN || model.arcs[arc].head == END)
+                hash = (hash ^ uint64_t(arc)) * 0x100000001B3ull, hash ^= hash >> 29;
         return hash;
     }
 
@@ -104,21 +111,20 @@ private:
         size_t kept = 0;
         for (Choice& choice : all) {
             const Path& path = *choice.column->path;
-            bool agreed = true, runs = false;
-            int size = 1;
-            eachSharedOption(path, [&](int option) { agreed &= mass[option] >= SURE, size = std::max(size, model.options[option].units); });
-            for (int arc : path.arcs) runs |= model.arcs[arc].kind == TRAIN;
+            bool agreed = true;
+            eachSharedOption(path, [&](int option) { agreed &= mass[option] >= SURE; });
             model.meter.work += 10.0 * path.arcs.size();
             if (!agreed) continue;
             double own = std::min(1.0, choice.column->units), shared = std::min(1.0, duties[duty(path)]);
-            choice.score = TUNE("OWN", 0.3) * own + (1 - TUNE("OWN", 0.3)) * shared + noise * model.random.share();
-            if (!runs) choice.score -= 2;  // spare units are the last to be let go
+            choice.score = 0.3 * own + 0.7 * shared + noise * model.random.share();
+            if (!path.trains) choice.score -= 2;  // spare units are the last to be let go
             all[kept++] = choice;
         }
         all.resize(kept);
         for (int option : inUse)
-            if (mass[option] < SURE && mass[option] > 0.01 && relaxation.decided.chosen[model.options[option].slot] == NONE)
-                all.push_back({TUNE("OPT", 0) + mass[option] + noise * model.random.share(), option, nullptr});
+            if (mass[option] < SURE && mass[option] > 0.01 &&
+                relaxation.decided.chosen[model.options[option].slot] == NONE)
+                all.push_back({mass[option] + noise * model.random.share(), option, nullptr});
         std::stable_sort(all.begin(), all.end(), [](auto& a, auto& b) { return a.score > b.score; });
         return all;
     }
@@ -131,7 +137,7 @@ private:
         double doubts = std::max(1.0, pace.batch * units), first = NAN;
         for (const Choice& choice : choices(relaxation, pace.noise)) {
             if (choice.score < 0 && taken == 0 && closeWeakest(relaxation)) return;
-            if (taken && (doubts <= 0 || (choice.score < 0) != (first < 0) || choice.score < first - TUNE("RANGE", 0.5))) break;
+            if (taken && (doubts <= 0 || (choice.score < 0) != (first < 0) || choice.score < first - 0.5)) break;
             if (!taken) first = choice.score;
             if (Column* column = choice.column) {
                 bool sure = column->units >= 0.98;
@@ -139,11 +145,11 @@ private:
                 if (!decided.left[block] || !decided.allows(model, *column->path)) continue;
                 do decided.add(model, column->path), column->units = std::max(0.0, column->units - 1);
                 while (column->units >= 0.98 && decided.left[block] && decided.allows(model, *column->path));
-                doubts -= sure ? TUNE("SUREW", 0.3) : 1;
+                doubts -= sure ? 0.3 : 1;
             } else {
                 int& slot = decided.chosen[model.options[choice.option].slot];
                 if (slot != NONE || (taken && !decided.allows(model, *witness[choice.option]->path))) continue;
-                slot = choice.option, doubts -= TUNE("OPTW", 1);
+                slot = choice.option, doubts -= 1;
             }
             taken++;
         }

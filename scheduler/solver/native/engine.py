@@ -18,7 +18,7 @@ from scheduler.solver.network import Network
 from scheduler.solver.occupancy import Pools
 
 _Call = IntEnum(
-    "_Call", "STATUS RELAX DIVE FOLLOW IMPROVE BRANCH PLAN EXCESSES SHORTLIST LISTED TAKE POOL_ROWS", start=0
+    "_Call", "STATUS RELAX RESTART DIVE FOLLOW IMPROVE BRANCH PLAN EXCESSES SHORTLIST LISTED TAKE POOL_ROWS", start=0
 )
 
 
@@ -75,6 +75,10 @@ class Engine:
     def relax(self) -> None:
         """One spell of path generation, which ends with a proof of the bound."""
         self._call(_Call.RELAX)
+
+    def restart(self, prices: Iterable[float]) -> None:
+        """Proves what the prices prove, and goes on from them and the best plan."""
+        self._call(_Call.RESTART, *prices)
 
     def dive(self, batch: float, noise: float, rounds: int, options: Iterable[int] = ()) -> None:
         """Rounds the relaxation into a plan that takes the given options."""

@@ -3,11 +3,13 @@
 
 #include "model.hpp"
 
-template <class Cell> struct Table {
+template <class Cell>
+struct Table {
     const Cell* cells;
     int64_t rows, columns;
     const Cell* operator[](int64_t row) const { return cells + row * columns; }
-    template <class Record> std::vector<Record> records() const {
+    template <class Record>
+    std::vector<Record> records() const {
         auto first = reinterpret_cast<const Record*>(cells);
         return {first, first + rows};
     }
@@ -42,7 +44,8 @@ inline void loadRows(const Input& input, Model& model) {
 inline void loadBlocks(const Input& input, Model& model) {
     for (int64_t at = 0; at < input.blocks.rows; at++) {
         const int* cells = input.blocks[at];
-        model.blocks.push_back({cells[0], cells[1], cells[2], *reinterpret_cast<const Limits*>(cells + 4), cells[3] != 0, {}});
+        model.blocks.push_back(
+            {cells[0], cells[1], cells[2], *reinterpret_cast<const Limits*>(cells + 4), cells[3] != 0, {}});
     }
     for (int64_t at = 0; at < input.extras.rows; at++) {
         const double* cells = input.extras[at];
@@ -59,8 +62,10 @@ inline void loadPools(const Input& input, Model& model) {
     for (int64_t at = 0; at < input.holds.rows; at++) {
         const int* cells = input.holds[at];
         Hold hold{cells[1], cells[2], cells[3]};
-        if (cells[0] == NONE) model.pools[hold.pool].frozen.push_back(hold);
-        else holds.push_back({cells[0], hold});
+        if (cells[0] == NONE)
+            model.pools[hold.pool].frozen.push_back(hold);
+        else
+            holds.push_back({cells[0], hold});
     }
     model.holds.group(int(model.arcs.size()), holds);
 }

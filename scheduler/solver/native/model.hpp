@@ -9,6 +9,7 @@
 #include <memory>
 #include <numeric>
 #include <stdexcept>
+#include <tuple>
 #include <vector>
 
 constexpr int END = 0, NONE = -1, LEVELS = 5;
@@ -24,12 +25,26 @@ struct Arc {
     int tail, head, kind, reach, km, level, option[2], use, ticks, need, grant;
     bool inspects() const { return kind == INSPECTION || kind == IDEAL_INSPECTION; }
 };
-struct Node { int type, time; };
-struct Option { int slot, units; };
-struct Limits { int km[LEVELS], clock[LEVELS]; };
-struct Entry { int row; float share; };
-struct Hold { int pool, since, until; };
-struct Extra { int arc, row; double cost, share; };
+struct Node {
+    int type, time;
+};
+struct Option {
+    int slot, units;
+};
+struct Limits {
+    int km[LEVELS], clock[LEVELS];
+};
+struct Entry {
+    int row;
+    float share;
+};
+struct Hold {
+    int pool, since, until;
+};
+struct Extra {
+    int arc, row;
+    double cost, share;
+};
 
 struct Row {
     double low, high, under, over;
@@ -54,7 +69,8 @@ struct Pool {
     std::vector<int> times, rows;  // the minutes that have a row, in order
 };
 
-template <class T> struct Span {
+template <class T>
+struct Span {
     const T *first, *last;
     const T* begin() const { return first; }
     const T* end() const { return last; }
@@ -62,7 +78,8 @@ template <class T> struct Span {
 };
 
 // One list for each of many owners, in a single array.
-template <class T> struct Lists {
+template <class T>
+struct Lists {
     std::vector<int> starts{0};
     std::vector<T> items;
     Span<T> operator[](int owner) const { return {items.data() + starts[owner], items.data() + starts[owner + 1]}; }
@@ -89,7 +106,8 @@ struct Random {
     }
     int below(size_t bound) { return int(next() % bound); }
     double share() { return double(next() >> 11) / double(1ull << 53); }
-    template <class T> void shuffle(std::vector<T>& items) {
+    template <class T>
+    void shuffle(std::vector<T>& items) {
         for (size_t i = items.size(); i > 1; i--) std::swap(items[i - 1], items[below(i)]);
     }
 };
@@ -121,7 +139,8 @@ struct Model {
     int coverRow(int train) const { return fixedEntries[train].begin()->row; }
     double stiffest() const { return std::max(10 * scale, hardPrice / 50); }
 
-    template <class Visit> void eachHoldRow(const Hold& hold, Visit visit) const {
+    template <class Visit>
+    void eachHoldRow(const Hold& hold, Visit visit) const {
         const Pool& pool = pools[hold.pool];
         if (pool.times.empty() || hold.until <= pool.times.front() || hold.since > pool.times.back()) return;
         size_t at = std::lower_bound(pool.times.begin(), pool.times.end(), hold.since) - pool.times.begin();
@@ -151,7 +170,8 @@ struct Model {
     void sortArcs() {
         std::vector<int> waiting(nodes.size()), rank(nodes.size()), queue;
         std::vector<std::pair<int, int>> owned;
-        for (size_t arc = 0; arc < arcs.size(); arc++) waiting[arcs[arc].head]++, owned.push_back({arcs[arc].tail, arc});
+        for (size_t arc = 0; arc < arcs.size(); arc++)
+            waiting[arcs[arc].head]++, owned.push_back({arcs[arc].tail, arc});
         Lists<int> leaving;
         leaving.group(int(nodes.size()), owned);
         for (size_t node = 1; node < nodes.size(); node++)

@@ -4,9 +4,12 @@
 #include "model.hpp"
 
 struct Path {
+    static constexpr int LONG = 5;  // trains
     int block;
     double cost = 0;
-    std::vector<int> arcs;  // without the plain waiting; none at all: the block has no path
+    std::vector<int> arcs;   // without the plain waiting; none at all: the block has no path
+    std::vector<int> trail;  // all arcs, kept only for long paths
+    int trains = 0;
     std::vector<Hold> holds;
     std::vector<Entry> entries;  // by row
     size_t knownRows = 0;
@@ -23,8 +26,10 @@ struct Path {
         std::sort(entries.begin(), entries.end(), [](auto& a, auto& b) { return a.row < b.row; });
         size_t kept = 0;
         for (const Entry& entry : entries) {
-            if (kept && entries[kept - 1].row == entry.row) entries[kept - 1].share += entry.share;
-            else entries[kept++] = entry;
+            if (kept && entries[kept - 1].row == entry.row)
+                entries[kept - 1].share += entry.share;
+            else
+                entries[kept++] = entry;
         }
         entries.resize(kept);
     }
@@ -50,12 +55,15 @@ inline PathPtr makePath(const Model& model, int block, const std::vector<int>& a
     const auto& extras = model.blocks[block].extras;
     for (int arc : arcs) {
         for (const Hold& hold : model.holds[arc]) {
-            auto open = std::find_if(path->holds.rbegin(), path->holds.rend(), [&](auto& h) { return h.pool == hold.pool; });
-            if (open != path->holds.rend() && open->until == hold.since) open->until = hold.until;
-            else path->holds.push_back(hold);
+            auto open =
+                std::find_if(path->holds.rbegin(), path->holds.rend(), [&](auto& h) { return h.pool == hold.pool; });
+            if (open != path->holds.rend() && open->until == hold.since)
+                open->until = hold.until;
+            else
+                path->holds.push_back(hold);
         }
         if (!matters(model, arc)) continue;
-        path->arcs.push_back(arc);
+        path->arcs.push_back(arc), path->trains += model.arcs[arc].kind == TRAIN;
         path->hash = (path->hash ^ uint64_t(arc + 1)) * 0x100000001B3ull, path->hash ^= path->hash >> 29;
         path->cost += model.costs[arc];
         for (const Entry& entry : model.fixedEntries[arc]) path->entries.push_back(entry);
@@ -65,22 +73,36 @@ inline PathPtr makePath(const Model& model, int block, const std::vector<int>& a
             if (extra->row != NONE) path->entries.push_back({extra->row, float(extra->share)});
         }
     }
+    if (path->trains >= Path::LONG) path->trail = arcs;
     path->catchUp(model);
     return path;
 }
 
-struct Weighted { Path* path; double units; };
+struct Column {
+    PathPtr path;
+    double units;
+    int idle;
+    double priced;
+};
+struct Weighted {
+    Path* path;
+    double units;
+};
 
 // Gives a row to the worst minute of each spell in which a pool overflows. Returns whether any is new.
 inline bool addOverflowRows(Model& model, const std::vector<Weighted>& paths, double tolerance) {
-    struct Step { int pool, time; double units; };
+    struct Step {
+        int pool, time;
+        double units;
+    };
     std::vector<Step> steps;
     for (auto [path, units] : paths)
         for (const Hold& hold : path->holds)
             steps.push_back({hold.pool, hold.since, units}), steps.push_back({hold.pool, hold.until, -units});
     for (const Pool& pool : model.pools)
         for (const Hold& hold : pool.frozen) steps.push_back({hold.pool, hold.since, 0});
-    std::sort(steps.begin(), steps.end(), [](auto& a, auto& b) { return a.pool != b.pool ? a.pool < b.pool : a.time < b.time; });
+    std::sort(steps.begin(), steps.end(),
+              [](auto& a, auto& b) { return a.pool != b.pool ? a.pool < b.pool : a.time < b.time; });
     model.meter.work += 10.0 * steps.size();
     bool added = false;
     double level = 0, worst = 0;
@@ -106,8 +128,8 @@ inline bool addOverflowRows(Model& model, const std::vector<Weighted>& paths, do
 
 struct Decided {
     std::vector<PathPtr> paths;
-    std::vector<int> left;    // by block, the units without a path
-    std::vector<int> chosen;  // by slot
+    std::vector<int> left;     // by block, the units without a path
+    std::vector<int> chosen;   // by slot
     std::vector<char> barred;  // by option
     std::vector<double> load;  // by row
     double cost = 0;

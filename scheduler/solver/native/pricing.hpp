@@ -5,7 +5,8 @@
 #include "view.hpp"
 
 // The levels of inspection tracked are 1 to N.
-template <int N> struct Sweep {
+template <int N>
+struct Sweep {
     struct Label {
         double cost;
         int km[N], clock[N];  // needed until the next inspection of each level
@@ -17,7 +18,8 @@ template <int N> struct Sweep {
         }
         bool within(const Limits& left) const {
             for (int level = 0; level < N; level++)
-                if (clock[level] != NO_NEED && (km[level] > left.km[level] || clock[level] > left.clock[level])) return false;
+                if (clock[level] != NO_NEED && (km[level] > left.km[level] || clock[level] > left.clock[level]))
+                    return false;
             return true;
         }
     };
@@ -84,7 +86,8 @@ private:
     }
 
     static void moveHigher(const Arc& arc, Label& label) {
-        for (int level = 1; level < N; level++) label.km[level] += arc.km, label.clock[level] = std::max(label.clock[level], arc.reach);
+        for (int level = 1; level < N; level++)
+            label.km[level] += arc.km, label.clock[level] = std::max(label.clock[level], arc.reach);
     }
 
     static bool inspect(const Model& model, const View::Stop& stop, const View::Step& step, Label& label) {
@@ -138,6 +141,7 @@ struct Pricing {
     Sweep<LEVELS> higher;
     std::vector<double> reduced;  // by step
     std::vector<int> arcs;
+    const std::vector<std::vector<Column>>* inUse = nullptr;  // by block, while a relaxation is being priced
 
     void reduce(Model& model, const View& view, const std::vector<double>& prices) {
         reduced = view.costs;
@@ -149,12 +153,13 @@ struct Pricing {
     // Calls `found(block, cost, best, trace)` with each block's cheapest path, and with other ways out of its depot.
     // `trace()` gives the arcs. With `ideal`, a path may pass a higher level's limit where it would else be missed.
     template <class Found>
-    void run(Model& model, const View& view, const std::vector<int>& blocks, const std::vector<double>& prices, bool ideal,
-             size_t most, Found found) {
+    void run(Model& model, const View& view, const std::vector<int>& blocks, const std::vector<double>& prices,
+             bool ideal, size_t most, Found found) {
         reduce(model, view, prices);
         std::vector<int> due, others;
         for (int index : blocks)
-            if (view.start(model.blocks[index]) != NONE) (model.blocks[index].dueHigher ? due : others).push_back(index);
+            if (view.start(model.blocks[index]) != NONE)
+                (model.blocks[index].dueHigher ? due : others).push_back(index);
         higher.hopeful = ideal && most == ALL;
         serve(higher, model, view, due, prices, HIGHER_LEVEL_LABELS, found);
         serve(routine, model, view, others, prices, most, found);
@@ -162,7 +167,8 @@ struct Pricing {
 
     // Sweeps with the block's own costs, and leaves them in `reduced` while `use` runs.
     template <int N, class Use>
-    void sweepFor(Sweep<N>& sweep, Model& model, const View& view, int index, const std::vector<double>& prices, size_t most, Use use) {
+    void sweepFor(Sweep<N>& sweep, Model& model, const View& view, int index, const std::vector<double>& prices,
+                  size_t most, Use use) {
         const Block& block = model.blocks[index];
         std::vector<std::pair<int, double>> before;
         for (const Extra& extra : block.extras) {
@@ -178,28 +184,38 @@ struct Pricing {
 
 private:
     template <int N, class Found>
-    void serve(Sweep<N>& sweep, Model& model, const View& view, const std::vector<int>& blocks, const std::vector<double>& prices,
-               size_t most, Found found) {
+    void serve(Sweep<N>& sweep, Model& model, const View& view, const std::vector<int>& blocks,
+               const std::vector<double>& prices, size_t most, Found found) {
+        auto readAll = [&](int index) {
+            read(sweep, model, view, index, found);
+            if (N == 1) graft(model, view, index, found);
+        };
         std::vector<int> together;
         for (int index : blocks) {
-            if (model.blocks[index].extras.empty()) together.push_back(index);
-            else if (!model.meter.halted()) sweepFor(sweep, model, view, index, prices, most, [&] { read(sweep, model, view, index, found); });
+            if (model.blocks[index].extras.empty())
+                together.push_back(index);
+            else if (!model.meter.halted())
+                sweepFor(sweep, model, view, index, prices, most, [&] { readAll(index); });
         }
         if (together.empty()) return;
         int lowestType = int(model.limits.size()), last = 0;
         for (int index : together)
-            lowestType = std::min(lowestType, model.blocks[index].type), last = std::max(last, view.start(model.blocks[index]));
+            lowestType = std::min(lowestType, model.blocks[index].type),
+            last = std::max(last, view.start(model.blocks[index]));
         sweep.run(model, view, reduced, view.firstOfType(lowestType), last + 1, most);
-        for (int index : together) read(sweep, model, view, index, found);
+        for (int index : together) readAll(index);
         if (N > 1) return;
-        std::stable_sort(together.begin(), together.end(), [&](int a, int b) { return model.blocks[a].node < model.blocks[b].node; });
+        std::stable_sort(together.begin(), together.end(),
+                         [&](int a, int b) { return model.blocks[a].node < model.blocks[b].node; });
         for (size_t first = 0, next = 0; first < together.size(); first = next) {
-            while (next < together.size() && model.blocks[together[next]].node == model.blocks[together[first]].node) next++;
+            while (next < together.size() && model.blocks[together[next]].node == model.blocks[together[first]].node)
+                next++;
             spread(model, view, {together.data() + first, together.data() + next}, found);
         }
     }
 
-    template <int N, class Found> void read(const Sweep<N>& sweep, Model& model, const View& view, int index, Found found) {
+    template <int N, class Found>
+    void read(const Sweep<N>& sweep, Model& model, const View& view, int index, Found found) {
         int label = sweep.cheapest(view.start(model.blocks[index]), model.blocks[index].left);
         if (label == NONE) return;
         found(index, sweep.labels[label].cost, true, [&]() -> const std::vector<int>& {
@@ -209,41 +225,81 @@ private:
     }
 
     // The units of one depot would all take the same best path. This deals the next best departures out among them.
-    template <class Found> void spread(Model& model, const View& view, Span<int> blocks, Found found) {
+    template <class Found>
+    void spread(Model& model, const View& view, Span<int> blocks, Found found) {
         std::vector<int> takers;
-        for (int index : blocks) takers.insert(takers.end(), std::min(model.blocks[index].count, 12), index);
+        for (int index : blocks) takers.insert(takers.end(), std::min(model.blocks[index].count, 200), index);
         if (takers.size() < 3) return;
-        struct Exit { double least, waited; int step, waits; };
+        struct Wait {
+            int stop, arc, before;
+            double cost;
+        };
+        struct Exit {
+            double least;
+            int step, wait;
+        };
+        std::vector<Wait> waits{{view.start(model.blocks[takers[0]]), NONE, NONE, 0}};
         std::vector<Exit> exits;
-        std::vector<int> waiting;
-        double waited = 0;
-        for (int stop = view.start(model.blocks[takers[0]]); stop > 0;) {
-            int onward = NONE;
-            for (int step = view.steps.starts[stop]; step < view.steps.starts[stop + 1]; step++) {
-                const View::Step& s = view.steps.items[step];
-                if (s.need == NO_NEED && !s.level && !s.ticks && s.head && onward == NONE) onward = step;
-                else if (s.need != NO_NEED && !routine.at(s.head).empty())
-                    exits.push_back({waited + reduced[step] + routine.at(s.head).begin()->cost, waited, step, int(waiting.size())});
+        for (int at = 0; at < int(waits.size()); at++)
+            for (int step = view.steps.starts[waits[at].stop]; step < view.steps.starts[waits[at].stop + 1]; step++) {
+                const View::Step& own = view.steps.items[step];
+                double cost = waits[at].cost + reduced[step];
+                if (own.need == NO_NEED && !own.level && !own.ticks && own.head && waits.size() < view.stops.size())
+                    waits.push_back({own.head, own.arc, at, cost});
+                else if (own.need != NO_NEED && !routine.at(own.head).empty())
+                    exits.push_back({cost + routine.at(own.head).begin()->cost, step, at});
             }
-            if (onward == NONE) break;
-            waited += reduced[onward], waiting.push_back(view.arcs[onward]), stop = view.steps.items[onward].head;
-        }
-        model.meter.work += 4.0 * (exits.size() + waiting.size());
+        model.meter.work += 4.0 * (exits.size() + waits.size());
         size_t dealt = std::min(exits.size(), takers.size());
         std::partial_sort(exits.begin(), exits.begin() + dealt, exits.end(), [](auto& a, auto& b) {
-            return a.least != b.least ? a.least < b.least : a.step < b.step;
+            return std::tie(a.least, a.step, a.wait) < std::tie(b.least, b.step, b.wait);
         });
         model.random.shuffle(takers);
         for (size_t at = 0; at < dealt; at++) {
             const Exit& exit = exits[at];
             const View::Step& step = view.steps.items[exit.step];
             Limits left = model.blocks[takers[at]].left;
-            if (step.km > left.km[0] || step.need > left.clock[0]) continue;
-            left.km[0] -= step.km, left.clock[0] -= step.ticks;
+            if (!view.take(model, step, left)) continue;
             int label = routine.cheapest(step.head, left);
             if (label == NONE) continue;
-            found(takers[at], exit.waited + reduced[exit.step] + routine.labels[label].cost, false, [&]() -> const std::vector<int>& {
-                arcs.assign(waiting.begin(), waiting.begin() + exit.waits), arcs.push_back(step.arc);
+            found(takers[at], waits[exit.wait].cost + reduced[exit.step] + routine.labels[label].cost, false,
+                  [&]() -> const std::vector<int>& {
+                      arcs.assign(1, step.arc);
+                      for (int wait = exit.wait; wait > 0; wait = waits[wait].before) arcs.push_back(waits[wait].arc);
+                      std::reverse(arcs.begin(), arcs.end());
+                      routine.trace(view, label, arcs);
+                      return arcs;
+                  });
+        }
+    }
+
+    // Long rosters have little in common, so weight moves slowly among them. This offers the start of a path in
+    // use with the best way on from there, which differs from it only in part.
+    template <class Found>
+    void graft(Model& model, const View& view, int index, Found found) {
+        if (!inUse || (*inUse)[index].empty()) return;
+        const auto& own = (*inUse)[index];
+        for (int tries = std::min(int(own.size()), 2 * model.blocks[index].count); tries--;) {
+            const Path& path = *own[model.random.below(own.size())].path;
+            if (path.trains < Path::LONG) continue;
+            Limits left = model.blocks[index].left;
+            size_t length = 0;
+            double cost = 0;
+            int stop = NONE;
+            for (int trains = 1 + model.random.below(path.trains - 1); trains; length++) {
+                int step = view.stepOf[path.trail[length]];
+                if (step == NONE || !view.take(model, view.steps.items[step], left)) {
+                    stop = NONE;
+                    break;
+                }
+                cost += reduced[step], stop = view.steps.items[step].head,
+                                       trains -= model.arcs[path.trail[length]].kind == TRAIN;
+            }
+            model.meter.work += 4.0 * length;
+            int label = stop == NONE ? NONE : routine.cheapest(stop, left);
+            if (label == NONE) continue;
+            found(index, cost + routine.labels[label].cost, false, [&]() -> const std::vector<int>& {
+                arcs.assign(path.trail.begin(), path.trail.begin() + length);
                 routine.trace(view, label, arcs);
                 return arcs;
             });

@@ -3,15 +3,12 @@
 // the same at any size, and any prices at all give a true bound.
 #pragma once
 
-#include <cstdlib>
 #include "pricing.hpp"
 
-inline double tune(const char* name, double value) { const char* text = std::getenv(name); return text ? std::atof(text) : value; }
-#define TUNE(name, value) ([] { static const double v = tune(name, value); return v; }())
-
-struct Column { PathPtr path; double units; int idle; double priced; };
-
 struct Relaxation {
+    static constexpr int PASSES = 3, IDLE_PASSES = 6;  // a path without weight is dropped after so many
+    static constexpr double PRICE_STEP = 0.25;         // greater steps make the prices of long rosters swing
+
     Model* model;
     Decided decided;
     bool ideal = false;
@@ -46,16 +43,22 @@ struct Relaxation {
         for (const Entry& entry : view.entries.items) inPlay[entry.row] = true;
         for (size_t index = 0; index < columns.size(); index++) {
             auto& own = columns[index];
-            if (!decided.left[index]) { own.clear(); continue; }
+            if (!decided.left[index]) {
+                own.clear();
+                continue;
+            }
             blocks.push_back(int(index));
             for (Column& column : own) column.path->catchUp(*model);
-            own.erase(std::remove_if(own.begin(), own.end(), [&](auto& c) { return !decided.allows(*model, *c.path, ideal); }), own.end());
+            own.erase(std::remove_if(own.begin(), own.end(),
+                                     [&](auto& c) { return !decided.allows(*model, *c.path, ideal); }),
+                      own.end());
             double units = 0;
             for (Column& column : own) units += column.units;
             if (units < 1e-6) own.assign(1, {makePath(*model, int(index), {}), units = 1, 0, 0});
             for (Column& column : own) {
                 column.units *= decided.left[index] / units;
-                for (const Entry& entry : column.path->entries) load[entry.row] += entry.share * column.units, inPlay[entry.row] = true;
+                for (const Entry& entry : column.path->entries)
+                    load[entry.row] += entry.share * column.units, inPlay[entry.row] = true;
                 model->meter.work += 4.0 * column.path->arcs.size();
             }
             for (const Extra& extra : model->blocks[index].extras)
@@ -64,9 +67,12 @@ struct Relaxation {
         rows.clear(), settledCost = 0;
         for (size_t index = 0; index < load.size(); index++) {
             const Row& row = model->rows[index];
-            if (inPlay[index]) rows.push_back(int(index)), prices[index] = priceAt(int(index), load[index]);
-            else if (load[index] < row.low - 1e-4) settledCost += row.under * (row.low - load[index]);
-            else if (load[index] > row.high + 1e-4) settledCost += row.over * (load[index] - row.high);
+            if (inPlay[index])
+                rows.push_back(int(index)), prices[index] = priceAt(int(index), load[index]);
+            else if (load[index] < row.low - 1e-4)
+                settledCost += row.under * (row.low - load[index]);
+            else if (load[index] > row.high + 1e-4)
+                settledCost += row.over * (load[index] - row.high);
         }
         model->meter.work += 3.0 * load.size() + columns.size();
     }
@@ -83,6 +89,7 @@ struct Relaxation {
                 known[block] = std::min(known[block], column.priced);
             }
         }
+        pricing.inUse = &columns;
         pricing.run(*model, view, blocks, at, ideal, most, [&](int block, double cost, bool best, auto trace) {
             if (best) cheapest[block] = cost;
             if (cost > known[block] - 1e-6 - (best ? 0 : 0.05 * stiffness)) return;
@@ -90,10 +97,12 @@ struct Relaxation {
             model->meter.work += 8.0 * arcs.size() + 100;
             columns[block].push_back({makePath(*model, block, arcs), 0, 0, cost});
         });
+        pricing.inUse = nullptr;
         double bound = model->constant + decided.cost + settledCost;
         for (int block : blocks) bound += decided.left[block] * cheapest[block];
         for (int row : rows)
-            if (at[row] != 0) bound += at[row] * (decided.load[row] - (at[row] > 0 ? model->rows[row].high : model->rows[row].low));
+            if (at[row] != 0)
+                bound += at[row] * (decided.load[row] - (at[row] > 0 ? model->rows[row].high : model->rows[row].low));
         return model->meter.halted() ? -INF : bound;
     }
 
@@ -107,11 +116,14 @@ struct Relaxation {
         refresh(view);
     }
 
-    void descend(int passes, double step) {
-        while (passes--) {
+    // Shifts weight, and moves the centre of each price after it at up to the usual `pace`.
+    void descend(double pace = 1) {
+        const double step = PRICE_STEP * pace;
+        for (int pass = 0; pass < PASSES; pass++) {
             model->random.shuffle(blocks);
             for (int block : blocks) level(columns[block]);
-            for (int row : rows) centre[row] += step * (prices[row] - centre[row]), prices[row] = priceAt(row, load[row]);
+            for (int row : rows)
+                centre[row] += step * (prices[row] - centre[row]), prices[row] = priceAt(row, load[row]);
             model->meter.work += 3.0 * rows.size();
         }
     }
@@ -154,7 +166,8 @@ private:
 
     void level(std::vector<Column>& own) {
         if (own.size() < 2) return;
-        for (Column& column : own) column.priced = column.path->priced(prices), model->meter.work += 4 + column.path->entries.size();
+        for (Column& column : own)
+            column.priced = column.path->priced(prices), model->meter.work += 4 + column.path->entries.size();
         for (size_t at = 1; at < own.size(); at++)  // nearly in order already
             for (size_t to = at; to && own[to].priced < own[to - 1].priced; to--) std::swap(own[to], own[to - 1]);
         size_t to = 0;
@@ -165,7 +178,7 @@ private:
         size_t kept = 0;
         for (Column& column : own) {
             column.idle = column.units > 0 ? 0 : column.idle + 1;
-            if (column.idle <= TUNE("IDLE", 6)) std::swap(own[kept++], column);
+            if (column.idle <= IDLE_PASSES) std::swap(own[kept++], column);
         }
         own.resize(kept);
     }
@@ -174,9 +187,12 @@ private:
         const auto &out = from.path->entries, &in = to.path->entries;
         difference.clear();
         for (size_t a = 0, b = 0; a < out.size() || b < in.size();) {
-            if (b == in.size() || (a < out.size() && out[a].row < in[b].row)) difference.push_back({out[a].row, -out[a].share}), a++;
-            else if (a == out.size() || in[b].row < out[a].row) difference.push_back(in[b++]);
-            else if (float share = in[b++].share - out[a++].share) difference.push_back({in[b - 1].row, share});
+            if (b == in.size() || (a < out.size() && out[a].row < in[b].row))
+                difference.push_back({out[a].row, -out[a].share}), a++;
+            else if (a == out.size() || in[b].row < out[a].row)
+                difference.push_back(in[b++]);
+            else if (float share = in[b++].share - out[a++].share)
+                difference.push_back({in[b - 1].row, share});
         }
         model->meter.work += 10 + 3.0 * (out.size() + in.size());
         const double costs = to.path->cost - from.path->cost;
@@ -188,11 +204,13 @@ private:
         if (slope > -1e-7) return false;
         double units = std::min(from.units, curve > 0 ? -slope / (curve * stiffness) : INF);
         double slopeAfter = costs;  // rows that were slack may bind on the way
-        for (const Entry& entry : difference) slopeAfter += entry.share * priceAt(entry.row, load[entry.row] + entry.share * units);
+        for (const Entry& entry : difference)
+            slopeAfter += entry.share * priceAt(entry.row, load[entry.row] + entry.share * units);
         if (slopeAfter > 1e-7) units *= slope / (slope - slopeAfter);
         if (from.units - units < 1e-7) units = from.units;
         from.units -= units, to.units += units;
-        for (const Entry& entry : difference) prices[entry.row] = priceAt(entry.row, load[entry.row] += entry.share * units);
+        for (const Entry& entry : difference)
+            prices[entry.row] = priceAt(entry.row, load[entry.row] += entry.share * units);
         return true;
     }
 };

@@ -7,7 +7,8 @@
 
 class Search {
 public:
-    Search(Model& model, Pricing& pricing, Bound& bound) : model(model), pricing(pricing), bound(bound), dive(model, pricing), current(model) {}
+    Search(Model& model, Pricing& pricing, Bound& bound)
+        : model(model), pricing(pricing), bound(bound), dive(model, pricing), current(model) {}
 
     const Decided& plan() const { return current; }
     double cost() const { return faults ? INF : score; }
@@ -29,13 +30,15 @@ public:
     void follow(std::vector<int> flows) {
         std::vector<int> blocks(model.blocks.size()), arcs = model.order, trail;
         std::iota(blocks.begin(), blocks.end(), 0);
-        std::stable_sort(blocks.begin(), blocks.end(), [&](int a, int b) { return model.blocks[a].left.km[0] < model.blocks[b].left.km[0]; });
+        std::stable_sort(blocks.begin(), blocks.end(),
+                         [&](int a, int b) { return model.blocks[a].left.km[0] < model.blocks[b].left.km[0]; });
         Decided decided(model);
         View view;
         const std::vector<double> free(model.rows.size());
         for (int block : blocks)
             while (decided.left[block]) {
-                arcs.erase(std::remove_if(arcs.begin(), arcs.end(), [&](int arc) { return flows[arc] <= 0; }), arcs.end());
+                arcs.erase(std::remove_if(arcs.begin(), arcs.end(), [&](int arc) { return flows[arc] <= 0; }),
+                           arcs.end());
                 view.build(model, arcs, decided, false), trail.clear();
                 pricing.run(model, view, {block}, free, false, Pricing::ALL, [&](int, double, bool best, auto trace) {
                     if (best) trail = trace();
@@ -72,36 +75,33 @@ public:
             if (!freed[at]) relaxation.decided.add(model, current.paths[at]);
         barBrokenTrains(relaxation.decided);
         warmUp(relaxation, freed);
-        Dive::Pace pace{TUNE("LBATCH", 0.1), int(TUNE("LROUNDS", 20)), TUNE("LNOISE", 0.1), score - 0.5};
-        double before = score;
+        Dive::Pace pace{0.1, 20, 0.1, score - 0.5};
         bool better = dive.run(relaxation, bound.core, pace) && consider(relaxation.decided);
-        reach = std::clamp(reach * (better ? 0.9 : 1.02), 2.0, TUNE("REACH", 8));
-        if (TUNE("SLOG", 0)) std::printf(" lns t%.2f size %d left %zu gain %.0f score %.0f faults %d\n", clock() / 1e6, size, relaxation.blocks.size(), before - score, score, faults);
+        reach = std::clamp(reach * (better ? 0.9 : 1.02), 2.0, 8.0);
         return true;
     }
 
 private:
+    static constexpr double FEWEST_TRAINS = 40;
+
     Model& model;
     Pricing& pricing;
     Bound& bound;
     Dive dive;
     Decided current;
-    double score = INF, reach = 2;
+    double score = INF;  // the cost, and a high price for each fault
+    double reach = 2;    // the largest neighbourhood over the smallest; it grows while nothing is found
     int faults = 0, guideRounds = -1;
     bool indexed = false;
-    Lists<int> onRow, ofBlock;   // the plan's paths
-    Lists<Weighted> guideOnRow;  // the relaxation's
+    Lists<int> onRow, ofBlock;    // the plan's paths
+    Lists<Weighted> guideOnRow;   // the relaxation's
     std::vector<double> regrets;  // running sums, by path and then by row
 
     // A neighbourhood should hold about as many trains however long the rosters are.
     double smallest() const {
         double trains = 0, used = 0;
-        for (auto& path : current.paths) {
-            int own = 0;
-            for (int arc : path->arcs) own += model.arcs[arc].kind == TRAIN;
-            trains += own, used += own > 0;
-        }
-        return std::clamp(TUNE("SMALL", 40) * (used + 1) / (trains + 1), 4.0, 16.0);
+        for (auto& path : current.paths) trains += path->trains, used += path->trains > 0;
+        return std::clamp(FEWEST_TRAINS * (used + 1) / (trains + 1), 4.0, 16.0);
     }
 
     void index() {
@@ -112,7 +112,8 @@ private:
             for (auto& own : guide.columns)
                 for (const Column& column : own)
                     for (const Entry& entry : column.path->entries)
-                        if (column.units > 1e-4 && !model.rows[entry.row].isTally()) owned.push_back({entry.row, {column.path.get(), column.units}});
+                        if (column.units > 1e-4 && !model.rows[entry.row].isTally())
+                            owned.push_back({entry.row, {column.path.get(), column.units}});
             guideOnRow.group(int(model.rows.size()), owned), guideRounds = bound.ascent.rounds, indexed = false;
         }
         if (indexed) return;
@@ -138,18 +139,23 @@ private:
             if (price != 0) regret -= price * (load - (price > 0 ? row.high : row.low));
             regrets.push_back(current.breaks(model, int(at)) ? model.hardPrice : std::max(regret, 0.0));
         }
-        for (double& regret : regrets) regret = std::pow(regret, TUNE("RPOW", 0.7));  // so that one great regret cannot take every turn
+        for (double& regret : regrets)
+            regret = std::pow(regret, 0.7);  // so that one great regret cannot take every turn
         std::partial_sum(regrets.begin(), regrets.end(), regrets.begin());
         onRow.group(int(model.rows.size()), rows), ofBlock.group(int(model.blocks.size()), blocks), indexed = true;
     }
 
-    template <class T> const T& anyOf(Span<T> items) { return items.first[model.random.below(items.last - items.first)]; }
+    template <class T>
+    const T& anyOf(Span<T> items) {
+        return items.first[model.random.below(items.last - items.first)];
+    }
 
     const Path* guideThrough(int row) {
         double total = 0;
         const Path* chosen = nullptr;
         for (const Weighted& guide : guideOnRow[row])
-            if (double weight = std::sqrt(guide.units); model.random.share() * (total += weight) <= weight) chosen = guide.path;
+            if (double weight = std::sqrt(guide.units); model.random.share() * (total += weight) <= weight)
+                chosen = guide.path;
         return chosen;
     }
 
@@ -174,15 +180,21 @@ private:
             for (const Entry& entry : guide->entries) {
                 const Row& row = model.rows[entry.row];
                 if (row.isTally()) continue;
-                if (onRow[entry.row].empty()) rows.push_back(entry.row);
-                else if (int(members.size()) < size && (row.whole || current.load[entry.row] > row.high - 0.5)) free(anyOf(onRow[entry.row]));
+                if (onRow[entry.row].empty())
+                    rows.push_back(entry.row);
+                else if (int(members.size()) < size && (row.whole || current.load[entry.row] > row.high - 0.5))
+                    free(anyOf(onRow[entry.row]));
             }
         };
         for (int tries = 0; int(members.size()) < std::min(size, int(freed.size())) && tries < 20 * size; tries++) {
             double draw = model.random.share();
             if (rows.empty() || (tries > 4 * size && draw < 0.1)) {
-                size_t seed = std::lower_bound(regrets.begin(), regrets.end(), regrets.back() * model.random.share()) - regrets.begin();
-                if (seed < freed.size()) { free(int(seed)); continue; }
+                size_t seed = std::lower_bound(regrets.begin(), regrets.end(), regrets.back() * model.random.share()) -
+                              regrets.begin();
+                if (seed < freed.size()) {
+                    free(int(seed));
+                    continue;
+                }
                 int row = int(seed - freed.size());
                 rows.push_back(row), follow(guideThrough(row));
                 if (!onRow[row].empty()) free(anyOf(onRow[row]));
@@ -190,11 +202,11 @@ private:
                 auto& own = bound.relaxation.columns[current.paths[members[model.random.below(members.size())]]->block];
                 const Column& column = own[model.random.below(own.size())];
                 follow(column.path.get());
-            } else if (draw < 0.25 + TUNE("RND", 0.05)) {
+            } else if (draw < 0.3) {
                 free(model.random.below(freed.size()));
             } else {
                 // Rows near the seed come up more often.
-                follow(guideThrough(rows[size_t(rows.size() * std::pow(model.random.share(), TUNE("NEAR", 2)))]));
+                follow(guideThrough(rows[size_t(rows.size() * std::pow(model.random.share(), 2))]));
             }
         }
         return freed;
@@ -214,7 +226,7 @@ private:
         relaxation.centre = bound.relaxation.centre;
         for (size_t at = 0; at < freed.size(); at++)
             if (freed[at] && !current.paths[at]->arcs.empty())
-                relaxation.columns[current.paths[at]->block].push_back({current.paths[at], TUNE("KEEP", 0.3), 0, 0});
+                relaxation.columns[current.paths[at]->block].push_back({current.paths[at], 0.3, 0, 0});
         for (size_t block = 0; block < model.blocks.size(); block++) {
             if (!relaxation.decided.left[block] || model.blocks[block].dueHigher) continue;
             for (const Column& column : bound.relaxation.columns[block]) relaxation.columns[block].push_back(column);

@@ -20,14 +20,17 @@ public:
             int last = 0;
             for (int index : blocks) {
                 int start = view.start(model.blocks[index]), label = sweep().cheapest(start, model.blocks[index].left);
-                if (label != NONE) before[start] = std::min(before[start], -sweep().labels[label].cost), last = std::max(last, start);
+                if (label != NONE)
+                    before[start] = std::min(before[start], -sweep().labels[label].cost), last = std::max(last, start);
             }
             for (int stop = last; stop > 0; stop--)
-                for (int step = view.steps.starts[stop]; before[stop] < INF && step < view.steps.starts[stop + 1]; step++) {
+                for (int step = view.steps.starts[stop]; before[stop] < INF && step < view.steps.starts[stop + 1];
+                     step++) {
                     int head = view.steps.items[step].head;
                     if (sweep().at(head).empty()) continue;
                     double there = before[stop] + pricing.reduced[step], &own = excess[view.arcs[step]];
-                    before[head] = std::min(before[head], there), own = std::min(own, there + sweep().at(head).begin()->cost);
+                    before[head] = std::min(before[head], there),
+                    own = std::min(own, there + sweep().at(head).begin()->cost);
                 }
         });
         return excess;
@@ -41,8 +44,10 @@ public:
                 block = index;
                 const Block& own = model.blocks[index];
                 int start = view.start(own), label = sweep().cheapest(start, own.left);
-                if (own.dueHigher) whole = false;
-                else if (label != NONE) walk(start, sweep().labels[label].cost + gap + 1e-2, {own.left.km[0], own.left.clock[0]}, SPENT);
+                if (own.dueHigher)
+                    whole = false;
+                else if (label != NONE)
+                    walk(start, sweep().labels[label].cost + gap + 1e-2, {own.left.km[0], own.left.clock[0]}, SPENT);
             }
         });
         model.meter.work += 10.0 * (400 * long(most) - stepsLeft);
@@ -50,7 +55,9 @@ public:
     }
 
 private:
-    struct Left { int km, clock; };
+    struct Left {
+        int km, clock;
+    };
     static constexpr Left SPENT{-1, -1};
 
     Model& model;
@@ -66,12 +73,16 @@ private:
 
     Sweep<1>& sweep() { return pricing.routine; }
 
-    template <class Use> void eachSweep(Use use) {
+    template <class Use>
+    void eachSweep(Use use) {
         std::vector<int> together;
         for (int index = 0; index < int(model.blocks.size()); index++) {
             if (view.start(model.blocks[index]) == NONE) continue;
-            if (model.blocks[index].extras.empty()) together.push_back(index);
-            else pricing.sweepFor(sweep(), model, view, index, prices, Pricing::ALL, [&] { use(std::vector<int>{index}); });
+            if (model.blocks[index].extras.empty())
+                together.push_back(index);
+            else
+                pricing.sweepFor(sweep(), model, view, index, prices, Pricing::ALL,
+                                 [&] { use(std::vector<int>{index}); });
         }
         sweep().run(model, view, pricing.reduced, 1, int(view.stops.size()), Pricing::ALL);
         use(together);
@@ -90,8 +101,10 @@ private:
             if (without.km >= 0) return;
             bool ideal = false;
             for (int arc : trail) ideal |= model.arcs[arc].kind == IDEAL_INSPECTION;
-            if (ideal) whole = false;
-            else found->push_back(makePath(model, block, trail));
+            if (ideal)
+                whole = false;
+            else
+                found->push_back(makePath(model, block, trail));
             return;
         }
         for (int index = view.steps.starts[stop]; index < view.steps.starts[stop + 1] && stepsLeft >= 0; index++) {
@@ -107,7 +120,9 @@ private:
             }
             Limits limits{{after.km}, {after.clock}};
             int label = sweep().cheapest(step.head, limits);
-            if (label == NONE || pricing.reduced[index] == INF || pricing.reduced[index] + sweep().labels[label].cost > budget) continue;
+            if (label == NONE || pricing.reduced[index] == INF ||
+                pricing.reduced[index] + sweep().labels[label].cost > budget)
+                continue;
             trail.push_back(step.arc);
             walk(step.head, budget - pricing.reduced[index], after, otherwise);
             trail.pop_back();

@@ -6,7 +6,8 @@
 
 class Tree {
 public:
-    Tree(Model& model, Pricing& pricing, Bound& bound, Search& search) : model(model), pricing(pricing), bound(bound), search(search) {}
+    Tree(Model& model, Pricing& pricing, Bound& bound, Search& search)
+        : model(model), pricing(pricing), bound(bound), search(search) {}
 
     double least() const {
         double least = open.empty() && closed == INF && !grown ? -INF : closed;
@@ -26,17 +27,27 @@ public:
         if (children.empty()) closed = std::min(closed, parent.bound);
         for (Branch& child : children) {
             narrow(child, [&] { relax(child, enough); });
-            if (child.bound >= enough) closed = std::min(closed, child.bound);
-            else open.push_back(std::move(child));
+            if (child.bound >= enough)
+                closed = std::min(closed, child.bound);
+            else
+                open.push_back(std::move(child));
         }
-        if (!children.empty() && !open.empty() && (grown < 4 || grown % 4 == 0)) diveFrom(*std::min_element(open.begin(), open.end(), [](auto& a, auto& b) { return a.bound < b.bound; }));
+        if (!children.empty() && !open.empty() && (grown < 4 || grown % 4 == 0))
+            diveFrom(*std::min_element(open.begin(), open.end(), [](auto& a, auto& b) { return a.bound < b.bound; }));
         return true;
     }
 
 private:
     static constexpr size_t MOST_BRANCHES = 200;
-    struct Clamp { int row; double low, high; };
-    struct Branch { Relaxation relaxation; std::vector<Clamp> clamps; double bound; };
+    struct Clamp {
+        int row;
+        double low, high;
+    };
+    struct Branch {
+        Relaxation relaxation;
+        std::vector<Clamp> clamps;
+        double bound;
+    };
 
     Model& model;
     Pricing& pricing;
@@ -48,7 +59,8 @@ private:
     View view;
 
     // Holds the branch's rows to their clamps while `use` runs.
-    template <class Use> void narrow(const Branch& branch, Use use) {
+    template <class Use>
+    void narrow(const Branch& branch, Use use) {
         std::vector<Row> before;
         for (const Clamp& clamp : branch.clamps) {
             Row& row = model.rows[clamp.row];
@@ -84,11 +96,14 @@ private:
 
     std::vector<Branch> split(Branch& parent) {
         Relaxation& relaxation = parent.relaxation;
-        auto doubt = [](double value) { return std::abs(value - std::round(value)) < 0.04 ? 0 : std::abs(value - std::round(value)); };
+        auto doubt = [](double value) {
+            return std::abs(value - std::round(value)) < 0.04 ? 0 : std::abs(value - std::round(value));
+        };
         int row = NONE, option = NONE;
         double most = 0;
         for (int index : relaxation.rows)
-            if (double stake = model.rows[index].stake * doubt(relaxation.load[index]); stake > most) most = stake, row = index;
+            if (double stake = model.rows[index].stake * doubt(relaxation.load[index]); stake > most)
+                most = stake, row = index;
         std::vector<double> mass(model.options.size());
         for (int block : relaxation.blocks)
             for (const Column& column : relaxation.columns[block])
@@ -96,7 +111,8 @@ private:
                     for (int taken : model.arcs[arc].option)
                         if (taken != NONE) mass[taken] += column.units / model.options[taken].units;
         for (size_t index = 0; index < mass.size(); index++)
-            if (double stake = 0.1 * model.scale * doubt(mass[index]); stake > most && relaxation.decided.chosen[model.options[index].slot] == NONE)
+            if (double stake = 0.1 * model.scale * doubt(mass[index]);
+                stake > most && relaxation.decided.chosen[model.options[index].slot] == NONE)
                 most = stake, option = int(index);
         if (most == 0) return {};
         std::vector<Branch> children{parent, parent};
@@ -116,7 +132,8 @@ private:
         for (int block : relaxation.blocks)
             for (const Column& column : relaxation.columns[block])
                 for (int arc : column.path->arcs)
-                    if (model.arcs[arc].kind == TRAIN && model.coverRow(arc) == row) return model.options[model.arcs[arc].option[0]].slot;
+                    if (model.arcs[arc].kind == TRAIN && model.coverRow(arc) == row)
+                        return model.options[model.arcs[arc].option[0]].slot;
         throw std::logic_error("a train is partly covered by no path");
     }
 };

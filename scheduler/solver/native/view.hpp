@@ -4,14 +4,18 @@
 #include "path.hpp"
 
 struct View {
-    struct Step { int arc, head, km, ticks, need, grant, level; };  // `head` is a stop; level 0: no inspection
-    struct Stop { int type, leastKm, mostKm, leastClock, mostClock; };  // what a unit may have left here
+    struct Step {
+        int arc, head, km, ticks, need, grant, level;
+    };  // `head` is a stop; level 0: no inspection
+    struct Stop {
+        int type, leastKm, mostKm, leastClock, mostClock;
+    };  // what a unit may have left here
 
     std::vector<Stop> stops;  // each after all that can follow it; the first is END
     Lists<Step> steps;        // by stop
     std::vector<double> costs;
-    Lists<Entry> entries;     // by step
-    std::vector<int> arcs;    // in the model's order
+    Lists<Entry> entries;             // by step
+    std::vector<int> arcs;            // in the model's order
     std::vector<int> stopOf, stepOf;  // by node and by arc, or NONE
     std::vector<int> reached;         // the nodes with a stop
     size_t knownRows = 0;
@@ -30,11 +34,13 @@ struct View {
                 return;
             }
             stop.leastKm = std::min(stop.leastKm, leastKm), stop.mostKm = std::max(stop.mostKm, mostKm);
-            stop.leastClock = std::min(stop.leastClock, leastClock), stop.mostClock = std::max(stop.mostClock, mostClock);
+            stop.leastClock = std::min(stop.leastClock, leastClock),
+            stop.mostClock = std::max(stop.mostClock, mostClock);
         };
         for (size_t index = 0; index < model.blocks.size(); index++) {
             const Limits& left = model.blocks[index].left;
-            if (decided.left[index]) widen(model.blocks[index].node, left.km[0], left.km[0], left.clock[0], left.clock[0]);
+            if (decided.left[index])
+                widen(model.blocks[index].node, left.km[0], left.km[0], left.clock[0], left.clock[0]);
         }
         for (size_t at = candidates.size(); at--;) {
             int index = candidates[at];
@@ -45,8 +51,11 @@ struct View {
             if (!decided.allows(model, arc) || !fits(model, decided, index)) continue;
             open.push_back(index);
             int fresh = model.limits[from.type].km[0];
-            if (arc.inspects()) widen(arc.head, fresh, fresh, arc.grant, arc.grant);
-            else widen(arc.head, from.leastKm - arc.km, from.mostKm - arc.km, from.leastClock - arc.ticks, from.mostClock - arc.ticks);
+            if (arc.inspects())
+                widen(arc.head, fresh, fresh, arc.grant, arc.grant);
+            else
+                widen(arc.head, from.leastKm - arc.km, from.mostKm - arc.km, from.leastClock - arc.ticks,
+                      from.mostClock - arc.ticks);
         }
         model.meter.work += 2.0 * candidates.size() + 6.0 * open.size();
         pack(model, open, range);
@@ -54,8 +63,19 @@ struct View {
 
     int start(const Block& block) const { return std::max(stopOf[block.node], NONE); }
 
+    // Follows a unit's routine limits over a step. Returns whether it may take it.
+    bool take(const Model& model, const Step& step, Limits& left) const {
+        bool fits = step.need == NO_NEED || (step.km <= left.km[0] && step.need <= left.clock[0]);
+        if (step.level)
+            left.km[0] = model.limits[stops[step.head].type].km[0], left.clock[0] = step.grant;
+        else
+            left.km[0] -= step.km, left.clock[0] -= step.ticks;
+        return fits;
+    }
+
     int firstOfType(int type) const {
-        return int(std::partition_point(stops.begin(), stops.end(), [&](auto& stop) { return stop.type < type; }) - stops.begin());
+        return int(std::partition_point(stops.begin(), stops.end(), [&](auto& stop) { return stop.type < type; }) -
+                   stops.begin());
     }
 
     void catchUp(const Model& model) {
@@ -64,7 +84,8 @@ struct View {
         entries.clear();
         for (int arc : arcs) {
             for (const Entry& entry : model.fixedEntries[arc]) entries.items.push_back(entry);
-            for (const Hold& hold : model.holds[arc]) model.eachHoldRow(hold, [&](int row) { entries.items.push_back({row, 1}); });
+            for (const Hold& hold : model.holds[arc])
+                model.eachHoldRow(hold, [&](int row) { entries.items.push_back({row, 1}); });
             entries.close();
         }
     }
@@ -76,7 +97,8 @@ private:
         bool fits = true;
         for (const Entry& entry : model.fixedEntries[arc]) fits &= decided.fits(model, entry);
         if (fits && !decided.paths.empty())
-            for (const Hold& hold : model.holds[arc]) model.eachHoldRow(hold, [&](int row) { fits &= decided.fits(model, {row, 1}); });
+            for (const Hold& hold : model.holds[arc])
+                model.eachHoldRow(hold, [&](int row) { fits &= decided.fits(model, {row, 1}); });
         return fits;
     }
 
@@ -94,10 +116,12 @@ private:
         for (size_t at = open.size(); at--;) {
             const Arc& arc = model.arcs[open[at]];
             if (stopOf[arc.head] < 0) continue;
-            if (stopOf[arc.tail] < 0) stopOf[arc.tail] = int(stops.size()), stops.push_back(range[arc.tail]), steps.close();
+            if (stopOf[arc.tail] < 0)
+                stopOf[arc.tail] = int(stops.size()), stops.push_back(range[arc.tail]), steps.close();
             stepOf[open[at]] = int(arcs.size());
             arcs.push_back(open[at]), costs.push_back(model.costs[open[at]]);
-            steps.items.push_back({open[at], stopOf[arc.head], arc.km, arc.ticks, arc.need, arc.grant, arc.inspects() ? arc.level : 0});
+            steps.items.push_back(
+                {open[at], stopOf[arc.head], arc.km, arc.ticks, arc.need, arc.grant, arc.inspects() ? arc.level : 0});
         }
         steps.close();
         knownRows = 0;
