@@ -143,7 +143,7 @@ def read_scenario(args: argparse.Namespace, *, like: str | None = None) -> Scena
     stated = _json_of(like) if like else {}
     span = {name: value for name in _SPANS if (value := getattr(args, name))}
     # A plan that sized its own fleet may have no units to go with it, so its horizon must be known when reading.
-    early = {"horizon": "repeating"} if stated.get("horizon") == "repeating" else {}
+    early: dict[str, Any] = {"horizon": "repeating"} if stated.get("horizon") == "repeating" else {}
     scenario = read = read_source(args, args.scenario, **(early | span))
     if stated.get("date") == read.date.isoformat():
         own = {name: stated[name] for name in _SPANS if stated.get(name) in _SPANS[name] and name not in span}

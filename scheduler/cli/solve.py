@@ -66,7 +66,9 @@ def run(args: argparse.Namespace) -> int:
     if not args.quiet:
         lines += summary.details(scenario, plan, validate(scenario, plan, previous=previous), args.lang)
     if args.alternatives and not watch.stopping.is_set():
-        lines += summary.section(_ALTERNATIVES, list(_alternatives(args, scenario, plan, options, watch)), args.lang)
+        vary = partial(scheduler.alternatives, scenario, plan, args.alternatives, options, previous=previous)
+        others = watch.run(lambda: vary(stop=watch.stopping.is_set))
+        lines += summary.section(_ALTERNATIVES, list(_write_alternatives(args, scenario, plan, others)), args.lang)
     if not args.quiet:
         print(*lines, sep="\n", file=sys.stderr if outputs.STDOUT in args.output else sys.stdout)
     return 0
@@ -83,10 +85,9 @@ def _refuse_clashes(args: argparse.Namespace, scenario: Scenario) -> None:
         raise InputError(Problem(Text("needs --horizon repeating", "需要同时使用 --horizon repeating"), "--fleet"))
     if args.fleet:
         outputs.check_scenario_writable(args.fleet)
-    given = {"--previous": args.previous, "--fixed-duties": args.fixed_duties, "--alternatives": args.alternatives}
-    first, *others = [flag for flag, value in given.items() if value] or [""]
-    if others:
-        raise InputError(Problem(Text(f"cannot be used with {first}", f"不能与 {first} 同时使用"), others[0]))
+    if args.fixed_duties and (args.previous or args.alternatives):
+        other = "--previous" if args.previous else "--alternatives"
+        raise InputError(Problem(Text(f"cannot be used with {other}", f"不能与 {other} 同时使用"), "--fixed-duties"))
 
 
 def _write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> None:
@@ -98,19 +99,15 @@ def _write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> None:
         outputs.write_scenario(args.fleet, fleet_of(scenario, plan), language=args.lang)
 
 
-def _alternatives(
-    args: argparse.Namespace, scenario: Scenario, plan: Plan, options: Options, watch: Watch
-) -> Iterator[Text]:
-    others = watch.run(
-        lambda: scheduler.alternatives(scenario, plan, args.alternatives, options, stop=watch.stopping.is_set)
-    )
+def _write_alternatives(args: argparse.Namespace, scenario: Scenario, plan: Plan, others: list[Plan]) -> Iterator[Text]:
+    """Yields a line about each."""
     paths = [Path(name) for name in args.output if Path(name).is_file()]
     for number, other in enumerate(others, 1):
         names = [str(path.with_suffix(f".alt{number}{path.suffix}")) for path in paths]
         for name in names:
             outputs.write_plan(name, scenario, other, language=args.lang, sheet=args.sheet)
         differ = sum(plan.units_on.get(key) != other.units_on.get(key) for key in scenario.trips)
-        name, cost = ", ".join(names) or str(number), summary.cost_text(other.cost or 0, 0)
+        name, cost = ", ".join(names) or str(number), summary.cost_text(other.cost or 0, other.change_cost)
         yield Text(f"{name}: {cost}, other units on {differ} trains", f"{name}：{cost.zh}，{differ} 个车次的动车组不同")
     if not others:
         yield Text("no clearly different plan was found near this one", "未找到成本相近且明显不同的计划")

@@ -107,6 +107,14 @@ def test_a_timetable_without_units_gets_a_fleet(emuplan, tmp_path):
     assert "cost 10,220" in emuplan("solve sized")[1]
 
 
+@pytest.mark.slow
+def test_alternatives_are_written_beside_the_plan(emuplan, tmp_path):
+    write_scenario(demos.bureau(DAY.date), tmp_path / "bureau")
+    assert "plan.alt1.json: cost" in emuplan("solve bureau --gap 0.01 --alternatives 1 -o plan.json")[1]
+    assert read(tmp_path / "plan.alt1.json")["rosters"] != read(tmp_path / "plan.json")["rosters"]
+    assert emuplan("check bureau plan.alt1.json")[0] == 0
+
+
 def test_fixed_duties(emuplan):
     emuplan("solve day -o plan.json")
     assert emuplan("solve day --fixed-duties plan.json --days 20 --time-limit 5 -o month.json")[0] == 0
