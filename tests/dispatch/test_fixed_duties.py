@@ -105,6 +105,15 @@ def test_a_coupled_pair_stands_in_for_a_long_unit():
     assert assigned(day, plan(day, L1=ROUND_TRIP), 2).units_on[key("G1", 1)] == {"U1", "U2"}
 
 
+def test_another_depot_lends_a_unit():
+    there = [train("G3", "C", "C", "12:00", "13:00")]
+    units = [unit("U1"), unit("U2", "Far"), unit("U3", "Far")]
+    day = scenario(
+        [OUT, BACK, *there], units, depots=[depot(), depot("Far", "C")], outages=[Outage("U1", moment("03:00+1"))]
+    )
+    assert assigned(day, plan(day, U1=ROUND_TRIP, U2="Far>C 11:35, G3, C>Far 13:15"), 3).uncovered == ()
+
+
 def test_a_timetable_that_differs_from_the_duties():
     extra = train("G9", "A", "B", "12:00", "13:00", date=key("G9", 1)[1])
     day = scenario([replace(OUT, date=DATE), BACK, extra])

@@ -22,7 +22,7 @@ from scheduler.scenario import Level
 from scheduler.starts import Start
 
 # The objective, in the contract's order: cover, then few units, then few inspections.
-INSPECTION, NEW_UNIT, TRANSFER, HIGHER_LEVEL, OTHER_TYPE, TRAIN = 1, 4, 8, 12, 20, 100
+INSPECTION, NEW_UNIT, TRANSFER, HIGHER_LEVEL, OTHER_TYPE, LOAN, TRAIN = 1, 4, 8, 12, 20, 60, 100
 
 _CLASSES = (None, 12, 8, 6, 4, 3, 2)  # the amounts told apart; None is all
 _ARCS_A_JOB, _LEAST_ARCS = 12, 400
@@ -57,8 +57,13 @@ class Network:
         morning: int,
         wanted: Mapping[str, Level],
         grid: int,
+        short: bool,
     ) -> None:
-        """`jobs` are of one type, by their start. Inspections end on multiples of `grid` minutes."""
+        """`jobs` are of one type, by their start. Inspections end on multiples of `grid` minutes.
+
+        If the type is `short`, a depot may lend its units to another.
+        """
+        self.short = short
         self.book, self.workshop, self.scenario, self.jobs = book, workshop, book.scenario, jobs
         self.kind, self.morning, self.rest = jobs[0].type, morning, book.scenario.rules.depot_min
         self.leaving: dict[str, list[Job]] = defaultdict(list)
@@ -100,6 +105,8 @@ class Network:
             for earliest in range(self.morning - DAY // 2, self.morning + DAY // 2, DAY // 4):
                 if level and (visit := self.workshop.visit(start, level, earliest)):
                     visits[visit] = price
+        if self.short:
+            visits |= dict.fromkeys(self.workshop.loans(start, self.leaving, self.morning - DAY // 2), LOAN)
         for visit, cost in visits.items():
             state = self.book.after(name, visit) if visit else start
             near = self.workshop.level_short(state, *reach)

@@ -43,7 +43,8 @@ class Window:
         grid = 1 if len(jobs) <= _FEW_JOBS else max(1, self.scenario.rules.inspection_min // 8)
         wanted = workshop.wanted(morning)
         networks = (
-            Network(book, workshop, list(ours), morning, wanted, grid) for _, ours in groupby(jobs, lambda j: j.type)
+            Network(book, workshop, list(ours), morning, wanted, grid, kind in short)
+            for kind, ours in groupby(jobs, lambda j: j.type)
         )
         self.model = cp_model.CpModel()
         self.flow = {arc: self.model.new_int_var(0, arc.most, "") for network in networks for arc in network.arcs}

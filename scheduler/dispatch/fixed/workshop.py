@@ -1,9 +1,9 @@
-"""Inspections of the higher levels: whose turn it is, and how a unit gets one."""
+"""What a unit does between duties beyond the routine: higher inspections, by turns, and runs to other depots."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from scheduler.clock import DAY
 from scheduler.dispatch.connections import empty_run
@@ -16,6 +16,7 @@ from scheduler.starts import Start
 from scheduler.validation.report import steps
 
 Visit = tuple[Activity, ...]
+_SPARE_ROOM = 4  # several units may be lent to a depot in one night
 _DAYS_EARLY = 1.5  # the margin for a unit that runs more than the average, or is away on its day
 
 
@@ -71,22 +72,45 @@ class Workshop:
         )
 
     def _elsewhere(self, start: Start, level: Level, there: Route, earliest: int, minutes: int) -> Iterator[Visit]:
-        scenario, unit, rules = self.scenario, start.unit, self.scenario.rules
-        back = scenario.routes.between(there.destination, there.origin)
-        routine = self._inspection(start.place, max(earliest, start.inspect_from), rules.inspection_min, 1)
+        unit, back = start.unit, self.scenario.routes.between(there.destination, there.origin)
         if back is None or 0 in (self.book.starts.depot_room(back.origin, kind) for kind in (None, unit.type)):
             return
-        for first in [(), *([(routine,)] if routine else [])]:  # a unit at its routine limit may not even go there
-            state = self.book.after(unit.name, first)
-            if (leaves := there.first_start(max(earliest, state.free))) is None:
-                continue
-            out = empty_run(there, leaves)
-            inspection = self._inspection(back.origin, out.end, minutes, level.level)
-            returns = inspection and back.first_start(max(inspection.end, out.end + rules.depot_min))
+        for going in self._ways_there(start, there, earliest):
+            inspection = self._inspection(back.origin, going[-1].end, minutes, level.level)
+            returns = inspection and back.first_start(
+                max(inspection.end, going[-1].end + self.scenario.rules.depot_min)
+            )
             if inspection and returns:
                 home = empty_run(back, returns)
-                if self._can(state, out) and self._can(self.book.after(unit.name, (*first, out, inspection)), home):
-                    yield (*first, out, inspection, home)
+                if self._can(self.book.after(unit.name, (*going, inspection)), home):
+                    yield (*going, inspection, home)
+
+    def loans(self, start: Start, depots: Collection[str], earliest: int) -> Iterator[Visit]:
+        """Ways to the nearest other of those depots that has room to spare, for a unit that is missed there."""
+        routes = (route for route in self.scenario.routes.to_depots(start.place) if route.destination in depots)
+        if route := next((route for route in routes if self._has_room(route.destination, start.unit.type)), None):
+            yield from self._ways_there(start, route, earliest)
+
+    def _has_room(self, depot: str, kind: str) -> bool:
+        held = {name: len(self.book.at[name, depot]) for name in self.scenario.type_by_name}
+        rooms = [
+            (row.capacity_units, held[kind])
+            for row in self.scenario.depot_limits
+            if (row.depot, row.type) == (depot, kind)
+        ]
+        total = self.scenario.depot_by_name[depot].capacity_units
+        return all(room is None or count + _SPARE_ROOM <= room for room, count in [*rooms, (total, sum(held.values()))])
+
+    def _ways_there(self, start: Start, there: Route, earliest: int) -> Iterator[Visit]:
+        """At once, or after a routine inspection, without which a unit at its limit may not even go."""
+        routine = self._inspection(
+            start.place, max(earliest, start.inspect_from), self.scenario.rules.inspection_min, 1
+        )
+        for first in [(), *([(routine,)] if routine else [])]:
+            state = self.book.after(start.unit.name, first) if first else start
+            leaves = there.first_start(max(earliest, state.free))
+            if leaves is not None and self._can(state, out := empty_run(there, leaves)):
+                yield (*first, out)
 
     def _can(self, state: Start, run: Activity) -> bool:
         job = Job.of(self.scenario, state.unit.type, (run,))
