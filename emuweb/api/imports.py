@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import mixins, parsers, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -137,6 +137,10 @@ class ImportWithPreviewSerializer(ImportSerializer):
 
 
 @requires(Role.DISPATCHER)
+@extend_schema_view(
+    retrieve=extend_schema(description="An upload with its preview."),
+    destroy=extend_schema(description="Discard an upload that has not been loaded."),
+)
 class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Upload]):
     """Uploads: each has a preview, and is loaded whole or not at all."""
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.html import escape
+from django.utils.safestring import mark_safe
 from django.utils.translation import get_language
 from django.views.decorators.http import require_safe
 from drf_spectacular.utils import extend_schema
@@ -54,8 +57,8 @@ def _operation(method: str, path: str, operation: dict[str, Any]) -> dict[str, A
     return {
         "method": method.upper(),
         "path": path,
-        "summary": operation.get("summary") or description.partition("\n")[0],
-        "description": description if "\n" in description or operation.get("summary") else "",
+        "summary": _marked(operation.get("summary") or description.partition("\n")[0]),
+        "description": _marked(description) if "\n" in description or operation.get("summary") else "",
         "parameters": [
             _field(row["name"], row["schema"] | {"description": row.get("description", "")}, row.get("required", False))
             for row in operation.get("parameters", ())
@@ -63,6 +66,11 @@ def _operation(method: str, path: str, operation: dict[str, Any]) -> dict[str, A
         "bodies": _contents(operation.get("requestBody", {})),
         "answers": [(status, _contents(answer)) for status, answer in operation["responses"].items()],
     }
+
+
+def _marked(text: str) -> str:
+    """Descriptions are Markdown, of which they use only code spans."""
+    return mark_safe(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text)))
 
 
 def _contents(body: dict[str, Any]) -> list[dict[str, Any]]:
@@ -85,5 +93,5 @@ def _field(name: str, field: dict[str, Any], required: bool = False) -> dict[str
         "shape": inner.get("$ref", "").rpartition("/")[2],
         "kind": " | ".join(map(str, inner.get("enum", [inner["type"] if kind in ("int64", "double") else kind]))),
         "nullable": field.get("nullable", False),
-        "description": field.get("description") or field.get("title", ""),
+        "description": _marked(field.get("description") or field.get("title", "")),
     }
