@@ -20,7 +20,7 @@ from emuweb.network.models import Place
 from emuweb.tables import bulk, rows
 from emuweb.tables.errors import Conflict
 from emuweb.tables.rows import Values
-from emuweb.tables.services import record_differences, writing
+from emuweb.tables.services import record_differences, stored_values, writing
 from scheduler import Scenario
 
 if TYPE_CHECKING:
@@ -59,12 +59,13 @@ def release_reserve(*, unit: str, user: Any, ready: dt.datetime | None = None) -
             add_history(units=[before], kind=UnitEvent.Kind.RELEASED, user=user)
 
 
-def correct_odometer(*, unit: Unit, km: int, user: Any, minutes: int | None = None, reason: str = "") -> Unit:
+def correct_odometer(
+    *, unit: Unit, km: int, user: Any, minutes: int | None = None, reason: str = "", seen: str = ""
+) -> Unit:
     """Set the km since the routine inspection. The higher levels' counters move by the same amount."""
     with writing():
-        if not (stored := Unit.objects.filter(pk=unit.pk).first()):
-            raise Conflict(_("Someone has deleted %(row)s meanwhile.") % {"row": unit})
-        before = stored.values()
+        before = stored_values(unit, seen)
+        stored = Unit.objects.get(pk=unit.pk)
         stored.km, stored.minutes = km, stored.minutes if minutes is None else minutes
         if stored.values() == before:
             raise ValidationError({"km": _("These are the km and hours already stored.")})

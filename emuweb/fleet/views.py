@@ -15,12 +15,12 @@ from emuweb.fleet import services
 from emuweb.fleet.listings import UNITS, unit_badges
 from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.tables.fields import SpanInput, date_input
-from emuweb.tables.forms import submitted
+from emuweb.tables.forms import Guarded, submitted
 from emuweb.tables.views import form_methods, posted
 from scheduler import DAY
 
 
-class OdometerForm(forms.Form):
+class OdometerForm(Guarded):
     km = forms.IntegerField(label=_("Km since inspection"), min_value=0, max_value=10**9)
     minutes = SpanInput(label=_("Hours since inspection"), minutes=60)
     reason = forms.CharField(label=_("Reason"), max_length=500)
@@ -33,7 +33,7 @@ class FleetDateForm(forms.Form):
 @form_methods
 def show_unit(request: HttpRequest, pk: int) -> HttpResponse:
     unit = get_object_or_404(UNITS.rows(), pk=pk)
-    form = OdometerForm(posted(request), initial={"km": unit.km, "minutes": unit.minutes})
+    form = OdometerForm(posted(request), initial={"km": unit.km, "minutes": unit.minutes, "seen": unit.digest()})
     if submitted(form, lambda: services.correct_odometer(unit=unit, user=request.user, **form.cleaned_data)):
         messages.success(request, _("The odometer is corrected."))
         return redirect(unit)

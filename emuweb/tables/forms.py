@@ -33,20 +33,22 @@ def form_field(field: Any, **options: Any) -> forms.Field | None:
     return field.formfield(**options)
 
 
-class RowForm(forms.ModelForm):
+class Guarded(forms.Form):
     """It remembers the row as it was shown, so that saving cannot undo a colleague's change unnoticed."""
 
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
-
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        if not self.instance._state.adding:
-            self.initial["seen"] = self.instance.digest()
 
     def show_again(self) -> None:
         """After a warning, a second press of Save goes through."""
         self.data = self.data.copy()  # type: ignore[attr-defined]
         self.data["seen"] = self.initial.get("seen", "")
+
+
+class RowForm(Guarded, forms.ModelForm):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if not self.instance._state.adding:
+            self.initial["seen"] = self.instance.digest()
 
 
 def form_for(model: type[Row], base: type[RowForm] = RowForm) -> type[forms.ModelForm[Any]]:
@@ -61,7 +63,7 @@ def submitted(form: forms.BaseForm, act: Callable[[], Any]) -> bool:
         act()
     except Conflict as conflict:
         form.add_error(None, str(conflict))
-        if isinstance(form, RowForm):
+        if isinstance(form, Guarded):
             form.show_again()
     except ValidationError as error:
         for name, causes in error.update_error_dict({}).items():

@@ -62,12 +62,7 @@ def record_differences(*, user: Any, action: str, subject: str, differences: Ite
 def save_row(*, row: R, user: Any, seen: str = "") -> R:
     """Add or change one row. Raises ValidationError, or Conflict if the stored row is not the digest `seen`."""
     with writing():
-        before = None if row._state.adding else _stored_values(row)
-        if seen and before and seen != digest(before):
-            now = "; ".join(f"{c.label} {c.text(before[c.name]) or '–'}" for c in columns_of(type(row)))
-            raise Conflict(
-                _("This was changed meanwhile, and is now: %(now)s. Save again to overwrite it.") % {"now": now}
-            )
+        before = None if row._state.adding else stored_values(row, seen)
         row.full_clean()
         row.save()
         if before != row.values():
@@ -80,7 +75,7 @@ def save_row(*, row: R, user: Any, seen: str = "") -> R:
 def delete_row(*, row: Row, user: Any) -> None:
     """Delete a row with those that belong to it. Raises Conflict while others use it."""
     with writing():
-        before = _stored_values(row)
+        before = stored_values(row)
         if uses := uses_of(row):
             message = _("%(row)s cannot be deleted while it is in use: %(uses)s.")
             raise Conflict(message % {"row": row, "uses": "; ".join(uses)})
@@ -109,7 +104,12 @@ def some_of(names: Iterable[str], count: int) -> str:
     return first if count <= 3 else _("%(names)s and %(count)d more") % {"names": first, "count": count - 3}
 
 
-def _stored_values(row: Row) -> rows.Values:
-    if found := rows.read(type(row), pk=row.pk):
-        return found[row.pk]
-    raise Conflict(_("Someone has deleted %(row)s meanwhile.") % {"row": row})
+def stored_values(row: Row, seen: str = "") -> rows.Values:
+    """The row as it is stored now. Raises Conflict if it is gone, or is not the digest `seen`."""
+    if not (values := rows.read(type(row), pk=row.pk).get(row.pk)):
+        raise Conflict(_("Someone has deleted %(row)s meanwhile.") % {"row": row})
+    if seen and seen != digest(values):
+        now = "; ".join(f"{column.label} {column.text(values[column.name]) or '–'}" for column in columns_of(type(row)))
+        message = _("This was changed meanwhile, and is now: %(now)s. Save again to overwrite it.")
+        raise Conflict(message % {"now": now})
+    return values

@@ -136,3 +136,12 @@ def test_the_fleets_date_can_be_set(as_dispatcher):
     store(TODAY)
     assert as_dispatcher.post(reverse("fleet:date"), {"date": "9999-12-31"}).context["form"].errors
     assert "start of 2019-08-01" in said(as_dispatcher.post(reverse("fleet:date"), {"date": "2019-08-01"}, follow=True))
+
+
+def test_a_correction_typed_before_the_day_was_closed_needs_a_second_look(as_dispatcher):
+    store(TODAY)
+    address = Unit.objects.get(name="U1").get_absolute_url()
+    typed = form_data(as_dispatcher.get(address), km=1010, reason="Read in the cab")
+    close(TODAY)
+    assert "Km 1,105" in said(as_dispatcher.post(address, typed))
+    assert state()["U1"] == ("B", 1105, 29)
