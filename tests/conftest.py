@@ -11,8 +11,6 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 
-pytest_plugins = ["tests.web_fixtures"] if (ROOT / "tests" / "web_fixtures.py").exists() else []
-
 
 class Verdict(NamedTuple):
     faults: list[str]

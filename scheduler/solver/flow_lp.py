@@ -40,19 +40,23 @@ def solve_flow_lp(network: Network, watch: Watch, *, remote: bool) -> FlowPrices
         if head != END:
             nodes[head].SetCoefficient(flows[arc], -1)
     watch.check()
-    sums = [row and solver.Constraint(row.low, row.high) for row in rows]
-    for row, total in zip(rows, sums, strict=True):
-        for price, sign in ((row.under, 1), (row.over, -1)) if row else ():
+    sums = {}
+    for index, row in enumerate(rows):
+        if row is None:
+            continue
+        sums[index] = solver.Constraint(row.low, row.high)
+        for price, sign in ((row.under, 1), (row.over, -1)):
             if price < math.inf:
-                total.SetCoefficient(slack := solver.NumVar(0, math.inf, ""), sign)
+                sums[index].SetCoefficient(slack := solver.NumVar(0, math.inf, ""), sign)
                 objective.SetCoefficient(slack, price)
     places = network.entry_places
-    for arc, row, share in zip(places[::2], places[1::2], network.entry_shares, strict=True):
-        if arc in flows and sums[row]:
-            sums[row].SetCoefficient(flows[arc], sums[row].GetCoefficient(flows[arc]) + share)
+    for arc, index, share in zip(places[::2], places[1::2], network.entry_shares, strict=True):
+        if arc in flows and index in sums:
+            sums[index].SetCoefficient(flows[arc], sums[index].GetCoefficient(flows[arc]) + share)
     with watch.interrupting(solver.InterruptSolve):
         if solver.Solve() != solver.OPTIMAL:
             return None
     used = np.zeros(len(costs), bool)
     used[[arc for arc, flow in flows.items() if flow.solution_value() > 1e-6]] = True
-    return FlowPrices([-total.dual_value() if total else 0.0 for total in sums], used, solver.iterations() / 2000)
+    prices = [-sums[index].dual_value() if index in sums else 0.0 for index in range(len(rows))]
+    return FlowPrices(prices, used, solver.iterations() / 2000)

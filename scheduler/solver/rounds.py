@@ -24,7 +24,7 @@ TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspec
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
 
 
-class _Done(Exception):  # noqa: N818
+class _Done(Exception):
     pass
 
 

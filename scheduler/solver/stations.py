@@ -42,7 +42,7 @@ class Stations:
 
     def connect(self, key: tuple[str, int, int]) -> None:
         """Single units queue on a line. Coupled ones get an arc a connection, or they could swap partners."""
-        station, unit_type, size = key
+        size = key[2]
         stays, calls = self.stays[key], sorted(self.calls[key], key=attrgetter("time"))
         queued = [stay for stay in stays if stay.in_line]
         self._queue(key, [stay for stay in queued if stay.ready_to_couple < NEVER], calls)

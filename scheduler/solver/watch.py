@@ -11,7 +11,7 @@ from contextlib import contextmanager
 POLL_SECONDS = 0.02
 
 
-class Halted(Exception):  # noqa: N818
+class Halted(Exception):
     """The time is up, or the caller has asked for a stop."""
 
 

@@ -91,12 +91,12 @@ def test_a_failing_search_still_hands_back_its_best_plan(monkeypatch, caplog):
         raise MemoryError
 
     monkeypatch.setattr(planner, "Engine", out_of_memory)
+    monkeypatch.setattr(planner.log, "handlers", [])  # elsewhere such an error fails the test
     day = scenario([train("G1", "A", "B", "08:00", "09:00")])
     plan = solve(day)
     assert validate(day, plan).valid and not plan.uncovered
     assert plan.status == "feasible"
     assert "The search failed" in caplog.text
-    caplog.clear()
 
 
 def test_alternatives_are_valid_near_the_best_and_clearly_different():
