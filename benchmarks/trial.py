@@ -1,0 +1,73 @@
+"""One solve as a process of its own, so that its time and memory include starting, reading and writing."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from scheduler import Options, Progress, Scenario, solve
+from scheduler.formats import plan_to_json, read_scenario, write_scenario
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@dataclass(frozen=True)
+class Trial:
+    plan: dict[str, Any]
+    steps: list[tuple[float, int | None, int]]  # seconds since the process was started, cost, bound
+    seconds: float
+    megabytes: int
+    faults: int | None  # by the independent judge, which reads dated plans only
+
+    @property
+    def first_plan(self) -> float:
+        return next(seconds for seconds, cost, _ in self.steps if cost is not None)
+
+    @property
+    def gap(self) -> float:
+        return float(1 - self.plan["lower_bound"] / self.plan["cost"])
+
+    def proven(self, gap: float) -> float | None:
+        """When the plan was first proved to be within `gap`."""
+        return next((seconds for seconds, cost, bound in self.steps if cost and cost - bound <= gap * cost), None)
+
+
+def trial(scenario: Scenario, options: Options) -> Trial:
+    with tempfile.TemporaryDirectory() as folder:
+        tables, plan = Path(folder, "scenario"), Path(folder, "plan.json")
+        write_scenario(scenario, tables)
+        began = time.time()
+        command = [sys.executable, __file__, str(tables), str(plan), json.dumps(asdict(options))]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            assert process.stdout is not None
+            steps = [(moment - began, cost, bound) for moment, cost, bound in map(json.loads, process.stdout)]
+            usage = os.wait4(process.pid, 0)[2]
+        seconds = time.time() - began
+        faults = None if scenario.repeating else judge(tables, plan)
+        return Trial(json.loads(plan.read_text("utf-8")), steps, seconds, usage.ru_maxrss // 1024, faults)
+
+
+def judge(tables: Path, plan: Path) -> int:
+    command = [sys.executable, str(SHARED / "tools" / "audit_plan.py"), str(tables), str(plan)]
+    verdict = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1]
+    return int(json.loads(verdict)["faults"])
+
+
+def _solve(tables: str, output: str, options: str) -> None:
+    def report(progress: Progress) -> None:
+        print(json.dumps([time.time(), progress.objective, progress.lower_bound]), flush=True)
+
+    scenario = read_scenario(tables)
+    plan = solve(scenario, Options(**json.loads(options)), on_progress=report)
+    Path(output).write_text(json.dumps(plan_to_json(plan, scenario)), "utf-8")
+
+
+if __name__ == "__main__":
+    _solve(*sys.argv[1:])
