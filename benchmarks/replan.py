@@ -1,6 +1,6 @@
 """Re-plans a day after each of many seeded disruptions, and prints a Markdown table.
 
-    python benchmarks/replan.py [SCENARIO] [--count 100] [--seed 0] [--only N]
+    python benchmarks/replan.py [SCENARIO] [--count 100] [--days 1] [--seed 0] [--only N]
 
 Each disruption is applied to the same best plan, at its own hour, and re-planned twice: as a dispatcher would, and
 with `change = 0`. The time is that of the whole call, which ends within 0.1% of its bound or at the time limit.
@@ -60,7 +60,7 @@ class Trouble:
         self.day, self.plan, self.dice = day, plan, dice
         self.now = dice.randrange(6 * 60, 20 * 60)
         self.moment = to_datetime(day.date, self.now)
-        covered = [trip for trip in day.trips.values() if trip.key in plan.units_on]
+        covered = [trip for trip in day.trips.values() if trip.key in plan.units_on and trip.date == day.date]
         self.coming = [trip for trip in covered if trip.start >= self.now][:40] or covered[-1:]
         self.running = [trip for trip in covered if trip.start < self.now < trip.end] or self.coming
         self.trip = dice.choice(self.coming)
@@ -200,12 +200,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("scenario", type=Path, nargs="?", default=ZHENGZHOU)
     parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--days", type=int, default=1, help="2 is a plan that looks ahead")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", type=int, nargs="+", help="the numbers of the disruptions to run")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds for each re-plan")
     args = parser.parse_args()
-    day = read_scenario(args.scenario)
-    plan = solve(day)
+    day = replace(read_scenario(args.scenario), days=args.days)
+    plan = solve(day, Options(work_limit=20))
     results = [replan(day, plan, number, args.seed, args.time_limit) for number in args.only or range(args.count)]
     print(
         "| Disruption | Cases | Valid | Frozen part kept | Within 0.1% | Median s | Slowest s "

@@ -145,14 +145,17 @@ class Starts:
         ways = []
         for route in self.scenario.routes.to_depots(standing.station):
             at = self.first_run(standing, route)
-            if at is not None and all(
-                wear.km + route.km <= wear.max_km
-                and wear.minutes + at + route.minutes - start.since <= wear.max_minutes
-                for start in standing.starts
-                for wear in start.wear
-            ):
+            if at is not None and self.can_run(standing, route, at):
                 ways.append((route, at))
         return ways
+
+    def can_run(self, standing: Standing, route: Route, at: int) -> bool:
+        """Whether every unit of the formation is in service at that time, and ends the route within its limits."""
+        return not any(since <= at < until for since, until in self.outages(standing)) and all(
+            wear.km + route.km <= wear.max_km and wear.minutes + at + route.minutes - start.since <= wear.max_minutes
+            for start in standing.starts
+            for wear in start.wear
+        )
 
     @cached_property
     def stranded(self) -> list[Standing]:

@@ -137,6 +137,8 @@ class Formations:
         network, standing, size = self.network, arrival.standing, arrival.size
         runs_home = self._runs_home(arrival)
         for route, leave, use in runs_home:
+            if standing and not self.starts.can_run(standing, route, leave):
+                continue  # or the relaxation would send the fit units home without their partner
             option = network.add_option(arrival.out_slot, size)
             self.depots.run_home(arrival.node, arrival.type, route, leave, option, use)
         uncoupled = bool(standing and standing.uncoupled)
