@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 
 from scheduler.formats.options import refusal
 from scheduler.formats.words import RAILWAY_CHARACTERS
@@ -24,7 +25,7 @@ def decode(content: bytes, file: str, encoding: str = "") -> tuple[str, str]:
     """The text, and the name of the code page if it had to be worked out."""
     stated = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unmarked_utf16(content)
     try:
-        return content.decode(stated or "utf-8").removeprefix("\ufeff"), ""
+        text = content.decode(stated or "utf-8").removeprefix("\ufeff")
     except UnicodeDecodeError as error:
         if stated or _mostly_utf8(content):
             name, line = stated or "UTF-8", content.count(b"\n", 0, error.start) + 1
@@ -36,7 +37,21 @@ def decode(content: bytes, file: str, encoding: str = "") -> tuple[str, str]:
             ) from None
     except (LookupError, ValueError):
         raise refusal(file, f"there is no encoding called “{encoding}”", f"没有名为“{encoding}”的编码") from None
+    else:
+        if stated or not _utf8_by_chance(text):
+            return text, ""
     return _code_page(content, file)
+
+
+def _utf8_by_chance(text: str) -> bool:
+    """A few Chinese characters can be valid UTF-8 too, but then they make words that mix alphabets."""
+    if text.isascii() or re.search("[^\x00-\u07ff]", text):
+        return False
+    words = set(re.findall(r"[^\x00-\x7f]+", text))
+    if not all(re.fullmatch(rb"(?:[\xc2-\xd7][\xa1-\xbf])+", word.encode()) for word in words):
+        return False
+    alphabets = ({unicodedata.name(letter, "?").split()[0] for letter in word if letter > "\xbf"} for word in words)
+    return any(len(own - {"COMBINING"}) > 1 for own in alphabets)
 
 
 def _unmarked_utf16(content: bytes) -> str:
