@@ -75,7 +75,7 @@ def _other_orders(was: Crews, now: Crews) -> Iterator[Order]:
         if act.key or was.get(act) == units:
             continue
         if act in was:
-            yield from _crew_change(act, units, was[act])
+            yield _crew_change(act, units, was[act])
         elif twins := [other for other, crew in dropped.items() if crew == units and _same_errand(act, other)]:
             twin = min(twins, key=lambda other: abs(other.start - act.start))
             del dropped[twin]
@@ -87,20 +87,13 @@ def _other_orders(was: Crews, now: Crews) -> Iterator[Order]:
     yield from (_called_off(act, units) for act, units in dropped.items())
 
 
-def _crew_change(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...]) -> Iterator[Order]:
+def _crew_change(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...]) -> Order:
     """Units that only happen to share a time and place with the change are left out of it."""
     come, go = tuple(u for u in units if u not in old_units), tuple(u for u in old_units if u not in units)
-    if act.is_move:
-        yield _order(act, units, old_units, _replacement(units, old_units))
-    elif come and go:
-        yield _order(
-            act,
-            come,
-            go,
-            Text(f"{_listed(come)} instead of {_listed(go)}", f"改为 {_listed(come).zh}（原为 {_listed(go).zh}）"),
-        )
-    else:
-        yield _added(act, come) if come else _called_off(act, go)
+    if not (come and go):
+        return _added(act, come) if come else _called_off(act, go)
+    new, old = _listed(come), _listed(go)
+    return _order(act, come, go, Text(f"{new} instead of {old}", f"改为 {new.zh}（原为 {old.zh}）"))
 
 
 def _added(act: Activity, units: tuple[str, ...]) -> Order:

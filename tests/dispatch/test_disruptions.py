@@ -146,6 +146,13 @@ def test_orders_name_trains_empty_runs_and_inspections():
     assert orders(day, old, old) == []
 
 
+def test_an_order_leaves_out_units_that_only_leave_in_the_same_minute():
+    day = scenario([train("G1", "A", "B", "14:05", "15:05"), train("G3", "A", "B", "14:05", "15:05")], 3)
+    old = plan(day, U1="Depot>A 13:40, G1", U2="Depot>A 13:40, G3")
+    new = plan(day, U1="Depot>A 13:40, G1", U3="Depot>A 13:40, G3")
+    assert orders(day, old, new)[0].text == "Empty run Depot → A 13:40–13:50: unit U3 instead of unit U2"
+
+
 @pytest.mark.parametrize("count", range(1, len(ONE_OF_EACH) + 1))
 def test_each_kind_can_be_replanned_and_every_changed_train_has_an_order(day, best, count):
     after = apply(day, ONE_OF_EACH[:count])
