@@ -18,6 +18,8 @@ from scheduler.solver.tallies import BRANCHING_TRIPS
 STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
 FLOW_LP_ARCS = 120_000
+FINE_DIVE_TRIPS = 1000  # in a larger plan, the same work gains more by freeing a few rosters at a time
+UNSETTLED = 0.5  # with this much unrest, branches would only repeat the work that the relaxation has yet to do
 LONG_ROSTER = 8  # trains a unit and day
 MOST_PATHS = 4000
 TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
@@ -31,7 +33,7 @@ class _Done(Exception):
 class Rounds:
     def __init__(self, engine: Engine, record: Record, options: Options) -> None:
         self.engine, self.network, self.record, self.watch = engine, engine.network, record, record.watch
-        self.options = options
+        self.options, self._began = options, self.watch.seconds
         self._tie_charges = TIE_ALLOWANCE * (len(self.network.trips) + len(self.network.blocks))
         self._other_work = 0.0  # CP-SAT's
         self._known = math.inf if record.objective is None else record.objective + self.network.surcharge
@@ -52,16 +54,7 @@ class Rounds:
 
     def _search(self) -> None:
         trips = len(self.network.trips)
-        if max((option.units for option in self.network.options), default=1) > 2:
-            self._master(3, 0)  # long formations split in too many ways for rounding to settle them
-        if trips > LONG_ROSTER * len(self.record.rosters) * self.network.scenario.days and trips > 300:
-            self._start_from_flows()
-        self._relax(1e-3, share_of_time=0.25)
-        if trips > 500:  # a first good plan matters more than the last digits of the prices
-            self._dive(batch=0.15, noise=0.02, rounds=8)
-            self._improve(trips / 200)
-        self._relax(self.options.gap / 4, share_of_time=0.35, work=self._work + trips / 500)
-        self._dive(batch=0.05, noise=0.02)
+        self._first_plans(trips)
         spell = max(trips, 20) / 1000
         fruitless = 0
         for number in count(1):
@@ -69,16 +62,38 @@ class Rounds:
             if trips <= TINY_TRIPS:
                 self._subproblem(5 * spell)
             self._improve(spell)
-            self._branch(spell)
-            self._relax(1e-7, work=spell / 4)
+            self._raise_bound(spell)
             fruitless = fruitless + 1 if self._cost > before[0] - 0.5 and self._bound == before[1] else 0
             if trips <= TINY_TRIPS and fruitless > 2:
                 return  # what is left of the gap is the bound's weakness, and more time would not mend it
             if self._cost > before[0] - 0.5 or self._cost == math.inf:
                 self._master(spell / 2, number)
                 self._subproblem(spell / 2)
-                self._dive(batch=0.03, noise=0.1)
+                if trips <= FINE_DIVE_TRIPS or spell > trips / 100:
+                    self._dive(batch=0.03, noise=0.1)
                 spell *= 1.5
+
+    def _first_plans(self, trips: int) -> None:
+        if max((option.units for option in self.network.options), default=1) > 2:
+            self._master(3, 0)  # long formations split in too many ways for rounding to settle them
+        if trips > LONG_ROSTER * len(self.record.rosters) * self.network.scenario.days and trips > 300:
+            self._start_from_flows()
+        self._relax(1e-3, share=0.25)
+        if trips > 500:  # a first good plan matters more than the last digits of the prices
+            self._dive(batch=0.15, noise=0.02, rounds=8)
+            self._improve(min(trips, FINE_DIVE_TRIPS) / 200)
+        if trips <= FINE_DIVE_TRIPS:
+            self._relax(self.options.gap / 4, share=0.35, work=self._work + trips / 500)
+            self._dive(batch=0.05, noise=0.02)
+
+    def _raise_bound(self, spell: float) -> None:
+        status = self.engine.status
+        lagging = status.estimate - status.bound > 0.5 * (self._ceiling - status.bound)
+        if status.unrest < UNSETTLED or len(self.network.trips) <= TINY_TRIPS:
+            self._branch(spell)
+        elif lagging or len(self.network.trips) <= BRANCHING_TRIPS:
+            self._relax(1e-7, work=spell / 2)
+        self._relax(1e-7, work=spell / 4)
 
     def _start_from_flows(self) -> None:
         from scheduler.solver.flow_lp import solve_flow_lp
@@ -106,7 +121,7 @@ class Rounds:
             if not split:
                 return
 
-    def _relax(self, tolerance: float, share_of_time: float = 1, work: float = math.inf) -> None:
+    def _relax(self, tolerance: float, share: float = 1, work: float = math.inf) -> None:
         """Generates paths until the bound is within `tolerance` of where it is heading."""
         until = self._work + work
         for spells in count():
@@ -116,10 +131,9 @@ class Rounds:
             self._check()
             near = abs(status.estimate - status.bound) <= max(tolerance * abs(status.bound), 0.1)
             settled = near and status.unrest <= max(0.05, 10 * tolerance * len(self.network.trips))
-            # Only a run without a work limit looks at the clock; one with a limit must repeat.
-            late = self.options.work_limit is None and self.watch.seconds > share_of_time * self.watch.limit
-            spent = self._work > (self.options.work_limit or math.inf) * share_of_time
-            if (settled and spells >= 3) or late or spent or self._work >= until or spells >= 300:
+            rough = status.unrest > 0.02 * len(self.network.trips)  # a dive from here would be wasted
+            late = self._share_spent > share * (2 if rough else 1)
+            if (settled and spells >= 3) or late or self._work >= until or spells >= 300:
                 return
 
     def _dive(self, batch: float, noise: float, rounds: int = 30, options: Sequence[int] = ()) -> None:
@@ -192,6 +206,13 @@ class Rounds:
     @property
     def _work(self) -> float:
         return self.engine.status.work / STEPS + self._other_work
+
+    @property
+    def _share_spent(self) -> float:
+        """Only a run without a work limit looks at the clock; one with a limit must repeat."""
+        if self.options.work_limit:
+            return self._work / self.options.work_limit
+        return (self.watch.seconds - self._began) / max(self.watch.limit - self._began, 1e-9)
 
     def _leeway(self, cost: float) -> float:
         """The gap allowed. In a large plan it could hide a train that need not be uncovered, and must not."""

@@ -6,6 +6,7 @@
 // Drives a relaxation towards its optimum.
 struct Ascent {
     static constexpr int SPELL = 10, WARM_UP = 40;
+    static constexpr double CLIMBING = 0.2;  // with more unrest than this, some price may still have far to go
     std::vector<double> prices;  // averaged, since the latest ones still shake
     double estimate = 0, unrest = INF;
     int rounds = 0;
@@ -17,6 +18,7 @@ struct Ascent {
         core.catchUp(model);
         if (prices.empty()) prices = relaxation.centre;
         prices.resize(model.rows.size());
+        const std::vector<double> from = prices;
         for (int round = 0; round < SPELL && !model.meter.halted(); round++, rounds++) {
             relaxation.generate(pricing, core, relaxation.prices, Pricing::FEW);
             // Until the weights are roughly right, the prices would only be thrown far off.
@@ -30,6 +32,36 @@ struct Ascent {
         double weightError = 0.3 * unrest * model.scale + 5 * std::max(estimate - before, 0.0);
         double factor = std::clamp(std::pow(weightError / priceError, 0.2), 0.7, 1.5);
         relaxation.stiffness = std::clamp(relaxation.stiffness * factor, 0.002 * model.scale, model.stiffest());
+        if (rounds > WARM_UP && proved > latest && unrest > CLIMBING && --pause < 0)
+            proved = leap(relaxation, pricing, whole, from, proved);
+        return latest = proved;
+    }
+
+private:
+    double latest = INF;
+    int pause = 0, failures = 0;  // spells until the next leap, and leaps in a row that proved nothing
+
+    // Where a train cannot be covered, a few prices must climb to its penalty, which takes thousands of small steps.
+    // This goes on the way that they moved, in doubling strides, for as long as the bound rises.
+    double leap(Relaxation& relaxation, Pricing& pricing, View& whole, const std::vector<double>& from, double proved) {
+        const Model& model = *relaxation.model;
+        std::vector<double> stride(prices.size());
+        double longest = 0;
+        for (int row : relaxation.rows) longest = std::max(longest, std::abs(stride[row] = prices[row] - from[row]));
+        for (double& step : stride) step *= std::abs(step) > 0.1 * longest ? 3 : 0;
+        for (failures++;; failures = 0) {
+            std::vector<double> next = prices;
+            for (int row : relaxation.rows)
+                if (stride[row] != 0) next[row] = model.rows[row].clampPrice(next[row] + stride[row]), stride[row] *= 2;
+            double higher = relaxation.generate(pricing, whole, next, Pricing::ALL);
+            if (higher <= proved) break;
+            for (int row : relaxation.rows) {
+                relaxation.centre[row] = model.rows[row].clampPrice(relaxation.centre[row] + next[row] - prices[row]);
+                relaxation.prices[row] = relaxation.priceAt(row, relaxation.load[row]);
+            }
+            prices = next, proved = higher;
+        }
+        pause = std::min(failures * failures, 10);
         return proved;
     }
 };
@@ -65,10 +97,7 @@ struct Bound {
     // Starts again from given prices, and from a plan's paths if there is one.
     void restart(std::vector<double> prices, const std::vector<PathPtr>& plan) {
         prices.resize(model.rows.size());
-        for (size_t index = 0; index < prices.size(); index++) {
-            const Row& row = model.rows[index];
-            prices[index] = std::clamp(prices[index], row.low > -INF ? -row.under : 0, row.high < INF ? row.over : 0);
-        }
+        for (size_t row = 0; row < prices.size(); row++) prices[row] = model.rows[row].clampPrice(prices[row]);
         relaxation.centre = ascent.prices = prices, relaxation.stiffness = 0.1 * model.scale;
         if (!plan.empty()) relaxation.columns.assign(model.blocks.size(), {});
         for (auto& path : plan) relaxation.columns[path->block].push_back({path, 1, 0, 0});

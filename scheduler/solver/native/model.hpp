@@ -54,6 +54,7 @@ struct Row {
     double weight = 1;    // of its penalty
     double stake = 0;
     bool isTally() const { return low == -INF && high == INF; }
+    double clampPrice(double price) const { return std::clamp(price, low > -INF ? -under : 0, high < INF ? over : 0); }
 };
 
 struct Block {

@@ -90,7 +90,7 @@ private:
         for (int spell = 0; spell < 25 && branch.bound < enough && !model.meter.halted(); spell++) {
             branch.bound = std::max(branch.bound, ascent.spell(relaxation, pricing, view, view));
             double doubt = std::abs(ascent.estimate - branch.bound) + ascent.unrest * model.scale;
-            if (spell && doubt < 0.05 * (enough - branch.bound)) break;
+            if (spell && ascent.unrest < Ascent::CLIMBING && doubt < 0.05 * (enough - branch.bound)) break;
         }
     }
 
