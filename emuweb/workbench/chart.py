@@ -143,6 +143,8 @@ class Chart:
         acts = [
             self._activity(act, name) | {"worn": after} for act, after in zip(trace.activities, worn[1:], strict=True)
         ]
+        # Hours that run out in a depot, ahead of an inspection, break no rule and must raise no alarm.
+        inspected_first = bool(trace.activities) and not trace.activities[0].is_move
         unit = {
             "name": name,
             "type": trace.unit.type,
@@ -150,7 +152,7 @@ class Chart:
             "place": trace.unit.location,
             "ran": trace.km,
             "worn": worn[0],
-            "peak": [max(column) for column in zip(*worn, strict=True)],
+            "peak": [max(km for km, _ in worn), max(minutes for _, minutes in worn[inspected_first:])],
             "limit": (limits.max_km, limits.max_minutes),
             "levels": [_higher_level(wear) for wear in trace.wear_at_end[1:]],
             "outages": [{"start": start, "end": end} for start, end in self.scenario.outage_spans.get(name, ())],

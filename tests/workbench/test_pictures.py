@@ -28,6 +28,13 @@ def test_every_unit_has_a_row_with_its_highest_wear():
     assert units["U4"]["limit"] == (5000, 48 * 60)
 
 
+def test_hours_that_ran_out_before_an_inspection_raise_no_alarm():
+    day = scenario([train("G1", "A", "A", "12:00", "13:00")], [unit("U1", hours=60), unit("U2", hours=60)])
+    planned = plan(day, U1="inspect Depot 03:00, Depot>A 11:35, G1, A>Depot 13:15")
+    units = units_of(Chart(day, planned, validate(day, planned), ()))
+    assert [units[name]["peak"][1] for name in ("U1", "U2")] == [at("13:25") - at("07:00"), 60 * 60]
+
+
 def test_a_unit_that_starts_away_belongs_to_the_depot_that_it_can_reach():
     away = scenario(units=[unit("U1", "C")])
     still = plan(away)
