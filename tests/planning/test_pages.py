@@ -176,8 +176,9 @@ def test_every_topic_of_a_what_if_has_a_form(draft, as_dispatcher):
 
 def test_fixed_duties_and_alternatives(draft, as_dispatcher):
     as_dispatcher.post(url("fixed_duties", draft.pk), {"date": DATE, "days": 16, "time_limit": 5})
+    Run.objects.update(lower_bound=0)  # as its progress reports leave it
     month = solved(latest_run())
-    assert (month.valid, month.days, month.origin) == (True, 16, "fixed_duties")
+    assert (month.valid, month.days, month.origin, month.gap) == (True, 16, "fixed_duties", None)
     assert as_dispatcher.get(month.get_absolute_url()).status_code == 200
     address = as_dispatcher.post(url("alternatives", draft.pk)).url
     other = solved(latest_run())
@@ -226,3 +227,10 @@ def test_without_a_fleet_a_sheet_of_duties_is_judged_on_the_repeating_horizon(as
     as_dispatcher.post(url("import_plan", DATE), {"file": duties})
     manual = StoredPlan.objects.get()
     assert (manual.repeating, manual.valid, manual.uncovered_count) == (True, True, 14 - 6)
+
+
+def test_a_units_page_shows_its_reported_failure(as_viewer, dispatcher):
+    load_scenario(scenario=demos.example(DATE), user=None)
+    failure = report(dispatcher, "unit_failed", unit="Local-1", start=at("11:00"))
+    pages = {unit.name: as_viewer.get(unit.get_absolute_url()).text for unit in Unit.objects.all()}
+    assert [name for name, page in pages.items() if str(failure) in page] == ["Local-1"]

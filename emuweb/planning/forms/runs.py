@@ -11,13 +11,13 @@ from emuweb.planning.services.requests import MOST_DUTY_DAYS
 from emuweb.planning.services.runs import LONGEST_RUN, METHODS
 
 
-def limit_field() -> forms.FloatField:
+def limit_field(*, proves: bool = True) -> forms.FloatField:
     return forms.FloatField(
         label=_("Time limit (s)"),
         min_value=1,
         max_value=LONGEST_RUN,
         required=False,
-        help_text=_("The search ends sooner once the plan is proved near enough to the best."),
+        help_text=_("The search ends sooner once the plan is proved near enough to the best.") if proves else "",
     )
 
 
@@ -67,7 +67,7 @@ class FleetSizeForm(SearchForm):
 class FixedDutiesForm(forms.Form):
     date = DayField(label=_("First day"))
     days = forms.IntegerField(label=_("Days"), min_value=1, max_value=MOST_DUTY_DAYS, initial=7)
-    time_limit = limit_field()
+    time_limit = limit_field(proves=False)
 
 
 class ManualPlanForm(forms.Form):

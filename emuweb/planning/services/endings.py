@@ -44,7 +44,7 @@ def _with(run: Run, remarks: Sequence[Text]) -> list[list[str]]:
 
 
 def _prepare(run: Run, plan: Plan, rank: int = 0) -> StoredPlan:
-    if run.lower_bound is not None:
+    if run.lower_bound:  # fixed duties prove none
         plan = replace(plan, lower_bound=max(plan.lower_bound or 0, run.lower_bound))
     ties = {"run": run, "rank": rank, "origin": run.kind, "created_by_id": run.created_by_id, **inherited(run)}
     return prepare_plan(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from emuweb.fleet import models as fleet
 from emuweb.fleet.services import fleet_date, reserve_units
@@ -70,11 +70,15 @@ def rolled_over(stored: StoredPlan) -> dispatch.RollOver:
     return _rolled_over(stored.snapshot_id, stored.document_id)
 
 
+def reported_from(date: dt.date) -> QuerySet[Disruption]:
+    """The reports that touch that day or a later one."""
+    return Disruption.objects.filter(Q(last_date=None) | Q(last_date__gte=date), withdrawn=False)
+
+
 def day_input(date: dt.date, days: int = 1) -> DayInput:
     """Raises InputError if the live data makes no scenario."""
     revision = data_revision()
-    reported = Disruption.objects.filter(withdrawn=False, date__lt=date + days * ONE_DAY)
-    rows = tuple(reported.filter(Q(last_date=None) | Q(last_date__gte=date)).select_related("reported_by"))
+    rows = tuple(reported_from(date).filter(date__lt=date + days * ONE_DAY).select_related("reported_by"))
     published = Publication.objects.filter(date__range=(date - ONE_DAY, date)).values_list("pk", "plan__document")
     return _day_input(date, days, rows, (revision, *published))
 

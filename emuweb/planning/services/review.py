@@ -59,7 +59,8 @@ class Review:
             return ""
         if self.causes:
             return "; ".join(map(str, self.causes))[:300]
-        if self.follows_old and self.stored.scenario.trips != self.old.scenario.trips:
+        alike = self.follows_old and self.stored.days == self.old.days
+        if alike and self.stored.scenario.trips != self.old.scenario.trips:
             return _("The timetable has changed")
         return self.stored.note
 
