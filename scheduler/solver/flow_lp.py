@@ -1,4 +1,4 @@
-"""The master as a linear programme. Where rosters are long, generated paths alone find its prices too slowly."""
+"""The master as a linear programme, for days on which generated paths alone find its prices too slowly."""
 
 from __future__ import annotations
 
@@ -14,6 +14,9 @@ from scheduler.solver.master import flow_arcs, flow_rows
 from scheduler.solver.network import END, Network, Use
 from scheduler.solver.watch import Watch
 
+ROUNDS = 30  # of taking in remote arcs
+ARCS_A_ROUND = 3000
+
 
 class FlowPrices(NamedTuple):
     prices: list[float]  # by row
@@ -21,42 +24,81 @@ class FlowPrices(NamedTuple):
     work: float
 
 
-def solve_flow_lp(network: Network, watch: Watch, *, remote: bool) -> FlowPrices | None:
-    """Without the `remote` arcs it is quicker, and its prices may be wrong for them."""
-    solver = pywraplp.Solver.CreateSolver("GLOP")
-    solver.SetSolverSpecificParametersAsString("use_dual_simplex: true")
-    objective, arcs = solver.Objective(), network.arcs
-    costs, rows = flow_rows(network)
-    wanted = flow_arcs(network, remote | (arcs.use != Use.REMOTE)).tolist()
-    supply: Counter[int] = Counter()
-    for block in network.blocks:
-        supply[block.node] += block.count
-    nodes = [solver.Constraint(supply[node], supply[node]) for node in range(len(network.nodes.time))]
-    flows = {}
-    for arc, tail, head in zip(wanted, arcs.tail[wanted].tolist(), arcs.head[wanted].tolist(), strict=True):
-        flows[arc] = solver.NumVar(0, math.inf, "")
-        objective.SetCoefficient(flows[arc], costs[arc])
-        nodes[tail].SetCoefficient(flows[arc], 1)
-        if head != END:
-            nodes[head].SetCoefficient(flows[arc], -1)
-    watch.check()
-    sums = {}
-    for index, row in enumerate(rows):
-        if row is None:
-            continue
-        sums[index] = solver.Constraint(row.low, row.high)
-        for price, sign in ((row.under, 1), (row.over, -1)):
-            if price < math.inf:
-                sums[index].SetCoefficient(slack := solver.NumVar(0, math.inf, ""), sign)
-                objective.SetCoefficient(slack, price)
-    places = network.entry_places
-    for arc, index, share in zip(places[::2], places[1::2], network.entry_shares, strict=True):
-        if arc in flows and index in sums:
-            sums[index].SetCoefficient(flows[arc], sums[index].GetCoefficient(flows[arc]) + share)
-    with watch.interrupting(solver.InterruptSolve):
-        if solver.Solve() != solver.OPTIMAL:
-            return None
-    used = np.zeros(len(costs), bool)
-    used[[arc for arc, flow in flows.items() if flow.solution_value() > 1e-6]] = True
-    prices = [-sums[index].dual_value() if index in sums else 0.0 for index in range(len(rows))]
-    return FlowPrices(prices, used, solver.iterations() / 2000)
+def solve_flow_lp(network: Network, watch: Watch) -> FlowPrices | None:
+    """Begins without the remote arcs, and takes in those that its prices call for."""
+    programme = _Programme(network)
+    waiting = np.zeros(len(programme.costs), bool)
+    waiting[flow_arcs(network, None)] = True
+    entering = np.flatnonzero(waiting & (network.arcs.use != Use.REMOTE))
+    work = 0.0
+    for _ in range(ROUNDS):
+        programme.add(entering)
+        waiting[entering] = False
+        watch.check()
+        with watch.interrupting(programme.solver.InterruptSolve):
+            if programme.solver.Solve() != programme.solver.OPTIMAL:
+                return None
+        work += programme.solver.iterations() / 2000
+        reduced = np.where(waiting, programme.reduced_costs(), 0)
+        entering = np.argsort(reduced, kind="stable")[: min(ARCS_A_ROUND, np.count_nonzero(reduced < -1e-3))]
+        if not len(entering):
+            break
+        programme.solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+    return FlowPrices(programme.prices().tolist(), programme.used(), work)
+
+
+class _Programme:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
+        # Without preprocessing the basis lasts from one round to the next, where the primal simplex takes over.
+        solver.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
+        self.costs, rows = flow_rows(network)
+        supply: Counter[int] = Counter()
+        for block in network.blocks:
+            supply[block.node] += block.count
+        self.nodes = [solver.Constraint(supply[node], supply[node]) for node in range(len(network.nodes.time))]
+        self.flows: dict[int, pywraplp.Variable] = {}
+        self.sums: dict[int, pywraplp.Constraint] = {}
+        for index, row in enumerate(rows):
+            if row is None:
+                continue
+            self.sums[index] = solver.Constraint(row.low, row.high)
+            for price, sign in ((row.under, 1), (row.over, -1)):
+                if price < math.inf:
+                    self.sums[index].SetCoefficient(slack := solver.NumVar(0, math.inf, ""), sign)
+                    solver.Objective().SetCoefficient(slack, price)
+        self.entry_arcs, self.entry_rows = np.frombuffer(network.entry_places, np.int32).reshape(-1, 2).T
+        self.entry_shares = np.frombuffer(network.entry_shares)
+
+    def add(self, wanted: NDArray[np.intp]) -> None:
+        arcs, objective = self.network.arcs, self.solver.Objective()
+        for arc, tail, head in zip(
+            wanted.tolist(), arcs.tail[wanted].tolist(), arcs.head[wanted].tolist(), strict=True
+        ):
+            self.flows[arc] = flow = self.solver.NumVar(0, math.inf, "")
+            objective.SetCoefficient(flow, self.costs[arc])
+            self.nodes[tail].SetCoefficient(flow, 1)
+            if head != END:
+                self.nodes[head].SetCoefficient(flow, -1)
+        own = np.isin(self.entry_arcs, wanted)
+        entries = (column[own].tolist() for column in (self.entry_arcs, self.entry_rows, self.entry_shares))
+        for arc, row, share in zip(*entries, strict=True):
+            if row in self.sums:
+                self.sums[row].SetCoefficient(self.flows[arc], self.sums[row].GetCoefficient(self.flows[arc]) + share)
+
+    def prices(self) -> NDArray[np.float64]:
+        prices = np.zeros(len(self.network.rows))
+        prices[list(self.sums)] = [-total.dual_value() for total in self.sums.values()]
+        return prices
+
+    def reduced_costs(self) -> NDArray[np.float64]:
+        arcs, onward = self.network.arcs, np.array([node.dual_value() for node in self.nodes])
+        onward[END] = 0
+        charges = np.bincount(self.entry_arcs, self.entry_shares * self.prices()[self.entry_rows], len(self.costs))
+        return np.asarray(self.costs + charges + onward[arcs.head] - onward[arcs.tail])
+
+    def used(self) -> NDArray[np.bool_]:
+        used = np.zeros(len(self.costs), bool)
+        used[[arc for arc, flow in self.flows.items() if flow.solution_value() > 1e-6]] = True
+        return used

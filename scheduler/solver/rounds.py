@@ -76,7 +76,9 @@ class Rounds:
     def _first_plans(self, trips: int) -> None:
         if max((option.units for option in self.network.options), default=1) > 2:
             self._master(3, 0)  # long formations split in too many ways for rounding to settle them
-        if trips > LONG_ROSTER * len(self.record.rosters) * self.network.scenario.days and trips > 300:
+        long_rosters = trips > LONG_ROSTER * len(self.record.rosters) * self.network.scenario.days
+        all_alike = len(self.network.blocks) == 1  # such units rush for the same paths, and the prices swing
+        if trips > 300 and (long_rosters or all_alike):
             self._start_from_flows()
         self._relax(1e-3, share=0.25)
         if trips > 500:  # a first good plan matters more than the last digits of the prices
@@ -99,10 +101,9 @@ class Rounds:
         from scheduler.solver.flow_lp import solve_flow_lp
         from scheduler.solver.master import Master
 
-        uses = self.network.arcs.use
-        if np.count_nonzero(uses == Use.ALWAYS) > FLOW_LP_ARCS:
+        if np.count_nonzero(self.network.arcs.use == Use.ALWAYS) > FLOW_LP_ARCS:
             return
-        if flows := solve_flow_lp(self.network, self.watch, remote=len(uses) <= FLOW_LP_ARCS):
+        if flows := solve_flow_lp(self.network, self.watch):
             master = Master(self.network, self.engine.pools, flows.used)
             if circulation := master.solve(self.watch, 3, 2 * self.options.seed)[0]:
                 self.engine.follow(circulation.flows)

@@ -10,13 +10,14 @@ from scheduler.demos import bureau
 from scheduler.formats import read_scenario
 from scheduler.solver import planner
 from scheduler.solver.build import build_network
+from scheduler.solver.flow_lp import solve_flow_lp
 from scheduler.solver.master import Master
 from scheduler.solver.native.engine import Engine
 from scheduler.solver.rosters import rosters
 from scheduler.solver.variety import APART, NEAR, difference
 from scheduler.solver.watch import Watch
 from scheduler.starts import Starts
-from tests.builders import DATE, at, scenario, train, unit
+from tests.builders import DATE, at, depot, scenario, train, unit
 from tests.random_days import disrupted, random_day
 
 
@@ -73,6 +74,19 @@ def test_the_masters_optimum_for_zhengzhou(shared):
     with Watch(300) as watch:
         circulation, bound = master.solve(watch, effort=10)
     assert circulation.cost == bound == 1_603_886
+
+
+def test_the_flow_lp_takes_in_a_remote_depot():
+    """Three empty depots are nearer than the one with the unit, which cannot reach them in time."""
+    depots = [depot(f"Near {km}", km=km) for km in (1, 2, 3)] + [depot(km=50)]
+    day = scenario([train("G1", "A", "B", "03:30", "04:30")], depots=depots)
+    network, pools = build_network(Starts(day))
+    with Watch(60) as watch:
+        flows = solve_flow_lp(network, watch)
+    engine = Engine(network, pools, 0, ctypes.c_int(0))
+    engine.restart(flows.prices)
+    assert engine.status.bound == pytest.approx(10_000 + 100 + 2 * (50 + 150))
+    assert sorted(filter(None, network.arcs.km[flows.used])) == [50, 100, 150]
 
 
 def test_branching_proves_that_half_a_train_cannot_be_covered():
