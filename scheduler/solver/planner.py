@@ -11,12 +11,11 @@ from scheduler.freeze import activities_by_unit, freeze
 from scheduler.plan import Plan, Roster
 from scheduler.scenario import Scenario, TripKey
 from scheduler.solver import greedy
-from scheduler.solver.build import build_network
 from scheduler.solver.frozen_part import plain_bound
-from scheduler.solver.native.engine import Engine
 from scheduler.solver.options import METHODS, Options, Progress
 from scheduler.solver.record import Record
-from scheduler.solver.rounds import Rounds
+from scheduler.solver.rolling import is_long, roll_through
+from scheduler.solver.rounds import network_for, search
 from scheduler.solver.ties import settle_ties
 from scheduler.solver.watch import Halted, Watch
 from scheduler.starts import Starts
@@ -50,7 +49,7 @@ def solve(
         if previous:
             _offer_previous(record, previous)
         if not record.undisturbed:
-            record.offer(greedy.rosters(record.starts))
+            record.offer(greedy.rosters(record.starts, watch.overdue))
         watch.reserve = min(0.1 * options.time_limit, 2 * watch.seconds)  # finishing scales like starting
         try:
             _search(record, options)
@@ -71,15 +70,14 @@ def _search(record: Record, options: Options) -> None:
     if options.method == "greedy":
         return
     record.watch.check()
-    crowded_out = record.crowded_out(record.report)
-    network, pools = build_network(record.starts, record.previous, record.watch.check, crowded_out, record.objective)
-    record.watch.check()
     if options.method == "pool":
         from scheduler.solver.pool import search_pool
 
-        search_pool(network, pools, record, options)
-    else:
-        Rounds(Engine(network, pools, options.seed, record.watch.flag), record, options).run()
+        search_pool(*network_for(record), record, options)
+        return
+    if is_long(record):
+        options = roll_through(record, options)
+    search(record, options)
 
 
 def _offer_previous(record: Record, previous: Plan) -> None:

@@ -31,6 +31,7 @@ class Record:
         self.report: Report | None = None  # of the best plan
         self.refused: Report | None = None  # of the last plan that the validator turned down
         self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
+        self.rolled = False  # a rolling window has covered every train, so only the bound is wanting
         self._proved = 0
 
     @property

@@ -8,8 +8,10 @@ from itertools import count
 
 import numpy as np
 
+from scheduler.solver.build import build_network
 from scheduler.solver.native.engine import Engine
-from scheduler.solver.network import Use
+from scheduler.solver.network import Network, Use
+from scheduler.solver.occupancy import Pools
 from scheduler.solver.options import Options
 from scheduler.solver.record import Record
 from scheduler.solver.rosters import rosters
@@ -28,6 +30,17 @@ TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every 
 
 class _Done(Exception):
     pass
+
+
+def network_for(record: Record) -> tuple[Network, Pools]:
+    crowded_out = record.crowded_out(record.report)
+    built = build_network(record.starts, record.previous, record.watch.check, crowded_out, record.objective)
+    record.watch.check()
+    return built
+
+
+def search(record: Record, options: Options) -> None:
+    Rounds(Engine(*network_for(record), options.seed, record.watch.flag), record, options).run()
 
 
 class Rounds:
@@ -80,7 +93,7 @@ class Rounds:
         all_alike = len(self.network.blocks) == 1  # such units rush for the same paths, and the prices swing
         if trips > 300 and (long_rosters or all_alike):
             self._start_from_flows()
-        self._relax(1e-3, share=0.25)
+        self._relax(1e-3, share=0.7 if self.record.rolled else 0.25)
         if trips > 500:  # a first good plan matters more than the last digits of the prices
             self._dive(batch=0.15, noise=0.02, rounds=8)
             self._improve(min(trips, FINE_DIVE_TRIPS) / 200)
@@ -232,7 +245,8 @@ class Rounds:
         closed = cost < math.inf and round(cost) - self._bound <= self._leeway(cost)
         if closed or self.watch.halted or self._work >= (self.options.work_limit or math.inf):
             raise _Done
-        if self.record.undisturbed and self.record.within(self.options.gap):
+        # The best plan may come from elsewhere: the previous plan, or a rolling window.
+        if self.record.within(self.options.gap) and (self.record.undisturbed or self.record.rolled):
             raise _Done
 
     def _report(self, *, at_once: bool = False) -> None:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 POLL_SECONDS = 0.02
+GRACE_SECONDS = 1.0  # that a first plan may take after the halt
 
 
 class Halted(Exception):
@@ -21,6 +23,7 @@ class Watch:
         self.reserve = 0.0  # the seconds kept back for finishing the plan
         self.flag = ctypes.c_int(0)  # the compiled core reads it
         self._began, self._stop = time.monotonic(), stop
+        self._halted_at = math.inf
         self._interrupt: Callable[[], None] | None = None
         self._over = threading.Event()
         self._thread = threading.Thread(target=self._poll, daemon=True)
@@ -46,6 +49,9 @@ class Watch:
     def halted(self) -> bool:
         return bool(self.flag.value)
 
+    def overdue(self) -> bool:
+        return self.seconds > self._halted_at + GRACE_SECONDS
+
     def check(self) -> None:
         if self.flag.value:
             raise Halted
@@ -61,7 +67,7 @@ class Watch:
 
     def _look(self) -> None:
         if not self.halted and (self.left <= self.reserve or (self._stop and self._stop())):
-            self.flag.value = 1
+            self._halted_at, self.flag.value = self.seconds, 1
 
     def _poll(self) -> None:
         while not self._over.wait(POLL_SECONDS):

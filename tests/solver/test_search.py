@@ -8,7 +8,7 @@ import pytest
 from scheduler import Options, Plan, alternatives, freeze, solve, validate
 from scheduler.demos import bureau
 from scheduler.formats import read_scenario
-from scheduler.solver import planner
+from scheduler.solver import planner, rounds
 from scheduler.solver.build import build_network
 from scheduler.solver.flow_lp import solve_flow_lp
 from scheduler.solver.master import Master
@@ -104,7 +104,7 @@ def test_a_failing_search_still_hands_back_its_best_plan(monkeypatch, caplog):
     def out_of_memory(*_):
         raise MemoryError
 
-    monkeypatch.setattr(planner, "Engine", out_of_memory)
+    monkeypatch.setattr(rounds, "Engine", out_of_memory)
     monkeypatch.setattr(planner.log, "handlers", [])  # elsewhere such an error fails the test
     day = scenario([train("G1", "A", "B", "08:00", "09:00")])
     plan = solve(day)

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 
 from scheduler.clock import DAY
 from scheduler.plan import Activity
@@ -22,7 +22,7 @@ Supply = Callable[[], tuple[Formation, Formation] | None]
 """Books a formation's way to the platform. Gives it, and the units uncoupled from it."""
 
 
-def cover_trains(railway: Railway, *, for_the_night: bool) -> None:
+def cover_trains(railway: Railway, overdue: Callable[[], bool], *, for_the_night: bool) -> None:
     """With `for_the_night`, the last trains to far stations get formations that can sleep there."""
     scenario, rule = railway.scenario, _Rule(railway)
     trips = scenario.trips.values()
@@ -31,7 +31,7 @@ def cover_trains(railway: Railway, *, for_the_night: bool) -> None:
         for trip in trips:
             far = not rule.linked[trip.origin] and scenario.station_by_name[trip.origin].overnight_units > 0
             rule.cover(trip, from_depots=trip.date == scenario.date and not far, may_sleep=False)
-    for trip in trips:
+    for trip in takewhile(lambda _: not overdue(), trips):
         from_depots = not scenario.repeating or trip.date == scenario.date
         rule.cover(trip, from_depots=from_depots, may_sleep=for_the_night and not scenario.repeating)
 

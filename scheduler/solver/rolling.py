@@ -1,0 +1,98 @@
+"""Plans a long horizon a day at a time, each with the next in view. This finds plans; it proves nothing."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from scheduler.clock import DAY
+from scheduler.freeze import activities_by_unit
+from scheduler.plan import Activity, Plan, Roster
+from scheduler.solver import greedy
+from scheduler.solver.options import Options
+from scheduler.solver.record import Record
+from scheduler.solver.rounds import FINE_DIVE_TRIPS, search
+from scheduler.solver.watch import Halted, Watch
+from scheduler.starts import Starts
+
+WINDOW_DAYS = 2
+SHARE = 0.7  # of the time and the work, at most; the rest is for the bound
+GAP = 0.001  # of a window's own cost
+
+Done = dict[str, tuple[Activity, ...]]
+
+
+def is_long(record: Record) -> bool:
+    """Whether rounding the whole horizon at once would take longer than its days one by one."""
+    to_run = sum(trip.start >= record.starts.now for trip in record.scenario.trips.values())
+    return len(_breaks(record)) > 1 and to_run > FINE_DIVE_TRIPS and not record.undisturbed
+
+
+def roll_through(record: Record, options: Options) -> Options:
+    """Offers the plan to the record, and returns the options with the work that is left."""
+    watch, breaks = record.watch, _breaks(record)
+    until = watch.seconds + SHARE * (watch.left - watch.reserve)
+    work = options.work_limit and SHARE * options.work_limit / len(breaks)
+    done: Done = dict(record.starts.frozen)
+    for number, now in enumerate(breaks):
+        # With a work limit the plan must repeat, so the clock has no say in a window's length.
+        seconds = watch.left if work else (until - watch.seconds) / (len(breaks) - number)
+        rosters = _window(record, done, now, replace(options, time_limit=seconds, work_limit=work))
+        if number + 1 < len(breaks):
+            done = _begun(rosters, breaks[number + 1])
+            if watch.halted:
+                rosters = greedy.rosters(Starts(record.scenario, done, breaks[number + 1]), watch.overdue)
+                break
+    if record.offer(_thawed(record, roster) for roster in rosters) and record.report:
+        record.rolled = not record.report.uncovered
+    return replace(options, work_limit=options.work_limit and (1 - SHARE) * options.work_limit)
+
+
+def _breaks(record: Record) -> list[int]:
+    """When each window takes over. The last one reaches the plan's end."""
+    scenario, now = record.scenario, record.starts.now
+    later = range(scenario.start + DAY, scenario.end - WINDOW_DAYS * DAY + 1, DAY)
+    return [] if scenario.repeating else [now, *(night for night in later if night > now)]
+
+
+def _window(whole: Record, done: Done, now: int, options: Options) -> tuple[Roster, ...]:
+    past_days = (now - whole.scenario.start) // DAY
+    # A unit is paid for once and serves to the plan's end, so a window bears only its share.
+    costs = replace(
+        whole.scenario.costs, unit=whole.scenario.costs.unit * WINDOW_DAYS // (whole.scenario.days - past_days)
+    )
+    scenario = replace(whole.scenario, days=past_days + WINDOW_DAYS, costs=costs)
+    starts = Starts(scenario, done, now)
+    with Watch(options.time_limit, lambda: whole.watch.halted) as watch:
+        record = Record(starts, watch, whole.previous and _previous(whole, done, now), now)
+        first = greedy.rosters(starts, whole.watch.overdue)
+        record.offer(first)
+        with suppress(Halted):
+            search(record, replace(options, gap=GAP * WINDOW_DAYS / scenario.days))
+    return record.rosters or first
+
+
+def _previous(whole: Record, done: Done, now: int) -> Plan:
+    """The previous plan as a window sees it: with what earlier windows have settled in place of its past."""
+    assert whole.previous is not None
+    if now == whole.starts.now:
+        return whole.previous
+    planned = activities_by_unit(whole.previous, whole.scenario.date)
+    rosters = (
+        Roster(unit, (*done.get(unit, ()), *(act for act in planned.get(unit, ()) if act.key and act.start >= now)))
+        for unit in whole.starts.by_unit
+    )
+    return Plan(whole.scenario.date, tuple(rosters))
+
+
+def _begun(rosters: tuple[Roster, ...], before: int) -> Done:
+    return {
+        roster.unit: tuple(replace(act, frozen=True) for act in roster.activities if act.frozen or act.start < before)
+        for roster in rosters
+    }
+
+
+def _thawed(record: Record, roster: Roster) -> Roster:
+    """Only what the caller froze is fact; the validator must judge the rest."""
+    facts = record.starts.frozen.get(roster.unit, ())
+    return replace(roster, activities=(*facts, *(replace(a, frozen=False) for a in roster.activities[len(facts) :])))
