@@ -93,7 +93,8 @@ def _is_foreign(content: bytes, text: str) -> bool:
     words = re.findall(rb"[\x80-\xff]+", content)
     cyrillic = all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]+", word) for word in words) and max(map(len, words)) > 3
     korean = all(re.fullmatch(rb"(?:[\xb0-\xc8][\xa1-\xfe])+", word) for word in words)
-    korean = korean and RAILWAY_CHARACTERS.isdisjoint(text)
+    characters = set(re.findall(r"[^\x00-\x7f]", text))
+    korean = korean and 4 * len(characters & RAILWAY_CHARACTERS) < len(characters)
     return cyrillic or (korean and (len(set(words)) > 5 or bool(re.search(rb"[\x80-\xff]{4} [\x80-\xff]", content))))
 
 

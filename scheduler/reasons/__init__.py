@@ -18,6 +18,7 @@ from scheduler.starts import Start, Starts
 from scheduler.text import Text
 
 Formation = tuple[UnitType, int]
+MOST_SEARCHES = 200  # for free units; thousands would hold a plan back long past its time limit
 
 
 def explain_uncovered(starts: Starts, plan: Plan, keys: Iterable[TripKey]) -> tuple[Uncovered, ...]:
@@ -31,6 +32,7 @@ class _Inquiry:
         self.starts, self.scenario, self.plan = starts, starts.scenario, plan
         self.reach, self.spare = Reach(starts), Spare(starts, plan)
         self.near_misses = NearMisses(starts.scenario, plan)
+        self.searches = 0
         self.fleet: dict[str, list[Start]] = defaultdict(list)
         for start in starts.by_unit.values():
             self.fleet[start.unit.type].append(start)
@@ -166,6 +168,12 @@ class _Inquiry:
         )
 
     def in_this_plan(self, trip: Trip, formations: list[Formation]) -> Text:
+        self.searches += 1
+        if self.searches > MOST_SEARCHES:
+            return Text(
+                f"no formation was found for it, nor for over {MOST_SEARCHES} earlier trains: see their reasons first",
+                f"未找到可担当的编组；此前已有 {MOST_SEARCHES} 个以上车次无车担当，请先查看其原因",
+            )
         worn: list[str] = []
         homeless = False
         for kind, size in formations:

@@ -6,8 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from scheduler.clock import DAY
-from scheduler.freeze import activities_by_unit
-from scheduler.plan import Activity, Plan, Roster
+from scheduler.plan import Activity, Roster
 from scheduler.solver import greedy
 from scheduler.solver.options import Options
 from scheduler.solver.record import Record
@@ -16,16 +15,18 @@ from scheduler.solver.watch import Halted, Watch
 from scheduler.starts import Starts
 
 WINDOW_DAYS = 2
-SHARE = 0.7  # of the time and the work, at most; the rest is for the bound
-GAP = 0.001  # of a window's own cost
+SHARE = 0.85  # of the time and the work, at most; the rest is for the bound
+GAP = 0.005  # of a window's own cost
 
 Done = dict[str, tuple[Activity, ...]]
 
 
 def is_long(record: Record) -> bool:
     """Whether rounding the whole horizon at once would take longer than its days one by one."""
+    if record.previous and record.scenario.costs.change:
+        return False  # a window cannot see the changes that it forces on later days
     to_run = sum(trip.start >= record.starts.now for trip in record.scenario.trips.values())
-    return len(_breaks(record)) > 1 and to_run > FINE_DIVE_TRIPS and not record.undisturbed
+    return len(_breaks(record)) > 1 and to_run > FINE_DIVE_TRIPS
 
 
 def roll_through(record: Record, options: Options) -> Options:
@@ -36,7 +37,8 @@ def roll_through(record: Record, options: Options) -> Options:
     done: Done = dict(record.starts.frozen)
     for number, now in enumerate(breaks):
         # With a work limit the plan must repeat, so the clock has no say in a window's length.
-        seconds = watch.left if work else (until - watch.seconds) / (len(breaks) - number)
+        # Otherwise a window may take more than its even share, as most end early.
+        seconds = watch.left if work else 1.5 * (until - watch.seconds) / (len(breaks) - number + 0.5)
         rosters = _window(record, done, now, replace(options, time_limit=seconds, work_limit=work))
         if number + 1 < len(breaks):
             done = _begun(rosters, breaks[number + 1])
@@ -64,25 +66,12 @@ def _window(whole: Record, done: Done, now: int, options: Options) -> tuple[Rost
     scenario = replace(whole.scenario, days=past_days + WINDOW_DAYS, costs=costs)
     starts = Starts(scenario, done, now)
     with Watch(options.time_limit, lambda: whole.watch.halted) as watch:
-        record = Record(starts, watch, whole.previous and _previous(whole, done, now), now)
+        record = Record(starts, watch, now=now)
         first = greedy.rosters(starts, whole.watch.overdue)
         record.offer(first)
         with suppress(Halted):
             search(record, replace(options, gap=GAP * WINDOW_DAYS / scenario.days))
     return record.rosters or first
-
-
-def _previous(whole: Record, done: Done, now: int) -> Plan:
-    """The previous plan as a window sees it: with what earlier windows have settled in place of its past."""
-    assert whole.previous is not None
-    if now == whole.starts.now:
-        return whole.previous
-    planned = activities_by_unit(whole.previous, whole.scenario.date)
-    rosters = (
-        Roster(unit, (*done.get(unit, ()), *(act for act in planned.get(unit, ()) if act.key and act.start >= now)))
-        for unit in whole.starts.by_unit
-    )
-    return Plan(whole.scenario.date, tuple(rosters))
 
 
 def _begun(rosters: tuple[Roster, ...], before: int) -> Done:

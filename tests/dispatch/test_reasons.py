@@ -95,3 +95,9 @@ def test_a_train_longer_than_the_repeating_horizon():
         [train("G1", "A", "B", "09:55", "11:00+4")], 0, horizon="repeating", types=[UnitType("E", 8, 1, 5000, 999)]
     )
     assert "after the two days of a repeating plan" in reason(day)
+
+
+def test_past_two_hundred_trains_the_rest_point_to_the_first():
+    day = scenario([train(f"G{number}", "A", "B", "08:00", "09:00") for number in range(203)])
+    rows = explain_uncovered(Starts(day), plan(day), day.trips)
+    assert ["see their reasons first" in row.reason for row in rows] == [False] * 200 + [True] * 3

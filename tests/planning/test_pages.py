@@ -16,6 +16,8 @@ from emuweb.planning.models import Disruption, Run, RunPoint, StoredPlan, WhatIf
 from emuweb.planning.models.plans import report_at
 from emuweb.planning.services.exports import EXPORTS
 from emuweb.planning.services.overview import Overview, working_date
+from emuweb.planning.services.requests import default_days
+from emuweb.timetables.models import Timetable
 from scheduler import demos, formats
 from tests.planning.steps import DATE, NEXT, at, planned, published, report, solved
 
@@ -234,3 +236,10 @@ def test_a_units_page_shows_its_reported_failure(as_viewer, dispatcher):
     failure = report(dispatcher, "unit_failed", unit="Local-1", start=at("11:00"))
     pages = {unit.name: as_viewer.get(unit.get_absolute_url()).text for unit in Unit.objects.all()}
     assert [name for name, page in pages.items() if str(failure) in page] == ["Local-1"]
+
+
+def test_a_national_timetable_does_not_look_ahead_by_default(db):
+    load_scenario(scenario=demos.example(DATE), user=None)
+    assert default_days(DATE) == 2
+    Timetable.objects.update(train_count=5374)
+    assert default_days(DATE) == 1

@@ -7,18 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from scheduler.plan import Activity, Roster
+from scheduler.plan import Roster
 from scheduler.solver.greedy.evening import close_the_day
 from scheduler.solver.greedy.railway import Railway
 from scheduler.solver.greedy.rule import cover_trains
 from scheduler.starts import Starts
 
 SECOND_TRY_TRIPS = 1500  # above this, a second try would keep the first plan waiting for seconds
-
-
-def first_in_first_out(starts: Starts) -> dict[str, list[Activity]]:
-    """By unit, the activities that follow what is frozen."""
-    return {name: list(unit.done) for name, unit in _plan(starts).units.items() if unit.done}
 
 
 def rosters(starts: Starts, overdue: Callable[[], bool] = lambda: False) -> tuple[Roster, ...]:
@@ -33,7 +28,7 @@ def rosters(starts: Starts, overdue: Callable[[], bool] = lambda: False) -> tupl
     return tuple(roster for roster in whole if roster.activities)
 
 
-def _plan(starts: Starts, overdue: Callable[[], bool] = lambda: False) -> Railway:
+def _plan(starts: Starts, overdue: Callable[[], bool]) -> Railway:
     """Providing for the night ties up units, so if that leaves trains uncovered the day is tried without."""
     best, trips = _attempt(starts, overdue, for_the_night=True), starts.scenario.trips.values()
     if len(trips) <= SECOND_TRY_TRIPS and any(map(best.is_open, trips)):
