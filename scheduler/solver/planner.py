@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Collection
-from dataclasses import replace
 
 from scheduler.errors import InputError, Problem
-from scheduler.freeze import activities_by_unit, freeze
-from scheduler.plan import Plan, Roster
+from scheduler.freeze import freeze
+from scheduler.plan import Plan
 from scheduler.scenario import Scenario, TripKey
 from scheduler.solver import greedy
 from scheduler.solver.frozen_part import plain_bound
 from scheduler.solver.options import METHODS, Options, Progress
+from scheduler.solver.patching import is_large, patch
 from scheduler.solver.record import Record
 from scheduler.solver.rolling import is_long, roll_through
 from scheduler.solver.rounds import network_for, search
@@ -75,25 +75,16 @@ def _search(record: Record, options: Options) -> None:
 
         search_pool(*network_for(record), record, options)
         return
-    if is_long(record):
+    if is_large(record):
+        options = patch(record, options)
+    elif is_long(record):
         options = roll_through(record, options)
     search(record, options)
 
 
 def _offer_previous(record: Record, previous: Plan) -> None:
     """The previous plan, less any trains that no longer run, may still hold."""
-    scenario, starts = record.scenario, record.starts
-    rosters = []
-    for name, planned in activities_by_unit(previous, scenario.date).items():
-        if start := starts.by_unit.get(name):
-            done = starts.frozen.get(name, ())
-            rest = [
-                replace(act, frozen=False)
-                for act in planned
-                if act.start >= max(starts.now, start.since) and (act.key is None or act.key in scenario.trips)
-            ]
-            rosters.append(Roster(name, (*done, *rest), start.unit.type))
-    if record.offer(rosters) and record.report and scenario.costs.change:
+    if record.offer(record.after_facts(record.to_come)) and record.report and record.scenario.costs.change:
         record.undisturbed = previous.cost in (None, record.report.cost) and not record.report.changed
 
 

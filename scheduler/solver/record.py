@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
-from scheduler.plan import Plan, Roster
+from scheduler.freeze import activities_by_unit
+from scheduler.plan import Activity, Plan, Roster
 from scheduler.reasons import explain_uncovered
 from scheduler.solver.options import Progress
 from scheduler.solver.watch import Watch
@@ -31,7 +33,7 @@ class Record:
         self.report: Report | None = None  # of the best plan
         self.refused: Report | None = None  # of the last plan that the validator turned down
         self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
-        self.rolled = False  # a rolling window has covered every train, so only the bound is wanting
+        self.built_in_parts = False  # windows or patches have given a good plan, so the bound is what is wanting
         self._proved = 0
 
     @property
@@ -42,6 +44,34 @@ class Record:
     def lower_bound(self) -> int:
         """A plan with moves that the bound does not speak for may undercut it; the lesser figure is true too."""
         return self._proved if self.objective is None else min(self._proved, self.objective)
+
+    @property
+    def to_run(self) -> int:
+        return sum(trip.start >= self.starts.now for trip in self.scenario.trips.values())
+
+    @cached_property
+    def to_come(self) -> dict[str, tuple[Activity, ...]]:
+        """By unit, the rest of the previous plan, less any trains that no longer run."""
+        planned = activities_by_unit(self.previous, self.scenario.date) if self.previous else {}
+        return {
+            unit: tuple(
+                replace(act, frozen=False)
+                for act in activities
+                if act.start >= max(self.starts.now, start.since) and (not act.key or act.key in self.scenario.trips)
+            )
+            for unit, activities in planned.items()
+            if (start := self.starts.by_unit.get(unit))
+        }
+
+    def after_facts(self, new: Mapping[str, Sequence[Activity]]) -> list[Roster]:
+        """Whole rosters, from the activities that follow what is frozen."""
+        facts = self.starts.frozen
+        return [Roster(u.name, (*facts.get(u.name, ()), *new.get(u.name, ())), u.type) for u in self.scenario.units]
+
+    def thawed(self, rosters: Iterable[Roster]) -> list[Roster]:
+        """For rosters of which a part of the search held more fixed than the facts."""
+        new = {roster.unit: roster.activities[len(self.starts.frozen.get(roster.unit, ())) :] for roster in rosters}
+        return self.after_facts({unit: [replace(act, frozen=False) for act in acts] for unit, acts in new.items()})
 
     def within(self, gap: float) -> bool:
         return self.objective is not None and self.objective - self.lower_bound <= gap * self.objective

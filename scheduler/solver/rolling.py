@@ -25,8 +25,7 @@ def is_long(record: Record) -> bool:
     """Whether rounding the whole horizon at once would take longer than its days one by one."""
     if record.previous and record.scenario.costs.change:
         return False  # a window cannot see the changes that it forces on later days
-    to_run = sum(trip.start >= record.starts.now for trip in record.scenario.trips.values())
-    return len(_breaks(record)) > 1 and to_run > FINE_DIVE_TRIPS
+    return len(_breaks(record)) > 1 and record.to_run > FINE_DIVE_TRIPS
 
 
 def roll_through(record: Record, options: Options) -> Options:
@@ -45,8 +44,8 @@ def roll_through(record: Record, options: Options) -> Options:
             if watch.halted:
                 rosters = greedy.rosters(Starts(record.scenario, done, breaks[number + 1]), watch.overdue)
                 break
-    if record.offer(_thawed(record, roster) for roster in rosters) and record.report:
-        record.rolled = not record.report.uncovered
+    if record.offer(record.thawed(rosters)) and record.report:
+        record.built_in_parts = not record.report.uncovered
     return replace(options, work_limit=options.work_limit and (1 - SHARE) * options.work_limit)
 
 
@@ -79,9 +78,3 @@ def _begun(rosters: tuple[Roster, ...], before: int) -> Done:
         roster.unit: tuple(replace(act, frozen=True) for act in roster.activities if act.frozen or act.start < before)
         for roster in rosters
     }
-
-
-def _thawed(record: Record, roster: Roster) -> Roster:
-    """Only what the caller froze is fact; the validator must judge the rest."""
-    facts = record.starts.frozen.get(roster.unit, ())
-    return replace(roster, activities=(*facts, *(replace(a, frozen=False) for a in roster.activities[len(facts) :])))

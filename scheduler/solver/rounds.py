@@ -23,6 +23,7 @@ FLOW_LP_ARCS = 120_000
 FINE_DIVE_TRIPS = 1000  # in a larger plan, the same work gains more by freeing a few rosters at a time
 UNSETTLED = 0.5  # with this much unrest, branches would only repeat the work that the relaxation has yet to do
 LONG_ROSTER = 8  # trains a unit and day
+NAMED_SWEEPS = 200_000  # units times trains
 MOST_PATHS = 4000
 TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
@@ -32,14 +33,21 @@ class _Done(Exception):
     pass
 
 
-def network_for(record: Record) -> tuple[Network, Pools]:
-    crowded_out = record.crowded_out(record.report)
-    built = build_network(record.starts, record.previous, record.watch.check, crowded_out, record.objective)
+def network_for(record: Record, *, changes_cost: bool = True) -> tuple[Network, Pools]:
+    crowded_out, previous = record.crowded_out(record.report), record.previous if changes_cost else None
+    built = build_network(record.starts, previous, record.watch.check, crowded_out, record.objective)
     record.watch.check()
     return built
 
 
 def search(record: Record, options: Options) -> None:
+    # A unit with trains of its own needs a sweep of its own. Where that is too slow, changes are left out of the
+    # bound, which stays true as they never cost less than nothing. Only a train that may be saved is worth more.
+    if record.built_in_parts and len(record.to_come) * record.to_run > NAMED_SWEEPS:
+        engine = Engine(*network_for(record, changes_cost=False), options.seed, record.watch.flag)
+        Rounds(engine, record, options).run(bound_only=True)
+        if (record.objective or 0) - record.lower_bound < record.scenario.costs.uncovered / 2:
+            return
     Rounds(Engine(*network_for(record), options.seed, record.watch.flag), record, options).run()
 
 
@@ -54,9 +62,12 @@ class Rounds:
         self._offered, self._next_offer = math.inf, 0.0
         self._rejected: list[list[int]] = []
 
-    def run(self) -> None:
+    def run(self, *, bound_only: bool = False) -> None:
         try:
-            self._search()
+            if bound_only:
+                self._relax(1e-3)
+            else:
+                self._search()
         except _Done:
             pass
         finally:
@@ -89,11 +100,12 @@ class Rounds:
     def _first_plans(self, trips: int) -> None:
         if max((option.units for option in self.network.options), default=1) > 2:
             self._master(3, 0)  # long formations split in too many ways for rounding to settle them
-        long_rosters = trips > LONG_ROSTER * len(self.record.rosters) * self.network.scenario.days
+        scenario = self.network.scenario
+        long_rosters = trips > LONG_ROSTER * len(self.record.rosters or scenario.units) * scenario.days
         all_alike = len(self.network.blocks) == 1  # such units rush for the same paths, and the prices swing
         if trips > 300 and (long_rosters or all_alike):
             self._start_from_flows()
-        self._relax(1e-3, share=0.7 if self.record.rolled else 0.25)
+        self._relax(1e-3, share=0.7 if self.record.built_in_parts else 0.25)
         if trips > 500:  # a first good plan matters more than the last digits of the prices
             self._dive(batch=0.15, noise=0.02, rounds=8)
             self._improve(min(trips, FINE_DIVE_TRIPS) / 200)
@@ -245,8 +257,7 @@ class Rounds:
         closed = cost < math.inf and round(cost) - self._bound <= self._leeway(cost)
         if closed or self.watch.halted or self._work >= (self.options.work_limit or math.inf):
             raise _Done
-        # The best plan may come from elsewhere: the previous plan, or a rolling window.
-        if self.record.within(self.options.gap) and (self.record.undisturbed or self.record.rolled):
+        if self.record.within(self.options.gap) and (self.record.undisturbed or self.record.built_in_parts):
             raise _Done
 
     def _report(self, *, at_once: bool = False) -> None:

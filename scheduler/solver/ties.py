@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
-from scheduler.freeze import activities_by_unit
-from scheduler.plan import Activity, Roster
+from scheduler.plan import Activity
 from scheduler.solver.record import Record
 from scheduler.starts import Start, Starts
 
@@ -32,9 +30,7 @@ def settle_ties(record: Record) -> None:
 
 
 def _offer(record: Record, new: dict[str, Activities]) -> bool:
-    frozen = record.starts.frozen
-    rosters = (Roster(u.name, frozen.get(u.name, ()) + new.get(u.name, ()), u.type) for u in record.scenario.units)
-    return record.offer(rosters, on_a_tie=True)
+    return record.offer(record.after_facts(new), on_a_tie=True)
 
 
 def within_limits(starts: Starts, start: Start, activities: Sequence[Activity]) -> bool:
@@ -112,15 +108,11 @@ def _name_units(starts: Starts, group: list[Start], rosters: list[Activities]) -
 
 def _keep_old_rosters(record: Record, new: dict[str, Activities]) -> None:
     """A unit that keeps its trains also keeps its empty runs and inspections, where that costs nothing."""
-    assert record.previous is not None
-    starts = record.starts
     old = {}
-    for unit, planned in activities_by_unit(record.previous, record.scenario.date).items():
-        if start := starts.by_unit.get(unit):
-            rest = tuple(replace(act, frozen=False) for act in planned if act.start >= max(starts.now, start.since))
-            now = new.get(unit, ())
-            if rest != now and [act for act in rest if act.key] == [act for act in now if act.key]:
-                old[unit] = rest
+    for unit, rest in record.to_come.items():
+        now = new.get(unit, ())
+        if rest != now and [act for act in rest if act.key] == [act for act in now if act.key]:
+            old[unit] = rest
     pending = [list(old)]
     while pending and record.watch.left > -OVERTIME:
         units = pending.pop()

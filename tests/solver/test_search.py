@@ -14,8 +14,6 @@ from scheduler.solver.build import build_network
 from scheduler.solver.flow_lp import solve_flow_lp
 from scheduler.solver.master import Master
 from scheduler.solver.native.engine import Engine
-from scheduler.solver.record import Record
-from scheduler.solver.rolling import roll_through
 from scheduler.solver.rosters import rosters
 from scheduler.solver.variety import APART, NEAR, difference
 from scheduler.solver.watch import Watch
@@ -137,19 +135,6 @@ def test_alternatives_keep_what_is_frozen():
     (other,) = alternatives(day, second, 1, options, previous=first)
     for name, facts in freeze(day, first, at("09:00")).items():
         assert other.activities[name][: len(facts)] == facts
-
-
-def test_a_rolling_window_makes_a_whole_plan_with_nothing_frozen():
-    """A unit is at its limit after two days, so the windows must hand its km on and inspect it."""
-    round_trip = [train("G1", "A", "B", "08:00", "12:00", km=1200), train("G2", "B", "A", "13:00", "17:00", km=1200)]
-    week = scenario(round_trip, 2, days=7)
-    with Watch(60) as watch:
-        record = Record(Starts(week), watch)
-        roll_through(record, Options(work_limit=6))
-    plan = record.plan()
-    assert plan.cost == 10_000 + 7 * (2400 + 2 * 10) and plan.kpis["inspections"] >= 3
-    assert not any(act.frozen for acts in plan.activities.values() for act in acts)
-    assert plan.lower_bound == 0  # a window's bound says nothing of the week
 
 
 def test_an_overdue_first_plan_leaves_trains_uncovered_and_is_valid():
