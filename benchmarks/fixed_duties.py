@@ -1,6 +1,6 @@
 """Assigns units to fixed duties for a month, and prints a Markdown table.
 
-    python benchmarks/fixed_duties.py [--days 31] [--time-limit 30] [--data FOLDER]
+    python -m benchmarks.fixed_duties [--days 31] [--time-limit 30] [--data FOLDER]
 
 The duties are those of the planner's best Zhengzhou day and of the bureau's own plan. The last case adds a higher
 inspection level with the fleet's counters spread evenly. Each plan goes to the independent judge, which does not

@@ -1,6 +1,6 @@
 """Re-plans a day after each of many seeded disruptions, and prints a Markdown table.
 
-    python benchmarks/replan.py [SCENARIO] [--count 100] [--days 1] [--seed 0] [--only N]
+    python -m benchmarks.replan [SCENARIO] [--count 100] [--days 1] [--seed 0] [--only N]
 
 Each disruption is applied to the same best plan, at its own hour, and re-planned twice: as a dispatcher would, and
 with `change = 0`. The time is that of the whole call, which ends within 0.1% of its bound or at the time limit.

@@ -1,27 +1,34 @@
-"""Runs every benchmark in turn. Leave the machine alone meanwhile."""
+"""Runs every benchmark in turn: python -m benchmarks.run. Leave the machine alone meanwhile."""
 
 from __future__ import annotations
 
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
+ROOT = Path(__file__).resolve().parent.parent
 BENCHMARKS = (
-    ("solver.py", "--plot", str(HERE.parent / "docs" / "images" / "convergence.png")),
-    ("replan.py",),
-    ("fixed_duties.py",),
-    ("chart.py",),
-    ("load.py",),
-    ("workers.py",),
+    "solver --plot docs/images/convergence.png",
+    "replan",
+    "replan --days 2 --count 39",
+    "replan ../shared/scenarios/shanghai --count 13 --time-limit 20",
+    "fixed_duties",
+    "chart",
+    "load --history {history}",
+    "load --history {history} --postgres",
+    "workers --history {history}",
+    "workers --history {history} --postgres",
 )
 
 
 def main() -> int:
     failed = 0
-    for script, *flags in BENCHMARKS:
-        print(f"\n# {script}\n", flush=True)
-        failed += subprocess.run([sys.executable, str(HERE / script), *flags], cwd=HERE.parent).returncode != 0
+    with tempfile.TemporaryDirectory() as folder:
+        for line in BENCHMARKS:
+            print(f"\n# {line}\n", flush=True)
+            name, *flags = (word.format(history=Path(folder, "year.sqlite3")) for word in line.split())
+            failed += subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *flags], cwd=ROOT).returncode != 0
     return failed
 
 

@@ -1,19 +1,23 @@
 """Measures the planner against its targets and baselines, and prints Markdown tables.
 
-python benchmarks/solver.py [targets wear baselines horizons limits bureau] [--plot docs/images/convergence.png]
+python -m benchmarks.solver [targets wear baselines horizons limits bureau] [--plot docs/images/convergence.png]
 """
 
 from __future__ import annotations
 
 import argparse
+import datetime as dt
 import random
+import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from trial import SHARED, Trial, trial
-
+from benchmarks.trial import SHARED, Trial, trial
 from scheduler import Options, Scenario, solve, validate
 from scheduler.formats import ReadOptions, read_plan, read_scenario
 
@@ -88,19 +92,23 @@ def baselines() -> Iterator[Cells]:
             yield f"`{name}`", method, when(run.proven(0.0001)), when(run.seconds), *outcome(run)
 
 
+def feed(name: str, date: str, turn: int) -> Scenario:
+    day = read_scenario(SHARED / "gtfs" / f"{name}.zip", ReadOptions(date=dt.date.fromisoformat(date)))
+    return replace(day, rules=replace(day.rules, turnaround_min=turn))
+
+
 def horizons() -> Iterator[Cells]:
-    day = shared("zhengzhou")
-    metro = read_scenario(SHARED / "gtfs" / "la-metro-rail.zip", ReadOptions(date=day.date.replace(2022, 10, 19)))
-    metro = replace(metro, rules=replace(metro.rules, turnaround_min=3))
+    day, week = shared("zhengzhou"), Options(time_limit=120, gap=0.005)
     cases = {
         "`schrijver`": (shared("schrijver"), Options(time_limit=30)),
         "`zhengzhou`, 3 days": (replace(day, days=3), Options(time_limit=30, gap=0.005)),
-        "`zhengzhou`, 7 days": (replace(day, days=7), Options(time_limit=120, gap=0.005)),
+        "`zhengzhou`, 7 days": (replace(day, days=7), week),
+        "`zhengzhou`, 14 days": (replace(day, days=14), week),
+        "`zhengzhou-worn`, 7 days": (replace(shared("zhengzhou-worn"), days=7), week),
+        "`wuhan`, 7 days": (replace(shared("wuhan"), days=7), week),
         "`zhengzhou`, repeating": (replace(day, horizon="repeating", units=()), Options(time_limit=30)),
-        "`la-metro-rail`, repeating": (
-            replace(metro, horizon="repeating", units=()),
-            Options(time_limit=60, gap=0.005),
-        ),
+        "`la-metro-rail`, repeating": (feed("la-metro-rail", "2022-10-19", 3), Options(time_limit=60)),
+        "`db-fernverkehr`, repeating": (feed("db-fernverkehr", "2019-02-13", 15), Options(time_limit=60)),
     }
     yield "Scenario", "2% proven", "Whole run", "Units", "Inspections", *OUTCOME, "Peak MB"
     for name, (scenario, options) in cases.items():
@@ -110,10 +118,27 @@ def horizons() -> Iterator[Cells]:
 
 
 def limits() -> Iterator[Cells]:
-    yield "Scenario", "Time limit", "Whole run", *OUTCOME
-    for name, seconds in (("wuhan", 1), ("shanghai", 2), ("china", 1), ("china", 5), ("china", 9), ("china", 20)):
-        run = trial(shared(name), Options(time_limit=seconds))
-        yield f"`{name}`", f"{seconds} s", when(run.seconds), *outcome(run)
+    """`emuplan solve` itself, from its start to its exit."""
+    seconds = (1, 2, 5, 10, 20)
+    yield "Scenario", *(f"Limit {limit} s" for limit in seconds)
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("wuhan", "shanghai", "china"):
+            command = [
+                sys.executable,
+                "-m",
+                "emuweb",
+                "solve",
+                SHARED / "scenarios" / name,
+                "-o",
+                f"{folder}/plan.json",
+            ]
+            yield f"`{name}`", *(when(timed([*command, "--time-limit", str(limit)])) for limit in seconds)
+
+
+def timed(command: list[str | Path]) -> float:
+    began = time.monotonic()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.monotonic() - began
 
 
 def bureau() -> Iterator[Cells]:
@@ -130,7 +155,7 @@ def plot(path: Path) -> None:
 
     _, (converging, growing) = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
     for name, run in TRIALS.items():
-        points = [(seconds, max(100 * (1 - bound / cost), 0.001)) for seconds, cost, bound in run.steps if cost]
+        points = [(seconds, max(100 * (1 - bound / cost), 0.001)) for seconds, cost, bound, _ in run.steps if cost]
         converging.step(*zip(*points, strict=True), where="post", label=name)
     converging.set(xscale="log", yscale="log", xlabel="seconds since the process started", ylabel="proven gap, %")
     converging.legend()

@@ -10,7 +10,7 @@ import tempfile
 import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from scheduler import Options, Progress, Scenario, solve
 from scheduler.formats import plan_to_json, read_scenario, write_scenario
@@ -18,25 +18,33 @@ from scheduler.formats import plan_to_json, read_scenario, write_scenario
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+class Step(NamedTuple):
+    seconds: float  # since the process was started
+    cost: int | None
+    bound: int
+    uncovered: int
+
+
 @dataclass(frozen=True)
 class Trial:
     plan: dict[str, Any]
-    steps: list[tuple[float, int | None, int]]  # seconds since the process was started, cost, bound
+    steps: list[Step]
     seconds: float
     megabytes: int
     faults: int | None  # by the independent judge, which reads dated plans only
 
     @property
     def first_plan(self) -> float:
-        return next(seconds for seconds, cost, _ in self.steps if cost is not None)
+        return next(step.seconds for step in self.steps if step.cost is not None)
 
     @property
     def gap(self) -> float:
         return float(1 - self.plan["lower_bound"] / self.plan["cost"])
 
     def proven(self, gap: float) -> float | None:
-        """When the plan was first proved to be within `gap`."""
-        return next((seconds for seconds, cost, bound in self.steps if cost and cost - bound <= gap * cost), None)
+        """When a plan that covers as many trains as the last was first proved to be within `gap`."""
+        whole = (step for step in self.steps if step.uncovered <= len(self.plan["uncovered"]))
+        return next((seconds for seconds, cost, bound, _ in whole if cost and cost - bound <= gap * cost), None)
 
 
 def trial(scenario: Scenario, options: Options) -> Trial:
@@ -47,7 +55,7 @@ def trial(scenario: Scenario, options: Options) -> Trial:
         command = [sys.executable, __file__, str(tables), str(plan), json.dumps(asdict(options))]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
             assert process.stdout is not None
-            steps = [(moment - began, cost, bound) for moment, cost, bound in map(json.loads, process.stdout)]
+            steps = [Step(moment - began, *rest) for moment, *rest in map(json.loads, process.stdout)]
             usage = os.wait4(process.pid, 0)[2]
         seconds = time.time() - began
         faults = None if scenario.repeating else judge(tables, plan)
@@ -61,8 +69,12 @@ def judge(tables: Path, plan: Path) -> int:
 
 
 def _solve(tables: str, output: str, options: str) -> None:
+    uncovered = 0
+
     def report(progress: Progress) -> None:
-        print(json.dumps([time.time(), progress.objective, progress.lower_bound]), flush=True)
+        nonlocal uncovered
+        uncovered = len(progress.plan.uncovered) if progress.plan else uncovered
+        print(json.dumps([time.time(), progress.objective, progress.lower_bound, uncovered]), flush=True)
 
     scenario = read_scenario(tables)
     plan = solve(scenario, Options(**json.loads(options)), on_progress=report)

@@ -36,7 +36,7 @@ def build_network(
     slots = _add_trips(network)
     depots, stations = Depots(network), Stations(network)
     formations = Formations(network, depots, stations)
-    _add_blocks(network, depots, formations, named_units(network, previous))
+    _add_blocks(network, depots, formations, named_units(network, previous), checkpoint)
     for block in network.blocks:
         if not block.starts and known_cost is not None and network.scenario.costs.unit:
             block.count = min(block.count, max(known_cost // network.scenario.costs.unit, 1))
@@ -95,7 +95,9 @@ def _add_trips(network: Network) -> list[int]:
     return slots
 
 
-def _add_blocks(network: Network, depots: Depots, formations: Formations, named: set[str]) -> None:
+def _add_blocks(
+    network: Network, depots: Depots, formations: Formations, named: set[str], checkpoint: Callable[[], None]
+) -> None:
     scenario = network.scenario
     if scenario.repeating and not scenario.units:
         sizes = Counter[str]()
@@ -118,6 +120,7 @@ def _add_blocks(network: Network, depots: Depots, formations: Formations, named:
         if scenario.is_depot(start.place):
             add(start, depots.start_node(start, network.type_index[start.unit.type]))
     for standing in network.starts.standing:
+        checkpoint()
         node = formations.add_standing(standing)
         for start in standing.starts:
             add(start, node)

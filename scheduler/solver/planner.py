@@ -50,7 +50,7 @@ def solve(
             _offer_previous(record, previous)
         if not record.undisturbed:
             record.offer(greedy.rosters(record.starts, watch.overdue))
-        watch.reserve = min(0.1 * options.time_limit, 2 * watch.seconds)  # finishing scales like starting
+        watch.reserve = min(0.25 * options.time_limit, 2 * watch.seconds)  # finishing scales like starting
         try:
             _search(record, options)
         except Halted:
