@@ -36,7 +36,7 @@ TARGETS = {
     "shanghai": Target(0.01, 60),
     "china": Target(0.03, 300),
 }
-BASELINE_SECONDS = 60
+BASELINE_SECONDS = 30
 TRIALS: dict[str, Trial] = {}  # of the targets, for the plot
 
 

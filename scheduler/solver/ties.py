@@ -21,12 +21,17 @@ def settle_ties(record: Record) -> None:
     settled = {unit: without_needless_inspections(starts, starts.by_unit[unit], acts) for unit, acts in new.items()}
     if record.previous is None:
         for group in _interchangeable(starts):
-            if record.watch.left > -OVERTIME:
+            if _has_time(record):
                 settled |= _name_units(starts, group, [settled.get(start.unit.name, ()) for start in group])
     if settled != new and _offer(record, settled):
         new = settled
     if record.previous:
         _keep_old_rosters(record, new)
+
+
+def _has_time(record: Record) -> bool:
+    """Half of the reserve is left for judging the result."""
+    return record.watch.left > record.watch.reserve / 2 - OVERTIME
 
 
 def _offer(record: Record, new: dict[str, Activities]) -> bool:
@@ -114,7 +119,7 @@ def _keep_old_rosters(record: Record, new: dict[str, Activities]) -> None:
         if rest != now and [act for act in rest if act.key] == [act for act in now if act.key]:
             old[unit] = rest
     pending = [list(old)]
-    while pending and record.watch.left > -OVERTIME:
+    while pending and _has_time(record):
         units = pending.pop()
         tried = new | {unit: old[unit] for unit in units}
         if units and _offer(record, tried):

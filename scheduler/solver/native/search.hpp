@@ -68,8 +68,11 @@ public:
     bool improveOnce() {
         if (score == INF || current.paths.empty()) return false;
         index();
+        const bool rescue = !sore.empty() && rescueWork <= otherWork;
+        const double before = score, began = model.meter.work;
+        double& reach = rescue ? rescueReach : otherReach;
         int size = int(smallest() * std::pow(reach, model.random.share()));
-        std::vector<char> freed = neighbourhood(size);
+        std::vector<char> freed = neighbourhood(size, rescue ? sore[model.random.below(sore.size())] : NONE);
         Relaxation relaxation(model, Decided(model));
         for (size_t at = 0; at < freed.size(); at++)
             if (!freed[at]) relaxation.decided.add(model, current.paths[at]);
@@ -77,12 +80,17 @@ public:
         warmUp(relaxation, freed);
         Dive::Pace pace{0.1, 20, 0.1, score - 0.5};
         bool better = dive.run(relaxation, bound.core, pace) && consider(relaxation.decided);
-        reach = std::clamp(reach * (better ? 0.9 : 1.02), 2.0, 8.0);
+        if (rescue)
+            reach = std::clamp(reach * (score < before - SORE * model.scale ? 0.7 : 1.15), 2.0, 24.0);
+        else
+            reach = std::clamp(reach * (better ? 0.9 : 1.02), 2.0, 8.0);
+        if (!sore.empty()) (rescue ? rescueWork : otherWork) += (model.meter.work - began) * (rescue ? 1 : 3);
         return true;
     }
 
 private:
     static constexpr double FEWEST_TRAINS = 40;
+    static constexpr double SORE = 20;  // typical costs by which a row is overpaid, as an uncovered train is
 
     Model& model;
     Pricing& pricing;
@@ -90,7 +98,10 @@ private:
     Dive dive;
     Decided current;
     double score = INF;  // the cost, and a high price for each fault
-    double reach = 2;    // the largest neighbourhood over the smallest; it grows while nothing is found
+    // The largest neighbourhood over the smallest; it grows while nothing is found.
+    double otherReach = 2, rescueReach = 2;
+    double otherWork = 0, rescueWork = 0;  // while there are sore rows, three quarters of the work go to them
+    std::vector<int> sore;                 // in a large plan, the many small regrets would drown these
     int faults = 0, guideRounds = -1;
     bool indexed = false;
     Lists<int> onRow, ofBlock;    // the plan's paths
@@ -120,7 +131,7 @@ private:
         std::vector<std::pair<int, int>> rows, blocks;
         std::vector<double> prices = guide.centre;
         prices.resize(model.rows.size());
-        regrets.clear();
+        regrets.clear(), sore.clear();
         for (size_t at = 0; at < current.paths.size(); at++) {
             const Path& path = *current.paths[at];
             for (const Entry& entry : path.entries)
@@ -138,6 +149,7 @@ private:
             if (load > row.high + 1e-4) regret += row.over * (load - row.high);
             if (price != 0) regret -= price * (load - (price > 0 ? row.high : row.low));
             regrets.push_back(current.breaks(model, int(at)) ? model.hardPrice : std::max(regret, 0.0));
+            if (regrets.back() > SORE * model.scale) sore.push_back(int(at));
         }
         for (double& regret : regrets)
             regret = std::pow(regret, 0.7);  // so that one great regret cannot take every turn
@@ -159,7 +171,7 @@ private:
         return chosen;
     }
 
-    std::vector<char> neighbourhood(int size) {
+    std::vector<char> neighbourhood(int size, int soreRow) {
         std::vector<char> freed(current.paths.size());
         std::vector<int> members, rows;
         auto free = [&](int first) {
@@ -191,6 +203,7 @@ private:
             if (rows.empty() || (tries > 4 * size && draw < 0.1)) {
                 size_t seed = std::lower_bound(regrets.begin(), regrets.end(), regrets.back() * model.random.share()) -
                               regrets.begin();
+                if (soreRow != NONE) seed = freed.size() + soreRow;
                 if (seed < freed.size()) {
                     free(int(seed));
                     continue;
