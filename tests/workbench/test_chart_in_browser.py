@@ -171,3 +171,10 @@ def test_theme_and_language_are_remembered_with_the_view(db, visit):
     page.get_by_role("button", name="中文").click()
     expect(page.locator(".legend")).to_contain_text("空驶")
     assert (page.get_attribute("html", "data-theme"), units_shown(drawn(page))) == ("dark", ["U4"])
+
+
+def test_empty_runs_for_different_trains_are_not_coupled(stored, visit):
+    day = scenario([train(name, "A", "B", "08:00", "09:00") for name in ("G1", "G3")], 2)
+    rosters = plan(day, U1="Depot>A 07:35, G1, B>Depot 09:15", U2="Depot>A 07:35, G3, B>Depot 09:15")
+    page = visit(url("chart", store_plan(scenario=day, plan=rosters)))
+    assert (page.locator(".lane .empty-bar").count(), page.locator(".lane .coupled").count()) == (4, 0)

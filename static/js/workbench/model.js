@@ -1,9 +1,11 @@
 // Cross-references in the chart's data: who is coupled to whom, and where each fault belongs.
 export const tripOf = (item) => (item.train ? `${item.train}\n${item.date}` : null);
 
-/** Coupled units each list a move; this is the same for all of them. */
-function moveOf(act) {
-  return act.kind === "empty" ? [act.from, act.to, act.start, act.unit.type].join("\n") : tripOf(act);
+/** Coupled units each list a move; this is the same for all of them. Empty runs for different trains are apart. */
+function moveOf(act, before, after) {
+  if (act.kind !== "empty") return tripOf(act);
+  const served = [before, after].find((other) => other?.train);
+  return [act.from, act.to, act.start, act.unit.type, served && tripOf(served)].join("\n");
 }
 
 function file(index, key, item) {
@@ -53,9 +55,10 @@ export function buildModel(data) {
   for (const unit of data.units) {
     model.unitByName.set(unit.name, unit);
     Object.assign(unit, { kind: "unit", faults: [], stands: stands(unit, data) });
-    for (const act of unit.acts) {
+    for (const [index, act] of unit.acts.entries()) {
       Object.assign(act, { unit, faults: [] });
-      act.formation = act.kind === "inspection" ? [act] : file(moves, moveOf(act), act);
+      const move = moveOf(act, unit.acts[index - 1], unit.acts[index + 1]);
+      act.formation = act.kind === "inspection" ? [act] : file(moves, move, act);
       if (act.train) file(model.actsByTrip, tripOf(act), act);
     }
     for (const act of unit.old ?? []) Object.assign(act, { unit, faults: [], formation: [act], old: true });
