@@ -46,8 +46,11 @@ SCROLL = """async ([frames, pixels]) => {
 
 
 def usable(page: Page, path: str) -> float:
+    page.wait_for_timeout(1000)  # or the last page's painting would be counted to this one
     page.goto(path, wait_until="commit")
-    return page.evaluate("window.usable") / 1000
+    seconds = page.evaluate("window.usable") / 1000
+    page.wait_for_selector("[data-ready]")
+    return seconds
 
 
 def measure(browser: Browser, site: Installation, case: str, arguments: argparse.Namespace) -> str:

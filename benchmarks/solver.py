@@ -164,6 +164,8 @@ def plot(path: Path) -> None:
     growing.plot(trains, seconds, "o-", label="seconds to a proven 3%")
     growing.plot(trains, megabytes, "s--", label="peak MB")
     growing.set(xscale="log", yscale="log", xlabel="trains")
+    growing.set_xticks(marks := [200, 500, 1000, 2000, 5000], map(str, marks))
+    growing.minorticks_off()
     growing.legend()
     plt.savefig(path, dpi=90)
 

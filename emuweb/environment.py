@@ -1,5 +1,6 @@
 """What an installation takes from its environment and its data folder."""
 
+import hashlib
 import os
 import secrets
 import sys
@@ -26,6 +27,11 @@ def flag(name: str) -> bool:
 
 def names(name: str) -> list[str]:
     return os.environ.get(name, "").replace(",", " ").split()
+
+
+def static_digest() -> str:
+    files = sorted(path for path in (ASSETS / "static").rglob("*") if path.is_file())
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:10]
 
 
 def data_folder() -> Path:

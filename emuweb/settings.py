@@ -57,10 +57,11 @@ TEMPLATES = [
         },
     }
 ]
-STATIC_URL = "/static/"
+# The address changes with the files, so browsers may keep them and an upgrade never mixes old scripts with new pages.
+STATIC_URL = f"/static/{environment.static_digest()}/"
 STATICFILES_DIRS = [environment.ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True  # no collecting step
-WHITENOISE_MAX_AGE = 0  # browsers revalidate, so an upgrade never mixes old scripts with new pages
+WHITENOISE_MAX_AGE = 0 if DEBUG else 365 * 24 * 3600
 
 DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

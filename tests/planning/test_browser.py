@@ -39,7 +39,7 @@ def test_from_the_zhengzhou_files_to_the_chart(serve, open_page, shared):
     page.set_input_files("[name=files]", sorted((shared / "scenarios/zhengzhou").iterdir()))
     page.click("button[name=load]")
     planned_alone(page, "en")
-    expect(page.locator(".bar[data-train]").first).to_be_visible()
+    page.wait_for_selector(".gantt[data-ready]")
     drawn = page.eval_on_selector_all(".bar[data-train]", "bars => bars.map(bar => bar.dataset.train)")
     with (shared / "scenarios/zhengzhou/timetable.csv").open(encoding="utf-8-sig") as timetable:
         assert set(drawn) == {row["train"] for row in csv.DictReader(timetable)}

@@ -1,6 +1,7 @@
 """The scripts' arithmetic, run in the browser that runs it for users."""
 
 import pytest
+from django.templatetags.static import static
 
 pytestmark = pytest.mark.browser
 
@@ -8,7 +9,7 @@ pytestmark = pytest.mark.browser
 @pytest.fixture
 def run(visit):
     page = visit("/accounts/sign-in/", user=None, timezone_id="America/New_York")
-    modules = "Promise.all(['scale', 'labels'].map(name => import(`/static/js/workbench/${name}.js`)))"
+    modules = f"Promise.all(['scale', 'labels'].map(name => import(`{static('js/workbench')}/${{name}}.js`)))"
     page.evaluate(f"{modules}.then(found => void Object.assign(window, ...found))")
     return page.evaluate
 

@@ -85,5 +85,6 @@ if (subject) {
   gantt.goTo(subject);
   gantt.frame.scroller.focus({ preventScroll: true });
 }
+performance.mark("chart-usable");
+await gantt.drawTheRest();
 gantt.root.dataset.ready = "";
-performance.mark("chart-ready");

@@ -15,12 +15,23 @@ export class Gantt extends EventTarget {
     super();
     Object.assign(this, { root, model, drawn: new Map(), selected: null, hovered: null, legal: null });
     this.whole = model.units.reduce((bars, unit) => bars + unit.acts.length + 1, model.uncovered.length) <= DRAWN_WHOLE;
+    this.spare = SPARE;
     this.controls = root.querySelector("[data-filters]").elements;
     this.corner = root.querySelector("[data-group]");
     this.frame = new Frame(root, model, namesWidth(model), (afresh) => this.draw(afresh));
     for (const name of FILTERS) this.setControl(name, recall(name));
     this.arrange();
     this.frame.open(this.height);
+  }
+
+  /** Adds the rows beyond the window a few at a time, so that the first ones can be used meanwhile. */
+  async drawTheRest() {
+    while (this.whole && this.spare < Infinity) {
+      await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 20)));
+      this.spare = this.spare > this.height ? Infinity : this.spare + 2 * SPARE;
+      this.band = null;
+      this.draw(false);
+    }
   }
 
   setControl(name, value) {
@@ -65,8 +76,7 @@ export class Gantt extends EventTarget {
     if (afresh && (!this.whole || scale !== this.drawnScale)) this.clear();
     this.drawnScale = scale;
     if (!this.band || top - SPARE / 2 < this.band.top || top + height + SPARE / 2 > this.band.bottom) {
-      const spare = this.whole ? Infinity : SPARE;
-      this.drawBand({ top: top - spare, bottom: top + height + spare });
+      this.drawBand({ top: top - this.spare, bottom: top + height + this.spare });
     }
     const group = (top && this.rowAt(top)?.group.title) || "";
     if (this.corner.textContent !== group) this.corner.textContent = group;
