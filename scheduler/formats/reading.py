@@ -192,6 +192,7 @@ class Reader:
         names.drop_spare_types(tables, stored, log)
         timetables.settle_cars(tables.get("types", []), {}, log)
         self._settle_ready()
+        self._note_missing_wear()
         for name, rows in tables.items():
             if name != "timetable":
                 checks.check_rows(TABLES[name], rows, log)
@@ -218,6 +219,21 @@ class Reader:
                     )
                 elif moment.date() >= date:
                     row["ready"] = to_minute(date, moment)
+
+    def _note_missing_wear(self) -> None:
+        """A counter that is left out starts at 0, which could let a worn unit run past its limit."""
+        levels = self.tables.get("levels", self.stored.get("levels", []))
+        counters = [("units", "km"), ("units", "hours")]
+        counters += [("unit_levels", each) for each in ("km", "days") if any(f"max_{each}" in row for row in levels)]
+        for table, column in counters:
+            rows = [row for row in self.tables.get(table, ()) if column not in row and not row.bad]
+            units = listed(dict.fromkeys(row["unit"] for row in rows if "unit" in row))
+            self.log.note_all(
+                rows,
+                column,
+                f"not given, so read as 0, as if just inspected: {units}",
+                f"未填写，按 0（刚检修完）读取：{units.zh}",
+            )
 
     def _settle_timetable(self) -> None:
         def sound(name: str) -> tuple[Any, ...]:

@@ -133,6 +133,24 @@ def test_a_table_read_against_stored_data_replaces_only_itself():
     assert reading.scenario(sample()) == replace(sample(), units=(Unit("U1", "CRH380A", "北京西"),))
 
 
+def test_wear_that_is_left_out_is_read_as_none_with_a_notice():
+    assert "just inspected" not in said(read().notices)
+    reading = edited("units.csv", ",2087,", ",,")
+    assert reading.scenario().units[0].km == 0
+    assert "row 2, column km: not given, so read as 0, as if just inspected: A-01" in said(reading.notices)
+    notices = alone("unit,type,location,km\nU1,CRH380A,北京西,5\nU2,CRH380A,北京西,0\n", known=sample()).notices
+    assert [notice.column for notice in notices] == ["hours"]
+    assert "U1" in said(notices) and "U2" in said(notices)
+
+
+def test_a_level_counter_that_is_left_out_is_noticed_only_where_a_limit_needs_it():
+    levels = "type,level,duration_min,max_km\nCRH380A,2,480,30000\n"
+    notices = read({"levels.csv": levels, "unit_levels.csv": "unit,level,km,days\nA-01,2,,\n"}).notices
+    assert [(each.file, each.column) for each in notices if "just inspected" in str(each)] == [
+        ("unit_levels.csv", "km")
+    ]
+
+
 def test_a_scenario_made_in_code_is_checked_too():
     scenario = sample()
     broken = replace(scenario, days=0, units=(*scenario.units, Unit("A-01", "X", "北京西", km=-1)))
