@@ -14,7 +14,7 @@ ZIG = "ziglang==0.17.1"
 
 class SearchCoreHook(BuildHookInterface):  # type: ignore[type-arg]
     def _compiler(self) -> dict[str, Any]:
-        return runpy.run_path(str(Path(self.root, "scheduler", "solver", "native", "compiler.py")))
+        return runpy.run_path(str(Path(self.root, "scheduler", "planning", "native", "compiler.py")))
 
     def dependencies(self) -> list[str]:
         return [] if self._compiler()["system_compiler"]() else [ZIG]

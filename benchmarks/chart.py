@@ -18,8 +18,8 @@ STORE = """
 from dataclasses import replace
 from emuweb.planning.services import store_plan
 from scheduler import Plan, formats
-from scheduler.solver import greedy
-from scheduler.starts import Starts
+from scheduler.planning import greedy
+from scheduler.rules.starts import Starts
 scenario = replace(formats.read_scenario({folder!r}), days={days})
 stored = store_plan(scenario=scenario, plan=Plan(scenario.date, greedy.rosters(Starts(scenario))))
 print(stored.get_absolute_url(), len(scenario.trips), len(scenario.units))

@@ -3,38 +3,54 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from scheduler.clock import DAY, NEVER, clock_text, to_datetime, to_minute
-from scheduler.errors import InputError, Problem
-from scheduler.freeze import freeze
-from scheduler.kpis import COST_LABELS, KPI_LABELS, kpi_label
-from scheduler.plan import Activity, Plan, Roster, Uncovered
-from scheduler.scenario import (
+from scheduler.model import (
+    DAY,
+    NEVER,
+    Activity,
     Closure,
     Costs,
     Depot,
     DepotLimit,
+    EmptyPath,
+    InputError,
     Level,
     Link,
     Outage,
+    PastInspection,
+    PathRun,
     Pin,
+    Plan,
+    Precedent,
+    Problem,
+    Roster,
     Rules,
     Scenario,
     Section,
+    Shift,
     Station,
     Target,
+    Text,
     Train,
     Trip,
     TripKey,
+    Uncovered,
     Unit,
     UnitLevel,
     UnitType,
+    Wear,
+    clock_text,
+    runs_on,
+    to_datetime,
+    to_minute,
 )
-from scheduler.starts import Wear
-from scheduler.text import Text
+from scheduler.planning.options import METHODS, Options, Progress
+from scheduler.rules.freezing import freeze
 from scheduler.validation import RULE_LABELS, Fault, Report, UnitTrace, validate
+from scheduler.validation.indicators import COST_LABELS, KPI_LABELS, kpi_label
 
 if TYPE_CHECKING:
-    from scheduler.solver import METHODS, Options, Progress, alternatives, solve
+    from scheduler.planning.alternatives import alternatives
+    from scheduler.planning.planner import solve
 
 __all__ = [
     "COST_LABELS",
@@ -48,14 +64,18 @@ __all__ = [
     "Costs",
     "Depot",
     "DepotLimit",
+    "EmptyPath",
     "Fault",
     "InputError",
     "Level",
     "Link",
     "Options",
     "Outage",
+    "PastInspection",
+    "PathRun",
     "Pin",
     "Plan",
+    "Precedent",
     "Problem",
     "Progress",
     "Report",
@@ -63,6 +83,7 @@ __all__ = [
     "Rules",
     "Scenario",
     "Section",
+    "Shift",
     "Station",
     "Target",
     "Text",
@@ -79,6 +100,7 @@ __all__ = [
     "clock_text",
     "freeze",
     "kpi_label",
+    "runs_on",
     "solve",
     "to_datetime",
     "to_minute",
@@ -90,8 +112,6 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """The solver loads on first use, so that checking a plan needs none."""
-        if name in ("METHODS", "Options", "Progress"):
-            return getattr(import_module("scheduler.solver.options"), name)
         if name in ("alternatives", "solve"):
-            return getattr(import_module("scheduler.solver"), name)
+            return getattr(import_module(f"scheduler.planning.{'planner' if name == 'solve' else name}"), name)
         raise AttributeError(f"module 'scheduler' has no attribute {name!r}")

@@ -25,7 +25,7 @@ class _Raise(logging.Handler):
 @pytest.fixture(scope="session", autouse=True)
 def _solver_errors_fail_tests():
     """The planner logs an exception in its search and hands back the best plan so far, which would hide it here."""
-    log, handler = logging.getLogger("scheduler.solver.planner"), _Raise(logging.ERROR)
+    log, handler = logging.getLogger("scheduler.planning.planner"), _Raise(logging.ERROR)
     log.addHandler(handler)
     yield
     log.removeHandler(handler)

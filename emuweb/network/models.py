@@ -173,8 +173,8 @@ class Settings(Row):
     """The rules and costs. There is one row."""
 
     KEY = ()
-    RULES = tuple(vars(Rules()))
-    COSTS = tuple(vars(Costs()))
+    RULES = Rules.__match_args__
+    COSTS = Costs.__match_args__
     COLUMNS = RULES + COSTS
 
     day_break = whole_number(

@@ -65,7 +65,9 @@ def values_of(record: Any) -> Values:
 def records(kind: type[Any], rows: Iterable[Values]) -> tuple[Any, ...]:
     """Rows as the planner's records."""
     names = [field.name for field in dataclasses.fields(kind)]
-    return tuple(kind(*(tuple(row[n]) if isinstance(row[n], list) else row[n] for n in names)) for row in rows)
+    return tuple(
+        kind(**{n: tuple(row[n]) if isinstance(row[n], list) else row[n] for n in names if n in row}) for row in rows
+    )
 
 
 def read(model: type[Row], **filters: Any) -> dict[int, Values]:

@@ -48,7 +48,8 @@ def stored_tables() -> Tables:
 
 def tables_of(scenario: Scenario) -> Tables:
     tables = {model: list(map(rows.values_of, getattr(scenario, TABLE_NAMES[model]))) for model in _PLAIN}
-    tables[Settings] = [vars(scenario.rules) | vars(scenario.costs)]
+    settings = vars(scenario.rules) | vars(scenario.costs)
+    tables[Settings] = [{name: settings[name] for name in Settings.COLUMNS}]
     tables[Depot] = [{name: getattr(depot, name) for name in Depot.COLUMNS} for depot in scenario.depots]
     tables[Link] = [vars(link) | {"depot": depot.name} for depot in scenario.depots for link in depot.links]
     tables[Unit] = [unit_row(unit, scenario.date) for unit in scenario.units]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from scheduler.cli import check, convert, solve
-from scheduler.errors import InputError
+from scheduler.model import InputError
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -9,11 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from scheduler.cli import inputs, outputs, summary
-from scheduler.clock import to_datetime
-from scheduler.freeze import mark_frozen
-from scheduler.plan import Plan
-from scheduler.scenario import Scenario
-from scheduler.text import Text
+from scheduler.model import Plan, Scenario, Text, to_datetime
+from scheduler.rules.freezing import mark_frozen
 from scheduler.validation import Fault, Report, validate
 
 FAULTS_FOUND = 1

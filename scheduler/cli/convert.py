@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from scheduler.cli import inputs, outputs
-from scheduler.text import Text
+from scheduler.model import Text
 
 
 def add_commands(commands: Any) -> None:

@@ -13,11 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from scheduler import formats
-from scheduler.clock import DAY, to_minute
-from scheduler.errors import InputError, Problem
-from scheduler.plan import Plan
-from scheduler.scenario import Scenario
-from scheduler.text import Text
+from scheduler.model import DAY, InputError, Plan, Problem, Scenario, Text, to_minute
 
 MOST_DAYS = 31
 _SPANS: dict[str, Container[object]] = {"days": range(1, MOST_DAYS + 1), "horizon": ("dated", "repeating")}

@@ -12,10 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scheduler import formats
-from scheduler.errors import InputError, Problem
-from scheduler.plan import Plan
-from scheduler.scenario import Scenario
-from scheduler.text import Text
+from scheduler.model import InputError, Plan, Problem, Scenario, Text
 
 STDOUT = "-"
 

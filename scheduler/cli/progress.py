@@ -12,10 +12,10 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
 from scheduler.cli.summary import bounds
-from scheduler.text import Text
+from scheduler.model import Text
 
 if TYPE_CHECKING:
-    from scheduler.solver.options import Progress
+    from scheduler.planning.options import Progress
 
 Result = TypeVar("Result")
 _CLEAR = "\r\x1b[K"

@@ -13,11 +13,8 @@ from typing import Any
 import scheduler
 from scheduler.cli import inputs, outputs, summary
 from scheduler.cli.progress import Watch
-from scheduler.errors import InputError, Problem
-from scheduler.plan import Plan
-from scheduler.scenario import Scenario
-from scheduler.solver.options import METHODS, Options
-from scheduler.text import Text
+from scheduler.model import InputError, Plan, Problem, Scenario, Text
+from scheduler.planning.options import METHODS, Options
 from scheduler.validation import validate
 
 MOST_DAYS = 14

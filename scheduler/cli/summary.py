@@ -5,12 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from unicodedata import east_asian_width
 
-from scheduler.clock import clock_text
-from scheduler.kpis import COST_LABELS, kpi_label
-from scheduler.plan import Plan
-from scheduler.scenario import Scenario
-from scheduler.text import Text
+from scheduler.model import Plan, Scenario, Text, clock_text
 from scheduler.validation import Report
+from scheduler.validation.indicators import COST_LABELS, kpi_label
 
 LISTED = 20  # uncovered trains and notices; the plan's file has them all
 

@@ -18,7 +18,7 @@ from __future__ import annotations
 
 import datetime as dt
 
-from scheduler.scenario import Depot, Link, Scenario, Section, Station, Train, Unit, UnitType
+from scheduler.model import Depot, Link, Scenario, Section, Station, Train, Unit, UnitType
 
 DEPOT = "Central Depot"
 

@@ -11,7 +11,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from scheduler.scenario import Depot, Link, Scenario, Section, Station, Train, Unit, UnitType
+from scheduler.model import Depot, Link, Scenario, Section, Station, Train, Unit, UnitType
 
 HUB, MAIN_DEPOT = "长沙南", "长沙南动车所"
 CITY, CITY_DEPOT = "长沙", "长沙城际动车所"

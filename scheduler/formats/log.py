@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from scheduler.errors import Problem
 from scheduler.formats.options import LIMITS
-from scheduler.text import Text
+from scheduler.model import Problem, Text
 
 
 class CellError(ValueError):

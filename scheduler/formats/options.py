@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from scheduler.errors import InputError, Problem
-from scheduler.text import Text
+from scheduler.model import InputError, Problem, Text
 
 MB = 2**20
 

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 
-from scheduler.kpis import cost_parts, indicators
-from scheduler.plan import Plan
-from scheduler.scenario import Scenario
-from scheduler.text import Text
+from scheduler.model import Plan, Scenario, Text
 from scheduler.validation.case import Case
 from scheduler.validation.cover import check_cover
 from scheduler.validation.depots import check_depots
 from scheduler.validation.formations import check_formations
+from scheduler.validation.indicators import cost_parts, indicators
 from scheduler.validation.nights import check_nights
 from scheduler.validation.repeating import check_repeating
 from scheduler.validation.replan import changed_trips, check_facts

@@ -8,12 +8,8 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
 
-from scheduler.clock import DAY, clock_text
-from scheduler.freeze import activities_by_unit
-from scheduler.plan import Activity, Plan
-from scheduler.scenario import Scenario, TripKey, Unit
-from scheduler.starts import Starts
-from scheduler.text import Text
+from scheduler.model import DAY, Activity, Plan, Scenario, Text, TripKey, Unit, activities_by_unit, clock_text
+from scheduler.rules.starts import Starts
 from scheduler.validation.report import Fault
 
 

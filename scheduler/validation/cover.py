@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from scheduler.clock import clock_text
-from scheduler.scenario import Scenario, Trip, TripKey
-from scheduler.text import Text
+from scheduler.model import Scenario, Text, Trip, TripKey, clock_text
 from scheduler.validation.case import Case, names
 from scheduler.validation.report import Fault
 

@@ -6,9 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from scheduler.clock import NEVER, clock_text
-from scheduler.scenario import Scenario
-from scheduler.text import Text
+from scheduler.model import NEVER, Scenario, Text, clock_text
 from scheduler.validation.case import Case
 from scheduler.validation.report import Fault, Stay, steps
 

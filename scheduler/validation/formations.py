@@ -6,10 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
-from scheduler.clock import clock_text
-from scheduler.plan import Activity
-from scheduler.scenario import TripKey
-from scheduler.text import Text
+from scheduler.model import Activity, Text, TripKey, clock_text
 from scheduler.validation.case import Case, names
 from scheduler.validation.report import Fault, Recomposition
 

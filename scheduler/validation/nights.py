@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from scheduler.clock import NEVER, clock_text
-from scheduler.scenario import Scenario
-from scheduler.starts import Standing
-from scheduler.text import Text
+from scheduler.model import NEVER, Scenario, Text, clock_text
+from scheduler.rules.starts import Standing
 from scheduler.validation.case import Case, names
 from scheduler.validation.depots import has_room
 from scheduler.validation.report import Fault, Night, Stay, UnitTrace

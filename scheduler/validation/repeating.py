@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from scheduler.plan import Activity
-from scheduler.scenario import Scenario
-from scheduler.text import Text
+from scheduler.model import Activity, Scenario, Text
 from scheduler.validation.case import Case, describe
 from scheduler.validation.report import Fault, UnitTrace
 

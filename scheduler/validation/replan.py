@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from itertools import zip_longest
 
-from scheduler.freeze import freeze
-from scheduler.plan import Activity, Plan
-from scheduler.scenario import TripKey
-from scheduler.text import Text
+from scheduler.model import Activity, Plan, Text, TripKey
+from scheduler.rules.freezing import freeze
 from scheduler.validation.case import Case, describe
 from scheduler.validation.report import Fault
 

@@ -9,12 +9,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from scheduler.clock import NEVER
-from scheduler.kpis import fleet_needed
-from scheduler.plan import Activity
-from scheduler.scenario import TripKey, Unit
-from scheduler.starts import Wear
-from scheduler.text import Text
+from scheduler.model import NEVER, Activity, Text, TripKey, Unit, Wear
+from scheduler.validation.indicators import fleet_needed
 
 RULE_LABELS = {
     "cover": Text("Cover", "车次担当"),

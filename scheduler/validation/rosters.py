@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from scheduler.clock import DAY, NEVER, clock_text
-from scheduler.plan import Activity
-from scheduler.scenario import Level, Scenario, Unit, UnitLevel
-from scheduler.starts import Wear
-from scheduler.text import Text
+from scheduler.model import DAY, NEVER, Activity, Level, Scenario, Text, Unit, UnitLevel, Wear, clock_text
 from scheduler.validation.case import Case, describe
 from scheduler.validation.report import Fault, Stay, UnitTrace
 

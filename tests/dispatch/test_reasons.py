@@ -1,8 +1,8 @@
 import pytest
 
 from scheduler import Closure, Costs, Outage, Pin, Station, UnitType
-from scheduler.reasons import explain_uncovered
-from scheduler.starts import Starts
+from scheduler.planning.reasons import explain_uncovered
+from scheduler.rules.starts import Starts
 from tests.builders import at, depot, key, moment, plan, scenario, train, unit
 
 G1 = train("G1", "B", "A", "08:00", "09:00")

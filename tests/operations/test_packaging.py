@@ -38,7 +38,7 @@ def repository(tmp_path_factory):
     run("git", "add", ".", cwd=copy)
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
     run("git", *identity, "commit", "--no-verify", "-m", "test", cwd=copy)
-    for core in ROOT.glob("scheduler/solver/native/search-*"):  # spares the wheel its compiling; the clone does it
+    for core in ROOT.glob("scheduler/planning/native/search-*"):  # spares the wheel its compiling; the clone does it
         shutil.copy(core, copy / core.relative_to(ROOT))
     return copy
 

@@ -241,7 +241,7 @@ def test_a_longer_search_is_never_worse(good, dispatcher, solver_that):
 
 def test_an_error_that_the_planner_outlives_is_shown(run, monkeypatch):
     code = (
-        "from scheduler.solver import planner; planner._search = lambda *_: 1 / 0\n"
+        "from scheduler.planning import planner; planner._search = lambda *_: 1 / 0\n"
         f"from {solver.__package__} import solver_process; solver_process.main()"
     )
     monkeypatch.setattr(solver, "COMMAND", [sys.executable, "-c", code])

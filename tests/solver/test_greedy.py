@@ -6,8 +6,8 @@ import pytest
 
 from scheduler import Pin, Plan, Station, freeze, validate
 from scheduler.formats import read_scenario
-from scheduler.solver.greedy import rosters
-from scheduler.starts import Starts
+from scheduler.planning.greedy import rosters
+from scheduler.rules.starts import Starts
 from tests.builders import depot, key, scenario, train, unit
 from tests.random_days import disrupted, random_day
 

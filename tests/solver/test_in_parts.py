@@ -5,10 +5,10 @@ import pytest
 from scheduler import Options, freeze, solve, validate
 from scheduler.demos import bureau
 from scheduler.dispatch import Disruption, apply
-from scheduler.solver import patching, rolling, rounds
-from scheduler.solver.record import Record
-from scheduler.solver.watch import Watch
-from scheduler.starts import Starts
+from scheduler.planning.deadline import Deadline
+from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.search import patching, rolling, rounds
+from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, moment, scenario, train
 from tests.random_days import disrupted, random_day
 
@@ -17,10 +17,10 @@ def test_a_rolling_window_makes_a_whole_plan_with_nothing_frozen():
     """A unit is at its limit after two days, so the windows must hand its km on and inspect it."""
     round_trip = [train("G1", "A", "B", "08:00", "12:00", km=1200), train("G2", "B", "A", "13:00", "17:00", km=1200)]
     week = scenario(round_trip, 2, days=7)
-    with Watch(60) as watch:
-        record = Record(Starts(week), watch)
-        rolling.roll_through(record, Options(work_limit=6))
-    plan = record.plan()
+    with Deadline(60) as deadline:
+        incumbent = Incumbent(Starts(week), deadline)
+        rolling.roll_through(incumbent, Options(work_limit=6))
+    plan = incumbent.plan()
     assert plan.cost == 10_000 + 7 * (2400 + 2 * 10) and plan.kpis["inspections"] >= 3
     assert not any(act.frozen for acts in plan.activities.values() for act in acts)
     assert plan.lower_bound == 0  # a window's bound says nothing of the week
@@ -32,10 +32,10 @@ def test_a_patch_replaces_a_failed_unit_and_leaves_the_rest():
     alone = (roster for roster in old.rosters if all(len(old.units_on[a.key]) == 1 for a in roster.activities if a.key))
     failed = next(r for r in alone if day.is_depot(r.activities[0].origin) and r.activities[0].start > now + 60)
     day = apply(day, [Disruption("unit_failed", unit=failed.unit, start=moment("05:00"))])
-    with Watch(60) as watch:
-        record = Record(Starts(day, freeze(day, old, now), now), watch, old, now)
-        patching.patch(record, Options(work_limit=2))
-    new = record.plan()
+    with Deadline(60) as deadline:
+        incumbent = Incumbent(Starts(day, freeze(day, old, now), now), deadline, old, now)
+        patching.patch(incumbent, Options(work_limit=2))
+    new = incumbent.plan()
     report = validate(day, new, previous=old)
     assert report.valid and not report.uncovered
     assert {act.key for act in failed.activities if act.key} <= set(report.changed)

@@ -9,15 +9,16 @@ import pytest
 from scheduler import Options, Plan, alternatives, freeze, solve, validate
 from scheduler.demos import bureau
 from scheduler.formats import read_scenario
-from scheduler.solver import greedy, planner, rounds
-from scheduler.solver.build import build_network
-from scheduler.solver.flow_lp import solve_flow_lp
-from scheduler.solver.master import Master
-from scheduler.solver.native.engine import Engine
-from scheduler.solver.rosters import rosters
-from scheduler.solver.variety import APART, NEAR, difference
-from scheduler.solver.watch import Watch
-from scheduler.starts import Starts
+from scheduler.planning import greedy, planner
+from scheduler.planning.alternatives import APART, NEAR, difference
+from scheduler.planning.deadline import Deadline
+from scheduler.planning.native.engine import Engine
+from scheduler.planning.network.build import build_network
+from scheduler.planning.network.paths import rosters
+from scheduler.planning.pool.flow_lp import solve_flow_lp
+from scheduler.planning.pool.master import Master
+from scheduler.planning.search import rounds
+from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, depot, scenario, train, unit
 from tests.random_days import disrupted, random_day
 
@@ -54,8 +55,8 @@ def test_the_master_ignores_limits_and_the_path_bound_does_not():
     """Only the worn unit is there, and 60 km left do not take it 100 km: the master still covers the train."""
     day = scenario([train("G1", "A", "B", "05:00", "06:00")], [unit("Worn", km=4940)])
     network, pools = build_network(Starts(day))
-    with Watch(60) as watch:
-        circulation, bound = Master(network, pools).solve(watch, effort=5)
+    with Deadline(60) as deadline:
+        circulation, bound = Master(network, pools).solve(deadline, effort=5)
     assert circulation.cost == bound == 10_000 + 100 + 2 * (5 + 105)
     assert solve(day).lower_bound == 1_000_000
 
@@ -63,17 +64,17 @@ def test_the_master_ignores_limits_and_the_path_bound_does_not():
 def test_a_rejected_circulation_does_not_come_back():
     day = scenario([train("G1", "A", "B", "08:00", "09:00")])
     master = Master(*build_network(Starts(day)))
-    with Watch(60) as watch:
-        first, _ = master.solve(watch, effort=5)
+    with Deadline(60) as deadline:
+        first, _ = master.solve(deadline, effort=5)
         master.reject(first.options)
-        second, _ = master.solve(watch, effort=5)
+        second, _ = master.solve(deadline, effort=5)
     assert (first.cost, second.cost) == (10_320, 1_000_000)
 
 
 def test_the_masters_optimum_for_zhengzhou(shared):
     master = Master(*build_network(Starts(read_scenario(shared / "scenarios" / "zhengzhou"))))
-    with Watch(300) as watch:
-        circulation, bound = master.solve(watch, effort=10)
+    with Deadline(300) as deadline:
+        circulation, bound = master.solve(deadline, effort=10)
     assert circulation.cost == bound == 1_603_886
 
 
@@ -82,8 +83,8 @@ def test_the_flow_lp_takes_in_a_remote_depot():
     depots = [depot(f"Near {km}", km=km) for km in (1, 2, 3)] + [depot(km=50)]
     day = scenario([train("G1", "A", "B", "03:30", "04:30")], depots=depots)
     network, pools = build_network(Starts(day))
-    with Watch(60) as watch:
-        flows = solve_flow_lp(network, watch)
+    with Deadline(60) as deadline:
+        flows = solve_flow_lp(network, deadline)
     engine = Engine(network, pools, 0, ctypes.c_int(0))
     engine.restart(flows.prices)
     assert engine.status.bound == pytest.approx(10_000 + 100 + 2 * (50 + 150))

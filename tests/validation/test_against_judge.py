@@ -8,8 +8,8 @@ import pytest
 
 from scheduler import Activity, Plan, Roster, validate
 from scheduler.formats import plan_to_json, read_plan, read_scenario, write_scenario
-from scheduler.solver.greedy import rosters
-from scheduler.starts import Starts
+from scheduler.planning.greedy import rosters
+from scheduler.rules.starts import Starts
 from tests.random_days import random_day
 
 

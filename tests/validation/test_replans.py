@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from scheduler import Outage, Plan, Roster, Station, freeze, validate
-from scheduler.freeze import mark_frozen
+from scheduler.rules.freezing import mark_frozen
 from tests.builders import DATE, at, depot, key, moment, plan, roster, scenario, train, unit
 
 G1, G2 = train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "09:15", "10:15")

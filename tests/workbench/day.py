@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from emuweb.planning.services import store_plan
 from scheduler import Plan, Station, Text, Uncovered, UnitType, demos
-from scheduler.solver import greedy
-from scheduler.starts import Starts
+from scheduler.planning import greedy
+from scheduler.rules.starts import Starts
 from tests.builders import DATE, TYPE, depot, plan, scenario, train, unit
 
 SCENARIO = scenario(

@@ -7,14 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from scheduler.clock import DAY, clock_text
-from scheduler.errors import InputError
+from scheduler.formats.cells.words import tidy
 from scheduler.formats.gtfs.journeys import Journey, journeys, seconds
 from scheduler.formats.gtfs.source import Source
 from scheduler.formats.options import limit_count
-from scheduler.formats.starters import with_starters
-from scheduler.formats.words import tidy
-from scheduler.scenario import Rules, Scenario, Section, Train
+from scheduler.formats.scenarios.starters import with_starters
+from scheduler.model import DAY, InputError, Rules, Scenario, Section, Train, clock_text
 
 _CARS = 8  # a feed says nothing of formations
 

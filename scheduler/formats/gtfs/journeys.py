@@ -9,10 +9,10 @@ from itertools import accumulate, pairwise
 from statistics import median
 from typing import NamedTuple
 
+from scheduler.formats.cells.words import as_name, listed, shown, tidy
 from scheduler.formats.gtfs.source import FeedTrip, Source
 from scheduler.formats.options import LIMITS, limit_count
-from scheduler.formats.words import as_name, listed, shown, tidy
-from scheduler.text import Text
+from scheduler.model import Text
 
 _UNITS = {
     1: Text("km", "公里"),

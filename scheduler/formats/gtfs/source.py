@@ -11,14 +11,13 @@ from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from scheduler.errors import InputError, Problem
-from scheduler.formats.encodings import decode
-from scheduler.formats.files import Member, unpacking
+from scheduler.formats.cells.encodings import decode
+from scheduler.formats.cells.times import Calendar, read_date
+from scheduler.formats.cells.words import as_name, did_you_mean, fold, listed, nearest, shown, tidy
+from scheduler.formats.files.opening import Member, unpacking
 from scheduler.formats.log import CellError, Log
 from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_unpacked, refusal
-from scheduler.formats.times import Calendar, read_date
-from scheduler.formats.words import as_name, did_you_mean, fold, listed, nearest, shown, tidy
-from scheduler.text import Text
+from scheduler.model import InputError, Problem, Text
 
 _FILES = ("routes", "trips", "stops", "stop_times", "calendar", "calendar_dates", "frequencies")
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

@@ -1,0 +1,1 @@
+"""Why a train has its unit, and what would cover one that has none."""

@@ -1,0 +1,211 @@
+"""The smallest changes that would cover an uncovered train. Each is tried, and comes with the plan that shows it."""
+
+from __future__ import annotations
+
+import datetime as dt
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations, count, islice, pairwise, takewhile
+
+from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, TripKey, refusal, to_datetime
+from scheduler.operations.applying import apply
+from scheduler.operations.disruptions import Disruption
+from scheduler.operations.editing.edits import Editor
+from scheduler.operations.editing.rebuilding import Draft
+from scheduler.operations.names import find_trip
+from scheduler.rules.starts import Start
+from scheduler.studies.whatif import Change, what_if
+from scheduler.validation import validate
+
+LONGEST_DELAY = 6 * 60
+SHORT_DELAY = 30  # up to this, a delay is a smaller change than any other
+_MOST_TRIES = 6  # of formations for one change, and of delays
+
+
+@dataclass(frozen=True)
+class Remedy:
+    text: Text
+    disruptions: tuple[Disruption, ...]
+    changes: tuple[Change, ...]
+    extra_cost: int  # of running the train; the penalty that it no longer costs is left out
+    plan: Plan  # for what_if(apply(scenario, disruptions), changes)
+
+
+Step = Disruption | Change
+
+
+def how_to_cover(scenario: Scenario, plan: Plan, key: TripKey, *, time_limit: float = 2.0) -> list[Remedy]:
+    """Smallest first. Other trains keep their units, so a full re-plan may need less; none found proves nothing."""
+    trip = find_trip(scenario, *key)
+    if key in plan.units_on:
+        raise refusal("train", f"{trip.train} is covered already", f"{trip.train} 已有动车组担当")
+    if scenario.repeating:
+        return []
+    search = _Search(scenario, plan, trip, time.monotonic() + time_limit)
+    alone = search.least_delay((), LONGEST_DELAY)
+    if alone and not alone[0]:
+        return [alone[1]]
+    found, longest = [alone] if alone else [], alone[0] - 1 if alone else LONGEST_DELAY
+    for choices in _ideas(scenario, plan, trip):
+        best = None
+        for steps in choices:
+            best = search.least_delay(steps, best[0] - 1 if best else longest) or best
+            if best and not best[0]:
+                break
+        found += filter(None, [best])
+    found.sort(key=lambda item: item[0] > SHORT_DELAY)
+    return [remedy for _, remedy in found]
+
+
+def _ideas(scenario: Scenario, plan: Plan, trip: Trip) -> Iterator[list[tuple[Step, ...]]]:
+    """From small to large: for each idea the ways to do it, of which one is enough."""
+    now = to_datetime(scenario.date, max(plan.now or 0, scenario.start))
+    formations, about = scenario.formations(trip), Disruption("", trip.train, trip.date)
+    if trip.key in scenario.pinned:
+        yield [(replace(about, kind="unpin"),)]
+    yield [
+        (replace(about, kind="formation", cars=cars, types=types),) for cars, types in _other_formations(scenario, trip)
+    ]
+    beds = scenario.station_by_name[trip.destination].overnight_units
+    yield [(Change("overnight", trip.destination, beds + size),) for size in sorted({size for _, size in formations})]
+    depots = [scenario.depot_by_name[route.destination] for route in scenario.routes.to_depots(trip.origin)[:3]]
+    yield [
+        (Change("depot_tracks", d.name, d.inspection_tracks + 1),) for d in depots if d.inspection_tracks is not None
+    ]
+    yield [(back,) for back in _returns(scenario, trip, now)]
+    for places in ([depot.name for depot in depots], [trip.origin]):
+        more = sorted((n, i, kind.name) for kind, size in formations for n in {1, size} for i in range(len(places)))
+        yield [
+            _reserves(scenario, now, kind, places[i], n) for n, i, kind in more if n == 1 or places[i] != trip.origin
+        ]
+
+
+def _returns(scenario: Scenario, trip: Trip, now: dt.datetime) -> Iterator[Disruption]:
+    kinds, due = {kind.name for kind, _ in scenario.formations(trip)}, to_datetime(scenario.date, trip.end)
+    for row in scenario.outages:
+        if scenario.unit_by_name[row.unit].type in kinds and row.start < due and (row.end is None or row.end > now):
+            yield Disruption("unit_back", unit=row.unit, start=max(now, row.start))
+
+
+def _other_formations(scenario: Scenario, trip: Trip) -> list[tuple[int, tuple[str, ...]]]:
+    """Cars and types: other lengths of its own types before other types, and then the nearest length."""
+    others = {
+        (size * kind.cars, () if kind.name in trip.types else (kind.name,))
+        for kind in scenario.types
+        for size in range(1, kind.max_coupled + 1)
+        if (kind, size) not in scenario.formations(trip)
+    }
+    return sorted(others, key=lambda other: (bool(other[1]), abs(other[0] - trip.cars), other))
+
+
+def _reserves(scenario: Scenario, now: dt.datetime, kind: str, place: str, units: int) -> tuple[Step, ...]:
+    names = (name for number in count(1) if (name := f"{kind}+{number}") not in scenario.unit_by_name)
+    return tuple(
+        Disruption("reserve", unit=name, start=now, type=kind, location=place) for name in islice(names, units)
+    )
+
+
+class _Search:
+    def __init__(self, scenario: Scenario, plan: Plan, trip: Trip, deadline: float) -> None:
+        self.scenario, self.plan, self.trip, self.deadline = scenario, plan, trip, deadline
+        report = validate(scenario, plan)
+        self.cost, self.faults = report.cost - scenario.costs.uncovered, {fault.message for fault in report.faults}
+
+    def least_delay(self, steps: tuple[Step, ...], longest: int) -> tuple[int, Remedy] | None:
+        if longest < 0 or time.monotonic() > self.deadline:
+            return None
+        editor = self._editor(steps)
+        waits = self._waits(editor)
+        for delay in sorted({wait for wait in waits.values() if wait <= longest})[:_MOST_TRIES]:
+            late = (*steps, Disruption("delay", *self.trip.key, minutes=delay)) if delay else steps
+            units = [unit for (unit, _), wait in waits.items() if wait <= delay]
+            if remedy := self._cover(self._editor(late) if delay else editor, late, list(dict.fromkeys(units))):
+                return delay, remedy
+        return None
+
+    def _editor(self, steps: tuple[Step, ...]) -> Editor:
+        scenario = apply(self.scenario, (step for step in steps if isinstance(step, Disruption)))
+        return Editor(what_if(scenario, (step for step in steps if isinstance(step, Change))), self.plan)
+
+    def _waits(self, editor: Editor) -> dict[tuple[str, int], int]:
+        """For each gap between a unit's trains that is long enough, how long the train would wait for the unit."""
+        trip, waits = editor.scenario.trips[self.trip.key], {}
+        for unit in editor.candidates(trip):
+            marks: list[Start | Activity | None] = [editor.starts.by_unit[unit], *editor.trains[unit], None]
+            for index, (last, following) in enumerate(pairwise(marks)):
+                wait = max(0, editor.first_ready(last, trip.origin) - trip.start) if last else NEVER
+                run = replace(Activity.of_trip(trip), end=trip.end + wait)
+                if not isinstance(following, Activity) or editor.first_ready(run, following.origin) <= following.start:
+                    waits[unit, index] = wait
+        return waits
+
+    def _cover(self, editor: Editor, steps: tuple[Step, ...], units: list[str]) -> Remedy | None:
+        scenario, trip = editor.scenario, editor.scenario.trips[self.trip.key]
+        train, legal = Activity.of_trip(trip), []
+        for crew in self._crews(editor, trip, units):
+            draft = editor.draft({unit: [*editor.trains[unit], train] for unit in crew})
+            for choice in (draft, *_staying(draft, train)):
+                if not (verdict := editor.evaluator.verdict(choice)).fault:
+                    legal.append((verdict.extra_cost, crew, choice))
+        if not legal:
+            return None
+        _, crew, draft = min(legal, key=lambda item: item[0])
+        plan = editor.plan_of(draft)
+        report = validate(scenario, plan)
+        if any(fault.message not in self.faults for fault in report.faults):
+            return None
+        cost, plan = report.cost, replace(plan, cost=report.cost, kpis=report.kpis)
+        disruptions = tuple(step for step in steps if isinstance(step, Disruption))
+        changes = tuple(step for step in steps if isinstance(step, Change))
+        return Remedy(_text(steps, crew), disruptions, changes, cost - self.cost, plan)
+
+    def _crews(self, editor: Editor, trip: Trip, units: list[str]) -> Iterator[tuple[str, ...]]:
+        """Formations of units that could each run the train; those that work already come first, as they cost less."""
+        train, pinned = Activity.of_trip(trip), editor.scenario.pinned.get(trip.key, set())
+        units = sorted(units, key=lambda unit: (unit not in pinned, not editor.trains[unit]))
+        for kind, size in editor.scenario.formations(trip):
+            ours = (unit for unit in units if editor.scenario.unit_by_name[unit].type == kind.name)
+            in_time = takewhile(lambda _: time.monotonic() < self.deadline, ours)
+            able = [unit for unit in in_time if not editor.draft({unit: [*editor.trains[unit], train]}).doubt]
+            working = [crew for crew in islice(combinations(able, size), 200) if pinned <= set(crew)]
+            idle = [unit for unit in able if not editor.trains[unit]]
+            yield from dict.fromkeys([*working[:_MOST_TRIES], *islice(combinations(idle, size), 2)])
+
+
+def _staying(draft: Draft, train: Activity) -> Iterator[Draft]:
+    """The same, but the formation stays where the train ends, if that is its last."""
+    ends = {unit: acts.index(train) + 1 for unit, acts in draft.rosters.items()}
+    if not any(act.key for unit, acts in draft.rosters.items() for act in acts[ends[unit] :]):
+        yield Draft({unit: acts[: ends[unit]] for unit, acts in draft.rosters.items()}, None)
+
+
+def _text(steps: tuple[Step, ...], crew: tuple[str, ...]) -> Text:
+    units = " + ".join(crew)
+    if not steps:
+        return Text(f"No change is needed: {units} can run it", f"无需任何变更：{units} 即可担当")
+    said = [_said(step) for step in steps]
+    return Text(
+        f"If {' and '.join(said)}, {units} can run it", f"若{'，且'.join(s.zh for s in said)}，可由 {units} 担当"
+    )
+
+
+def _said(step: Step) -> Text:
+    if isinstance(step, Change):
+        if step.kind == "overnight":
+            return Text(f"{step.name} takes {step.value} overnight", f"{step.name}可过夜 {step.value} 组")
+        return Text(f"{step.name} has {step.value} inspection tracks", f"{step.name}有 {step.value} 条检修线")
+    match step.kind:
+        case "delay":
+            return Text(f"it leaves {step.minutes} min late", f"晚点 {step.minutes} 分钟发车")
+        case "formation" if not step.types:
+            return Text(f"it runs with {step.cars} cars", f"改为 {step.cars} 辆编组")
+        case "formation":
+            return Text(f"it runs as {step.cars} cars of {step.types[0]}", f"改用 {step.cars} 辆 {step.types[0]}")
+        case "unit_back":
+            return Text(
+                f"{step.unit} is in service from {step.start:%H:%M}", f" {step.unit} 自 {step.start:%H:%M} 起恢复运用"
+            )
+        case "reserve":
+            return Text(f"there is one more {step.type} at {step.location}", f"{step.location}增加一组 {step.type}")
+    return Text("its pin is lifted", "取消指定担当")

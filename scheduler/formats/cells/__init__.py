@@ -1,0 +1,1 @@
+"""One cell at a time: text, names, numbers and times as people write them."""

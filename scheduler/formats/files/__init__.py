@@ -1,0 +1,1 @@
+"""Bytes as grids of text, and rows as files."""

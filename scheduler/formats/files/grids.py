@@ -1,0 +1,97 @@
+"""A sheet as rows of text, and delimited text as a sheet."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from scheduler.formats.cells.words import tidy
+from scheduler.formats.options import LIMITS, limit_count, refusal
+from scheduler.formats.tables.vocabulary import is_header
+from scheduler.model import Text
+
+_SEPARATORS = ",\t;，；|"
+
+
+class Exact(str):
+    """A number that a workbook holds as a number, so that its point is surely a decimal point."""
+
+
+class Grid(NamedTuple):
+    name: str  # as messages give it
+    titles: tuple[str, ...]  # the sheet's and the file's own names, which may say what table it is
+    rows: list[list[str]]  # the first is row 1
+    separator: str = ""
+    remarks: tuple[Text, ...] = ()
+    hidden: bool = False
+
+
+def gather(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
+    """Tidy rows, within the limits."""
+    kept: list[list[str]] = []
+    cells = 0
+    for row in rows:
+        if len(row) > LIMITS.columns:
+            limit_count(name, "columns", len(row) * any(row[LIMITS.columns :]))
+            del row[LIMITS.columns :]
+        kept.append([tidy(cell) for cell in row])
+        cells += len(row)
+        if cells > LIMITS.cells:
+            limit_count(name, "cells", cells)
+    return kept
+
+
+def split_text(text: str, name: str) -> tuple[list[list[str]], str]:
+    """The rows of CSV, TSV or a paste, and their separator."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").rstrip("\x1a\n")
+    limit_count(name, "rows", text.count("\n"))
+    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
+    if declared and declared[1] in _SEPARATORS:
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text[:20_000].split("\n")[:60])
+    if separator == " ":
+        return gather(name, (line.split() for line in text.split("\n"))), separator
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = gather(
+            name, (_whole(row, separator, name, reader.line_num) for row in reader) if '"' in text else reader
+        )
+    except csv.Error:
+        raise refusal(
+            name,
+            "a cell is far too long: a quotation mark is not closed, or this is not a table",
+            "单元格过长：引号未闭合，或文件不是表格",
+            reader.line_num,
+        ) from None
+    return rows, separator
+
+
+def _whole(row: list[str], separator: str, name: str, line: int) -> list[str]:
+    """An open quotation mark swallows the rows after it, which would be lost without a word."""
+    for cell in row:
+        lines = cell.split("\n")
+        if any(each.count(separator) >= max(len(row) - 1, 1) for each in lines[1:]):
+            raise refusal(name, "a quotation mark is opened and not closed", "引号未闭合", line - len(lines) + 1)
+    return row
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that finds the most headers in a line; failing that, the one that most lines have."""
+
+    if re.fullmatch(r"[a-z_]+(,[a-z_]+){2,}", lines[0]):
+        return ","
+
+    def merit(separator: str) -> tuple[int, int]:
+        split = [line.split(separator)[: LIMITS.columns] for line in lines if separator in line]
+        return max((sum(map(is_header, cells)) for cells in split), default=0), len(split)
+
+    present = [each for each in _SEPARATORS if any(each in line for line in lines)]
+    if present == [","]:
+        return ","
+    merits = {each: merit(each) for each in present}
+    best = max(merits, key=merits.__getitem__, default=",")
+    return " " if merits.get(best, (0, 0))[0] < 2 and merit(" ")[0] > 2 else best

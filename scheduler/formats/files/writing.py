@@ -1,0 +1,97 @@
+"""Rows as CSV and as workbooks. Text stays text: a spreadsheet never runs a name as a formula."""
+
+from __future__ import annotations
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from scheduler.formats.cells.words import tidy
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_SHAPES = {dt.datetime: "yyyy-mm-dd hh:mm", dt.date: "yyyy-mm-dd"}
+
+
+class Page(NamedTuple):
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Any]]  # None is a blank cell
+    optional: Sequence[bool] = ()  # by column: its header is drawn lighter
+
+
+def to_csv(page: Page, *, guard: bool = True, mark: bool = True) -> bytes:
+    """`mark` lets Excel see that it is UTF-8. Without `guard` names are left as they are, for programs to read."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(page.headers)
+    writer.writerows([_csv_cell(value, guard) for value in row] for row in page.rows)
+    return text.getvalue().encode("utf-8-sig" if mark else "utf-8", "replace")
+
+
+def _csv_cell(value: Any, guard: bool) -> Any:
+    if isinstance(value, dt.datetime):
+        return value.isoformat(timespec="seconds" if value.second else "minutes")
+    if isinstance(value, str):
+        value = tidy(value)
+        if value.lstrip("'").startswith(_FORMULA_STARTS) and (guard or value[0] == "'"):
+            return f"'{value}"
+    return value
+
+
+def to_workbook(pages: Iterable[Page]) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for page in pages:
+        sheet = book.create_sheet(page.title)
+        _lay_out(sheet, page)
+        sheet.append(_header_cells(sheet, page))
+        for row in page.rows:
+            sheet.append([_cell(sheet, value) for value in row])
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _lay_out(sheet: Any, page: Page) -> None:
+    from openpyxl.utils import get_column_letter
+
+    for at, header in enumerate(page.headers):
+        texts = [header, *(str(row[at]) for row in page.rows[:500] if row[at] is not None)]
+        width = max(len(text.encode("gb18030", "replace")) for text in texts)  # a Chinese character is two wide
+        sheet.column_dimensions[get_column_letter(at + 1)].width = min(width + 4, 70)
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.headers))}{len(page.rows) + 1}"
+    sheet.print_title_rows = "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+
+
+def _header_cells(sheet: Any, page: Page) -> list[Any]:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font, PatternFill
+
+    cells = [WriteOnlyCell(sheet, str(header)) for header in page.headers]
+    for cell, optional in zip(cells, page.optional or [False] * len(cells), strict=True):
+        cell.font = Font(name="Calibri", size=11, bold=not optional)
+        cell.fill = PatternFill("solid", fgColor="F1F4F8" if optional else "D5DFEC")
+    return cells
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, str):
+        value = tidy(str(value))
+        if not value.startswith((*_FORMULA_STARTS, "#", "'")):
+            return value or None
+    elif not isinstance(value, dt.date):
+        return value
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, _csv_cell(value, guard=False) if isinstance(value, str) else value)
+    if isinstance(value, str):
+        cell.data_type, cell.quotePrefix = "s", True  # the prefix keeps it text when it is edited, too
+    else:
+        cell.number_format = _SHAPES[type(value)]
+    return cell

@@ -1,0 +1,231 @@
+"""Rows of a manual plan as duties: chains of the timetable's trains, and such other activities as are given."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from scheduler.formats.cells.names import KEYS, Register, station_key
+from scheduler.formats.cells.words import fold, shown
+from scheduler.formats.log import Log, Row
+from scheduler.formats.plans.manual.chains import Timetable, split_list
+from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
+from scheduler.model import DAY, Activity, Scenario, Trip, to_minute
+
+_KINDS = dict.fromkeys(("train", "service", "载客", "车次", "运营", "客运", "列车"), "train")
+_KINDS |= dict.fromkeys(
+    ("empty", "emptyrun", "deadhead", "ecs", "空驶", "回送", "空车", "出库", "入库", "出所", "入所"), "empty"
+)
+_KINDS |= dict.fromkeys(("inspection", "检修", "一级修", "二级修"), "inspection")
+_BETWEEN_TRAINS = r"(\s*(?:->|[-—–－→~～>,，、;；|+＋()（）])+\s*|\s+)"
+_BETWEEN_UNITS = r"(\s*[+＋,，、;；|/&]\s*|\s+)"
+
+
+@dataclass
+class Duty:
+    name: str
+    row: Row  # its first
+    units: tuple[str, ...]
+    type: str
+    activities: list[Activity] = field(default_factory=list)
+    origin: str = ""  # where it is said to begin and end, if it is
+    destination: str = ""
+
+    @property
+    def start(self) -> int:
+        return self.activities[0].start
+
+
+def duties_of(rows: list[Row], scenario: Scenario, log: Log) -> list[Duty]:
+    reader = _Reader(scenario, log)
+    duties: dict[tuple[object, ...], Duty] = {}
+    before = None
+    for row in rows:
+        named = {"duty", "unit"} & row.origin.headers.keys()
+        if (
+            before is not None
+            and named
+            and "duty" not in row
+            and ("unit" not in row or row["unit"] == before.get("unit"))
+        ):
+            row.update({column: before[column] for column in ("duty", "unit", "type") if column in before} | row)
+        elif before is not None and "duty" in row and row["duty"] == before.get("duty") and "unit" in before:
+            row.setdefault("unit", before["unit"])
+        before = row
+        key = (row.get("duty"), row.get("unit")) if "duty" in row or "unit" in row else (id(row),)
+        if row.bad:
+            continue
+        if key not in duties:
+            name = row.get("duty") or str(len(duties) + 1)
+            duties[key] = Duty(name, row, reader.units(row), reader.type(row))
+        reader.add(duties[key], row)
+    reader.note_retimed()
+    return [part for duty in duties.values() if duty.activities for part in _day_by_day(duty, scenario)]
+
+
+def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
+    """A duty of several days is run every day: in a plan of one day, each of its days takes other units."""
+    if duty.units or scenario.repeating:
+        yield duty
+        return
+    part = Duty(duty.name, duty.row, (), duty.type, duty.activities[:1], duty.origin)
+    for activity in duty.activities[1:]:
+        if activity.start < part.activities[-1].start:
+            part.destination = part.activities[-1].destination
+            yield part
+            part = Duty(duty.name, duty.row, (), duty.type, [], activity.origin)
+        part.activities.append(activity)
+    part.destination = duty.destination
+    yield part
+
+
+class _Reader:
+    def __init__(self, scenario: Scenario, log: Log) -> None:
+        self.scenario, self.log = scenario, log
+        self.timetable = Timetable(scenario)
+        self.fleet = Register(scenario.unit_by_name, fold)
+        self.types = Register(scenario.type_by_name, KEYS["type"])
+        self.depots = Register(scenario.depot_by_name, KEYS["depot"])
+        self.places = Register([*scenario.station_by_name, *scenario.depot_by_name], station_key)
+        self.retimed: list[Row] = []
+
+    def units(self, row: Row) -> tuple[str, ...]:
+        if "unit" not in row:
+            return ()
+        pieces = list(split_list(row["unit"], _BETWEEN_UNITS, self.unit))
+        unknown = [text for text, name in pieces if not name]
+        if unknown and self.scenario.repeating:  # the plan names its own
+            return tuple(dict.fromkeys(filter(None, (name.strip() for name in re.split("[+＋、]", row["unit"])))))
+        for text in unknown:
+            self.unknown(row, "unit", self.fleet, "unit", text)
+        return tuple(dict.fromkeys(name for _, name in pieces if name))
+
+    def unit(self, text: str) -> str | None:
+        """Depots call CRH380A-2641 just 2641."""
+        found = self.fleet.find(text)
+        ending = (
+            [name for name in self.fleet.names if name.endswith(f"-{text}")] if not found and text.isdigit() else []
+        )
+        return found or (ending[0] if len(ending) == 1 else None)
+
+    def type(self, row: Row) -> str:
+        text = re.sub(r"[(（]?重[联聯][)）]?$", "", row.get("type", ""))
+        found = self.types.find(text) if text else ""
+        if found is None and "unit" not in row:
+            self.unknown(row, "type", self.types, "type", text)
+        return found or ""
+
+    def place(self, row: Row, column: str) -> str:
+        found = (self.places.find(row[column]) or self.depots.find(row[column])) if column in row else ""
+        if found is None:
+            self.unknown(row, column, self.places, "place", row[column])
+        return found or ""
+
+    def unknown(self, row: Row, column: str, known: Register, kind: str, name: str) -> None:
+        cause = known.unknown(kind, name)
+        self.log.fault(row, column, cause, cause.zh)
+
+    def add(self, duty: Duty, row: Row) -> None:
+        text = row.get("train", "")
+        kind = _KINDS.get(fold(row["kind"])) if "kind" in row else self.kind_of(row, text)
+        if kind is None:
+            word = shown(row["kind"])
+            self.log.fault(row, "kind", f"{word} must be train, empty or inspection", f"{word}应为载客、空驶或检修")
+        elif kind == "train":
+            self.add_trains(duty, row, text)
+        elif {"from", "departure"} <= row.keys() and (kind == "inspection" or "to" in row):
+            self.add_given(duty, row, kind)
+        elif row.keys() - {"duty", "unit", "type", "date"}:
+            self.log.note(row, "", "left out: it needs its places and its start", "缺少地点或开始时间，已略过")
+
+    def kind_of(self, row: Row, text: str) -> str:
+        if self.timetable.find(text):
+            return "train"
+        if not text:
+            return "inspection" if "level" in row or row.get("from", 0) == row.get("to") else "empty"
+        alone = not re.search(_BETWEEN_TRAINS, text)
+        return _KINDS.get(fold(text)) or ("empty" if alone and is_empty_run(text) else "train")
+
+    def add_trains(self, duty: Duty, row: Row, text: str) -> None:
+        trips: list[Trip] = []
+        if not text:
+            self.log.fault(row, "train", "must not be empty", "不能为空")
+        for piece, name in split_list(text, _BETWEEN_TRAINS, self.timetable.find):
+            if name and (trip := self.trip(name, row, duty, first=not trips)):
+                trips.append(trip)
+                duty.activities.append(Activity.of_trip(trip))
+            elif not name and not self.is_filler(piece):
+                self.unknown(row, "train", self.timetable.register, "train", piece)
+        if trips and not row.bad:
+            origin, destination = self.place(row, "from"), self.place(row, "to")
+            if len(duty.activities) == len(trips) and self.scenario.is_depot(origin):
+                duty.origin = origin
+            whole = len(trips) > 1 or self.scenario.is_depot(destination) or self.scenario.is_depot(origin)
+            duty.destination = destination if whole else ""
+            if not whole and "departure" in row and (self.minute(row, "departure", 0) - trips[0].start) % DAY:
+                self.retimed.append(row)
+
+    def is_filler(self, piece: str) -> bool:
+        """What chains hold beside trains: places, times, empty runs and nights."""
+        if (
+            is_empty_run(piece)
+            or re.fullmatch(r"\d\d?[:：]\d\d|过夜|驻|次日|overnight", piece)
+            or fold(piece) in _KINDS
+        ):
+            return True
+        return bool(self.places.find(piece) or self.depots.find(piece))
+
+    def trip(self, name: str, row: Row, duty: Duty, first: bool) -> Trip | None:
+        """The train on the row's date; further along a chain, on the first day that it can follow on."""
+        trips = self.timetable.trips[name]
+        if first and "date" in row:
+            dated = [trip for trip in trips if trip.date == row["date"]]
+            if not dated:
+                self.log.fault(
+                    row, "date", f"{name} is not in the scenario on {row['date']}", f"场景中 {row['date']} 没有 {name}"
+                )
+            return next(iter(dated), None)
+        if first and isinstance(row.get("departure"), dt.datetime):
+            return min(trips, key=lambda trip: abs(trip.start - self.minute(row, "departure", 0)))
+        after = duty.activities[-1].start if duty.activities else 0
+        return next((trip for trip in trips if trip.start >= after), trips[-1])
+
+    def minute(self, row: Row, column: str, after: int) -> int:
+        value = row[column]
+        if isinstance(value, dt.datetime) and value.year == 1900:
+            value = to_minute(CLOCK_ZERO, value)
+        if isinstance(value, dt.datetime):
+            return to_minute(self.scenario.date, value)
+        minute: int = value + DAY * (row.get("date", self.scenario.date) - self.scenario.date).days
+        return minute + DAY * max(0, -((minute - max(after, self.scenario.start)) // DAY))
+
+    def add_given(self, duty: Duty, row: Row, kind: str) -> None:
+        origin = self.place(row, "from")
+        start = self.minute(row, "departure", duty.activities[-1].start if duty.activities and "date" not in row else 0)
+        if kind == "inspection":
+            end = self.minute(row, "arrival", start) if "arrival" in row else start + self.scenario.rules.inspection_min
+            level = row.get("level", 2 if "二级" in row.get("kind", row.get("train", "")) else 1)
+            duty.activities.append(Activity("inspection", origin, origin, start, end, level=level))
+        else:
+            destination = self.place(row, "to")
+            route = self.scenario.routes.between(origin, destination)
+            end = self.minute(row, "arrival", start) if "arrival" in row else start + (route.minutes if route else 0)
+            duty.activities.append(Activity("empty", origin, destination, start, end, route.km if route else 0))
+        duty.destination = ""
+        if not -366 * DAY < start <= end < 366 * DAY:
+            self.log.fault(
+                row,
+                "departure",
+                "the times are out of order, or far from the plan's date",
+                "起止时间颠倒，或与计划日期相差过大",
+            )
+
+    def note_retimed(self) -> None:
+        self.log.note_all(
+            self.retimed,
+            "departure",
+            "differs from the timetable, whose time was taken",
+            "与时刻表不同，已按时刻表处理",
+        )

@@ -1,0 +1,1 @@
+"""Whole scenarios, in and out."""

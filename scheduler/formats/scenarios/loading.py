@@ -1,0 +1,78 @@
+"""A whole scenario from a path."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from scheduler.formats.options import ReadOptions
+from scheduler.formats.scenarios.reading import DEFAULTS, Reader, Reading
+from scheduler.formats.scenarios.starters import with_starters
+from scheduler.formats.tables.choosing import NEEDED
+from scheduler.formats.tables.schema import TABLES
+from scheduler.model import InputError, Problem, Scenario, Text
+
+
+def read_scenario(
+    path: str | Path,
+    options: ReadOptions = DEFAULTS,
+    *,
+    notify: Callable[[Problem], None] | None = None,
+    starters: bool = False,
+) -> Scenario:
+    """A folder, workbook, zip, JSON file or GTFS feed. `notify` is told all that was assumed or left out.
+
+    With `starters`, a timetable is enough: see `with_starters`.
+    """
+    reader = Reader(None, options)
+    reader.opened.add_path(Path(path))
+    reading = reader.read()
+    say = notify or (lambda _: None)
+    for notice in reading.notices:
+        say(notice)
+    source = Path(path).name
+    starting = starters and not {"units", "depots"} & set(reading.tables)
+    if problems := reading.problems + _missing(reading, source, starting):
+        raise InputError(problems)
+    if starting and not reading.title_date and not any(train.date for train in reading.tables["timetable"]):
+        reading = replace(reading, title_date=dt.date.today())  # daily trains run on any date
+    scenario = reading.scenario()
+    if "date" not in reading.settings:
+        say(Problem(Text(f"no date is set, so it is {scenario.date}", f"未设置日期，按 {scenario.date} 处理"), source))
+    if starting:
+        cause = Text(
+            "starter types and depots stand in for those not given, and the plan will size the fleet: edit them",
+            "缺少的车型和动车所已用初始值代替，车组数量由计划推算：请按实际修改",
+        )
+        say(Problem(cause, source))
+        scenario = with_starters(scenario)
+    if scenario.trains and not any(_runs_in(scenario, train.date) for train in scenario.trains):
+        say(Problem(Text(f"no train runs on {scenario.date}", f"{scenario.date} 没有车次开行"), source))
+    return scenario
+
+
+def _runs_in(scenario: Scenario, date: dt.date | None) -> bool:
+    return date is None or 0 <= (date - scenario.date).days < scenario.days
+
+
+def _missing(reading: Reading, source: str, starting: bool) -> tuple[Problem, ...]:
+    """The tables that a scenario cannot do without, unless a file that could not be read may hold them."""
+    read = {sheet.name for sheet in reading.sheets if sheet.table}
+    if any(problem.file not in read for problem in reading.problems):
+        return ()
+    needed = NEEDED[: 1 if starting else 3 if reading.settings.get("horizon") == "repeating" else 4]
+    problems = []
+    for name in needed:
+        if name not in reading.tables:
+            other = Text(
+                ', or set horizon = "repeating" to size the fleet', '，或设置 horizon = "repeating" 以推算车组数量'
+            )
+            other = other if name == "units" else Text("")
+            cause = Text(
+                f"the {name} table is missing: add {name}.csv or a sheet of that name{other}",
+                f"缺少{TABLES[name].label.zh}表：请添加 {name}.csv 或同名工作表{other.zh}",
+            )
+            problems.append(Problem(cause, source))
+    return tuple(problems)

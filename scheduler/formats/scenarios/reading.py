@@ -1,0 +1,249 @@
+"""Any files as a scenario's tables, with all that is wrong with them and all that was assumed."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from scheduler.formats.cells import names
+from scheduler.formats.cells.times import Calendar, date_in
+from scheduler.formats.cells.words import listed, shown
+from scheduler.formats.files.grids import Grid
+from scheduler.formats.files.opening import Opened
+from scheduler.formats.log import Log, Row, in_order
+from scheduler.formats.options import ReadOptions
+from scheduler.formats.tables import checks, settings, sheets
+from scheduler.formats.tables.choosing import NEEDED, choose_tables, is_empty
+from scheduler.formats.tables.schema import TABLES, to_records
+from scheduler.formats.tables.sheets import Sheet
+from scheduler.formats.timetables import stops
+from scheduler.formats.timetables import trains as timetables
+from scheduler.model import InputError, Problem, Rules, Scenario, Text, to_minute
+
+if TYPE_CHECKING:
+    from scheduler.formats.gtfs import Feed
+
+DEFAULTS = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What some files hold. While there are `problems`, `tables` has only the rows that could be read."""
+
+    sheets: tuple[Sheet, ...]
+    tables: Mapping[str, tuple[Any, ...]]
+    settings: Mapping[str, Any]
+    problems: tuple[Problem, ...]
+    notices: tuple[Problem, ...]
+    title_date: dt.date | None = None
+    feed: Feed | None = None
+
+    def scenario(self, base: Scenario | None = None) -> Scenario:
+        """`base` with the tables and settings that were read in place of its own."""
+        if self.problems:
+            raise InputError(self.problems)
+        given: dict[str, Any] = {TABLES[name].attribute: records for name, records in self.tables.items()}
+        given |= self.settings
+        if base is None:
+            dates = [train.date for train in self.tables.get("timetable", ()) if train.date]
+            date = given.get("date") or min(dates, default=self.title_date)
+            if not date:
+                cause = Text(
+                    "no date is given: write date = 2019-07-11 in the settings, or give the date as an option",
+                    "未给出日期：请在设置中写明 date = 2019-07-11，或另行指定日期",
+                )
+                raise InputError(Problem(cause, "settings.toml", column="date"))
+            base = Scenario(date, (), (), ())
+        return replace(base, **given)
+
+
+def read_tables(
+    files: Iterable[tuple[str, bytes | str]], known: Scenario | None = None, options: ReadOptions = DEFAULTS
+) -> Reading:
+    """Read named files or pasted text against each other and against the `known` data. Nothing is raised."""
+    reader = Reader(known, options)
+    for name, content in files:
+        reader.attempt(reader.opened.add, name, content)
+    return reader.read()
+
+
+class Reader:
+    def __init__(self, known: Scenario | None, options: ReadOptions) -> None:
+        self.known, self.options, self.log = known, options, Log()
+        self.opened = Opened(options, self.log)
+        self.stored = checks.rows_of(known) if known else {}
+        self.tables: dict[str, list[Row]] = {}
+        self.settings: dict[str, Any] = {}
+        self.sheets: list[Sheet] = []
+        self.title_date: dt.date | None = None
+        self.feed: Feed | None = None
+
+    def attempt(self, step: Callable[..., object], *arguments: Any) -> None:
+        try:
+            step(*arguments)
+        except InputError as error:
+            self.log.problems += error.problems
+
+    def read(self) -> Reading:
+        self._check_options()
+        chosen = choose_tables(self.opened)
+        self.attempt(self._read_whole_scenarios)
+        self._read_settings([grid for grid, table in chosen if table == "settings"])
+        for grid, table in chosen:
+            if table in TABLES:
+                self._read_sheet(grid, table)
+            elif not table and not is_empty(grid):
+                self.sheets.append(sheets.describe_unread(grid))
+        self._settle()
+        tables = {name: to_records(TABLES[name], (r for r in rows if not r.bad)) for name, rows in self.tables.items()}
+        problems, notices = in_order(self.log.problems), in_order(self.log.notices)
+        return Reading(tuple(self.sheets), tables, self.settings, problems, notices, self.title_date, self.feed)
+
+    @property
+    def calendar(self) -> Calendar:
+        rules = self.settings.get("rules") or (self.known.rules if self.known else Rules())
+        date = self.settings.get("date") or (self.known.date if self.known else self.title_date)
+        return Calendar(self.options.date_order, date, rules.day_break)
+
+    def _check_options(self) -> None:
+        options = self.options
+        for given, allowed in (
+            ([options.table, *options.sheets.values(), *options.mapping], [*TABLES, "settings", "plan"]),
+            ([options.decimal], [".", ","]),
+            ([options.horizon], ["dated", "repeating"]),
+            ([options.date_order], ["dmy", "mdy"]),
+            *(
+                (list(options.mapping[name].values()), [each.name for each in table.columns + table.extra])
+                for name, table in TABLES.items()
+                if name in options.mapping
+            ),
+        ):
+            for value in set(given) - {"", *allowed}:
+                choices = listed(map(shown, allowed), 20)
+                self.log.fault_file(
+                    "", f"{shown(value)} is not one of {choices}", f"{shown(value)}不在可选范围内：{choices.zh}"
+                )
+
+        if options.days is not None and not 1 <= options.days <= settings.MAX_DAYS:
+            most = settings.MAX_DAYS
+            self.log.fault_file("", f"days must be from 1 to {most}", f"天数应在 1 至 {most} 之间")
+
+    def _read_whole_scenarios(self) -> None:
+        for name, text in self.opened.jsons:
+            from scheduler.formats.files.documents import parse_json
+            from scheduler.formats.scenarios.as_json import scenario_from_json
+
+            self._take(scenario_from_json(parse_json(text, name), file=name), TABLES)
+        if len(self.opened.feeds) > 1:
+            self.log.fault_file(
+                self.opened.feeds[0][0], "several GTFS feeds: give one at a time", "含多份 GTFS 数据：请逐份导入"
+            )
+        elif self.opened.feeds:
+            from scheduler.formats import gtfs
+
+            source = gtfs.Source(*self.opened.feeds[0], self.options, self.log)
+            self.feed = source.feed
+            scenario = gtfs.feed_scenario(source, self.options.date)
+            self._take(scenario, ("timetable", "stations", "sections", "types", "depots"))
+
+    def _take(self, scenario: Scenario, tables: Iterable[str]) -> None:
+        checks.check_settings(scenario, self.log)
+        rows = checks.rows_of(scenario)
+        for name in tables:
+            self.tables.setdefault(name, []).extend(rows[name])
+        self.settings |= {key: getattr(scenario, key) for key in ("date", "days", "horizon", "rules", "costs")}
+
+    def _read_settings(self, grids: list[Grid]) -> None:
+        calendar = Calendar(self.options.date_order)
+        found = [(name, settings.read_toml(text, name, calendar, self.log)) for name, text in self.opened.tomls]
+        for grid in grids:
+            found.append((grid.name, settings.read_settings_sheet(grid, calendar, self.log)))
+            self.sheets.append(Sheet(grid.name, "settings", rows=sum(map(any, grid.rows))))
+        for name, values in found:
+            if values != found[0][1]:
+                self.log.fault_file(
+                    name, f"{found[0][0]} gives other settings: keep one", f"与 {found[0][0]} 的设置不同：请只保留一份"
+                )
+            self.settings |= values
+        self.settings |= {key: value for key in ("date", "days", "horizon") if (value := getattr(self.options, key))}
+
+    def _read_sheet(self, grid: Grid, name: str) -> None:
+        header = sheets.header_of(grid, name, self.options)
+        titles = [cell for row in grid.rows[: max(header.row - 1, 0)] for cell in row if cell]
+        if name == "timetable":
+            self.title_date = self.title_date or next(filter(None, map(date_in, [*titles, *grid.titles])), None)
+        sheet, rows = sheets.read_sheet(grid, TABLES[name], header, self.calendar, self.options, self.log)
+        self.sheets.append(sheet)
+        self.log.notices += [Problem(remark, grid.name) for remark in grid.remarks]
+        if not rows and name in NEEDED:
+            self.log.note_file(grid.name, "there are no rows under the header", "表头下没有数据行")
+        if name == "timetable":
+            rows = stops.trains_from_stops(rows, self.log) if sheets.by_stop(header) else rows
+            timetables.settle_dated_times(rows, self.calendar.day_break, self.log)
+            timetables.take_sets_from_types(rows)
+        self.tables.setdefault(name, []).extend(rows)
+
+    def _settle(self) -> None:
+        """What needs the other tables."""
+        tables, stored, log = self.tables, self.stored, self.log
+        names.respell(tables, stored, log)
+        names.drop_spare_types(tables, stored, log)
+        timetables.settle_cars(tables.get("types", []), {}, log)
+        self._settle_ready()
+        self._note_missing_wear()
+        for name, rows in tables.items():
+            if name != "timetable":
+                checks.check_rows(TABLES[name], rows, log)
+        if "timetable" in tables:
+            self._settle_timetable()
+        checks.check_across(tables, stored, log)
+        names.check_places(tables, stored, log)
+        trains = names.register("train", tables, stored)
+        for row, column in names.cells(tables, (("pins", "train"),)):
+            if trains.names and row[column] not in trains.names:
+                cause = trains.unknown("train", row[column])
+                (log.fault if "timetable" in tables else log.note)(row, column, cause, cause.zh)
+
+    def _settle_ready(self) -> None:
+        date = self.calendar.near
+        for row in self.tables.get("units", ()):
+            if isinstance(row.get("ready"), dt.datetime):
+                moment = row.pop("ready")
+                if moment.year == 1900:
+                    row["ready"] = to_minute(timetables.CLOCK_ZERO, moment)
+                elif not date:
+                    self.log.fault(
+                        row, "ready", "without the plan's date, give only the time", "未给出计划日期时，请只填时刻"
+                    )
+                elif moment.date() >= date:
+                    row["ready"] = to_minute(date, moment)
+
+    def _note_missing_wear(self) -> None:
+        """A counter that is left out starts at 0, which could let a worn unit run past its limit."""
+        levels = self.tables.get("levels", self.stored.get("levels", []))
+        counters = [("units", "km"), ("units", "hours")]
+        counters += [("unit_levels", each) for each in ("km", "days") if any(f"max_{each}" in row for row in levels)]
+        for table, column in counters:
+            rows = [row for row in self.tables.get(table, ()) if column not in row and not row.bad]
+            units = listed(dict.fromkeys(row["unit"] for row in rows if "unit" in row))
+            self.log.note_all(
+                rows,
+                column,
+                f"not given, so read as 0, as if just inspected: {units}",
+                f"未填写，按 0（刚检修完）读取：{units.zh}",
+            )
+
+    def _settle_timetable(self) -> None:
+        def sound(name: str) -> tuple[Any, ...]:
+            rows = [*self.stored.get(name, ()), *self.tables.get(name, ())]
+            return to_records(TABLES[name], (row for row in rows if not row.bad))
+
+        network = Scenario(dt.date.min, (), sound("types"), sound("depots"), sections=sound("sections"))
+        rows = timetables.without_empty_runs(self.tables["timetable"], set(network.depot_by_name), self.log)
+        self.tables["timetable"] = rows
+        timetables.settle_cars(rows, {kind.name: kind.cars for kind in network.types}, self.log)
+        timetables.km_from_sections(rows, network, self.log)
+        checks.check_rows(TABLES["timetable"], rows, self.log)
+        timetables.note_odd_times(rows, self.log)

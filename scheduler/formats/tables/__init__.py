@@ -1,0 +1,1 @@
+"""Grids as the tables of a scenario: their headers, columns and checks."""

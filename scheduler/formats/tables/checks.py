@@ -1,0 +1,204 @@
+"""What must hold of a scenario's tables, each alone and against the others."""
+
+from __future__ import annotations
+
+from scheduler.formats.cells import names
+from scheduler.formats.cells.names import Register, Rows
+from scheduler.formats.cells.words import shown
+from scheduler.formats.log import Log, Origin, Row, in_order
+from scheduler.formats.options import LIMITS
+from scheduler.formats.tables.schema import TABLES, Column, Table, to_rows
+from scheduler.formats.tables.settings import check_settings
+from scheduler.model import DAY, Problem, Scenario, clock_text
+
+
+def check_scenario(scenario: Scenario) -> tuple[Problem, ...]:
+    """Why the scenario cannot be planned. Rows are numbered as `write_scenario` writes them."""
+    log = Log()
+    check_settings(scenario, log)
+    tables = rows_of(scenario)
+    for name, rows in tables.items():
+        check_rows(TABLES[name], rows, log)
+    check_across(tables, {}, log)
+    return in_order(log.problems)
+
+
+def rows_of(scenario: Scenario) -> dict[str, list[Row]]:
+    tables = {}
+    for name, table in TABLES.items():
+        origin = Origin(f"{name}.csv", {})
+        rows = to_rows(table, getattr(scenario, table.attribute))
+        tables[name] = [Row(origin, number, row) for number, row in enumerate(rows, 2)]
+    return tables
+
+
+def check_rows(table: Table, rows: list[Row], log: Log) -> None:
+    for column in table.columns:
+        _check_column(column, rows, log)
+    first: dict[tuple[object, ...], Row] = {}
+    for row in rows if table.key else ():
+        if table.key[0] in row and not (row.bad and set(row.bad) & set(table.key)):
+            key = tuple(map(row.get, table.key))
+            if (other := first.setdefault(key, row)) is not row:
+                what = shown(" ".join(str(part) for part in key if part is not None))
+                file = "" if other.origin.file == row.origin.file else f"{other.origin.file} "
+                log.fault(
+                    row,
+                    table.key[0],
+                    f"duplicate: {what} is already in {file}row {other.number}",
+                    f"{what}与{file}第 {other.number} 行重复",
+                )
+    for row in rows:
+        _check_row(row, log)
+
+
+def _check_column(column: Column, rows: list[Row], log: Log) -> None:
+    name, least, most = column.name, column.least * column.scale, column.most * column.scale
+    for row in rows:
+        value = row.get(name)
+        if value is None:
+            if column.required and name not in row.bad:
+                if name in row.origin.headers or not row.origin.headers:
+                    log.fault(row, name, "must not be empty", "不能为空")
+                else:
+                    row.bad += (name,)
+                    log.fault_file(row.origin.file, "this required column is missing", "缺少这一必需的列", column=name)
+        elif isinstance(value, int):
+            if not least <= value <= most:
+                show = clock_text if column.kind == "clock" else lambda number: f"{number / column.scale:.12g}"
+                cause = f"{show(value)} is {'negative' if value < 0 else 'out of range'}"
+                span = show(least), show(most)
+                log.fault(
+                    row,
+                    name,
+                    f"{cause}: it must be from {span[0]} to {span[1]}",
+                    f"{show(value)} 超出范围：应在 {span[0]} 至 {span[1]} 之间",
+                )
+        elif column.kind.startswith("name"):
+            longest = len(value) if isinstance(value, str) else max(map(len, value), default=0)
+            if longest > LIMITS.name_length:
+                log.fault(
+                    row,
+                    name,
+                    f"a name may have at most {LIMITS.name_length} characters",
+                    f"名称不能超过 {LIMITS.name_length} 个字符",
+                )
+
+
+def _check_row(row: Row, log: Log) -> None:
+    if row.bad:
+        return
+    if "max_cars" in row and row["max_cars"] < row["cars"]:
+        log.fault(
+            row, "max_cars", f"less than the {row['cars']} cars that the train needs", f"小于所需的 {row['cars']} 辆"
+        )
+    if "arrival" in row and row["arrival"] + DAY < row["departure"]:
+        log.fault(row, "arrival", "the arrival is before the departure", "到点早于开点")
+    if "end" in row and row["end"] < row["start"]:
+        log.fault(row, "end", "the end is before the start", "结束时间早于开始时间")
+
+
+def check_across(tables: Rows, stored: Rows, log: Log) -> None:
+    """Faults of `tables`. A name is not faulted where the table that would hold it is not there at all."""
+    for kind, uses in names.REFERENCES.items():
+        known = names.register(kind, tables, stored)
+        if not known.names and names.HOMES[kind] not in tables:
+            continue
+        if any(kind in row.bad and kind not in row for row in tables.get(names.HOMES[kind], ())):
+            continue  # the name may be in the cell that could not be read
+        for row, column in names.cells(tables, uses):
+            given = (row[column],) if isinstance(row[column], str) else row[column]
+            unknown = [name for name in given if name not in known.names]
+            for name in unknown if column != "types" or len(unknown) == len(given) else ():
+                cause = known.unknown(kind, name)
+                log.fault(row, column, cause, cause.zh)
+    depots = set(names.register("depot", tables, stored).names)
+    _check_stations(tables, depots, log)
+    _check_depots(tables.get("depots", []), log)
+    _check_formations(tables, stored, depots, log)
+    _check_closures(tables, stored, log)
+
+
+def _check_stations(tables: Rows, depots: set[str], log: Log) -> None:
+    for row, column in names.cells(tables, names.ENDS + names.NETWORK[1:2]):
+        if row[column] in depots:
+            name = shown(row[column])
+            log.fault(
+                row,
+                column,
+                f"{name} is a depot; a station is needed here, with a name of its own",
+                f"{name}是动车所；此处应为车站，且车站不能与动车所同名",
+            )
+
+
+def _check_depots(rows: list[Row], log: Log) -> None:
+    for column in ("capacity_units", "inspection_tracks"):
+        first: dict[str | None, Row] = {}
+        for row in rows:
+            if column in row and (other := first.setdefault(row.get("depot"), row))[column] != row[column]:
+                log.fault(
+                    row,
+                    column,
+                    f"row {other.number} gives {other[column]} for the same depot: give the whole depot's",
+                    f"第 {other.number} 行同一动车所的此项为 {other[column]}：请填写全所的数值，各行须一致",
+                )
+
+
+def _check_formations(tables: Rows, stored: Rows, depots: set[str], log: Log) -> None:
+    types = [row for source in (stored, tables) for row in source.get("types", ()) if not row.bad]
+    most = {row["type"]: row.get("max_coupled", 1) for row in types}
+    standing: dict[str, list[Row]] = {}
+    for row in tables.get("units", ()):
+        if depots and not row.bad and row["location"] not in depots:
+            standing.setdefault(row.get("formation", row["unit"]), []).append(row)
+    for label, (first, *others) in standing.items():
+        for size, row in enumerate(others, 2):
+            what = f"formation {shown(label)}", f"重联组{shown(label)}"
+            if row["location"] != first["location"]:
+                log.fault(
+                    row,
+                    "formation",
+                    f"{what[0]} stands at {first['location']} in row {first.number}",
+                    f"{what[1]}在第 {first.number} 行位于{first['location']}",
+                )
+            elif row["type"] != first["type"]:
+                log.fault(
+                    row,
+                    "formation",
+                    f"{what[0]} mixes the types {first['type']} and {row['type']}",
+                    f"{what[1]}混有 {first['type']} 和 {row['type']} 两种车型",
+                )
+            elif size > most.get(row["type"], size):
+                limit = most[row["type"]]
+                log.fault(
+                    row,
+                    "formation",
+                    f"{what[0]} has more units than the {limit} that {row['type']} can couple",
+                    f"{what[1]}超过了 {row['type']} 的最大重联数 {limit}",
+                )
+
+
+def _check_closures(tables: Rows, stored: Rows, log: Log) -> None:
+    if not tables.get("closures"):
+        return
+    neighbours: dict[str, list[str]] = {}
+    for source in (tables, stored):
+        for table, one, other in (("sections", "from", "to"), ("depots", "depot", "station")):
+            for row in source.get(table, ()):
+                if one in row and other in row:
+                    neighbours.setdefault(row[one], []).append(row[other])
+                    neighbours.setdefault(row[other], []).append(row[one])
+    places = Register([*neighbours, *names.values(names.NETWORK + names.ENDS, tables, stored)], names.station_key)
+    for row in tables["closures"] if neighbours else ():
+        unknown = [column for column in ("from", "to") if column in row and row[column] not in places.names]
+        for column in unknown:
+            cause = places.unknown("place", row[column])
+            log.fault(row, column, cause, cause.zh)
+        if not row.bad and row["to"] not in neighbours.get(row["from"], ()):
+            one, other = shown(row["from"]), shown(row["to"])
+            log.fault(
+                row,
+                "to",
+                f"no section or link line joins {one} and {other}: close each section between them in a row of its own",
+                f"{one}与{other}之间没有直接相连的区间或走行线：请逐个区间填写",
+            )

@@ -1,0 +1,187 @@
+"""The tables of a scenario: their columns, and how rows become records and records rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from scheduler import model
+from scheduler.model import DAY, Text
+
+
+class Column(NamedTuple):
+    name: str
+    label: Text
+    kind: str = "name"  # name, names, number, cars, clock, date, moment or text
+    required: bool = False
+    unit: str = ""  # of a number: km, min, h or d
+    least: int = 0
+    most: int = 100_000
+    field: str = ""  # in the record, if not `name`
+    scale: int = 1  # the record's value for 1 in the table
+    unlimited: bool = False  # blank means no limit
+
+
+class Table(NamedTuple):
+    name: str
+    label: Text
+    attribute: str  # of a Scenario
+    record: Any
+    key: tuple[str, ...]  # no two rows may agree in all of these
+    columns: tuple[Column, ...]
+    extra: tuple[Column, ...] = ()  # read from some layouts, and never written
+
+
+def column(name: str, zh: str, kind: str = "name", **details: Any) -> Column:
+    """A star after the name marks a required column."""
+    return Column(name.rstrip("*"), Text(name.rstrip("*"), zh), kind, name.endswith("*"), **details)
+
+
+def _count(name: str, zh: str, **details: Any) -> Column:
+    return column(name, zh, "number", **details)
+
+
+def _km(name: str, zh: str, most: int = 20_000, **details: Any) -> Column:
+    return column(name, zh, "number", unit="km", most=most, **details)
+
+
+def _minutes(name: str, zh: str, most: int = 7 * DAY) -> Column:
+    return column(name, zh, "number", unit="min", most=most)
+
+
+_LIFE_KM = 10**9
+_TRAIN, _UNIT, _TYPE = column("train*", "车次"), column("unit*", "车组号"), column("type*", "车型")
+_DEPOT, _DATE = column("depot*", "动车所"), column("date", "日期", "date")
+_ENDS = column("from*", "起点站", field="origin"), column("to*", "终点站", field="destination")
+_SPAN = column("start*", "开始时间", "moment"), column("end", "结束时间", "moment")
+_LEVEL = _count("level*", "修程", least=2, most=5)
+
+_TIMETABLE = (
+    _TRAIN,
+    column("from*", "始发站", field="origin"),
+    column("to*", "终到站", field="destination"),
+    column("departure*", "开点", "clock", most=32 * DAY),
+    column("arrival*", "到点", "clock", most=32 * DAY),
+    _km("km*", "里程"),
+    column("cars*", "编组", "cars", least=1, most=100),
+    column("max_cars", "最大编组", "cars", least=1, most=1000),
+    column("types", "车型", "names"),
+    _DATE,
+)
+_ROUTE = column("route", "区间")  # both ends in one cell
+_TIMETABLE_EXTRA = column("station", "站名"), _count("sequence", "站序"), _ROUTE
+_UNITS = (
+    _UNIT,
+    _TYPE,
+    column("location*", "位置"),
+    _km("km", "修后里程", _LIFE_KM),
+    _count("hours", "修后小时", unit="h", most=10**6, field="minutes", scale=60),
+    column("ready", "可用时刻", "clock", most=1000 * DAY),
+    column("formation", "重联组号"),
+)
+_TYPES = (
+    _TYPE,
+    column("cars*", "辆数", "cars", least=1, most=100),
+    _count("max_coupled", "最大重联数", least=1, most=100),
+    _km("max_km", "里程上限", _LIFE_KM, least=1),
+    _count("max_hours", "小时上限", unit="h", least=1, most=10**6),
+    _count("cost_per_km", "每公里成本", most=10**6),
+)
+_DEPOTS = (
+    _DEPOT,
+    column("station*", "衔接站"),
+    _km("link_km*", "走行线里程"),
+    _minutes("link_min*", "走行时间"),
+    _count("capacity_units", "存车能力", unlimited=True),
+    _count("inspection_tracks", "检修线数", unlimited=True),
+)
+_STATIONS = column("station*", "车站"), _minutes("turnaround_min", "折返时间"), _count("overnight_units", "过夜组数")
+_SECTIONS = *_ENDS, _km("km*", "里程"), _minutes("minutes*", "运行时分")
+_DEPOT_LIMITS = _DEPOT, _TYPE, _count("capacity_units*", "存车能力")
+_TARGETS = column("location*", "位置"), _TYPE, _count("units*", "组数")
+_LEVELS = (
+    _TYPE,
+    _LEVEL,
+    _minutes("duration_min*", "检修时长", 366 * DAY),
+    _km("max_km", "里程上限", _LIFE_KM, least=1, unlimited=True),
+    _count("max_days", "天数上限", unit="d", least=1, most=36_600, unlimited=True),
+    column("depots", "承修动车所", "names"),
+)
+_UNIT_LEVELS = (
+    _UNIT,
+    _LEVEL,
+    _km("km", "修后里程", _LIFE_KM),
+    _count("days", "修后天数", unit="d", most=36_600, field="minutes", scale=DAY),
+)
+
+
+def _table(name: str, zh: str, record: Any, key: str, columns: tuple[Column, ...]) -> Table:
+    return Table(name, Text(name.replace("_", " ").capitalize(), zh), name, record, tuple(key.split()), columns)
+
+
+TABLES: Mapping[str, Table] = {
+    table.name: table
+    for table in (
+        _table("timetable", "时刻表", model.Train, "train date", _TIMETABLE)._replace(
+            attribute="trains", extra=_TIMETABLE_EXTRA
+        ),
+        _table("units", "动车组", model.Unit, "unit", _UNITS),
+        _table("types", "车型", model.UnitType, "type", _TYPES),
+        _table("depots", "动车所", model.Depot, "", _DEPOTS),
+        _table("stations", "车站", model.Station, "station", _STATIONS),
+        _table("sections", "区间", model.Section, "", _SECTIONS)._replace(extra=(_ROUTE,)),
+        _table("depot_limits", "分车型存车能力", model.DepotLimit, "depot type", _DEPOT_LIMITS),
+        _table("targets", "目标存车", model.Target, "location type", _TARGETS),
+        _table("outages", "车组停用", model.Outage, "", (_UNIT, *_SPAN)),
+        _table("closures", "区间封锁", model.Closure, "", (*_ENDS, *_SPAN))._replace(extra=(_ROUTE,)),
+        _table("pins", "指定担当", model.Pin, "", (_TRAIN, _UNIT, _DATE)),
+        _table("levels", "修程", model.Level, "type level", _LEVELS),
+        _table("unit_levels", "车组修程", model.UnitLevel, "unit level", _UNIT_LEVELS),
+    )
+}
+
+
+def _fields(table: Table) -> list[tuple[str, str]]:
+    """Each column with its record's field. Where a record has a name, the first column holds it."""
+    fields = [(each.name, each.field or each.name) for each in table.columns]
+    if "name" in table.record.__dataclass_fields__:
+        fields[0] = fields[0][0], "name"
+    return fields
+
+
+def to_records(table: Table, rows: Iterable[Mapping[str, Any]]) -> tuple[Any, ...]:
+    if table.name == "depots":
+        return _depots(rows)
+    fields = _fields(table)
+    return tuple(table.record(**{field: row[name] for name, field in fields if name in row}) for row in rows)
+
+
+def _depots(rows: Iterable[Mapping[str, Any]]) -> tuple[model.Depot, ...]:
+    by_depot: dict[str, list[Mapping[str, Any]]] = {}
+    for row in rows:
+        by_depot.setdefault(row["depot"], []).append(row)
+    return tuple(
+        model.Depot(
+            name,
+            tuple(model.Link(row["station"], row["link_km"], row["link_min"]) for row in own),
+            next((row["capacity_units"] for row in own if "capacity_units" in row), None),
+            next((row["inspection_tracks"] for row in own if "inspection_tracks" in row), None),
+        )
+        for name, own in by_depot.items()
+    )
+
+
+def to_rows(table: Table, records: Iterable[Any]) -> list[dict[str, Any]]:
+    """The inverse of `to_records`: values by column, without the blank ones."""
+    rows: Iterable[Iterable[tuple[str, Any]]]
+    if table.name == "depots":
+        names = [each.name for each in table.columns]
+        rows = (
+            zip(names, (depot.name, *link, depot.capacity_units, depot.inspection_tracks), strict=True)
+            for depot in records
+            for link in [(each.station, each.km, each.minutes) for each in depot.links] or [(None, None, None)]
+        )
+    else:
+        fields = _fields(table)
+        rows = ([(name, getattr(record, field)) for name, field in fields] for record in records)
+    return [{name: value for name, value in row if value or value == 0} for row in rows]

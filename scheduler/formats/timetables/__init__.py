@@ -1,0 +1,1 @@
+"""The many layouts of a timetable."""

@@ -1,0 +1,117 @@
+"""The answer: what each unit does. Times are minutes from midnight of the plan's date."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+from scheduler.model.clock import DAY
+from scheduler.model.text import Text
+from scheduler.model.timetable import PathRun, Trip, TripKey
+
+
+@dataclass(frozen=True)
+class Activity:
+    kind: Literal["train", "empty", "inspection"]
+    origin: str
+    destination: str
+    start: int
+    end: int
+    km: int = 0
+    train: str = ""
+    date: dt.date | None = None  # a train's service date
+    level: int = 1  # an inspection's level
+    frozen: bool = False  # a fact that a re-plan took over
+    _: KW_ONLY
+    path: str = ""  # the timetabled path that an empty run takes
+
+    @classmethod
+    def of_trip(cls, trip: Trip) -> Activity:
+        return cls("train", trip.origin, trip.destination, trip.start, trip.end, trip.km, trip.train, trip.date)
+
+    @classmethod
+    def of_path(cls, run: PathRun) -> Activity:
+        return cls("empty", run.origin, run.destination, run.start, run.end, run.km, path=run.path)
+
+    @property
+    def key(self) -> TripKey | None:
+        return (self.train, self.date) if self.kind == "train" and self.date else None
+
+    @property
+    def is_move(self) -> bool:
+        return self.kind != "inspection"
+
+
+@dataclass(frozen=True)
+class Roster:
+    unit: str
+    activities: tuple[Activity, ...]
+    type: str = ""  # needed only where the plan sizes the fleet, and so names units of its own
+
+
+@dataclass(frozen=True)
+class Uncovered:
+    train: str
+    date: dt.date
+    reason: Text
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A unit without a roster stands still. Only `validate` can say that a plan is valid."""
+
+    date: dt.date
+    rosters: tuple[Roster, ...]
+    cost: int | None = None  # as stated by whoever made the plan
+    lower_bound: int | None = None  # on cost + change_cost
+    change_cost: int = 0
+    seconds: float = 0.0
+    uncovered: tuple[Uncovered, ...] = ()
+    kpis: Mapping[str, float] = field(default_factory=dict)
+    notices: tuple[Text, ...] = ()  # stranded units, and rules that facts have broken
+    now: int | None = None  # the time of a re-plan: nothing new starts before it
+
+    @property
+    def objective(self) -> int | None:
+        return None if self.cost is None else self.cost + self.change_cost
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.cost is not None and self.objective == self.lower_bound else "feasible"
+
+    @property
+    def gap(self) -> float | None:
+        """How far above the best possible plan this one may be, as a share of its own cost."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return (self.objective - self.lower_bound) / max(self.objective, 1)
+
+    @cached_property
+    def activities(self) -> dict[str, tuple[Activity, ...]]:
+        """By unit."""
+        return {roster.unit: roster.activities for roster in self.rosters}
+
+    @cached_property
+    def units_on(self) -> dict[TripKey, frozenset[str]]:
+        """By covered trip."""
+        aboard: dict[TripKey, set[str]] = {}
+        for roster in self.rosters:
+            for activity in roster.activities:
+                if key := activity.key:
+                    aboard.setdefault(key, set()).add(roster.unit)
+        return {key: frozenset(units) for key, units in aboard.items()}
+
+
+def activities_by_unit(plan: Plan, date: dt.date) -> dict[str, list[Activity]]:
+    """The plan's activities with their times counted from midnight of `date`."""
+    shift = (plan.date - date).days * DAY
+    by_unit: dict[str, list[Activity]] = defaultdict(list)
+    for roster in plan.rosters:
+        by_unit[roster.unit] += (
+            replace(act, start=act.start + shift, end=act.end + shift) if shift else act for act in roster.activities
+        )
+    return dict(by_unit)

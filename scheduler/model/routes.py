@@ -1,0 +1,100 @@
+"""The routes of empty runs, and when closures let them be used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from scheduler.model.clock import NEVER
+from scheduler.model.railway import Closure, Depot, Section
+
+_KM = 10**7  # one weight orders routes by km and then by minutes
+
+
+class Route(NamedTuple):
+    origin: str
+    destination: str
+    km: int
+    minutes: int
+    places: tuple[str, ...]
+    closed: tuple[tuple[int, int], ...]  # spans in which a section on the way is closed
+
+    def is_open(self, start: int, end: int) -> bool:
+        """A closure bars the whole run: the plan does not say when a run passes each section."""
+        return not any(start < until and since < max(end, start + 1) for since, until in self.closed)
+
+    def first_start(self, earliest: int) -> int | None:
+        """The first time from `earliest` on at which a run can start."""
+        if not self.closed:
+            return earliest
+        starts = [earliest, *(until for _, until in self.closed if earliest < until < NEVER)]
+        return min((at for at in starts if self.is_open(at, at + self.minutes)), default=None)
+
+    def last_start(self, latest: int) -> int:
+        """The last time up to `latest` at which a run can start."""
+        if not self.closed:
+            return latest
+        starts = [latest, *(since - max(self.minutes, 1) for since, _ in self.closed)]
+        return max(at for at in starts if at <= latest and self.is_open(at, at + self.minutes))
+
+
+class Routes:
+    """Shortest routes by km, then minutes, over sections and link lines and never through a depot."""
+
+    def __init__(
+        self, sections: Iterable[Section], depots: Sequence[Depot], closures: Iterable[tuple[Closure, tuple[int, int]]]
+    ) -> None:
+        self._depots = {depot.name: depot for depot in depots}
+        self._graph: nx.Graph[str] = nx.Graph()
+        lines = [(row.origin, row.destination, row.km, row.minutes) for row in sections]
+        lines += [(d.name, link.station, link.km, link.minutes) for d in depots for link in d.links]
+        # Longest first, so that the shortest of parallel lines is the one kept.
+        for one, other, km, minutes in sorted(lines, key=lambda line: line[2:], reverse=True):
+            self._graph.add_edge(one, other, weight=km * _KM + minutes)
+        self._closures = [({row.origin, row.destination}, span) for row, span in closures]
+        self._from: dict[str, dict[str, Route]] = {}
+        self._to_depots: dict[str, list[Route]] = {}
+
+    def between(self, origin: str, destination: str) -> Route | None:
+        if origin not in self._depots and destination in self._depots:
+            # One search a depot serves every station, and both ways then share their sections.
+            back = self.leaving(destination).get(origin)
+            return back and back._replace(origin=origin, destination=destination, places=back.places[::-1])
+        return self.leaving(origin).get(destination)
+
+    def leaving(self, origin: str) -> dict[str, Route]:
+        """The route to each other place that can be reached."""
+        if origin not in self._from:
+            self._from[origin] = self._search(origin) if origin in self._graph else {}
+        return self._from[origin]
+
+    def to_depots(self, place: str) -> list[Route]:
+        """The routes to the depots that can be reached, nearest first."""
+        if place not in self._to_depots:
+            routes = (self.between(place, depot) for depot in self._depots)
+            self._to_depots[place] = sorted(filter(None, routes), key=lambda r: (r.km, r.minutes))
+        return self._to_depots[place]
+
+    def way_home(self, station: str) -> tuple[int, int]:
+        """Km and minutes to the nearest depot; nothing where no line leads to one."""
+        routes = self.to_depots(station)
+        return (routes[0].km, routes[0].minutes) if routes else (0, 0)
+
+    def _search(self, origin: str) -> dict[str, Route]:
+        def weight(place: str, _: str, line: dict[str, Any]) -> int | None:
+            return None if place != origin and place in self._depots else line["weight"]
+
+        lengths: Any
+        paths: Any
+        lengths, paths = nx.single_source_dijkstra(self._graph, origin, weight=weight)
+        return {
+            place: Route(origin, place, length // _KM, length % _KM, tuple(paths[place]), self._closed(paths[place]))
+            for place, length in lengths.items()
+            if place != origin
+        }
+
+    def _closed(self, path: list[str]) -> tuple[tuple[int, int], ...]:
+        return tuple(span for ends, span in self._closures if any(ends == {*step} for step in pairwise(path)))

@@ -1,0 +1,1 @@
+"""The dispatcher's work on a plan: disruptions, recovery, orders, hand edits and closing a day."""

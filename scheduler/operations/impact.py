@@ -1,0 +1,56 @@
+"""What a disruption does to the plan in force, before any solving."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+
+from scheduler.model import Activity, Plan, Roster, Scenario, Text, TripKey, activities_by_unit, clock_text
+from scheduler.rules.freezing import freeze
+from scheduler.validation import Fault, validate
+
+
+def carried_over(scenario: Scenario, plan: Plan) -> Plan:
+    """The plan with its trains as the scenario now has them, and without those cancelled. It may be invalid."""
+    types = {roster.unit: roster.type for roster in plan.rosters}
+    rosters = (
+        Roster(unit, tuple(_as_timetabled(scenario, activities)), types[unit])
+        for unit, activities in activities_by_unit(plan, scenario.date).items()
+    )
+    return Plan(scenario.date, tuple(rosters), now=plan.now if plan.date == scenario.date else None)
+
+
+def _as_timetabled(scenario: Scenario, activities: Iterable[Activity]) -> Iterator[Activity]:
+    for act in activities:
+        if act.key is None:
+            yield act
+        elif trip := scenario.trips.get(act.key):
+            yield replace(Activity.of_trip(trip), frozen=act.frozen)
+
+
+def breaks(
+    scenario: Scenario, plan: Plan, now: int | None = None, ran: Collection[TripKey] | None = None
+) -> list[Fault]:
+    """The connections and limits of the plan that the scenario breaks, and its new trains without units, by time.
+
+    What has run by `now` is fact, and breaks nothing.
+    """
+    carried = carried_over(scenario, plan)
+    if now is not None:
+        frozen = freeze(scenario, plan, now, ran)
+        rosters = (_after_facts(roster, frozen.get(roster.unit, ()), now) for roster in carried.rosters)
+        carried = Plan(scenario.date, tuple(rosters), now=now)
+    report = validate(scenario, carried)
+    faults, known = list(report.faults), {(row.train, row.date) for row in plan.uncovered}
+    for trip in (scenario.trips[key] for key in report.uncovered if key not in known):
+        at = clock_text(trip.start)
+        message = Text(f"{trip.train} at {at} has no units", f"{at} 的 {trip.train} 次没有动车组担当")
+        faults.append(Fault("cover", message, None, trip.key, trip.origin, trip.start))
+    return sorted(faults, key=lambda fault: (fault.minute is None, fault.minute or 0))
+
+
+def _after_facts(roster: Roster, facts: tuple[Activity, ...], now: int) -> Roster:
+    done = Counter((act.key, act.start) for act in facts)
+    to_come = (act for act in roster.activities if act.start >= now and not done[act.key, act.start])
+    return replace(roster, activities=(*facts, *(replace(act, frozen=False) for act in to_come)))

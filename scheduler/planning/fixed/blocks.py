@@ -1,0 +1,168 @@
+"""From chains of trains to jobs that single units can do: with empty runs, and cut where a rule or limit demands."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from scheduler.model import DAY, NEVER, Activity, Text, Trip, TripKey
+from scheduler.planning.fixed.depot_runs import DepotRuns
+from scheduler.planning.fixed.jobs import Block, Job, Left
+from scheduler.planning.fixed.pattern import Leg, Strand, chains_of, is_standing, strands_of
+from scheduler.rules.connections import empty_run, may_recompose
+from scheduler.rules.starts import Starts
+
+Chain = list[Strand]
+# Where each evening's unit couples to the morning's, a chain never ends, and its units cannot be chosen together.
+# They are then chosen one by one, as a relay; if one is not found, such chains are cut instead.
+LONGEST_COUPLED = 3 * DAY
+
+NO_WAY = Text(
+    "no unit can get to it and back to a depot in time, on open lines and within its limits",
+    "没有动车组能在限额内、经可通行的线路及时到达并返回动车所",
+)
+PIN_MISFIT = Text("its pinned unit does not fit its duty", "指定的动车组与所在交路不符")
+
+
+class Blocks:
+    """`blocks` can all be run if there are units; `cuts` are the trains before which a duty had to change units."""
+
+    def __init__(self, starts: Starts, legs: list[Leg], homeward: Collection[str] = (), *, relays: bool = True) -> None:
+        self.relays = relays
+        self.starts, self.scenario = starts, starts.scenario
+        self.runs = DepotRuns(starts, legs)
+        self.blocks: list[Block] = []
+        self.dropped: dict[TripKey, Text] = {}
+        self.cuts: list[Trip] = []
+        pending = chains_of(strands_of(starts, legs, homeward))
+        while pending:
+            pending += filter(None, self._settle(pending.pop()))
+        self.blocks += list(self._transfers())
+        self.blocks.sort(key=lambda block: (block.start, block.jobs[0].type, block.jobs[0].km))
+
+    def _settle(self, chain: Chain) -> list[Chain]:
+        """Takes the chain as a block, or returns the parts into which it falls."""
+        trips = sorted({trip for strand in chain for trip in strand.trips}, key=lambda trip: trip.start)
+        idle = len(trips) == 1 and is_standing(trips[0])
+        if idle and (self.runs.may_stay(trips[0]) or not self.runs.has_a_home(trips[0])):
+            return []
+        for one, other in pairwise(trips):
+            if not self._connects(chain, one, other):
+                return self._cut(chain, other)
+        for trip in trips:
+            pinned = self._pinned(chain, trip)
+            if pinned is None:
+                return self._drop(chain, trip, PIN_MISFIT) if trip is trips[0] else self._cut(chain, trip)
+            chain = pinned
+        jobs = [self._job(strand) for strand in chain]
+        for strand, job in zip(chain, jobs, strict=True):
+            if job is None:
+                return self._shorten(chain, strand, trips)
+        if trips[-1].start - trips[0].end <= LONGEST_COUPLED or len({s.trips[0] for s in chain}) == 1:
+            self.blocks.append(Block(tuple(filter(None, jobs))))
+        elif self.relays:
+            self.blocks += (Block((job,), relay=True) for job in jobs if job)
+        else:
+            links = [pair for pair in pairwise(trips) if pair[0].end - trips[0].end <= LONGEST_COUPLED]
+            return self._cut(chain, min(reversed(links), key=lambda pair: self._cut_km(*pair))[1])
+        return []
+
+    def _connects(self, chain: Chain, one: Trip, other: Trip) -> bool:
+        rules = self.scenario.rules
+        leaving = [self.runs.after(one)] if any(strand.trips[-1] == one for strand in chain) else []
+        joining = [self.runs.before(other)] if any(strand.trips[0] == other for strand in chain) else []
+        if one.destination != other.origin:
+            return not leaving and not joining and self.runs.between(one, other) is not None
+        depots = [run and run.destination for run in leaving] + [run and run.origin for run in joining]
+        extra = 0 if is_standing(one) else rules.uncouple_min * len(leaving) + rules.couple_min * len(joining)
+        in_time = one.end + self.scenario.turn_minutes(other.origin) + extra <= other.start
+        sleeps = any(strand.sleeps and strand.trips[-1] == one for strand in chain)
+        return in_time and not sleeps and all(may_recompose(self.scenario, other.origin, name or "") for name in depots)
+
+    def _pinned(self, chain: Chain, trip: Trip) -> Chain | None:
+        for name in sorted(self.scenario.pinned.get(trip.key, ())):
+            aboard = [strand for strand in chain if trip in strand.trips]
+            if all(strand.unit != name for strand in aboard):
+                kind = self.scenario.unit_by_name[name].type
+                free = next((strand for strand in aboard if not strand.unit and strand.type == kind), None)
+                if free is None:
+                    return None
+                chain = [replace(strand, unit=name) if strand is free else strand for strand in chain]
+        return chain
+
+    def _job(self, strand: Strand) -> Job | None:
+        """None if not even a unit fresh from inspection, or the one that stands there, could do it."""
+        scenario, first, last = self.scenario, strand.trips[0], strand.trips[-1]
+        standing = is_standing(first)
+        moves = [] if standing else [self.runs.before(first), Activity.of_trip(first)]
+        for one, other in pairwise(strand.trips):
+            moves += [self.runs.between(one, other)] * (one.destination != other.origin) + [Activity.of_trip(other)]
+        moves += [] if strand.sleeps else [self.runs.after(last)]
+        if not moves or not all(moves):
+            return None
+        job = Job.of(scenario, strand.type, tuple(filter(None, moves)), strand.unit, standing=standing)
+        if not standing:
+            return job if Left.fresh(scenario, strand.type, job.start).allows(job) else None
+        left = Left.of(scenario, self.starts.by_unit[strand.unit])
+        return job if left.allows(job) and job.suits(scenario, strand.unit) else None
+
+    def _shorten(self, chain: Chain, strand: Strand, trips: list[Trip]) -> list[Chain]:
+        """Cuts where the first part can be done: best where the rest can too, and with the fewest empty km."""
+        choices = []
+        for index, (one, other) in enumerate(pairwise(strand.trips), 1):
+            if one.end - strand.trips[0].start > self.scenario.type_by_name[strand.type].max_minutes + DAY:
+                break
+            if self._job(strand.part(0, index)):
+                stays_long = self._job(strand.part(index)) is None
+                choices.append((self._cut_km(one, other) + stays_long * self._spare_cut(strand), -index, other))
+        if choices:
+            return self._cut(chain, min(choices, key=lambda choice: choice[:2])[2])
+        if strand.sleeps and self._job(replace(strand, sleeps=False)):
+            return [[replace(other, sleeps=False) for other in chain]]
+        if len(strand.trips) > 1:
+            return self._cut(chain, strand.trips[1])
+        if len(trips) > 1:
+            return self._cut(chain, strand.trips[0] if strand.trips[0] != trips[0] else trips[1])
+        if trips[0] not in self.runs.via_nearest:
+            self.runs.via_nearest.add(trips[0])
+            return [chain]
+        return self._drop(chain, trips[0], NO_WAY)
+
+    def _spare_cut(self, strand: Strand) -> int:
+        """What it is worth, in empty km, to need no second cut."""
+        return self.scenario.type_by_name[strand.type].max_km // 50
+
+    def _cut_km(self, one: Trip, other: Trip) -> int:
+        return sum(run.km if run else NEVER for run in (self.runs.after(one), self.runs.before(other)))
+
+    def _cut(self, chain: Chain, trip: Trip) -> list[Chain]:
+        """The formation before the trip goes to a depot, and another comes for it."""
+        self.cuts.append(trip)
+        places = [sum(other.start < trip.start for other in strand.trips) for strand in chain]
+        before = [replace(s.part(0, at), sleeps=False) for s, at in zip(chain, places, strict=True) if at]
+        return [before, [s.part(at) for s, at in zip(chain, places, strict=True) if at < len(s.trips)]]
+
+    def _drop(self, chain: Chain, trip: Trip, reason: Text) -> list[Chain]:
+        """Leaves out the chain's first trip. A formation that stands and cannot leave simply stays."""
+        if not is_standing(trip):
+            self.dropped[trip.key] = reason
+        rest = (strand.part(int(strand.trips[0] == trip)) for strand in chain)
+        return [[strand for strand in rest if strand.trips]]
+
+    def _transfers(self) -> Iterator[Block]:
+        """Duties that end in another depot than they began in would drain one: units go back at the day break."""
+        scenario, surplus = self.scenario, Counter[tuple[str, str]]()
+        jobs = sorted((job for block in self.blocks for job in block.jobs), key=lambda job: -job.start)
+        for night in scenario.nights[:-1]:
+            while jobs and jobs[-1].start < night:
+                job = jobs.pop()
+                if scenario.is_depot(job.origin) and scenario.is_depot(job.destination):
+                    surplus[job.type, job.origin] -= 1
+                    surplus[job.type, job.destination] += 1
+            for kind, depot in sorted((+surplus).elements()):
+                route = next((r for r in scenario.routes.to_depots(depot) if surplus[kind, r.destination] < 0), None)
+                if route and route.is_open(night, night + route.minutes):
+                    surplus.update({(kind, depot): -1, (kind, route.destination): 1})
+                    yield Block((Job.of(scenario, kind, (empty_run(route, night),)),))

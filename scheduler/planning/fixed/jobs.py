@@ -1,0 +1,127 @@
+"""What one unit must do between two depots, and what a unit has left to do it with."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from scheduler.model import NEVER, Activity, Scenario, TripKey
+from scheduler.rules.starts import Start
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    type: str
+    moves: tuple[Activity, ...]
+    unit: str  # blank: any of the type
+    standing: bool  # its unit starts the plan at the station, so there is nothing to choose
+    origin: str
+    destination: str
+    start: int
+    end: int
+    # What it takes of the limits, with the way home if it ends the plan at a station.
+    km: int
+    until: int
+    minutes: int
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, kind: str, moves: tuple[Activity, ...], unit: str = "", *, standing: bool = False
+    ) -> Job:
+        first, last = moves[0], moves[-1]
+        km, until = sum(move.km for move in moves), last.end
+        if not scenario.is_depot(last.destination):
+            home_km, home_minutes = scenario.routes.way_home(last.destination)
+            km, until = km + home_km, max(until, scenario.end) + home_minutes
+        away = until - (scenario.start if standing else first.start)
+        minutes = away if scenario.rules.clock == "away" else 0
+        return cls(
+            kind, moves, unit, standing, first.origin, last.destination, first.start, last.end, km, until, minutes
+        )
+
+    def suits(self, scenario: Scenario, unit: str) -> bool:
+        spans = scenario.outage_spans.get(unit, ())
+        return self.unit in ("", unit) and not any(a <= move.start < b for a, b in spans for move in self.moves)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Jobs that share trains, and so are all done or not at all."""
+
+    jobs: tuple[Job, ...]
+    relay: bool = False  # it also shares trains with other blocks, and must not fail
+
+    @cached_property
+    def start(self) -> int:
+        return min(job.start for job in self.jobs)
+
+    @cached_property
+    def trips(self) -> set[TripKey]:
+        return {move.key for job in self.jobs for move in job.moves if move.key}
+
+    @property
+    def vital(self) -> bool:
+        """Part of its trains' formations is settled elsewhere."""
+        return self.relay or bool(self.standing)
+
+    @cached_property
+    def standing(self) -> list[Job]:
+        return [job for job in self.jobs if job.standing]
+
+    @cached_property
+    def open(self) -> list[Job]:
+        """The jobs that need a unit from a depot, by their start."""
+        return sorted((job for job in self.jobs if not job.standing), key=lambda job: job.start)
+
+    def stand_ins(self, scenario: Scenario) -> Iterator[Block]:
+        """The same with each other formation that its trains allow, if that leaves every depot's stock as it was."""
+        if not self.trips or self.relay or any(job.unit or job.origin != job.destination for job in self.jobs):
+            return
+        first = self.jobs[0]
+        sizes = Counter(move.key for job in self.jobs for move in job.moves if move.key)
+        allowed = {key: scenario.formations(scenario.trips[key]) for key in sizes}
+        for kind in (kind for kind in scenario.types if kind.name != first.type):
+            if all((kind, size) in allowed[key] for key, size in sizes.items()):
+                yield Block(tuple(replace(job, type=kind.name) for job in self.jobs))
+            elif all(job.moves == first.moves for job in self.jobs):  # as a coupled pair for one long unit
+                fitting = (
+                    n for n in range(1, kind.max_coupled + 1) if all((kind, n) in row for row in allowed.values())
+                )
+                if size := next(fitting, 0):
+                    yield Block(tuple(replace(first, type=kind.name) for _ in range(size)))
+
+
+class Left(NamedTuple):
+    """The km that a unit may still run, the time by which it must be in, and its minutes on the away clock."""
+
+    km: int
+    until: int
+    minutes: int
+
+    @classmethod
+    def of(cls, scenario: Scenario, start: Start, *, from_level: int = 1) -> Left:
+        km, until, minutes = NEVER, NEVER, 0
+        for wear in (wear for wear in start.wear if wear.level >= from_level):
+            km = min(km, wear.max_km - wear.km)
+            if wear.level == 1 and scenario.rules.clock == "away":
+                minutes = wear.max_minutes - wear.minutes
+            else:
+                until = min(until, start.since + wear.max_minutes - wear.minutes)
+        return cls(km, until, minutes)
+
+    @classmethod
+    def fresh(cls, scenario: Scenario, kind: str, since: int) -> Left:
+        """After a routine inspection that ended then; higher levels aside."""
+        limits = scenario.type_by_name[kind]
+        if scenario.rules.clock == "away":
+            return cls(limits.max_km, NEVER, limits.max_minutes)
+        return cls(limits.max_km, since + limits.max_minutes, 0)
+
+    def allows(self, job: Job) -> bool:
+        return job.km <= self.km and job.until <= self.until and job.minutes <= self.minutes
+
+    def after(self, job: Job) -> Left:
+        return Left(self.km - job.km, self.until, self.minutes - job.minutes)

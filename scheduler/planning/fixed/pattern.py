@@ -1,0 +1,220 @@
+"""A plan's duties as a pattern that repeats every day, chained over the nights away."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from scheduler.model import Plan, Roster, Scenario, Trip, refusal
+from scheduler.model.duty import outings
+from scheduler.rules.starts import Standing, Starts
+
+
+class Leg(NamedTuple):
+    """One unit's share of a duty on one day."""
+
+    type: str
+    trains: tuple[str, ...]
+    origin: str  # a depot; blank if the unit slept at the first train's station
+    destination: str  # a depot; blank if it sleeps at the last train's station
+
+
+@dataclass(frozen=True, eq=False)
+class Strand:
+    """The dated trains of one unit between two depots."""
+
+    type: str
+    trips: tuple[Trip, ...]
+    unit: str = ""  # only this unit will do: it is pinned, or stands at the station when the plan starts
+    sleeps: bool = False  # it stays at its last station
+
+    def part(self, first: int, last: int | None = None) -> Strand:
+        """Only the first part can have a unit standing ready, and only the last can stay out."""
+        trips = self.trips[first:last]
+        unit = self.unit if trips and is_standing(trips[0]) else ""
+        return Strand(self.type, trips, unit, self.sleeps and trips[-1:] == self.trips[-1:])
+
+
+def is_standing(trip: Trip) -> bool:
+    """A formation that starts the plan at a station is taken to have come on a nameless train of no length."""
+    return not trip.train
+
+
+def legs_of(scenario: Scenario, source: Plan) -> list[Leg]:
+    """Each train number counts on the first day on which the source covers it, so a repeating plan serves too."""
+    first_day = dict(sorted(source.units_on, key=lambda key: key[1], reverse=True))
+    if not first_day:
+        raise refusal("", "the chosen plan has no duties", "所选计划没有交路")
+    legs = []
+    for roster in source.rosters:
+        for moves in outings(scenario, roster.activities):
+            trains = [act for act in moves if act.key]
+            for (_, counts), group in groupby(trains, key=lambda act: (act.date, first_day[act.train] == act.date)):
+                run = list(group)
+                origin = moves[0].origin if run[0] is trains[0] else ""
+                destination = moves[-1].destination if run[-1] is trains[-1] else ""
+                depots = (place if scenario.is_depot(place) else "" for place in (origin, destination))
+                if counts:
+                    legs.append(Leg(_type_of(scenario, roster), tuple(act.train for act in run), *depots))
+    return legs
+
+
+def _type_of(scenario: Scenario, roster: Roster) -> str:
+    if roster.type in scenario.type_by_name:
+        return roster.type
+    if unit := scenario.unit_by_name.get(roster.unit):
+        return unit.type
+    raise refusal(
+        "",
+        f"the chosen plan uses {roster.unit}, which is not in the fleet, so the type of its duties is unknown",
+        f"所选计划中的 {roster.unit} 不在现有动车组中，无法确定其交路的车型",
+    )
+
+
+def strands_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> list[Strand]:
+    """The legs on every day of the plan. Units in `homeward` go straight to a depot from where they stand."""
+    scenario, done = starts.scenario, []
+    asleep = [
+        Strand(start.unit.type, (_standing_trip(scenario, standing),), start.unit.name, start.unit.name not in homeward)
+        for standing in starts.standing
+        for start in standing.starts
+    ]
+    stuck = Counter(standing.station for standing in starts.stranded for _ in standing.starts)
+    for day in range(scenario.days):
+        today = list(_on_date(scenario, legs, scenario.date + dt.timedelta(day)))
+        asleep = _within_room(scenario, asleep, stuck) if day else asleep
+        before = _wake(scenario, [s for s in asleep if s.sleeps], [strand for strand, slept in today if slept])
+        woken = set(before.values())
+        done += [replace(strand, sleeps=False) for strand in asleep if strand not in woken]
+        joined = [
+            replace(before[new], trips=before[new].trips + new.trips, sleeps=new.sleeps) if new in before else new
+            for new, _ in today
+        ]
+        asleep = [strand for strand in joined if strand.sleeps]
+        done += [strand for strand in joined if not strand.sleeps]
+    return done + _within_room(scenario, asleep, stuck)
+
+
+def _standing_trip(scenario: Scenario, standing: Standing) -> Trip:
+    arrived, names = standing.free - scenario.turn_minutes(standing.station), [s.unit.name for s in standing.starts]
+    return Trip("", scenario.date, standing.station, standing.station, arrived, arrived, 0, 0, 0, tuple(names))
+
+
+def _on_date(scenario: Scenario, legs: list[Leg], date: dt.date) -> Iterator[tuple[Strand, bool]]:
+    """Each strand, and whether it expects a unit that slept at its station. A leg parts where a train is missing."""
+    crews: dict[str, list[str]] = defaultdict(list)
+    for leg in legs:
+        for train in leg.trains:
+            crews[train].append(leg.type)
+    trips = {
+        name: trip
+        for name in crews
+        if (trip := scenario.trips.get((name, date))) and suits(scenario, trip, crews[name])
+    }
+    for leg in legs:
+        for runs, group in groupby(leg.trains, key=trips.__contains__):
+            if runs and (names := list(group)):
+                sleeps = names[-1] == leg.trains[-1] and not leg.destination
+                strand = Strand(leg.type, tuple(trips[name] for name in names), sleeps=sleeps)
+                yield strand, names[0] == leg.trains[0] and not leg.origin
+
+
+def suits(scenario: Scenario, trip: Trip, types: list[str]) -> bool:
+    return any(types == [kind.name] * size for kind, size in scenario.formations(trip))
+
+
+def _within_room(scenario: Scenario, asleep: list[Strand], stuck: Counter[str]) -> list[Strand]:
+    there, kept = stuck.copy(), []
+    for trip, strands in _by_trip(asleep, -1).items():
+        fits = there[trip.destination] + len(strands) <= scenario.station_by_name[trip.destination].overnight_units
+        there[trip.destination] += len(strands) * fits
+        kept += [replace(strand, sleeps=fits) for strand in strands]
+    return kept
+
+
+def _wake(scenario: Scenario, asleep: list[Strand], morning: list[Strand]) -> dict[Strand, Strand]:
+    """For a morning's strand, the evening's before it. The longest evening gets the shortest morning."""
+    arrivals = dict(sorted(_by_trip(asleep, -1).items(), key=lambda item: -_km(scenario, item[1])))
+    anywhere = scenario.rules.empty_between_stations
+    departures: dict[str, list[list[Strand]]] = defaultdict(list)  # by the station that can serve them
+    for go in sorted(_by_trip(morning, 0).values(), key=lambda go: _km(scenario, go)):
+        departures["" if anywhere else go[0].trips[0].origin].append(go)
+    before: dict[Strand, Strand] = {}
+    for wanted in _Match:
+        for arrival, came in list(arrivals.items()):
+            near = departures["" if anywhere else arrival.destination]
+            if chosen := next((go for go in near if _match(scenario, came, go) is wanted), None):
+                before.update(zip(chosen, came, strict=False))
+                near.remove(chosen)
+                del arrivals[arrival]
+    return before
+
+
+class _Match(Enum):
+    """How well a formation that sleeps at a station suits a morning's train; the best first."""
+
+    WITHIN_LIMITS = auto()
+    NEEDS_A_HANDOVER = auto()
+    NEEDS_COUPLING = auto()
+    NEEDS_AN_EMPTY_RUN = auto()
+
+
+def _match(scenario: Scenario, came: list[Strand], go: list[Strand]) -> _Match | None:
+    arrival, departure, kind = came[0].trips[-1], go[0].trips[0], scenario.type_by_name[came[0].type]
+    if go[0].type != kind.name or arrival.end + scenario.turn_minutes(arrival.destination) > departure.start:
+        return None
+    if departure.origin != arrival.destination:
+        return _Match.NEEDS_AN_EMPTY_RUN if scenario.rules.empty_between_stations and len(came) == len(go) else None
+    if len(came) != len(go):
+        return _Match.NEEDS_COUPLING
+    since = min(scenario.start - scenario.unit_by_name[s.unit].minutes if s.unit else s.trips[0].start for s in came)
+    lasts = max(strand.trips[-1].end for strand in go) - since <= kind.max_minutes
+    return (
+        _Match.WITHIN_LIMITS
+        if lasts and _km(scenario, came) + _km(scenario, go) <= kind.max_km
+        else _Match.NEEDS_A_HANDOVER
+    )
+
+
+def _km(scenario: Scenario, strands: list[Strand]) -> int:
+    units = scenario.unit_by_name
+    return max(sum(trip.km for trip in s.trips) + (units[s.unit].km if s.unit else 0) for s in strands)
+
+
+def _by_trip(strands: list[Strand], end: int) -> dict[Trip, list[Strand]]:
+    together: dict[Trip, list[Strand]] = defaultdict(list)
+    for strand in strands:
+        together[strand.trips[end]].append(strand)
+    return together
+
+
+def chains_of(strands: list[Strand]) -> list[list[Strand]]:
+    """The strands that share trains. As a formation goes on as one, the trains of each such group form one line."""
+    after: dict[Trip, Trip] = {}
+    before: dict[Trip, Trip] = {}
+    parts = []
+    for strand in strands:
+        cuts = [0]
+        for index, (one, other) in enumerate(pairwise(strand.trips), 1):
+            if (
+                one.end <= other.start
+                and one.start < other.start
+                and after.get(one, other) == other
+                and before.get(other, one) == one
+            ):
+                after[one], before[other] = other, one
+            else:
+                cuts.append(index)
+        parts += [strand.part(first, last) for first, last in pairwise((*cuts, len(strand.trips)))]
+    heads: dict[Trip, Trip] = {}
+    for trip in sorted(before, key=lambda trip: trip.start):
+        heads[trip] = heads.get(before[trip], before[trip])
+    chains: dict[Trip, list[Strand]] = defaultdict(list)
+    for strand in parts:
+        chains[heads.get(strand.trips[0], strand.trips[0])].append(strand)
+    return list(chains.values())

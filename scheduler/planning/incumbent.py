@@ -1,0 +1,139 @@
+"""The best plan and bound so far. No plan gets in without the validator's word."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from scheduler.model import Activity, Plan, Roster, activities_by_unit
+from scheduler.planning.deadline import Deadline
+from scheduler.planning.options import Progress
+from scheduler.planning.reasons import explain_uncovered
+from scheduler.rules.starts import Standing, Starts
+from scheduler.validation import Report, validate
+
+log = logging.getLogger(__name__)
+
+
+class Incumbent:
+    def __init__(
+        self,
+        starts: Starts,
+        deadline: Deadline,
+        previous: Plan | None = None,
+        now: int | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.starts, self.scenario, self.deadline, self.previous = starts, starts.scenario, deadline, previous
+        self.now, self._on_progress = now, on_progress
+        self.rosters: tuple[Roster, ...] = ()
+        self.report: Report | None = None  # of the best plan
+        self.refused: Report | None = None  # of the last plan that the validator turned down
+        self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
+        self.built_in_parts = False  # windows or patches have given a good plan, so the bound is what is wanting
+        self._proved = 0
+
+    @property
+    def objective(self) -> int | None:
+        return None if self.report is None else _objective(self.report)
+
+    @property
+    def lower_bound(self) -> int:
+        """A plan with moves that the bound does not speak for may undercut it; the lesser figure is true too."""
+        return self._proved if self.objective is None else min(self._proved, self.objective)
+
+    @property
+    def to_run(self) -> int:
+        return sum(trip.start >= self.starts.now for trip in self.scenario.trips.values())
+
+    @cached_property
+    def to_come(self) -> dict[str, tuple[Activity, ...]]:
+        """By unit, the rest of the previous plan, less any trains that no longer run."""
+        planned = activities_by_unit(self.previous, self.scenario.date) if self.previous else {}
+        return {
+            unit: tuple(
+                replace(act, frozen=False)
+                for act in activities
+                if act.start >= max(self.starts.now, start.since) and (not act.key or act.key in self.scenario.trips)
+            )
+            for unit, activities in planned.items()
+            if (start := self.starts.by_unit.get(unit))
+        }
+
+    def after_facts(self, new: Mapping[str, Sequence[Activity]]) -> list[Roster]:
+        """Whole rosters, from the activities that follow what is frozen."""
+        facts = self.starts.frozen
+        return [Roster(u.name, (*facts.get(u.name, ()), *new.get(u.name, ())), u.type) for u in self.scenario.units]
+
+    def thawed(self, rosters: Iterable[Roster]) -> list[Roster]:
+        """For rosters of which a part of the search held more fixed than the facts."""
+        new = {roster.unit: roster.activities[len(self.starts.frozen.get(roster.unit, ())) :] for roster in rosters}
+        return self.after_facts({unit: [replace(act, frozen=False) for act in acts] for unit, acts in new.items()})
+
+    def within(self, gap: float) -> bool:
+        return self.objective is not None and self.objective - self.lower_bound <= gap * self.objective
+
+    def judge(self, rosters: Iterable[Roster]) -> Report:
+        plan = Plan(self.scenario.date, tuple(rosters), now=self.now)
+        return validate(self.scenario, plan, previous=self.previous)
+
+    def offer(self, rosters: Iterable[Roster], *, on_a_tie: bool = False) -> bool:
+        """Keeps the rosters if they are valid and cost less than the best."""
+        rosters = tuple(roster for roster in rosters if roster.activities)
+        report = self.judge(rosters)
+        if not report.valid:
+            log.debug("A plan was refused: %s", report.faults[0].message)
+            self.refused = report
+            return False
+        if self.report is not None:
+            if self._rank(report, 0) >= self._rank(self.report, on_a_tie):
+                return False
+            if self.undisturbed and shortfall(report) >= shortfall(self.report):
+                return False
+        self.rosters, self.report, self.undisturbed = rosters, report, False
+        self._tell(with_plan=True)
+        return True
+
+    def prove(self, bound: int) -> None:
+        before = self.lower_bound
+        self._proved = max(self._proved, bound)
+        if self.lower_bound > before:
+            self._tell(with_plan=False)
+
+    def plan(self) -> Plan:
+        assert self.report is not None
+        report = self.report
+        plan = Plan(self.scenario.date, self.rosters, report.cost, self.lower_bound, report.change_cost, now=self.now)
+        uncovered = explain_uncovered(self.starts, plan, report.uncovered)
+        notices = tuple(notice.message for notice in report.notices)
+        return replace(plan, uncovered=uncovered, kpis=report.kpis, notices=notices, seconds=self._seconds)
+
+    def _rank(self, report: Report, lenience: int) -> tuple[int, int]:
+        """Leaving a unit out for want of depot room is a last resort, even where it is cheaper."""
+        return sum(len(standing.starts) for standing in self.crowded_out(report)), _objective(report) + lenience
+
+    def crowded_out(self, report: Report | None) -> list[Standing]:
+        """The formations that a plan leaves at a station because no depot in reach has room."""
+        stuck = {notice.unit for notice in report.notices if notice.rule == "stranded"} if report else set()
+        stuck -= {start.unit.name for standing in self.starts.stranded for start in standing.starts}
+        return [own for own in self.starts.standing if any(start.unit.name in stuck for start in own.starts)]
+
+    @property
+    def _seconds(self) -> float:
+        return round(self.deadline.seconds, 3)
+
+    def _tell(self, *, with_plan: bool) -> None:
+        if self._on_progress:
+            plan = self.plan() if with_plan else None
+            self._on_progress(Progress(self._seconds, self.objective, self.lower_bound, plan))
+
+
+def shortfall(report: Report) -> int:
+    """What a plan pays for trains not run and targets not met."""
+    return report.cost_parts.get("uncovered", 0) + report.cost_parts.get("imbalance", 0)
+
+
+def _objective(report: Report) -> int:
+    return report.cost + report.change_cost

@@ -1,0 +1,37 @@
+"""Counts that are whole numbers in any plan. They bind nothing until the search branches on them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from scheduler.planning.network.graph import END, Kind, Network, Row
+
+BRANCHING_TRIPS = 600  # in a larger plan a fraction is too small a share of the cost to be worth a branch
+
+
+def add_branching_rows(network: Network) -> None:
+    arcs, nodes, costs = network.arcs, network.nodes, network.scenario.costs
+    # Totals come first: with one train too many for the fleet, it matters little which one is half covered.
+    trains = _count_row(network, 4 * costs.uncovered)
+    for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist():
+        network.add_entry(arc, trains, 1 / network.options[arcs.option[arc]].units)
+    fleet, by_type = (
+        _count_row(network, 4 * costs.unit),
+        [_count_row(network, 2 * costs.unit) for _ in network.type_index],
+    )
+    unused = [block.node for block in network.blocks if not any(start.used for start in block.starts)]
+    for arc in np.flatnonzero(np.isin(arcs.tail, unused) & (arcs.head != END)).tolist():
+        network.add_entry(arc, fleet)
+        network.add_entry(arc, by_type[nodes.type[arcs.tail[arc]]])
+    ending: dict[tuple[int, int], int] = {}
+    for arc in np.flatnonzero(arcs.head == END).tolist():
+        key = int(nodes.place[arcs.tail[arc]]), int(nodes.type[arcs.tail[arc]])
+        if key not in ending:
+            ending[key] = _count_row(network, costs.imbalance / 4)
+        network.add_entry(arc, ending[key])
+
+
+def _count_row(network: Network, stake: float) -> int:
+    return network.add_row(Row(-math.inf, math.inf, stake=stake))

@@ -1,0 +1,145 @@
+"""Builds the network of a scenario from the fleet's state."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from scheduler.model import Plan, Scenario
+from scheduler.planning.network.branching_rows import BRANCHING_TRIPS, add_branching_rows
+from scheduler.planning.network.depots import Depots
+from scheduler.planning.network.formations import Formations
+from scheduler.planning.network.frozen_part import frozen_cost
+from scheduler.planning.network.graph import END, Block, Kind, Network, Row
+from scheduler.planning.network.named_units import NamedUnits, named_units
+from scheduler.planning.network.occupancy import Pools, add_nights, depot_pools, stands
+from scheduler.planning.network.stations import Stations
+from scheduler.rules.starts import Standing, Start, Starts
+
+
+def build_network(
+    starts: Starts,
+    previous: Plan | None = None,
+    checkpoint: Callable[[], None] = lambda: None,
+    crowded_out: Sequence[Standing] = (),
+    known_cost: int | None = None,
+) -> tuple[Network, Pools]:
+    """`checkpoint` is called often, and may raise to give up. Plans dearer than `known_cost` may be left out."""
+    if starts.scenario.repeating:
+        starts = Starts(_in_depots(starts.scenario))
+    network = Network(starts, crowded_out)
+    slots = _add_trips(network)
+    depots, stations = Depots(network), Stations(network)
+    formations = Formations(network, depots, stations)
+    _add_blocks(network, depots, formations, named_units(network, previous), checkpoint)
+    for block in network.blocks:
+        if not block.starts and known_cost is not None and network.scenario.costs.unit:
+            block.count = min(block.count, max(known_cost // network.scenario.costs.unit, 1))
+    for index, trip in enumerate(network.trips):
+        checkpoint()
+        formations.add_trip(trip, index, slots[index])
+    for key in list(stations.stays):
+        checkpoint()
+        stations.connect(key)
+    depots.finish(checkpoint)
+    spans = stands(network)
+    add_nights(network, spans)
+    checkpoint()
+    own_terms = NamedUnits(network)
+    own_terms.add_pins()
+    if network.scenario.repeating:
+        _count_second_days(network)
+    else:
+        own_terms.add_outages()
+    if previous and network.scenario.costs.change:
+        own_terms.add_changes(previous)
+    if len(network.trips) <= BRANCHING_TRIPS:
+        add_branching_rows(network)
+    network.constant += frozen_cost(starts)
+    return network, depot_pools(network, spans)
+
+
+def _in_depots(scenario: Scenario) -> Scenario:
+    """On the repeating horizon each unit starts in a depot: its own, or the one nearest to its station."""
+    units = []
+    for unit in scenario.units:
+        homes = [unit.location] if scenario.is_depot(unit.location) else []
+        homes += [route.destination for route in scenario.routes.to_depots(unit.location)]
+        units += [replace(unit, location=home, ready=None, formation="") for home in homes[:1]]
+    return replace(scenario, units=tuple(units), outages=(), targets=())
+
+
+def _add_trips(network: Network) -> list[int]:
+    """Gives each trip that can still run its cover row, and returns the slots of their formations."""
+    scenario, starts = network.scenario, network.starts
+    done = {act.key for acts in starts.frozen.values() for act in acts}
+    needs: dict[Hashable, tuple[int, int]] = {}
+    slots, uncovered = [], scenario.costs.uncovered
+    for trip in scenario.trips.values():
+        if trip.key in done:
+            continue
+        if trip.start < starts.now:
+            network.constant += uncovered
+            continue
+        key = trip.train if scenario.repeating else trip.key
+        if key not in needs:
+            needs[key] = network.add_row(Row(1, 1, under=uncovered, whole=True, stake=uncovered)), network.add_slot()
+        network.trips.append(trip)
+        network.cover_rows.append(needs[key][0])
+        slots.append(needs[key][1])
+    return slots
+
+
+def _add_blocks(
+    network: Network, depots: Depots, formations: Formations, named: set[str], checkpoint: Callable[[], None]
+) -> None:
+    scenario = network.scenario
+    if scenario.repeating and not scenario.units:
+        sizes = Counter[str]()
+        for trip in network.trips:
+            if trip.date == scenario.date:
+                sizes.update({kind.name: size for kind, size in scenario.formations(trip)})
+        for index, kind in enumerate(scenario.types):
+            if sizes[kind.name] and scenario.depots:
+                network.blocks.append(Block(depots.add_unlimited_fleet(index), index, [], sizes[kind.name]))
+        return
+    blocks: dict[Hashable, Block] = {}
+
+    def add(start: Start, node: int) -> None:
+        key = node, start.since, start.wear, start.unit.name in named and start.unit.name
+        block = blocks.setdefault(key, Block(node, network.type_index[start.unit.type], [], 0))
+        block.starts.append(start)
+        block.count += 1
+
+    for start in network.starts.by_unit.values():
+        if scenario.is_depot(start.place):
+            add(start, depots.start_node(start, network.type_index[start.unit.type]))
+    for standing in network.starts.standing:
+        checkpoint()
+        node = formations.add_standing(standing)
+        for start in standing.starts:
+            add(start, node)
+    network.blocks = list(blocks.values())
+
+
+def _count_second_days(network: Network) -> None:
+    """On the repeating horizon a unit that is out at the day break needs a twin for the next morning."""
+    scenario, arcs, nodes = network.scenario, network.arcs, network.nodes
+    night = scenario.nights[0]
+    moves = (arcs.kind == Kind.TRAIN) | (arcs.kind == Kind.EMPTY)
+    from_depot, to_depot = network.is_depot(nodes.place[arcs.tail]), network.is_depot(nodes.place[arcs.head])
+    since = np.where(from_depot, arcs.leave, nodes.time[arcs.tail])
+    until = np.where(to_depot, arcs.reach, nodes.time[arcs.head])
+    out = (moves | ~from_depot) & (since <= night) & (night < until)
+    for arc in np.flatnonzero(out).tolist():
+        network.costs[arc] += scenario.costs.unit
+    fleet = Counter(unit.type for unit in scenario.units)
+    rows = {network.type_index[name]: network.add_row(Row(-math.inf, units)) for name, units in fleet.items()}
+    sets_out = np.isin(arcs.tail, [block.node for block in network.blocks]) & (arcs.head != END)
+    for arc in np.flatnonzero(out | sets_out).tolist():
+        if (unit_type := int(nodes.type[arcs.tail[arc]])) in rows:
+            network.add_entry(arc, rows[unit_type])

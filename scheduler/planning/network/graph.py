@@ -1,0 +1,197 @@
+"""The graph in which one unit's roster is one path, and the rows that tie the paths together."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheduler.model import Trip
+from scheduler.rules.starts import Standing, Start, Starts
+
+Ints = NDArray[np.int32]
+END = 0  # the node at which every path ends
+NONE = -1
+
+
+class Kind(IntEnum):
+    STAND = 0
+    TRAIN = 1
+    EMPTY = 2
+    INSPECTION = 3
+    WAY_HOME = 4  # not run, but it must fit within the limits
+    IDEAL_INSPECTION = 5  # stands for all starts between two marks; only the bound may use it
+
+
+class Use(IntEnum):
+    ALWAYS = 0
+    REMOTE = 1  # seldom of use, so searched only now and then
+    PATHS = 2  # a connection of coupled units, for which the master has a line
+    FLOWS = 3  # part of such a line, on which paths could swap partners
+
+
+class Nodes(NamedTuple):
+    """A unit of `type` is at `place` at `time`."""
+
+    type: Ints
+    place: Ints
+    time: Ints
+    arrival: Ints  # 1 where a stay at a station begins
+
+
+class Arcs(NamedTuple):
+    """A unit stands at the tail's place until `leave` and at the head's from `reach`."""
+
+    tail: Ints
+    head: Ints
+    kind: Ints
+    leave: Ints
+    reach: Ints
+    km: Ints
+    detail: Ints  # a train's trip, or an inspection's level
+    option: Ints
+    other_option: Ints
+    use: Ints
+
+
+class Row(NamedTuple):
+    """A sum over all paths, with the price of each unit by which it leaves [low, high]."""
+
+    low: float
+    high: float
+    under: float = math.inf
+    over: float = math.inf
+    whole: bool = False  # a train's cover: 0 or 1, never a part of a formation
+    stake: float = 0  # for a sum that must be a whole number, how much a fraction of it may hide
+
+
+class Option(NamedTuple):
+    """One way to settle a slot, such as where a train's formation comes from. Coupled units must agree."""
+
+    slot: int
+    units: int
+
+
+class Extra(NamedTuple):
+    """What an arc costs, or adds to a row, for one block alone."""
+
+    arc: int
+    cost: float
+    row: int = NONE
+    share: float = 0.0
+
+
+@dataclass
+class Block:
+    """Units that the search need not tell apart."""
+
+    node: int
+    type: int
+    starts: list[Start]
+    count: int
+    extras: list[Extra] = field(default_factory=list)
+
+
+class Network:
+    def __init__(self, starts: Starts, crowded_out: Sequence[Standing] = ()) -> None:
+        self.starts = starts
+        self.crowded_out = crowded_out  # formations that may find no depot with room, and then stay
+        self.crowded_stays: dict[int, int] = {}  # their arcs, with their sizes
+        self.scenario = scenario = starts.scenario
+        self.places = [*scenario.depot_by_name, *scenario.station_by_name]
+        self.place_index = {name: index for index, name in enumerate(self.places)}
+        self.type_index = {kind.name: index for index, kind in enumerate(scenario.types)}
+        self.trips: list[Trip] = []
+        self.cover_rows: list[int] = []  # by trip
+        self.rows: list[Row] = []
+        self.options: list[Option] = []
+        self.blocks: list[Block] = []
+        self.flow_lines: list[list[tuple[int, bool]]] = []  # (arc, whether it leaves the line), by time
+        self.slots = 0
+        self.constant = 0  # the cost that no path changes
+        self.complete = True  # False: moves were left out, so the network proves no bound
+        self.costs = array("d")
+        self.entry_places = array("i")  # (arc, row) pairs
+        self.entry_shares = array("d")
+        self._nodes = array("i", (NONE, NONE, scenario.end, 0))
+        self._arcs = array("i")
+
+    def add_node(self, unit_type: int, place: str, time: int, arrival: bool = False) -> int:
+        self._nodes.extend((unit_type, self.place_index[place], time, arrival))
+        return len(self._nodes) // len(Nodes._fields) - 1
+
+    def add_arc(
+        self,
+        tail: int,
+        head: int,
+        kind: Kind = Kind.STAND,
+        leave: int = 0,
+        reach: int = 0,
+        km: int = 0,
+        cost: float = 0.0,
+        option: int = NONE,
+        other_option: int = NONE,
+        detail: int = NONE,
+        use: Use = Use.ALWAYS,
+    ) -> int:
+        self._arcs.extend((tail, head, kind, leave, reach, km, detail, option, other_option, use))
+        self.costs.append(cost)
+        return len(self.costs) - 1
+
+    def set_tail(self, arc: int, node: int) -> None:
+        self._arcs[arc * len(Arcs._fields)] = node
+
+    def set_head(self, arc: int, node: int) -> None:
+        self._arcs[arc * len(Arcs._fields) + 1] = node
+
+    def add_row(self, row: Row) -> int:
+        self.rows.append(row)
+        return len(self.rows) - 1
+
+    def add_entry(self, arc: int, row: int, share: float = 1.0) -> None:
+        self.entry_places.extend((arc, row))
+        self.entry_shares.append(share)
+
+    def add_slot(self) -> int:
+        self.slots += 1
+        return self.slots - 1
+
+    def add_option(self, slot: int, units: int) -> int:
+        if slot == NONE:
+            return NONE
+        self.options.append(Option(slot, units))
+        return len(self.options) - 1
+
+    @cached_property
+    def nodes(self) -> Nodes:
+        """Read only once the last node is there."""
+        return Nodes(*np.frombuffer(self._nodes, np.int32).reshape(-1, len(Nodes._fields)).T.copy())
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """Read only once the last arc is there."""
+        return Arcs(*np.frombuffer(self._arcs, np.int32).reshape(-1, len(Arcs._fields)).T.copy())
+
+    @property
+    def surcharge(self) -> int:
+        """The most that is charged to keep crowded stays a last resort. It is no part of a plan's cost."""
+        return sum(self.crowded_stays.values()) * self.scenario.costs.uncovered
+
+    def is_depot(self, places: Ints) -> NDArray[np.bool_]:
+        return (places >= 0) & (places < len(self.scenario.depot_by_name))
+
+    @cached_property
+    def utmost(self) -> tuple[int, int]:
+        """No unit runs more km than the first, or moves later than the second."""
+        arcs = self.arcs
+        moves = np.flatnonzero(arcs.km)
+        top_speed = np.max(arcs.km[moves] / np.maximum(arcs.reach[moves] - arcs.leave[moves], 1), initial=0)
+        latest = int(arcs.reach.max(initial=0))
+        return math.ceil(top_speed * (latest - self.starts.now)), latest

@@ -1,0 +1,112 @@
+"""One call from a scenario to a validated plan."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Collection
+
+from scheduler.model import InputError, Plan, Problem, Scenario, Text, TripKey
+from scheduler.planning import greedy
+from scheduler.planning.deadline import Deadline, Halted
+from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.network.frozen_part import plain_bound
+from scheduler.planning.options import METHODS, Options, Progress
+from scheduler.planning.search.patching import is_large, patch
+from scheduler.planning.search.rolling import is_long, roll_through
+from scheduler.planning.search.rounds import network_for, search
+from scheduler.planning.ties import settle_ties
+from scheduler.rules.freezing import freeze
+from scheduler.rules.starts import Starts
+
+log = logging.getLogger(__name__)
+
+
+def solve(
+    scenario: Scenario,
+    options: Options = Options(),  # noqa: B008 - it is frozen
+    *,
+    previous: Plan | None = None,
+    now: int | None = None,
+    ran: Collection[TripKey] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """The best valid plan found within the options' limits, with a lower bound.
+
+    With `previous` it re-plans: what began before `now`, or the trains in `ran`, stay as they were.
+    `stop` is polled from another thread; once it returns true, the best plan so far comes back.
+    """
+    _check_request(scenario, options, previous, now)
+    if previous and now is None:
+        now = scenario.start
+    with Deadline(options.time_limit, stop) as deadline:
+        frozen = freeze(scenario, previous, now, ran) if previous and now is not None else None
+        incumbent = Incumbent(Starts(scenario, frozen, now), deadline, previous, now, on_progress)
+        incumbent.prove(plain_bound(incumbent.starts))
+        if previous:
+            _offer_previous(incumbent, previous)
+        if not incumbent.undisturbed:
+            incumbent.offer(greedy.rosters(incumbent.starts, deadline.overdue))
+        deadline.reserve = min(0.25 * options.time_limit, 2 * deadline.seconds)  # finishing scales like starting
+        try:
+            _search(incumbent, options)
+        except Halted:
+            pass
+        except Exception:
+            if incumbent.report is None:
+                raise
+            log.exception("The search failed; its best plan so far is kept")
+        if incumbent.report is None:
+            raise _no_valid_plan(incumbent)
+        if options.method != "greedy":
+            settle_ties(incumbent)
+        return incumbent.plan()
+
+
+def _search(incumbent: Incumbent, options: Options) -> None:
+    if options.method == "greedy":
+        return
+    incumbent.deadline.check()
+    if options.method == "pool":
+        from scheduler.planning.pool import search_pool
+
+        search_pool(*network_for(incumbent), incumbent, options)
+        return
+    if is_large(incumbent):
+        options = patch(incumbent, options)
+    elif is_long(incumbent):
+        options = roll_through(incumbent, options)
+    search(incumbent, options)
+
+
+def _offer_previous(incumbent: Incumbent, previous: Plan) -> None:
+    """The previous plan, less any trains that no longer run, may still hold."""
+    if (
+        incumbent.offer(incumbent.after_facts(incumbent.to_come))
+        and incumbent.report
+        and incumbent.scenario.costs.change
+    ):
+        incumbent.undisturbed = previous.cost in (None, incumbent.report.cost) and not incumbent.report.changed
+
+
+def _check_request(scenario: Scenario, options: Options, previous: Plan | None, now: int | None) -> None:
+    if options.method not in METHODS:
+        known = ", ".join(METHODS)
+        cause = Text(
+            f"There is no method {options.method!r}; use {known}", f"没有 {options.method!r} 方法，可用：{known}"
+        )
+        raise InputError(Problem(cause))
+    if scenario.repeating and (previous or now is not None):
+        cause = Text(
+            "A repeating horizon has no dates, so it cannot be re-planned", "循环周期没有具体日期，不能调整计划"
+        )
+        raise InputError(Problem(cause, "settings.toml", column="horizon"))
+
+
+def _no_valid_plan(incumbent: Incumbent) -> InputError:
+    """Not even a plan without trains keeps the rules, so the fleet's state itself is at fault."""
+    faults = incumbent.refused.faults[:5] if incumbent.refused else ()
+    return InputError(
+        Problem(Text(f"No plan can keep this rule: {f.message}", f"任何计划都无法满足：{f.message.zh}"), "units.csv")
+        for f in faults
+    )

@@ -1,0 +1,145 @@
+"""The master: formations and connections as an integer flow. It knows no unit's wear, so its optimum is a bound."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from ortools.sat.python import cp_model
+
+from scheduler.planning import cpsat
+from scheduler.planning.deadline import Deadline
+from scheduler.planning.native.engine import PoolRow
+from scheduler.planning.network.graph import END, NONE, Kind, Network, Row, Use
+from scheduler.planning.network.occupancy import Pools
+
+
+class Circulation(NamedTuple):
+    """A solution of the master."""
+
+    cost: float
+    flows: dict[int, int]  # units by arc
+    options: list[int]  # each train's formation, where it comes from and where it goes
+
+
+def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDArray[np.intp]:
+    """A flow has no limits, so it waits in the depot where a path would be inspected."""
+    arcs = network.arcs
+    wanted = ~np.isin(arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION)) & (arcs.use != Use.PATHS)
+    if hopeful is not None:
+        waits = (arcs.kind == Kind.STAND) & network.is_depot(network.nodes.place[arcs.tail])
+        wanted &= hopeful | waits | (arcs.use == Use.FLOWS)
+    return np.flatnonzero(wanted)
+
+
+def flow_rows(network: Network) -> tuple[list[float], list[Row | None]]:
+    """The costs by arc, and the rows that say something without naming a unit."""
+    costs = network.costs.tolist()
+    rows = [row if row.low > -math.inf or row.high < math.inf else None for row in network.rows]
+    for extra in (extra for block in network.blocks for extra in block.extras):
+        # What one named unit would earn on a train, any formation of its type and size earns here.
+        if extra.cost < 0:
+            costs[extra.arc] += extra.cost / network.options[network.arcs.option[extra.arc]].units
+        if extra.row != NONE:
+            rows[extra.row] = None
+    return costs, rows
+
+
+class Master:
+    def __init__(
+        self,
+        network: Network,
+        pools: Pools,
+        hopeful: NDArray[np.bool_] | None = None,
+        pool_rows: Sequence[PoolRow] = (),
+    ) -> None:
+        """`hopeful` marks the arcs that a better plan may use, if that is known."""
+        self.network, self.programme = network, cpsat.Programme(network)
+        self.model = self.programme.model
+        self.effort = 0.0  # spent so far, in deterministic seconds
+        costs, rows = flow_rows(network)
+        rows += [Row(-math.inf, row.room) for row in pool_rows]
+        entries = self._entries(pools, pool_rows)
+        fleet = sum(block.count for block in network.blocks)
+        self.flows: dict[int, cpsat.Variable] = {}
+        for arc in flow_arcs(network, hopeful).tolist():
+            options = int(network.arcs.option[arc]), int(network.arcs.other_option[arc])
+            most = min((network.options[option].units for option in options if option != NONE), default=fleet)
+            self.flows[arc] = self.programme.add_units(most, costs[arc], entries[arc], options)
+        self._conserve_units()
+        self._cost = self.programme.close(rows)
+
+    def solve(self, deadline: Deadline, effort: float, seed: int = 0) -> tuple[Circulation | None, float]:
+        """The best circulation found, and a bound on all that are still allowed."""
+        outcome = cpsat.run(self.model, deadline, effort, seed)
+        self.effort += outcome.solver.deterministic_time
+        bound = self.programme.unscaled(outcome.bound)
+        if not outcome.found:
+            return None, bound
+        value = outcome.solver.value
+        flows = {arc: units for arc, flow in self.flows.items() if (units := value(flow))}
+        arcs = self.network.arcs
+        taken = {
+            int(slot[arc]) for arc in flows if arcs.use[arc] != Use.FLOWS for slot in (arcs.option, arcs.other_option)
+        }
+        options = sorted(taken - {NONE})
+        return Circulation(
+            self.programme.unscaled(outcome.solver.objective_value), self._connect(flows), options
+        ), bound
+
+    def keep_below(self, cost: float) -> None:
+        self.model.add(self._cost <= self.programme.scaled(cost))
+
+    def reject(self, options: Iterable[int]) -> None:
+        """Later circulations differ in at least one of these options."""
+        self.model.add_bool_or([~self.programme.chosen[option] for option in options])
+
+    def _connect(self, flows: dict[int, int]) -> dict[int, int]:
+        """Pairs the coupled formations on each line first in, first out, and moves them to those connections."""
+        arcs = self.network.arcs
+        connected = {arc: units for arc, units in flows.items() if arcs.use[arc] != Use.FLOWS}
+        for line in self.network.flow_lines:
+            waiting: deque[int] = deque()
+            for arc, leaves in (event for event in line if event[0] in flows):
+                if not leaves:
+                    waiting.append(int(arcs.tail[arc]))
+                elif connection := self._connections.get((waiting.popleft(), int(arcs.head[arc]))):
+                    connected[connection] = flows[arc]
+        return connected
+
+    @cached_property
+    def _connections(self) -> dict[tuple[int, int], int]:
+        arcs = self.network.arcs
+        found = np.flatnonzero(arcs.use == Use.PATHS)
+        return dict(
+            zip(zip(arcs.tail[found].tolist(), arcs.head[found].tolist(), strict=True), found.tolist(), strict=True)
+        )
+
+    def _entries(self, pools: Pools, pool_rows: Sequence[PoolRow]) -> dict[int, list[tuple[int, float]]]:
+        places, shares = self.network.entry_places, self.network.entry_shares
+        entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for arc, row, share in zip(places[::2], places[1::2], shares, strict=True):
+            entries[arc].append((row, share))
+        holder, pool, since, until = pools.holds.T
+        for index, limit in enumerate(pool_rows, len(self.network.rows)):
+            for arc in holder[(pool == limit.pool) & (since <= limit.minute) & (limit.minute < until)].tolist():
+                entries[arc].append((index, 1))
+        return entries
+
+    def _conserve_units(self) -> None:
+        supply: Counter[int] = Counter()
+        for block in self.network.blocks:
+            supply[block.node] += block.count
+        leaving, coming = defaultdict(list), defaultdict(list)
+        tails, heads = self.network.arcs.tail.tolist(), self.network.arcs.head.tolist()
+        for arc, flow in self.flows.items():
+            leaving[tails[arc]].append(flow)
+            coming[heads[arc]].append(flow)
+        total = cp_model.LinearExpr.sum
+        for node in sorted({*leaving, *coming, *supply} - {END}):
+            self.model.add(total(leaving[node]) - total(coming[node]) == supply[node])

@@ -1,0 +1,55 @@
+"""A formation that is at the train's station without other work, and only just cannot run it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cached_property
+from itertools import pairwise
+
+from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, clock_text
+from scheduler.planning.reasons.spare import in_outage
+
+_NEARLY = 60  # minutes
+
+
+class NearMisses:
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario, self.plan = scenario, plan
+
+    @cached_property
+    def _arrivals(self) -> dict[str, dict[tuple[Activity, int], list[str]]]:
+        """By station: each train whose units go on to no other, with the time at which they leave, and those units."""
+        arrivals: dict[str, dict[tuple[Activity, int], list[str]]] = defaultdict(lambda: defaultdict(list))
+        for roster in self.plan.rosters:
+            for act, following in pairwise((*roster.activities, None)):
+                if act and act.key and not (following and (following.key or following.frozen)):
+                    arrivals[act.destination][act, following.start if following else NEVER].append(roster.unit)
+        return arrivals
+
+    def of(self, trip: Trip) -> Text | None:
+        scenario, formations = self.scenario, {(kind.name, size) for kind, size in self.scenario.formations(trip)}
+        near = sorted(self._arrivals.get(trip.origin, {}).items(), key=lambda item: abs(item[0][0].end - trip.start))
+        for (arrival, leaves), units in near:
+            kind, late = (
+                scenario.unit_by_name[units[0]].type,
+                arrival.end + scenario.turn_minutes(trip.origin) - trip.start,
+            )
+            crew, suits, due = " + ".join(units), (kind, len(units)) in formations, clock_text(trip.start)
+            out = [unit for unit in units if in_outage(scenario, unit, trip.start)]
+            if suits and out and late <= 0 and leaves > trip.start:
+                return Text(
+                    f"{out[0]} is at {trip.origin}, but out of service at {due}",
+                    f"{out[0]} 在{trip.origin}，但 {due} 处于停用状态",
+                )
+            if suits and not out and 0 < late <= _NEARLY:
+                return Text(
+                    f"{crew} comes in on {arrival.train}, but is ready {late} min too late",
+                    f"{crew} 担当 {arrival.train} 到达，但接续时间差 {late} 分钟",
+                )
+            if not suits and kind in trip.types and -_NEARLY <= late <= 0:
+                cars = len(units) * scenario.type_by_name[kind].cars
+                return Text(
+                    f"{crew} comes in on {arrival.train}, but has {cars} cars",
+                    f"{crew} 担当 {arrival.train} 到达，但为 {cars} 辆编组",
+                )
+        return None

@@ -1,0 +1,66 @@
+"""How soon a unit could be anywhere."""
+
+from __future__ import annotations
+
+import heapq
+from bisect import bisect_left
+from collections import defaultdict
+from functools import cached_property
+
+from scheduler.model import NEVER, Trip
+from scheduler.rules.starts import Starts
+
+
+class Reach:
+    """The first time at which a unit could leave each place, if no other train needed it. Never too late."""
+
+    def __init__(self, starts: Starts) -> None:
+        self.starts, self.scenario = starts, starts.scenario
+        self._found: dict[tuple[str, str], dict[str, int]] = {}
+
+    @cached_property
+    def _trips(self) -> dict[tuple[str, str], list[Trip]]:
+        trips = defaultdict(list)
+        for trip in self.scenario.trips.values():
+            for name in {kind.name for kind, _ in self.scenario.formations(trip)}:
+                trips[name, trip.origin].append(trip)
+        return trips
+
+    def departures(self, kind: str, station: str, earliest: int) -> list[Trip]:
+        trips = self._trips.get((kind, station), [])
+        return trips[bisect_left(trips, earliest, key=lambda trip: trip.start) :]
+
+    def of(self, kind: str, unit: str = "") -> dict[str, int]:
+        if (kind, unit) not in self._found:
+            self._found[kind, unit] = self._search(kind, self._sources(kind, unit))
+        return self._found[kind, unit]
+
+    def _sources(self, kind: str, unit: str) -> list[tuple[int, str]]:
+        if self.scenario.repeating:
+            return [(self.scenario.start, depot) for depot in self.scenario.depot_by_name]
+        sources = []
+        for name, start in self.starts.by_unit.items():
+            if start.unit.type == kind and unit in ("", name):
+                free = start.free
+                for since, until in sorted(self.scenario.outage_spans.get(name, ())):
+                    free = until if since <= free < until else free
+                sources.append((free, start.place))
+        return sources
+
+    def _search(self, kind: str, queue: list[tuple[int, str]]) -> dict[str, int]:
+        scenario, first = self.scenario, {}
+        heapq.heapify(queue)
+        while queue and queue[0][0] < NEVER:
+            free, place = heapq.heappop(queue)
+            if place in first:
+                continue
+            first[place] = free
+            anywhere = scenario.is_depot(place) or scenario.rules.empty_between_stations
+            routes = scenario.routes.leaving(place).values() if anywhere else scenario.routes.to_depots(place)
+            moves = [(trip.end, trip.destination) for trip in self.departures(kind, place, free)]
+            for route in routes:
+                if route.destination not in first and (at := route.first_start(free)) is not None:
+                    moves.append((at + route.minutes, route.destination))
+            for arrives, there in moves:
+                heapq.heappush(queue, (arrives + scenario.turn_minutes(there), there))
+        return first

@@ -1,0 +1,1 @@
+"""The default method, which steers the compiled core."""
