@@ -38,17 +38,34 @@ def build() -> Path:
     target = library_path()
     if target.exists():
         return target
-    compiler = system_compiler()
-    if compiler is None:
-        if importlib.util.find_spec("ziglang") is None:
-            raise RuntimeError("The search core is not built and there is no C++ compiler. Install emuplan again.")
-        compiler = [sys.executable, "-m", "ziglang", "c++", "-s", "-mcpu=baseline"]
     partial = target.with_name(f"partial-{os.getpid()}{SUFFIX}")
-    done = subprocess.run([*compiler, *FLAGS, "-o", str(partial), str(FOLDER / "api.cpp")], capture_output=True)
-    if done.returncode:
-        raise RuntimeError(f"The search core did not compile:\n{done.stderr.decode(errors='replace')}")
+    if cache := os.environ.get("EMUPLAN_BUILD_CACHE"):
+        _fetch(Path(cache, target.name), partial)
+    else:
+        _compile(partial)
     partial.replace(target)
     for stale in FOLDER.glob(f"search-*{SUFFIX}"):
         if stale != target:
             stale.unlink(missing_ok=True)
     return target
+
+
+def _fetch(cached: Path, target: Path) -> None:
+    """Checkouts that share a cache compile each version of the sources once."""
+    if cached.exists():
+        shutil.copy(cached, target)
+        return
+    _compile(target)
+    cached.parent.mkdir(parents=True, exist_ok=True)
+    Path(shutil.copy(target, cached.with_name(target.name))).replace(cached)
+
+
+def _compile(target: Path) -> None:
+    compiler = system_compiler()
+    if compiler is None:
+        if importlib.util.find_spec("ziglang") is None:
+            raise RuntimeError("The search core is not built and there is no C++ compiler. Install emuplan again.")
+        compiler = [sys.executable, "-m", "ziglang", "c++", "-s", "-mcpu=baseline"]
+    done = subprocess.run([*compiler, *FLAGS, "-o", str(target), str(FOLDER / "api.cpp")], capture_output=True)
+    if done.returncode:
+        raise RuntimeError(f"The search core did not compile:\n{done.stderr.decode(errors='replace')}")
