@@ -9,7 +9,7 @@ from functools import cached_property
 
 from scheduler.model import Activity, Plan, Roster, activities_by_unit
 from scheduler.planning.deadline import Deadline
-from scheduler.planning.options import Progress
+from scheduler.planning.options import Finder, Progress, Round, Verdict
 from scheduler.planning.reasons import explain_uncovered
 from scheduler.rules.starts import Standing, Starts
 from scheduler.validation import Report, validate
@@ -33,7 +33,8 @@ class Incumbent:
         self.refused: Report | None = None  # of the last plan that the validator turned down
         self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
         self.built_in_parts = False  # windows or patches have given a good plan, so the bound is what is wanting
-        self._proved = 0
+        self.found_by: Finder | None = None
+        self._proved = self._rounds = 0
 
     @property
     def objective(self) -> int | None:
@@ -79,8 +80,8 @@ class Incumbent:
         plan = Plan(self.scenario.date, tuple(rosters), now=self.now)
         return validate(self.scenario, plan, previous=self.previous)
 
-    def offer(self, rosters: Iterable[Roster], *, on_a_tie: bool = False) -> bool:
-        """Keeps the rosters if they are valid and cost less than the best."""
+    def offer(self, rosters: Iterable[Roster], *, on_a_tie: bool = False, by: Finder | None = None) -> bool:
+        """Keeps the rosters if they are valid and cost less than the best. Without `by`, the credit stays where it is."""
         rosters = tuple(roster for roster in rosters if roster.activities)
         report = self.judge(rosters)
         if not report.valid:
@@ -93,6 +94,7 @@ class Incumbent:
             if self.undisturbed and shortfall(report) >= shortfall(self.report):
                 return False
         self.rosters, self.report, self.undisturbed = rosters, report, False
+        self.found_by = by or self.found_by
         self._tell(with_plan=True)
         return True
 
@@ -101,6 +103,10 @@ class Incumbent:
         self._proved = max(self._proved, bound)
         if self.lower_bound > before:
             self._tell(with_plan=False)
+
+    def end_round(self, master_bound: int, verdict: Verdict) -> None:
+        self._rounds += 1
+        self._tell(with_plan=False, ended=Round(self._rounds, master_bound, verdict))
 
     def plan(self) -> Plan:
         assert self.report is not None
@@ -124,10 +130,11 @@ class Incumbent:
     def _seconds(self) -> float:
         return round(self.deadline.seconds, 3)
 
-    def _tell(self, *, with_plan: bool) -> None:
+    def _tell(self, *, with_plan: bool, ended: Round | None = None) -> None:
         if self._on_progress:
-            plan = self.plan() if with_plan else None
-            self._on_progress(Progress(self._seconds, self.objective, self.lower_bound, plan))
+            plan, finder = (self.plan(), self.found_by) if with_plan else (None, None)
+            progress = Progress(self._seconds, self.objective, self.lower_bound, plan, found_by=finder, round=ended)
+            self._on_progress(progress)
 
 
 def shortfall(report: Report) -> int:

@@ -46,7 +46,7 @@ def solve(
         if previous:
             _offer_previous(incumbent, previous)
         if not incumbent.undisturbed:
-            incumbent.offer(greedy.rosters(incumbent.starts, deadline.overdue))
+            incumbent.offer(greedy.rosters(incumbent.starts, deadline.overdue), by="greedy")
         deadline.reserve = min(0.25 * options.time_limit, 2 * deadline.seconds)  # finishing scales like starting
         try:
             _search(incumbent, options)
@@ -82,7 +82,7 @@ def _search(incumbent: Incumbent, options: Options) -> None:
 def _offer_previous(incumbent: Incumbent, previous: Plan) -> None:
     """The previous plan, less any trains that no longer run, may still hold."""
     if (
-        incumbent.offer(incumbent.after_facts(incumbent.to_come))
+        incumbent.offer(incumbent.after_facts(incumbent.to_come), by="previous")
         and incumbent.report
         and incumbent.scenario.costs.change
     ):

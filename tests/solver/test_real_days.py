@@ -68,3 +68,13 @@ def test_a_search_stopped_at_once_still_gives_a_valid_plan(bureau, method):
 def test_the_same_seed_and_work_limit_give_the_same_plan(bureau):
     first, second = (solve(bureau, Options(gap=0, seed=3, work_limit=1)) for _ in range(2))
     assert (first.rosters, first.lower_bound) == (second.rosters, second.lower_bound)
+
+
+def test_progress_numbers_the_rounds_and_names_who_found_each_plan(bureau):
+    seen = []
+    plan = solve(bureau, Options(gap=0.01), on_progress=seen.append)
+    rounds = [progress.round for progress in seen if progress.round]
+    assert [each.number for each in rounds] == list(range(1, len(rounds) + 1))
+    assert rounds[0].verdict == "better" and rounds[-1].master_bound == plan.lower_bound
+    finders = [progress.found_by for progress in seen if progress.plan]
+    assert finders[0] == "greedy" and finders[-1] in ("dive", "neighbourhood", "branching", "subproblem")

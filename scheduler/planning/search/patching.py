@@ -69,7 +69,7 @@ def _try(whole: Incumbent, free: set[str], options: Options) -> bool:
         incumbent = _Patch(whole, Starts(whole.scenario, dict(sorted(frozen.items())), whole.starts.now), deadline)
         with suppress(Halted):
             search(incumbent, options)
-    return bool(incumbent.rosters) and whole.offer(whole.thawed(incumbent.rosters))
+    return bool(incumbent.rosters) and whole.offer(whole.thawed(incumbent.rosters), by="patch")
 
 
 def _broken(incumbent: Incumbent) -> set[str]:

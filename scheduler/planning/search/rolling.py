@@ -43,7 +43,7 @@ def roll_through(incumbent: Incumbent, options: Options) -> Options:
             if deadline.halted:
                 rosters = greedy.rosters(Starts(incumbent.scenario, done, breaks[number + 1]), deadline.overdue)
                 break
-    if incumbent.offer(incumbent.thawed(rosters)) and incumbent.report:
+    if incumbent.offer(incumbent.thawed(rosters), by="windows") and incumbent.report:
         incumbent.built_in_parts = not incumbent.report.uncovered
     return replace(options, work_limit=options.work_limit and (1 - SHARE) * options.work_limit)
 

@@ -15,7 +15,7 @@ from scheduler.planning.network.build import build_network
 from scheduler.planning.network.graph import Network, Use
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.network.paths import rosters
-from scheduler.planning.options import Options
+from scheduler.planning.options import Finder, Options, Verdict
 
 STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
@@ -61,6 +61,8 @@ class Rounds:
         self._bound = 0  # on the network's plans
         self._offered, self._next_offer = math.inf, 0.0
         self._rejected: list[list[int]] = []
+        self._finder: Finder = "dive"
+        self._credited = self._last_round = math.inf  # the cost when credit was last given, and when a round ended
 
     def run(self, *, bound_only: bool = False) -> None:
         try:
@@ -75,6 +77,7 @@ class Rounds:
                 self._subproblem(1, break_ties=True)
                 self._offered = math.inf
             self._report(at_once=True)
+            self._end_round()
 
     def _search(self) -> None:
         trips = len(self.network.trips)
@@ -82,6 +85,7 @@ class Rounds:
         spell = max(trips, 20) / 1000
         fruitless = 0
         for number in count(1):
+            self._end_round()
             before = self._cost, self._bound
             if trips <= TINY_TRIPS:
                 self._subproblem(5 * spell)
@@ -143,7 +147,7 @@ class Rounds:
             ceiling = min(self._ceiling, 1e15)
             split, bound = self.engine.branch(ceiling - self._leeway(ceiling) - 0.4)
             self._prove(bound - self._tie_charges)
-            self._check()
+            self._check("branching")
             if not split:
                 return
 
@@ -171,7 +175,7 @@ class Rounds:
         while self._work < until:
             before = self._work
             self.engine.improve(0.1 * STEPS, self._bound + self._leeway(self._bound) + 0.4)
-            self._check()
+            self._check("neighbourhood")
             if self._work == before:
                 return
 
@@ -218,7 +222,7 @@ class Rounds:
         if whole:
             self._prove(min(bound, ceiling))
         if not break_ties:
-            self._check()
+            self._check("subproblem")
 
     @property
     def _cost(self) -> float:
@@ -251,7 +255,16 @@ class Rounds:
             if self.network.complete:
                 self.incumbent.prove(self._bound - self.network.surcharge)
 
-    def _check(self) -> None:
+    def _end_round(self) -> None:
+        cost = self._cost
+        better = cost < min(self._last_round, self._known) - 0.5
+        verdict: Verdict = "better" if better else "no_better" if cost < math.inf else "infeasible"
+        self._last_round = cost
+        self.incumbent.end_round(self.incumbent.lower_bound, verdict)
+
+    def _check(self, finder: Finder = "dive") -> None:
+        if self._cost < self._credited - 0.5:
+            self._credited, self._finder = self._cost, finder
         self._report()
         cost = self._cost
         closed = cost < math.inf and round(cost) - self._bound <= self._leeway(cost)
@@ -270,4 +283,4 @@ class Rounds:
 
     def _offer(self) -> None:
         paths = ((path.block, path.arcs) for path in self.engine.plan())
-        self.incumbent.offer(rosters(self.network, paths), on_a_tie=self.incumbent.previous is None)
+        self.incumbent.offer(rosters(self.network, paths), on_a_tie=self.incumbent.previous is None, by=self._finder)
