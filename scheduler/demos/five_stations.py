@@ -18,9 +18,11 @@ from __future__ import annotations
 
 import datetime as dt
 
-from scheduler.model import Depot, Link, Scenario, Section, Station, Train, Unit, UnitType
+from scheduler.demos.languages import translated
+from scheduler.model import Depot, Link, Scenario, Section, Station, Text, Train, Unit, UnitType
 
 DEPOT = "Central Depot"
+_CHINESE = {DEPOT: "中心动车所", "Central": "中心", "North": "北岭", "East": "东湖", "South": "南山", "Harbour": "海港"}
 
 _TIMETABLE = """
 D2 North   Central 07:00 08:00 200  8 Swift
@@ -40,9 +42,9 @@ C6 North   Central 18:35 19:50 200  8 Local|Swift
 """
 
 
-def example(date: dt.date) -> Scenario:
+def example(date: dt.date, language: str = "en") -> Scenario:
     """The 14-train example: coupling, a night away, empty runs and an inspection in one small day."""
-    return Scenario(
+    day = Scenario(
         date=date,
         trains=tuple(_train(*line.split()) for line in _TIMETABLE.strip().splitlines()),
         types=(UnitType("Swift", 8, max_coupled=2, cost_per_km=5), UnitType("Local", 8, cost_per_km=3)),
@@ -61,6 +63,7 @@ def example(date: dt.date) -> Scenario:
             Section("Central", "South", 400, 120),
         ),
     )
+    return translated(day, {en: Text(en, zh) for en, zh in _CHINESE.items()}, language)
 
 
 def _train(name: str, origin: str, to: str, leaves: str, arrives: str, km: str, cars: str, types: str) -> Train:

@@ -11,7 +11,8 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from scheduler.model import Depot, Link, Scenario, Section, Station, Train, Unit, UnitType
+from scheduler.demos.languages import translated
+from scheduler.model import Depot, Link, Scenario, Section, Station, Text, Train, Unit, UnitType
 
 HUB, MAIN_DEPOT = "长沙南", "长沙南动车所"
 CITY, CITY_DEPOT = "长沙", "长沙城际动车所"
@@ -26,6 +27,33 @@ _LINES = (
     (HUB, 10, CITY, 160, "常德"),
     ("湘潭", 50, CITY, 60, "株洲南"),
 )
+_ENGLISH = {
+    HUB: "Changsha South",
+    MAIN_DEPOT: "Changsha South Depot",
+    CITY: "Changsha",
+    CITY_DEPOT: "Intercity Depot",
+    "岳阳东": "Yueyang East",
+    "武汉": "Wuhan",
+    "合肥南": "Hefei South",
+    "南京南": "Nanjing South",
+    "衡阳东": "Hengyang East",
+    "郴州西": "Chenzhou West",
+    "广州南": "Guangzhou South",
+    "深圳北": "Shenzhen North",
+    "桂林北": "Guilin North",
+    "南宁东": "Nanning East",
+    "南昌西": "Nanchang West",
+    "杭州东": "Hangzhou East",
+    "上海虹桥": "Shanghai Hongqiao",
+    "福州": "Fuzhou",
+    "娄底南": "Loudi South",
+    "怀化南": "Huaihua South",
+    "贵阳北": "Guiyang North",
+    "昆明南": "Kunming South",
+    "常德": "Changde",
+    "湘潭": "Xiangtan",
+    "株洲南": "Zhuzhou South",
+}
 _TYPES = (
     UnitType("CR400AF", 8, max_coupled=2, max_km=5500, cost_per_km=5),
     UnitType("CR400AF-A", 16, max_km=5500, cost_per_km=9),
@@ -49,7 +77,7 @@ _NIGHT_DUTIES = (
 _LAST_ARRIVAL = 23 * 60 + 15
 
 
-def bureau(date: dt.date) -> Scenario:
+def bureau(date: dt.date, language: str = "zh") -> Scenario:
     """About 200 trains, two depots and four types; the same on every call."""
     network = Scenario(
         date=date,
@@ -65,7 +93,7 @@ def bureau(date: dt.date) -> Scenario:
             for one, km, other in zip(line[::2], line[1::2], line[2::2], strict=False)
         ),
     )
-    return _Draft(network).scenario()
+    return translated(_Draft(network).scenario(), {zh: Text(en, zh) for zh, en in _ENGLISH.items()}, language)
 
 
 class _Draft:

@@ -27,6 +27,15 @@ def test_a_demo_is_sound_and_the_same_on_any_date(demo):
     assert (later.trains, later.units) == (demo(DATE).trains, demo(DATE).units)
 
 
+@pytest.mark.parametrize("demo", [example, bureau])
+def test_a_demo_names_its_places_in_the_readers_language(demo):
+    english, chinese = demo(DATE, "en"), demo(DATE, "zh-hans")
+    assert repr(english).isascii()
+    assert not any(place.isascii() for place in (*chinese.station_by_name, *chinese.depot_by_name))
+    assert len(english.station_by_name) == len(chinese.station_by_name)
+    assert not check_scenario(english) and not check_scenario(chinese)
+
+
 def test_the_bureau_has_the_promised_size():
     day = bureau(DATE)
     assert (len(day.trips), len(day.depots), len(day.types)) == (200, 2, 4)
