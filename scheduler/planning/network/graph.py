@@ -59,6 +59,7 @@ class Arcs(NamedTuple):
     option: Ints
     other_option: Ints
     use: Ints
+    in_hand: Ints  # the km that a unit must still have left at its end
 
 
 class Row(NamedTuple):
@@ -97,6 +98,7 @@ class Block:
     starts: list[Start]
     count: int
     extras: list[Extra] = field(default_factory=list)
+    barred: int = NONE  # its list in `Network.barred`
 
 
 class Network:
@@ -113,6 +115,7 @@ class Network:
         self.rows: list[Row] = []
         self.options: list[Option] = []
         self.blocks: list[Block] = []
+        self.barred: list[list[int]] = []  # for each set of home depots, the arcs that its units may not take
         self.flow_lines: list[list[tuple[int, bool]]] = []  # (arc, whether it leaves the line), by time
         self.slots = 0
         self.constant = 0  # the cost that no path changes
@@ -140,8 +143,9 @@ class Network:
         other_option: int = NONE,
         detail: int = NONE,
         use: Use = Use.ALWAYS,
+        in_hand: int = 0,
     ) -> int:
-        self._arcs.extend((tail, head, kind, leave, reach, km, detail, option, other_option, use))
+        self._arcs.extend((tail, head, kind, leave, reach, km, detail, option, other_option, use, in_hand))
         self.costs.append(cost)
         return len(self.costs) - 1
 

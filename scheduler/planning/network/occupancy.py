@@ -29,7 +29,16 @@ class Pools(NamedTuple):
     """Capacities that hold at every minute. The search makes rows only for the minutes that overflow."""
 
     capacity: Ints
-    holds: Ints  # (arc, pool, since, until); an arc of NONE is a frozen activity
+    holds: Ints  # (arc, pool, since, until, size); an arc of NONE is a frozen activity
+
+
+class PoolRow(NamedTuple):
+    """The room in a pool at one minute."""
+
+    row: int
+    pool: int
+    minute: int
+    room: int
 
 
 def stands(network: Network) -> Stands:
@@ -108,4 +117,4 @@ def depot_pools(network: Network, spans: Stands) -> Pools:
             done = [act for acts in starts.frozen.values() for act in acts if not act.is_move]
             frozen = [(act.start, act.end) for act in done if act.origin == depot.name]
             add_pool(depot.inspection_tracks, own, arcs.leave[own], arcs.reach[own], frozen)
-    return Pools(np.array(capacity, np.int32), np.vstack(holds))
+    return Pools(np.array(capacity, np.int32), np.pad(np.vstack(holds), ((0, 0), (0, 1)), constant_values=1))

@@ -125,7 +125,7 @@ class Master:
         entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for arc, row, share in zip(places[::2], places[1::2], shares, strict=True):
             entries[arc].append((row, share))
-        holder, pool, since, until = pools.holds.T
+        holder, pool, since, until, _ = pools.holds.T
         for index, limit in enumerate(pool_rows, len(self.network.rows)):
             for arc in holder[(pool == limit.pool) & (since <= limit.minute) & (limit.minute < until)].tolist():
                 entries[arc].append((index, 1))

@@ -73,7 +73,7 @@ class Solutions:
         holds = self.pools.holds[np.isin(self.pools.holds[:, 0], [NONE, *solution.flows])].tolist()
         known = {(row.pool, row.minute) for row in self._rows}
         for index, room in enumerate(self.pools.capacity.tolist()):
-            here = [(arc, since, until) for arc, pool, since, until in holds if pool == index]
+            here = [(arc, since, until) for arc, pool, since, until, _ in holds if pool == index]
             spans = [(since, until) for arc, since, until in here for _ in range(solution.flows.get(arc, 1))]
             for minute, units in steps(spans):
                 if units > room and (index, minute) not in known:
