@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ class Route(NamedTuple):
     minutes: int
     places: tuple[str, ...]
     closed: tuple[tuple[int, int], ...]  # spans in which a section on the way is closed
+    windows: frozenset[str]  # the `night_window` of each section on the way; empty if it has only link lines
 
     def is_open(self, start: int, end: int) -> bool:
         """A closure bars the whole run: the plan does not say when a run passes each section."""
@@ -45,9 +47,12 @@ class Routes:
     """Shortest routes by km, then minutes, over sections and link lines and never through a depot."""
 
     def __init__(
-        self, sections: Iterable[Section], depots: Sequence[Depot], closures: Iterable[tuple[Closure, tuple[int, int]]]
+        self, sections: Sequence[Section], depots: Sequence[Depot], closures: Iterable[tuple[Closure, tuple[int, int]]]
     ) -> None:
         self._depots = {depot.name: depot for depot in depots}
+        self._windows: dict[frozenset[str], set[str]] = defaultdict(set)
+        for row in sections:
+            self._windows[frozenset((row.origin, row.destination))].add(row.night_window)
         self._graph: nx.Graph[str] = nx.Graph()
         lines = [(row.origin, row.destination, row.km, row.minutes) for row in sections]
         lines += [(d.name, link.station, link.km, link.minutes) for d in depots for link in d.links]
@@ -90,11 +95,10 @@ class Routes:
         lengths: Any
         paths: Any
         lengths, paths = nx.single_source_dijkstra(self._graph, origin, weight=weight)
-        return {
-            place: Route(origin, place, length // _KM, length % _KM, tuple(paths[place]), self._closed(paths[place]))
-            for place, length in lengths.items()
-            if place != origin
-        }
+        return {place: self._route(paths[place], length) for place, length in lengths.items() if place != origin}
 
-    def _closed(self, path: list[str]) -> tuple[tuple[int, int], ...]:
-        return tuple(span for ends, span in self._closures if any(ends == {*step} for step in pairwise(path)))
+    def _route(self, places: list[str], length: int) -> Route:
+        steps = [frozenset(step) for step in pairwise(places)]
+        closed = tuple(span for ends, span in self._closures if ends in steps)
+        windows = frozenset(window for step in steps for window in self._windows.get(step, ()))
+        return Route(places[0], places[-1], length // _KM, length % _KM, tuple(places), closed, windows)

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from scheduler.model import Activity, Route, Scenario
+from scheduler.model import Activity, Scenario
+from scheduler.rules.empty_runs import empty_run
+from scheduler.rules.formations import may_recompose
 
 Runs = tuple[Activity, ...]
 
@@ -28,10 +30,6 @@ class Gap:
     @property
     def joining(self) -> Activity | None:
         return next((move for move in self.partners_last if move and move.kind == "empty"), None)
-
-
-def empty_run(route: Route, start: int) -> Activity:
-    return Activity("empty", route.origin, route.destination, start, start + route.minutes, route.km)
 
 
 def connect(scenario: Scenario, gap: Gap, train: Activity) -> Runs | None:
@@ -62,11 +60,6 @@ def _may_wait(scenario: Scenario, gap: Gap, train: Activity) -> bool:
     return all(may_recompose(scenario, gap.place, depot) for depot in depots) and (
         not sleeps or scenario.station_by_name[gap.place].overnight_units > 0
     )
-
-
-def may_recompose(scenario: Scenario, station: str, depot: str) -> bool:
-    links = scenario.depot_by_name[depot].links if scenario.is_depot(depot) else ()
-    return scenario.rules.recompose_at_stations and any(link.station == station for link in links)
 
 
 def _ways_out(scenario: Scenario, gap: Gap) -> list[Activity]:

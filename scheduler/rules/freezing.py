@@ -39,7 +39,7 @@ def _chain(
 ) -> tuple[Activity, ...]:
     done: list[Activity] = []
     for old in planned:
-        act = _as_run(scenario, old, now, ran) if old.kind == "train" else _with_route_km(scenario, old)
+        act = _as_run(scenario, old, now, ran) if old.kind == "train" else _with_km(scenario, old)
         # A unit that is still on a late train cannot have begun what was to follow it.
         still_busy = act and done and done[-1].end > max(now, act.start)
         if act and act.origin == place and not still_busy:
@@ -59,7 +59,9 @@ def _as_run(scenario: Scenario, planned: Activity, now: int, ran: frozenset[Trip
     return Activity.of_trip(trip) if has_run else None
 
 
-def _with_route_km(scenario: Scenario, act: Activity) -> Activity:
+def _with_km(scenario: Scenario, act: Activity) -> Activity:
     """Plans from sheets may state no km."""
-    route = scenario.routes.between(act.origin, act.destination) if act.is_move else None
+    if path := scenario.path_runs.get((act.path, act.start)):
+        return replace(act, km=path.km)
+    route = scenario.routes.between(act.origin, act.destination) if act.is_move and not act.path else None
     return replace(act, km=route.km) if route and route.km != act.km else act

@@ -3,23 +3,58 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from scheduler.model import DAY, NEVER, Activity, Route, Scenario, Unit, Wear
+from scheduler.model import NEVER, Activity, Route, Scenario, Unit, UnitLevel, Wear
+from scheduler.rules.empty_runs import empty_run, first_start, open_paths
+from scheduler.rules.nights import nights_of, overnight_room
+from scheduler.rules.room import depot_room
+from scheduler.rules.turns import turn_minutes
+from scheduler.rules.wear import first_wear, km_in_hand, level_passed, way_home, wear_after
+from scheduler.rules.workshops import Workshops
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Start:
+    """A unit's state between two activities."""
+
     unit: Unit
     place: str
-    since: int  # the end of its last frozen activity, or the plan's start
-    arrived: int  # when it came to the place
+    since: int  # the end of its last activity, or the plan's start; `wear` is as at this time
+    arrived: int  # when it came to the place; a standby does not break its stay
     free: int  # the first time at which it may start a move
     inspect_from: int
     wear: tuple[Wear, ...]  # level 1 first
     used: bool  # its `unit` cost is already owed
+
+    def after(self, scenario: Scenario, act: Activity) -> Start:
+        """The state after the activity, be that legal or not."""
+        arrived, free = self.arrived, act.end
+        if act.is_move:
+            arrived = self.arrived if is_standby(scenario, act) else act.end
+            free += turn_minutes(scenario, act.destination, scenario.type_by_name[self.unit.type])
+        times = act.end, arrived, max(self.free, free), max(self.inspect_from, act.end)
+        wear = wear_after(scenario, self.wear, self.since, act)
+        return Start(self.unit, act.destination, *times, wear, self.used or act.is_move)
+
+    def due_after(self, scenario: Scenario, move: Activity) -> int:
+        """The highest level whose limits the move would pass; 0 if none."""
+        wear = wear_after(scenario, self.wear, self.since, move)
+        return level_passed(wear, km_in_hand=km_in_hand(scenario, move))
+
+    def due_at_end(self, scenario: Scenario) -> int:
+        """The highest level whose limits leave it no way home, if it stays here to the plan's end; 0 if none."""
+        if scenario.is_depot(self.place):
+            return 0
+        km, minutes = way_home(scenario, self.place, self.unit)
+        return level_passed(self.wear, km, max(0, scenario.end - self.since) + minutes)
+
+
+def is_standby(scenario: Scenario, act: Activity) -> bool:
+    trip = scenario.trips.get(act.key) if act.origin == act.destination and act.key else None
+    return trip is not None and trip.kind == "standby"
 
 
 @dataclass(frozen=True)
@@ -27,9 +62,26 @@ class Standing:
     """A formation that stands at a station, or is on its frozen way there."""
 
     starts: tuple[Start, ...]
-    arrived: int | None  # the end of the frozen train that brought it
-    came_empty_from: str | None
-    uncoupled: bool  # part of the train that brought it has already left
+    arrived: int | None  # the end of the train that brought it; the time for a change of formation counts from it
+    came_empty_from: str | None  # the origin of the frozen empty run that brought it
+    uncoupled: bool  # part of it has left by a frozen run, so its next train owes the time and cost of that
+    pool: bool = False  # units that came from a depot in one minute on no path: they may form any formations
+    needs_buffer: bool = False  # a train of this plan brought it
+
+    @property
+    def may_couple(self) -> bool:
+        """Whether units from a depot may join it here."""
+        return not self.came_empty_from and not (self._carried and any(start.unit.came_from for start in self.starts))
+
+    @property
+    def may_uncouple(self) -> bool:
+        earlier = self._carried and any(start.unit.uncoupled for start in self.starts)
+        return self.may_couple and not self.uncoupled and not earlier
+
+    @property
+    def _carried(self) -> bool:
+        """Whether it stands as the day before left it."""
+        return not self.needs_buffer and not self.came_empty_from
 
     @property
     def station(self) -> str:
@@ -38,6 +90,11 @@ class Standing:
     @property
     def free(self) -> int:
         return max(start.free for start in self.starts)
+
+    @property
+    def parts(self) -> list[Standing]:
+        """What must move together: the whole formation, or each unit of a pool."""
+        return [replace(self, starts=(start,)) for start in self.starts] if self.pool else [self]
 
 
 class Starts:
@@ -49,108 +106,120 @@ class Starts:
         self.scenario = scenario
         self.frozen = {unit: tuple(done) for unit, done in (frozen or {}).items() if done}
         self.now = scenario.start if now is None else max(now, scenario.start)
-        self._counters = {(row.unit, row.level): row for row in scenario.unit_levels}
+        self._counters: dict[str, list[UnitLevel]] = defaultdict(list)
+        for row in scenario.unit_levels:
+            self._counters[row.unit].append(row)
         self.by_unit = {unit.name: self.follow(unit, self.frozen.get(unit.name, ())) for unit in scenario.units}
 
-    def _first_wear(self, unit: Unit) -> list[Wear]:
-        kind = self.scenario.type_by_name[unit.type]
-        wear = [Wear(1, unit.km, unit.minutes, kind.max_km, kind.max_minutes)]
-        for level in sorted((row for row in self.scenario.levels if row.type == unit.type), key=lambda r: r.level):
-            run = self._counters.get((unit.name, level.level))
-            limits = level.max_km or NEVER, level.max_days * DAY if level.max_days else NEVER
-            wear.append(Wear(level.level, run.km if run else 0, run.minutes if run else 0, *limits))
-        return wear
-
-    def follow(self, unit: Unit, activities: Sequence[Activity]) -> Start:
-        """The unit's state after these activities."""
-        scenario = self.scenario
-        place, since, arrived = unit.location, scenario.start, scenario.start
-        free = inspect_from = max(self.now, unit.ready or 0)
-        wear, used = self._first_wear(unit), not scenario.is_depot(unit.location)
+    def follow(self, unit: Unit, activities: Iterable[Activity]) -> Start:
+        """The unit's state after these activities, which begin at the plan's start."""
+        scenario, ready = self.scenario, max(self.now, unit.ready or 0)
+        wear, away = first_wear(scenario, unit, self._counters[unit.name]), not scenario.is_depot(unit.location)
+        state = Start(unit, unit.location, scenario.start, scenario.start, ready, ready, wear, away)
         for act in activities:
-            for index, old in enumerate(wear):
-                if not act.is_move and old.level <= act.level:
-                    km = minutes = 0
-                elif old.level == 1 and scenario.rules.clock == "away" and scenario.is_depot(place):
-                    km, minutes = old.km + act.km, old.minutes + act.end - act.start
-                else:
-                    km, minutes = old.km + act.km, old.minutes + act.end - since
-                wear[index] = Wear(old.level, km, minutes, old.max_km, old.max_minutes)
-            place, since = act.destination, act.end
-            inspect_from = max(inspect_from, act.end)
-            free = max(free, act.end + (scenario.turn_minutes(place) if act.is_move else 0))
-            if act.is_move:
-                arrived, used = act.end, True
-        return Start(unit, place, since, arrived, free, inspect_from, tuple(wear), used)
+            state = state.after(scenario, act)
+        return state
+
+    def workshops(self) -> Workshops:
+        """New books that hold the inspections of earlier days and the frozen ones."""
+        workshops = Workshops(self.scenario)
+        for name, done in self.frozen.items():
+            for act in done:
+                if not act.is_move:
+                    workshops.book(act, self.scenario.type_by_name[self.scenario.unit_by_name[name].type])
+        return workshops
 
     @cached_property
     def standing(self) -> list[Standing]:
-        groups: dict[Hashable, list[Start]] = defaultdict(list)
+        groups: dict[tuple[bool, Hashable], list[Start]] = defaultdict(list)
         for start in self.by_unit.values():
             if not self.scenario.is_depot(start.place):
-                groups[self._formation_key(start)].append(start)
-        aboard = Counter(act.key for done in self.frozen.values() for act in done if act.key)
-        aboard_at_start = Counter((unit.location, unit.formation) for unit in self.scenario.units if unit.formation)
+                groups[self._identity(start.unit, self.frozen.get(start.unit.name, ()))].append(start)
+        aboard: Counter[Hashable] = Counter(act.key for done in self.frozen.values() for act in done if act.key)
+        aboard.update(self._identity(unit, ())[1] for unit in self.scenario.units if unit.formation)
         standing = []
-        for starts in groups.values():
-            unit = starts[0].unit
-            last = self.frozen[unit.name][-1] if unit.name in self.frozen else None
-            if last is None:
-                parted = aboard_at_start[unit.location, unit.formation] > len(starts)
-                standing.append(Standing(tuple(starts), None, None, parted))
-            elif last.key:
-                standing.append(Standing(tuple(starts), last.end, None, aboard[last.key] > len(starts)))
+        for (pool, identity), starts in groups.items():
+            done, parted = self.frozen.get(starts[0].unit.name), aboard[identity] > len(starts)
+            if not done:
+                arrived = max((start.unit.arrived for start in starts if start.unit.arrived is not None), default=None)
+                standing.append(Standing(tuple(starts), arrived, None, parted))
+            elif done[-1].key:
+                standing.append(Standing(tuple(starts), done[-1].end, None, parted, needs_buffer=True))
             else:
-                standing.append(Standing(tuple(starts), None, last.origin, False))
+                standing.append(Standing(tuple(starts), None, done[-1].origin, False, pool))
         return standing
 
-    def _formation_key(self, start: Start) -> Hashable:
-        unit = start.unit
-        if unit.name not in self.frozen:
-            return start.place, unit.type, unit.formation, "" if unit.formation else unit.name
-        last = self.frozen[unit.name][-1]
-        return last.key or (last.origin, last.destination, last.start, unit.type)
+    def _identity(self, unit: Unit, done: Sequence[Activity]) -> tuple[bool, Hashable]:
+        """Whether the unit is in a pool, and what it shares with the others of its pool or formation.
+
+        Equal times and places make no formation. A train does, a path does, and so does a label at the start.
+        """
+        if not done:
+            return False, (unit.type, unit.location, unit.formation, "" if unit.formation else unit.name)
+        last = done[-1]
+        if last.key or last.path:
+            return False, last.key or (last.path, last.start)
+        run = unit.type, last.origin, last.destination, last.start
+        if self.scenario.is_depot(last.origin):
+            return True, run
+        pool, before = self._identity(unit, done[:-1])
+        return pool, (before, run)
 
     def outages(self, standing: Standing) -> list[tuple[int, int]]:
         """The spans in which some unit of the formation starts no move."""
         return [span for start in standing.starts for span in self.scenario.outage_spans.get(start.unit.name, ())]
 
     def first_run(self, standing: Standing, route: Route) -> int | None:
-        """The first time at which outages and closures let the formation start along the route."""
-        spans = self.outages(standing)
-        at = route.first_start(standing.free)
-        while at is not None and at < NEVER:
-            blocked = [until for since, until in spans if since <= at < until]
-            if not blocked:
-                return at if at <= max(self.scenario.end, standing.free) else None
-            at = route.first_start(max(blocked))
-        return None
+        """The first time at which the formation may start along the route, on no path.
+
+        A night window may hold it past the plan's end; an outage or a closure that does so leaves it no run.
+        """
+        scenario, outages = self.scenario, self.outages(standing)
+        at = first_start(scenario, route._replace(windows=frozenset()), standing.free, outages)
+        if at is None or at > max(scenario.end, standing.free):
+            return None
+        return first_start(scenario, route, at, outages)
+
+    def may_run(self, standing: Standing, run: Activity) -> bool:
+        """Whether every unit of the formation is free and in service then, and ends the run within its limits."""
+        if run.start < standing.free or any(since <= run.start < until for since, until in self.outages(standing)):
+            return False
+        return not any(start.due_after(self.scenario, run) for start in standing.starts)
+
+    def runs_home(self, standing: Standing) -> list[Activity]:
+        """The legal runs straight to a depot: the first to each, nearest first, and then those on paths."""
+        routes = self.scenario.routes.to_depots(standing.station)
+        runs = [empty_run(route, at) for route in routes if (at := self.first_run(standing, route)) is not None]
+        runs += [run for run in self.paths_from.get(standing.station, ()) if self.scenario.is_depot(run.destination)]
+        return [run for run in runs if self.may_run(standing, run)]
+
+    @cached_property
+    def paths_from(self) -> dict[str, list[Activity]]:
+        """By origin and in order of departure, the runs on the paths that are open and still to come."""
+        taken = {(act.path, act.start) for done in self.frozen.values() for act in done if act.path}
+        runs: dict[str, list[Activity]] = {}
+        for path in open_paths(self.scenario):
+            if path.start >= self.now and (path.path, path.start) not in taken:
+                runs.setdefault(path.origin, []).append(Activity.of_path(path))
+        return runs
 
     def ways_out(self, standing: Standing) -> list[tuple[Route, int]]:
-        """Each legal empty run to a depot, with its start; nearest depot first. None: it is stranded."""
-        ways = []
-        for route in self.scenario.routes.to_depots(standing.station):
-            at = self.first_run(standing, route)
-            if at is not None and self.can_run(standing, route, at):
-                ways.append((route, at))
-        return ways
+        runs = (run for run in self.runs_home(standing) if not run.path)
+        return [
+            (route, run.start) for run in runs if (route := self.scenario.routes.between(run.origin, run.destination))
+        ]
 
     def can_run(self, standing: Standing, route: Route, at: int) -> bool:
-        """Whether every unit of the formation is in service at that time, and ends the route within its limits."""
-        return not any(since <= at < until for since, until in self.outages(standing)) and all(
-            wear.km + route.km <= wear.max_km and wear.minutes + at + route.minutes - start.since <= wear.max_minutes
-            for start in standing.starts
-            for wear in start.wear
-        )
+        return self.may_run(standing, empty_run(route, at))
 
     @cached_property
     def stranded(self) -> list[Standing]:
-        """Formations that no empty run can bring home. They may stay where they are."""
-        return [standing for standing in self.standing if not self.ways_out(standing)]
+        """Formations, and single units of pools, that no empty run can bring home. They may stay where they are."""
+        return [part for standing in self.standing for part in standing.parts if not self.runs_home(part)]
 
     def night_room(self, station: str, night: int) -> int:
         """The station's `overnight_units`, or the units that cannot have left by then if they are more."""
-        return max(self.scenario.station_by_name[station].overnight_units, self._held[station, night])
+        return max(overnight_room(self.scenario, station, night), self._held[station, night])
 
     def spare_beds(self, station: str, night: int) -> int:
         """The room that is left beside the units that cannot have gone."""
@@ -159,21 +228,15 @@ class Starts:
     @cached_property
     def _held(self) -> Counter[tuple[str, int]]:
         held: Counter[tuple[str, int]] = Counter()
-        last_night = self.scenario.end
-        for standing in self.standing:
-            leaves = min((at for _, at in self.ways_out(standing)), default=NEVER)
-            arrived = standing.starts[0].arrived
-            for night in self.scenario.nights:
-                if arrived <= night < leaves or night == last_night < arrived < leaves:
-                    held[standing.station, night] += len(standing.starts)
+        for part in (part for standing in self.standing for part in standing.parts):
+            leaves = min((run.start for run in self.runs_home(part)), default=NEVER)
+            for start in part.starts:
+                held.update((part.station, night) for night in nights_of(self.scenario, start.arrived, leaves))
         return held
 
     def depot_room(self, depot: str, unit_type: str | None = None) -> int | None:
         """The depot's room in all or for a type, or the units already there or on their way if they are more."""
-        limits = [
-            row.capacity_units for row in self.scenario.depot_limits if (row.depot, row.type) == (depot, unit_type)
-        ]
-        room = self.scenario.depot_by_name[depot].capacity_units if unit_type is None else min(limits, default=None)
+        room = depot_room(self.scenario, depot, unit_type)
         if room is None:
             return None
         there = [start for start in self.by_unit.values() if start.place == depot]

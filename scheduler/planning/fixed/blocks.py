@@ -11,7 +11,8 @@ from scheduler.model import DAY, NEVER, Activity, Text, Trip, TripKey
 from scheduler.planning.fixed.depot_runs import DepotRuns
 from scheduler.planning.fixed.jobs import Block, Job, Left
 from scheduler.planning.fixed.pattern import Leg, Strand, chains_of, is_standing, strands_of
-from scheduler.rules.connections import empty_run, may_recompose
+from scheduler.rules.empty_runs import empty_run
+from scheduler.rules.formations import may_recompose
 from scheduler.rules.starts import Starts
 
 Chain = list[Strand]

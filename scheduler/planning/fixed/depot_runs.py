@@ -8,7 +8,7 @@ from functools import cache
 
 from scheduler.model import Activity, Route, Trip
 from scheduler.planning.fixed.pattern import Leg, is_standing
-from scheduler.rules.connections import empty_run
+from scheduler.rules.empty_runs import empty_run
 from scheduler.rules.starts import Starts
 
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from scheduler.model import DAY, Activity, Level, Route
 from scheduler.planning.fixed.jobs import Block, Job, Left
 from scheduler.planning.fixed.roster_book import RosterBook
-from scheduler.rules.connections import empty_run
+from scheduler.rules.empty_runs import empty_run
 from scheduler.rules.starts import Start
 from scheduler.validation.report import steps
 

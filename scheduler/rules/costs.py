@@ -1,0 +1,55 @@
+"""What the parts of a plan cost, where that is more than one figure of `Scenario.costs`. Rule 13 is all cost."""
+
+from __future__ import annotations
+
+from scheduler.model import DAY, Activity, Route, Scenario, Trip, UnitType
+from scheduler.rules.empty_runs import needs_path
+from scheduler.rules.turns import minutes_short
+
+
+def empty_cost(scenario: Scenario, kind: UnitType, km: int) -> int:
+    """For one unit on a timetabled path."""
+    return km * (kind.cost_per_km + scenario.costs.empty_km)
+
+
+def route_cost(scenario: Scenario, kind: UnitType, route: Route) -> int:
+    """For one unit on no path."""
+    return empty_cost(scenario, kind, route.km) + scenario.costs.unpathed * needs_path(route)
+
+
+def activity_cost(scenario: Scenario, kind: UnitType, act: Activity) -> int:
+    """For one unit. What a whole formation pays once, such as a substitute or a tight turn, is left out."""
+    if act.kind == "inspection":
+        return scenario.costs.inspection
+    if act.kind == "train":
+        return act.km * kind.cost_per_km
+    route = scenario.routes.between(act.origin, act.destination) if scenario.costs.unpathed and not act.path else None
+    return route_cost(scenario, kind, route) if route else empty_cost(scenario, kind, act.km)
+
+
+def substitute_cost(scenario: Scenario, trip: Trip, kind: UnitType) -> int:
+    return scenario.costs.substitute if trip.booked and trip.booked != kind.name else 0
+
+
+def train_cost(scenario: Scenario, trip: Trip, kind: UnitType, size: int) -> int:
+    """For the whole formation."""
+    return trip.km * kind.cost_per_km * size + substitute_cost(scenario, trip, kind)
+
+
+def uncovered_cost(scenario: Scenario, trip: Trip) -> int:
+    return scenario.costs.standby if trip.kind == "standby" else scenario.costs.uncovered
+
+
+def tight_cost(scenario: Scenario, slack: int) -> int:
+    """For a whole formation that turns from train to train at a station, with `slack` beyond its least stand."""
+    return scenario.costs.tight * minutes_short(scenario, slack)
+
+
+def day_of(scenario: Scenario, minute: int) -> int:
+    """The day of the plan, from 0, that a minute counts for in `unit_day`. The last takes in what follows it."""
+    return min(max(0, minute - scenario.start) // DAY, len(scenario.nights) - 1)
+
+
+def days_out(scenario: Scenario, place: str, arrives: int, leaves: int) -> range:
+    """The days of `unit_day` for a stay and the move that ends it: in a depot only that of the move."""
+    return range(day_of(scenario, leaves if scenario.is_depot(place) else arrives), day_of(scenario, leaves) + 1)

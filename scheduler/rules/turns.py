@@ -1,0 +1,21 @@
+"""Rules 2, 3, 14 and 16: how long a unit stands between two moves."""
+
+from __future__ import annotations
+
+from scheduler.model import Scenario, UnitType
+
+
+def turn_minutes(
+    scenario: Scenario, place: str, kind: UnitType, *, uncouple: bool = False, couple: bool = False
+) -> int:
+    """The least stand between two moves. Only at a station does the type matter, or a change of formation."""
+    rules = scenario.rules
+    if scenario.is_depot(place):
+        return rules.depot_min
+    turn = max(scenario.turn_minutes(place), kind.turnaround_min or 0)
+    return turn + uncouple * rules.uncouple_min + couple * rules.couple_min
+
+
+def minutes_short(scenario: Scenario, slack: int) -> int:
+    """What a turn from train to train at a station lacks of its buffer, with `slack` beyond its least stand."""
+    return max(0, scenario.rules.buffer_min - max(0, slack))

@@ -1,0 +1,63 @@
+"""Rules 5, 7 and 12: the km and hours that a unit has used, and what it must keep in hand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from scheduler.model import DAY, NEVER, Activity, Scenario, Unit, UnitLevel, Wear
+from scheduler.rules.workshops import may_inspect
+
+
+def first_wear(scenario: Scenario, unit: Unit, counters: Sequence[UnitLevel] = ()) -> tuple[Wear, ...]:
+    """At the plan's start, level 1 first. `counters` are the unit's own rows of `unit_levels`."""
+    kind, by_level = scenario.type_by_name[unit.type], {row.level: row for row in counters}
+    wear = [Wear(1, unit.km, unit.minutes, kind.max_km, kind.max_minutes)]
+    for level in sorted((row for row in scenario.levels if row.type == unit.type), key=lambda row: row.level):
+        run = by_level.get(level.level, UnitLevel(unit.name, level.level))
+        max_minutes = level.max_days * DAY if level.max_days else NEVER
+        wear.append(Wear(level.level, run.km, run.minutes, level.max_km or NEVER, max_minutes))
+    return tuple(wear)
+
+
+def clock_stops(scenario: Scenario, place: str, level: int = 1) -> bool:
+    """Whether the hours of that level stand still while a unit waits there."""
+    return level == 1 and scenario.rules.clock == "away" and scenario.is_depot(place)
+
+
+def wear_after(scenario: Scenario, wear: Sequence[Wear], since: int, act: Activity) -> tuple[Wear, ...]:
+    """At the end of the activity, for a unit that has waited for it from `since`."""
+    after = []
+    for old in wear:
+        if not act.is_move and old.level <= act.level:
+            km = minutes = 0
+        else:
+            counted_from = act.start if clock_stops(scenario, act.origin, old.level) else since
+            km, minutes = old.km + act.km, old.minutes + act.end - counted_from
+        after.append(Wear(old.level, km, minutes, old.max_km, old.max_minutes))
+    return tuple(after)
+
+
+def level_passed(wear: Sequence[Wear], km: int = 0, minutes: int = 0, km_in_hand: int = 0) -> int:
+    """The highest level whose limits are passed after so many more km and minutes; 0 if none."""
+    for row in reversed(wear):
+        if row.km + km + km_in_hand * (row.level == 1) > row.max_km or row.minutes + minutes > row.max_minutes:
+            return row.level
+    return 0
+
+
+def km_in_hand(scenario: Scenario, act: Activity) -> int:
+    """What each unit must have left of its routine limit after the move: something only on a standby."""
+    trip = scenario.trips.get(act.key) if act.key and not act.km else None
+    return trip.km_in_hand if trip and trip.kind == "standby" else 0
+
+
+def way_home(scenario: Scenario, station: str, unit: Unit) -> tuple[int, int]:
+    """Km and minutes to the nearest depot that may inspect the unit, or else to the nearest of all.
+
+    Only the unit's type and home matter. Nothing in a depot, or where no line leads to one.
+    """
+    routes = [] if scenario.is_depot(station) else scenario.routes.to_depots(station)
+    if not routes:
+        return 0, 0
+    route = next((route for route in routes if may_inspect(scenario, unit, route.destination)), routes[0])
+    return route.km, route.minutes

@@ -1,0 +1,152 @@
+"""Rules 6, 14 and 15: who inspects a unit, for how long, and when a track is free."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scheduler.model import NEVER, Activity, Depot, Scenario, Unit, UnitType
+from scheduler.rules.profile import Profile
+
+
+class ShiftRun(NamedTuple):
+    """A shift on one date, on the plan's clock."""
+
+    depot: str
+    start: int
+    end: int
+    room: int | None  # in the measure of `track_load`; None: no limit
+    units: int | None
+
+
+def may_inspect(scenario: Scenario, unit: Unit, depot: str, level: int = 1) -> bool:
+    """Only the unit's type and home matter. A higher level that names its depots overrides both."""
+    if level > 1:
+        row = next((row for row in scenario.levels if (row.type, row.level) == (unit.type, level)), None)
+        if row is None or row.depots:
+            return row is not None and depot in row.depots
+    types = scenario.depot_by_name[depot].inspects
+    return (types is None or unit.type in types) and (not unit.home or depot in unit.home)
+
+
+def inspection_minutes(scenario: Scenario, kind: UnitType, level: int = 1) -> int:
+    routine = scenario.rules.inspection_min if kind.inspection_min is None else kind.inspection_min
+    return max([routine, *(row.duration_min for row in scenario.levels if (row.type, row.level) == (kind.name, level))])
+
+
+def levels_at(scenario: Scenario, unit: Unit, depot: str) -> list[int]:
+    """The levels of inspection that the depot may make on the unit, lowest first."""
+    levels = sorted([1, *(row.level for row in scenario.levels if row.type == unit.type)])
+    return [level for level in levels if may_inspect(scenario, unit, depot, level)]
+
+
+def track_load(depot: Depot, kind: UnitType) -> int:
+    """What a unit takes of the tracks: its cars where short units share a track, and else one track."""
+    return kind.cars if depot.track_cars else 1
+
+
+def track_room(depot: Depot, tracks: int | None = None) -> int | None:
+    """What so many tracks hold, by default all the depot's, in the measure of `track_load`. None: no limit."""
+    tracks = depot.inspection_tracks if tracks is None else tracks
+    return None if tracks is None else tracks * (depot.track_cars or 1)
+
+
+def shift_runs(scenario: Scenario, depot: Depot) -> list[ShiftRun]:
+    """In order of time. None at all means that the workshop is always open."""
+    runs = (
+        ShiftRun(depot.name, start, end, track_room(depot, row.tracks), row.units)
+        for row in scenario.shifts
+        if row.depot == depot.name
+        for start, end in scenario.daily(row.start, row.end)
+    )
+    return sorted(runs, key=lambda run: run.start)
+
+
+def past_inspections(scenario: Scenario) -> Iterator[tuple[Activity, UnitType]]:
+    """Those of earlier days. One of a unit that has left the fleet is taken to be of the longest type."""
+    for row in scenario.past_inspections:
+        unit = scenario.unit_by_name.get(row.unit)
+        kind = scenario.type_by_name[unit.type] if unit else max(scenario.types, key=lambda kind: kind.cars)
+        if scenario.is_depot(row.depot):
+            yield Activity("inspection", row.depot, row.depot, *scenario.span(row), level=row.level), kind
+
+
+class Workshops:
+    """The inspections that are booked, beginning with those of earlier days, and the search for a free track."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.shifts = {depot.name: shift_runs(scenario, depot) for depot in scenario.depots}
+        self.load: dict[str | ShiftRun, Profile] = defaultdict(Profile)  # by depot, and by shift
+        self.made: Counter[ShiftRun] = Counter()
+        for inspection, kind in past_inspections(scenario):
+            self.book(inspection, kind)
+
+    def book(self, inspection: Activity, kind: UnitType, units: int = 1) -> None:
+        """Books it whether it fits or not. A negative number of units gives the track back."""
+        if depot := self.scenario.depot_by_name.get(inspection.origin):
+            span, load = (inspection.start, inspection.end), units * track_load(depot, kind)
+            self.load[depot.name].add(*span, load)
+            if shift := self.shift_of(depot.name, *span):
+                self.load[shift].add(*span, load)
+                self.made[shift] += units
+
+    def shift_of(self, depot: str, start: int, end: int) -> ShiftRun | None:
+        """The shift in which an inspection lies wholly."""
+        return next((shift for shift in self.shifts[depot] if shift.start <= start and end <= shift.end), None)
+
+    def lies_across_shifts(self, depot: str, minutes: int, level: int) -> bool:
+        """Whether shifts do not bind it: the depot has none, or it is of a higher level and longer than any."""
+        shifts = self.shifts[depot]
+        return not shifts or (level > 1 and all(minutes > shift.end - shift.start for shift in shifts))
+
+    def free_starts(
+        self, depot: str, kind: UnitType, level: int, since: int, until: int, minutes: int | None = None
+    ) -> Iterator[tuple[int, int]]:
+        """In order, the first and last start of each spell in which an inspection fits between the two times."""
+        minutes = inspection_minutes(self.scenario, kind, level) if minutes is None else minutes
+        record = self.scenario.depot_by_name[depot]
+        whole, load = (depot, track_room(record)), track_load(record, kind)
+        if self.lies_across_shifts(depot, minutes, level):
+            yield from self._spells([whole], load, since, until, minutes)
+            return
+        for shift in self.shifts[depot]:
+            if shift.units is None or self.made[shift] < shift.units:
+                span = max(since, shift.start), min(until, shift.end)
+                yield from self._spells([whole, (shift, shift.room)], load, *span, minutes)
+
+    def _spells(
+        self, limits: list[tuple[str | ShiftRun, int | None]], load: int, since: int, until: int, minutes: int
+    ) -> Iterator[tuple[int, int]]:
+        if since + minutes > until:
+            return
+        rooms = [(self.load[key], room) for key, room in limits if room is not None and minutes]
+        full = sorted(span for profile, room in rooms for span in profile.above(room - load, since, until))
+        for start, end in (*full, (until, NEVER)):
+            if since + minutes <= start:
+                yield since, start - minutes
+            since = max(since, end)
+
+    def find(
+        self, depot: str, kind: UnitType, level: int, since: int, until: int, wanted: int = NEVER
+    ) -> Activity | None:
+        """An inspection between the two times, at the first free start from `wanted` on, or else the last before it.
+
+        By default it is as late as may be, which leaves the unit the most hours. Nothing is booked.
+        """
+        start = None
+        for first, last in self.free_starts(depot, kind, level, since, until):
+            start = max(first, min(wanted, last))
+            if wanted <= last:
+                break
+        if start is None:
+            return None
+        end = start + inspection_minutes(self.scenario, kind, level)
+        return Activity("inspection", depot, depot, start, end, level=level)
+
+    def fits(self, inspection: Activity, kind: UnitType) -> bool:
+        """Whether it is long enough, and could be booked as it is timed."""
+        depot, level, start, end = inspection.origin, inspection.level, inspection.start, inspection.end
+        long_enough = end - start >= inspection_minutes(self.scenario, kind, level)
+        return long_enough and any(self.free_starts(depot, kind, level, start, end, end - start))
