@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from scheduler.formats.cells.words import did_you_mean, fold, listed, nearest, plain, shown
+from scheduler.formats.cells.words import did_you_mean, fold, listed, means_any, nearest, plain, shown
 from scheduler.formats.log import Log, Row
 from scheduler.model import Text
 
@@ -15,10 +15,20 @@ Uses = tuple[tuple[str, str], ...]  # tables and columns
 
 NETWORK: Uses = (("stations", "station"), ("depots", "station"), ("sections", "from"), ("sections", "to"))
 ENDS: Uses = (("timetable", "from"), ("timetable", "to"))
-PLACES: Uses = (("units", "location"), ("targets", "location"), ("closures", "from"), ("closures", "to"))
+STANDING: Uses = (("units", "location"), ("targets", "location"), ("paths", "from"), ("paths", "to"))
+PLACES: Uses = (*STANDING, ("closures", "from"), ("closures", "to"), ("units", "came_from"))
 REFERENCES: Mapping[str, Uses] = {
-    "type": (("timetable", "types"), *((table, "type") for table in ("units", "depot_limits", "targets", "levels"))),
-    "depot": (("depot_limits", "depot"), ("levels", "depots")),
+    "type": (
+        ("timetable", "types"),
+        ("timetable", "booked"),
+        ("depots", "inspects"),
+        *((table, "type") for table in ("units", "depot_limits", "targets", "levels")),
+    ),
+    "depot": (
+        ("levels", "depots"),
+        ("units", "home"),
+        *((table, "depot") for table in ("depot_limits", "shifts", "past_inspections")),
+    ),
     "unit": (("outages", "unit"), ("pins", "unit"), ("unit_levels", "unit")),
 }
 HOMES = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}
@@ -30,7 +40,6 @@ _KINDS = {
     "station": "车站",
     "place": "车站或动车所",
 }
-_ANY = ("any", "all", "不限", "任意", "全部", "均可")
 _SUGGESTIONS = 200  # each costs a search of all names
 
 
@@ -123,7 +132,7 @@ def _parts(name: str, known: Register) -> list[str]:
     """A list with other separators than `|`. A known name may itself hold one of them."""
     if known.find(name):
         return [name]
-    if fold(name) in _ANY or name == "*":
+    if means_any(name):
         return []
     parts = [part.strip() for part in re.split(r"[、/／,，;；+＋]|或| or ", name) if part.strip()]
     words = [word for part in parts for word in part.split()]
@@ -170,6 +179,16 @@ def drop_spare_types(tables: Rows, stored: Rows, log: Log) -> None:
         log.note_all(rows, "types", f"left out: {cause}", f"已略过{cause.zh}")
 
 
+def drop_foreign_homes(tables: Rows, stored: Rows, log: Log) -> None:
+    """A fleet list's 配属 often names the bureau, which says nothing of where a unit is inspected."""
+    depots = register("depot", tables, stored).names
+    rows = [row for row in tables.get("units", ()) if row.get("home") and row.origin.headers.get("home") == "配属"]
+    if depots and not any(name in depots for row in rows for name in row["home"]):
+        log.note_all(rows, "home", "not read: it names none of the depots", "未读取：所填均不是已有的动车所")
+        for row in rows:
+            del row["home"]
+
+
 def check_places(tables: Rows, stored: Rows, log: Log) -> None:
     """A station needs no row of its own, so a new name is refused only where it looks like a slip for another."""
     depots = values((("depots", "depot"),), tables, stored)
@@ -180,7 +199,7 @@ def check_places(tables: Rows, stored: Rows, log: Log) -> None:
             _report(rows, column, stations, "station", not (leaving[name] and arriving[name]), log)
     places = Register([*depots, *stations.names, *values(ENDS, tables)], station_key)
     if depots:
-        for rows, column in _unknown(tables, PLACES[:2], set(places.names)).values():
+        for rows, column in _unknown(tables, STANDING, set(places.names)).values():
             _report(rows, column, places, "place", True, log)
 
 

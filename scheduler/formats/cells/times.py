@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from scheduler.formats.cells.words import plain, shown
+from scheduler.formats.cells.words import means_none, plain, shown
 from scheduler.formats.files.grids import Exact
 from scheduler.formats.log import CellError
-from scheduler.model import DAY, to_datetime
+from scheduler.model import DAY, clock_text, to_datetime
 
 YEARS = range(1900, 2200)
 _SERIAL_ZERO = dt.date(1899, 12, 30)
@@ -60,6 +60,20 @@ def read_clock(cell: str, calendar: Calendar, dotted: bool = False) -> int | dt.
         f"{shown(cell)} is not a time: write it as 08:05, or 00:30+1 for the next day",
         f"{shown(cell)}不是时刻：请写成 08:05，次日写成 00:30+1",
     )
+
+
+def read_window(cell: str) -> str:
+    """A daily span in its clean form, `00:30-04:00`, or `none`."""
+    if means_none(cell):
+        return "none"
+    ends = [_clock(part.strip(), dotted=True) for part in re.split("[-–—~至到]+| to ", _plain(cell))]
+    clocks = [clock_text(minute % DAY) for minute in ends if minute is not None]
+    if len(ends) != 2 or len(set(clocks)) != 2:
+        raise CellError(
+            f"{shown(cell)} is not a span of the night: write it as 00:30-04:00, or none",
+            f"{shown(cell)}不是天窗时段：请写成 00:30-04:00，或填“无”",
+        )
+    return "-".join(clocks)
 
 
 def read_moment(cell: str, calendar: Calendar) -> dt.datetime:

@@ -7,7 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from scheduler.formats.cells import numbers, times
-from scheduler.formats.cells.words import as_name, fold, is_blank, shown, tidy
+from scheduler.formats.cells.choices import FLAGS, TRAIN_KINDS, read_choice
+from scheduler.formats.cells.weekdays import read_weekdays
+from scheduler.formats.cells.words import as_name, fold, is_blank, means_any, means_none, shown, tidy
 from scheduler.formats.files.grids import Exact
 from scheduler.formats.log import CellError, Log, Row
 from scheduler.formats.options import ReadOptions
@@ -18,7 +20,7 @@ _NO_LIMIT = ("unlimited", "nolimit", "none", "不限", "无限", "无限制", "�
 _EVERY_DAY = ("daily", "everyday", "all", "每日", "每天", "每日开行")
 _OPEN_END = ("untilfurthernotice", "open", "tbd", "另行通知", "待定", "未定")
 _NO_TIME = ("始发站", "终到站", "终点站", "起点站", "始发", "终到", "终点", "起点")
-_BLANKS = {"date": _EVERY_DAY, "moment": _OPEN_END, "clock": _NO_TIME}
+_BLANKS = {"date": _EVERY_DAY, "moment": _OPEN_END, "clock": _NO_TIME, "weekdays": _EVERY_DAY}
 _SPREADSHEET_ERROR = r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!|#+)"
 
 
@@ -49,13 +51,22 @@ def _reader(cells: Cells, calendar: times.Calendar) -> Callable[[str], Any]:
     readers: Mapping[str, Callable[[str], Any]] = {
         "name": as_name,
         "text": str,
-        "names": lambda cell: tuple(filter(None, (as_name(part.strip()) for part in re.split("[|｜]", cell)))) or None,
+        "names": _names,
+        "names_or_none": lambda cell: () if means_none(cell) else None if means_any(cell) else _names(cell),
+        "flag": lambda cell: read_choice(cell, FLAGS),
+        "train_kind": lambda cell: read_choice(cell, TRAIN_KINDS),
+        "weekdays": read_weekdays,
+        "window": times.read_window,
         "cars": numbers.read_cars,
         "clock": lambda cell: times.read_clock(cell, calendar, dotted),
         "date": lambda cell: times.read_date(cell, calendar),
         "moment": lambda cell: times.read_moment(cell, calendar),
     }
     return readers[cells.column.kind]
+
+
+def _names(cell: str) -> tuple[str, ...] | None:
+    return tuple(filter(None, (as_name(part.strip()) for part in re.split("[|｜]", cell)))) or None
 
 
 def _fill(rows: list[Row], cells: Cells, read: Callable[[str], Any], log: Log) -> None:
@@ -141,7 +152,7 @@ def _note_dates(rows: list[Row], cells: Cells, calendar: times.Calendar, log: Lo
 
 
 def read_value(kind: str, text: str) -> Any:
-    """One value typed into a form: a `clock` in minutes, a `date`, a `moment`, or `cars`."""
+    """One value typed into a form: a `clock` in minutes, a `date`, a `moment`, `cars`, `weekdays` or a `window`."""
     text = tidy(text)
     try:
         value = _reader(Cells(Column("", None, kind), [text]), times.Calendar())(text)  # type: ignore[arg-type]

@@ -64,6 +64,14 @@ def is_blank(cell: str) -> bool:
     return not cell.strip("-—–－―─/／ ")
 
 
+def means_none(cell: str) -> bool:
+    return fold(cell) in ("none", "no", "nil", "无", "没有", "不检修", "不修", "无天窗", "不设")
+
+
+def means_any(cell: str) -> bool:
+    return cell == "*" or fold(cell) in ("any", "all", "不限", "任意", "全部", "均可")
+
+
 def shown(cell: str) -> str:
     return f"“{cell[:60]}…”" if len(cell) > 60 else f"“{cell}”"
 
@@ -75,12 +83,12 @@ def listed(names: Iterable[str], most: int = 5) -> Text:
     return Text(f"{en} and {more} more", f"{zh} 等 {len(names)} 个") if more > 0 else Text(en, zh)
 
 
-def nearest(name: str, known: Iterable[str]) -> list[str]:
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> list[str]:
     """The known names most like this one, best first."""
     from difflib import get_close_matches
 
     by_key = {plain(each): each for each in known}
-    return [by_key[key] for key in get_close_matches(plain(name), by_key, 3, 0.6 if len(name) != 2 else 0.5)]
+    return [by_key[key] for key in get_close_matches(plain(name), by_key, 3, likeness if len(name) != 2 else 0.5)]
 
 
 def did_you_mean(names: list[str]) -> Text:

@@ -171,6 +171,8 @@ class _Reader:
         if activity.key:
             trip = self.scenario.trips.get(activity.key)
             return trip.km if trip else 0
+        if run := self.scenario.path_runs.get((activity.path, activity.start)):
+            return run.km
         route = self.scenario.routes.between(activity.origin, activity.destination)
         return route.km if route else 0
 

@@ -18,7 +18,7 @@ PLAN_SHEETS = {
     "indicators": Text("Indicators", "指标"),
 }
 KINDS = {"train": Text("train", "载客"), "empty": Text("empty", "空驶"), "inspection": Text("inspection", "检修")}
-_WEAR = "Km since inspection 修后里程,Hours since inspection 修后小时"
+_WEAR = "Km since inspection 检修后已走行公里,Hours since inspection 检修后已用小时"
 _HEADERS = {
     "rosters": "Unit 车组号,Type 车型,Duty 交路号,Kind 作业,Train 车次,Date 日期,From 起点,To 终点,"
     "Start 开始时间,End 结束时间,"
@@ -79,7 +79,7 @@ class _Sheets:
                 worn = wear[act][0] if act in wear else None
                 yield (
                     *(unit, self.type_of.get(unit), duty_of.get((unit, act.start)) if act.is_move else None),
-                    *(KINDS[act.kind], act.train, act.date, act.origin, act.destination),
+                    *(KINDS[act.kind], act.train or act.path, act.date, act.origin, act.destination),
                     *(self.at(act.start), self.at(act.end), act.km, None if act.is_move else act.level),
                     *(" + ".join(sorted(partners)), worn and worn.km, worn and round(worn.minutes / 60, 1)),
                     _YES if act.frozen else None,

@@ -74,7 +74,9 @@ def template(table: str = "", kind: str = "xlsx", language: str = "en") -> bytes
     if table:
         return table_file(table, getattr(example, TABLES[table].attribute), kind, language)
     # Example rows left in these by mistake would change a real plan.
-    example = replace(example, depot_limits=(), targets=(), outages=(), closures=(), pins=(), levels=(), unit_levels=())
+    kept = ("timetable", "units", "types", "depots", "stations", "sections")
+    emptied: dict[str, Any] = {name: () for name in TABLES if name not in kept}
+    example = replace(example, **emptied)
     return scenario_workbook(example, language) if kind == "xlsx" else scenario_zip(example)
 
 
@@ -83,7 +85,7 @@ def _file(page: Page, kind: str) -> bytes:
 
 
 def _clean_files(scenario: Scenario, tables: Iterable[str], guard: bool) -> dict[str, bytes]:
-    pages = [_page(name, getattr(scenario, TABLES[name].attribute), "en", name == "timetable") for name in tables]
+    pages = [_page(name, getattr(scenario, TABLES[name].attribute), "en", clean=True) for name in tables]
     files = {f"{page.title}.csv": to_csv(page, guard=guard, mark=False) for page in pages}
     return files | {"settings.toml": settings.to_toml(scenario).encode()}
 
@@ -93,10 +95,12 @@ def _named(name: str, zh: str, language: str) -> str:
     return Text(name, f"{zh} ({name})").in_language(language)
 
 
-def _page(name: str, given: Iterable[Any], language: str, lean: bool = False) -> Page:
+def _page(name: str, given: Iterable[Any], language: str, clean: bool = False) -> Page:
     table = TABLES[name]
     rows = to_rows(table, given)
-    columns = [each for each in table.columns if not lean or each.required or any(each.name in row for row in rows)]
+    always = () if clean and name == "timetable" else ("always",) if clean else ("always", "used")
+    used = {column for row in rows for column in row}
+    columns = [each for each in table.columns if each.required or each.written in always or each.name in used]
     return Page(
         Text(name, table.label.zh).in_language(language),
         [_named(each.name, each.label.zh, language) for each in columns],
@@ -110,8 +114,12 @@ def _written(column: Column, value: Any) -> Any:
         return None
     if column.kind == "clock":
         return clock_text(value)
-    if column.kind == "names":
-        return "|".join(value)
+    if column.kind.startswith("names"):
+        return "|".join(value) or "none"
+    if column.kind == "weekdays":
+        return "".join(map(str, value))
+    if column.kind == "flag":
+        return str(value).lower()
     if value and column.scale > 1:  # as few decimals as keep the minute
         figures = (round(value / column.scale, digits or None) for digits in range(6))
         return next(figure for figure in figures if round(figure * column.scale) == value)
@@ -141,4 +149,8 @@ def _example(language: str) -> Scenario:
         pins=(records.Pin("G101", one, date),),
         levels=(records.Level(kind, 2, 720, 30_000, 30, (depot,)),),
         unit_levels=(records.UnitLevel(one, 2, 18_000, 12 * 1440),),
+        paths=(records.EmptyPath("0G101", depot, south, 360, 465, 355),),
+        shifts=(records.Shift(depot, 480, 1020, 1, 2), records.Shift(depot, 1020, 480, 2, 6)),
+        past_inspections=(records.PastInspection(other, depot, noon.replace(hour=1), noon.replace(hour=5)),),
+        precedents=(records.Precedent("G101", kind, "G102", 1),),
     )

@@ -12,7 +12,7 @@ from scheduler.formats.scenarios.reading import DEFAULTS, Reader, Reading
 from scheduler.formats.scenarios.starters import with_starters
 from scheduler.formats.tables.choosing import NEEDED
 from scheduler.formats.tables.schema import TABLES
-from scheduler.model import InputError, Problem, Scenario, Text
+from scheduler.model import InputError, Problem, Scenario, Text, runs_on
 
 
 def read_scenario(
@@ -48,13 +48,10 @@ def read_scenario(
         )
         say(Problem(cause, source))
         scenario = with_starters(scenario)
-    if scenario.trains and not any(_runs_in(scenario, train.date) for train in scenario.trains):
+    dates = [scenario.date + dt.timedelta(day) for day in range(scenario.days)]
+    if scenario.trains and not any(runs_on(train, date) for train in scenario.trains for date in dates):
         say(Problem(Text(f"no train runs on {scenario.date}", f"{scenario.date} 没有车次开行"), source))
     return scenario
-
-
-def _runs_in(scenario: Scenario, date: dt.date | None) -> bool:
-    return date is None or 0 <= (date - scenario.date).days < scenario.days
 
 
 def _missing(reading: Reading, source: str, starting: bool) -> tuple[Problem, ...]:

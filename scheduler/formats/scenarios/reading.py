@@ -20,7 +20,7 @@ from scheduler.formats.tables.schema import TABLES, to_records
 from scheduler.formats.tables.sheets import Sheet
 from scheduler.formats.timetables import stops
 from scheduler.formats.timetables import trains as timetables
-from scheduler.model import InputError, Problem, Rules, Scenario, Text, to_minute
+from scheduler.model import DAY, InputError, Problem, Rules, Scenario, Text, to_minute
 
 if TYPE_CHECKING:
     from scheduler.formats.gtfs import Feed
@@ -181,8 +181,10 @@ class Reader:
             self.log.note_file(grid.name, "there are no rows under the header", "表头下没有数据行")
         if name == "timetable":
             rows = stops.trains_from_stops(rows, self.log) if sheets.by_stop(header) else rows
-            timetables.settle_dated_times(rows, self.calendar.day_break, self.log)
             timetables.take_sets_from_types(rows)
+            timetables.complete_standbys(rows)
+        if name in ("timetable", "paths"):
+            timetables.settle_dated_times(rows, self.calendar.day_break, self.log)
         self.tables.setdefault(name, []).extend(rows)
 
     def _settle(self) -> None:
@@ -190,8 +192,13 @@ class Reader:
         tables, stored, log = self.tables, self.stored, self.log
         names.respell(tables, stored, log)
         names.drop_spare_types(tables, stored, log)
-        timetables.settle_cars(tables.get("types", []), {}, log)
-        self._settle_ready()
+        names.drop_foreign_homes(tables, stored, log)
+        timetables.settle_cars(tables.get("types", []) + tables.get("depots", []), {}, log)
+        self._settle_unit_clock("ready")
+        self._settle_unit_clock("arrived")
+        for row, column in names.cells(tables, (("shifts", "start"), ("shifts", "end"))):
+            clock = row[column]
+            row[column] = (to_minute(clock.date(), clock) if isinstance(clock, dt.datetime) else clock) % DAY
         self._note_missing_wear()
         for name, rows in tables.items():
             if name != "timetable":
@@ -206,19 +213,19 @@ class Reader:
                 cause = trains.unknown("train", row[column])
                 (log.fault if "timetable" in tables else log.note)(row, column, cause, cause.zh)
 
-    def _settle_ready(self) -> None:
+    def _settle_unit_clock(self, column: str) -> None:
         date = self.calendar.near
         for row in self.tables.get("units", ()):
-            if isinstance(row.get("ready"), dt.datetime):
-                moment = row.pop("ready")
+            if isinstance(row.get(column), dt.datetime):
+                moment = row.pop(column)
                 if moment.year == 1900:
-                    row["ready"] = to_minute(timetables.CLOCK_ZERO, moment)
+                    row[column] = to_minute(timetables.CLOCK_ZERO, moment)
                 elif not date:
                     self.log.fault(
-                        row, "ready", "without the plan's date, give only the time", "未给出计划日期时，请只填时刻"
+                        row, column, "without the plan's date, give only the time", "未给出计划日期时，请只填时刻"
                     )
                 elif moment.date() >= date:
-                    row["ready"] = to_minute(date, moment)
+                    row[column] = to_minute(date, moment)
 
     def _note_missing_wear(self) -> None:
         """A counter that is left out starts at 0, which could let a worn unit run past its limit."""

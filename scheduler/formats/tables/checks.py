@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
+import datetime as dt
+import re
+from collections.abc import Callable
+from typing import Any
+
 from scheduler.formats.cells import names
+from scheduler.formats.cells.choices import TRAIN_KINDS
 from scheduler.formats.cells.names import Register, Rows
+from scheduler.formats.cells.weekdays import WEEK
 from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log, Origin, Row, in_order
 from scheduler.formats.options import LIMITS
-from scheduler.formats.tables.schema import TABLES, Column, Table, to_rows
+from scheduler.formats.tables import clashes
+from scheduler.formats.tables.schema import DEPOT_FIGURES, TABLES, Column, Table, to_rows
 from scheduler.formats.tables.settings import check_settings
 from scheduler.model import DAY, Problem, Scenario, clock_text
+
+# What a reader would have refused, for a scenario that came from none.
+_CLEAN: dict[str, Callable[[Any], object]] = {
+    "weekdays": lambda days: set(days) <= set(WEEK),
+    "train_kind": TRAIN_KINDS.__contains__,
+    "window": re.compile(r"none|\d\d:[0-5]\d-\d\d:[0-5]\d").fullmatch,
+}
 
 
 def check_scenario(scenario: Scenario) -> tuple[Problem, ...]:
@@ -40,7 +55,7 @@ def check_rows(table: Table, rows: list[Row], log: Log) -> None:
         if table.key[0] in row and not (row.bad and set(row.bad) & set(table.key)):
             key = tuple(map(row.get, table.key))
             if (other := first.setdefault(key, row)) is not row:
-                what = shown(" ".join(str(part) for part in key if part is not None))
+                what = shown(" ".join(str(part) for part in key if part and not isinstance(part, tuple)))
                 file = "" if other.origin.file == row.origin.file else f"{other.origin.file} "
                 log.fault(
                     row,
@@ -50,6 +65,10 @@ def check_rows(table: Table, rows: list[Row], log: Log) -> None:
                 )
     for row in rows:
         _check_row(row, log)
+    if "days" in table.key:
+        clashes.check_calendars(rows, table.key[0], log)
+    if table.name == "shifts":
+        clashes.check_shifts(rows, log)
 
 
 def _check_column(column: Column, rows: list[Row], log: Log) -> None:
@@ -63,7 +82,7 @@ def _check_column(column: Column, rows: list[Row], log: Log) -> None:
                 else:
                     row.bad += (name,)
                     log.fault_file(row.origin.file, "this required column is missing", "缺少这一必需的列", column=name)
-        elif isinstance(value, int):
+        elif isinstance(value, int) and column.kind != "flag":
             if not least <= value <= most:
                 show = clock_text if column.kind == "clock" else lambda number: f"{number / column.scale:.12g}"
                 cause = f"{show(value)} is {'negative' if value < 0 else 'out of range'}"
@@ -74,6 +93,8 @@ def _check_column(column: Column, rows: list[Row], log: Log) -> None:
                     f"{cause}: it must be from {span[0]} to {span[1]}",
                     f"{show(value)} 超出范围：应在 {span[0]} 至 {span[1]} 之间",
                 )
+        elif column.kind in _CLEAN and not _CLEAN[column.kind](value):
+            log.fault(row, name, f"{shown(str(value))} is not allowed here", f"此处不能填{shown(str(value))}")
         elif column.kind.startswith("name"):
             longest = len(value) if isinstance(value, str) else max(map(len, value), default=0)
             if longest > LIMITS.name_length:
@@ -94,8 +115,24 @@ def _check_row(row: Row, log: Log) -> None:
         )
     if "arrival" in row and row["arrival"] + DAY < row["departure"]:
         log.fault(row, "arrival", "the arrival is before the departure", "到点早于开点")
-    if "end" in row and row["end"] < row["start"]:
+    if isinstance(row.get("end"), dt.datetime) and row["end"] < row["start"]:
         log.fault(row, "end", "the end is before the start", "结束时间早于开始时间")
+    if row.get("last_date", dt.date.max) < row.get("first_date", dt.date.min):
+        log.fault(row, "last_date", "the last date is before the first", "截止日期早于起始日期")
+    if "booked" in row and row.get("types") and row["booked"] not in row["types"]:
+        booked = shown(row["booked"])
+        log.fault(row, "booked", f"{booked} is not one of the train's types", f"{booked}不在该车次的可用车型之中")
+    if "path" in row and row["from"] == row["to"]:
+        log.fault(row, "to", "a path must end at another place than it starts", "空送的起点和终点不能相同")
+    if row.get("kind") == "standby" and row["from"] != row["to"]:
+        log.fault(row, "to", "a standby stays in one place: give the same at both ends", "热备的始发和终到地点须相同")
+    if row.get("kind") == "standby" and row["km"]:
+        log.fault(
+            row,
+            "km",
+            "a standby runs 0 km: the km that it must have left go under km_in_hand",
+            "热备的里程应为 0：须预留的里程请填入“热备预留里程”列",
+        )
 
 
 def check_across(tables: Rows, stored: Rows, log: Log) -> None:
@@ -121,7 +158,7 @@ def check_across(tables: Rows, stored: Rows, log: Log) -> None:
 
 def _check_stations(tables: Rows, depots: set[str], log: Log) -> None:
     for row, column in names.cells(tables, names.ENDS + names.NETWORK[1:2]):
-        if row[column] in depots:
+        if row[column] in depots and row.get("kind") != "standby" and "kind" not in row.bad:
             name = shown(row[column])
             log.fault(
                 row,
@@ -132,15 +169,16 @@ def _check_stations(tables: Rows, depots: set[str], log: Log) -> None:
 
 
 def _check_depots(rows: list[Row], log: Log) -> None:
-    for column in ("capacity_units", "inspection_tracks"):
+    for column in DEPOT_FIGURES:
         first: dict[str | None, Row] = {}
         for row in rows:
             if column in row and (other := first.setdefault(row.get("depot"), row))[column] != row[column]:
+                given = "|".join(other[column]) or "none" if column == "inspects" else other[column]
                 log.fault(
                     row,
                     column,
-                    f"row {other.number} gives {other[column]} for the same depot: give the whole depot's",
-                    f"第 {other.number} 行同一动车所的此项为 {other[column]}：请填写全所的数值，各行须一致",
+                    f"row {other.number} gives {given} for the same depot: give the whole depot's",
+                    f"第 {other.number} 行同一动车所的此项为 {given}：请填写全所的数值，各行须一致",
                 )
 
 

@@ -12,7 +12,9 @@ from scheduler.formats.tables.vocabulary import is_ignored, table_hinted, table_
 
 NEEDED = ("timetable", "types", "depots", "units")
 # A roster has units and times, and a duty sheet trains and units: read as outages or pins they would spoil a plan.
-_RESTRICTIONS = ("outages", "closures", "pins", "targets", "depot_limits")
+_RESTRICTIONS = ("outages", "closures", "pins", "targets", "depot_limits", "shifts", "past_inspections", "precedents")
+# These look like other sheets, so without their name they are known only by a column of their own.
+_TELLTALES = {"paths": "path", "past_inspections": "level", "precedents": "next_train"}
 
 
 def choose_tables(opened: Opened) -> list[tuple[Grid, str]]:
@@ -70,7 +72,10 @@ def _best_fit(grid: Grid, options: ReadOptions) -> str:
     for name, table in TABLES.items():
         header = header_of(grid, name, options)
         found, missing = len(header.columns), len(missing_columns(table, header))
-        sure = len({column for column, rank in header.matches.values() if rank < 2})
+        named = {column for column, rank in header.matches.values() if rank < 2}
+        if name in _TELLTALES and _TELLTALES[name] not in named and name not in hinted:
+            continue
+        sure = len(named)
         others = any(text and at not in header.matches and not is_ignored(text) for at, text in enumerate(header.texts))
         fits = sure >= 2 and found > missing and not (name in _RESTRICTIONS and (others or missing))
         if fits or (sure and name in hinted):

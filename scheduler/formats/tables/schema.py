@@ -12,7 +12,7 @@ from scheduler.model import DAY, Text
 class Column(NamedTuple):
     name: str
     label: Text
-    kind: str = "name"  # name, names, number, cars, clock, date, moment or text
+    kind: str = "name"  # which of the readers in cells/values.py its cells go to
     required: bool = False
     unit: str = ""  # of a number: km, min, h or d
     least: int = 0
@@ -20,6 +20,7 @@ class Column(NamedTuple):
     field: str = ""  # in the record, if not `name`
     scale: int = 1  # the record's value for 1 in the table
     unlimited: bool = False  # blank means no limit
+    written: str = "always"  # or "used": a clean table has it only if a row does; "carried": so has any file
 
 
 class Table(NamedTuple):
@@ -56,28 +57,54 @@ _ENDS = column("from*", "起点站", field="origin"), column("to*", "终点站",
 _SPAN = column("start*", "开始时间", "moment"), column("end", "结束时间", "moment")
 _LEVEL = _count("level*", "修程", least=2, most=5)
 
+
+def _if_used(*columns: Column, written: str = "used") -> tuple[Column, ...]:
+    return tuple(each._replace(written=written) for each in columns)
+
+
+_TIMES = column("departure*", "开点", "clock", most=32 * DAY), column("arrival*", "到点", "clock", most=32 * DAY)
+_CALENDAR = _if_used(
+    column("days", "开行星期", "weekdays"),
+    column("first_date", "起始日期", "date"),
+    column("last_date", "截止日期", "date"),
+)
 _TIMETABLE = (
     _TRAIN,
     column("from*", "始发站", field="origin"),
     column("to*", "终到站", field="destination"),
-    column("departure*", "开点", "clock", most=32 * DAY),
-    column("arrival*", "到点", "clock", most=32 * DAY),
+    *_TIMES,
     _km("km*", "里程"),
     column("cars*", "编组", "cars", least=1, most=100),
     column("max_cars", "最大编组", "cars", least=1, most=1000),
     column("types", "车型", "names"),
     _DATE,
+    *_if_used(
+        column("booked", "图定车型"),
+        column("kind", "车次性质", "train_kind"),
+        _km("km_in_hand", "热备预留里程", _LIFE_KM),
+    ),
+    *_CALENDAR,
 )
+_PATHS = column("path*", "空送车次"), *_ENDS, *_TIMES, _km("km*", "里程"), *_if_used(_DATE), *_CALENDAR
 _ROUTE = column("route", "区间")  # both ends in one cell
 _TIMETABLE_EXTRA = column("station", "站名"), _count("sequence", "站序"), _ROUTE
 _UNITS = (
     _UNIT,
     _TYPE,
     column("location*", "位置"),
-    _km("km", "修后里程", _LIFE_KM),
-    _count("hours", "修后小时", unit="h", most=10**6, field="minutes", scale=60),
+    _km("km", "一级修后已走行公里", _LIFE_KM),
+    _count("hours", "一级修后已用小时", unit="h", most=10**6, field="minutes", scale=60),
     column("ready", "可用时刻", "clock", most=1000 * DAY),
     column("formation", "重联组号"),
+    *_if_used(column("home", "配属动车所", "names")),
+    *_if_used(
+        column("arrived", "到站时刻", "clock", most=1000 * DAY),
+        column("came_from", "空驶始发地"),
+        column("uncoupled", "已解编", "flag"),
+        column("partners", "上次重联车组", "names"),
+        column("in_service", "前一日上线", "flag"),
+        written="carried",
+    ),
 )
 _TYPES = (
     _TYPE,
@@ -86,6 +113,11 @@ _TYPES = (
     _km("max_km", "里程上限", _LIFE_KM, least=1),
     _count("max_hours", "小时上限", unit="h", least=1, most=10**6),
     _count("cost_per_km", "每公里成本", most=10**6),
+    *_if_used(
+        _minutes("turnaround_min", "折返时间"),
+        _minutes("inspection_min", "一级修时长", 31 * DAY),
+        _count("spares", "备用组数"),
+    ),
 )
 _DEPOTS = (
     _DEPOT,
@@ -94,9 +126,33 @@ _DEPOTS = (
     _minutes("link_min*", "走行时间"),
     _count("capacity_units", "存车能力", unlimited=True),
     _count("inspection_tracks", "检修线数", unlimited=True),
+    *_if_used(
+        column("track_cars", "每线容纳辆数", "cars", least=1, most=1000),
+        column("inspects", "承修车型", "names_or_none"),
+    ),
 )
+_SHIFTS = (
+    _DEPOT,
+    column("start*", "开始时刻", "clock", most=DAY),
+    column("end*", "结束时刻", "clock", most=DAY),
+    _count("tracks", "检修线数", unlimited=True),
+    _count("units", "检修组数", unlimited=True),
+)
+_PAST_INSPECTIONS = (
+    _UNIT,
+    _DEPOT,
+    _SPAN[0],
+    column("end*", "结束时间", "moment"),
+    _count("level", "修程", least=1, most=5),
+)
+_PRECEDENTS = _TRAIN, _TYPE, column("next_train", "接续车次"), _count("duty", "交路号")
 _STATIONS = column("station*", "车站"), _minutes("turnaround_min", "折返时间"), _count("overnight_units", "过夜组数")
-_SECTIONS = *_ENDS, _km("km*", "里程"), _minutes("minutes*", "运行时分")
+_SECTIONS = (
+    *_ENDS,
+    _km("km*", "里程"),
+    _minutes("minutes*", "运行时分"),
+    *_if_used(column("night_window", "天窗", "window")),
+)
 _DEPOT_LIMITS = _DEPOT, _TYPE, _count("capacity_units*", "存车能力")
 _TARGETS = column("location*", "位置"), _TYPE, _count("units*", "组数")
 _LEVELS = (
@@ -110,8 +166,8 @@ _LEVELS = (
 _UNIT_LEVELS = (
     _UNIT,
     _LEVEL,
-    _km("km", "修后里程", _LIFE_KM),
-    _count("days", "修后天数", unit="d", most=36_600, field="minutes", scale=DAY),
+    _km("km", "该级修后已走行公里", _LIFE_KM),
+    _count("days", "该级修后已用天数", unit="d", most=36_600, field="minutes", scale=DAY),
 )
 
 
@@ -122,7 +178,7 @@ def _table(name: str, zh: str, record: Any, key: str, columns: tuple[Column, ...
 TABLES: Mapping[str, Table] = {
     table.name: table
     for table in (
-        _table("timetable", "时刻表", model.Train, "train date", _TIMETABLE)._replace(
+        _table("timetable", "时刻表", model.Train, "train date days first_date last_date", _TIMETABLE)._replace(
             attribute="trains", extra=_TIMETABLE_EXTRA
         ),
         _table("units", "动车组", model.Unit, "unit", _UNITS),
@@ -137,8 +193,17 @@ TABLES: Mapping[str, Table] = {
         _table("pins", "指定担当", model.Pin, "", (_TRAIN, _UNIT, _DATE)),
         _table("levels", "修程", model.Level, "type level", _LEVELS),
         _table("unit_levels", "车组修程", model.UnitLevel, "unit level", _UNIT_LEVELS),
+        _table("paths", "图定空送", model.EmptyPath, "path date days first_date last_date", _PATHS)._replace(
+            extra=(_ROUTE,)
+        ),
+        _table("shifts", "检修班次", model.Shift, "", _SHIFTS),
+        _table("past_inspections", "跨日检修", model.PastInspection, "", _PAST_INSPECTIONS),
+        _table("precedents", "前日担当", model.Precedent, "train", _PRECEDENTS),
     )
 }
+
+
+DEPOT_FIGURES = tuple(each.name for each in _DEPOTS if not each.required)  # of a depot, not of one link line
 
 
 def _fields(table: Table) -> list[tuple[str, str]]:
@@ -164,8 +229,7 @@ def _depots(rows: Iterable[Mapping[str, Any]]) -> tuple[model.Depot, ...]:
         model.Depot(
             name,
             tuple(model.Link(row["station"], row["link_km"], row["link_min"]) for row in own),
-            next((row["capacity_units"] for row in own if "capacity_units" in row), None),
-            next((row["inspection_tracks"] for row in own if "inspection_tracks" in row), None),
+            **{figure: row[figure] for row in reversed(own) for figure in DEPOT_FIGURES if figure in row},
         )
         for name, own in by_depot.items()
     )
@@ -173,15 +237,19 @@ def _depots(rows: Iterable[Mapping[str, Any]]) -> tuple[model.Depot, ...]:
 
 def to_rows(table: Table, records: Iterable[Any]) -> list[dict[str, Any]]:
     """The inverse of `to_records`: values by column, without the blank ones."""
-    rows: Iterable[Iterable[tuple[str, Any]]]
     if table.name == "depots":
-        names = [each.name for each in table.columns]
-        rows = (
-            zip(names, (depot.name, *link, depot.capacity_units, depot.inspection_tracks), strict=True)
-            for depot in records
-            for link in [(each.station, each.km, each.minutes) for each in depot.links] or [(None, None, None)]
-        )
-    else:
-        fields = _fields(table)
-        rows = ([(name, getattr(record, field)) for name, field in fields] for record in records)
-    return [{name: value for name, value in row if value or value == 0} for row in rows]
+        return [row for depot in records for row in _depot_rows(depot)]
+    known = table.record.__dataclass_fields__
+    # A field that is newer than format 1 is blank at its default.
+    fields = [(name, field, known[field].default if known[field].kw_only else None) for name, field in _fields(table)]
+    return [
+        {name: value for name, field, blank in fields if (value := getattr(record, field)) not in (None, "", (), blank)}
+        for record in records
+    ]
+
+
+def _depot_rows(depot: model.Depot) -> list[dict[str, Any]]:
+    own = {name: getattr(depot, name) for name in DEPOT_FIGURES if getattr(depot, name) is not None}
+    own |= {"depot": depot.name} if depot.name else {}
+    links = [{"station": link.station, "link_km": link.km, "link_min": link.minutes} for link in depot.links]
+    return [own | link for link in links or [{}]]

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from scheduler.formats.cells import numbers, times
+from scheduler.formats.cells.choices import FLAGS, Choices, read_choice
 from scheduler.formats.cells.words import did_you_mean, fold, nearest, shown
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import CellError, Log
 from scheduler.model import DAY, Costs, Rules, Scenario, Text, clock_text
 
 MAX_DAYS = 31
-_FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "是", "开", "允许"), True)
-_FLAGS |= dict.fromkeys(("false", "no", "n", "off", "0", "否", "关", "不允许"), False)
 
 
 class Setting(NamedTuple):
@@ -25,7 +24,7 @@ class Setting(NamedTuple):
     kind: str = "number"
     least: int = 0
     most: int = 10**12
-    choices: dict[str, Any] | None = None
+    choices: Choices | None = None
 
 
 SETTINGS = {
@@ -38,9 +37,12 @@ SETTINGS = {
     "couple_min": Setting("rules", "重联时间", most=7 * DAY),
     "uncouple_min": Setting("rules", "解编时间", most=7 * DAY),
     "inspection_min": Setting("rules", "一级修时长", most=MAX_DAYS * DAY),
-    "recompose_at_stations": Setting("rules", "允许车站重联解编", "choice", choices=_FLAGS),
-    "empty_between_stations": Setting("rules", "允许站间空驶", "choice", choices=_FLAGS),
+    "recompose_at_stations": Setting("rules", "允许车站重联解编", "choice", choices=FLAGS),
+    "empty_between_stations": Setting("rules", "允许站间空驶", "choice", choices=FLAGS),
     "clock": Setting("rules", "计时方式", "choice", choices={"elapsed": "elapsed", "away": "away"}),
+    "night_window": Setting("rules", "天窗", "window"),
+    "unpathed_runs": Setting("rules", "允许无运行线空驶", "choice", choices=FLAGS),
+    "buffer_min": Setting("rules", "折返缓冲时间", most=7 * DAY),
     "empty_km": Setting("costs", "空驶每公里成本"),
     "unit": Setting("costs", "每组启用成本"),
     "couple": Setting("costs", "重联成本"),
@@ -49,6 +51,14 @@ SETTINGS = {
     "imbalance": Setting("costs", "存车不平衡成本"),
     "uncovered": Setting("costs", "未担当车次成本"),
     "change": Setting("costs", "调整成本"),
+    "unit_day": Setting("costs", "每组每日成本"),
+    "inspection": Setting("costs", "每次检修成本"),
+    "unpathed": Setting("costs", "无运行线空驶成本"),
+    "substitute": Setting("costs", "替换车型成本"),
+    "standby": Setting("costs", "热备空缺成本"),
+    "tight": Setting("costs", "缓冲不足每分钟成本"),
+    "type_change": Setting("costs", "较前日换型成本"),
+    "pair_change": Setting("costs", "较前日拆换重联成本"),
 }
 Entry = tuple[str | None, str, Any, int | None]  # the group it stands in (None: any), key, value, row
 
@@ -64,12 +74,20 @@ def written(key: str, value: Any) -> Any:
 def to_toml(scenario: Scenario) -> str:
     lines, group = [], ""
     for key, value in values_of(scenario).items():
+        if _is_unused(key, value):
+            continue
         if SETTINGS[key].group != group:
             group = SETTINGS[key].group
             lines += ["", f"[{group}]"]
         value = written(key, value)
         lines.append(f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {str(value).lower()}")
     return "\n".join(lines) + "\n"
+
+
+def _is_unused(key: str, value: Any) -> bool:
+    """A setting that is newer than format 1 is left out at its default."""
+    field = (Rules.__dataclass_fields__ | Costs.__dataclass_fields__).get(key)
+    return bool(field and field.kw_only and value == field.default)
 
 
 def check_settings(scenario: Scenario, log: Log) -> None:
@@ -160,7 +178,7 @@ def _settings(entries: list[Entry], file: str, calendar: times.Calendar, log: Lo
 
 def _unknown(group: str | None, key: str, file: str, row: int | None, log: Log) -> None:
     """A misspelt rule would change the plan unseen. A title or a note of the user's own does no harm."""
-    near = nearest(key, SETTINGS)[:1]
+    near = nearest(key, SETTINGS, 0.7)[:1]
     hint = did_you_mean(near)
     serious = group in ("rules", "costs") or (near and len(key) > 4)
     (log.fault_file if serious else log.note_file)(
@@ -174,11 +192,10 @@ def _read(setting: Setting, value: Any, calendar: times.Calendar) -> Any:
     )
     if setting.kind == "date":
         return times.read_date(text, calendar)
+    if setting.kind == "window":
+        return times.read_window("none" if value is False or not text.strip() else text)
     if setting.choices:
-        if fold(text) not in setting.choices:
-            one, other = ("true", "false") if setting.choices is _FLAGS else setting.choices
-            raise CellError(f"{shown(text)} must be {one} or {other}", f"{shown(text)}应为 {one} 或 {other}")
-        return setting.choices[fold(text)]
+        return read_choice(text, setting.choices)
     number: Any
     if setting.kind == "clock":
         number = times.read_clock(text, calendar)

@@ -26,6 +26,10 @@ TABLE_WORDS = {
     "pins": "pin 指定 指定车组 锁定",
     "levels": "inspectionlevels 检修等级 高级修",
     "unit_levels": "车组检修等级 车组高级修",
+    "paths": "path emptypaths 空送 空送运行线 空驶运行线 图定空驶 图定回送",
+    "shifts": "shift 班次 班制 作业班次",
+    "past_inspections": "已开始检修",
+    "precedents": "precedent",
     "settings": "setting parameters config 设置 设定 参数 配置 规则",
 }
 
@@ -59,8 +63,8 @@ _COLUMN_WORDS = {
     " 动车组单元 单元 单元号 车底 车底号 担当车组 ~ 车号 编号 id name 名称",
     "type": "unittype typename model class 型号 动车组型号 动车组类型 车型名称 ~ 类型 车种 types",
     "location": _PLACE,
-    "hours": "hourssinceinspection hrs hoursrun 小时 小时数 修后时间 检修后时间 检修后小时 运行小时 运行时间 已运行时间"
-    " 累计时间 累计小时 走行时间 运用时间 ~ time 时间 h",
+    "hours": "hourssinceinspection hrs hoursrun 小时 小时数 修后小时 修后时间 检修后时间 检修后小时 运行小时"
+    " 运行时间 已运行时间 累计时间 累计小时 走行时间 运用时间 ~ time 时间 h",
     "ready": "readytime readyat available availablefrom 可用时间 就绪时间 就绪时刻 最早可用时间 可出库时间"
     " 最早出库时间",
     "formation": "coupledgroup group 重联编号 重联组 重联标记 编组号 编组标识 编组标签 ~ 编组 重联",
@@ -91,10 +95,31 @@ _COLUMN_WORDS = {
     "duration_min": "duration minutes 时长 检修时间 作业时间 作业时长",
     "max_days": "daylimit 最大天数 天数周期 检修周期 周期",
     "depots": "depot capabledepots 动车所 可检修动车所",
-    "days": "dayssinceinspection 天数 检修后天数",
+    "days": "dayssinceinspection 天数 修后天数 检修后天数",
+    "booked": "bookedtype plannedtype scheduledtype 图定型号 售票车型 计划车型",
+    "kind": "trainkind 运行性质 列车性质 任务性质 ~ 性质",
+    "km_in_hand": "kmreserve reservekm 预留里程 热备里程 备用里程",
+    "first_date": "fromdate startdate validfrom effectivefrom firstday 开始日期 生效日期 首开日期 起用日期",
+    "last_date": "todate enddate validto validuntil lastday 结束日期 终止日期 失效日期 停止日期 有效期至",
+    "home": "homedepot homedepots 配属 配属所 配属运用所 所属动车所",
+    "inspection_min": "inspectiontime inspectionminutes 检修时长 一级修作业时间 一级修作业时长",
+    "spares": "spare spareunits 备用 备用数 备用车组数",
+    "track_cars": "carspertrack tracklength 检修线辆数 每线辆数 股道容车数",
+    "inspects": "inspectedtypes typesinspected 可检修车型 检修车型 可修车型",
+    "night_window": "window maintenancewindow 天窗时间 天窗时段 维修天窗",
+    "path": "pathno pathid emptyrun 空驶车次 回送车次 ~ train trainno 车次 运行线",
+    "tracks": "inspectiontracks 检修线 股道数 检修股道数",
+    "next_train": "next 后续车次 套跑车次",
+    "duty": "dutyno 交路 交路编号",
 }
 _WORN = "kmsinceinspection kmrun 修后里程 检修后里程 修后公里 检修后公里 修后走行 已走行里程 已运行里程 一级修后里程 ~ "
+_RUNNING_DAYS = (
+    "runningdays daysofweek weekdays daysofoperation operatingdays runs runson 开行规律 开行日 运行日 开行周期 星期"
+)
 _OWN_WORDS = {
+    ("timetable", "days"): _RUNNING_DAYS,
+    ("paths", "days"): _RUNNING_DAYS,
+    ("shifts", "units"): "inspections maxunits capacity 组数 检修能力 最多检修组数",
     ("units", "km"): _WORN + _COLUMN_WORDS["km"].replace("~", ""),
     ("unit_levels", "km"): _WORN + _COLUMN_WORDS["km"].replace("~", ""),
     ("types", "type"): _COLUMN_WORDS["type"] + " name 名称",

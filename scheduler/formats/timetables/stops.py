@@ -8,6 +8,8 @@ from scheduler.formats.cells.words import plain
 from scheduler.formats.log import Log, Origin, Row
 from scheduler.model import DAY
 
+_OF_TRAIN = ("train", "date", "cars", "max_cars", "types", "booked", "kind", "days", "first_date", "last_date")
+
 
 def trains_from_stops(stops: list[Row], log: Log) -> list[Row]:
     _keep_first_number(stops, log)
@@ -73,7 +75,7 @@ def _train(run: list[Row], by_leg: bool, log: Log) -> Row:
     origin = Origin(first.origin.file, {**headers, "from": headers["station"], "to": headers["station"]}, False)
     train = Row(origin, first.number)
     train.bad = tuple({column for stop in run for column in stop.bad})
-    for column in ("train", "date", "cars", "max_cars", "types"):
+    for column in _OF_TRAIN:
         given = [stop for stop in run if column in stop]
         if given:
             train[column] = given[0][column]

@@ -87,14 +87,22 @@ def take_sets_from_types(rows: list[Row]) -> None:
                 row["cars"] = Sets(1 + coupled)
 
 
+def complete_standbys(rows: list[Row]) -> None:
+    """A standby goes nowhere, so its row need not say where to, or how far."""
+    for row in rows:
+        if row.get("kind") == "standby" and "from" in row:
+            row.setdefault("to", row["from"])
+            row.setdefault("km", 0)
+
+
 def settle_cars(rows: list[Row], cars_of: Mapping[str, int], log: Log) -> None:
     for row in rows:
         if isinstance(row.get("cars"), tuple):
             row["cars"], most = row["cars"]
             row.setdefault("max_cars", most)
-        if isinstance(row.get("max_cars"), tuple):
-            row["max_cars"] = row["max_cars"][1]
-        for column in ("cars", "max_cars"):
+        for column in ("cars", "max_cars", "track_cars"):
+            if isinstance(row.get(column), tuple):
+                row[column] = row[column][1]
             if isinstance(sets := row.get(column), Sets):
                 lengths = {cars_of[name] for name in row.get("types", cars_of) if name in cars_of}
                 usual = _STANDARD_UNIT in lengths or not lengths
@@ -140,7 +148,7 @@ def note_odd_times(rows: list[Row], log: Log) -> None:
     log.note_all(late, "departure", "leaves a day or more after its date", "开点比开行日期晚一天以上")
     fast, slow = [], []
     for row in rows:
-        if not row.bad:
+        if not row.bad and row.get("kind") != "standby":
             minutes = row["arrival"] - row["departure"] + DAY * (row["arrival"] < row["departure"])
             if row["km"] > 10 * (minutes + 1) or not minutes:
                 fast.append(row)

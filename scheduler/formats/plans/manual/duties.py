@@ -12,7 +12,7 @@ from scheduler.formats.cells.words import fold, shown
 from scheduler.formats.log import Log, Row
 from scheduler.formats.plans.manual.chains import Timetable, split_list
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
-from scheduler.model import DAY, Activity, Scenario, Trip, to_minute
+from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, to_minute
 
 _KINDS = dict.fromkeys(("train", "service", "载客", "车次", "运营", "客运", "列车"), "train")
 _KINDS |= dict.fromkeys(
@@ -89,6 +89,9 @@ class _Reader:
         self.types = Register(scenario.type_by_name, KEYS["type"])
         self.depots = Register(scenario.depot_by_name, KEYS["depot"])
         self.places = Register([*scenario.station_by_name, *scenario.depot_by_name], station_key)
+        self.paths: dict[str, list[PathRun]] = {}
+        for run in scenario.path_runs.values():
+            self.paths.setdefault(run.path, []).append(run)
         self.retimed: list[Row] = []
 
     def units(self, row: Row) -> tuple[str, ...]:
@@ -135,6 +138,9 @@ class _Reader:
             self.log.fault(row, "kind", f"{word} must be train, empty or inspection", f"{word}应为载客、空驶或检修")
         elif kind == "train":
             self.add_trains(duty, row, text)
+        elif kind == "empty" and (run := self.path(row.get("path", text), row, duty)):
+            duty.activities.append(Activity.of_path(run))
+            duty.destination = ""
         elif {"from", "departure"} <= row.keys() and (kind == "inspection" or "to" in row):
             self.add_given(duty, row, kind)
         elif row.keys() - {"duty", "unit", "type", "date"}:
@@ -145,6 +151,8 @@ class _Reader:
             return "train"
         if not text:
             return "inspection" if "level" in row or row.get("from", 0) == row.get("to") else "empty"
+        if text in self.paths:
+            return "empty"
         alone = not re.search(_BETWEEN_TRAINS, text)
         return _KINDS.get(fold(text)) or ("empty" if alone and is_empty_run(text) else "train")
 
@@ -156,6 +164,8 @@ class _Reader:
             if name and (trip := self.trip(name, row, duty, first=not trips)):
                 trips.append(trip)
                 duty.activities.append(Activity.of_trip(trip))
+            elif not name and (run := self.path(piece, row, duty, alone=False)):
+                duty.activities.append(Activity.of_path(run))
             elif not name and not self.is_filler(piece):
                 self.unknown(row, "train", self.timetable.register, "train", piece)
         if trips and not row.bad:
@@ -171,6 +181,7 @@ class _Reader:
         """What chains hold beside trains: places, times, empty runs and nights."""
         if (
             is_empty_run(piece)
+            or piece in self.paths
             or re.fullmatch(r"\d\d?[:：]\d\d|过夜|驻|次日|overnight", piece)
             or fold(piece) in _KINDS
         ):
@@ -191,6 +202,16 @@ class _Reader:
             return min(trips, key=lambda trip: abs(trip.start - self.minute(row, "departure", 0)))
         after = duty.activities[-1].start if duty.activities else 0
         return next((trip for trip in trips if trip.start >= after), trips[-1])
+
+    def path(self, name: str, row: Row, duty: Duty, alone: bool = True) -> PathRun | None:
+        """The path at the row's time; in a chain, on the first day that it can follow on."""
+        after = duty.activities[-1].start if duty.activities else 0
+        runs = self.paths.get(name, ())
+        if alone and "departure" in row:
+            start = self.minute(row, "departure", 0 if "date" in row else after)
+            return next((run for run in runs if run.start == start), None)
+        first = row.get("date", dt.date.min)
+        return next((run for run in runs if run.start >= after and run.date >= first), None)
 
     def minute(self, row: Row, column: str, after: int) -> int:
         value = row[column]

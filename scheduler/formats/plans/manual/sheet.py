@@ -22,6 +22,7 @@ _COLUMNS = (
     column("type", "车型"),
     column("kind", "作业"),
     column("train", "车次"),
+    column("path", "空送车次"),
     column("date", "日期", "date"),
     column("from", "起点"),
     column("to", "终点"),
