@@ -28,6 +28,7 @@ from scheduler.model import (
     Section,
     Shift,
     Station,
+    Stop,
     Target,
     Text,
     Train,
@@ -45,8 +46,17 @@ from scheduler.model import (
 )
 from scheduler.planning.options import METHODS, Options, Progress
 from scheduler.rules.freezing import freeze
-from scheduler.validation import RULE_LABELS, Fault, Report, UnitTrace, validate
-from scheduler.validation.indicators import COST_LABELS, KPI_LABELS, kpi_label
+from scheduler.validation import (
+    COST_LABELS,
+    KPI_LABELS,
+    PENALTIES,
+    RULE_LABELS,
+    Fault,
+    Report,
+    UnitTrace,
+    kpi_label,
+    validate,
+)
 
 if TYPE_CHECKING:
     from scheduler.planning.alternatives import alternatives
@@ -58,6 +68,7 @@ __all__ = [
     "KPI_LABELS",
     "METHODS",
     "NEVER",
+    "PENALTIES",
     "RULE_LABELS",
     "Activity",
     "Closure",
@@ -85,6 +96,7 @@ __all__ = [
     "Section",
     "Shift",
     "Station",
+    "Stop",
     "Target",
     "Text",
     "Train",

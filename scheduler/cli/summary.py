@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator
 from unicodedata import east_asian_width
 
 from scheduler.model import Plan, Scenario, Text, clock_text
-from scheduler.validation import Report
-from scheduler.validation.indicators import COST_LABELS, kpi_label
+from scheduler.validation import COST_LABELS, Report, kpi_label
 
 LISTED = 20  # uncovered trains and notices; the plan's file has them all
 

@@ -12,7 +12,7 @@ from scheduler.model.routes import Route, Routes
 from scheduler.model.scenario import Scenario
 from scheduler.model.settings import Costs, Rules
 from scheduler.model.text import Text
-from scheduler.model.timetable import EmptyPath, PathRun, Precedent, Train, TrainKind, Trip, TripKey, runs_on
+from scheduler.model.timetable import EmptyPath, PathRun, Precedent, Stop, Train, TrainKind, Trip, TripKey, runs_on
 
 __all__ = [
     "DAY",
@@ -41,6 +41,7 @@ __all__ = [
     "Section",
     "Shift",
     "Station",
+    "Stop",
     "Target",
     "Text",
     "Train",

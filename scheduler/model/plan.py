@@ -95,6 +95,14 @@ class Plan:
         """By unit."""
         return {roster.unit: roster.activities for roster in self.rosters}
 
+    def speaks_of(self, date: dt.date, first: dt.date) -> bool:
+        """As the previous plan of one that begins on `first`. An earlier day's plan is silent past its own trains."""
+        return self.date >= first or date <= self._last_date
+
+    @cached_property
+    def _last_date(self) -> dt.date:
+        return max((self.date, *(date for _, date in self.units_on), *(row.date for row in self.uncovered)))
+
     @cached_property
     def units_on(self) -> dict[TripKey, frozenset[str]]:
         """By covered trip."""

@@ -79,6 +79,7 @@ class Scenario:
                 booked=row.booked,
                 kind=row.kind,
                 km_in_hand=row.km_in_hand,
+                stops=row.stops,
             )
             for row, date, start, end in self._dated(self.trains)
         }

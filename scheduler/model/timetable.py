@@ -13,6 +13,16 @@ TrainKind = Literal["passenger", "proving", "standby"]
 
 
 @dataclass(frozen=True)
+class Stop:
+    """A call between a train's ends. Times are minutes after the train's departure, so a delay carries them along."""
+
+    station: str
+    arrival: int
+    departure: int
+    km: int | None = None  # from the origin
+
+
+@dataclass(frozen=True)
 class Train:
     """A timetable row. Times are minutes from midnight as written; `Scenario.trips` dates them."""
 
@@ -33,6 +43,7 @@ class Train:
     days: tuple[int, ...] = ()  # ISO weekdays; empty: all
     first_date: dt.date | None = None
     last_date: dt.date | None = None
+    stops: tuple[Stop, ...] = ()  # where known; no rule reads them
 
 
 @dataclass(frozen=True)
@@ -78,6 +89,7 @@ class Trip:
     booked: str = ""
     kind: TrainKind = "passenger"
     km_in_hand: int = 0
+    stops: tuple[Stop, ...] = ()
 
     @property
     def key(self) -> TripKey:

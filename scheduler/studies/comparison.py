@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scheduler.model import Activity, Plan, Scenario, Text, TripKey
-from scheduler.validation import validate
-from scheduler.validation.indicators import COST_LABELS, KPI_LABELS, kpi_label
+from scheduler.validation import COST_LABELS, KPI_LABELS, kpi_label, validate
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Judges and costs any plan, whoever made it. It imports no solver."""
+"""Judges and costs any plan, whoever made it. It shares only the model with those who make plans."""
 
 from __future__ import annotations
 
@@ -6,17 +6,31 @@ from collections import Counter
 
 from scheduler.model import Plan, Scenario, Text
 from scheduler.validation.case import Case
+from scheduler.validation.costs import COST_LABELS, PENALTIES, cost_parts
 from scheduler.validation.cover import check_cover
 from scheduler.validation.depots import check_depots
+from scheduler.validation.empty_runs import check_paths
 from scheduler.validation.formations import check_formations
-from scheduler.validation.indicators import cost_parts, indicators
+from scheduler.validation.indicators import KPI_LABELS, indicators, kpi_label
 from scheduler.validation.nights import check_nights
 from scheduler.validation.repeating import check_repeating
 from scheduler.validation.replan import changed_trips, check_facts
 from scheduler.validation.report import RULE_LABELS, Fault, Report, UnitTrace
 from scheduler.validation.rosters import follow_units
+from scheduler.validation.steadiness import steadiness
+from scheduler.validation.workshops import check_workshops
 
-__all__ = ["RULE_LABELS", "Fault", "Report", "UnitTrace", "validate"]
+__all__ = [
+    "COST_LABELS",
+    "KPI_LABELS",
+    "PENALTIES",
+    "RULE_LABELS",
+    "Fault",
+    "Report",
+    "UnitTrace",
+    "kpi_label",
+    "validate",
+]
 
 
 def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) -> Report:
@@ -30,20 +44,39 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     recompositions = check_formations(case)
     nights = check_nights(case, traces, stays)
     check_depots(case, stays)
+    check_workshops(case)
+    check_paths(case)
     if scenario.repeating:
         check_repeating(case, traces)
     if previous:
         check_facts(case, previous)
     changed = changed_trips(case, previous) if previous else ()
     missing = _missing(case, traces)
-    parts = cost_parts(scenario, traces.values(), recompositions, len(nights), missing.total(), len(uncovered))
-    change_cost = scenario.costs.change * len(changed)
-    _check_statement(case, plan, sum(parts.values()), change_cost if previous else plan.change_cost)
-    kpis = indicators(scenario, traces.values(), nights, len(uncovered))
-    kpis |= {"recompositions": len(recompositions), "imbalance": missing.total(), "cost": sum(parts.values())}
-    faults, notices = (tuple(sorted(found, key=_when)) for found in (case.faults, case.notices))
-    found = traces, stays, tuple(nights), tuple(recompositions), missing
-    return Report(faults, notices, parts, change_cost, changed, uncovered, kpis, *found)
+    parts = cost_parts(case, traces.values(), recompositions, len(nights), missing.total(), uncovered)
+    shares, change_parts = steadiness(case, traces.values())
+    change_parts["trains"] = scenario.costs.change * len(changed)
+    cost, change_cost = sum(parts.values()), sum(change_parts.values())
+    _check_statement(case, plan, cost, change_cost if previous else plan.change_cost)
+    kpis = indicators(case, traces.values(), nights, len(uncovered)) | shares
+    kpis |= {"recompositions": len(recompositions), "imbalance": missing.total(), "cost": cost}
+    return Report(
+        faults=tuple(sorted(case.faults, key=_when)),
+        notices=tuple(sorted(case.notices, key=_when)),
+        cost_parts=parts,
+        change_cost=change_cost,
+        changed=changed,
+        uncovered=uncovered,
+        kpis=kpis,
+        units=traces,
+        stays=stays,
+        nights=tuple(nights),
+        recompositions=tuple(recompositions),
+        missing=missing,
+        substitutes=tuple(case.substitutes),
+        tight_turns=tuple(sorted(case.tight_turns, key=lambda turn: turn.minute)),
+        unpathed_runs=tuple(sorted(case.unpathed_runs, key=lambda run: (run[1].start, run[0]))),
+        change_parts=change_parts,
+    )
 
 
 def _when(fault: Fault) -> tuple[bool, int]:

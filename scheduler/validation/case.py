@@ -8,9 +8,8 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
 
-from scheduler.model import DAY, Activity, Plan, Scenario, Text, TripKey, Unit, activities_by_unit, clock_text
-from scheduler.rules.starts import Starts
-from scheduler.validation.report import Fault
+from scheduler.model import DAY, Activity, Plan, Scenario, Text, TripKey, Unit, UnitType, activities_by_unit, clock_text
+from scheduler.validation.report import Fault, TightTurn
 
 
 class Case:
@@ -18,6 +17,9 @@ class Case:
         self.scenario = scenario
         self.faults: list[Fault] = []
         self.notices: list[Fault] = []
+        self.unpathed_runs: list[tuple[str, Activity]] = []
+        self.substitutes: list[TripKey] = []
+        self.tight_turns: list[TightTurn] = []
         self.now = None if plan.now is None else plan.now + (plan.date - scenario.date).days * DAY
         listed = activities_by_unit(plan, scenario.date)
         self.units = self._fleet(plan, listed)
@@ -30,6 +32,23 @@ class Case:
     def add(self, fault: Fault, *, fact: bool = False) -> None:
         """Facts beat rules: what has already happened is worth a notice, and no more."""
         (self.notices if fact else self.faults).append(fault)
+
+    def broken(self, rule: str, unit: str, act: Activity, why: Text, *, on_arrival: bool = False) -> None:
+        what = describe(act)
+        message = Text(f"{unit}, {what}: {why}", f"{unit}，{what.zh}：{why.zh}")
+        place, minute = (act.destination, act.end) if on_arrival else (act.origin, act.start)
+        self.add(Fault(rule, message, unit, act.key, place, minute), fact=act.frozen)
+
+    def type_of(self, unit: str) -> UnitType:
+        return self.scenario.type_by_name[self.units[unit].type]
+
+    def least_turn(self, unit: str, place: str) -> int:
+        rules = self.scenario.rules
+        if self.scenario.is_depot(place):
+            return rules.depot_min
+        station = self.scenario.station_by_name.get(place)
+        own = station.turnaround_min if station else None
+        return max(rules.turnaround_min if own is None else own, self.type_of(unit).turnaround_min or 0)
 
     def _fleet(self, plan: Plan, listed: dict[str, list[Activity]]) -> dict[str, Unit]:
         scenario = self.scenario
@@ -62,8 +81,22 @@ class Case:
         return {key for done in self.frozen.values() for act in done if (key := act.key)}
 
     @cached_property
-    def starts(self) -> Starts:
-        return Starts(self.scenario, self.frozen, self.now)
+    def still_to_run(self) -> list[TripKey]:
+        later = (key for key, trip in self.scenario.trips.items() if self.now is None or trip.start >= self.now)
+        return [key for key in later if key not in self.frozen_trips]
+
+    @cached_property
+    def inspections(self) -> list[tuple[str, Activity]]:
+        return [(name, act) for name, roster in self.rosters.items() for act in roster if not act.is_move]
+
+    @cached_property
+    def windows(self) -> dict[frozenset[str], set[str]]:
+        """The night windows, by the two ends of each section that has one."""
+        windows: dict[frozenset[str], set[str]] = defaultdict(set)
+        for row in self.scenario.sections:
+            if (window := row.night_window or self.scenario.rules.night_window) != "none":
+                windows[frozenset((row.origin, row.destination))].add(window)
+        return windows
 
     @cached_property
     def aboard(self) -> dict[TripKey, list[str]]:

@@ -14,6 +14,8 @@ def check_cover(case: Case) -> tuple[TripKey, ...]:
         if trip := scenario.trips.get(key):
             if why := _misfit(scenario, trip, [case.units[name].type for name in units]):
                 _broken(case, "cover", trip, why)
+            if trip.booked and any(case.units[name].type != trip.booked for name in units):
+                case.substitutes.append(key)
             if absent := names(scenario.pinned.get(key, set()).difference(units)):
                 _broken(case, "pin", trip, Text(f"{absent} is pinned to it", f"已指定由 {absent} 担当"))
     if not scenario.repeating:

@@ -1,4 +1,4 @@
-"""Room and inspection tracks in depots."""
+"""Room in depots."""
 
 from __future__ import annotations
 
@@ -18,16 +18,19 @@ def check_depots(case: Case, stays: Mapping[str, Sequence[Stay]]) -> None:
         there = [stay for stay in stays.get(depot, ()) if unit_type in (None, stay.type)]
         if len(there) > room:
             _check_room(case, depot, unit_type, room, there)
-    _check_tracks(case)
 
 
-def has_room(case: Case, stays: Mapping[str, Sequence[Stay]], depot: str, unit_type: str, units: int, at: int) -> bool:
+def has_room(
+    scenario: Scenario, stays: Mapping[str, Sequence[Stay]], depot: str, unit_type: str, units: int, at: int
+) -> bool:
     """Whether the depot could take so many more units from that minute on, beside what the plan puts there."""
-    for kind in (None, unit_type):
-        room = case.starts.depot_room(depot, kind)
-        spans = ((max(stay.start, at), stay.end) for stay in stays.get(depot, ()) if kind in (None, stay.type))
-        if room is not None and max((count for _, count in steps(spans)), default=0) + units > room:
-            return False
+    for name, kind, room in _rooms(scenario):
+        if name == depot and kind in (None, unit_type):
+            there = [stay for stay in stays.get(depot, ()) if kind in (None, stay.type)]
+            by_fact = sum(stay.came_by_fact and not stay.left_by_fact for stay in there)
+            stock = steps((max(stay.start, at), stay.end) for stay in there)
+            if max((count for _, count in stock), default=0) + units > max(room, by_fact):
+                return False
     return True
 
 
@@ -46,7 +49,7 @@ def _check_room(case: Case, depot: str, unit_type: str | None, room: int, stays:
     facts = [stay for stay in stays if stay.came_by_fact and case.scenario.units]
     forced = steps((stay.start, stay.end if stay.left_by_fact else NEVER) for stay in facts)
     at_least = sum(not stay.left_by_fact for stay in facts)
-    for minute, most, fact in _excesses(stock, room, forced, at_least):
+    for minute, most, fact in excesses(stock, room, forced, at_least):
         at, what = clock_text(minute), Text(f"{unit_type} units", f" {unit_type}") if unit_type else Text("units", "")
         message = Text(
             f"{depot} holds up to {most} {what} from {at}, but has room for {room}",
@@ -56,25 +59,7 @@ def _check_room(case: Case, depot: str, unit_type: str | None, room: int, stays:
         case.add(Fault("room", message, newcomer.unit, None, depot, minute), fact=fact)
 
 
-def _check_tracks(case: Case) -> None:
-    booked = [(name, act) for name, roster in case.rosters.items() for act in roster if not act.is_move]
-    for depot in case.scenario.depots:
-        tracks = depot.inspection_tracks
-        here = [(name, act) for name, act in booked if act.origin == depot.name]
-        if tracks is None or len(here) <= tracks:
-            continue
-        forced = steps((act.start, act.end) for _, act in here if act.frozen)
-        for minute, most, fact in _excesses(steps((act.start, act.end) for _, act in here), tracks, forced, 0):
-            at = clock_text(minute)
-            message = Text(
-                f"{depot.name} has up to {most} inspections at once from {at}, but tracks for {tracks}",
-                f"{depot.name}自 {at} 起最多同时检修 {most} 组，但只有 {tracks} 条检修线",
-            )
-            _, latest = max((act.start, name) for name, act in here if act.start <= minute < act.end)
-            case.add(Fault("inspection", message, latest, None, depot.name, minute), fact=fact)
-
-
-def _excesses(counts: Steps, limit: int, forced: Steps, at_least: int) -> Iterator[tuple[int, int, bool]]:
+def excesses(counts: Steps, limit: int, forced: Steps, at_least: int) -> Iterator[tuple[int, int, bool]]:
     """Each spell above the limit: its first minute, its highest count, and whether facts force that much."""
 
     def level(of: Steps, minute: int) -> int:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
-from scheduler.model import Activity, Text, TripKey, clock_text
+from scheduler.model import Activity, Text, TripKey, Unit, clock_text
 from scheduler.validation.case import Case, names
-from scheduler.validation.report import Fault, Recomposition
+from scheduler.validation.report import Fault, Recomposition, TightTurn
 
 
 @dataclass(slots=True)
@@ -25,7 +25,7 @@ class Layover:
 
     @property
     def runs(self) -> tuple[Hashable, ...]:
-        return tuple((run.origin, run.destination, run.start) for run in self.empties)
+        return tuple((run.origin, run.destination, run.start, run.path) for run in self.empties)
 
     @property
     def facts(self) -> tuple[Hashable, ...]:
@@ -59,6 +59,8 @@ def _layovers(case: Case, name: str) -> Iterator[Layover]:
     at_start = None if is_depot(unit.location) else (unit.location, unit.type, unit.formation or (name,))
     layover = Layover(name, at_start, unit.location, None, [])
     for act in case.rosters[name]:
+        if act.kind == "train" and is_depot(act.origin):
+            continue  # a standby in a depot, which forms and splits formations freely
         if act.kind == "train":
             layover.departure = act
             yield layover
@@ -100,6 +102,8 @@ def _parts_wrongly(case: Case, group: list[Layover]) -> Text | None:
         return Text("they run to the depot apart from each other", "未一同空驶回所")
     if not leavers or not stayers:
         return None
+    if _carries(case, group, lambda unit: bool(unit.came_from or unit.uncoupled)):
+        return Text("the formation was changed or brought empty the day before", "该编组前一日已解编或系空驶到站")
     if stayers[0].empties:
         return Text("they part and run empty apart from each other", "在车站分开后各自空驶")
     return _cannot_recompose(case, group[0].place, leavers[0].empties[0].destination)
@@ -116,7 +120,7 @@ def _joining(case: Case, group: list[Layover]) -> Iterator[Recomposition]:
         why = Text("they are coupled from separate arrivals", "由不同到达车次在车站重联")
     elif len({layover.runs for layover in joiners}) > 1:
         why = Text("they run from the depot apart from each other", "未一同空驶出所")
-    elif joiners and stayers and stayers[0].empties:
+    elif joiners and stayers and (stayers[0].empties or _carries(case, stayers, lambda unit: bool(unit.came_from))):
         why = Text("they run empty apart from each other and are then coupled", "各自空驶后在车站重联")
     elif joiners and stayers:
         why = _cannot_recompose(case, train.origin, joiners[0].empties[-1].origin if joiners[0].empties else "")
@@ -124,6 +128,11 @@ def _joining(case: Case, group: list[Layover]) -> Iterator[Recomposition]:
         _broken(case, group, train, train.origin, train.start, why, fact=_is_over(group))
     if joiners and stayers:
         yield Recomposition("couple", train.origin, train.start, tuple(layover.unit for layover in joiners))
+
+
+def _carries(case: Case, group: list[Layover], state: Callable[[Unit], bool]) -> bool:
+    """Whether a formation that stands where it began the plan brings that state from the day before."""
+    return any(layover.arrival is None and state(case.units[layover.unit]) for layover in group)
 
 
 def _cannot_recompose(case: Case, station: str, depot_name: str) -> Text | None:
@@ -139,13 +148,20 @@ def _cannot_recompose(case: Case, station: str, depot_name: str) -> Text | None:
 
 
 def _check_time(case: Case, group: list[Layover], arriving: dict[Hashable, list[Layover]]) -> None:
-    stayer = next((layover for layover in group if layover.arrival), None)
-    if stayer is None or stayer.arrival is None or stayer.departure is None:
+    stayer = next((layover for layover in group if layover.formation), None)
+    if stayer is None or stayer.departure is None:
+        return
+    arrived = stayer.arrival.end if stayer.arrival else case.units[stayer.unit].arrived
+    if arrived is None:
         return
     rules, train = case.scenario.rules, stayer.departure
     extra = rules.uncouple_min * any(layover.to_depot for layover in arriving.get(stayer.formation, ()))
     extra += rules.couple_min * any(not layover.formation for layover in group)
-    stood, needed = train.start - stayer.arrival.end, case.scenario.turn_minutes(stayer.place) + extra
+    stood, needed = train.start - arrived, case.least_turn(stayer.unit, stayer.place) + extra
+    short = rules.buffer_min - max(0, stood - needed)
+    if short > 0 and stayer.arrival and stayer.arrival.key and train.key and not stayer.empties:
+        units = tuple(layover.unit for layover in group if layover.formation)
+        case.tight_turns.append(TightTurn(stayer.place, stayer.arrival.key, train.key, train.start, short, units))
     if extra and stood < needed:
         why = Text(
             f"only {stood} min to turn and change the formation, where {needed} are needed",

@@ -1,25 +1,13 @@
-"""A plan's cost by part and its indicators, with their names in both languages."""
+"""A plan's indicators, with their names in both languages."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Collection
 
-from scheduler.model import Scenario, Text
-
-if TYPE_CHECKING:
-    from scheduler.validation.report import Night, Recomposition, UnitTrace
-
-COST_LABELS = {
-    "running": Text("Running", "运行"),
-    "empty": Text("Empty runs", "空驶"),
-    "units": Text("Units", "动车组使用"),
-    "recomposition": Text("Coupling and uncoupling", "重联与解编"),
-    "overnight": Text("Nights away", "在外过夜"),
-    "imbalance": Text("Imbalance", "存车不平衡"),
-    "uncovered": Text("Uncovered trains", "未担当车次"),
-}
+from scheduler.model import Text
+from scheduler.validation.case import Case
+from scheduler.validation.report import Night, UnitTrace, fleet_needed
 
 KPI_LABELS = {
     "trains": Text("Trains", "车次数"),
@@ -35,7 +23,14 @@ KPI_LABELS = {
     "km_thrown_away": Text("Km thrown away at inspections", "检修损失里程"),
     "recompositions": Text("Couplings and uncouplings", "重联与解编次数"),
     "imbalance": Text("Units missing from targets", "目标存车缺口"),
-    "startup_cost": Text("Start-up cost", "启动成本"),
+    "startup_cost": Text("Km in hand at the start", "所用动车组期初剩余里程"),
+    "unit_days": Text("Unit days", "运用组日"),
+    "unpathed": Text("Units on empty runs that need a path", "需调度给点的空驶组次"),
+    "substitutes": Text("Trains run by a stand-in type", "代用车型的车次"),
+    "minutes_short": Text("Minutes short of the buffer", "接续冗余不足的分钟数"),
+    "connections_kept": Text("Share of connections kept from the day before", "接续与前一日相同的比例"),
+    "types_kept": Text("Share of types kept from the day before", "车型与前一日相同的比例"),
+    "pairs_kept": Text("Share of coupled pairs kept", "重联搭配不变的比例"),
     "cost": Text("Cost", "总成本"),
 }
 
@@ -50,30 +45,11 @@ def kpi_label(key: str) -> Text:
     return KPI_LABELS.get(key, Text(key))
 
 
-def cost_parts(
-    scenario: Scenario,
-    traces: Collection[UnitTrace],
-    recompositions: Iterable[Recomposition],
-    nights: int,
-    missing: int,
-    uncovered: int,
-) -> dict[str, int]:
-    costs, types = scenario.costs, scenario.type_by_name
-    return {
-        "running": sum(trace.km * types[trace.unit.type].cost_per_km for trace in traces),
-        "empty": costs.empty_km * sum(trace.empty_km for trace in traces),
-        "units": costs.unit * sum(trace.counts for trace in traces),
-        "recomposition": sum(costs.couple if change.kind == "couple" else costs.uncouple for change in recompositions),
-        "overnight": costs.overnight * nights,
-        "imbalance": costs.imbalance * missing,
-        "uncovered": costs.uncovered * uncovered,
-    }
-
-
 def indicators(
-    scenario: Scenario, traces: Collection[UnitTrace], nights: Collection[Night], uncovered: int
+    case: Case, traces: Collection[UnitTrace], nights: Collection[Night], uncovered: int
 ) -> dict[str, float]:
     """Means and extremes are over the rosters of the units used."""
+    scenario = case.scenario
     used = [trace for trace in traces if trace.counts]
     km, empty_km = [trace.km for trace in used], sum(trace.empty_km for trace in used)
     kpis: dict[str, float] = {
@@ -86,20 +62,17 @@ def indicators(
         "most_km": max(km, default=0),
         "mean_empty_km": round(empty_km / max(len(used), 1), 1),
         "empty_km": empty_km,
-        "inspections": sum(not act.is_move for trace in traces for act in trace.activities),
+        "inspections": len(case.inspections),
         "km_thrown_away": sum(trace.km_thrown_away for trace in traces),
         "startup_cost": sum(max(0, trace.wear_at_start[0].max_km - trace.unit.km) for trace in used),
+        "unit_days": sum(trace.days for trace in traces),
+        "unpathed": len(case.unpathed_runs),
     }
+    if any(train.booked for train in scenario.trains):
+        kpis["substitutes"] = len(case.substitutes)
+    if scenario.rules.buffer_min:
+        kpis["minutes_short"] = sum(turn.short for turn in case.tight_turns)
     if scenario.repeating:
         kpis |= {f"fleet: {kind}, {depot}": count for (kind, depot), count in sorted(fleet_needed(used).items())}
         kpis |= {f"sleeping: {at}": count for at, count in sorted(Counter(night.station for night in nights).items())}
     return kpis
-
-
-def fleet_needed(traces: Iterable[UnitTrace]) -> Counter[tuple[str, str]]:
-    """By (type, place where they start)."""
-    fleet: Counter[tuple[str, str]] = Counter()
-    for trace in traces:
-        if trace.counts:
-            fleet[trace.unit.type, trace.unit.location] += trace.counts
-    return fleet

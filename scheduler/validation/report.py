@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from scheduler.model import NEVER, Activity, Text, TripKey, Unit, Wear
-from scheduler.validation.indicators import fleet_needed
 
 RULE_LABELS = {
     "cover": Text("Cover", "车次担当"),
@@ -21,6 +20,10 @@ RULE_LABELS = {
     "inspection": Text("Inspection", "检修"),
     "night": Text("Night", "过夜"),
     "room": Text("Depot room", "动车所容量"),
+    "window": Text("Night window", "天窗"),
+    "path": Text("Path", "图定空送"),
+    "standby": Text("Standby", "热备"),
+    "shift": Text("Shift", "检修班次"),
     "outage": Text("Outage", "停运"),
     "closure": Text("Closure", "区间封锁"),
     "pin": Text("Pin", "指定担当"),
@@ -69,6 +72,15 @@ class Recomposition(NamedTuple):
     units: tuple[str, ...]  # those that join or leave
 
 
+class TightTurn(NamedTuple):
+    station: str
+    arrival: TripKey
+    departure: TripKey
+    minute: int  # of the departure
+    short: int  # minutes, of the buffer
+    units: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class UnitTrace:
     """One unit's way through the plan. Each tuple of `Wear` holds level 1 first."""
@@ -84,6 +96,16 @@ class UnitTrace:
     empty_km: int
     km_thrown_away: int  # the km still left to it at each inspection, summed
     counts: int  # in the fleet: 0 if unused, 2 if out overnight on the repeating horizon, else 1
+    days: int = 0  # on which it starts a move or stands at a station
+
+
+def fleet_needed(traces: Iterable[UnitTrace]) -> Counter[tuple[str, str]]:
+    """By (type, place where they start)."""
+    fleet: Counter[tuple[str, str]] = Counter()
+    for trace in traces:
+        if trace.counts:
+            fleet[trace.unit.type, trace.unit.location] += trace.counts
+    return fleet
 
 
 def steps(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -111,6 +133,10 @@ class Report:
     nights: tuple[Night, ...]
     recompositions: tuple[Recomposition, ...]
     missing: Mapping[tuple[str, str], int]  # units short of each (place, type) target
+    substitutes: tuple[TripKey, ...] = ()  # run by another type than booked
+    tight_turns: tuple[TightTurn, ...] = ()
+    unpathed_runs: tuple[tuple[str, Activity], ...] = ()  # each unit on an empty run that needs a path, by time
+    change_parts: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def valid(self) -> bool:

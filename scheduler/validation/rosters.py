@@ -1,12 +1,15 @@
-"""The rules that one unit's roster keeps or breaks by itself: turns, empty runs, limits, inspections, outages."""
+"""The rules that one unit's roster keeps or breaks by itself: turns, limits and outages."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from scheduler.model import DAY, NEVER, Activity, Level, Scenario, Text, Unit, UnitLevel, Wear, clock_text
-from scheduler.validation.case import Case, describe
-from scheduler.validation.report import Fault, Stay, UnitTrace
+from scheduler.model import DAY, NEVER, Activity, Level, Scenario, Text, Trip, Unit, UnitLevel, Wear, clock_text
+from scheduler.validation.case import Case
+from scheduler.validation.empty_runs import check_empty_run
+from scheduler.validation.report import Stay, UnitTrace
+from scheduler.validation.workshops import check_inspection
 
 
 def follow_units(case: Case) -> tuple[dict[str, UnitTrace], dict[str, list[Stay]]]:
@@ -17,8 +20,8 @@ def follow_units(case: Case) -> tuple[dict[str, UnitTrace], dict[str, list[Stay]
     traces: dict[str, UnitTrace] = {}
     stays: dict[str, list[Stay]] = {}
     for name, unit in case.units.items():
-        own_levels = {row.level: row for row in levels if row.type == unit.type}
-        walk = _Walk(case, unit, own_levels, _first_wear(scenario, unit, own_levels.values(), counters))
+        own_levels = [row for row in levels if row.type == unit.type]
+        walk = _Walk(case, unit, _first_wear(scenario, unit, own_levels, counters))
         traces[name] = walk.through(case.rosters[name])
         for stay in walk.stays:
             stays.setdefault(stay.place, []).append(stay)
@@ -52,12 +55,14 @@ def excess(wear: Wear, km: int = 0, minutes: int = 0) -> Text | None:
 class _Walk:
     """Goes along a roster, keeping the unit's place, times and wear."""
 
-    def __init__(self, case: Case, unit: Unit, levels: dict[int, Level], wear: tuple[Wear, ...]) -> None:
-        self.case, self.scenario, self.unit, self.levels, self.wear = case, case.scenario, unit, levels, wear
+    def __init__(self, case: Case, unit: Unit, wear: tuple[Wear, ...]) -> None:
+        self.case, self.scenario, self.unit, self.wear = case, case.scenario, unit, wear
         self.place = unit.location
         self.since = self.arrived = case.scenario.start
         self.ready = case.scenario.start if unit.ready is None else unit.ready
         self.last_move: Activity | None = None
+        self.came_by_fact = True
+        self.days_out: set[int] = set()
         self.inspected_until = -NEVER
         self.km = self.empty_km = self.thrown_away = 0
         self.stays: list[Stay] = []
@@ -65,6 +70,7 @@ class _Walk:
 
     def through(self, roster: tuple[Activity, ...]) -> UnitTrace:
         first_wear, wear_after = self.wear, []
+        self._finish_past_inspections()
         for act in roster:
             self._check_start(act)
             if act.is_move:
@@ -75,8 +81,20 @@ class _Walk:
             wear_after.append(self.wear)
         self._stay_until(NEVER, by_fact=False)
         last_wear = self._worn(0, max(0, self.scenario.end - self.since), 0)
-        figures = self.km, self.empty_km, self.thrown_away, self._counts()
+        counts = self._counts()
+        days = counts if self.scenario.repeating else len(self.days_out)
+        figures = self.km, self.empty_km, self.thrown_away, counts, days
         return UnitTrace(self.unit, roster, first_wear, tuple(wear_after), last_wear, self.place, self.since, *figures)
+
+    def _finish_past_inspections(self) -> None:
+        """The clock of a unit that is still on its track at the start runs only from the inspection's end."""
+        scenario = self.scenario
+        for row in (row for row in scenario.past_inspections if row.unit == self.unit.name):
+            left = max(0, scenario.span(row)[1] - scenario.start)
+            reset = range(1 if scenario.rules.clock == "elapsed" else 2, row.level + 1)
+            self.wear = tuple(
+                replace(wear, minutes=-left) if wear.level in reset and not wear.minutes else wear for wear in self.wear
+            )
 
     def _counts(self) -> int:
         scenario = self.scenario
@@ -87,10 +105,7 @@ class _Walk:
         return 2 if self.last_move.end > scenario.start + DAY or not scenario.is_depot(self.place) else 1
 
     def _broken(self, rule: str, act: Activity, en: str, zh: str, *, on_arrival: bool = False) -> None:
-        name, what = self.unit.name, describe(act)
-        message = Text(f"{name}, {what}: {en}", f"{name}，{what.zh}：{zh}")
-        place, minute = (act.destination, act.end) if on_arrival else (act.origin, act.start)
-        self.case.add(Fault(rule, message, name, act.key, place, minute), fact=act.frozen)
+        self.case.broken(rule, self.unit.name, act, Text(en, zh), on_arrival=on_arrival)
 
     def _check_start(self, act: Activity) -> None:
         if act.origin != self.place:
@@ -106,16 +121,31 @@ class _Walk:
     def _move(self, act: Activity) -> None:
         self._check_turn(act)
         self._check_outages(act)
-        km = self._train_km(act) if act.kind == "train" else self._empty_km(act)
+        trip = self.scenario.trips.get(act.key) if act.key else None
+        if act.kind == "train":
+            km = self._train_km(act, trip)
+        else:
+            km = check_empty_run(self.case, self.unit.name, act)
+            self.empty_km += km
         self.km += km
         self.wear = self._worn(km, act.start - self.since, act.end - act.start)
         self._check_limits(act)
-        self._stay_until(act.start, by_fact=act.frozen)
-        self.place, self.arrived, self.last_move = act.destination, act.end, act
+        self.days_out.add(self._day(act.start))
+        if trip and trip.kind == "standby" and act.destination == self.place:
+            self._check_km_in_hand(act, trip)  # its stay goes on unbroken
+        else:
+            self._stay_until(act.start, by_fact=act.frozen)
+            self.place, self.arrived, self.came_by_fact = act.destination, act.end, act.frozen
+        self.last_move = act
+
+    def _day(self, minute: int) -> int:
+        return min((minute - self.scenario.start) // DAY, self.scenario.days - 1)
 
     def _stay_until(self, end: int, *, by_fact: bool) -> None:
-        came_by_fact = self.last_move is None or self.last_move.frozen
-        self.stays.append(Stay(self.unit.name, self.unit.type, self.place, self.arrived, end, came_by_fact, by_fact))
+        unit = self.unit
+        self.stays.append(Stay(unit.name, unit.type, self.place, self.arrived, end, self.came_by_fact, by_fact))
+        if not self.scenario.is_depot(self.place):
+            self.days_out.update(range(self._day(self.arrived), self._day(end) + 1))
 
     def _worn(self, km: int, standing: int, moving: int) -> tuple[Wear, ...]:
         paused = self.scenario.rules.clock == "away" and self.scenario.is_depot(self.place)
@@ -126,11 +156,15 @@ class _Walk:
         return tuple(worn)
 
     def _check_turn(self, act: Activity) -> None:
-        place, stood, needed = self.place, act.start - self.arrived, self.scenario.turn_minutes(self.place)
-        if self.last_move and stood < 0:
-            at = clock_text(self.arrived)
+        if self.last_move is None:
+            stood = needed = 0
+        else:
+            stood, needed = act.start - self.last_move.end, self.case.least_turn(self.unit.name, self.place)
+        place = self.place
+        if stood < 0:
+            at = clock_text(act.start - stood)
             self._broken("turn", act, f"the unit does not reach {place} until {at}", f"动车组 {at} 才到达{place}")
-        elif self.last_move and stood < needed:
+        elif stood < needed:
             en = f"only {stood} min to turn at {place}, where {needed} are needed"
             self._broken("turn", act, en, f"在{place}的接续时间仅 {stood} 分钟，需要 {needed} 分钟")
         elif act.start < self.inspected_until:
@@ -150,8 +184,7 @@ class _Walk:
                 self.told_over.add((wear.level, act.frozen))
                 self._broken("limit", act, f"it arrives with {text}", f"到达时{text.zh}", on_arrival=True)
 
-    def _train_km(self, act: Activity) -> int:
-        trip = self.scenario.trips.get(act.key) if act.key else None
+    def _train_km(self, act: Activity, trip: Trip | None) -> int:
         if trip is None:
             self._broken("cover", act, "the timetable has no such train on that date", "该日时刻表中没有此车次")
             return act.km if act.frozen else 0
@@ -160,24 +193,13 @@ class _Walk:
             self._broken("cover", act, f"the timetable says {run}", f"时刻表为 {run}")
         return trip.km
 
-    def _empty_km(self, act: Activity) -> int:
-        scenario, ends = self.scenario, (act.origin, act.destination)
-        if not scenario.rules.empty_between_stations and not any(map(scenario.is_depot, ends)):
-            self._broken("empty", act, "an empty run must start or end at a depot", "空驶必须始于或止于动车所")
-        route = scenario.routes.between(*ends)
-        if route is None:
-            self._broken("empty", act, f"no line leads there from {act.origin}", f"从{act.origin}没有可用径路")
-        elif act.end - act.start < route.minutes:
-            en = f"it is given {act.end - act.start} min, but takes {route.minutes}"
-            self._broken("empty", act, en, f"只安排了 {act.end - act.start} 分钟，需要 {route.minutes} 分钟")
-        elif route.closed and not route.is_open(act.start, act.end):
-            self._broken("closure", act, "a section on its way is closed", "途经区间已封锁")
-        km = route.km if route else act.km if act.frozen else 0
-        self.empty_km += km
-        return km
+    def _check_km_in_hand(self, act: Activity, trip: Trip) -> None:
+        if (left := self.wear[0].max_km - self.wear[0].km) < trip.km_in_hand:
+            en = f"it has {left:,} km left, but a standby needs {trip.km_in_hand:,}"
+            self._broken("standby", act, en, f"剩余 {left:,} 公里，但热备需要 {trip.km_in_hand:,} 公里")
 
     def _inspect(self, act: Activity) -> None:
-        self._check_workshop(act)
+        check_inspection(self.case, self.unit, act, self.place)
         if self.ready <= act.start < self.since:
             at = clock_text(self.since)
             self._broken("inspection", act, f"the unit is not free until {at}", f"动车组 {at} 才空闲")
@@ -188,18 +210,3 @@ class _Walk:
         )
         self.told_over = {told for told in self.told_over if told[0] > act.level}
         self.inspected_until = max(self.inspected_until, act.end)
-
-    def _check_workshop(self, act: Activity) -> None:
-        level = self.levels.get(act.level)
-        needed, given = max(self.scenario.rules.inspection_min, level.duration_min if level else 0), act.end - act.start
-        if not self.scenario.is_depot(self.place) or act.destination != self.place:
-            self._broken("inspection", act, "inspections are made in a depot", "检修必须在动车所进行")
-        elif level is None and act.level != 1:
-            en = f"{self.unit.type} has no inspection of level {act.level}"
-            self._broken("inspection", act, en, f"{self.unit.type} 没有 {act.level} 级修")
-        elif level and level.depots and self.place not in level.depots:
-            en = f"{self.place} cannot make inspections of level {act.level}"
-            self._broken("inspection", act, en, f"{self.place}不具备 {act.level} 级修能力")
-        if given < needed:
-            en = f"it is given {given} min, but takes {needed}"
-            self._broken("inspection", act, en, f"只安排了 {given} 分钟，需要 {needed} 分钟")

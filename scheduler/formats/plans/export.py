@@ -139,7 +139,7 @@ class _Sheets:
         return iter(sorted(rows, key=lambda row: (row[0], row[4], row[1])))
 
     def indicators(self) -> Rows:
-        from scheduler.validation.indicators import COST_LABELS, kpi_label
+        from scheduler.validation import COST_LABELS, kpi_label
 
         plan, report = self.plan, self.report
         yield Text("Date", "日期"), plan.date

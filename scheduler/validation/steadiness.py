@@ -1,0 +1,63 @@
+"""How closely each day repeats the day before, and what departing from the precedents costs."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import pairwise
+
+from scheduler.model import TripKey
+from scheduler.validation.case import Case
+from scheduler.validation.report import UnitTrace
+
+
+def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, float], dict[str, int]]:
+    """The shares that are kept, and the parts of the change cost."""
+    scenario, costs = case.scenario, case.scenario.costs
+    parts = {"rested": costs.unit * sum(trace.unit.in_service and not trace.counts for trace in traces)}
+    if scenario.repeating or (scenario.days == 1 and not scenario.precedents):
+        return {}, parts
+    connections, types = _trains_kept(case)
+    pairs = _pairs_kept(case)
+    if scenario.precedents:
+        usual = {row.train: row.type for row in scenario.precedents}
+        to_run = [key for key in case.still_to_run if key in case.aboard]
+        free = [key for key in to_run if key[0] in usual and not scenario.trips[key].booked]
+        parts["types"] = costs.type_change * sum(_type_on(case, key) != usual[key[0]] for key in free)
+        formations = {(key[1], frozenset(case.aboard[key])) for key in to_run}
+        parts["pairs"] = costs.pair_change * sum(not pairs.get(formation, True) for formation in formations)
+    kept = {"connections_kept": connections, "types_kept": types, "pairs_kept": list(pairs.values())}
+    return {name: round(sum(seen) / len(seen), 3) for name, seen in kept.items() if seen}, parts
+
+
+def _type_on(case: Case, key: TripKey) -> str:
+    return case.units[case.aboard[key][0]].type
+
+
+def _trains_kept(case: Case) -> tuple[list[bool], list[bool]]:
+    """For each train that also runs on the day before: whether it has the same next train, and the same type."""
+    onward: dict[TripKey, set[str]] = defaultdict(set)
+    for roster in case.rosters.values():
+        for key, then in pairwise([*(act.key for act in roster if act.key), None]):
+            if key and then and then[1] == key[1]:
+                onward[key].add(then[0])
+    worked = {key: (min(onward[key], default=""), _type_on(case, key)) for key in case.aboard}
+    eves = {(train, date): (train, date - dt.timedelta(1)) for train, date in worked}
+    both = [(worked[key], worked[eve]) for key, eve in eves.items() if eve in worked]
+    return [own[0] == old[0] for own, old in both], [own[1] == old[1] for own, old in both]
+
+
+def _pairs_kept(case: Case) -> dict[tuple[dt.date, frozenset[str]], bool]:
+    """For each day's coupled formations: whether no unit was with others on the last day that it ran coupled."""
+    by_day: dict[dt.date, set[frozenset[str]]] = defaultdict(set)
+    for (_, date), units in case.aboard.items():
+        if len(units) > 1:
+            by_day[date].add(frozenset(units))
+    last = {name: {frozenset((name, *unit.partners))} for name, unit in case.units.items() if unit.partners}
+    kept = {}
+    for date, formations in sorted(by_day.items()):
+        if last:
+            kept |= {(date, own): all(own in last.get(unit, {own}) for unit in own) for own in formations}
+        last |= {unit: {own for own in formations if unit in own} for unit in frozenset().union(*formations)}
+    return kept
