@@ -28,8 +28,11 @@ class Channel(filesystem.Channel):
 
     def _put(self, queue: str, message: dict[str, Any], **kwargs: Any) -> None:  # type: ignore[override]
         draft = self.folder / f"{time.time_ns()}_{uuid.uuid4()}.draft"
-        draft.write_text(dumps(message), encoding="utf-8")
-        draft.replace(draft.with_suffix(f".{queue}.msg"))
+        try:
+            draft.write_text(dumps(message), encoding="utf-8")
+            draft.replace(draft.with_suffix(f".{queue}.msg"))
+        finally:
+            draft.unlink(missing_ok=True)  # half a message, on a full disk
 
     def _get(self, queue: str, timeout: float | None = None) -> dict[str, Any]:
         for path in sorted(self.folder.glob(f"*.{queue}.msg")):

@@ -4,10 +4,17 @@ from __future__ import annotations
 
 import argparse
 import os
+import sqlite3
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import scheduler.cli
+
+NEEDS_UNIX = (
+    "the server needs Linux or another Unix, for its file locks and process groups. "
+    "On Windows, install emuplan inside WSL, or use docker-compose.yml."
+)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -58,6 +65,8 @@ def _port(text: str) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    if not find_spec("fcntl"):
+        return _fail(NEEDS_UNIX)
     if arguments.data:
         os.environ["EMUPLAN_DATA"] = arguments.data
     os.environ["DJANGO_SETTINGS_MODULE"] = "emuweb.settings"
@@ -67,15 +76,22 @@ def _run(arguments: argparse.Namespace) -> int:
     from django.core.management import CommandError
     from django.db import DatabaseError
 
+    from emuweb.operations import disks
+
     try:
         django.setup()
         from emuweb.operations import commands
 
         getattr(commands, arguments.server_command)(arguments)
-    except (CommandError, ImproperlyConfigured, OSError) as error:
-        print(f"emuplan: {error}", file=sys.stderr)
-        return 1
-    except DatabaseError as error:
-        print(f"emuplan: the database cannot be used: {error}", file=sys.stderr)
-        return 1
+    except (CommandError, ImproperlyConfigured) as error:
+        return _fail(error)
+    except (OSError, DatabaseError, sqlite3.Error) as error:
+        if disks.is_full(error):
+            return _fail(f"the disk is full ({error}). Free some space and try again.")
+        return _fail(error if isinstance(error, OSError) else f"the database cannot be used: {error}")
     return 0
+
+
+def _fail(cause: object) -> int:
+    print(f"emuplan: {cause}", file=sys.stderr)
+    return 1

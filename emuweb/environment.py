@@ -2,20 +2,26 @@
 
 import hashlib
 import os
+import re
 import secrets
 import sys
 import tempfile
+import time
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import dj_database_url
+import tzdata
 from django.core.exceptions import ImproperlyConfigured
 
 PACKAGE = Path(__file__).resolve().parent
-# A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
+# A wheel carries templates/, static/ and the manual inside the package; a checkout has them beside it.
 IN_CHECKOUT = not (PACKAGE / "templates").is_dir()
 ASSETS = PACKAGE.parent if IN_CHECKOUT else PACKAGE
+SYSTEM_ZONES = Path("/usr/share/zoneinfo")
 
 
 def flag(name: str) -> bool:
@@ -49,9 +55,11 @@ def secret_key(folder: Path) -> str:
         return given
     path = folder / "secret-key"
     if not (path.exists() and path.stat().st_size):
-        with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
-            draft.write(secrets.token_urlsafe(50))
-        Path(draft.name).replace(path)
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            draft = Path(scratch, "key")
+            draft.touch(mode=0o600)
+            draft.write_text(secrets.token_urlsafe(50))
+            draft.replace(path)
     return path.read_text().strip()
 
 
@@ -61,7 +69,45 @@ def time_zone() -> str:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError) as error:
         raise ImproperlyConfigured(f"EMUPLAN_TIME_ZONE is {name!r}: use a name such as Asia/Shanghai.") from error
+    if not _set_clock(name):
+        raise ImproperlyConfigured(
+            f"This system cannot keep the time of {name} (EMUPLAN_TIME_ZONE). Install its time zone files: "
+            "the package is usually called tzdata."
+        )
     return name
+
+
+def _set_clock(zone: str) -> bool:
+    """Local time comes from the C library, which silently falls back to UTC when it lacks the zone's file."""
+    if SYSTEM_ZONES.exists() and not (SYSTEM_ZONES / zone).exists():
+        return False  # Django would refuse the name, and call it incorrect
+    if not Path(os.environ.get("TZDIR") or SYSTEM_ZONES, zone).exists():
+        os.environ["TZDIR"] = str(Path(tzdata.__file__).with_name("zoneinfo"))
+    if hasattr(time, "tzset"):
+        os.environ["TZ"] = "UTC0"  # by way of another zone, since a failed look-up is remembered
+        time.tzset()
+        os.environ["TZ"] = zone
+        time.tzset()
+    now = datetime.now(ZoneInfo(zone))
+    return now.astimezone().utcoffset() == now.utcoffset()
+
+
+class PublicAddress(NamedTuple):
+    origin: str = ""
+    host: str = ""
+    prefix: str = ""
+
+
+def public_address() -> PublicAddress:
+    """Where browsers find the application when a proxy stands before it."""
+    url = os.environ.get("EMUPLAN_URL", "").strip()
+    if not url:
+        return PublicAddress()
+    if not re.fullmatch(r"https?://([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?(/[\w.~-]+)*/?", url, re.ASCII | re.IGNORECASE):
+        raise ImproperlyConfigured(f"EMUPLAN_URL is {url!r}: it must look like https://depot.example:8443/emuplan/.")
+    parts = urlsplit(url)
+    place = parts.netloc.lower().removesuffix(":443" if parts.scheme == "https" else ":80")  # as browsers write it
+    return PublicAddress(f"{parts.scheme}://{place}", re.sub(r":\d+$", "", place), parts.path.rstrip("/"))
 
 
 def log_level() -> str:

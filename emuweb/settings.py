@@ -8,8 +8,21 @@ from emuweb.api.config import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 DATA_DIR = environment.data_folder()
 SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = environment.flag("EMUPLAN_DEBUG")
+PUBLIC = environment.public_address()
 
-APPS = ["accounts", "operations", "tables", "network", "fleet", "timetables", "imports", "planning", "workbench", "api"]
+APPS = [
+    "accounts",
+    "operations",
+    "tables",
+    "network",
+    "fleet",
+    "timetables",
+    "imports",
+    "planning",
+    "workbench",
+    "manual",
+    "api",
+]
 INSTALLED_APPS = [
     *(f"emuweb.{app}" for app in APPS),
     "django.contrib.auth",
@@ -23,8 +36,9 @@ INSTALLED_APPS = [
     "drf_spectacular",
 ]
 MIDDLEWARE = [
-    "django.middleware.security.SecurityMiddleware",
     "emuweb.operations.middleware.content_security_policy",
+    "emuweb.operations.proxies.name_the_setting",
+    "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "emuweb.operations.middleware.log_requests",
     "django.middleware.gzip.GZipMiddleware",
@@ -58,7 +72,7 @@ TEMPLATES = [
     }
 ]
 # The address changes with the files, so browsers may keep them and an upgrade never mixes old scripts with new pages.
-STATIC_URL = f"/static/{environment.static_digest()}/"
+STATIC_URL = f"{PUBLIC.prefix}/static/{environment.static_digest()}/"
 STATICFILES_DIRS = [environment.ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True  # no collecting step
 WHITENOISE_MAX_AGE = 0 if DEBUG else 365 * 24 * 3600
@@ -80,22 +94,33 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 LOGIN_URL = "accounts:login"
-LOGIN_REDIRECT_URL = "/"
+LOGIN_REDIRECT_URL = "planning:today"
 LOGOUT_REDIRECT_URL = LOGIN_URL
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("EMUPLAN_HOSTS")]
-BEHIND_HTTPS = environment.flag("EMUPLAN_HTTPS")
+ALLOWED_HOSTS += [PUBLIC.host] if PUBLIC.host else []
+CSRF_TRUSTED_ORIGINS = [PUBLIC.origin] if PUBLIC.origin else []
+CSRF_FAILURE_VIEW = "emuweb.operations.proxies.refused_form"
+FORCE_SCRIPT_NAME = PUBLIC.prefix or None
+SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = LANGUAGE_COOKIE_PATH = f"{PUBLIC.prefix}/"
+BEHIND_HTTPS = PUBLIC.origin.startswith("https:") if PUBLIC.origin else environment.flag("EMUPLAN_HTTPS")
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_HTTPS
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if BEHIND_HTTPS else 0
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if BEHIND_HTTPS else None
-SECURE_REDIRECT_EXEMPT = ["^healthz$", "^readyz$"]
+SECURE_REDIRECT_EXEMPT = [f"^({PUBLIC.prefix[1:]}/)?(healthz|readyz)$"]
 
 REDIS_URL = environment.redis_url()
 CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost//"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if REDIS_URL:
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_keepalive": True}
+    # A Redis that hangs must not hang a request. The run is in the database, and is sent again later.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "socket_connect_timeout": 2,
+        "socket_timeout": 2,
+        "socket_keepalive": True,
+        "max_retries": 0,
+    }
 else:
     CELERY_BROKER_TRANSPORT = "emuweb.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {

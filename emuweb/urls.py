@@ -9,9 +9,11 @@ urlpatterns = [
     path("timetables/", include("emuweb.timetables.urls")),
     path("imports/", include("emuweb.imports.urls")),
     path("workbench/", include("emuweb.workbench.urls")),
+    path("manual/", include("emuweb.manual.urls")),
     path("api/v1/", include("emuweb.api.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("", include("emuweb.operations.urls")),
     path("", include("emuweb.planning.urls")),
 ]
+handler404 = "emuweb.operations.proxies.not_found"
 handler500 = "emuweb.operations.views.server_error"

@@ -42,7 +42,7 @@ def password(request: HttpRequest) -> HttpResponse:
             audit.record(user=user, action=gettext_noop("password changed"), subject=user)
         update_session_auth_hash(request, user)
         messages.success(request, _("Your password is changed."))
-        return redirect("/")
+        return redirect("planning:today")
     return render(request, "accounts/password.html", {"form": form})
 
 
@@ -95,7 +95,7 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, _("%(name)s is saved.") % {"name": account})
             stepped_down = account == request.user and not has_role(account, Role.ADMINISTRATOR)
-            return redirect("/" if stepped_down else "accounts:users")
+            return redirect("planning:today" if stepped_down else "accounts:users")
     return render(request, "accounts/user.html", {"form": form, "account": account})
 
 

@@ -31,7 +31,7 @@ def serve(arguments: Namespace) -> None:
         host, port = listener.getsockname()[:2]
         if ipaddress.ip_address(host).is_unspecified:
             host = "::1" if listener.family == socket.AF_INET6 else "127.0.0.1"
-            if not os.environ.get("EMUPLAN_HOSTS"):
+            if not (os.environ.get("EMUPLAN_HOSTS") or settings.PUBLIC.host):
                 _say("To be reached from other machines, list this one's names in EMUPLAN_HOSTS.")
         host = f"[{host}]" if ":" in host else host
         os.environ["EMUPLAN_HOSTS"] = " ".join([*settings.ALLOWED_HOSTS, host, arguments.host])
@@ -39,7 +39,8 @@ def serve(arguments: Namespace) -> None:
         workers = [] if arguments.no_workers else [Child("worker", queue) for queue in QUEUES]
         with Supervisor(web + workers) as supervisor:
             if supervisor.run(until=lambda: _answers(f"{host}:{port}") and startup.have_reported(workers)):
-                _say(f"Data folder: {settings.DATA_DIR}\nemuplan is running at http://{host}:{port}/ (Ctrl-C stops it)")
+                address = f"http://{host}:{port}{settings.PUBLIC.prefix}/"
+                _say(f"Data folder: {settings.DATA_DIR}\nemuplan is running at {address} (Ctrl-C stops it)")
                 supervisor.run()
 
 

@@ -47,7 +47,7 @@ def log_requests(get_response: Handler) -> Handler:
             "user": getattr(user, "username", "") or None,
             "address": request.META.get("REMOTE_ADDR"),
         }
-        quiet = request.path in PROBES and response.status_code == 200
+        quiet = request.path_info in PROBES and response.status_code == 200
         log.log(logging.DEBUG if quiet else logging.INFO, "request", extra=facts)
         return response
 

@@ -42,6 +42,7 @@ def web(descriptor: str) -> None:
         connection_limit=500,
         asyncore_use_poll=True,
         ident="emuplan",
+        url_prefix=settings.PUBLIC.prefix,  # taken off the path, unless the proxy has done so
         **(proxy if settings.BEHIND_HTTPS else {}),
     )
 

@@ -1,4 +1,4 @@
-"""Health for machines and for administrators, and the page for a database that is away."""
+"""Health for machines and for administrators, and the pages for a full disk and a database that is away."""
 
 import sys
 from collections.abc import Callable
@@ -18,6 +18,7 @@ from django.views.decorators.http import require_safe
 from emuweb.accounts.roles import Role, requires
 from emuweb.api.errors import refusal
 from emuweb.celery import app
+from emuweb.operations import disks
 from emuweb.operations.workers import living_workers, worker_alive
 
 
@@ -54,17 +55,18 @@ def status(request: HttpRequest) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """Django's `handler500`. A database that is away is no fault of the request: it may be sent again."""
-    away = isinstance(sys.exception(), OperationalError | InterfaceError)
-    if request.path.startswith("/api/"):
-        error = refusal(503, _("The database is not answering.")) if away else refusal(500, _("Server error."))
-        response: HttpResponse = JsonResponse(error.data, status=500)
-    elif away:
-        response = HttpResponse(render_to_string("operations/unavailable.html"))
+    """Django's `handler500`. A full disk or an absent database is no fault of the request: it may be sent again."""
+    for_api = request.path_info.startswith("/api/")
+    if disks.is_full(sys.exception()):
+        cause, page = _("The server's disk is full."), "operations/disk_full.html"
+    elif isinstance(sys.exception(), OperationalError | InterfaceError):
+        cause, page = _("The database is not answering."), "operations/unavailable.html"
+    elif for_api:
+        return JsonResponse(refusal(500, _("Server error.")).data, status=500)
     else:
         return defaults.server_error(request)
-    if away:
-        response.status_code, response["Retry-After"] = 503, "5"
+    response = JsonResponse(refusal(503, cause).data) if for_api else HttpResponse(render_to_string(page))
+    response.status_code, response["Retry-After"] = 503, "5"
     return response
 
 
