@@ -144,6 +144,7 @@ def api():
 
 
 def files():
+    """Chinese headings may be reworded, as long as the old ones are read: test_releases.py sees to that."""
     from scheduler import Options, demos, formats, solve
 
     def heading(content):
@@ -156,13 +157,12 @@ def files():
                 yield from keys(item, f"{above}{name}.")
 
     for name, table in formats.TABLES.items():
-        names = [word for column in (*table.columns, *table.extra) for word in (column.name, column.label.zh)]
+        names = [column.name for column in (*table.columns, *table.extra)]
         yield f"{name}.csv", names, [column.name for column in table.columns if column.required]
     scenario = demos.example(dt.date(2026, 3, 2))
     plan = solve(scenario, Options(method="greedy"))
     for sheet in formats.PLAN_SHEETS:
-        headings = [heading(formats.plan_csv(scenario, plan, sheet=sheet, language=code)) for code in ("en", "zh")]
-        yield f"the plan's sheet {sheet}", [word for words in headings for word in words], None
+        yield f"the plan's sheet {sheet}", heading(formats.plan_csv(scenario, plan, sheet=sheet, language="en")), None
     yield "plan.json", keys(formats.plan_to_json(plan, scenario)), None
 
 
