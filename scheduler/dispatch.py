@@ -9,10 +9,11 @@ from scheduler.operations.editing.edits import legal_swaps, legal_units, move_tr
 from scheduler.operations.fields import Kind
 from scheduler.operations.impact import breaks, carried_over
 from scheduler.operations.orders import Order, orders
-from scheduler.operations.rollover import DayRun, RollOver, roll_over
+from scheduler.operations.rollover import DayRun, RollOver, rest_of_plan, roll_over
 from scheduler.operations.timetables import TrainChange, timetable_difference
 from scheduler.operations.tonight import InspectionDue, inspections_tonight
 from scheduler.planning.fixed import assign_fixed_duties
+from scheduler.planning.spares import Spares, fit_spares
 from scheduler.studies.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.studies.fleet import fleet_of
 from scheduler.studies.whatif import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change, what_if
@@ -35,6 +36,7 @@ __all__ = [
     "RollOver",
     "RosterDifference",
     "Row",
+    "Spares",
     "TrainChange",
     "Why",
     "apply",
@@ -43,6 +45,7 @@ __all__ = [
     "carried_over",
     "compare",
     "duties",
+    "fit_spares",
     "fleet_of",
     "how_to_cover",
     "inspections_tonight",
@@ -51,6 +54,7 @@ __all__ = [
     "move_train",
     "orders",
     "repair_pins",
+    "rest_of_plan",
     "roll_over",
     "swap_units",
     "timetable_difference",

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import count, groupby
 
+from scheduler.model.clock import DAY
 from scheduler.model.plan import Activity, Plan
 from scheduler.model.scenario import Scenario
 
@@ -16,6 +18,7 @@ class Duty:
     type: str
     units: tuple[str, ...]  # several if they stay coupled throughout
     activities: tuple[Activity, ...]
+    number: int = 0  # the same from day to day; `name` adds `+1` for the plan's second day, and so on
 
     @property
     def origin(self) -> str:
@@ -43,18 +46,55 @@ class Duty:
 
 
 def duties(scenario: Scenario, plan: Plan) -> list[Duty]:
-    """Numbered by their start. One that the plan's start or end cuts off begins or ends at a station."""
-    crews: dict[tuple[str, tuple[Activity, ...]], list[str]] = defaultdict(list)
+    """By day and number. One that the plan's start or end cuts off begins or ends at a station.
+
+    A duty takes the number of the one that held its trains before, by the scenario's precedents or earlier in the plan.
+    """
+    formations: dict[tuple[str, tuple[Activity, ...]], list[str]] = defaultdict(list)
     for roster in plan.rosters:
         unit = scenario.unit_by_name.get(roster.unit)
         for moves in outings(scenario, roster.activities):
-            crews[unit.type if unit else roster.type, moves].append(roster.unit)
-    ordered = sorted(crews.items(), key=lambda item: (item[0][1][0].start, sorted(item[1])))
-    digits = max(2, len(str(len(ordered))))
-    return [
-        Duty(f"{number:0{digits}}", kind, tuple(sorted(units)), moves)
-        for number, ((kind, moves), units) in enumerate(ordered, 1)
-    ]
+            formations[unit.type if unit else roster.type, moves].append(roster.unit)
+    found = [Duty("", kind, tuple(sorted(units)), moves) for (kind, moves), units in formations.items()]
+    found.sort(key=lambda duty: (_day(scenario, plan, duty), duty.start, duty.trains, duty.units))
+    held_by = {row.train: row.duty for row in scenario.precedents if row.duty}
+    numbered: list[Duty] = []
+    for day, group in groupby(found, key=lambda duty: _day(scenario, plan, duty)):
+        today = list(group)
+        for number, index in sorted(_numbers(today, held_by).items()):
+            name = f"{number:02}+{day}" if day else f"{number:02}"
+            numbered.append(replace(today[index], name=name, number=number))
+            held_by |= dict.fromkeys(first_days_trains(today[index]), number)
+    return numbered
+
+
+def first_days_trains(duty: Duty) -> list[str]:
+    """What follows a night away is a duty of its own in the next day's plan, with its own number."""
+    trains = [act for act in duty.activities if act.key]
+    return [act.train for act in trains if act.date == trains[0].date]
+
+
+def _day(scenario: Scenario, plan: Plan, duty: Duty) -> int:
+    date = next((act.date for act in duty.activities if act.date), None)
+    return max(0, (date - plan.date).days if date else (duty.start - scenario.start) // DAY)
+
+
+def _numbers(today: Sequence[Duty], held_by: Mapping[str, int]) -> dict[int, int]:
+    """The index of the duty that gets each number. Of two that claim one, it goes to that with more of its trains."""
+    claims = Counter(
+        (held_by[train], index)
+        for index, duty in enumerate(today)
+        for train in first_days_trains(duty)
+        if train in held_by
+    )
+    given: dict[int, int] = {}
+    waiting = dict.fromkeys(range(len(today)))
+    for (number, index), _ in claims.most_common():
+        if number not in given and index in waiting:
+            given[number] = index
+            del waiting[index]
+    taken = set(held_by.values())
+    return given | dict(zip((number for number in count(1) if number not in taken), waiting, strict=False))
 
 
 def outings(scenario: Scenario, activities: Sequence[Activity]) -> Iterator[tuple[Activity, ...]]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scheduler.model import (
@@ -13,17 +13,26 @@ from scheduler.model import (
     Activity,
     Closure,
     Outage,
+    PastInspection,
     Plan,
+    Precedent,
+    Roster,
     Scenario,
     Target,
     Unit,
     UnitLevel,
     Wear,
+    activities_by_unit,
     refusal,
     to_datetime,
 )
+from scheduler.operations.precedents import partners, precedents
 from scheduler.rules.freezing import freeze
-from scheduler.rules.starts import Start, Starts
+from scheduler.rules.starts import Standing, Start, Starts
+from scheduler.rules.turns import turn_minutes
+from scheduler.rules.wear import clock_stops
+from scheduler.rules.workshops import Workshops
+from scheduler.validation import validate
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,8 @@ class RollOver:
     outages: tuple[Outage, ...]
     closures: tuple[Closure, ...]
     runs: Mapping[str, DayRun]
+    past_inspections: tuple[PastInspection, ...] = ()
+    precedents: tuple[Precedent, ...] = ()
 
     def into(self, tomorrow: Scenario) -> Scenario:
         """The scenario, with its timetable and network, on tomorrow's date and starting from this state."""
@@ -56,6 +67,8 @@ class RollOver:
             targets=tomorrow.targets or self.targets,
             outages=tuple(dict.fromkeys((*self.outages, *tomorrow.outages))),
             closures=tuple(dict.fromkeys((*self.closures, *tomorrow.closures))),
+            past_inspections=self.past_inspections,
+            precedents=self.precedents,
         )
 
 
@@ -65,9 +78,15 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         raise refusal("", "a repeating plan has no day to close", "循环周期的计划不能结转")
     done = first_day(scenario, plan)
     starts = Starts(scenario, done)
-    together = [[start.unit.name for start in standing.starts] for standing in starts.standing]
-    labels = {name: min(names) for names in together if len(names) > 1 for name in names}
-    units = tuple(_tomorrow(scenario, start, labels.get(name, "")) for name, start in starts.by_unit.items())
+    coupled, standing = partners(scenario, done), _at_stations(starts, _rest(scenario, plan, done))
+    units = tuple(
+        replace(
+            standing.get(name) or _tomorrow(scenario, start, start.free),
+            partners=coupled.get(name, start.unit.partners),
+            in_service=any(act.is_move for act in plan.activities.get(name, ())) or not scenario.is_depot(start.place),
+        )
+        for name, start in starts.by_unit.items()
+    )
     unit_levels = tuple(
         UnitLevel(name, wear.level, wear.km, _minutes_at_break(scenario, start, wear))
         for name, start in starts.by_unit.items()
@@ -82,6 +101,8 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         outages=tuple(row for row in scenario.outages if row.end is None or row.end > day_break),
         closures=tuple(row for row in scenario.closures if row.end is None or row.end > day_break),
         runs={name: _day_run(done.get(name, ())) for name in starts.by_unit},
+        past_inspections=tuple(_past_inspections(scenario, done)),
+        precedents=precedents(scenario, plan),
     )
 
 
@@ -98,20 +119,120 @@ def first_day(scenario: Scenario, plan: Plan) -> dict[str, tuple[Activity, ...]]
     return {unit: acts[: today[unit]] for unit, acts in ran.items()}
 
 
-def _tomorrow(scenario: Scenario, start: Start, formation: str) -> Unit:
+def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
+    """The days after the first, as a plan for the scenario that `roll_over` leads to. It claims no bound."""
+    if scenario.repeating or scenario.days < 2:
+        raise refusal("", "the plan has no day after its first", "该计划没有第一天之后的内容")
+    rolled = roll_over(scenario, plan)
+    rosters = (
+        Roster(unit, tuple(replace(act, start=act.start - DAY, end=act.end - DAY, frozen=False) for act in activities))
+        for unit, activities in _rest(scenario, plan, first_day(scenario, plan)).items()
+        if activities
+    )
+    rest = Plan(rolled.date, tuple(rosters), uncovered=tuple(row for row in plan.uncovered if row.date >= rolled.date))
+    report = validate(replace(rolled.into(scenario), days=scenario.days - 1), rest)
+    notices = tuple(notice.message for notice in report.notices)
+    return replace(rest, cost=report.cost, change_cost=report.change_cost, kpis=report.kpis, notices=notices)
+
+
+def _rest(scenario: Scenario, plan: Plan, done: Mapping[str, Sequence[Activity]]) -> dict[str, list[Activity]]:
+    rest = {}
+    for unit, activities in activities_by_unit(plan, scenario.date).items():
+        since = done[unit][-1].end if done.get(unit) else 0
+        rest[unit] = [act for act in activities if act.start >= max(since, scenario.start + DAY)]
+    return rest
+
+
+def _tomorrow(scenario: Scenario, start: Start, free: int) -> Unit:
     return replace(
         start.unit,
         location=start.place,
         km=start.wear[0].km,
         minutes=_minutes_at_break(scenario, start, start.wear[0]),
-        ready=start.free - DAY if start.free - DAY > scenario.start else None,
-        formation=formation,
+        ready=free - DAY if free - DAY > scenario.start else None,
+        formation="",
+        arrived=None,
+        came_from="",
+        uncoupled=False,
     )
+
+
+def _at_stations(starts: Starts, rest: Mapping[str, Sequence[Activity]]) -> dict[str, Unit]:
+    """The units that stand at stations, each with the label of its formation and what restricts that."""
+    scenario, units = starts.scenario, {}
+    for parts in _formations(starts, rest):
+        members = [start for part in parts for start in part.starts]
+        station, kind = parts[0].station, scenario.type_by_name[members[0].unit.type]
+        # Coupling or uncoupling that is under way is taken as done, and delays the formation instead.
+        joined = len({part.pool for part in parts}) > 1
+        train = next((part for part in parts if part.arrived is not None), None)
+        free, arrived = max(part.free for part in parts), None
+        if train and train.arrived is not None:
+            free = max(
+                free, train.arrived + turn_minutes(scenario, station, kind, uncouple=train.uncoupled, couple=joined)
+            )
+            changed = train.arrived + turn_minutes(scenario, station, kind, uncouple=True, couple=True)
+            if changed > scenario.start + DAY:
+                arrived = max(0, train.arrived - DAY + scenario.rules.uncouple_min * train.uncoupled)
+        unmoved = [start.unit for start in members if start.unit.name not in starts.frozen]
+        origins = [*(part.came_empty_from for part in parts), *(unit.came_from for unit in unmoved)]
+        for start in members:
+            units[start.unit.name] = replace(
+                _tomorrow(scenario, start, free),
+                formation=min(member.unit.name for member in members) if len(members) > 1 else "",
+                arrived=arrived,
+                came_from=next(filter(None, origins), ""),
+                uncoupled=any(part.uncoupled for part in parts) or any(unit.uncoupled for unit in unmoved),
+            )
+    return units
+
+
+def _formations(starts: Starts, rest: Mapping[str, Sequence[Activity]]) -> Iterator[list[Standing]]:
+    """Units that came empty from a depot are one formation if the plan gives them one train."""
+    by_train: dict[object, list[Standing]] = defaultdict(list)
+    for standing in starts.standing:
+        idle = []
+        for part in standing.parts:
+            onward = {next((act.key for act in rest.get(start.unit.name, ())), None) for start in part.starts}
+            if len(onward) == 1 and None not in onward:
+                by_train[onward.pop()].append(part)
+            else:
+                idle.append(part)
+        yield from _for_the_first_trains(starts.scenario, idle)
+    yield from by_train.values()
+
+
+def _for_the_first_trains(scenario: Scenario, parts: list[Standing]) -> Iterator[list[Standing]]:
+    """Where the plan does not look ahead, units of one empty run are formed as the station's first trains need them."""
+    for trip in scenario.trips.values() if len(parts) > 1 else ():
+        if parts and trip.origin == parts[0].station:
+            sizes = [size for kind, size in scenario.formations(trip) if kind.name == parts[0].starts[0].unit.type]
+            if sizes and sizes[0] <= len(parts):
+                yield parts[: sizes[0]]
+                parts = parts[sizes[0] :]
+    yield from ([part] for part in parts)
+
+
+def _past_inspections(scenario: Scenario, done: Mapping[str, Sequence[Activity]]) -> Iterator[PastInspection]:
+    """Those that still hold a track at the day break, or count in a shift that goes on past it."""
+    workshops, date = Workshops(scenario), scenario.date
+    made = (
+        PastInspection(unit, act.origin, to_datetime(date, act.start), to_datetime(date, act.end), act.level)
+        for unit, activities in done.items()
+        for act in activities
+        if not act.is_move
+    )
+    for row in (*scenario.past_inspections, *made):
+        if scenario.is_depot(row.depot):
+            start, end = scenario.span(row)
+            shift = workshops.shift_of(row.depot, start, end)
+            if (shift.end if shift and shift.units is not None else end) > scenario.start + DAY:
+                yield row
 
 
 def _minutes_at_break(scenario: Scenario, start: Start, wear: Wear) -> int:
     """Tomorrow's plan runs the clock from the day break, so time after it is taken off, not counted twice."""
-    if wear.level == 1 and scenario.rules.clock == "away" and scenario.is_depot(start.place):
+    if clock_stops(scenario, start.place, wear.level):
         return wear.minutes
     return max(0, wear.minutes + scenario.start + DAY - start.since)
 

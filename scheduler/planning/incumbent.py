@@ -80,15 +80,17 @@ class Incumbent:
         plan = Plan(self.scenario.date, tuple(rosters), now=self.now)
         return validate(self.scenario, plan, previous=self.previous)
 
-    def offer(self, rosters: Iterable[Roster], *, on_a_tie: bool = False, by: Finder | None = None) -> bool:
-        """Keeps the rosters if they are valid and cost less than the best. Without `by`, the credit stays where it is."""
+    def offer(
+        self, rosters: Iterable[Roster], *, on_a_tie: bool = False, at_any_cost: bool = False, by: Finder | None = None
+    ) -> bool:
+        """Keeps the rosters if they are valid and cost less than the best. `by` names who found them."""
         rosters = tuple(roster for roster in rosters if roster.activities)
         report = self.judge(rosters)
         if not report.valid:
             log.debug("A plan was refused: %s", report.faults[0].message)
             self.refused = report
             return False
-        if self.report is not None:
+        if self.report is not None and not at_any_cost:
             if self._rank(report, 0) >= self._rank(self.report, on_a_tie):
                 return False
             if self.undisturbed and shortfall(report) >= shortfall(self.report):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Collection
 
-from scheduler.model import InputError, Plan, Problem, Scenario, Text, TripKey
+from scheduler.model import InputError, Plan, Problem, Roster, Scenario, Text, TripKey
 from scheduler.planning import greedy
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
@@ -14,6 +14,7 @@ from scheduler.planning.options import METHODS, Options, Progress
 from scheduler.planning.search.patching import is_large, patch
 from scheduler.planning.search.rolling import is_long, roll_through
 from scheduler.planning.search.rounds import network_for, search
+from scheduler.planning.spares import with_fit_spares
 from scheduler.planning.ties import settle_ties
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Starts
@@ -34,10 +35,11 @@ def solve(
     """The best valid plan found within the options' limits, with a lower bound.
 
     With `previous` it re-plans: what began before `now`, or the trains in `ran`, stay as they were.
+    An earlier day's plan, given without `now`, is only kept to as far as it looked ahead.
     `stop` is polled from another thread; once it returns true, the best plan so far comes back.
     """
     _check_request(scenario, options, previous, now)
-    if previous and now is None:
+    if previous and now is None and previous.date >= scenario.date:
         now = scenario.start
     with Deadline(options.time_limit, stop) as deadline:
         frozen = freeze(scenario, previous, now, ran) if previous and now is not None else None
@@ -60,6 +62,7 @@ def solve(
             raise _no_valid_plan(incumbent)
         if options.method != "greedy":
             settle_ties(incumbent)
+        _keep_spares_fit(incumbent)
         return incumbent.plan()
 
 
@@ -77,6 +80,17 @@ def _search(incumbent: Incumbent, options: Options) -> None:
     elif is_long(incumbent):
         options = roll_through(incumbent, options)
     search(incumbent, options)
+
+
+def _keep_spares_fit(incumbent: Incumbent) -> None:
+    """The depot asks for these inspections, so they are added even where they raise the cost."""
+    scenario = incumbent.scenario
+    if any(kind.spares for kind in scenario.types) and not scenario.repeating and not incumbent.undisturbed:
+        rosters = {roster.unit: roster.activities for roster in incumbent.rosters}
+        fit = with_fit_spares(incumbent.starts, rosters, incumbent.to_come)
+        if fit != rosters:
+            whole = (Roster(unit.name, tuple(fit.get(unit.name, ())), unit.type) for unit in scenario.units)
+            incumbent.offer(whole, at_any_cost=True)
 
 
 def _offer_previous(incumbent: Incumbent, previous: Plan) -> None:

@@ -115,7 +115,8 @@ class Starts:
         """The unit's state after these activities, which begin at the plan's start."""
         scenario, ready = self.scenario, max(self.now, unit.ready or 0)
         wear, away = first_wear(scenario, unit, self._counters[unit.name]), not scenario.is_depot(unit.location)
-        state = Start(unit, unit.location, scenario.start, scenario.start, ready, ready, wear, away)
+        owed = away or (unit.in_service and not scenario.repeating)
+        state = Start(unit, unit.location, scenario.start, scenario.start, ready, ready, wear, owed)
         for act in activities:
             state = state.after(scenario, act)
         return state

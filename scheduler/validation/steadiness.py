@@ -15,8 +15,10 @@ from scheduler.validation.report import UnitTrace
 def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, float], dict[str, int]]:
     """The shares that are kept, and the parts of the change cost."""
     scenario, costs = case.scenario, case.scenario.costs
+    if scenario.repeating:
+        return {}, {}
     parts = {"rested": costs.unit * sum(trace.unit.in_service and not trace.counts for trace in traces)}
-    if scenario.repeating or (scenario.days == 1 and not scenario.precedents):
+    if scenario.days == 1 and not scenario.precedents:
         return {}, parts
     connections, types = _trains_kept(case)
     pairs = _pairs_kept(case)

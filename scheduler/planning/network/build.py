@@ -18,6 +18,7 @@ from scheduler.planning.network.graph import END, Block, Kind, Network, Row
 from scheduler.planning.network.named_units import NamedUnits, named_units
 from scheduler.planning.network.occupancy import Pools, add_nights, depot_pools, stands
 from scheduler.planning.network.stations import Stations
+from scheduler.planning.network.steadiness import add_type_changes
 from scheduler.rules.starts import Standing, Start, Starts
 
 
@@ -57,6 +58,7 @@ def build_network(
         own_terms.add_outages()
     if previous and network.scenario.costs.change:
         own_terms.add_changes(previous)
+    add_type_changes(network)
     if len(network.trips) <= BRANCHING_TRIPS:
         add_branching_rows(network)
     network.constant += frozen_cost(starts)

@@ -54,6 +54,8 @@ class NamedUnits:
         """Every train that had units counts as changed, and the first of them earns that back by keeping it."""
         network, change = self.network, self.scenario.costs.change
         for index, trip in enumerate(network.trips):
+            if not previous.speaks_of(trip.date, self.scenario.date):
+                continue
             units = sorted(previous.units_on.get(trip.key, ()))
             if not units:
                 for (_, size), arc in self.train_arcs[index].items():

@@ -37,7 +37,7 @@ class _Patch(Incumbent):
 
 
 def is_large(incumbent: Incumbent) -> bool:
-    counts_changes = bool(incumbent.previous and incumbent.scenario.costs.change)
+    counts_changes = bool(incumbent.previous and incumbent.scenario.costs.change) and incumbent.now is not None
     return counts_changes and not incumbent.undisturbed and incumbent.to_run > LARGE_TRIPS
 
 

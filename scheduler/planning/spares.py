@@ -1,0 +1,120 @@
+"""Idle units that are kept fit for a day's work, so that a failure in the morning loses no trains."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from scheduler.model import DAY, Activity, Plan, Scenario, Unit, UnitType, activities_by_unit
+from scheduler.rules.starts import Start, Starts
+from scheduler.rules.wear import clock_stops, level_passed
+from scheduler.rules.workshops import Workshops, may_inspect
+
+MORNING = 3 * 60  # after the day break: when a spare should be off its track
+LATE_MORNING = 5 * 60  # when it must be
+
+Rosters = Mapping[str, Sequence[Activity]]
+
+
+@dataclass(frozen=True)
+class Spares:
+    """One type's units that stand in a depot all day."""
+
+    type: str
+    wanted: int
+    fit: tuple[str, ...]  # they have the km and hours for an average day's work
+    unfit: tuple[str, ...]
+
+
+def fit_spares(scenario: Scenario, plan: Plan, day: int = 0) -> list[Spares]:
+    """For each type, on that day of the plan, counted from 0."""
+    if scenario.repeating:
+        return []
+    morning = _Morning(Starts(scenario), activities_by_unit(plan, scenario.date), day)
+    found = []
+    for kind in scenario.types:
+        due = {state.unit.name: morning.due(state) for state in morning.idle(kind)}
+        fit, unfit = (tuple(name for name, level in due.items() if bool(level) == is_due) for is_due in (False, True))
+        found.append(Spares(kind.name, kind.spares or 0, fit, unfit))
+    return found
+
+
+def with_fit_spares(starts: Starts, rosters: Rosters, earlier: Rosters) -> dict[str, Sequence[Activity]]:
+    """The whole rosters, with the inspections that the spares need where a track is free.
+
+    An inspection in the `earlier` rosters keeps its time if it can, so that a re-plan gives no needless orders.
+    """
+    scenario, rosters = starts.scenario, dict(rosters)
+    workshops = Workshops(scenario)
+    for name, activities in rosters.items():
+        for act in activities:
+            if not act.is_move:
+                workshops.book(act, scenario.type_by_name[scenario.unit_by_name[name].type])
+    for day in range(max(scenario.days, 2)):  # a plan of one day still provides for the next morning
+        morning = _Morning(starts, rosters, day)
+        for kind in (kind for kind in scenario.types if kind.spares):
+            idle = morning.idle(kind)
+            short = (kind.spares or 0) - sum(not morning.due(state) for state in idle)
+            for state in sorted(idle, key=lambda state: (not earlier.get(state.unit.name), -state.wear[0].km)):
+                name = state.unit.name
+                if short > 0 and (inspection := morning.make_fit(state, workshops, earlier.get(name, ()))):
+                    workshops.book(inspection, kind)
+                    rosters[name] = sorted((*rosters.get(name, ()), inspection), key=lambda act: act.start)
+                    short -= 1
+    return rosters
+
+
+class _Morning:
+    def __init__(self, starts: Starts, rosters: Rosters, day: int) -> None:
+        self.starts, self.scenario, self.rosters = starts, starts.scenario, rosters
+        self.begins = self.scenario.start + day * DAY
+        # Past the plan's end, its last day tells who will be idle and how far a unit runs.
+        self.like = min(self.begins, self.scenario.end - DAY)
+        km: dict[str, Counter[str]] = {kind.name: Counter() for kind in self.scenario.types}
+        for unit in self.scenario.units:
+            for act in rosters.get(unit.name, ()):
+                if act.key and self.like <= act.start < self.like + DAY:
+                    km[unit.type][unit.name] += act.km
+        self.day_km = {kind: round(fmean(run.values())) if run else 0 for kind, run in km.items()}
+
+    def idle(self, kind: UnitType) -> list[Start]:
+        """The states of the type's idle units, after all that they have begun by the late morning."""
+        states = (self._state(unit) for unit in self.scenario.units if unit.type == kind.name)
+        return [state for state in states if state and self.scenario.is_depot(state.place)]
+
+    def _state(self, unit: Unit) -> Start | None:
+        activities, ready_by = self.rosters.get(unit.name, ()), self.begins + LATE_MORNING
+        working = any(act.is_move and act.end > self.like and act.start < self.begins + DAY for act in activities)
+        outages = self.scenario.outage_spans.get(unit.name, ())
+        if working or any(since < self.begins + DAY and ready_by < until for since, until in outages):
+            return None
+        return self.starts.follow(unit, (act for act in activities if act.start < ready_by))
+
+    def due(self, state: Start) -> int:
+        """The level of inspection that stands between the unit and a day's work; 0 if it is fit."""
+        if max(state.since, state.unit.ready or 0) > self.begins + LATE_MORNING:
+            return 1
+        counted_from = self.begins + MORNING if clock_stops(self.scenario, state.place) else state.since
+        return level_passed(state.wear, self.day_km[state.unit.type], self.begins + DAY - counted_from)
+
+    def make_fit(self, state: Start, workshops: Workshops, earlier: Sequence[Activity]) -> Activity | None:
+        """None if it is fit already, or cannot be made so."""
+        options = self._inspections(state, level, workshops, earlier) if (level := self.due(state)) else ()
+        return next((act for act in options if act and not self.due(state.after(self.scenario, act))), None)
+
+    def _inspections(
+        self, state: Start, level: int, workshops: Workshops, earlier: Sequence[Activity]
+    ) -> Iterator[Activity | None]:
+        kind, since = self.scenario.type_by_name[state.unit.type], state.inspect_from
+        later = (act.start for act in self.rosters.get(state.unit.name, ()) if act.start >= since)
+        until = min((self.begins + LATE_MORNING, *later))
+        if not may_inspect(self.scenario, state.unit, state.place, level):
+            return
+        for act in earlier:
+            here = not act.is_move and act.origin == state.place and act.level == level
+            if here and since <= act.start and act.end <= until and workshops.fits(act, kind):
+                yield act
+        yield workshops.find(state.place, kind, level, since, min(until, self.begins + MORNING))
+        yield workshops.find(state.place, kind, level, since, until, wanted=since)
