@@ -66,6 +66,7 @@ def scenario(trains=(), units=1, **fields):
 def roster(scenario, name, steps, type=""):
     """A roster from steps such as `Depot>A 07:35, G1, G2+1, inspect Depot 12:00, inspect Depot 12:00 level 2`.
 
+    `path P1` is the timetable's path of that name.
     An empty run or an inspection takes its least time, unless it is written `07:35-07:40`.
     """
     return Roster(name, tuple(_activity(scenario, step.split()) for step in steps.split(",") if step.strip()), type)
@@ -80,6 +81,8 @@ def _activity(scenario, words):
     if words[0] == "inspect":
         level = int(words[-1]) if "level" in words else 1
         return Activity("inspection", words[1], words[1], *_span(words[2], scenario.rules.inspection_min), level=level)
+    if words[0] == "path":
+        return Activity.of_path(next(run for run in scenario.path_runs.values() if run.path == words[1]))
     if ">" in words[0]:
         ends = words[0].split(">")
         route = scenario.routes.between(*ends)
