@@ -11,6 +11,7 @@ from django.db import OperationalError
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from emuweb.celery import app
 from emuweb.planning import services, tasks
 from emuweb.planning.models import BestSoFar, Run, Snapshot, StoredPlan
 from emuweb.planning.services import endings
@@ -30,7 +31,7 @@ def run(example, dispatcher):
 @pytest.fixture
 def sent(monkeypatch):
     messages = []
-    monkeypatch.setattr(tasks.execute_run, "apply_async", lambda args, queue, **_: messages.append((*args, queue)))
+    monkeypatch.setattr(app, "send_task", lambda task, args, queue, **_: messages.append((*args, queue)))
     return messages
 
 
@@ -114,9 +115,9 @@ def test_a_waiting_run_stops_at_once(run, dispatcher):
 def test_stopping_keeps_the_best_even_of_a_solver_that_does_not_listen(run, good, dispatcher, solver_that, monkeypatch):
     solver_that([found(good)], HANG)
     monkeypatch.setattr(supervision, "STOP_GRACE", 0)
-    take = supervision.Watch._take
+    take = supervision.Attempt._take
     monkeypatch.setattr(
-        supervision.Watch, "_take", lambda *given: (take(*given), services.stop_run(run=run, user=dispatcher))
+        supervision.Attempt, "_take", lambda *given: (take(*given), services.stop_run(run=run, user=dispatcher))
     )
     run = executed(run)
     assert (run.status, run.plans.get().cost, run.remarks) == ("stopped", good.cost, [])
@@ -174,7 +175,7 @@ def test_what_is_found_while_the_database_is_away_is_written_later(run, good, so
 
 
 def test_a_dead_workers_run_is_started_again_and_that_worker_can_write_no_more(run, good, sent):
-    old = supervision.Watch(supervision.claim(run.pk))
+    old = supervision.Attempt(supervision.claim(run.pk))
     old._take(found(good))
     old._write()
     assert services.recover_runs() == 0
@@ -190,7 +191,7 @@ def test_a_dead_workers_run_is_started_again_and_that_worker_can_write_no_more(r
 
 def test_a_run_that_kills_every_worker_ends_with_its_best(run, good, sent):
     for _attempt in range(endings.MOST_ATTEMPTS):
-        watch = supervision.Watch(supervision.claim(run.pk))
+        watch = supervision.Attempt(supervision.claim(run.pk))
         watch._take(found(good))
         watch._write()
         fall_silent(run)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from emuweb.planning.forms.fields import DayField, suggested
 from emuweb.planning.services.freezing import MOST_DAYS
-from emuweb.workbench.templatetags.layout import said
+from emuweb.planning.wording import said
 from scheduler import Scenario, clock_text, dispatch
 
 

@@ -1,5 +1,6 @@
 from emuweb.planning.models.day import DayClosing, Disruption, Publication
 from emuweb.planning.models.plans import StoredPlan, WhatIf
+from emuweb.planning.models.recovery import IssuedOrder, RecoveryOption
 from emuweb.planning.models.runs import BestSoFar, Run, RunPoint
 from emuweb.planning.models.snapshots import Snapshot
 
@@ -7,7 +8,9 @@ __all__ = [
     "BestSoFar",
     "DayClosing",
     "Disruption",
+    "IssuedOrder",
     "Publication",
+    "RecoveryOption",
     "Run",
     "RunPoint",
     "Snapshot",

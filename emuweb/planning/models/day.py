@@ -5,20 +5,26 @@ from functools import cached_property
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.planning.models.plans import StoredPlan
-from scheduler import dispatch
+from emuweb.planning.wording import said
+from scheduler import Text, dispatch
 
 
 class Publication(models.Model):
-    """The one with a date's highest number is in force. Two that take the same number cannot both be stored."""
+    """The one with a date's highest number is in force. Two that take the same number cannot both be stored.
+
+    Number 0 is the rest of a plan that was published for an earlier day. The date's own plans count from 1.
+    """
+
+    CARRIED_OVER = 0
 
     date = models.DateField(_("date"))
     number = models.PositiveIntegerField()
     plan = models.ForeignKey(StoredPlan, models.PROTECT, related_name="publications")
     reason = models.CharField(_("reason"), max_length=300, blank=True)
+    reason_zh = models.CharField(max_length=300, blank=True, default="")  # blank where a user typed the reason
     published_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     published_at = models.DateTimeField(default=timezone.now)
 
@@ -28,6 +34,14 @@ class Publication(models.Model):
 
     def __str__(self) -> str:
         return f"{self.date} v{self.number}"
+
+    @property
+    def is_carried_over(self) -> bool:
+        return self.number == self.CARRIED_OVER
+
+    @property
+    def reason_text(self) -> Text:
+        return Text(self.reason, self.reason_zh or self.reason)
 
 
 class Disruption(models.Model):
@@ -46,7 +60,7 @@ class Disruption(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return self.record.describe().in_language(get_language() or "en")
+        return said(self.record.describe())
 
     @cached_property
     def record(self) -> dispatch.Disruption:

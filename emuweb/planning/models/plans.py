@@ -48,6 +48,7 @@ class Subject(models.Model):
     snapshot = models.ForeignKey(Snapshot, models.PROTECT, related_name="+")
     live_digest = models.CharField(max_length=64, blank=True)  # of the live input before pins; blank: not from it
     disruption_ids = models.JSONField(default=list)  # those that the input holds
+    guesses = models.JSONField(default=list)  # [English, Chinese] for each part of the input that was a guess
     whatif = models.ForeignKey(WhatIf, models.CASCADE, null=True, blank=True, related_name="%(class)ss")
     previous = models.ForeignKey("planning.StoredPlan", models.RESTRICT, null=True, blank=True, related_name="+")
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
@@ -59,6 +60,14 @@ class Subject(models.Model):
     @property
     def scenario(self) -> scheduler.Scenario:
         return scenario_at(self.snapshot_id)
+
+    @property
+    def guess_texts(self) -> list[scheduler.Text]:
+        return [scheduler.Text(*guess) for guess in self.guesses]
+
+    @property
+    def is_trial(self) -> bool:
+        return bool(self.guesses)
 
 
 class StoredPlan(Subject):
@@ -72,6 +81,9 @@ class StoredPlan(Subject):
         FIXED_DUTIES = "fixed_duties", _("Fixed duties")
         EDITED = "edit", _("Edited by hand")
         IMPORTED = "import", _("Manual plan")
+        CARRIED_OVER = "carried_over", _("Carried over")
+        RECOVERY = "recovery", _("Recovery")
+        OPTION = "option", _("Recovery option")
 
     origin = models.CharField(max_length=16, choices=Origin)
     document = models.ForeignKey(Snapshot, models.PROTECT, related_name="+")
@@ -79,6 +91,7 @@ class StoredPlan(Subject):
     rank = models.PositiveSmallIntegerField(default=0)  # only a search for alternatives has more than one result
     parent = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="children")
     note = models.CharField(_("note"), max_length=200, blank=True)
+    note_zh = models.CharField(max_length=200, blank=True, default="")  # blank where a user typed the note
     discarded = models.BooleanField(default=False)
 
     # The validator's findings, so that lists need not open the document.
@@ -104,6 +117,10 @@ class StoredPlan(Subject):
     def plan(self) -> scheduler.Plan:
         return plan_at(self.document_id)
 
+    @property
+    def note_text(self) -> scheduler.Text:
+        return scheduler.Text(self.note, self.note_zh or self.note)
+
     @cached_property
     def report(self) -> scheduler.Report:
         return report_at(self.snapshot_id, self.document_id, self.previous.document_id if self.previous else None)
@@ -122,6 +139,11 @@ class StoredPlan(Subject):
     @property
     def gap(self) -> float | None:
         return relative_gap(self.cost + self.change_cost, self.lower_bound)
+
+    @property
+    def is_option(self) -> bool:
+        """Its input holds delays and cancellations that nobody has agreed to yet."""
+        return self.origin == self.Origin.OPTION
 
     @property
     def is_study(self) -> bool:

@@ -18,6 +18,7 @@ class Run(Subject):
         REPAIR = "repair", _("Repair")
         ALTERNATIVES = "alternatives", _("Alternatives")
         FIXED_DUTIES = "fixed_duties", _("Fixed duties")
+        RECOVERY = "recovery", _("Recovery")
 
     class Status(models.TextChoices):
         QUEUED = "queued", _("Waiting")
@@ -27,7 +28,7 @@ class Run(Subject):
         FAILED = "failed", _("Failed")
 
     ACTIVE = (Status.QUEUED, Status.RUNNING)
-    URGENT = (Kind.REPLAN, Kind.REPAIR)
+    URGENT = (Kind.REPLAN, Kind.REPAIR, Kind.RECOVERY)
 
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.PLAN)
     # The plan to find alternatives to, or whose duties are kept.
@@ -90,6 +91,11 @@ class RunPoint(models.Model):
     seconds = models.FloatField()
     objective = models.BigIntegerField(null=True)
     lower_bound = models.BigIntegerField(null=True)
+    found_by = models.CharField(max_length=24, blank=True, default="")  # the part of the search, if the plan is new
+    # Set where a round of master problem and subproblem ends.
+    round = models.PositiveIntegerField(null=True, blank=True)
+    master_bound = models.BigIntegerField(null=True, blank=True)
+    verdict = models.CharField(max_length=16, blank=True, default="")
 
     class Meta:
         ordering = ["pk"]

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_noop
 from emuweb.accounts import audit
 from emuweb.fleet.services import fleet_date, write_forward
 from emuweb.planning.models import DayClosing, Publication, StoredPlan
+from emuweb.planning.services.carrying import carry_over
 from emuweb.planning.services.disruptions import retire_spent
 from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.inputs import day_input, is_closed, rolled_over
@@ -64,5 +65,6 @@ def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planne
         write_forward(scenario=held.plan.scenario, rolled=rolled_over(held.plan), user=user)
         record = {"plan": held.plan, "closed_by": user, "closed_at": timezone.now()}
         closing, _is_first = DayClosing.objects.update_or_create(record, date=date)
+        carry_over(held)
         audit.record(user=user, action=gettext_noop("closed"), subject=closing, after={"plan": held.plan_id})
     return closing

@@ -18,7 +18,7 @@ from emuweb.accounts import audit
 from emuweb.planning.models import BestSoFar, Run, StoredPlan
 from emuweb.planning.models.snapshots import unpack
 from emuweb.planning.services.plans import inherited, prepare_plan
-from emuweb.planning.services.runs import send
+from emuweb.planning.services.queue import send
 from scheduler import Plan, Text, formats
 
 log = logging.getLogger(__name__)

@@ -16,10 +16,11 @@ from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPl
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
 from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
-from scheduler import InputError, Scenario, Target, Unit, UnitLevel, dispatch
+from scheduler import InputError, Scenario, UnitLevel, dispatch
 
 T = TypeVar("T")
 ONE_DAY = dt.timedelta(1)
+DEFAULT_SPARES = 1  # of each type whose `spares` is blank
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class DayInput:
 
     @cached_property
     def digest(self) -> str:
-        return scenario_digest(self.scenario)
+        """Default spares count as blank, so that plans stored before there was a default are still current."""
+        return scenario_digest(_with_spares(self.scenario, DEFAULT_SPARES, None))
 
     @property
     def ties(self) -> dict[str, Any]:
@@ -46,6 +48,14 @@ def service_date(scenario: Scenario, moment: dt.datetime) -> dt.date:
 
 def in_force(date: dt.date) -> Publication | None:
     return Publication.objects.filter(date=date).select_related("plan", "published_by").first()
+
+
+def published_ahead(date: dt.date) -> StoredPlan | None:
+    """The eve's plan in force, if it reaches into a date that has no plan of its own."""
+    own, eve = in_force(date), in_force(date - ONE_DAY)
+    if own and not own.is_carried_over:
+        return None
+    return eve.plan if eve and eve.plan.days > 1 else None
 
 
 def closing_of(date: dt.date) -> DayClosing | None:
@@ -87,34 +97,42 @@ def day_input(date: dt.date, days: int = 1) -> DayInput:
 def _day_input(date: dt.date, days: int, rows: tuple[Disruption, ...], _state: Hashable) -> DayInput:
     """Nearly every page asks whether a plan is stale, so the answer is kept until `_state` moves."""
     scenario, expected_from = _with_fleet_of_the_day(live_scenario(date=date, days=days))
-    scenario, lapsed = _apply(scenario, rows)
+    scenario, lapsed = _apply(_with_spares(scenario, None, DEFAULT_SPARES), rows)
     return DayInput(scenario, tuple(row for row in rows if row not in lapsed), tuple(lapsed), expected_from)
+
+
+def _with_spares(scenario: Scenario, old: int | None, new: int | None) -> Scenario:
+    types = tuple(replace(kind, spares=new) if kind.spares == old else kind for kind in scenario.types)
+    return replace(scenario, types=types)
 
 
 def _with_fleet_of_the_day(live: Scenario) -> tuple[Scenario, StoredPlan | None]:
     """The stored fleet holds for one date. For the day after a plan in force, that plan says where it will be."""
     stored_for = fleet_date() or live.date
     if stored_for < live.date and (eve := in_force(live.date - ONE_DAY)):
-        rolled = rolled_over(eve.plan)
-        return _with_states(live, rolled.units, rolled.unit_levels, live.targets or rolled.targets), eve.plan
+        return _starting_as(live, rolled_over(eve.plan).into(live)), eve.plan
     if stored_for > live.date and (held := in_force(live.date)):  # a later fleet was imported while the day ran
-        began = held.plan.scenario
-        return _with_states(live, began.units, began.unit_levels, began.targets), None
+        return _starting_as(live, held.plan.scenario), None
     return live, None
 
 
-def _with_states(
-    live: Scenario, units: Iterable[Unit], counters: Iterable[UnitLevel], targets: Iterable[Target]
-) -> Scenario:
+def _starting_as(live: Scenario, state: Scenario) -> Scenario:
     """Only what fits the live data is taken over, since that may have been replaced meanwhile."""
     places = {*live.station_by_name, *live.depot_by_name}
-    states = {(unit.name, unit.type): unit for unit in units if unit.location in places}
+    states = {(unit.name, unit.type): unit for unit in state.units if unit.location in places}
     released = [unit for unit in reserve_units(date=live.date) if (unit.name, unit.type) in states]
-    units = tuple(states.get((unit.name, unit.type), unit) for unit in (*live.units, *released))
+    units = [replace(states.get((unit.name, unit.type), unit), home=unit.home) for unit in (*live.units, *released)]
+    names = {unit.name for unit in units}
     levels = {(unit.name, level.level) for unit in units for level in live.levels if level.type == unit.type}
-    counted = {(row.unit, row.level): row for row in (*live.unit_levels, *counters) if (row.unit, row.level) in levels}
-    wanted = tuple(row for row in targets if row.location in places and row.type in live.type_by_name)
-    return replace(live, units=units, unit_levels=tuple(counted.values()), targets=wanted)
+    counters = {(row.unit, row.level): row for row in (*live.unit_levels, *state.unit_levels)}
+    return replace(
+        live,
+        units=tuple(units),
+        unit_levels=tuple(row for key, row in counters.items() if key in levels),
+        targets=tuple(row for row in state.targets if row.location in places and row.type in live.type_by_name),
+        past_inspections=tuple(row for row in state.past_inspections if row.unit in names and live.is_depot(row.depot)),
+        precedents=tuple(row for row in state.precedents if row.type in live.type_by_name),
+    )
 
 
 def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, list[Disruption]]:
@@ -131,6 +149,8 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         closures=_in_order(row for row in scenario.closures if scenario.span(row)[1] > scenario.start),
         units=tuple(sorted(scenario.units, key=lambda unit: unit.name)),
         targets=_in_order(scenario.targets),
+        past_inspections=_in_order(scenario.past_inspections),
+        precedents=_in_order(scenario.precedents),
         unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
     )
     return tidy, lapsed

@@ -16,6 +16,7 @@ from emuweb.accounts import audit
 from emuweb.planning.models import Publication, Snapshot, StoredPlan
 from emuweb.planning.models.plans import Subject
 from emuweb.planning.services.errors import Refused
+from emuweb.planning.wording import chinese
 from scheduler import Pin, Plan, Scenario, Text, Uncovered
 
 NO_UNIT = Text("No unit is on this train.", "该车次未安排动车组。")
@@ -100,6 +101,7 @@ def save_draft(
         previous=base if base.publications.exists() else base.previous,
         parent=base,
         note=note[:200],
+        note_zh=chinese(note)[:200],
         **inherited(base),
     )
 

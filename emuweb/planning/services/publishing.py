@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.db import IntegrityError, transaction
+from django.db.models import F
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -51,7 +52,7 @@ def publish(*, plan: StoredPlan, user: Any, replaces: int, reason: str = "") -> 
 
 def hold_in_force(date: dt.date) -> Publication | None:
     """The publication in force, which stays so until the transaction ends. An update locks on every database."""
-    Publication.objects.filter(date=date, number=1).update(number=1)
+    Publication.objects.filter(date=date, number__lte=1).update(number=F("number"))
     return in_force(date)
 
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from emuweb.planning.models import Run, StoredPlan
 from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.freezing import MOST_DAYS, Situation, clock_minute
-from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_force, is_closed
+from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_force, is_closed, published_ahead
 from emuweb.planning.services.plans import inherited
 from emuweb.planning.services.runs import LONGEST_RUN, start_run
 from emuweb.timetables.services import timetable_in_force
@@ -47,8 +47,9 @@ def open_day(date: dt.date, days: int) -> DayInput:
 
 
 def plan_day(*, date: dt.date, user: Any, days: int | None = None, **options: Any) -> Run:
+    """Plans from the start of the day. Trains keep the units that were published for them, unless there is a reason."""
     day = open_day(date, days or default_days(date))
-    return start_run(scenario=day.scenario, user=user, **day.ties, **options)
+    return start_run(scenario=day.scenario, user=user, previous=published_ahead(date), **day.ties, **options)
 
 
 def replan(
@@ -97,7 +98,7 @@ def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **opt
 def may_improve(plan: StoredPlan) -> bool:
     """Its run ended before it had proved the plan near enough to the best."""
     run = plan.run
-    searched = run is not None and run.kind in (Run.Kind.PLAN, *Run.URGENT)
+    searched = run is not None and run.kind in (Run.Kind.PLAN, Run.Kind.REPLAN, Run.Kind.REPAIR)
     return bool(searched and run and (plan.gap is None or plan.gap > run.target_gap))
 
 

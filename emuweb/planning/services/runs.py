@@ -1,9 +1,8 @@
-"""Asking for a run, and asking it to stop."""
+"""Asking for a run."""
 
 from __future__ import annotations
 
 import datetime as dt
-import logging
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,9 +14,8 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from emuweb.accounts import audit
 from emuweb.planning.models import BestSoFar, Run, Snapshot, StoredPlan
 from emuweb.planning.models.snapshots import digest_of
+from emuweb.planning.services.queue import send
 from scheduler import Scenario, TripKey
-
-log = logging.getLogger(__name__)
 
 DOUBLE_CLICK = dt.timedelta(seconds=3)
 GAP = 0.0001
@@ -93,16 +91,3 @@ def _queue(run: Run, to_beat: StoredPlan | None) -> Run:
             return twin
         raise
     return run
-
-
-def send(run: Run) -> bool:
-    """Wakes a worker. If the broker is away, the run waits unsent and `recover_runs` sends it."""
-    from emuweb.planning.tasks import execute_run
-
-    try:
-        execute_run.apply_async([run.pk], queue=run.queue, retry=False)
-    except Exception:  # each broker fails in its own way
-        log.warning("Run %s could not be sent yet", run.pk, exc_info=True)
-        return False
-    Run.objects.filter(pk=run.pk).update(sent_at=timezone.now())
-    return True

@@ -13,8 +13,8 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
 from emuweb.planning.models import Run
+from emuweb.planning.wording import said
 from emuweb.tables.errors import Conflict
-from emuweb.workbench.templatetags.layout import said
 from scheduler import InputError
 
 MOST_MESSAGES = 10

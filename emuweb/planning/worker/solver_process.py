@@ -61,7 +61,7 @@ class _Alarm(logging.Handler):
 
 def _know_its_place(urgent: bool) -> None:
     if hasattr(os, "nice") and not urgent:
-        os.nice(5)  # pages and re-plans come first
+        os.nice(15)  # a re-plan that arrives takes the cores at once, and pages stay quick
     if sys.platform == "linux":
         # The end of the input goes unnoticed while native code holds the interpreter; a signal does not.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -44,13 +44,13 @@ def execute(run_id: int) -> None:
     if run is None:
         return
     log.info("Run %s claimed, attempt %s", run.pk, run.attempt)
-    watch = _patiently(lambda: Watch(run))
+    attempt = _patiently(lambda: Attempt(run))
     solver = Solver(_patiently(lambda: job_of(run)))
     try:
-        watch.follow(solver)
+        attempt.follow(solver)
     finally:
         status = solver.close()
-    _patiently(lambda: watch.conclude(status))
+    _patiently(lambda: attempt.conclude(status))
 
 
 @transaction.atomic
@@ -82,7 +82,7 @@ def _reconnect_later() -> None:
     connection.close()
 
 
-class Watch:
+class Attempt:
     """Holds what the solver has found until the database has taken it."""
 
     def __init__(self, run: Run) -> None:

@@ -1,0 +1,66 @@
+from __future__ import annotations
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext
+
+from emuweb.planning.models.day import Publication
+from emuweb.planning.models.plans import StoredPlan
+from emuweb.planning.wording import said
+from scheduler import Text, dispatch
+
+
+class RecoveryOption(models.Model):
+    """One way out of a disruption: the records to report, and the plan that is valid once they are."""
+
+    plan = models.OneToOneField(StoredPlan, models.CASCADE, primary_key=True, related_name="option")
+    way = models.CharField(max_length=16)
+    details = models.JSONField(default=list)  # of each record
+    figures = models.JSONField(default=dict)
+    tomorrow = models.JSONField()  # [English, Chinese]: the effect on tomorrow morning
+    publication = models.OneToOneField(Publication, models.SET_NULL, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return said(self.title)
+
+    @property
+    def title(self) -> Text:
+        return self.plan.note_text
+
+    @property
+    def tomorrow_text(self) -> Text:
+        return Text(*self.tomorrow)
+
+    @property
+    def records(self) -> list[dispatch.Disruption]:
+        return [dispatch.Disruption.from_json(record) for record in self.details]
+
+
+class IssuedOrder(models.Model):
+    """An order as it went out with a publication. Numbers run on through a day, and the words never change."""
+
+    publication = models.ForeignKey(Publication, models.CASCADE, related_name="orders")
+    number = models.PositiveIntegerField()
+    kind = models.CharField(max_length=16)
+    minute = models.IntegerField()
+    place = models.TextField()
+    wording = models.JSONField()  # [English, Chinese]
+    acknowledged_at = models.DateTimeField(null=True, blank=True)
+    acknowledged_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+    recipient = models.CharField(max_length=100, blank=True)  # who read it back, if not the user who ticked it off
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["publication", "number"], name="one_order_a_number")]
+
+    def __str__(self) -> str:
+        return gettext("Order %(number)s") % {"number": self.number}
+
+    @property
+    def text(self) -> Text:
+        return Text(*self.wording)
