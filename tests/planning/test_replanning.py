@@ -105,7 +105,7 @@ def test_delays_add_up_but_a_double_click_does_not(in_force, dispatcher):
 
 def test_a_report_that_does_not_fit_is_not_kept(in_force, dispatcher):
     with pytest.raises(InputError, match="did you mean"):
-        report(dispatcher, "unit_failed", unit="Swift1", start=at("10:00"))
+        report(dispatcher, "unit_failed", unit="Swuft-1", start=at("10:00"))
     assert not Disruption.objects.exists()
 
 
