@@ -18,13 +18,19 @@ def add_branching_rows(network: Network) -> None:
     for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist():
         network.add_entry(arc, trains, 1 / network.options[arcs.option[arc]].units)
     fleet, by_type = (
-        _count_row(network, 4 * costs.unit),
-        [_count_row(network, 2 * costs.unit) for _ in network.type_index],
+        _count_row(network, 4 * network.unit_cost),
+        [_count_row(network, 2 * network.unit_cost) for _ in network.type_index],
     )
     unused = [block.node for block in network.blocks if not any(start.used for start in block.starts)]
     for arc in np.flatnonzero(np.isin(arcs.tail, unused) & (arcs.head != END)).tolist():
         network.add_entry(arc, fleet)
         network.add_entry(arc, by_type[nodes.type[arcs.tail[arc]]])
+    working: dict[tuple[int, int | None], int] = {}  # by day, in all and for each type
+    for arc, day in network.day_arcs:
+        for unit_type, stake in ((None, 4), (int(nodes.type[arcs.tail[arc]]), 2)):
+            if (day, unit_type) not in working:
+                working[day, unit_type] = _count_row(network, stake * network.day_cost)
+            network.add_entry(arc, working[day, unit_type])
     ending: dict[tuple[int, int], int] = {}
     for arc in np.flatnonzero(arcs.head == END).tolist():
         key = int(nodes.place[arcs.tail[arc]]), int(nodes.type[arcs.tail[arc]])

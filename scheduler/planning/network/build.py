@@ -10,15 +10,19 @@ from dataclasses import replace
 import numpy as np
 
 from scheduler.model import Plan, Scenario
+from scheduler.planning.network.arrivals import Arrivals
 from scheduler.planning.network.branching_rows import BRANCHING_TRIPS, add_branching_rows
 from scheduler.planning.network.depots import Depots
 from scheduler.planning.network.formations import Formations
 from scheduler.planning.network.frozen_part import frozen_cost
 from scheduler.planning.network.graph import END, Block, Kind, Network, Row
+from scheduler.planning.network.homes import add_homes
 from scheduler.planning.network.named_units import NamedUnits, named_units
-from scheduler.planning.network.occupancy import Pools, add_nights, depot_pools, stands
+from scheduler.planning.network.occupancy import Pools, add_days_at_stations, add_nights, depot_pools, stands
 from scheduler.planning.network.stations import Stations
 from scheduler.planning.network.steadiness import add_type_changes
+from scheduler.planning.network.waiting_outside import add_waits_outside
+from scheduler.rules.costs import uncovered_cost
 from scheduler.rules.starts import Standing, Start, Starts
 
 
@@ -35,20 +39,24 @@ def build_network(
     network = Network(starts, crowded_out)
     slots = _add_trips(network)
     depots, stations = Depots(network), Stations(network)
-    formations = Formations(network, depots, stations)
-    _add_blocks(network, depots, formations, named_units(network, previous), checkpoint)
+    arrivals = Arrivals(network, depots, stations)
+    formations = Formations(arrivals)
+    formations.add_paths()  # first, as units may leave for a path or join from one at any other arrival or departure
+    _add_blocks(network, arrivals, named_units(network, previous), checkpoint)
     for block in network.blocks:
-        if not block.starts and known_cost is not None and network.scenario.costs.unit:
-            block.count = min(block.count, max(known_cost // network.scenario.costs.unit, 1))
+        if not block.starts and known_cost is not None and network.unit_cost:
+            block.count = min(block.count, max(known_cost // network.unit_cost, 1))
     for index, trip in enumerate(network.trips):
         checkpoint()
         formations.add_trip(trip, index, slots[index])
+    add_waits_outside(arrivals)
     for key in list(stations.stays):
         checkpoint()
         stations.connect(key)
     depots.finish(checkpoint)
     spans = stands(network)
     add_nights(network, spans)
+    add_days_at_stations(network)
     checkpoint()
     own_terms = NamedUnits(network)
     own_terms.add_pins()
@@ -56,6 +64,7 @@ def build_network(
         _count_second_days(network)
     else:
         own_terms.add_outages()
+        add_homes(network)
     if previous and network.scenario.costs.change:
         own_terms.add_changes(previous)
     add_type_changes(network)
@@ -80,10 +89,11 @@ def _add_trips(network: Network) -> list[int]:
     scenario, starts = network.scenario, network.starts
     done = {act.key for acts in starts.frozen.values() for act in acts}
     needs: dict[Hashable, tuple[int, int]] = {}
-    slots, uncovered = [], scenario.costs.uncovered
+    slots = []
     for trip in scenario.trips.values():
         if trip.key in done:
             continue
+        uncovered = uncovered_cost(scenario, trip)
         if trip.start < starts.now:
             network.constant += uncovered
             continue
@@ -96,10 +106,8 @@ def _add_trips(network: Network) -> list[int]:
     return slots
 
 
-def _add_blocks(
-    network: Network, depots: Depots, formations: Formations, named: set[str], checkpoint: Callable[[], None]
-) -> None:
-    scenario = network.scenario
+def _add_blocks(network: Network, arrivals: Arrivals, named: set[str], checkpoint: Callable[[], None]) -> None:
+    scenario, depots = network.scenario, arrivals.depots
     if scenario.repeating and not scenario.units:
         sizes = Counter[str]()
         for trip in network.trips:
@@ -112,7 +120,7 @@ def _add_blocks(
     blocks: dict[Hashable, Block] = {}
 
     def add(start: Start, node: int) -> None:
-        key = node, start.since, start.wear, start.unit.name in named and start.unit.name
+        key = node, start.since, start.wear, frozenset(start.unit.home), start.unit.name in named and start.unit.name
         block = blocks.setdefault(key, Block(node, network.type_index[start.unit.type], [], 0))
         block.starts.append(start)
         block.count += 1
@@ -122,9 +130,9 @@ def _add_blocks(
             add(start, depots.start_node(start, network.type_index[start.unit.type]))
     for standing in network.starts.standing:
         checkpoint()
-        node = formations.add_standing(standing)
-        for start in standing.starts:
-            add(start, node)
+        for part, node in zip(standing.parts, arrivals.add_standing(standing), strict=True):
+            for start in part.starts:
+                add(start, node)
     network.blocks = list(blocks.values())
 
 
@@ -138,7 +146,7 @@ def _count_second_days(network: Network) -> None:
     until = np.where(to_depot, arcs.reach, nodes.time[arcs.head])
     out = (moves | ~from_depot) & (since <= night) & (night < until)
     for arc in np.flatnonzero(out).tolist():
-        network.costs[arc] += scenario.costs.unit
+        network.costs[arc] += network.unit_cost
     fleet = Counter(unit.type for unit in scenario.units)
     rows = {network.type_index[name]: network.add_row(Row(-math.inf, units)) for name, units in fleet.items()}
     sets_out = np.isin(arcs.tail, [block.node for block in network.blocks]) & (arcs.head != END)

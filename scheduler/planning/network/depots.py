@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 
-from scheduler.model import Route
+from scheduler.model import Activity, Route
 from scheduler.planning.network.graph import END, NONE, Kind, Network, Row, Use
-from scheduler.planning.network.inspections import add_inspections
-from scheduler.planning.network.lines import Event, Line
+from scheduler.planning.network.inspections import Inspections
+from scheduler.planning.network.yards import Yard
+from scheduler.rules.costs import day_of, route_cost
+from scheduler.rules.empty_runs import first_start, last_start
 from scheduler.rules.starts import Start
+from scheduler.rules.wear import way_home
 
 NEAR_DEPOTS = 3
 
@@ -19,49 +24,61 @@ def use_by_rank(rank: int) -> Use:
     return Use.ALWAYS if rank < NEAR_DEPOTS else Use.REMOTE
 
 
+class Newcomer(NamedTuple):
+    """Units that are in a depot when planning takes over, and may leave it before they join its line."""
+
+    node: int
+    free: int
+    joins: int
+    paid_day: int
+
+
 class Depots:
     def __init__(self, network: Network) -> None:
         self.network, self.scenario, self.now = network, network.scenario, network.starts.now
         scenario = self.scenario
-        self.lines = {
-            (depot, index): Line(network, index, depot)
+        self.yards = {
+            (depot, index): Yard(network, index, depot)
             for depot in scenario.depot_by_name
             for index in range(len(scenario.types))
         }
-        self.empty_rate = [kind.cost_per_km + scenario.costs.empty_km for kind in scenario.types]
+        # By depot and type, the standbys and paths that begin or end there.
+        self.outward: dict[tuple[str, int], dict[Activity, None]] = defaultdict(dict)
+        self.inward: dict[tuple[str, int], dict[Activity, None]] = defaultdict(dict)
         self._balance_rows: dict[tuple[str, int], int] = {}
-        self._start_nodes: dict[tuple[str, int], dict[tuple[int, int, int, bool], int]] = defaultdict(dict)
-        self._first_runs: dict[tuple[str, int], list[tuple[int, int, int]]] = defaultdict(list)
+        self._start_nodes: dict[tuple[str, int, int, int, int, bool, int], int] = {}
+        self._newcomers: dict[tuple[str, int], list[Newcomer]] = defaultdict(list)
         for (place, name), units in scenario.target_units.items():
             if units and not scenario.repeating:
                 row = network.add_row(Row(units, float("inf"), under=scenario.costs.imbalance))
                 self._balance_rows[place, network.type_index[name]] = row
         if scenario.repeating:
-            for key in self.lines:
+            for key in self.yards:
                 self._balance_rows[key] = network.add_row(Row(0, float("inf"), under=scenario.costs.imbalance))
 
     def start_node(self, start: Start, unit_type: int) -> int:
         """The node of a unit that is in a depot when planning takes over."""
-        nodes = self._start_nodes[start.place, unit_type]
-        key = start.arrived, start.free, start.inspect_from, start.used
-        if key not in nodes:
-            nodes[key] = self._add_start(start, unit_type)
-        return nodes[key]
+        moves = [act for act in self.network.starts.frozen.get(start.unit.name, ()) if act.is_move]
+        paid_day = day_of(self.scenario, moves[-1].start) if moves and self.network.day_cost else NONE
+        key = start.place, unit_type, start.arrived, start.free, start.inspect_from, start.used, paid_day
+        if key not in self._start_nodes:
+            self._start_nodes[key] = self._add_start(start, unit_type, paid_day)
+        return self._start_nodes[key]
 
-    def _add_start(self, start: Start, unit_type: int) -> int:
+    def _add_start(self, start: Start, unit_type: int, paid_day: int) -> int:
         network, scenario = self.network, self.scenario
         node = network.add_node(unit_type, start.place, start.arrived)
         stays = network.add_arc(node, END)
         first = network.add_node(unit_type, start.place, start.arrived)
-        sets_out = network.add_arc(node, first, cost=0 if start.used else scenario.costs.unit)
+        sets_out = network.add_arc(node, first, cost=0 if start.used else network.unit_cost)
         if scenario.repeating:
             network.add_entry(sets_out, self._balance_rows[start.place, unit_type], -1)
         else:
             self.count_towards_target(stays, start.place, unit_type)
         # The line counts `depot_min` from each arrival. A unit that owes less gets early runs of its own.
         joins = max(start.free, start.inspect_from + scenario.rules.depot_min)
-        self.lines[start.place, unit_type].enter(network.add_arc(first, NONE), joins)
-        self._first_runs[start.place, unit_type].append((first, start.free, joins))
+        self.yards[start.place, unit_type].enter(network.add_arc(first, NONE), joins, paid_day)
+        self._newcomers[start.place, unit_type].append(Newcomer(first, start.free, joins, paid_day))
         return node
 
     def add_unlimited_fleet(self, unit_type: int) -> int:
@@ -71,29 +88,53 @@ class Depots:
         network.add_arc(source, END)
         for depot in scenario.depot_by_name:
             node = network.add_node(unit_type, depot, scenario.start)
-            arc = network.add_arc(source, node, cost=scenario.costs.unit)
+            arc = network.add_arc(source, node, cost=network.unit_cost)
             network.add_entry(arc, self._balance_rows[depot, unit_type], -1)
-            self.lines[depot, unit_type].enter(network.add_arc(node, NONE), scenario.start)
+            self.yards[depot, unit_type].enter(network.add_arc(node, NONE), scenario.start)
         return source
 
-    def run_home(self, node: int, unit_type: int, route: Route, leave: int, option: int, use: Use = Use.ALWAYS) -> int:
+    def add_run(
+        self, tail: int, head: int, unit_type: int, route: Route, leave: int, option: int, use: Use = Use.ALWAYS
+    ) -> int:
+        """An empty run on no path."""
+        cost = route_cost(self.scenario, self.scenario.types[unit_type], route)
         reach = leave + route.minutes
-        cost = route.km * self.empty_rate[unit_type]
-        arc = self.network.add_arc(node, NONE, Kind.EMPTY, leave, reach, route.km, cost, option, use=use)
-        self.lines[route.destination, unit_type].enter(arc, reach + self.scenario.rules.depot_min)
+        return self.network.add_arc(tail, head, Kind.EMPTY, leave, reach, route.km, cost, option, use=use)
+
+    def run_home(self, node: int, unit_type: int, route: Route, leave: int, option: int, use: Use = Use.ALWAYS) -> int:
+        arc = self.add_run(node, NONE, unit_type, route, leave, option, use)
+        self._enter(arc, route.destination, unit_type, leave, leave + route.minutes + self.scenario.rules.depot_min)
         return arc
 
     def run_out(
         self, depot: str, unit_type: int, route: Route, leave: int, node: int, option: int, use: Use = Use.ALWAYS
     ) -> list[int]:
-        """The arcs of one run: from the depot's line, and from the units that have not joined it yet."""
-        network = self.network
-        run = Kind.EMPTY, leave, leave + route.minutes, route.km, route.km * self.empty_rate[unit_type], option
-        arcs = [network.add_arc(NONE, node, *run, use=use)]
-        self.lines[depot, unit_type].leave(arcs[0], leave)
-        for first, free, joins in self._first_runs[depot, unit_type]:
-            if free <= leave < joins:
-                arcs.append(network.add_arc(first, node, *run, use=use))
+        return self._leave(
+            depot, unit_type, leave, lambda tail: self.add_run(tail, node, unit_type, route, leave, option, use)
+        )
+
+    def give(self, move: Activity, unit_type: int, node: int) -> None:
+        """Units for a standby or a path that begins in a depot, which makes up any formation."""
+        self.outward[move.origin, unit_type][move] = None
+        self._leave(move.origin, unit_type, move.start, partial(self.network.add_arc, head=node))
+
+    def take(self, move: Activity, unit_type: int, node: int) -> None:
+        """The units of a standby or a path that ends in a depot."""
+        self.inward[move.destination, unit_type][move] = None
+        ready = max(move.end + self.scenario.rules.depot_min, move.start + 1)
+        self._enter(self.network.add_arc(node, NONE), move.destination, unit_type, move.start, ready)
+
+    def _enter(self, arc: int, depot: str, unit_type: int, left: int, ready: int) -> None:
+        self.yards[depot, unit_type].enter(arc, ready, day_of(self.scenario, left))
+
+    def _leave(self, depot: str, unit_type: int, time: int, add_arc: Callable[[int], int]) -> list[int]:
+        """The arcs of one departure: from the depot's line, and from the units that have not joined it yet."""
+        arcs = [add_arc(NONE)]
+        self.yards[depot, unit_type].leave(arcs[0], time)
+        for own in self._newcomers[depot, unit_type]:
+            if own.free <= time < own.joins:
+                arcs.append(add_arc(own.node))
+                self.network.costs[arcs[-1]] += self.network.day_cost * (own.paid_day != day_of(self.scenario, time))
         return arcs
 
     def count_towards_target(self, arc: int, place: str, unit_type: int) -> None:
@@ -101,35 +142,43 @@ class Depots:
             self.network.add_entry(arc, self._balance_rows[place, unit_type])
 
     def end_at_station(self, node: int, station: str, unit_type: int, arrived: int, option: int = NONE) -> None:
-        km, minutes = self.scenario.routes.way_home(station)
         leave = max(self.scenario.end, arrived)
-        arc = self.network.add_arc(node, END, Kind.WAY_HOME, leave, leave + minutes, km, option=option)
-        self.count_towards_target(arc, station, unit_type)
+        for km, minutes in sorted({way_home(self.scenario, station, unit) for unit in self.network.homes[unit_type]}):
+            arc = self.network.add_arc(node, END, Kind.WAY_HOME, leave, leave + minutes, km, option=option)
+            self.count_towards_target(arc, station, unit_type)
 
     def finish(self, checkpoint: Callable[[], None]) -> None:
+        self._add_transfers()
         if not self.scenario.repeating:
-            self._add_transfers()
             self._add_runs_to_targets()
-            departures: dict[str, set[int]] = defaultdict(set)
-            for line in self.lines.values():
-                departures[line.place].update(line.times(Event.LEAVE))
-            for line in self.lines.values():
-                add_inspections(line, departures[line.place])
-        for (depot, unit_type), line in self.lines.items():
+            workshops = self.network.starts.workshops()
+            for depot in self.scenario.depots:
+                yards = [self.yards[depot.name, index] for index in range(len(self.scenario.types))]
+                Inspections(self.network, workshops, depot, yards).add()
+        for (place, unit_type), yard in self.yards.items():
             checkpoint()
-            if (last := line.lay()) is not None:
-                self.count_towards_target(self.network.add_arc(last, END), depot, unit_type)
+            for last in yard.lay():
+                self.count_towards_target(self.network.add_arc(last, END), place, unit_type)
 
     def _add_transfers(self) -> None:
-        scenario = self.scenario
-        breaks = [self.now, *(night for night in scenario.nights if night > self.now)]
-        for depot, unit_type in self.lines:
-            for rank, route in enumerate(scenario.routes.to_depots(depot)):
-                for leave in sorted({at for at in map(route.first_start, breaks) if at is not None}):
+        for depot, unit_type in self.yards:
+            for rank, route in enumerate(self.scenario.routes.to_depots(depot)):
+                starts = {at for at in self._transfer_times(route, unit_type) if at is not None and at >= self.now}
+                for leave in sorted(starts):
                     # A transfer takes a minute at least, or two depots could pass a unit back and forth for ever.
-                    ready = leave + max(1, route.minutes + scenario.rules.depot_min)
+                    ready = leave + max(1, route.minutes + self.scenario.rules.depot_min)
                     for arc in self.run_out(depot, unit_type, route, leave, NONE, NONE, use_by_rank(rank)):
-                        self.lines[route.destination, unit_type].enter(arc, ready)
+                        self._enter(arc, route.destination, unit_type, leave, ready)
+
+    def _transfer_times(self, route: Route, unit_type: int) -> Iterator[int | None]:
+        """At the day breaks, just in time for a standby or a path, and straight after one."""
+        scenario, stand = self.scenario, self.scenario.rules.depot_min
+        for move in self.outward[route.destination, unit_type]:
+            yield last_start(scenario, route, move.start - max(1, stand + route.minutes))
+        for move in self.inward[route.origin, unit_type]:
+            yield first_start(scenario, route, move.end + stand)
+        for time in () if scenario.repeating else (self.now, *scenario.nights):
+            yield first_start(scenario, route, max(time, self.now))
 
     def _add_runs_to_targets(self) -> None:
         """A station's target that no train brings a unit to can be met by an empty run in the last night."""
@@ -140,6 +189,6 @@ class Depots:
             node = self.network.add_node(unit_type, station, scenario.end)
             self.end_at_station(node, station, unit_type, scenario.end)
             for rank, route in enumerate(scenario.routes.to_depots(station)):
-                leave = route.last_start(scenario.end - route.minutes)
-                if leave >= self.now:
+                leave = last_start(scenario, route, scenario.end - route.minutes)
+                if leave is not None and leave >= self.now:
                     self.run_out(route.destination, unit_type, route, leave, node, NONE, use_by_rank(rank))

@@ -1,213 +1,151 @@
-"""The network around each train: its formations, where they come from and where they go."""
+"""The network around each train and each timetabled path: its formations, and where they come from."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from scheduler.model import NEVER, Route, Trip
-from scheduler.planning.network.depots import Depots, use_by_rank
-from scheduler.planning.network.graph import END, NONE, Kind, Network, Row, Use
-from scheduler.planning.network.stations import Call, Stations, Stay
-from scheduler.rules.starts import Standing
+from scheduler.model import Activity, Route, Trip
+from scheduler.planning.network.arrivals import Arrival, Arrivals, PathHome
+from scheduler.planning.network.depots import use_by_rank
+from scheduler.planning.network.graph import NONE, Kind, Row, Use
+from scheduler.planning.network.stations import Call
+from scheduler.rules.costs import empty_cost, train_cost
+from scheduler.rules.empty_runs import last_start
+from scheduler.rules.formations import may_recompose, recomposing_depots
+from scheduler.rules.turns import turn_minutes
+from scheduler.rules.wear import km_in_hand
 
-STATION_PAIRS = 150_000  # past this many runs between stations, only the nearest are kept
-NEAR_STATIONS = 4
 
+class Formation(NamedTuple):
+    """One way to work a train or a path, with the nodes at its two ends."""
 
-class Arrival(NamedTuple):
-    """A formation that has come to a station."""
-
-    node: int
-    station: str
+    move: Activity
     type: int
     size: int
-    time: int
-    free: int  # for its next move
-    turned: int  # the end of its turnaround, from which coupling and uncoupling count
-    out_slot: int
-    next_slot: int
-    standing: Standing | None = None
+    leaves: int
+    arrives: int
+    in_slot: int = NONE
+    from_slot: int = NONE
+    out_slot: int = NONE
+    next_slot: int = NONE
 
 
 class Formations:
-    def __init__(self, network: Network, depots: Depots, stations: Stations) -> None:
-        self.network, self.depots, self.stations = network, depots, stations
-        self.scenario, self.starts = network.scenario, network.starts
-        self.rules, self.costs = self.scenario.rules, self.scenario.costs
-        self._linked: dict[str, set[str]] = defaultdict(set)
-        for depot in self.scenario.depots if self.rules.recompose_at_stations else ():
-            for link in depot.links:
-                self._linked[link.station].add(depot.name)
-        self._sent_to_couple: dict[tuple[str, int], list[Arrival]] = defaultdict(list)
-        self._station_count = len(self.scenario.station_by_name)
-
-    def add_standing(self, standing: Standing) -> int:
-        """The node of a formation that stands at a station when planning takes over."""
-        network, station, size = self.network, standing.station, len(standing.starts)
-        unit_type, since = network.type_index[standing.starts[0].unit.type], standing.starts[0].since
-        node = network.add_node(unit_type, station, since, arrival=True)
-        turned = -NEVER if standing.arrived is None else standing.arrived + self.scenario.turn_minutes(station)
-        out_slot, next_slot = self._slots(size)
-        arrival = Arrival(node, station, unit_type, size, since, standing.free, turned, out_slot, next_slot, standing)
-        self._add_ways_on(arrival)
-        if standing.came_empty_from in self._linked[station]:
-            self._sent_to_couple[station, unit_type].append(arrival)
-        crowded_out = standing in network.crowded_out
-        if crowded_out or not self.starts.ways_out(standing):
-            cost = standing.uncoupled * self.costs.uncouple / size + crowded_out * self.costs.uncovered
-            stranded = network.add_arc(node, END, cost=cost, option=network.add_option(out_slot, size))
-            self.depots.count_towards_target(stranded, station, unit_type)
-            if crowded_out:
-                network.crowded_stays[stranded] = size
-        return node
+    def __init__(self, arrivals: Arrivals) -> None:
+        self.arrivals, self.depots, self.stations = arrivals, arrivals.depots, arrivals.stations
+        self.network, self.scenario = arrivals.network, arrivals.scenario
+        self._runs_out_at: dict[tuple[str, int], list[tuple[Route, int, Use]]] = {}
 
     def add_trip(self, trip: Trip, index: int, slot: int) -> None:
-        network = self.network
-        formations = self.scenario.formations(trip)
-        largest = max((size for _, size in formations), default=1)
-        (in_slot, from_slot), (out_slot, next_slot) = self._slots(largest), self._slots(largest)
-        runs_out = list(self._runs_out(trip))
-        # A trip that takes no time at all could otherwise be its own predecessor.
-        free = max(trip.end + self.scenario.turn_minutes(trip.destination), trip.start + 1)
-        for kind, size in formations:
-            unit_type = network.type_index[kind.name]
-            leaves = network.add_node(unit_type, trip.origin, trip.start)
-            arrives = network.add_node(unit_type, trip.destination, trip.end, arrival=True)
-            run = Kind.TRAIN, trip.start, trip.end, trip.km, trip.km * kind.cost_per_km
-            arc = network.add_arc(leaves, arrives, *run, network.add_option(slot, size), detail=index)
-            network.add_entry(arc, network.cover_rows[index], 1 / size)
-            slots = (in_slot, from_slot, out_slot, next_slot) if size > 1 else (NONE,) * 4
-            self._add_ways_in(trip, leaves, unit_type, size, runs_out, slots[0], slots[1])
-            self._add_ways_on(Arrival(arrives, trip.destination, unit_type, size, trip.end, free, free, *slots[2:]))
+        network, move = self.network, Activity.of_trip(trip)
+        shapes = [(network.type_index[kind.name], size) for kind, size in self.scenario.formations(trip)]
+        for own in self._formations(move, shapes, stays_put=trip.kind == "standby"):
+            cost = train_cost(self.scenario, trip, self.scenario.types[own.type], own.size) / own.size
+            run = Kind.TRAIN, trip.start, trip.end, trip.km, cost, network.add_option(slot, own.size)
+            arc = network.add_arc(own.leaves, own.arrives, *run, detail=index, in_hand=km_in_hand(self.scenario, move))
+            network.add_entry(arc, network.cover_rows[index], 1 / own.size)
+            self._add_ways_in(own)
+            self._add_ways_on(own)
 
-    def _slots(self, size: int) -> tuple[int, int]:
-        """A single unit cannot disagree with itself, and needs none."""
-        return (self.network.add_slot(), self.network.add_slot()) if size > 1 else (NONE, NONE)
-
-    def _runs_out(self, trip: Trip) -> Iterable[tuple[Route, int, Use]]:
-        """Each depot's run to the trip, just in time."""
-        if self.scenario.repeating and trip.date != self.scenario.date:
-            return
-        there = trip.start - self.scenario.turn_minutes(trip.origin)
-        for rank, route in enumerate(self.scenario.routes.to_depots(trip.origin)):
-            leave = route.last_start(there - route.minutes)
-            if leave >= self.starts.now:
-                yield route, leave, use_by_rank(rank)
-
-    def _add_ways_in(
-        self,
-        trip: Trip,
-        node: int,
-        unit_type: int,
-        size: int,
-        runs_out: list[tuple[Route, int, Use]],
-        slot: int,
-        from_slot: int,
-    ) -> None:
-        network, depots = self.network, self.depots
-        for route, leave, use in runs_out:
-            depots.run_out(route.destination, unit_type, route, leave, node, network.add_option(slot, size), use)
-        whole = node
-        if size > 1:
-            whole = network.add_node(unit_type, trip.origin, trip.start)
-            network.add_arc(whole, node, option=network.add_option(slot, size))
-        self.stations.calls[trip.origin, unit_type, size].append(Call(whole, trip.start, False, from_slot))
-        for staying in range(1, size) if self._linked[trip.origin] else ():
-            port = network.add_node(unit_type, trip.origin, trip.start)
-            call = Call(port, trip.start, True, from_slot if staying > 1 else NONE)
-            self.stations.calls[trip.origin, unit_type, staying].append(call)
-            ways = []
-            for route, leave, _ in runs_out:
-                if route.destination in self._linked[trip.origin]:
-                    option = network.add_option(slot, size)
-                    ways.append((option, depots.run_out(route.destination, unit_type, route, leave, node, option)))
-            for sent in self._sent_to_couple[trip.origin, unit_type]:
-                if sent.size == size - staying and sent.free <= trip.start:
-                    option, own = network.add_option(slot, size), network.add_option(sent.out_slot, sent.size)
-                    ways.append((option, [network.add_arc(sent.node, node, option=option, other_option=own)]))
-            for option, joining in ways:
-                stays = network.add_arc(port, node, cost=self.costs.couple / staying, option=option)
-                self._keep_ratio(stays, staying, joining, size - staying)
-
-    def _add_ways_on(self, arrival: Arrival) -> None:
-        network, standing, size = self.network, arrival.standing, arrival.size
-        runs_home = self._runs_home(arrival)
-        for route, leave, use in runs_home:
-            if standing and not self.starts.can_run(standing, route, leave):
-                continue  # or the relaxation would send the fit units home without their partner
-            option = network.add_option(arrival.out_slot, size)
-            self.depots.run_home(arrival.node, arrival.type, route, leave, option, use)
-        uncoupled = bool(standing and standing.uncoupled)
-        came_empty = bool(standing and standing.came_empty_from)
-        port = arrival.node
-        if size > 1 or uncoupled:
-            port = network.add_node(arrival.type, arrival.station, arrival.time)
-            option = network.add_option(arrival.out_slot, size)
-            network.add_arc(arrival.node, port, cost=uncoupled * self.costs.uncouple / size, option=option)
-        self._add_stay(arrival, port, size, uncoupled, may_couple=not came_empty)
-        if uncoupled:
-            return
-        if self.rules.empty_between_stations:
-            self._add_runs_to_stations(arrival)
-        linked = [run for run in runs_home if run[0].destination in self._linked[arrival.station]]
-        for staying in range(1, size) if linked and not came_empty else ():
-            port = network.add_node(arrival.type, arrival.station, arrival.time)
-            self._add_stay(arrival, port, staying, True, may_couple=True)
-            for route, leave, _ in linked:
-                option = network.add_option(arrival.out_slot, size)
-                stays = network.add_arc(arrival.node, port, cost=self.costs.uncouple / staying, option=option)
-                leaving = self.depots.run_home(arrival.node, arrival.type, route, leave, option)
-                self._keep_ratio(stays, staying, [leaving], size - staying)
-
-    def _runs_home(self, arrival: Arrival) -> list[tuple[Route, int, Use]]:
-        runs = []
-        for rank, route in enumerate(self.scenario.routes.to_depots(arrival.station)):
-            leaves = {route.first_start(arrival.free)}
-            if arrival.standing:
-                leaves.add(self.starts.first_run(arrival.standing, route))
-            use = use_by_rank(rank)
-            runs += [(route, leave, use) for leave in sorted(at for at in leaves if at is not None)]
-        return runs
-
-    def _add_stay(self, arrival: Arrival, port: int, size: int, uncoupled: bool, may_couple: bool) -> None:
-        turned = arrival.turned + uncoupled * self.rules.uncouple_min
-        ready_to_couple = max(arrival.free, turned + self.rules.couple_min) if may_couple else NEVER
-        slot = arrival.next_slot if size > 1 else NONE
-        # Naming a unit's outage for its whole formation keeps the relaxation from sending half of it on.
-        outages = self.starts.outages(arrival.standing) if arrival.standing and size == arrival.size else ()
-        stay = Stay(port, arrival.time, max(arrival.free, turned), ready_to_couple, slot, not arrival.standing, outages)
-        self._register(arrival.station, arrival.type, size, stay)
-
-    def _register(self, station: str, unit_type: int, size: int, stay: Stay) -> None:
-        self.stations.stays[station, unit_type, size].append(stay)
-        if not self.scenario.repeating and self.stations.has_room(station, size, stay.since):
-            option = self.network.add_option(stay.slot, size)
-            self.depots.end_at_station(stay.node, station, unit_type, stay.since, option)
-
-    def _add_runs_to_stations(self, arrival: Arrival) -> None:
-        """Runs start at once, or so that they are under way at a day break and need no room for the night."""
+    def add_paths(self) -> None:
+        """A path is like a train that any formation may work, and that costs nothing if none does."""
         network, scenario = self.network, self.scenario
-        routes = [r for r in scenario.routes.leaving(arrival.station).values() if not scenario.is_depot(r.destination)]
-        if len(network.trips) * self._station_count > STATION_PAIRS:
-            routes, network.complete = sorted(routes, key=lambda route: route.km)[:NEAR_STATIONS], False
-        longest = arrival.time + scenario.types[arrival.type].max_minutes
-        for route in routes:
-            wishes = [night - max(route.minutes, 1) + 1 for night in scenario.nights[:-1] if night < longest]
-            leaves = map(route.first_start, [arrival.free, *(at for at in wishes if at > arrival.free)])
-            for leave in sorted({at for at in leaves if at is not None}):
-                reach = leave + route.minutes
-                port = network.add_node(arrival.type, route.destination, reach, arrival=True)
-                run = Kind.EMPTY, leave, reach, route.km, route.km * self.depots.empty_rate[arrival.type]
-                network.add_arc(arrival.node, port, *run, network.add_option(arrival.out_slot, arrival.size))
-                ready = reach + scenario.turn_minutes(route.destination)
-                stay = Stay(port, reach, ready, NEVER, arrival.next_slot, in_line=True)
-                self._register(route.destination, arrival.type, arrival.size, stay)
+        shapes = [(index, size + 1) for index, kind in enumerate(scenario.types) for size in range(kind.max_coupled)]
+        shared: dict[tuple[str, int], tuple[int, int]] = {}
+        for index, path in enumerate(network.paths):
+            key = path.path, 0 if scenario.repeating else path.start  # a repeating day has each path once
+            if key not in shared:
+                shared[key] = network.add_row(Row(-math.inf, 1)), network.add_slot()
+            row, slot = shared[key]
+            for own in self._formations(path, shapes):
+                cost = empty_cost(scenario, scenario.types[own.type], path.km)
+                run = Kind.EMPTY, path.start, path.end, path.km, cost, network.add_option(slot, own.size)
+                network.add_entry(network.add_arc(own.leaves, own.arrives, *run, detail=index), row, 1 / own.size)
+                self._add_ways_in(own)
+                self._add_ways_on(own)
 
-    def _keep_ratio(self, stays: int, staying: int, moves: list[int], moving: int) -> None:
-        """Both parts of a coupling or an uncoupling happen, or neither."""
-        row = self.network.add_row(Row(0, 0))
-        self.network.add_entry(stays, row, 1 / staying)
-        for arc in moves:
-            self.network.add_entry(arc, row, -1 / moving)
+    def _formations(
+        self, move: Activity, shapes: list[tuple[int, int]], *, stays_put: bool = False
+    ) -> Iterator[Formation]:
+        network, largest = self.network, max((size for _, size in shapes), default=1)
+        slots = *network.add_slots(largest), *network.add_slots(largest)
+        begins_stay = not stays_put and not self.scenario.is_depot(move.destination)
+        for unit_type, size in shapes:
+            leaves = network.add_node(unit_type, move.origin, move.start)
+            arrives = network.add_node(unit_type, move.destination, move.end, arrival=begins_stay)
+            yield Formation(move, unit_type, size, leaves, arrives, *(slots if size > 1 else ()))
+
+    def _add_ways_on(self, own: Formation) -> None:
+        move = own.move
+        if self.scenario.is_depot(move.destination):
+            self.depots.take(move, own.type, own.arrives)
+            return
+        turned = move.end + turn_minutes(self.scenario, move.destination, self.scenario.types[own.type])
+        # A move that takes no time at all could otherwise be its own predecessor.
+        times, slots = (move.end, max(turned, move.start + 1), turned), (own.out_slot, own.next_slot)
+        arrival = Arrival(own.arrives, move.destination, own.type, own.size, *times, *slots, by_train=not move.path)
+        self.arrivals.add_ways_on(arrival)
+        if move.path:
+            self.arrivals.offer_for_coupling(arrival, move.origin)
+
+    def _add_ways_in(self, own: Formation) -> None:
+        network, move, size = self.network, own.move, own.size
+        if self.scenario.is_depot(move.origin):
+            if self._may_leave_depot(move):
+                self.depots.give(move, own.type, own.leaves)
+            return
+        for route, leave, use in self._runs_out(own):
+            option = network.add_option(own.in_slot, size)
+            self.depots.run_out(route.destination, own.type, route, leave, own.leaves, option, use)
+        whole = own.leaves
+        if size > 1:
+            whole = network.add_node(own.type, move.origin, move.start)
+            network.add_arc(whole, own.leaves, option=network.add_option(own.in_slot, size))
+        key = move.origin, own.type, size
+        self.stations.calls[key].append(Call(whole, move.start, own.from_slot, empty=bool(move.path)))
+        if move.path and self.scenario.is_depot(move.destination):
+            self.arrivals.paths_home[key].append(PathHome(own.leaves, move.start, move.destination, own.in_slot))
+        if size > 1 and not move.path and recomposing_depots(self.scenario, move.origin):
+            for staying in range(1, size):
+                self._add_couplings(own, staying)
+
+    def _add_couplings(self, own: Formation, staying: int) -> None:
+        network, station, start, joining = self.network, own.move.origin, own.move.start, own.size - staying
+        port = network.add_node(own.type, station, start)
+        call = Call(port, start, own.from_slot if staying > 1 else NONE, coupling=True)
+        self.stations.calls[station, own.type, staying].append(call)
+        ways = []
+        for route, leave, _ in self._runs_out(own):
+            if may_recompose(self.scenario, station, route.destination):
+                option = network.add_option(own.in_slot, own.size)
+                ways.append(
+                    (option, self.depots.run_out(route.destination, own.type, route, leave, own.leaves, option))
+                )
+        for sent in self.arrivals.sent_to_couple[station, own.type, joining]:
+            if sent.free <= start <= sent.time + self.scenario.types[own.type].max_minutes:
+                option, other = network.add_option(own.in_slot, own.size), network.add_option(sent.out_slot, joining)
+                ways.append((option, [network.add_arc(sent.node, own.leaves, option=option, other_option=other)]))
+        for option, joins in ways:
+            stays = network.add_arc(port, own.leaves, cost=self.scenario.costs.couple / staying, option=option)
+            network.keep_ratio(stays, staying, joins, joining)
+
+    def _may_leave_depot(self, move: Activity) -> bool:
+        """On the repeating horizon, the second day is only for units that stayed out."""
+        return not self.scenario.repeating or move.start < self.scenario.nights[0]
+
+    def _runs_out(self, own: Formation) -> list[tuple[Route, int, Use]]:
+        """Each depot's run to the departure, just in time."""
+        scenario, station = self.scenario, own.move.origin
+        if not self._may_leave_depot(own.move):
+            return []
+        there = own.move.start - turn_minutes(scenario, station, scenario.types[own.type])
+        if (station, there) not in self._runs_out_at:
+            self._runs_out_at[station, there] = [
+                (route, leave, use_by_rank(rank))
+                for rank, route in enumerate(scenario.routes.to_depots(station))
+                if (leave := last_start(scenario, route, there - route.minutes)) is not None
+                if leave >= self.network.starts.now
+            ]
+        return self._runs_out_at[station, there]

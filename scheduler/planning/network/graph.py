@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.model import Trip
+from scheduler.model import Activity, Trip, Unit
 from scheduler.rules.starts import Standing, Start, Starts
 
 Ints = NDArray[np.int32]
@@ -55,7 +55,7 @@ class Arcs(NamedTuple):
     leave: Ints
     reach: Ints
     km: Ints
-    detail: Ints  # a train's trip, or an inspection's level
+    detail: Ints  # a train's trip, an empty run's path, or an inspection's level
     option: Ints
     other_option: Ints
     use: Ints
@@ -111,13 +111,19 @@ class Network:
         self.place_index = {name: index for index, name in enumerate(self.places)}
         self.type_index = {kind.name: index for index, kind in enumerate(scenario.types)}
         self.trips: list[Trip] = []
+        self.paths: list[Activity] = [run for runs in starts.paths_from.values() for run in runs]
         self.cover_rows: list[int] = []  # by trip
         self.rows: list[Row] = []
         self.options: list[Option] = []
         self.blocks: list[Block] = []
         self.barred: list[list[int]] = []  # for each set of home depots, the arcs that its units may not take
         self.flow_lines: list[list[tuple[int, bool]]] = []  # (arc, whether it leaves the line), by time
+        self.day_arcs: list[tuple[int, int]] = []  # (arc, day) on which a unit in a depot pays for that day
+        self.track_freed: dict[int, int] = {}  # by ideal inspection, where that is before its end
         self.slots = 0
+        # On the repeating horizon a unit works every day, so `unit_day` is paid like `unit`.
+        self.day_cost = 0 if scenario.repeating else scenario.costs.unit_day
+        self.unit_cost = scenario.costs.unit + scenario.costs.unit_day - self.day_cost
         self.constant = 0  # the cost that no path changes
         self.complete = True  # False: moves were left out, so the network proves no bound
         self.costs = array("d")
@@ -167,6 +173,17 @@ class Network:
         self.slots += 1
         return self.slots - 1
 
+    def add_slots(self, size: int) -> tuple[int, int]:
+        """The two slots of one end of a formation's move. A single unit cannot disagree with itself."""
+        return (self.add_slot(), self.add_slot()) if size > 1 else (NONE, NONE)
+
+    def keep_ratio(self, stays: int, staying: int, moves: list[int], moving: int) -> None:
+        """Both parts of a coupling or an uncoupling happen, or neither."""
+        row = self.add_row(Row(0, 0))
+        self.add_entry(stays, row, 1 / staying)
+        for arc in moves:
+            self.add_entry(arc, row, -1 / moving)
+
     def add_option(self, slot: int, units: int) -> int:
         if slot == NONE:
             return NONE
@@ -182,6 +199,21 @@ class Network:
     def arcs(self) -> Arcs:
         """Read only once the last arc is there."""
         return Arcs(*np.frombuffer(self._arcs, np.int32).reshape(-1, len(Arcs._fields)).T.copy())
+
+    @cached_property
+    def travels(self) -> NDArray[np.bool_]:
+        """By arc, whether it ends a unit's stay. A standby is a train that does not."""
+        arcs = self.arcs
+        standbys = [index for index, trip in enumerate(self.trips) if trip.kind == "standby"]
+        return np.asarray((arcs.kind == Kind.EMPTY) | ((arcs.kind == Kind.TRAIN) & ~np.isin(arcs.detail, standbys)))
+
+    @cached_property
+    def homes(self) -> list[list[Unit]]:
+        """By type, one unit for each set of home depots."""
+        found: list[dict[frozenset[str], Unit]] = [{} for _ in self.type_index]
+        for unit in self.scenario.units:
+            found[self.type_index[unit.type]].setdefault(frozenset(unit.home), unit)
+        return [list(own.values()) or [Unit("", name, "")] for name, own in zip(self.type_index, found, strict=True)]
 
     @property
     def surcharge(self) -> int:

@@ -1,72 +1,136 @@
 """When an inspection may start, and how the bound allows for all the minutes in between.
 
-Marks repeat every `inspection_min`. Moving each inspection of any plan up to the next mark therefore
-keeps the track limit and only helps the clock; it may end too late for the unit's next move, which an
-ideal inspection forgives. Where the marks are the departures themselves, nothing is left to forgive.
+Inspections start at marks. An ideal inspection stands for all starts since the mark before, and has the best of each:
+the latest start and reset of the clock, the earliest end, and a track only for the minutes that they all hold it.
+A small plan needs none. Moved as late as they go, its inspections end at a departure, at the end of a shift or at the
+start of another inspection, and all such starts are marks.
 """
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from itertools import pairwise
 
+from scheduler.model import NEVER, Depot
 from scheduler.planning.network.graph import NONE, Kind, Network
-from scheduler.planning.network.lines import Event, Line
+from scheduler.planning.network.yards import Yard
+from scheduler.rules.workshops import Workshops, inspection_minutes, may_inspect
 
 EXACT_TRIPS = 40  # up to this size the marks come from the departures
+FINE_STEP, COARSE_STEP = 10, 20
 HIGHER_LEVEL_STEP = 60
+DENSEST = 4  # minutes a mark; unlike lengths can call for one at every minute
 
 
-def add_inspections(line: Line, depot_departures: set[int]) -> None:
-    """`depot_departures` are those of all types, which share the tracks and so must share the marks."""
-    network = line.network
-    scenario, now = network.scenario, network.starts.now
-    departures = line.times(Event.LEAVE)
-    if not departures or scenario.depot_by_name[line.place].inspection_tracks == 0:
-        return
-    length, stand = scenario.rules.inspection_min, scenario.rules.depot_min
-    last = departures[-1]
-    marks = _marks(network, depot_departures)
-    for start in marks:
-        _add(line, Kind.INSPECTION, start, length, start + length)
-    if length <= stand + _step(network):
-        # So short an inspection hides in the depot's own standing time, which the line cannot show.
-        for departure in departures:
-            _add(line, Kind.IDEAL_INSPECTION, departure, 0, departure, departure)
-    elif len(network.trips) > EXACT_TRIPS:
-        for before, start in pairwise(marks):
-            if start > before + 1:
-                _add(line, Kind.IDEAL_INSPECTION, start, length, before + 1 + length)
-    for level in scenario.levels:
-        if level.type == scenario.types[line.type].name and line.place in (level.depots or (line.place,)):
-            minutes = max(level.duration_min, length)
-            starts = set(range(now, last - minutes + 1, HIGHER_LEVEL_STEP))
-            if len(network.trips) <= EXACT_TRIPS:
-                starts |= {departure - minutes for departure in departures if departure - minutes >= now}
-            for start in sorted(starts):
-                _add(line, Kind.INSPECTION, start, minutes, start + minutes, level=level.level)
-            for start in range(now, last - minutes + HIGHER_LEVEL_STEP, HIGHER_LEVEL_STEP):
-                # Inspections of unlike lengths do not keep their order when moved to marks, so these take no track.
-                free = max(now, start - HIGHER_LEVEL_STEP + 1) + minutes
-                there = min(start + stand, free)
-                _add(line, Kind.IDEAL_INSPECTION, start + minutes, 0, free, there, level.level)
+class Inspections:
+    """Those of one depot. Its types share the tracks, so the departures of each give marks to all."""
 
+    def __init__(self, network: Network, workshops: Workshops, depot: Depot, yards: Sequence[Yard]) -> None:
+        self.network, self.scenario, self.now = network, network.scenario, network.starts.now
+        self.workshops, self.depot = workshops, depot.name
+        self.yards = [yard for yard in yards if yard.departures]
+        self.departures = {time for yard in yards for time in yard.departures}
+        frozen = (act for done in network.starts.frozen.values() for act in done if not act.is_move)
+        self.booked = {act.start for act in frozen if act.origin == depot.name and act.start > self.now}
+        self.small = len(network.trips) <= EXACT_TRIPS
+        self.lengths = {yard.type: self._minutes(yard, 1) for yard in self.yards if self._spells(yard, 1)}
+        self.period = max(1, math.gcd(*self.lengths.values()))
+        self.step = self._step()
 
-def _step(network: Network) -> int:
-    trips = len(network.trips)
-    return 0 if trips <= EXACT_TRIPS else 10 if trips <= 1000 and network.scenario.days == 1 else 20
+    def add(self) -> None:
+        marks = {
+            yard.type: [self._marks(self.lengths[yard.type], *spell) for spell in self._spells(yard, 1)]
+            for yard in self.yards
+        }
+        every = sorted({NEVER, *self.booked, *(mark for own in marks.values() for spell in own for mark in spell)})
+        for yard in self.yards:
+            if marks[yard.type]:
+                self._add_routine(yard, marks[yard.type], every)
+            for level in self.scenario.levels:
+                if level.type == self.scenario.types[yard.type].name and self._spells(yard, level.level):
+                    self._add_higher(yard, level.level)
 
+    def _minutes(self, yard: Yard, level: int) -> int:
+        return inspection_minutes(self.scenario, self.scenario.types[yard.type], level)
 
-def _marks(network: Network, departures: set[int]) -> list[int]:
-    now, length, step = network.starts.now, network.scenario.rules.inspection_min, _step(network)
-    period = max(length, step, 1)
-    offsets = set(range(0, period, step)) if step else {0} | {(time - now) % period for time in departures}
-    latest = max(departures) - length + step
-    times = (first + offset for first in range(now, latest + 1, period) for offset in offsets)
-    return sorted(time for time in times if time <= latest)
+    def _spells(self, yard: Yard, level: int) -> list[tuple[int, int]]:
+        """The first and last start of each spell in which the workshop could take some unit of the yard."""
+        if not any(may_inspect(self.scenario, unit, self.depot, level) for unit in self.network.homes[yard.type]):
+            return []
+        return list(self.workshops.free_starts(self.depot, self.scenario.types[yard.type], level, self.now, NEVER))
 
+    def _step(self) -> int:
+        """The minutes between two marks; 0 where the marks leave nothing out."""
+        if not self.small:
+            return FINE_STEP if len(self.network.trips) <= 1000 and self.scenario.days == 1 else COARSE_STEP
+        unlike = len(set(self.lengths.values())) > 1
+        return FINE_STEP if unlike and DENSEST * len({at % self.period for at in self.departures}) > self.period else 0
 
-def _add(line: Line, kind: Kind, start: int, minutes: int, free: int, there: int | None = None, level: int = 1) -> None:
-    if there is None:
-        there = start + line.network.scenario.rules.depot_min  # the line is `depot_min` behind each arrival
-    arc = line.network.add_arc(NONE, NONE, kind, start, start + minutes, detail=level)
-    line.events += [(there, Event.TO_INSPECTION, arc), (max(free, there), Event.FROM_INSPECTION, arc)]
+    def _marks(self, length: int, first: int, last: int) -> list[int]:
+        """They repeat every `length` minutes, so that one inspection can follow another with no track idle."""
+        latest = min(last, max(self.departures) - length + self.step)
+        if self.step:
+            period = max(length, self.step)
+            offsets = set(range(0, period, self.step))
+        else:
+            period = self.period
+            ends = {self.now, *self.departures, *self.booked, *([last] if last == latest else [])}
+            offsets = {(end - self.now) % period for end in ends}
+        cycles = range(first - (first - self.now) % period, latest + 1, period)
+        marks = {first, last, *(cycle + offset for cycle in cycles for offset in offsets)}
+        if self.small:
+            marks |= {departure - length for departure in self.departures}
+        return sorted(mark for mark in marks if first <= mark <= latest)
+
+    def _add_routine(self, yard: Yard, spells: list[list[int]], every_mark: list[int]) -> None:
+        length = self.lengths[yard.type]
+        for start in (mark for marks in spells for mark in marks):
+            self._add(yard, Kind.INSPECTION, start, length, start + length)
+        if length <= self.scenario.rules.depot_min + self.step:
+            # So short an inspection hides in the depot's own standing time, which the line cannot show.
+            for departure in sorted(yard.departures):
+                self._add(yard, Kind.IDEAL_INSPECTION, departure, 0, departure, departure)
+        elif self.step:
+            for before, start in (pair for marks in spells for pair in pairwise(marks) if pair[1] > pair[0] + 1):
+                # Nothing takes a track between two marks, so it may as well be held until the next.
+                held = min(start + length, every_mark[bisect_left(every_mark, before + 1 + length)])
+                self._add(yard, Kind.IDEAL_INSPECTION, start, length, before + 1 + length, held=held)
+
+    def _add_higher(self, yard: Yard, level: int) -> None:
+        minutes, spells = self._minutes(yard, level), self._spells(yard, level)
+        latest = max(yard.departures) - minutes
+        starts = {*range(self.now, latest + 1, HIGHER_LEVEL_STEP), *(edge for spell in spells for edge in spell)}
+        if self.small:
+            starts |= {departure - minutes for departure in yard.departures}
+        for start in sorted(starts):
+            if start <= latest and any(first <= start <= last for first, last in spells):
+                self._add(yard, Kind.INSPECTION, start, minutes, start + minutes, level=level)
+        for start in range(self.now, latest + HIGHER_LEVEL_STEP, HIGHER_LEVEL_STEP):
+            # These take no track and keep to no shift, which can only lower the bound.
+            free = max(self.now, start - HIGHER_LEVEL_STEP + 1) + minutes
+            there = min(start + self.scenario.rules.depot_min, free)
+            self._add(yard, Kind.IDEAL_INSPECTION, start + minutes, 0, free, there, level)
+
+    def _add(
+        self,
+        yard: Yard,
+        kind: Kind,
+        start: int,
+        minutes: int,
+        free: int,
+        there: int | None = None,
+        level: int = 1,
+        held: int | None = None,
+    ) -> None:
+        def add_arc() -> int:
+            cost = self.scenario.costs.inspection
+            arc = self.network.add_arc(NONE, NONE, kind, start, start + minutes, cost=cost, detail=level)
+            if held is not None and held < start + minutes:
+                self.network.track_freed[arc] = held
+            return arc
+
+        if there is None:
+            there = start + self.scenario.rules.depot_min  # the line is `depot_min` behind each arrival
+        yard.inspect(add_arc, there, max(free, there))

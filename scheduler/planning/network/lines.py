@@ -27,9 +27,6 @@ class Line:
     def leave(self, arc: int, time: int) -> None:
         self.events.append((time, Event.LEAVE, arc))
 
-    def times(self, event: Event) -> list[int]:
-        return sorted({time for time, kind, _ in self.events if kind is event})
-
     def lay(self) -> int | None:
         """Gives each run of arrivals, with the departures after it, one node. Returns the last node."""
         network = self.network

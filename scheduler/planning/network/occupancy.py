@@ -1,4 +1,4 @@
-"""What each arc occupies: room at stations overnight, room in depots, and inspection tracks."""
+"""What each arc occupies: days and nights at stations, room in depots, and inspection tracks."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.model import NEVER
-from scheduler.planning.network.frozen_part import frozen_nights, frozen_stays
+from scheduler.model import NEVER, Depot
+from scheduler.planning.network.frozen_part import booked_inspections, frozen_nights, frozen_stays
 from scheduler.planning.network.graph import END, NONE, Ints, Kind, Network, Row
+from scheduler.rules.workshops import shift_runs, track_load, track_room
 
 
 class Stands(NamedTuple):
@@ -43,7 +44,7 @@ class PoolRow(NamedTuple):
 
 def stands(network: Network) -> Stands:
     arcs, nodes = network.arcs, network.nodes
-    moves = (arcs.kind == Kind.TRAIN) | (arcs.kind == Kind.EMPTY)
+    moves = network.travels
     tail_time, head_time = nodes.time[arcs.tail], nodes.time[arcs.head]
     until = np.where(moves, arcs.leave, np.where(arcs.head == END, NEVER, head_time))
     if network.scenario.repeating and not network.scenario.units:
@@ -77,8 +78,7 @@ def add_nights(network: Network, spans: Stands) -> None:
             if place not in rows:
                 station = network.places[place]
                 room = network.starts.night_room(station, night) - taken[station, night]
-                closed = scenario.repeating and night == scenario.end
-                rows[place] = network.add_row(Row(-math.inf, 0 if closed else max(room, 0)))
+                rows[place] = network.add_row(Row(-math.inf, max(room, 0)))
             share = 1.0
             if size := network.crowded_stays.get(arc):
                 # Such a formation takes the beds there are, and stays even where there are none.
@@ -88,33 +88,80 @@ def add_nights(network: Network, spans: Stands) -> None:
             network.costs[arc] += scenario.costs.overnight
 
 
+def add_days_at_stations(network: Network) -> None:
+    """Charges `unit_day` outside the depots. At a station's node a unit has paid up to the day of that node."""
+    if not network.day_cost:
+        return
+    scenario, arcs, nodes = network.scenario, network.arcs, network.nodes
+
+    def day(times: Ints) -> NDArray[np.intp]:
+        return np.searchsorted(scenario.nights[:-1], times, side="right")
+
+    tail_day, head_day = day(nodes.time[arcs.tail]), day(nodes.time[arcs.head])
+    from_station = ~network.is_depot(nodes.place[arcs.tail])
+    to_station = network.travels & ~network.is_depot(nodes.place[arcs.head])
+    days = from_station * (np.where(network.travels, day(arcs.leave), head_day) - tail_day)
+    days += to_station * ((day(arcs.reach) > day(arcs.leave)) + head_day - day(arcs.reach))
+    np.asarray(network.costs)[:] += network.day_cost * days
+
+
 def depot_pools(network: Network, spans: Stands) -> Pools:
-    scenario, starts, arcs = network.scenario, network.starts, network.arcs
-    capacity: list[int] = []
-    holds = [np.empty((0, 4), np.int32)]
-
-    def add_pool(room: int, arc: Ints, since: Ints, until: Ints, frozen: list[tuple[int, int]]) -> None:
-        rows = np.column_stack([arc, np.full(len(arc), len(capacity)), since, until])
-        rows = np.vstack([rows, *([NONE, len(capacity), *span] for span in frozen)])
-        rows[:, 2] = np.maximum(rows[:, 2], starts.now)
-        holds.append(rows[rows[:, 2] < rows[:, 3]].astype(np.int32))
-        capacity.append(room)
-
-    past = list(frozen_stays(starts))
-    inspections = np.flatnonzero((arcs.kind == Kind.INSPECTION) | (arcs.kind == Kind.IDEAL_INSPECTION)).astype(np.int32)
-    inspected_at = network.nodes.place[arcs.tail[inspections]]
-    for place, depot in enumerate(scenario.depots):
+    """Also gives a row to each shift that makes only so many inspections."""
+    pools = _PoolTable(network.starts.now)
+    past = list(frozen_stays(network.starts))
+    for place, depot in enumerate(network.scenario.depots):
         here = np.flatnonzero(spans.place == place)
         for name in (None, *network.type_index):
-            room = starts.depot_room(depot.name, name)
+            room = network.starts.depot_room(depot.name, name)
             if room is None:
                 continue
             own = here if name is None else here[spans.type[here] == network.type_index[name]]
-            frozen = [(s.since, s.until) for s in past if s.place == depot.name and name in (None, s.unit.type)]
-            add_pool(room, spans.arc[own], spans.since[own], spans.until[own], frozen)
-        if depot.inspection_tracks is not None:
-            own = inspections[inspected_at == place]
-            done = [act for acts in starts.frozen.values() for act in acts if not act.is_move]
-            frozen = [(act.start, act.end) for act in done if act.origin == depot.name]
-            add_pool(depot.inspection_tracks, own, arcs.leave[own], arcs.reach[own], frozen)
-    return Pools(np.array(capacity, np.int32), np.pad(np.vstack(holds), ((0, 0), (0, 1)), constant_values=1))
+            holds = np.column_stack([spans.arc[own], spans.since[own], spans.until[own], np.ones(len(own), np.int32)])
+            frozen = [
+                (NONE, s.since, s.until, 1) for s in past if s.place == depot.name and name in (None, s.unit.type)
+            ]
+            pools.add(room, np.vstack([holds, *frozen]))
+        _add_tracks(network, place, depot, pools)
+    return Pools(np.array(pools.capacity, np.int32), np.vstack(pools.holds))
+
+
+class _PoolTable:
+    def __init__(self, now: int) -> None:
+        self.now = now
+        self.capacity: list[int] = []
+        self.holds = [np.empty((0, 5), np.int32)]
+
+    def add(self, room: int, holds: Ints) -> None:
+        """Takes (arc, since, until, size) rows."""
+        arc, since, until, size = holds.T
+        since, measure = np.maximum(since, self.now), max(1, int(np.gcd.reduce(size)))
+        rows = np.column_stack([arc, np.full(len(arc), len(self.capacity)), since, until, size // measure])
+        self.holds.append(rows[since < until].astype(np.int32))
+        self.capacity.append(room // measure)
+
+
+def _add_tracks(network: Network, place: int, depot: Depot, pools: _PoolTable) -> None:
+    scenario, arcs, nodes = network.scenario, network.arcs, network.nodes
+    # An ideal inspection of no length stands for one that may lie anywhere.
+    placed = (arcs.kind == Kind.INSPECTION) | ((arcs.kind == Kind.IDEAL_INSPECTION) & (arcs.leave < arcs.reach))
+    own = np.flatnonzero(placed & (nodes.place[arcs.tail] == place))
+    loads = np.array([track_load(depot, kind) for kind in scenario.types], np.int32)[nodes.type[arcs.tail[own]]]
+    booked = [
+        (NONE, act.start, act.end, track_load(depot, kind))
+        for act, kind in booked_inspections(network.starts)
+        if act.origin == depot.name
+    ]
+    work = np.vstack([np.column_stack([own, arcs.leave[own], arcs.reach[own], loads]), *booked])
+    holds = work.copy()
+    holds[:, 2] = [network.track_freed.get(arc, end) for arc, _, end, _ in work.tolist()]
+    if (room := track_room(depot)) is not None:
+        pools.add(room, holds)
+    for shift in shift_runs(scenario, depot):
+        within = (shift.start <= work[:, 1]) & (work[:, 2] <= shift.end)
+        planned = work[within & (work[:, 0] != NONE), 0].tolist()
+        if planned and shift.room is not None and (room is None or shift.room < room):
+            pools.add(shift.room, holds[within])
+        if planned and shift.units is not None:
+            row = network.add_row(Row(-math.inf, max(0, shift.units - (int(within.sum()) - len(planned)))))
+            for arc in planned:
+                network.add_entry(arc, row)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from scheduler.model import Activity, Roster
-from scheduler.planning.network.graph import Kind, Network
+from scheduler.planning.network.graph import NONE, Kind, Network
 
 
 def activities(network: Network, path: Sequence[int]) -> tuple[Activity, ...]:
@@ -27,6 +27,8 @@ def _activities(network: Network, path: Sequence[int]) -> Iterator[Activity]:
         kind = arcs.kind[arc]
         if kind == Kind.TRAIN:
             yield Activity.of_trip(network.trips[arcs.detail[arc]])
+        elif kind == Kind.EMPTY and arcs.detail[arc] != NONE:
+            yield network.paths[arcs.detail[arc]]
         elif kind in (Kind.EMPTY, Kind.INSPECTION):
             ends = network.places[places[arcs.tail[arc]]], network.places[places[arcs.head[arc]]]
             times = int(arcs.leave[arc]), int(arcs.reach[arc])

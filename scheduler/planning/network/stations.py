@@ -11,6 +11,9 @@ from typing import NamedTuple
 from scheduler.model import NEVER
 from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.lines import Event, Line
+from scheduler.rules.costs import tight_cost
+
+Key = tuple[str, int, int]  # station, type and size
 
 
 class Stay(NamedTuple):
@@ -23,6 +26,8 @@ class Stay(NamedTuple):
     slot: int  # what they do next
     in_line: bool  # its times follow the rule of a time line
     outages: Sequence[tuple[int, int]] = ()  # of any of its units
+    buffer_from: int | None = None  # the end of its least turn, if a train brought it
+    may_run_empty: bool = True  # what is left after an uncoupling may only go on as a train
 
 
 class Call(NamedTuple):
@@ -30,62 +35,81 @@ class Call(NamedTuple):
 
     node: int
     time: int
-    coupling: bool
     slot: int  # where they come from
+    coupling: bool = False
+    empty: bool = False
 
 
 class Stations:
     def __init__(self, network: Network) -> None:
-        self.network = network
-        self.stays: dict[tuple[str, int, int], list[Stay]] = defaultdict(list)  # by station, type and size
-        self.calls: dict[tuple[str, int, int], list[Call]] = defaultdict(list)
+        self.network, self.scenario = network, network.scenario
+        self.stays: dict[Key, list[Stay]] = defaultdict(list)
+        self.calls: dict[Key, list[Call]] = defaultdict(list)
+        self._buffer = self.scenario.rules.buffer_min if self.scenario.costs.tight else 0
 
-    def connect(self, key: tuple[str, int, int]) -> None:
-        """Single units queue on a line. Coupled ones get an arc a connection, or they could swap partners."""
-        size = key[2]
+    def connect(self, key: Key) -> None:
+        """Single units queue on a line. Coupled ones get an arc a connection, or they could swap partners.
+
+        A line has no price for a connection, so a tight one gets an arc of its own too.
+        """
         stays, calls = self.stays[key], sorted(self.calls[key], key=attrgetter("time"))
-        queued = [stay for stay in stays if stay.in_line]
-        self._queue(key, [stay for stay in queued if stay.ready_to_couple < NEVER], calls)
-        whole = [call for call in calls if not call.coupling]
+        queued, trains = [stay for stay in stays if stay.in_line], [call for call in calls if not call.empty]
+        self._queue(key, [stay for stay in queued if stay.ready_to_couple < NEVER], trains)
+        whole = [call for call in trains if not call.coupling]
         self._queue(key, [stay for stay in queued if stay.ready_to_couple == NEVER], whole)
+        self._queue(key, [stay for stay in queued if stay.may_run_empty], [call for call in calls if call.empty])
         times = [call.time for call in calls]
-        network = self.network
         for stay in stays:
-            if stay.in_line and size == 1:
-                continue
-            use = Use.PATHS if stay.in_line else Use.ALWAYS
-            for call in calls[bisect_left(times, stay.ready) : bisect_left(times, self._deadline(key, stay) + 1)]:
-                in_service = not any(since <= call.time < until for since, until in stay.outages)
-                if in_service and (not call.coupling or stay.ready_to_couple <= call.time):
-                    onward, source = network.add_option(stay.slot, size), network.add_option(call.slot, size)
-                    network.add_arc(stay.node, call.node, option=onward, other_option=source, use=use)
+            latest = self._deadline(key, stay)
+            if stay.in_line and key[2] == 1:
+                latest = min(latest, stay.ready + self._buffer + self.scenario.rules.couple_min)
+            for call in calls[bisect_left(times, stay.ready) : bisect_left(times, latest + 1)]:
+                self._connect(stay, call, key[2])
+
+    def _connect(self, stay: Stay, call: Call, size: int) -> None:
+        if (call.coupling and call.time < stay.ready_to_couple) or (call.empty and not stay.may_run_empty):
+            return
+        by_line = stay.in_line and self._joins_line(stay, call) <= self._leaves_line(call)
+        if (by_line and size == 1) or any(since <= call.time < until for since, until in stay.outages):
+            return
+        network, cost = self.network, 0.0
+        if stay.buffer_from is not None and not call.empty:
+            cost = tight_cost(self.scenario, self._leaves_line(call) - stay.buffer_from) / size
+        onward, source = network.add_option(stay.slot, size), network.add_option(call.slot, size)
+        use = Use.PATHS if by_line else Use.ALWAYS
+        network.add_arc(stay.node, call.node, cost=cost, option=onward, other_option=source, use=use)
+
+    def _joins_line(self, stay: Stay, call: Call) -> int:
+        return stay.ready + (0 if call.empty or stay.buffer_from is None else self._buffer)
+
+    def _leaves_line(self, call: Call) -> int:
+        return call.time - call.coupling * self.scenario.rules.couple_min
 
     def has_room(self, station: str, size: int, since: int) -> bool:
         """Whether a formation can stay to the plan's end."""
-        return self._first_night_without_room(station, size, min(since, self.network.scenario.end)) == NEVER
+        return self._first_night_without_room(station, size, min(since, self.scenario.end)) == NEVER
 
-    def _deadline(self, key: tuple[str, int, int], stay: Stay) -> int:
+    def _deadline(self, key: Key, stay: Stay) -> int:
         station, unit_type, size = key
-        longest = self.network.scenario.types[unit_type].max_minutes
+        longest = self.scenario.types[unit_type].max_minutes
         return min(stay.since + longest, self._first_night_without_room(station, size, stay.since))
 
     def _first_night_without_room(self, station: str, size: int, since: int) -> int:
-        starts = self.network.starts
-        nights = (night for night in starts.scenario.nights if night >= since)
-        return next((night for night in nights if starts.night_room(station, night) < size), NEVER)
+        nights = (night for night in self.scenario.nights if night >= since)
+        return next((night for night in nights if self.network.starts.night_room(station, night) < size), NEVER)
 
-    def _queue(self, key: tuple[str, int, int], stays: list[Stay], calls: list[Call]) -> None:
+    def _queue(self, key: Key, stays: list[Stay], calls: list[Call]) -> None:
+        """The calls are all for trains, or all for empty runs."""
         if not stays or not calls:
             return
         network, (station, unit_type, size) = self.network, key
         line = Line(network, unit_type, station, Use.ALWAYS if size == 1 else Use.FLOWS)
         for stay in stays:
-            line.enter(
-                network.add_arc(stay.node, NONE, option=network.add_option(stay.slot, size), use=line.use), stay.ready
-            )
+            arc = network.add_arc(stay.node, NONE, option=network.add_option(stay.slot, size), use=line.use)
+            line.enter(arc, self._joins_line(stay, calls[0]))
         for call in calls:
             arc = network.add_arc(NONE, call.node, option=network.add_option(call.slot, size), use=line.use)
-            line.leave(arc, call.time - call.coupling * network.scenario.rules.couple_min)
+            line.leave(arc, self._leaves_line(call))
         line.lay()
         if size > 1:
             network.flow_lines.append([(arc, event is Event.LEAVE) for _, event, arc in sorted(line.events)])

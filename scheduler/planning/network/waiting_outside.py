@@ -1,0 +1,61 @@
+"""Runs by which units wait at a station before or after a standby or a path in a depot.
+
+Waiting in the depot is never worse, unless it may be full or an outage falls on the usual time of a run.
+"""
+
+from __future__ import annotations
+
+from scheduler.planning.network.arrivals import Arrival, Arrivals
+from scheduler.planning.network.graph import NONE, Network, Use
+from scheduler.planning.network.stations import Call
+from scheduler.rules.empty_runs import first_start, last_start
+from scheduler.rules.turns import turn_minutes
+
+
+def add_waits_outside(arrivals: Arrivals) -> None:
+    """Call this once all trains and paths are in the network, and before its stations are connected."""
+    network, depots = arrivals.network, arrivals.depots
+    for (depot, unit_type), moves in list(depots.inward.items()):
+        if not network.scenario.repeating and _may_be_needed(network, depot, unit_type):
+            for move in moves:
+                _leave_straight_after(arrivals, depot, unit_type, move.end)
+    for (depot, unit_type), moves in list(depots.outward.items()):
+        if _may_be_needed(network, depot, unit_type):
+            for move in moves:
+                _come_just_in_time(arrivals, depot, unit_type, move.start)
+
+
+def _may_be_needed(network: Network, depot: str, unit_type: int) -> bool:
+    scenario, name = network.scenario, network.scenario.types[unit_type].name
+    own = [unit for unit in scenario.units if unit.type == name]
+    rooms = (network.starts.depot_room(depot), scenario.units), (network.starts.depot_room(depot, name), own)
+    may_fill = any(room is not None and (room < len(units) or not scenario.units) for room, units in rooms)
+    return may_fill or any(unit.name in scenario.outage_spans for unit in own)
+
+
+def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: int) -> None:
+    network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
+    kind = scenario.types[unit_type]
+    for station, route in scenario.routes.leaving(depot).items():
+        leave = None if scenario.is_depot(station) else first_start(scenario, route, end + scenario.rules.depot_min)
+        if leave is None:
+            continue
+        reach = leave + route.minutes
+        node = network.add_node(unit_type, station, reach, arrival=True)
+        arrivals.depots.run_out(depot, unit_type, route, leave, node, NONE, Use.REMOTE)
+        if stations.has_room(station, 1, reach):
+            arrivals.depots.end_at_station(node, station, unit_type, reach)
+        free = reach + turn_minutes(scenario, station, kind)
+        for size in range(1, kind.max_coupled + 1):
+            arrivals.add_unformed(Arrival(node, station, unit_type, size, reach, free, free))
+
+
+def _come_just_in_time(arrivals: Arrivals, depot: str, unit_type: int, start: int) -> None:
+    network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
+    for (station, own_type, size), stays in stations.stays.items():
+        route = scenario.routes.between(station, depot) if own_type == unit_type else None
+        leave = route and last_start(scenario, route, start - scenario.rules.depot_min - route.minutes)
+        if route and leave is not None and any(stay.ready < leave for stay in stays):
+            node, slot = network.add_node(unit_type, station, leave), network.add_slot() if size > 1 else NONE
+            stations.calls[station, unit_type, size].append(Call(node, leave, slot, empty=True))
+            arrivals.depots.run_home(node, unit_type, route, leave, NONE, Use.REMOTE)

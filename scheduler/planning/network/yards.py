@@ -1,0 +1,73 @@
+"""The units of one type in one depot: where they wait, and where they pay for a day's work.
+
+Without `unit_day` a yard is one time line. With it, each day has a line of its own for the units that have paid for
+that day, and only that line has departures. The others wait on the resting line, to which all return at the day break.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from scheduler.planning.network.graph import NONE, Network
+from scheduler.planning.network.lines import Event, Line
+from scheduler.rules.costs import day_of
+
+
+class Yard:
+    def __init__(self, network: Network, unit_type: int, depot: str) -> None:
+        self.network, self.type, self.depot = network, unit_type, depot
+        self.departures: set[int] = set()
+        self._resting = Line(network, unit_type, depot)
+        self._working: dict[int, Line] = {}  # by day
+        self._arrivals: list[tuple[int, int, int]] = []
+        self._wakings: set[int] = set()  # when a unit may come to the resting line unpaid
+
+    def enter(self, arc: int, time: int, paid_day: int = NONE) -> None:
+        self._arrivals.append((arc, time, paid_day))
+
+    def leave(self, arc: int, time: int) -> None:
+        self.departures.add(time)
+        line, day = self._resting, self._day(time)
+        if self.network.day_cost:
+            line = self._working.setdefault(day, Line(self.network, self.type, self.depot))
+        line.leave(arc, time)
+
+    def inspect(self, add_arc: Callable[[], int], there: int, free: int) -> None:
+        """Adds an inspection to each line that needs it. Call this once all departures are known."""
+        day, same_day = self._day(there), self._day(there) == self._day(free)
+        lines = [self._working[day]] if day in self._working else []
+        if not self._working or day < max(self._working):
+            lines.append(self._resting)
+        for line in lines:
+            arc = add_arc()
+            line.events.append((there, Event.TO_INSPECTION, arc))
+            (line if same_day else self._resting).events.append((free, Event.FROM_INSPECTION, arc))
+            if not same_day:
+                self._wakings.add(free)
+
+    def lay(self) -> list[int]:
+        """Returns the nodes at which units may stay to the plan's end."""
+        for arc, time, paid_day in self._arrivals:
+            if paid_day == self._day(time) and paid_day in self._working:
+                self._working[paid_day].enter(arc, time)
+            else:
+                self._resting.enter(arc, time)
+                self._wakings.add(time)
+        *breaks, _ = self.network.scenario.nights
+        for day, line in self._working.items():
+            if day < len(breaks):
+                self._pass(line, self._resting, breaks[day])
+        for time in sorted(self._wakings.union(breaks)):
+            if (day := self._day(time)) in self._working:
+                self.network.day_arcs.append((self._pass(self._resting, self._working[day], time, paying=True), day))
+        ends = {day: line.lay() for day, line in self._working.items()}
+        return [node for node in (self._resting.lay(), ends.get(len(breaks))) if node is not None]
+
+    def _pass(self, one: Line, other: Line, time: int, *, paying: bool = False) -> int:
+        arc = self.network.add_arc(NONE, NONE, cost=paying * self.network.day_cost)
+        one.leave(arc, time)
+        other.enter(arc, time)
+        return arc
+
+    def _day(self, time: int) -> int:
+        return day_of(self.network.scenario, time)
