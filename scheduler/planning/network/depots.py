@@ -148,8 +148,8 @@ class Depots:
             self.count_towards_target(arc, station, unit_type)
 
     def finish(self, checkpoint: Callable[[], None]) -> None:
-        self._add_transfers()
         if not self.scenario.repeating:
+            self._add_transfers()
             self._add_runs_to_targets()
             workshops = self.network.starts.workshops()
             for depot in self.scenario.depots:
@@ -177,7 +177,7 @@ class Depots:
             yield last_start(scenario, route, move.start - max(1, stand + route.minutes))
         for move in self.inward[route.origin, unit_type]:
             yield first_start(scenario, route, move.end + stand)
-        for time in () if scenario.repeating else (self.now, *scenario.nights):
+        for time in (self.now, *scenario.nights):
             yield first_start(scenario, route, max(time, self.now))
 
     def _add_runs_to_targets(self) -> None:
