@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from emuweb.tables.fields import DAY_LIMITS, read_clock
+from emuweb.tables.fields import DAY_LIMITS, read_typed
 from scheduler import clock_text
 
 
@@ -48,7 +48,7 @@ class Clock(serializers.CharField):
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         text = super().run_validation(data)
-        return read_clock(text)
+        return read_typed("clock", text)
 
 
 class Span(serializers.FloatField):

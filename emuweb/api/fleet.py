@@ -78,7 +78,7 @@ class FleetView(APIView):
 
     def put(self, request: Request) -> Response:
         """Set that day. Closing a day moves it on by itself."""
-        services.set_fleet_date(user=request.user, **valid(FleetSerializer, request.data))
+        services.redate_fleet(user=request.user, **valid(FleetSerializer, request.data))
         return self.get(request)
 
 

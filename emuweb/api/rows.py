@@ -10,10 +10,11 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, viewsets
 
-from emuweb.api.fields import Clock, Moment, Name, Span
-from emuweb.tables.fields import NAME_LENGTH, ClockField, HoursField, NamesField
+from emuweb.api.fields import Clock, Day, Moment, Name, Span
+from emuweb.tables.fields import NAME_LENGTH, ClockField, HoursField, WeekdaysField
 from emuweb.tables.listing import Listing, search, sort
 from emuweb.tables.models import Row
+from emuweb.tables.names import NamesField, StopsField
 from emuweb.tables.rows import field_of, path_of
 from emuweb.tables.services import delete_row, save_row
 
@@ -35,6 +36,12 @@ class RowSerializer(serializers.ModelSerializer[Any]):
 def _special(column: Any) -> serializers.Field[Any, Any, Any, Any] | None:
     about = {"label": column.verbose_name, "help_text": column.help_text}
     optional = {"required": not (column.blank or column.has_default()), "allow_null": column.null}
+    if not column.editable:
+        optional = {"read_only": True, "allow_null": column.null}
+    if isinstance(column, StopsField):
+        return serializers.ListField(child=serializers.DictField(), **about, **optional)
+    if isinstance(column, WeekdaysField):
+        return serializers.ListField(child=serializers.IntegerField(min_value=1, max_value=7), **about, **optional)
     if isinstance(column, HoursField):
         return Span(column.minutes, **about)
     if isinstance(column, NamesField):
@@ -43,6 +50,8 @@ def _special(column: Any) -> serializers.Field[Any, Any, Any, Any] | None:
         return Clock(**about, **optional)
     if isinstance(column, models.DateTimeField):
         return Moment(**about, **optional)
+    if isinstance(column, models.DateField):
+        return Day(**about, **optional)
     return Name(queryset=column.related_model.objects.all(), **about, **optional) if column.is_relation else None
 
 

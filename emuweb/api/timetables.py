@@ -17,9 +17,7 @@ from emuweb.api.fields import Day, Moment, valid
 from emuweb.api.rows import filters_for, serializer_for
 from emuweb.tables.rows import Difference
 from emuweb.timetables import versions
-from emuweb.timetables.models import Timetable, Train
-
-TrainSerializer = serializer_for(Train)
+from emuweb.timetables.models import EmptyPath, Timetable, Train
 
 
 class TimetableSerializer(serializers.ModelSerializer[Timetable]):
@@ -110,33 +108,46 @@ class TimetableViewSet(viewsets.ReadOnlyModelViewSet[Timetable]):
     partial_update=extend_schema(responses=TimetableSerializer),
     destroy=extend_schema(responses={200: TimetableSerializer}),
 )
-class TrainViewSet(viewsets.ReadOnlyModelViewSet[Train]):
-    """The trains of one version."""
-
-    queryset = Train.objects.none()
-    serializer_class = TrainSerializer
-    filterset_class = filters_for(Train)
+class EntryViewSet(viewsets.ReadOnlyModelViewSet[Any]):
+    queryset: Any
+    serializer_class: Any
     lookup_value_converter = "int"
 
     def timetable(self) -> Timetable:
         return get_object_or_404(Timetable, pk=self.kwargs["timetable"])
 
-    def get_queryset(self) -> QuerySet[Train]:
-        return self.timetable().trains.all() if self.kwargs else Train.objects.none()
+    def get_queryset(self) -> QuerySet[Any]:
+        return self.queryset.filter(timetable=self.timetable()) if self.kwargs else self.queryset.none()
 
     def create(self, request: Request, timetable: int) -> Response:
-        """Add a train. The answer is the new version."""
-        train = Train(**valid(TrainSerializer, request.data))
-        made = versions.save_train(timetable=self.timetable(), train=train, user=request.user)
+        """Add one. The answer is the new version."""
+        entry = self.queryset.model(**valid(self.serializer_class, request.data))
+        made = versions.save_entry(timetable=self.timetable(), entry=entry, user=request.user)
         return Response(TimetableSerializer(made).data, 201)
 
     def partial_update(self, request: Request, timetable: int, pk: int) -> Response:
-        """Change a train. The answer is the new version."""
+        """Change one. The answer is the new version."""
         old = self.get_object()
-        train = Train(**old.values() | valid(TrainSerializer, request.data, partial=True))
-        made = versions.save_train(timetable=old.timetable, train=train, replaces=old, user=request.user)
+        entry = type(old)(**old.values() | valid(self.serializer_class, request.data, partial=True))
+        made = versions.save_entry(timetable=old.timetable, entry=entry, replaces=old, user=request.user)
         return Response(TimetableSerializer(made).data)
 
     def destroy(self, request: Request, timetable: int, pk: int) -> Response:
-        """Delete a train. The answer is the new version."""
-        return Response(TimetableSerializer(versions.delete_train(train=self.get_object(), user=request.user)).data)
+        """Delete one. The answer is the new version."""
+        return Response(TimetableSerializer(versions.delete_entry(entry=self.get_object(), user=request.user)).data)
+
+
+class TrainViewSet(EntryViewSet):
+    """The trains of one version."""
+
+    queryset = Train.objects.all()
+    serializer_class = serializer_for(Train)
+    filterset_class = filters_for(Train)
+
+
+class PathViewSet(EntryViewSet):
+    """The empty paths of one version."""
+
+    queryset = EmptyPath.objects.all()
+    serializer_class = serializer_for(EmptyPath)
+    filterset_class = filters_for(EmptyPath)

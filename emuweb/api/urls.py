@@ -13,6 +13,7 @@ for listing in network_listings.LISTINGS + fleet_listings.LISTINGS + timetable_l
     router.register(listing.slug, viewset_for(listing, base), listing.name)
 router.register("timetables", timetables.TimetableViewSet, "timetables")
 router.register("timetables/<int:timetable>/trains", timetables.TrainViewSet, "trains")
+router.register("timetables/<int:timetable>/paths", timetables.PathViewSet, "paths")
 router.register("imports", imports.ImportViewSet, "imports")
 
 app_name = "api"

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import scheduler
+from emuweb.fleet.carried import NO_LAST_MOVE, with_true_partners
 from emuweb.fleet.models import Level, Unit, UnitEvent, UnitLevel, UnitType
 from emuweb.fleet.records import unit_row
-from emuweb.network.models import Place
+from emuweb.network.models import Depot, Place
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
 from scheduler import DAY, Scenario
@@ -28,7 +29,7 @@ class Closing:
         self.planned_as |= {name: name for name in self.stored if name in self.ended}
 
     def units(self) -> list[Values]:
-        return [self._unit(unit) for unit in self.stored.values()]
+        return with_true_partners([self._unit(unit) for unit in self.stored.values()])
 
     def counters(self) -> list[Values]:
         """One for each unit and each level of its type."""
@@ -50,6 +51,14 @@ class Closing:
         places, types = (set(model.objects.values_list("name", flat=True)) for model in (Place, UnitType))
         return [vars(row) for row in self.rolled.targets if row.location in places and row.type in types]
 
+    def past_inspections(self) -> list[Values]:
+        depots = set(Depot.objects.values_list("name", flat=True))
+        return [vars(row) for row in self.rolled.past_inspections if row.unit in self.stored and row.depot in depots]
+
+    def precedents(self) -> list[Values]:
+        types = set(UnitType.objects.values_list("name", flat=True))
+        return [vars(row) for row in self.rolled.precedents if row.type in types]
+
     def day_of(self, name: str) -> dict[str, Any]:
         """For the unit's history."""
         run = self.rolled.runs.get(self.planned_as.get(name, ""))
@@ -59,9 +68,9 @@ class Closing:
         name = stored["name"]
         if name not in self.planned_as:  # in reserve, or added since: it stood still, but the clock did not
             ages = self.scenario.rules.clock == "elapsed" or not self.scenario.is_depot(stored["location"])
-            return stored | {"minutes": stored["minutes"] + DAY * ages}
+            return stored | NO_LAST_MOVE | {"minutes": stored["minutes"] + DAY * ages, "in_service": False}
         began, ended = self.scenario.unit_by_name[self.planned_as[name]], self.ended[self.planned_as[name]]
-        row = unit_row(ended, self.rolled.date) | {"name": name, "type": stored["type"]}
+        row = unit_row(ended, self.rolled.date) | {column: stored[column] for column in ("name", "type", "home")}
         return row | self._wear(stored, began, ended, name, level=1)
 
     def _wear(self, stored: Values, began: Any, ended: Any, name: str, level: int) -> Values:

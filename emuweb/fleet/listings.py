@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from emuweb.fleet.models import DepotLimit, Level, Outage, Target, Unit, UnitLevel, UnitType
+from emuweb.fleet.models import DepotLimit, Level, Outage, PastInspection, Precedent, Target, Unit, UnitLevel, UnitType
 from emuweb.fleet.services import fleet_date
 from emuweb.tables.listing import Badge, Listing
 
@@ -21,7 +21,7 @@ UNITS = Listing(
     "units",
     Unit,
     _("Each trainset, with its place and what it has run since its last routine inspection."),
-    hidden=("reserve",),
+    hidden=("reserve", *Unit.CARRIED),
     badges=unit_badges,
     template="fleet/units.html",
     context=lambda: {"fleet_date": fleet_date()},
@@ -36,4 +36,14 @@ LISTINGS = [
         "targets", Target, _("What each place should hold at the end of a plan. With no rows: what it began with.")
     ),
     Listing("depot_limits", DepotLimit, _("The most units of one type that a depot can hold.")),
+    Listing(
+        "past_inspections",
+        PastInspection,
+        _("Inspections of earlier days that still hold a track or count in a shift. Closing a day writes them."),
+    ),
+    Listing(
+        "precedents",
+        Precedent,
+        _("How each train was last worked. Plans keep to that unless they have a reason. Closing a day writes them."),
+    ),
 ]

@@ -13,12 +13,14 @@ from django.utils.translation import gettext_noop
 
 import scheduler
 from emuweb.accounts.audit import record
+from emuweb.fleet.carried import NO_LAST_MOVE
 from emuweb.fleet.closing import Closing
-from emuweb.fleet.models import FleetDate, Target, Unit, UnitEvent, UnitLevel
+from emuweb.fleet.models import FleetDate, PastInspection, Precedent, Target, Unit, UnitEvent, UnitLevel
 from emuweb.fleet.records import unit_records
 from emuweb.network.models import Place
 from emuweb.tables import bulk, rows
 from emuweb.tables.errors import Conflict
+from emuweb.tables.models import Row
 from emuweb.tables.rows import Values
 from emuweb.tables.services import record_differences, stored_values, writing
 from scheduler import Scenario
@@ -38,6 +40,15 @@ def set_fleet_date(*, date: dt.date, user: Any) -> None:
             FleetDate.objects.update_or_create(pk=1, defaults={"date": date})
             action = gettext_noop("dated the fleet's state")
             record(user=user, action=action, subject=date, before={"date": before}, after={"date": date})
+
+
+def redate_fleet(*, date: dt.date, user: Any) -> None:
+    """Say that the stored places, km and hours hold for another day. What one day break handed on is dropped."""
+    with writing():
+        if date != fleet_date():
+            Unit.objects.update(**NO_LAST_MOVE, in_service=False)
+            PastInspection.objects.all().delete()
+        set_fleet_date(date=date, user=user)
 
 
 def reserve_units(*, date: dt.date) -> tuple[scheduler.Unit, ...]:
@@ -94,7 +105,11 @@ def write_forward(*, scenario: Scenario, rolled: RollOver, user: Any) -> None:
         units = closing.units()
         _add_stations({unit["location"] for unit in units})
         targets = rows.read(Target).values() or closing.targets()
-        differences = rows.write({Unit: units, UnitLevel: closing.counters(), Target: targets})
+        carried: dict[type[Row], list[Values]] = {
+            PastInspection: closing.past_inspections(),
+            Precedent: closing.precedents(),
+        }
+        differences = rows.write({Unit: units, UnitLevel: closing.counters(), Target: targets, **carried})
         FleetDate.objects.update_or_create(pk=1, defaults={"date": rolled.date})
         kind, day = UnitEvent.Kind.CLOSED, scenario.date
         bulk.insert([_event(unit, kind, user, date=day, **closing.day_of(unit["name"])) for unit in units])

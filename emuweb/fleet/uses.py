@@ -6,16 +6,14 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from emuweb.fleet.models import Level, Unit, UnitEvent, UnitLevel
-from emuweb.fleet.services import add_history
-from emuweb.network.models import Depot
+from emuweb.fleet import carried
+from emuweb.fleet.models import Level, PastInspection, Unit, UnitEvent, UnitLevel
+from emuweb.fleet.services import add_history, fleet_date
+from emuweb.network.models import Settings
+from emuweb.tables import rows
 from emuweb.tables.rows import Values
-from emuweb.tables.services import some_of
-from emuweb.tables.signals import row_deleting, row_saved
-
-
-def _levels_at(depot: str) -> list[Level]:
-    return [level for level in Level.objects.select_related("type") if depot in level.depots]
+from emuweb.tables.signals import row_saved
+from scheduler import to_datetime
 
 
 @receiver(row_saved, sender=Unit)
@@ -26,18 +24,16 @@ def keep_history(row: Unit, before: Values | None, user: Any, **_signal: Any) ->
     add_history(units=[row.values()], kind=UnitEvent.Kind.EDITED, user=user, former_name=former)
 
 
-@receiver(row_saved, sender=Depot)
-def rename_in_levels(row: Depot, before: Values | None, **_signal: Any) -> None:
-    if before and before["name"] != row.name:
-        for level in _levels_at(before["name"]):
-            level.depots = [row.name if name == before["name"] else name for name in level.depots]
-            level.save()
-
-
-@receiver(row_deleting, sender=Depot)
-def levels_using(row: Depot, **_signal: Any) -> list[str]:
-    found = _levels_at(row.name)
-    return [f"{Level._meta.verbose_name_plural} ({some_of(map(str, found), len(found))})"] if found else []
+@receiver(row_saved, sender=Unit)
+def drop_what_no_longer_holds(row: Unit, before: Values | None, **_signal: Any) -> None:
+    if not before or not carried.is_moved(before, row.values()):
+        return
+    Unit.objects.filter(pk=row.pk).update(**carried.NO_LAST_MOVE)
+    inspections = list(rows.read(PastInspection).values())
+    if date := fleet_date():
+        inspections = carried.cut_short(inspections, [row.values()], to_datetime(date, Settings.current().day_break))
+    rows.write({Unit: carried.with_true_partners(list(rows.read(Unit).values())), PastInspection: inspections})
+    row.refresh_from_db()
 
 
 @receiver(row_saved, sender=Level)

@@ -78,7 +78,7 @@ def release_unit(request: HttpRequest, pk: int) -> HttpResponse:
 @form_methods
 def edit_fleet_date(request: HttpRequest) -> HttpResponse:
     form = FleetDateForm(posted(request), initial={"date": services.fleet_date()})
-    if submitted(form, lambda: services.set_fleet_date(user=request.user, **form.cleaned_data)):
+    if submitted(form, lambda: services.redate_fleet(user=request.user, **form.cleaned_data)):
         return redirect("fleet:units")
     about = _("Units' places, km and hours hold at the start of this day. Closing a day moves it on by itself.")
     context = {"title": _("The date of the fleet's state"), "about": about, "form": form}

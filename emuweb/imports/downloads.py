@@ -13,9 +13,9 @@ from django.utils.translation import get_language
 from emuweb.fleet.services import fleet_date
 from emuweb.tables.services import consistently
 from emuweb.timetables.models import Timetable
-from emuweb.timetables.scenarios import plannable, stored_tables, train_records, trains_for
+from emuweb.timetables.scenarios import plannable, stored_tables, traffic_for, traffic_of
 from emuweb.timetables.services import stored_scenario
-from emuweb.timetables.versions import trains_of
+from emuweb.timetables.versions import content_of
 from scheduler import Scenario, formats
 
 WHOLE = "scenario"
@@ -37,7 +37,7 @@ def table_file(
     _check(table, kind)
     date = version.date if version else date or usual_date()
     if table == WHOLE:
-        scenario = consistently(lambda: plannable(stored_tables(), date, trains_for(date, days), days))
+        scenario = consistently(lambda: plannable(stored_tables(), date, traffic_for(date, days), days))
         content = formats.scenario_zip(scenario) if kind == "zip" else formats.scenario_workbook(scenario, _language())
     else:
         content = formats.table_file(
@@ -54,7 +54,7 @@ def template_file(table: str, kind: str) -> HttpResponse:
 def _stored(date: dt.date, version: Timetable | None) -> Scenario:
     scenario = stored_scenario(date=date)
     if version:
-        return replace(scenario, trains=train_records(trains_of(version), None if version.daily else version.date))
+        return replace(scenario, **traffic_of(content_of(version), None if version.daily else version.date)._asdict())
     return scenario
 
 

@@ -3,59 +3,57 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable
 from functools import cached_property
 from typing import Any
 
 from django.db import models
 from django.utils import translation
 
-from emuweb.fleet.models import DepotLimit, Level, Outage, Unit, UnitLevel, UnitType
+from emuweb.fleet import carried
+from emuweb.fleet.models import DepotLimit, Level, Outage, PastInspection, Precedent, Unit, UnitLevel, UnitType
 from emuweb.fleet.services import fleet_date
-from emuweb.network.models import Closure, Depot, Link, Place, Section, Station
+from emuweb.imports.versions import Versions
+from emuweb.network.models import Closure, Depot, Link, Place, Section, Settings, Station
 from emuweb.tables import rows
 from emuweb.tables.models import Row
+from emuweb.tables.names import columns_naming
 from emuweb.tables.rows import Difference, Values
-from emuweb.timetables.models import Timetable, Train
+from emuweb.timetables.models import Timetable
 from emuweb.timetables.scenarios import TABLE_NAMES, Tables, stored_tables, tables_of
 from emuweb.timetables.uses import current_timetables, names_in
-from emuweb.timetables.versions import timetable_in_force, trains_of
-from scheduler import Problem, Scenario, Text
+from emuweb.timetables.versions import ENTRIES
+from scheduler import Problem, Scenario, Text, formats, to_datetime
 
-EVERYTHING = frozenset({"timetable", *TABLE_NAMES.values()})
-
-
-@dataclass(frozen=True)
-class Version:
-    """A timetable to put in force."""
-
-    date: dt.date
-    daily: bool
-    trains: list[Values]
-
-    @cached_property
-    def difference(self) -> Difference:
-        return rows.compare(Train, trains_of(timetable_in_force(self.date)), self.trains)
+EVERYTHING = frozenset({*ENTRIES.values(), *TABLE_NAMES.values()})
 
 
 class Loading:
     """`tables` are replaced, or with `keep` only added to. The others stay, less the rows that lose their subject."""
 
     def __init__(
-        self, scenario: Scenario, tables: Collection[str] = EVERYTHING, *, keep: bool = False, daily: bool = True
+        self,
+        scenario: Scenario,
+        tables: Collection[str] = EVERYTHING,
+        *,
+        keep: bool = False,
+        daily: bool = True,
+        unit_columns: Collection[str] = Unit.COLUMNS,
     ) -> None:
+        """`unit_columns` are those that the file of units has."""
         self.scenario, self.tables, self.keep, self.daily = scenario, set(tables), keep, daily
         self.whole = self.tables >= EVERYTHING and not keep
         self.stored = stored_tables()
         self.problems: list[Problem] = []
         given = tables_of(scenario)
         self.wanted: Tables = {model: self._merged(model, given[model]) for model in TABLE_NAMES}
-        self.versions = list(self._versions()) if "timetable" in self.tables else []
+        if "units" in self.tables and not self.whole:
+            self._keep_what_still_holds(unit_columns)
+        self.versions = list(Versions(scenario, self.tables, keep=keep, daily=daily, whole=self.whole))
         self.withdrawn, stations = self._other_timetables()
         self._imply_stations(stations)
         self._drop_orphans()
+        self._check_names()
         self._check_values()
 
     @cached_property
@@ -80,33 +78,35 @@ class Loading:
             new = {key: row | {"reserve": kept.get(key, row)["reserve"]} for key, row in new.items()}
         return list((kept | new).values())
 
-    def _versions(self) -> Iterator[Version]:
-        start = self.scenario.date
-        by_date: dict[dt.date | None, dict[str, Values]] = defaultdict(dict)
-        for train in self.scenario.trains:
-            by_date[train.date][train.name] = rows.values_of(train)
-        undated = by_date.pop(None, {})
-        if undated and self.daily:
-            yield self._version(start, True, undated)
-        elif undated or self.whole:
-            for day in range(self.scenario.days):
-                by_date.setdefault(start + dt.timedelta(day), {})
-        for date in sorted(filter(None, by_date)):
-            yield self._version(date, False, undated | by_date[date])
-
-    def _version(self, date: dt.date, daily: bool, trains: dict[str, Values]) -> Version:
-        kept = {train["name"]: train for train in trains_of(timetable_in_force(date))} if self.keep else {}
-        return Version(date, daily, list((kept | trains).values()))
+    def _keep_what_still_holds(self, given: Collection[str]) -> None:
+        """A morning's report of places and km says nothing of homes, or of what the closed day handed on."""
+        stored, same_day = {unit["name"]: unit for unit in self.stored[Unit]}, self.fleet_date == fleet_date()
+        units, moved = [], []
+        for unit in self.wanted[Unit]:
+            before = stored.get(unit["name"], unit)
+            kept = ["home", "partners", *["in_service"] * same_day]
+            if carried.is_moved(before, unit):
+                moved.append(unit)
+            elif same_day:
+                kept += Unit.LAST_MOVE
+            units.append(unit | {name: before[name] for name in kept if name not in given})
+        self.wanted[Unit] = carried.with_true_partners(units)
+        if "past_inspections" not in self.tables:
+            day_break = to_datetime(self.fleet_date or self.scenario.date, self.wanted[Settings][0]["day_break"])
+            self.wanted[PastInspection] = carried.cut_short(self.stored[PastInspection], moved, day_break) * same_day
 
     def _other_timetables(self) -> tuple[list[Timetable], set[str]]:
         """The timetables in force that this load supersedes, and the stations of those that stay."""
         start, types = self.scenario.date, self._names(UnitType)
         written = {(version.date, version.daily) for version in self.versions}
         hidden = {start + dt.timedelta(day) for day in range(self.scenario.days)} if (start, True) in written else ()
+        hidden = hidden if "timetable" in self.tables else ()
         others = [t for t in current_timetables(self.fleet_date) if (t.date, t.daily) not in written]
         withdrawn, stations = [], set()
-        for timetable, (its_stations, its_types) in names_in(others).items():
-            foreign = its_types - types or mostly_outside(its_stations, self.scenario)
+        named_types = names_in(others, UnitType)
+        for timetable, its_stations in names_in(others, Place).items():
+            its_types = named_types[timetable]
+            foreign = its_types - types or mostly_outside(its_stations - self._names(Depot), self.scenario)
             if timetable.date in hidden or (self.whole and foreign):
                 withdrawn.append(timetable)
             elif timetable.date > start or (start, True) not in written:
@@ -117,8 +117,11 @@ class Loading:
 
     def _imply_stations(self, names: set[str]) -> None:
         """A station needs no row of its own in a file: being named is enough."""
-        trains = [train for version in self.versions for train in version.trains]
+        trains = [row for version in self.versions for entries in version.content.values() for row in entries]
         names |= {row[end] for row in trains + self.wanted[Section] for end in ("origin", "destination")}
+        for name in sorted(names & {depot["name"] for depot in self.stored[Depot]} - self._names(Depot)):
+            if not self.whole and name not in self._names(Station):
+                self._still_used(name, Text("the timetable", "时刻表"))
         names |= {link["station"] for link in self.wanted[Link]}
         places = {unit["location"] for unit in self.wanted[Unit] if not (self.whole and unit["reserve"])}
         places |= {target.location for target in self.scenario.targets if "targets" in self.tables}
@@ -139,11 +142,6 @@ class Loading:
         levels = {(row["type"], row["level"]) for row in self.wanted[Level]}
         types = {unit["name"]: unit["type"] for unit in self.wanted[Unit]}
         self.wanted[UnitLevel] = [row for row in self.wanted[UnitLevel] if (types[row["unit"]], row["level"]) in levels]
-        named = {name for version in self.versions for train in version.trains for name in train["types"]}
-        for name in sorted(named - self._names(UnitType)):
-            self._still_used(name, Text("the timetable", "时刻表"))
-        for name in sorted({name for row in self.wanted[Level] for name in row["depots"]} - self._names(Depot)):
-            self._still_used(name, Text("a higher inspection", "高级别检修"))
 
     def _drop_orphans_of(self, model: type[Row], field: models.ForeignKey[Any, Any]) -> None:
         target: Any = field.related_model
@@ -154,15 +152,30 @@ class Loading:
             users = {row[field.name]: row["name"] for row in orphans if not (self.whole and row["reserve"])}
             for name, unit in users.items():
                 self._still_used(name, Text(f"the unit {unit}", f"动车组 {unit}"))
-        elif TABLE_NAMES[model] in self.tables and not self.keep:
+        elif TABLE_NAMES[model] in self.tables and not self.keep and model is not Precedent:
             for name in dict.fromkeys(row[field.name] for row in orphans):
-                self._still_used(name, Text(f"the table {TABLE_NAMES[model]}", f"{TABLE_NAMES[model]} 表"))
+                self._still_used(name, _label(TABLE_NAMES[model]))
+
+    def _check_names(self) -> None:
+        """Names that rows hold as text must stay too. Those that are only remembered are forgotten."""
+        tables: list[Any] = [(TABLE_NAMES[model], model, found) for model, found in self.wanted.items()]
+        for table, model, found in tables + self._entries():
+            for kind in (Depot, UnitType):
+                for column in (column for column in columns_naming(kind, model) if column.target is kind):
+                    named = {name for row in found for name in column.names(row[column.name])}
+                    for name in sorted(named - self._names(kind)):
+                        self._still_used(name, _label(table))
+        places = self._names(Station) | self._names(Depot) | {""}
+        self.wanted[Unit] = [u if u["came_from"] in places else u | carried.NO_LAST_MOVE for u in self.wanted[Unit]]
+
+    def _entries(self) -> list[tuple[str, Any, list[Values]]]:
+        return [(ENTRIES[model], model, found) for version in self.versions for model, found in version.content.items()]
 
     def _check_values(self) -> None:
         tables = [
             (TABLE_NAMES[difference.model], difference.model, difference.after) for difference in self.differences
         ]
-        for table, model, found in tables + [("timetable", Train, version.trains) for version in self.versions]:
+        for table, model, found in tables + self._entries():
             if rows.unfit(model, found):
                 causes = []
                 for language in ("en", "zh-hans"):
@@ -178,6 +191,14 @@ class Loading:
     def _still_used(self, name: str, user: Text) -> None:
         english = f"After this import there would be no {name}, but {user} needs it. Import both tables together."
         self.problems.append(Problem(Text(english, f"导入后将没有 {name}，但{user.zh} 仍需要它。请同时导入这两张表。")))
+
+
+def _label(table: str) -> Text:
+    if table == "timetable":
+        return Text("the timetable", "时刻表")
+    if table == "levels":
+        return Text("a higher inspection", "高级别检修")
+    return Text(f"the table {table}", f"“{formats.TABLES[table].label.zh}”表")
 
 
 def mostly_outside(stations: set[str], scenario: Scenario) -> bool:

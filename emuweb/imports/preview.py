@@ -15,7 +15,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.imports.downloads import usual_date
-from emuweb.imports.loading import EVERYTHING, Loading, mostly_outside
+from emuweb.imports.loading import Loading, mostly_outside
 from emuweb.imports.models import Upload
 from emuweb.imports.reading import Files
 from emuweb.imports.remarks import remarks_on
@@ -117,8 +117,10 @@ class Preview:
             tables |= {"stations"} if scenario.stations != self.given.stations else set()
         if {"rules", "costs"} & self.reading.settings.keys():
             tables.add("settings")
-        mode = self.mode
-        return Loading(scenario, EVERYTHING if mode == Mode.ALL else tables, keep=mode == Mode.ROWS, daily=self.daily)
+        if self.mode == Mode.ALL:
+            return Loading(scenario, daily=self.daily)
+        columns = {heading.column for s in self.reading.sheets if s.table == "units" for heading in s.headings}
+        return Loading(scenario, tables, keep=self.mode == Mode.ROWS, daily=self.daily, unit_columns=columns)
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
@@ -128,7 +130,7 @@ class Preview:
             return tuple(self.loading.problems)
         # Stored rows can clash with new ones in ways that neither shows alone, as a formation and a changed type.
         after = scenario_of(self.loading.wanted, self.date)
-        known = {problem.cause for problem in formats.check_scenario(replace(self.stored, trains=()))}
+        known = {problem.cause for problem in formats.check_scenario(replace(self.stored, trains=(), paths=()))}
         return tuple(replace(p, row=None) for p in formats.check_scenario(after) if p.cause not in known)
 
     @property
@@ -146,7 +148,7 @@ class Preview:
     def differences(self) -> list[Difference]:
         if not self.loading:
             return []
-        return [version.difference for version in self.loading.versions] + self.loading.differences
+        return [found for version in self.loading.versions for found in version.differences] + self.loading.differences
 
     @property
     def sources(self) -> dict[str, str]:

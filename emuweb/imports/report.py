@@ -31,7 +31,7 @@ def report(preview: Preview) -> dict[str, Any]:
     found = {"problems": grouped(preview.problems), "notices": grouped(preview.reading.notices)}
     if preview.problems or not (loading := preview.loading):
         return found
-    tables: list[Any] = [(version, Changes(version.difference)) for version in loading.versions]
+    tables: list[Any] = [(version, Changes(found)) for version in loading.versions for found in version.differences]
     tables += [(None, Changes(difference)) for difference in loading.differences]
     return found | {
         "loading": loading,

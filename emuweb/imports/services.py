@@ -40,6 +40,6 @@ def store(*, loading: Loading, user: Any, note: str, sources: Mapping[str, str] 
     for timetable in loading.withdrawn:
         withdraw_timetable(timetable=timetable, user=user)
     for version in loading.versions:
-        save_timetable(date=version.date, daily=version.daily, trains=version.trains, user=user, note=trains_note)
+        save_timetable(date=version.date, daily=version.daily, content=version.content, user=user, note=trains_note)
     subject = note or str(loading.scenario.date)
     record_differences(user=user, action=gettext_noop("imported"), subject=subject, differences=loading.differences)

@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from emuweb.network.models import Closure, Depot, Link, Section, Station
+from emuweb.network.models import Closure, Depot, Link, Section, Shift, Station
 from emuweb.tables.listing import Badge, Listing
 
 
@@ -21,6 +21,11 @@ LISTINGS = [
         after_adding=lambda depot: f"{LINKS.url('add')}?depot={depot.pk}",
     ),
     LINKS,
+    Listing(
+        "shifts",
+        Shift,
+        _("When a depot inspects. Each inspection lies within one shift. A depot with no shifts works at any hour."),
+    ),
     Listing("sections", Section, _("The lines between stations. Empty runs take the shortest route over them.")),
     Listing("closures", Closure, _("No empty run uses a line while it is closed.")),
 ]

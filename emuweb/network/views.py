@@ -16,10 +16,16 @@ def edit_settings(request: HttpRequest, tabs: Tabs) -> HttpResponse:
     if submitted(form, lambda: save_row(row=form.instance, user=request.user, seen=form.cleaned_data["seen"])):
         messages.success(request, _("The rules and costs are saved. They hold for plans made from now on."))
         return redirect("network:settings")
-    groups = {_("Rules"): Settings.RULES, _("Costs"): Settings.COSTS}
+    money = _("What running the railway costs, in the same money as each type's cost per km.")
+    penalties = _("These are not money spent. Each says how much money you would pay to avoid one such thing.")
+    groups = [
+        (_("Rules"), _("No plan breaks these."), Settings.RULES),
+        (_("Costs in money"), money, Settings.MONEY),
+        (_("Penalties"), penalties, tuple(name for name in Settings.COSTS if name not in Settings.MONEY)),
+    ]
     context = {
         "form": form,
-        "groups": [(title, [form[name] for name in names]) for title, names in groups.items()],
+        "groups": [(title, about, [form[name] for name in names]) for title, about, names in groups],
         "editable": has_role(request.user, Role.DISPATCHER),
         "tabs": tabs,
     }

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django.db import models
+from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from emuweb.tables.fields import ClockField, HoursField
+from emuweb.tables.fields import ClockField, HoursField, WeekdaysField
 from emuweb.tables.models import Row
+from emuweb.tables.names import StopsField
 from emuweb.tables.rows import Difference, Values, field_of
 from scheduler import clock_text
 
@@ -41,6 +43,12 @@ class Column:
             return _("yes") if value else _("no")
         if isinstance(value, dt.datetime):
             return value.isoformat(" ", "minutes")
+        if isinstance(self.field, WeekdaysField):
+            return " ".join(str(WEEKDAYS_ABBR[day - 1]) for day in value)
+        if isinstance(self.field, StopsField):
+            return ", ".join(self.field.names(value))
+        if value == [] and self.field.null:
+            return _("None at all")
         if isinstance(value, list):
             return ", ".join(value)
         return f"{value:,}" if isinstance(value, int) else str(dict(self.field.choices or ()).get(value, value))
@@ -55,6 +63,12 @@ class Cell:
 
 def columns_of(model: type[Row], without: tuple[str, ...] = ()) -> list[Column]:
     return [Column(name, field_of(model, name)) for name in model.COLUMNS if name not in without]
+
+
+def columns_in_use(model: type[Row], rows: Sequence[Values], without: tuple[str, ...] = ()) -> list[Column]:
+    """Without the rare columns that these rows leave at their defaults."""
+    unused = (name for name in model.RARE if all(row[name] == field_of(model, name).get_default() for row in rows))
+    return columns_of(model, without=(*without, *unused))
 
 
 def cells(columns: list[Column], row: Values, before: Values | None = None) -> list[Cell]:
@@ -72,7 +86,7 @@ class Changes:
         self.difference = difference
         self.title = capfirst(difference.model._meta.verbose_name_plural)
         self.lines = list(self._lines())
-        self.columns = columns_of(difference.model)
+        self.columns = columns_in_use(difference.model, difference.before + difference.after)
         if not difference.model.KEY:  # the settings: one wide row, of which only the changes are of interest
             self.columns = [
                 c for c in self.columns if any(old[c.name] != new[c.name] for old, new in difference.changed)

@@ -6,12 +6,14 @@ import datetime as dt
 from typing import Any
 
 from django import forms
-from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils.dates import WEEKDAYS_ABBR
+from django.utils.text import capfirst
 from django.utils.translation import get_language
 
+from emuweb.tables.names import NamesField  # noqa: F401 - the released migrations look for it here
 from scheduler import DAY, InputError, clock_text, formats
 
 # The ranges of columns are those of the files, so that whatever is stored can be downloaded and imported again.
@@ -29,9 +31,10 @@ def whole_number(
     return kind(label, validators=[MinValueValidator(least), MaxValueValidator(most)], **options)
 
 
-def read_clock(text: str) -> int:
+def read_typed(kind: str, text: str) -> Any:
+    """A value typed by a person, in any spelling that a file may use."""
     try:
-        return formats.read_value("clock", text)
+        return formats.read_value(kind, text)
     except InputError as error:
         raise ValidationError(error.problems[0].cause.in_language(get_language() or "en")) from None
 
@@ -45,7 +48,7 @@ class ClockInput(forms.CharField):
         return clock_text(value) if isinstance(value, int) else value
 
     def clean(self, value: Any) -> int:
-        return read_clock(super().clean(value))
+        return read_typed("clock", super().clean(value))
 
 
 class SpanInput(forms.FloatField):
@@ -82,18 +85,25 @@ class DaysField(HoursField):
     written_as, minutes = "days", DAY
 
 
-class NamesField(models.JSONField):
-    """A list of names from another table."""
+class WindowField(models.CharField):
+    """A span of every night, `00:30-04:00`, or `none`."""
 
-    def __init__(self, *args: Any, of: str = "", **options: Any) -> None:
-        self.of = of
-        super().__init__(*args, **options)
+    def clean(self, value: Any, model_instance: Any) -> str:
+        return read_typed("window", value)
+
+
+class WeekdaysField(models.JSONField):
+    """A list of ISO weekdays, from 1 for Monday to 7 for Sunday."""
+
+    def clean(self, value: Any, model_instance: Any) -> list[int]:
+        return sorted(set(value))
 
     def formfield(self, *args: Any, **options: Any) -> Any:
-        return forms.MultipleChoiceField(
-            label=self.verbose_name.capitalize(),
+        return forms.TypedMultipleChoiceField(
+            label=capfirst(self.verbose_name),
             help_text=self.help_text,
             required=False,
-            choices=lambda: apps.get_model(self.of).objects.values_list("name", "name"),
+            coerce=int,
+            choices=[(day + 1, name) for day, name in WEEKDAYS_ABBR.items()],
             widget=forms.CheckboxSelectMultiple,
         )

@@ -7,11 +7,13 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.tables.errors import Conflict
 from emuweb.tables.fields import DAY_LIMITS, date_input
 from emuweb.tables.models import Row
+from emuweb.tables.rows import field_of
 
 
 def _within_calendar(moment: dt.datetime) -> None:
@@ -24,7 +26,7 @@ def form_field(field: Any, **options: Any) -> forms.Field | None:
         widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
         return field.formfield(widget=widget, validators=[_within_calendar])
     if isinstance(field, models.DateField):
-        return date_input(label=field.verbose_name.capitalize(), help_text=field.help_text, required=not field.blank)
+        return date_input(label=capfirst(field.verbose_name), help_text=field.help_text, required=not field.blank)
     if type(field) is models.BigIntegerField:
         least, most = (vars(validator)["limit_value"] for validator in field.validators[:2])
         return field.formfield(min_value=least, max_value=most)
@@ -49,10 +51,14 @@ class RowForm(Guarded, forms.ModelForm):
         super().__init__(*args, **options)
         if not self.instance._state.adding:
             self.initial["seen"] = self.instance.digest()
+        for name in self.fields.keys() - self.data.keys() - {"seen"} if self.is_bound else ():
+            if field_of(type(self.instance), name).has_default():  # a form of an earlier release lacks newer columns
+                self.fields[name].required = False
 
 
 def form_for(model: type[Row], base: type[RowForm] = RowForm) -> type[forms.ModelForm[Any]]:
-    return forms.modelform_factory(model, base, fields=model.COLUMNS, formfield_callback=form_field)
+    editable = [name for name in model.COLUMNS if field_of(model, name).editable]
+    return forms.modelform_factory(model, base, fields=editable, formfield_callback=form_field)
 
 
 def submitted(form: forms.BaseForm, act: Callable[[], Any]) -> bool:

@@ -11,8 +11,8 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.text import capfirst
 
-from emuweb.tables.fields import NamesField
 from emuweb.tables.models import Row
+from emuweb.tables.names import NamesField
 from emuweb.tables.rows import field_of, path_of
 
 Badge = tuple[str, str]  # a tone and a text
@@ -56,7 +56,8 @@ class Listing:
 def search(rows: QuerySet[Any], words: str) -> QuerySet[Any]:
     """The rows that have each word in one of their names."""
     model, kinds = rows.model, models.CharField | models.ForeignKey | NamesField
-    paths = [path_of(model, name) for name in model.COLUMNS if isinstance(field_of(model, name), kinds)]
+    fields = (field_of(model, name) for name in model.COLUMNS)
+    paths = [path_of(model, field.name) for field in fields if isinstance(field, kinds) and field.editable]
     for word in words.replace("\0", " ").split()[:10]:
         rows = rows.filter(Q(*((f"{path}__icontains", word[:200]) for path in paths), _connector=Q.OR))
     return rows

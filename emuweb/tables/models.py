@@ -16,6 +16,8 @@ class Row(models.Model):
 
     KEY: ClassVar[tuple[str, ...]]  # the columns that tell one row from another
     COLUMNS: ClassVar[tuple[str, ...]]
+    RARE: ClassVar[tuple[str, ...]] = ()  # columns that a list shows only where one of its rows uses them
+    VERSIONED: ClassVar[bool] = False  # its rows never change
 
     class Meta:
         abstract = True

@@ -53,21 +53,28 @@ def path_of(model: type[models.Model], name: str) -> str:
 
 
 def key_of(model: type[Row], values: Mapping[str, Any]) -> tuple[Any, ...]:
-    return tuple(values[name] for name in model.KEY)
+    return tuple(_frozen(values[name]) for name in model.KEY)
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value
 
 
 def values_of(record: Any) -> Values:
     """One of the planner's records as a row."""
-    values = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
-    return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+    return {field.name: _plain(getattr(record, field.name)) for field in dataclasses.fields(record)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [values_of(item) if dataclasses.is_dataclass(item) else item for item in value]
+    return value
 
 
 def records(kind: type[Any], rows: Iterable[Values]) -> tuple[Any, ...]:
     """Rows as the planner's records."""
     names = [field.name for field in dataclasses.fields(kind)]
-    return tuple(
-        kind(**{n: tuple(row[n]) if isinstance(row[n], list) else row[n] for n in names if n in row}) for row in rows
-    )
+    return tuple(kind(**{name: _frozen(row[name]) for name in names}) for row in rows)
 
 
 def read(model: type[Row], **filters: Any) -> dict[int, Values]:

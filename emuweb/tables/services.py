@@ -14,9 +14,10 @@ from django.utils.translation import gettext_noop
 
 from emuweb.accounts.audit import record
 from emuweb.tables import rows
-from emuweb.tables.display import columns_of
+from emuweb.tables.display import columns_in_use
 from emuweb.tables.errors import Conflict
 from emuweb.tables.models import Revision, Row, digest
+from emuweb.tables.names import replace_name, rows_naming
 from emuweb.tables.signals import row_deleting, row_saved
 
 T = TypeVar("T")
@@ -68,6 +69,8 @@ def save_row(*, row: R, user: Any, seen: str = "") -> R:
         if before != row.values():
             action = gettext_noop("added") if before is None else gettext_noop("changed")
             record(user=user, action=action, subject=row, before=before, after=row.values())
+            if before and "name" in before and before["name"] != str(row):
+                replace_name(type(row), before["name"], str(row))
             row_saved.send(type(row), row=row, before=before, user=user)
     return row
 
@@ -83,19 +86,21 @@ def delete_row(*, row: Row, user: Any) -> None:
             before.setdefault(f"{belonging._meta.model_name}s", []).append(belonging.values())
             belonging.delete()
         record(user=user, action=gettext_noop("deleted"), subject=row, before=before)
+        replace_name(type(row), str(row), "")
         row.delete()
 
 
 def uses_of(row: Row) -> list[str]:
     """Phrases that name whatever keeps the row from being deleted."""
     uses = [use for _receiver, found in row_deleting.send(type(row), row=row) for use in found or ()]
+    users: list[Any] = [user for user, column in rows_naming(type(row), str(row)) if column.editable]
     try:
         Collector(DEFAULT_DB_ALIAS).collect([row])
     except ProtectedError as error:
-        users = sorted(error.protected_objects, key=lambda user: user.pk)
-        for model, count in Counter(user.__class__ for user in users).items():
-            names = (str(user) for user in users if type(user) is model)
-            uses.append(f"{model._meta.verbose_name_plural} ({some_of(names, count)})")
+        users += sorted(error.protected_objects, key=lambda user: user.pk)
+    for model, count in Counter(user.__class__ for user in users).items():
+        names = (str(user) for user in users if type(user) is model)
+        uses.append(f"{model._meta.verbose_name_plural} ({some_of(names, count)})")
     return uses
 
 
@@ -109,7 +114,8 @@ def stored_values(row: Row, seen: str = "") -> rows.Values:
     if not (values := rows.read(type(row), pk=row.pk).get(row.pk)):
         raise Conflict(_("Someone has deleted %(row)s meanwhile.") % {"row": row})
     if seen and seen != digest(values):
-        now = "; ".join(f"{column.label} {column.text(values[column.name]) or '–'}" for column in columns_of(type(row)))
+        columns = columns_in_use(type(row), [values, row.values()])
+        now = "; ".join(f"{column.label} {column.text(values[column.name]) or '–'}" for column in columns)
         message = _("This was changed meanwhile, and is now: %(now)s. Save again to overwrite it.")
         raise Conflict(message % {"now": now})
     return values

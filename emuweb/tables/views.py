@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from emuweb.accounts.roles import Role, requires
-from emuweb.tables.display import cells, columns_of
+from emuweb.tables.display import cells, columns_in_use
 from emuweb.tables.errors import Conflict
 from emuweb.tables.forms import form_for, submitted
 from emuweb.tables.listing import Listing, search, sort
@@ -60,7 +60,7 @@ def grid(request: HttpRequest, listing: Listing, rows: QuerySet[Any], link: Call
     """What `tables/grid.html` shows. `link` gives the address of a row's form."""
     words, by = request.GET.get("q", ""), request.GET.get("sort", "")
     page = Paginator(sort(search(rows, words), by), PAGE_SIZE).get_page(request.GET.get("page"))
-    columns = columns_of(listing.model, without=listing.hidden)
+    columns = columns_in_use(listing.model, [row.values() for row in page], without=listing.hidden)
     heads = [
         {
             "column": column,

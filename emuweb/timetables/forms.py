@@ -3,9 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from emuweb.network.models import Station
 from emuweb.tables.fields import date_input
-from emuweb.tables.forms import RowForm
 
 
 def daily_input(**options: Any) -> forms.TypedChoiceField:
@@ -20,11 +18,3 @@ class ValidityForm(forms.Form):
 
 class DayForm(forms.Form):
     date = date_input(label=_("In force on"))
-
-
-class TrainForm(RowForm):
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        stations = [("", _("Choose…")), *Station.objects.values_list("name", "name")]
-        for end in ("origin", "destination"):
-            self.fields[end].widget = forms.Select(choices=stations)

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
-from typing import Any
+import datetime as dt
+from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -9,15 +10,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from emuweb.fleet.models import Unit, UnitType
-from emuweb.network.models import Station
-from emuweb.tables.fields import LONGEST_RUN, NAME_LENGTH, ClockField, NamesField, whole_number
+from emuweb.fleet.models import Unit
+from emuweb.network.models import Depot
+from emuweb.tables.fields import LIFE_KM, LONGEST_RUN, NAME_LENGTH, ClockField, WeekdaysField, whole_number
 from emuweb.tables.models import Row
+from emuweb.tables.names import NameField, NamesField, StopsField
+from emuweb.tables.rows import Values
 from scheduler import DAY
 
 
 class Timetable(models.Model):
-    """One version of a timetable. Its trains never change: an edit makes the next version."""
+    """One version of a timetable. Its trains and paths never change: an edit makes the next version."""
 
     date = models.DateField(_("date"))
     daily = models.BooleanField(help_text="It holds every day from its date until a later daily one begins.")
@@ -48,47 +51,144 @@ class Timetable(models.Model):
         return Timetable.objects.filter(date=self.date, daily=self.daily)
 
 
-class Train(Row):
-    """It holds names, not references, so that an old version stays as it was whatever becomes of the network."""
+class Entry(Row):
+    """A train or an empty path. It holds names, not references, so that an old version stays as it was."""
 
-    KEY = ("name",)
-    COLUMNS = ("name", "origin", "destination", "departure", "arrival", "km", "cars", "max_cars", "types")
+    CALENDAR = ("days", "first_date", "last_date")
+    KEY = ("name", *CALENDAR)  # one number may have a row for weekdays and another for weekends
+    RARE: ClassVar[tuple[str, ...]] = CALENDAR
+    VERSIONED = True
 
-    timetable = models.ForeignKey(Timetable, models.CASCADE, related_name="trains", editable=False)
-    name = models.CharField(_("train"), max_length=NAME_LENGTH)
-    origin = models.CharField(_("from"), max_length=NAME_LENGTH)
-    destination = models.CharField(_("to"), max_length=NAME_LENGTH)
+    timetable: Any
+    name: Any
+    origin = NameField(_("from"), of="network.Place", max_length=NAME_LENGTH)
+    destination = NameField(_("to"), of="network.Place", max_length=NAME_LENGTH)
     departure = whole_number(_("departure"), most=32 * DAY, kind=ClockField)
     arrival = whole_number(
         _("arrival"), most=32 * DAY, kind=ClockField, help_text=_("Earlier than the departure: on the next day.")
     )
     km = whole_number(pgettext_lazy("column", "km"), most=LONGEST_RUN)
+    days = WeekdaysField(_("runs on"), default=list, blank=True, help_text=_("With nothing ticked, every day."))
+    first_date = models.DateField(_("first date"), null=True, blank=True, help_text=_("Blank: no limit."))
+    last_date = models.DateField(_("last date"), null=True, blank=True, help_text=_("Blank: no limit."))
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return str(self.name)
+
+    def clean(self) -> None:
+        errors = self.faults()
+        if None not in (self.departure, self.arrival) and self.arrival + DAY < self.departure:
+            errors["arrival"] = _("The arrival must be after the departure.")
+        if self.first_date and self.last_date and self.last_date < self.first_date:
+            errors["last_date"] = _("The last date cannot be before the first.")
+        if errors:
+            raise ValidationError(errors)
+
+    def faults(self) -> dict[str, Any]:
+        """By column, what is wrong with a row of this kind."""
+        if self.origin and self.origin == self.destination:
+            return {"destination": _("A path joins two different places.")}
+        return {}
+
+    def take_over(self, old: Any) -> None:
+        """Keep what no form shows of the row that this one replaces."""
+
+    def shares_a_day(self, other: Values) -> bool:
+        first = max(self.first_date or dt.date.min, other["first_date"] or dt.date.min)
+        last = min(self.last_date or dt.date.max, other["last_date"] or dt.date.max)
+        weekdays = {(first + dt.timedelta(day)).isoweekday() for day in range(min(7, (last - first).days + 1))}
+        return bool(weekdays.intersection(self.days or weekdays, other["days"] or weekdays))
+
+
+class Train(Entry):
+    class Kind(models.TextChoices):
+        PASSENGER = "passenger", _("Passenger train")
+        PROVING = "proving", _("Proving run")
+        STANDBY = "standby", _("Standby")
+
+    RARE = ("booked", "kind", "km_in_hand", *Entry.CALENDAR, "stops")
+    COLUMNS = ("name", "origin", "destination", "departure", "arrival", "km", "cars", "max_cars", "types", *RARE)
+
+    timetable = models.ForeignKey(Timetable, models.CASCADE, related_name="trains", editable=False)
+    name = models.CharField(_("train"), max_length=NAME_LENGTH)
     cars = whole_number(_("cars"), most=100, least=1)
     max_cars = whole_number(
         _("most cars"), most=1000, least=1, null=True, blank=True, help_text=_("Blank: the same as cars.")
     )
-    types = NamesField(_("types"), of="fleet.UnitType", default=list, blank=True, help_text=_("None: any type."))
+    types = NamesField(
+        _("types"), of="fleet.UnitType", default=list, blank=True, help_text=_("With nothing ticked, any type.")
+    )
+    booked = NameField(
+        _("booked type"),
+        of="fleet.UnitType",
+        max_length=NAME_LENGTH,
+        blank=True,
+        help_text=_("The type whose seats are sold. Another of the train's types may stand in, at a penalty."),
+    )
+    kind = models.CharField(
+        _("kind"),
+        max_length=10,
+        choices=Kind,
+        default=Kind.PASSENGER.value,
+        help_text=_("A standby holds a formation at one station or depot, from its departure to its arrival."),
+    )
+    km_in_hand = whole_number(
+        _("km in hand"), most=LIFE_KM, default=0, help_text=_("For a standby: the km that each unit must have left.")
+    )
+    stops = StopsField(
+        _("stops"),
+        of="network.Station",
+        default=list,
+        blank=True,
+        editable=False,
+        help_text=_("Its calls on the way, from an imported list of stops. Times are minutes after its departure."),
+    )
 
     class Meta:
         ordering = ("departure", "name")
         verbose_name = _("train")
         verbose_name_plural = _("trains")
-        constraints = [models.UniqueConstraint(fields=("timetable", "name"), name="one_train_a_number")]
+        indexes = [models.Index(fields=("timetable", "name"))]
 
-    def clean(self) -> None:
+    def take_over(self, old: Any) -> None:
+        """The stops stay for as long as they lie between the train's ends, in time and in km."""
+        minutes = self.arrival - self.departure + DAY * (self.arrival < self.departure)
+        within = all(stop["departure"] <= minutes and (stop["km"] or 0) <= self.km for stop in old.stops)
+        self.stops = old.stops if within and (old.origin, old.destination) == (self.origin, self.destination) else []
+
+    def faults(self) -> dict[str, Any]:
         errors: dict[str, Any] = {}
-        stations = Station.objects.filter(name__in=[self.origin, self.destination]).values_list("name", flat=True)
-        for end in ("origin", "destination"):
-            if (name := getattr(self, end)) and name not in stations:
-                errors[end] = _("There is no station %(name)s.") % {"name": name}
-        if unknown := set(self.types) - set(UnitType.objects.values_list("name", flat=True)):
-            errors["types"] = _("There is no type %(name)s.") % {"name": min(unknown)}
         if self.cars and self.max_cars and self.max_cars < self.cars:
             errors["max_cars"] = _("This cannot be less than the cars needed.")
-        if None not in (self.departure, self.arrival) and self.arrival + DAY < self.departure:
-            errors["arrival"] = _("The arrival must be after the departure.")
-        if errors:
-            raise ValidationError(errors)
+        if self.booked and self.types and self.booked not in self.types:
+            errors["booked"] = _("The booked type must be one of the train's types.")
+        if self.kind == self.Kind.STANDBY:
+            if self.origin != self.destination:
+                errors["destination"] = _("A standby stays in one place.")
+            if self.km:
+                errors["km"] = _("A standby runs 0 km.")
+            return errors
+        if self.km_in_hand:
+            errors["km_in_hand"] = _("Only a standby has km in hand.")
+        for end in ("origin", "destination"):
+            if Depot.objects.filter(name=getattr(self, end)).exists():
+                errors[end] = _("Only a standby can be at a depot. Choose a station.")
+        return errors
+
+
+class EmptyPath(Entry):
+    COLUMNS = ("name", "origin", "destination", "departure", "arrival", "km", *Entry.CALENDAR)
+
+    timetable = models.ForeignKey(Timetable, models.CASCADE, related_name="paths", editable=False)
+    name = models.CharField(_("path"), max_length=NAME_LENGTH)
+
+    class Meta:
+        ordering = ("departure", "name")
+        verbose_name = _("empty path")
+        verbose_name_plural = _("empty paths")
 
 
 class Pin(Row):

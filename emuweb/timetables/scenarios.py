@@ -5,21 +5,33 @@ from __future__ import annotations
 import datetime as dt
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import scheduler
-from emuweb.fleet.models import DepotLimit, Level, Outage, Target, Unit, UnitLevel, UnitType
+from emuweb.fleet.carried import with_true_partners
+from emuweb.fleet.models import DepotLimit, Level, Outage, PastInspection, Precedent, Target, Unit, UnitLevel, UnitType
 from emuweb.fleet.records import unit_records, unit_row
-from emuweb.network.models import Closure, Depot, Link, Section, Settings, Station
+from emuweb.network.models import Closure, Depot, Link, Section, Settings, Shift, Station
 from emuweb.tables import rows
 from emuweb.tables.models import Row
 from emuweb.tables.rows import Values
 from emuweb.tables.services import consistently
-from emuweb.timetables.models import Pin
-from emuweb.timetables.versions import timetables_in_force, trains_of
-from scheduler import DAY, InputError, Problem, Scenario, Text
+from emuweb.timetables.models import EmptyPath, Pin, Train
+from emuweb.timetables.versions import Content, content_of, timetables_in_force
+from scheduler import DAY, InputError, Problem, Scenario, Text, runs_on
 
 Tables = dict[type[Row], list[Values]]
+
+
+class Traffic(NamedTuple):
+    """What the timetables hold for some days."""
+
+    trains: tuple[scheduler.Train, ...] = ()
+    paths: tuple[scheduler.EmptyPath, ...] = ()
+
+
+NO_TRAFFIC = Traffic()
+
 
 # Each model's table in a scenario. A model comes after those that it refers to.
 TABLE_NAMES: dict[type[Row], str] = {
@@ -27,6 +39,7 @@ TABLE_NAMES: dict[type[Row], str] = {
     Station: "stations",
     Depot: "depots",
     Link: "depots",
+    Shift: "shifts",
     Section: "sections",
     Closure: "closures",
     UnitType: "types",
@@ -37,6 +50,8 @@ TABLE_NAMES: dict[type[Row], str] = {
     UnitLevel: "unit_levels",
     Outage: "outages",
     Pin: "pins",
+    PastInspection: "past_inspections",
+    Precedent: "precedents",
 }
 _PLAIN = [model for model in TABLE_NAMES if model not in (Settings, Depot, Link, Unit)]
 
@@ -48,15 +63,14 @@ def stored_tables() -> Tables:
 
 def tables_of(scenario: Scenario) -> Tables:
     tables = {model: list(map(rows.values_of, getattr(scenario, TABLE_NAMES[model]))) for model in _PLAIN}
-    settings = vars(scenario.rules) | vars(scenario.costs)
-    tables[Settings] = [{name: settings[name] for name in Settings.COLUMNS}]
-    tables[Depot] = [{name: getattr(depot, name) for name in Depot.COLUMNS} for depot in scenario.depots]
+    tables[Settings] = [vars(scenario.rules) | vars(scenario.costs)]
+    tables[Depot] = [{name: row[name] for name in Depot.COLUMNS} for row in map(rows.values_of, scenario.depots)]
     tables[Link] = [vars(link) | {"depot": depot.name} for depot in scenario.depots for link in depot.links]
     tables[Unit] = [unit_row(unit, scenario.date) for unit in scenario.units]
     return tables
 
 
-def scenario_of(tables: Tables, date: dt.date, trains: tuple[scheduler.Train, ...] = (), days: int = 1) -> Scenario:
+def scenario_of(tables: Tables, date: dt.date, traffic: Traffic = NO_TRAFFIC, days: int = 1) -> Scenario:
     """Everything in the tables, reserve units included."""
     links = defaultdict(list)
     for link in tables[Link]:
@@ -68,7 +82,8 @@ def scenario_of(tables: Tables, date: dt.date, trains: tuple[scheduler.Train, ..
     return Scenario(
         date=date,
         days=days,
-        trains=trains,
+        trains=traffic.trains,
+        paths=traffic.paths,
         depots=rows.records(scheduler.Depot, depots),
         units=unit_records(tables[Unit], date),
         rules=rows.records(scheduler.Rules, tables[Settings])[0],
@@ -77,52 +92,63 @@ def scenario_of(tables: Tables, date: dt.date, trains: tuple[scheduler.Train, ..
     )
 
 
-def train_records(trains: list[Values], date: dt.date | None = None) -> tuple[scheduler.Train, ...]:
-    return rows.records(scheduler.Train, (train | {"date": date} for train in trains))
+def traffic_of(content: Content, date: dt.date | None = None) -> Traffic:
+    """Given a date, just the rows that run on it, with that date in the place of their calendars."""
+
+    def records(kind: type[Any], entries: list[Values]) -> tuple[Any, ...]:
+        found = rows.records(kind, (entry | {"date": None} for entry in entries))
+        if date is None:
+            return found
+        return tuple(
+            replace(row, date=date, days=(), first_date=None, last_date=None) for row in found if runs_on(row, date)
+        )
+
+    trains = [train | {"stops": rows.records(scheduler.Stop, train["stops"])} for train in content[Train]]
+    return Traffic(records(scheduler.Train, trains), records(scheduler.EmptyPath, content[EmptyPath]))
 
 
 def stored_scenario(*, date: dt.date) -> Scenario:
     """All that is stored, with whatever timetable holds on the date. It may be too little to plan."""
-    return consistently(lambda: scenario_of(stored_tables(), date, trains_for(date, 1)))
+    return consistently(lambda: scenario_of(stored_tables(), date, traffic_for(date, 1)))
 
 
 def live_scenario(*, date: dt.date, days: int = 1) -> Scenario:
     """What a plan for these days is made from. The fleet is as stored: see `fleet_date`."""
-    tables, trains = consistently(lambda: (stored_tables(), trains_for(date, days)))
-    if problems := _lacking(tables, trains, date):
+    tables, traffic = consistently(lambda: (stored_tables(), traffic_for(date, days)))
+    if problems := _lacking(tables, traffic.trains, date):
         raise InputError(problems)
-    return plannable(tables, date, trains, days)
+    return plannable(tables, date, traffic, days)
 
 
-def plannable(tables: Tables, date: dt.date, trains: tuple[scheduler.Train, ...], days: int) -> Scenario:
+def plannable(tables: Tables, date: dt.date, traffic: Traffic, days: int) -> Scenario:
     """Without the reserve, and without outages, closures and pins that cannot touch these days."""
     units = {unit["name"]: unit for unit in tables[Unit] if not unit["reserve"]}
-    active: Tables = {m: [row for row in tables[m] if row["unit"] in units] for m in (UnitLevel, Outage, Pin)}
-    scenario = scenario_of(tables | active | {Unit: list(units.values())}, date, trains, days)
+    of_units = UnitLevel, Outage, Pin, PastInspection
+    active: Tables = {model: [row for row in tables[model] if row["unit"] in units] for model in of_units}
+    scenario = scenario_of(tables | active | {Unit: with_true_partners(list(units.values()))}, date, traffic, days)
     # A unit may still be on its way home a day after the last train.
-    until = scenario.end + max((train.arrival for train in trains), default=0) + 2 * DAY
+    until = scenario.end + max((train.arrival for train in traffic.trains), default=0) + 2 * DAY
 
     def matters(row: scheduler.Outage | scheduler.Closure) -> bool:
         start, end = scenario.span(row)
         return start < until and end > scenario.start
 
-    running = {(train.name, day) for train in trains for day in (None, train.date)}
-    dates = {date + dt.timedelta(day) for day in range(days)}
-    daily = {train.name for train in trains if train.date is None}
+    running = {(train, day) for train, date in scenario.trips for day in (None, date)}
     return replace(
         scenario,
         outages=tuple(filter(matters, scenario.outages)),
         closures=tuple(filter(matters, scenario.closures)),
-        pins=tuple(p for p in scenario.pins if (p.train, p.date) in running or (p.train in daily and p.date in dates)),
+        pins=tuple(pin for pin in scenario.pins if (pin.train, pin.date) in running),
     )
 
 
-def trains_for(date: dt.date, days: int) -> tuple[scheduler.Train, ...]:
+def traffic_for(date: dt.date, days: int) -> Traffic:
     by_day = timetables_in_force(date=date, days=days)
-    trains = {timetable: trains_of(timetable) for timetable in set(by_day.values())}
-    if len(by_day) == days and len(trains) == 1 and by_day[date].daily:
-        return train_records(trains[by_day[date]])
-    return tuple(train for day, timetable in by_day.items() for train in train_records(trains[timetable], day))
+    contents = {timetable: content_of(timetable) for timetable in set(by_day.values())}
+    if len(by_day) == days and len(contents) == 1 and by_day[date].daily:
+        return traffic_of(contents[by_day[date]])
+    daily = [traffic_of(contents[timetable], day) for day, timetable in by_day.items()]
+    return Traffic(sum((day.trains for day in daily), ()), sum((day.paths for day in daily), ()))
 
 
 def _lacking(tables: Tables, trains: tuple[scheduler.Train, ...], date: dt.date) -> list[Problem]:

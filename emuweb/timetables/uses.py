@@ -12,12 +12,13 @@ from django.utils.translation import gettext as _
 
 from emuweb.fleet.models import UnitType
 from emuweb.fleet.services import fleet_date
-from emuweb.network.models import Station
+from emuweb.network.models import Depot, Place, Station
+from emuweb.tables.names import columns_naming
 from emuweb.tables.rows import Values
 from emuweb.tables.services import some_of
 from emuweb.tables.signals import row_deleting, row_saved
-from emuweb.timetables.models import Timetable, Train
-from emuweb.timetables.versions import save_timetable, trains_of
+from emuweb.timetables.models import Timetable
+from emuweb.timetables.versions import ENTRIES, content_of, save_timetable
 
 
 def current_timetables(since: dt.date | None) -> list[Timetable]:
@@ -29,40 +30,45 @@ def current_timetables(since: dt.date | None) -> list[Timetable]:
     return list(in_force.filter(Q(date__gte=since) | Q(pk__in=running)))
 
 
-def names_in(timetables: Iterable[Timetable]) -> dict[Timetable, tuple[set[str], set[str]]]:
-    """The stations and the types that each one names."""
+def names_in(
+    timetables: Iterable[Timetable], kind: type[Place | UnitType], *, stops: bool = False
+) -> dict[Timetable, set[str]]:
+    """The places, or the types, that each one names."""
     by_id = {timetable.pk: timetable for timetable in timetables}
-    names: dict[Timetable, tuple[set[str], set[str]]] = {timetable: (set(), set()) for timetable in by_id.values()}
-    trains = Train.objects.filter(timetable__in=by_id).order_by()
-    for key, origin, destination, types in trains.values_list("timetable", "origin", "destination", "types"):
-        names[by_id[key]][0].update((origin, destination))
-        names[by_id[key]][1].update(types)
+    names: dict[Timetable, set[str]] = {timetable: set() for timetable in by_id.values()}
+    for model in ENTRIES:
+        entries = model._default_manager.filter(timetable__in=by_id).order_by()
+        for column in (column for column in columns_naming(kind, model) if column.editable or stops):
+            for key, value in entries.values_list("timetable", column.name).distinct():
+                names[by_id[key]].update(column.names(value))
     return names
 
 
-def _naming(row: Station | UnitType, name: str) -> list[Timetable]:
-    found = names_in(current_timetables(fleet_date()))
-    return [timetable for timetable, names in found.items() if name in names[isinstance(row, UnitType)]]
+def _naming(row: Place | UnitType, name: str, *, stops: bool = False) -> list[Timetable]:
+    found = names_in(current_timetables(fleet_date()), type(row), stops=stops)
+    return [timetable for timetable, names in found.items() if name in names]
 
 
 @receiver(row_deleting, sender=Station)
+@receiver(row_deleting, sender=Depot)
 @receiver(row_deleting, sender=UnitType)
-def timetables_using(row: Station | UnitType, **_signal: Any) -> list[str]:
+def timetables_using(row: Place | UnitType, **_signal: Any) -> list[str]:
     found = _naming(row, row.name)
     return [_("timetables in force (%(names)s)") % {"names": some_of(map(str, found), len(found))}] if found else []
 
 
 @receiver(row_saved, sender=Station)
+@receiver(row_saved, sender=Depot)
 @receiver(row_saved, sender=UnitType)
-def rename_in_timetables(row: Station | UnitType, before: Values | None, user: Any, **_signal: Any) -> None:
+def rename_in_timetables(row: Place | UnitType, before: Values | None, user: Any, **_signal: Any) -> None:
     if before is None or (old := before["name"]) == row.name:
         return
-
-    def renamed(train: Values) -> Values:
-        if isinstance(row, UnitType):
-            return train | {"types": [row.name if name == old else name for name in train["types"]]}
-        return train | {end: row.name for end in ("origin", "destination") if train[end] == old}
-
-    for timetable in _naming(row, old):
-        trains, note = map(renamed, trains_of(timetable)), f"{old} → {row.name}"
-        save_timetable(date=timetable.date, daily=timetable.daily, trains=trains, user=user, note=note)
+    for timetable in _naming(row, old, stops=True):
+        content = content_of(timetable)
+        for model, entries in content.items():
+            for column in columns_naming(type(row), model):
+                for entry in entries:
+                    entry[column.name] = column.replaced(entry[column.name], old, row.name)
+        save_timetable(
+            date=timetable.date, daily=timetable.daily, content=content, user=user, note=f"{old} → {row.name}"
+        )

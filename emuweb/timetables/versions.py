@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -16,7 +15,10 @@ from emuweb.tables import bulk, rows
 from emuweb.tables.errors import Conflict
 from emuweb.tables.rows import Values
 from emuweb.tables.services import writing
-from emuweb.timetables.models import Timetable, Train
+from emuweb.timetables.models import EmptyPath, Entry, Timetable, Train
+
+Content = dict[type[Entry], list[Values]]
+ENTRIES: dict[type[Entry], str] = {Train: "timetable", EmptyPath: "paths"}  # with their tables in files
 
 
 def timetables_in_force(*, date: dt.date, days: int = 1) -> dict[dt.date, Timetable]:
@@ -41,8 +43,16 @@ def timetable_dates() -> list[dt.date]:
     return sorted(set(Timetable.objects.filter(in_force=True).values_list("date", flat=True)))
 
 
+def entries_of(timetable: Timetable | None, model: type[Entry]) -> list[Values]:
+    return list(rows.read(model, timetable=timetable).values()) if timetable else []
+
+
 def trains_of(timetable: Timetable | None) -> list[Values]:
-    return list(rows.read(Train, timetable=timetable).values()) if timetable else []
+    return entries_of(timetable, Train)
+
+
+def content_of(timetable: Timetable | None) -> Content:
+    return {model: entries_of(timetable, model) for model in ENTRIES}
 
 
 def predecessor(timetable: Timetable) -> Timetable | None:
@@ -52,18 +62,17 @@ def predecessor(timetable: Timetable) -> Timetable | None:
     return earlier or daily.first() or timetable_in_force(timetable.date - dt.timedelta(1))
 
 
-def difference(*, old: Timetable | None, new: Timetable) -> rows.Difference:
-    return rows.compare(Train, trains_of(old), trains_of(new))
+def difference(*, old: Timetable | None, new: Timetable, model: type[Entry] = Train) -> rows.Difference:
+    return rows.compare(model, entries_of(old, model), entries_of(new, model))
 
 
-def save_timetable(*, date: dt.date, daily: bool, trains: Iterable[Values], user: Any, note: str = "") -> Timetable:
-    """Put these trains in force as the next version, unless the version in force already holds just these."""
-    trains = list(trains)
+def save_timetable(*, date: dt.date, daily: bool, content: Content, user: Any, note: str = "") -> Timetable:
+    """Put these trains and paths in force as the next version, unless the version in force holds just these."""
     with writing():
         versions = Timetable.objects.filter(date=date, daily=daily)
         current = versions.filter(in_force=True).first()
-        changes = rows.compare(Train, trains_of(current), trains)
-        if current and not changes:
+        changes = [rows.compare(model, entries_of(current, model), content[model]) for model in ENTRIES]
+        if current and not any(changes):
             return current
         versions.update(in_force=False)
         timetable = Timetable.objects.create(
@@ -71,38 +80,45 @@ def save_timetable(*, date: dt.date, daily: bool, trains: Iterable[Values], user
             daily=daily,
             number=(versions.aggregate(last=Max("number"))["last"] or 0) + 1,
             in_force=True,
-            train_count=len(trains),
+            train_count=len({train["name"] for train in content[Train]}),
             note=note,
             by=user.get_username() if user else "",
         )
-        bulk.insert([Train(timetable_id=timetable.pk, **{name: row[name] for name in Train.COLUMNS}) for row in trains])
+        for model, entries in content.items():
+            bulk.insert([model(timetable_id=timetable.pk, **{n: row[n] for n in model.COLUMNS}) for row in entries])
         # A first version is its own record; listing its trains would store each day's timetable twice.
-        before, after = (changes.before, changes.after) if current else (None, {"trains": len(trains)})
+        before = [row for change in changes for row in change.before] if current else None
+        after = [row for change in changes for row in change.after] if current else {"trains": timetable.train_count}
         record(user=user, action=gettext_noop("saved a version"), subject=timetable, before=before, after=after)
     return timetable
 
 
-def save_train(*, timetable: Timetable, train: Train, user: Any, replaces: Train | None = None) -> Timetable:
-    """Add a train, or put it in the place of another. Returns the new version."""
+def save_entry(*, timetable: Timetable, entry: Entry, user: Any, replaces: Entry | None = None) -> Timetable:
+    """Add a train or path, or put it in the place of another. Returns the new version."""
     with writing():
-        trains = _trains_now(timetable, replaces)
-        train.full_clean(exclude=["timetable"])
-        place = replaces.name if replaces else None
-        if train.name != place and train.name in trains:
-            raise ValidationError({"name": _("The timetable already has a train %(name)s.") % {"name": train.name}})
-        trains[place or train.name] = train.values()
-        note = f"{'±' if replaces else '+'} {train.name}"
-        return save_timetable(date=timetable.date, daily=timetable.daily, trains=trains.values(), user=user, note=note)
+        content = _content_now(timetable, replaces)
+        entries = content[type(entry)]
+        entry.full_clean(exclude=["timetable"])
+        if replaces:
+            entry.take_over(replaces)
+        place = entries.index(replaces.values()) if replaces else len(entries)
+        del entries[place : place + 1]
+        if any(other["name"] == entry.name and entry.shares_a_day(other) for other in entries):
+            message = _("The timetable already has a %(kind)s %(name)s on one of these days.")
+            raise ValidationError({"name": message % {"kind": entry._meta.verbose_name, "name": entry.name}})
+        entries.insert(place, entry.values())
+        note = f"{'±' if replaces else '+'} {entry.name}"
+        return save_timetable(date=timetable.date, daily=timetable.daily, content=content, user=user, note=note)
 
 
-def delete_train(*, train: Train, user: Any) -> Timetable:
+def delete_entry(*, entry: Entry, user: Any) -> Timetable:
     """Returns the new version."""
     with writing():
-        timetable = train.timetable
-        trains = _trains_now(timetable, train)
-        del trains[train.name]
-        note = f"− {train.name}"
-        return save_timetable(date=timetable.date, daily=timetable.daily, trains=trains.values(), user=user, note=note)
+        timetable = entry.timetable
+        content = _content_now(timetable, entry)
+        content[type(entry)].remove(entry.values())
+        note = f"− {entry.name}"
+        return save_timetable(date=timetable.date, daily=timetable.daily, content=content, user=user, note=note)
 
 
 def copy_timetable(*, timetable: Timetable | None, date: dt.date, daily: bool, user: Any) -> Timetable:
@@ -111,7 +127,7 @@ def copy_timetable(*, timetable: Timetable | None, date: dt.date, daily: bool, u
         for own in Timetable.objects.filter(date=date, daily=False, in_force=True) if daily else ():
             withdraw_timetable(timetable=own, user=user)  # it would hide the daily one on its first day
         note = f"← {timetable.date} #{timetable.number}" if timetable else ""
-        return save_timetable(date=date, daily=daily, trains=trains_of(timetable), user=user, note=note)
+        return save_timetable(date=date, daily=daily, content=content_of(timetable), user=user, note=note)
 
 
 def withdraw_timetable(*, timetable: Timetable, user: Any) -> None:
@@ -123,12 +139,12 @@ def withdraw_timetable(*, timetable: Timetable, user: Any) -> None:
         record(user=user, action=gettext_noop("withdrew"), subject=timetable, **states)
 
 
-def _trains_now(timetable: Timetable, edited: Train | None) -> dict[str, Values]:
+def _content_now(timetable: Timetable, edited: Entry | None) -> Content:
     """An edit goes to the version now in force, so that two dispatchers can work on different trains at once."""
     if not (current := timetable.versions().filter(in_force=True).first()):
         raise Conflict(_("This timetable is withdrawn. Put it in force to edit it."))
-    trains = {train["name"]: train for train in trains_of(current)}
-    if edited and trains.get(edited.name) != edited.values():
+    content = content_of(current)
+    if edited and edited.values() not in content[type(edited)]:
         message = _("%(name)s has been changed or deleted in version %(number)d. Make your change there.")
         raise Conflict(message % {"name": edited.name, "number": current.number})
-    return trains
+    return content

@@ -16,11 +16,14 @@ from emuweb.fleet.services import fleet_date
 from emuweb.tables.display import Changes
 from emuweb.tables.errors import Conflict
 from emuweb.tables.forms import form_for, submitted
+from emuweb.tables.listing import Listing
 from emuweb.tables.views import PAGE_SIZE, Tabs, form_methods, grid, posted
 from emuweb.timetables import versions
-from emuweb.timetables.forms import DayForm, TrainForm, ValidityForm
-from emuweb.timetables.listings import TRAINS
-from emuweb.timetables.models import Timetable, Train
+from emuweb.timetables.forms import DayForm, ValidityForm
+from emuweb.timetables.listings import PATHS, TRAINS
+from emuweb.timetables.models import Entry, Timetable
+
+ROUTES = {TRAINS.name: ("timetable", "train"), PATHS.name: ("paths", "path")}  # the list's, and one row's
 
 
 @require_safe
@@ -36,13 +39,13 @@ def index(request: HttpRequest, tabs: Tabs) -> HttpResponse:
 
 
 @require_safe
-def show_trains(request: HttpRequest, pk: int) -> HttpResponse:
+def show_entries(request: HttpRequest, pk: int, listing: Listing) -> HttpResponse:
     timetable = get_object_or_404(Timetable, pk=pk)
 
-    def link(train: Train) -> str:
-        return reverse("timetables:train", args=[pk, train.pk]) if timetable.in_force else ""
+    def link(entry: Entry) -> str:
+        return reverse(f"timetables:{ROUTES[listing.name][1]}", args=[pk, entry.pk]) if timetable.in_force else ""
 
-    context = grid(request, TRAINS, timetable.trains.all(), link)
+    context = grid(request, listing, listing.rows().filter(timetable=timetable), link)
     return render(request, "timetables/trains.html", context | _heading(timetable))
 
 
@@ -58,13 +61,15 @@ def show_difference(request: HttpRequest, pk: int) -> HttpResponse:
     timetable = get_object_or_404(Timetable, pk=pk)
     chosen = request.GET.get("against", "")
     other = get_object_or_404(Timetable, pk=chosen[:18]) if chosen.isdecimal() else versions.predecessor(timetable)
-    changes = Changes(versions.difference(old=other, new=timetable))
+    changes, paths = (Changes(versions.difference(old=other, new=timetable, model=kind)) for kind in versions.ENTRIES)
     near = Timetable.objects.filter(in_force=True)[:60]
     others = dict.fromkeys(filter(None, [other, *timetable.versions()[:60], *near]))
     context: dict[str, object] = {
         "other": other,
         "others": [version for version in others if version != timetable],
         "changes": changes,
+        "paths": paths,
+        "path_lines": paths[:],
         "page": Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page")),  # type: ignore[arg-type]
     }
     return render(request, "timetables/difference.html", context | _heading(timetable))
@@ -114,39 +119,49 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.DISPATCHER)
 @form_methods
-def edit_train(request: HttpRequest, pk: int, train: int | None = None) -> HttpResponse:
+def edit_entry(request: HttpRequest, pk: int, listing: Listing, train: int | None = None) -> HttpResponse:
+    """`train` is the id of a train or of a path."""
     timetable = get_object_or_404(Timetable, pk=pk)
-    old = None if train is None else get_object_or_404(timetable.trains, pk=train)
-    form = form_for(Train, TrainForm)(posted(request), initial=old.values() if old else None)
+    old = None if train is None else get_object_or_404(listing.rows(), timetable=timetable, pk=train)
+    form = form_for(listing.model)(posted(request), initial=old.values() if old else None)
     made = []
 
     def save() -> None:
-        made.append(versions.save_train(timetable=timetable, train=form.instance, replaces=old, user=request.user))
+        made.append(versions.save_entry(timetable=timetable, entry=form.instance, replaces=old, user=request.user))
 
     if submitted(form, save):
         messages.success(request, _("Saved: %(row)s.") % {"row": form.instance})
-        return redirect(f"{made[0].get_absolute_url()}?{urlencode({'q': form.instance.name})}")
+        return redirect(f"{_list_of(made[0], listing)}?{urlencode({'q': form.instance.name})}")
+    names = {"kind": listing.model._meta.verbose_name, "row": old}
     context = {
-        "title": _("Edit train %(name)s") % {"name": old} if old else _("New train"),
-        "about": f"{timetable} · {TRAINS.about}",
+        "title": (_("Edit %(kind)s %(row)s") if old else _("New %(kind)s")) % names,
+        "about": _about(timetable),
         "form": form,
-        "back": timetable.get_absolute_url(),
-        "delete": old and reverse("timetables:train_delete", args=[pk, train]),
+        "back": _list_of(timetable, listing),
+        "delete": old and reverse(f"timetables:{ROUTES[listing.name][1]}_delete", args=[pk, train]),
     }
     return render(request, "tables/form.html", context)
 
 
 @requires(Role.DISPATCHER)
 @form_methods
-def delete_train(request: HttpRequest, pk: int, train: int) -> HttpResponse:
-    row = get_object_or_404(get_object_or_404(Timetable, pk=pk).trains, pk=train)
+def delete_entry(request: HttpRequest, pk: int, listing: Listing, train: int) -> HttpResponse:
+    row = get_object_or_404(listing.rows(), timetable=pk, pk=train)
     if request.method == "POST":
         try:
-            timetable = versions.delete_train(train=row, user=request.user)
+            timetable = versions.delete_entry(entry=row, user=request.user)
         except Conflict as conflict:
             messages.error(request, str(conflict))
         else:
             messages.success(request, _("Deleted: %(row)s.") % {"row": row})
-            return redirect(timetable)
-    context = {"kind": Train._meta.verbose_name, "row": row, "about": TRAINS.about}
-    return render(request, "tables/delete.html", context | {"back": row.timetable.get_absolute_url()})
+            return redirect(_list_of(timetable, listing))
+    context = {"kind": row._meta.verbose_name, "row": row, "about": _about(row.timetable)}
+    return render(request, "tables/delete.html", context | {"back": _list_of(row.timetable, listing)})
+
+
+def _list_of(timetable: Timetable, listing: Listing) -> str:
+    return reverse(f"timetables:{ROUTES[listing.name][0]}", args=[timetable.pk])
+
+
+def _about(timetable: Timetable) -> str:
+    return f"{timetable} · " + _("Saving makes the timetable's next version.")

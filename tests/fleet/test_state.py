@@ -143,5 +143,5 @@ def test_a_correction_typed_before_the_day_was_closed_needs_a_second_look(as_dis
     address = Unit.objects.get(name="U1").get_absolute_url()
     typed = form_data(as_dispatcher.get(address), km=1010, reason="Read in the cab")
     close(TODAY)
-    assert "Km 1,105" in said(as_dispatcher.post(address, typed))
+    assert "Km since inspection 1,105" in said(as_dispatcher.post(address, typed))
     assert state()["U1"] == ("B", 1105, 29)

@@ -15,7 +15,7 @@ from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable, live_scenario, stored_scenario
 from scheduler import InputError, Options, Outage, Section, demos, formats, solve
 from tests.builders import DATE, LINE, depot, moment, scenario, train, unit
-from tests.tables.railway import RAILWAY, contents, store
+from tests.tables.railway import RAILWAY, WORKING_DEPOT, contents, store
 
 pytestmark = pytest.mark.django_db
 
@@ -27,11 +27,12 @@ def load(tables, **changes):
     load_scenario(scenario=changed, tables=tables.split(), user=None)
 
 
-def test_a_scenario_reads_back_exactly():
-    assert live_scenario(date=store().date) == RAILWAY
+@pytest.mark.parametrize("given", [RAILWAY, WORKING_DEPOT])
+def test_a_scenario_reads_back_exactly(given):
+    assert live_scenario(date=store(given).date) == given
 
 
-@pytest.mark.parametrize("name", ["schrijver", "zhengzhou", "wuhan", "china"])
+@pytest.mark.parametrize("name", ["schrijver", "zhengzhou", "zhengzhou-depot", "wuhan", "china"])
 def test_a_real_scenario_replaces_the_demo_and_reads_back(shared, name):
     store(demos.bureau(dt.date(2026, 1, 1)))
     real = store(formats.read_scenario(shared / "scenarios" / name))
@@ -95,7 +96,9 @@ def test_one_table_replaces_only_itself_and_what_loses_its_subject():
     store()
     load("units", units=[unit("U1", km=5), unit("U9")])
     live = live_scenario(date=DATE)
-    assert contents(live) == contents(replace(RAILWAY, units=(unit("U1", km=5), unit("U9")), outages=()))
+    assert contents(live) == contents(
+        replace(RAILWAY, units=(unit("U1", km=5), unit("U9")), outages=(), past_inspections=())
+    )
     assert AuditEntry.objects.latest("pk").before["outage"][0]["unit"] == "U2"
     assert UnitEvent.objects.filter(unit="U2").exists()
 

@@ -1,10 +1,29 @@
 """A small railway with a row in every table, and ways to compare what is stored with it."""
 
 import dataclasses
+import datetime as dt
 
 from emuweb.imports.services import load_scenario
-from scheduler import Closure, Costs, DepotLimit, Level, Outage, Pin, Rules, Station, Target, UnitLevel, UnitType
-from tests.builders import TYPE, depot, moment, scenario, train, unit
+from scheduler import (
+    Closure,
+    Costs,
+    DepotLimit,
+    EmptyPath,
+    Level,
+    Outage,
+    PastInspection,
+    Pin,
+    Precedent,
+    Rules,
+    Section,
+    Shift,
+    Station,
+    Stop,
+    Target,
+    UnitLevel,
+    UnitType,
+)
+from tests.builders import DATE, LINE, TYPE, at, depot, moment, scenario, train, unit
 
 RAILWAY = scenario(
     [
@@ -32,8 +51,45 @@ RAILWAY = scenario(
     pins=[Pin("G1", "U1")],
     levels=[Level("E", 2, 600, 30_000, 30, ("Depot",))],
     unit_levels=[UnitLevel("U1", 2, 12_000, 14_400)],
+    shifts=[Shift("Depot", at("08:00"), at("08:00"), 2, 9)],
+    past_inspections=[PastInspection("U2", "Depot", moment("02:00"), moment("06:00"))],
+    precedents=[Precedent("G1", "E", "G2", 1)],
     rules=Rules(turnaround_min=12, day_break=150),
     costs=Costs(uncovered=10**11),
+)
+
+WEEKEND = {"days": (6, 7), "first_date": DATE, "last_date": DATE + dt.timedelta(30)}
+CARRIED = {"arrived": at("02:40"), "came_from": "Depot", "uncoupled": True, "in_service": True}
+# The same railway, using every field that the model has.
+WORKING_DEPOT = dataclasses.replace(
+    RAILWAY,
+    trains=(
+        train("G1", "A", "B", "08:00", "09:00", days=(1, 2, 3, 4, 5), booked="E"),
+        train("G1", "A", "B", "08:30", "09:30", **WEEKEND),
+        RAILWAY.trains[1],
+        dataclasses.replace(RAILWAY.trains[2], stops=(Stop("B", 55, 60, 100),)),
+        train("DJ1", "A", "B", "05:00", "06:00", kind="proving"),
+        train("Hot", "Yard", "Yard", "06:00", "22:00", km=0, kind="standby", km_in_hand=2000),
+    ),
+    paths=(
+        EmptyPath("0G1", "Depot", "B", at("06:00"), at("07:15"), 105),
+        EmptyPath("0G2", "B", "Depot", at("21:00"), at("22:15"), 105, **WEEKEND),
+    ),
+    types=(dataclasses.replace(TYPE, turnaround_min=19, inspection_min=150, spares=2), RAILWAY.types[1]),
+    depots=(
+        depot(capacity_units=10, inspection_tracks=2, track_cars=16, inspects=("E",)),
+        depot("Yard", "C", 0, 0, inspects=()),
+    ),
+    sections=(LINE[0], Section("B", "C", 100, 60, night_window="01:00-03:00")),
+    units=(
+        unit("U1", km=1000, hours=10.5, home=("Depot",)),
+        RAILWAY.units[1],
+        unit("U3", "B", formation="F", km=300, partners=("U4",), **CARRIED),
+        unit("U4", "B", formation="F", partners=("U3",), **CARRIED),
+        RAILWAY.units[4],
+    ),
+    rules=dataclasses.replace(RAILWAY.rules, night_window="00:30-04:00", unpathed_runs=False, buffer_min=5),
+    costs=Costs(unit_day=1, inspection=2, unpathed=3, substitute=4, standby=5, tight=6, type_change=7, pair_change=8),
 )
 
 

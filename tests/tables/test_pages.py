@@ -109,7 +109,7 @@ def test_an_old_form_does_not_undo_a_colleagues_change_unnoticed(as_dispatcher, 
     mine = form_data(as_dispatcher.get(address), minutes="20")
     edit(as_colleague, "units", row, km=4321)
     warned = as_dispatcher.post(address, mine)
-    assert "Km 4,321" in said(warned)
+    assert "Km since inspection 4,321" in said(warned)
     assert Unit.objects.get(name="U1").km == 4321
     as_dispatcher.post(address, form_data(warned))
     assert Unit.objects.values_list("km", "minutes").get(name="U1") == (1000, 1200)

@@ -7,9 +7,10 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from emuweb.tables.fields import LONGEST_RUN, NAME_LENGTH, WEEK, ClockField, whole_number
+from emuweb.tables.fields import LONGEST_RUN, NAME_LENGTH, WEEK, ClockField, WindowField, whole_number
 from emuweb.tables.models import Row
-from scheduler import DAY, Costs, Rules
+from emuweb.tables.names import NamesField
+from scheduler import DAY, clock_text
 
 
 class Place(Row):
@@ -23,6 +24,8 @@ class Place(Row):
         "overnight_units",
         "capacity_units",
         "inspection_tracks",
+        "track_cars",
+        "inspects",
     )
 
     name = models.CharField(
@@ -38,8 +41,25 @@ class Place(Row):
     overnight_units = whole_number(
         _("overnight units"), default=0, help_text=_("How many units may stand here at the day break.")
     )
-    capacity_units = whole_number(_("room (units)"), null=True, blank=True, help_text=_("Blank: no limit."))
+    capacity_units = whole_number(
+        _("room (units)"), null=True, blank=True, help_text=_("How many units it can hold at once. Blank: no limit.")
+    )
     inspection_tracks = whole_number(_("inspection tracks"), null=True, blank=True, help_text=_("Blank: no limit."))
+    track_cars = whole_number(
+        _("cars on one track"),
+        least=1,
+        most=1000,
+        null=True,
+        blank=True,
+        help_text=_("With 16, two units of 8 cars share an inspection track. Blank: each unit takes a whole track."),
+    )
+    inspects = NamesField(
+        _("types inspected here"),
+        of="fleet.UnitType",
+        null=True,
+        blank=True,
+        help_text=_("With nothing ticked, it inspects any type. Any unit may be stabled here all the same."),
+    )
 
     class Meta:
         ordering = ("name",)
@@ -64,7 +84,8 @@ class Station(Place):
 
 
 class Depot(Place):
-    COLUMNS = ("name", "capacity_units", "inspection_tracks")
+    RARE = ("track_cars", "inspects")
+    COLUMNS = ("name", "capacity_units", "inspection_tracks", *RARE)
 
     objects: ClassVar[PlaceManager] = PlaceManager()
 
@@ -76,6 +97,43 @@ class Depot(Place):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.is_depot = True
         super().save(*args, **kwargs)
+
+
+class Shift(Row):
+    KEY = ("depot", "start")
+    COLUMNS = (*KEY, "end", "tracks", "units")
+
+    depot = models.ForeignKey(Depot, models.CASCADE, related_name="shifts", verbose_name=_("depot"))
+    start = whole_number(_("start"), most=DAY, kind=ClockField)
+    end = whole_number(
+        _("end"), most=DAY, kind=ClockField, help_text=_("An end that is not after the start is on the next day.")
+    )
+    tracks = whole_number(
+        _("tracks in use at once"), null=True, blank=True, help_text=_("Blank: all of the depot's inspection tracks.")
+    )
+    units = whole_number(
+        _("most inspections"), null=True, blank=True, help_text=_("How many units one shift inspects. Blank: no limit.")
+    )
+
+    class Meta:
+        ordering = ("depot__name", "start")
+        verbose_name = _("shift")
+        verbose_name_plural = _("shifts")
+        constraints = [models.UniqueConstraint(fields=("depot", "start"), name="one_shift_a_start")]
+
+    def __str__(self) -> str:
+        return f"{self.depot} {clock_text(self.start)}–{clock_text(self.end)}"
+
+    @property
+    def minutes(self) -> int:
+        return self.end - self.start + DAY * (self.end <= self.start)
+
+    def clean(self) -> None:
+        if None in (self.depot_id, self.start, self.end):
+            return
+        for other in Shift.objects.filter(depot=self.depot_id).exclude(pk=self.pk):
+            if (other.start - self.start) % DAY < self.minutes or (self.start - other.start) % DAY < other.minutes:
+                raise ValidationError({"start": _("This overlaps the shift %(shift)s.") % {"shift": other}})
 
 
 class Line(Row):
@@ -110,12 +168,19 @@ class Link(Line):
 
 class Section(Line):
     KEY = ("origin", "destination")
-    COLUMNS = (*KEY, "km", "minutes")
+    RARE = ("night_window",)
+    COLUMNS = (*KEY, "km", "minutes", *RARE)
 
     origin = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("from"))
     destination = models.ForeignKey(Station, models.PROTECT, related_name="+", verbose_name=_("to"))
     km = whole_number(pgettext_lazy("column", "km"), most=LONGEST_RUN)
     minutes = whole_number(_("minutes"), most=WEEK, help_text=_("The time that an empty run takes, either way."))
+    night_window = WindowField(
+        _("night window"),
+        max_length=20,
+        blank=True,
+        help_text=_("Such as 00:30-04:00, or none if it is always open. Blank: the general rule in the settings."),
+    )
 
     class Meta:
         ordering = ("origin__name", "destination__name")
@@ -167,74 +232,3 @@ class Closure(Period):
         links = Link.objects.filter(depot__in=ends, station__in=ends)
         if None not in ends and not sections.exists() and not links.exists():
             raise ValidationError({"destination": _("No section or link line joins these two places.")})
-
-
-class Settings(Row):
-    """The rules and costs. There is one row."""
-
-    KEY = ()
-    RULES = Rules.__match_args__
-    COSTS = Costs.__match_args__
-    COLUMNS = RULES + COSTS
-
-    day_break = whole_number(
-        _("day break"),
-        most=1439,
-        kind=ClockField,
-        default=Rules.day_break,
-        help_text=_("When one service day ends and the next begins."),
-    )
-    turnaround_min = whole_number(
-        _("turn at a station (min)"),
-        most=WEEK,
-        default=Rules.turnaround_min,
-        help_text=_("A station may have its own."),
-    )
-    depot_min = whole_number(_("turn in a depot (min)"), most=WEEK, default=Rules.depot_min)
-    couple_min = whole_number(_("extra time to couple (min)"), most=WEEK, default=Rules.couple_min)
-    uncouple_min = whole_number(_("extra time to uncouple (min)"), most=WEEK, default=Rules.uncouple_min)
-    inspection_min = whole_number(_("routine inspection (min)"), most=31 * DAY, default=Rules.inspection_min)
-    recompose_at_stations = models.BooleanField(
-        _("couple and uncouple at stations linked to a depot"), default=Rules.recompose_at_stations
-    )
-    empty_between_stations = models.BooleanField(
-        _("allow empty runs from station to station"), default=Rules.empty_between_stations
-    )
-    clock = models.CharField(
-        _("hours that count towards an inspection"),
-        max_length=10,
-        choices=[("elapsed", _("All time")), ("away", _("Only time outside depots"))],
-        default=Rules.clock,
-    )
-    empty_km = whole_number(
-        _("an empty km, per unit"),
-        most=10**12,
-        default=Costs.empty_km,
-        help_text=_("On top of the type's cost per km."),
-    )
-    unit = whole_number(_("a unit used"), most=10**12, default=Costs.unit)
-    couple = whole_number(_("a coupling at a station"), most=10**12, default=Costs.couple)
-    uncouple = whole_number(_("an uncoupling at a station"), most=10**12, default=Costs.uncouple)
-    overnight = whole_number(_("a unit's night at a station"), most=10**12, default=Costs.overnight)
-    imbalance = whole_number(_("a unit missing from a target"), most=10**12, default=Costs.imbalance)
-    uncovered = whole_number(_("an uncovered train"), most=10**12, default=Costs.uncovered)
-    change = whole_number(_("a train whose units a re-plan changes"), most=10**12, default=Costs.change)
-
-    class Meta:
-        verbose_name = _("rules and costs")
-        verbose_name_plural = _("rules and costs")
-
-    def __str__(self) -> str:
-        return str(self._meta.verbose_name)
-
-    @classmethod
-    def current(cls) -> Settings:
-        return cls.objects.first() or cls(pk=1)
-
-    @property
-    def rules(self) -> Rules:
-        return Rules(**{name: getattr(self, name) for name in self.RULES})
-
-    @property
-    def costs(self) -> Costs:
-        return Costs(**{name: getattr(self, name) for name in self.COSTS})

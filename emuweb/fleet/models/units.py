@@ -3,19 +3,19 @@ from __future__ import annotations
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from emuweb.network.models import Depot, Period, Place
-from emuweb.tables.fields import LIFE_KM, NAME_LENGTH, DaysField, HoursField, NamesField, whole_number
+from emuweb.tables.fields import LIFE_KM, NAME_LENGTH, WEEK, DaysField, HoursField, whole_number
 from emuweb.tables.models import Row
+from emuweb.tables.names import NameField, NamesField
 from scheduler import DAY
 
 
 class UnitType(Row):
     KEY = ("name",)
-    COLUMNS = ("name", "cars", "max_coupled", "max_km", "max_hours", "cost_per_km")
+    RARE = ("turnaround_min", "inspection_min", "spares")
+    COLUMNS = ("name", "cars", "max_coupled", "max_km", "max_hours", "cost_per_km", *RARE)
 
     name = models.CharField(_("name"), max_length=NAME_LENGTH, unique=True)
     cars = whole_number(_("cars"), most=100, least=1)
@@ -26,7 +26,29 @@ class UnitType(Row):
     max_hours = whole_number(
         _("hours limit"), most=10**6, least=1, default=48, help_text=_("Between routine inspections.")
     )
-    cost_per_km = whole_number(_("cost per km"), most=10**6, default=1)
+    cost_per_km = whole_number(
+        _("cost per unit-km"), most=10**6, default=1, help_text=_("In the same money as the costs in the settings.")
+    )
+    turnaround_min = whole_number(
+        _("turn (min)"),
+        most=WEEK,
+        null=True,
+        blank=True,
+        help_text=_("A turn at a station takes the longer of this and the station's own. Blank: the station's."),
+    )
+    inspection_min = whole_number(
+        _("routine inspection (min)"),
+        most=31 * DAY,
+        null=True,
+        blank=True,
+        help_text=_("Blank: the general rule in the settings."),
+    )
+    spares = whole_number(
+        _("spares kept fit"),
+        null=True,
+        blank=True,
+        help_text=_("How many idle units must be fit for a day's work each morning. Blank: one. Write 0 for none."),
+    )
 
     class Meta:
         ordering = ("name",)
@@ -54,7 +76,11 @@ class Level(Row):
         _("days limit"), most=36_600, least=1, null=True, blank=True, help_text=_("Blank: no limit.")
     )
     depots = NamesField(
-        _("capable depots"), of="network.Depot", default=list, blank=True, help_text=_("None: any depot.")
+        _("capable depots"),
+        of="network.Depot",
+        default=list,
+        blank=True,
+        help_text=_("With nothing ticked, any depot that inspects the unit."),
     )
 
     class Meta:
@@ -66,8 +92,6 @@ class Level(Row):
     def clean(self) -> None:
         if self.max_km is None and self.max_days is None:
             raise ValidationError({"max_km": _("Give a km limit, a days limit, or both.")})
-        if unknown := set(self.depots) - set(Depot.objects.values_list("name", flat=True)):
-            raise ValidationError({"depots": _("There is no depot %(name)s.") % {"name": min(unknown)}})
 
     def belongings(self) -> list[Row]:
         return list(UnitLevel.objects.filter(unit__type=self.type, level=self.level).select_related("unit"))
@@ -77,7 +101,10 @@ class Unit(Row):
     """A trainset, as it is at the day break of the fleet's date."""
 
     KEY = ("name",)
-    COLUMNS = ("name", "type", "location", "formation", "km", "minutes", "ready", "reserve")
+    LAST_MOVE = ("arrived", "came_from", "uncoupled")
+    CARRIED = (*LAST_MOVE, "partners", "in_service")  # written when a day is closed
+    RARE = ("home", *CARRIED)
+    COLUMNS = ("name", "type", "location", "formation", "km", "minutes", "ready", "reserve", *RARE)
 
     name = models.CharField(_("name"), max_length=NAME_LENGTH, unique=True)
     type = models.ForeignKey(UnitType, models.PROTECT, related_name="units", verbose_name=_("type"))
@@ -89,13 +116,36 @@ class Unit(Row):
         help_text=_("Units that stand coupled at a station share a label."),
     )
     km = whole_number(
-        pgettext_lazy("column", "km"), most=LIFE_KM, default=0, help_text=_("Since the last routine inspection.")
+        _("km since inspection"),
+        most=LIFE_KM,
+        default=0,
+        help_text=_("Run since the last routine inspection. It is neither the km left nor the lifetime total."),
     )
     minutes = whole_number(
-        _("hours"), most=10**6 * 60, kind=HoursField, default=0, help_text=_("Since the last routine inspection.")
+        _("hours since inspection"),
+        most=10**6 * 60,
+        kind=HoursField,
+        default=0,
+        help_text=_("Since the last routine inspection."),
     )
-    ready = models.DateTimeField(_("ready"), null=True, blank=True, help_text=_("Blank: at the start of the day."))
+    ready = models.DateTimeField(
+        _("ready"), null=True, blank=True, help_text=_("When its first move may start. Blank: at the day break.")
+    )
     reserve = models.BooleanField(_("in reserve"), default=False, help_text=_("Held out of plans until released."))
+    home = NamesField(
+        _("home depots"),
+        of="network.Depot",
+        default=list,
+        blank=True,
+        help_text=_("It is inspected only there. With nothing ticked, any depot that inspects its type will do."),
+    )
+    arrived = models.DateTimeField(
+        _("arrived"), null=True, blank=True, editable=False, help_text=_("When the move that brought it here ended.")
+    )
+    came_from = NameField(_("came empty from"), of="network.Place", max_length=NAME_LENGTH, blank=True, editable=False)
+    uncoupled = models.BooleanField(_("part of its train has left"), default=False, editable=False)
+    partners = NamesField(_("last coupled to"), of="fleet.Unit", default=list, blank=True, editable=False)
+    in_service = models.BooleanField(_("worked the day before"), default=False, editable=False)
 
     class Meta:
         ordering = ("name",)
@@ -128,10 +178,10 @@ class UnitLevel(Row):
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="levels", verbose_name=_("unit"))
     level = whole_number(_("level"), least=2, most=5)
     km = whole_number(
-        pgettext_lazy("column", "km"), most=LIFE_KM, default=0, help_text=_("Since the last inspection of this level.")
+        _("km since this inspection"), most=LIFE_KM, default=0, help_text=_("Since the last inspection of this level.")
     )
     minutes = whole_number(
-        pgettext_lazy("column", "days"),
+        _("days since this inspection"),
         most=36_600 * DAY,
         kind=DaysField,
         default=0,
@@ -168,7 +218,7 @@ class Target(Row):
 
     location = models.ForeignKey(Place, models.CASCADE, related_name="targets", verbose_name=_("location"))
     type = models.ForeignKey(UnitType, models.CASCADE, related_name="targets", verbose_name=_("type"))
-    units = whole_number(_("units"))
+    units = whole_number(_("units wanted"))
 
     class Meta:
         ordering = ("location__name", "type__name")
@@ -190,48 +240,3 @@ class DepotLimit(Row):
         verbose_name = _("depot limit")
         verbose_name_plural = _("depot limits")
         constraints = [models.UniqueConstraint(fields=("depot", "type"), name="one_limit_a_depot_and_type")]
-
-
-class FleetDate(models.Model):
-    """The day at whose start the units' places, km and hours hold. There is one row."""
-
-    date = models.DateField()
-
-    def __str__(self) -> str:
-        return self.date.isoformat()
-
-
-class UnitEvent(models.Model):
-    """A line of a unit's history. It holds names, so that it outlives an import that leaves the unit out."""
-
-    class Kind(models.TextChoices):
-        IMPORTED = "imported", _("Imported")
-        EDITED = "edited", _("Edited")
-        CORRECTED = "corrected", _("Odometer corrected")
-        RELEASED = "released", _("Released from reserve")
-        CLOSED = "closed", _("Day closed")
-
-    unit = models.CharField(max_length=NAME_LENGTH, db_index=True)
-    former_name = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="If the event renamed the unit.")
-    kind = models.CharField(max_length=10, choices=Kind)
-    date = models.DateField(null=True, help_text="The day that was closed, or else the fleet's date at the time.")
-    at = models.DateTimeField(default=timezone.now)
-    by = models.CharField(max_length=150, blank=True)
-    location = models.CharField(max_length=NAME_LENGTH)
-    formation = models.CharField(max_length=NAME_LENGTH, blank=True)
-    km = models.BigIntegerField(help_text="Since the last routine inspection, after the event.")
-    minutes = models.BigIntegerField(help_text="Since the last routine inspection, after the event.")
-    km_added = models.BigIntegerField(null=True, help_text="What the unit ran that day, or what a correction added.")
-    trains = models.JSONField(default=list)
-    inspections = models.JSONField(default=list, help_text="The levels of the day's inspections.")
-    note = models.TextField(blank=True)
-
-    class Meta:
-        ordering = ("-pk",)
-
-    def __str__(self) -> str:
-        return f"{self.unit} {self.kind} {self.date}"
-
-    @property
-    def hours(self) -> float:
-        return round(self.minutes / 60, 4)

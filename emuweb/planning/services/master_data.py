@@ -1,0 +1,1 @@
+"""Keeps the plans of open days in step with edits to the network, the fleet and the timetables."""
