@@ -3,15 +3,23 @@
 from scheduler.explain.remedies import Remedy, how_to_cover
 from scheduler.explain.why import Other, Why, why_this_unit
 from scheduler.model.duty import Duty, duties
-from scheduler.operations.applying import apply
+from scheduler.operations.applying import apply, spelled_out
+from scheduler.operations.delay_lists import read_delays
+from scheduler.operations.descriptions import RESCUES
 from scheduler.operations.disruptions import DISRUPTION_KINDS, Disruption
 from scheduler.operations.editing.edits import legal_swaps, legal_units, move_train, repair_pins, swap_units
+from scheduler.operations.failures import lasting_part
 from scheduler.operations.fields import Kind
 from scheduler.operations.impact import breaks, carried_over
-from scheduler.operations.orders import Order, orders
+from scheduler.operations.itineraries import stations_ahead
+from scheduler.operations.lists import for_trains
+from scheduler.operations.names import match_name
+from scheduler.operations.orders import Order, orders, orders_text
 from scheduler.operations.rollover import DayRun, RollOver, rest_of_plan, roll_over
+from scheduler.operations.stretches import Touch, trains_touched
 from scheduler.operations.timetables import TrainChange, timetable_difference
 from scheduler.operations.tonight import InspectionDue, inspections_tonight
+from scheduler.operations.trains import reported_running
 from scheduler.planning.fixed import assign_fixed_duties
 from scheduler.planning.spares import Spares, fit_spares
 from scheduler.studies.comparison import Comparison, RosterDifference, Row, compare
@@ -22,6 +30,7 @@ __all__ = [
     "CHANGE_KINDS",
     "COST_NAMES",
     "DISRUPTION_KINDS",
+    "RESCUES",
     "RULE_NAMES",
     "Change",
     "Comparison",
@@ -37,6 +46,7 @@ __all__ = [
     "RosterDifference",
     "Row",
     "Spares",
+    "Touch",
     "TrainChange",
     "Why",
     "apply",
@@ -47,17 +57,26 @@ __all__ = [
     "duties",
     "fit_spares",
     "fleet_of",
+    "for_trains",
     "how_to_cover",
     "inspections_tonight",
+    "lasting_part",
     "legal_swaps",
     "legal_units",
+    "match_name",
     "move_train",
     "orders",
+    "orders_text",
+    "read_delays",
     "repair_pins",
+    "reported_running",
     "rest_of_plan",
     "roll_over",
+    "spelled_out",
+    "stations_ahead",
     "swap_units",
     "timetable_difference",
+    "trains_touched",
     "what_if",
     "why_this_unit",
 ]

@@ -2,127 +2,82 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import pairwise
 
-from scheduler.model import (
-    DAY,
-    Closure,
-    Outage,
-    Pin,
-    Scenario,
-    Target,
-    Trip,
-    Unit,
-    clock_text,
-    refusal,
-    to_datetime,
-    to_minute,
-)
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.names import find_depot, find_place, find_station, find_trip, find_type, find_unit
-from scheduler.operations.timetables import with_trips, without_trip
+from scheduler.model import Outage, Pin, Scenario, Target, Trip, TripKey, Unit, refusal, to_datetime, to_minute
+from scheduler.operations import failures, stretches, trains
+from scheduler.operations.disruptions import Disruption, given
+from scheduler.operations.names import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
+from scheduler.operations.timetables import with_trips, without_idle_pins, without_trip
 
 
 def apply(scenario: Scenario, disruptions: Iterable[Disruption]) -> Scenario:
     """The scenario after the disruptions, in their order. Raises InputError for one that does not fit it."""
+    changed: dict[TripKey, Trip] = {}  # gathered, as a new scenario must work out its trips and routes again
     for disruption in disruptions:
-        checked = Disruption.from_json(disruption.to_json())  # one built in code gets the same checks
-        if checked.start and checked.end and checked.end <= checked.start:
+        if changed and disruption.kind not in _ON_ONE_TRAIN:
+            scenario, changed = with_trips(scenario, list(changed.values())), {}
+        report = spelled_out(scenario, disruption)
+        if report.start and report.end and report.end <= report.start:
             raise refusal("end", "the end must be after the start", "结束时间必须晚于开始时间")
-        scenario = _EFFECTS[checked.kind](scenario, checked)
-    return scenario
+        if report.kind in _ON_ONE_TRAIN:
+            trip = find_trip(scenario, report.train, report.date)
+            changed[trip.key] = _ON_ONE_TRAIN[report.kind](scenario, changed.get(trip.key, trip), report)
+        else:
+            scenario = _EFFECTS[report.kind](scenario, report)
+    return with_trips(scenario, list(changed.values())) if changed else scenario
+
+
+def spelled_out(scenario: Scenario, record: Disruption) -> Disruption:
+    """The record as it is best kept: with full names for those typed short, and the times of a failure filled in."""
+    record = Disruption.from_json(record.to_json())  # one built in code gets the same checks
+    known: dict[str, Iterable[str]] = {"depot": scenario.depot_by_name, "type": scenario.type_by_name}
+    if record.origin or record.destination or record.location:
+        places = [*scenario.station_by_name, *scenario.depot_by_name]
+        known |= dict.fromkeys(("origin", "destination", "location"), places)
+    if record.train and record.kind != "add_train":
+        known["train"] = trips_on(scenario, record.date or scenario.date)
+    if not (record.type and record.location):  # with these, the unit may be new to the fleet
+        known["unit"] = scenario.unit_by_name
+    full = {
+        field: match_name(getattr(record, field), names) for field, names in known.items() if getattr(record, field)
+    }
+    record = Disruption.from_json(record.to_json() | {field: name for field, name in full.items() if name})
+    return failures.with_times(scenario, record) if record.kind == "train_failed" else record
 
 
 def _cancel(scenario: Scenario, report: Disruption) -> Scenario:
-    return _without_idle_pins(without_trip(scenario, find_trip(scenario, report.train, report.date)))
+    return without_trip(scenario, find_trip(scenario, report.train, report.date))
 
 
-def _delay(scenario: Scenario, report: Disruption) -> Scenario:
-    trip, late = find_trip(scenario, report.train, report.date), report.minutes or 0
-    return with_trips(scenario, [replace(trip, start=trip.start + late * (not report.running), end=trip.end + late)])
+def _train_failed(scenario: Scenario, report: Disruption) -> Scenario:
+    return apply(with_trips(scenario, failures.trips_after(scenario, report)), failures.lasting_part(scenario, report))
 
 
-def _cut_short(scenario: Scenario, report: Disruption) -> Scenario:
-    trip = find_trip(scenario, report.train, report.date)
-    station = find_station(scenario, report.destination, "destination").name
-    if station == trip.destination:
-        raise refusal("destination", f"{trip.train} already ends at {station}", f"{trip.train} 本就终到{station}")
-    km = _km_between(scenario, trip.origin, station) if report.km is None else report.km
-    if report.km is None and km >= trip.km:
-        raise refusal(
-            "destination",
-            f"{station} is {km} km from {trip.origin}, and the whole run is {trip.km}; if it is right, give the km",
-            f"{station}距{trip.origin} {km} 公里，而全程为 {trip.km} 公里；如确实如此，请填写里程",
-        )
-    share = min(km, trip.km) / max(trip.km, 1)
-    end = (
-        to_minute(scenario.date, report.end)
-        if report.end
-        else trip.start + max(1, round((trip.end - trip.start) * share))
-    )
-    if not trip.start < end <= trip.end + 2 * DAY:
-        leaves = clock_text(trip.start)
-        raise refusal(
-            "end",
-            f"the arrival must follow the departure at {leaves}, within two days",
-            f"到达时间须在发车时间 {leaves} 之后两天内",
-        )
-    return with_trips(scenario, [replace(trip, destination=station, end=end, km=km)])
-
-
-def _add_train(scenario: Scenario, report: Disruption) -> Scenario:
-    origin = find_station(scenario, report.origin, "origin").name
-    destination = find_station(scenario, report.destination, "destination").name
-    start, end = (to_minute(scenario.date, _given(moment)) for moment in (report.start, report.end))
-    if not scenario.start <= start < scenario.end:
-        first, last = (f"{to_datetime(scenario.date, at):%Y-%m-%d %H:%M}" for at in (scenario.start, scenario.end))
-        raise refusal("start", f"the plan runs from {first} to {last}", f"计划的范围是 {first} 至 {last}")
-    if end - start > 3 * DAY:
-        raise refusal("end", "a train cannot run for more than three days", "列车运行时间不能超过三天")
-    date = scenario.date + dt.timedelta((start - scenario.start) // DAY)
-    if (report.train, date) in scenario.trips:
-        raise refusal("train", f"{report.train} already runs on {date}", f"{date} 已有车次 {report.train}")
-    km = _km_between(scenario, origin, destination) if report.km is None else report.km
-    trip = Trip(report.train, date, origin, destination, start, end, km, 0, 0, tuple(scenario.type_by_name))
-    return with_trips(scenario, [_formed(scenario, trip, report)])
-
-
-def _formation(scenario: Scenario, report: Disruption) -> Scenario:
-    return with_trips(scenario, [_formed(scenario, find_trip(scenario, report.train, report.date), report)])
-
-
-def _formed(scenario: Scenario, trip: Trip, report: Disruption) -> Trip:
-    cars, types = report.cars or 0, tuple(find_type(scenario, name, "types").name for name in report.types)
-    trip = replace(trip, cars=cars, max_cars=report.max_cars or cars, types=types or trip.types)
-    if trip.max_cars < cars:
-        raise refusal("max_cars", f"the most cars cannot be fewer than {cars}", f"最大辆数不能少于 {cars}")
-    if not scenario.formations(trip):
-        kinds = ", ".join(trip.types)
-        raise refusal("cars", f"no formation of {kinds} has {cars} cars", f"{kinds} 无法组成 {cars} 辆编组")
-    return trip
-
-
-def _km_between(scenario: Scenario, origin: str, destination: str) -> int:
-    if route := scenario.routes.between(origin, destination):
-        return route.km
-    raise refusal(
-        "km",
-        f"give the km: no sections lead from {origin} to {destination}",
-        f"请填写里程：{origin}至{destination}没有区间数据",
-    )
+def _release_standby(scenario: Scenario, report: Disruption) -> Scenario:
+    """The spell ends then. One that has not yet begun is not manned at all."""
+    date, at = report.date or scenario.date, to_minute(scenario.date, given(report.start))
+    trips = [find_trip(scenario, report.train, date)] if report.train else trips_on(scenario, date).values()
+    standbys = [trip for trip in trips if trip.kind == "standby" and at < trip.end]
+    if not standbys:
+        when = f"{to_datetime(scenario.date, at):%m-%d %H:%M}"
+        raise refusal("train", f"there is no such standby at or after {when}", f"{when} 及以后没有这样的热备车")
+    if len(standbys) > 1:
+        choice = ", ".join(trip.train for trip in standbys)
+        raise refusal("train", f"say which standby: {choice}", f"请指明热备车：{choice}")
+    (trip,) = standbys
+    return with_trips(scenario, [replace(trip, end=at)]) if trip.start < at else without_trip(scenario, trip)
 
 
 def _unit_failed(scenario: Scenario, report: Disruption) -> Scenario:
-    outage = Outage(find_unit(scenario, report.unit).name, _given(report.start), report.end)
+    outage = Outage(find_unit(scenario, report.unit).name, given(report.start), report.end)
     return replace(scenario, outages=(*scenario.outages, outage))
 
 
 def _unit_back(scenario: Scenario, report: Disruption) -> Scenario:
     """Ends what keeps the unit out at that time. A later outage, such as booked maintenance, stays."""
-    unit, back = find_unit(scenario, report.unit), _given(report.start)
+    unit, back = find_unit(scenario, report.unit), given(report.start)
     minute = to_minute(scenario.date, back)
     mine = [row for row in scenario.outages if row.unit == unit.name and row.start <= back]
     ended = [row for row in mine if row.end is None or back < row.end]
@@ -150,7 +105,7 @@ def _reserve(scenario: Scenario, report: Disruption) -> Scenario:
                 f"this is required, as {report.unit} is not in the fleet",
                 f"{report.unit} 不在现有动车组中，此项必填",
             )
-    ready = max(to_minute(scenario.date, _given(report.start)), scenario.start)
+    ready = max(to_minute(scenario.date, given(report.start)), scenario.start)
     kind, place = find_type(scenario, report.type).name, find_place(scenario, report.location, "location")
     return with_units(
         scenario, [Unit(report.unit, kind, place, report.km or 0, round(60 * (report.hours or 0)), ready)]
@@ -166,16 +121,7 @@ def with_units(scenario: Scenario, units: list[Unit]) -> Scenario:
 
 
 def _closure(scenario: Scenario, report: Disruption) -> Scenario:
-    """Between places that are not neighbours, every section on the way is closed."""
-    one, other = find_place(scenario, report.origin, "origin"), find_place(scenario, report.destination, "destination")
-    lines = [{row.origin, row.destination} for row in scenario.sections]
-    lines += [{depot.name, link.station} for depot in scenario.depots for link in depot.links]
-    route = scenario.routes.between(one, other)
-    if route is None:
-        raise refusal("destination", f"no section leads from {one} to {other}", f"{one}至{other}之间没有区间")
-    places = (one, other) if {one, other} in lines else route.places
-    closures = (Closure(*ends, _given(report.start), report.end) for ends in pairwise(places))
-    return replace(scenario, closures=(*scenario.closures, *closures))
+    return replace(scenario, closures=(*scenario.closures, *stretches.closures_of(scenario, report)))
 
 
 def _depot_tracks(scenario: Scenario, report: Disruption) -> Scenario:
@@ -192,18 +138,23 @@ def _depot_tracks(scenario: Scenario, report: Disruption) -> Scenario:
 
 
 def _timetable(scenario: Scenario, report: Disruption) -> Scenario:
+    rows = []
     for train in report.trains:
-        for name in train.types:
-            find_type(scenario, name, "trains")
-        for depot in filter(scenario.is_depot, (train.origin, train.destination)):
-            raise refusal(
-                "trains", f"{train.name}: {depot} is a depot, not a station", f"{train.name}：{depot}是动车所，不是车站"
+        depots = [place for place in (train.origin, train.destination) if scenario.is_depot(place)]
+        if depots and train.kind != "standby":
+            en, zh = (
+                f"{train.name}: {depots[0]} is a depot, not a station",
+                f"{train.name}：{depots[0]}是动车所，不是车站",
             )
-    new = replace(scenario, trains=report.trains)
+            raise refusal("trains", en, zh)
+        types = tuple(find_type(scenario, name, "trains").name for name in train.types)
+        booked = train.booked and find_type(scenario, train.booked, "trains").name
+        rows.append(replace(train, types=types, booked=booked))
+    new = replace(scenario, trains=tuple(rows))
     # A timetable issued at midday often lists only what is still to come.
     since = to_minute(scenario.date, report.start) if report.start else scenario.start
     gone = [trip for key, trip in scenario.trips.items() if trip.start < since and key not in new.trips]
-    return _without_idle_pins(with_trips(new, gone))
+    return without_idle_pins(with_trips(new, gone))
 
 
 def _pin(scenario: Scenario, report: Disruption) -> Scenario:
@@ -239,29 +190,24 @@ def _lift(scenario: Scenario, trip: Trip, unit: str) -> Scenario:
     return replace(scenario, pins=tuple(pins))
 
 
-def _without_idle_pins(scenario: Scenario) -> Scenario:
-    running = {train for train, _ in scenario.trips}
-    pins = [
-        pin for pin in scenario.pins if ((pin.train, pin.date) in scenario.trips if pin.date else pin.train in running)
-    ]
-    return replace(scenario, pins=tuple(pins))
-
-
-def _given(moment: dt.datetime | None) -> dt.datetime:
-    assert moment is not None, "from_json has checked the required fields"
-    return moment
-
-
+_ON_ONE_TRAIN: dict[str, Callable[[Scenario, Trip, Disruption], Trip]] = {
+    "delay": trains.delayed,
+    "cut_short": trains.cut_short,
+    "start_short": trains.started_short,
+    "formation": trains.formed,
+    "departed": trains.departed,
+    "arrived": trains.arrived,
+}
 _EFFECTS: dict[str, Callable[[Scenario, Disruption], Scenario]] = {
     "cancel": _cancel,
-    "delay": _delay,
-    "cut_short": _cut_short,
-    "add_train": _add_train,
-    "formation": _formation,
+    "add_train": lambda scenario, report: with_trips(scenario, [trains.added(scenario, report)]),
+    "train_failed": _train_failed,
     "unit_failed": _unit_failed,
     "unit_back": _unit_back,
     "reserve": _reserve,
+    "release_standby": _release_standby,
     "closure": _closure,
+    "speed_limit": lambda scenario, report: with_trips(scenario, stretches.slowed(scenario, report)),
     "depot_tracks": _depot_tracks,
     "timetable": _timetable,
     "pin": _pin,

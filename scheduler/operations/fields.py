@@ -102,6 +102,11 @@ def whole(least: int, most: int = LARGEST) -> Reader:
     return Reader(read, Text(f"a whole number from {least:,} to {most:,}", f" {least:,} 至 {most:,} 之间的整数"))
 
 
+def one_of(*choices: str) -> Reader:
+    listed = ", ".join(choices)
+    return Reader(lambda value: choices[choices.index(value)], Text(f"one of: {listed}", f"以下各项之一：{listed}"))
+
+
 NAME = Reader(_name, Text("a name", "名称"))
 NAMES = Reader(
     lambda value: tuple(map(_name, value.split("|") if isinstance(value, str) else value)),

@@ -1,23 +1,67 @@
-"""Looking up what a dispatcher names, with a refusal that says what was probably meant."""
+"""Looking up names as people type them, with a refusal that says what was probably meant."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import TypeVar
 
 from scheduler.model import Depot, Scenario, Station, Text, Trip, Unit, UnitType, refusal
 
 T = TypeVar("T")
+Words = tuple[str, ...]
+
+
+def match_name(typed: str, names: Iterable[str]) -> str | None:
+    """The name that is meant, if only one fits: `g806` is G806, `G1559` is G1559/8, and `380B-17` is CRH380B-17."""
+    fitting = _fitting(typed, list(names))
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _fitting(typed: str, names: list[str]) -> list[str]:
+    """The names that fit in the strictest way in which any does."""
+    if typed in names:
+        return [typed]
+    wanted = _words(typed)
+    if not wanted:
+        return []
+    if same := [name for name in names if _words(name) == wanted]:
+        return same
+    numbers = {name: _numbers(name) for name in names}
+    if same := [name for name in numbers if _numbers(typed) <= numbers[name]]:
+        return same
+    return [name for name in numbers if any(_is_short_for(wanted, number) for number in numbers[name])]
+
+
+def _words(name: str) -> Words:
+    """Its runs of letters and of digits, whatever their case, width or leading zeros, and without 次 or 站."""
+    plain = unicodedata.normalize("NFKC", name).casefold().strip().rstrip("次站")
+    return tuple(word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", plain))
+
+
+def _numbers(name: str) -> set[Words]:
+    """Each number of a train that changes it on the way: G1559/8 is G1559 and G1558."""
+    first, *others = unicodedata.normalize("NFKC", name).strip().rstrip("次").split("/")
+    return {_words(first), *(_words(first[: -len(other)] + other if other.isdigit() else other) for other in others)}
+
+
+def _is_short_for(typed: Words, name: Words) -> bool:
+    """A number may lose its first part. But 0G806 is an empty train of its own, and no longer form of G806."""
+    return any(word.isdigit() for word in typed) and name[-len(typed) :] == typed and name[0] != "0"
 
 
 def find_trip(scenario: Scenario, train: str, date: dt.date | None = None) -> Trip:
     date = date or scenario.date
     if trip := scenario.trips.get((train, date)):
         return trip
-    that_day = {trip.train: trip for trip in scenario.trips.values() if trip.date == date}
-    return _find(that_day, train, "train", Text(f"train on {date} called", f" {date} 的车次"))
+    return _find(trips_on(scenario, date), train, "train", Text(f"train on {date} called", f" {date} 的车次"))
+
+
+def trips_on(scenario: Scenario, date: dt.date) -> dict[str, Trip]:
+    return {trip.train: trip for trip in scenario.trips.values() if trip.date == date}
 
 
 def find_unit(scenario: Scenario, name: str, field: str = "unit") -> Unit:
@@ -42,8 +86,12 @@ def find_place(scenario: Scenario, name: str, field: str) -> str:
 
 
 def _find(known: Mapping[str, T], name: str, field: str, what: Text) -> T:
-    if name in known:
-        return known[name]
+    fitting = _fitting(name, list(known))
+    if len(fitting) == 1:
+        return known[fitting[0]]
+    if fitting:
+        some = ", ".join(fitting[:5]) + ", …" * (len(fitting) > 5)
+        raise refusal(field, f"“{name}” fits more than one name: {some}", f"“{name}”对应不止一个名称：{some}")
     en, zh = f"there is no {what} “{name}”", f"找不到{what.zh}“{name}”"
     for near in get_close_matches(name.upper(), known, n=1) or get_close_matches(name, known, n=1):
         en, zh = f"{en}; did you mean “{near}”?", f"{zh}；是否指“{near}”？"

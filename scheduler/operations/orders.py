@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from scheduler.model import Activity, Plan, Scenario, Text, TripKey, activities_by_unit, clock_text
+from scheduler.rules.empty_runs import needs_path
+
+SAME_ERRAND_MINUTES = 12 * 60  # a run or an inspection that moves by more is another one
 
 
 @dataclass(frozen=True)
@@ -21,39 +24,67 @@ class Order:
     text: Text
 
 
-Crews = dict[Activity, tuple[str, ...]]
+class _Errand(NamedTuple):
+    """An empty run or an inspection of one formation."""
+
+    act: Activity
+    serves: TripKey | None  # the train that it leads to or comes from
+    units: tuple[str, ...]
 
 
-def orders(scenario: Scenario, old: Plan, new: Plan) -> list[Order]:
-    """By time, what is done differently in the new plan. A time that only the timetable changed is no order."""
-    was, now = _crews(scenario, old), _crews(scenario, new)
-    found = [*_train_orders(scenario, was, now), *_other_orders(was, now)]
+Rosters = dict[str, list[Activity]]
+
+
+def orders(scenario: Scenario, old: Plan, new: Plan, *, retimed: bool = False) -> list[Order]:
+    """By time, what is done differently in the new plan.
+
+    A train that only has other times or ends gets an order with `retimed`: that is how a hold is passed on.
+    """
+    was, now = _rosters(scenario, old), _rosters(scenario, new)
+    found = [*_train_orders(scenario, was, now, retimed), *_other_orders(scenario, was, now)]
     return sorted(found, key=lambda order: (order.minute, order.kind, order.text))
 
 
-def _crews(scenario: Scenario, plan: Plan) -> Crews:
-    """Each activity once, with its units."""
-    crews: Crews = defaultdict(tuple)
-    for unit, activities in sorted(activities_by_unit(plan, scenario.date).items()):
-        for act in activities:
-            crews[replace(act, frozen=False, km=0)] += (unit,)
-    return dict(crews)
+def orders_text(issued: Iterable[Order], language: str, *, first: int = 1) -> str:
+    """The orders as numbered lines, to be pasted into a message."""
+    return "\n".join(f"{number}. {order.text.in_language(language)}" for number, order in enumerate(issued, first))
 
 
-def _train_orders(scenario: Scenario, was: Crews, now: Crews) -> Iterator[Order]:
-    before, after = ({act.key: (act, units) for act, units in crews.items() if act.key} for crews in (was, now))
+def _rosters(scenario: Scenario, plan: Plan) -> Rosters:
+    by_unit = sorted(activities_by_unit(plan, scenario.date).items())
+    return {unit: [replace(act, frozen=False, km=0) for act in activities] for unit, activities in by_unit}
+
+
+def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool) -> Iterator[Order]:
+    before, after = _trains(was), _trains(now)
     for key, (act, _) in (before | after).items():
         old_units, units = (side[key][1] if key in side else () for side in (before, after))
-        if units == old_units:
-            continue
-        start = scenario.trips[key].start if key in scenario.trips else act.start
-        if key in scenario.trips or units:
-            what = _replacement(units, old_units)
-        else:
-            what = Text(f"cancelled, which frees {_listed(old_units)}", f"停运，{_listed(old_units).zh} 不再担当")
-        at = clock_text(start)
-        text = Text(f"{act.train} {at}: {what}", f"{act.train} {at}：{what.zh}")
-        yield Order("train", start, act.origin, key, units, old_units, text)
+        parts = [_new_run(before[key][0], act)] if retimed and units and old_units and act != before[key][0] else []
+        if key not in scenario.trips and not units:
+            parts.append(
+                Text(f"cancelled, which frees {_listed(old_units)}", f"停运，{_listed(old_units).zh} 不再担当")
+            )
+        elif units != old_units:
+            parts.append(_replacement(units, old_units))
+        if parts:
+            start = scenario.trips[key].start if key in scenario.trips else act.start
+            train = f"{act.train} {clock_text(start)}"
+            text = Text(f"{train}: {'; '.join(parts)}", f"{train}：{'；'.join(part.zh for part in parts)}")
+            yield Order("train", start, act.origin, key, units, old_units, text)
+
+
+def _trains(rosters: Rosters) -> dict[TripKey, tuple[Activity, tuple[str, ...]]]:
+    trains: dict[TripKey, tuple[Activity, tuple[str, ...]]] = {}
+    for unit, activities in rosters.items():
+        for act in activities:
+            if act.key:
+                trains[act.key] = act, (*trains.get(act.key, (act, ()))[1], unit)
+    return trains
+
+
+def _new_run(old: Activity, new: Activity) -> Text:
+    was, now = (f"{a.origin} {clock_text(a.start)} → {a.destination} {clock_text(a.end)}" for a in (old, new))
+    return Text(f"now {now}, instead of {was}", f"改为 {now}（原为 {was}）")
 
 
 def _replacement(units: Sequence[str], old_units: Sequence[str]) -> Text:
@@ -65,61 +96,80 @@ def _replacement(units: Sequence[str], old_units: Sequence[str]) -> Text:
     return Text(f"{new} instead of {old}", f"改由 {new.zh} 担当（原为 {old.zh}）")
 
 
-def _other_orders(was: Crews, now: Crews) -> Iterator[Order]:
-    dropped = {act: units for act, units in was.items() if not act.key and act not in now}
-    for act, units in now.items():
-        if act.key or was.get(act) == units:
+def _other_orders(scenario: Scenario, was: Rosters, now: Rosters) -> Iterator[Order]:
+    dropped = _errands_only_in(scenario, was, now)
+    for errand in _errands_only_in(scenario, now, was):
+        act, serves, units = errand
+        crew, notice = _listed(units), _path_notice(scenario, act)
+        handed_over = [other for other in dropped if (other.act, other.serves) == (act, serves)]
+        moved = [other for other in dropped if other.units == units and _same_errand(act, other.act)]
+        twin = min(handed_over or moved, key=lambda other: abs(other.act.start - act.start), default=None)
+        if twin is None:
+            yield _order(act, units, (), Text(f"added, for {crew}{notice}", f"新增，{crew.zh}{notice.zh}"))
             continue
-        if act in was:
-            yield _crew_change(act, units, was[act])
-        elif twins := [other for other, crew in dropped.items() if crew == units and _same_errand(act, other)]:
-            twin = min(twins, key=lambda other: abs(other.start - act.start))
-            del dropped[twin]
-            span = f"{clock_text(twin.start)}–{clock_text(twin.end)}"
-            crew = _listed(units)
-            yield _order(act, units, units, Text(f"{crew}, instead of {span}", f"{crew.zh}，原为 {span}"))
+        dropped.remove(twin)
+        old, span = _listed(twin.units), _span(twin.act)
+        if handed_over:
+            yield _order(act, units, twin.units, Text(f"{crew} instead of {old}", f"改为 {crew.zh}（原为 {old.zh}）"))
         else:
-            yield _added(act, units)
-    yield from (_called_off(act, units) for act, units in dropped.items())
+            what = Text(f"{crew}, instead of {span}{notice}", f"{crew.zh}，原为 {span}{notice.zh}")
+            yield _order(act, units, units, what)
+    for act, _, units in dropped:
+        yield _order(act, (), units, Text(f"called off, for {_listed(units)}", f"取消，{_listed(units).zh}"))
 
 
-def _crew_change(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...]) -> Order:
-    """Units that only happen to share a time and place with the change are left out of it."""
-    come, go = tuple(u for u in units if u not in old_units), tuple(u for u in old_units if u not in units)
-    if not (come and go):
-        return _added(act, come) if come else _called_off(act, go)
-    new, old = _listed(come), _listed(go)
-    return _order(act, come, go, Text(f"{new} instead of {old}", f"改为 {new.zh}（原为 {old.zh}）"))
+def _errands_only_in(scenario: Scenario, rosters: Rosters, others: Rosters) -> list[_Errand]:
+    """Units share an order where a train or a path makes them one formation, never for a shared minute alone."""
+    crews: dict[tuple[Activity, TripKey | None, Hashable], list[str]] = defaultdict(list)
+    for unit, activities in rosters.items():
+        kept = set(others.get(unit, ()))
+        for index, act in enumerate(activities):
+            if not act.key and act not in kept:
+                serves = _train_served(scenario, activities, index)
+                crews[act, serves, serves or act.path or unit].append(unit)
+    return [_Errand(act, serves, tuple(units)) for (act, serves, _), units in crews.items()]
 
 
-def _added(act: Activity, units: tuple[str, ...]) -> Order:
-    return _order(act, units, (), Text(f"added, for {_listed(units)}", f"新增，{_listed(units).zh}"))
-
-
-def _called_off(act: Activity, units: tuple[str, ...]) -> Order:
-    return _order(act, (), units, Text(f"called off, for {_listed(units)}", f"取消，{_listed(units).zh}"))
+def _train_served(scenario: Scenario, activities: Sequence[Activity], index: int) -> TripKey | None:
+    """The nearest train before or after the activity, with no stay in a depot between them."""
+    for act in activities[index:]:
+        if act.key or scenario.is_depot(act.destination):
+            break
+    if act.key:
+        return act.key
+    for act in activities[index::-1]:
+        if act.key or scenario.is_depot(act.origin):
+            break
+    return act.key
 
 
 def _same_errand(act: Activity, other: Activity) -> bool:
-    same = (act.kind, act.origin, act.destination, act.level) == (
-        other.kind,
-        other.origin,
-        other.destination,
-        other.level,
-    )
-    return same and abs(act.start - other.start) <= 12 * 60
+    one, two = ((each.kind, each.origin, each.destination, each.level) for each in (act, other))
+    return one == two and abs(act.start - other.start) <= SAME_ERRAND_MINUTES
+
+
+def _path_notice(scenario: Scenario, act: Activity) -> Text:
+    """Said only on a railway that keeps track of paths."""
+    route = scenario.routes.between(act.origin, act.destination) if act.is_move and not act.path else None
+    if route and needs_path(route) and (scenario.paths or scenario.costs.unpathed):
+        return Text("; it needs a path from control", "；需向调度申请运行线")
+    return Text("")
 
 
 def _order(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...], what: Text) -> Order:
-    span = f"{clock_text(act.start)}–{clock_text(act.end)}"
     if act.is_move:
-        errand = Text(f"Empty run {act.origin} → {act.destination}", f"空驶 {act.origin} → {act.destination}")
+        run = f"{act.path} {act.origin} → {act.destination}".strip()
+        errand = Text(f"Empty run {run}", f"空驶 {run}")
     elif act.level == 1:
         errand = Text(f"Inspection in {act.origin}", f"{act.origin}一级修")
     else:
         errand = Text(f"Level {act.level} inspection in {act.origin}", f"{act.origin} {act.level} 级修")
-    text = Text(f"{errand} {span}: {what}", f"{errand.zh} {span}：{what.zh}")
+    text = Text(f"{errand} {_span(act)}: {what}", f"{errand.zh} {_span(act)}：{what.zh}")
     return Order(act.kind, act.start, act.origin, None, units, old_units, text)
+
+
+def _span(act: Activity) -> str:
+    return f"{clock_text(act.start)}–{clock_text(act.end)}"
 
 
 def _listed(units: Sequence[str]) -> Text:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from scheduler.model import DAY, Scenario, Text, Train, Trip, clock_text
+from scheduler.model import DAY, Scenario, Text, Train, Trip, clock_text, runs_on
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,28 @@ def with_trips(scenario: Scenario, trips: Sequence[Trip]) -> Scenario:
 
 
 def without_trip(scenario: Scenario, trip: Trip) -> Scenario:
-    """A daily row becomes dated rows for the plan's other days."""
-    rows = [row for row in scenario.trains if row.name != trip.train or row.date not in (None, trip.date)]
-    dated = {row.date for row in rows if row.name == trip.train} | {trip.date}
-    others = [other for other in scenario.trips.values() if other.train == trip.train and other.date not in dated]
-    return replace(scenario, trains=(*rows, *(_row(scenario, other) for other in others)))
+    """The train's rows keep their calendar on every other day, and its pins for that day go."""
+    rows: list[Train] = []
+    for row in scenario.trains:
+        rows += _around(scenario, row, trip.date) if row.name == trip.train and runs_on(row, trip.date) else [row]
+    return without_idle_pins(replace(scenario, trains=tuple(rows)))
+
+
+def _around(scenario: Scenario, row: Train, date: dt.date) -> Iterator[Train]:
+    """What is left of the row before and after the date. Days before the scenario's own are over."""
+    day = dt.timedelta(1)
+    if row.date is None and max(row.first_date or scenario.date, scenario.date) < date:
+        yield replace(row, last_date=date - day)
+    if row.date is None and row.last_date != date:
+        yield replace(row, first_date=date + day)
+
+
+def without_idle_pins(scenario: Scenario) -> Scenario:
+    running = {train for train, _ in scenario.trips}
+    pins = [
+        pin for pin in scenario.pins if ((pin.train, pin.date) in scenario.trips if pin.date else pin.train in running)
+    ]
+    return replace(scenario, pins=tuple(pins))
 
 
 def _row(scenario: Scenario, trip: Trip) -> Train:
@@ -48,6 +65,10 @@ def _row(scenario: Scenario, trip: Trip) -> Train:
         max_cars=None if trip.max_cars == trip.cars else trip.max_cars,
         types=() if trip.types == tuple(scenario.type_by_name) else trip.types,
         date=trip.date,
+        booked=trip.booked,
+        kind=trip.kind,
+        km_in_hand=trip.km_in_hand,
+        stops=trip.stops,
     )
 
 
@@ -58,15 +79,11 @@ def timetable_difference(old: Scenario, new: Scenario) -> list[TrainChange]:
         before, after = old.trips.get(key), new.trips.get(key)
         run = f"{trip.origin} {clock_text(trip.start)} → {trip.destination} {clock_text(trip.end)}"
         if before is None:
-            changes.append(
-                TrainChange("added", *key, None, after, Text(f"{trip.train} added: {run}", f"加开 {trip.train}：{run}"))
-            )
+            text = Text(f"{trip.train} added: {run}", f"加开 {trip.train}：{run}")
+            changes.append(TrainChange("added", *key, None, after, text))
         elif after is None:
-            changes.append(
-                TrainChange(
-                    "removed", *key, before, None, Text(f"{trip.train} removed: {run}", f"停运 {trip.train}：{run}")
-                )
-            )
+            text = Text(f"{trip.train} removed: {run}", f"停运 {trip.train}：{run}")
+            changes.append(TrainChange("removed", *key, before, None, text))
         elif parts := _what_differs(before, after):
             text = Text(f"{trip.train}: {'; '.join(parts)}", f"{trip.train}：{'；'.join(part.zh for part in parts)}")
             changes.append(TrainChange("changed", *key, before, after, text))
@@ -74,20 +91,32 @@ def timetable_difference(old: Scenario, new: Scenario) -> list[TrainChange]:
 
 
 def _what_differs(before: Trip, after: Trip) -> list[Text]:
-    return [
-        Text(f"{label} {was} → {now}", f"{label.zh} {was} → {now}")
+    """Stops are named only where nothing else differs, as they follow from most other changes."""
+    parts = [
+        Text(f"{label} {was} → {now}", f"{label.zh} {was.zh} → {now.zh}")
         for (label, was), now in zip(_facts(before).items(), _facts(after).values(), strict=True)
         if was != now
     ]
+    return parts or [Text("other stops", "停站变更")] * (before.stops != after.stops)
 
 
-def _facts(trip: Trip) -> dict[Text, object]:
+def _facts(trip: Trip) -> dict[Text, Text]:
     return {
-        Text("from", "始发站"): trip.origin,
-        Text("to", "终到站"): trip.destination,
-        Text("departure", "发车"): clock_text(trip.start),
-        Text("arrival", "到达"): clock_text(trip.end),
-        Text("km", "里程"): trip.km,
-        Text("cars", "辆数"): trip.cars if trip.cars == trip.max_cars else f"{trip.cars}–{trip.max_cars}",
-        Text("types", "车型"): "|".join(sorted(trip.types)),
+        Text("from", "始发站"): Text(trip.origin),
+        Text("to", "终到站"): Text(trip.destination),
+        Text("departure", "发车"): Text(clock_text(trip.start)),
+        Text("arrival", "到达"): Text(clock_text(trip.end)),
+        Text("km", "里程"): Text(str(trip.km)),
+        Text("cars", "辆数"): Text(str(trip.cars) if trip.cars == trip.max_cars else f"{trip.cars}–{trip.max_cars}"),
+        Text("types", "车型"): Text("|".join(sorted(trip.types))),
+        Text("booked type", "图定车型"): Text(trip.booked) if trip.booked else Text("none", "无"),
+        Text("kind", "类别"): _KINDS[trip.kind],
+        Text("km in hand", "剩余里程"): Text(str(trip.km_in_hand)),
     }
+
+
+_KINDS = {
+    "passenger": Text("passenger", "载客"),
+    "proving": Text("proving run", "确认车"),
+    "standby": Text("standby", "热备"),
+}

@@ -3,12 +3,13 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import InputError, Outage, Pin, solve, validate
+from scheduler import InputError, Outage, Pin, Stop, dispatch, solve, validate
 from scheduler.dispatch import DISRUPTION_KINDS, Disruption, apply, breaks, carried_over, orders, timetable_difference
 from scheduler.formats import check_scenario
 from tests.builders import DATE, at, key, moment, plan, scenario, train
 
 NOON = moment("12:00")
+STANDBY = train("Spare", "Central", "Central", "11:30", "20:00", 0, kind="standby", km_in_hand=500, days=(4,))
 ONE_OF_EACH = [
     Disruption("cancel", "C4"),
     Disruption("delay", "G5", minutes=20),
@@ -22,6 +23,13 @@ ONE_OF_EACH = [
     Disruption("depot_tracks", depot="Central Depot", inspection_tracks=0),
     Disruption("pin", "G5", unit="Swift-3"),
     Disruption("unpin", "G5"),
+    Disruption("start_short", "G2", origin="East"),
+    Disruption("departed", "C1", start=moment("08:02")),
+    Disruption("arrived", "C1", end=moment("09:16")),
+    Disruption("train_failed", "G7", unit="Swift-1", location="East", rescue="towed", rescue_at=moment("22:00")),
+    Disruption("speed_limit", origin="Central", destination="South", start=NOON, speed=160),
+    Disruption("timetable", trains=(STANDBY,)),
+    Disruption("release_standby", start=NOON),
     Disruption("timetable", trains=(train("N1", "Central", "East", "15:00", "16:30", types=("Swift",), date=DATE),)),
 ]
 
@@ -69,6 +77,89 @@ def test_a_daily_train_is_cancelled_on_one_date_only(day):
     assert after.pins == ()
 
 
+def test_a_cancelled_train_keeps_its_calendar_beyond_the_plan():
+    day = scenario([train("G1", "A", "B", "08:00", "09:00", days=(4, 5, 7))], days=2)  # from a Thursday
+    for cancelled, left in [(0, [1, 3, 7]), (1, [0, 3, 7])]:
+        after = apply(day, [Disruption("cancel", *key("G1", cancelled))])
+        assert list(replace(after, days=8).trips) == [key("G1", number) for number in left]
+        assert not check_scenario(after)
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        Disruption("delay", "P1", minutes=10),
+        Disruption("cut_short", "P1", destination="B"),
+        Disruption("start_short", "P1", origin="B"),
+        Disruption("formation", "P1", cars=16),
+        Disruption("departed", "P1", start=moment("08:05")),
+    ],
+)
+def test_a_changed_train_keeps_its_kind_and_booked_type(record):
+    day = scenario([train("P1", "A", "C", "08:00", "10:00", 200, kind="proving", booked="E")])
+    trip = apply(day, [record]).trips[key("P1")]
+    assert trip != day.trips[key("P1")]
+    assert (trip.kind, trip.booked) == ("proving", "E")
+
+
+def test_a_booked_type_goes_with_a_formation_that_it_cannot_make(day):
+    booked = apply(day, [Disruption("formation", "C1", cars=8, booked="local")])
+    assert [change.text for change in timetable_difference(day, booked)] == ["C1: booked type none → Local"]
+    assert apply(booked, [Disruption("formation", "C1", cars=16)]).trips[key("C1")].booked == ""
+
+
+def test_a_new_timetable_keeps_every_column_through_json():
+    stops, last = (Stop("B", 50, 55, 100),), key("", 9)[1]
+    rows = (STANDBY, train("P1", "A", "C", "08:00", "10:00", kind="proving", booked="E", stops=stops, last_date=last))
+    assert Disruption.from_json(json.loads(json.dumps(Disruption("timetable", trains=rows).to_json()))).trains == rows
+
+
+@pytest.mark.parametrize(("released", "spell"), [("12:00", [(at("11:30"), at("12:00"))]), ("10:00", [])])
+def test_a_released_standby_ends_then_and_is_manned_again_tomorrow(day, released, spell):
+    guarded = replace(day, days=2, trains=(replace(STANDBY, days=()),))
+    today, tomorrow = key("Spare"), key("Spare", 1)
+    after = apply(guarded, [Disruption("release_standby", start=moment(released))]).trips
+    assert [(trip.start, trip.end) for trip in after.values() if trip.key == today] == spell
+    assert after[tomorrow] == guarded.trips[tomorrow]
+
+
+def test_actual_times_may_be_posted_twice_and_say_what_has_run(day):
+    left, came = Disruption("departed", "g5", start=moment("14:50")), Disruption("arrived", "G5", end=moment("16:30"))
+    for records, end in [([left, left], "16:20"), ([left, came, came], "16:30")]:
+        trip = apply(day, records).trips[key("G5")]
+        assert (trip.start, trip.end) == (at("14:50"), at(end))
+    assert dispatch.reported_running(day, [left, ONE_OF_EACH[0]]) == {key("G5")}
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("g806", "G806"),
+        (" ｇ８０６次", "G806"),
+        ("G1559", "G1559/8"),
+        ("g1558", "G1559/8"),
+        ("G1558/9", "G1559/8"),
+        ("G2047", "G2046/G2047"),
+        ("380B-17", "CRH380B-17"),
+        ("crh380b 017", "CRH380B-17"),
+        ("长沙南站", "长沙南"),
+        ("806", "G806"),
+        ("17", None),
+        ("G80", None),
+        ("G801", None),
+        ("8", None),
+        ("", None),
+    ],
+)
+def test_a_name_may_be_typed_short_if_only_one_fits(typed, meant):
+    names = ["G806", "G8060", "0G801", "G1559/8", "G2046/G2047", "CRH380B-17", "CRH380BL-17", "长沙南", "长沙"]
+    assert dispatch.match_name(typed, names) == meant
+
+
+def test_a_record_is_kept_with_full_names(day):
+    assert dispatch.spelled_out(day, Disruption("pin", "g5", unit="swift 3")) == Disruption("pin", "G5", unit="Swift-3")
+
+
 def test_a_unit_back_in_service_keeps_its_booked_maintenance(day):
     booked = Outage("Swift-2", moment("22:00"))
     after = apply(replace(day, outages=(booked,)), ONE_OF_EACH[5:7])
@@ -90,7 +181,12 @@ def test_a_later_pin_replaces_one_that_it_cannot_ride_with(day):
     [
         ({"kind": "flood"}, "kind", "not one of"),
         ({"kind": "cancel"}, "train", "required"),
-        ({"kind": "cancel", "train": "g5"}, "train", "did you mean “G5”"),
+        ({"kind": "cancel", "train": "G55"}, "train", "did you mean “G5”"),
+        ({"kind": "cancel", "train": "5"}, "train", "more than one name: G5, C5"),
+        ({"kind": "release_standby", "start": NOON}, "train", "no such standby"),
+        ({"kind": "departed", "train": "G5", "start": moment("02:00")}, "start", "must be from"),
+        ({"kind": "arrived", "train": "G5", "end": NOON}, "end", "must follow the departure"),
+        ({"kind": "delay", "train": "G5", "minutes": 5, "location": "North"}, "location", "does not pass"),
         ({"kind": "cancel", "train": "G5", "minutes": 3}, "minutes", "no such field"),
         ({"kind": "delay", "train": "G5", "minutes": "soon"}, "minutes", "not a whole number"),
         ({"kind": "delay", "train": "G5", "minutes": float("nan")}, "minutes", "not a whole number"),
@@ -151,6 +247,25 @@ def test_an_order_leaves_out_units_that_only_leave_in_the_same_minute():
     old = plan(day, U1="Depot>A 13:40, G1", U2="Depot>A 13:40, G3")
     new = plan(day, U1="Depot>A 13:40, G1", U3="Depot>A 13:40, G3")
     assert orders(day, old, new)[0].text == "Empty run Depot → A 13:40–13:50: unit U3 instead of unit U2"
+
+
+def test_two_formations_that_leave_in_one_minute_get_an_order_each():
+    day = scenario([train("G1", "A", "B", "14:05", "15:05"), train("G3", "A", "B", "14:05", "15:05", cars=16)], 3)
+    new = plan(day, U1="Depot>A 13:40, G1", U2="Depot>A 13:40, G3", U3="Depot>A 13:40, G3")
+    assert [order.units for order in orders(day, plan(day), new) if order.kind == "empty"] == [("U1",), ("U2", "U3")]
+
+
+def test_orders_pass_on_holds_and_can_be_copied_as_text():
+    day = scenario([train("G1", "A", "B", "14:05", "15:05")])
+    late = apply(replace(day, costs=replace(day.costs, unpathed=1)), [Disruption("delay", "G1", minutes=10)])
+    old, new = plan(day, U1="Depot>A 13:40, G1"), plan(late, U1="Depot>A 13:40, G1, B>Depot 15:30")
+    assert len(orders(late, old, new)) == 1
+    issued = orders(late, old, new, retimed=True)
+    assert dispatch.orders_text(issued, "en", first=7).splitlines() == [
+        "7. G1 14:15: now A 14:15 → B 15:15, instead of A 14:05 → B 15:05",
+        "8. Empty run B → Depot 15:30–16:40: added, for unit U1; it needs a path from control",
+    ]
+    assert dispatch.orders_text(issued, "zh-hans").startswith("1. G1 14:15：改为")
 
 
 @pytest.mark.parametrize("count", range(1, len(ONE_OF_EACH) + 1))

@@ -1,0 +1,96 @@
+"""A failure on the way: the train ends there, a relief may take the rest, and the unit is brought home."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import replace
+
+from scheduler.model import Scenario, Trip, refusal, to_datetime, to_minute
+from scheduler.operations.disruptions import Disruption, given
+from scheduler.operations.itineraries import Passing, part_from, part_until
+from scheduler.operations.names import find_station, find_trip, find_unit
+from scheduler.operations.trains import arrival_of, departure_of, leaving_at, on_the_way
+from scheduler.rules.empty_runs import first_start
+from scheduler.rules.turns import turn_minutes
+
+RELIEF_MINUTES = 20  # for the passengers to change trains
+
+
+def with_times(scenario: Scenario, report: Disruption) -> Disruption:
+    """The report with when the train stops, and when its formation leaves for a depot."""
+    trip = find_trip(scenario, report.train, report.date)
+    place = _stop(scenario, trip, report)
+    stops = arrival_of(scenario, trip, report.start, "start") if report.start else place.arrival
+    report = replace(report, start=to_datetime(scenario.date, stops))
+    if report.rescue == "stays":
+        return replace(report, rescue_at=None)
+    if report.rescue == "towed" and not report.rescue_at:
+        raise refusal("rescue_at", "say when the tow starts", "请填写救援回送的出发时间")
+    return replace(report, rescue_at=to_datetime(scenario.date, _rescue_start(scenario, report, place.station)))
+
+
+def _stop(scenario: Scenario, trip: Trip, report: Disruption) -> Passing:
+    station = find_station(scenario, report.location, "location").name
+    if station != trip.destination or trip.kind == "standby":
+        return on_the_way(scenario, trip, station, "location")
+    if report.relief or report.relief_at:
+        en, zh = (
+            f"{trip.train} ends at {station} anyway, so it needs no relief",
+            f"{trip.train} 本就终到{station}，无需接运",
+        )
+        raise refusal("relief", en, zh)
+    return Passing(station, trip.end, trip.end, trip.km)
+
+
+def _rescue_start(scenario: Scenario, report: Disruption, station: str) -> int:
+    """The first minute from the one asked for at which the line is open, and no train leaves that it could take."""
+    kind = scenario.type_by_name[find_unit(scenario, report.unit).type]
+    at = to_minute(scenario.date, given(report.start)) + turn_minutes(scenario, station, kind)
+    at = max(at, to_minute(scenario.date, report.rescue_at or given(report.start)))
+    taken = {trip.start for trip in scenario.trips.values() if trip.origin == station}
+    taken.add(_relief_start(scenario, report))
+    for route in scenario.routes.to_depots(station):
+        start = first_start(scenario, route, at)
+        while start in taken:
+            start = first_start(scenario, route, (start or 0) + 1)
+        if start is not None:
+            return start
+    raise refusal("rescue", f"no open line leads from {station} to a depot", f"{station}至动车所没有开通的径路")
+
+
+def _relief_start(scenario: Scenario, report: Disruption) -> int:
+    return to_minute(scenario.date, report.relief_at or given(report.start) + dt.timedelta(minutes=RELIEF_MINUTES))
+
+
+def trips_after(scenario: Scenario, report: Disruption) -> list[Trip]:
+    """The train as far as it gets, and its relief."""
+    trip = find_trip(scenario, report.train, report.date)
+    place = _stop(scenario, trip, report)
+    first = replace(part_until(trip, place), end=to_minute(scenario.date, given(report.start)))
+    if not (report.relief or report.relief_at):
+        return [first]
+    start = departure_of(scenario, trip, to_datetime(scenario.date, _relief_start(scenario, report)), "relief_at")
+    if start < first.end:
+        raise refusal(
+            "relief_at", "the relief cannot leave before the train has stopped", "接运列车不能早于故障列车到站"
+        )
+    name = f"{trip.train}R"
+    while (name, trip.date) in scenario.trips:
+        name += "R"
+    return [first, replace(leaving_at(part_from(trip, place), start), train=name)]
+
+
+def lasting_part(scenario: Scenario, record: Disruption) -> list[Disruption]:
+    """A failure on the way as plain failures of its unit, which can be applied on later days too.
+
+    A unit that is out of service starts no move, so the minute in which it leaves for a depot is left free.
+    """
+    start, leaves, back = record.start or to_datetime(scenario.date, scenario.start), record.rescue_at, record.end
+    spans = [(start, back)]
+    if leaves and (back is None or leaves < back):
+        spans = [(start, leaves), (leaves + dt.timedelta(minutes=1), back)]
+    return [
+        Disruption("unit_failed", unit=record.unit, start=since, end=until)
+        for since, until in spans
+        if until is None or since < until
+    ]
