@@ -1,18 +1,17 @@
 """Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/files.md."""
 
-from scheduler.formats.cells.values import read_value
+from scheduler.formats.loading import plan_from_file, read_plan, read_scenario
 from scheduler.formats.options import LIMITS, ReadOptions
 from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
 from scheduler.formats.plans.export import PLAN_SHEETS, plan_csv, plan_workbook
-from scheduler.formats.plans.reading import plan_from_file, read_plan
 from scheduler.formats.scenarios.as_json import scenario_from_json, scenario_to_json
 from scheduler.formats.scenarios.export import scenario_workbook, scenario_zip, table_file, template, write_scenario
-from scheduler.formats.scenarios.loading import read_scenario
 from scheduler.formats.scenarios.reading import Reading, read_tables
-from scheduler.formats.scenarios.starters import with_starters
+from scheduler.formats.sheets.reading import Heading, Sheet
+from scheduler.formats.sheets.values import read_value
 from scheduler.formats.tables.checks import check_scenario
 from scheduler.formats.tables.schema import TABLES, Column, Table
-from scheduler.formats.tables.sheets import Heading, Sheet
+from scheduler.formats.timetables.starters import with_starters
 
 __all__ = [
     "LIMITS",

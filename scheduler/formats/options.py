@@ -29,6 +29,9 @@ class ReadOptions:
     route_types: tuple[int, ...] = ()  # GTFS route types; none: everything on rails
 
 
+DEFAULTS = ReadOptions()
+
+
 class Limits(NamedTuple):
     file_bytes: int = 64 * MB
     unpacked_bytes: int = 200 * MB

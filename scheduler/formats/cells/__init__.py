@@ -1,1 +1,1 @@
-"""One cell at a time: text, names, numbers and times as people write them."""
+"""One cell's text as a value: words, numbers, times and days of the week."""

@@ -5,10 +5,25 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable
 
-from scheduler.formats.cells.words import plain, shown
-from scheduler.formats.files.grids import Exact
+from scheduler.formats.cells.words import Exact, plain, shown
 from scheduler.formats.log import CellError
-from scheduler.formats.tables.vocabulary import UNITS
+
+UNITS = {
+    word: (unit, size)
+    for unit, size, words in (
+        ("km", 1, "km kms kilometres kilometers 公里 千米"),
+        ("km", 0.001, "m metres meters 米 公尺"),
+        ("km", 1.609344, "mi mile miles 英里"),
+        ("km", 1000, "1000km x1000km thousandkm 103km 千公里"),
+        ("km", 10_000, "万公里 万km 万千米 104km 10000km"),
+        ("min", 1 / 60, "s sec secs seconds 秒"),
+        ("min", 1, "min mins minute minutes 分 分钟"),
+        ("min", 60, "h hr hrs hour hours 时 小时"),
+        ("min", 1440, "d day days 天 日"),
+        ("", 1, "cars units tracks 辆 节 组 列 条 个 台 道 标准组 元 级 级修"),
+    )
+    for word in words.split()
+}
 
 _NUMBER = r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d{1,3})?) ?(\D*)"
 _EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"  # 1,509 and 1.509: a thousand and more, or one and a half

@@ -7,8 +7,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from scheduler.formats.cells.words import means_none, plain, shown
-from scheduler.formats.files.grids import Exact
+from scheduler.formats.cells.words import Exact, means_none, plain, shown
 from scheduler.formats.log import CellError
 from scheduler.model import DAY, clock_text, to_datetime
 

@@ -30,6 +30,10 @@ _UNSEEN = dict.fromkeys([*range(9), *range(14, 32), 127, 0xAD, 0x200B, 0x200E, 0
 _UNSEEN |= dict.fromkeys([*range(0x202A, 0x202F), *range(0x80, 0xA0)])
 
 
+class Exact(str):
+    """A number that a workbook holds as a number, so that its point is surely a decimal point."""
+
+
 def tidy(cell: str) -> str:
     """A cell on one line, without what cannot be seen."""
     if cell.isprintable():

@@ -1,1 +1,1 @@
-"""Bytes as grids of text, and rows as files."""
+"""Bytes to grids of text and back: encodings, CSV, workbooks, zips and folders."""

@@ -16,10 +16,6 @@ from scheduler.model import Text
 _SEPARATORS = ",\t;，；|"
 
 
-class Exact(str):
-    """A number that a workbook holds as a number, so that its point is surely a decimal point."""
-
-
 class Grid(NamedTuple):
     name: str  # as messages give it
     titles: tuple[str, ...]  # the sheet's and the file's own names, which may say what table it is

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from html.parser import HTMLParser
 
-from scheduler.formats.files.grids import Exact, Grid, gather
+from scheduler.formats.cells.words import Exact
+from scheduler.formats.files.grids import Grid, gather
 from scheduler.formats.files.workbooks import fill_merged
 from scheduler.formats.options import LIMITS, limit_count
 

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
-from scheduler.formats.cells.encodings import decode
 from scheduler.formats.cells.words import tidy
+from scheduler.formats.files.encodings import decode
 from scheduler.formats.files.grids import Grid, split_text
 from scheduler.formats.log import Log
 from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_size, limit_unpacked, refusal

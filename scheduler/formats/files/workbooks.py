@@ -9,7 +9,8 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from scheduler.formats.files.grids import Exact, Grid, gather
+from scheduler.formats.cells.words import Exact
+from scheduler.formats.files.grids import Grid, gather
 from scheduler.formats.options import LIMITS, limit_count, refusal
 from scheduler.model import InputError, Text
 

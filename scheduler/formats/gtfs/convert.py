@@ -11,7 +11,7 @@ from scheduler.formats.cells.words import tidy
 from scheduler.formats.gtfs.journeys import Journey, journeys, seconds
 from scheduler.formats.gtfs.source import Source
 from scheduler.formats.options import limit_count
-from scheduler.formats.scenarios.starters import with_starters
+from scheduler.formats.timetables.starters import with_starters
 from scheduler.model import DAY, InputError, Rules, Scenario, Section, Train, clock_text
 
 _CARS = 8  # a feed says nothing of formations

@@ -11,9 +11,9 @@ from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from scheduler.formats.cells.encodings import decode
 from scheduler.formats.cells.times import Calendar, read_date
 from scheduler.formats.cells.words import as_name, did_you_mean, fold, listed, nearest, shown, tidy
+from scheduler.formats.files.encodings import decode
 from scheduler.formats.files.opening import Member, unpacking
 from scheduler.formats.log import CellError, Log
 from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_unpacked, refusal

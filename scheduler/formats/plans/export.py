@@ -50,7 +50,7 @@ class _Sheets:
     """One method a sheet. The figures are the validator's, not the plan's own."""
 
     def __init__(self, scenario: Scenario, plan: Plan, language: str) -> None:
-        from scheduler.dispatch import duties
+        from scheduler.model.duty import duties
         from scheduler.validation import validate
 
         self.scenario, self.plan, self.language = scenario, plan, language

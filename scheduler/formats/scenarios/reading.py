@@ -7,25 +7,24 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from scheduler.formats.cells import names
 from scheduler.formats.cells.times import Calendar, date_in
 from scheduler.formats.cells.words import listed, shown
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Opened
 from scheduler.formats.log import Log, Row, in_order
-from scheduler.formats.options import ReadOptions
-from scheduler.formats.tables import checks, settings, sheets
-from scheduler.formats.tables.choosing import NEEDED, choose_tables, is_empty
+from scheduler.formats.options import DEFAULTS, ReadOptions
+from scheduler.formats.sheets import reading as sheets
+from scheduler.formats.sheets.choosing import NEEDED, choose_tables, is_empty
+from scheduler.formats.sheets.reading import Sheet
+from scheduler.formats.sheets.settings import read_settings_sheet
+from scheduler.formats.tables import checks, names, settings
 from scheduler.formats.tables.schema import TABLES, to_records
-from scheduler.formats.tables.sheets import Sheet
 from scheduler.formats.timetables import stops
 from scheduler.formats.timetables import trains as timetables
 from scheduler.model import DAY, InputError, Problem, Rules, Scenario, Text, to_minute
 
 if TYPE_CHECKING:
     from scheduler.formats.gtfs import Feed
-
-DEFAULTS = ReadOptions()
 
 
 @dataclass(frozen=True)
@@ -159,7 +158,7 @@ class Reader:
         calendar = Calendar(self.options.date_order)
         found = [(name, settings.read_toml(text, name, calendar, self.log)) for name, text in self.opened.tomls]
         for grid in grids:
-            found.append((grid.name, settings.read_settings_sheet(grid, calendar, self.log)))
+            found.append((grid.name, read_settings_sheet(grid, calendar, self.log)))
             self.sheets.append(Sheet(grid.name, "settings", rows=sum(map(any, grid.rows))))
         for name, values in found:
             if values != found[0][1]:

@@ -1,1 +1,1 @@
-"""Grids as the tables of a scenario: their headers, columns and checks."""
+"""What a scenario's tables are: their columns, the words for them, and what must hold of their rows."""

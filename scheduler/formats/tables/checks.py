@@ -7,14 +7,13 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from scheduler.formats.cells import names
 from scheduler.formats.cells.choices import TRAIN_KINDS
-from scheduler.formats.cells.names import Register, Rows
 from scheduler.formats.cells.weekdays import WEEK
 from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log, Origin, Row, in_order
 from scheduler.formats.options import LIMITS
-from scheduler.formats.tables import clashes
+from scheduler.formats.tables import clashes, names
+from scheduler.formats.tables.names import Register, Rows
 from scheduler.formats.tables.schema import DEPOT_FIGURES, TABLES, Column, Table, to_rows
 from scheduler.formats.tables.settings import check_settings
 from scheduler.model import DAY, Problem, Scenario, clock_text

@@ -5,13 +5,11 @@ from __future__ import annotations
 import datetime as dt
 import re
 import tomllib
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from scheduler.formats.cells import numbers, times
 from scheduler.formats.cells.choices import FLAGS, Choices, read_choice
-from scheduler.formats.cells.words import did_you_mean, fold, nearest, shown
-from scheduler.formats.files.grids import Grid
+from scheduler.formats.cells.words import did_you_mean, nearest, shown
 from scheduler.formats.log import CellError, Log
 from scheduler.model import DAY, Costs, Rules, Scenario, Text, clock_text
 
@@ -120,38 +118,10 @@ def read_toml(text: str, file: str, calendar: times.Calendar, log: Log) -> dict[
         inner = value.items() if isinstance(value, dict) else ()
         entries += [(key, name, each, row(name)) for name, each in inner]
         entries += [] if isinstance(value, dict) else [("", key, value, row(key))]
-    return _settings(entries, file, calendar, log)
+    return read_entries(entries, file, calendar, log)
 
 
-def _key(cell: str) -> str:
-    """The setting that a sheet's cell names, in either language."""
-    words = {fold(cell), fold(cell.rpartition(".")[2]), *map(fold, re.split("[(（]", cell))}
-    return next((key for key, setting in SETTINGS.items() if words & {fold(key), setting.zh}), "")
-
-
-def is_settings(grid: Grid) -> bool:
-    filled = [cells for row in grid.rows[:60] if (cells := list(filter(None, row)))]
-    keys = {_key(cells[0]) for cells in filled if len(cells) > 1} - {""}
-    return len(keys) > 1 and 2 * len(keys) >= len(filled)
-
-
-def read_settings_sheet(grid: Grid, calendar: times.Calendar, log: Log) -> dict[str, Any]:
-    return _settings(list(_sheet_entries(grid)), grid.name, calendar, log)
-
-
-def _sheet_entries(grid: Grid) -> Iterator[Entry]:
-    rows = [(number, cells) for number, row in enumerate(grid.rows, 1) if (cells := list(filter(None, row)))]
-    if len(rows) == 2 and len(rows[0][1]) == len(rows[1][1]) > 1 and all(map(_key, rows[0][1])):  # names across
-        rows = [(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=True)]
-    begun = False
-    for number, cells in rows:
-        key, *rest = cells[1:] if fold(cells[0]) in ("rules", "costs") and len(cells) > 2 else cells
-        begun = begun or bool(_key(key))
-        if begun and rest:
-            yield None, _key(key) or key, rest[0], number
-
-
-def _settings(entries: list[Entry], file: str, calendar: times.Calendar, log: Log) -> dict[str, Any]:
+def read_entries(entries: list[Entry], file: str, calendar: times.Calendar, log: Log) -> dict[str, Any]:
     """Keywords for a Scenario."""
     groups: dict[str, dict[str, Any]] = {"": {}, "rules": {}, "costs": {}}
     for group, key, value, row in entries:

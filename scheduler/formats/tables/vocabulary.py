@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from functools import cache, lru_cache
 
+from scheduler.formats.cells.numbers import UNITS
 from scheduler.formats.cells.words import fold, plain
 from scheduler.formats.tables.schema import TABLES
 
@@ -131,23 +132,6 @@ _IGNORED = (
     "no nr index row serial note notes remark remarks comment comments platform track dwell operator seats reason cause"
     " 序号 停时 股道 担当 定员 备注 担当局 担当段 停留 停留时间 停车时间 停站时间 站台 月台 说明 原因 历时 运行时间"
 )
-
-UNITS = {
-    word: (unit, size)
-    for unit, size, words in (
-        ("km", 1, "km kms kilometres kilometers 公里 千米"),
-        ("km", 0.001, "m metres meters 米 公尺"),
-        ("km", 1.609344, "mi mile miles 英里"),
-        ("km", 1000, "1000km x1000km thousandkm 103km 千公里"),
-        ("km", 10_000, "万公里 万km 万千米 104km 10000km"),
-        ("min", 1 / 60, "s sec secs seconds 秒"),
-        ("min", 1, "min mins minute minutes 分 分钟"),
-        ("min", 60, "h hr hrs hour hours 时 小时"),
-        ("min", 1440, "d day days 天 日"),
-        ("", 1, "cars units tracks 辆 节 组 列 条 个 台 道 标准组 元 级 级修"),
-    )
-    for word in words.split()
-}
 
 
 def words_for(column: str, *own: str, table: str = "") -> dict[str, int]:

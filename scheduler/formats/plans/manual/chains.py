@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
-from scheduler.formats.cells.names import Register
 from scheduler.formats.cells.words import fold, plain
+from scheduler.formats.tables.names import Register
 from scheduler.model import Scenario, Trip
 
 

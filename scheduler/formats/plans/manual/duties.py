@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from scheduler.formats.cells.names import KEYS, Register, station_key
 from scheduler.formats.cells.words import fold, shown
 from scheduler.formats.log import Log, Row
 from scheduler.formats.plans.manual.chains import Timetable, split_list
+from scheduler.formats.tables.names import KEYS, Register, station_key
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
 from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, to_minute
 

@@ -10,9 +10,9 @@ from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Opened
 from scheduler.formats.log import Row
 from scheduler.formats.options import refusal
-from scheduler.formats.tables.layout import Header, find_header
+from scheduler.formats.sheets.layout import Header, find_header
+from scheduler.formats.sheets.reading import read_sheet
 from scheduler.formats.tables.schema import Table, column
-from scheduler.formats.tables.sheets import read_sheet
 from scheduler.formats.tables.vocabulary import index_words, words_for
 from scheduler.model import Scenario, Text
 

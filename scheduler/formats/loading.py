@@ -1,4 +1,4 @@
-"""A whole scenario from a path."""
+"""The front door: a whole scenario, or a plan, from a file of any kind."""
 
 from __future__ import annotations
 
@@ -7,12 +7,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from scheduler.formats.options import ReadOptions
-from scheduler.formats.scenarios.reading import DEFAULTS, Reader, Reading
-from scheduler.formats.scenarios.starters import with_starters
-from scheduler.formats.tables.choosing import NEEDED
+from scheduler.formats.files.documents import parse_json
+from scheduler.formats.files.opening import Opened
+from scheduler.formats.log import Log, in_order
+from scheduler.formats.options import DEFAULTS, ReadOptions, refusal
+from scheduler.formats.plans.as_json import plan_from_json
+from scheduler.formats.scenarios.reading import Reader, Reading
+from scheduler.formats.sheets.choosing import NEEDED
 from scheduler.formats.tables.schema import TABLES
-from scheduler.model import InputError, Problem, Scenario, Text, runs_on
+from scheduler.formats.timetables.starters import with_starters
+from scheduler.model import InputError, Plan, Problem, Scenario, Text, runs_on
 
 
 def read_scenario(
@@ -73,3 +77,29 @@ def _missing(reading: Reading, source: str, starting: bool) -> tuple[Problem, ..
             )
             problems.append(Problem(cause, source))
     return tuple(problems)
+
+
+def read_plan(path: str | Path, scenario: Scenario | None = None, options: ReadOptions = DEFAULTS) -> Plan:
+    """JSON; or, given the scenario, a sheet of duties or rosters, or the blocks of a GTFS feed."""
+    opened = Opened(options, Log())
+    opened.add_path(Path(path))
+    return _plan(opened, Path(path).name, scenario)
+
+
+def plan_from_file(name: str, content: bytes | str, scenario: Scenario, options: ReadOptions = DEFAULTS) -> Plan:
+    """As `read_plan`, for an upload or a paste."""
+    opened = Opened(options, Log())
+    opened.add(name, content)
+    return _plan(opened, name, scenario)
+
+
+def _plan(opened: Opened, name: str, scenario: Scenario | None) -> Plan:
+    if opened.log.problems:
+        raise InputError(in_order(opened.log.problems))
+    for file, text in opened.jsons:
+        return plan_from_json(parse_json(text, file), scenario, file=file)
+    if scenario is None:
+        raise refusal(name, "this is not a plan in JSON", "这不是 JSON 格式的计划")
+    from scheduler.formats.plans.manual import manual_plan
+
+    return manual_plan(opened, name, scenario)

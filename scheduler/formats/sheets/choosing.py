@@ -5,9 +5,9 @@ from __future__ import annotations
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Opened
 from scheduler.formats.options import ReadOptions
-from scheduler.formats.tables import settings
+from scheduler.formats.sheets.reading import header_of, missing_columns
+from scheduler.formats.sheets.settings import is_settings
 from scheduler.formats.tables.schema import TABLES
-from scheduler.formats.tables.sheets import header_of, missing_columns
 from scheduler.formats.tables.vocabulary import is_ignored, table_hinted, table_named
 
 NEEDED = ("timetable", "types", "depots", "units")
@@ -61,7 +61,7 @@ def _table_of(grid: Grid, options: ReadOptions) -> str:
         named in grid.titles or not missing_columns(TABLES[named], header_of(grid, named, options))
     ):
         return named
-    if named == "settings" or settings.is_settings(grid):
+    if named == "settings" or is_settings(grid):
         return "settings"
     return _best_fit(grid, options) or named
 

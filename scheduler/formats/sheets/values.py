@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from scheduler.formats.cells import numbers, times
 from scheduler.formats.cells.choices import FLAGS, TRAIN_KINDS, read_choice
 from scheduler.formats.cells.weekdays import read_weekdays
-from scheduler.formats.cells.words import as_name, fold, is_blank, means_any, means_none, shown, tidy
-from scheduler.formats.files.grids import Exact
+from scheduler.formats.cells.words import Exact, as_name, fold, is_blank, means_any, means_none, shown, tidy
 from scheduler.formats.log import CellError, Log, Row
 from scheduler.formats.options import ReadOptions
 from scheduler.formats.tables.schema import Column

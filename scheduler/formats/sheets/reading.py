@@ -7,13 +7,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from scheduler.formats.cells.times import Calendar
-from scheduler.formats.cells.values import Cells, fill_rows
 from scheduler.formats.cells.words import did_you_mean, fold, nearest, shown
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import Log, Origin, Row
 from scheduler.formats.options import ReadOptions
-from scheduler.formats.tables import guesses, vocabulary
-from scheduler.formats.tables.layout import Header, Line, data_lines, find_header
+from scheduler.formats.sheets import guesses
+from scheduler.formats.sheets.layout import Header, Line, data_lines, find_header
+from scheduler.formats.sheets.values import Cells, fill_rows
+from scheduler.formats.tables import vocabulary
 from scheduler.formats.tables.schema import TABLES, Table
 
 _FORMATION = r"(\d\d?(辆|节|编组|编|cars)?|重联|单组|[长短]编组?|是|否)?"

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
+from scheduler.formats.cells.numbers import UNITS
 from scheduler.formats.cells.words import fold, is_blank, plain, shown
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import Log
-from scheduler.formats.tables.vocabulary import UNITS, readings
+from scheduler.formats.tables.vocabulary import readings
 
 Words = Mapping[str, tuple[str, int]]
 Line = tuple[int, list[str]]  # a row's number and its cells

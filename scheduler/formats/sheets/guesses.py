@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 
+from scheduler.formats.cells.numbers import UNITS
 from scheduler.formats.cells.words import fold
 from scheduler.formats.files.grids import Grid
-from scheduler.formats.tables.layout import Header
+from scheduler.formats.sheets.layout import Header
 from scheduler.formats.tables.schema import Table
-from scheduler.formats.tables.vocabulary import UNITS, is_ignored, readings
+from scheduler.formats.tables.vocabulary import is_ignored, readings
 
 GUESSED = 3  # the rank of a guess; the user is told of each
 

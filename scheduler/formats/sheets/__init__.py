@@ -1,0 +1,1 @@
+"""Finding a table in a sheet as people keep it, and reading its cells into rows."""
