@@ -1,7 +1,9 @@
 """Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/files.md."""
 
-from scheduler.formats.loading import plan_from_file, read_plan, read_scenario
+from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario
+from scheduler.formats.log import Question
 from scheduler.formats.options import LIMITS, ReadOptions
+from scheduler.formats.orders import LeftAlone, Order, OrderChange, OrderDuty
 from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
 from scheduler.formats.plans.export import PLAN_SHEETS, plan_csv, plan_workbook
 from scheduler.formats.scenarios.as_json import scenario_from_json, scenario_to_json
@@ -19,6 +21,11 @@ __all__ = [
     "TABLES",
     "Column",
     "Heading",
+    "LeftAlone",
+    "Order",
+    "OrderChange",
+    "OrderDuty",
+    "Question",
     "ReadOptions",
     "Reading",
     "Sheet",
@@ -29,6 +36,7 @@ __all__ = [
     "plan_from_json",
     "plan_to_json",
     "plan_workbook",
+    "read_order",
     "read_plan",
     "read_scenario",
     "read_tables",

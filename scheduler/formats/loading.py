@@ -7,11 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from scheduler.formats.cells.words import listed
 from scheduler.formats.files.documents import parse_json
-from scheduler.formats.files.opening import Opened
+from scheduler.formats.files.opening import Document, Opened
 from scheduler.formats.log import Log, in_order
 from scheduler.formats.options import DEFAULTS, ReadOptions, refusal
+from scheduler.formats.orders import Order, apply_order
 from scheduler.formats.plans.as_json import plan_from_json
+from scheduler.formats.plans.manual import manual_plan
 from scheduler.formats.scenarios.reading import Reader, Reading
 from scheduler.formats.sheets.choosing import NEEDED
 from scheduler.formats.tables.schema import TABLES
@@ -43,6 +46,8 @@ def read_scenario(
     if starting and not reading.title_date and not any(train.date for train in reading.tables["timetable"]):
         reading = replace(reading, title_date=dt.date.today())  # daily trains run on any date
     scenario = reading.scenario()
+    for document in reading.orders:
+        scenario = _with_order(document, scenario, say)
     if "date" not in reading.settings:
         say(Problem(Text(f"no date is set, so it is {scenario.date}", f"未设置日期，按 {scenario.date} 处理"), source))
     if starting:
@@ -56,6 +61,34 @@ def read_scenario(
     if scenario.trains and not any(runs_on(train, date) for train in scenario.trains for date in dates):
         say(Problem(Text(f"no train runs on {scenario.date}", f"{scenario.date} 没有车次开行"), source))
     return scenario
+
+
+def _with_order(document: Document, scenario: Scenario, say: Callable[[Problem], None]) -> Scenario:
+    order = apply_order(*document, scenario)
+    foreign = [each.item for each in order.left_alone if each.kind == "foreign"]
+    remarks = [order.summary, *(change.text for change in order.changes)]
+    remarks += [each.text for each in order.left_alone if each.kind != "foreign"]
+    if foreign:
+        items = listed(foreign, 20)
+        remarks.append(
+            Text(f"Other bureaus' duties were left alone: items {items}", f"外局交路未处理：第 {items.zh} 项")
+        )
+    if not 0 <= (order.date - scenario.date).days < scenario.days:
+        start = scenario.date
+        remarks.append(
+            Text(f"Its day is outside the plan, which starts on {start}", f"命令日期不在 {start} 起的计划期内")
+        )
+    for remark in remarks:
+        say(Problem(remark, document.name))
+    return order.scenario
+
+
+def read_order(name: str, content: bytes | str, scenario: Scenario, options: ReadOptions = DEFAULTS) -> Order:
+    """A daily order, as text, a Word document or a workbook, against the scenario's timetable."""
+    opened = Opened(options, Log())
+    opened.add(name, content)
+    texts = [text for _, text in opened.orders] or ["\t".join(row) for grid in opened.grids for row in grid.rows]
+    return apply_order(name, "\n".join(texts), scenario)
 
 
 def _missing(reading: Reading, source: str, starting: bool) -> tuple[Problem, ...]:
@@ -80,15 +113,15 @@ def _missing(reading: Reading, source: str, starting: bool) -> tuple[Problem, ..
 
 
 def read_plan(path: str | Path, scenario: Scenario | None = None, options: ReadOptions = DEFAULTS) -> Plan:
-    """JSON; or, given the scenario, a sheet of duties or rosters, or the blocks of a GTFS feed."""
-    opened = Opened(options, Log())
+    """JSON; or, given the scenario, a sheet of duties or rosters, a daily order, or the blocks of a GTFS feed."""
+    opened = Opened(options, Log(options.answers))
     opened.add_path(Path(path))
     return _plan(opened, Path(path).name, scenario)
 
 
 def plan_from_file(name: str, content: bytes | str, scenario: Scenario, options: ReadOptions = DEFAULTS) -> Plan:
     """As `read_plan`, for an upload or a paste."""
-    opened = Opened(options, Log())
+    opened = Opened(options, Log(options.answers))
     opened.add(name, content)
     return _plan(opened, name, scenario)
 
@@ -100,6 +133,6 @@ def _plan(opened: Opened, name: str, scenario: Scenario | None) -> Plan:
         return plan_from_json(parse_json(text, file), scenario, file=file)
     if scenario is None:
         raise refusal(name, "this is not a plan in JSON", "这不是 JSON 格式的计划")
-    from scheduler.formats.plans.manual import manual_plan
-
+    for document in opened.orders:
+        return apply_order(*document, scenario).plan_for(scenario)
     return manual_plan(opened, name, scenario)

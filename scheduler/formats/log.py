@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scheduler.formats.options import LIMITS
@@ -37,8 +38,19 @@ class Row(dict[str, Any]):
         return Problem(cause, self.origin.file, self.number, self.origin.headers.get(column, column))
 
 
+class Question(NamedTuple):
+    """What a file leaves in doubt. `ReadOptions.answers` settles it."""
+
+    key: str
+    text: Text
+    choices: tuple[tuple[str, Text], ...]  # each answer, and what it does
+    answer: str  # given or assumed; "" if nothing could be assumed
+
+
 class Log:
-    def __init__(self) -> None:
+    def __init__(self, answers: Mapping[str, str] | None = None) -> None:
+        self.answers = answers or {}
+        self.questions: dict[str, Question] = {}
         self.problems: list[Problem] = []
         self.notices: list[Problem] = []
 
@@ -61,6 +73,22 @@ class Log:
 
     def note_file(self, file: str, en: str, zh: str, row: int | None = None, column: str = "") -> None:
         self.notices.append(Problem(Text(en, zh), file, row, column))
+
+    def ask(self, key: str, doubt: Problem, choices: Mapping[str, Text], assumed: str = "") -> str:
+        """The user's answer. Without one the doubt is a notice if an answer can be assumed, and else a fault."""
+        answer = self.answers.get(key, assumed)
+        valid = answer in choices
+        self.questions.setdefault(key, Question(key, doubt.cause, tuple(choices.items()), answer * valid))
+        if valid and key in self.answers:
+            return answer
+        en, zh = str(doubt.cause), doubt.cause.zh
+        if valid:
+            en, zh = f"{en}. We {choices[answer]}", f"{zh}。现{choices[answer].zh}"
+        for other, effect in choices.items():
+            if other != answer:
+                en, zh = f"{en}. To {effect}, answer {key}={other}", f"{zh}。如需{effect.zh}，请选择 {key}={other}"
+        (self.notices if valid else self.problems).append(replace(doubt, cause=Text(en, zh)))
+        return answer * valid
 
 
 def in_order(problems: list[Problem]) -> tuple[Problem, ...]:

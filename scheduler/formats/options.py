@@ -27,6 +27,7 @@ class ReadOptions:
     horizon: str = ""
     routes: tuple[str, ...] = ()  # GTFS route ids or names
     route_types: tuple[int, ...] = ()  # GTFS route types; none: everything on rails
+    answers: Mapping[str, str] = field(default_factory=dict)  # by the key of a `Question`, one of its choices
 
 
 DEFAULTS = ReadOptions()
@@ -36,6 +37,7 @@ class Limits(NamedTuple):
     file_bytes: int = 64 * MB
     unpacked_bytes: int = 200 * MB
     feed_bytes: int = 1024 * MB  # a GTFS feed is streamed, so it may unpack to more
+    word_bytes: int = 20 * MB  # the text and markup of a Word document, which is parsed whole
     files: int = 500
     rows: int = 500_000
     columns: int = 256

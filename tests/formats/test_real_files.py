@@ -83,3 +83,14 @@ def test_the_operators_blocks_are_valid_with_three_minute_turns(shared):
     plan = read_plan(feed, scenario)
     report = validate(scenario, plan)
     assert (len(plan.rosters), report.faults, report.uncovered) == (74, (), ())
+
+
+@pytest.mark.parametrize("name", ["daily-order.txt", "daily-order.docx"])
+def test_the_daily_order_is_the_bureaus_first_day(shared, name):
+    scenario = read_scenario(shared / "scenarios/zhengzhou-depot")
+    order = formats.read_order(name, (shared / "inputs" / name).read_bytes(), scenario)
+    assert (order.date, order.items, order.scenario, len(order.duties)) == (scenario.date, 69, scenario, 61)
+    assert sum(len(duty.paths) for duty in order.duties) == 7
+    assert [each.kind for each in order.left_alone] == ["prose"] * 2 + ["foreign"] * 3 + ["unknown"] * 4
+    week = read_plan(shared / "scenarios/zhengzhou-depot-bureau-week.json", scenario)
+    assert order.plan().units_on == {key: units for key, units in week.units_on.items() if key[1] == order.date}

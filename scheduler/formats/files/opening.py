@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
-from scheduler.formats.cells.words import tidy
+from scheduler.formats.cells.words import fold, tidy
 from scheduler.formats.files.encodings import decode
 from scheduler.formats.files.grids import Grid, split_text
 from scheduler.formats.log import Log
@@ -21,7 +21,10 @@ from scheduler.model import InputError
 if TYPE_CHECKING:
     import zipfile
 
-_TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml")
+_TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml", "docx")
+_ORDER_NAMES = r"(daily)?order|.*(客调命令|调度命令).*"
+# A date, a formation and a colon begin each duty of a daily order.
+_ORDER_ITEM = r"\d ?日[,，\s]*(?:[A-Za-z\d][\w-]{1,20}?[-—－]+\d[\w+＋-]{0,40}|null-+null) ?[:：]"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OTHER_KINDS = {
     b"%PDF": "PDF",
@@ -58,6 +61,7 @@ class Opened:
         self.grids: list[Grid] = []
         self.tomls: list[Document] = []
         self.jsons: list[Document] = []
+        self.orders: list[Document] = []
         self.feeds: list[tuple[str, dict[str, Member]]] = []
         self.strays: set[str] = set()  # sheets that lay in a folder under a name that is no table's
 
@@ -107,6 +111,8 @@ class Opened:
             self.tomls.append(Document(name, text))
         elif start.startswith("{") or name.lower().endswith(".json"):
             self.jsons.append(Document(name, text))
+        elif _is_order(name, text):
+            self.orders.append(Document(name, text))
         elif start.startswith("<") and re.search("<table", text, re.IGNORECASE):
             from scheduler.formats.files.markup import read_markup
 
@@ -117,7 +123,21 @@ class Opened:
     def _add_workbook(self, name: str, content: bytes) -> None:
         from scheduler.formats.files.workbooks import read_workbook
 
-        self.grids += read_workbook(content, name, stem_of(name))
+        for grid in read_workbook(content, name, stem_of(name)):
+            if _is_order("", "\n".join(map("\t".join, grid.rows[:200]))):
+                self.orders.append(Document(grid.name, "\n".join("\t".join(row).strip() for row in grid.rows)))
+            else:
+                self.grids.append(grid)
+
+    def _add_word(self, name: str, archive: zipfile.ZipFile) -> None:
+        from scheduler.formats.files.word import word_text
+
+        limit_unpacked(name, archive.getinfo("word/document.xml").file_size, LIMITS.word_bytes)
+        with unpacking(name), archive.open("word/document.xml") as document:
+            text = word_text(document)
+        if not _is_order(name, text):
+            raise _wrong_kind(name, "docx")
+        self.orders.append(Document(name, text))
 
     def _add_zip(self, name: str, content: bytes, nested: bool) -> None:
         import zipfile
@@ -126,9 +146,11 @@ class Opened:
             archive = zipfile.ZipFile(io.BytesIO(content))
         entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
         inside = {entry.filename for entry in entries}
-        if inside & {"xl/workbook.bin", "content.xml", "word/document.xml"}:
+        if inside & {"xl/workbook.bin", "content.xml"}:
             raise _wrong_kind(name, name.rpartition(".")[2])
-        if "[Content_Types].xml" in inside:
+        if "word/document.xml" in inside:
+            self._add_word(name, archive)
+        elif "[Content_Types].xml" in inside:
             # The sizes in a zip's directory can be trusted: unpacking stops at them.
             limit_unpacked(name, sum(entry.file_size for entry in entries), LIMITS.unpacked_bytes)
             self._add_workbook(name, content)
@@ -174,9 +196,14 @@ class Opened:
             self.add(member.name, content, nested=True)
         except InputError as error:
             # A stray file need not be a table at all; if it was one that is needed, that table will be missed.
-            (self.log.problems if named else self.log.notices).extend(error.problems)
+            (self.log.problems if named or _is_order(member.name, "") else self.log.notices).extend(error.problems)
         if not named:
             self.strays |= {grid.name for grid in self.grids[before:]}
+
+
+def _is_order(name: str, text: str) -> bool:
+    named = re.fullmatch(_ORDER_NAMES, fold(stem_of(name))) and name.lower().endswith((".txt", ".docx"))
+    return bool(named or re.search(_ORDER_ITEM, text[:50_000]))
 
 
 def _members(folder: Path) -> list[Member]:

@@ -87,9 +87,10 @@ class _Sheets:
 
     def duties(self) -> Rows:
         for duty in self.all_duties:
+            chain = (act.train or act.path for act in duty.activities if act.train or act.path)
             date = next((act.date for act in duty.activities if act.date), self.at(duty.start).date())
             yield (
-                *(duty.name, duty.type, " + ".join(duty.units), date, " → ".join(duty.trains)),
+                *(duty.name, duty.type, " + ".join(duty.units), date, " → ".join(chain)),
                 *(duty.origin, self.at(duty.start), duty.destination, self.at(duty.end), duty.km),
                 sum(act.km for act in duty.activities if act.kind == "empty"),
                 " – ".join([duty.origin, *(act.destination for act in duty.activities)]),

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from scheduler import model as records
+from scheduler.formats.cells.calls import write_stops
 from scheduler.formats.files.writing import Page, to_csv, to_workbook
 from scheduler.formats.tables import settings
 from scheduler.formats.tables.schema import TABLES, Column, to_rows
@@ -118,6 +119,8 @@ def _written(column: Column, value: Any) -> Any:
         return "|".join(value) or "none"
     if column.kind == "weekdays":
         return "".join(map(str, value))
+    if column.kind == "stops":
+        return write_stops(value)
     if column.kind == "flag":
         return str(value).lower()
     if value and column.scale > 1:  # as few decimals as keep the minute

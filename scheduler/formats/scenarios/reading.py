@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from scheduler.formats.cells.times import Calendar, date_in
 from scheduler.formats.cells.words import listed, shown
 from scheduler.formats.files.grids import Grid
-from scheduler.formats.files.opening import Opened
-from scheduler.formats.log import Log, Row, in_order
+from scheduler.formats.files.opening import Document, Opened
+from scheduler.formats.log import Log, Question, Row, in_order
 from scheduler.formats.options import DEFAULTS, ReadOptions
 from scheduler.formats.sheets import reading as sheets
 from scheduler.formats.sheets.choosing import NEEDED, choose_tables, is_empty
@@ -38,6 +38,8 @@ class Reading:
     notices: tuple[Problem, ...]
     title_date: dt.date | None = None
     feed: Feed | None = None
+    orders: tuple[Document, ...] = ()  # daily orders, for `read_order`; none has been applied
+    questions: tuple[Question, ...] = ()
 
     def scenario(self, base: Scenario | None = None) -> Scenario:
         """`base` with the tables and settings that were read in place of its own."""
@@ -70,7 +72,7 @@ def read_tables(
 
 class Reader:
     def __init__(self, known: Scenario | None, options: ReadOptions) -> None:
-        self.known, self.options, self.log = known, options, Log()
+        self.known, self.options, self.log = known, options, Log(options.answers)
         self.opened = Opened(options, self.log)
         self.stored = checks.rows_of(known) if known else {}
         self.tables: dict[str, list[Row]] = {}
@@ -98,7 +100,11 @@ class Reader:
         self._settle()
         tables = {name: to_records(TABLES[name], (r for r in rows if not r.bad)) for name, rows in self.tables.items()}
         problems, notices = in_order(self.log.problems), in_order(self.log.notices)
-        return Reading(tuple(self.sheets), tables, self.settings, problems, notices, self.title_date, self.feed)
+        return Reading(
+            *(tuple(self.sheets), tables, self.settings, problems, notices, self.title_date, self.feed),
+            orders=tuple(self.opened.orders),
+            questions=tuple(self.log.questions.values()),
+        )
 
     @property
     def calendar(self) -> Calendar:

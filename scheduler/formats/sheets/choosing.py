@@ -25,7 +25,7 @@ def choose_tables(opened: Opened) -> list[tuple[Grid, str]]:
         table for grid, table in chosen if grid.name not in opened.strays or table == _named(grid) == "settings"
     }
     in_place |= {"settings"} if opened.tomls else set()
-    alone = not any(table for _, table in chosen) and not opened.jsons and not opened.feeds
+    alone = not any(table for _, table in chosen) and not (opened.jsons or opened.feeds or opened.orders)
     for index, (grid, table) in enumerate(chosen):
         stray, hinted = grid.name in opened.strays, table in map(table_hinted, grid.titles)
         if grid.name in options.sheets:

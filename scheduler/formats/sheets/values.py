@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from scheduler.formats.cells import numbers, times
+from scheduler.formats.cells.calls import read_stops
 from scheduler.formats.cells.choices import FLAGS, TRAIN_KINDS, read_choice
 from scheduler.formats.cells.weekdays import read_weekdays
 from scheduler.formats.cells.words import Exact, as_name, fold, is_blank, means_any, means_none, shown, tidy
@@ -55,6 +56,7 @@ def _reader(cells: Cells, calendar: times.Calendar) -> Callable[[str], Any]:
         "flag": lambda cell: read_choice(cell, FLAGS),
         "train_kind": lambda cell: read_choice(cell, TRAIN_KINDS),
         "weekdays": read_weekdays,
+        "stops": read_stops,
         "window": times.read_window,
         "cars": numbers.read_cars,
         "clock": lambda cell: times.read_clock(cell, calendar, dotted),

@@ -90,6 +90,30 @@ class Register:
         return Text(f"unknown {kind} {shown(name)}{hint}", f"未知的{_KINDS[kind]}{shown(name)}{hint.zh}")
 
 
+class TrainNumbers(Register):
+    """Trains, found also by either number of one such as G1812/09."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        super().__init__(names, fold)
+        self._by_number: dict[str, set[str]] = {}
+        for name in self.names:
+            for number in _numbers(name):
+                self._by_number.setdefault(number, set()).add(name)
+
+    def find(self, name: str) -> str | None:
+        if name in self.names:
+            return name
+        if not re.fullmatch(r"[^/]+(/\w+)*", name):
+            return None
+        found = {train for number in _numbers(name) for train in self._by_number.get(number, ())}
+        return found.pop() if len(found) == 1 else None
+
+
+def _numbers(name: str) -> set[str]:
+    first, *changes = plain(name).replace(" ", "").split("/")
+    return {first, *(first[: -len(end)] + end if end.isdigit() else end for end in changes)}
+
+
 def cells(tables: Rows, uses: Uses) -> Iterator[tuple[Row, str]]:
     return ((row, column) for table, column in uses for row in tables.get(table, ()) if column in row)
 

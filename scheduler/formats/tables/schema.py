@@ -84,6 +84,7 @@ _TIMETABLE = (
         _km("km_in_hand", "热备预留里程", _LIFE_KM),
     ),
     *_CALENDAR,
+    *_if_used(column("stop_minutes", "途中停站时分", "stops", field="stops"), written="carried"),
 )
 _PATHS = column("path*", "空送车次"), *_ENDS, *_TIMES, _km("km*", "里程"), *_if_used(_DATE), *_CALENDAR
 _ROUTE = column("route", "区间")  # both ends in one cell

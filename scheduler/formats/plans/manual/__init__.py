@@ -21,6 +21,10 @@ def manual_plan(opened: Opened, name: str, scenario: Scenario) -> Plan:
         duties = _blocks(opened, scenario, log)
     else:
         duties = duties_of(read_rows(opened, name, scenario), scenario, log)
+    return plan_of(duties, scenario, name, log)
+
+
+def plan_of(duties: list[Duty], scenario: Scenario, name: str, log: Log) -> Plan:
     if not log.problems:
         assign_units(duties, scenario, log)
     rosters = () if log.problems else rosters_of(duties, scenario, name, log)

@@ -5,34 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
-from scheduler.formats.cells.words import fold, plain
-from scheduler.formats.tables.names import Register
+from scheduler.formats.tables.names import TrainNumbers
 from scheduler.model import Scenario, Trip
 
 
-class Timetable:
-    """The scenario's trips by train, found also by either number of one such as G1812/09."""
+class Timetable(TrainNumbers):
+    """The scenario's trips by train."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.trips: dict[str, list[Trip]] = {}
         for trip in scenario.trips.values():
             self.trips.setdefault(trip.train, []).append(trip)
-        self.register = Register(self.trips, fold)
-        self.by_number: dict[str, str | None] = {}
-        for name in self.trips:
-            for number in _numbers(name):
-                self.by_number[number] = None if number in self.by_number else name
-
-    def find(self, text: str) -> str | None:
-        if text in self.trips:
-            return text
-        found = {self.by_number.get(number) for number in _numbers(text)}
-        return found.pop() if len(found) == 1 else None
-
-
-def _numbers(name: str) -> set[str]:
-    first, *changes = plain(name).replace(" ", "").split("/")
-    return {first, *(first[: -len(end)] + end if end.isdigit() else end for end in changes)}
+        super().__init__(self.trips)
 
 
 def split_list(text: str, between: str, find: Callable[[str], str | None]) -> Iterator[tuple[str, str | None]]:

@@ -167,7 +167,7 @@ class _Reader:
             elif not name and (run := self.path(piece, row, duty, alone=False)):
                 duty.activities.append(Activity.of_path(run))
             elif not name and not self.is_filler(piece):
-                self.unknown(row, "train", self.timetable.register, "train", piece)
+                self.unknown(row, "train", self.timetable, "train", piece)
         if trips and not row.bad:
             origin, destination = self.place(row, "from"), self.place(row, "to")
             if len(duty.activities) == len(trips) and self.scenario.is_depot(origin):

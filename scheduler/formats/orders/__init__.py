@@ -1,0 +1,6 @@
+"""The daily order (客调命令): which trains run on a day, and with what type and length."""
+
+from scheduler.formats.orders.applying import apply_order
+from scheduler.formats.orders.order import LeftAlone, Order, OrderChange, OrderDuty
+
+__all__ = ["LeftAlone", "Order", "OrderChange", "OrderDuty", "apply_order"]
