@@ -23,6 +23,8 @@ class SearchCoreHook(BuildHookInterface):  # type: ignore[type-arg]
         library = self._compiler()["build"]()
         if version != "editable":
             build_data["force_include"][str(library)] = library.relative_to(self.root).as_posix()
+            for readme in Path(self.root).glob("README.*.md"):  # translations, for the manual
+                build_data["force_include"][str(readme)] = f"emuweb/{readme.name}"
             # The core is loaded by ctypes, so one wheel serves every Python on its platform.
             platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
             build_data.update(pure_python=False, tag=f"py3-none-{platform}")

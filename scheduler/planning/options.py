@@ -22,7 +22,7 @@ class Options:
     seed: int = 0
     method: str = "default"
     work_limit: float | None = None  # in steps that do not depend on the clock, so that runs repeat
-    cores: int = field(default=2, kw_only=True)  # the most that the search keeps busy; with 1 it finds other plans
+    cores: int = field(default=2, kw_only=True)  # the most that the search keeps busy
 
 
 @dataclass(frozen=True)

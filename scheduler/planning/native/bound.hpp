@@ -5,45 +5,47 @@
 
 // Drives a relaxation towards its optimum.
 struct Ascent {
-    static constexpr int SPELL = 10, WARM_UP = 40;
-    static constexpr double CLIMBING = 0.2;  // with more unrest than this, some price may still have far to go
-    std::vector<double> prices;  // averaged, since the latest ones still shake
-    double estimate = 0, unrest = INF;
+    static constexpr int CYCLE = 10, WARM_UP = 40;
+    static constexpr double CLIMBING = 0.2;  // with more residual than this, some price may still have far to go
+    std::vector<double> prices;              // averaged, since the latest ones still shake
+    double estimate = 0, residual = INF;
     int rounds = 0;
 
-    // A spell of quick rounds on the core, then one exact search of the whole. Returns the bound that this proves.
-    double spell(Relaxation& relaxation, Pricing& pricing, View& core, View& whole) {
+    // A cycle of quick rounds on the core, then one exact search of the whole. Returns the bound that this proves.
+    double cycle(Relaxation& relaxation, Pricing& pricing, View& core, View& whole) {
         Model& model = *relaxation.model;
-        if (rounds >= WARM_UP) relaxation.addOverflowRows(whole, std::max(0.02, relaxation.unrest().first));
+        if (rounds >= WARM_UP) relaxation.addOverflowRows(whole, std::max(0.02, relaxation.residual().first));
         core.catchUp(model);
-        if (prices.empty()) prices = relaxation.centre;
+        if (prices.empty()) prices = relaxation.multipliers;
         prices.resize(model.rows.size());
         const std::vector<double> from = prices;
-        for (int round = 0; round < SPELL && !model.meter.halted(); round++, rounds++) {
+        for (int round = 0; round < CYCLE && !model.meter.halted(); round++, rounds++) {
             relaxation.generate(pricing, core, relaxation.prices, Pricing::FEW);
             // Until the weights are roughly right, the prices would only be thrown far off.
             relaxation.descend(std::min(1.0, std::pow(double(rounds) / WARM_UP, 2)));
-            for (int row : relaxation.rows) prices[row] += 0.2 * (relaxation.centre[row] - prices[row]);
+            for (int row : relaxation.rows) prices[row] += 0.2 * (relaxation.multipliers[row] - prices[row]);
         }
         double proved = relaxation.generate(pricing, whole, prices, Pricing::ALL), before = estimate;
-        estimate = relaxation.estimate(), unrest = relaxation.unrest().second;
+        estimate = relaxation.estimate(), residual = relaxation.residual().second;
         // Stiff rows settle the weights and shake the prices; soft ones do the reverse. This keeps both errors alike.
         double priceError = std::max(estimate - proved, 1e-9);
-        double weightError = 0.3 * unrest * model.scale + 5 * std::max(estimate - before, 0.0);
+        double weightError = 0.3 * residual * model.scale + 5 * std::max(estimate - before, 0.0);
         double factor = std::clamp(std::pow(weightError / priceError, 0.2), 0.7, 1.5);
-        relaxation.stiffness = std::clamp(relaxation.stiffness * factor, 0.002 * model.scale, model.stiffest());
-        if (rounds > WARM_UP && proved > latest && unrest > CLIMBING && --pause < 0)
-            proved = leap(relaxation, pricing, whole, from, proved);
+        relaxation.penalty = std::clamp(relaxation.penalty * factor, 0.002 * model.scale, model.greatestPenalty());
+        if (rounds > WARM_UP && proved > latest && residual > CLIMBING && --pause < 0)
+            proved = extrapolate(relaxation, pricing, whole, from, proved);
         return latest = proved;
     }
 
 private:
     double latest = INF;
-    int pause = 0, failures = 0;  // spells until the next leap, and leaps in a row that proved nothing
+    int pause = 0,
+        failures = 0;  // cycles until the next extrapolation, and extrapolations in a row that proved nothing
 
     // Where a train cannot be covered, a few prices must climb to its penalty, which takes thousands of small steps.
     // This goes on the way that they moved, in doubling strides, for as long as the bound rises.
-    double leap(Relaxation& relaxation, Pricing& pricing, View& whole, const std::vector<double>& from, double proved) {
+    double extrapolate(Relaxation& relaxation, Pricing& pricing, View& whole, const std::vector<double>& from,
+                       double proved) {
         const Model& model = *relaxation.model;
         std::vector<double> stride(prices.size());
         double longest = 0;
@@ -56,7 +58,8 @@ private:
             double higher = relaxation.generate(pricing, whole, next, Pricing::ALL);
             if (higher <= proved) break;
             for (int row : relaxation.rows) {
-                relaxation.centre[row] = model.rows[row].clampPrice(relaxation.centre[row] + next[row] - prices[row]);
+                relaxation.multipliers[row] =
+                    model.rows[row].clampPrice(relaxation.multipliers[row] + next[row] - prices[row]);
                 relaxation.prices[row] = relaxation.priceAt(row, relaxation.load[row]);
             }
             prices = next, proved = higher;
@@ -79,7 +82,7 @@ struct Bound {
 
     Bound(Model& model, Pricing& pricing) : model(model), pricing(pricing), relaxation(model, Decided(model)) {
         relaxation.ideal = true;
-        relaxation.stiffness = 0.1 * model.scale;
+        relaxation.penalty = 0.1 * model.scale;
         for (const Arc& arc : model.arcs) inCore.push_back(arc.use != REMOTE);
         wholeView.build(model, model.order, relaxation.decided, true);
         relaxation.refresh(wholeView), relaxation.fill(pricing, wholeView);
@@ -89,7 +92,7 @@ struct Bound {
 
     void improve() {
         relaxation.refresh(wholeView);  // other searches may have added rows
-        double proved = ascent.spell(relaxation, pricing, coreView, wholeView);
+        double proved = ascent.cycle(relaxation, pricing, coreView, wholeView);
         if (proved > best) best = proved, bestPrices = ascent.prices;
         growCore();
     }
@@ -98,14 +101,22 @@ struct Bound {
     void restart(std::vector<double> prices, const std::vector<PathPtr>& plan) {
         prices.resize(model.rows.size());
         for (size_t row = 0; row < prices.size(); row++) prices[row] = model.rows[row].clampPrice(prices[row]);
-        relaxation.centre = ascent.prices = prices, relaxation.stiffness = 0.1 * model.scale;
+        relaxation.multipliers = ascent.prices = prices, relaxation.penalty = 0.1 * model.scale;
         if (!plan.empty()) relaxation.columns.assign(model.blocks.size(), {});
         for (auto& path : plan) relaxation.columns[path->block].push_back({path, 1, 0, 0});
         relaxation.refresh(wholeView);
         double proved = relaxation.generate(pricing, wholeView, prices, Pricing::ALL);
         if (proved > best) best = proved, bestPrices = prices;
-        ascent.rounds += Ascent::SPELL;
+        ascent.rounds += Ascent::CYCLE;
         growCore();
+    }
+
+    // By block, what its cheapest path costs at the prices.
+    std::vector<double> cheapestPaths(std::vector<double> prices) {
+        prices.resize(model.rows.size());
+        wholeView.catchUp(model);
+        std::vector<std::vector<Column>> none(model.blocks.size());
+        return pricing.run(model, {wholeView, relaxation.blocks, prices, none, Pricing::ALL, true, 0});
     }
 
 private:
@@ -114,7 +125,7 @@ private:
         for (int arc : wholeView.arcs) {
             if (model.arcs[arc].kind != TRAIN) continue;
             int row = model.coverRow(arc);
-            double &price = relaxation.centre[row],
+            double &price = relaxation.multipliers[row],
                    running = model.costs[arc] * model.options[model.arcs[arc].option[0]].units;
             price = -std::min({price < 0 ? -price : INF, running, model.rows[row].under});
         }
@@ -125,7 +136,7 @@ private:
         for (auto& own : relaxation.columns)
             for (const Column& column : own)
                 for (int arc : column.path->arcs)
-                    if (!inCore[arc]) grown = inCore[arc] = true;
+                    grown |= !std::exchange(inCore[arc], true);
         if (!grown) return;
         core.clear();
         for (int arc : model.order)

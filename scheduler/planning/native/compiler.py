@@ -12,16 +12,27 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent
 # Without fused multiply-adds, every processor rounds alike and a seed gives the same plan.
-FLAGS = ("-std=c++17", "-O3", "-shared", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
+FLAGS = ("-std=c++17", "-O3", "-shared", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-pthread")
+WARNINGS = ("-Wall", "-Wextra", "-Wpedantic", "-Werror")
+SANITIZERS = ("-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-D_GLIBCXX_ASSERTIONS")
 SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+
+
+def sanitized() -> bool:
+    return bool(os.environ.get("EMUPLAN_SANITIZE"))
+
+
+def flags() -> tuple[str, ...]:
+    """Warnings stop only the sanitized build and the tests' own, so a newer compiler cannot fail an install."""
+    return (*FLAGS, *WARNINGS, *SANITIZERS) if sanitized() else FLAGS
 
 
 def library_path() -> Path:
     """Named after its sources, so that a checkout never runs a stale build."""
-    digest = hashlib.sha256(" ".join(FLAGS).encode())
+    digest = hashlib.sha256(" ".join(flags()).encode())
     for source in sorted(FOLDER.glob("*.?pp")):
         digest.update(source.read_bytes())
-    return FOLDER / f"search-{digest.hexdigest()[:12]}{SUFFIX}"
+    return FOLDER / f"{'sanitized' if sanitized() else 'search'}-{digest.hexdigest()[:12]}{SUFFIX}"
 
 
 def system_compiler() -> list[str] | None:
@@ -44,7 +55,7 @@ def build() -> Path:
     else:
         _compile(partial)
     partial.replace(target)
-    for stale in FOLDER.glob(f"search-*{SUFFIX}"):
+    for stale in FOLDER.glob(f"{target.name.partition('-')[0]}-*{SUFFIX}"):
         if stale != target:
             stale.unlink(missing_ok=True)
     return target
@@ -66,6 +77,6 @@ def _compile(target: Path) -> None:
         if importlib.util.find_spec("ziglang") is None:
             raise RuntimeError("The search core is not built and there is no C++ compiler. Install emuplan again.")
         compiler = [sys.executable, "-m", "ziglang", "c++", "-s", "-mcpu=baseline"]
-    done = subprocess.run([*compiler, *FLAGS, "-o", str(target), str(FOLDER / "api.cpp")], capture_output=True)
+    done = subprocess.run([*compiler, *flags(), "-o", str(target), str(FOLDER / "api.cpp")], capture_output=True)
     if done.returncode:
         raise RuntimeError(f"The search core did not compile:\n{done.stderr.decode(errors='replace')}")

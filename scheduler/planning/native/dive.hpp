@@ -7,33 +7,27 @@
 
 class Dive {
 public:
-    struct Pace {
-        double batch;   // the share of the doubtful decisions taken in one step
-        int rounds;     // the most that the relaxation gets between two steps
-        double noise;   // blurs the order of decisions, so that dives differ
-        double cutoff;  // gives up when the plan can no longer cost less than this
-    };
-
     Dive(Model& model, Pricing& pricing) : model(model), pricing(pricing) {}
 
     // Returns whether every unit got a path. The paths may still break rows.
-    bool run(Relaxation& relaxation, const std::vector<int>& arcs, Pace pace) {
+    // It gives up when the plan can no longer cost less than `cutoff`.
+    bool run(Relaxation& relaxation, const std::vector<int>& arcs, Pace pace, double cutoff) {
+        bookings.reset(model, relaxation.decided.paths);
         relaxation.ideal = false;
         view.build(model, arcs, relaxation.decided, false);
         for (int step = 0;; step++) {
             relaxation.refresh(view);
             if (relaxation.blocks.empty()) return true;
-            if (!settle(relaxation, step ? pace.rounds : 2 * pace.rounds, pace.cutoff)) return false;
+            if (!settle(relaxation, step ? pace.rounds : 2 * pace.rounds, cutoff)) return false;
             decide(relaxation, pace);
-            addOverflowRows(model, relaxation.decided.weighted(), 1e-4);
             relaxation.decided.catchUp(model);
             view.build(model, std::vector<int>(view.arcs), relaxation.decided, false);
         }
     }
 
 private:
-    static constexpr double SURE = 0.9;                    // an option with so much weight is as good as taken
-    static constexpr double CALM = 0.03, RESTLESS = 0.15;  // by how many units the worst row is missed
+    static constexpr double SURE = 0.9;                        // an option with so much weight is as good as taken
+    static constexpr double SETTLED = 0.03, UNSETTLED = 0.15;  // by how many units the worst row is missed
     struct Choice {
         double score;
         int option;
@@ -43,13 +37,14 @@ private:
     Model& model;
     Pricing& pricing;
     View view;
-    std::vector<double> mass;            // by option, the share of its formation that the relaxation sends that way
-    std::vector<const Column*> witness;  // by option, its heaviest path
+    Bookings bookings;
+    std::vector<double> mass;               // by option, the share of its formation that the relaxation sends that way
+    std::vector<const Column*> heaviestOn;  // by option, its heaviest path
     std::vector<int> inUse;
 
     bool settle(Relaxation& relaxation, int rounds, double cutoff) {
         const double rest = model.scale * 0.3;
-        relaxation.stiffness = rest;
+        relaxation.penalty = rest;
         for (int block : relaxation.blocks)
             if (relaxation.columns[block][0].path->arcs.empty()) {
                 relaxation.fill(pricing, view);
@@ -57,14 +52,14 @@ private:
             }
         for (int round = 0; round < rounds; round++) {
             if (model.meter.halted()) return false;
-            if (relaxation.generate(pricing, view, relaxation.centre, Pricing::FEW) > cutoff) return false;
+            if (relaxation.generate(pricing, view, relaxation.multipliers, Pricing::FEW) > cutoff) return false;
             relaxation.descend();
-            double unrest = relaxation.unrest().first;
-            if (round % 8 == 7 && relaxation.addOverflowRows(view, RESTLESS)) continue;
-            if (round >= 2 && unrest < CALM && !relaxation.addOverflowRows(view, RESTLESS)) break;
+            double residual = relaxation.residual().first;
+            if (round % 8 == 7 && relaxation.addOverflowRows(view, UNSETTLED)) continue;
+            if (round >= 2 && residual < SETTLED && !relaxation.addOverflowRows(view, UNSETTLED)) break;
             // A row that stays overdrawn is climbing towards a penalty, and soft rows climb slowly.
-            double growth = unrest > RESTLESS && round >= 3 ? 1.2 : 0.9;
-            relaxation.stiffness = std::clamp(relaxation.stiffness * growth, rest, model.stiffest());
+            double growth = residual > UNSETTLED && round >= 3 ? 1.2 : 0.9;
+            relaxation.penalty = std::clamp(relaxation.penalty * growth, rest, model.greatestPenalty());
         }
         return true;
     }
@@ -77,14 +72,14 @@ private:
     }
 
     void weighOptions(const Relaxation& relaxation) {
-        mass.resize(model.options.size()), witness.resize(model.options.size());
-        for (int option : inUse) mass[option] = 0, witness[option] = nullptr;
+        mass.resize(model.options.size()), heaviestOn.resize(model.options.size());
+        for (int option : inUse) mass[option] = 0, heaviestOn[option] = nullptr;
         inUse.clear();
         auto weigh = [&](const Path& path, double units, const Column* column) {
             eachSharedOption(path, [&](int option) {
                 if (mass[option] == 0) inUse.push_back(option);
                 mass[option] += units / model.options[option].units;
-                if (column && (!witness[option] || units > witness[option]->units)) witness[option] = column;
+                if (column && (!heaviestOn[option] || units > heaviestOn[option]->units)) heaviestOn[option] = column;
             });
         };
         for (auto& path : relaxation.decided.paths) weigh(*path, 1, nullptr);
@@ -129,31 +124,45 @@ private:
         return all;
     }
 
+    // Gives the column's path to one unit, if there is room for it at every minute.
+    bool take(Decided& decided, Column& column) {
+        decided.catchUp(model), column.path->catchUp(model);
+        if (!decided.left[column.path->block] || !decided.allows(model, *column.path)) return false;
+        if (!bookings.admits(model, *column.path)) return false;
+        fix(decided, column);
+        return true;
+    }
+
+    void fix(Decided& decided, Column& column) {
+        decided.add(model, column.path), bookings.add(*column.path);
+        column.units = std::max(0.0, column.units - 1);
+    }
+
     void decide(Relaxation& relaxation, const Pace& pace) {
         Decided& decided = relaxation.decided;
         weighOptions(relaxation);
+        const size_t rows = model.rows.size();
         int units = 0, taken = 0;
         for (int block : relaxation.blocks) units += decided.left[block];
         double doubts = std::max(1.0, pace.batch * units), first = NAN;
         for (const Choice& choice : choices(relaxation, pace.noise)) {
-            if (choice.score < 0 && taken == 0 && closeWeakest(relaxation)) return;
+            if (choice.score < 0 && !taken && (rows < model.rows.size() || closeWeakest(relaxation))) return;
             if (taken && (doubts <= 0 || (choice.score < 0) != (first < 0) || choice.score < first - 0.5)) break;
             if (!taken) first = choice.score;
             if (Column* column = choice.column) {
                 bool sure = column->units >= 0.98;
-                int block = column->path->block;
-                if (!decided.left[block] || !decided.allows(model, *column->path)) continue;
-                do decided.add(model, column->path), column->units = std::max(0.0, column->units - 1);
-                while (column->units >= 0.98 && decided.left[block] && decided.allows(model, *column->path));
+                if (!take(decided, *column)) continue;
+                while (column->units >= 0.98 && take(decided, *column)) {
+                }
                 doubts -= sure ? 0.3 : 1;
             } else {
                 int& slot = decided.chosen[model.options[choice.option].slot];
-                if (slot != NONE || (taken && !decided.allows(model, *witness[choice.option]->path))) continue;
+                if (slot != NONE || (taken && !decided.allows(model, *heaviestOn[choice.option]->path))) continue;
                 slot = choice.option, doubts -= 1;
             }
             taken++;
         }
-        if (!taken && !closeWeakest(relaxation)) forceHeaviest(relaxation);
+        if (!taken && rows == model.rows.size() && !closeWeakest(relaxation)) forceHeaviest(relaxation);
     }
 
     // The relaxation cannot find a whole formation for some train: lets the least covered one go.
@@ -180,7 +189,7 @@ private:
         for (int block : relaxation.blocks)
             for (Column& column : relaxation.columns[block])
                 if (!heaviest || column.units > heaviest->units) heaviest = &column;
-        relaxation.decided.add(model, heaviest->path);
-        heaviest->units = std::max(0.0, heaviest->units - 1);
+        ASSERT(heaviest);
+        fix(relaxation.decided, *heaviest);
     }
 };

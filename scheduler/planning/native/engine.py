@@ -1,33 +1,28 @@
-"""The Python face of api.cpp."""
+"""The compiled core as Python sees it."""
 
 from __future__ import annotations
 
-import ctypes
 import weakref
-from collections.abc import Iterable
-from enum import IntEnum
-from functools import cache
+from collections.abc import Mapping, Sequence
+from ctypes import c_bool, c_double, c_int, c_int32, c_void_p, pointer
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.planning.native import compiler
-from scheduler.planning.native.tables import Input, lay_out
+from scheduler.planning.native import abi
+from scheduler.planning.native.abi import Array
+from scheduler.planning.native.tables import lay_out
 from scheduler.planning.network.graph import Network
-from scheduler.planning.network.occupancy import Pools
-
-_Call = IntEnum(
-    "_Call", "STATUS RELAX RESTART DIVE FOLLOW IMPROVE BRANCH PLAN EXCESSES SHORTLIST LISTED TAKE POOL_ROWS", start=0
-)
+from scheduler.planning.network.occupancy import PoolRow, Pools
 
 
 class Status(NamedTuple):
     bound: float
     estimate: float  # where the bound is heading
-    unrest: float  # by how many units the relaxation still misses its rows
+    residual: float  # by how many units the relaxation still misses its rows
     cost: float  # of the best paths that break no row; infinite until there are any
-    uncovered: float  # trains, in those paths
+    uncovered: int  # trains, in those paths
     work: float
 
 
@@ -35,103 +30,92 @@ class Path(NamedTuple):
     block: int
     cost: float
     arcs: list[int]
-    entries: list[tuple[int, float]]
-
-
-class PoolRow(NamedTuple):
-    row: int
-    pool: int
-    minute: int
-    room: int
-
-
-@cache
-def _library() -> ctypes.CDLL:
-    library = ctypes.CDLL(str(compiler.build()))
-    library.engine_new.argtypes, library.engine_new.restype = [ctypes.POINTER(Input)], ctypes.c_void_p
-    library.engine_free.argtypes, library.engine_free.restype = [ctypes.c_void_p], None
-    library.engine_answer.argtypes, library.engine_answer.restype = [ctypes.c_void_p], ctypes.POINTER(ctypes.c_double)
-    library.engine_call.argtypes = [ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64]
-    library.engine_call.restype = ctypes.c_int64
-    return library
+    entries: list[tuple[int, float]]  # row and share
 
 
 class Engine:
-    """Every call returns soon after another thread sets `halt`."""
+    """Every call returns soon after another thread sets `halt`. The results are the same for any number of `cores`."""
 
-    def __init__(self, network: Network, pools: Pools, seed: int, halt: ctypes.c_int) -> None:
+    def __init__(self, network: Network, pools: Pools, seed: int, halt: c_int, cores: int = 1) -> None:
         self.network, self.pools, self._halt = network, pools, halt
+        self._core, self._handle = abi.library(), c_void_p()
         laid = lay_out(network, pools)
-        laid.seed, laid.halt = seed % 2**63, ctypes.pointer(halt)
-        self._handle = _library().engine_new(laid)
-        if not self._handle:
-            raise MemoryError
-        weakref.finalize(self, _library().engine_free, self._handle)
+        laid.seed, laid.halt, laid.cores = seed % 2**63, pointer(halt), cores
+        self._core.engine_new(laid, self._handle)
+        weakref.finalize(self, self._core.engine_free, self._handle).atexit = False
 
     @property
     def status(self) -> Status:
-        return Status(*self._call(_Call.STATUS).tolist())
+        self._core.engine_status(self._handle, status := abi.Status())
+        return Status(*(getattr(status, name) for name in Status._fields))
+
+    def price(self, prices: Sequence[float]) -> NDArray[np.float64]:
+        """By block, the cost of its cheapest path when each row has the given price."""
+        self._core.engine_price(self._handle, Array.of(prices, c_double), least := Array())
+        return least.numbers()
 
     def relax(self) -> None:
-        """One spell of path generation, which ends with a proof of the bound."""
-        self._call(_Call.RELAX)
+        """One cycle of path generation, which ends with a proof of the bound."""
+        self._core.engine_relax(self._handle)
 
-    def restart(self, prices: Iterable[float]) -> None:
+    def restart(self, prices: Sequence[float]) -> None:
         """Proves what the prices prove, and goes on from them and the best plan."""
-        self._call(_Call.RESTART, *prices)
+        self._core.engine_restart(self._handle, Array.of(prices, c_double))
 
-    def dive(self, batch: float, noise: float, rounds: int, options: Iterable[int] = ()) -> None:
+    def dive(self, batch: float, noise: float, rounds: int, options: Sequence[int] = ()) -> None:
         """Rounds the relaxation into a plan that takes the given options."""
-        self._call(_Call.DIVE, batch, noise, rounds, *options)
+        self._core.engine_dive(self._handle, abi.Pace(batch, noise, rounds), Array.of(options, c_int32))
 
-    def follow(self, flows: dict[int, int]) -> None:
+    def follow(self, flows: Mapping[int, int]) -> None:
         """Makes a plan of the master's units by arc, if named units can run it without inspections."""
-        self._call(_Call.FOLLOW, *(number for pair in flows.items() for number in pair))
+        by_arc = np.zeros(len(self.network.costs), np.int32)
+        by_arc[list(flows)] = list(flows.values())
+        self._core.engine_follow(self._handle, Array.of(by_arc, c_int32))
 
     def improve(self, work: float, good_enough: float) -> None:
-        self._call(_Call.IMPROVE, work, good_enough)
+        """Plans a few rosters at a time anew, until the work is spent or the cost is good enough."""
+        self._core.engine_improve(self._handle, work, good_enough)
 
     def branch(self, good_enough: float) -> tuple[bool, float]:
         """Splits the weakest branch. Returns whether there was one to split, and the bound over all of them."""
-        split, bound = self._call(_Call.BRANCH, good_enough).tolist()
-        return bool(split), bound
+        self._core.engine_branch(self._handle, good_enough, split := c_bool(), bound := c_double())
+        return split.value, bound.value
 
     def plan(self) -> list[Path]:
-        return _paths(self._call(_Call.PLAN).tolist())
+        self._core.engine_plan(self._handle, paths := Array())
+        return _paths(paths)
 
     def excesses(self) -> NDArray[np.float64]:
         """By arc: any plan that uses it costs at least so much more than the bound."""
-        return self._call(_Call.EXCESSES)
+        self._core.engine_excesses(self._handle, excesses := Array())
+        return excesses.numbers()
 
     def shortlist(self, gap: float, most: int) -> bool:
         """Lists promising paths. Returns whether they include all that a plan within `gap` of the bound can use."""
-        return bool(self._call(_Call.SHORTLIST, gap, most)[0])
+        self._core.engine_shortlist(self._handle, gap, most, whole := c_bool())
+        return whole.value
 
     def listed(self) -> list[Path]:
-        return _paths(self._call(_Call.LISTED).tolist())
+        self._core.engine_listed(self._handle, paths := Array())
+        return _paths(paths)
 
-    def take(self, listed: Iterable[int]) -> bool:
+    def take(self, listed: Sequence[int]) -> bool:
         """Offers listed paths as a plan. Returns False if they overflow a pool, which now has a row for it."""
-        return not self._call(_Call.TAKE, *listed)[0]
+        self._core.engine_take(self._handle, Array.of(listed, c_int32), fits := c_bool())
+        return fits.value
 
     def pool_rows(self) -> list[PoolRow]:
-        return sorted(PoolRow(*row) for row in self._call(_Call.POOL_ROWS).astype(int).reshape(-1, 4).tolist())
-
-    def _call(self, call: int, *numbers: float) -> NDArray[np.float64]:
-        given = np.array(numbers, np.float64)
-        size = _library().engine_call(self._handle, call, given.ctypes.data, len(given))
-        if size < 0:
-            raise MemoryError
-        return np.ctypeslib.as_array(_library().engine_answer(self._handle), (size,)).copy() if size else np.empty(0)
+        self._core.engine_pool_rows(self._handle, rows := Array())
+        return sorted(PoolRow(own.row, own.pool, own.minute, own.room) for own in rows.view(abi.PoolRow))
 
 
-def _paths(numbers: list[float]) -> list[Path]:
-    paths, at = [], 0
-    while at < len(numbers):
-        block, cost, arcs, entries = numbers[at : at + 4]
-        middle = at + 4 + int(arcs)
-        end = middle + 2 * int(entries)
-        shares = list(zip(map(int, numbers[middle:end:2]), numbers[middle + 1 : end : 2], strict=True))
-        paths.append(Path(int(block), cost, [int(arc) for arc in numbers[at + 4 : middle]], shares))
-        at = end
-    return paths
+def _paths(paths: Array) -> list[Path]:
+    return [
+        Path(
+            path.block,
+            path.cost,
+            list(path.arcs.view(c_int32)),
+            [(entry.row, entry.share) for entry in path.entries.view(abi.Entry)],
+        )
+        for path in paths.view(abi.PathOutput)
+    ]

@@ -1,83 +1,140 @@
-// Reads the tables that engine.py lays out.
+// Makes the model from the tables that tables.py lays out, and checks that they hang together.
 #pragma once
 
 #include "model.hpp"
 
-template <class Cell>
-struct Table {
-    const Cell* cells;
-    int64_t rows, columns;
-    const Cell* operator[](int64_t row) const { return cells + row * columns; }
-    template <class Record>
-    std::vector<Record> records() const {
-        auto first = reinterpret_cast<const Record*>(cells);
-        return {first, first + rows};
-    }
-};
+template <class Item>
+Span<Item> itemsOf(const Array<Item>& array) {
+    return {array.items, array.items + array.count};
+}
 
-struct Input {
-    Table<int> nodes, arcs, options, limits, blocks, capacities, holds;
-    Table<double> costs, rows, entries, extras;
-    double constant, hardPrice, scale;
-    int64_t slots, seed;
-    const volatile int* halt;
-};
+template <class Item>
+std::vector<Item> vectorOf(const Array<Item>& array) {
+    return {array.items, array.items + array.count};
+}
+
+template <class Item>
+bool isIn(int index, const std::vector<Item>& items) {
+    return 0 <= index && size_t(index) < items.size();
+}
+
+inline void loadArcs(const Input& input, Model& model) {
+    model.nodes = vectorOf(input.nodes), model.arcs = vectorOf(input.arcs), model.costs = vectorOf(input.costs);
+    model.options = vectorOf(input.options), model.limits = vectorOf(input.limits);
+    ASSERT(model.costs.size() == model.arcs.size());
+    for (const Option& option : model.options)
+        ASSERT(0 <= option.slot && option.slot < model.slots && option.units > 0);
+    for (size_t index = 0; index < model.arcs.size(); index++) {
+        const Arc& arc = model.arcs[index];
+        ASSERT(isIn(arc.tail, model.nodes) && isIn(arc.head, model.nodes) && arc.tail != END);
+        const Node &tail = model.nodes[arc.tail], &head = model.nodes[arc.head];
+        ASSERT(isIn(tail.type, model.limits));
+        ASSERT(arc.head == END || (head.type == tail.type && head.time >= tail.time));
+        for (int option : arc.option) ASSERT(option == NONE || isIn(option, model.options));
+        ASSERT(arc.kind != TRAIN || arc.option[0] != NONE);
+        if (inspects(arc)) model.costs[index] += INSPECTION_TIE * arc.level;
+    }
+}
 
 inline void loadRows(const Input& input, Model& model) {
-    for (int64_t at = 0; at < input.rows.rows; at++) {
-        const double* cells = input.rows[at];
-        Row row{cells[0], cells[1], cells[2], cells[3], cells[4] != 0, cells[2] == INF, cells[3] == INF};
-        row.stake = cells[5];
+    for (const RowInput& given : itemsOf(input.rows)) {
+        ASSERT(given.low <= given.high);
+        Row row{given.low,        given.high,         given.under,      given.over,
+                given.whole != 0, given.under == INF, given.over == INF};
+        row.priority = given.priority;
         if (row.hardUnder) row.under = model.hardPrice;
         if (row.hardOver) row.over = model.hardPrice;
         model.rows.push_back(row);
     }
     std::vector<std::pair<int, Entry>> entries;
-    for (int64_t at = 0; at < input.entries.rows; at++) {
-        const double* cells = input.entries[at];
-        entries.push_back({int(cells[0]), {int(cells[1]), float(cells[2])}});
-        if (cells[2] < 0) model.rows[int(cells[1])].packing = false;
+    for (const auto& [arc, entry] : itemsOf(input.entries)) {
+        ASSERT(isIn(entry.row, model.rows));
+        entries.push_back({arc, entry});
+        if (entry.share < 0) model.rows[entry.row].packing = false;
     }
     model.fixedEntries.group(int(model.arcs.size()), entries);
+    for (int index = 0; index < int(model.arcs.size()); index++) {
+        const Arc& arc = model.arcs[index];
+        const bool counts = !model.fixedEntries[index].empty(),
+                   chooses = arc.option[0] != NONE || arc.option[1] != NONE;
+        ASSERT(arc.kind != TRAIN || (counts && model.rows[model.coverRow(index)].whole));
+        model.matters.push_back(arc.kind != STAND || arc.head == END || model.costs[index] != 0 || counts || chooses);
+    }
 }
 
 inline void loadBlocks(const Input& input, Model& model) {
-    for (int64_t at = 0; at < input.blocks.rows; at++) {
-        const int* cells = input.blocks[at];
+    for (const BlockInput& given : itemsOf(input.blocks)) {
+        ASSERT(isIn(given.node, model.nodes) && model.nodes[given.node].type == given.type);
+        ASSERT(given.count > 0 && given.barred < input.barredLists);
         model.blocks.push_back(
-            {cells[0], cells[1], cells[2], *reinterpret_cast<const Limits*>(cells + 4), cells[3] != 0, {}});
+            {given.node, given.type, given.count, given.left, given.barred, given.dueHigher != 0, {}});
     }
-    for (int64_t at = 0; at < input.extras.rows; at++) {
-        const double* cells = input.extras[at];
-        model.blocks[int(cells[0])].extras.push_back({int(cells[1]), int(cells[3]), cells[2], cells[4]});
-        if (cells[4] < 0) model.rows[int(cells[3])].packing = false;
+    for (const ExtraInput& extra : itemsOf(input.extras)) {
+        ASSERT(isIn(extra.block, model.blocks) && isIn(extra.arc, model.arcs));
+        ASSERT(extra.row == NONE || isIn(extra.row, model.rows));
+        Block& block = model.blocks[extra.block];
+        if (model.nodes[model.arcs[extra.arc].tail].type != block.type) continue;  // out of its reach
+        block.extras.push_back({extra.arc, extra.row, extra.cost, extra.share});
+        model.matters[extra.arc] = true;
+        if (extra.row != NONE && extra.share < 0) model.rows[extra.row].packing = false;
     }
     for (Block& block : model.blocks)
         std::stable_sort(block.extras.begin(), block.extras.end(), [](auto& a, auto& b) { return a.arc < b.arc; });
+    std::vector<std::pair<int, int>> bars;
+    for (const BarInput& bar : itemsOf(input.bars)) {
+        ASSERT(isIn(bar.arc, model.arcs));
+        bars.push_back({bar.list, bar.arc});
+    }
+    model.barred.group(input.barredLists, bars);
 }
 
 inline void loadPools(const Input& input, Model& model) {
-    for (int capacity : input.capacities.records<int>()) model.pools.push_back({capacity, {}, {}, {}});
+    for (int capacity : itemsOf(input.capacities)) model.pools.push_back({capacity, NEVER, {}, {}, {}});
     std::vector<std::pair<int, Hold>> holds;
-    for (int64_t at = 0; at < input.holds.rows; at++) {
-        const int* cells = input.holds[at];
-        Hold hold{cells[1], cells[2], cells[3]};
-        if (cells[0] == NONE)
-            model.pools[hold.pool].frozen.push_back(hold);
+    for (const auto& [arc, hold] : itemsOf(input.holds)) {
+        ASSERT(isIn(hold.pool, model.pools) && hold.since < hold.until && hold.size > 0);
+        Pool& pool = model.pools[hold.pool];
+        pool.grain = std::min(pool.grain, hold.size);
+        if (arc == NONE)
+            pool.frozen.push_back(hold);
         else
-            holds.push_back({cells[0], hold});
+            holds.push_back({arc, hold});
     }
     model.holds.group(int(model.arcs.size()), holds);
 }
 
-inline void load(const Input& input, Model& model) {
+// Types that can run the same train form a family. Each family, the largest first, joins the lane with less to do.
+inline void chooseLanes(Model& model) {
+    const int types = int(model.limits.size());
+    std::vector<int> family(types), firstType(model.rows.size(), NONE), trains(types), order(types);
+    std::iota(family.begin(), family.end(), 0);
+    for (int arc = 0; arc < int(model.arcs.size()); arc++) {
+        if (model.arcs[arc].kind != TRAIN) continue;
+        int type = model.nodes[model.arcs[arc].tail].type, &first = firstType[model.coverRow(arc)];
+        if (first == NONE) first = type;
+        std::replace(family.begin(), family.end(), int(family[type]), int(family[first]));
+    }
+    for (int type : firstType)
+        if (type != NONE) trains[family[type]]++;
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return trains[a] > trains[b]; });
+    std::array<int, 2> load{};
+    model.laneOf.resize(types);
+    for (int next : order) {
+        const int lane = load[1] < load[0];
+        load[lane] += trains[next];
+        for (int type = 0; type < types; type++)
+            if (family[type] == next) model.laneOf[type] = lane;
+    }
+}
+
+inline Model load(const Input& input) {
+    Model model;
     model.constant = input.constant, model.hardPrice = input.hardPrice, model.scale = input.scale;
-    model.slots = int(input.slots), model.random.state = uint64_t(input.seed), model.meter.halt = input.halt;
-    model.nodes = input.nodes.records<Node>(), model.arcs = input.arcs.records<Arc>();
-    model.options = input.options.records<Option>(), model.limits = input.limits.records<Limits>();
-    model.costs = input.costs.records<double>();
-    for (size_t arc = 0; arc < model.arcs.size(); arc++)
-        if (model.arcs[arc].inspects()) model.costs[arc] += INSPECTION_TIE * model.arcs[arc].level;
-    loadRows(input, model), loadBlocks(input, model), loadPools(input, model);
+    model.slots = input.slots, model.random.state = input.seed, model.meter.halt = input.halt;
+    model.threads = std::make_shared<Threads>(input.cores);
+    loadArcs(input, model), loadRows(input, model), loadBlocks(input, model), loadPools(input, model);
+    chooseLanes(model);
     model.sortArcs();
+    return model;
 }

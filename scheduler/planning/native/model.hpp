@@ -1,46 +1,20 @@
-// The network as the search holds it. network.py, limits.py and occupancy.py say what each field means.
+// The network as the search holds it: arcs, the limits that a path must keep, and the rows that tie paths together.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <cstdint>
-#include <limits>
-#include <memory>
-#include <numeric>
-#include <stdexcept>
-#include <tuple>
-#include <vector>
+#include "api.hpp"
+#include "basics.hpp"
+#include "threads.hpp"
 
-constexpr int END = 0, NONE = -1, LEVELS = 5;
+constexpr int END = 0;      // the node at which every path ends
 constexpr int CLOSED = -2;  // a slot with no option left
 constexpr int NO_NEED = -1000000000, NEVER = 100000000;
-constexpr double INF = std::numeric_limits<double>::infinity();
 constexpr double INSPECTION_TIE = 1e-5;  // of two equal paths, the one with fewer inspections wins
 
 enum Kind { STAND, TRAIN, EMPTY, INSPECTION, WAY_HOME, IDEAL_INSPECTION };
 enum Use { ALWAYS, REMOTE, PATHS, FLOWS };
 
-struct Arc {
-    int tail, head, kind, reach, km, level, option[2], use, ticks, need, grant;
-    bool inspects() const { return kind == INSPECTION || kind == IDEAL_INSPECTION; }
-};
-struct Node {
-    int type, time;
-};
-struct Option {
-    int slot, units;
-};
-struct Limits {
-    int km[LEVELS], clock[LEVELS];
-};
-struct Entry {
-    int row;
-    float share;
-};
-struct Hold {
-    int pool, since, until;
-};
+inline bool inspects(const Arc& arc) { return arc.kind == INSPECTION || arc.kind == IDEAL_INSPECTION; }
+
 struct Extra {
     int arc, row;
     double cost, share;
@@ -52,65 +26,25 @@ struct Row {
     bool hardUnder = false, hardOver = false;
     bool packing = true;  // nothing takes away from it, so a full row closes its arcs
     double weight = 1;    // of its penalty
-    double stake = 0;
-    bool isTally() const { return low == -INF && high == INF; }
+    double grain = 1;     // the load that one unit puts on it
+    double priority = 0;  // for branching
+    bool isFree() const { return low == -INF && high == INF; }
     double clampPrice(double price) const { return std::clamp(price, low > -INF ? -under : 0, high < INF ? over : 0); }
 };
 
 struct Block {
     int node, type, count;
     Limits left;
+    int barred = NONE;          // its list of arcs that it may not take
     bool dueHigher = false;     // a higher inspection level may fall due
     std::vector<Extra> extras;  // by arc
 };
 
 struct Pool {
     int capacity;
+    int grain = NEVER;  // the size of its smallest hold
     std::vector<Hold> frozen;
     std::vector<int> times, rows;  // the minutes that have a row, in order
-};
-
-template <class T>
-struct Span {
-    const T *first, *last;
-    const T* begin() const { return first; }
-    const T* end() const { return last; }
-    bool empty() const { return first == last; }
-};
-
-// One list for each of many owners, in a single array.
-template <class T>
-struct Lists {
-    std::vector<int> starts{0};
-    std::vector<T> items;
-    Span<T> operator[](int owner) const { return {items.data() + starts[owner], items.data() + starts[owner + 1]}; }
-    void close() { starts.push_back(int(items.size())); }
-    void clear() { starts.assign(1, 0), items.clear(); }
-    void group(int owners, const std::vector<std::pair<int, T>>& owned) {
-        starts.assign(owners + 1, 0);
-        for (auto& pair : owned) starts[pair.first + 1]++;
-        std::partial_sum(starts.begin(), starts.end(), starts.begin());
-        items.resize(owned.size());
-        std::vector<int> next(starts);
-        for (auto& pair : owned) items[next[pair.first]++] = pair.second;
-    }
-};
-
-// The same numbers on every platform, unlike the standard distributions.
-struct Random {
-    uint64_t state;
-    uint64_t next() {
-        uint64_t z = state += 0x9E3779B97F4A7C15ull;
-        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ull;
-        z = (z ^ (z >> 27)) * 0x94D049BB133111EBull;
-        return z ^ (z >> 31);
-    }
-    int below(size_t bound) { return int(next() % bound); }
-    double share() { return double(next() >> 11) / double(1ull << 53); }
-    template <class T>
-    void shuffle(std::vector<T>& items) {
-        for (size_t i = items.size(); i > 1; i--) std::swap(items[i - 1], items[below(i)]);
-    }
 };
 
 // Work is counted in steps of the search, so that a run repeats whatever the machine is doing.
@@ -131,26 +65,32 @@ struct Model {
     std::vector<Pool> pools;
     Lists<Entry> fixedEntries;  // by arc
     Lists<Hold> holds;          // by arc
+    Lists<int> barred;
+    std::vector<char> matters;  // by arc: it is more than plain waiting
+    std::vector<int> laneOf;    // by type, 0 or 1; no train can be run by types of both lanes
     std::vector<int> order;     // arcs by type, each after all that can follow it
     int slots = 0;
     double constant = 0, hardPrice = 0, scale = 1;
     Meter meter;
     Random random{0};
+    std::shared_ptr<Threads> threads;
 
     int coverRow(int train) const { return fixedEntries[train].begin()->row; }
-    double stiffest() const { return std::max(10 * scale, hardPrice / 50); }
+    double greatestPenalty() const { return std::max(10 * scale, hardPrice / 50); }
 
     template <class Visit>
-    void eachHoldRow(const Hold& hold, Visit visit) const {
+    void eachHoldEntry(const Hold& hold, Visit visit) const {
         const Pool& pool = pools[hold.pool];
         if (pool.times.empty() || hold.until <= pool.times.front() || hold.since > pool.times.back()) return;
         size_t at = std::lower_bound(pool.times.begin(), pool.times.end(), hold.since) - pool.times.begin();
-        for (; at < pool.times.size() && pool.times[at] < hold.until; at++) visit(pool.rows[at]);
+        for (; at < pool.times.size() && pool.times[at] < hold.until; at++)
+            visit(Entry{pool.rows[at], float(hold.size)});
     }
 
     int roomAt(const Pool& pool, int time) const {
         int room = pool.capacity;
-        for (const Hold& hold : pool.frozen) room -= hold.since <= time && time < hold.until;
+        for (const Hold& hold : pool.frozen)
+            if (hold.since <= time && time < hold.until) room -= hold.size;
         return std::max(room, 0);
     }
 
@@ -162,7 +102,8 @@ struct Model {
         pool.times.insert(at, time);
         Row row{-INF, double(roomAt(pool, time)), hardPrice, hardPrice};
         row.hardOver = true;
-        row.weight = 0.25;  // neighbouring minutes say nearly the same
+        row.grain = pool.grain;
+        row.weight = 0.25 / (row.grain * row.grain);  // neighbouring minutes say nearly the same
         rows.push_back(row);
         return true;
     }
@@ -172,7 +113,7 @@ struct Model {
         std::vector<int> waiting(nodes.size()), rank(nodes.size()), queue;
         std::vector<std::pair<int, int>> owned;
         for (size_t arc = 0; arc < arcs.size(); arc++)
-            waiting[arcs[arc].head]++, owned.push_back({arcs[arc].tail, arc});
+            waiting[arcs[arc].head]++, owned.push_back({arcs[arc].tail, int(arc)});
         Lists<int> leaving;
         leaving.group(int(nodes.size()), owned);
         for (size_t node = 1; node < nodes.size(); node++)
@@ -182,6 +123,7 @@ struct Model {
             for (int arc : leaving[queue[at]])
                 if (!--waiting[arcs[arc].head] && arcs[arc].head != END) queue.push_back(arcs[arc].head);
         }
+        ASSERT(queue.size() + 1 == nodes.size());  // no cycle
         auto key = [&](int node) { return std::array<int, 3>{nodes[node].type, -nodes[node].time, -rank[node]}; };
         std::sort(queue.begin(), queue.end(), [&](int a, int b) { return key(a) < key(b); });
         for (int node : queue)

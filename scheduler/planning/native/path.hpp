@@ -19,8 +19,8 @@ struct Path {
     void catchUp(const Model& model) {
         if (knownRows == model.rows.size()) return;
         for (const Hold& hold : holds)
-            model.eachHoldRow(hold, [&](int row) {
-                if (size_t(row) >= knownRows) entries.push_back({row, 1});
+            model.eachHoldEntry(hold, [&](Entry entry) {
+                if (size_t(entry.row) >= knownRows) entries.push_back(entry);
             });
         knownRows = model.rows.size();
         std::sort(entries.begin(), entries.end(), [](auto& a, auto& b) { return a.row < b.row; });
@@ -42,27 +42,23 @@ struct Path {
 };
 using PathPtr = std::shared_ptr<Path>;
 
-inline bool matters(const Model& model, int arc) {
-    const Arc& a = model.arcs[arc];
-    return a.kind != STAND || a.head == END || a.option[0] != NONE || a.option[1] != NONE || model.costs[arc] != 0 ||
-           !model.fixedEntries[arc].empty();
-}
-
 inline PathPtr makePath(const Model& model, int block, const std::vector<int>& arcs) {
     auto path = std::make_shared<Path>();
     path->block = block;
+    ASSERT(arcs.empty() ||
+           (model.arcs[arcs.front()].tail == model.blocks[block].node && model.arcs[arcs.back()].head == END));
     if (arcs.empty()) path->cost = model.hardPrice;
     const auto& extras = model.blocks[block].extras;
     for (int arc : arcs) {
         for (const Hold& hold : model.holds[arc]) {
             auto open =
                 std::find_if(path->holds.rbegin(), path->holds.rend(), [&](auto& h) { return h.pool == hold.pool; });
-            if (open != path->holds.rend() && open->until == hold.since)
+            if (open != path->holds.rend() && open->until == hold.since && open->size == hold.size)
                 open->until = hold.until;
             else
                 path->holds.push_back(hold);
         }
-        if (!matters(model, arc)) continue;
+        if (!model.matters[arc]) continue;
         path->arcs.push_back(arc), path->trains += model.arcs[arc].kind == TRAIN;
         path->hash = (path->hash ^ uint64_t(arc + 1)) * 0x100000001B3ull, path->hash ^= path->hash >> 29;
         path->cost += model.costs[arc];
@@ -89,43 +85,7 @@ struct Weighted {
     double units;
 };
 
-// Gives a row to the worst minute of each spell in which a pool overflows. Returns whether any is new.
-inline bool addOverflowRows(Model& model, const std::vector<Weighted>& paths, double tolerance) {
-    struct Step {
-        int pool, time;
-        double units;
-    };
-    std::vector<Step> steps;
-    for (auto [path, units] : paths)
-        for (const Hold& hold : path->holds)
-            steps.push_back({hold.pool, hold.since, units}), steps.push_back({hold.pool, hold.until, -units});
-    for (const Pool& pool : model.pools)
-        for (const Hold& hold : pool.frozen) steps.push_back({hold.pool, hold.since, 0});
-    std::sort(steps.begin(), steps.end(),
-              [](auto& a, auto& b) { return a.pool != b.pool ? a.pool < b.pool : a.time < b.time; });
-    model.meter.work += 10.0 * steps.size();
-    bool added = false;
-    double level = 0, worst = 0;
-    int worstTime = 0;
-    for (size_t at = 0; at < steps.size(); at++) {
-        const Step& step = steps[at];
-        level += step.units;
-        bool lastOfPool = at + 1 == steps.size() || steps[at + 1].pool != step.pool;
-        if (!lastOfPool && steps[at + 1].time == step.time) continue;
-        const Pool& pool = model.pools[step.pool];
-        double excess = level - model.roomAt(pool, step.time);
-        if (excess > tolerance) {
-            bool known = std::binary_search(pool.times.begin(), pool.times.end(), step.time);
-            if (excess > worst) worst = excess, worstTime = known ? NONE : step.time;
-        } else if (worst > 0) {
-            if (worstTime != NONE) added |= model.addPoolRow(step.pool, worstTime);
-            worst = 0;
-        }
-        if (lastOfPool) level = worst = 0;
-    }
-    return added;
-}
-
+// The paths and options that a dive or a branch has fixed.
 struct Decided {
     std::vector<PathPtr> paths;
     std::vector<int> left;     // by block, the units without a path
@@ -142,6 +102,7 @@ struct Decided {
     void add(const Model& model, const PathPtr& path) {
         catchUp(model);
         path->catchUp(model);
+        ASSERT(left[path->block] > 0);
         paths.push_back(path);
         left[path->block]--;
         cost += path->cost;

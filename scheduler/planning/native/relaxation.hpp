@@ -3,6 +3,7 @@
 // the same at any size, and any prices at all give a true bound.
 #pragma once
 
+#include "overflow.hpp"
 #include "pricing.hpp"
 
 struct Relaxation {
@@ -12,22 +13,22 @@ struct Relaxation {
     Model* model;
     Decided decided;
     bool ideal = false;
-    std::vector<std::vector<Column>> columns;  // by block
-    std::vector<int> blocks, rows;             // those still in play
-    std::vector<double> centre, prices, load;  // by row
-    double stiffness;                          // the price of overdrawing a row by one
-    double settledCost = 0;                    // of the rows out of play
+    std::vector<std::vector<Column>> columns;       // by block
+    std::vector<int> blocks, rows;                  // those still in play
+    std::vector<double> multipliers, prices, load;  // by row
+    double penalty;                                 // the price of overdrawing a row by one
+    double settledCost = 0;                         // of the rows out of play
 
     Relaxation(Model& model, Decided decided)
-        : model(&model), decided(std::move(decided)), columns(model.blocks.size()), stiffness(model.scale) {}
+        : model(&model), decided(std::move(decided)), columns(model.blocks.size()), penalty(model.scale) {}
 
     double priceAt(int index, double at) const {
         const Row& row = model->rows[index];
-        if (row.isTally()) return 0;
-        double slope = stiffness * row.weight;
-        double above = centre[index] + slope * (at - row.high);
+        if (row.isFree()) return 0;
+        double slope = penalty * row.weight;
+        double above = multipliers[index] + slope * (at - row.high);
         if (above > 0) return std::min(above, row.over);
-        double below = centre[index] + slope * (at - row.low);
+        double below = multipliers[index] + slope * (at - row.low);
         if (below >= 0) return 0;
         // Once a train has part of its formation, it must get the rest.
         return std::max(below, row.whole && decided.load[index] > 0 ? -model->hardPrice : -row.under);
@@ -36,7 +37,7 @@ struct Relaxation {
     // Takes in new decisions and new rows. Units on paths that are now closed move to their block's other paths.
     void refresh(View& view) {
         decided.catchUp(*model), view.catchUp(*model);
-        centre.resize(model->rows.size()), prices.resize(model->rows.size());
+        multipliers.resize(model->rows.size()), prices.resize(model->rows.size());
         load = decided.load;
         blocks.clear();
         std::vector<char> inPlay(load.size());
@@ -49,9 +50,7 @@ struct Relaxation {
             }
             blocks.push_back(int(index));
             for (Column& column : own) column.path->catchUp(*model);
-            own.erase(std::remove_if(own.begin(), own.end(),
-                                     [&](auto& c) { return !decided.allows(*model, *c.path, ideal); }),
-                      own.end());
+            eraseIf(own, [&](const Column& column) { return !decided.allows(*model, *column.path, ideal); });
             double units = 0;
             for (Column& column : own) units += column.units;
             if (units < 1e-6) own.assign(1, {makePath(*model, int(index), {}), units = 1, 0, 0});
@@ -80,24 +79,7 @@ struct Relaxation {
     // Adds each block's best paths at the prices given. Returns their Lagrangian bound, which is true for the
     // view's arcs if the search was not thinned.
     double generate(Pricing& pricing, const View& view, const std::vector<double>& at, size_t most) {
-        static thread_local std::vector<double> cheapest, known;
-        cheapest.resize(columns.size()), known.resize(columns.size());
-        for (int block : blocks) {
-            cheapest[block] = model->hardPrice, known[block] = INF;
-            for (Column& column : columns[block]) {
-                column.priced = column.path->priced(at);
-                known[block] = std::min(known[block], column.priced);
-            }
-        }
-        pricing.inUse = &columns;
-        pricing.run(*model, view, blocks, at, ideal, most, [&](int block, double cost, bool best, auto trace) {
-            if (best) cheapest[block] = cost;
-            if (cost > known[block] - 1e-6 - (best ? 0 : 0.05 * stiffness)) return;
-            const auto& arcs = trace();
-            model->meter.work += 8.0 * arcs.size() + 100;
-            columns[block].push_back({makePath(*model, block, arcs), 0, 0, cost});
-        });
-        pricing.inUse = nullptr;
+        const auto& cheapest = pricing.run(*model, {view, blocks, at, columns, most, ideal, 0.05 * penalty});
         double bound = model->constant + decided.cost + settledCost;
         for (int block : blocks) bound += decided.left[block] * cheapest[block];
         for (int row : rows)
@@ -108,7 +90,7 @@ struct Relaxation {
 
     // Starts each block on its best path at the present prices, if it has no other.
     void fill(Pricing& pricing, View& view) {
-        generate(pricing, view, centre, Pricing::ALL);
+        generate(pricing, view, multipliers, Pricing::ALL);
         for (int block : blocks) {
             auto& own = columns[block];
             if (own.size() > 1 && own[0].path->arcs.empty()) own[1].units += own[0].units, own.erase(own.begin());
@@ -116,14 +98,14 @@ struct Relaxation {
         refresh(view);
     }
 
-    // Shifts weight, and moves the centre of each price after it at up to the usual `pace`.
+    // Shifts weight, and moves the multipliers of each price after it at up to the usual `pace`.
     void descend(double pace = 1) {
         const double step = PRICE_STEP * pace;
         for (int pass = 0; pass < PASSES; pass++) {
             model->random.shuffle(blocks);
-            for (int block : blocks) level(columns[block]);
+            levelBlocks();
             for (int row : rows)
-                centre[row] += step * (prices[row] - centre[row]), prices[row] = priceAt(row, load[row]);
+                multipliers[row] += step * (prices[row] - multipliers[row]), prices[row] = priceAt(row, load[row]);
             model->meter.work += 3.0 * rows.size();
         }
     }
@@ -135,17 +117,18 @@ struct Relaxation {
             for (const Column& column : columns[block]) sum += column.units * column.path->cost;
         for (int index : rows) {
             const Row& row = model->rows[index];
-            double price = centre[index];
+            double price = multipliers[index];
             if (std::abs(price) > 1e-9) sum += price * (load[index] - (price > 0 ? row.high : row.low));
         }
         return sum;
     }
 
     // How far the rows are from agreeing with their prices: the greatest and the sum, in units.
-    std::pair<double, double> unrest() const {
+    std::pair<double, double> residual() const {
         double most = 0, sum = 0;
         for (int row : rows) {
-            double off = std::abs(prices[row] - centre[row]) / (stiffness * model->rows[row].weight);
+            double off =
+                std::abs(prices[row] - multipliers[row]) / (penalty * model->rows[row].weight * model->rows[row].grain);
             most = std::max(most, off), sum += off;
         }
         return {most, sum};
@@ -162,18 +145,42 @@ struct Relaxation {
     }
 
 private:
-    std::vector<Entry> difference;
+    static constexpr size_t LANE_BLOCKS = 150;  // with fewer, a second lane costs more than it saves
 
-    void level(std::vector<Column>& own) {
+    // The rows as one thread sees them during a pass.
+    struct alignas(64) Lane {
+        std::vector<double> prices, load;
+        std::vector<Entry> difference;
+        double work = 0;
+    };
+
+    // The two lanes share only rows of room, so each can do without the other's changes until the pass ends.
+    void levelBlocks() {
+        const int count = blocks.size() < LANE_BLOCKS ? 1 : 2;
+        std::array<Lane, 2> lanes;
+        model->threads->run(count, true, [&](int index, int) {
+            Lane& lane = lanes[index];
+            lane.prices = prices, lane.load = load;
+            for (int block : blocks)
+                if (count == 1 || model->laneOf[model->blocks[block].type] == index) level(columns[block], lane);
+        });
+        model->meter.work += lanes[0].work + lanes[1].work;
+        for (int row : rows) {
+            load[row] = lanes[0].load[row] + (count == 2 ? lanes[1].load[row] - load[row] : 0);
+            prices[row] = priceAt(row, load[row]);
+        }
+    }
+
+    void level(std::vector<Column>& own, Lane& lane) const {
         if (own.size() < 2) return;
         for (Column& column : own)
-            column.priced = column.path->priced(prices), model->meter.work += 4 + column.path->entries.size();
+            column.priced = column.path->priced(lane.prices), lane.work += 4 + column.path->entries.size();
         for (size_t at = 1; at < own.size(); at++)  // nearly in order already
             for (size_t to = at; to && own[to].priced < own[to - 1].priced; to--) std::swap(own[to], own[to - 1]);
         size_t to = 0;
         for (size_t from = own.size() - 1; from > to; from--) {
             if (own[from].units == 0) continue;
-            if (!shift(own[from], own[to]) || own[from].units > 0) to += to + 2 < from;
+            if (!shift(own[from], own[to], lane) || own[from].units > 0) to += to + 2 < from;
         }
         size_t kept = 0;
         for (Column& column : own) {
@@ -183,7 +190,8 @@ private:
         own.resize(kept);
     }
 
-    bool shift(Column& from, Column& to) {
+    bool shift(Column& from, Column& to, Lane& lane) const {
+        std::vector<Entry>& difference = lane.difference;
         const auto &out = from.path->entries, &in = to.path->entries;
         difference.clear();
         for (size_t a = 0, b = 0; a < out.size() || b < in.size();) {
@@ -194,23 +202,23 @@ private:
             else if (float share = in[b++].share - out[a++].share)
                 difference.push_back({in[b - 1].row, share});
         }
-        model->meter.work += 10 + 3.0 * (out.size() + in.size());
+        lane.work += 10 + 3.0 * (out.size() + in.size());
         const double costs = to.path->cost - from.path->cost;
         double slope = costs, curve = 0;
         for (const Entry& entry : difference) {
-            slope += entry.share * prices[entry.row];
-            if (prices[entry.row] != 0) curve += entry.share * entry.share * model->rows[entry.row].weight;
+            slope += entry.share * lane.prices[entry.row];
+            if (lane.prices[entry.row] != 0) curve += entry.share * entry.share * model->rows[entry.row].weight;
         }
         if (slope > -1e-7) return false;
-        double units = std::min(from.units, curve > 0 ? -slope / (curve * stiffness) : INF);
+        double units = std::min(from.units, curve > 0 ? -slope / (curve * penalty) : INF);
         double slopeAfter = costs;  // rows that were slack may bind on the way
         for (const Entry& entry : difference)
-            slopeAfter += entry.share * priceAt(entry.row, load[entry.row] + entry.share * units);
+            slopeAfter += entry.share * priceAt(entry.row, lane.load[entry.row] + entry.share * units);
         if (slopeAfter > 1e-7) units *= slope / (slope - slopeAfter);
         if (from.units - units < 1e-7) units = from.units;
         from.units -= units, to.units += units;
         for (const Entry& entry : difference)
-            prices[entry.row] = priceAt(entry.row, load[entry.row] += entry.share * units);
+            lane.prices[entry.row] = priceAt(entry.row, lane.load[entry.row] += entry.share * units);
         return true;
     }
 };

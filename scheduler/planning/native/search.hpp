@@ -13,36 +13,33 @@ public:
     const Decided& plan() const { return current; }
     double cost() const { return faults ? INF : score; }
 
-    void diveFromTheTop(Dive::Pace pace, const std::vector<int>& options = {}) {
+    void diveFromTheTop(Pace pace, const std::vector<int>& options = {}) {
         Relaxation relaxation = bound.relaxation;
         for (int option : options) relaxation.decided.chosen[model.options[option].slot] = option;
-        if (round(relaxation, pace)) consider(relaxation.decided);
+        if (round(relaxation, pace, INF)) consider(relaxation.decided);
     }
 
     // Dives on a relaxation that was made for the bound.
-    bool round(Relaxation& relaxation, Dive::Pace pace) {
+    bool round(Relaxation& relaxation, Pace pace, double cutoff) {
         for (size_t block = 0; block < model.blocks.size(); block++)
             if (model.blocks[block].dueHigher) relaxation.columns[block].clear();
-        return dive.run(relaxation, bound.core, pace);
+        return dive.run(relaxation, bound.core, pace, cutoff);
     }
 
     // Splits the master's flow into paths, the most worn units choosing first. It fails where limits bind.
     void follow(std::vector<int> flows) {
-        std::vector<int> blocks(model.blocks.size()), arcs = model.order, trail;
+        ASSERT(flows.size() == model.arcs.size());
+        std::vector<int> blocks(model.blocks.size()), arcs = model.order;
         std::iota(blocks.begin(), blocks.end(), 0);
         std::stable_sort(blocks.begin(), blocks.end(),
                          [&](int a, int b) { return model.blocks[a].left.km[0] < model.blocks[b].left.km[0]; });
         Decided decided(model);
         View view;
-        const std::vector<double> free(model.rows.size());
         for (int block : blocks)
             while (decided.left[block]) {
-                arcs.erase(std::remove_if(arcs.begin(), arcs.end(), [&](int arc) { return flows[arc] <= 0; }),
-                           arcs.end());
-                view.build(model, arcs, decided, false), trail.clear();
-                pricing.run(model, view, {block}, free, false, Pricing::ALL, [&](int, double, bool best, auto trace) {
-                    if (best) trail = trace();
-                });
+                eraseIf(arcs, [&](int arc) { return flows[arc] <= 0; });
+                view.build(model, arcs, decided, false);
+                const std::vector<int> trail = pricing.cheapestTrail(model, view, block);
                 if (trail.empty()) return;
                 for (int arc : trail) flows[arc]--;
                 decided.add(model, makePath(model, block, trail));
@@ -54,6 +51,7 @@ public:
     bool consider(Decided& other, bool preferred = false) {
         addOverflowRows(model, other.weighted(), 1e-4);
         other.catchUp(model);
+        ASSERT(std::all_of(other.left.begin(), other.left.end(), [](int units) { return units == 0; }));
         int broken = 0;
         for (size_t row = 0; row < other.load.size(); row++) broken += other.breaks(model, int(row));
         for (auto& path : other.paths) broken += path->arcs.empty();
@@ -64,33 +62,35 @@ public:
         return better;
     }
 
-    // Returns false if there is nothing to work on.
-    bool improveOnce() {
-        if (score == INF || current.paths.empty()) return false;
+    void improve(double work, double goodEnough) {
+        if (score == INF || current.paths.empty()) return;
+        const double until = model.meter.work + work;
+        while (model.meter.work < until && cost() > goodEnough && !model.meter.halted()) improveOnce();
+    }
+
+    void improveOnce() {
         index();
-        const bool rescue = !sore.empty() && rescueWork <= otherWork;
+        const bool rescue = !costly.empty() && rescueWork <= otherWork;
         const double before = score, began = model.meter.work;
         double& reach = rescue ? rescueReach : otherReach;
         int size = int(smallest() * std::pow(reach, model.random.share()));
-        std::vector<char> freed = neighbourhood(size, rescue ? sore[model.random.below(sore.size())] : NONE);
+        std::vector<char> freed = neighbourhood(size, rescue ? costly[model.random.below(costly.size())] : NONE);
         Relaxation relaxation(model, Decided(model));
         for (size_t at = 0; at < freed.size(); at++)
             if (!freed[at]) relaxation.decided.add(model, current.paths[at]);
         barBrokenTrains(relaxation.decided);
         warmUp(relaxation, freed);
-        Dive::Pace pace{0.1, 20, 0.1, score - 0.5};
-        bool better = dive.run(relaxation, bound.core, pace) && consider(relaxation.decided);
+        bool better = dive.run(relaxation, bound.core, {0.1, 0.1, 20}, score - 0.5) && consider(relaxation.decided);
         if (rescue)
-            reach = std::clamp(reach * (score < before - SORE * model.scale ? 0.7 : 1.15), 2.0, 24.0);
+            reach = std::clamp(reach * (score < before - COSTLY * model.scale ? 0.7 : 1.15), 2.0, 24.0);
         else
             reach = std::clamp(reach * (better ? 0.9 : 1.02), 2.0, 8.0);
-        if (!sore.empty()) (rescue ? rescueWork : otherWork) += (model.meter.work - began) * (rescue ? 1 : 3);
-        return true;
+        if (!costly.empty()) (rescue ? rescueWork : otherWork) += (model.meter.work - began) * (rescue ? 1 : 3);
     }
 
 private:
     static constexpr double FEWEST_TRAINS = 40;
-    static constexpr double SORE = 20;  // typical costs by which a row is overpaid, as an uncovered train is
+    static constexpr double COSTLY = 20;  // typical costs by which a row is overpaid, as an uncovered train is
 
     Model& model;
     Pricing& pricing;
@@ -100,8 +100,8 @@ private:
     double score = INF;  // the cost, and a high price for each fault
     // The largest neighbourhood over the smallest; it grows while nothing is found.
     double otherReach = 2, rescueReach = 2;
-    double otherWork = 0, rescueWork = 0;  // while there are sore rows, three quarters of the work go to them
-    std::vector<int> sore;                 // in a large plan, the many small regrets would drown these
+    double otherWork = 0, rescueWork = 0;  // while there are costly rows, three quarters of the work go to them
+    std::vector<int> costly;               // in a large plan, the many small regrets would drown these
     int faults = 0, guideRounds = -1;
     bool indexed = false;
     Lists<int> onRow, ofBlock;    // the plan's paths
@@ -123,19 +123,19 @@ private:
             for (auto& own : guide.columns)
                 for (const Column& column : own)
                     for (const Entry& entry : column.path->entries)
-                        if (column.units > 1e-4 && !model.rows[entry.row].isTally())
+                        if (column.units > 1e-4 && !model.rows[entry.row].isFree())
                             owned.push_back({entry.row, {column.path.get(), column.units}});
             guideOnRow.group(int(model.rows.size()), owned), guideRounds = bound.ascent.rounds, indexed = false;
         }
         if (indexed) return;
         std::vector<std::pair<int, int>> rows, blocks;
-        std::vector<double> prices = guide.centre;
+        std::vector<double> prices = guide.multipliers;
         prices.resize(model.rows.size());
-        regrets.clear(), sore.clear();
+        regrets.clear(), costly.clear();
         for (size_t at = 0; at < current.paths.size(); at++) {
             const Path& path = *current.paths[at];
             for (const Entry& entry : path.entries)
-                if (!model.rows[entry.row].isTally()) rows.push_back({entry.row, int(at)});
+                if (!model.rows[entry.row].isFree()) rows.push_back({entry.row, int(at)});
             blocks.push_back({path.block, int(at)});
             double least = path.priced(prices);
             for (const Column& column : guide.columns[path.block]) least = std::min(least, column.path->priced(prices));
@@ -149,7 +149,7 @@ private:
             if (load > row.high + 1e-4) regret += row.over * (load - row.high);
             if (price != 0) regret -= price * (load - (price > 0 ? row.high : row.low));
             regrets.push_back(current.breaks(model, int(at)) ? model.hardPrice : std::max(regret, 0.0));
-            if (regrets.back() > SORE * model.scale) sore.push_back(int(at));
+            if (regrets.back() > COSTLY * model.scale) costly.push_back(int(at));
         }
         for (double& regret : regrets)
             regret = std::pow(regret, 0.7);  // so that one great regret cannot take every turn
@@ -171,7 +171,7 @@ private:
         return chosen;
     }
 
-    std::vector<char> neighbourhood(int size, int soreRow) {
+    std::vector<char> neighbourhood(int size, int costlyRow) {
         std::vector<char> freed(current.paths.size());
         std::vector<int> members, rows;
         auto free = [&](int first) {
@@ -180,7 +180,7 @@ private:
             freed[first] = true, members.push_back(first);
             for (; at < members.size(); at++)
                 for (const Entry& entry : current.paths[members[at]]->entries) {
-                    if (!model.rows[entry.row].isTally()) rows.push_back(entry.row);
+                    if (!model.rows[entry.row].isFree()) rows.push_back(entry.row);
                     if (!model.rows[entry.row].whole || int(members.size()) > size + 4) continue;
                     for (int partner : onRow[entry.row])
                         if (!freed[partner]) freed[partner] = true, members.push_back(partner);
@@ -191,7 +191,7 @@ private:
             free(anyOf(ofBlock[guide->block]));
             for (const Entry& entry : guide->entries) {
                 const Row& row = model.rows[entry.row];
-                if (row.isTally()) continue;
+                if (row.isFree()) continue;
                 if (onRow[entry.row].empty())
                     rows.push_back(entry.row);
                 else if (int(members.size()) < size && (row.whole || current.load[entry.row] > row.high - 0.5))
@@ -203,7 +203,7 @@ private:
             if (rows.empty() || (tries > 4 * size && draw < 0.1)) {
                 size_t seed = std::lower_bound(regrets.begin(), regrets.end(), regrets.back() * model.random.share()) -
                               regrets.begin();
-                if (soreRow != NONE) seed = freed.size() + soreRow;
+                if (costlyRow != NONE) seed = freed.size() + costlyRow;
                 if (seed < freed.size()) {
                     free(int(seed));
                     continue;
@@ -236,7 +236,7 @@ private:
     }
 
     void warmUp(Relaxation& relaxation, const std::vector<char>& freed) {
-        relaxation.centre = bound.relaxation.centre;
+        relaxation.multipliers = bound.relaxation.multipliers;
         for (size_t at = 0; at < freed.size(); at++)
             if (freed[at] && !current.paths[at]->arcs.empty())
                 relaxation.columns[current.paths[at]->block].push_back({current.paths[at], 0.3, 0, 0});

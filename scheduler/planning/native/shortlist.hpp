@@ -2,14 +2,16 @@
 // prices, above its block's cheapest; so only arcs and paths within the gap can be part of a better plan.
 #pragma once
 
+#include <map>
+
 #include "bound.hpp"
 
 class Shortlist {
 public:
-    Shortlist(Model& model, Pricing& pricing, Bound& bound)
-        : model(model), pricing(pricing), view(bound.wholeView), prices(bound.bestPrices) {
+    Shortlist(Model& model, Bound& bound) : model(model), view(bound.wholeView), prices(bound.bestPrices) {
         view.catchUp(model), prices.resize(model.rows.size());
-        pricing.reduce(model, view, prices);
+        reduced.resize(view.arcs.size());
+        model.meter.work += reduceCosts(view, prices, 0, int(reduced.size()), reduced);
     }
 
     // By arc, no more than the excess of any path through it. What follows the arc keeps its limits.
@@ -19,18 +21,18 @@ public:
             before.assign(view.stops.size(), INF);
             int last = 0;
             for (int index : blocks) {
-                int start = view.start(model.blocks[index]), label = sweep().cheapest(start, model.blocks[index].left);
+                int start = view.start(model.blocks[index]), label = sweep.cheapest(start, model.blocks[index].left);
                 if (label != NONE)
-                    before[start] = std::min(before[start], -sweep().labels[label].cost), last = std::max(last, start);
+                    before[start] = std::min(before[start], -sweep.labels[label].cost), last = std::max(last, start);
             }
             for (int stop = last; stop > 0; stop--)
                 for (int step = view.steps.starts[stop]; before[stop] < INF && step < view.steps.starts[stop + 1];
                      step++) {
                     int head = view.steps.items[step].head;
-                    if (sweep().at(head).empty()) continue;
-                    double there = before[stop] + pricing.reduced[step], &own = excess[view.arcs[step]];
+                    if (sweep.at(head).empty()) continue;
+                    double there = before[stop] + reduced[step], &own = excess[view.arcs[step]];
                     before[head] = std::min(before[head], there),
-                    own = std::min(own, there + sweep().at(head).begin()->cost);
+                    own = std::min(own, there + sweep.at(head).begin()->cost);
                 }
         });
         return excess;
@@ -43,11 +45,11 @@ public:
             for (int index : blocks) {
                 block = index;
                 const Block& own = model.blocks[index];
-                int start = view.start(own), label = sweep().cheapest(start, own.left);
+                int start = view.start(own), label = sweep.cheapest(start, own.left);
                 if (own.dueHigher)
                     whole = false;
                 else if (label != NONE)
-                    walk(start, sweep().labels[label].cost + gap + 1e-2, {own.left.km[0], own.left.clock[0]}, SPENT);
+                    walk(start, sweep.labels[label].cost + gap + 1e-2, routineLeft(own), SPENT);
             }
         });
         model.meter.work += 10.0 * (400 * long(most) - stepsLeft);
@@ -55,15 +57,12 @@ public:
     }
 
 private:
-    struct Left {
-        int km, clock;
-    };
     static constexpr Left SPENT{-1, -1};
 
     Model& model;
-    Pricing& pricing;
     View& view;
-    std::vector<double> prices;
+    std::vector<double> prices, reduced;
+    Sweep<1> sweep;
     std::vector<PathPtr>* found = nullptr;
     std::vector<int> trail;
     size_t mostPaths = 0;
@@ -71,27 +70,24 @@ private:
     int block = 0;
     bool whole = true;
 
-    Sweep<1>& sweep() { return pricing.routine; }
-
+    // Calls `use` after each sweep, with the blocks that it holds for.
     template <class Use>
     void eachSweep(Use use) {
-        std::vector<int> together;
+        std::map<std::pair<int, int>, std::vector<int>> alike;
         for (int index = 0; index < int(model.blocks.size()); index++) {
-            if (view.start(model.blocks[index]) == NONE) continue;
-            if (model.blocks[index].extras.empty())
-                together.push_back(index);
-            else
-                pricing.sweepFor(sweep(), model, view, index, prices, Pricing::ALL,
-                                 [&] { use(std::vector<int>{index}); });
+            const Block& own = model.blocks[index];
+            if (view.start(own) != NONE) alike[{own.extras.empty() ? NONE : index, own.barred}].push_back(index);
         }
-        sweep().run(model, view, pricing.reduced, 1, int(view.stops.size()), Pricing::ALL);
-        use(together);
-    }
-
-    static bool move(const View::Step& step, Left& left) {
-        bool fits = step.need == NO_NEED || (step.km <= left.km && step.need <= left.clock);
-        left = {left.km - step.km, left.clock - step.ticks};
-        return fits;
+        for (const auto& group : alike) {
+            const Block& own = model.blocks[group.second.front()];
+            const bool alone = !own.extras.empty();
+            OwnCosts costs(view, reduced);
+            costs.bar(model, own, 0, int(reduced.size())), costs.charge(own, prices);
+            const int first = alone ? view.firstOfType(own.type) : 1;
+            const int last = alone ? view.start(own) + 1 : int(view.stops.size());
+            model.meter.work += sweep.run(model, view, reduced, first, last, Pricing::ALL);
+            use(group.second);
+        }
     }
 
     // `without` is what the unit would have left without its last inspection, until that has run out.
@@ -113,18 +109,15 @@ private:
             if (step.level) {
                 if (without.km >= 0 || step.level > 1) continue;
                 otherwise = left, after = {model.limits[view.stops[stop].type].km[0], step.grant};
-            } else if (!move(step, after)) {
+            } else if (!view.take(model, step, after)) {
                 continue;
-            } else if (otherwise.km >= 0 && !move(step, otherwise)) {
+            } else if (otherwise.km >= 0 && !view.take(model, step, otherwise)) {
                 otherwise = SPENT;
             }
-            Limits limits{{after.km}, {after.clock}};
-            int label = sweep().cheapest(step.head, limits);
-            if (label == NONE || pricing.reduced[index] == INF ||
-                pricing.reduced[index] + sweep().labels[label].cost > budget)
-                continue;
+            int label = sweep.cheapest(step.head, after);
+            if (label == NONE || reduced[index] == INF || reduced[index] + sweep.labels[label].cost > budget) continue;
             trail.push_back(step.arc);
-            walk(step.head, budget - pricing.reduced[index], after, otherwise);
+            walk(step.head, budget - reduced[index], after, otherwise);
             trail.pop_back();
         }
     }

@@ -1,78 +1,103 @@
-"""Lays the network out as the flat tables that load.hpp reads."""
+"""Lays the network out as the tables that load.hpp reads."""
 
 from __future__ import annotations
 
-import ctypes
-from typing import Any
+from collections.abc import Sequence
+from ctypes import c_double, c_int32
+from itertools import chain
 
 import numpy as np
 
 from scheduler.model import NEVER
+from scheduler.planning.native import abi
+from scheduler.planning.native.abi import Array
 from scheduler.planning.network.graph import Kind, Network
 from scheduler.planning.network.limits import LEVELS, allowance, arc_clocks, type_limits
 from scheduler.planning.network.occupancy import Pools
 
-_INT_TABLES = ("nodes", "arcs", "options", "limits", "blocks", "capacities", "holds")
-_FLOAT_TABLES = ("costs", "rows", "entries", "extras")
 
-
-class _Table(ctypes.Structure):
-    _fields_ = (("cells", ctypes.c_void_p), ("rows", ctypes.c_int64), ("columns", ctypes.c_int64))
-
-
-class Input(ctypes.Structure):
-    _fields_ = (
-        *((name, _Table) for name in _INT_TABLES + _FLOAT_TABLES),
-        *((name, ctypes.c_double) for name in ("constant", "hard_price", "scale")),
-        ("slots", ctypes.c_int64),
-        ("seed", ctypes.c_int64),
-        ("halt", ctypes.POINTER(ctypes.c_int)),
-    )
-
-
-def lay_out(network: Network, pools: Pools) -> Input:
-    costs = network.scenario.costs
+def lay_out(network: Network, pools: Pools) -> abi.Input:
     typical = _typical_cost(network)
-    laid = Input(
+    tables = {
+        "nodes": Array.of(np.column_stack([network.nodes.type, network.nodes.time]), abi.Node),
+        "arcs": _arcs(network),
+        "costs": Array.of(network.costs, c_double),
+        "options": _rows(network.options, abi.Option),
+        "limits": Array.of(type_limits(network), abi.Limits),
+        "blocks": _blocks(network),
+        "rows": _rows(network.rows, abi.RowInput),
+        "entries": _entries(network),
+        "extras": _extras(network),
+        "bars": _bars(network),
+        "capacities": Array.of(pools.capacity, c_int32),
+        "holds": Array.of(pools.holds, abi.HoldInput),
+    }
+    laid = abi.Input(
+        **tables,
         constant=network.constant,
-        hard_price=4 * (costs.uncovered + costs.imbalance + costs.overnight + costs.change) + 100 * typical,
+        hard_price=_hard_price(network, typical),
         scale=typical,
         slots=network.slots,
+        barred_lists=len(network.barred),
     )
-    laid.arrays = []  # the tables point into these
-    for name, cells in _tables(network, pools).items():
-        array = np.ascontiguousarray(cells, np.int32 if name in _INT_TABLES else np.float64)
-        laid.arrays.append(array)
-        setattr(laid, name, _Table(array.ctypes.data, len(array), array.size // max(len(array), 1)))
+    laid.tables = tables  # it points into them
     return laid
 
 
 def _typical_cost(network: Network) -> float:
-    """The size of the prices to expect, which sets how stiff the relaxation starts."""
-    trains = np.asarray(network.costs)[network.arcs.kind == Kind.TRAIN]
-    return max(network.scenario.costs.unit, float(trains.mean()) if len(trains) else 0, 1)
+    """The size of the prices to expect, which sets the relaxation's first penalty."""
+    costs, trains = network.scenario.costs, np.asarray(network.costs)[network.arcs.kind == Kind.TRAIN]
+    return max(costs.unit + costs.unit_day, float(trains.mean()) if len(trains) else 0, 1)
 
 
-def _tables(network: Network, pools: Pools) -> dict[str, Any]:
-    arcs, limits = network.arcs, type_limits(network)
-    plain = arcs.tail, arcs.head, arcs.kind, arcs.reach, arcs.km, arcs.detail, arcs.option, arcs.other_option
-    blocks = []
+def _hard_price(network: Network, typical: float) -> float:
+    """More than a unit could save by breaking a row that must hold."""
+    costs = network.scenario.costs
+    penalties = costs.uncovered + costs.standby + costs.imbalance + costs.substitute + costs.change
+    charges = costs.overnight + costs.unpathed + costs.inspection + costs.unit_day * network.scenario.days
+    return 4 * (penalties + charges) + 100 * typical
+
+
+def _rows(rows: Sequence[tuple[float, ...]], kind: type) -> Array:
+    """numpy reads named tuples slowly."""
+    cells = np.fromiter(chain.from_iterable(rows), np.float64)
+    return Array.of(cells.reshape(len(rows), len(rows[0]) if rows else 0), kind)
+
+
+def _arcs(network: Network) -> Array:
+    arcs = network.arcs
+    move = arcs.tail, arcs.head, arcs.kind, arcs.reach, arcs.km, arcs.in_hand, arcs.detail
+    return Array.of(np.column_stack([*move, arcs.option, arcs.other_option, arcs.use, *arc_clocks(network)]), abi.Arc)
+
+
+def _blocks(network: Network) -> Array:
+    limits, rows = type_limits(network), []
     for block in network.blocks:
         left = allowance(network, block)
-        blocks.append([block.node, block.type, block.count, _due_higher(network, left, limits[block.type]), *left])
-    return {
-        "nodes": np.column_stack([network.nodes.type, network.nodes.time]),
-        "arcs": np.column_stack([*plain, arcs.use, *arc_clocks(network)]),
-        "options": network.options,
-        "limits": limits,
-        "blocks": blocks,
-        "capacities": pools.capacity,
-        "holds": pools.holds,
-        "costs": network.costs,
-        "rows": network.rows,
-        "entries": np.column_stack([np.reshape(network.entry_places, (-1, 2)), network.entry_shares]),
-        "extras": [(index, *extra) for index, block in enumerate(network.blocks) for extra in block.extras],
-    }
+        due_higher = _due_higher(network, left, limits[block.type])
+        rows.append([block.node, block.type, block.count, due_higher, block.barred, *left])
+    return Array.of(rows, abi.BlockInput)
+
+
+def _entries(network: Network) -> Array:
+    entries = np.empty(len(network.entry_shares), abi.EntryInput)
+    entries["arc"], entries["entry"]["row"] = np.reshape(network.entry_places, (-1, 2)).T
+    entries["entry"]["share"] = network.entry_shares
+    return Array.of(entries, abi.EntryInput)
+
+
+def _extras(network: Network) -> Array:
+    rows = [
+        (index, extra.arc, extra.row, extra.cost, extra.share)
+        for index, block in enumerate(network.blocks)
+        for extra in block.extras
+    ]
+    return Array.of(np.array(rows, abi.ExtraInput), abi.ExtraInput)
+
+
+def _bars(network: Network) -> Array:
+    lists = np.repeat(np.arange(len(network.barred)), [len(arcs) for arcs in network.barred])
+    return Array.of(np.column_stack([lists, np.fromiter(chain.from_iterable(network.barred), int)]), abi.BarInput)
 
 
 def _due_higher(network: Network, left: list[int], limits: list[int]) -> bool:

@@ -75,7 +75,7 @@ private:
     void diveFrom(const Branch& branch) {
         Relaxation relaxation = branch.relaxation;
         bool done = false;
-        narrow(branch, [&] { done = search.round(relaxation, {0.05, 30, 0.02, search.cost()}); });
+        narrow(branch, [&] { done = search.round(relaxation, {0.05, 0.02, 30}, search.cost()); });
         if (done) search.consider(relaxation.decided);
     }
 
@@ -83,14 +83,14 @@ private:
         Relaxation& relaxation = branch.relaxation;
         relaxation.decided.catchUp(model);
         view.build(model, model.order, relaxation.decided, true);
-        relaxation.stiffness = model.scale;
+        relaxation.penalty = model.scale;
         relaxation.refresh(view), relaxation.fill(pricing, view);
         Ascent ascent;
         ascent.rounds = Ascent::WARM_UP, ascent.estimate = relaxation.estimate();
-        for (int spell = 0; spell < 25 && branch.bound < enough && !model.meter.halted(); spell++) {
-            branch.bound = std::max(branch.bound, ascent.spell(relaxation, pricing, view, view));
-            double doubt = std::abs(ascent.estimate - branch.bound) + ascent.unrest * model.scale;
-            if (spell && ascent.unrest < Ascent::CLIMBING && doubt < 0.05 * (enough - branch.bound)) break;
+        for (int cycle = 0; cycle < 25 && branch.bound < enough && !model.meter.halted(); cycle++) {
+            branch.bound = std::max(branch.bound, ascent.cycle(relaxation, pricing, view, view));
+            double doubt = std::abs(ascent.estimate - branch.bound) + ascent.residual * model.scale;
+            if (cycle && ascent.residual < Ascent::CLIMBING && doubt < 0.05 * (enough - branch.bound)) break;
         }
     }
 
@@ -102,8 +102,8 @@ private:
         int row = NONE, option = NONE;
         double most = 0;
         for (int index : relaxation.rows)
-            if (double stake = model.rows[index].stake * doubt(relaxation.load[index]); stake > most)
-                most = stake, row = index;
+            if (double priority = model.rows[index].priority * doubt(relaxation.load[index]); priority > most)
+                most = priority, row = index;
         std::vector<double> mass(model.options.size());
         for (int block : relaxation.blocks)
             for (const Column& column : relaxation.columns[block])
@@ -111,9 +111,9 @@ private:
                     for (int taken : model.arcs[arc].option)
                         if (taken != NONE) mass[taken] += column.units / model.options[taken].units;
         for (size_t index = 0; index < mass.size(); index++)
-            if (double stake = 0.1 * model.scale * doubt(mass[index]);
-                stake > most && relaxation.decided.chosen[model.options[index].slot] == NONE)
-                most = stake, option = int(index);
+            if (double priority = 0.1 * model.scale * doubt(mass[index]);
+                priority > most && relaxation.decided.chosen[model.options[index].slot] == NONE)
+                most = priority, option = int(index);
         if (most == 0) return {};
         std::vector<Branch> children{parent, parent};
         Decided &one = children[0].relaxation.decided, &other = children[1].relaxation.decided;

@@ -3,9 +3,16 @@
 
 #include "path.hpp"
 
+// What a unit has left until its next routine inspection.
+struct Left {
+    int km, clock;
+};
+
+inline Left routineLeft(const Block& block) { return {block.left.km[0], block.left.clock[0]}; }
+
 struct View {
     struct Step {
-        int arc, head, km, ticks, need, grant, level;
+        int arc, head, km, inHand, ticks, need, grant, level;
     };  // `head` is a stop; level 0: no inspection
     struct Stop {
         int type, leastKm, mostKm, leastClock, mostClock;
@@ -24,7 +31,6 @@ struct View {
     void build(Model& model, const std::vector<int>& candidates, const Decided& decided, bool ideal) {
         forget(model);
         std::vector<int> open;
-        static thread_local std::vector<Stop> range;
         range.resize(model.nodes.size());
         auto widen = [&](int node, int leastKm, int mostKm, int leastClock, int mostClock) {
             Stop& stop = range[node];
@@ -47,29 +53,29 @@ struct View {
             const Arc& arc = model.arcs[index];
             if (stopOf[arc.tail] == NONE || (arc.kind == IDEAL_INSPECTION && !ideal)) continue;
             const Stop from = range[arc.tail];
-            if (arc.need != NO_NEED && (arc.km > from.mostKm || arc.need > from.mostClock)) continue;
+            if (arc.need != NO_NEED && (arc.km + arc.inHand > from.mostKm || arc.need > from.mostClock)) continue;
             if (!decided.allows(model, arc) || !fits(model, decided, index)) continue;
             open.push_back(index);
             int fresh = model.limits[from.type].km[0];
-            if (arc.inspects())
+            if (inspects(arc))
                 widen(arc.head, fresh, fresh, arc.grant, arc.grant);
             else
                 widen(arc.head, from.leastKm - arc.km, from.mostKm - arc.km, from.leastClock - arc.ticks,
                       from.mostClock - arc.ticks);
         }
         model.meter.work += 2.0 * candidates.size() + 6.0 * open.size();
-        pack(model, open, range);
+        pack(model, open);
     }
 
     int start(const Block& block) const { return std::max(stopOf[block.node], NONE); }
 
     // Follows a unit's routine limits over a step. Returns whether it may take it.
-    bool take(const Model& model, const Step& step, Limits& left) const {
-        bool fits = step.need == NO_NEED || (step.km <= left.km[0] && step.need <= left.clock[0]);
+    bool take(const Model& model, const Step& step, Left& left) const {
+        bool fits = step.need == NO_NEED || (step.km + step.inHand <= left.km && step.need <= left.clock);
         if (step.level)
-            left.km[0] = model.limits[stops[step.head].type].km[0], left.clock[0] = step.grant;
+            left = {model.limits[stops[step.head].type].km[0], step.grant};
         else
-            left.km[0] -= step.km, left.clock[0] -= step.ticks;
+            left = {left.km - step.km, left.clock - step.ticks};
         return fits;
     }
 
@@ -85,20 +91,21 @@ struct View {
         for (int arc : arcs) {
             for (const Entry& entry : model.fixedEntries[arc]) entries.items.push_back(entry);
             for (const Hold& hold : model.holds[arc])
-                model.eachHoldRow(hold, [&](int row) { entries.items.push_back({row, 1}); });
+                model.eachHoldEntry(hold, [&](Entry entry) { entries.items.push_back(entry); });
             entries.close();
         }
     }
 
 private:
     static constexpr int REACHED = -2;
+    std::vector<Stop> range;  // by node
 
     static bool fits(const Model& model, const Decided& decided, int arc) {
         bool fits = true;
         for (const Entry& entry : model.fixedEntries[arc]) fits &= decided.fits(model, entry);
         if (fits && !decided.paths.empty())
             for (const Hold& hold : model.holds[arc])
-                model.eachHoldRow(hold, [&](int row) { fits &= decided.fits(model, {row, 1}); });
+                model.eachHoldEntry(hold, [&](Entry entry) { fits &= decided.fits(model, entry); });
         return fits;
     }
 
@@ -110,7 +117,7 @@ private:
     }
 
     // Keeps the arcs from which END can be reached.
-    void pack(const Model& model, const std::vector<int>& open, const std::vector<Stop>& range) {
+    void pack(const Model& model, const std::vector<int>& open) {
         stops.assign(1, Stop{NONE, 0, 0, 0, 0}), steps.clear(), costs.clear(), arcs.clear();
         stopOf[END] = 0, reached.push_back(END);
         for (size_t at = open.size(); at--;) {
@@ -118,10 +125,11 @@ private:
             if (stopOf[arc.head] < 0) continue;
             if (stopOf[arc.tail] < 0)
                 stopOf[arc.tail] = int(stops.size()), stops.push_back(range[arc.tail]), steps.close();
+            ASSERT(stopOf[arc.tail] + 1 == int(stops.size()) && stopOf[arc.head] < stopOf[arc.tail]);
             stepOf[open[at]] = int(arcs.size());
             arcs.push_back(open[at]), costs.push_back(model.costs[open[at]]);
-            steps.items.push_back(
-                {open[at], stopOf[arc.head], arc.km, arc.ticks, arc.need, arc.grant, arc.inspects() ? arc.level : 0});
+            steps.items.push_back({open[at], stopOf[arc.head], arc.km, arc.inHand, arc.ticks, arc.need, arc.grant,
+                                   inspects(arc) ? arc.level : 0});
         }
         steps.close();
         knownRows = 0;

@@ -21,7 +21,7 @@ STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
 FLOW_LP_ARCS = 120_000
 FINE_DIVE_TRIPS = 1000  # in a larger plan, the same work gains more by freeing a few rosters at a time
-UNSETTLED = 0.5  # with this much unrest, branches would only repeat the work that the relaxation has yet to do
+UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
 LONG_ROSTER = 8  # trains a unit and day
 NAMED_SWEEPS = 200_000  # units times trains
 MOST_PATHS = 4000
@@ -44,11 +44,15 @@ def search(incumbent: Incumbent, options: Options) -> None:
     # A unit with trains of its own needs a sweep of its own. Where that is too slow, changes are left out of the
     # bound, which stays true as they never cost less than nothing. Only a train that may be saved is worth more.
     if incumbent.built_in_parts and len(incumbent.to_come) * incumbent.to_run > NAMED_SWEEPS:
-        engine = Engine(*network_for(incumbent, changes_cost=False), options.seed, incumbent.deadline.flag)
+        engine = Engine(
+            *network_for(incumbent, changes_cost=False), options.seed, incumbent.deadline.flag, options.cores
+        )
         Rounds(engine, incumbent, options).run(bound_only=True)
         if (incumbent.objective or 0) - incumbent.lower_bound < incumbent.scenario.costs.uncovered / 2:
             return
-    Rounds(Engine(*network_for(incumbent), options.seed, incumbent.deadline.flag), incumbent, options).run()
+    Rounds(
+        Engine(*network_for(incumbent), options.seed, incumbent.deadline.flag, options.cores), incumbent, options
+    ).run()
 
 
 class Rounds:
@@ -82,24 +86,24 @@ class Rounds:
     def _search(self) -> None:
         trips = len(self.network.trips)
         self._first_plans(trips)
-        spell = max(trips, 20) / 1000
+        effort = max(trips, 20) / 1000
         fruitless = 0
         for number in count(1):
             self._end_round()
             before = self._cost, self._bound
             if trips <= TINY_TRIPS:
-                self._subproblem(5 * spell)
-            self._improve(spell)
-            self._raise_bound(spell)
+                self._subproblem(5 * effort)
+            self._improve(effort)
+            self._raise_bound(effort)
             fruitless = fruitless + 1 if self._cost > before[0] - 0.5 and self._bound == before[1] else 0
             if trips <= TINY_TRIPS and fruitless > 2:
                 return  # what is left of the gap is the bound's weakness, and more time would not mend it
             if self._cost > before[0] - 0.5 or self._cost == math.inf:
-                self._master(spell / 2, number)
-                self._subproblem(spell / 2)
-                if trips <= FINE_DIVE_TRIPS or spell > trips / 100:
+                self._master(effort / 2, number)
+                self._subproblem(effort / 2)
+                if trips <= FINE_DIVE_TRIPS or effort > trips / 100:
                     self._dive(batch=0.03, noise=0.1)
-                spell *= 1.5
+                effort *= 1.5
 
     def _first_plans(self, trips: int) -> None:
         if max((option.units for option in self.network.options), default=1) > 2:
@@ -117,14 +121,14 @@ class Rounds:
             self._relax(self.options.gap / 4, share=0.35, work=self._work + trips / 500)
             self._dive(batch=0.05, noise=0.02)
 
-    def _raise_bound(self, spell: float) -> None:
+    def _raise_bound(self, effort: float) -> None:
         status = self.engine.status
         lagging = status.estimate - status.bound > 0.5 * (self._ceiling - status.bound)
-        if status.unrest < UNSETTLED or len(self.network.trips) <= TINY_TRIPS:
-            self._branch(spell)
+        if status.residual < UNSETTLED or len(self.network.trips) <= TINY_TRIPS:
+            self._branch(effort)
         elif lagging or len(self.network.trips) <= BRANCHING_TRIPS:
-            self._relax(1e-7, work=spell / 2)
-        self._relax(1e-7, work=spell / 4)
+            self._relax(1e-7, work=effort / 2)
+        self._relax(1e-7, work=effort / 4)
 
     def _start_from_flows(self) -> None:
         from scheduler.planning.pool.flow_lp import solve_flow_lp
@@ -154,16 +158,16 @@ class Rounds:
     def _relax(self, tolerance: float, share: float = 1, work: float = math.inf) -> None:
         """Generates paths until the bound is within `tolerance` of where it is heading."""
         until = self._work + work
-        for spells in count():
+        for cycles in count():
             self.engine.relax()
             status = self.engine.status
             self._prove(status.bound - self._tie_charges)
             self._check()
             near = abs(status.estimate - status.bound) <= max(tolerance * abs(status.bound), 0.1)
-            settled = near and status.unrest <= max(0.05, 10 * tolerance * len(self.network.trips))
-            rough = status.unrest > 0.02 * len(self.network.trips)  # a dive from here would be wasted
+            settled = near and status.residual <= max(0.05, 10 * tolerance * len(self.network.trips))
+            rough = status.residual > 0.02 * len(self.network.trips)  # a dive from here would be wasted
             late = self._share_spent > share * (2 if rough else 1)
-            if (settled and spells >= 3) or late or self._work >= until or spells >= 300:
+            if (settled and cycles >= 3) or late or self._work >= until or cycles >= 300:
                 return
 
     def _dive(self, batch: float, noise: float, rounds: int = 30, options: Sequence[int] = ()) -> None:
@@ -188,10 +192,10 @@ class Rounds:
         status = self.engine.status
         ceiling = self._ceiling
         gap = ceiling - status.bound + 0.5
-        hopeful = self.engine.excesses() < gap if gap < math.inf else None
-        if len(arcs := flow_arcs(self.network, hopeful)) > MASTER_ARCS:
+        promising = self.engine.excesses() < gap if gap < math.inf else None
+        if len(arcs := flow_arcs(self.network, promising)) > MASTER_ARCS:
             return
-        master = Master(self.network, self.engine.pools, hopeful, self.engine.pool_rows())
+        master = Master(self.network, self.engine.pools, promising, self.engine.pool_rows())
         for options in self._rejected:
             if all(option in master.programme.chosen for option in options):
                 master.reject(options)

@@ -39,7 +39,7 @@ class Subproblem:
                 break
             if break_ties and outcome.finished:
                 outcome = self._break_ties(programme.model, cost, outcome, paths, takers)
-            if self.engine.take(at for at, units in enumerate(takers) for _ in range(outcome.solver.value(units))):
+            if self.engine.take([at for at, units in enumerate(takers) for _ in range(outcome.solver.value(units))]):
                 break
         return bound
 

@@ -1,0 +1,99 @@
+// The best path of a unit with costs of its own, such as a reward for keeping its trains. A sweep for each such
+// unit would be slow. This searches forwards, guided by the common sweep less the rewards that still lie ahead.
+#pragma once
+
+#include <queue>
+
+#include "sweep.hpp"
+
+class AStar {
+public:
+    enum Result { FOUND, NOTHING_CHEAPER, GAVE_UP };
+    double least = INF;  // no path costs less, and the one found costs this
+    double work = 0;
+
+    // `own` has the steps whose cost in `reduced` is not what it was in the sweep, each with the difference.
+    Result run(const Model& model, const View& view, const Sweep<1>& sweep, const std::vector<double>& reduced,
+               const Block& block, const std::vector<std::pair<int, double>>& own, double toBeat, size_t mostStates) {
+        sumRewards(own);
+        for (const State& state : states) firstAt[state.stop] = NONE;
+        firstAt.resize(view.stops.size(), NONE);
+        states.clear(), open = {};
+        least = toBeat;
+        offer(view, sweep, {0, view.start(block), routineLeft(block), NONE, NONE, NONE, NONE});
+        while (!open.empty()) {
+            const int index = -open.top().second;
+            const State state = states[index];
+            if (view.steps.starts[state.stop + 1] <= lastOwnStep) {  // from here on, the sweep is exact
+                least = -open.top().first, goal = index;
+                return FOUND;
+            }
+            open.pop();
+            if (states.size() > mostStates) return GAVE_UP;
+            for (int step = view.steps.starts[state.stop]; step < view.steps.starts[state.stop + 1]; step++) {
+                Left left = state.left;
+                if (view.take(model, view.steps.items[step], left))
+                    offer(view, sweep,
+                          {state.cost + reduced[step], view.steps.items[step].head, left, step, index, NONE, NONE});
+            }
+        }
+        return NOTHING_CHEAPER;
+    }
+
+    void trace(const View& view, const Sweep<1>& sweep, std::vector<int>& arcs) const {
+        for (int at = goal; states[at].step != NONE; at = states[at].before) arcs.push_back(view.arcs[states[at].step]);
+        std::reverse(arcs.begin(), arcs.end());
+        sweep.trace(view, states[goal].label, arcs);
+    }
+
+private:
+    struct State {
+        double cost;
+        int stop;
+        Left left;
+        int step, before;  // how it came here
+        int label;         // the sweep's way on
+        int sibling;       // another state at the same stop
+    };
+
+    std::vector<State> states;
+    std::vector<int> firstAt;                          // by stop
+    std::priority_queue<std::pair<double, int>> open;  // the estimate and the state, both negated
+    std::vector<std::pair<int, double>> rewards;       // by step, the sum over it and all later in time
+    int lastOwnStep = 0, goal = NONE;                  // steps are numbered from the plan's end
+
+    void sumRewards(const std::vector<std::pair<int, double>>& own) {
+        rewards.clear(), lastOwnStep = std::numeric_limits<int>::max();
+        for (auto [step, difference] : own) {
+            lastOwnStep = std::min(lastOwnStep, step);
+            if (difference < 0) rewards.push_back({step, -difference});
+        }
+        std::sort(rewards.begin(), rewards.end());
+        for (size_t at = 1; at < rewards.size(); at++) rewards[at].second += rewards[at - 1].second;
+        work += 2.0 * own.size();
+    }
+
+    double rewardsAhead(const View& view, int stop) const {
+        const int end = view.steps.starts[stop + 1];
+        auto after = std::partition_point(rewards.begin(), rewards.end(), [&](auto& own) { return own.first < end; });
+        return after == rewards.begin() ? 0 : (after - 1)->second;
+    }
+
+    void offer(const View& view, const Sweep<1>& sweep, State state) {
+        work += 4;
+        state.label = sweep.cheapest(state.stop, state.left);
+        if (state.label == NONE) return;
+        const double estimate = state.cost + sweep.labels[state.label].cost - rewardsAhead(view, state.stop);
+        if (estimate >= least) return;
+        for (int at = firstAt[state.stop]; at != NONE; at = states[at].sibling) {
+            const State& other = states[at];
+            work += 1;
+            if (other.cost <= state.cost + 1e-9 && other.left.km >= state.left.km &&
+                other.left.clock >= state.left.clock)
+                return;
+        }
+        state.sibling = std::exchange(firstAt[state.stop], int(states.size()));
+        open.push({-estimate, -int(states.size())});
+        states.push_back(state), work += 12;
+    }
+};
