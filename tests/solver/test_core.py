@@ -6,6 +6,7 @@ import random
 import re
 import subprocess
 from collections import Counter, defaultdict
+from types import SimpleNamespace
 
 import pytest
 from ortools.linear_solver import pywraplp
@@ -15,8 +16,8 @@ from scheduler.demos import bureau
 from scheduler.planning.native import abi, compiler
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.build import build_network
-from scheduler.planning.network.graph import END, NONE, Kind, Use
-from scheduler.planning.network.limits import LEVELS, NO_NEED, allowance, arc_clocks, type_limits
+from scheduler.planning.network.graph import END, NONE, Arcs, Kind, Use
+from scheduler.planning.network.limits import LEVELS, NO_NEED, Clocks, allowance, arc_clocks, type_limits
 from scheduler.rules.starts import Starts
 from tests.builders import DATE, scenario, train
 from tests.random_days import disrupted, random_day
@@ -30,44 +31,54 @@ def engine_for(network, pools, cores=1):
 
 def small_network(seed):
     """Every other one is a re-plan, in which units have costs of their own."""
-    day, previous, now = random_day(seed, trains=5, units=4, days=1 + (seed % 3 == 0)), None, None
+    day, previous, now = (
+        random_day(seed, trains=2 if seed % 3 == 0 else 5, units=4, days=1 + (seed % 3 == 0)),
+        None,
+        None,
+    )
     if seed % 2:
         previous = solve(day, Options(method="greedy"))
         day, now = disrupted(seed, day)
-    if day.levels:
-        pytest.skip("For higher inspection levels, pricing keeps a few labels only")
     return build_network(Starts(day, previous and freeze(day, previous, now), now), previous)
 
 
-def every_path(network, block):
-    """Walks forwards through all arcs with no regard to cost. Returns each distinct (cost, rows) of a path."""
-    arcs, clocks = network.arcs, arc_clocks(network)
-    leaving, entries, costs = defaultdict(list), defaultdict(Counter), list(network.costs)
-    barred = set(network.barred[block.barred]) if block.barred != NONE else set()
-    for arc, tail in enumerate(arcs.tail.tolist()):
-        if arcs.use[arc] != Use.FLOWS and arc not in barred:
-            leaving[tail].append(arc)
-    for arc, row, share in zip(
-        network.entry_places[::2], network.entry_places[1::2], network.entry_shares, strict=True
-    ):
+def open_arcs(network, block):
+    """By tail: each arc that the block may take, with its cost and its shares of the rows."""
+    entries, costs = defaultdict(Counter), list(network.costs)
+    places, shares = network.entry_places, network.entry_shares
+    for arc, row, share in zip(places[::2], places[1::2], shares, strict=True):
         entries[arc][row] += share
+    relieved = {row for row, share in zip(places[1::2], shares, strict=True) if share < 0}
+    relieved |= {extra.row for other in network.blocks for extra in other.extras if extra.share < 0}
+    room = {at: row.high for at, row in enumerate(network.rows) if row.over == math.inf and at not in relieved}
+    closed = {arc for arc, own in entries.items() if any(own[row] > room.get(row, math.inf) for row in own)}
+    closed.update(network.barred[block.barred] if block.barred != NONE else ())
     for extra in block.extras:
         costs[extra.arc] += extra.cost
         if extra.row != NONE:
             entries[extra.arc][extra.row] += extra.share
-    left = allowance(network, block)
+    leaving = defaultdict(list)
+    columns = [column.tolist() for column in (*network.arcs, *arc_clocks(network))]
+    for index, cells in enumerate(zip(*columns, strict=True)):
+        arc = SimpleNamespace(**dict(zip((*Arcs._fields, *Clocks._fields), cells, strict=True)))
+        if arc.use != Use.FLOWS and index not in closed and costs[index] < math.inf:
+            leaving[arc.tail].append((arc, costs[index], tuple(entries[index].items())))
+    return leaving
+
+
+def every_path(network, block):
+    """Walks forwards through all arcs with no regard to cost. Returns each distinct (cost, rows) of a path."""
+    leaving, left = open_arcs(network, block), allowance(network, block)
+    fresh = type_limits(network)[block.type][0]
     states = {(block.node, left[0], left[LEVELS], 0.0, ())}
     waiting = list(states)
     while waiting:
         node, km, clock, cost, rows = waiting.pop()
-        for arc in leaving[node]:
-            too_worn = arcs.km[arc] + arcs.in_hand[arc] > km or clocks.need[arc] > clock
-            if (clocks.need[arc] != NO_NEED and too_worn) or costs[arc] == math.inf:
+        for arc, price, entries in leaving[node]:
+            if arc.need != NO_NEED and (arc.km + arc.in_hand > km or arc.need > clock):
                 continue
-            after = int(km - arcs.km[arc]), int(clock - clocks.ticks[arc])
-            if arcs.kind[arc] in INSPECTIONS:
-                after = type_limits(network)[block.type][0], int(clocks.grant[arc])
-            state = int(arcs.head[arc]), *after, cost + costs[arc], tuple(sorted((*rows, *entries[arc].items())))
+            after = (fresh, arc.grant) if arc.kind in INSPECTIONS else (km - arc.km, clock - arc.ticks)
+            state = arc.head, *after, cost + price, rows + entries
             if state not in states:
                 states.add(state)
                 waiting.append(state)
