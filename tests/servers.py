@@ -42,6 +42,13 @@ def wait_for(condition, what, seconds=120):
     return value
 
 
+def run(*command, **options):
+    env = os.environ | {"PYTHONPATH": ""}
+    done = subprocess.run(list(map(str, command)), env=env, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
 def is_running(process):
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE

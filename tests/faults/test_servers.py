@@ -44,6 +44,20 @@ def test_redis_restarts_with_runs_under_way_waiting_and_new(site, keeps_its_data
     assert readiness(site) == (200, True, True)
 
 
+def test_a_redis_that_hangs_holds_up_no_request_and_loses_no_run(site):
+    browser = site.session("dispatcher")
+    assert_one_result(site, quick_run(site), "done")  # so that the web server has a connection open
+    site.redis.process.send_signal(signal.SIGSTOP)
+    try:
+        asked_meanwhile = [quick_run(site), quick_run(site)]  # on that connection, and on a new one
+        assert readiness(site) == (503, True, False)
+        assert browser.get(f"{site.url}/runs/{asked_meanwhile[0]}/").ok
+    finally:
+        site.redis.process.send_signal(signal.SIGCONT)
+    for run in asked_meanwhile:
+        assert_one_result(site, run, "done")
+
+
 def test_the_database_goes_away_in_the_middle_of_a_run(site):
     browser = site.session("dispatcher")
     run = long_run(site)

@@ -88,6 +88,18 @@ def test_data_is_replaced_only_on_request_and_after_a_backup(original, copy):
         assert replaced.execute("SELECT DISTINCT km FROM fleet_unit").fetchall() == [(77,)]
 
 
+def test_a_run_that_was_under_way_is_taken_up_at_once_after_a_restore(original, copy):
+    """PostgreSQL notes a heartbeat in local time and SQLite in UTC, so in China a restored one lies 8 hours ahead."""
+    backup = shutil.copy(original.backup, copy.folder)
+    with closing(sqlite3.connect(backup, isolation_level=None)) as edited:
+        edited.execute(
+            "UPDATE planning_run SET status = 'running', heartbeat_at = datetime('now', '+8 hours') WHERE id = 1"
+        )
+    succeed(copy, "restore", "--replace", backup)
+    copy.python("from emuweb.planning.services import recover_runs; recover_runs()")
+    assert copy.sql("SELECT status FROM planning_run WHERE id = 1") == [("queued",)]
+
+
 def test_a_running_server_is_not_restored_over(original):
     assert "Stop it first" in original.refusal_while_running
 

@@ -7,12 +7,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import venv
 from pathlib import Path
 
 import pytest
 import yaml
 
-from tests.servers import ROOT, Installation, Redis, Service, missing, wait_for
+from tests.servers import ROOT, Installation, Redis, Service, missing, run, wait_for
 
 pytestmark = pytest.mark.slow
 
@@ -50,7 +51,33 @@ def test_the_image_does_not_run_as_root():
     assert [line for line in last_stage.splitlines() if line.startswith("USER")] == ["USER emuplan"]
 
 
-def test_its_commands_make_a_working_installation(services, postgres, tmp_path):
+IMPORT_ALL = """
+import django, emuweb, importlib, pkgutil, scheduler, sys
+assert emuweb.__file__.startswith(sys.prefix) and not importlib.util.find_spec("pytest")
+django.setup()
+for package in (emuweb, scheduler):
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        if not module.name.endswith("__main__"):
+            importlib.import_module(module.name)
+"""
+
+
+@pytest.fixture
+def image(tmp_path):
+    """The variables that select the code. In CI it is what the image holds: the wheel alone, freshly installed."""
+    if os.environ.get("CI") != "true":  # a developer's run downloads nothing
+        return {"PATH": str(Path(sys.executable).parent)}
+    folder = tmp_path / "image"
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    venv.create(folder, symlinks=True)
+    pip = [sys.executable, "-m", "pip", "--python", folder / "bin/python"]
+    run(*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", wheel, cwd=folder)
+    run(folder / "bin/python", "-c", IMPORT_ALL, cwd=folder)
+    return {"PATH": str(folder / "bin"), "PYTHONPATH": ""}
+
+
+def test_its_commands_make_a_working_installation(services, image, postgres, tmp_path):
     redis = Redis(tmp_path / "redis", *services["redis"]["command"][1:])
     site = Installation(tmp_path)
     # Only names and ports differ from the containers'.
@@ -72,7 +99,7 @@ def test_its_commands_make_a_working_installation(services, postgres, tmp_path):
 
     assert services["web"]["environment"] == services["worker"]["environment"]
     site.env |= {name: here.get(value, value) for name, value in services["web"]["environment"].items()}
-    site.env["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), str(postgres.programs), os.environ["PATH"]])
+    site.env |= image | {"PATH": os.pathsep.join([image["PATH"], str(postgres.programs), os.environ["PATH"]])}
     site.command = local(services["web"]["command"])
     assert not healthy("redis") and not healthy("web")
 
@@ -83,7 +110,8 @@ def test_its_commands_make_a_working_installation(services, postgres, tmp_path):
         assert healthy("web") and not healthy("worker")
         for replica in "12":
             env = site.env | {"EMUPLAN_DATA": str(tmp_path / replica)}  # as on another host: no shared folder
-            running.enter_context(Service(services["worker"]["command"], tmp_path / f"{replica}.log", env=env))
+            log = tmp_path / f"{replica}.log"
+            running.enter_context(Service(services["worker"]["command"], log, env=env, cwd=tmp_path))
         wait_for(lambda: len(site.sql("SELECT name FROM operations_worker")) == 4, "two workers on each queue")
         assert healthy("worker")
         check_deployment(site)
@@ -97,7 +125,10 @@ def check_deployment(site):
 
 
 def plan_through_the_proxy(site):
-    site.add_cast().python("from emuweb.operations.startup import load_demo; load_demo('example')")
+    site.add_cast().python(
+        "import datetime; from emuweb.imports.services import load_scenario; from scheduler import demos\n"
+        "load_scenario(scenario=demos.example(datetime.date(2026, 3, 2)), user=None)"
+    )
     proxied = {"Host": "emuplan.depot.test", "X-Forwarded-Proto": "https"}
     assert site.request("GET", "/", headers={"Host": "emuplan.depot.test"}).headers["Location"].startswith("https://")
     assert site.request("GET", "/", headers=proxied | {"Host": "other.test"}).status_code == 400

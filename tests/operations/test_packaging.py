@@ -1,25 +1,16 @@
 """The two ways to install, each used from outside the checkout."""
 
-import os
 import re
 import shutil
 import site as site_module
-import subprocess
 import sys
 import venv
 
 import pytest
 
-from tests.servers import ROOT, Installation, missing, wait_for
+from tests.servers import ROOT, Installation, missing, run, wait_for
 
 pytestmark = pytest.mark.slow
-
-
-def run(*command, **options):
-    env = os.environ | {"PYTHONPATH": ""}
-    done = subprocess.run(list(map(str, command)), env=env, capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +60,8 @@ def test_an_installed_copy_serves_pages_and_plans(way, repository, tmp_path):
         assert "操作记录" in page
         files = re.findall(r'"(/static/[^"]+)"', page)
         assert files and all(browser.get(site.url + file).ok for file in files)
+        for name in (*(path.name for path in ROOT.glob("README*.md")), "docs/guide.md", "docs/images/workbench.png"):
+            assert browser.get(f"{site.url}/manual/{name}").ok, name
         assert browser.post(f"{site.url}/api/v1/runs/", json={"date": site.today}).ok
         wait_for(lambda: site.sql("SELECT 1 FROM planning_run WHERE finished_at IS NOT NULL"), "the run")
         assert site.sql("SELECT valid, uncovered_count FROM planning_storedplan") == [(True, 0)]
