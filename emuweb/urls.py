@@ -1,6 +1,6 @@
-from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
-from django.views.i18n import set_language
+
+from emuweb.accounts.views import choose_language
 
 urlpatterns = [
     path("accounts/", include("emuweb.accounts.urls")),
@@ -11,7 +11,7 @@ urlpatterns = [
     path("workbench/", include("emuweb.workbench.urls")),
     path("manual/", include("emuweb.manual.urls")),
     path("api/v1/", include("emuweb.api.urls")),
-    path("language/", login_not_required(set_language), name="set_language"),
+    path("language/", choose_language, name="set_language"),
     path("", include("emuweb.operations.urls")),
     path("", include("emuweb.planning.urls")),
 ]

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.views import LoginView
 from django.core.exceptions import ValidationError
@@ -9,10 +10,12 @@ from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
+from django.views.i18n import set_language
 
 from emuweb.accounts import audit, forms, tokens, users
 from emuweb.accounts.models import AuditEntry, Token, User
@@ -123,3 +126,11 @@ def audit_trail(request: HttpRequest) -> HttpResponse:
     page = Paginator(entries, 50).get_page(request.GET.get("page"))
     rows = [(entry, audit.describe(entry)) for entry in page]
     return render(request, "accounts/audit.html", {"form": form, "page": page, "rows": rows})
+
+
+@login_not_required
+def choose_language(request: HttpRequest) -> HttpResponse:
+    response = set_language(request)
+    if response.get("Location") == "/":  # Django's last resort, which lies outside a path prefix
+        response["Location"] = reverse("planning:today")
+    return response
