@@ -39,6 +39,9 @@ def _add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser])
         help="load a demo, if the installation is empty (default: bureau)",
     )
     serve.add_argument(
+        "--lang", choices=("en", "zh"), default=_system_language(), help="of the demo's names (default: the system's)"
+    )
+    serve.add_argument(
         "--processes", type=int, choices=range(1, 33), default=2, metavar="N", help="for pages (default: 2)"
     )
     serve.add_argument("--no-workers", action="store_true", help="leave the runs to `emuplan worker`")
@@ -56,6 +59,11 @@ def _add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser])
     restore = add("restore", "fill the database from a backup")
     restore.add_argument("file", type=Path)
     restore.add_argument("--replace", action="store_true", help="overwrite a database in use, after a backup of it")
+
+
+def _system_language() -> str:
+    locale = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    return "zh" if locale.startswith("zh") else "en"
 
 
 def _port(text: str) -> int:

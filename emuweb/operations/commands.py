@@ -24,7 +24,7 @@ def serve(arguments: Namespace) -> None:
         with schema.migration_lock():
             if saved := startup.migrate():
                 _say(f"The database was upgraded. As it was before, it is kept in {saved}")
-            if arguments.demo and not startup.load_demo(arguments.demo):
+            if arguments.demo and not startup.load_demo(arguments.demo, arguments.lang):
                 _say("No demo was loaded, since this installation already has data.")
             if password := users.create_first_administrator():
                 _show_password(users.FIRST_ADMINISTRATOR, password)

@@ -23,14 +23,14 @@ def migrate() -> Path | None:
     return saved
 
 
-def load_demo(name: str) -> bool:
+def load_demo(name: str, language: str = "en") -> bool:
     from emuweb.imports.services import load_scenario
     from emuweb.network.models import Station
     from scheduler import demos
 
     if Station.objects.exists():
         return False
-    scenario = getattr(demos, name)(timezone.now().date())
+    scenario = getattr(demos, name)(timezone.now().date(), language)
     load_scenario(scenario=scenario, user=None)
     return True
 
