@@ -1,1 +1,1 @@
-"""The REST API: its frame, and the endpoints for stored data and imports."""
+"""The frame of the REST API: its errors, pages, values and schema. Each app keeps its endpoints in its own `api`."""

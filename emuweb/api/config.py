@@ -3,7 +3,7 @@
 from typing import Any
 
 DESCRIPTION = """\
-Everything that the pages do, with the same roles. Send `Authorization: Token KEY`.
+The stored data, imports, plans and the day's work, with the same roles as the pages. Send `Authorization: Token KEY`.
 Times are the railway's local time. Lists come in pages. Every refusal has the form `Error`,
 in Chinese if `Accept-Language` asks for it."""
 

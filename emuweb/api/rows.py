@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import django_filters
@@ -9,6 +10,7 @@ from django.db import models
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, viewsets
+from rest_framework.routers import SimpleRouter
 
 from emuweb.api.fields import Clock, Day, Moment, Name, Span
 from emuweb.tables.fields import NAME_LENGTH, ClockField, HoursField, WeekdaysField
@@ -118,3 +120,11 @@ def viewset_for(listing: Listing, base: type[RowViewSet] = RowViewSet) -> type[R
         destroy=extend_schema(description="Delete one, with what belongs to it. Refused while it is in use."),
     )
     return describe(type(f"{model.__name__}ViewSet", (base,), parts))
+
+
+def router_for(listings: Iterable[Listing], **bases: type[RowViewSet]) -> SimpleRouter:
+    """`bases` gives, by the name of a listing, a view set with actions of its own."""
+    router = SimpleRouter(use_regex_path=False)
+    for listing in listings:
+        router.register(listing.slug, viewset_for(listing, bases.get(listing.name, RowViewSet)), listing.name)
+    return router

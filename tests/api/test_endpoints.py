@@ -8,7 +8,6 @@ from django.core.management import call_command
 from rest_framework.test import APIClient
 
 from emuweb.accounts.tokens import issue_token
-from emuweb.api.urls import router
 from emuweb.fleet.models import Outage, Unit
 from emuweb.imports.models import Upload
 from emuweb.timetables.services import live_scenario
@@ -16,8 +15,9 @@ from scheduler import formats
 from tests.builders import DATE
 from tests.imports.test_pages import HEADER, TRAINS, files
 from tests.tables.railway import RAILWAY, contents, store
+from tests.tables.test_pages import LISTINGS
 
-TABLES = [prefix for prefix, view, _name in router.registry if hasattr(view, "listing")]
+TABLES = [listing.slug for listing in LISTINGS.values()]
 
 
 class Api(APIClient):

@@ -13,11 +13,11 @@ from rest_framework.response import Response
 from emuweb.accounts.roles import Role, requires
 from emuweb.api.errors import ProblemSerializer, problem_data
 from emuweb.api.fields import Day, Moment, valid
-from emuweb.api.timetables import DifferenceSerializer, difference_data
 from emuweb.imports import uploads
 from emuweb.imports.forms import ENCODINGS
 from emuweb.imports.models import Upload
 from emuweb.imports.preview import Mode, Preview
+from emuweb.timetables.api.versions import DifferenceSerializer, difference_data
 from scheduler import InputError, formats
 
 

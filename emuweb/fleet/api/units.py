@@ -1,4 +1,4 @@
-"""Units' history and odometers, the fleet's date, and the rules and costs."""
+"""Units' history and odometers, and the fleet's date."""
 
 from __future__ import annotations
 
@@ -7,16 +7,14 @@ from typing import Any
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.generics import RetrieveUpdateAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from emuweb.api.fields import Day, Moment, Span, valid
-from emuweb.api.rows import RowViewSet, serializer_for, update_row
+from emuweb.api.rows import RowViewSet, serializer_for
 from emuweb.fleet import services
 from emuweb.fleet.models import Unit, UnitEvent
-from emuweb.network.models import Settings
 
 UnitSerializer = serializer_for(Unit)
 
@@ -80,15 +78,3 @@ class FleetView(APIView):
         """Set that day. Closing a day moves it on by itself."""
         services.redate_fleet(user=request.user, **valid(FleetSerializer, request.data))
         return self.get(request)
-
-
-class SettingsView(RetrieveUpdateAPIView[Settings]):
-    """The rules and costs."""
-
-    serializer_class = serializer_for(Settings)
-
-    def get_object(self) -> Settings:
-        return Settings.current()
-
-    def perform_update(self, serializer: Any) -> None:
-        update_row(serializer.instance, serializer.validated_data, self.request.user)
