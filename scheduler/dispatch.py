@@ -15,6 +15,8 @@ from scheduler.operations.itineraries import stations_ahead
 from scheduler.operations.lists import for_trains
 from scheduler.operations.names import match_name
 from scheduler.operations.orders import Order, orders, orders_text
+from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, RecoveryFigures
+from scheduler.operations.recovery.options import recover
 from scheduler.operations.rollover import DayRun, RollOver, rest_of_plan, roll_over
 from scheduler.operations.stretches import Touch, trains_touched
 from scheduler.operations.timetables import TrainChange, timetable_difference
@@ -30,6 +32,7 @@ __all__ = [
     "CHANGE_KINDS",
     "COST_NAMES",
     "DISRUPTION_KINDS",
+    "RECOVERY_LABELS",
     "RESCUES",
     "RULE_NAMES",
     "Change",
@@ -41,6 +44,8 @@ __all__ = [
     "Kind",
     "Order",
     "Other",
+    "Recovery",
+    "RecoveryFigures",
     "Remedy",
     "RollOver",
     "RosterDifference",
@@ -68,6 +73,7 @@ __all__ = [
     "orders",
     "orders_text",
     "read_delays",
+    "recover",
     "repair_pins",
     "reported_running",
     "rest_of_plan",

@@ -57,11 +57,13 @@ def _as_text(scenario: Scenario, plan: Plan, report: Report, language: str) -> s
 
 
 def _as_json(scenario: Scenario, report: Report, language: str) -> str:
+    def when(minute: int | None) -> str | None:
+        return None if minute is None else to_datetime(scenario.date, minute).isoformat(timespec="minutes")
+
     def located(fault: Fault) -> dict[str, object]:
         train, date = fault.trip or (None, None)
-        time = None if fault.minute is None else to_datetime(scenario.date, fault.minute).isoformat(timespec="minutes")
-        where = {"unit": fault.unit, "train": train, "date": date and str(date), "place": fault.place, "time": time}
-        return {"rule": fault.rule, "message": fault.message.in_language(language), **where}
+        where = {"unit": fault.unit, "train": train, "date": date and str(date), "place": fault.place}
+        return {"rule": fault.rule, "message": fault.message.in_language(language), **where, "time": when(fault.minute)}
 
     findings = {
         "valid": report.valid,
@@ -70,6 +72,10 @@ def _as_json(scenario: Scenario, report: Report, language: str) -> str:
         "cost_parts": report.cost_parts,
         "kpis": report.kpis,
         "uncovered": [{"train": train, "date": str(date)} for train, date in report.uncovered],
+        "unpathed_runs": [
+            {"unit": unit, "from": run.origin, "to": run.destination, "start": when(run.start), "end": when(run.end)}
+            for unit, run in report.unpathed_runs
+        ],
         "faults": [located(fault) for fault in report.faults],
         "notices": [located(notice) for notice in report.notices],
     }

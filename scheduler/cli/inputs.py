@@ -7,6 +7,7 @@ import json
 import math
 import os
 import sys
+import time
 from collections.abc import Callable, Container
 from dataclasses import replace
 from pathlib import Path
@@ -61,15 +62,15 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     flag("--map", metavar="TABLE:HEADER=COLUMN", type=_mapping, action="append", default=[], help="name a column")
 
 
-def add_scenario_flags(parser: argparse.ArgumentParser) -> None:
+def add_scenario_flags(parser: argparse.ArgumentParser, *, replan: bool = False) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a folder of tables, a workbook or a zip")
     flag = parser.add_argument_group("changing the scenario").add_argument
     flag("--days", metavar="N", type=number(int, 1, MOST_DAYS), help="the number of days")
     flag("--horizon", choices=("dated", "repeating"))
     flag("--set", metavar="NAME=VALUE", type=_change, action="append", default=[], help="as rules.turnaround_min=20")
     flag = parser.add_argument_group("re-planning").add_argument
-    flag("--previous", metavar="OLD.json", help="the plan in force; changes to it cost")
-    flag("--now", metavar="TIME", help="as 2019-07-11T12:00: what began before it stays")
+    flag("--previous", metavar="OLD.json", required=replan, help="the plan in force; changes to it cost")
+    flag("--now", metavar="TIME", required=replan, help="as 2019-07-11T12:00: what began before it stays")
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -164,6 +165,11 @@ def _json_of(path: str) -> dict[str, Any]:
     except (OSError, ValueError, RecursionError):
         return {}
     return {name: value for name, value in data.items() if type(value) in (int, str)} if isinstance(data, dict) else {}
+
+
+def time_left(args: argparse.Namespace, began: float) -> float:
+    """Reading the files counts against the time limit, and so does writing the answer, which takes about as long."""
+    return float(max(args.time_limit - 2 * (time.monotonic() - began), args.time_limit / 2))
 
 
 def read_plan(args: argparse.Namespace, path: str, scenario: Scenario) -> Plan:

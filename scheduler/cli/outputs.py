@@ -86,12 +86,15 @@ def write_file(name: str, content: bytes) -> None:
 def write_plan(name: str, scenario: Scenario, plan: Plan, *, language: str, sheet: str | None = None) -> None:
     suffix = Path(name).suffix.lower()
     if suffix == ".xlsx":
-        content = formats.plan_workbook(scenario, plan, language)
+        write_file(name, formats.plan_workbook(scenario, plan, language))
     elif suffix == ".csv":
-        content = formats.plan_csv(scenario, plan, sheet or "rosters", language)
+        write_file(name, formats.plan_csv(scenario, plan, sheet or "rosters", language))
     else:
-        content = (json.dumps(formats.plan_to_json(plan, scenario), ensure_ascii=False, indent=1) + "\n").encode()
-    write_file(name, content)
+        write_json(name, formats.plan_to_json(plan, scenario))
+
+
+def write_json(name: str, data: object) -> None:
+    write_file(name, (json.dumps(data, ensure_ascii=False, indent=1) + "\n").encode())
 
 
 def write_scenario(name: str, scenario: Scenario, *, language: str) -> None:

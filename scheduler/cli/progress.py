@@ -78,7 +78,7 @@ class Watch:
                 f"{seconds} s  stopping; Ctrl-C again drops the plan", f"{seconds} 秒  正在停止；再按 Ctrl-C 放弃计划"
             )
         if latest is None or latest.objective is None:
-            return Text(f"{seconds} s  looking for a first plan", f"{seconds} 秒  正在寻找第一个计划")
+            return Text(f"{seconds} s  planning", f"{seconds} 秒  正在编制计划")
         proof = bounds(latest.objective, latest.lower_bound)
         return Text(
             f"{seconds} s  best {latest.objective:,}, {proof} (Ctrl-C keeps it)",

@@ -53,9 +53,7 @@ def run(args: argparse.Namespace) -> int:
         from scheduler.dispatch import assign_fixed_duties
 
         search = partial(assign_fixed_duties, scenario, inputs.read_plan(args, args.fixed_duties, scenario))
-    # Reading the files counts against the time limit, and so does writing the plan, which takes about as long.
-    seconds = max(args.time_limit - 2 * (time.monotonic() - began), args.time_limit / 2)
-    options = Options(seconds, args.gap, args.seed, args.method, args.work_limit)
+    options = Options(inputs.time_left(args, began), args.gap, args.seed, args.method, args.work_limit)
     watch = Watch(args.lang, quiet=args.quiet)
     plan: Plan = watch.run(lambda: search(options, on_progress=watch.note, stop=watch.stopping.is_set))
     _write(args, scenario, plan)

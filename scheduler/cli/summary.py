@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from unicodedata import east_asian_width
 
-from scheduler.model import Plan, Scenario, Text, clock_text
-from scheduler.validation import COST_LABELS, Report, kpi_label
+from scheduler.model import Activity, Plan, Scenario, Text, clock_text
+from scheduler.validation import COST_LABELS, PENALTIES, Report, kpi_label
 
 LISTED = 20  # uncovered trains and notices; the plan's file has them all
 
@@ -34,16 +34,29 @@ def cost_text(cost: int, change_cost: int) -> Text:
 
 
 def details(scenario: Scenario, plan: Plan, report: Report, language: str) -> Iterator[str]:
-    """The indicators, the cost by part, the uncovered trains and the notices."""
+    """The indicators, the cost by part, the uncovered trains, the runs that need a path, and the notices."""
     figures = [(kpi_label(key), value) for key, value in report.kpis.items() if key != "cost"]
     if report.changed:
         figures.append((Text("Trains with other units", "更换动车组的车次"), len(report.changed)))
-    costs = [(COST_LABELS[part], amount) for part, amount in report.cost_parts.items() if amount]
-    yield from _table(Text("Indicators", "指标"), figures, language)
-    yield from _table(Text("Cost by part", "成本构成"), [*costs, (kpi_label("cost"), report.cost)], language)
+    costs = [(_cost_label(part), amount) for part, amount in report.cost_parts.items() if amount]
+    yield from table(Text("Indicators", "指标"), figures, language)
+    yield from table(Text("Cost by part", "成本构成"), [*costs, (kpi_label("cost"), report.cost)], language)
     yield from section(kpi_label("uncovered"), list(_uncovered(scenario, plan, report)), language, LISTED)
+    if scenario.paths or scenario.costs.unpathed:  # on other railways nobody asks for paths
+        title = Text("Empty runs that need a path from control", "需向调度申请运行线的空驶")
+        yield from section(title, [_unpathed(unit, run) for unit, run in report.unpathed_runs], language)
     notices = dict.fromkeys([*(notice.message for notice in report.notices), *plan.notices])
     yield from section(Text("Notices", "提示"), list(notices), language, LISTED)
+
+
+def _cost_label(part: str) -> Text:
+    label = COST_LABELS[part]
+    return Text(f"{label} (penalty)", f"{label.zh}（罚值）") if part in PENALTIES else label
+
+
+def _unpathed(unit: str, run: Activity) -> Text:
+    way = f"{run.origin} {clock_text(run.start)} → {run.destination} {clock_text(run.end)}"
+    return Text(f"{way}: {unit}", f"{way}：{unit}")
 
 
 def _uncovered(scenario: Scenario, plan: Plan, report: Report) -> Iterator[Text]:
@@ -57,12 +70,16 @@ def _uncovered(scenario: Scenario, plan: Plan, report: Report) -> Iterator[Text]
 def section(title: Text, lines: list[Text], language: str, most: int | None = None) -> Iterator[str]:
     if lines:
         yield f"\n{title.in_language(language)}"
-        yield from (f"  {line.in_language(language)}" for line in lines[:most])
+        yield from listing(lines, language, most)
+
+
+def listing(lines: list[Text], language: str, most: int | None = None) -> Iterator[str]:
+    yield from (f"  {line.in_language(language)}" for line in lines[:most])
     if most and (more := len(lines) - most) > 0:
         yield Text(f"  and {more:,} more", f"  另有 {more:,} 条").in_language(language)
 
 
-def _table(title: Text, rows: Iterable[tuple[Text, float]], language: str) -> Iterator[str]:
+def table(title: Text, rows: Iterable[tuple[Text, float]], language: str) -> Iterator[str]:
     cells = [(label.in_language(language), f"{value:,}") for label, value in rows]
     width = max(44, *(_width(label) + len(value) + 2 for label, value in cells))
     return section(title, [Text(label + value.rjust(width - _width(label))) for label, value in cells], language)

@@ -37,7 +37,8 @@ def for_trains(
     if action == "cut_short" and not (station or clear_of):
         raise refusal("station", "this is required", "此项必填")
     touches = {touch.trip.key: touch for touch in trains_touched(scenario, clear_of, now)} if clear_of else {}
-    records, problems = [], []
+    records: list[Disruption] = []
+    problems: list[Problem] = []
     for key in dict.fromkeys(keys):
         try:
             trip = find_trip(scenario, *key)

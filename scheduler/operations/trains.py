@@ -87,7 +87,8 @@ def on_the_way(scenario: Scenario, trip: Trip, name: str, field: str, km: int | 
     known = passing_at(scenario, trip, station)
     if known and (km is None or trip.stops):
         return known._replace(arrival=max(known.arrival, trip.start + 1), km=known.km if km is None else km)
-    if km is None and (km := _km_between(scenario, trip.origin, station)) >= trip.km:
+    stated, km = km is not None, _km_between(scenario, trip.origin, station) if km is None else km
+    if not stated and km >= trip.km:
         raise refusal(
             field,
             f"{station} is {km} km from {trip.origin}, and the whole run is {trip.km}; if it is right, give the km",

@@ -1,0 +1,133 @@
+"""How soon a unit can be ready for a train. It looks at one unit alone, so tracks and paths are taken to be free."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from scheduler.model import DAY, Activity, Trip, UnitType
+from scheduler.operations.recovery.day import Day
+from scheduler.rules.costs import activity_cost
+from scheduler.rules.empty_runs import empty_run, first_start, is_open
+from scheduler.rules.nights import nights_of, overnight_room
+from scheduler.rules.starts import Start
+from scheduler.rules.turns import turn_minutes
+from scheduler.rules.workshops import levels_at
+
+NEAR_DEPOTS = 2  # that are tried at either end of a way
+
+Runs = tuple[Activity, ...]
+
+
+class Approach(NamedTuple):
+    state: Start  # where the way ends; `free` is when the unit can leave from there
+    cost: int
+
+
+class Approaches:
+    def __init__(self, day: Day) -> None:
+        self.day, self.scenario = day, day.scenario
+        self._runs = cache(self._quickest_runs)
+        self._free_track = cache(day.starts.workshops().find)
+
+    def as_planned(self, state: Start, activities: Sequence[Activity], place: str | None) -> Approach | None:
+        """The runs and inspections of the plan in force, if the unit can still make them and they lead to the place."""
+        scenario, outages, cost = self.scenario, self.scenario.outage_spans.get(state.unit.name, ()), 0
+        for act in activities:
+            if act.origin != state.place or act.start < (state.free if act.is_move else state.inspect_from):
+                return None
+            if act.is_move and (not is_open(scenario, act) or any(a <= act.start < b for a, b in outages)):
+                return None
+            state, cost = state.after(scenario, act), cost + activity_cost(scenario, self._kind(state), act)
+        return Approach(state, cost) if place in (None, state.place) else None
+
+    def may_wait(self, state: Start, until: int) -> bool:
+        """Whether the unit may stand where it is for so long."""
+        nights = () if self.scenario.is_depot(state.place) else nights_of(self.scenario, state.arrived, until)
+        return all(overnight_room(self.scenario, state.place, night) for night in nights)
+
+    def anew(self, state: Start, trip: Trip, level: int = 0) -> Approach | None:
+        """By empty runs, on time at the least cost or else as soon as may be. `level` asks for an inspection."""
+        ways = [self._through(state, depot, trip, level) for depot in self._depots_near(state.place, trip.origin)]
+        if not level and state.place != trip.origin:
+            ways.append(self._go(Approach(state, 0), trip.origin, trip.start))
+        return min(filter(None, ways), key=lambda way: (max(way.state.free, trip.start), way.cost), default=None)
+
+    def home(self, state: Start) -> int | None:
+        """What it costs to end the unit's work from here; None if it can neither stay nor reach a depot in time."""
+        scenario = self.scenario
+        if scenario.is_depot(state.place):
+            return 0
+        if self.may_wait(state, scenario.end + DAY) and not state.due_at_end(scenario):
+            return scenario.costs.overnight
+        costs = []
+        for depot in self._depots_near(state.place):
+            runs = self._runs(state.place, depot, state.free, self._kind(state))
+            if runs and self.may_wait(state, runs[0].start) and not state.due_after(scenario, runs[0]):
+                costs.append(sum(activity_cost(scenario, self._kind(state), run) for run in runs))
+        return min(costs, default=None)
+
+    def _kind(self, state: Start) -> UnitType:
+        return self.scenario.type_by_name[state.unit.type]
+
+    def _depots_near(self, *places: str) -> Iterable[str]:
+        depots = []
+        for place in places:
+            near = [route.destination for route in self.scenario.routes.to_depots(place)[:NEAR_DEPOTS]]
+            depots += [place] if self.scenario.is_depot(place) else near
+        return dict.fromkeys(depots)
+
+    def _through(self, state: Start, depot: str, trip: Trip, level: int) -> Approach | None:
+        way = self._go(Approach(state, 0), depot)
+        if way and level:
+            way = self._inspect(way, level)
+        return way and self._go(way, trip.origin, trip.start)
+
+    def _inspect(self, way: Approach, level: int) -> Approach | None:
+        state, since = way.state, way.state.inspect_from
+        if level not in levels_at(self.scenario, state.unit, state.place):
+            return None
+        act = self._free_track(state.place, self._kind(state), level, since, self.scenario.end + DAY, since)
+        return Approach(state.after(self.scenario, act), way.cost + self.scenario.costs.inspection) if act else None
+
+    def _go(self, way: Approach, place: str, due: int = 0) -> Approach | None:
+        (state, cost), kind = way, self._kind(way.state)
+        if state.place == place:
+            return way
+        runs = self._runs(state.place, place, self.day.in_service(state.unit.name, state.free), kind)
+        if not runs:
+            return None
+        spare = max(0, due - turn_minutes(self.scenario, place, kind) - runs[-1].end)
+        for run in runs:
+            # It waits where it is, and not at the station: the hours of the `away` clock depend on that.
+            run = replace(run, start=run.start + spare, end=run.end + spare)
+            if state.due_after(self.scenario, run):
+                return None
+            state, cost = state.after(self.scenario, run), cost + activity_cost(self.scenario, kind, run)
+        return Approach(state, cost)
+
+    def _quickest_runs(self, origin: str, destination: str, free: int, kind: UnitType) -> Runs:
+        ways = [self._unpathed(origin, destination, free), *self._on_paths(origin, destination, free, kind)]
+        return min(filter(None, ways), key=lambda runs: runs[-1].end, default=())
+
+    def _on_paths(self, origin: str, destination: str, free: int, kind: UnitType) -> Iterator[Runs]:
+        """A path, with a run on none to its start or from its end."""
+        for paths in self.day.starts.paths_from.values():
+            for path in (path for path in paths if path.start >= free):
+                if (path.origin, path.destination) == (origin, destination):
+                    yield (path,)
+                elif path.origin == origin:
+                    ready = path.end + turn_minutes(self.scenario, path.destination, kind)
+                    if onward := self._unpathed(path.destination, destination, ready):
+                        yield path, *onward
+                elif path.destination == destination and (first := self._unpathed(origin, path.origin, free)):
+                    ready = first[0].end + turn_minutes(self.scenario, path.origin, kind)
+                    if ready <= path.start:
+                        yield *first, path
+
+    def _unpathed(self, origin: str, destination: str, free: int) -> Runs:
+        route = self.scenario.routes.between(origin, destination)
+        start = first_start(self.scenario, route, free) if route else None
+        return (empty_run(route, start),) if route and start is not None else ()

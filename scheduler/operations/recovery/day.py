@@ -1,0 +1,124 @@
+"""What is left of a disrupted day: the trains still to run, and how the plan in force meant to work them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from scheduler.model import NEVER, Activity, Plan, Scenario, Trip, TripKey, activities_by_unit
+from scheduler.operations.disruptions import Disruption
+from scheduler.operations.stretches import crossings, still_ahead, wait_for
+from scheduler.rules.freezing import freeze
+from scheduler.rules.starts import Starts
+
+LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled
+OVERDUE = 60  # a new train that was due out longer ago than this is taken to be lost
+
+Link = tuple[TripKey | str, TripKey | None]
+"""From one train to the next. A unit's name stands for where it is now, and None for the end of its work."""
+
+
+def minute_price(scenario: Scenario) -> int:
+    """What a train pays for a minute late: a thousand of them weigh as much as not running it."""
+    return max(1, scenario.costs.uncovered // 1000)
+
+
+class Day:
+    def __init__(
+        self, scenario: Scenario, previous: Plan, now: int, ran: Collection[TripKey] | None, guide: Plan | None = None
+    ) -> None:
+        """The rosters are those of `guide`, by default the previous plan."""
+        self.scenario, self.previous, self.ran = scenario, previous, ran
+        self.starts = Starts(scenario, freeze(scenario, previous, now, ran), now)
+        self.now = self.starts.now
+        self.running = {act.key for done in self.starts.frozen.values() for act in done if act.key}
+        self.trips = {key: trip for key, trip in scenario.trips.items() if self._is_to_run(trip)}
+        self.rosters: dict[str, tuple[TripKey, ...]] = dict.fromkeys(scenario.unit_by_name, ())
+        self.links: dict[Link, dict[str, tuple[Activity, ...]]] = {}  # by unit, what was to lie between two trains
+        for unit, activities in activities_by_unit(guide or previous, scenario.date).items():
+            if unit in self.rosters:
+                self._read_roster(unit, activities)
+        self.formations = {key: scenario.formations(trip) for key, trip in self.trips.items()}
+        self._crossings = {key: crossings(scenario, trip, scenario.closures) for key, trip in self.trips.items()}
+
+    def _is_to_run(self, trip: Trip) -> bool:
+        """A train that the previous plan already left uncovered is no part of this disruption."""
+        if trip.key in self.previous.units_on:
+            return trip.key not in self.running
+        return trip.key not in self._left_out and trip.start >= self.now - OVERDUE and trip.date in self._dates
+
+    @cached_property
+    def _left_out(self) -> set[TripKey]:
+        return {(row.train, row.date) for row in self.previous.uncovered}
+
+    @cached_property
+    def _dates(self) -> set[object]:
+        return {self.scenario.date, *(date for _, date in self.previous.units_on)}
+
+    def _read_roster(self, unit: str, activities: Sequence[Activity]) -> None:
+        last: TripKey | str = unit
+        between: list[Activity] = []
+        for act in activities:
+            if act.key and act.key in self.trips:
+                self.links.setdefault((last, act.key), {})[unit] = tuple(between)
+                self.rosters[unit] += (act.key,)
+                last, between = act.key, []
+            elif not act.key and act.start >= self.now:
+                between.append(act)
+        self.links.setdefault((last, None), {})[unit] = tuple(between)
+
+    def planned(self, link: Link, unit: str) -> tuple[Activity, ...] | None:
+        """The runs and inspections that the unit, or else another, was to make there. None: the link is new."""
+        by_unit = self.links.get(link)
+        return by_unit.get(unit, next(iter(by_unit.values()))) if by_unit else None
+
+    def in_service(self, unit: str, since: int) -> int:
+        """When the unit is next in service. The minute that a failed one has for its way home does not count."""
+        last_end = NEVER
+        for start, end in sorted(self.scenario.outage_spans.get(unit, ())):
+            if start <= since < end or since == last_end == start - 1:
+                since = end
+            last_end = end
+        return since
+
+    def first_start(self, trip: Trip, ready: int, units: Collection[str] = ()) -> int:
+        """When the train can leave, with its line open and its units ready and in service; NEVER if it cannot."""
+        latest = min(max(trip.start, self.now) + LONGEST_HOLD, self.scenario.end - 1)
+        start = max(trip.start, self.now, ready)
+        while start == trip.start or (start <= latest and trip.kind != "standby"):
+            late = wait_for(self._crossings[trip.key], start - trip.start)
+            if late is None:
+                break
+            later = max([trip.start + late, *(self.in_service(unit, start) for unit in units)])
+            if later == start:
+                return start
+            start = later
+        return NEVER
+
+    def stopped_on_the_way(self) -> Iterator[Disruption]:
+        """The records for trains that have left and meet a closure: they wait before it, or else end there."""
+        old = {act.key: act for acts in activities_by_unit(self.previous, self.scenario.date).values() for act in acts}
+        for key, trip in self.scenario.trips.items():
+            found = crossings(self.scenario, trip, self.scenario.closures) if key in self.running else []
+            ahead = still_ahead(trip, found, self.now)
+            first = next((index for index, crossing in enumerate(ahead) if crossing.is_met()), None)
+            if first is None:
+                continue
+            station, late = ahead[first].entry.station, wait_for(ahead[first:])
+            if late is None or late > LONGEST_HOLD:
+                at_origin = station == trip.origin
+                yield Disruption("cancel", *key) if at_origin else Disruption("cut_short", *key, destination=station)
+            elif station == trip.origin:
+                yield Disruption("delay", *key, minutes=late)
+            elif trip.stops or not self._waits_already(trip, old[key]):
+                yield Disruption("delay", *key, minutes=late, running=True, location=station)
+
+    def _waits_already(self, trip: Trip, old: Activity) -> bool:
+        """Whether time that the train is reported to lose on its way is enough for it to wait out the closures."""
+        lost = (trip.end - trip.start) - (old.end - old.start)
+        unhindered = replace(trip, end=trip.end - lost)
+        needed = wait_for(
+            still_ahead(unhindered, crossings(self.scenario, unhindered, self.scenario.closures), self.now)
+        )
+        return lost > 0 and needed is not None and needed <= lost

@@ -1,0 +1,179 @@
+"""What a way out of a disruption comes to, and the order in which the ways are offered."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from scheduler.model import DAY, Activity, Plan, Scenario, Text, Trip, activities_by_unit
+from scheduler.operations.disruptions import Disruption
+from scheduler.operations.recovery.day import minute_price
+from scheduler.validation import Report
+
+Way = Literal["run_late", "swap", "standby", "cancel"]
+
+MOST_OPTIONS = 3
+CLEARLY_LATER = 5  # minutes by which two ways must differ, if they give up the same number of trains
+MORNING = 9 * 60  # after the day break; inspections that begin before its end are for that day's work
+
+RECOVERY_LABELS = {
+    "cancelled": Text("Trains cancelled", "停运车次"),
+    "cut_short": Text("Trains cut short", "区段停运车次"),
+    "trains_late": Text("Trains late", "晚点车次"),
+    "minutes_late": Text("Minutes late", "晚点总分钟"),
+    "changes": Text("Trains with other units", "更换动车组的车次"),
+    "empty_km": Text("More empty km", "增加空驶里程"),
+    "standbys_released": Text("Standbys released", "动用热备"),
+    "misplaced": Text("Units out of place tomorrow morning", "次日早晨未到位动车组"),
+    "inspections_lost": Text("Fewer inspections by tomorrow morning", "至次日早晨减少的检修"),
+}
+
+
+@dataclass(frozen=True)
+class RecoveryFigures:
+    """Against the previous plan, so the delay that was reported counts too. Reported cancellations do not."""
+
+    cancelled: int
+    cut_short: int  # trains that run only a part of their way
+    trains_late: int
+    minutes_late: int  # at arrival, summed
+    changes: int
+    empty_km: int
+    standbys_released: int
+    misplaced: int
+    inspections_lost: int
+
+    @property
+    def harm(self) -> tuple[int, int]:
+        """What passengers suffer. No option is put first that has more of it than running late."""
+        return self.cancelled + self.cut_short, self.minutes_late
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """One way out: ordinary records, the scenario after them, and a plan that the validator has passed."""
+
+    way: Way
+    title: Text
+    records: tuple[Disruption, ...]
+    scenario: Scenario
+    plan: Plan
+    figures: RecoveryFigures
+    tomorrow: Text
+
+
+def recovery_of(
+    given: Scenario, previous: Plan, records: Sequence[Disruption], scenario: Scenario, plan: Plan, report: Report
+) -> Recovery:
+    now = plan.now or scenario.start
+    old, new = activities_by_unit(previous, scenario.date), activities_by_unit(plan, scenario.date)
+    as_planned = {act.key: act for activities in old.values() for act in activities}
+    trains = [trip for trip in scenario.trips.values() if trip.kind != "standby" and trip.end > now]
+    late = {trip.key: _late(trip, as_planned.get(trip.key), given.trips[trip.key]) for trip in trains}
+    day_break = next((night for night in scenario.nights if night > now), scenario.end)
+    missing = _morning_stock(scenario, old, day_break) - _morning_stock(scenario, new, day_break)
+    inspections = [_inspections(rosters, now, day_break + MORNING) for rosters in (old, new)]
+    kinds = Counter(record.kind for record in records)
+    figures = RecoveryFigures(
+        cancelled=kinds["cancel"],
+        cut_short=len({(row.train, row.date) for row in records if row.kind in ("cut_short", "start_short")}),
+        trains_late=sum(minutes > 0 for minutes in late.values()),
+        minutes_late=sum(late.values()),
+        changes=len(report.changed),
+        empty_km=_empty_km(new) - _empty_km(old),
+        standbys_released=kinds["release_standby"],
+        misplaced=missing.total(),
+        inspections_lost=max(0, inspections[0] - inspections[1]),
+    )
+    keys = {(record.train, record.date or given.date) for record in records}
+    next_day = sum(given.trips[key].start >= day_break for key in keys)
+    way, title = _named(figures, held=kinds["delay"] > 0)
+    return Recovery(way, title, tuple(records), scenario, plan, figures, _tomorrow(missing, figures, next_day))
+
+
+def _late(trip: Trip, planned: Activity | None, given: Trip) -> int:
+    """At its arrival; a train that ends elsewhere, at its departure."""
+    for due in (planned, given):
+        if due and due.destination == trip.destination:
+            return max(0, trip.end - due.end)
+    return max(0, trip.start - (planned or given).start)
+
+
+def _morning_stock(scenario: Scenario, rosters: dict[str, list[Activity]], day_break: int) -> Counter[tuple[str, str]]:
+    """By place and type. What follows the plan's end belongs to its last night."""
+    stock: Counter[tuple[str, str]] = Counter()
+    until = day_break + DAY * (day_break == scenario.end)
+    for unit in scenario.units:
+        places = [unit.location, *(act.destination for act in rosters.get(unit.name, ()) if act.start < until)]
+        stock[places[-1], unit.type] += 1
+    return stock
+
+
+def _inspections(rosters: dict[str, list[Activity]], since: int, until: int) -> int:
+    return sum(not act.is_move and since <= act.start < until for acts in rosters.values() for act in acts)
+
+
+def _empty_km(rosters: dict[str, list[Activity]]) -> int:
+    return sum(act.km for acts in rosters.values() for act in acts if act.kind == "empty")
+
+
+def _named(figures: RecoveryFigures, *, held: bool) -> tuple[Way, Text]:
+    if figures.standbys_released:
+        return "standby", Text("Use the standby", "启用热备车")
+    if figures.cut_short and figures.cancelled:
+        return "cancel", Text("Turn short and cancel", "中途折返并停运")
+    if figures.cut_short:
+        return "cancel", Text("Turn short", "中途折返")
+    if figures.cancelled:
+        return "cancel", Text("Cancel trains", "停运列车")
+    if figures.changes:
+        return "swap", Text("Swap units and hold trains", "换车并顺延") if held else Text("Swap units", "换车担当")
+    return "run_late", Text("Run late with the same units", "原车底晚点运行") if held else Text(
+        "Keep the rosters", "维持原交路"
+    )
+
+
+def _tomorrow(missing: Counter[tuple[str, str]], figures: RecoveryFigures, trains: int) -> Text:
+    parts = [
+        Text(f"{place} is {count} {kind} short", f"{place}缺 {kind} {count} 组")
+        for (place, kind), count in sorted(missing.items())[:3]
+    ]
+    if (more := len(missing) - 3) > 0:
+        parts.append(Text(f"there are {more} more such gaps", f"另有 {more} 处缺车"))
+    if lost := figures.inspections_lost:
+        parts.append(Text(f"{lost} fewer inspection{'s are' if lost > 1 else ' is'} made", f"少检修 {lost} 组"))
+    if trains:
+        parts.append(Text(f"{trains} of its trains {'are' if trains > 1 else 'is'} changed", f"{trains} 个车次受影响"))
+    if not parts:
+        return Text("Tomorrow morning is as planned.", "次日早晨不受影响。")
+    return Text(f"Tomorrow morning: {'; '.join(parts)}.", f"次日早晨：{'；'.join(part.zh for part in parts)}。")
+
+
+def score(option: Recovery) -> int:
+    """The plan's cost with its changes, and a price for all that the option asks of passengers and of the standby."""
+    costs, figures = option.scenario.costs, option.figures
+    given_up = costs.uncovered * (2 * figures.cancelled + figures.cut_short) // 2
+    late = minute_price(option.scenario) * figures.minutes_late
+    return (option.plan.objective or 0) + given_up + late + costs.standby * figures.standbys_released
+
+
+def ranked(options: Sequence[Recovery], running_late: Recovery) -> list[Recovery]:
+    """Best first by `score`, after one that harms no more than running late, and without near doubles."""
+    ordered = sorted(options, key=score)
+    first = next(option for option in ordered if option.figures.harm <= running_late.figures.harm)
+    return list(_distinct([first, *ordered]))[:MOST_OPTIONS]
+
+
+def _distinct(options: Sequence[Recovery]) -> Iterator[Recovery]:
+    kept: list[RecoveryFigures] = []
+    for option in options:
+        if not any(_alike(option.figures, other) for other in kept):
+            kept.append(option.figures)
+            yield option
+
+
+def _alike(one: RecoveryFigures, other: RecoveryFigures) -> bool:
+    counts = [(each.cancelled, each.cut_short, each.standbys_released) for each in (one, other)]
+    return counts[0] == counts[1] and abs(one.minutes_late - other.minutes_late) < CLEARLY_LATER
