@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 TripKey = tuple[str, dt.date]
@@ -43,7 +43,7 @@ class Train:
     days: tuple[int, ...] = ()  # ISO weekdays; empty: all
     first_date: dt.date | None = None
     last_date: dt.date | None = None
-    stops: tuple[Stop, ...] = ()  # where known; no rule reads them
+    stops: tuple[Stop, ...] = field(default=(), compare=False)  # where known; no rule reads them
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Trip:
     booked: str = ""
     kind: TrainKind = "passenger"
     km_in_hand: int = 0
-    stops: tuple[Stop, ...] = ()
+    stops: tuple[Stop, ...] = field(default=(), compare=False)
 
     @property
     def key(self) -> TripKey:

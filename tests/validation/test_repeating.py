@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import Plan, Station, kpi_label, validate
-from tests.builders import DATE, depot, key, roster, scenario, train, unit
+from scheduler import EmptyPath, Plan, Roster, Station, kpi_label, validate
+from tests.builders import DATE, depot, key, plan, roster, scenario, train, unit
 
 TRAINS = [train("G1", "A", "B", "20:00", "21:00"), train("G2", "B", "A", "06:00", "07:00")]
 DAY = scenario(TRAINS, 0, horizon="repeating", stations=[Station("B", overnight_units=1)])
@@ -57,3 +57,15 @@ def test_each_depot_gets_back_what_it_sent_out():
 def test_the_fleet_that_a_plan_names_must_fit_its_depots():
     day = replace(DAY, depots=(depot(capacity_units=0),))
     assert {fault.rule for fault in judged(day, U1=SLEEPS).faults} == {"room"}
+
+
+def test_a_path_is_there_once_a_day_and_leaves_a_depot_on_day_1_only():
+    out, back = EmptyPath("P1", "Depot", "B", 600, 700, 105), train("G2", "B", "A", "09:15", "10:15")
+    day = scenario([back], 2, paths=[out], horizon="repeating", stations=[Station("B", overnight_units=1)])
+    first = plan(day, U1="path P1, G2+1, A>Depot 10:30+1")
+    assert validate(day, first).valid
+    steps = plan(day, U2="path P1, B>Depot 12:00").rosters[0].activities
+    second = Roster("U2", tuple(replace(act, start=act.start + 1440, end=act.end + 1440) for act in steps))
+    messages = [fault.message for fault in validate(day, replace(first, rosters=(*first.rosters, second))).faults]
+    assert len(messages) == 2
+    assert "Path P1 is used on both days" in messages
