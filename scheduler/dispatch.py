@@ -24,9 +24,10 @@ from scheduler.operations.tonight import InspectionDue, inspections_tonight
 from scheduler.operations.trains import reported_running
 from scheduler.planning.fixed import assign_fixed_duties
 from scheduler.planning.spares import Spares, fit_spares
+from scheduler.studies.changes import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change
 from scheduler.studies.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.studies.fleet import fleet_of
-from scheduler.studies.whatif import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change, what_if
+from scheduler.studies.whatif import what_if
 
 __all__ = [
     "CHANGE_KINDS",

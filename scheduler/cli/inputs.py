@@ -25,6 +25,11 @@ _COLUMNS = {
     ("stations", "overnight_units"): "overnight",
     ("depots", "capacity_units"): "depot_room",
     ("depots", "inspection_tracks"): "depot_tracks",
+    ("depots", "track_cars"): "depot_track_cars",
+    ("shifts", "units"): "depot_shift_units",
+    ("types", "turnaround_min"): "type_turnaround",
+    ("types", "inspection_min"): "type_inspection",
+    ("types", "spares"): "type_spares",
     ("types", "max_km"): "max_km",
     ("types", "max_hours"): "max_hours",
 }

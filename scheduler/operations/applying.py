@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
-from scheduler.model import Outage, Pin, Scenario, Target, Trip, TripKey, Unit, refusal, to_datetime, to_minute
+from scheduler.model import Depot, Outage, Pin, Scenario, Target, Trip, TripKey, Unit, refusal, to_datetime, to_minute
 from scheduler.operations import failures, stretches, trains
 from scheduler.operations.disruptions import Disruption, given
 from scheduler.operations.names import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
@@ -125,16 +126,27 @@ def _closure(scenario: Scenario, report: Disruption) -> Scenario:
 
 
 def _depot_tracks(scenario: Scenario, report: Disruption) -> Scenario:
-    old = find_depot(scenario, report.depot)
-    tracks, room = report.inspection_tracks, report.capacity_units
-    if tracks is None and room is None:
+    figures = {"inspection_tracks": report.inspection_tracks, "capacity_units": report.capacity_units}
+    stated = {name: value for name, value in figures.items() if value is not None}
+    if not stated:
         raise refusal("inspection_tracks", "give the inspection tracks, the room or both", "请填写检修线数或存车能力")
-    new = replace(
-        old,
-        inspection_tracks=old.inspection_tracks if tracks is None else tracks,
-        capacity_units=old.capacity_units if room is None else room,
-    )
-    return replace(scenario, depots=tuple(new if depot is old else depot for depot in scenario.depots))
+    return with_depot(scenario, find_depot(scenario, report.depot), **stated)
+
+
+def with_depot(scenario: Scenario, old: Depot, **figures: Any) -> Scenario:
+    """The depot with other figures. A shift that had all its tracks has all of them still, and none has more."""
+    new = replace(old, **figures)
+    shifts = list(scenario.shifts)
+    if new.inspection_tracks != old.inspection_tracks and (tracks := new.inspection_tracks) is not None:
+        for index, shift in enumerate(shifts):
+            if (
+                shift.depot == old.name
+                and shift.tracks
+                and shift.tracks >= min(old.inspection_tracks or tracks, tracks)
+            ):
+                shifts[index] = replace(shift, tracks=None)
+    depots = tuple(new if depot is old else depot for depot in scenario.depots)
+    return replace(scenario, depots=depots, shifts=tuple(shifts))
 
 
 def _timetable(scenario: Scenario, report: Disruption) -> Scenario:

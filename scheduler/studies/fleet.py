@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections import Counter
 from dataclasses import replace
 
-from scheduler.model import DAY, Plan, Scenario, Unit, refusal
-from scheduler.rules.starts import Starts
+from scheduler.model import DAY, Plan, Roster, Scenario, Unit, refusal
+from scheduler.operations.rollover import roll_over
 from scheduler.validation import UnitTrace, validate
 
 
@@ -20,39 +19,29 @@ def fleet_of(scenario: Scenario, plan: Plan) -> Scenario:
     if not scenario.repeating:
         raise refusal("", "only a plan of the repeating horizon sizes a fleet", "只有循环周期的计划才能确定动车组数量")
     traces = [trace for trace in validate(scenario, plan).units.values() if trace.counts]
-    used = replace(scenario, units=tuple(trace.unit for trace in traces), outages=(), unit_levels=())
-    starts, serials = Starts(used), Counter[str]()
+    traces.sort(key=lambda trace: (trace.unit.type, trace.activities[0].start, trace.unit.name))
+    fresh = tuple(Unit(trace.unit.name, trace.unit.type, trace.unit.location, home=trace.unit.home) for trace in traces)
+    day = replace(scenario, horizon="dated", days=1, units=fresh, targets=(), outages=(), pins=())
+    day = replace(day, unit_levels=(), past_inspections=())
+    next_morning = roll_over(day, Plan(day.date, tuple(_first_day(day, trace) for trace in traces))).units
     units: list[Unit] = []
-    together: dict[Hashable, list[int]] = defaultdict(list)
-    for trace in sorted(traces, key=lambda trace: (trace.unit.type, trace.activities[0].start, trace.unit.name)):
-        fresh = Unit("", trace.unit.type, trace.unit.location)
-        units.append(fresh)
-        if trace.counts == 2:
-            sleeper, arrived_in = _sleeper(starts, trace, fresh)
-            together[arrived_in].append(len(units))
-            units.append(sleeper)
-    for index, unit in enumerate(units):
+    for trace, unit, sleeper in zip(traces, fresh, next_morning, strict=True):
+        units += [unit, replace(sleeper, partners=(), in_service=False)][: trace.counts]
+    return replace(day, units=_numbered(units))
+
+
+def _first_day(day: Scenario, trace: UnitTrace) -> Roster:
+    """With no train left for the second day, the unit is only late on its way home, and that counts too."""
+    acts = trace.activities
+    ends = max((n for n, act in enumerate(acts, 1) if act.start < day.start + DAY or act.date == day.date), default=0)
+    return Roster(trace.unit.name, acts[:ends] if any(act.key for act in acts[ends:]) else acts)
+
+
+def _numbered(units: list[Unit]) -> tuple[Unit, ...]:
+    """Named by type. A formation is labelled with the name of its first unit."""
+    serials, labels, named = Counter[str](), {"": ""}, []
+    for unit in units:
         serials[unit.type] += 1
-        units[index] = replace(unit, name=f"{unit.type}-{serials[unit.type]:02}")
-    for group in together.values():
-        for index in group if len(group) > 1 and not scenario.is_depot(units[group[0]].location) else ():
-            units[index] = replace(units[index], formation=units[group[0]].name)
-    return replace(
-        scenario, horizon="dated", days=1, units=tuple(units), targets=(), outages=(), pins=(), unit_levels=()
-    )
-
-
-def _sleeper(starts: Starts, trace: UnitTrace, fresh: Unit) -> tuple[Unit, Hashable]:
-    """Yesterday's unit on the same roster, and what it arrived in."""
-    scenario = starts.scenario
-    day_break = scenario.start + DAY
-    ends = [n for n, act in enumerate(trace.activities, 1) if act.start < day_break or act.date == scenario.date]
-    done = trace.activities[: max(ends, default=0)]
-    # With no train left for the second day, it is only late on its way home.
-    if not any(act.key for act in trace.activities[len(done) :]):
-        done = trace.activities
-    state = starts.follow(fresh, done)
-    paused = scenario.rules.clock == "away" and scenario.is_depot(state.place)
-    minutes = max(0, state.wear[0].minutes + (0 if paused else day_break - state.since))
-    ready = state.free - DAY if state.free > day_break else None
-    return Unit("", fresh.type, state.place, state.wear[0].km, minutes, ready), (fresh.type, done[-1:])
+        name = f"{unit.type}-{serials[unit.type]:02}"
+        named.append(replace(unit, name=name, formation=labels.setdefault(unit.formation, name)))
+    return tuple(named)
