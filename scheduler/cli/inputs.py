@@ -65,6 +65,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     flag("--date-order", choices=("dmy", "mdy"), default="", help="of dates such as 03/04/2019")
     flag("--decimal", choices=(".", ","), metavar=".|,", default="", help="the decimal mark")
     flag("--map", metavar="TABLE:HEADER=COLUMN", type=_mapping, action="append", default=[], help="name a column")
+    flag("--answer", metavar="KEY=VALUE", type=_answer, action="append", default=[], help="settle a doubt about a file")
 
 
 def add_scenario_flags(parser: argparse.ArgumentParser, *, replan: bool = False) -> None:
@@ -99,6 +100,13 @@ def _mapping(text: str) -> tuple[str, str, str]:
     return table, header, column
 
 
+def _answer(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key and equals):
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    return key, value
+
+
 def _change(text: str) -> dict[str, str]:
     path, equals, value = text.rpartition("=")
     table, _, rest = path.partition(".")
@@ -123,6 +131,7 @@ def read_options(args: argparse.Namespace) -> formats.ReadOptions:
         date=_value("--date", "date", args.date) if args.date else None,
         routes=args.routes,
         route_types=args.route_types,
+        answers=dict(args.answer),
     )
 
 

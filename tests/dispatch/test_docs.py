@@ -3,7 +3,7 @@ import re
 from scheduler.dispatch import CHANGE_KINDS, DISRUPTION_KINDS
 from tests.conftest import ROOT
 
-REPLANNING, HORIZONS = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("replanning.md", "horizons.md"))
+REPLANNING, COMMANDS = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("replanning.md", "commands.md"))
 
 
 def test_the_example_runs(capsys):
@@ -16,4 +16,4 @@ def test_every_kind_is_documented_with_its_fields():
     for name, kind in DISRUPTION_KINDS.items():
         optional = f" ({', '.join(kind.optional)})" if kind.optional else ""
         assert f"| `{name}` | {', '.join(kind.required)}{optional} |" in REPLANNING
-    assert all(f"`{name}`" in HORIZONS for name in CHANGE_KINDS)
+    assert all(f"`{name}`" in COMMANDS for name in CHANGE_KINDS)
