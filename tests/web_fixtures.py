@@ -16,11 +16,13 @@ ON_POSTGRES = bool(os.environ.get("EMUPLAN_TEST_POSTGRES"))
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """`web` marks the tests whose database and broker depend on the set-up."""
+    """`web` marks the tests whose database and broker depend on the set-up, and `real_data` those that need it."""
     for item in items:
         fixtures = {"db", "transactional_db", "django_db_setup", "live_server", "serve", "server"}
         if fixtures & set(item.fixturenames) or item.get_closest_marker("django_db"):
             item.add_marker("web")
+        if "shared" in item.fixturenames:
+            item.add_marker("real_data")
 
 
 def cast_member(name):
