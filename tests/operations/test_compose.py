@@ -52,7 +52,8 @@ def test_the_image_does_not_run_as_root():
 
 
 IMPORT_ALL = """
-import django, emuweb, importlib, pkgutil, scheduler, sys
+import django, emuweb, importlib.util, os, pkgutil, scheduler, sys
+os.environ["DJANGO_SETTINGS_MODULE"] = "emuweb.settings"
 assert emuweb.__file__.startswith(sys.prefix) and not importlib.util.find_spec("pytest")
 django.setup()
 for package in (emuweb, scheduler):
