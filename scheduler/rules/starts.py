@@ -7,54 +7,16 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from scheduler.model import NEVER, Activity, Route, Scenario, Unit, UnitLevel, Wear
+from scheduler.model import NEVER, Activity, Route, Scenario, Unit, UnitLevel
 from scheduler.rules.empty_runs import empty_run, first_start, open_paths
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.room import depot_room
-from scheduler.rules.turns import turn_minutes
-from scheduler.rules.wear import first_wear, km_in_hand, level_passed, way_home, wear_after
+from scheduler.rules.state import Start, is_standby
+from scheduler.rules.turns import outages_of
+from scheduler.rules.wear import first_wear
 from scheduler.rules.workshops import Workshops
 
-
-@dataclass(frozen=True, slots=True)
-class Start:
-    """A unit's state between two activities."""
-
-    unit: Unit
-    place: str
-    since: int  # the end of its last activity, or the plan's start; `wear` is as at this time
-    arrived: int  # when it came to the place; a standby does not break its stay
-    free: int  # the first time at which it may start a move
-    inspect_from: int
-    wear: tuple[Wear, ...]  # level 1 first
-    used: bool  # its `unit` cost is already owed
-
-    def after(self, scenario: Scenario, act: Activity) -> Start:
-        """The state after the activity, be that legal or not."""
-        arrived, free = self.arrived, act.end
-        if act.is_move:
-            arrived = self.arrived if is_standby(scenario, act) else act.end
-            free += turn_minutes(scenario, act.destination, scenario.type_by_name[self.unit.type])
-        times = act.end, arrived, max(self.free, free), max(self.inspect_from, act.end)
-        wear = wear_after(scenario, self.wear, self.since, act)
-        return Start(self.unit, act.destination, *times, wear, self.used or act.is_move)
-
-    def due_after(self, scenario: Scenario, move: Activity) -> int:
-        """The highest level whose limits the move would pass; 0 if none."""
-        wear = wear_after(scenario, self.wear, self.since, move)
-        return level_passed(wear, km_in_hand=km_in_hand(scenario, move))
-
-    def due_at_end(self, scenario: Scenario) -> int:
-        """The highest level whose limits leave it no way home, if it stays here to the plan's end; 0 if none."""
-        if scenario.is_depot(self.place):
-            return 0
-        km, minutes = way_home(scenario, self.place, self.unit)
-        return level_passed(self.wear, km, max(0, scenario.end - self.since) + minutes)
-
-
-def is_standby(scenario: Scenario, act: Activity) -> bool:
-    trip = scenario.trips.get(act.key) if act.origin == act.destination and act.key else None
-    return trip is not None and trip.kind == "standby"
+__all__ = ["Standing", "Start", "Starts", "is_standby"]
 
 
 @dataclass(frozen=True)
@@ -117,9 +79,7 @@ class Starts:
         wear, away = first_wear(scenario, unit, self._counters[unit.name]), not scenario.is_depot(unit.location)
         owed = away or (unit.in_service and not scenario.repeating)
         state = Start(unit, unit.location, scenario.start, scenario.start, ready, ready, wear, owed)
-        for act in activities:
-            state = state.after(scenario, act)
-        return state
+        return state.after(scenario, *activities)
 
     def workshops(self) -> Workshops:
         """New books that hold the inspections of earlier days and the frozen ones."""
@@ -168,7 +128,7 @@ class Starts:
 
     def outages(self, standing: Standing) -> list[tuple[int, int]]:
         """The spans in which some unit of the formation starts no move."""
-        return [span for start in standing.starts for span in self.scenario.outage_spans.get(start.unit.name, ())]
+        return [span for start in standing.starts for span in outages_of(self.scenario, start.unit.name)]
 
     def first_run(self, standing: Standing, route: Route) -> int | None:
         """The first time at which the formation may start along the route, on no path.
@@ -183,9 +143,7 @@ class Starts:
 
     def may_run(self, standing: Standing, run: Activity) -> bool:
         """Whether every unit of the formation is free and in service then, and ends the run within its limits."""
-        if run.start < standing.free or any(since <= run.start < until for since, until in self.outages(standing)):
-            return False
-        return not any(start.due_after(self.scenario, run) for start in standing.starts)
+        return all(start.may_make(self.scenario, run) for start in standing.starts)
 
     def runs_home(self, standing: Standing) -> list[Activity]:
         """The legal runs straight to a depot: the first to each, nearest first, and then those on paths."""

@@ -1,6 +1,8 @@
-"""Rules 2, 3, 14 and 16: how long a unit stands between two moves."""
+"""Rules 2, 3, 14 and 16: when a unit may start its next move."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 from scheduler.model import Scenario, UnitType
 
@@ -19,3 +21,12 @@ def turn_minutes(
 def minutes_short(scenario: Scenario, slack: int) -> int:
     """What a turn from train to train at a station lacks of its buffer, with `slack` beyond its least stand."""
     return max(0, scenario.rules.buffer_min - max(0, slack))
+
+
+def outages_of(scenario: Scenario, unit: str) -> Sequence[tuple[int, int]]:
+    """The spans in which the unit starts no move. They play no part in a repeating pattern."""
+    return () if scenario.repeating else scenario.outage_spans.get(unit, ())
+
+
+def in_outage(scenario: Scenario, unit: str, minute: int) -> bool:
+    return any(since <= minute < until for since, until in outages_of(scenario, unit))

@@ -37,10 +37,14 @@ def wear_after(scenario: Scenario, wear: Sequence[Wear], since: int, act: Activi
     return tuple(after)
 
 
-def level_passed(wear: Sequence[Wear], km: int = 0, minutes: int = 0, km_in_hand: int = 0) -> int:
-    """The highest level whose limits are passed after so many more km and minutes; 0 if none."""
+def level_passed(wear: Sequence[Wear], km: int = 0, minutes: int = 0, km_in_hand: int = 0, stopped: int = 0) -> int:
+    """The highest level whose limits are passed after so many more km and minutes; 0 if none.
+
+    Only the routine level must keep `km_in_hand`, and only its clock stands still for `stopped` of the minutes.
+    """
     for row in reversed(wear):
-        if row.km + km + km_in_hand * (row.level == 1) > row.max_km or row.minutes + minutes > row.max_minutes:
+        more_km, more_minutes = (km + km_in_hand, minutes - stopped) if row.level == 1 else (km, minutes)
+        if row.km + more_km > row.max_km or row.minutes + more_minutes > row.max_minutes:
             return row.level
     return 0
 

@@ -1,0 +1,167 @@
+"""Whole rosters around the trains that some units are given, beside the rosters of all the others."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from scheduler.model import Activity, TripKey
+from scheduler.planning.rosters.bookings import Bookings
+from scheduler.planning.rosters.connections import Gap
+from scheduler.planning.rosters.inspections import first_overrun, place_inspections
+from scheduler.planning.rosters.refusals import Built, Refusal
+from scheduler.planning.rosters.ways import Runs
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import Start
+from scheduler.rules.turns import in_outage, outages_of
+from scheduler.rules.workshops import inspection_minutes, levels_at
+
+Work = Mapping[str, Sequence[Activity]]
+"""By unit, all the trains that it is to run after what is frozen."""
+
+
+class Draft(NamedTuple):
+    rosters: Mapping[str, Runs]  # of the units that were given work, after what is frozen
+    refusals: Sequence[Refusal] = ()  # none does not prove it valid: only the validator does
+
+
+class Builder:
+    """Keeps every connection and inspection of the rosters that still fits, and makes the rest."""
+
+    def __init__(self, starts: Starts, rosters: Mapping[str, Sequence[Activity]]) -> None:
+        """`rosters` are whole ones, which begin with what is frozen."""
+        self.starts, self.scenario, self.bookings = starts, starts.scenario, Bookings(starts)
+        self.open = {name: tuple(rosters.get(name, ()))[len(start.done) :] for name, start in starts.by_unit.items()}
+        self.trains = {name: [act for act in acts if act.key] for name, acts in self.open.items()}
+        self.standing = {start.unit.name: standing for standing in starts.standing for start in standing.starts}
+        self.crews: dict[TripKey | None, list[str]] = defaultdict(list)
+        for name, activities in self.open.items():
+            self.bookings.book_roster(starts.by_unit[name], activities)
+            for train in self.trains[name]:
+                self.crews[train.key].append(name)
+        self.bookings.journal.clear()
+        self._excess = self.bookings.excess()
+
+    def draft(self, work: Work) -> Draft:
+        """Units come first in `work` whose new trains should keep their old connections. The builder is left as it was."""
+        edit, refusals = _Edit(self, work), []
+        for unit in work:
+            self.bookings.book_roster(self.starts.by_unit[unit], self.open[unit], -1)
+        for unit, trains in work.items():
+            refusals += filter(None, [edit.settle(unit, sorted(trains, key=lambda train: train.start))])
+        for place, _ in self.bookings.excess() - self._excess:
+            refusals.append(Refusal("room" if self.scenario.is_depot(place) else "night", next(iter(work)), place))
+        self.bookings.undo()
+        return Draft(edit.rosters, refusals)
+
+    def end_of(self, unit: str, activities: Sequence[Activity]) -> str:
+        return activities[-1].destination if activities else self.starts.by_unit[unit].place
+
+
+class _Edit:
+    def __init__(self, base: Builder, work: Work) -> None:
+        self.base, self.scenario, self.work = base, base.scenario, work
+        self.rosters: dict[str, Runs] = {}  # of the units in `work` that are settled
+        keys = {train.key for trains in work.values() for train in trains}
+        self.crews = {key: [name for name in base.crews.get(key, ()) if name not in work] for key in keys}
+        self.old_links = {ends: acts for name in work for ends, acts in self._links(name)}
+        self.homes: dict[str, list[str]] = defaultdict(list)  # by type, where the old rosters left the units
+        for name in work:
+            self.homes[self.scenario.unit_by_name[name].type].append(base.end_of(name, base.open[name]))
+
+    def _links(self, unit: str) -> Iterator[tuple[tuple[Hashable, Hashable], Runs]]:
+        """What lies between each two of the unit's trains; its own name stands for its start."""
+        acts = self.base.open[unit]
+        marks = [(-1, unit), *((index, act.key) for index, act in enumerate(acts) if act.key), (len(acts), None)]
+        for (first, before), (last, after) in pairwise(marks):
+            yield (before, after), acts[first + 1 : last]
+
+    def settle(self, unit: str, trains: Sequence[Activity]) -> Refusal | None:
+        start, links = self.base.starts.by_unit[unit], self.old_links | dict(self._links(unit))
+        homes, wanted = self.homes[start.unit.type], [act for act in self.base.open[unit] if not act.is_move]
+        state, refusal, legs = start, None, []
+        for last, train in pairwise((None, *trains, None)):
+            gap, old = self._gap(state, last, train), links.get((last.key if last else unit, train and train.key))
+            wanted += [act for act in old or () if not act.is_move and act.level == 1 and act not in wanted]
+            runs = None if old is None else tuple(act for act in old if act.is_move)
+            if runs is None or not gap.still_holds(runs, train):
+                runs = gap.connect(train) if train else gap.go_home(homes)
+            if runs is None and train:
+                refusal = refusal or Refusal("turn", unit, train.train)
+            legs.append(_Leg(gap, runs or (), train))
+            state = state.after(self.scenario, *legs[-1].moves)
+        built = self._inspected(start, legs, wanted, may_divert=not refusal)
+        if any(act.is_move and in_outage(self.scenario, unit, act.start) for act in built.activities):
+            refusal = refusal or Refusal("outage", unit)
+        if state.place in homes:
+            homes.remove(state.place)
+        self.rosters[unit] = built.activities
+        self.base.bookings.book_roster(start, built.activities)
+        for train in trains:
+            self.crews[train.key].append(unit)
+        return refusal or built.refusal
+
+    def _inspected(self, start: Start, legs: list[_Leg], wanted: list[Activity], *, may_divert: bool) -> Built:
+        """Where no stay in a depot will do, the unit is sent to one in a long wait between two trains."""
+        scenario = self.scenario
+
+        def build(legs: list[_Leg]) -> Built:
+            moves = [move for leg in legs for move in leg.moves]
+            return place_inspections(start, moves, self.base.bookings.workshops, wanted)
+
+        first = built = build(legs)
+        while may_divert and (overrun := built.refusal and first_overrun(scenario, start, built.activities)):
+            for other in self._diversions(start, legs, overrun.level):
+                if overrun.is_before(first_overrun(scenario, start, (built := build(other)).activities)):
+                    legs = other
+                    break
+            else:
+                return first
+        return built
+
+    def _diversions(self, start: Start, legs: list[_Leg], level: int) -> Iterator[list[_Leg]]:
+        """The same with one call at the nearest depot that may make such an inspection, the latest call first."""
+        scenario = self.scenario
+        for index, (gap, runs, train) in reversed(list(enumerate(legs))):
+            if train and train.start - gap.arrived >= inspection_minutes(scenario, gap.kind, level):
+                depots = [route.destination for route in scenario.routes.to_depots(gap.place)]
+                able = (name for name in depots if max(levels_at(scenario, start.unit, name), default=0) >= level)
+                if (detour := gap.connect(train, next(able, ""))) and detour != runs:
+                    yield [*legs[:index], _Leg(gap, detour, train), *legs[index + 1 :]]
+
+    def _gap(self, state: Start, last: Activity | None, train: Activity | None) -> Gap:
+        scenario, unit = self.scenario, state.unit
+        goes_with = self.crews[train.key] if train and not scenario.is_depot(train.origin) else []
+        came_with = self.crews[last.key] if last and not scenario.is_depot(state.place) else []
+        if not last and (standing := self.base.standing.get(unit.name)):
+            came_with = [start.unit.name for start in standing.starts]
+            came_with = [name for name in came_with if name in goes_with] if standing.pool else came_with
+        came_with = [name for name in came_with if name in self.rosters or name not in self.work]
+        after = [self._beside(name, last, 1) for name in came_with]
+        before = {name: self._beside(name, train, -1) for name in goes_with}
+        strangers = any(name not in came_with and (not moves or moves[-1].key) for name, moves in before.items())
+        kind, outages = scenario.type_by_name[unit.type], outages_of(scenario, unit.name)
+        where = state.place, state.arrived, state.free
+        return Gap(self.base.bookings.ways, kind, *where, outages, after, [*before.values()], strangers)
+
+    def _beside(self, unit: str, train: Activity | None, step: int) -> Runs:
+        """The unit's moves after the train, or before it, as far as a depot or another train."""
+        moves = [act for act in self.rosters.get(unit, self.base.open[unit]) if act.is_move][::step]
+        beside = []
+        for move in moves[moves.index(train) + 1 if train in moves else 0 :]:
+            beside.append(move)
+            if move.key or self.scenario.is_depot(move.destination if step > 0 else move.origin):
+                break
+        return tuple(beside[::step])
+
+
+class _Leg(NamedTuple):
+    gap: Gap
+    runs: Runs
+    train: Activity | None  # None: the unit's work is over
+
+    @property
+    def moves(self) -> Runs:
+        return (*self.runs, self.train) if self.train else self.runs

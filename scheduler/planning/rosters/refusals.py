@@ -1,0 +1,48 @@
+"""The rule that forbids a roster."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from scheduler.model import Activity, Text
+
+Rule = Literal["turn", "outage", "limit", "standby", "inspects", "tracks", "shift", "room", "night"]
+
+_SAID: dict[Rule, Text] = {
+    "turn": Text("{unit} cannot get to {about} in time", "{unit} 赶不上 {about}"),
+    "outage": Text("{unit} is out of service", "{unit} 已停用"),
+    "limit": Text("{unit} would pass its km or hours limit", "{unit} 将超过里程或时间限额"),
+    "standby": Text("{unit} would have too few km in hand for {about}", "{unit} 的剩余里程不足以担当 {about}"),
+    "inspects": Text(
+        "{unit} needs an inspection first, and {about} may not inspect it",
+        "{unit} 须先检修，但{about}不承担该动车组的检修",
+    ),
+    "tracks": Text(
+        "{unit} needs an inspection first, and {about} has no track free",
+        "{unit} 须先检修，但{about}没有空闲的检修线",
+    ),
+    "shift": Text(
+        "{unit} needs an inspection first, and no shift at {about} has room for it",
+        "{unit} 须先检修，但{about}各班次均无法安排",
+    ),
+    "room": Text("{about} would have no room", "{about}存车能力不足"),
+    "night": Text("{about} would have no room overnight", "{about}过夜能力不足"),
+}
+
+
+class Refusal(NamedTuple):
+    rule: Rule
+    unit: str
+    about: str = ""  # a train or a place
+
+    @property
+    def text(self) -> Text:
+        said = _SAID[self.rule]
+        return Text(*(words.format(unit=self.unit, about=self.about) for words in (said, said.zh)))
+
+
+class Built(NamedTuple):
+    """Where a rule forbids the roster, the activities are those that could be made."""
+
+    activities: tuple[Activity, ...]
+    refusal: Refusal | None

@@ -1,0 +1,67 @@
+"""One unit, followed from activity to activity under the rules of turns and wear."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from scheduler.model import Activity, Scenario, Unit, Wear
+from scheduler.rules.turns import in_outage, turn_minutes
+from scheduler.rules.wear import clock_stops, km_in_hand, level_passed, way_home, wear_after
+
+
+@dataclass(frozen=True, slots=True)
+class Start:
+    """Where a unit starts from for whatever it does next."""
+
+    unit: Unit
+    place: str
+    since: int  # the end of its last activity, or the plan's start; `wear` is as at this time
+    arrived: int  # when it came to the place; a standby does not break its stay
+    free: int  # the first time at which it may start a move
+    inspect_from: int
+    wear: tuple[Wear, ...]  # level 1 first
+    used: bool  # its `unit` cost is already owed
+    done: tuple[Activity, ...] = field(default=(), compare=False)  # since the plan's start
+
+    @property
+    def km_left(self) -> int:
+        """Until its routine inspection."""
+        return self.wear[0].max_km - self.wear[0].km
+
+    def after(self, scenario: Scenario, *activities: Activity) -> Start:
+        """The state after the activities, be they legal or not."""
+        since, arrived, free, wear, used = self.since, self.arrived, self.free, self.wear, self.used
+        kind, place = scenario.type_by_name[self.unit.type], self.place
+        for act in activities:
+            wear = wear_after(scenario, wear, since, act)
+            place, since, free = act.destination, act.end, max(free, act.end)
+            if act.is_move:
+                arrived = arrived if is_standby(scenario, act) else act.end
+                free, used = max(free, act.end + turn_minutes(scenario, place, kind)), True
+        inspect_from = max(self.inspect_from, since)
+        return Start(self.unit, place, since, arrived, free, inspect_from, wear, used, self.done + activities)
+
+    def may_make(self, scenario: Scenario, move: Activity) -> bool:
+        """Whether it has had its turn, is in service, and ends the move within its limits."""
+        on_hand = move.start >= self.free and not in_outage(scenario, self.unit.name, move.start)
+        return on_hand and not self.due_after(scenario, move)
+
+    def due(self, scenario: Scenario, km: int, leaves: int, until: int, in_hand: int = 0) -> int:
+        """The highest level whose limits it would pass by running so far from `leaves` to `until`; 0 if none."""
+        stopped = leaves - self.since if clock_stops(scenario, self.place) else 0
+        return level_passed(self.wear, km, until - self.since, in_hand, stopped)
+
+    def due_after(self, scenario: Scenario, move: Activity) -> int:
+        return self.due(scenario, move.km, move.start, move.end, km_in_hand(scenario, move))
+
+    def due_at_end(self, scenario: Scenario) -> int:
+        """The highest level whose limits leave it no way home, if it stays here to the plan's end; 0 if none."""
+        if scenario.is_depot(self.place):
+            return 0
+        km, minutes = way_home(scenario, self.place, self.unit)
+        return self.due(scenario, km, self.since, max(self.since, scenario.end) + minutes)
+
+
+def is_standby(scenario: Scenario, act: Activity) -> bool:
+    trip = scenario.trips.get(act.key) if act.origin == act.destination and act.key else None
+    return trip is not None and trip.kind == "standby"
