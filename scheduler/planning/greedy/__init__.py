@@ -11,6 +11,7 @@ from scheduler.model import Roster
 from scheduler.planning.greedy.evening import close_the_day
 from scheduler.planning.greedy.railway import Railway
 from scheduler.planning.greedy.rule import cover_trains
+from scheduler.rules.costs import uncovered_cost
 from scheduler.rules.starts import Starts
 
 SECOND_TRY_TRIPS = 1500  # above this, a second try would keep the first plan waiting for seconds
@@ -21,27 +22,23 @@ def rosters(starts: Starts, overdue: Callable[[], bool] = lambda: False) -> tupl
 
     Once `overdue` returns true, the trains that are left stay uncovered.
     """
-    whole = (
-        Roster(name, (*starts.frozen.get(name, ()), *unit.done), unit.type)
-        for name, unit in _plan(starts, overdue).units.items()
-    )
-    return tuple(roster for roster in whole if roster.activities)
+    best = _attempt(starts, overdue, provident=True)
+    if len(starts.scenario.trips) <= SECOND_TRY_TRIPS and _penalty(best):
+        best = min(best, _attempt(starts, overdue, provident=False), key=_penalty)
+    return tuple(Roster(name, state.done, state.unit.type) for name, state in best.units.items() if state.done)
 
 
-def _plan(starts: Starts, overdue: Callable[[], bool]) -> Railway:
-    """Providing for the night ties up units, so if that leaves trains uncovered the day is tried without."""
-    best, trips = _attempt(starts, overdue, for_the_night=True), starts.scenario.trips.values()
-    if len(trips) <= SECOND_TRY_TRIPS and any(map(best.is_open, trips)):
-        best = max(best, _attempt(starts, overdue, for_the_night=False), key=lambda railway: len(railway.covered))
-    return best
+def _penalty(railway: Railway) -> int:
+    scenario = railway.scenario
+    return sum(uncovered_cost(scenario, trip) for trip in scenario.trips.values() if railway.is_open(trip))
 
 
-def _attempt(starts: Starts, overdue: Callable[[], bool], *, for_the_night: bool) -> Railway:
+def _attempt(starts: Starts, overdue: Callable[[], bool], *, provident: bool) -> Railway:
     """A depot that is full in the morning's books has room once the day's trains have left, so first bank on that."""
     for overbook in (True, False):
         railway = Railway(starts, overbook=overbook)
-        cover_trains(railway, overdue, for_the_night=for_the_night)
+        cover_trains(railway, overdue, provident=provident)
         close_the_day(railway)
-        if not railway.bookings.overbooked():
+        if not railway.overbooked():
             break
     return railway

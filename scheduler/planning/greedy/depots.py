@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Hashable, Iterator
 from itertools import count
 from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, Unit
-from scheduler.planning.greedy.position import Formation, Position
-from scheduler.planning.greedy.railway import Railway
-from scheduler.rules.starts import Starts
+from scheduler.planning.greedy.railway import Formation, Railway
+from scheduler.planning.rosters import find_inspection
+from scheduler.rules.state import Start
+from scheduler.rules.workshops import inspection_minutes
 
 EVENING_BEFORE = 12 * 60  # an earlier inspection would use up the unit's hours while it stands
 
@@ -24,7 +24,7 @@ class Need(NamedTuple):
 
 def draw(
     railway: Railway,
-    run: Activity,
+    move: Activity,
     kind: str,
     size: int,
     needs: tuple[Need, ...],
@@ -32,74 +32,65 @@ def draw(
     pinned: Collection[str] = (),
     barred: Collection[str] = (),
 ) -> Formation | None:
-    """Units for the empty run out of a depot, as they are after it. `needs` holds the ample first, the least last."""
-    stabled = railway.stabled[run.origin, kind]
-    ready = [unit for unit in stabled.values() if unit.free <= run.start and unit.name not in barred]
-    ready.sort(key=lambda unit: unit.left[0].km)
-    chosen: dict[str, Position] = {}
-    groups = [[unit for unit in ready if unit.name == name] for name in sorted(pinned)]
-    groups += [[unit for unit in ready if unit.used], [unit for unit in ready if not unit.used]]
+    """Units in a depot, made fit for the move. `needs` holds the ample first, the least last."""
+    stabled = railway.stabled[move.origin, kind]
+    ready = [state for name, state in stabled.items() if state.free <= move.start and name not in barred]
+    ready.sort(key=lambda state: state.km_left)
+    chosen: dict[str, Start] = {}
+    groups = [[state for state in ready if state.unit.name == name] for name in sorted(pinned)]
+    # A unit that is out already is worth sending with less in hand: another would cost a unit more.
+    groups += [[state for state in ready if state.used], [state for state in ready if not state.used]]
     for index, group in enumerate(groups):
-        # A unit that is out already is worth sending with less in hand: another would cost a unit more.
         wanted = min(size, index + 1) if index < len(pinned) else size
-        offers = _offers(railway, run, group, needs, chosen)
-        while len(chosen) < wanted and (unit := next(offers, None)):
-            chosen[unit.name] = unit
+        offers = _offers(railway, move, group, needs, chosen)
+        while len(chosen) < wanted and (state := next(offers, None)):
+            chosen[state.unit.name] = state
     if railway.scenario.repeating and not railway.scenario.units:
-        fresh = _new_units(railway, run, kind)
-        while len(chosen) < size and (unit := next(fresh, None)):
-            chosen[unit.name] = unit
-    if len(chosen) < size or any(name not in chosen for name in pinned):
-        return None
-    railway.bookings.stable(run.origin, kind, -size, run.start)
-    return tuple(chosen.values())
+        fresh = _new_units(railway, move, kind)
+        while len(chosen) < size and (state := next(fresh, None)):
+            chosen[state.unit.name] = state
+    return tuple(chosen.values()) if len(chosen) == size and all(name in chosen for name in pinned) else None
 
 
 def _offers(
-    railway: Railway, run: Activity, units: list[Position], needs: tuple[Need, ...], taken: Collection[str]
-) -> Iterator[Position]:
+    railway: Railway, move: Activity, units: list[Start], needs: tuple[Need, ...], taken: Collection[str]
+) -> Iterator[Start]:
     """The most worn units that meet a need come first, then those that meet it once inspected."""
     scenario = railway.scenario
     for need in needs:
-        for inspect in (False,) if scenario.repeating else (False, True):
-            no_track_from: dict[int, int] = {}
-            for unit in units:
-                level = unit.due(scenario, need.km, run.start, need.until)
-                if unit.name in taken or bool(level) != inspect or unit.inspect_from >= no_track_from.get(level, NEVER):
-                    continue
-                mark = len(railway.bookings.journal)
-                fit = _inspected(railway, unit, level, run.start, need) if inspect else unit
-                if fit is None:
-                    no_track_from[level] = unit.inspect_from
-                elif not fit.due(scenario, need.km, run.start, need.until) and (out := fit.moved(scenario, run)):
-                    yield out
-                    continue
-                railway.bookings.undo(mark)
+        due = []
+        for state in (state for state in units if state.unit.name not in taken):
+            if level := state.due(scenario, need.km, move.start, need.until):
+                due.append((state, level))
+            elif state.may_make(scenario, move):
+                yield state
+        yield from () if scenario.repeating else _inspected(railway, move, due, need)
 
 
-def _inspected(railway: Railway, unit: Position, due: int, leaves: int, need: Need) -> Position | None:
-    """The unit after the lowest inspection that this depot can make and that resets the level due."""
-    scenario = railway.scenario
-    higher = (row for row in scenario.levels if row.type == unit.type and (not row.depots or unit.place in row.depots))
-    levels = [(1, 0), *((row.level, row.duration_min) for row in higher)]
-    level, minutes = min((pair for pair in levels if pair[0] >= due), default=(0, 0))
-    minutes = max(minutes, scenario.rules.inspection_min)
-    wanted = max(leaves - EVENING_BEFORE, need.until - unit.left[0].max_minutes) - minutes
-    start = railway.bookings.inspect(unit.place, minutes, unit.inspect_from, wanted, leaves) if level else None
-    if start is None:
-        return None
-    return unit.inspected(Activity("inspection", unit.place, unit.place, start, start + minutes, level=level))
+def _inspected(railway: Railway, move: Activity, due: list[tuple[Start, int]], need: Need) -> Iterator[Start]:
+    scenario, no_track_from = railway.scenario, dict[Hashable, int]()
+    for state, level in due:
+        if state.inspect_from >= no_track_from.get((level, state.unit.home), NEVER):
+            continue
+        kind = scenario.type_by_name[state.unit.type]
+        ends = max(move.start - EVENING_BEFORE, need.until - kind.max_minutes)
+        wanted = ends - inspection_minutes(scenario, kind, level)
+        if not (inspection := find_inspection(railway.bookings.workshops, state, level, move.start, wanted)):
+            no_track_from[level, state.unit.home] = state.inspect_from
+            continue
+        fit = state.after(scenario, inspection)
+        if not fit.due(scenario, need.km, move.start, need.until) and fit.may_make(scenario, move):
+            railway.bookings.inspect(inspection, kind)
+            yield fit
 
 
-def _new_units(railway: Railway, run: Activity, kind: str) -> Iterator[Position]:
-    """Where the fleet is unlimited: fresh units, for as long as the depot has room for them."""
-    fresh = Position.of_start(Starts(replace(railway.scenario, units=(Unit("", kind, run.origin),))).by_unit[""])
+def _new_units(railway: Railway, move: Activity, kind: str) -> Iterator[Start]:
+    """Where the fleet is unlimited: fresh units, for as long as the depot has room for them until they leave."""
+    scenario, bookings = railway.scenario, railway.bookings
     for number in count(railway.named[kind] + 1):
-        first = fresh._replace(name=f"{kind}-{number:03}")
-        out = first.moved(railway.scenario, run)
-        if out is None or not railway.bookings.stable(run.origin, kind, 1, railway.scenario.start, run.start):
+        state = railway.starts.follow(Unit(f"{kind}-{number:03}", kind, move.origin), ())
+        if not state.may_make(scenario, move) or not bookings.stable(move.origin, kind, 1, scenario.start, move.start):
             return
-        # `draw` gives back the room of all that leave.
-        railway.bookings.stable(run.origin, kind, 1, run.start, forced=True)
-        railway.first[first.name] = first
-        yield out
+        bookings.stable(move.origin, kind, 1, move.start, forced=True)
+        railway.first[state.unit.name] = state
+        yield state

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
-from scheduler.model import NEVER, Activity, Route
 from scheduler.planning.greedy.depots import Need, draw
-from scheduler.planning.greedy.position import Position
-from scheduler.planning.greedy.railway import Railway, Waiting, empty_run
+from scheduler.planning.greedy.railway import LATEST_WAY_OUT, Railway, Waiting
+from scheduler.planning.rosters import Runs, without_needless_inspections
+from scheduler.rules.nights import nights_of
 
 Stock = Counter[tuple[str, str]]
 ROUNDS = 3  # a formation that goes elsewhere can leave a gap, or room, for another
@@ -20,32 +20,44 @@ def close_the_day(railway: Railway) -> None:
     railway.overbook = False
     _relieve_depots(railway)
     if scenario.repeating:
-        short = Counter((railway.first[name].place, unit.type) for name, unit in railway.units.items())
+        short = Counter((railway.first[name].place, state.unit.type) for name, state in railway.units.items())
     else:
         short = Counter(scenario.target_units)
-    short.subtract((unit.place, unit.type) for unit in railway.units.values())
+    short.subtract((state.place, state.unit.type) for state in railway.units.values())
     for _ in range(ROUNDS):
         _choose_ways_out(railway, short)
     if not scenario.repeating:
         _move_between_depots(railway, short)
         _free_the_stuck(railway)
-    for unit in list(railway.units.values()):
-        if not all(act.is_move for act in unit.done):
-            railway.put(_without_needless_inspections(railway, unit))
+    for name, state in list(railway.units.items()):
+        first = railway.first[name]
+        if not all(act.is_move for act in state.done):
+            needed = without_needless_inspections(scenario, first, state.done[len(first.done) :])
+            railway.put(first.after(scenario, *needed))
+
+
+def _all_waiting(railway: Railway, *, stuck: bool = False) -> list[Waiting]:
+    return [waiting for there in railway.waiting.values() for waiting in there if waiting.stuck == stuck]
+
+
+def _rebook(railway: Railway, waiting: Waiting, way: Runs | None = None) -> bool:
+    """Books another way out, or any, if it can."""
+    railway.bookings.cancel(waiting.entries)
+    other = replace(waiting)
+    booked = railway.book_any_way_out(other) if way is None else railway.book_way_out(other, way)
+    if booked := booked and railway.fleet_allows(other.after):
+        railway.commit((), other)
+    railway.bookings.undo()
+    return booked
 
 
 def _relieve_depots(railway: Railway) -> None:
     """Formations bound for an overbooked depot go to another or stay where they are, if they can."""
-    full = railway.bookings.overbooked()
-    bound = [waiting for there in railway.waiting.values() for waiting in there if waiting.after[0].place in full]
-    for waiting in sorted(bound, key=lambda waiting: -waiting.after[0].done[-1].km):
-        if waiting.after[0].place in full and not waiting.stuck:
-            railway.bookings.cancel(waiting.entries)
-            other = replace(waiting)
-            if railway.book_any_way_out(other) and railway.fleet_allows(other.after):
-                railway.commit((), other)
-                full = railway.bookings.overbooked()
-            railway.bookings.undo(0)
+    full = railway.overbooked()
+    bound = [waiting for waiting in _all_waiting(railway) if waiting.after[0].place in full]
+    for waiting in sorted(bound, key=lambda waiting: -waiting.way[-1].km):
+        if waiting.after[0].place in full and _rebook(railway, waiting):
+            full = railway.overbooked()
 
 
 def _saving(railway: Railway, short: Stock, kind: str, size: int, origin: str, destination: str) -> int:
@@ -55,96 +67,70 @@ def _saving(railway: Railway, short: Stock, kind: str, size: int, origin: str, d
     return railway.scenario.costs.imbalance * (filled - opened)
 
 
-def _price(railway: Railway, kind: str, km: int) -> int:
-    return km * (railway.scenario.costs.empty_km + railway.scenario.type_by_name[kind].cost_per_km)
+def _price(railway: Railway, waiting: Waiting, way: Runs) -> int:
+    nights = nights_of(railway.scenario, waiting.arrived, *(run.start for run in way[:1]))
+    return len(waiting.units) * (railway.ways.cost(waiting.kind, way) + railway.scenario.costs.overnight * len(nights))
 
 
-def _other_ways_out(railway: Railway, short: Stock, waiting: Waiting) -> Iterator[tuple[int, Route | None]]:
-    """Each other way out that may pay, with what it costs more than the booked one."""
-    scenario, kind, size = railway.scenario, waiting.units[0].type, len(waiting.units)
-    stay = scenario.costs.overnight * len(railway.bookings.nights(waiting.arrived, NEVER))
-    goes_home = waiting.after[0].place != waiting.station
-    booked = _price(railway, kind, waiting.after[0].done[-1].km) if goes_home else stay
-    if goes_home and scenario.station_by_name[waiting.station].overnight_units >= size:
-        yield size * (stay - booked), None
-    for route in scenario.routes.to_depots(waiting.station):
-        if short.get((route.destination, kind), 0) > 0 and route.destination != waiting.after[0].place:
-            yield size * (_price(railway, kind, route.km) - booked), route
+def _other_ways_out(railway: Railway, short: Stock, waiting: Waiting) -> Iterator[Runs]:
+    """A night at the station, and the runs to each depot that lacks such units."""
+    scenario, (kind, size) = railway.scenario, waiting.shape
+    if waiting.way and scenario.station_by_name[waiting.station].overnight_units >= size:
+        yield ()
+    for depot in scenario.depot_by_name:
+        if short.get((depot, kind), 0) > 0 and depot != waiting.after[0].place:
+            runs = railway.ways.between(waiting.station, depot, waiting.free, railway.outages(waiting.units))
+            yield from ((run,) for run in runs if run.start <= max(scenario.end, waiting.free) + LATEST_WAY_OUT)
 
 
 def _choose_ways_out(railway: Railway, short: Stock) -> None:
-    options = [
-        (extra, waiting, route)
-        for there in railway.waiting.values()
-        for waiting in there
-        if not waiting.stuck
-        for extra, route in _other_ways_out(railway, short, waiting)
-    ]
-    for extra, waiting, route in sorted(options, key=lambda option: option[0]):
-        first, size = waiting.after[0], len(waiting.units)
-        place = route.destination if route else waiting.station
-        saving = _saving(railway, short, first.type, size, first.place, place)
-        if railway.waits_in[first.name] is not waiting or saving <= extra:
-            continue
-        railway.bookings.cancel(waiting.entries)
-        other = replace(waiting)
-        if railway.book_way_out(other, route) and railway.fleet_allows(other.after):
-            railway.commit((), other)
-            short[first.place, first.type] += size
-            short[place, first.type] -= size
-        railway.bookings.undo(0)
+    options = []
+    for waiting in _all_waiting(railway):
+        booked = _price(railway, waiting, waiting.way)
+        options += [
+            (_price(railway, waiting, way) - booked, waiting, way) for way in _other_ways_out(railway, short, waiting)
+        ]
+    for extra, waiting, way in sorted(options, key=lambda option: option[0]):
+        (kind, size), old, new = waiting.shape, waiting.after[0].place, way[-1].destination if way else waiting.station
+        pays = (
+            railway.waits_in[waiting.units[0].unit.name] is waiting
+            and _saving(railway, short, kind, size, old, new) > extra
+        )
+        if pays and _rebook(railway, waiting, way):
+            short.update({(old, kind): size, (new, kind): -size})
 
 
 def _move_between_depots(railway: Railway, short: Stock) -> None:
     scenario = railway.scenario
-    gaps = [key for key, units in short.items() if units > 0 and scenario.is_depot(key[0])]
-    moves = [
-        (route, kind)
-        for depot, kind in gaps
-        for back in scenario.routes.to_depots(depot)
-        if short[back.destination, kind] < 0 and (route := scenario.routes.between(back.destination, depot))
+    transfers = [
+        (run, kind)
+        for depot, kind in +short
+        for origin in scenario.depot_by_name
+        if scenario.is_depot(depot) and short[origin, kind] < 0
+        for run in railway.ways.between(origin, depot, max(scenario.end, railway.starts.now))
+        if run.start <= scenario.end + LATEST_WAY_OUT
     ]
-    for route, kind in sorted(moves, key=lambda move: move[0].km):
-        run = empty_run(route, scenario.end)
-        barred = {name for name, waiting in railway.waits_in.items() if waiting.stuck}
-        while route.is_open(run.start, run.end):
-            saving = _saving(railway, short, kind, 1, route.origin, route.destination) - _price(railway, kind, route.km)
-            units = draw(railway, run, kind, 1, (Need(run.km, run.end),), barred=barred) if saving > 0 else None
-            pays = units and (railway.units[units[0].name].used or saving > scenario.costs.unit)
-            if not units or not pays or not railway.bookings.stable(route.destination, kind, 1, run.end):
-                railway.bookings.undo(0)
+    barred = {state.unit.name for waiting in _all_waiting(railway, stuck=True) for state in waiting.units}
+    for run, kind in sorted(transfers, key=lambda transfer: transfer[0].km):
+        price = railway.ways.cost(scenario.type_by_name[kind], (run,))
+        while (saving := _saving(railway, short, kind, 1, run.origin, run.destination) - price) > 0:
+            units = draw(railway, run, kind, 1, (Need(run.km, run.end),), barred=barred)
+            pays = units and saving > scenario.costs.unit * (not units[0].used) + scenario.costs.unit_day
+            if not (after := units and pays and railway.run(units, [run])):
+                railway.bookings.undo()
                 break
-            railway.commit(units)
-            short[route.origin, kind] += 1
-            short[route.destination, kind] -= 1
+            railway.commit(after)
+            short.update({(run.origin, kind): 1, (run.destination, kind): -1})
 
 
 def _free_the_stuck(railway: Railway) -> None:
     """Depots may have gained room since these formations were refused."""
-    stuck = [waiting for there in railway.waiting.values() for waiting in there if waiting.stuck]
-    moved = True
+    stuck, moved = _all_waiting(railway, stuck=True), True
     while moved:
         moved = False
         for waiting in stuck:
-            before = waiting.after
+            before = waiting.way
             railway.bookings.cancel(waiting.entries)
             railway.force_way_out(waiting)
             railway.commit((), waiting)
-            moved |= waiting.after != before
-
-
-def _without_needless_inspections(railway: Railway, unit: Position) -> Position:
-    for act in [act for act in unit.done if not act.is_move]:
-        fewer = _replay(railway, railway.first[unit.name], [other for other in unit.done if other is not act])
-        if fewer and (railway.scenario.is_depot(fewer.place) or fewer.has_way_home(railway.scenario)):
-            unit = fewer
-    return unit
-
-
-def _replay(railway: Railway, unit: Position, activities: Sequence[Activity]) -> Position | None:
-    for act in activities:
-        after = unit.moved(railway.scenario, act) if act.is_move else unit.inspected(act)
-        if after is None:
-            return None
-        unit = after
-    return unit
+            moved |= waiting.way != before

@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
-from scheduler.model import DAY, NEVER, Activity, Route, Trip, TripKey
-from scheduler.planning.greedy.bookings import Bookings, Entry
-from scheduler.planning.greedy.position import Formation, Position, move_all
+from scheduler.model import DAY, NEVER, Activity, Scenario, Trip, TripKey, Unit, UnitType
+from scheduler.planning.rosters import Bookings, Entry, Runs
+from scheduler.rules.empty_runs import Span
+from scheduler.rules.nights import nights_of
 from scheduler.rules.starts import Standing, Starts
-from scheduler.validation.case import in_its_depot
+from scheduler.rules.state import Start, is_standby
+from scheduler.rules.turns import outages_of
+from scheduler.rules.workshops import may_inspect
+
+Formation = tuple[Start, ...]
+LATEST_WAY_OUT = 6 * 60  # after the plan's end: enough for a night window, but not for a long closure
 
 
 @dataclass(eq=False)
@@ -19,25 +26,16 @@ class Waiting:
     """A formation at a station. A train can still claim it, until one of its units is taken out of the depot."""
 
     units: Formation
-    arrived: int
-    by_train: bool = True
-    standing: Standing | None = None  # set if it was there before planning began
-    held: Collection[int] = ()  # the nights on which it cannot have left
+    kind: UnitType
+    standing: Standing | None = None  # set if it was there before planning began; each unit of a pool waits alone
     stuck: bool = False  # its way out is not legal, for want of any that is
+    way: Runs = ()  # none: it stays to the plan's end
     after: Formation = ()  # its units at the end of the way out
     entries: list[Entry] = field(default_factory=list)  # what is booked for the way out
 
-    @property
-    def station(self) -> str:
-        return self.units[0].place
-
-    @property
-    def free(self) -> int:
-        return max(unit.free for unit in self.units)
-
-
-def empty_run(route: Route, start: int) -> Activity:
-    return Activity("empty", route.origin, route.destination, start, start + route.minutes, route.km)
+    def __post_init__(self) -> None:
+        self.station, self.arrived = self.units[0].place, self.units[0].since
+        self.free, self.shape = max(unit.free for unit in self.units), (self.kind.name, len(self.units))
 
 
 class Railway:
@@ -45,22 +43,26 @@ class Railway:
         self.overbook = overbook
         scenario = self.scenario = starts.scenario
         if scenario.repeating:
-            starts = _all_in_depots(starts)
+            starts = Starts(replace(scenario, units=tuple(_in_its_depot(scenario, unit) for unit in scenario.units)))
         self.starts, self.bookings = starts, Bookings(starts)
-        self.first = {name: Position.of_start(start) for name, start in starts.by_unit.items()}
-        self.units: dict[str, Position] = {}  # each as it ends if no further train claims it
-        self.stabled: dict[tuple[str, str], dict[str, Position]] = defaultdict(dict)  # the same, by (place, type)
+        self.ways, self._excess = self.bookings.ways, self.bookings.excess()
+        self.first = dict(starts.by_unit)
+        self.units: dict[str, Start] = {}  # each as it ends if no further train claims it
+        self.stabled: dict[tuple[str, str], dict[str, Start]] = defaultdict(dict)  # the same, by (place, type)
         self.waiting: dict[str, list[Waiting]] = defaultdict(list)
         self.waits_in: dict[str, Waiting] = {}
         self.covered: set[TripKey] = {act.key for done in starts.frozen.values() for act in done if act.key}
         self.named: Counter[str] = Counter()  # units by type
         self._fleet = Counter(unit.type for unit in scenario.units)
         self._counted: Counter[str] = Counter()
-        for unit in self.first.values():
-            self.put(unit)
-        if not scenario.repeating:
-            for standing in sorted(starts.standing, key=lambda standing: standing.free):
-                self._take_over(standing)
+        self._held: dict[
+            tuple[str, int], list[int]
+        ] = {}  # by unit and arrival, the nights on which it cannot have left
+        for state in self.first.values():
+            self.put(state)
+        for standing in () if scenario.repeating else sorted(starts.standing, key=lambda standing: standing.free):
+            for part in standing.parts:
+                self._take_over(Waiting(part.starts, scenario.type_by_name[part.starts[0].unit.type], standing))
 
     def is_open(self, trip: Trip) -> bool:
         """Whether the train is still to be covered."""
@@ -68,108 +70,130 @@ class Railway:
             return not any((trip.train, self.scenario.date + dt.timedelta(day)) in self.covered for day in (0, 1))
         return trip.key not in self.covered and trip.start >= self.starts.now
 
-    def put(self, unit: Position) -> None:
-        if old := self.units.get(unit.name):
-            del self.stabled[old.place, old.type][old.name]
-        else:
-            self.named[unit.type] += 1
-        if self.scenario.repeating:
-            self._counted[unit.type] += self._counts(unit) - self._counts(old)
-        self.units[unit.name] = self.stabled[unit.place, unit.type][unit.name] = unit
+    def overbooked(self) -> set[str]:
+        """The depots that hold more than they have room for at some time."""
+        return {place for place, _ in self.bookings.excess() - self._excess if self.scenario.is_depot(place)}
 
-    def _counts(self, unit: Position | None) -> int:
-        return 0 if unit is None or not unit.used else 2 if unit.since > self.scenario.start + DAY else 1
+    def put(self, state: Start) -> None:
+        name, kind = state.unit.name, state.unit.type
+        if old := self.units.get(name):
+            del self.stabled[old.place, kind][name]
+        else:
+            self.named[kind] += 1
+        if self.scenario.repeating:
+            self._counted[kind] += self._counts(state) - self._counts(old)
+        self.units[name] = self.stabled[state.place, kind][name] = state
+
+    def _counts(self, state: Start | None) -> int:
+        return 0 if state is None or not state.used else 2 if state.since > self.scenario.start + DAY else 1
 
     def fleet_allows(self, units: Formation) -> bool:
         """On the repeating horizon a unit that is out overnight needs a second one in the fleet."""
         if not self.scenario.repeating or not self._fleet:
             return True
-        more = sum(self._counts(unit) - self._counts(self.units[unit.name]) for unit in units)
-        return self._counted[units[0].type] + more <= self._fleet[units[0].type]
+        more = sum(self._counts(state) - self._counts(self.units[state.unit.name]) for state in units)
+        return self._counted[units[0].unit.type] + more <= self._fleet[units[0].unit.type]
 
-    def commit(self, units: Iterable[Position], waiting: Waiting | None = None) -> None:
+    def commit(self, units: Iterable[Start], waiting: Waiting | None = None) -> None:
         """Makes an attempt final: its units' earlier ways out are now either cancelled or run."""
-        for unit in (*units, *(waiting.after if waiting else ())):
-            if old := self.waits_in.get(unit.name):
+        for state in (*units, *(waiting.after if waiting else ())):
+            if old := self.waits_in.get(state.unit.name):
                 self.waiting[old.station].remove(old)
                 for member in old.units:
-                    del self.waits_in[member.name]
-            self.put(unit)
+                    del self.waits_in[member.unit.name]
+            self.put(state)
         if waiting:
             self.waiting[waiting.station].append(waiting)
-            self.waits_in |= {unit.name: waiting for unit in waiting.units}
+            self.waits_in |= {state.unit.name: waiting for state in waiting.units}
         self.bookings.journal.clear()
 
-    def run_home(
-        self, waiting: Waiting, units: Formation, route: Route, *, forced: bool = False, overbook: bool = False
+    def run(
+        self, units: Formation, moves: Iterable[Activity], *, forced: bool = False, overbook: bool = False
     ) -> Formation | None:
-        """Books the run of some or all of a formation's units to a depot, as soon as they can leave."""
-        at = self._first_run(units, route)
-        after = None if at is None else move_all(self.scenario, units, empty_run(route, at))
-        if at is None or after is None:
-            return None
-        mark, nights = len(self.bookings.journal), self.scenario.nights if forced else waiting.held
-        fits = self.bookings.stable(route.destination, units[0].type, len(units), after[0].since, forced=overbook)
-        if fits and self.bookings.stand(route.origin, len(units), waiting.arrived, at, forced=nights):
-            return after
-        self.bookings.undo(mark)
-        return None
+        """Books the moves, with the stays that they end and begin. None, and nothing booked, if a rule forbids that."""
+        scenario, mark = self.scenario, len(self.bookings.journal)
+        for move in moves:
+            legal = not self.ways.is_taken(move) and all(state.may_make(scenario, move) for state in units)
+            if not legal or not (is_standby(scenario, move) or self._book_move(units, move, forced, overbook)):
+                self.bookings.undo(mark)
+                return None
+            units = tuple(state.after(scenario, move) for state in units)
+        return units
 
-    def _first_run(self, units: Formation, route: Route) -> int | None:
-        scenario, free = self.scenario, max(unit.free for unit in units)
-        outages = {} if scenario.repeating else scenario.outage_spans
-        spans = [span for unit in units for span in outages.get(unit.name, ())]
-        at = route.first_start(free)
-        while at is not None and (ends := [until for since, until in spans if since <= at < until]):
-            at = route.first_start(max(ends))
-        return at if at is not None and at <= max(scenario.end, free) else None
-
-    def book_way_out(
-        self, waiting: Waiting, route: Route | None, *, forced: bool = False, overbook: bool = False
-    ) -> bool:
-        """Along the route to a depot or, without one, a stay at the station to the plan's end."""
-        mark, units = len(self.bookings.journal), waiting.units
-        if route:
-            after = self.run_home(waiting, units, route, forced=forced, overbook=overbook)
-        elif forced or (not self.scenario.repeating and all(unit.has_way_home(self.scenario) for unit in units)):
-            nights = self.scenario.nights if forced else waiting.held
-            fits = self.bookings.stand(waiting.station, len(units), waiting.arrived, NEVER, forced=nights)
-            after = units if fits else None
-        else:
-            after = None
-        if after is None:
+    def _book_move(self, units: Formation, move: Activity, forced: bool, overbook: bool) -> bool:
+        bookings, kind = self.bookings, units[0].unit.type
+        if self.scenario.is_depot(move.origin):
+            bookings.stable(move.origin, kind, -len(units), move.start)
+        elif not self._stand(units, move.start, forced):
             return False
-        waiting.after, waiting.entries, waiting.stuck = after, self.bookings.journal[mark:], forced
+        bookings.take_paths([move])
+        return bookings.stable(move.destination, kind, len(units), move.end, forced=overbook)
+
+    def _stand(self, units: Formation, until: int, forced: bool) -> bool:
+        for state in units:
+            held = self.scenario.nights if forced else self._held.get((state.unit.name, state.arrived), ())
+            if not self.bookings.stand(state.place, 1, state.arrived, until, forced=held):
+                return False
+        return True
+
+    def outages(self, units: Formation) -> list[Span]:
+        return [span for state in units for span in outages_of(self.scenario, state.unit.name)]
+
+    def book_way_out(self, waiting: Waiting, way: Runs, *, forced: bool = False, overbook: bool = False) -> bool:
+        """Along the way to a depot or, without one, a stay at the station to the plan's end."""
+        scenario, mark, units = self.scenario, len(self.bookings.journal), waiting.units
+        if way:
+            after = self.run(units, way, forced=forced, overbook=overbook)
+        else:
+            may_stay = forced or not (scenario.repeating or any(state.due_at_end(scenario) for state in units))
+            after = units if may_stay and self._stand(units, NEVER, forced) else None
+        if after is None:
+            self.bookings.undo(mark)
+            return False
+        waiting.way, waiting.after, waiting.stuck = way, after, forced
+        waiting.entries = self.bookings.journal[mark:]
         return True
 
     def book_any_way_out(self, waiting: Waiting) -> bool:
-        reach = min(unit.left[0].km for unit in waiting.units)
-        routes = [route for route in self.scenario.routes.to_depots(waiting.station) if route.km <= reach]
-        return self._book_first(waiting, (*routes, None))
-
-    def _book_first(self, waiting: Waiting, ways: Sequence[Route | None]) -> bool:
-        return any(self.book_way_out(waiting, route) for route in ways) or (
-            self.overbook and any(self.book_way_out(waiting, route, overbook=True) for route in ways if route)
+        return any(self.book_way_out(waiting, way) for way in chain(self._ways_home(waiting), [()])) or (
+            self.overbook and any(self.book_way_out(waiting, way, overbook=True) for way in self._ways_home(waiting))
         )
 
-    def _take_over(self, standing: Standing) -> None:
-        units = tuple(self.first[start.unit.name] for start in standing.starts)
-        arrived, ways = standing.starts[0].arrived, self.starts.ways_out(standing)
-        held = self.bookings.nights(arrived, min((at for _, at in ways), default=NEVER))
-        waiting = Waiting(units, arrived, standing.arrived is not None, standing, held)
+    def _ways_home(self, waiting: Waiting) -> Iterator[Runs]:
+        """Cheapest first; but before the last day, a depot that may not inspect the units is a last resort."""
+        scenario, last_resort = self.scenario, []
+        latest, reach = max(scenario.end, waiting.free) + LATEST_WAY_OUT, min(state.km_left for state in waiting.units)
+        choosy = waiting.arrived < scenario.end - DAY and not scenario.repeating
+        for way in self.ways.home(waiting.station, waiting.kind, waiting.free, self.outages(waiting.units)):
+            if way[0].start <= latest and way[0].km <= reach:
+                if choosy and not all(may_inspect(scenario, s.unit, way[-1].destination) for s in waiting.units):
+                    last_resort.append(way)
+                else:
+                    yield way
+        yield from last_resort
+
+    def _runs_home(self, waiting: Waiting) -> list[Activity]:
+        assert waiting.standing
+        return self.starts.runs_home(replace(waiting.standing, starts=waiting.units))
+
+    def _take_over(self, waiting: Waiting) -> None:
+        runs, arrived = self._runs_home(waiting), min(state.arrived for state in waiting.units)
+        held = nights_of(self.scenario, arrived, min((run.start for run in runs), default=NEVER))
+        self._held |= {(state.unit.name, state.arrived): held for state in waiting.units}
         # A night by choice must not take the room of one that a later formation is forced to spend here.
-        prompt = [route for route, at in ways if self.bookings.nights(arrived, at) == held]
-        if not self._book_first(waiting, prompt):
+        prompt = [(run,) for run in runs if nights_of(self.scenario, arrived, run.start) == held]
+        tries = ((way, overbook) for overbook in sorted({False, self.overbook}) for way in prompt)
+        if not any(self.book_way_out(waiting, way, overbook=overbook) for way, overbook in tries):
             self.force_way_out(waiting)
         self.commit((), waiting)
 
     def force_way_out(self, waiting: Waiting) -> None:
         """The first run to a depot that has room, whatever nights come before it; failing that, it stays."""
-        assert waiting.standing
-        ways = sorted(self.starts.ways_out(waiting.standing), key=lambda way: way[1])
-        any(self.book_way_out(waiting, route, forced=True) for route in (*(route for route, _ in ways), None))
+        ways = [(run,) for run in sorted(self._runs_home(waiting), key=lambda run: run.start)]
+        any(self.book_way_out(waiting, way, forced=True) for way in [*ways, ()])
 
 
-def _all_in_depots(starts: Starts) -> Starts:
-    scenario = starts.scenario
-    return Starts(replace(scenario, units=tuple(in_its_depot(scenario, unit) for unit in scenario.units)))
+def _in_its_depot(scenario: Scenario, unit: Unit) -> Unit:
+    """A repeating pattern starts each unit in its depot, or in the one nearest to its station."""
+    routes = [] if scenario.is_depot(unit.location) else scenario.routes.to_depots(unit.location)
+    return replace(unit, location=routes[0].destination if routes else unit.location, ready=None, formation="")

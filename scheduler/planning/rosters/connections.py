@@ -29,6 +29,13 @@ class Gap:
     partners_last: Sequence[Runs] = ()  # of each other unit on the next train, its moves since a depot or a train
     strangers_wait: bool = False  # units that it did not arrive with stand at the station for the next train
 
+    @classmethod
+    def after(cls, ways: Ways, kind: UnitType, move: Activity) -> Gap:
+        """For a formation that stays whole."""
+        return cls(
+            ways, kind, move.destination, move.end, move.end + turn_minutes(ways.scenario, move.destination, kind)
+        )
+
     @property
     def leaving(self) -> Runs:
         return next((moves for moves in self.partners_next if moves and moves[0].kind == "empty"), ())

@@ -24,10 +24,10 @@ class Ways:
     def __init__(self, starts: Starts) -> None:
         self.starts, self.scenario, self.routes = starts, starts.scenario, starts.scenario.routes
         self._taken: Counter[Hashable] = Counter()
-        self._paths_to: dict[str, list[Activity]] = defaultdict(list)
+        self.paths_to: dict[str, list[Activity]] = defaultdict(list)
         for runs in starts.paths_from.values():
             for run in runs:
-                self._paths_to[run.destination].append(run)
+                self.paths_to[run.destination].append(run)
 
     def take(self, run: Activity, units: int = 1) -> None:
         """A path carries one formation. A negative number of units gives it back."""
@@ -69,7 +69,7 @@ class Ways:
         """From each depot, or from the one named, in time for a move that leaves the place then."""
         scenario, on_paths = self.scenario, list[Runs]()
         due = leaves - turn_minutes(scenario, place, kind)
-        for path in self._paths_to.get(place, ()):
+        for path in self.paths_to.get(place, ()):
             if path.end > due or self.is_taken(path):
                 continue
             if scenario.is_depot(there := path.origin):

@@ -1,0 +1,182 @@
+"""The ways to get a formation to a train's platform, in the order in which a dispatcher tries them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice, zip_longest
+
+from scheduler.model import DAY, Activity, Trip
+from scheduler.planning.greedy.depots import Need, draw
+from scheduler.planning.greedy.railway import Formation, Railway, Waiting
+from scheduler.planning.rosters import Gap, Runs
+from scheduler.rules.costs import tight_cost
+from scheduler.rules.formations import recomposing_depots
+from scheduler.rules.turns import turn_minutes
+
+Shape = tuple[str, int]  # a type and a number of units
+Found = tuple[Formation, Formation] | None  # the formation at the platform, and the units uncoupled from it
+Supply = Callable[[], Found]
+
+
+class Supplies:
+    def __init__(self, railway: Railway) -> None:
+        scenario = self.scenario = railway.scenario
+        self.railway, self.ways = railway, railway.ways
+        self.linked = {link.station for depot in scenario.depots for link in depot.links}
+        self.departures: dict[str, list[Trip]] = defaultdict(list)
+        self.pins: dict[str, list[Trip]] = defaultdict(list)
+        self._recomposing = {station: recomposing_depots(scenario, station) for station in self.linked}
+        for trip in scenario.trips.values():
+            self.departures[trip.origin].append(trip)
+            for name in scenario.pinned.get(trip.key, ()):
+                self.pins[name].append(trip)
+
+    def of(self, trip: Trip, shapes: list[Shape], from_depots: bool, to_sleep: bool) -> Iterator[Supply]:
+        """Each books its way when it is called. With `to_sleep`, the formation must last the night after the train."""
+        costs = self.scenario.costs
+        another_unit, fetch = costs.unit + costs.unit_day, partial(self._fetch, trip, to_sleep)
+        here = [waiting for waiting in self.railway.waiting[trip.origin] if waiting.free <= trip.start]
+        here.sort(key=lambda waiting: waiting.arrived)
+        turns = [waiting for waiting in here if waiting.shape in shapes]
+        too_tight = [waiting for waiting in turns if self._tight_cost(waiting, trip) > another_unit]
+        yield from (partial(self._claim, trip, [waiting]) for waiting in turns if waiting not in too_tight)
+        yield from self._from_pools(trip, here, shapes)
+        for waiting in here if self._recomposing.get(trip.origin) else ():
+            yield from self._recompositions(trip, waiting, shapes, fetch if from_depots else None)
+        yield from self._from_other_stations(trip, shapes, another_unit)
+        # Last come units that would first have to run home from a station that may still need them.
+        for spare_only in (True, False) if from_depots else ():
+            for way, shape in self._ways_out(trip, shapes, 1 if to_sleep else None):
+                yield partial(fetch, way, shape, spare_only)
+        yield from (partial(self._claim, trip, [waiting]) for waiting in too_tight)
+        yield from self._from_other_stations(trip, shapes, costs.uncovered)
+
+    def _ways_out(self, trip: Trip, shapes: list[Shape], most: int | None) -> Iterator[tuple[Runs, Shape]]:
+        """Each shape's cheapest way, then each one's second, and so on."""
+        stays: list[Runs] = [()] if self.scenario.is_depot(trip.origin) else []
+        may_run = not (stays and self.scenario.repeating)
+        kinds = (self.scenario.type_by_name[name] for name, _ in shapes)
+        ways = [chain(stays, self.ways.out(trip.origin, kind, trip.start) if may_run else ()) for kind in kinds]
+        for rank in islice(zip_longest(*ways), most):
+            yield from ((way, shape) for way, shape in zip(rank, shapes, strict=True) if way is not None)
+
+    def _tight_cost(self, waiting: Waiting, trip: Trip) -> int:
+        by_train = not waiting.standing or waiting.standing.needs_buffer
+        return tight_cost(self.scenario, trip.start - waiting.free) if by_train else 0
+
+    def _claim(self, trip: Trip, parts: Sequence[Waiting], *, uncouple: bool = False, couple: bool = False) -> Found:
+        """Takes waiting units off their ways out, if they have the time to be made ready for the train."""
+        for waiting in parts:
+            facts = waiting.standing
+            arrived, uncouple = (facts.arrived, uncouple or facts.uncoupled) if facts else (waiting.arrived, uncouple)
+            turn = turn_minutes(self.scenario, trip.origin, waiting.kind, uncouple=uncouple, couple=couple)
+            if arrived is not None and trip.start < arrived + turn:
+                return None
+            self.railway.bookings.cancel(waiting.entries)
+        return tuple(state for waiting in parts for state in waiting.units), ()
+
+    def _from_pools(self, trip: Trip, here: list[Waiting], shapes: list[Shape]) -> Iterator[Supply]:
+        pools, pinned = defaultdict(list), self.scenario.pinned.get(trip.key, ())
+        for waiting in here:
+            if waiting.standing and waiting.standing.pool:
+                if waiting.units[0].may_make(self.scenario, Activity.of_trip(trip)):
+                    pools[id(waiting.standing)].append(waiting)
+        for pool in pools.values():
+            pool.sort(key=lambda waiting: waiting.units[0].unit.name not in pinned)
+            sizes = (size for kind, size in shapes if kind == pool[0].kind.name and 1 < size <= len(pool))
+            yield from (partial(self._claim, trip, pool[:size]) for size in sizes)
+
+    def _recompositions(
+        self, trip: Trip, waiting: Waiting, shapes: list[Shape], fetch: Callable[..., Found] | None
+    ) -> Iterator[Supply]:
+        (kind, have), facts = waiting.shape, waiting.standing
+        size = next((size for name, size in shapes if name == kind), None)
+        if size is None or waiting.shape in shapes or (facts and facts.uncoupled):
+            return
+        for depot in self._recomposing[trip.origin]:
+            if size < have and (not facts or facts.may_uncouple):
+                yield partial(self._uncouple, trip, waiting, size, depot)
+            elif size > have and fetch and (not facts or facts.may_couple):
+                ways = (way for way in self.ways.out(trip.origin, waiting.kind, trip.start, depot) if len(way) == 1)
+                yield from (partial(self._couple, trip, waiting, partial(fetch, w, (kind, size - have))) for w in ways)
+
+    def _uncouple(self, trip: Trip, waiting: Waiting, size: int, depot: str) -> Found:
+        pinned = self.scenario.pinned.get(trip.key, ())
+        units = tuple(sorted(waiting.units, key=lambda state: (state.unit.name not in pinned, -state.km_left)))
+        if not self._claim(trip, [waiting], uncouple=True):
+            return None
+        runs = self.ways.between(trip.origin, depot, waiting.free, self.railway.outages(units[size:]))
+        gone = next(filter(None, (self.railway.run(units[size:], [run]) for run in runs if not run.path)), None)
+        return (units[:size], gone) if gone else None
+
+    def _couple(self, trip: Trip, waiting: Waiting, fetch: Callable[..., Found]) -> Found:
+        found = self._claim(trip, [waiting], couple=True) and fetch(True, waiting.units)
+        return (waiting.units + found[0], ()) if found else None
+
+    def _from_other_stations(self, trip: Trip, shapes: list[Shape], worth: int) -> Iterator[Supply]:
+        """On a path, or on none where the rules allow that and the run costs a unit no more than it is worth."""
+        scenario, others = self.scenario, dict.fromkeys(run.origin for run in self.ways.paths_to.get(trip.origin, ()))
+        if scenario.rules.empty_between_stations:
+            routes = sorted(scenario.routes.leaving(trip.origin).values(), key=lambda route: route.km)
+            others |= dict.fromkeys(route.destination for route in routes)
+        for station in () if scenario.is_depot(trip.origin) else others:
+            for waiting in self.railway.waiting.get(station, ()):
+                if waiting.shape in shapes and not (waiting.standing and waiting.standing.uncoupled):
+                    runs = self.ways.between(station, trip.origin, waiting.free, self.railway.outages(waiting.units))
+                    for run in runs:
+                        if run.end <= trip.start and self.ways.cost(waiting.kind, (run,)) <= worth:
+                            yield partial(self._reposition, waiting, run)
+
+    def _reposition(self, waiting: Waiting, run: Activity) -> Found:
+        self.railway.bookings.cancel(waiting.entries)
+        there = self.railway.run(waiting.units, [run])
+        return (there, ()) if there else None
+
+    def _fetch(
+        self, trip: Trip, to_sleep: bool, way: Runs, shape: Shape, spare_only: bool, aboard: Formation = ()
+    ) -> Found:
+        railway, first = self.railway, way[0] if way else Activity.of_trip(trip)
+        stabled = railway.stabled[first.origin, shape[0]]
+        if len(stabled) < shape[1] and self.scenario.units:
+            return None
+        taken = {state.unit.name for state in aboard}
+        pinned = self.scenario.pinned.get(trip.key, set()) - taken
+        barred = taken | {name for name in self.pins if name in stabled and not self.keeps_pin(name, trip)}
+        for name in stabled:
+            # A forced way out may yet be bettered, so it is never built upon.
+            waiting = railway.waits_in.get(name)
+            if waiting and (waiting.stuck or (spare_only and name not in pinned and self._is_wanted(waiting, trip))):
+                barred.add(name)
+        units = draw(railway, first, *shape, self._needs(way, trip, shape[0], to_sleep), pinned=pinned, barred=barred)
+        there = units and railway.run(units, way)
+        return (there, ()) if there else None
+
+    def _is_wanted(self, waiting: Waiting, trip: Trip) -> bool:
+        """Whether a train from the far station where it waits may yet need the formation."""
+        if waiting.station in self.linked or not self.departures[waiting.station]:
+            return False
+        return trip.start < min(self.departures[waiting.station][-1].start, waiting.arrived + DAY)
+
+    def _needs(self, way: Runs, trip: Trip, type_name: str, to_sleep: bool) -> tuple[Need, ...]:
+        """A day's work if a unit has that much left; at the least, this train and the run to the nearest depot."""
+        scenario, kind = self.scenario, self.scenario.type_by_name[type_name]
+        km, until, home_minutes = trip.km_in_hand, trip.end, 0
+        if not scenario.is_depot(trip.destination) and (routes := scenario.routes.to_depots(trip.destination)):
+            km, home_minutes = max(km, routes[0].km), routes[0].minutes
+            until += turn_minutes(scenario, trip.destination, kind) + home_minutes
+        km += trip.km + sum(run.km for run in way)
+        if to_sleep:
+            return (Need(km, max(scenario.end, trip.end) + home_minutes),)
+        day_end = next((night for night in scenario.nights if night > trip.start), scenario.end)
+        share = min(1, (day_end - trip.start) / DAY) / 2
+        return Need(max(km, int(kind.max_km * share)), max(until, day_end)), Need(km, until)
+
+    def keeps_pin(self, name: str, trip: Trip) -> bool:
+        """Whether the unit could still reach the next train that it is pinned to."""
+        pins = (pin for pin in self.pins.get(name, ()) if pin.start >= trip.start and self.railway.is_open(pin))
+        if (pin := next(pins, trip)) is trip:
+            return True
+        kind = self.scenario.type_by_name[self.scenario.unit_by_name[name].type]
+        return Gap.after(self.ways, kind, Activity.of_trip(trip)).connect(Activity.of_trip(pin)) is not None
