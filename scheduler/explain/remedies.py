@@ -6,15 +6,17 @@ import datetime as dt
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import combinations, count, islice, pairwise, takewhile
 
-from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, TripKey, refusal, to_datetime
+from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, refusal, to_datetime
 from scheduler.operations.applying import apply
 from scheduler.operations.disruptions import Disruption
-from scheduler.operations.editing.edits import Editor
-from scheduler.operations.editing.rebuilding import Draft
+from scheduler.operations.editing.delta_evaluation import DeltaEvaluator
+from scheduler.operations.editing.editor import Editor
 from scheduler.operations.names import find_trip
-from scheduler.rules.starts import Start
+from scheduler.planning.rosters import Draft
+from scheduler.rules.costs import uncovered_cost
 from scheduler.studies.whatif import Change, what_if
 from scheduler.validation import validate
 
@@ -110,7 +112,7 @@ class _Search:
     def __init__(self, scenario: Scenario, plan: Plan, trip: Trip, deadline: float) -> None:
         self.scenario, self.plan, self.trip, self.deadline = scenario, plan, trip, deadline
         report = validate(scenario, plan)
-        self.cost, self.faults = report.cost - scenario.costs.uncovered, {fault.message for fault in report.faults}
+        self.cost, self.faults = report.cost - uncovered_cost(scenario, trip), {f.message for f in report.faults}
 
     def least_delay(self, steps: tuple[Step, ...], longest: int) -> tuple[int, Remedy] | None:
         if longest < 0 or time.monotonic() > self.deadline:
@@ -132,21 +134,20 @@ class _Search:
         """For each gap between a unit's trains that is long enough, how long the train would wait for the unit."""
         trip, waits = editor.scenario.trips[self.trip.key], {}
         for unit in editor.candidates(trip):
-            marks: list[Start | Activity | None] = [editor.starts.by_unit[unit], *editor.trains[unit], None]
-            for index, (last, following) in enumerate(pairwise(marks)):
-                wait = max(0, editor.first_ready(last, trip.origin) - trip.start) if last else NEVER
+            for index, (last, following) in enumerate(pairwise([None, *editor.trains[unit], None])):
+                wait = max(0, editor.first_ready(unit, last, trip.origin) - trip.start)
                 run = replace(Activity.of_trip(trip), end=trip.end + wait)
-                if not isinstance(following, Activity) or editor.first_ready(run, following.origin) <= following.start:
+                if not following or editor.first_ready(unit, run, following.origin) <= following.start:
                     waits[unit, index] = wait
         return waits
 
     def _cover(self, editor: Editor, steps: tuple[Step, ...], units: list[str]) -> Remedy | None:
         scenario, trip = editor.scenario, editor.scenario.trips[self.trip.key]
-        train, legal = Activity.of_trip(trip), []
+        train, evaluator, legal = Activity.of_trip(trip), cache(partial(DeltaEvaluator, editor)), []
         for crew in self._crews(editor, trip, units):
             draft = editor.draft({unit: [*editor.trains[unit], train] for unit in crew})
             for choice in (draft, *_staying(draft, train)):
-                if not (verdict := editor.evaluator.verdict(choice)).fault:
+                if not (verdict := evaluator().verdict(choice)).fault:
                     legal.append((verdict.extra_cost, crew, choice))
         if not legal:
             return None
@@ -167,17 +168,23 @@ class _Search:
         for kind, size in editor.scenario.formations(trip):
             ours = (unit for unit in units if editor.scenario.unit_by_name[unit].type == kind.name)
             in_time = takewhile(lambda _: time.monotonic() < self.deadline, ours)
-            able = [unit for unit in in_time if not editor.draft({unit: [*editor.trains[unit], train]}).doubt]
+            able = [unit for unit in in_time if _is_able(editor, unit, train)]
             working = [crew for crew in islice(combinations(able, size), 200) if pinned <= set(crew)]
             idle = [unit for unit in able if not editor.trains[unit]]
             yield from dict.fromkeys([*working[:_MOST_TRIES], *islice(combinations(idle, size), 2)])
+
+
+def _is_able(editor: Editor, unit: str, train: Activity) -> bool:
+    """Room is judged for the whole formation, which may yet stay where the train ends."""
+    draft = editor.draft({unit: [*editor.trains[unit], train]})
+    return all(refusal.rule in ("room", "night") for refusal in draft.refusals)
 
 
 def _staying(draft: Draft, train: Activity) -> Iterator[Draft]:
     """The same, but the formation stays where the train ends, if that is its last."""
     ends = {unit: acts.index(train) + 1 for unit, acts in draft.rosters.items()}
     if not any(act.key for unit, acts in draft.rosters.items() for act in acts[ends[unit] :]):
-        yield Draft({unit: acts[: ends[unit]] for unit, acts in draft.rosters.items()}, None)
+        yield Draft({unit: acts[: ends[unit]] for unit, acts in draft.rosters.items()})
 
 
 def _text(steps: tuple[Step, ...], crew: tuple[str, ...]) -> Text:

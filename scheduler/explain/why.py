@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, clock_text, refusal
-from scheduler.operations.editing.edits import Editor
+from scheduler.operations.editing.delta_evaluation import DeltaEvaluator
+from scheduler.operations.editing.editor import Editor
 from scheduler.operations.names import find_trip
 from scheduler.validation import UnitTrace, validate
 
@@ -32,16 +33,16 @@ def why_this_unit(
     """Other units are tried by hand edits, so a re-plan with one pinned may cost less than is shown."""
     deadline, trip = time.monotonic() + time_limit, find_trip(scenario, *key)
     traces = validate(scenario, plan).units
-    aboard = sorted(plan.units_on.get(key, frozenset()) & traces.keys())
+    aboard = sorted(plan.units_on.get(trip.key, frozenset()) & traces.keys())
     if not aboard or (unit and unit not in aboard):
         raise refusal("unit", f"{unit or 'a unit'} is not on {trip.train}", f"{unit or '动车组'} 并未担当 {trip.train}")
     unit = unit or aboard[0]
     reasons = tuple(_reasons(scenario, trip, traces[unit]))
     if scenario.repeating or (editor := Editor(scenario, plan)).is_past(trip):
         return Why(unit, reasons, ())
-    others = []
+    evaluator, others = DeltaEvaluator(editor), []
     for name in editor.candidates(trip):
-        others.append(_other(editor, trip, unit, name))
+        others.append(_other(evaluator, trip, unit, name))
         if time.monotonic() > deadline:
             break
     others.sort(key=lambda other: (other.extra_cost is None, other.extra_cost or 0, other.unit))
@@ -57,6 +58,10 @@ def _reasons(scenario: Scenario, trip: Trip, trace: UnitTrace) -> Iterator[Text]
         yield Text("The unit is pinned to this train.", "已指定由该动车组担当。")
     choices = ", ".join(f"{size} × {allowed.name}" for allowed, size in scenario.formations(trip))
     yield Text(f"The train can be run by {choices}.", f"该车次可用的编组：{choices}。")
+    if trip.booked == kind.name:
+        yield Text(f"Its seats are sold for a {kind.name}.", f"该车次的图定车型为 {kind.name}。")
+    elif trip.booked:
+        yield Text(f"It stands in for the booked {trip.booked}.", f"代替图定车型 {trip.booked} 担当。")
     yield _how_it_comes(trip, [act for act in acts[:index] if act.is_move])
     if later := [act for act in acts[index + 1 :] if act.key]:
         at = clock_text(later[0].start)
@@ -76,10 +81,15 @@ def _how_it_comes(trip: Trip, before: list[Activity]) -> Text:
             f"It arrives on {last.train} {wait} min before, so no empty run is needed.",
             f"担当 {last.train} 提前 {wait} 分钟到达，无需空驶。",
         )
+    if last.path:
+        return Text(
+            f"It comes from {last.origin} on path {last.path}.", f"经图定空送 {last.path} 从{last.origin}而来。"
+        )
     return Text(f"It comes {last.km:,} km empty from {last.origin}.", f"从{last.origin}空驶 {last.km:,} 公里而来。")
 
 
-def _other(editor: Editor, trip: Trip, unit: str, other: str) -> Other:
+def _other(evaluator: DeltaEvaluator, trip: Trip, unit: str, other: str) -> Other:
+    editor = evaluator.base
     edits = (
         (Text("taking over from here on", "接替此后的车次"), editor.moved(trip.key, unit, other, rest=True)),
         (Text("exchanging rosters", "互换全部车次"), editor.swapped(other, unit, 0)),
@@ -90,7 +100,7 @@ def _other(editor: Editor, trip: Trip, unit: str, other: str) -> Other:
     for index, (how, work) in enumerate(edits):
         if any(cost <= 0 for cost, _ in legal) or any(work == earlier for _, earlier in edits[:index]):
             continue
-        cost, fault = editor.evaluator.verdict(editor.draft(work))
+        cost, fault = evaluator.verdict(editor.draft(work))
         if fault:
             faults.append(fault)
         else:

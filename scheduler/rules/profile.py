@@ -34,6 +34,13 @@ class Profile:
         first, last = bisect_right(self._times, start) - 1, bisect_left(self._times, end)
         return max(self._levels[first:last]) if start < end else 0
 
+    def outgrows(self, earlier: Profile, limit: int) -> bool:
+        """Whether at some time more is in use than both the limit and the earlier profile's use then."""
+        if max(self._levels) <= limit:
+            return False
+        times = {*self._times, *earlier._times}
+        return any(self.peak(at, at + 1) > max(limit, earlier.peak(at, at + 1)) for at in times)
+
     def above(self, limit: int, start: int, end: int) -> Iterator[tuple[int, int]]:
         """The spans, in order, in which more than `limit` is in use and which touch the given one."""
         times = self._times

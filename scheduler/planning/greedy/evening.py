@@ -84,19 +84,16 @@ def _other_ways_out(railway: Railway, short: Stock, waiting: Waiting) -> Iterato
 
 
 def _choose_ways_out(railway: Railway, short: Stock) -> None:
-    options = []
-    for waiting in _all_waiting(railway):
-        booked = _price(railway, waiting, waiting.way)
-        options += [
-            (_price(railway, waiting, way) - booked, waiting, way) for way in _other_ways_out(railway, short, waiting)
-        ]
+    options = [
+        (_price(railway, waiting, way) - _price(railway, waiting, waiting.way), waiting, way)
+        for waiting in _all_waiting(railway)
+        for way in _other_ways_out(railway, short, waiting)
+    ]
     for extra, waiting, way in sorted(options, key=lambda option: option[0]):
-        (kind, size), old, new = waiting.shape, waiting.after[0].place, way[-1].destination if way else waiting.station
-        pays = (
-            railway.waits_in[waiting.units[0].unit.name] is waiting
-            and _saving(railway, short, kind, size, old, new) > extra
-        )
-        if pays and _rebook(railway, waiting, way):
+        kind, size = waiting.shape
+        old, new = waiting.after[0].place, way[-1].destination if way else waiting.station
+        is_unchanged = railway.waits_in[waiting.units[0].unit.name] is waiting
+        if is_unchanged and _saving(railway, short, kind, size, old, new) > extra and _rebook(railway, waiting, way):
             short.update({(old, kind): size, (new, kind): -size})
 
 

@@ -45,7 +45,7 @@ class Railway:
         if scenario.repeating:
             starts = Starts(replace(scenario, units=tuple(_in_its_depot(scenario, unit) for unit in scenario.units)))
         self.starts, self.bookings = starts, Bookings(starts)
-        self.ways, self._excess = self.bookings.ways, self.bookings.excess()
+        self.ways = self.bookings.ways
         self.first = dict(starts.by_unit)
         self.units: dict[str, Start] = {}  # each as it ends if no further train claims it
         self.stabled: dict[tuple[str, str], dict[str, Start]] = defaultdict(dict)  # the same, by (place, type)
@@ -55,9 +55,7 @@ class Railway:
         self.named: Counter[str] = Counter()  # units by type
         self._fleet = Counter(unit.type for unit in scenario.units)
         self._counted: Counter[str] = Counter()
-        self._held: dict[
-            tuple[str, int], list[int]
-        ] = {}  # by unit and arrival, the nights on which it cannot have left
+        self._held: dict[tuple[str, int], list[int]] = {}  # by unit and arrival: nights when it cannot have left
         for state in self.first.values():
             self.put(state)
         for standing in () if scenario.repeating else sorted(starts.standing, key=lambda standing: standing.free):
@@ -72,7 +70,7 @@ class Railway:
 
     def overbooked(self) -> set[str]:
         """The depots that hold more than they have room for at some time."""
-        return {place for place, _ in self.bookings.excess() - self._excess if self.scenario.is_depot(place)}
+        return {place for place in self.bookings.overfull() if self.scenario.is_depot(place)}
 
     def put(self, state: Start) -> None:
         name, kind = state.unit.name, state.unit.type

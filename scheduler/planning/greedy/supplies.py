@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, islice, zip_longest
+from itertools import islice, zip_longest
 
 from scheduler.model import DAY, Activity, Trip
 from scheduler.planning.greedy.depots import Need, draw
@@ -55,10 +55,9 @@ class Supplies:
 
     def _ways_out(self, trip: Trip, shapes: list[Shape], most: int | None) -> Iterator[tuple[Runs, Shape]]:
         """Each shape's cheapest way, then each one's second, and so on."""
-        stays: list[Runs] = [()] if self.scenario.is_depot(trip.origin) else []
-        may_run = not (stays and self.scenario.repeating)
-        kinds = (self.scenario.type_by_name[name] for name, _ in shapes)
-        ways = [chain(stays, self.ways.out(trip.origin, kind, trip.start) if may_run else ()) for kind in kinds]
+        if self.scenario.is_depot(trip.origin) and self.scenario.repeating:
+            most = 1  # it has no runs between depots
+        ways = [self.ways.out(trip.origin, self.scenario.type_by_name[name], trip.start) for name, _ in shapes]
         for rank in islice(zip_longest(*ways), most):
             yield from ((way, shape) for way, shape in zip(rank, shapes, strict=True) if way is not None)
 
@@ -80,9 +79,9 @@ class Supplies:
     def _from_pools(self, trip: Trip, here: list[Waiting], shapes: list[Shape]) -> Iterator[Supply]:
         pools, pinned = defaultdict(list), self.scenario.pinned.get(trip.key, ())
         for waiting in here:
-            if waiting.standing and waiting.standing.pool:
-                if waiting.units[0].may_make(self.scenario, Activity.of_trip(trip)):
-                    pools[id(waiting.standing)].append(waiting)
+            in_pool = waiting.standing and waiting.standing.pool
+            if in_pool and waiting.units[0].may_make(self.scenario, Activity.of_trip(trip)):
+                pools[id(waiting.standing)].append(waiting)
         for pool in pools.values():
             pool.sort(key=lambda waiting: waiting.units[0].unit.name not in pinned)
             sizes = (size for kind, size in shapes if kind == pool[0].kind.name and 1 < size <= len(pool))

@@ -7,7 +7,8 @@ from functools import cached_property
 from itertools import pairwise
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, clock_text
-from scheduler.planning.reasons.spare import in_outage
+from scheduler.rules.costs import tight_cost, uncovered_cost
+from scheduler.rules.turns import in_outage, minutes_short, turn_minutes
 
 _NEARLY = 60  # minutes
 
@@ -27,13 +28,11 @@ class NearMisses:
         return arrivals
 
     def of(self, trip: Trip) -> Text | None:
-        scenario, formations = self.scenario, {(kind.name, size) for kind, size in self.scenario.formations(trip)}
+        scenario, formations = self.scenario, self.scenario.formations(trip)
         near = sorted(self._arrivals.get(trip.origin, {}).items(), key=lambda item: abs(item[0][0].end - trip.start))
         for (arrival, leaves), units in near:
-            kind, late = (
-                scenario.unit_by_name[units[0]].type,
-                arrival.end + scenario.turn_minutes(trip.origin) - trip.start,
-            )
+            kind = scenario.type_by_name[scenario.unit_by_name[units[0]].type]
+            late = arrival.end + turn_minutes(scenario, trip.origin, kind) - trip.start
             crew, suits, due = " + ".join(units), (kind, len(units)) in formations, clock_text(trip.start)
             out = [unit for unit in units if in_outage(scenario, unit, trip.start)]
             if suits and out and late <= 0 and leaves > trip.start:
@@ -42,12 +41,21 @@ class NearMisses:
                     f"{out[0]} 在{trip.origin}，但 {due} 处于停用状态",
                 )
             if suits and not out and 0 < late <= _NEARLY:
+                own, turn = kind.turnaround_min or 0, Text("")
+                if own > scenario.turn_minutes(trip.origin):
+                    turn = Text(f", as a {kind.name} needs {own} min to turn", f"（{kind.name} 折返需 {own} 分钟）")
                 return Text(
-                    f"{crew} comes in on {arrival.train}, but is ready {late} min too late",
-                    f"{crew} 担当 {arrival.train} 到达，但接续时间差 {late} 分钟",
+                    f"{crew} comes in on {arrival.train}, but is ready {late} min too late{turn}",
+                    f"{crew} 担当 {arrival.train} 到达，但接续时间差 {late} 分钟{turn.zh}",
                 )
-            if not suits and kind in trip.types and -_NEARLY <= late <= 0:
-                cars = len(units) * scenario.type_by_name[kind].cars
+            if suits and not out and late <= 0 and tight_cost(scenario, -late) >= uncovered_cost(scenario, trip) > 0:
+                short = minutes_short(scenario, -late)
+                return Text(
+                    f"{crew} comes in on {arrival.train}, but {short} min short of the buffer, which costs too much",
+                    f"{crew} 担当 {arrival.train} 到达，但接续余量差 {short} 分钟，费用过高",
+                )
+            if not suits and kind.name in trip.types and -_NEARLY <= late <= 0:
+                cars = len(units) * kind.cars
                 return Text(
                     f"{crew} comes in on {arrival.train}, but has {cars} cars",
                     f"{crew} 担当 {arrival.train} 到达，但为 {cars} 辆编组",

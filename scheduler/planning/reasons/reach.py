@@ -8,7 +8,9 @@ from collections import defaultdict
 from functools import cached_property
 
 from scheduler.model import NEVER, Trip
+from scheduler.rules.empty_runs import first_start
 from scheduler.rules.starts import Starts
+from scheduler.rules.turns import turn_minutes
 
 
 class Reach:
@@ -58,9 +60,10 @@ class Reach:
             anywhere = scenario.is_depot(place) or scenario.rules.empty_between_stations
             routes = scenario.routes.leaving(place).values() if anywhere else scenario.routes.to_depots(place)
             moves = [(trip.end, trip.destination) for trip in self.departures(kind, place, free)]
+            moves += [(run.end, run.destination) for run in self.starts.paths_from.get(place, ()) if run.start >= free]
             for route in routes:
-                if route.destination not in first and (at := route.first_start(free)) is not None:
+                if route.destination not in first and (at := first_start(scenario, route, free)) is not None:
                     moves.append((at + route.minutes, route.destination))
             for arrives, there in moves:
-                heapq.heappush(queue, (arrives + scenario.turn_minutes(there), there))
+                heapq.heappush(queue, (arrives + turn_minutes(scenario, there, scenario.type_by_name[kind]), there))
         return first

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from copy import deepcopy
 from functools import partial
 
 from scheduler.model import NEVER, Activity, UnitType
@@ -24,7 +25,8 @@ class Bookings:
         scenario = self.scenario = starts.scenario
         self.workshops, self.ways = starts.workshops(), Ways(starts)
         self.journal: list[Entry] = []
-        kinds = {(depot.name, None) for depot in scenario.depots} | {(r.depot, r.type) for r in scenario.depot_limits}
+        kinds: list[tuple[str, str | None]] = [(depot.name, None) for depot in scenario.depots]
+        kinds += [(row.depot, row.type) for row in scenario.depot_limits]
         self._room = {key: room for key in kinds if (room := starts.depot_room(*key)) is not None}
         self._stock: dict[tuple[str, str | None], Profile] = defaultdict(Profile)
         self._sleepers: Counter[tuple[str, int]] = Counter()
@@ -32,7 +34,12 @@ class Bookings:
             first = starts.follow(unit, ()) if unit.name in starts.frozen else starts.by_unit[unit.name]
             self.stable(unit.location, unit.type, 1, scenario.start, forced=True)
             self._book_moves(first, starts.frozen.get(unit.name, ()), 1)
+        self.accept()
+
+    def accept(self) -> None:
+        """Takes all that is booked as given: it cannot be undone, and makes no place overfull."""
         self.journal.clear()
+        self._accepted = deepcopy(self._stock), self._sleepers.copy()
 
     def _book(self, book: Callable[[int], None], units: int) -> None:
         book(units)
@@ -99,11 +106,11 @@ class Bookings:
                 self.stable(place, kind, units, arrived, forced=True)
         return place, arrived
 
-    def excess(self) -> Counter[tuple[str, str | int | None]]:
-        """How many units too many a place holds at worst: by depot and type, and by station and night."""
-        excess: Counter[tuple[str, str | int | None]] = Counter()
-        for key, room in self._room.items():
-            excess[key] = self._stock[key].peak(self.scenario.start, NEVER) - room
+    def overfull(self) -> list[str]:
+        """The places that hold more than they have room for, and more than they did at the last `accept`."""
+        stock, sleepers = self._accepted
+        places = [key[0] for key, room in self._room.items() if self._stock[key].outgrows(stock[key], room)]
         for (station, night), units in self._sleepers.items():
-            excess[station, night] = units - overnight_room(self.scenario, station, night)
-        return +excess
+            if units > sleepers[station, night] and units > overnight_room(self.scenario, station, night):
+                places.append(station)
+        return list(dict.fromkeys(places))

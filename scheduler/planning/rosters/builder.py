@@ -41,17 +41,16 @@ class Builder:
             self.bookings.book_roster(starts.by_unit[name], activities)
             for train in self.trains[name]:
                 self.crews[train.key].append(name)
-        self.bookings.journal.clear()
-        self._excess = self.bookings.excess()
+        self.bookings.accept()
 
     def draft(self, work: Work) -> Draft:
-        """Units come first in `work` whose new trains should keep their old connections. The builder is left as it was."""
+        """Units come first in `work` whose new trains should keep their old connections."""
         edit, refusals = _Edit(self, work), []
         for unit in work:
             self.bookings.book_roster(self.starts.by_unit[unit], self.open[unit], -1)
         for unit, trains in work.items():
             refusals += filter(None, [edit.settle(unit, sorted(trains, key=lambda train: train.start))])
-        for place, _ in self.bookings.excess() - self._excess:
+        for place in self.bookings.overfull():
             refusals.append(Refusal("room" if self.scenario.is_depot(place) else "night", next(iter(work)), place))
         self.bookings.undo()
         return Draft(edit.rosters, refusals)

@@ -32,9 +32,8 @@ class Gap:
     @classmethod
     def after(cls, ways: Ways, kind: UnitType, move: Activity) -> Gap:
         """For a formation that stays whole."""
-        return cls(
-            ways, kind, move.destination, move.end, move.end + turn_minutes(ways.scenario, move.destination, kind)
-        )
+        free = move.end + turn_minutes(ways.scenario, move.destination, kind)
+        return cls(ways, kind, move.destination, move.end, free)
 
     @property
     def leaving(self) -> Runs:
@@ -56,7 +55,12 @@ class Gap:
         """To a depot, a wanted one if possible; or no run, where the unit's partners stay for the night."""
         if self.ways.scenario.is_depot(self.place) or (self.partners_next and not any(self.partners_next)):
             return ()
-        return min(self._ways_home(), key=lambda runs: runs[-1].destination not in wanted, default=None)
+        first = None
+        for runs in self._ways_home():
+            if not wanted or runs[-1].destination in wanted:
+                return runs
+            first = first or runs
+        return first
 
     def chains(self, runs: Runs, target: Activity | None) -> bool:
         """Whether the runs lead to the activity in time."""

@@ -66,8 +66,13 @@ class Ways:
         return self._cheapest_first(kind, plain, on_paths, free)
 
     def out(self, place: str, kind: UnitType, leaves: int, depot: str = "") -> Iterator[Runs]:
-        """From each depot, or from the one named, in time for a move that leaves the place then."""
+        """From each depot, or from the one named, in time for a move that leaves the place then.
+
+        Where the place is itself such a depot, the first way is no run at all.
+        """
         scenario, on_paths = self.scenario, list[Runs]()
+        if scenario.is_depot(place) and depot in ("", place):
+            yield ()
         due = leaves - turn_minutes(scenario, place, kind)
         for path in self.paths_to.get(place, ()):
             if path.end > due or self.is_taken(path):
@@ -77,7 +82,7 @@ class Ways:
                 continue
             before = self._last(there, path.start - turn_minutes(scenario, there, kind), depot)
             on_paths += ((run, path) for run in before if not nights_of(scenario, run.end, path.start))
-        return self._cheapest_first(kind, self._last(place, due, depot), on_paths, leaves)
+        yield from self._cheapest_first(kind, self._last(place, due, depot), on_paths, leaves)
 
     def _paths_from(self, place: str, free: int) -> Iterator[Activity]:
         return (run for run in self.starts.paths_from.get(place, ()) if run.start >= free and not self.is_taken(run))
