@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from scheduler.model import DAY, NEVER, Activity, Scenario, Unit, UnitLevel, Wear
 from scheduler.rules.workshops import may_inspect
@@ -17,12 +16,6 @@ def first_wear(scenario: Scenario, unit: Unit, counters: Sequence[UnitLevel] = (
         run = by_level.get(level.level, UnitLevel(unit.name, level.level))
         max_minutes = level.max_days * DAY if level.max_days else NEVER
         wear.append(Wear(level.level, run.km, run.minutes, level.max_km or NEVER, max_minutes))
-    # The clock of a unit that is still on its track runs only from the inspection's end.
-    for row in (row for row in scenario.past_inspections if row.unit == unit.name):
-        to_come = max(0, scenario.span(row)[1] - scenario.start)
-        for index, old in enumerate(wear):
-            if old.level <= row.level and not old.minutes and not clock_stops(scenario, row.depot, old.level):
-                wear[index] = replace(old, minutes=-to_come)
     return tuple(wear)
 
 

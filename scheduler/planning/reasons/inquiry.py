@@ -113,12 +113,20 @@ class Inquiry:
         kind, size = formation
         scenario, place = self.scenario, trip.destination
         gap = Gap.after(self.ways, kind, Activity.of_trip(trip))
+        if scenario.repeating and trip.end > scenario.end:
+            return None
         if scenario.rules.empty_between_stations or gap.go_home() is not None:
             return None
         if self.reach.departures(kind.name, place, gap.free) or place in self.starts.paths_from:
             return None
         if scenario.station_by_name[place].overnight_units >= size and not scenario.repeating:
             return None
+        if trip.end > scenario.end:
+            at = clock_text(trip.end)
+            return Text(
+                f"it arrives at {at}, after the plan's end, and {place} has no room overnight for its units",
+                f"{at} 才到达，已超出计划范围，而{place}过夜能力不足",
+            )
         return Text(
             f"its units would be stuck at {place}: no room overnight, no later train and no open line to a depot",
             f"动车组将滞留{place}：该站不能过夜，没有后续车次，也没有通往动车所的线路",

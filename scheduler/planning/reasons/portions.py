@@ -21,7 +21,8 @@ def split_or_join(scenario: Scenario, trip: Trip) -> Text | None:
                 return Text(
                     f"{whole.train} splits into {' and '.join(portions)} at {station}, but a formation may be "
                     "split only where part of it leaves for a linked depot",
-                    f"{whole.train} 在{station}解编为 {'、'.join(portions)}，但只有部分动车组返回相连的动车所时才能解编",
+                    f"{whole.train} 在{station}解编为 {'、'.join(portions)}，"
+                    "但只有部分动车组返回相连的动车所时才能解编",
                 )
         for whole in departures:
             if portions := _portions(trip, whole, [other for other in arrivals if other.end <= whole.start]):
