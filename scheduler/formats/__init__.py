@@ -1,11 +1,13 @@
 """Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/files.md."""
 
+from scheduler.formats.files.writing import Paper
 from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario
 from scheduler.formats.log import Question
 from scheduler.formats.options import LIMITS, ReadOptions
 from scheduler.formats.orders import LeftAlone, Order, OrderChange, OrderDuty
 from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
 from scheduler.formats.plans.export import PLAN_SHEETS, plan_csv, plan_workbook
+from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
 from scheduler.formats.scenarios.as_json import scenario_from_json, scenario_to_json
 from scheduler.formats.scenarios.export import scenario_workbook, scenario_zip, table_file, template, write_scenario
 from scheduler.formats.scenarios.reading import Reading, read_tables
@@ -16,6 +18,7 @@ from scheduler.formats.tables.schema import TABLES, Column, Table
 from scheduler.formats.timetables.starters import with_starters
 
 __all__ = [
+    "DEPOT_PAPERS",
     "LIMITS",
     "PLAN_SHEETS",
     "TABLES",
@@ -25,12 +28,14 @@ __all__ = [
     "Order",
     "OrderChange",
     "OrderDuty",
+    "Paper",
     "Question",
     "ReadOptions",
     "Reading",
     "Sheet",
     "Table",
     "check_scenario",
+    "depot_papers",
     "plan_csv",
     "plan_from_file",
     "plan_from_json",

@@ -123,11 +123,12 @@ class Opened:
     def _add_workbook(self, name: str, content: bytes) -> None:
         from scheduler.formats.files.workbooks import read_workbook
 
-        for grid in read_workbook(content, name, stem_of(name)):
-            if _is_order("", "\n".join(map("\t".join, grid.rows[:200]))):
-                self.orders.append(Document(grid.name, "\n".join("\t".join(row).strip() for row in grid.rows)))
-            else:
-                self.grids.append(grid)
+        grids = read_workbook(content, name, stem_of(name))
+        texts = ["\n".join("\t".join(row).strip() for row in grid.rows[:1000]).strip() for grid in grids]
+        if any(texts) and all(_is_order("", text) for text in texts if text):  # a plan's workbook has other sheets too
+            self.orders.append(Document(name, "\n".join(texts)))
+        else:
+            self.grids += grids
 
     def _add_word(self, name: str, archive: zipfile.ZipFile) -> None:
         from scheduler.formats.files.word import word_text
@@ -197,6 +198,13 @@ class Opened:
         except InputError as error:
             # A stray file need not be a table at all; if it was one that is needed, that table will be missed.
             (self.log.problems if named or _is_order(member.name, "") else self.log.notices).extend(error.problems)
+        if self.orders and self.orders[-1].name == member.name and not re.search("order|命令", fold(member.base)):
+            self.orders.pop()  # it may be an old one, or a plan's own duties
+            self.log.note_file(
+                member.name,
+                "looks like a daily order, but was not applied: name it order.txt or order.docx",
+                "像是客调命令，但未执行：请命名为 order.txt 或 order.docx",
+            )
         if not named:
             self.strays |= {grid.name for grid in self.grids[before:]}
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import csv
 import datetime as dt
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from scheduler.formats.cells.words import tidy
@@ -21,12 +22,41 @@ class Page(NamedTuple):
     optional: Sequence[bool] = ()  # by column: its header is drawn lighter
 
 
-def to_csv(page: Page, *, guard: bool = True, mark: bool = True) -> bytes:
+class Paper(NamedTuple):
+    """One sheet of paper, with every cell as it is printed."""
+
+    title: str
+    depot: str
+    date: dt.date
+    groups: tuple[tuple[str, int], ...]  # headers over the headers, each with the columns that it spans
+    headers: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    footer: tuple[str, ...] = ()  # blanks to sign
+
+
+class Papers(NamedTuple):
+    """Papers of one layout, one under the other."""
+
+    title: str
+    papers: Sequence[Paper]
+
+    def lines(self) -> Iterator[tuple[str, Sequence[str]]]:
+        """Each row, after the part of its paper that it is."""
+        for paper in self.papers:
+            yield "title", [paper.title]
+            if paper.groups:
+                yield "groups", [cell for label, span in paper.groups for cell in [label, *[""] * (span - 1)]]
+            yield "headers", paper.headers
+            yield from (("row", row) for row in paper.rows)
+            yield "footer", [cell for label in paper.footer for cell in (label, "", "")]
+
+
+def to_csv(page: Page | Papers, *, guard: bool = True, mark: bool = True) -> bytes:
     """`mark` lets Excel see that it is UTF-8. Without `guard` names are left as they are, for programs to read."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(page.headers)
-    writer.writerows([_csv_cell(value, guard) for value in row] for row in page.rows)
+    rows = [page.headers, *page.rows] if isinstance(page, Page) else [row for _, row in page.lines()]
+    writer.writerows([_csv_cell(value, guard) for value in row] for row in rows)
     return text.getvalue().encode("utf-8-sig" if mark else "utf-8", "replace")
 
 
@@ -40,12 +70,17 @@ def _csv_cell(value: Any, guard: bool) -> Any:
     return value
 
 
-def to_workbook(pages: Iterable[Page]) -> bytes:
+def to_workbook(pages: Iterable[Page | Papers]) -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook(write_only=True)
     for page in pages:
         sheet = book.create_sheet(page.title)
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        if isinstance(page, Papers):
+            _write_papers(sheet, page)
+            continue
         _lay_out(sheet, page)
         sheet.append(_header_cells(sheet, page))
         for row in page.rows:
@@ -55,18 +90,49 @@ def to_workbook(pages: Iterable[Page]) -> bytes:
     return file.getvalue()
 
 
+def _set_widths(sheet: Any, rows: Sequence[Sequence[Any]], most: int) -> None:
+    from openpyxl.utils import get_column_letter
+
+    for at, cells in enumerate(zip(*rows, strict=True), 1):
+        # A Chinese character is two wide.
+        width = max(len(str(cell or "").encode("gb18030", "replace")) for cell in cells)
+        sheet.column_dimensions[get_column_letter(at)].width = min(width + 4, most)
+
+
 def _lay_out(sheet: Any, page: Page) -> None:
     from openpyxl.utils import get_column_letter
 
-    for at, header in enumerate(page.headers):
-        texts = [header, *(str(row[at]) for row in page.rows[:500] if row[at] is not None)]
-        width = max(len(text.encode("gb18030", "replace")) for text in texts)  # a Chinese character is two wide
-        sheet.column_dimensions[get_column_letter(at + 1)].width = min(width + 4, 70)
+    _set_widths(sheet, [page.headers, *page.rows[:500]], 70)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.headers))}{len(page.rows) + 1}"
     sheet.print_title_rows = "1:1"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+
+
+def _write_papers(sheet: Any, page: Papers) -> None:
+    """Ruled for the pen, and each on a page of its own."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Border, Font, Side
+    from openpyxl.worksheet.cell_range import CellRange
+    from openpyxl.worksheet.pagebreak import Break
+
+    lines = list(page.lines())
+    _set_widths(sheet, [row for part, row in lines if part in ("headers", "row")], 140)
+    ruled, bold = Border(*[Side("thin")] * 4), Font(name="Calibri", size=11, bold=True)
+    wrapped, centred = Alignment(wrap_text=True, vertical="center"), Alignment(horizontal="center")
+    for number, (part, row) in enumerate(lines, 1):
+        cells = [_cell(sheet, text) for text in row]
+        cells = [cell if hasattr(cell, "border") else WriteOnlyCell(sheet, cell) for cell in cells]
+        for cell in cells:
+            if part not in ("title", "footer"):
+                cell.border, cell.alignment = ruled, centred if part == "groups" else wrapped
+            if part not in ("row", "footer"):
+                cell.font = bold
+        if part == "groups":
+            for first, following in pairwise([*(at for at, text in enumerate(row) if text), len(row)]):
+                sheet.merged_cells.add(CellRange(None, first + 1, number, following, number))
+        elif part == "footer" and number < len(lines):
+            sheet.row_breaks.append(Break(number))
+        sheet.append(cells)
 
 
 def _header_cells(sheet: Any, page: Page) -> list[Any]:

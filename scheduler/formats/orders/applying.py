@@ -17,7 +17,6 @@ from scheduler.formats.orders.items import Item, split_items
 from scheduler.formats.orders.notation import Notation, read_duty
 from scheduler.formats.orders.order import LeftAlone, Order, OrderDuty
 from scheduler.formats.tables.names import Register, TrainNumbers, type_key
-from scheduler.formats.timetables.trains import is_empty_run
 from scheduler.model import Scenario, Text, Train, clock_text, runs_on
 
 
@@ -96,10 +95,10 @@ class _Reader:
         item, said = entry.item, entry.said
         runs = [(self.trains.find(run.name), run.name, run.cancelled or said.cancelled) for run in said.runs]
         if said.standby and not other_bureau:
-            after = sum(is_empty_run(name) for _, name, _ in runs[:1])
+            after = sum(name[0] == "0" for _, name, _ in runs[:1])
             runs.insert(after, (self.standby(entry), said.standby, said.cancelled))
         own = [train for train, _, _ in runs if train]
-        unknown = [(name, off) for train, name, off in runs if not train and not is_empty_run(name)]
+        unknown = [(name, off) for train, name, off in runs if not train and name[0] != "0"]
         self.named |= {(train, entry.date) for train in own}
         if said.unclear and not own:
             self.leave_prose(item)

@@ -10,7 +10,7 @@ from scheduler.formats.orders.notation import DATE, begins_duty
 
 _NUMBER = rf"\s*(\d{{1,4}})(?:\s*[、．)）]|\.(?!\d{{1,2}}\.)|\t| +(?={DATE})|\s*$)[\s、]*"
 _RUN_ON = rf"(?<=。)[ \t]*(?=\d{{1,4}}[、\t]\s*{DATE})"  # items that were pasted into one line
-_SIGNATURES = r"\s*(签发|会签|发令人|受令人|抄送|拟稿|审核)"
+_SIGNATURES = r"签发|会签|发令人|受令人|抄送|拟稿|审核"
 
 
 @dataclass

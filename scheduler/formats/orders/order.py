@@ -10,7 +10,6 @@ from scheduler.formats.cells.words import listed
 from scheduler.formats.log import Log, Origin, Row
 from scheduler.formats.plans.manual import plan_of
 from scheduler.formats.plans.manual.duties import Duty
-from scheduler.formats.timetables.trains import is_empty_run
 from scheduler.model import Activity, Plan, Scenario, Text
 
 
@@ -91,7 +90,7 @@ class Order:
             elif name in paths:
                 outing.activities.append(Activity.of_path(paths[name]))
                 outing.destination = paths[name].destination
-            elif outing.activities and is_empty_run(name):
+            elif outing.activities and name.startswith("0"):
                 homes = scenario.routes.to_depots(outing.destination)
                 if homes and not scenario.is_depot(outing.destination):
                     outing.destination = homes[0].destination

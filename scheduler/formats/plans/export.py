@@ -6,8 +6,12 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
-from scheduler.formats.files.writing import Page, to_csv, to_workbook
-from scheduler.model import Activity, Plan, Scenario, Text, to_datetime
+from scheduler.formats.files.writing import Page, Papers, to_csv, to_workbook
+from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
+from scheduler.formats.plans.papers.in_out import depot_runs
+from scheduler.formats.plans.papers.wording import Wording
+from scheduler.model import Plan, Scenario, Text, to_datetime
+from scheduler.model.duty import duties
 
 PLAN_SHEETS = {
     "rosters": Text("Rosters", "运用计划"),
@@ -16,6 +20,7 @@ PLAN_SHEETS = {
     "depot_moves": Text("Depot moves", "出入所"),
     "inspections": Text("Inspections", "检修计划"),
     "indicators": Text("Indicators", "指标"),
+    **DEPOT_PAPERS,
 }
 KINDS = {"train": Text("train", "载客"), "empty": Text("empty", "空驶"), "inspection": Text("inspection", "检修")}
 _WEAR = "Km since inspection 检修后已走行公里,Hours since inspection 检修后已用小时"
@@ -50,21 +55,23 @@ class _Sheets:
     """One method a sheet. The figures are the validator's, not the plan's own."""
 
     def __init__(self, scenario: Scenario, plan: Plan, language: str) -> None:
-        from scheduler.model.duty import duties
         from scheduler.validation import validate
 
         self.scenario, self.plan, self.language = scenario, plan, language
         self.report = validate(scenario, plan)
         self.all_duties = duties(scenario, plan)
-        self.type_of = {name: trace.unit.type for name, trace in self.report.units.items()}
+        self.words = Wording(scenario, plan, language)
+        self.type_of = self.words.type_of
 
-    def page(self, name: str) -> Page:
-        headers = [Text(*pair.rsplit(" ", 1)).in_language(self.language) for pair in _HEADERS[name].split(",")]
+    def page(self, name: str) -> Page | Papers:
+        title = PLAN_SHEETS[name].in_language(self.language)
+        if name in DEPOT_PAPERS:
+            return Papers(title, depot_papers(self.scenario, self.plan, name, self.language))
         rows = [
             [value.in_language(self.language) if isinstance(value, Text) else value for value in row]
             for row in getattr(self, name)()
         ]
-        return Page(PLAN_SHEETS[name].in_language(self.language), headers, rows)
+        return Page(title, self.words.headers(_HEADERS[name]), rows)
 
     def at(self, minute: int) -> dt.datetime:
         return to_datetime(self.plan.date, minute)
@@ -113,19 +120,22 @@ class _Sheets:
             )
 
     def depot_moves(self) -> Rows:
-        moves: dict[tuple[str, int, bool, str, str, str], list[str]] = {}
-        for unit, activities in self.plan.activities.items():
-            for index, act in enumerate(activities):
-                kind = self.type_of.get(unit, "")
-                if act.is_move and self.scenario.is_depot(act.origin):
-                    train = _train_at(activities, index + 1)
-                    moves.setdefault((act.origin, act.start, True, kind, act.destination, train), []).append(unit)
-                if act.is_move and self.scenario.is_depot(act.destination):
-                    train = _train_at(activities, index - 1)
-                    moves.setdefault((act.destination, act.end, False, kind, act.origin, train), []).append(unit)
-        for (depot, minute, leaves, kind, place, train), units in sorted(moves.items()):
-            direction = Text("departure", "出所") if leaves else Text("arrival", "入所")
-            yield depot, self.at(minute), direction, " + ".join(sorted(units)), kind, place, train
+        runs = depot_runs(self.words)
+        for run, leaves in sorted(runs, key=lambda key: key[0].move.origin if key[1] else key[0].move.destination):
+            move, units = run.move, " + ".join(runs[run, leaves])
+            train = run.train.train if run.train else ""
+            if leaves:
+                yield (
+                    move.origin,
+                    self.at(move.start),
+                    Text("departure", "出所"),
+                    units,
+                    run.type,
+                    move.destination,
+                    train,
+                )
+            else:
+                yield move.destination, self.at(move.end), Text("arrival", "入所"), units, run.type, move.origin, train
 
     def inspections(self) -> Rows:
         rows = []
@@ -156,7 +166,3 @@ class _Sheets:
             yield Text("Seconds to plan", "求解时间（秒）"), round(plan.seconds, 1)
         yield from ((Text("Fault", "违规"), fault.message) for fault in report.faults)
         yield from ((Text("Notice", "提示"), notice.message) for notice in report.notices)
-
-
-def _train_at(activities: tuple[Activity, ...], index: int) -> str:
-    return activities[index].train if 0 <= index < len(activities) else ""

@@ -97,7 +97,7 @@ class TrainNumbers(Register):
         super().__init__(names, fold)
         self._by_number: dict[str, set[str]] = {}
         for name in self.names:
-            for number in _numbers(name):
+            for number in train_numbers(plain(name)):
                 self._by_number.setdefault(number, set()).add(name)
 
     def find(self, name: str) -> str | None:
@@ -105,13 +105,14 @@ class TrainNumbers(Register):
             return name
         if not re.fullmatch(r"[^/]+(/\w+)*", name):
             return None
-        found = {train for number in _numbers(name) for train in self._by_number.get(number, ())}
+        found = {train for number in train_numbers(plain(name)) for train in self._by_number.get(number, ())}
         return found.pop() if len(found) == 1 else None
 
 
-def _numbers(name: str) -> set[str]:
-    first, *changes = plain(name).replace(" ", "").split("/")
-    return {first, *(first[: -len(end)] + end if end.isdigit() else end for end in changes)}
+def train_numbers(name: str) -> list[str]:
+    """G1812/09 runs as G1812, and then as G1809."""
+    first, *changes = name.replace(" ", "").split("/")
+    return [first, *(first[: -len(end)] + end if end.isdigit() else end for end in changes)]
 
 
 def cells(tables: Rows, uses: Uses) -> Iterator[tuple[Row, str]]:
