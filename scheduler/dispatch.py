@@ -7,7 +7,21 @@ from scheduler.operations.applying import apply, spelled_out
 from scheduler.operations.delay_lists import read_delays
 from scheduler.operations.descriptions import RESCUES
 from scheduler.operations.disruptions import DISRUPTION_KINDS, Disruption
-from scheduler.operations.editing.edits import legal_swaps, legal_units, move_train, repair_pins, swap_units
+from scheduler.operations.editing.edits import (
+    legal_swaps,
+    legal_units,
+    move_train,
+    repair_pins,
+    return_trains,
+    swap_units,
+)
+from scheduler.operations.editing.inspections import (
+    Slot,
+    add_inspection,
+    inspection_slots,
+    move_inspection,
+    remove_inspection,
+)
 from scheduler.operations.failures import lasting_part
 from scheduler.operations.fields import Kind
 from scheduler.operations.impact import breaks, carried_over
@@ -51,10 +65,12 @@ __all__ = [
     "RollOver",
     "RosterDifference",
     "Row",
+    "Slot",
     "Spares",
     "Touch",
     "TrainChange",
     "Why",
+    "add_inspection",
     "apply",
     "assign_fixed_duties",
     "breaks",
@@ -65,19 +81,23 @@ __all__ = [
     "fleet_of",
     "for_trains",
     "how_to_cover",
+    "inspection_slots",
     "inspections_tonight",
     "lasting_part",
     "legal_swaps",
     "legal_units",
     "match_name",
+    "move_inspection",
     "move_train",
     "orders",
     "orders_text",
     "read_delays",
     "recover",
+    "remove_inspection",
     "repair_pins",
     "reported_running",
     "rest_of_plan",
+    "return_trains",
     "roll_over",
     "spelled_out",
     "stations_ahead",
