@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from typing import TYPE_CHECKING, Any
 
 import scheduler
@@ -11,7 +12,7 @@ from emuweb.fleet.records import unit_row
 from emuweb.network.models import Depot, Place
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
-from scheduler import DAY, Scenario
+from scheduler import DAY, Scenario, to_datetime
 
 if TYPE_CHECKING:
     from scheduler.dispatch import RollOver
@@ -71,7 +72,18 @@ class Closing:
             return stored | NO_LAST_MOVE | {"minutes": stored["minutes"] + DAY * ages, "in_service": False}
         began, ended = self.scenario.unit_by_name[self.planned_as[name]], self.ended[self.planned_as[name]]
         row = unit_row(ended, self.rolled.date) | {column: stored[column] for column in ("name", "type", "home")}
+        if self._was_placed_by_hand(stored, began):
+            row |= NO_LAST_MOVE | {column: stored[column] for column in ("location", "formation", "ready")}
         return row | self._wear(stored, began, ended, name, level=1)
+
+    def _was_placed_by_hand(self, stored: Values, began: scheduler.Unit) -> bool:
+        """A unit that the plan never moved is where a person has since said that it is."""
+        run = self.rolled.runs.get(began.name)
+        moved = run is not None and (run.km or run.trains or self.ended[began.name].location != began.location)
+        planned = unit_row(began, self.scenario.date)
+        edited = any(stored[column] != planned[column] for column in ("location", "formation"))
+        postponed = (stored["ready"] or dt.datetime.min) > to_datetime(self.rolled.date, self.scenario.start)
+        return self.same_day and not moved and (edited or postponed)
 
     def _wear(self, stored: Values, began: Any, ended: Any, name: str, level: int) -> Values:
         """A correction counts on, unless an inspection has reset the counter."""

@@ -22,7 +22,7 @@ from emuweb.tables import bulk, rows
 from emuweb.tables.errors import Conflict
 from emuweb.tables.models import Row
 from emuweb.tables.rows import Values
-from emuweb.tables.services import record_differences, stored_values, writing
+from emuweb.tables.services import editing, record_differences, stored_values, writing
 from scheduler import Scenario
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def set_fleet_date(*, date: dt.date, user: Any) -> None:
 
 def redate_fleet(*, date: dt.date, user: Any) -> None:
     """Say that the stored places, km and hours hold for another day. What one day break handed on is dropped."""
-    with writing():
+    with editing():
         if date != fleet_date():
             Unit.objects.update(**NO_LAST_MOVE, in_service=False)
             PastInspection.objects.all().delete()

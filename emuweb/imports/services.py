@@ -10,7 +10,7 @@ from emuweb.fleet.services import add_history, set_fleet_date
 from emuweb.imports.loading import EVERYTHING, Loading
 from emuweb.network.models import Depot, Place, Settings, Station
 from emuweb.tables import rows
-from emuweb.tables.services import record_differences, writing
+from emuweb.tables.services import editing, record_differences, writing
 from emuweb.timetables.versions import save_timetable, withdraw_timetable
 from scheduler import InputError, Scenario
 
@@ -21,6 +21,7 @@ def load_scenario(*, scenario: Scenario, user: Any, tables: Collection[str] = EV
         store(loading=Loading(scenario, tables), user=user, note=note)
 
 
+@editing()
 def store(*, loading: Loading, user: Any, note: str, sources: Mapping[str, str] | None = None) -> None:
     """The loading must have been worked out in this same `writing` block. `sources` name each table's file."""
     units_note, trains_note = ((sources or {}).get(table, note) for table in ("units", "timetable"))

@@ -17,6 +17,7 @@ class Row(models.Model):
     KEY: ClassVar[tuple[str, ...]]  # the columns that tell one row from another
     COLUMNS: ClassVar[tuple[str, ...]]
     RARE: ClassVar[tuple[str, ...]] = ()  # columns that a list shows only where one of its rows uses them
+    NAMED_AS: ClassVar[str] = ""  # the kind of its Rename, if plans know it by its name
     VERSIONED: ClassVar[bool] = False  # its rows never change
 
     class Meta:

@@ -4,6 +4,7 @@ import uuid
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, transaction
@@ -18,10 +19,12 @@ from emuweb.tables.display import columns_in_use
 from emuweb.tables.errors import Conflict
 from emuweb.tables.models import Revision, Row, digest
 from emuweb.tables.names import replace_name, rows_naming
-from emuweb.tables.signals import row_deleting, row_saved
+from emuweb.tables.signals import Rename, edit_begins, row_deleting, row_saved
 
 T = TypeVar("T")
 R = TypeVar("R", bound=Row)
+
+_inside_an_edit = ContextVar("inside_an_edit", default=False)
 
 
 def data_revision() -> str:
@@ -33,10 +36,39 @@ def data_revision() -> str:
 def writing() -> Iterator[None]:
     """A transaction that has the stored data to itself."""
     with transaction.atomic():
-        if not Revision.objects.filter(pk=1).update(token=uuid.uuid4()):
-            Revision.objects.get_or_create(pk=1)
-            Revision.objects.filter(pk=1).update(token=uuid.uuid4())
+        renew_revision()
         yield
+
+
+def renew_revision() -> None:
+    """Within a write, this tells caches that what they read earlier in it is out of date."""
+    if not Revision.objects.filter(pk=1).update(token=uuid.uuid4()):
+        Revision.objects.get_or_create(pk=1)
+        Revision.objects.filter(pk=1).update(token=uuid.uuid4())
+
+
+@contextmanager
+def editing(rename: Rename | None = None) -> Iterator[None]:
+    """A person's write, which plans follow or refuse. Edits within an edit count as part of it."""
+    with writing():
+        if _inside_an_edit.get():
+            yield
+            return
+        token = _inside_an_edit.set(True)
+        try:
+            followers = [follow for _receiver, follow in edit_begins.send(None, rename=rename) if follow]
+            yield
+            for follow in followers:
+                renew_revision()
+                follow()
+        finally:
+            _inside_an_edit.reset(token)
+
+
+def rename_in(row: Row, before: rows.Values | None, **scope: Any) -> Rename | None:
+    if not (row.NAMED_AS and before) or before["name"] == str(row):
+        return None
+    return Rename(row.NAMED_AS, before["name"], str(row), before | {"name": str(row)} == row.values(), **scope)
 
 
 def consistently(read: Callable[[], T]) -> T:
@@ -65,19 +97,21 @@ def save_row(*, row: R, user: Any, seen: str = "") -> R:
     with writing():
         before = None if row._state.adding else stored_values(row, seen)
         row.full_clean()
-        row.save()
-        if before != row.values():
+        if before == row.values():
+            return row
+        with editing(rename := rename_in(row, before)):
+            row.save()
             action = gettext_noop("added") if before is None else gettext_noop("changed")
             record(user=user, action=action, subject=row, before=before, after=row.values())
-            if before and "name" in before and before["name"] != str(row):
-                replace_name(type(row), before["name"], str(row))
+            if rename:
+                replace_name(type(row), rename.old, rename.new)
             row_saved.send(type(row), row=row, before=before, user=user)
     return row
 
 
 def delete_row(*, row: Row, user: Any) -> None:
     """Delete a row with those that belong to it. Raises Conflict while others use it."""
-    with writing():
+    with editing():
         before = stored_values(row)
         if uses := uses_of(row):
             message = _("%(row)s cannot be deleted while it is in use: %(uses)s.")

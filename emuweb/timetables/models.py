@@ -96,6 +96,9 @@ class Entry(Row):
     def take_over(self, old: Any) -> None:
         """Keep what no form shows of the row that this one replaces."""
 
+    def runs_on(self, date: dt.date) -> bool:
+        return self.shares_a_day({"days": [], "first_date": date, "last_date": date})
+
     def shares_a_day(self, other: Values) -> bool:
         first = max(self.first_date or dt.date.min, other["first_date"] or dt.date.min)
         last = min(self.last_date or dt.date.max, other["last_date"] or dt.date.max)
@@ -109,6 +112,7 @@ class Train(Entry):
         PROVING = "proving", _("Proving run")
         STANDBY = "standby", _("Standby")
 
+    NAMED_AS = "train"
     RARE = ("booked", "kind", "km_in_hand", *Entry.CALENDAR, "stops")
     COLUMNS = ("name", "origin", "destination", "departure", "arrival", "km", "cars", "max_cars", "types", *RARE)
 
@@ -180,6 +184,7 @@ class Train(Entry):
 
 
 class EmptyPath(Entry):
+    NAMED_AS = "path"
     COLUMNS = ("name", "origin", "destination", "departure", "arrival", "km", *Entry.CALENDAR)
 
     timetable = models.ForeignKey(Timetable, models.CASCADE, related_name="paths", editable=False)

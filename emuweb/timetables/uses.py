@@ -44,16 +44,12 @@ def names_in(
     return names
 
 
-def _naming(row: Place | UnitType, name: str, *, stops: bool = False) -> list[Timetable]:
-    found = names_in(current_timetables(fleet_date()), type(row), stops=stops)
-    return [timetable for timetable, names in found.items() if name in names]
-
-
 @receiver(row_deleting, sender=Station)
 @receiver(row_deleting, sender=Depot)
 @receiver(row_deleting, sender=UnitType)
 def timetables_using(row: Place | UnitType, **_signal: Any) -> list[str]:
-    found = _naming(row, row.name)
+    named = names_in(current_timetables(fleet_date()), type(row))
+    found = [timetable for timetable, names in named.items() if row.name in names]
     return [_("timetables in force (%(names)s)") % {"names": some_of(map(str, found), len(found))}] if found else []
 
 
@@ -63,7 +59,9 @@ def timetables_using(row: Place | UnitType, **_signal: Any) -> list[str]:
 def rename_in_timetables(row: Place | UnitType, before: Values | None, user: Any, **_signal: Any) -> None:
     if before is None or (old := before["name"]) == row.name:
         return
-    for timetable in _naming(row, old, stops=True):
+    date = fleet_date()  # the day before it may still be running, if the fleet was imported ahead
+    named = names_in(current_timetables(date and date - dt.timedelta(1)), type(row), stops=True)
+    for timetable in (timetable for timetable, names in named.items() if old in names):
         content = content_of(timetable)
         for model, entries in content.items():
             for column in columns_naming(type(row), model):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,8 +16,9 @@ from emuweb.accounts.audit import record
 from emuweb.tables import bulk, rows
 from emuweb.tables.errors import Conflict
 from emuweb.tables.rows import Values
-from emuweb.tables.services import writing
+from emuweb.tables.services import editing, rename_in, writing
 from emuweb.timetables.models import EmptyPath, Entry, Timetable, Train
+from emuweb.timetables.renumbering import renumber
 
 Content = dict[type[Entry], list[Values]]
 ENTRIES: dict[type[Entry], str] = {Train: "timetable", EmptyPath: "paths"}  # with their tables in files
@@ -68,7 +71,7 @@ def difference(*, old: Timetable | None, new: Timetable, model: type[Entry] = Tr
 
 def save_timetable(*, date: dt.date, daily: bool, content: Content, user: Any, note: str = "") -> Timetable:
     """Put these trains and paths in force as the next version, unless the version in force holds just these."""
-    with writing():
+    with editing():
         versions = Timetable.objects.filter(date=date, daily=daily)
         current = versions.filter(in_force=True).first()
         changes = [rows.compare(model, entries_of(current, model), content[model]) for model in ENTRIES]
@@ -107,8 +110,24 @@ def save_entry(*, timetable: Timetable, entry: Entry, user: Any, replaces: Entry
             message = _("The timetable already has a %(kind)s %(name)s on one of these days.")
             raise ValidationError({"name": message % {"kind": entry._meta.verbose_name, "name": entry.name}})
         entries.insert(place, entry.values())
-        note = f"{'±' if replaces else '+'} {entry.name}"
-        return save_timetable(date=timetable.date, daily=timetable.daily, content=content, user=user, note=note)
+        rename = rename_in(entry, replaces.values(), on=_days_of(replaces)) if replaces else None
+        note = f"{rename.old} → {rename.new}" if rename else f"{'±' if replaces else '+'} {entry.name}"
+        with editing(rename):
+            made = save_timetable(date=timetable.date, daily=timetable.daily, content=content, user=user, note=note)
+            if rename and isinstance(entry, Train):
+                renumber(rename)
+        return made
+
+
+def _days_of(entry: Entry) -> Callable[[dt.date], bool]:
+    """Whether the row is the one that runs on a date."""
+
+    @cache
+    def holds(date: dt.date) -> bool:
+        found, own = timetable_in_force(date), entry.timetable
+        return found is not None and (found.date, found.daily) == (own.date, own.daily) and entry.runs_on(date)
+
+    return holds
 
 
 def delete_entry(*, entry: Entry, user: Any) -> Timetable:
@@ -123,7 +142,7 @@ def delete_entry(*, entry: Entry, user: Any) -> Timetable:
 
 def copy_timetable(*, timetable: Timetable | None, date: dt.date, daily: bool, user: Any) -> Timetable:
     """Put any version's trains, or none, in force for a date. For its own date, that brings an old version back."""
-    with writing():
+    with editing():
         for own in Timetable.objects.filter(date=date, daily=False, in_force=True) if daily else ():
             withdraw_timetable(timetable=own, user=user)  # it would hide the daily one on its first day
         note = f"← {timetable.date} #{timetable.number}" if timetable else ""
@@ -132,7 +151,7 @@ def copy_timetable(*, timetable: Timetable | None, date: dt.date, daily: bool, u
 
 def withdraw_timetable(*, timetable: Timetable, user: Any) -> None:
     """Take a version out of force. It stays readable."""
-    with writing():
+    with editing():
         if not Timetable.objects.filter(pk=timetable.pk, in_force=True).update(in_force=False):
             raise Conflict(_("This version is no longer in force."))
         states = {"before": {"in_force": True}, "after": {"in_force": False}}

@@ -89,8 +89,11 @@ def new_timetable(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """An empty timetable, or a copy of the version `pk`."""
     source = None if pk is None else get_object_or_404(Timetable, pk=pk)
     form = ValidityForm(posted(request), initial={"date": fleet_date() or timezone.now().date()})
-    if form.is_valid():
-        return redirect(versions.copy_timetable(timetable=source, user=request.user, **form.cleaned_data))
+    made = []
+    if submitted(
+        form, lambda: made.append(versions.copy_timetable(timetable=source, user=request.user, **form.cleaned_data))
+    ):
+        return redirect(made[0])
     context = {
         "title": _("Copy %(timetable)s") % {"timetable": source} if source else _("New empty timetable"),
         "about": _("A timetable that is in force for the date stays readable as an earlier version."),
@@ -103,8 +106,13 @@ def new_timetable(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @require_POST
 def restore(request: HttpRequest, pk: int) -> HttpResponse:
     old = get_object_or_404(Timetable, pk=pk)
+    try:
+        made = versions.copy_timetable(timetable=old, date=old.date, daily=old.daily, user=request.user)
+    except Conflict as conflict:
+        messages.error(request, str(conflict))
+        return redirect(old)
     messages.success(request, _("These trains are in force again."))
-    return redirect(versions.copy_timetable(timetable=old, date=old.date, daily=old.daily, user=request.user))
+    return redirect(made)
 
 
 @require_POST

@@ -14,6 +14,7 @@ from scheduler import DAY
 
 class UnitType(Row):
     KEY = ("name",)
+    NAMED_AS = "type"
     RARE = ("turnaround_min", "inspection_min", "spares")
     COLUMNS = ("name", "cars", "max_coupled", "max_km", "max_hours", "cost_per_km", *RARE)
 
@@ -101,6 +102,7 @@ class Unit(Row):
     """A trainset, as it is at the day break of the fleet's date."""
 
     KEY = ("name",)
+    NAMED_AS = "unit"
     LAST_MOVE = ("arrived", "came_from", "uncoupled")
     CARRIED = (*LAST_MOVE, "partners", "in_service")  # written when a day is closed
     RARE = ("home", *CARRIED)

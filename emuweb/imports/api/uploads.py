@@ -17,6 +17,7 @@ from emuweb.imports import uploads
 from emuweb.imports.forms import ENCODINGS
 from emuweb.imports.models import Upload
 from emuweb.imports.preview import Mode, Preview
+from emuweb.tables.errors import Conflict
 from emuweb.timetables.api.versions import DifferenceSerializer, difference_data
 from scheduler import InputError, formats
 
@@ -164,7 +165,7 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Uplo
         if confirm:
             try:
                 upload = uploads.confirm_upload(upload=upload, user=request.user)
-            except InputError:
+            except (InputError, Conflict):
                 uploads.discard_upload(upload=upload)
                 raise
         return Response(self.get_serializer(upload).data, 201)

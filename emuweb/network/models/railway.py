@@ -17,6 +17,7 @@ class Place(Row):
     """Stations and depots share a table, since a unit may stand at either and no name may mean both."""
 
     KEY = ("name",)
+    NAMED_AS = "place"
     COLUMNS: ClassVar[tuple[str, ...]] = (
         "name",
         "is_depot",

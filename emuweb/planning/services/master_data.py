@@ -1,1 +1,29 @@
-"""Keeps the plans of open days in step with edits to the network, the fleet and the timetables."""
+"""Keeps the plans of open days in step with edits to the network, the fleet and the timetables.
+
+A new name is carried into them. An edit that contradicts what has already run is refused. Any other edit only makes
+them stale, and the next re-plan takes it in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from django.dispatch import receiver
+
+from emuweb.planning.services.master_data_facts import contradictions, refuse_new
+from emuweb.planning.services.master_data_renames import Renaming
+from emuweb.tables.signals import Rename, edit_begins
+
+
+@receiver(edit_begins)
+def follow_edit(rename: Rename | None, **_signal: Any) -> Callable[[], None]:
+    renaming = Renaming(rename) if rename else None
+    before = contradictions()
+
+    def follow() -> None:
+        if renaming:
+            renaming.carry_through()
+        refuse_new(before, rename)
+
+    return follow
