@@ -58,7 +58,7 @@ assert emuweb.__file__.startswith(sys.prefix) and not importlib.util.find_spec("
 django.setup()
 for package in (emuweb, scheduler):
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-        if not module.name.endswith("__main__"):
+        if "-" not in module.name and not module.name.endswith("__main__"):  # the compiled core is no module
             importlib.import_module(module.name)
 """
 
