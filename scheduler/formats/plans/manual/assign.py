@@ -2,31 +2,37 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
-from itertools import count
+from collections import Counter, defaultdict
+from itertools import count, pairwise
+from typing import NamedTuple
 
 from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log
 from scheduler.formats.plans.manual.duties import Duty
-from scheduler.model import NEVER, Scenario, TripKey, Unit
+from scheduler.formats.plans.manual.rosters import ImpliedRuns
+from scheduler.model import NEVER, Activity, Scenario, TripKey
+from scheduler.planning.rosters import place_inspections
+from scheduler.rules.state import Start
+from scheduler.rules.turns import in_outage
 
 Formation = tuple[str, int]  # a type and a number of units
 
 
-@dataclass
-class _Spare:
-    unit: Unit
-    place: str
-    free: int
-    km: int
-    used: bool = False
+class _Trial(NamedTuple):
+    """How a unit would fare on a duty. In the first three fields, false is better."""
+
+    late: bool
+    unfit: bool  # it is out of service, or past a limit that no inspection in time can reset
+    inspected: bool
+    inspections: list[Activity]
+    after: Start
 
 
 def assign_units(duties: list[Duty], scenario: Scenario, log: Log) -> None:
+    """Where a unit that is given a duty needs an inspection first, that is added to `duties`."""
     sharing = Counter(act.key for duty in duties for act in duty.activities if act.key)
     named = {unit for duty in duties for unit in duty.units}
-    fleet = _Fleet(scenario, named, [duty for duty in duties if not duty.units])
+    fleet = _Fleet(scenario, named, duties)
     given, type_on = [], dict[TripKey, str]()
     # Early duties away from a depot come first: only the units that slept there can take them.
     for duty in sorted(duties, key=lambda duty: (not duty.units, not fleet.is_out_of_reach(duty), duty.start)):
@@ -49,6 +55,9 @@ def assign_units(duties: list[Duty], scenario: Scenario, log: Log) -> None:
     log.note_all(
         given, "", "no units are named, so the nearest that fit were taken", "未指定车组，已就近选用合适的车组"
     )
+    duties += fleet.inspections
+    rows = [duty.row for duty in fleet.inspections]
+    log.note_all(rows, "", "an inspection was added, which the unit needs first", "所选车组须先检修，已补上检修")
 
 
 def _fresh_name(duty: str, taken: set[str]) -> str:
@@ -73,11 +82,15 @@ class _Fleet:
     """The units that the plan does not name, handed out duty by duty."""
 
     def __init__(self, scenario: Scenario, named: set[str], duties: list[Duty]) -> None:
-        self.scenario, self.routes = scenario, scenario.routes
-        units = [unit for unit in scenario.units if unit.name not in named]
-        self.spares = [_Spare(unit, unit.location, unit.ready or scenario.start, unit.km) for unit in units]
+        self.scenario, self.runs = scenario, ImpliedRuns(scenario, duties)
+        self.spares = {name: start for name, start in self.runs.starts.by_unit.items() if name not in named}
         self.wanted = Counter() if scenario.repeating else Counter(scenario.target_units)
-        self._choose_nights(duties)
+        self.workshops, self.inspections = self.runs.starts.workshops(), list[Duty]()
+        for duty in duties:
+            for unit in filter(None, map(scenario.unit_by_name.get, duty.units)):
+                for act in (act for act in duty.activities if not act.is_move):
+                    self.workshops.book(act, scenario.type_by_name[unit.type])
+        self._choose_nights([duty for duty in duties if not duty.units])
 
     def _choose_nights(self, duties: list[Duty]) -> None:
         """Where the targets want units at a station, the last duties to end there stay the night."""
@@ -92,67 +105,93 @@ class _Fleet:
                 cars[last.destination] -= length
 
     def is_out_of_reach(self, duty: Duty) -> bool:
-        origin = duty.activities[0].origin
-        return self.scenario.start + self.routes.way_home(origin)[1] + self.scenario.turn_minutes(origin) > duty.start
+        ways = (self.runs.ways.out(duty.activities[0].origin, kind, duty.start) for kind in self.scenario.types)
+        return all(next(some, None) is None for some in ways)
 
     def take(self, duty: Duty, formations: list[Formation]) -> bool:
+        """Best are units that are in time, stay whole, suit the targets, are fit as they are, and are near."""
+        best: tuple[tuple[object, ...], list[_Trial]] | None = None
+        for (parted, unwanted, *nearness), group, size in sorted(self._groups(duty, formations), key=lambda g: g[0]):
+            if best and best[0] <= (False, parted, unwanted, False, False, *nearness):
+                break
+            if len(trials := self._best_of(group, size, duty)) == size:
+                late, unfit, inspected = trials[-1][:3]
+                rank = (late, parted, unwanted, unfit, inspected, *nearness)
+                best = (rank, trials) if best is None or rank < best[0] else best
+        if best:
+            self._hand_over(duty, best[1])
+        return best is not None
+
+    def _groups(self, duty: Duty, formations: list[Formation]) -> list[tuple[tuple[int, ...], list[Start], int]]:
+        """Units that could go together, those in use and then the most worn first, with a rank and the size wanted."""
+        standing: dict[tuple[str, str, str], list[Start]] = defaultdict(list)
         kinds = {kind for kind, _ in formations}
-        spares = [(self.harm(spare, duty), spare) for spare in self.spares if spare.unit.type in kinds]
-        standing: dict[tuple[str, str, str], list[_Spare]] = {}
-        for harm, spare in sorted(spares, key=lambda pair: pair[0]):
-            if harm[0] < NEVER:
-                label = "" if self.scenario.is_depot(spare.place) else spare.unit.formation or spare.unit.name
-                standing.setdefault((spare.unit.type, spare.place, label), []).append(spare)
-        choices = []
-        for kind, size in formations:
-            unwanted = _stays(duty) and self.wanted[duty.destination, kind] < size
-            for (own, _, label), group in standing.items():
-                if own == kind and len(group) >= size:
-                    late, *rest = self.harm(group[size - 1], duty)
-                    choices.append(((late, bool(label) and len(group) > size, unwanted, *rest), group[:size]))
-        if choices:
-            self.hand_over(duty, min(choices, key=lambda choice: choice[0])[1])
-        return bool(choices)
+        for state in self.spares.values():
+            if state.unit.type in kinds and not (state.done and state.free > duty.start):
+                label = "" if self.scenario.is_depot(state.place) else state.unit.formation or state.unit.name
+                standing[state.unit.type, state.place, label].append(state)
+        groups = []
+        for (kind, place, label), group in standing.items():
+            group.sort(key=_wear_rank)
+            km, elsewhere = self._km(place, duty.activities[0].origin), duty.origin not in ("", place)
+            for size in (size for name, size in formations if name == kind and size <= len(group) and km < NEVER):
+                parted, unwanted = bool(label) and size < len(group), self.wanted[duty.destination, kind] < size
+                rank = parted, _stays(duty) and unwanted, elsewhere, km, *_wear_rank(group[size - 1])
+                groups.append((rank, group, size))
+        return groups
 
-    def hand_over(self, duty: Duty, chosen: list[_Spare]) -> None:
-        duty.units, duty.type = tuple(spare.unit.name for spare in chosen), chosen[0].unit.type
-        last, turn = duty.activities[-1], self.scenario.turn_minutes
-        self.wanted[duty.destination, duty.type] -= len(chosen)
-        homes = [] if _stays(duty) else self.routes.to_depots(last.destination)
-        home = next((route for route in homes if route.destination == duty.destination), next(iter(homes), None))
-        for spare in chosen:
-            spare.used, spare.free = True, NEVER
-            if home:  # it can take another duty once it is back
-                spare.km += self.reach(spare, duty)[0] + sum(act.km for act in duty.activities) + home.km
-                spare.place = home.destination
-                spare.free = last.end + turn(last.destination) + home.minutes + turn(home.destination)
+    def _km(self, place: str, origin: str) -> int:
+        """From another station, by way of its nearest depot."""
+        stops = [] if place == origin else pairwise(dict.fromkeys([place, self.runs.nearest(place), origin]))
+        return sum(route.km if (route := self.scenario.routes.between(*ends)) else NEVER for ends in stops)
 
-    def reach(self, spare: _Spare, duty: Duty) -> tuple[int, int]:
-        """The km and minutes that it needs to be ready for the duty; from another station, by way of a depot."""
-        place, km, minutes = spare.place, 0, 0
-        origin = duty.activities[0].origin
-        if place == origin:
-            return 0, 0
-        if not self.scenario.is_depot(place) and (homes := self.routes.to_depots(place)):
-            place, km, minutes = homes[0].destination, homes[0].km, homes[0].minutes + self.scenario.rules.depot_min
-        route = self.routes.between(place, origin) if self.scenario.is_depot(place) else None
-        return (
-            (km + route.km, minutes + route.minutes + self.scenario.turn_minutes(origin)) if route else (NEVER, NEVER)
+    def _best_of(self, group: list[Start], size: int, duty: Duty) -> list[_Trial]:
+        """Each trial is made beside the inspections of those before it, so that a pair is not given one track."""
+        trials: list[_Trial] = []
+        for state in group:
+            trial = self._try(state, duty)
+            if not (trial.late and state.done):
+                trials.append(trial)
+                self._book(trial, 1)
+            if sum(not any(trial[:3]) for trial in trials) == size:
+                break
+        for trial in trials:
+            self._book(trial, -1)
+        return sorted(trials, key=lambda trial: trial[:3])[:size]
+
+    def _book(self, trial: _Trial, units: int) -> None:
+        for inspection in trial.inspections:
+            self.workshops.book(inspection, self.scenario.type_by_name[trial.after.unit.type], units)
+
+    def _try(self, state: Start, duty: Duty) -> _Trial:
+        scenario, runs = self.scenario, self.runs
+        gap, first = runs.gap(state), duty.activities[0]
+        late = not gap.chains((), first) and gap.connect(first) is None
+        after = runs.through(state, [duty])
+        if not _stays(duty):
+            after = runs.home(after, duty.destination or runs.nearest(after.place))
+        moves = after.done[len(state.done) :]
+        activities, refusal = place_inspections(state, moves, self.workshops)
+        unfit = bool(refusal) or any(act.is_move and in_outage(scenario, state.unit.name, act.start) for act in moves)
+        inspections = [] if unfit else [act for act in activities if act not in moves]
+        return _Trial(
+            late, unfit, bool(inspections), inspections, after if unfit else state.after(scenario, *activities)
         )
 
-    def harm(self, spare: _Spare, duty: Duty) -> tuple[int, ...]:
-        """Less is better: in time, within its limits, where the duty begins, near, in use already, and worn."""
-        scenario, last = self.scenario, duty.activities[-1]
-        km, minutes = self.reach(spare, duty)
-        late = spare.free + minutes > duty.start
-        if late and (spare.used or km == NEVER):
-            return (NEVER,)
-        kind, (home_km, home_minutes) = scenario.type_by_name[spare.unit.type], self.routes.way_home(last.destination)
-        end = max(last.end, scenario.end) if _stays(duty) else last.end + scenario.turn_minutes(last.destination)
-        over = spare.km + km + sum(act.km for act in duty.activities) + home_km > kind.max_km
-        over = over or spare.unit.minutes + end + home_minutes - scenario.start > kind.max_minutes
-        elsewhere = duty.origin not in ("", spare.place)
-        return late, over, elsewhere, km, not spare.used, -spare.unit.minutes, -spare.km
+    def _hand_over(self, duty: Duty, trials: list[_Trial]) -> None:
+        duty.units, duty.type = tuple(trial.after.unit.name for trial in trials), trials[0].after.unit.type
+        self.wanted[duty.destination, duty.type] -= len(trials)
+        for name, trial in zip(duty.units, trials, strict=True):
+            self._book(trial, 1)
+            self.inspections += [Duty(duty.name, duty.row, (name,), duty.type, [act]) for act in trial.inspections]
+            if self.scenario.is_depot(trial.after.place):  # it can take another duty once it is back
+                self.spares[name] = trial.after
+            else:
+                del self.spares[name]
+
+
+def _wear_rank(state: Start) -> tuple[int, ...]:
+    return not state.done, -state.unit.minutes, state.km_left
 
 
 def _stays(duty: Duty) -> bool:

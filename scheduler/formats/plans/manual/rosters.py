@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from typing import TYPE_CHECKING
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from scheduler.formats.log import Log
 from scheduler.formats.plans.manual.duties import Duty
-from scheduler.model import Activity, Roster, Scenario
-
-if TYPE_CHECKING:
-    from scheduler.model import Route
+from scheduler.model import Activity, Roster, Scenario, Unit
+from scheduler.planning.rosters import Gap, Runs, Ways
+from scheduler.rules.empty_runs import empty_run
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import Start
+from scheduler.rules.turns import turn_minutes
 
 
 def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> tuple[Roster, ...]:
@@ -18,90 +21,109 @@ def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> t
     for duty in duties:
         for unit in duty.units:
             by_unit.setdefault(unit, []).append(duty)
-    runs = _EmptyRuns(scenario)
-    work = {unit: runs.through(unit, own) for unit, own in by_unit.items()}
+    runs = ImpliedRuns(scenario, duties)
+    states = {unit: runs.through(runs.start_of(unit, own), own) for unit, own in by_unit.items()}
     last = {unit: max(own, key=lambda duty: max(act.start for act in duty.activities)) for unit, own in by_unit.items()}
     # A sheet that lists its own runs into depots means it when it leaves a unit at a station.
     ends = [duty.activities[-1] for duty in duties if any(act.key for act in duty.activities)]
-    if not any(act.kind == "empty" and scenario.is_depot(act.destination) for act in ends):
-        runs.go_home(work, last)
-    if runs.added:
+    if not any(act.kind == "empty" and not act.path and scenario.is_depot(act.destination) for act in ends):
+        _go_home(runs, states, last)
+    given = sum(len(duty.activities) * len(duty.units) for duty in duties)
+    if added := sum(len(state.done) for state in states.values()) - given:
         log.note_file(
-            file, f"{runs.added} empty runs were added, by the shortest routes", f"已按最短径路补上 {runs.added} 次空驶"
+            file, f"{added} empty runs were added, by the shortest routes", f"已按最短径路补上 {added} 次空驶"
         )
-    return tuple(Roster(unit, tuple(own), last[unit].type if scenario.repeating else "") for unit, own in work.items())
+    return tuple(Roster(unit, s.done, last[unit].type if scenario.repeating else "") for unit, s in states.items())
 
 
-class _EmptyRuns:
-    """Where no run fits, none is made up: the validator then names the gap."""
+class ImpliedRuns:
+    """A legal run where there is one. Else the direct run is put in, for the validator to say what it breaks."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.routes, self.added = scenario, scenario.routes, 0
+    def __init__(self, scenario: Scenario, duties: Iterable[Duty]) -> None:
+        self.scenario, self.starts = scenario, Starts(scenario)
+        self.ways = Ways(self.starts)
+        self._paths: dict[Activity, set[Activity]] = defaultdict(set)  # by the activity that they follow or lead to
+        for duty in duties:
+            for act in duty.activities:
+                self.ways.take(act)
 
-    def through(self, unit: str, duties: list[Duty]) -> list[Activity]:
-        given = sorted(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
-        first, duty = given[0]
-        if self.scenario.repeating:
-            place = first.origin if self.scenario.is_depot(first.origin) else duty.origin or self.nearest(first.origin)
-        else:
-            place = self.scenario.unit_by_name[unit].location
-        known = self.scenario.unit_by_name.get(unit)
-        free = known.ready if known and known.ready is not None and not self.scenario.repeating else self.scenario.start
-        activities: list[Activity] = []
-        for activity, own in given:
-            via = (duty.destination or own.origin or self.nearest(place)) if own is not duty else ""
-            activities += [*self.between(place, free, activity, via), activity]
-            place, duty = activity.destination, own
-            free = activity.end + self.scenario.turn_minutes(place) * activity.is_move
-        return activities
+    def start_of(self, name: str, duties: Sequence[Duty]) -> Start:
+        """A repeating pattern names units of its own, which start in the depot of their first duty."""
+        if not self.scenario.repeating:
+            return self.starts.by_unit[name]
+        first, duty = min(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
+        place = first.origin if self.scenario.is_depot(first.origin) else duty.origin or self.nearest(first.origin)
+        kind = duty.type if duty.type in self.scenario.type_by_name else self.scenario.types[0].name
+        return self.starts.follow(Unit(name, kind, place), ())
 
     def nearest(self, place: str) -> str:
-        return next((route.destination for route in self.routes.to_depots(place)), place)
+        routes = [] if self.scenario.is_depot(place) else self.scenario.routes.to_depots(place)
+        return routes[0].destination if routes else place
 
-    def between(self, place: str, free: int, activity: Activity, via: str) -> list[Activity]:
-        """`via` is a depot to call at if there is time, as between two duties."""
-        scenario, origin = self.scenario, activity.origin
-        due = activity.start - scenario.turn_minutes(origin) * activity.is_move
-        direct = self.routes.between(place, origin)
-        if scenario.is_depot(place) or scenario.is_depot(origin):
-            return [self.run(direct, due - direct.minutes if scenario.is_depot(place) else free)] if direct else []
-        detours = [
-            (out, back)
-            for out in self.routes.to_depots(place)
-            if (back := self.routes.between(out.destination, origin))
-            and free + out.minutes + scenario.rules.depot_min + back.minutes <= due
-        ]
-        if place == origin or scenario.rules.empty_between_stations:
-            detours = [pair for pair in detours if pair[0].destination == via]
-        if detours:
-            out, back = min(detours, key=lambda pair: (pair[0].destination != via, pair[0].km + pair[1].km))
-            return [self.run(out, free), self.run(back, due - back.minutes)]
-        return [self.run(direct, free)] if direct else []
+    def gap(self, state: Start) -> Gap:
+        return Gap(self.ways, self.scenario.type_by_name[state.unit.type], state.place, state.since, state.free)
 
-    def run(self, route: Route, start: int) -> Activity:
-        self.added += 1
-        return Activity("empty", route.origin, route.destination, start, start + route.minutes, route.km)
+    def through(self, state: Start, duties: Sequence[Duty]) -> Start:
+        """The unit after its duties. Between two of them it calls at a depot, if there is time."""
+        given = sorted(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
+        duty = given[0][1]
+        for activity, own in given:
+            via = (duty.destination or own.origin or self.nearest(state.place)) if own is not duty else ""
+            via = via if self.scenario.is_depot(via) and not self.scenario.is_depot(state.place) else ""
+            if via or state.place != activity.origin:
+                runs = self._together([*state.done[-1:], activity], partial(self.gap(state).connect, activity, via))
+                state = state.after(self.scenario, *(self._direct(state, activity) if runs is None else runs))
+            state, duty = state.after(self.scenario, activity), own
+        return state
 
-    def go_home(self, work: dict[str, list[Activity]], last: dict[str, Duty]) -> None:
-        """Units that end together go together: where their duty says, or else to where the targets want them."""
-        scenario = self.scenario
-        wanted = Counter() if scenario.repeating else Counter(scenario.target_units)
-        wanted.subtract((unit.location, unit.type) for unit in scenario.units if unit.name not in work)
-        ending: dict[Activity, list[str]] = {}
-        for unit, activities in work.items():
-            ending.setdefault(activities[-1], []).append(unit)
-        aboard = Counter(act for activities in work.values() for act in activities)
-        for activity in sorted(ending, key=lambda act: (not scenario.is_depot(act.destination), -act.end)):
-            units, place = ending[activity], activity.destination
-            duty = last[units[0]]
-            if scenario.is_depot(place):
-                end = place
-            elif duty.destination or aboard[activity] > len(units):  # or else it is uncoupled, for the linked depot
-                end = duty.destination or self.nearest(place)
-            else:
-                places = [place, *(route.destination for route in self.routes.to_depots(place))]
-                end = next((each for each in places if wanted[each, duty.type] >= len(units)), self.nearest(place))
-            wanted[end, duty.type] -= len(units)
-            if route := self.routes.between(place, end):
-                for unit in units:
-                    work[unit].append(self.run(route, activity.end + scenario.turn_minutes(place)))
+    def home(self, state: Start, depot: str) -> Start:
+        """The unit in that depot, where it has any way there."""
+        runs = self._together(state.done[-1:], partial(self.gap(state).go_home, [depot]))
+        if not runs or runs[-1].destination != depot:
+            route = self.scenario.routes.between(state.place, depot)
+            runs = (empty_run(route, state.free),) if route else ()
+        return state.after(self.scenario, *runs)
+
+    def _together(self, beside: Sequence[Activity], find: Callable[[], Runs | None]) -> Runs | None:
+        """Units that are coupled on a train may share the path after it, or the one to it."""
+        ours = {run for act in beside for run in self._paths[act]}
+        for run in ours:
+            self.ways.take(run, -1)
+        runs = find()
+        ours |= {run for run in runs or () if run.path}
+        for run in ours:
+            self.ways.take(run)
+        for act in beside:
+            self._paths[act] |= ours.intersection(runs or ())
+        return runs
+
+    def _direct(self, state: Start, activity: Activity) -> Runs:
+        scenario, kind = self.scenario, self.scenario.type_by_name[state.unit.type]
+        if not (route := scenario.routes.between(state.place, activity.origin)):
+            return ()
+        due = activity.start - turn_minutes(scenario, activity.origin, kind) * activity.is_move
+        return (empty_run(route, due - route.minutes if scenario.is_depot(state.place) else state.free),)
+
+
+def _go_home(runs: ImpliedRuns, states: dict[str, Start], last: dict[str, Duty]) -> None:
+    """Units that end together go together: where their duty says, or else to where the targets want them."""
+    scenario = runs.scenario
+    wanted = Counter() if scenario.repeating else Counter(scenario.target_units)
+    wanted.subtract((unit.location, unit.type) for unit in scenario.units if unit.name not in states)
+    ending: dict[Activity, list[str]] = {}
+    for unit, state in states.items():
+        ending.setdefault(state.done[-1], []).append(unit)
+    aboard = Counter(act for state in states.values() for act in state.done)
+    for activity in sorted(ending, key=lambda act: (not scenario.is_depot(act.destination), -act.end)):
+        units, place = ending[activity], activity.destination
+        duty = last[units[0]]
+        if scenario.is_depot(place):
+            end = place
+        elif duty.destination or aboard[activity] > len(units):  # or else it is uncoupled, for the linked depot
+            end = duty.destination or runs.nearest(place)
+        else:
+            places = [place, *(route.destination for route in scenario.routes.to_depots(place))]
+            end = next((each for each in places if wanted[each, duty.type] >= len(units)), runs.nearest(place))
+        wanted[end, duty.type] -= len(units)
+        if end != place:
+            states |= {unit: runs.home(states[unit], end) for unit in units}
