@@ -34,6 +34,11 @@ class Profile:
         first, last = bisect_right(self._times, start) - 1, bisect_left(self._times, end)
         return max(self._levels[first:last]) if start < end else 0
 
+    def changes(self, since: int) -> list[tuple[int, int]]:
+        """Each later time at which the use changes, and by how much."""
+        later = range(bisect_right(self._times, since), len(self._times))
+        return [(self._times[index], self._levels[index] - self._levels[index - 1]) for index in later]
+
     def outgrows(self, earlier: Profile, limit: int) -> bool:
         """Whether at some time more is in use than both the limit and the earlier profile's use then."""
         if max(self._levels) <= limit:

@@ -11,9 +11,10 @@ from scheduler.model import DAY, NEVER, Activity, Text, Trip, TripKey
 from scheduler.planning.fixed.depot_runs import DepotRuns
 from scheduler.planning.fixed.jobs import Block, Job, Left
 from scheduler.planning.fixed.pattern import Leg, Strand, chains_of, is_standing, strands_of
-from scheduler.rules.empty_runs import empty_run
+from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.formations import may_recompose
 from scheduler.rules.starts import Starts
+from scheduler.rules.turns import turn_minutes
 
 Chain = list[Strand]
 # Where each evening's unit couples to the morning's, a chain never ends, and its units cannot be chosen together.
@@ -68,19 +69,27 @@ class Blocks:
         else:
             links = [pair for pair in pairwise(trips) if pair[0].end - trips[0].end <= LONGEST_COUPLED]
             return self._cut(chain, min(reversed(links), key=lambda pair: self._cut_km(*pair))[1])
+        for move in (move for job in jobs if job for move in job.moves):
+            self.runs.ways.take(move)
         return []
 
     def _connects(self, chain: Chain, one: Trip, other: Trip) -> bool:
-        rules = self.scenario.rules
         leaving = [self.runs.after(one)] if any(strand.trips[-1] == one for strand in chain) else []
         joining = [self.runs.before(other)] if any(strand.trips[0] == other for strand in chain) else []
         if one.destination != other.origin:
             return not leaving and not joining and self.runs.between(one, other) is not None
-        depots = [run and run.destination for run in leaving] + [run and run.origin for run in joining]
-        extra = 0 if is_standing(one) else rules.uncouple_min * len(leaving) + rules.couple_min * len(joining)
-        in_time = one.end + self.scenario.turn_minutes(other.origin) + extra <= other.start
+        gap, arrived = self.runs.gap_after(one), one.end
+        if is_standing(one):
+            standing = self.runs.standing(one)
+            arrived = -NEVER if standing.arrived is None else standing.arrived
+            if (leaving and not standing.may_uncouple) or (joining and not standing.may_couple):
+                return False
+        turn = turn_minutes(self.scenario, other.origin, gap.kind, uncouple=bool(leaving), couple=bool(joining))
+        depots = [runs[0].destination if runs else "" for runs in leaving]
+        depots += [runs[-1].origin if runs else "" for runs in joining]
+        in_time = max(gap.free, arrived + turn) <= other.start
         sleeps = any(strand.sleeps and strand.trips[-1] == one for strand in chain)
-        return in_time and not sleeps and all(may_recompose(self.scenario, other.origin, name or "") for name in depots)
+        return in_time and not sleeps and all(may_recompose(self.scenario, other.origin, name) for name in depots)
 
     def _pinned(self, chain: Chain, trip: Trip) -> Chain | None:
         for name in sorted(self.scenario.pinned.get(trip.key, ())):
@@ -97,13 +106,14 @@ class Blocks:
         """None if not even a unit fresh from inspection, or the one that stands there, could do it."""
         scenario, first, last = self.scenario, strand.trips[0], strand.trips[-1]
         standing = is_standing(first)
-        moves = [] if standing else [self.runs.before(first), Activity.of_trip(first)]
+        parts = [] if standing else [self.runs.before(first), (Activity.of_trip(first),)]
         for one, other in pairwise(strand.trips):
-            moves += [self.runs.between(one, other)] * (one.destination != other.origin) + [Activity.of_trip(other)]
-        moves += [] if strand.sleeps else [self.runs.after(last)]
-        if not moves or not all(moves):
+            parts += [self.runs.between(one, other), (Activity.of_trip(other),)]
+        parts += [] if strand.sleeps else [self.runs.after(last)]
+        moves = tuple(move for part in parts for move in part or ())
+        if not moves or None in parts:
             return None
-        job = Job.of(scenario, strand.type, tuple(filter(None, moves)), strand.unit, standing=standing)
+        job = Job.of(scenario, strand.type, moves, strand.unit, standing=standing)
         if not standing:
             return job if Left.fresh(scenario, strand.type, job.start).allows(job) else None
         left = Left.of(scenario, self.starts.by_unit[strand.unit])
@@ -136,7 +146,8 @@ class Blocks:
         return self.scenario.type_by_name[strand.type].max_km // 50
 
     def _cut_km(self, one: Trip, other: Trip) -> int:
-        return sum(run.km if run else NEVER for run in (self.runs.after(one), self.runs.before(other)))
+        ways = self.runs.after(one), self.runs.before(other)
+        return sum(NEVER if runs is None else sum(run.km for run in runs) for runs in ways)
 
     def _cut(self, chain: Chain, trip: Trip) -> list[Chain]:
         """The formation before the trip goes to a depot, and another comes for it."""
@@ -164,6 +175,7 @@ class Blocks:
                     surplus[job.type, job.destination] += 1
             for kind, depot in sorted((+surplus).elements()):
                 route = next((r for r in scenario.routes.to_depots(depot) if surplus[kind, r.destination] < 0), None)
-                if route and route.is_open(night, night + route.minutes):
+                at = first_start(scenario, route, night) if route else None
+                if route and at is not None and at < night + DAY // 4:
                     surplus.update({(kind, depot): -1, (kind, route.destination): 1})
-                    yield Block((Job.of(scenario, kind, (empty_run(route, night),)),))
+                    yield Block((Job.of(scenario, kind, (empty_run(route, at),)),))

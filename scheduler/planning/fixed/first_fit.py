@@ -5,49 +5,62 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from scheduler.model import DAY, Activity
+from scheduler.model import DAY, Scenario
 from scheduler.planning.fixed.jobs import Block, Job, Left
 from scheduler.planning.fixed.roster_book import RosterBook
-from scheduler.planning.fixed.workshop import Workshop
+from scheduler.planning.fixed.workshop import Visit, Workshop
+from scheduler.planning.rosters import find_inspection
+from scheduler.rules.state import Start
+from scheduler.rules.workshops import inspection_minutes, may_inspect
 
 
 def first_fit(book: RosterBook, workshop: Workshop, blocks: Iterable[Block], morning: int) -> None:
     for unit, level in workshop.wanted(morning).items():
         book.add(unit, workshop.visit(book.state[unit], level, morning - DAY // 2) or ())
-    for block in sorted(blocks, key=lambda block: (not block.vital, block.start)):
+    for block in sorted(blocks, key=lambda block: (not block.vital, block.is_standby(book.scenario), block.start)):
         if any(_give(book, workshop, way) for way in chain([block], block.stand_ins(book.scenario))):
             book.done.add(block)
 
 
 def _give(book: RosterBook, workshop: Workshop, block: Block) -> bool:
     """Finds a unit for each of the block's jobs, or changes nothing."""
-    given: list[tuple[str, int]] = []
+    before: list[Start] = []
     for job in block.open:
-        choice = next(_choices(book, workshop, job), None)
-        if choice is None:
-            for unit, count in reversed(given):
-                book.take_back(unit, count)
+        if (ready := next(_choices(book, workshop, job), None)) is None:
+            for state in reversed(before):
+                book.put(state)
             return False
-        unit, before = choice
-        book.add(unit, (*before, *job.moves))
-        given.append((unit, len(before) + len(job.moves)))
+        before.append(book.state[ready.unit.name])
+        book.put(ready.after(book.scenario, *job.moves))
     return True
 
 
-def _choices(book: RosterBook, workshop: Workshop, job: Job) -> Iterator[tuple[str, tuple[Activity, ...]]]:
+def _choices(book: RosterBook, workshop: Workshop, job: Job) -> Iterator[Start]:
     """The most worn unit that can do it; else the last in that can be inspected in time, leaving the others longer."""
-    scenario, minutes = book.scenario, book.scenario.rules.inspection_min
+    scenario = book.scenario
     there = [
         s for name, s in book.at[job.type, job.origin].items() if s.free <= job.start and job.suits(scenario, name)
     ]
     able = [(left.until // DAY, left.km, s.unit.name) for s in there if (left := Left.of(scenario, s)).allows(job)]
-    yield from ((unit, ()) for *_, unit in sorted(able))
+    fit = [book.state[unit] for *_, unit in sorted(able)]
+    # A unit bound for a depot that may not inspect it must last through the next day too.
+    lasts = [s for s in fit if _ends_at_home(scenario, s, job) or Left.of(scenario, s).until > job.until + DAY]
+    return chain(lasts, _inspected(book, workshop, job, there), fit)
+
+
+def _ends_at_home(scenario: Scenario, state: Start, job: Job) -> bool:
+    return not scenario.is_depot(job.destination) or may_inspect(scenario, state.unit, job.destination)
+
+
+def _inspected(book: RosterBook, workshop: Workshop, job: Job, there: list[Start]) -> Iterator[Start]:
+    scenario, kind = book.scenario, book.scenario.type_by_name[job.type]
     for start in sorted(there, key=lambda start: -start.inspect_from):
-        if level := workshop.level_short(start, job.km, job.until):
-            visit = workshop.visit(start, level, job.start - 2 * DAY - level.duration_min)
+        level = workshop.level_short(start, job.km_needed, job.until) or 1
+        if level == 1 and (routine := find_inspection(book.workshops, start, level, job.start)):
+            visit: Visit | None = (routine,)
         else:
-            at = book.tracks.last_slot(job.origin, start.inspect_from, job.start, minutes)
-            visit = None if at is None else (Activity("inspection", job.origin, job.origin, at, at + minutes),)
-        state = book.after(start.unit.name, visit) if visit else None
-        if visit and state and state.free <= job.start and Left.of(scenario, state).allows(job):
-            yield start.unit.name, visit
+            lead = 2 * DAY if level > 1 else DAY // 2
+            visit = workshop.visit(start, level, job.start - lead - inspection_minutes(scenario, kind, level))
+        state = start.after(scenario, *visit) if visit else None
+        if state and state.free <= job.start and Left.of(scenario, state).allows(job):
+            yield state

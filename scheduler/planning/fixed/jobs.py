@@ -6,10 +6,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
-from scheduler.model import NEVER, Activity, Scenario, TripKey
-from scheduler.rules.starts import Start
+from scheduler.model import NEVER, Activity, Scenario, TripKey, UnitType
+from scheduler.rules.state import Start
+from scheduler.rules.turns import in_outage, turn_minutes
+from scheduler.rules.wear import km_in_hand, way_home
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,7 @@ class Job:
     end: int
     # What it takes of the limits, with the way home if it ends the plan at a station.
     km: int
+    km_needed: int  # more than `km` where a standby must have some in hand
     until: int
     minutes: int
 
@@ -32,19 +36,26 @@ class Job:
         cls, scenario: Scenario, kind: str, moves: tuple[Activity, ...], unit: str = "", *, standing: bool = False
     ) -> Job:
         first, last = moves[0], moves[-1]
-        km, until = sum(move.km for move in moves), last.end
+        km = needed = 0
+        for move in moves:
+            km += move.km
+            needed = max(needed, km + km_in_hand(scenario, move))
+        until = last.end
         if not scenario.is_depot(last.destination):
-            home_km, home_minutes = scenario.routes.way_home(last.destination)
-            km, until = km + home_km, max(until, scenario.end) + home_minutes
+            homes = {row.home: row for row in scenario.units if row.type == kind and unit in ("", row.name)}
+            ways = [way_home(scenario, last.destination, row) for row in homes.values()] or [(0, 0)]
+            km, until = km + max(km for km, _ in ways), max(until, scenario.end) + max(minutes for _, minutes in ways)
         away = until - (scenario.start if standing else first.start)
-        minutes = away if scenario.rules.clock == "away" else 0
-        return cls(
-            kind, moves, unit, standing, first.origin, last.destination, first.start, last.end, km, until, minutes
-        )
+        limits = km, max(km, needed), until, away if scenario.rules.clock == "away" else 0
+        return cls(kind, moves, unit, standing, first.origin, last.destination, first.start, last.end, *limits)
+
+    def can_turn(self, scenario: Scenario, kind: UnitType) -> bool:
+        pairs = pairwise(self.moves)
+        return all(one.end + turn_minutes(scenario, other.origin, kind) <= other.start for one, other in pairs)
 
     def suits(self, scenario: Scenario, unit: str) -> bool:
-        spans = scenario.outage_spans.get(unit, ())
-        return self.unit in ("", unit) and not any(a <= move.start < b for a, b in spans for move in self.moves)
+        is_out = unit in scenario.outage_spans and any(in_outage(scenario, unit, move.start) for move in self.moves)
+        return self.unit in ("", unit) and not is_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +72,9 @@ class Block:
     @cached_property
     def trips(self) -> set[TripKey]:
         return {move.key for job in self.jobs for move in job.moves if move.key}
+
+    def is_standby(self, scenario: Scenario) -> bool:
+        return bool(self.trips) and all(scenario.trips[key].kind == "standby" for key in self.trips)
 
     @property
     def vital(self) -> bool:
@@ -83,7 +97,9 @@ class Block:
         first = self.jobs[0]
         sizes = Counter(move.key for job in self.jobs for move in job.moves if move.key)
         allowed = {key: scenario.formations(scenario.trips[key]) for key in sizes}
-        for kind in (kind for kind in scenario.types if kind.name != first.type):
+        for kind in scenario.types:
+            if kind.name == first.type or not all(job.can_turn(scenario, kind) for job in self.jobs):
+                continue
             if all((kind, size) in allowed[key] for key, size in sizes.items()):
                 yield Block(tuple(replace(job, type=kind.name) for job in self.jobs))
             elif all(job.moves == first.moves for job in self.jobs):  # as a coupled pair for one long unit
@@ -102,9 +118,9 @@ class Left(NamedTuple):
     minutes: int
 
     @classmethod
-    def of(cls, scenario: Scenario, start: Start, *, from_level: int = 1) -> Left:
+    def of(cls, scenario: Scenario, start: Start) -> Left:
         km, until, minutes = NEVER, NEVER, 0
-        for wear in (wear for wear in start.wear if wear.level >= from_level):
+        for wear in start.wear:
             km = min(km, wear.max_km - wear.km)
             if wear.level == 1 and scenario.rules.clock == "away":
                 minutes = wear.max_minutes - wear.minutes
@@ -121,7 +137,7 @@ class Left(NamedTuple):
         return cls(limits.max_km, since + limits.max_minutes, 0)
 
     def allows(self, job: Job) -> bool:
-        return job.km <= self.km and job.until <= self.until and job.minutes <= self.minutes
+        return job.km_needed <= self.km and job.until <= self.until and job.minutes <= self.minutes
 
     def after(self, job: Job) -> Left:
         return Left(self.km - job.km, self.until, self.minutes - job.minutes)

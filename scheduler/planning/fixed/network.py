@@ -13,14 +13,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from scheduler.model import DAY, NEVER, Activity, Level
+from scheduler.model import DAY, NEVER, Activity, Unit
 from scheduler.planning.fixed.jobs import Job, Left
 from scheduler.planning.fixed.roster_book import RosterBook
 from scheduler.planning.fixed.workshop import Visit, Workshop
-from scheduler.rules.starts import Start
+from scheduler.rules.state import Start
+from scheduler.rules.workshops import inspection_minutes, may_inspect
 
 # The objective, in the contract's order: cover, then few units, then few inspections.
-INSPECTION, NEW_UNIT, TRANSFER, HIGHER_LEVEL, OTHER_TYPE, LOAN, TRAIN = 1, 4, 8, 12, 20, 60, 100
+INSPECTION, NEW_UNIT, TRANSFER, HIGHER_LEVEL, OTHER_TYPE, STANDBY, LOAN, TRAIN = 1, 4, 8, 12, 20, 40, 60, 100
 
 _CLASSES = (None, 12, 8, 6, 4, 3, 2)  # the amounts told apart; None is all
 _ARCS_A_JOB, _LEAST_ARCS = 12, 400
@@ -31,6 +32,7 @@ T = TypeVar("T")
 
 class Pool(NamedTuple):
     type: str
+    home: tuple[str, ...]  # of its units, which says where they may be inspected
     depot: str
     left: Left | None  # None: waiting for inspection
     tag: str = ""  # a unit that differs from the rest by an outage or a pin, or `_NEAR_A_LIMIT` of a higher level
@@ -53,7 +55,7 @@ class Network:
         workshop: Workshop,
         jobs: list[Job],
         morning: int,
-        wanted: Mapping[str, Level],
+        wanted: Mapping[str, int],
         grid: int,
         short: bool,
     ) -> None:
@@ -67,6 +69,13 @@ class Network:
         self.leaving: dict[str, list[Job]] = defaultdict(list)
         for job in jobs:
             self.leaving[job.origin].append(job)
+        homes = dict.fromkeys(book.state[name].unit.home for name in book.fleet[self.kind])
+        self.inspects = [
+            (home, depot)
+            for home in homes
+            for depot in self.leaving
+            if may_inspect(self.scenario, Unit("", self.kind, depot, home=home), depot)
+        ]
         self.slots = {depot: self._slots(depot, grid) for depot in self.leaving}
         self.starts, self.longest = [job.start for job in jobs], _longest_runs(jobs)
         self.last = max(job.until for job in jobs)
@@ -80,52 +89,57 @@ class Network:
                 break
 
     def _slots(self, depot: str, grid: int) -> list[Activity]:
-        """An inspection may as well end when its job starts, or when the next on its track does."""
-        minutes, jobs = self.scenario.rules.inspection_min, self.leaving[depot]
+        """An inspection may as well end when its job starts, when the next on its track does, or with its shift."""
+        kind, workshops = self.scenario.type_by_name[self.kind], self.book.workshops
+        minutes, jobs = inspection_minutes(self.scenario, kind), self.leaving[depot]
         ends = {job.start - earlier * minutes for job in jobs for earlier in range(2)}
         ends.update(range(jobs[-1].start, jobs[0].start - DAY, -max(minutes // 2, 60)))
-        starts = sorted({max(end // grid * grid - minutes, self.scenario.start) for end in ends})
-        free = (at for at in starts if self.book.tracks.is_free(depot, at, at + minutes))
-        return [Activity("inspection", depot, depot, at, at + minutes) for at in free if at + minutes <= jobs[-1].start]
+        starts = {max(end // grid * grid - minutes, self.scenario.start) for end in ends}
+        for shift in (shift for shift in workshops.shifts[depot] if shift.end > jobs[0].start - DAY):
+            starts.update(range(shift.end - minutes, max(shift.start, self.scenario.start) - 1, -max(minutes, 60)))
+        slots = (Activity("inspection", depot, depot, at, at + minutes) for at in sorted(starts))
+        return [slot for slot in slots if slot.end <= jobs[-1].start and workshops.fits(slot, kind)]
 
     def _entries(
-        self, start: Start, reach: tuple[int, int], wanted: Mapping[str, Level]
+        self, start: Start, reach: tuple[int, int], wanted: Mapping[str, int]
     ) -> Iterator[tuple[Start, Visit, str, int]]:
         """How a unit may come in: its state, after which inspection of its own, its tag and the cost."""
         name, short = start.unit.name, self.workshop.level_short(start, *reach)
         apart = any(job.unit == name or (not job.unit and not job.suits(self.scenario, name)) for job in self.jobs)
         visits: dict[Visit, int] = {(): 0}
-        if apart or short:
+        inspected_here = may_inspect(self.scenario, start.unit, start.place)
+        if inspected_here and (apart or short):
             slots = [slot for slot in self.slots.get(start.place, ()) if slot.start >= start.inspect_from]
             visits |= {(slot,): INSPECTION for slot in _spread(slots, 12)}
-        for level in {short, wanted.get(name)} - {None}:
+        for level in {short, wanted.get(name, 0), 0 if inspected_here else 1} - {0}:
             price = -HIGHER_LEVEL if level == wanted.get(name) else 2 * INSPECTION
             for earliest in range(self.morning - DAY // 2, self.morning + DAY // 2, DAY // 4):
-                if level and (visit := self.workshop.visit(start, level, earliest)):
+                if visit := self.workshop.visit(start, level, earliest):
                     visits[visit] = price
         if self.short:
             visits |= dict.fromkeys(self.workshop.loans(start, self.leaving, self.morning - DAY // 2), LOAN)
         for visit, cost in visits.items():
-            state = self.book.after(name, visit) if visit else start
+            state = start.after(self.scenario, *visit)
             near = self.workshop.level_short(state, *reach)
             yield state, visit, name if apart else _NEAR_A_LIMIT if near else "", cost + NEW_UNIT * (not start.used)
 
     def _sources(self) -> Iterator[Arc]:
         for state, visit, tag, cost in self.entries:
-            name, left = state.unit.name, Left.of(self.scenario, state)
-            head = self._pool(state.place, left, tag, state.free - self.rest)
+            name, home, left = state.unit.name, state.unit.home, Left.of(self.scenario, state)
+            head = self._pool(home, state.place, left, tag, state.free - self.rest)
             if head or cost < 0:
                 yield Arc(name, head, visit, cost=cost)
-            if not tag and (cost >= 0 or not head) and (head := self._queue(state.place, state.inspect_from)):
+            if not tag and (cost >= 0 or not head) and (head := self._queue(home, state.place, state.inspect_from)):
                 yield Arc(name, head, visit, cost=cost)
 
     def _inspections(self) -> Iterator[Arc]:
         most = len(self.book.fleet[self.kind])
-        for depot, slots in self.slots.items():
-            for slot in slots:
+        for home, depot in self.inspects:
+            for slot in self.slots[depot]:
                 left = Left.fresh(self.scenario, self.kind, slot.end)
-                if head := self._pool(depot, left, "", max(slot.end - self.rest, slot.start)):
-                    yield Arc((Pool(self.kind, depot, None), slot.start), head, (slot,), cost=INSPECTION, most=most)
+                if head := self._pool(home, depot, left, "", max(slot.end - self.rest, slot.start)):
+                    queue = Pool(self.kind, home, depot, None)
+                    yield Arc((queue, slot.start), head, (slot,), cost=INSPECTION, most=most)
 
     def _add_jobs(self, budget: int) -> bool:
         opens: dict[Pool, int] = {}
@@ -134,8 +148,8 @@ class Network:
         for job in self.jobs:
             leaves = job.start - self.rest
             for pool in [pool for pool, since in opens.items() if since <= leaves and self._serves(pool, job)]:
-                onward = pool.left and self._pool(job.destination, pool.left.after(job), pool.tag, job.end)
-                queue = None if pool.tag else self._queue(job.destination, job.end)
+                onward = pool.left and self._pool(pool.home, job.destination, pool.left.after(job), pool.tag, job.end)
+                queue = None if pool.tag else self._queue(pool.home, job.destination, job.end)
                 for head in (onward, queue) if onward and queue else (onward or queue,):
                     self.arcs.append(Arc((pool, leaves), head, job.moves, job))
                     _open(opens, self.arcs[-1])
@@ -149,7 +163,7 @@ class Network:
             return False
         return job.suits(self.scenario, pool.tag) if pool.tag not in ("", _NEAR_A_LIMIT) else not job.unit
 
-    def _pool(self, depot: str, left: Left, tag: str, since: int) -> tuple[Pool, int] | None:
+    def _pool(self, home: tuple[str, ...], depot: str, left: Left, tag: str, since: int) -> tuple[Pool, int] | None:
         """None if no job is left for such a unit."""
         # More than the rest of the window can use up is all one, and must not be rounded away job by job.
         away = self.last - since if self.scenario.rules.clock == "away" else 0
@@ -159,14 +173,14 @@ class Network:
             rows = zip(amounts, self.marks, strict=True)
             amounts = [marks[bisect_right(marks, max(amount, -1)) - 1] for amount, marks in rows]
         left = Left(*amounts)
-        pool = Pool(self.kind, depot, left, tag)
+        pool = Pool(self.kind, home, depot, left, tag)
         jobs = self.leaving.get(depot, ())
         useful = any(job.start - self.rest >= since and self._serves(pool, job) for job in reversed(jobs))
         return (pool, since) if useful else None
 
-    def _queue(self, depot: str, since: int) -> tuple[Pool, int] | None:
-        slots = self.slots.get(depot)
-        return (Pool(self.kind, depot, None), since) if slots and since <= slots[-1].start else None
+    def _queue(self, home: tuple[str, ...], depot: str, since: int) -> tuple[Pool, int] | None:
+        slots = self.slots[depot] if (home, depot) in self.inspects else []
+        return (Pool(self.kind, home, depot, None), since) if slots and since <= slots[-1].start else None
 
 
 def _open(opens: dict[Pool, int], arc: Arc) -> None:
@@ -179,7 +193,7 @@ def _longest_runs(jobs: Sequence[Job]) -> list[int]:
     starts, longest = [job.start for job in jobs], [0] * (len(jobs) + 1)
     for index in reversed(range(len(jobs))):
         onward = longest[bisect_left(starts, jobs[index].end, index + 1)]
-        longest[index] = max(longest[index + 1], jobs[index].km + onward)
+        longest[index] = max(longest[index + 1], jobs[index].km_needed + onward)
     return longest
 
 
@@ -193,7 +207,7 @@ def _marks(book: RosterBook, jobs: Sequence[Job], classes: int) -> list[list[int
         if not any(job.until <= until <= latest for until in untils):
             untils.add(job.until)
     km, minutes = (
-        _amounts([job.km for job in jobs], fresh.km, classes),
+        _amounts([job.km_needed for job in jobs], fresh.km, classes),
         _amounts([job.minutes for job in jobs], fresh.minutes, classes),
     )
     return [sorted({-1, *marks, NEVER}) for marks in (km, untils, minutes)]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from scheduler.model import Plan, Roster, Scenario, Trip, refusal
 from scheduler.model.duty import outings
 from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.turns import turn_minutes
 
 
 class Leg(NamedTuple):
@@ -101,7 +102,8 @@ def strands_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> li
 
 
 def _standing_trip(scenario: Scenario, standing: Standing) -> Trip:
-    arrived, names = standing.free - scenario.turn_minutes(standing.station), [s.unit.name for s in standing.starts]
+    kind, names = scenario.type_by_name[standing.starts[0].unit.type], [start.unit.name for start in standing.starts]
+    arrived = standing.free - turn_minutes(scenario, standing.station, kind)
     return Trip("", scenario.date, standing.station, standing.station, arrived, arrived, 0, 0, 0, tuple(names))
 
 
@@ -166,7 +168,7 @@ class _Match(Enum):
 
 def _match(scenario: Scenario, came: list[Strand], go: list[Strand]) -> _Match | None:
     arrival, departure, kind = came[0].trips[-1], go[0].trips[0], scenario.type_by_name[came[0].type]
-    if go[0].type != kind.name or arrival.end + scenario.turn_minutes(arrival.destination) > departure.start:
+    if go[0].type != kind.name or arrival.end + turn_minutes(scenario, arrival.destination, kind) > departure.start:
         return None
     if departure.origin != arrival.destination:
         return _Match.NEEDS_AN_EMPTY_RUN if scenario.rules.empty_between_stations and len(came) == len(go) else None

@@ -1,4 +1,4 @@
-"""CP-SAT assigns one day's jobs with the next day's in view, on the inspection tracks that there are."""
+"""CP-SAT assigns one day's jobs with the next day's in view, on the tracks and in the shifts that there are."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from ortools.sat.python import cp_model
 
 from scheduler.model import DAY, NEVER
 from scheduler.planning.fixed.jobs import Block, Job
-from scheduler.planning.fixed.network import INSPECTION, OTHER_TYPE, TRAIN, TRANSFER, Arc, Network, Pool
+from scheduler.planning.fixed.network import INSPECTION, OTHER_TYPE, STANDBY, TRAIN, TRANSFER, Arc, Network, Pool
 from scheduler.planning.fixed.roster_book import RosterBook
 from scheduler.planning.fixed.workshop import Workshop
+from scheduler.rules.workshops import ShiftRun, track_load, track_room
 
-Change = tuple[int, int, cp_model.IntVar | int]
+Change = tuple[int, int, cp_model.LinearExprT]
 """A minute, +1 or -1, and how many come or go."""
 
 _MOST_WORK = 5.0  # for one day, in CP-SAT's own seconds: proving the last inspection needless is not worth more
@@ -54,7 +55,7 @@ class Window:
         self._each_job_has_one_unit()
         self._each_unit_starts_once()
         self._pools_hand_out_only_what_they_hold()
-        self._inspections_fit_the_tracks()
+        self._inspections_fit_the_workshops()
         costs = [(flow, arc.cost) for arc, flow in self.flow.items() if arc.cost]
         costs += [(skipped, self._worth(block)) for block, skipped in self.skipped.items()]
         costs += [(chosen, OTHER_TYPE) for block, chosen in self.chosen.items() if block not in self.skipped]
@@ -63,7 +64,8 @@ class Window:
     def _worth(self, block: Block) -> int:
         """Today's trains count double: tomorrow will be looked at again."""
         today = block.start < self.morning + DAY
-        return TRAIN * len(block.trips) * (1 + today) * (10 if block.vital else 1) or TRANSFER
+        each = STANDBY if block.is_standby(self.scenario) else TRAIN
+        return each * len(block.trips) * (1 + today) * (10 if block.vital else 1) or TRANSFER
 
     def _each_block_is_run_once_or_skipped(self) -> None:
         ways = {block: [skipped] for block, skipped in self.skipped.items()}
@@ -97,16 +99,28 @@ class Window:
         for pool, line in changes.items():
             self._never_negative(line, len(self.book.fleet[pool.type]))
 
-    def _inspections_fit_the_tracks(self) -> None:
-        changes: dict[str, list[Change]] = defaultdict(list)
+    def _inspections_fit_the_workshops(self) -> None:
+        scenario, workshops = self.scenario, self.book.workshops
+        changes: dict[str | ShiftRun, list[Change]] = defaultdict(list)
+        made: dict[ShiftRun, list[cp_model.IntVar]] = defaultdict(list)
         for arc, flow in self.flow.items():
-            for act in () if arc.job else arc.activities:
-                if not act.is_move:
-                    changes[act.origin] += [(act.start, -1, flow), (act.end, 1, flow)]
-        for depot, line in changes.items():
-            if (tracks := self.scenario.depot_by_name[depot].inspection_tracks) is not None:
-                booked = self.book.tracks.changes(depot, min(minute for minute, _, _ in line))
-                self._never_negative([*line, *((at, 1 if n >= 0 else -1, abs(n)) for at, n in booked)], tracks)
+            for act in (act for act in arc.activities if not act.is_move):
+                kind = scenario.unit_by_name[arc.tail].type if isinstance(arc.tail, str) else arc.tail[0].type
+                load = flow * track_load(scenario.depot_by_name[act.origin], scenario.type_by_name[kind])
+                shift = workshops.shift_of(act.origin, act.start, act.end)
+                for key in (act.origin, shift) if shift else (act.origin,):
+                    changes[key] += [(act.start, -1, load), (act.end, 1, load)] * (act.start < act.end)
+                if shift:
+                    made[shift].append(flow)
+        for key, line in changes.items():
+            room = track_room(scenario.depot_by_name[key]) if isinstance(key, str) else key.room
+            if room is not None and line:
+                since, booked = min(minute for minute, _, _ in line), workshops.load[key]
+                line += [(at, -1 if more > 0 else 1, abs(more)) for at, more in booked.changes(since)]
+                self._never_negative([*line, (since, 1, room - booked.peak(since, since + 1))], room)
+        for shift, flows in made.items():
+            if shift.units is not None:
+                self.model.add(cp_model.LinearExpr.sum(flows) <= max(0, shift.units - workshops.made[shift]))
 
     def _never_negative(self, changes: Iterable[Change], most: int) -> None:
         """One constraint for each spell of comings and the goings that follow it."""

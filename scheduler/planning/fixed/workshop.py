@@ -1,16 +1,20 @@
-"""What a unit does between duties beyond the routine: higher inspections, by turns, and runs to other depots."""
+"""What a unit does between duties beyond the routine: higher inspections, by turns, and visits to other depots."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Sequence
 
-from scheduler.model import DAY, Activity, Level, Route
-from scheduler.planning.fixed.jobs import Block, Job, Left
+from scheduler.model import DAY, NEVER, Activity, Level, Route
+from scheduler.planning.fixed.jobs import Block
 from scheduler.planning.fixed.roster_book import RosterBook
-from scheduler.rules.empty_runs import empty_run
-from scheduler.rules.starts import Start
-from scheduler.validation.report import steps
+from scheduler.planning.rosters import find_inspection
+from scheduler.rules.empty_runs import empty_run, first_start
+from scheduler.rules.profile import Profile
+from scheduler.rules.room import depot_room
+from scheduler.rules.state import Start
+from scheduler.rules.wear import level_passed
+from scheduler.rules.workshops import may_inspect
 
 Visit = tuple[Activity, ...]
 _SPARE_ROOM = 4  # several units may be lent to a depot in one night
@@ -24,13 +28,16 @@ class Workshop:
         self.spare: dict[str, int] = {}
         for kind in {level.type for level in self.scenario.levels}:
             jobs = [job for block in blocks for job in block.jobs if job.type == kind]
-            needed = max((count for _, count in steps((job.start, job.end) for job in jobs)), default=0)
+            at_work = Profile()
+            for job in jobs:
+                at_work.add(job.start, job.end, 1)
+            needed = at_work.peak(0, NEVER)
             self.daily_km[kind] = sum(job.km for job in jobs) / self.scenario.days / max(needed, 1)
             self.spare[kind] = len(book.fleet[kind]) - needed
 
-    def wanted(self, morning: int) -> dict[str, Level]:
-        """By unit. Many that would fall due together are spread out beforehand, as the reserve can stand in for few."""
-        wanted: dict[str, Level] = {}
+    def wanted(self, morning: int) -> dict[str, int]:
+        """The level, by unit. Many that would fall due together are spread out, as spares can stand in for few."""
+        wanted: dict[str, int] = {}
         for level in sorted(self.scenario.levels, key=lambda level: level.level):
             days = sorted(
                 (self._days_left(start, level, morning), start.unit.name) for start in self.book.in_depots(level.type)
@@ -39,7 +46,7 @@ class Workshop:
             a_day = max(1.0, self.spare[level.type] / 2) / math.ceil(level.duration_min / DAY)
             pressing = max((n for n, (left, _) in enumerate(due, 1) if left <= n / a_day + _DAYS_EARLY), default=0)
             overdue = sum(left <= _DAYS_EARLY for left, _ in due)
-            wanted |= {unit: level for _, unit in due[: max(overdue, min(pressing, math.ceil(a_day)))]}
+            wanted |= {unit: level.level for _, unit in due[: max(overdue, min(pressing, math.ceil(a_day)))]}
         return wanted
 
     def _days_left(self, start: Start, level: Level, morning: int) -> float:
@@ -47,40 +54,29 @@ class Workshop:
         by_km = (wear.max_km - wear.km) / max(self.daily_km[level.type], 1) + max(0, start.since - morning) / DAY
         return min(by_km, (start.since + wear.max_minutes - wear.minutes - morning) / DAY)
 
-    def level_short(self, start: Start, km: int, until: int) -> Level | None:
-        """The highest level that stands in the way of running so far, until then."""
-        short = [
-            wear.level
-            for wear in start.wear[1:]
-            if wear.km + km > wear.max_km or wear.minutes + until - start.since > wear.max_minutes
-        ]
-        levels = (row for row in self.scenario.levels if row.type == start.unit.type and row.level in short)
-        return max(levels, key=lambda row: row.level, default=None)
+    def level_short(self, start: Start, km: int, until: int) -> int:
+        """The highest level above the routine that stands in the way of running so far, until then; 0 if none."""
+        return level_passed(start.wear[1:], km, until - start.since)
 
-    def visit(self, start: Start, level: Level, earliest: int) -> Visit | None:
+    def visit(self, start: Start, level: int, earliest: int) -> Visit | None:
         """The first chance from then on; in another depot, with the runs there and back."""
-        minutes = max(level.duration_min, self.scenario.rules.inspection_min)
-        if not level.depots or start.place in level.depots:
-            inspection = self._inspection(start.place, max(earliest, start.inspect_from), minutes, level.level)
+        scenario = self.scenario
+        if may_inspect(scenario, start.unit, start.place, level):
+            inspection = self._inspection(start, level, earliest)
             return (inspection,) if inspection else None
-        routes = [route for route in self.scenario.routes.to_depots(start.place) if route.destination in level.depots]
-        return next(
-            (visit for route in routes for visit in self._elsewhere(start, level, route, earliest, minutes)), None
-        )
+        routes = scenario.routes.to_depots(start.place)
+        able = (route for route in routes if may_inspect(scenario, start.unit, route.destination, level))
+        return next((visit for route in able for visit in self._elsewhere(start, level, route, earliest)), None)
 
-    def _elsewhere(self, start: Start, level: Level, there: Route, earliest: int, minutes: int) -> Iterator[Visit]:
-        unit, back = start.unit, self.scenario.routes.between(there.destination, there.origin)
-        if back is None or 0 in (self.book.starts.depot_room(back.origin, kind) for kind in (None, unit.type)):
+    def _elsewhere(self, start: Start, level: int, there: Route, earliest: int) -> Iterator[Visit]:
+        scenario, back = self.scenario, self.scenario.routes.between(there.destination, there.origin)
+        if back is None or 0 in (depot_room(scenario, back.origin, kind) for kind in (None, start.unit.type)):
             return
         for going in self._ways_there(start, there, earliest):
-            inspection = self._inspection(back.origin, going[-1].end, minutes, level.level)
-            returns = inspection and back.first_start(
-                max(inspection.end, going[-1].end + self.scenario.rules.depot_min)
-            )
-            if inspection and returns:
-                home = empty_run(back, returns)
-                if self._can(self.book.after(unit.name, (*going, inspection)), home):
-                    yield (*going, inspection, home)
+            state = start.after(scenario, *going)
+            inspection = self._inspection(state, level, earliest)
+            if inspection and (home := self._run(state.after(scenario, inspection), back, earliest)):
+                yield (*going, inspection, home)
 
     def loans(self, start: Start, depots: Collection[str], earliest: int) -> Iterator[Visit]:
         """Ways to the nearest other of those depots that has room to spare, for a unit that is missed there."""
@@ -90,31 +86,21 @@ class Workshop:
 
     def _has_room(self, depot: str, kind: str) -> bool:
         held = {name: len(self.book.at[name, depot]) for name in self.scenario.type_by_name}
-        rooms = [
-            (row.capacity_units, held[kind])
-            for row in self.scenario.depot_limits
-            if (row.depot, row.type) == (depot, kind)
-        ]
-        total = self.scenario.depot_by_name[depot].capacity_units
-        return all(room is None or count + _SPARE_ROOM <= room for room, count in [*rooms, (total, sum(held.values()))])
+        counts = {kind: held[kind], None: sum(held.values())}
+        rooms = ((depot_room(self.scenario, depot, name), count) for name, count in counts.items())
+        return all(room is None or count + _SPARE_ROOM <= room for room, count in rooms)
 
     def _ways_there(self, start: Start, there: Route, earliest: int) -> Iterator[Visit]:
         """At once, or after a routine inspection, without which a unit at its limit may not even go."""
-        routine = self._inspection(
-            start.place, max(earliest, start.inspect_from), self.scenario.rules.inspection_min, 1
-        )
+        routine = self._inspection(start, 1, earliest)
         for first in [(), *([(routine,)] if routine else [])]:
-            state = self.book.after(start.unit.name, first) if first else start
-            leaves = there.first_start(max(earliest, state.free))
-            if leaves is not None and self._can(state, out := empty_run(there, leaves)):
-                yield (*first, out)
+            if run := self._run(start.after(self.scenario, *first), there, earliest):
+                yield (*first, run)
 
-    def _can(self, state: Start, run: Activity) -> bool:
-        job = Job.of(self.scenario, state.unit.type, (run,))
-        return Left.of(self.scenario, state).allows(job) and job.suits(self.scenario, state.unit.name)
+    def _run(self, state: Start, route: Route, earliest: int) -> Activity | None:
+        at = first_start(self.scenario, route, max(earliest, state.free))
+        return run if at is not None and state.may_make(self.scenario, run := empty_run(route, at)) else None
 
-    def _inspection(self, depot: str, earliest: int, minutes: int, level: int) -> Activity | None:
-        at = self.book.tracks.first_slot(depot, earliest, minutes)
-        if at is None or at >= self.scenario.end:
-            return None
-        return Activity("inspection", depot, depot, at, at + minutes, level=level)
+    def _inspection(self, state: Start, level: int, earliest: int) -> Activity | None:
+        found = find_inspection(self.book.workshops, state, level, NEVER, earliest)
+        return found if found and earliest <= found.start < self.scenario.end else None

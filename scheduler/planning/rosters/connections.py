@@ -49,7 +49,7 @@ class Gap:
             return found
         if self._may_wait(target):
             return ()
-        return self._cheapest(self._through_depots(target), self._straight(target))
+        return self._cheapest(self._through_depots(target), self.straight(target))
 
     def go_home(self, wanted: Sequence[str] = ()) -> Runs | None:
         """To a depot, a wanted one if possible; or no run, where the unit's partners stay for the night."""
@@ -128,7 +128,7 @@ class Gap:
                 ways += ((*home, transfer, *out) for transfer in transfers)
             yield from (runs for runs in ways if runs and self.chains(runs, target))
 
-    def _straight(self, target: Activity) -> Iterator[Runs]:
+    def straight(self, target: Activity) -> Iterator[Runs]:
         ways, station = self.ways, target.origin
         if self.leaving[-1:] == (target,):
             runs = [self.leaving[:-1]]

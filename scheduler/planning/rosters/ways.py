@@ -100,11 +100,12 @@ class Ways:
                 yield empty_run(route, at)
 
     def _cheapest_first(self, kind: UnitType, plain: Iterator[Activity], paths: list[Runs], at: int) -> Iterator[Runs]:
-        """A path on another day than `at` also costs the nights of waiting for it."""
+        """A path on another day costs the nights of waiting for it. Of equal ways, the least wait is first."""
 
-        def price(runs: Runs) -> int:
-            wait = (at, runs[0].start) if at <= runs[0].start else (runs[-1].end, at)
-            return self.cost(kind, runs) + self.scenario.costs.overnight * len(nights_of(self.scenario, *wait))
+        def price(runs: Runs) -> tuple[int, int]:
+            since, until = (at, runs[0].start) if at <= runs[0].start else (runs[-1].end, at)
+            nights = nights_of(self.scenario, since, until)
+            return self.cost(kind, runs) + self.scenario.costs.overnight * len(nights), until - since
 
         single = ((run,) for run in plain)
         return merge(sorted(paths, key=price), single, key=price) if paths else single
