@@ -1,7 +1,7 @@
 from django.urls import path
 
 from emuweb.planning import converters  # noqa: F401
-from emuweb.planning.views import days, disruptions, plans, replanning, runs, studies
+from emuweb.planning.views import days, disruptions, orders, plans, recovery, replanning, runs, studies, trains
 
 app_name = "planning"
 urlpatterns = [
@@ -11,6 +11,10 @@ urlpatterns = [
     path("days/<day:date>/manual-plan/", days.import_plan, name="import_plan"),
     path("days/<day:date>/replan/", replanning.replan, name="replan"),
     path("days/<day:date>/replan/trains/", replanning.frozen_trains, name="frozen_trains"),
+    path("days/<day:date>/recover/", recovery.recover, name="recover"),
+    path("days/<day:date>/trains/", trains.select, name="select_trains"),
+    path("days/<day:date>/delays/", trains.delays, name="delays"),
+    path("days/<day:date>/times/", trains.times, name="times"),
     path("days/<day:date>/inspections/", days.inspections, name="inspections"),
     path("days/<day:date>/close/", days.close_day, name="close_day"),
     path("disruptions/new/", disruptions.report, name="disruption"),
@@ -20,9 +24,14 @@ urlpatterns = [
     path("runs/<int:pk>/", runs.run, name="run"),
     path("runs/<int:pk>/progress/", runs.progress, name="progress"),
     path("runs/<int:pk>/stop/", runs.stop, name="stop"),
+    path("runs/<int:pk>/options/", recovery.options, name="options"),
+    path("options/<int:pk>/apply/", recovery.apply, name="apply_option"),
     path("plans/", plans.plans, name="plans"),
     path("plans/<int:pk>/", plans.plan, name="plan"),
-    path("plans/<int:pk>/orders/", plans.orders, name="orders"),
+    path("plans/<int:pk>/orders/", orders.orders, name="orders"),
+    path("plans/<int:pk>/orders/acknowledge/", orders.acknowledge, name="acknowledge"),
+    path("plans/<int:pk>/path-requests/", orders.path_requests, name="path_requests"),
+    path("plans/<int:pk>/remedies/", recovery.remedies, name="remedies"),
     path("plans/<int:pk>/publish/", plans.publish, name="publish"),
     path("plans/<int:pk>/discard/", plans.discard, name="discard"),
     path("plans/<int:pk>/alternatives/", plans.alternatives, name="alternatives"),

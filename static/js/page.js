@@ -14,11 +14,24 @@ themeSwitch?.addEventListener("click", () => {
 });
 showTheme();
 
+// navigator.clipboard is missing on plain HTTP, which is how most depots are served.
+function copy(button) {
+  const field = document.createElement("textarea");
+  field.className = "visually-hidden";
+  field.value = document.querySelector(button.dataset.copy).textContent;
+  button.after(field);
+  field.select();
+  if (document.execCommand("copy")) button.textContent = button.dataset.copied;
+  field.remove();
+  button.focus();
+}
+
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll("details.menu[open]")) {
     if (!menu.contains(target)) menu.open = false;
   }
   if (target.closest("[data-print]")) print();
+  if (target.matches("[data-copy]")) copy(target);
 });
 
 document.addEventListener("keydown", ({ key }) => {

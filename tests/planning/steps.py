@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from emuweb.planning import services
 from emuweb.planning.services import endings
+from emuweb.planning.services.recovery import options_of
 from emuweb.planning.worker import solver_process
 from emuweb.planning.worker.solver import job_of
 from emuweb.planning.worker.supervision import claim
@@ -24,6 +25,13 @@ def solved(run):
     if run.is_active:
         endings.finish(run, solver_process.work(job_of(run), lambda message: None, lambda: False))
     return run.plans.order_by("rank").first()
+
+
+def recovered(run):
+    """The run's options, best first."""
+    run = claim(run.pk)
+    endings.finish_recovery(run, solver_process.recover(job_of(run), lambda: False))
+    return options_of(run)
 
 
 def planned(user, date=DATE, days=1, **options):

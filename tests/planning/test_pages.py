@@ -95,7 +95,7 @@ def test_the_form_is_prefilled_from_the_chart(in_force, as_dispatcher, dispatche
 
 def test_a_mistake_is_shown_at_its_field_and_nothing_typed_is_lost(in_force, as_dispatcher):
     address = f"{url('disruption')}?date={DATE}&kind=unit_failed"
-    page = as_dispatcher.post(address, {"unit": "Swift1", "start": "10:00", "note": "<b>door</b>"})
+    page = as_dispatcher.post(address, {"unit": "Swuft-1", "start": "10:00", "note": "<b>door</b>"})
     assert "did you mean" in page.context["form"].errors["unit"][0]
     assert "&lt;b&gt;door" in page.text
     assert list(as_dispatcher.post(address, {"unit": "Swift-1", "start": "soon"}).context["form"].errors) == ["start"]

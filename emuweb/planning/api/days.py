@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from typing import Any
 
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -52,6 +53,13 @@ class InspectionDue(Record):
     reason = Sentence()
 
 
+class Spares(Record):
+    type = serializers.CharField()
+    wanted = serializers.IntegerField()
+    fit = serializers.ListField(child=serializers.CharField(), help_text="Idle, and fit for a day's work.")
+    unfit = serializers.ListField(child=serializers.CharField(), help_text="Idle, but due for inspection.")
+
+
 class DayState(Record):
     date = Day()
     closed = serializers.BooleanField(source="is_closed")
@@ -62,6 +70,7 @@ class DayState(Record):
     uncovered = UncoveredTrain(many=True)
     near_limit = NearLimit(many=True)
     inspections = InspectionDue(many=True)
+    spares = Spares(many=True)
 
 
 class TrainChange(Record):
@@ -73,7 +82,8 @@ class TrainChange(Record):
 
 class FreezeQuery(Record):
     now = Moment(
-        required=False, help_text="Default: the clock, or on another day when the first new disruption strikes."
+        required=False,
+        help_text="Default: the clock, or on a past day the time of the reports. Never before the last freeze.",
     )
 
 
@@ -95,6 +105,15 @@ class Replan(FreezeQuery, Search):
 class Closing(Record):
     version = serializers.IntegerField(required=False, help_text="Refuse unless this version is still in force.")
     as_planned = serializers.BooleanField(default=False, help_text="The day ran as planned, in spite of later reports.")
+
+
+def freeze_asked(request: Request, date: dt.date) -> dict[str, Any]:
+    data = asked(Replan, request)
+    if "ran" in data:
+        data["ran"] = {(row["train"], row.get("date", date)) for row in data["ran"]}
+    if "pins" in data:
+        data["pins"] = [Pin(row["train"], row["unit"], row.get("date", date)) for row in data["pins"]]
+    return data
 
 
 def state_of(date: dt.date) -> Response:
@@ -135,12 +154,7 @@ class Replanning(APIView):
     @extend_schema(parameters=[DATE], request=Replan, responses=STARTED)
     def post(self, request: Request, date: dt.date) -> Response:
         """Freeze what has run, and re-plan the plan in force."""
-        data = asked(Replan, request)
-        if "ran" in data:
-            data["ran"] = {(row["train"], row.get("date", date)) for row in data["ran"]}
-        if "pins" in data:
-            data["pins"] = [Pin(row["train"], row["unit"], row.get("date", date)) for row in data["pins"]]
-        return started(services.replan(date=date, user=request.user, **data))
+        return started(services.replan(date=date, user=request.user, **freeze_asked(request, date)))
 
 
 class CloseDay(APIView):

@@ -8,9 +8,10 @@ from rest_framework.response import Response
 
 from emuweb.api.fields import Day, Moment
 from emuweb.planning import services
-from emuweb.planning.api.values import Record, asked, user_name
+from emuweb.planning.api.values import Minute, Record, Sentence, TrainRef, asked, user_name
 from emuweb.planning.models import Disruption
-from emuweb.planning.services.disruptions import KINDS
+from emuweb.planning.services.disruptions import KINDS, record_from
+from emuweb.planning.services.trains import touched_by
 from scheduler import dispatch
 
 FIELDS = "; ".join(
@@ -60,12 +61,33 @@ class Report(Record):
     depot = serializers.CharField(max_length=100, required=False)
     inspection_tracks = serializers.IntegerField(required=False)
     capacity_units = serializers.IntegerField(required=False)
+    booked = serializers.CharField(max_length=100, required=False)
+    speed = serializers.IntegerField(required=False, help_text="Km/h.")
+    location = serializers.CharField(max_length=100, required=False, help_text="Where a train on its way stops.")
+    relief = serializers.BooleanField(required=False, help_text="A relief formation takes the rest of the run.")
+    relief_at = Moment(required=False)
+    rescue = serializers.ChoiceField(list(dispatch.RESCUES), required=False, help_text="How the failed unit leaves.")
+    rescue_at = Moment(required=False)
     last_date = Day(required=False, help_text="For `depot_tracks`. Default: until further notice.")
 
 
 class Ending(Record):
     date = Day(help_text="The service day on which it is reported.")
     end = Moment()
+
+
+class TouchQuery(Record):
+    date = Day(required=False, help_text="The service day. Default: the first that the disruption touches.")
+
+
+class TouchedTrain(Record):
+    trip = TrainRef(source="trip.key")
+    enters = Minute()
+    leaves = Minute()
+    station = serializers.CharField(help_text="The last one before the stretch.")
+    known_from = serializers.CharField(source="source", help_text="`stops` of the timetable, or the shortest `route`.")
+    minutes = serializers.IntegerField(allow_null=True, help_text="The delay that it needs; null: no end is known.")
+    text = Sentence()
 
 
 class Disruptions(viewsets.ReadOnlyModelViewSet[Disruption]):
@@ -80,7 +102,7 @@ class Disruptions(viewsets.ReadOnlyModelViewSet[Disruption]):
         """Report a disruption."""
         data = asked(Report, request)
         about = {name: data.pop(name, None) for name in ("date", "note", "last_date")}
-        row = services.report_disruption(record=dispatch.Disruption.from_json(data), user=request.user, **about)
+        row = services.report_disruption(record=record_from(data, about["date"]), user=request.user, **about)
         return Response(DisruptionSerializer(row).data, 201)
 
     @extend_schema(request=None)
@@ -99,3 +121,11 @@ class Disruptions(viewsets.ReadOnlyModelViewSet[Disruption]):
             disruption=self.get_object(), date=data["date"], at=data["end"], user=request.user
         )
         return Response(DisruptionSerializer(row).data, 201)
+
+    @extend_schema(parameters=[TouchQuery], responses=TouchedTrain(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def trains(self, request: Request, pk: str) -> Response:
+        """The trains that a closure or a speed limit touches."""
+        row = self.get_object()
+        date = asked(TouchQuery, request).get("date", row.date)
+        return Response(TouchedTrain(touched_by(row, date), many=True, context={"date": date}).data)

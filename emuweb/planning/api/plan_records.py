@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from emuweb.api.fields import Day
@@ -20,12 +21,15 @@ from emuweb.planning.api.values import (
     user_name,
 )
 from emuweb.planning.models import Publication, StoredPlan
+from emuweb.planning.services.figures import Figures
 from emuweb.planning.services.freezing import MOST_DAYS
 from emuweb.planning.services.requests import MOST_DUTY_DAYS
 
 
 class PlanSerializer(serializers.ModelSerializer[StoredPlan]):
     created_by = user_name("created_by")
+    note = Sentence(source="note_text", read_only=True)
+    trial = serializers.BooleanField(source="is_trial", read_only=True, help_text="Its input rests on guesses.")
     gap = serializers.FloatField(read_only=True, allow_null=True)
     kpis = serializers.DictField(child=serializers.FloatField(), read_only=True)
     published = serializers.BooleanField(read_only=True)
@@ -35,10 +39,26 @@ class PlanSerializer(serializers.ModelSerializer[StoredPlan]):
         model = StoredPlan
         fields = (
             *("id", "date", "days", "repeating", "origin", "note", "run", "parent", "previous", "whatif"),
-            *("valid", "published", "in_force", "discarded", "fault_count", "uncovered_count"),
+            *("valid", "published", "in_force", "discarded", "trial", "fault_count", "uncovered_count"),
             *("cost", "change_cost", "lower_bound", "gap", "kpis", "created_by", "created_at"),
         )
         read_only_fields = fields
+
+
+class PathRequest(Record):
+    origin = serializers.CharField(source="run.origin")
+    destination = serializers.CharField(source="run.destination")
+    start = Minute(source="run.start")
+    end = Minute(source="run.end")
+    km = serializers.IntegerField(source="run.km")
+    units = serializers.ListField(child=serializers.CharField())
+
+
+class TightTurn(Record):
+    station = serializers.CharField()
+    arrival = TrainRef()
+    departure = TrainRef()
+    minutes_short = serializers.IntegerField(source="short")
 
 
 class PlanDetailSerializer(PlanSerializer):
@@ -48,9 +68,22 @@ class PlanDetailSerializer(PlanSerializer):
     faults = Finding(source="report.faults", many=True, read_only=True)
     uncovered = UncoveredTrain(source="plan.uncovered", many=True, read_only=True)
     notices = serializers.ListField(child=Sentence(), read_only=True)
+    guesses = serializers.ListField(source="guess_texts", child=Sentence(), read_only=True)
+    changed = TrainRef(source="report.changed", many=True, read_only=True, help_text="Other units than in `previous`.")
+    substitutes = TrainRef(source="report.substitutes", many=True, read_only=True, help_text="Not the booked type.")
+    tight_turns = TightTurn(source="report.tight_turns", many=True, read_only=True)
+    path_requests = serializers.SerializerMethodField(help_text="Empty runs to come that need a path from control.")
 
     class Meta(PlanSerializer.Meta):
-        fields = (*PlanSerializer.Meta.fields, "stale", "now", "cost_parts", "faults", "uncovered", "notices")  # type: ignore[assignment]
+        fields = (
+            *PlanSerializer.Meta.fields,
+            *("stale", "now", "cost_parts", "faults", "uncovered", "notices"),
+            *("guesses", "changed", "substitutes", "tight_turns", "path_requests"),
+        )  # type: ignore[assignment]
+
+    @extend_schema_field(PathRequest(many=True))
+    def get_path_requests(self, stored: StoredPlan) -> Any:
+        return PathRequest(Figures(stored).path_requests, many=True, context=self.context).data
 
     def get_stale(self, stored: StoredPlan) -> bool:
         return services.is_stale(stored)
@@ -67,6 +100,7 @@ class PlanFilter(filters.FilterSet):
 
 class PublicationSerializer(serializers.ModelSerializer[Publication]):
     version = serializers.IntegerField(source="number", read_only=True)
+    reason = Sentence(source="reason_text", read_only=True)
     published_by = user_name("published_by")
 
     class Meta:
@@ -80,6 +114,7 @@ class Publishing(Record):
         min_value=0, max_value=10**6, default=0, help_text="The version in force that you have seen; 0 for none."
     )
     reason = serializers.CharField(max_length=300, allow_blank=True, default="")
+    as_trial = serializers.BooleanField(default=False, help_text="Publish it although it rests on guesses.")
 
 
 class ManualPlan(Record):
@@ -110,6 +145,7 @@ class Orders(Record):
     against = serializers.IntegerField(source="old.pk", allow_null=True, help_text="The plan that this one replaces.")
     cost_change = serializers.IntegerField(allow_null=True)
     orders = OrderRecord(many=True)
+    text = serializers.CharField(source="orders_text", help_text="The orders with their numbers, to paste.")
 
 
 class AdoptedFleet(Record):
@@ -125,6 +161,8 @@ class ComparedRow(Record):
 
 
 class Comparison(Record):
+    days = serializers.IntegerField(help_text="Plans are compared over the days that both cover.")
+    note = Sentence(allow_null=True)
     indicators = ComparedRow(many=True)
     costs = ComparedRow(many=True)
     units = serializers.SerializerMethodField(help_text="Those whose rosters differ.")

@@ -17,7 +17,7 @@ from emuweb.planning import services
 from emuweb.planning.api import plan_records as records
 from emuweb.planning.api.runs import STARTED, started
 from emuweb.planning.api.values import Limit, Record, Sentence, asked
-from emuweb.planning.models import Publication, StoredPlan
+from emuweb.planning.models import StoredPlan
 from emuweb.planning.services import exports, studies
 from emuweb.planning.services.plans import plans_with_state
 from emuweb.planning.services.review import Review
@@ -189,11 +189,3 @@ class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
     def filter_queryset(self, queryset: Any) -> Any:
         """On one plan, `date` is a train's date and no filter."""
         return super().filter_queryset(queryset) if self.action == "list" else queryset
-
-
-class Publications(viewsets.ReadOnlyModelViewSet[Publication]):
-    """Who put which plan in force, when and why. A date's highest version is in force."""
-
-    queryset = Publication.objects.select_related("published_by")
-    serializer_class = records.PublicationSerializer
-    filterset_fields = ("date",)

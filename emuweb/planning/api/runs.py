@@ -50,7 +50,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
 class RunPointSerializer(serializers.ModelSerializer[RunPoint]):
     class Meta:
         model = RunPoint
-        fields = ("seconds", "objective", "lower_bound")
+        fields = ("seconds", "objective", "lower_bound", "found_by", "round", "master_bound", "verdict")
 
 
 class RunProgressSerializer(RunSerializer):

@@ -7,7 +7,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.planning.forms.fields import DayField, MomentField, suggested
-from emuweb.planning.services.disruptions import KINDS
+from emuweb.planning.services.disruptions import KINDS, record_from
+from emuweb.planning.wording import said
 from scheduler import Scenario, dispatch
 
 NAMES = {  # label and datalist
@@ -15,22 +16,51 @@ NAMES = {  # label and datalist
     "unit": (_("Unit"), "units"),
     "origin": (_("From"), "places"),
     "destination": (_("To"), "places"),
+    "location": (_("Where it stops"), "ahead"),
 }
 NUMBERS = {  # label and least value
     "minutes": (_("Minutes late"), 1),
     "km": (_("Km"), 0),
+    "speed": (_("Speed (km/h)"), 1),
     "cars": (_("Cars"), 1),
     "max_cars": (_("Most cars"), 1),
     "inspection_tracks": (_("Inspection tracks left"), 0),
     "capacity_units": (_("Room left (units)"), 0),
 }
+FLAGS = {
+    "running": _("It left on time, and is late on its way"),
+    "relief": _("A relief formation takes the rest of the run"),
+}
+MOMENTS = {
+    "start": _("Since"),
+    "end": _("Until"),
+    "relief_at": _("The relief leaves at"),
+    "rescue_at": _("The failed unit moves at"),
+}
 LABELS = {
+    ("delay", "location"): _("Where it waits"),
+    ("start_short", "origin"): _("Starts at"),
+    ("start_short", "start"): _("Departure"),
+    ("train_failed", "unit"): _("Failed unit"),
+    ("train_failed", "start"): _("Stopped at"),
+    ("train_failed", "end"): _("Back in service at"),
+    ("release_standby", "train"): _("Standby"),
+    ("release_standby", "start"): _("Released at"),
+    ("departed", "start"): _("Departure"),
+    ("arrived", "end"): _("Arrival"),
     ("cut_short", "destination"): _("Cut short at"),
     ("cut_short", "end"): _("Arrival"),
     ("add_train", "start"): _("Departure"),
     ("add_train", "end"): _("Arrival"),
 }
 IF_BLANK = {
+    ("delay", "location"): _("Only for a train that is late on its way."),
+    ("start_short", "start"): _("Blank: in proportion to the km."),
+    ("train_failed", "unit"): _("Blank: the unit that the plan has on it."),
+    ("train_failed", "start"): _("Blank: when it is due there."),
+    ("release_standby", "train"): _("Blank: the one that is on duty."),
+    "relief_at": _("Blank: as soon as one can be there."),
+    "rescue_at": _("Needed if it is towed."),
     ("cut_short", "end"): _("Blank: in proportion to the km."),
     "end": _("Blank: until further notice."),
     "km": _("Blank: from the sections."),
@@ -52,10 +82,11 @@ class DisruptionForm(forms.Form):
         for name in (*wanted.required, *wanted.optional):
             if name != "date":
                 field = self.fields[name] = self._field(name)
-                field.required = name in wanted.required
+                field.required = name in wanted.required and (kind, name) != ("train_failed", "unit")
                 field.label = LABELS.get((kind, name), field.label)
                 if not field.required:
                     field.help_text = IF_BLANK.get((kind, name)) or IF_BLANK.get(name, "")
+        next(iter(self.fields.values())).widget.attrs["autofocus"] = not self.initial.get(wanted.required[0])
         if kind == "depot_tracks":
             self.fields["last_date"] = DayField(
                 label=_("Last day"), required=False, initial=scenario.date, help_text=IF_BLANK["end"]
@@ -65,6 +96,7 @@ class DisruptionForm(forms.Form):
     def _field(self, name: str) -> forms.Field:
         if name in NAMES:
             label, names = NAMES[name]
+            names = "aboard" if (self.kind, name) == ("train_failed", "unit") else names
             is_new = (self.kind, name) == ("add_train", "train")
             return forms.CharField(label=label, max_length=100, widget=None if is_new else suggested(names))
         if name in NUMBERS:
@@ -74,16 +106,22 @@ class DisruptionForm(forms.Form):
         if name == "types":
             choices = [(name, name) for name in self.scenario.type_by_name]
             return forms.MultipleChoiceField(label=_("Types"), choices=choices, widget=forms.CheckboxSelectMultiple)
-        if name == "running":
-            return forms.BooleanField(label=_("It left on time, and is late on its way"))
-        return MomentField(self.scenario, label=_("Since") if name == "start" else _("Until"))
+        if name == "booked":
+            choices = [("", "–"), *((name, name) for name in self.scenario.type_by_name)]
+            return forms.ChoiceField(label=_("Booked type"), choices=choices)
+        if name == "rescue":
+            choices = [(way, said(label)) for way, label in dispatch.RESCUES.items()]
+            return forms.ChoiceField(label=_("How the failed unit gets to a depot"), choices=choices)
+        if name in FLAGS:
+            return forms.BooleanField(label=FLAGS[name])
+        return MomentField(self.scenario, label=MOMENTS[name])
 
     def record(self) -> dispatch.Disruption:
         data = {name: value for name, value in self.cleaned_data.items() if name not in ("note", "last_date")}
         start, end = data.get("start"), data.get("end")
         if start and end and end < start and len(self.data["end"].strip()) <= len("06:00"):
             data["end"] = end + dt.timedelta(1)  # from 22:00 until 06:00
-        return dispatch.Disruption.from_json({"kind": self.kind, **data})
+        return record_from({"kind": self.kind, **data}, self.scenario.date)
 
 
 class EndForm(forms.Form):

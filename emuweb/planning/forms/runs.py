@@ -92,6 +92,23 @@ class ManualPlanForm(forms.Form):
 class PublishForm(forms.Form):
     replaces = forms.IntegerField(min_value=0, max_value=10**6, widget=forms.HiddenInput)
     reason = forms.CharField(label=_("Reason"), max_length=300, required=False)
+    as_trial = forms.BooleanField(required=False)
+
+
+class AcknowledgeForm(forms.Form):
+    publication = forms.IntegerField(min_value=1, max_value=2**62)
+    recipient = forms.CharField(label=_("Received by"), max_length=100, required=False)
+    number = forms.IntegerField(min_value=1, max_value=10**9, required=False)  # blank: all of them
+
+
+class RemedyForm(forms.Form):
+    records = forms.JSONField(required=False)
+
+    def clean_records(self) -> list[Any]:
+        records = self.cleaned_data["records"] or []
+        if not isinstance(records, list):
+            raise forms.ValidationError(_("This is not a list of reports."))
+        return records
 
 
 class CloseForm(forms.Form):

@@ -55,12 +55,14 @@ class ChangeForm(forms.Form):
             )
         if self.name == "day_break":
             return forms.CharField(label=label, initial=clock_text(present))
+        if self.name == "night_window":
+            return forms.CharField(label=label, initial=present, help_text=_("From to, such as 00:30-04:00, or none."))
         return forms.IntegerField(label=label, min_value=0, initial=present)
 
     def _subject(self, scenario: Scenario) -> forms.Field:
         if self.kind.startswith("depot"):
             return _choice(_("Depot"), scenario.depot_by_name)
-        if self.kind.startswith("max"):
+        if self.kind.startswith(("max", "type")):
             return _choice(_("Type"), scenario.type_by_name)
         return forms.CharField(label=_("Station"), widget=suggested("places"))
 

@@ -47,6 +47,8 @@ class Publication(models.Model):
 class Disruption(models.Model):
     """A reported change to a day's input. One reported by mistake is withdrawn, and stays on record."""
 
+    ACTUAL_TIMES = ("departed", "arrived")
+
     date = models.DateField(_("date"), db_index=True)  # the first service day that it touches
     last_date = models.DateField(null=True, blank=True)  # the last one; None: until further notice
     kind = models.CharField(max_length=24)
@@ -61,6 +63,10 @@ class Disruption(models.Model):
 
     def __str__(self) -> str:
         return said(self.record.describe())
+
+    @property
+    def is_actual_time(self) -> bool:
+        return self.kind in self.ACTUAL_TIMES
 
     @cached_property
     def record(self) -> dispatch.Disruption:

@@ -10,7 +10,7 @@ from typing import Any
 from emuweb.planning.models import Publication, StoredPlan
 from emuweb.planning.models.snapshots import scenario_digest
 from emuweb.planning.services.inputs import ONE_DAY, day_input, rolled_over
-from emuweb.planning.services.plans import prepare_plan
+from emuweb.planning.services.plans import inherited, prepare_plan
 from emuweb.planning.services.publishing import hold_in_force
 from scheduler import InputError, dispatch
 
@@ -25,7 +25,7 @@ def carry_over(closed: Publication) -> Publication | None:
         return None
     rest = _rest_of(closed.plan)
     if not rest.valid:
-        log.error("The rest of plan %s breaks rules, and is not carried over", closed.plan_id)
+        log.error("The rest of plan %s is not carried over: %s", closed.plan_id, rest.report.faults[0].message)
         return None
     rest.save()
     published = {"plan": rest, "published_by": closed.published_by, "published_at": closed.published_at}
@@ -49,5 +49,5 @@ def _rest_of(stored: StoredPlan) -> StoredPlan:
             scenario = replace(day.scenario, pins=tuple(dict.fromkeys((*day.scenario.pins, *pins))))
             if (rest := prepare_plan(scenario=scenario, **about, **day.ties)).valid:
                 return rest
-    ties = {"live_digest": scenario_digest(expected), "disruption_ids": stored.disruption_ids}
+    ties = inherited(stored) | {"live_digest": scenario_digest(expected)}
     return prepare_plan(scenario=replace(expected, pins=pins), **about, **ties)

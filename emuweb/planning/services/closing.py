@@ -33,7 +33,8 @@ def not_planned_for(stored: StoredPlan) -> list[Text]:
         day = day_input(stored.date)
     except InputError as error:  # such as a timetable withdrawn since
         return [problem.cause for problem in error.problems]
-    news = [row.record.describe() for row in day.disruptions if row.pk not in stored.disruption_ids]
+    unknown = (row for row in day.disruptions if row.pk not in stored.disruption_ids)
+    news = [row.record.describe() for row in unknown if not row.is_actual_time]  # one that differs is among the changes
     changes = dispatch.timetable_difference(stored.scenario, day.scenario)
     return news + [change.text for change in changes if change.date == stored.date]
 

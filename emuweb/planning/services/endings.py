@@ -15,11 +15,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
-from emuweb.planning.models import BestSoFar, Run, StoredPlan
-from emuweb.planning.models.snapshots import unpack
+from emuweb.planning.models import BestSoFar, RecoveryOption, Run, StoredPlan
+from emuweb.planning.models.snapshots import scenario_digest, unpack
 from emuweb.planning.services.plans import inherited, prepare_plan
 from emuweb.planning.services.queue import send
-from scheduler import Plan, Text, formats
+from scheduler import Plan, Text, dispatch, formats
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +67,37 @@ def _results(run: Run, plans: Sequence[Plan]) -> tuple[list[StoredPlan], list[Te
 def finish(run: Run, plans: Sequence[Plan] | None = None, remarks: Sequence[Text] = ()) -> bool:
     """Ends the run with the solver's answer or, without one, with the best plan so far. False if it was too late."""
     rows, rejections = _results(run, plans or ())
-    remarks = [*remarks, *rejections]
+    return _end(run, rows, [*remarks, *rejections])
+
+
+def finish_recovery(run: Run, found: Sequence[dict[str, Any]], remarks: Sequence[Text] = ()) -> bool:
+    """Ends the run with those of the solver's options that the validator passes."""
+    prepared = [_prepare_option(run, rank, **option) for rank, option in enumerate(found)]
+    options = [option for option in prepared if option.plan.valid]
+    rejections = [REJECTED] if len(options) < len(prepared) else []
+    return _end(run, [option.plan for option in options], [*remarks, *rejections], options)
+
+
+def _prepare_option(run: Run, rank: int, *, plan: dict[str, Any], title: list[str], **fields: Any) -> RecoveryOption:
+    option = RecoveryOption(**fields)
+    scenario = dispatch.apply(run.scenario, option.records)
+    ties = inherited(run) | {"run": run, "rank": rank, "created_by_id": run.created_by_id}
+    if option.details:  # so that a hand edit of it is not taken for a plan of the live input
+        ties["live_digest"] = scenario_digest(scenario)
+    option.plan = prepare_plan(
+        scenario=scenario,
+        plan=formats.plan_from_json(plan),
+        previous=run.previous,
+        parent=run.previous,
+        origin=StoredPlan.Origin.OPTION,
+        note=title[0][:200],
+        note_zh=title[1][:200],
+        **ties,
+    )
+    return option
+
+
+def _end(run: Run, rows: list[StoredPlan], remarks: Sequence[Text], options: Sequence[RecoveryOption] = ()) -> bool:
     if run.stop_requested:
         status = Run.Status.STOPPED
     elif remarks:
@@ -84,6 +114,7 @@ def finish(run: Run, plans: Sequence[Plan] | None = None, remarks: Sequence[Text
         if not held(run).update(finished_at=timezone.now(), **fields):
             return False
         StoredPlan.objects.bulk_create(rows)
+        RecoveryOption.objects.bulk_create(options)
         BestSoFar.objects.filter(run=run).delete()
     log.info("Run %s ended: %s", run.pk, status)
     return True

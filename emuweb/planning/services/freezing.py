@@ -14,7 +14,20 @@ import scheduler
 from emuweb.planning.models import Disruption, Publication, StoredPlan
 from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.inputs import DayInput, day_input, in_force, is_closed
-from scheduler import DAY, InputError, Pin, Problem, Scenario, Text, TripKey, dispatch, formats, to_datetime, to_minute
+from scheduler import (
+    DAY,
+    InputError,
+    Pin,
+    Problem,
+    Scenario,
+    Text,
+    TripKey,
+    clock_text,
+    dispatch,
+    formats,
+    to_datetime,
+    to_minute,
+)
 
 MOST_DAYS = 14
 NOTICE_MIN = 120  # how long before its departure an extra train or another formation is taken to be known
@@ -24,6 +37,17 @@ def clock_minute(scenario: Scenario) -> int | None:
     """The time now, if the scenario's first day is the one that is running."""
     minute = to_minute(scenario.date, timezone.now().replace(second=0, microsecond=0))
     return minute if scenario.start <= minute < scenario.start + DAY else None
+
+
+def has_begun(stored: StoredPlan) -> bool:
+    """Its day is running, and the time of its first move has passed."""
+    clock = clock_minute(stored.scenario)
+    moves = (act for roster in stored.plan.rosters for act in roster.activities if act.is_move)
+    return clock is not None and any(act.start < clock for act in moves)
+
+
+def _is_under_way(record: dispatch.Disruption) -> bool:
+    return record.running or record.kind in ("cut_short", "train_failed")
 
 
 @dataclass(frozen=True)
@@ -55,7 +79,7 @@ class Situation:
 
     @property
     def is_stale(self) -> bool:
-        return self.day.digest != self.stored.live_digest
+        return not self.day.is_input_of(self.stored)
 
     @cached_property
     def withdrawn(self) -> list[Disruption]:
@@ -78,29 +102,43 @@ class Situation:
         changes = dispatch.timetable_difference(self.stored.scenario, self.scenario)
         return [change for change in changes if (change.date - self.scenario.date).days < self.scenario.days]
 
+    @property
+    def earliest_now(self) -> int:
+        """What the plan in force froze has happened, and cannot be planned again."""
+        return max(self.stored.plan.now or 0, self.scenario.start)
+
     def default_now(self) -> int:
-        """The clock on the day that is running. On any other day, when the first new disruption strikes."""
+        """The clock on the day that is running. On any other day, the time that the reports have reached."""
         scenario = self.scenario
         minute = clock_minute(scenario)
-        if minute is None and to_datetime(scenario.date, scenario.start) > timezone.now():
-            minute = scenario.start
         if minute is None:
-            moments = [at for row in self.news if (at := self._strikes(row.record)) is not None]
-            moments = moments or [
-                trip.start - NOTICE_MIN * (change.old is None)
-                for change in self.train_changes
-                if (trip := change.old or change.new)
-            ]
-            minute = min(moments, default=scenario.start)
-        return min(max(minute, self.stored.plan.now or 0, scenario.start), scenario.start + DAY)
+            has_begun = to_datetime(scenario.date, scenario.start) <= timezone.now()
+            minute = self._time_of_the_reports() if has_begun else scenario.start
+        return max(min(minute, scenario.start + DAY), self.earliest_now)
+
+    def _time_of_the_reports(self) -> int:
+        """When the first report strikes. A later one never moves that back, and what has happened moves it on."""
+        date, start = self.scenario.date, self.scenario.start
+        strikes = [(row, at) for row in self.news if not row.is_actual_time and (at := self._strikes(row.record))]
+        first = [at for row, at in strikes if row.reported_at == strikes[0][0].reported_at]
+        happened = [at for row, at in strikes if _is_under_way(row.record)]
+        for record in (row.record for row in self.day.disruptions if row.is_actual_time):
+            if moment := record.start or record.end:
+                happened.append(to_minute(date, moment) + (record.kind == "departed"))
+        if not (first or happened):
+            trips = ((change, change.old or change.new) for change in self.train_changes)
+            first = [trip.start - NOTICE_MIN * (change.old is None) for change, trip in trips if trip]
+        return max([min(first, default=start), *happened])
 
     def _strikes(self, record: dispatch.Disruption) -> int | None:
         ahead = NOTICE_MIN * (record.kind in ("add_train", "formation"))
-        if record.start:
+        if record.start and record.kind != "start_short":
             return to_minute(self.scenario.date, record.start) - ahead
-        trip = self.stored.scenario.trips.get((record.train, record.date or self.scenario.date))
-        under_way = record.running or record.kind == "cut_short"
-        return trip.start + under_way - ahead if trip else None
+        key = record.train, record.date or self.scenario.date
+        if record.kind == "train_failed" and (stopped := self.scenario.trips.get(key)):
+            return stopped.end
+        trip = self.stored.scenario.trips.get(key)
+        return trip.start + _is_under_way(record) - ahead if trip else None
 
     def minute_of(self, moment: dt.datetime | None) -> int:
         if moment is None:
@@ -110,6 +148,13 @@ class Situation:
             first, last = (f"{to_datetime(scenario.date, at):%Y-%m-%d %H:%M}" for at in (scenario.start, scenario.end))
             cause = Text(f"the plan runs from {first} to {last}", f"计划的范围是 {first} 至 {last}")
             raise InputError(Problem(cause, column="now"))
+        if minute < self.earliest_now:
+            at = clock_text(self.earliest_now)
+            cause = Text(
+                f"the plan in force was frozen at {at}, and the freeze cannot move back",
+                f"现行计划已冻结至 {at}，冻结时间不能提前",
+            )
+            raise InputError(Problem(cause, column="now"))
         return minute
 
     def frozen(self, now: int, ran: Collection[TripKey] | None = None) -> set[TripKey]:
@@ -117,10 +162,11 @@ class Situation:
         return {act.key for activities in done.values() for act in activities if act.key}
 
     def default_ran(self, now: int) -> set[TripKey]:
-        """What has begun, and what the last re-plan froze ahead of its time."""
+        """What has begun, what is reported to have left, and what the last re-plan froze ahead of its time."""
         plan = self.stored.plan
         acts = (act for roster in plan.rosters for act in roster.activities)
         ahead = {act.key for act in acts if act.key and act.frozen and act.start >= (plan.now or 0)}
+        ahead |= dispatch.reported_running(self.scenario, [row.record for row in self.day.disruptions])
         return self.frozen(now, self.frozen(now) | ahead) if ahead else self.frozen(now)
 
     def in_doubt(self, ran: Collection[TripKey]) -> list[str]:
@@ -158,9 +204,10 @@ class Situation:
     def pinned(self, pins: Iterable[Pin], ran: Collection[TripKey], now: int) -> Scenario:
         scenario = self.scenario
         for pin in pins:
-            scenario = dispatch.apply(scenario, [dispatch.Disruption("pin", pin.train, pin.date, pin.unit)])
-            key = pin.train, pin.date or scenario.date
-            if pin.unit not in self.stored.plan.units_on.get(key, ()) and (
+            record = dispatch.spelled_out(scenario, dispatch.Disruption("pin", pin.train, pin.date, pin.unit))
+            scenario = dispatch.apply(scenario, [record])
+            key = record.train, pin.date or scenario.date
+            if record.unit not in self.stored.plan.units_on.get(key, ()) and (
                 key in ran or scenario.trips[key].start < now
             ):
                 cause = Text(f"{pin.train} is frozen, or has left", f"{pin.train} 已冻结或已发车")

@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet
 from emuweb.fleet import models as fleet
 from emuweb.fleet.services import fleet_date, reserve_units
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
+from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
 from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
@@ -32,8 +33,24 @@ class DayInput:
 
     @cached_property
     def digest(self) -> str:
-        """Default spares count as blank, so that plans stored before there was a default are still current."""
-        return scenario_digest(_with_spares(self.scenario, DEFAULT_SPARES, None))
+        return scenario_digest(self.scenario)
+
+    @cached_property
+    def _first_release_digest(self) -> str:
+        """Without what the first release did not know: default spares, and most of what a day hands on."""
+        scenario = _with_spares(self.scenario, DEFAULT_SPARES, None)
+        bare: dict[str, Any] = {
+            "arrived": None,
+            "came_from": "",
+            "uncoupled": False,
+            "partners": (),
+            "in_service": False,
+        }
+        units = tuple(replace(unit, **bare) for unit in scenario.units)
+        return scenario_digest(replace(scenario, units=units, past_inspections=(), precedents=()))
+
+    def is_input_of(self, subject: Subject) -> bool:
+        return subject.live_digest == self.digest or subject.live_digest == self._first_release_digest
 
     @property
     def ties(self) -> dict[str, Any]:
@@ -53,8 +70,8 @@ def in_force(date: dt.date) -> Publication | None:
 def published_ahead(date: dt.date) -> StoredPlan | None:
     """The eve's plan in force, if it reaches into a date that has no plan of its own."""
     own, eve = in_force(date), in_force(date - ONE_DAY)
-    if own and not own.is_carried_over:
-        return None
+    if own:
+        return own.plan.parent if own.is_carried_over else None
     return eve.plan if eve and eve.plan.days > 1 else None
 
 
@@ -85,10 +102,11 @@ def reported_from(date: dt.date) -> QuerySet[Disruption]:
     return Disruption.objects.filter(Q(last_date=None) | Q(last_date__gte=date), withdrawn=False)
 
 
-def day_input(date: dt.date, days: int = 1) -> DayInput:
-    """Raises InputError if the live data makes no scenario."""
+def day_input(date: dt.date, days: int = 1, *, before: int | None = None) -> DayInput:
+    """Raises InputError if the live data makes no scenario. `before` leaves out the reports from that number on."""
     revision = data_revision()
-    rows = tuple(reported_from(date).filter(date__lt=date + days * ONE_DAY).select_related("reported_by"))
+    reported = reported_from(date).filter(date__lt=date + days * ONE_DAY).select_related("reported_by")
+    rows = tuple(reported if before is None else reported.filter(pk__lt=before))
     published = Publication.objects.filter(date__range=(date - ONE_DAY, date)).values_list("pk", "plan__document")
     return _day_input(date, days, rows, (revision, *published))
 
@@ -157,7 +175,11 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
 
 
 def _with(scenario: Scenario, record: dispatch.Disruption) -> Scenario:
+    if record.kind == "train_failed" and record.date and record.date < scenario.date:
+        return dispatch.apply(scenario, dispatch.lasting_part(scenario, record))  # only its unit is still out
     after = dispatch.apply(scenario, [record])
+    if record.kind in Disruption.ACTUAL_TIMES and after.trips == scenario.trips:
+        return scenario  # a train that is on time makes no plan stale
     if record.unit in scenario.unit_by_name and record.start and service_date(scenario, record.start) < scenario.date:
         return replace(after, units=scenario.units)  # its return on an earlier day does not make it ready sooner today
     return after
@@ -175,7 +197,7 @@ def _in_order(rows: Iterable[T]) -> tuple[T, ...]:
 
 def current_input(stored: StoredPlan) -> DayInput | None:
     """Today's version of the plan's input; None where the question does not arise."""
-    if stored.is_study or not stored.live_digest or is_closed(stored.date):
+    if stored.is_study or stored.is_option or not stored.live_digest or is_closed(stored.date):
         return None
     return day_input(stored.date, stored.days)
 
@@ -185,4 +207,4 @@ def is_stale(stored: StoredPlan) -> bool:
         current = current_input(stored)
     except InputError:
         return True
-    return current is not None and current.digest != stored.live_digest
+    return current is not None and not current.is_input_of(stored)

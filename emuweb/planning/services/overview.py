@@ -15,7 +15,7 @@ from emuweb.network.models import Settings
 from emuweb.planning.models import DayClosing, Disruption, Publication, Run, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
 from emuweb.planning.services.closing import day_left_open
-from emuweb.planning.services.freezing import clock_minute
+from emuweb.planning.services.freezing import clock_minute, has_begun
 from emuweb.planning.services.inputs import (
     ONE_DAY,
     DayInput,
@@ -26,9 +26,10 @@ from emuweb.planning.services.inputs import (
     service_date,
 )
 from emuweb.planning.services.plans import listed_plans
+from emuweb.planning.services.recovery import current_recovery
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
-from scheduler import DAY, InputError, Problem, Scenario, Uncovered, Unit, UnitLevel, dispatch
+from scheduler import DAY, InputError, Problem, Scenario, Trip, Uncovered, Unit, UnitLevel, dispatch
 
 NEAR = 0.9  # of a limit
 LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
@@ -46,6 +47,11 @@ def working_date() -> dt.date:
 class Reported(NamedTuple):
     row: Disruption
     state: Literal["open", "planned", "lapsed"]  # lapsed: it names what the data no longer has
+
+
+class Standby(NamedTuple):
+    trip: Trip
+    units: list[str]
 
 
 class NearLimit(NamedTuple):
@@ -79,6 +85,11 @@ def near_limits(scenario: Scenario, units: tuple[Unit, ...], counters: tuple[Uni
 @lru_cache(maxsize=4)
 def _tonight(scenario: str, plan: str, tomorrow: Scenario | None) -> list[dispatch.InspectionDue]:
     return dispatch.inspections_tonight(scenario_at(scenario), plan_at(plan), tomorrow)
+
+
+@lru_cache(maxsize=4)
+def _spares(scenario: str, plan: str) -> list[dispatch.Spares]:
+    return dispatch.fit_spares(scenario_at(scenario), plan_at(plan))
 
 
 @dataclass(frozen=True)
@@ -134,18 +145,20 @@ class Overview:
     def stale(self) -> bool:
         if self.stored is None or self.closing or not self.stored.live_digest:
             return False
-        return self.day is None or self.day.digest != self.stored.live_digest
+        return self.day is None or not self.day.is_input_of(self.stored)
 
     @cached_property
     def disruptions(self) -> list[Reported]:
+        """Those that wait for an answer come first. Actual times have a page of their own."""
         known = self.stored.disruption_ids if self.stored else []
         if self.day is None:
-            return [
-                Reported(row, "planned")
-                for row in Disruption.objects.filter(pk__in=known).select_related("reported_by")
-            ]
-        rows = [Reported(row, "planned" if row.pk in known else "open") for row in self.day.disruptions]
-        return rows + [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
+            answered = Disruption.objects.filter(pk__in=known).select_related("reported_by")
+            rows = [Reported(row, "planned") for row in answered]
+        else:
+            rows = [Reported(row, "open") for row in self.day.disruptions if row.pk not in known]
+            rows += [Reported(row, "planned") for row in self.day.disruptions if row.pk in known]
+            rows += [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
+        return [reported for reported in rows if not reported.row.is_actual_time]
 
     @property
     def open_disruptions(self) -> list[Disruption]:
@@ -155,6 +168,37 @@ class Overview:
     def units_out(self) -> set[str]:
         """Until further notice."""
         return {row.unit for row in self.day.scenario.outages if row.end is None} if self.day else set()
+
+    @property
+    def train_count(self) -> int:
+        """As they run on this date, which calendars and reports have their say in."""
+        source = self.day or self.stored
+        if source is None:
+            return self.timetable.train_count if self.timetable else 0
+        return sum(date == self.date for _train, date in source.scenario.trips)
+
+    @property
+    def standbys(self) -> list[Standby]:
+        """Those that are manned and not yet over."""
+        if not (self.day and self.stored):
+            return []
+        scenario, crews = self.day.scenario, self.stored.plan.units_on
+        now = max(clock_minute(scenario) or 0, self.stored.plan.now or 0)
+        trips = (trip for trip in scenario.trips.values() if trip.kind == "standby" and trip.date == self.date)
+        return [Standby(trip, sorted(crews[trip.key])) for trip in trips if trip.key in crews and trip.end > now]
+
+    @cached_property
+    def spares(self) -> list[dispatch.Spares]:
+        return _spares(self.stored.snapshot_id, self.stored.document_id) if self.stored else []
+
+    @property
+    def unacknowledged(self) -> int:
+        """Orders of the version in force."""
+        return self.publication.orders.filter(acknowledged_at=None).count() if self.publication else 0
+
+    @cached_property
+    def recovery(self) -> Run | None:
+        return current_recovery(self.date)
 
     @cached_property
     def drafts(self) -> list[StoredPlan]:
@@ -172,7 +216,7 @@ class Overview:
         if draft is None or self.day is None:
             return None
         day = self.day if draft.days == self.day.scenario.days else day_input(self.date, draft.days)
-        return draft if draft.live_digest == day.digest else None
+        return draft if day.is_input_of(draft) else None
 
     @cached_property
     def near_limit(self) -> list[NearLimit]:
@@ -210,10 +254,13 @@ class Overview:
         if self.stored is None:
             return "plan" if self.day.scenario.units else "fleet"
         if self.stale:
-            return "replan"
+            return "choose" if self.recovery else "replan"
         if self.left_open:
             return "close_earlier"
         tomorrow = self.date + ONE_DAY
+        is_last_carried = self.publications[0].is_carried_over and self.stored.days == 1
+        if is_last_carried and has_timetable(tomorrow) and not has_begun(self.stored):
+            return "plan"  # it looks no further ahead, and so may leave tomorrow short
         if not _is_over(self.day.scenario) and not in_force(tomorrow) and has_timetable(tomorrow):
             return "draft_tomorrow"
         return "close" if _is_over(self.day.scenario) else "run"

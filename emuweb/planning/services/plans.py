@@ -46,6 +46,7 @@ def inherited(subject: Subject) -> dict[str, Any]:
     return {
         "live_digest": subject.live_digest,
         "disruption_ids": subject.disruption_ids,
+        "guesses": subject.guesses,
         "whatif_id": subject.whatif_id,
     }
 
@@ -125,7 +126,8 @@ def plans_with_state() -> QuerySet[Any]:
 
 
 def listed_plans() -> QuerySet[Any]:
-    """Plans worth a line in a list: of a chain of hand edits, only the last."""
+    """Plans worth a line in a list: of a chain of hand edits only the last, and no recovery option."""
     edited = StoredPlan.Origin.EDITED
     edited_on = Exists(StoredPlan.objects.filter(parent=OuterRef("pk"), origin=edited, discarded=False))
-    return plans_with_state().filter(~(Q(origin=edited, published=False) & edited_on), discarded=False)
+    plans = plans_with_state().exclude(origin=StoredPlan.Origin.OPTION)
+    return plans.filter(~(Q(origin=edited, published=False) & edited_on), discarded=False)

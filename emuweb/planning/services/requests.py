@@ -60,6 +60,7 @@ def replan(
     ran: Collection[TripKey] | None = None,
     pins: Iterable[Pin] | None = None,
     version: int | None = None,
+    kind: str = Run.Kind.REPLAN,
     **options: Any,
 ) -> Run:
     """Re-plans the plan in force. None stands for the defaults of `Situation`; `version` is the one the user saw."""
@@ -67,12 +68,13 @@ def replan(
     if version not in (None, situation.publication.number):
         raise Refused(_("Another plan was published while you were looking. Check the list again."))
     minute = situation.minute_of(now)
-    ran = situation.default_ran(minute) if ran is None else ran
+    if ran is None:
+        ran = situation.default_ran(minute)
     situation.check_ran(minute, ran)
     scenario = situation.pinned(situation.standing_pins(minute) if pins is None else pins, ran, minute)
     if problems := formats.check_scenario(scenario):
         raise InputError(problems)
-    asked: dict[str, Any] = {"kind": Run.Kind.REPLAN, "previous": situation.stored, "now": minute, "ran": ran}
+    asked: dict[str, Any] = {"kind": kind, "previous": situation.stored, "now": minute, "ran": ran}
     return start_run(scenario=scenario, user=user, **asked, **situation.day.ties, **options)
 
 

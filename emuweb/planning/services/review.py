@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
-from django.utils.translation import gettext as _
+from django.utils.translation import get_language
 
-from emuweb.planning.models import Disruption, Publication, StoredPlan
-from emuweb.planning.models.snapshots import plan_at, scenario_at
-from emuweb.planning.services.freezing import clock_minute
+from emuweb.planning.models import Disruption, IssuedOrder, Publication, StoredPlan
+from emuweb.planning.services.figures import Figures
+from emuweb.planning.services.freezing import clock_minute, has_begun
 from emuweb.planning.services.inputs import in_force
-from scheduler import DAY, dispatch
+from emuweb.planning.services.orders import next_number, numbered, orders_between
+from emuweb.planning.wording import joined, said
+from scheduler import Text, dispatch
 
-
-@lru_cache(maxsize=16)
-def _orders(scenario: str, old: str, new: str) -> list[dispatch.Order]:
-    return dispatch.orders(scenario_at(scenario), plan_at(old), plan_at(new))
+NEW_TIMETABLE = Text("The timetable has changed", "时刻表已变更")
+NAMED_CAUSES = 3
 
 
 @dataclass(frozen=True)
@@ -46,23 +46,54 @@ class Review:
 
     @property
     def orders(self) -> list[dispatch.Order]:
-        stored, old = self.stored, self.old
-        if old is None:
-            return []
-        orders = _orders(stored.snapshot_id, old.document_id, stored.document_id)
-        shared_until = stored.scenario.start + DAY * min(stored.days, old.days)
-        return orders if stored.days == old.days else [order for order in orders if order.minute < shared_until]
+        return orders_between(self.old, self.stored) if self.old else []
+
+    @cached_property
+    def issued(self) -> list[IssuedOrder]:
+        """As they went out. For a draft, as they would, with the numbers that are next."""
+        if self.publication is None:
+            return numbered(self.orders, next_number(self.stored))
+        stored = list(self.publication.orders.select_related("acknowledged_by"))
+        return stored or numbered(self.orders)  # published before orders were kept
 
     @property
-    def suggested_reason(self) -> str:
+    def unacknowledged(self) -> list[IssuedOrder]:
+        return [order for order in self.issued if order.pk and not order.acknowledged_at]
+
+    @property
+    def orders_text(self) -> str:
+        """To paste into a message or a telegram."""
+        date, publication = self.stored.date, self.publication
+        if publication is None:
+            lines = [said(Text(f"DRAFT orders for {date}, not in force", f"{date} 调度命令草案（未生效）"))]
+        else:
+            version, at = publication.number, f"{publication.published_at:%m-%d %H:%M}"
+            head = Text(f"Orders for {date}, version {version}, {at}", f"{date} 调度命令（第 {version} 版，{at}）")
+            lines = [said(head), said(publication.reason_text)]
+        orders = [dispatch.Order("train", row.minute, row.place, None, (), (), row.text) for row in self.issued]
+        if orders:
+            lines.append(dispatch.orders_text(orders, get_language() or "en", first=self.issued[0].number))
+        return "\n".join(filter(None, lines))
+
+    @property
+    def suggested_reason(self) -> Text:
         if self.publication or self.old is None:
-            return ""
+            return Text("")
         if self.causes:
-            return "; ".join(map(str, self.causes))[:300]
+            named, more = self.causes[:NAMED_CAUSES], len(self.causes) - NAMED_CAUSES
+            rest = [Text(f"{more} more", f"另有 {more} 项")] if more > 0 else []
+            return joined([*(row.record.describe() for row in named), *rest])
         alike = self.follows_old and self.stored.days == self.old.days
-        if alike and self.stored.scenario.trips != self.old.scenario.trips:
-            return _("The timetable has changed")
-        return self.stored.note
+        if alike and self.stored.scenario.trips != self.old.scenario.trips and not self.stored.is_option:
+            return NEW_TIMETABLE
+        return self.stored.note_text
+
+    @property
+    def ignores_what_ran(self) -> bool:
+        """A fresh plan would replace one that may have begun to run."""
+        if self.held is None or self.publication or self.follows_old:
+            return False
+        return not self.held.is_carried_over or has_begun(self.held.plan)
 
     @property
     def overdue(self) -> int:
@@ -75,6 +106,13 @@ class Review:
     def cost_change(self) -> int | None:
         """None where the two plans cover different days, and so their costs say nothing about each other."""
         return self.stored.cost - self.old.cost if self.old and self.old.days == self.stored.days else None
+
+    @property
+    def money_change(self) -> int | None:
+        """The same without the penalties, which nobody pays."""
+        if self.old is None or self.cost_change is None:
+            return None
+        return Figures(self.stored).money - Figures(self.old).money
 
     @cached_property
     def causes(self) -> list[Disruption]:

@@ -28,10 +28,10 @@ METHODS = {
 
 
 def default_time_limit(scenario: Scenario, kind: str) -> float:
-    """30 s for a bureau's day and 10 s for its re-plan; more for more trains."""
+    """30 s for a bureau's day, 10 s for its re-plan and 15 s for its recovery; more for more trains."""
     if kind == Run.Kind.FIXED_DUTIES:
         return 30.0
-    seconds = 10 if kind in Run.URGENT else 30
+    seconds = 15 if kind == Run.Kind.RECOVERY else 10 if kind in Run.URGENT else 30
     return float(seconds * min(10, max(1, round(len(scenario.trips) / 400))))
 
 

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
+from emuweb.planning import services
 from emuweb.planning.models import Run
 from emuweb.planning.wording import said
 from emuweb.tables.errors import Conflict
@@ -49,6 +51,16 @@ def posted(request: HttpRequest) -> QueryDict | None:
 def follow(run: Run) -> HttpResponse:
     """To the run's page, which leads on to the plan when there is one."""
     return redirect(f"{run.get_absolute_url()}?follow")
+
+
+def after_report(request: HttpRequest, date: dt.date) -> HttpResponse:
+    """Straight to the ways out if the user asked for them, and else to what breaks."""
+    if not services.in_force(date):
+        return redirect("planning:day", date)
+    if request.POST.get("then") == "recover":
+        with errors_as_messages(request):
+            return follow(services.start_recovery(date=date, user=request.user))
+    return redirect("planning:replan", date)
 
 
 def page_of(request: HttpRequest, rows: QuerySet[Any]) -> Page[Any]:

@@ -16,12 +16,13 @@ from emuweb.planning.forms.disruptions import DisruptionForm, EndForm
 from emuweb.planning.forms.fields import errors_into
 from emuweb.planning.forms.runs import PlanFilter
 from emuweb.planning.models import Disruption
-from emuweb.planning.services.disruptions import KINDS
+from emuweb.planning.services.disruptions import KINDS, units_on
 from emuweb.planning.services.freezing import clock_minute
 from emuweb.planning.services.overview import working_date
 from emuweb.planning.services.requests import open_day
-from emuweb.planning.views.common import errors_as_messages, form_view, posted
-from scheduler import Scenario, clock_text
+from emuweb.planning.services.trains import present_minute
+from emuweb.planning.views.common import after_report, errors_as_messages, form_view, posted
+from scheduler import Scenario, Trip, clock_text, dispatch
 
 
 def _date_of(request: HttpRequest) -> dt.date:
@@ -31,27 +32,32 @@ def _date_of(request: HttpRequest) -> dt.date:
     return chosen.cleaned_data["date"] or working_date()
 
 
-def _onward(date: dt.date) -> HttpResponse:
-    return redirect("planning:replan" if services.in_force(date) else "planning:day", date)
-
-
 def _clock(scenario: Scenario) -> str:
     minute = clock_minute(scenario)
     return "" if minute is None else clock_text(minute)
 
 
-def _likely_kind(scenario: Scenario, train: str, unit: str) -> str:
-    if train:
+def _likely_kind(scenario: Scenario, trip: Trip | None, unit: str) -> str:
+    if trip and trip.kind == "standby":
+        return "release_standby"
+    if trip or not unit:
         return "delay"
     return "unit_back" if any(row.unit == unit and row.end is None for row in scenario.outages) else "unit_failed"
 
 
-def _initial(kind: str, scenario: Scenario, train: str, unit: str) -> dict[str, Any]:
+def _trip_named(scenario: Scenario, typed: str) -> Trip | None:
+    trips = {trip.train: trip for trip in scenario.trips.values() if trip.date == scenario.date}
+    return trips.get(dispatch.match_name(typed, trips) or "") if typed else None
+
+
+def _initial(kind: str, scenario: Scenario, trip: Trip | None, unit: str) -> dict[str, Any]:
     if kind == "add_train":
         return {}
-    initial: dict[str, Any] = {"train": train, "unit": unit, "start": _clock(scenario)}
-    if trip := scenario.trips.get((train, scenario.date)):
-        initial |= {"cars": trip.cars, "running": trip.start < (clock_minute(scenario) or 0)}
+    initial: dict[str, Any] = {"unit": unit, "start": "" if kind == "start_short" else _clock(scenario), "relief": True}
+    if trip:
+        initial |= {"train": trip.train, "cars": trip.cars, "running": trip.start < present_minute(scenario.date)}
+        if not unit and len(aboard := units_on(trip.train, trip.date)) == 1:
+            initial["unit"] = aboard[0]
     return initial
 
 
@@ -73,25 +79,27 @@ def report(request: HttpRequest) -> HttpResponse:
 
 
 def _report_on(request: HttpRequest, scenario: Scenario) -> HttpResponse:
-    date, train, unit = scenario.date, request.GET.get("train", ""), request.GET.get("unit", "")
-    kind = request.GET.get("kind", "")
-    kind = kind if kind in KINDS else _likely_kind(scenario, train, unit)
-    form = DisruptionForm(kind, scenario, posted(request), initial=_initial(kind, scenario, train, unit))
+    date, kind, unit = scenario.date, request.GET.get("kind", ""), request.GET.get("unit", "")
+    trip = _trip_named(scenario, request.POST.get("train") or request.GET.get("train", ""))
+    kind = kind if kind in KINDS else _likely_kind(scenario, trip, unit)
+    form = DisruptionForm(kind, scenario, posted(request), initial=_initial(kind, scenario, trip, unit))
     if form.is_valid():
         with errors_into(form):
             note, last_date = form.cleaned_data["note"], form.cleaned_data.get("last_date")
             services.report_disruption(
                 date=date, record=form.record(), user=request.user, note=note, last_date=last_date
             )
-            return _onward(date)
+            return after_report(request, date)
+    trip = None if kind == "add_train" else trip
     context = {
         "form": form,
         "date": date,
         "kind": kind,
-        "kinds": KINDS,
         "label": KINDS[kind].label,
         "scenario": scenario,
-        "trip": scenario.trips.get((train, date)) if kind != "add_train" and "train" in form.fields else None,
+        "trip": trip,
+        "aboard": units_on(trip.train, date) if trip else [],
+        "ahead": dispatch.stations_ahead(scenario, trip.key, trip.start) if trip and "location" in form.fields else [],
         "units": _units_for(kind, scenario),
         "in_force": services.in_force(date),
     }
@@ -119,6 +127,7 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
                 services.end_disruption(
                     disruption=disruption, date=date, at=form.cleaned_data["end"], user=request.user
                 )
-                return _onward(date)
-        return render(request, "planning/end_disruption.html", {"form": form, "date": date, "disruption": disruption})
+                return after_report(request, date)
+        context = {"form": form, "date": date, "disruption": disruption, "in_force": services.in_force(date)}
+        return render(request, "planning/end_disruption.html", context)
     return redirect("planning:day", date)

@@ -15,6 +15,7 @@ from emuweb.planning.forms.fields import errors_into
 from emuweb.planning.forms.runs import FixedDutiesForm, PlanFilter, PublishForm
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.services import exports
+from emuweb.planning.services.figures import Figures
 from emuweb.planning.services.publishing import obstacle
 from emuweb.planning.services.requests import has_alternatives, may_improve
 from emuweb.planning.services.review import Review
@@ -48,6 +49,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "stored": stored,
         "review": review,
+        "figures": Figures(stored),
         "stale": services.is_stale(stored),
         "obstacle": obstacle(stored),
         "old": review.old if beside else None,
@@ -62,18 +64,15 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "planning/plan.html", context)
 
 
-@require_safe
-def orders(request: HttpRequest, pk: int) -> HttpResponse:
-    stored = _stored(pk)
-    return render(request, "planning/orders.html", {"stored": stored, "review": Review(stored)})
-
-
 @require_POST
 def publish(request: HttpRequest, pk: int) -> HttpResponse:
     stored, form = _stored(pk), PublishForm(request.POST)
     if is_valid(request, form):
         with errors_as_messages(request):
-            publication = services.publish(plan=stored, user=request.user, **form.cleaned_data)
+            asked, suggested = form.cleaned_data, Review(stored).suggested_reason
+            if asked["reason"] in (suggested, suggested.zh):  # left as offered, so it is known in both languages
+                asked["reason"] = suggested
+            publication = services.publish(plan=stored, user=request.user, **asked)
             message = _("%(plan)s is in force for %(date)s, as version %(number)s.")
             messages.success(request, message % {"plan": stored, "date": stored.date, "number": publication.number})
     return redirect(stored)

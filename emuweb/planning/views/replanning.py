@@ -14,9 +14,8 @@ from django.views.decorators.http import require_safe
 from emuweb.planning import services
 from emuweb.planning.forms.fields import MomentField, errors_into
 from emuweb.planning.forms.freeze import FreezeForm, token
-from emuweb.planning.models import Run
 from emuweb.planning.services.freezing import Situation
-from emuweb.planning.services.runs import default_time_limit
+from emuweb.planning.services.trains import touched_by_each
 from emuweb.planning.views.common import errors_as_messages, follow, form_view, posted
 from emuweb.tables.errors import Conflict
 from scheduler import DAY, InputError, TripKey, clock_text, dispatch
@@ -72,18 +71,13 @@ def replan(request: HttpRequest, date: dt.date) -> HttpResponse:
 def _replan(request: HttpRequest, situation: Situation) -> HttpResponse:
     scenario, data = situation.scenario, posted(request)
     now = _minute(situation, (data or request.GET).get("now", ""))
-    initial = {
-        "now": clock_text(now),
-        "date": scenario.date,
-        "time_limit": round(default_time_limit(scenario, Run.Kind.REPLAN)),
-    }
+    initial = {"now": clock_text(now), "date": scenario.date}
     form = FreezeForm(situation, data, initial=initial)
     if form.is_valid():
         with errors_into(form):
             asked = {name: form.cleaned_data[name] for name in ("now", "version", "time_limit")}
-            return follow(
-                services.replan(date=scenario.date, user=request.user, ran=form.ran(), pins=form.pins(), **asked)
-            )
+            start = services.start_recovery if request.POST.get("then") == "recover" else services.replan
+            return follow(start(date=scenario.date, user=request.user, ran=form.ran(), pins=form.pins(), **asked))
     same_plan = form.is_bound and form.cleaned_data.get("version") == situation.publication.number
     ticks = _ticks(situation, now, form.ran() if same_plan else None)
     pins = [(token(pin.train, pin.date, pin.unit), pin) for pin in situation.standing_pins(now)]
@@ -92,6 +86,7 @@ def _replan(request: HttpRequest, situation: Situation) -> HttpResponse:
         "date": scenario.date,
         "situation": situation,
         "breaks": dispatch.breaks(scenario, situation.stored.plan, now, ticks["ran"]),
+        "touched": touched_by_each(situation.news, scenario.date),
         "pins": [(value, pin, not same_plan or value in form.ticked("pins")) for value, pin in pins],
     }
     return render(request, "planning/replan.html", context | ticks)

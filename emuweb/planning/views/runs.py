@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from emuweb.planning import convergence, services
+from emuweb.planning import convergence, rounds, services
 from emuweb.planning.models import Run
 from emuweb.planning.services.runs import METHODS
 from emuweb.planning.views.common import follow, page_of
@@ -20,7 +20,7 @@ def runs(request: HttpRequest) -> HttpResponse:
     return render(request, "planning/runs.html", {"page": page_of(request, rows)})
 
 
-def _progress(run: Run) -> dict[str, Any]:
+def progress_of(run: Run) -> dict[str, Any]:
     points = list(run.points.all())
     seconds = ((run.finished_at or timezone.now()) - run.started_at).total_seconds() if run.started_at else 0.0
     earlier = Run.objects.filter(status__in=Run.ACTIVE, pk__lt=run.pk)
@@ -29,6 +29,8 @@ def _progress(run: Run) -> dict[str, Any]:
         "run": run,
         "seconds": max(seconds, 0.0),
         "plot": convergence.plot(points, seconds if run.is_active else 0),
+        "rounds": rounds.rounds_of(points),
+        "found_by": rounds.finder_of(points),
         "ahead": ahead.count() if run.status == Run.Status.QUEUED else 0,
     }
 
@@ -37,16 +39,20 @@ def _progress(run: Run) -> dict[str, Any]:
 @never_cache
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
+    if run.kind == Run.Kind.RECOVERY:
+        return redirect("planning:options", run.pk)
     plans = [] if run.is_active else list(run.plans.order_by("rank"))
     if "follow" in request.GET and plans and run.kind != Run.Kind.ALTERNATIVES:
         return redirect(run.whatif if run.whatif and run.kind == Run.Kind.PLAN else plans[0])
-    return render(request, "planning/run.html", _progress(run) | {"plans": plans, "method": METHODS.get(run.method)})
+    return render(request, "planning/run.html", progress_of(run) | {"plans": plans, "method": METHODS.get(run.method)})
 
 
 @require_safe
 @never_cache
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(request, "planning/parts/progress.html", _progress(get_object_or_404(Run, pk=pk)))
+    run = get_object_or_404(Run, pk=pk)
+    part = "seeking" if run.kind == Run.Kind.RECOVERY else "progress"
+    return render(request, f"planning/parts/{part}.html", progress_of(run))
 
 
 @require_POST

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import dataclasses
 import datetime as dt
 import json
 import logging
@@ -34,17 +35,38 @@ def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[sche
 
     def report(step: scheduler.Progress) -> None:
         plan = step.plan and formats.plan_to_json(step.plan)
-        send({"point": [step.seconds, step.objective, step.lower_bound], "plan": plan})
+        about: dict[str, Any] = {"found_by": step.found_by or ""}
+        if ended := step.round:
+            about |= {"round": ended.number, "master_bound": ended.master_bound, "verdict": ended.verdict}
+        send({"point": [step.seconds, step.objective, step.lower_bound], "plan": plan, "about": about})
 
     previous, source = (job[name] and formats.plan_from_json(job[name]) for name in ("previous", "source"))
     if job["kind"] == "alternatives":
         return scheduler.alternatives(scenario, source, options=options, previous=previous, stop=stop)
     if job["kind"] == "fixed_duties":
         return [dispatch.assign_fixed_duties(scenario, source, options, on_progress=report, stop=stop)]
-    ran = None if job["ran"] is None else {(train, dt.date.fromisoformat(date)) for train, date in job["ran"]}
+    freeze: dict[str, Any] = {"previous": previous, "now": job["now"], "ran": _ran(job)}
+    return [scheduler.solve(scenario, options, **freeze, on_progress=report, stop=stop)]
+
+
+def recover(job: dict[str, Any], stop: Callable[[], bool]) -> list[dict[str, Any]]:
+    scenario, previous = formats.scenario_from_json(job["scenario"]), formats.plan_from_json(job["previous"])
+    options = scheduler.Options(**job["options"])
     return [
-        scheduler.solve(scenario, options, previous=previous, now=job["now"], ran=ran, on_progress=report, stop=stop)
+        {
+            "way": option.way,
+            "title": [option.title, option.title.zh],
+            "details": [record.to_json() for record in option.records],
+            "figures": dataclasses.asdict(option.figures),
+            "tomorrow": [option.tomorrow, option.tomorrow.zh],
+            "plan": formats.plan_to_json(option.plan),
+        }
+        for option in dispatch.recover(scenario, previous, job["now"], options, ran=_ran(job), stop=stop)
     ]
+
+
+def _ran(job: dict[str, Any]) -> set[scheduler.TripKey] | None:
+    return None if job["ran"] is None else {(train, dt.date.fromisoformat(date)) for train, date in job["ran"]}
 
 
 class _Alarm(logging.Handler):
@@ -97,7 +119,10 @@ def main() -> None:
     logging.getLogger("scheduler").addHandler(_Alarm(send))
     send({"listening": True})
     try:
-        send({"results": [formats.plan_to_json(plan) for plan in work(job, send, stop.is_set)]})
+        if job["kind"] == "recovery":
+            send({"options": recover(job, stop.is_set)})
+        else:
+            send({"results": [formats.plan_to_json(plan) for plan in work(job, send, stop.is_set)]})
     except scheduler.InputError as error:
         send({"refused": [[problem.in_language("en"), problem.in_language("zh")] for problem in error.problems]})
     except MemoryError:

@@ -112,19 +112,21 @@ class Attempt:
             self.overran = time.monotonic() > self.deadline
 
     def _take(self, message: dict[str, Any]) -> None:
-        if "results" in message or "refused" in message:
+        if message.keys() & {"results", "options", "refused"}:
             self.answer = message
         elif "broke_off" in message:
             self.troubles.append(NO_MEMORY if message["broke_off"] == "memory" else CRASHED)
         elif "point" in message:
             # An earlier attempt may have got further than this one has so far.
             run, (seconds, objective, bound) = self.run, message["point"]
+            about = message.get("about", {})
             if message["plan"] and (run.objective is None or objective <= run.objective):
                 run.objective, self.best = objective, message["plan"]
+            else:
+                about.pop("found_by", None)
             run.lower_bound = max(bound, run.lower_bound or 0)
-            self.points.append(
-                {"seconds": self.spent + seconds, "objective": run.objective, "lower_bound": run.lower_bound}
-            )
+            point = {"seconds": self.spent + seconds, "objective": run.objective, "lower_bound": run.lower_bound}
+            self.points.append(point | about)
 
     def _write(self) -> None:
         self.written = time.monotonic()
@@ -146,6 +148,8 @@ class Attempt:
             log.warning("Run %s has been taken over; this attempt ends", self.run.pk)
         elif self.answer and "results" in self.answer:
             endings.finish(self.run, [formats.plan_from_json(plan) for plan in self.answer["results"]], self.troubles)
+        elif self.answer and "options" in self.answer:
+            endings.finish_recovery(self.run, self.answer["options"], self.troubles)
         elif self.answer:
             endings.finish(self.run, remarks=[Text(*pair) for pair in self.answer["refused"]])
         elif self.overran:
