@@ -29,8 +29,9 @@ from emuweb.planning.services.plans import listed_plans
 from emuweb.planning.services.recovery import current_recovery
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
-from scheduler import DAY, InputError, Problem, Scenario, Trip, Uncovered, Unit, UnitLevel, dispatch
+from scheduler import DAY, InputError, Problem, Scenario, Text, Trip, Uncovered, Unit, UnitLevel, dispatch
 
+DEMO_REASON = Text("Demo", "演示")
 NEAR = 0.9  # of a limit
 LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
 
@@ -108,6 +109,12 @@ class Overview:
     @property
     def stored(self) -> StoredPlan | None:
         return self.publication.plan if self.publication else None
+
+    @property
+    def is_demo(self) -> bool:
+        """The day began with the plan that the demo published for itself."""
+        first = self.publications[-1] if self.publications else None
+        return first is not None and first.published_by_id is None and first.reason == DEMO_REASON
 
     @property
     def uncovered(self) -> tuple[Uncovered, ...]:
