@@ -36,8 +36,9 @@ def _add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser])
         nargs="?",
         const="bureau",
         choices=("bureau", "example"),
-        help="load a demo, if the installation is empty (default: bureau)",
+        help="load a demo and plan its day, if the installation is empty (default: bureau)",
     )
+    serve.add_argument("--unplanned", action="store_true", help="leave the demo's first plan to you")
     serve.add_argument(
         "--lang", choices=("en", "zh"), default=_system_language(), help="of the demo's names (default: the system's)"
     )

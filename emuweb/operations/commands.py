@@ -24,8 +24,8 @@ def serve(arguments: Namespace) -> None:
         with schema.migration_lock():
             if saved := startup.migrate():
                 _say(f"The database was upgraded. As it was before, it is kept in {saved}")
-            if arguments.demo and not startup.load_demo(arguments.demo, arguments.lang):
-                _say("No demo was loaded, since this installation already has data.")
+            if arguments.demo:
+                _open_demo(arguments)
             if password := users.create_first_administrator():
                 _show_password(users.FIRST_ADMINISTRATOR, password)
         host, port = listener.getsockname()[:2]
@@ -42,6 +42,15 @@ def serve(arguments: Namespace) -> None:
                 address = f"http://{host}:{port}{settings.PUBLIC.prefix}/"
                 _say(f"Data folder: {settings.DATA_DIR}\nemuplan is running at {address} (Ctrl-C stops it)")
                 supervisor.run()
+
+
+def _open_demo(arguments: Namespace) -> None:
+    date = startup.load_demo(arguments.demo, arguments.lang)
+    if date is None:
+        _say("No demo was loaded, since this installation already has data.")
+    elif not arguments.unplanned:
+        _say(f"Planning the demo's day, for up to {startup.DEMO_SECONDS} seconds.")
+        startup.plan_demo(date)
 
 
 def worker(arguments: Namespace) -> None:

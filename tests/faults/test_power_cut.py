@@ -79,7 +79,7 @@ def test_during_an_import_a_publish_and_the_closing_of_a_day(site):
 
 
 def test_during_a_run(serve, tmp_path):
-    site = serve("--demo", "example", env=tripwire(tmp_path))
+    site = serve("--demo", "example", "--unplanned", env=tripwire(tmp_path))
     run = long_run(site)
     best, waiting = column(site, run, "objective"), quick_run(site)
     site.kill()

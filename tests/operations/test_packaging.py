@@ -54,7 +54,9 @@ def test_an_installed_copy_serves_pages_and_plans(way, repository, tmp_path):
         (source,) = tmp_path.glob("*.whl")
     program = install(source, tmp_path / "environment")
 
-    with Installation(tmp_path / "site", "--demo", "example", program=[program], env={"PYTHONPATH": ""}) as site:
+    with Installation(
+        tmp_path / "site", "--demo", "example", "--unplanned", program=[program], env={"PYTHONPATH": ""}
+    ) as site:
         browser = site.session("admin", site.first_password)
         page = browser.get(f"{site.url}/accounts/users/", headers={"Accept-Language": "zh-CN"}).text
         assert "操作记录" in page

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 import requests
 
-from tests.servers import PASSWORD, ROOT, Installation, Service, free_port, missing, wait_for
+from tests.servers import PASSWORD, ROOT, Installation, Service, free_port, missing
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:Unverified HTTPS request")]
 
@@ -85,13 +85,11 @@ def test_with_tls_a_missing_header_is_named_and_the_documented_block_works(tmp_p
 def test_under_a_prefix_no_page_leads_outside_it(tmp_path, open_page):
     port = free_port()
     origin = f"http://localhost:{port}"
-    site = Installation(tmp_path, "--demo", "example", env={"EMUPLAN_URL": f"{origin}/emuplan/"})
+    site = Installation(tmp_path, "--demo", "example", "--no-workers", env={"EMUPLAN_URL": f"{origin}/emuplan/"})
     with site, Nginx(tmp_path, port, documented_location(site.add_cast())):
         browser = client()
         assert sign_in(browser, origin, "/emuplan").ok
-        run = {"date": site.today, "days": 1, "method": "greedy"}
-        assert site.request("POST", "/api/v1/runs/", "dispatcher", json=run).ok
-        plan = wait_for(lambda: site.sql("SELECT id FROM planning_storedplan"), "a plan")[0][0]
+        ((plan,),) = site.sql("SELECT plan_id FROM planning_publication")
         assert stray_links(browser, origin, "/emuplan/") == []
 
         page = open_page(SimpleNamespace(url=origin), None)

@@ -7,6 +7,9 @@ import stat
 
 import pytest
 
+from emuweb import cli
+from emuweb.network.models import Station
+from emuweb.operations.startup import load_demo
 from tests.servers import Installation, Service, is_running, wait_for
 
 pytestmark = pytest.mark.slow
@@ -28,6 +31,18 @@ def test_the_first_start_gives_an_administrator_a_demo_and_living_workers(site):
     assert "Re-plans and repairs" in page.text and "data-no-worker" not in page.text
     assert site.sql("SELECT count(*) FROM timetables_train") == [(14,)]
     assert site.request("GET", "/readyz").json() == {"status": "ok", "database": True, "broker": True, "workers": True}
+
+
+def test_the_demo_opens_on_a_plan_in_force(site):
+    day = site.session("admin", site.first_password).get(f"{site.url}/api/v1/today/").json()
+    assert site.sql("SELECT id, uncovered_count FROM planning_storedplan") == [(day["in_force"]["plan"], 0)]
+
+
+@pytest.mark.parametrize(("locale", "in_english"), [("zh_CN.UTF-8", False), ("C.UTF-8", True)])
+def test_the_demo_is_named_in_the_systems_language(locale, in_english, db, monkeypatch):
+    monkeypatch.setenv("LANGUAGE", locale)
+    load_demo("example", cli._system_language())
+    assert {station.name.isascii() for station in Station.objects.all()} == {in_english}
 
 
 def test_it_listens_on_loopback_only(site):
