@@ -45,12 +45,13 @@ def serve(arguments: Namespace) -> None:
 
 
 def _open_demo(arguments: Namespace) -> None:
-    date = startup.load_demo(arguments.demo, arguments.lang)
-    if date is None:
+    from emuweb.planning.demo import publish_demo_day
+
+    if not startup.load_demo(arguments.demo, arguments.lang):
         _say("No demo was loaded, since this installation already has data.")
     elif not arguments.unplanned:
-        _say(f"Planning the demo's day, for up to {startup.DEMO_SECONDS} seconds.")
-        startup.plan_demo(date)
+        _say("Planning the demo's day. This takes a few seconds.")
+        publish_demo_day()
 
 
 def worker(arguments: Namespace) -> None:

@@ -1,6 +1,5 @@
 """What has to be so before an installation takes requests or runs."""
 
-import datetime as dt
 import logging
 import time
 from pathlib import Path
@@ -14,8 +13,6 @@ from emuweb.operations.workers import living_workers, worker_name
 
 log = logging.getLogger(__name__)
 
-DEMO_SECONDS = 15
-
 
 def migrate() -> Path | None:
     """Bring the tables up to date. Returns the backup that an embedded database gets first."""
@@ -26,28 +23,16 @@ def migrate() -> Path | None:
     return saved
 
 
-def load_demo(name: str, language: str = "en") -> dt.date | None:
-    """Returns the demo's date, or None if the installation has data of its own."""
+def load_demo(name: str, language: str = "en") -> bool:
     from emuweb.imports.services import load_scenario
     from emuweb.network.models import Station
     from scheduler import demos
 
     if Station.objects.exists():
-        return None
+        return False
     scenario = getattr(demos, name)(timezone.now().date(), language)
     load_scenario(scenario=scenario, user=None)
-    return scenario.date
-
-
-def plan_demo(date: dt.date) -> None:
-    """Put a plan in force, so that the first page shows a working day. No worker runs yet, so this process does."""
-    from emuweb.planning import services
-    from emuweb.planning.tasks import execute_run
-
-    run = services.plan_day(date=date, user=None, time_limit=DEMO_SECONDS)
-    execute_run(run.pk)
-    if plan := run.plans.first():
-        services.publish(plan=plan, user=None, replaces=0)
+    return True
 
 
 def wait_for_database() -> None:
