@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import combinations, count, islice, pairwise, takewhile
+from itertools import combinations, islice, pairwise, takewhile
 
-from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, refusal, to_datetime
+from scheduler.explain.ideas import Step, ideas, said
+from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, refusal
 from scheduler.operations.applying import apply
 from scheduler.operations.disruptions import Disruption
 from scheduler.operations.editing.delta_evaluation import DeltaEvaluator
@@ -27,6 +27,8 @@ _MOST_TRIES = 6  # of formations for one change, and of delays
 
 @dataclass(frozen=True)
 class Remedy:
+    """Recording its disruptions, and making its changes, puts it into effect."""
+
     text: Text
     disruptions: tuple[Disruption, ...]
     changes: tuple[Change, ...]
@@ -34,22 +36,20 @@ class Remedy:
     plan: Plan  # for what_if(apply(scenario, disruptions), changes)
 
 
-Step = Disruption | Change
-
-
 def how_to_cover(scenario: Scenario, plan: Plan, key: TripKey, *, time_limit: float = 2.0) -> list[Remedy]:
     """Smallest first. Other trains keep their units, so a full re-plan may need less; none found proves nothing."""
     trip = find_trip(scenario, *key)
-    if key in plan.units_on:
+    if trip.key in plan.units_on:
         raise refusal("train", f"{trip.train} is covered already", f"{trip.train} 已有动车组担当")
     if scenario.repeating:
         return []
     search = _Search(scenario, plan, trip, time.monotonic() + time_limit)
-    alone = search.least_delay((), LONGEST_DELAY)
+    longest = 0 if trip.kind == "standby" else LONGEST_DELAY
+    alone = search.least_delay((), longest)
     if alone and not alone[0]:
         return [alone[1]]
-    found, longest = [alone] if alone else [], alone[0] - 1 if alone else LONGEST_DELAY
-    for choices in _ideas(scenario, plan, trip):
+    found, longest = [alone] if alone else [], alone[0] - 1 if alone else longest
+    for choices in ideas(scenario, plan, trip):
         best = None
         for steps in choices:
             best = search.least_delay(steps, best[0] - 1 if best else longest) or best
@@ -58,54 +58,6 @@ def how_to_cover(scenario: Scenario, plan: Plan, key: TripKey, *, time_limit: fl
         found += filter(None, [best])
     found.sort(key=lambda item: item[0] > SHORT_DELAY)
     return [remedy for _, remedy in found]
-
-
-def _ideas(scenario: Scenario, plan: Plan, trip: Trip) -> Iterator[list[tuple[Step, ...]]]:
-    """From small to large: for each idea the ways to do it, of which one is enough."""
-    now = to_datetime(scenario.date, max(plan.now or 0, scenario.start))
-    formations, about = scenario.formations(trip), Disruption("", trip.train, trip.date)
-    if trip.key in scenario.pinned:
-        yield [(replace(about, kind="unpin"),)]
-    yield [
-        (replace(about, kind="formation", cars=cars, types=types),) for cars, types in _other_formations(scenario, trip)
-    ]
-    beds = scenario.station_by_name[trip.destination].overnight_units
-    yield [(Change("overnight", trip.destination, beds + size),) for size in sorted({size for _, size in formations})]
-    depots = [scenario.depot_by_name[route.destination] for route in scenario.routes.to_depots(trip.origin)[:3]]
-    yield [
-        (Change("depot_tracks", d.name, d.inspection_tracks + 1),) for d in depots if d.inspection_tracks is not None
-    ]
-    yield [(back,) for back in _returns(scenario, trip, now)]
-    for places in ([depot.name for depot in depots], [trip.origin]):
-        more = sorted((n, i, kind.name) for kind, size in formations for n in {1, size} for i in range(len(places)))
-        yield [
-            _reserves(scenario, now, kind, places[i], n) for n, i, kind in more if n == 1 or places[i] != trip.origin
-        ]
-
-
-def _returns(scenario: Scenario, trip: Trip, now: dt.datetime) -> Iterator[Disruption]:
-    kinds, due = {kind.name for kind, _ in scenario.formations(trip)}, to_datetime(scenario.date, trip.end)
-    for row in scenario.outages:
-        if scenario.unit_by_name[row.unit].type in kinds and row.start < due and (row.end is None or row.end > now):
-            yield Disruption("unit_back", unit=row.unit, start=max(now, row.start))
-
-
-def _other_formations(scenario: Scenario, trip: Trip) -> list[tuple[int, tuple[str, ...]]]:
-    """Cars and types: other lengths of its own types before other types, and then the nearest length."""
-    others = {
-        (size * kind.cars, () if kind.name in trip.types else (kind.name,))
-        for kind in scenario.types
-        for size in range(1, kind.max_coupled + 1)
-        if (kind, size) not in scenario.formations(trip)
-    }
-    return sorted(others, key=lambda other: (bool(other[1]), abs(other[0] - trip.cars), other))
-
-
-def _reserves(scenario: Scenario, now: dt.datetime, kind: str, place: str, units: int) -> tuple[Step, ...]:
-    names = (name for number in count(1) if (name := f"{kind}+{number}") not in scenario.unit_by_name)
-    return tuple(
-        Disruption("reserve", unit=name, start=now, type=kind, location=place) for name in islice(names, units)
-    )
 
 
 class _Search:
@@ -191,28 +143,7 @@ def _text(steps: tuple[Step, ...], crew: tuple[str, ...]) -> Text:
     units = " + ".join(crew)
     if not steps:
         return Text(f"No change is needed: {units} can run it", f"无需任何变更：{units} 即可担当")
-    said = [_said(step) for step in steps]
+    parts = [said(step) for step in steps]
     return Text(
-        f"If {' and '.join(said)}, {units} can run it", f"若{'，且'.join(s.zh for s in said)}，可由 {units} 担当"
+        f"If {' and '.join(parts)}, {units} can run it", f"若{'，且'.join(s.zh for s in parts)}，可由 {units} 担当"
     )
-
-
-def _said(step: Step) -> Text:
-    if isinstance(step, Change):
-        if step.kind == "overnight":
-            return Text(f"{step.name} takes {step.value} overnight", f"{step.name}可过夜 {step.value} 组")
-        return Text(f"{step.name} has {step.value} inspection tracks", f"{step.name}有 {step.value} 条检修线")
-    match step.kind:
-        case "delay":
-            return Text(f"it leaves {step.minutes} min late", f"晚点 {step.minutes} 分钟发车")
-        case "formation" if not step.types:
-            return Text(f"it runs with {step.cars} cars", f"改为 {step.cars} 辆编组")
-        case "formation":
-            return Text(f"it runs as {step.cars} cars of {step.types[0]}", f"改用 {step.cars} 辆 {step.types[0]}")
-        case "unit_back":
-            return Text(
-                f"{step.unit} is in service from {step.start:%H:%M}", f" {step.unit} 自 {step.start:%H:%M} 起恢复运用"
-            )
-        case "reserve":
-            return Text(f"there is one more {step.type} at {step.location}", f"{step.location}增加一组 {step.type}")
-    return Text("its pin is lifted", "取消指定担当")

@@ -162,15 +162,6 @@ class Starts:
                 runs.setdefault(path.origin, []).append(Activity.of_path(path))
         return runs
 
-    def ways_out(self, standing: Standing) -> list[tuple[Route, int]]:
-        runs = (run for run in self.runs_home(standing) if not run.path)
-        return [
-            (route, run.start) for run in runs if (route := self.scenario.routes.between(run.origin, run.destination))
-        ]
-
-    def can_run(self, standing: Standing, route: Route, at: int) -> bool:
-        return self.may_run(standing, empty_run(route, at))
-
     @cached_property
     def stranded(self) -> list[Standing]:
         """Formations, and single units of pools, that no empty run can bring home. They may stay where they are."""
