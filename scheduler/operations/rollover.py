@@ -234,7 +234,20 @@ def _minutes_at_break(scenario: Scenario, start: Start, wear: Wear) -> int:
     """Tomorrow's plan runs the clock from the day break, so time after it is taken off, not counted twice."""
     if clock_stops(scenario, start.place, wear.level):
         return wear.minutes
-    return max(0, wear.minutes + scenario.start + DAY - start.since)
+    return max(0, wear.minutes + scenario.start + DAY - start.since - _on_track(scenario, start, wear.level))
+
+
+def _on_track(scenario: Scenario, start: Start, level: int) -> int:
+    """The minutes of today that yesterday's inspection took. Planners count them as hours used, to be safe."""
+    unit = start.unit
+    if (
+        unit.minutes
+        or clock_stops(scenario, unit.location, level)
+        or any(not act.is_move and act.level >= level for act in start.done)
+    ):
+        return 0
+    ends = (scenario.span(row)[1] for row in scenario.past_inspections if row.unit == unit.name and row.level >= level)
+    return max((scenario.start, *ends)) - scenario.start
 
 
 def _targets(scenario: Scenario, units: Sequence[Unit]) -> tuple[Target, ...]:

@@ -56,6 +56,9 @@ def with_fit_spares(starts: Starts, rosters: Rosters, earlier: Rosters) -> dict[
         morning = _Morning(starts, rosters, day)
         for kind in (kind for kind in scenario.types if kind.spares):
             idle = morning.idle(kind)
+            # A unit that only rests for a day is the first that the next plan takes back.
+            unused = [state for state in idle if not any(act.is_move for act in rosters.get(state.unit.name, ()))]
+            idle = unused if len(unused) >= (kind.spares or 0) else idle
             short = (kind.spares or 0) - sum(not morning.due(state) for state in idle)
             for state in sorted(idle, key=lambda state: (not earlier.get(state.unit.name), -state.wear[0].km)):
                 name = state.unit.name

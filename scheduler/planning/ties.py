@@ -1,32 +1,75 @@
-"""Among plans of equal cost: as little change as may be, the fewest inspections, and worn units first."""
+"""Among plans of equal cost: the least change, the fewest inspections, partners together, and worn units first."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
-
 from scheduler.model import Activity
 from scheduler.planning.incumbent import Incumbent
-from scheduler.rules.starts import Start, Starts
+from scheduler.planning.rosters.inspections import without_needless_inspections
+from scheduler.rules.starts import Starts
 
-Activities = tuple[Activity, ...]
+Rosters = dict[str, tuple[Activity, ...]]
+"""By unit, what follows the facts."""
+
 OVERTIME = 0.5  # seconds past the time limit that ties may take
 
 
 def settle_ties(incumbent: Incumbent) -> None:
-    if incumbent.undisturbed or not incumbent.scenario.units or incumbent.scenario.repeating:
+    scenario, starts = incumbent.scenario, incumbent.starts
+    if incumbent.undisturbed or not scenario.units or scenario.repeating:
         return
-    starts = incumbent.starts
-    new = {roster.unit: roster.activities[len(starts.frozen.get(roster.unit, ())) :] for roster in incumbent.rosters}
-    settled = {unit: without_needless_inspections(starts, starts.by_unit[unit], acts) for unit, acts in new.items()}
-    if incumbent.previous is None:
-        for group in _interchangeable(starts):
-            if _has_time(incumbent):
-                settled |= _name_units(starts, group, [settled.get(start.unit.name, ()) for start in group])
-    if settled != new and _offer(incumbent, settled):
-        new = settled
-    if incumbent.previous:
-        _keep_old_rosters(incumbent, new)
+    best = {roster.unit: roster.activities[len(starts.frozen.get(roster.unit, ())) :] for roster in incumbent.rosters}
+    if incumbent.now is not None:
+        _keep_old_rosters(incumbent, _better(incumbent, best, _needed(starts, best)))
+        return
+    for day in range(scenario.days):
+        rosters = _needed(starts, best)
+        if scenario.days > 1:
+            rosters = _postponed(starts, rosters)
+        if _has_time(incumbent):
+            rosters = _reassigned(incumbent, rosters, day)
+        best = _better(incumbent, best, rosters)
+    if scenario.days > 1:
+        _better(incumbent, best, _postponed(starts, _needed(starts, best)))
+
+
+def _better(incumbent: Incumbent, old: Rosters, new: Rosters) -> Rosters:
+    return new if new != old and _offer(incumbent, new) else old
+
+
+def _needed(starts: Starts, rosters: Rosters) -> Rosters:
+    return {
+        unit: tuple(without_needless_inspections(starts.scenario, starts.by_unit[unit], activities))
+        for unit, activities in rosters.items()
+    }
+
+
+def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
+    """A later inspection leaves its unit more hours, which may save the next one. Those that end latest move first."""
+    scenario, workshops = starts.scenario, starts.workshops()
+    new = {unit: list(activities) for unit, activities in rosters.items()}
+    movable = []
+    for unit, activities in new.items():
+        kind = scenario.type_by_name[starts.by_unit[unit].unit.type]
+        for index, act in enumerate(activities):
+            if not act.is_move:
+                workshops.book(act, kind)
+                movable += [(then.start, unit, index, kind) for then in activities[index + 1 : index + 2]]
+    for until, unit, index, kind in sorted(movable, key=lambda row: row[:3], reverse=True):
+        old = new[unit][index]
+        workshops.book(old, kind, -1)
+        new[unit][index] = workshops.find(old.origin, kind, old.level, old.start, until) or old
+        workshops.book(new[unit][index], kind)
+    return {unit: tuple(activities) for unit, activities in new.items()}
+
+
+def _reassigned(incumbent: Incumbent, rosters: Rosters, day: int) -> Rosters:
+    from scheduler.planning.reassignment import Reassignment  # OR-Tools takes half a second to load
+
+    reassignment = Reassignment(incumbent.starts, rosters, incumbent.previous, day)
+    for group in reassignment.groups():
+        if _has_time(incumbent):
+            reassignment.improve(group)
+    return reassignment.rosters
 
 
 def _has_time(incumbent: Incumbent) -> bool:
@@ -34,84 +77,11 @@ def _has_time(incumbent: Incumbent) -> bool:
     return incumbent.deadline.left > incumbent.deadline.reserve / 2 - OVERTIME
 
 
-def _offer(incumbent: Incumbent, new: dict[str, Activities]) -> bool:
+def _offer(incumbent: Incumbent, new: Rosters) -> bool:
     return incumbent.offer(incumbent.after_facts(new), on_a_tie=True)
 
 
-def within_limits(starts: Starts, start: Start, activities: Sequence[Activity]) -> bool:
-    scenario = starts.scenario
-    for wear in start.wear:
-        km, minutes, since, place = wear.km, wear.minutes, start.since, start.place
-        away = wear.level == 1 and scenario.rules.clock == "away"
-        for act in activities:
-            if act.kind != "inspection":
-                km += act.km
-                minutes += act.end - (act.start if away and scenario.is_depot(place) else since)
-                if km > wear.max_km or minutes > wear.max_minutes:
-                    return False
-                since, place = act.end, act.destination
-            elif act.level >= wear.level:
-                km, minutes, since = 0, 0, act.end
-        if not scenario.is_depot(place):
-            home_km, home_minutes = scenario.routes.way_home(place)
-            if km + home_km > wear.max_km or minutes + max(0, scenario.end - since) + home_minutes > wear.max_minutes:
-                return False
-    return True
-
-
-def without_needless_inspections(starts: Starts, start: Start, activities: Activities) -> Activities:
-    for inspection in [act for act in activities if not act.is_move]:
-        fewer = tuple(act for act in activities if act is not inspection)
-        if within_limits(starts, start, fewer):
-            activities = fewer
-    return activities
-
-
-def _interchangeable(starts: Starts) -> list[list[Start]]:
-    """Units that differ in nothing but their wear, so that swapping their rosters changes no cost."""
-    scenario = starts.scenario
-    bound = set(scenario.outage_spans).union(*scenario.pinned.values())
-    groups = defaultdict(list)
-    for start in starts.by_unit.values():
-        if scenario.is_depot(start.place) and start.unit.name not in bound:
-            groups[start.place, start.unit.type].append(start)
-    return [group for group in groups.values() if len({start.wear for start in group}) > 1]
-
-
-def _name_units(starts: Starts, group: list[Start], rosters: list[Activities]) -> dict[str, Activities]:
-    """Gives the rosters of a group to its units anew."""
-    from scheduler.planning import cpsat  # OR-Tools takes half a second to load
-
-    model = cpsat.cp_model.CpModel()
-    one_inspection = 1 + sum(abs(start.wear[0].max_km - start.wear[0].km) for start in group)
-    alike = defaultdict(list)
-    for start in group:
-        alike[start.wear, start.free].append(start)
-    choices, by_roster, by_units = [], defaultdict(list), defaultdict(list)
-    for index, roster in enumerate(filter(None, rosters)):
-        for key, (start, *_) in alike.items():
-            if roster[0].start >= start.free and within_limits(starts, start, roster):
-                own, taken = without_needless_inspections(starts, start, roster), model.new_bool_var("")
-                price = one_inspection * sum(not act.is_move for act in own) + start.wear[0].max_km - start.wear[0].km
-                choices.append((taken, price, key, own))
-                by_roster[index].append(taken)
-                by_units[key].append(taken)
-    for takers in by_roster.values():
-        model.add_exactly_one(takers)
-    for key, takers in by_units.items():
-        model.add(sum(takers) <= len(alike[key]))
-    model.minimize(sum(taken * price for taken, price, _, _ in choices))
-    outcome = cpsat.run(model, None, effort=1)
-    if not outcome.finished or not outcome.found:
-        return {}
-    named: dict[str, Activities] = {start.unit.name: () for start in group}
-    for taken, _, key, own in choices:
-        if outcome.solver.value(taken):
-            named[alike[key].pop(0).unit.name] = own
-    return named
-
-
-def _keep_old_rosters(incumbent: Incumbent, new: dict[str, Activities]) -> None:
+def _keep_old_rosters(incumbent: Incumbent, new: Rosters) -> None:
     """A unit that keeps its trains also keeps its empty runs and inspections, where that costs nothing."""
     old = {}
     for unit, rest in incumbent.to_come.items():

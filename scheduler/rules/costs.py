@@ -6,6 +6,8 @@ from scheduler.model import DAY, Activity, Route, Scenario, Trip, UnitType
 from scheduler.rules.empty_runs import needs_path
 from scheduler.rules.turns import minutes_short
 
+WEEK = 7
+
 
 def empty_cost(scenario: Scenario, kind: UnitType, km: int) -> int:
     """For one unit on a timetabled path."""
@@ -43,6 +45,16 @@ def uncovered_cost(scenario: Scenario, trip: Trip) -> int:
 def tight_cost(scenario: Scenario, slack: int) -> int:
     """For a whole formation that turns from train to train at a station, with `slack` beyond its least stand."""
     return scenario.costs.tight * minutes_short(scenario, slack)
+
+
+def first_use_cost(scenario: Scenario) -> int:
+    """What it costs to bring a unit into use. Where days follow one another, a plan bears its share of a week."""
+    return scenario.costs.unit * min(scenario.days, WEEK) // WEEK if scenario.precedents else scenario.costs.unit
+
+
+def first_night_cost(scenario: Scenario) -> int:
+    """For each unit missing from a target when the first day is closed. The look-ahead can still make up for it."""
+    return scenario.costs.imbalance // 10
 
 
 def day_of(scenario: Scenario, minute: int) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from itertools import pairwise
 
@@ -17,7 +17,9 @@ def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, flo
     scenario, costs = case.scenario, case.scenario.costs
     if scenario.repeating:
         return {}, {}
-    parts = {"rested": costs.unit * sum(trace.unit.in_service and not trace.counts for trace in traces)}
+    share = costs.unit * min(scenario.days, 7) // 7 if scenario.precedents else costs.unit
+    idle = [trace.unit for trace in traces if not trace.counts]
+    parts = {"rested": sum(costs.unit if unit.in_service else costs.unit - share for unit in idle)}
     if scenario.days == 1 and not scenario.precedents:
         return {}, parts
     connections, types = _trains_kept(case)
@@ -27,10 +29,20 @@ def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, flo
         to_run = [key for key in case.still_to_run if key in case.aboard]
         free = [key for key in to_run if key[0] in usual and not scenario.trips[key].booked]
         parts["types"] = costs.type_change * sum(_type_on(case, key) != usual[key[0]] for key in free)
+        if scenario.days > 1:
+            parts["first_night"] = costs.imbalance // 10 * _missing_at_first_night(case)
         formations = {(key[1], frozenset(case.aboard[key])) for key in to_run}
         parts["pairs"] = costs.pair_change * sum(not pairs.get(formation, True) for formation in formations)
     kept = {"connections_kept": connections, "types_kept": types, "pairs_kept": list(pairs.values())}
     return {name: round(sum(seen) / len(seen), 3) for name, seen in kept.items() if seen}, parts
+
+
+def _missing_at_first_night(case: Case) -> int:
+    night, there = case.scenario.nights[0], Counter[tuple[str, str]]()
+    for name, unit in case.units.items():
+        places = [unit.location, *(act.destination for act in case.rosters[name] if act.start < night)]
+        there[places[-1], unit.type] += 1
+    return (case.scenario.target_units - there).total()
 
 
 def _type_on(case: Case, key: TripKey) -> str:

@@ -61,7 +61,7 @@ def test_the_fleet_that_a_plan_names_must_fit_its_depots():
 
 def test_a_path_is_there_once_a_day_and_leaves_a_depot_on_day_1_only():
     out, back = EmptyPath("P1", "Depot", "B", 600, 700, 105), train("G2", "B", "A", "09:15", "10:15")
-    day = scenario([back], 2, paths=[out], horizon="repeating", stations=[Station("B", overnight_units=1)])
+    day = scenario([back], 4, paths=[out], horizon="repeating", stations=[Station("B", overnight_units=1)])
     first = plan(day, U1="path P1, G2+1, A>Depot 10:30+1")
     assert validate(day, first).valid
     steps = plan(day, U2="path P1, B>Depot 12:00").rosters[0].activities

@@ -20,7 +20,7 @@ from scheduler.planning.network.homes import add_homes
 from scheduler.planning.network.named_units import NamedUnits, named_units
 from scheduler.planning.network.occupancy import Pools, add_days_at_stations, add_nights, depot_pools, stands
 from scheduler.planning.network.stations import Stations
-from scheduler.planning.network.steadiness import add_type_changes
+from scheduler.planning.network.steadiness import add_steadiness
 from scheduler.planning.network.waiting_outside import add_waits_outside
 from scheduler.rules.costs import uncovered_cost
 from scheduler.rules.starts import Standing, Start, Starts
@@ -67,7 +67,7 @@ def build_network(
         add_homes(network)
     if previous and network.scenario.costs.change:
         own_terms.add_changes(previous)
-    add_type_changes(network)
+    add_steadiness(network)
     if len(network.trips) <= BRANCHING_TRIPS:
         add_branching_rows(network)
     network.constant += frozen_cost(starts)

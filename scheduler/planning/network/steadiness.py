@@ -1,17 +1,59 @@
-"""What it costs to run a train with another type than its precedent has."""
+"""The terms of a day that follows another: the same types, the same fleet, and the same places at night."""
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from scheduler.planning.network.graph import Kind, Network
+from scheduler.planning.network.graph import END, Kind, Network, Row
+from scheduler.rules.costs import first_night_cost, first_use_cost
 
 
-def add_type_changes(network: Network) -> None:
-    """A booked type has a cost of its own. Changes of partner are left out of the search and the bound."""
+def add_steadiness(network: Network) -> None:
+    """Changes of partner are left out of the search, and so out of the bound."""
+    if network.scenario.precedents and not network.scenario.repeating:
+        _add_type_changes(network)
+        _add_rests(network)
+        if network.scenario.days > 1:
+            _add_first_night(network)
+
+
+def _add_type_changes(network: Network) -> None:
+    """A booked type has a cost of its own."""
     scenario, arcs = network.scenario, network.arcs
-    usual = {row.train: row.type for row in scenario.precedents if not scenario.repeating}
-    for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist() if usual else ():
+    usual = {row.train: row.type for row in scenario.precedents}
+    for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist():
         trip, kind = network.trips[arcs.detail[arc]], scenario.types[network.nodes.type[arcs.tail[arc]]]
         if not trip.booked and usual.get(trip.train, kind.name) != kind.name:
             network.costs[arc] += scenario.costs.type_change / network.options[arcs.option[arc]].units
+
+
+def _add_rests(network: Network) -> None:
+    """A unit that stays unused pays all of `unit` but what it would cost to bring it in."""
+    scenario, arcs = network.scenario, network.arcs
+    unused = [block.node for block in network.blocks if not any(start.used for start in block.starts)]
+    for arc in np.flatnonzero(np.isin(arcs.tail, unused) & (arcs.head == END)).tolist():
+        network.costs[arc] += scenario.costs.unit - first_use_cost(scenario)
+
+
+def _add_first_night(network: Network) -> None:
+    """Each path has one arc that passes the day break. A unit under way then counts where its move ends."""
+    scenario, arcs, nodes = network.scenario, network.arcs, network.nodes
+    night, wanted = scenario.nights[0], scenario.target_units.copy()
+    for block in network.blocks:
+        for unit in (start.unit for start in block.starts if nodes.time[block.node] >= night):
+            begun = [act for act in network.starts.frozen.get(unit.name, ()) if act.start < night]
+            wanted[begun[-1].destination if begun else unit.location, unit.type] -= 1
+    rows = {
+        (network.place_index[place], network.type_index[kind]): network.add_row(
+            Row(units, math.inf, under=first_night_cost(scenario))
+        )
+        for (place, kind), units in wanted.items()
+        if units > 0
+    }
+    has_left = np.isin(arcs.kind, (Kind.TRAIN, Kind.EMPTY)) & (arcs.leave < night)
+    places = nodes.place[np.where(has_left, arcs.head, arcs.tail)]
+    for arc in np.flatnonzero((nodes.time[arcs.tail] < night) & (nodes.time[arcs.head] >= night)).tolist():
+        if (row := rows.get((int(places[arc]), int(nodes.type[arcs.tail[arc]])))) is not None:
+            network.add_entry(arc, row)

@@ -15,7 +15,7 @@ from scheduler.planning.deadline import Deadline
 from scheduler.planning.network.graph import Block, Kind, Network
 from scheduler.planning.network.paths import activities
 from scheduler.planning.pool.paths import Path
-from scheduler.planning.ties import within_limits, without_needless_inspections
+from scheduler.planning.rosters.inspections import first_overrun, without_needless_inspections
 from scheduler.rules.starts import Start
 
 EFFORT = 2.0  # in CP-SAT's deterministic seconds
@@ -66,7 +66,7 @@ def _first(network: Network, block: Block) -> Start:
 def _with_inspections(network: Network, block: Block, moves: Activities) -> Iterator[Activities]:
     """The moves as they are if the limits allow; else with the inspections needed, on arrival or before leaving."""
     scenario, start = network.scenario, _first(network, block)
-    if not moves or within_limits(network.starts, start, moves):
+    if not moves or not first_overrun(network.scenario, start, moves):
         yield moves
         return
     minutes = scenario.rules.inspection_min
@@ -78,8 +78,8 @@ def _with_inspections(network: Network, block: Block, moves: Activities) -> Iter
                 acts.append(Activity("inspection", move.origin, move.origin, begins, begins + minutes))
             acts.append(move)
             since = move.end
-        if within_limits(network.starts, start, acts):
-            yield without_needless_inspections(network.starts, start, tuple(acts))
+        if not first_overrun(network.scenario, start, acts):
+            yield without_needless_inspections(network.scenario, start, tuple(acts))
 
 
 def _allowed(network: Network, block: Block, acts: Activities) -> bool:

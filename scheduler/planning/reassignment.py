@@ -1,0 +1,247 @@
+"""Gives the rest of each roster anew to the units that are in its depot on the eve of a day.
+
+The duties stay as they are, so only what depends on a unit's name changes: the inspection that it needs first, whether
+it keeps its partner and its trains in the previous plan, and how worn it goes out.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scheduler.model import Activity, Plan, TripKey, UnitType
+from scheduler.planning import cpsat
+from scheduler.planning.rosters.inspections import first_overrun
+from scheduler.rules.costs import day_of, first_use_cost
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import Start
+from scheduler.rules.workshops import Workshops, may_inspect
+
+Activities = tuple[Activity, ...]
+ATTEMPTS = 3  # at finding tracks for the new inspections that an assignment needs
+EFFORT = 1
+
+
+@dataclass(frozen=True)
+class Cut:
+    """One roster, cut in the depot from which it first leaves for the day."""
+
+    state: Start  # after the head
+    head: Activities
+    inspection: Activity | None
+    tail: Activities
+
+    @property
+    def unit(self) -> str:
+        return self.state.unit.name
+
+
+class Choice(NamedTuple):
+    unit: int  # both are indices of cuts
+    tail: int
+    inspection: Activity | None
+
+
+class Reassignment:
+    def __init__(self, starts: Starts, rosters: Mapping[str, Activities], previous: Plan | None, day: int) -> None:
+        self.starts, self.scenario, self.previous, self.day = starts, starts.scenario, previous, day
+        self.rosters, self.date = dict(rosters), starts.scenario.date + dt.timedelta(day)
+        self.workshops: Workshops = starts.workshops()
+        self.aboard: dict[TripKey, list[str]] = defaultdict(list)
+        for name, activities in rosters.items():
+            for act in activities:
+                if act.key:
+                    self.aboard[act.key].append(name)
+                elif not act.is_move:
+                    self.workshops.book(act, self._kind(starts.by_unit[name]))
+        self.partners = {unit.name: frozenset(unit.partners) for unit in self.scenario.units}
+        self.formations: set[frozenset[str]] = set()  # the day's coupled ones
+        for key in self.scenario.trips:
+            if len(units := frozenset(self.aboard.get(key, ()))) > 1:
+                if key[1] < self.date:
+                    self.partners |= {unit: units - {unit} for unit in units}
+                elif key[1] == self.date:
+                    self.formations.add(units)
+
+    def groups(self) -> list[list[Cut]]:
+        """Units that may exchange their tails. One with an outage or a pin keeps its own."""
+        scenario = self.scenario
+        named = set(scenario.outage_spans).union(*scenario.pinned.values())
+        groups: dict[Hashable, list[Cut]] = defaultdict(list)
+        for name, start in self.starts.by_unit.items():
+            if name not in named and (cut := self._cut(start, self.rosters.get(name, ()))):
+                groups[cut.state.place, start.unit.type, start.unit.home].append(cut)
+        return [group for group in groups.values() if any(cut.tail for cut in group) and self._differ(group)]
+
+    def _differ(self, group: list[Cut]) -> bool:
+        """Whether it can matter which of the units takes which tail."""
+        states = {(cut.state.wear, cut.state.since, self.partners[cut.unit]) for cut in group}
+        return len(states) > 1 or (self.previous is not None and len(group) > 1)
+
+    def _cut(self, start: Start, activities: Activities) -> Cut | None:
+        def is_earlier(act: Activity) -> bool:
+            return bool(act.date and act.date < self.date)
+
+        worked = max((index + 1 for index, act in enumerate(activities) if is_earlier(act)), default=0)
+        places = [start.place, *(act.destination for act in activities)]
+        at = next((index for index in range(worked, len(places)) if self.scenario.is_depot(places[index])), None)
+        if at is None or any(act.key for act in activities[worked:at]):
+            return None  # it begins the day at a station
+        leaves = next((index for index in range(at, len(activities)) if activities[index].is_move), len(activities))
+        inspections = activities[at:leaves]
+        if len(inspections) > 1 or any(act.level > 1 for act in inspections):
+            return None
+        head = activities[:at]
+        return Cut(start.after(self.scenario, *head), head, next(iter(inspections), None), activities[leaves:])
+
+    def improve(self, group: list[Cut]) -> None:
+        """Changes `rosters` to the best assignment whose inspections have tracks."""
+        kind, choices = self._kind(group[0].state), list(self._choices(group))
+        for _ in range(ATTEMPTS):
+            chosen = self._best(group, choices)
+            if chosen is None:
+                return
+            self._book([cut.inspection for cut in group], kind, -1)
+            booked, refused = self._find_tracks(group, chosen, kind)
+            if not refused:
+                for cut in group:
+                    self.rosters[cut.unit] = cut.head
+                for choice in booked:
+                    cut = group[choice.unit]
+                    self.rosters[cut.unit] += (*filter(None, [choice.inspection]), *group[choice.tail].tail)
+                return
+            self._book([choice.inspection for choice in booked], kind, -1)
+            self._book([cut.inspection for cut in group], kind, 1)
+            old = {cut.inspection for cut in group}
+            choices = [
+                own for own in choices if own.inspection in {None, *old} or (own not in refused and own in chosen)
+            ]
+
+    def _choices(self, group: list[Cut]) -> Iterator[Choice]:
+        """Each unit for each tail: uninspected if it can be, else on a track that one of the two has, or a new one."""
+        tails = [(index, cut, _until_reset(cut)) for index, cut in enumerate(group) if cut.tail]
+        for unit, cut in enumerate(group):
+            state = cut.state
+            for index, other, moves in tails:
+                leaves = other.tail[0].start
+                if leaves < state.free:
+                    continue
+                if not first_overrun(self.scenario, state, moves):
+                    yield Choice(unit, index, None)
+                elif may_inspect(self.scenario, state.unit, state.place):
+                    old = [act for act in dict.fromkeys((other.inspection, cut.inspection)) if act]
+                    fitting = [act for act in old if state.inspect_from <= act.start and act.end <= leaves]
+                    lasting = [act for act in fitting if self._lasts(state, act, moves)]
+                    yield from (Choice(unit, index, act) for act in lasting)
+                    if self.scenario.precedents and not lasting and (new := self._new_inspection(state, other)):
+                        yield Choice(unit, index, new)
+
+    def _lasts(self, state: Start, inspection: Activity, moves: Activities) -> bool:
+        return not first_overrun(self.scenario, state, (inspection, *moves))
+
+    def _new_inspection(self, state: Start, cut: Cut) -> Activity | None:
+        act = self.workshops.find(state.place, self._kind(state), 1, state.inspect_from, cut.tail[0].start)
+        return act if act and self._lasts(state, act, _until_reset(cut)) else None
+
+    def _best(self, group: list[Cut], choices: list[Choice]) -> list[Choice] | None:
+        """By cost, then by inspections, then by pairs, and then by the km that the units have left."""
+        model = cpsat.cp_model.CpModel()
+        taken = [model.new_bool_var("") for _ in choices]
+        by_unit, by_tail, by_track = defaultdict(list), defaultdict(list), defaultdict(list)
+        takes = defaultdict(list)
+        for choice, variable in zip(choices, taken, strict=True):
+            by_unit[choice.unit].append(variable)
+            by_tail[choice.tail].append(variable)
+            by_track[choice.inspection].append(variable)
+            takes[group[choice.unit].unit, group[choice.tail].unit].append(variable)
+        for variables in by_unit.values():
+            model.add_at_most_one(variables)
+        for index, cut in enumerate(group):
+            if cut.tail:
+                model.add_exactly_one(by_tail[index])
+        for inspection in {cut.inspection for cut in group if cut.inspection}:
+            model.add(sum(by_track[inspection]) <= sum(cut.inspection == inspection for cut in group))
+        kept = self._kept_pairs(model, group, takes)
+        pair = 1 + sum(abs(cut.state.km_left) for cut in group)
+        inspection_weight = pair * (1 + len(self.formations))
+        money = inspection_weight * (1 + len(group))
+        prices = [
+            money * self._cost(group, choice)
+            + inspection_weight * bool(choice.inspection)
+            + group[choice.unit].state.km_left
+            for choice in choices
+        ]
+        worth = pair + money * self.scenario.costs.pair_change * bool(self.scenario.precedents)
+        model.minimize(cpsat.cp_model.LinearExpr.weighted_sum(taken, prices) - worth * sum(kept))
+        outcome = cpsat.run(model, None, EFFORT)
+        if not outcome.found:
+            return None
+        return [choice for choice, variable in zip(choices, taken, strict=True) if outcome.solver.value(variable)]
+
+    def _cost(self, group: list[Cut], choice: Choice) -> int:
+        """The part of the plan's cost and change cost that depends on who takes the tail."""
+        scenario, costs, cut, tail = self.scenario, self.scenario.costs, group[choice.unit], group[choice.tail].tail
+        cost = costs.inspection * bool(choice.inspection) + (0 if cut.state.used else first_use_cost(scenario))
+        last = next((act for act in reversed(cut.head) if act.is_move), None)
+        if last and day_of(scenario, tail[0].start) == day_of(scenario, last.start):
+            cost -= costs.unit_day  # it is out on that day anyway
+        for key in (act.key for act in tail if act.key):
+            if self.previous and (before := self.previous.units_on.get(key)) and cut.unit not in before:
+                cost += costs.change // (1 if before == set(self.aboard[key]) else len(self.aboard[key]))
+        return cost
+
+    def _kept_pairs(
+        self, model: cpsat.cp_model.CpModel, group: list[Cut], takes: Mapping[tuple[str, str], list[cpsat.Variable]]
+    ) -> list[cpsat.Variable]:
+        """A variable for each way in which one of the day's pairs can be made of partners, or of units without any."""
+        ours, kept = {cut.unit for cut in group}, []
+
+        def holds(units: list[str], formation: frozenset[str]) -> cpsat.cp_model.LinearExprT:
+            fixed = sum(unit in formation and unit not in ours for unit in units)
+            return fixed + sum(
+                variable for unit in units for place in formation for variable in takes.get((unit, place), ())
+            )
+
+        for formation in sorted((own for own in self.formations if own & ours), key=sorted):
+            candidates = sorted(ours | formation)
+            teams = {self.partners[unit] | {unit} for unit in candidates if self.partners[unit]}
+            whole = [team for team in teams if all(self.partners.get(unit) == team - {unit} for unit in team)]
+            for team in sorted((team for team in whole if len(team) == len(formation)), key=sorted):
+                kept.append(model.new_bool_var(""))
+                for unit in sorted(team):
+                    model.add(kept[-1] <= holds([unit], formation))
+            kept.append(model.new_bool_var(""))
+            model.add(
+                len(formation) * kept[-1] <= holds([unit for unit in candidates if not self.partners[unit]], formation)
+            )
+        return kept
+
+    def _find_tracks(self, group: list[Cut], chosen: list[Choice], kind: UnitType) -> tuple[list[Choice], list[Choice]]:
+        """Books the inspections, the old ones first. Returns the choices that have tracks, and those that have none."""
+        old, booked, refused = {cut.inspection for cut in group}, [], []
+        for choice in sorted(chosen, key=lambda choice: choice.inspection not in old):
+            inspection = choice.inspection
+            if inspection and not self.workshops.fits(inspection, kind):
+                inspection = self._new_inspection(group[choice.unit].state, group[choice.tail])
+                if inspection is None:
+                    refused.append(choice)
+                    continue
+            self._book([inspection], kind, 1)
+            booked.append(choice._replace(inspection=inspection))
+        return booked, refused
+
+    def _book(self, inspections: list[Activity | None], kind: UnitType, units: int) -> None:
+        for inspection in filter(None, inspections):
+            self.workshops.book(inspection, kind, units)
+
+    def _kind(self, state: Start) -> UnitType:
+        return self.scenario.type_by_name[state.unit.type]
+
+
+def _until_reset(cut: Cut) -> Activities:
+    """After an inspection of its highest level, a roster is the same for any unit."""
+    top = cut.state.wear[-1].level
+    return cut.tail[: next((n for n, act in enumerate(cut.tail) if not act.is_move and act.level >= top), None)]
