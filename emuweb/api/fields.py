@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -49,6 +50,13 @@ class Clock(serializers.CharField):
     def run_validation(self, data: Any = serializers.empty) -> Any:
         text = super().run_validation(data)
         return read_typed("clock", text)
+
+
+class Sentence(serializers.CharField):
+    """A `Text` of the planner's, in the reader's language."""
+
+    def to_representation(self, value: Any) -> str:
+        return str(value.in_language(get_language() or "en"))
 
 
 class Span(serializers.FloatField):

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
@@ -21,8 +22,13 @@ from scheduler import DAY
 
 
 class OdometerForm(Guarded):
-    km = forms.IntegerField(label=_("Km since inspection"), min_value=0, max_value=10**9)
-    minutes = SpanInput(label=_("Hours since inspection"), minutes=60)
+    km = forms.IntegerField(
+        label=capfirst(_("km since inspection")),
+        min_value=0,
+        max_value=10**9,
+        help_text=Unit._meta.get_field("km").help_text,
+    )
+    minutes = SpanInput(label=capfirst(_("hours since inspection")), minutes=60)
     reason = forms.CharField(label=_("Reason"), max_length=500)
 
 

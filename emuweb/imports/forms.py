@@ -39,6 +39,15 @@ class FilesForm(forms.Form):
     )
 
 
+class OrderForm(FilesForm):
+    paste = forms.CharField(
+        label=_("Or paste its text"),
+        required=False,
+        strip=False,
+        widget=forms.Textarea({"rows": 14, "spellcheck": "false"}),
+    )
+
+
 @dataclass(frozen=True)
 class SheetFields:
     sheet: formats.Sheet
@@ -68,6 +77,9 @@ class ChoicesForm(forms.Form):
         label=_("03/04/2019 means"), required=False, choices=[FOUND, ("dmy", _("3 April")), ("mdy", _("4 March"))]
     )
     decimal = forms.ChoiceField(label=_("Decimal mark"), required=False, choices=[FOUND, (".", "1.5"), (",", "1,5")])
+    manual_plan = forms.BooleanField(
+        label=_("Also keep the order's chains as a manual plan, to compare the planner's with"), required=False
+    )
 
     def __init__(self, preview: Preview, data: Any = None) -> None:
         initial = {"date": preview.date, "mode": preview.mode, "daily": "daily" if preview.daily else "dated"}
@@ -82,7 +94,12 @@ class ChoicesForm(forms.Form):
             self.initial["routes"] = chosen or [route.id for route in routes if route.rail]
         else:
             del self.fields["routes"]
-        for name in self.fields.keys() - {"date", "routes"}:
+        if preview.is_order:
+            del self.fields["date"], self.fields["mode"]
+        if not reading.orders:
+            del self.fields["manual_plan"]
+        self.questions = [(question, self._add_question(question)) for question in reading.questions]
+        for name in self.fields.keys() - {"date", "routes", "manual_plan"}:
             self.fields[name].widget.attrs["data-autosubmit"] = True
         self.sheets = [self._add_sheet(sheet) for sheet in reading.sheets]
 
@@ -112,7 +129,17 @@ class ChoicesForm(forms.Form):
             for heading, field in fields.columns:
                 if field.name in self.data and given[field.name] != field.initial:
                     mapping.setdefault(sheet.table, {})[heading.text] = given[field.name].strip("?")
-        return changes | {name: value for name, value in (("sheets", sheets), ("mapping", mapping)) if value}
+        answered = {q.key: given[field.name] for q, field in self.questions if given[field.name] not in ("", q.answer)}
+        kept = {"sheets": sheets, "mapping": mapping, "answers": old.get("answers", {}) | answered}
+        return changes | {name: value for name, value in kept.items() if value}
+
+    def _add_question(self, question: formats.Question) -> forms.BoundField:
+        language = get_language() or "en"
+        choices = [(value, text.in_language(language)) for value, text in question.choices]
+        unanswered = [("", _("Choose…"))] * (not question.answer)
+        field = self._add_select(question.key, [*unanswered, *choices], question.answer, "question")
+        field.field.widget.attrs["aria-label"] = question.text.in_language(language)
+        return field
 
     def _add_sheet(self, sheet: formats.Sheet) -> SheetFields:
         language = get_language() or "en"

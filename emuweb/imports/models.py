@@ -16,6 +16,7 @@ class Upload(models.Model):
     choices = models.JSONField(default=dict)
     loaded_at = models.DateTimeField(null=True)
     date = models.DateField(null=True, help_text="The date that it was loaded for.")
+    manual_plan = models.BigIntegerField(null=True, help_text="The id of the plan made of a daily order's chains.")
 
     class Meta:
         ordering = ("-pk",)
@@ -56,3 +57,23 @@ class ColumnMapping(models.Model):
 
     def __str__(self) -> str:
         return f"{self.table}: {self.heading} → {self.column}"
+
+
+class Guess(models.Model):
+    """A table whose rows the application made up, and that nobody has confirmed or replaced yet."""
+
+    class Table(models.TextChoices):
+        DEPOTS = "depots"
+        TYPES = "types"
+        SECTIONS = "sections"
+        STATIONS = "stations"
+        UNITS = "units"
+
+    table = models.CharField(max_length=30, choices=Table, unique=True)
+    rows = models.JSONField(default=list, help_text="The ids of the depots or types that are still as guessed.")
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.table

@@ -1,7 +1,8 @@
 """An upload read against the stored data: what is wrong, what was assumed, and what loading it would do.
 
-An upload's `choices` may hold `date`, `mode`, `daily`, `routes`, `route_types`, `sheets`, `mapping`, `encoding`,
-`date_order` and `decimal`, and `usual_date` for files that name no date. The preview chooses what is not given.
+An upload's `choices` may hold `date`, `mode`, `daily`, `routes`, `route_types`, `sheets`, `mapping`, `answers`,
+`encoding`, `date_order` and `decimal`; `usual_date` for files that name no date; `order` if they are a daily order,
+and `manual_plan` to keep its chains. The preview chooses what is not given.
 """
 
 from __future__ import annotations
@@ -17,20 +18,22 @@ from django.utils.translation import gettext_lazy as _
 from emuweb.imports.downloads import usual_date
 from emuweb.imports.loading import Loading, mostly_outside
 from emuweb.imports.models import Upload
+from emuweb.imports.orders import add_orders
 from emuweb.imports.reading import Files
-from emuweb.imports.remarks import remarks_on
+from emuweb.imports.remarks import remarks_on, remarks_on_orders
+from emuweb.imports.starters import sections_run_over
 from emuweb.tables.models import digest
 from emuweb.tables.rows import Difference
 from emuweb.timetables.scenarios import scenario_of
 from emuweb.timetables.services import stored_scenario
-from scheduler import Problem, Scenario, Text, formats
+from scheduler import InputError, Problem, Scenario, Text, formats
 
 CORE = {"timetable", "types", "depots"}
 NOTHING = Text("No table was found to load.", "没有可导入的表。")
 STARTERS = Text(
-    "Starter types and depots stand in for those not given, with a depot and room overnight at every terminal. "
-    "They rule no train out: edit them to match your railway.",
-    "缺少的车型和动车所已用初始值代替：每个始发、终到站都设有动车所并可过夜。初始值不会排除任何车次，请按实际情况修改。",
+    "Starter types and depots stand in for those not given. After Load you are asked where your depots are, and what "
+    "limits your types have. Until you have answered, every plan is only a trial.",
+    "缺少的车型和动车所暂用初始值代替。导入后，系统会询问动车所的位置和各车型的检修周期。在此之前，所有计划都只是试算。",
 )
 NO_TIMETABLE = Text(
     "To replace all stored data, the files must include a timetable.", "替换全部数据时，文件中必须包含时刻表。"
@@ -107,14 +110,59 @@ class Preview:
             return set()
         return {name for name in ("types", "depots") if not getattr(self.given, name)}
 
-    @cached_property
+    @property
+    def supplied(self) -> set[str]:
+        """The tables that the user's own files replace. Those of a feed are only suggestions."""
+        tables = self.reading.tables.keys() & self.sources.keys() if self.reading.feed else set(self.reading.tables)
+        return set() if self.mode == Mode.ROWS else tables
+
+    @property
+    def guessed(self) -> set[str]:
+        """The tables that loading would fill with guesses: starters, or what a feed suggests."""
+        suggested = self.reading.tables.keys() - self.sources.keys() if self.reading.feed else set()
+        made_up = self.starters | (suggested & {"types", "depots"} if self.mode == Mode.ALL else set())
+        if not made_up:
+            return set()
+        given = self.given
+        lacking = {"sections": not given.sections, "units": not given.units}
+        lacking["stations"] = "depots" in made_up and "stations" not in self.sources
+        return made_up | (suggested & {"sections"}) | {table for table, lacks in lacking.items() if lacks}
+
+    @property
     def loading(self) -> Loading | None:
+        return self._outcome[0]
+
+    @property
+    def orders(self) -> list[formats.Order]:
+        return self._outcome[1]
+
+    @property
+    def is_order(self) -> bool:
+        """Whether the files hold a daily order and nothing else."""
+        return bool(self.reading.orders) and not self.reading.tables and not self.reading.sheets
+
+    @cached_property
+    def _outcome(self) -> tuple[Loading | None, list[formats.Order]]:
         if self.reading.problems or self._lack:
-            return None
+            return None, []
+        loading = self._tables_loaded()
+        options = formats.ReadOptions(encoding=self.choices.get("encoding", ""))
+        try:
+            return loading, add_orders(loading, self.reading.orders, options)
+        except InputError as error:
+            loading.problems += error.problems
+            return loading, []
+
+    def _tables_loaded(self) -> Loading:
         scenario, tables = self.given, set(self.reading.tables) | self.starters
         if self.starters:
             scenario = replace(formats.with_starters(scenario), days=scenario.days, horizon=scenario.horizon)
             tables |= {"stations"} if scenario.stations != self.given.stations else set()
+            if not scenario.sections:
+                scenario, tables = (
+                    replace(scenario, sections=sections_run_over(scenario.trains)),
+                    tables | {"sections"},
+                )
         if {"rules", "costs"} & self.reading.settings.keys():
             tables.add("settings")
         if self.mode == Mode.ALL:
@@ -142,7 +190,7 @@ class Preview:
         """What the user may not expect of this import as a whole."""
         if self.problems or not self.loading:
             return []
-        return [*[STARTERS] * bool(self.starters), *remarks_on(self.loading)]
+        return [*[STARTERS] * bool(self.guessed), *remarks_on(self.loading), *remarks_on_orders(self.orders)]
 
     @property
     def differences(self) -> list[Difference]:
@@ -166,6 +214,8 @@ class Preview:
     def _lack(self) -> tuple[Problem, ...]:
         if self.mode == Mode.ALL and "timetable" not in self.reading.tables:
             return (Problem(NO_TIMETABLE),)
+        if self.reading.orders:
+            return ()
         return () if self.reading.tables or {"rules", "costs"} & self.reading.settings.keys() else (Problem(NOTHING),)
 
     def _likely_mode(self) -> str:

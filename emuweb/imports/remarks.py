@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from emuweb.fleet.services import fleet_date
 from emuweb.imports.loading import Loading
 from emuweb.timetables.models import Timetable
-from scheduler import Text
+from scheduler import Text, formats
 
 
 def remarks_on(loading: Loading) -> Iterator[Text]:
@@ -18,6 +18,15 @@ def remarks_on(loading: Loading) -> Iterator[Text]:
         yield Text(
             f"The settings ask for a plan of {days} days. Choose that under Options when you plan.",
             f"设置中的计划天数为 {days} 天。请在编制计划时于“选项”中选择。",
+        )
+
+
+def remarks_on_orders(orders: list[formats.Order]) -> Iterator[Text]:
+    now = fleet_date()
+    for order in (order for order in orders if now and order.date < now):
+        yield Text(
+            f"The order is for {order.date}, and the fleet's state is already that of {now}. Is it an old order?",
+            f"该命令的执行日期是 {order.date}，而车组状态已是 {now} 的。请核对是否为过期命令。",
         )
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_noop
 from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.fleet.services import add_history, set_fleet_date
 from emuweb.imports.loading import EVERYTHING, Loading
+from emuweb.imports.models import Guess
 from emuweb.network.models import Depot, Place, Settings, Station
 from emuweb.tables import rows
 from emuweb.tables.services import editing, record_differences, writing
@@ -41,6 +42,9 @@ def store(*, loading: Loading, user: Any, note: str, sources: Mapping[str, str] 
     for timetable in loading.withdrawn:
         withdraw_timetable(timetable=timetable, user=user)
     for version in loading.versions:
-        save_timetable(date=version.date, daily=version.daily, content=version.content, user=user, note=trains_note)
+        about = {"user": user, "note": version.note or trains_note}
+        save_timetable(date=version.date, daily=version.daily, content=version.content, **about)
+    if loading.whole:
+        Guess.objects.all().delete()
     subject = note or str(loading.scenario.date)
     record_differences(user=user, action=gettext_noop("imported"), subject=subject, differences=loading.differences)

@@ -10,11 +10,14 @@ from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from emuweb.imports.guesses import note_guesses
 from emuweb.imports.models import ColumnMapping, Upload, UploadedFile
 from emuweb.imports.preview import Preview
 from emuweb.imports.services import store
+from emuweb.imports.signals import chains_ordered
 from emuweb.tables.errors import Conflict
 from emuweb.tables.fields import NAME_LENGTH
 from emuweb.tables.services import writing
@@ -83,11 +86,27 @@ def confirm_upload(*, upload: Upload, user: Any, seen: str = "") -> Upload:
         if seen and seen != preview.digest:
             raise Conflict(_("The result is no longer the one that was shown. Nothing is loaded: check it again."))
         store(loading=preview.loading, user=user, note=upload.title, sources=preview.sources)
+        note_guesses(guessed=preview.guessed, given=preview.supplied)
         _remember(upload.choices.get("mapping", {}))
         upload.files.all().delete()
-        upload.loaded_at, upload.date = timezone.now(), preview.date
-        upload.save(update_fields=["loaded_at", "date"])
+        upload.loaded_at, upload.date = timezone.now(), preview.orders[0].date if preview.orders else preview.date
+        upload.choices["guessed"] = sorted(preview.guessed)
+        upload.save(update_fields=["loaded_at", "date", "choices"])
+    if preview.orders and upload.choices.get("manual_plan"):
+        _keep_chains(upload, *preview.reading.orders[0], user)
     return upload
+
+
+def _keep_chains(upload: Upload, name: str, content: bytes | str, user: Any) -> None:
+    """The order stays loaded even if its chains make no plan. The reason is then kept for the user to read."""
+    try:
+        answers = chains_ordered.send(None, date=upload.date, name=name, content=content, user=user)
+        upload.manual_plan = next((key for _receiver, key in answers), None)
+    except InputError as error:
+        upload.choices["no_plan"] = "; ".join(p.cause.in_language(get_language() or "en") for p in error.problems[:3])
+    except Conflict as conflict:
+        upload.choices["no_plan"] = str(conflict)
+    upload.save(update_fields=["manual_plan", "choices"])
 
 
 def _claim(upload: Upload) -> None:

@@ -1,10 +1,13 @@
 from django.urls import path
 
-from emuweb.imports import views
+from emuweb.imports import setup_views, views
 
 app_name = "imports"
 urlpatterns = [
     path("", views.new, name="new"),
+    path("order/", views.new, {"order": True}, "order"),
+    path("setup/", setup_views.setup, name="setup"),
+    path("setup/confirm/", setup_views.confirm, name="confirm_guess"),
     path("<int:pk>/", views.preview, name="preview"),
     path("<int:pk>/files/", views.change_files, name="files"),
     path("<int:pk>/discard/", views.discard, name="discard"),

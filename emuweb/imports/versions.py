@@ -22,6 +22,7 @@ class Version:
     date: dt.date
     daily: bool
     content: Content
+    note: str = ""  # blank: the name of the timetable's file
 
     @cached_property
     def differences(self) -> list[Difference]:

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from emuweb.accounts.roles import Role, requires
 from emuweb.imports import downloads, uploads
-from emuweb.imports.forms import ChoicesForm, FilesForm
+from emuweb.imports.forms import ChoicesForm, FilesForm, OrderForm
 from emuweb.imports.models import Upload
 from emuweb.imports.preview import Mode, Preview
 from emuweb.imports.report import report
@@ -34,17 +34,19 @@ class QueryForm(forms.Form):
 
 @requires(Role.DISPATCHER)
 @form_methods
-def new(request: HttpRequest) -> HttpResponse:
-    form, query = FilesForm(posted(request), request.FILES or None), QueryForm(request.GET)
+def new(request: HttpRequest, order: bool = False) -> HttpResponse:
+    form = (OrderForm if order else FilesForm)(posted(request), request.FILES or None)
+    query = QueryForm(request.GET)
     date = query.is_valid() and query.cleaned_data["date"]
-    choices = {"usual_date": date and date.isoformat(), "next": back(request, "")}
+    choices = {"usual_date": date and date.isoformat(), "next": back(request, ""), "order": order}
     made = []
     if submitted(
         form, lambda: made.append(uploads.start_upload(user=request.user, choices=choices, **form.cleaned_data))
     ):
         return redirect(made[0])
     context = {"form": form, "tables": formats.TABLES.values(), "uploads": Upload.objects.all()[:8]}
-    return render(request, "imports/new.html", context | {"date": date or downloads.usual_date()} | _limits())
+    context |= {"date": date or downloads.usual_date()} | _limits()
+    return render(request, "imports/order.html" if order else "imports/new.html", context)
 
 
 @requires(Role.DISPATCHER)
@@ -60,7 +62,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
     files = list(upload.files.defer("content"))
     pasted = next((file.source for file in files if file.pasted), "")
     context = {"upload": upload, "preview": shown, "form": form, "files": files}
-    more = {"files_form": FilesForm(initial={"paste": pasted})}
+    more = {"files_form": (OrderForm if shown.is_order else FilesForm)(initial={"paste": pasted})}
     return render(request, "imports/preview.html", context | more | report(shown) | _limits())
 
 
@@ -80,6 +82,12 @@ def _act(request: HttpRequest, upload: Upload, form: ChoicesForm) -> HttpRespons
 
 def _go_on(request: HttpRequest, upload: Upload) -> HttpResponse:
     messages.success(request, _("Loaded: %(files)s.") % {"files": upload.title})
+    if upload.manual_plan:
+        messages.success(request, _("The order's chains are kept as plan %(number)s.") % {"number": upload.manual_plan})
+    if cause := upload.choices.get("no_plan"):
+        messages.warning(request, _("The order's chains could not be kept as a plan: %(cause)s") % {"cause": cause})
+    if upload.choices.get("guessed"):
+        return redirect("imports:setup")
     if address := upload.choices.get("next"):
         return redirect(address)
     date: dt.date = upload.date  # type: ignore[assignment]

@@ -16,11 +16,11 @@ def edit_settings(request: HttpRequest, tabs: Tabs) -> HttpResponse:
     if submitted(form, lambda: save_row(row=form.instance, user=request.user, seen=form.cleaned_data["seen"])):
         messages.success(request, _("The rules and costs are saved. They hold for plans made from now on."))
         return redirect("network:settings")
-    money = _("What running the railway costs, in the same money as each type's cost per km.")
-    penalties = _("These are not money spent. Each says how much money you would pay to avoid one such thing.")
+    money = _("In cost units: the currency that you choose, and use for each type's cost per km too.")
+    penalties = _("These are not money spent. Each says how many cost units you would pay to avoid one such thing.")
     groups = [
         (_("Rules"), _("No plan breaks these."), Settings.RULES),
-        (_("Costs in money"), money, Settings.MONEY),
+        (_("Operating costs"), money, Settings.MONEY),
         (_("Penalties"), penalties, tuple(name for name in Settings.COSTS if name not in Settings.MONEY)),
     ]
     context = {

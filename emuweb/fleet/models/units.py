@@ -22,13 +22,21 @@ class UnitType(Row):
     cars = whole_number(_("cars"), most=100, least=1)
     max_coupled = whole_number(_("most units coupled"), least=1, most=100, default=1)
     max_km = whole_number(
-        _("km limit"), most=LIFE_KM, least=1, default=5000, help_text=_("Between routine inspections.")
+        _("km between inspections"),
+        most=LIFE_KM,
+        least=1,
+        default=5000,
+        help_text=_("The most that a unit may run between two routine inspections."),
     )
     max_hours = whole_number(
-        _("hours limit"), most=10**6, least=1, default=48, help_text=_("Between routine inspections.")
+        _("hours between inspections"),
+        most=10**6,
+        least=1,
+        default=48,
+        help_text=_("The longest time between two routine inspections."),
     )
     cost_per_km = whole_number(
-        _("cost per unit-km"), most=10**6, default=1, help_text=_("In the same money as the costs in the settings.")
+        _("cost per unit-km"), most=10**6, default=1, help_text=_("In cost units, like the costs in the settings.")
     )
     turnaround_min = whole_number(
         _("turn (min)"),

@@ -11,14 +11,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from emuweb.accounts.roles import Role, requires
-from emuweb.api.errors import ProblemSerializer, problem_data
 from emuweb.api.fields import Day, Moment, valid
 from emuweb.imports import uploads
+from emuweb.imports.api.previews import PreviewSerializer
 from emuweb.imports.forms import ENCODINGS
 from emuweb.imports.models import Upload
 from emuweb.imports.preview import Mode, Preview
 from emuweb.tables.errors import Conflict
-from emuweb.timetables.api.versions import DifferenceSerializer, difference_data
 from scheduler import InputError, formats
 
 
@@ -40,6 +39,9 @@ class ChoicesSerializer(serializers.Serializer[Any]):
     route_types = serializers.ListField(child=serializers.IntegerField(min_value=0, max_value=9999), required=False)
     sheets = Words(required=False, help_text="By sheet: the table that it holds, or a blank to skip it.")
     mapping = serializers.DictField(child=Words(), required=False, help_text="By table and heading: a column.")
+    answers = Words(required=False, help_text="By the key of one of the preview's questions: a choice's value.")
+    order = serializers.BooleanField(required=False, help_text="The files are a daily order. Left out: find out.")
+    manual_plan = serializers.BooleanField(required=False, help_text="Keep a daily order's chains as a manual plan.")
     encoding = serializers.ChoiceField(ENCODINGS, required=False, allow_blank=True)
     date_order = serializers.ChoiceField(["dmy", "mdy"], required=False, allow_blank=True)
     decimal = serializers.ChoiceField([".", ","], required=False, allow_blank=True)
@@ -59,7 +61,7 @@ class FilesSerializer(serializers.Serializer[Any]):
 
 
 class NewImportSerializer(FilesSerializer, ChoicesSerializer):
-    sheets = mapping = None  # type: ignore[assignment]
+    sheets = mapping = answers = None  # type: ignore[assignment]
     daily = serializers.BooleanField(default=None, allow_null=True, help_text="Left out: yes, but for a GTFS feed.")
     confirm = serializers.BooleanField(default=False, help_text="Load at once, without looking at the preview.")
 
@@ -68,62 +70,14 @@ class ConfirmSerializer(serializers.Serializer[Any]):
     digest = serializers.CharField(default="", help_text="The preview's. If given, just that result is loaded.")
 
 
-class HeadingSerializer(serializers.Serializer[Any]):
-    text = serializers.CharField(allow_blank=True)
-    column = serializers.CharField(allow_blank=True, help_text="Blank: not read.")
-    ignored = serializers.BooleanField(help_text="A column that is neither read nor ignored is unknown.")
-    samples = serializers.ListField(child=serializers.CharField())
-
-
-class SheetSerializer(serializers.Serializer[Any]):
-    name = serializers.CharField(allow_blank=True)
-    table = serializers.CharField(allow_blank=True)
-    rows = serializers.IntegerField()
-    headings = HeadingSerializer(many=True)
-
-
-class RouteSerializer(serializers.Serializer[Any]):
-    id = serializers.CharField()
-    name = serializers.CharField()
-    rail = serializers.BooleanField()
-    trips = serializers.IntegerField()
-
-
-class PreviewSerializer(serializers.Serializer[Any]):
-    date = Day()
-    mode = serializers.ChoiceField(Mode.choices)
-    daily = serializers.BooleanField()
-    sheets = SheetSerializer(many=True, source="reading.sheets")
-    routes = RouteSerializer(many=True, source="reading.feed.routes", default=list, help_text="Of a GTFS feed.")
-    problems = serializers.SerializerMethodField(help_text="While there are any, nothing can be loaded.")
-    notices = serializers.SerializerMethodField(help_text="What was assumed or left out.")
-    differences = serializers.SerializerMethodField()
-    withdrawn = serializers.SerializerMethodField(help_text="The timetables that loading takes out of force.")
-    digest = serializers.CharField()
-
-    @extend_schema_field(ProblemSerializer(many=True))
-    def get_problems(self, preview: Preview) -> Any:
-        return list(map(problem_data, preview.problems))
-
-    @extend_schema_field(ProblemSerializer(many=True))
-    def get_notices(self, preview: Preview) -> Any:
-        return list(map(problem_data, preview.notices))
-
-    @extend_schema_field(DifferenceSerializer(many=True))
-    def get_differences(self, preview: Preview) -> Any:
-        return list(map(difference_data, preview.differences))
-
-    def get_withdrawn(self, preview: Preview) -> list[int]:
-        return [timetable.pk for timetable in preview.loading.withdrawn] if preview.loading else []
-
-
 class ImportSerializer(serializers.ModelSerializer[Upload]):
     at = Moment()
     loaded_at = Moment(allow_null=True)
+    no_plan = serializers.CharField(source="choices.no_plan", default="", help_text="Why the chains made no plan.")
 
     class Meta:
         model = Upload
-        fields: Any = ("id", "title", "at", "by", "loaded_at", "date")
+        fields: Any = ("id", "title", "at", "by", "loaded_at", "date", "manual_plan", "no_plan")
 
 
 class ImportWithPreviewSerializer(ImportSerializer):

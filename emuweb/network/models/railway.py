@@ -40,7 +40,7 @@ class Place(Row):
         _("turn (min)"), most=WEEK, null=True, blank=True, help_text=_("Blank: the general rule in the settings.")
     )
     overnight_units = whole_number(
-        _("overnight units"), default=0, help_text=_("How many units may stand here at the day break.")
+        _("room overnight (units)"), default=0, help_text=_("How many units may stand here at the day break.")
     )
     capacity_units = whole_number(
         _("room (units)"), null=True, blank=True, help_text=_("How many units it can hold at once. Blank: no limit.")

@@ -11,15 +11,20 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from emuweb.imports.guesses import fleet_is_made_up
+from emuweb.imports.signals import chains_ordered
 from emuweb.planning.services.master_data_facts import contradictions, refuse_new
+from emuweb.planning.services.master_data_orders import keep_chains
 from emuweb.planning.services.master_data_renames import Renaming
 from emuweb.tables.signals import Rename, edit_begins
+
+chains_ordered.connect(keep_chains)
 
 
 @receiver(edit_begins)
 def follow_edit(rename: Rename | None, **_signal: Any) -> Callable[[], None]:
     renaming = Renaming(rename) if rename else None
-    before = contradictions()
+    before = {} if fleet_is_made_up() else contradictions()  # units that do not exist have run nothing
 
     def follow() -> None:
         if renaming:
