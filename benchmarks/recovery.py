@@ -3,7 +3,7 @@
     python -m benchmarks.recovery [SCENARIO] [--count 12] [--closures 3] [--days 1] [--seed 0] [--only N]
 
 Each disruption strikes the same best plan at its own hour. The time is that of the whole call, for all its options.
-The main line is the section that most trains use, and it is closed for three hours.
+The main line is the section that most long-distance trains use, and it is closed for three hours.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ def disruption(day: Scenario, plan: Plan, kind: str, dice: random.Random) -> tup
         start, end = (to_datetime(day.date, minute) for minute in (now, now + 180))
         sections = (Disruption("closure", origin=row.origin, destination=row.destination) for row in day.sections)
         closures = (replace(closure, start=start, end=end) for closure in sections)
-        return max(closures, key=lambda closure: len(trains_touched(day, closure))), now
+        return max(closures, key=lambda closure: sum(touch.trip.km > 500 for touch in trains_touched(day, closure))), now
     trips = [trip for trip in day.trips.values() if trip.kind == "passenger" and trip.key in plan.units_on]
     trips = [trip for trip in trips if 6 * 60 <= trip.start < 19 * 60]
     if kind == "failure on the way":

@@ -36,18 +36,20 @@ def breaks(
 
     What has run by `now` is fact, and breaks nothing.
     """
-    carried = carried_over(scenario, plan)
-    if now is not None:
-        frozen = freeze(scenario, plan, now, ran)
-        rosters = (_after_facts(roster, frozen.get(roster.unit, ()), now) for roster in carried.rosters)
-        carried = Plan(scenario.date, tuple(rosters), now=now)
-    report = validate(scenario, carried)
+    report = validate(scenario, carried_over(scenario, plan) if now is None else after_facts(scenario, plan, now, ran))
     faults, known = list(report.faults), {(row.train, row.date) for row in plan.uncovered}
     for trip in (scenario.trips[key] for key in report.uncovered if key not in known):
         at = clock_text(trip.start)
         message = Text(f"{trip.train} at {at} has no units", f"{at} 的 {trip.train} 次没有动车组担当")
         faults.append(Fault("cover", message, None, trip.key, trip.origin, trip.start))
     return sorted(faults, key=lambda fault: (fault.minute is None, fault.minute or 0))
+
+
+def after_facts(scenario: Scenario, plan: Plan, now: int, ran: Collection[TripKey] | None) -> Plan:
+    """What is frozen at `now`, and then the rest of the plan carried over. It may be invalid."""
+    frozen, carried = freeze(scenario, plan, now, ran), carried_over(scenario, plan)
+    rosters = (_after_facts(roster, frozen.get(roster.unit, ()), now) for roster in carried.rosters)
+    return Plan(scenario.date, tuple(rosters), now=now)
 
 
 def _after_facts(roster: Roster, facts: tuple[Activity, ...], now: int) -> Roster:

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 from scheduler.model import DAY, Activity, Trip, UnitType
-from scheduler.operations.recovery.day import Day
+from scheduler.operations.recovery.day import Day, detour_price
+from scheduler.planning.rosters import Runs, Ways
 from scheduler.rules.costs import activity_cost
-from scheduler.rules.empty_runs import empty_run, first_start, is_open
+from scheduler.rules.empty_runs import is_open
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.starts import Start
 from scheduler.rules.turns import turn_minutes
 from scheduler.rules.workshops import levels_at
 
 NEAR_DEPOTS = 2  # that are tried at either end of a way
-
-Runs = tuple[Activity, ...]
 
 
 class Approach(NamedTuple):
@@ -29,6 +28,7 @@ class Approach(NamedTuple):
 class Approaches:
     def __init__(self, day: Day) -> None:
         self.day, self.scenario = day, day.scenario
+        self._ways = Ways(day.starts)
         self._runs = cache(self._quickest_runs)
         self._free_track = cache(day.starts.workshops().find)
 
@@ -40,7 +40,7 @@ class Approaches:
                 return None
             if act.is_move and (not is_open(scenario, act) or any(a <= act.start < b for a, b in outages)):
                 return None
-            state, cost = state.after(scenario, act), cost + activity_cost(scenario, self._kind(state), act)
+            state, cost = state.after(scenario, act), cost + self._price(state, act)
         return Approach(state, cost) if place in (None, state.place) else None
 
     def may_wait(self, state: Start, until: int) -> bool:
@@ -66,8 +66,11 @@ class Approaches:
         for depot in self._depots_near(state.place):
             runs = self._runs(state.place, depot, state.free, self._kind(state))
             if runs and self.may_wait(state, runs[0].start) and not state.due_after(scenario, runs[0]):
-                costs.append(sum(activity_cost(scenario, self._kind(state), run) for run in runs))
+                costs.append(sum(self._price(state, run) for run in runs))
         return min(costs, default=None)
+
+    def _price(self, state: Start, act: Activity) -> int:
+        return activity_cost(self.scenario, self._kind(state), act) + detour_price(self.scenario) * act.km
 
     def _kind(self, state: Start) -> UnitType:
         return self.scenario.type_by_name[state.unit.type]
@@ -105,29 +108,14 @@ class Approaches:
             run = replace(run, start=run.start + spare, end=run.end + spare)
             if state.due_after(self.scenario, run):
                 return None
-            state, cost = state.after(self.scenario, run), cost + activity_cost(self.scenario, kind, run)
+            state, cost = state.after(self.scenario, run), cost + self._price(state, run)
         return Approach(state, cost)
 
     def _quickest_runs(self, origin: str, destination: str, free: int, kind: UnitType) -> Runs:
-        ways = [self._unpathed(origin, destination, free), *self._on_paths(origin, destination, free, kind)]
-        return min(filter(None, ways), key=lambda runs: runs[-1].end, default=())
-
-    def _on_paths(self, origin: str, destination: str, free: int, kind: UnitType) -> Iterator[Runs]:
-        """A path, with a run on none to its start or from its end."""
-        for paths in self.day.starts.paths_from.values():
-            for path in (path for path in paths if path.start >= free):
-                if (path.origin, path.destination) == (origin, destination):
-                    yield (path,)
-                elif path.origin == origin:
-                    ready = path.end + turn_minutes(self.scenario, path.destination, kind)
-                    if onward := self._unpathed(path.destination, destination, ready):
-                        yield path, *onward
-                elif path.destination == destination and (first := self._unpathed(origin, path.origin, free)):
-                    ready = first[0].end + turn_minutes(self.scenario, path.origin, kind)
-                    if ready <= path.start:
-                        yield *first, path
-
-    def _unpathed(self, origin: str, destination: str, free: int) -> Runs:
-        route = self.scenario.routes.between(origin, destination)
-        start = first_start(self.scenario, route, free) if route else None
-        return (empty_run(route, start),) if route and start is not None else ()
+        ways: list[Runs] = [(run,) for run in self._ways.between(origin, destination, free)]
+        if self.scenario.paths and not self.scenario.is_depot(destination):
+            ways += (runs for runs in self._ways.out(destination, kind, self.scenario.end) if runs[0].origin == origin)
+        elif self.scenario.paths and not self.scenario.is_depot(origin):
+            ways += self._ways.home(origin, kind, free)
+        fitting = (runs for runs in ways if runs[0].start >= free and runs[-1].destination == destination)
+        return min(fitting, key=lambda runs: runs[-1].end, default=())

@@ -24,6 +24,11 @@ def minute_price(scenario: Scenario) -> int:
     return max(1, scenario.costs.uncovered // 1000)
 
 
+def detour_price(scenario: Scenario) -> int:
+    """For an empty km, beyond its cost: it takes room on a line that is in trouble. Ten weigh as a minute late."""
+    return minute_price(scenario) // 10
+
+
 class Day:
     def __init__(
         self, scenario: Scenario, previous: Plan, now: int, ran: Collection[TripKey] | None, guide: Plan | None = None

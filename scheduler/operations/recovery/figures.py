@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from scheduler.model import DAY, Activity, Plan, Scenario, Text, Trip, activities_by_unit
 from scheduler.operations.disruptions import Disruption
-from scheduler.operations.recovery.day import minute_price
+from scheduler.operations.recovery.day import detour_price, minute_price
 from scheduler.validation import Report
 
 Way = Literal["run_late", "swap", "standby", "cancel"]
 
 MOST_OPTIONS = 3
-CLEARLY_LATER = 5  # minutes by which two ways must differ, if they give up the same number of trains
+CLEARLY_SOONER = 5  # minutes
+CLEARLY_FEWER_KM = 100
 MORNING = 9 * 60  # after the day break; inspections that begin before its end are for that day's work
 
 RECOVERY_LABELS = {
@@ -152,28 +153,35 @@ def _tomorrow(missing: Counter[tuple[str, str]], figures: RecoveryFigures, train
 
 
 def score(option: Recovery) -> int:
-    """The plan's cost with its changes, and a price for all that the option asks of passengers and of the standby."""
-    costs, figures = option.scenario.costs, option.figures
-    given_up = costs.uncovered * (2 * figures.cancelled + figures.cut_short) // 2
-    late = minute_price(option.scenario) * figures.minutes_late
-    return (option.plan.objective or 0) + given_up + late + costs.standby * figures.standbys_released
+    """The plan's cost with its changes, and a price for all else that the option asks of passengers and the depot."""
+    scenario, figures = option.scenario, option.figures
+    halves = 2 * figures.cancelled + figures.cut_short + len(option.plan.notices)
+    return (
+        (option.plan.objective or 0)
+        + scenario.costs.uncovered * halves // 2
+        + scenario.costs.standby * figures.standbys_released
+        + minute_price(scenario) * figures.minutes_late
+        + detour_price(scenario) * figures.empty_km
+    )
 
 
 def ranked(options: Sequence[Recovery], running_late: Recovery) -> list[Recovery]:
-    """Best first by `score`, after one that harms no more than running late, and without near doubles."""
+    """By `score`, but the first harms no more than running late. Those that add no real choice are left out."""
     ordered = sorted(options, key=score)
-    first = next(option for option in ordered if option.figures.harm <= running_late.figures.harm)
-    return list(_distinct([first, *ordered]))[:MOST_OPTIONS]
+    kept = [next(option for option in ordered if option.figures.harm <= running_late.figures.harm)]
+    for option in ordered:
+        if all(option.title != other.title and _is_a_choice(option.figures, other.figures) for other in kept):
+            kept.append(option)
+    return kept[:MOST_OPTIONS]
 
 
-def _distinct(options: Sequence[Recovery]) -> Iterator[Recovery]:
-    kept: list[RecoveryFigures] = []
-    for option in options:
-        if not any(_alike(option.figures, other) for other in kept):
-            kept.append(option.figures)
-            yield option
-
-
-def _alike(one: RecoveryFigures, other: RecoveryFigures) -> bool:
-    counts = [(each.cancelled, each.cut_short, each.standbys_released) for each in (one, other)]
-    return counts[0] == counts[1] and abs(one.minutes_late - other.minutes_late) < CLEARLY_LATER
+def _is_a_choice(one: RecoveryFigures, better: RecoveryFigures) -> bool:
+    """Whether a dispatcher might prefer it: it is clearly better at something."""
+    return (
+        one.minutes_late <= better.minutes_late - CLEARLY_SOONER
+        or one.cancelled < better.cancelled
+        or one.harm[0] < better.harm[0]
+        or one.standbys_released < better.standbys_released
+        or one.changes < better.changes
+        or one.empty_km <= better.empty_km - CLEARLY_FEWER_KM
+    )

@@ -8,6 +8,7 @@ from itertools import pairwise
 from scheduler.model import NEVER, Scenario, Trip, TripKey, activities_by_unit
 from scheduler.operations.disruptions import Disruption
 from scheduler.operations.itineraries import Passing, itinerary
+from scheduler.operations.recovery.day import LONGEST_HOLD
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.operations.stretches import crossings, still_ahead
 from scheduler.rules.turns import turn_minutes
@@ -48,8 +49,13 @@ def _given_up(scenario: Scenario, forecast: Forecast, out: Trip, back: Trip) -> 
     if station := _turning_point(scenario, forecast, out, back):
         yield Disruption("cut_short", *out.key, destination=station)
         yield Disruption("start_short", *back.key, origin=station)
-    elif out.key in forecast.start and back.destination == out.origin:
+    elif out.key in forecast.start and not _lacks_units(forecast, out) and back.destination == out.origin:
         yield from (Disruption("cancel", *trip.key) for trip in (out, back))
+
+
+def _lacks_units(forecast: Forecast, trip: Trip) -> bool:
+    """Such a train is for a swap to save, or else is cancelled anyway."""
+    return forecast.start[trip.key] == NEVER and forecast.day.first_start(trip, 0) < NEVER
 
 
 def _turning_point(scenario: Scenario, forecast: Forecast, out: Trip, back: Trip) -> str | None:
@@ -57,7 +63,7 @@ def _turning_point(scenario: Scenario, forecast: Forecast, out: Trip, back: Trip
     now, unit = forecast.day.now, min(forecast.units_on[back.key])
     kind = scenario.type_by_name[scenario.unit_by_name[unit].type]
     late = max(0, forecast.ready(out.key) - out.start) if out.key in forecast.start else 0
-    if late >= NEVER // 2:
+    if late > LONGEST_HOLD or (out.key in forecast.start and _lacks_units(forecast, out)):
         return None
     last = min((entry.km for entry, _ in _blocked(scenario, out, now, late)), default=out.km)
     first = max((beyond.km for _, beyond in _blocked(scenario, back, now, 0)), default=0)

@@ -1,0 +1,97 @@
+"""From a forecast to an option: its records, and a plan for them that the validator has passed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+from scheduler.model import Activity, Plan, Roster, Scenario, TripKey, to_datetime
+from scheduler.operations.applying import apply
+from scheduler.operations.disruptions import Disruption
+from scheduler.operations.impact import after_facts
+from scheduler.operations.recovery.figures import Recovery, recovery_of
+from scheduler.operations.recovery.forecast import Forecast
+from scheduler.planning.options import Options
+from scheduler.planning.rosters import Builder
+from scheduler.rules.freezing import freeze
+from scheduler.rules.starts import Starts
+from scheduler.validation import validate
+
+
+class Attempt:
+    """Some records, and the forecast for the day after them."""
+
+    def __init__(self, given: Scenario, records: Sequence[Disruption], forecast: Forecast) -> None:
+        self.given, self.records, self.forecast, self.day = given, records, forecast, forecast.day
+
+    def built(self) -> Recovery | None:
+        """With the forecast's own rosters, and without the trains that it skips. None if that breaks a rule."""
+        from scheduler.planning.network.frozen_part import plain_bound
+
+        day, lost = self.day, set(self.forecast.skipped)
+        scenario = apply(day.scenario, self._decisions(lost))
+        starts = Starts(scenario, freeze(scenario, day.previous, day.now, day.ran), day.now)
+        old = after_facts(scenario, day.previous, day.now, day.ran)
+        builder, broken = Builder(starts, old.activities), {fault.unit for fault in validate(scenario, old).faults}
+        work = {}
+        for unit, keys in self.forecast.rosters.items():
+            trains = [Activity.of_trip(scenario.trips[key]) for key in keys if key not in lost]
+            if unit in broken or trains != builder.trains[unit] or not lost.isdisjoint(day.rosters[unit]):
+                work[unit] = trains
+        rosters = {**builder.open, **builder.draft(work).rosters} if work else builder.open
+        whole = (Roster(unit, (*starts.frozen.get(unit, ()), *acts)) for unit, acts in rosters.items())
+        plan = Plan(scenario.date, tuple(roster for roster in whole if roster.activities), now=day.now)
+        return self._option(lost, scenario, replace(plan, uncovered=day.previous.uncovered), plain_bound(starts))
+
+    def solved(self, options: Options, stop: Callable[[], bool] | None, lost: Collection[TripKey] = ()) -> Recovery:
+        """With the planner's rosters for the forecast's holds. It may try skipped trains too, unless they are lost."""
+        from scheduler.planning.planner import solve
+
+        day = self.day
+        lost = {
+            *lost,
+            *(key for key in self.forecast.skipped if day.first_start(day.trips[key], 0) > day.trips[key].start),
+        }
+        scenario = apply(day.scenario, self._decisions(lost))
+        plan = solve(scenario, options, previous=day.previous, now=day.now, ran=day.ran, stop=stop)
+        if uncovered := {(row.train, row.date) for row in plan.uncovered} & day.trips.keys():
+            scenario = apply(day.scenario, self._decisions(lost | uncovered))
+        option = self._option(lost | uncovered, scenario, plan, plan.lower_bound or 0)
+        assert option, "cancelling trains that have no units breaks no rule"
+        return option
+
+    def _decisions(self, lost: Collection[TripKey]) -> list[Disruption]:
+        """What the dispatcher is asked to agree to."""
+        records, holds = [], self.forecast.holds
+        for key, trip in self.day.trips.items():
+            if key in lost and trip.kind == "standby":
+                released = to_datetime(self.given.date, min(self.day.now, trip.start))
+                records.append(Disruption("release_standby", *key, start=released))
+            elif key in lost:
+                records.append(Disruption("cancel", *key))
+            elif key in holds:
+                records.append(Disruption("delay", *key, minutes=holds[key]))
+        return records
+
+    def _option(self, lost: Collection[TripKey], scenario: Scenario, plan: Plan, bound: int) -> Recovery | None:
+        """The plan as judged and costed in the scenario without the lost trains.
+
+        If it was made with them, any plan would pay as much for leaving them out, so the bound falls by that too.
+        """
+        previous = self.day.previous
+        report = validate(scenario, replace(plan, cost=None, lower_bound=None, change_cost=0), previous=previous)
+        reasons = {(row.train, row.date): row for row in plan.uncovered}
+        if not report.valid or not reasons.keys() >= set(report.uncovered):
+            return None
+        objective = report.cost + report.change_cost
+        saved = 0 if plan.objective is None else plan.objective - objective
+        plan = replace(
+            plan,
+            cost=report.cost,
+            change_cost=report.change_cost,
+            lower_bound=min(max(0, bound - saved), objective),
+            kpis=report.kpis,
+            uncovered=tuple(reasons[key] for key in report.uncovered),
+            notices=tuple(notice.message for notice in report.notices),
+        )
+        return recovery_of(self.given, previous, [*self.records, *self._decisions(lost)], scenario, plan, report)
