@@ -40,7 +40,7 @@ class Approaches:
                 return None
             if act.is_move and (not is_open(scenario, act) or any(a <= act.start < b for a, b in outages)):
                 return None
-            state, cost = state.after(scenario, act), cost + self._price(state, act)
+            state, cost = state.after(scenario, act), cost + self.price(state, act)
         return Approach(state, cost) if place in (None, state.place) else None
 
     def may_wait(self, state: Start, until: int) -> bool:
@@ -50,9 +50,13 @@ class Approaches:
 
     def anew(self, state: Start, trip: Trip, level: int = 0) -> Approach | None:
         """By empty runs, on time at the least cost or else as soon as may be. `level` asks for an inspection."""
-        ways = [self._through(state, depot, trip, level) for depot in self._depots_near(state.place, trip.origin)]
-        if not level and state.place != trip.origin:
-            ways.append(self._go(Approach(state, 0), trip.origin, trip.start))
+        straight = (
+            None if level or state.place == trip.origin else self._go(Approach(state, 0), trip.origin, trip.start)
+        )
+        if straight and self.scenario.is_depot(state.place):
+            return straight
+        depots = self._depots_near(state.place, trip.origin)
+        ways = [straight, *(self._through(state, depot, trip, level) for depot in depots)]
         return min(filter(None, ways), key=lambda way: (max(way.state.free, trip.start), way.cost), default=None)
 
     def home(self, state: Start) -> int | None:
@@ -66,10 +70,10 @@ class Approaches:
         for depot in self._depots_near(state.place):
             runs = self._runs(state.place, depot, state.free, self._kind(state))
             if runs and self.may_wait(state, runs[0].start) and not state.due_after(scenario, runs[0]):
-                costs.append(sum(self._price(state, run) for run in runs))
+                costs.append(sum(self.price(state, run) for run in runs))
         return min(costs, default=None)
 
-    def _price(self, state: Start, act: Activity) -> int:
+    def price(self, state: Start, act: Activity) -> int:
         return activity_cost(self.scenario, self._kind(state), act) + detour_price(self.scenario) * act.km
 
     def _kind(self, state: Start) -> UnitType:
@@ -108,7 +112,7 @@ class Approaches:
             run = replace(run, start=run.start + spare, end=run.end + spare)
             if state.due_after(self.scenario, run):
                 return None
-            state, cost = state.after(self.scenario, run), cost + self._price(state, run)
+            state, cost = state.after(self.scenario, run), cost + self.price(state, run)
         return Approach(state, cost)
 
     def _quickest_runs(self, origin: str, destination: str, free: int, kind: UnitType) -> Runs:

@@ -29,6 +29,10 @@ def detour_price(scenario: Scenario) -> int:
     return minute_price(scenario) // 10
 
 
+def day_break_after(scenario: Scenario, now: int) -> int:
+    return next((night for night in scenario.nights if night > now), scenario.end)
+
+
 class Day:
     def __init__(
         self, scenario: Scenario, previous: Plan, now: int, ran: Collection[TripKey] | None, guide: Plan | None = None
@@ -37,6 +41,7 @@ class Day:
         self.scenario, self.previous, self.ran = scenario, previous, ran
         self.starts = Starts(scenario, freeze(scenario, previous, now, ran), now)
         self.now = self.starts.now
+        self.day_break = day_break_after(scenario, self.now)
         self.running = {act.key for done in self.starts.frozen.values() for act in done if act.key}
         self.trips = {key: trip for key, trip in scenario.trips.items() if self._is_to_run(trip)}
         self.rosters: dict[str, tuple[TripKey, ...]] = dict.fromkeys(scenario.unit_by_name, ())
@@ -44,6 +49,7 @@ class Day:
         for unit, activities in activities_by_unit(guide or previous, scenario.date).items():
             if unit in self.rosters:
                 self._read_roster(unit, activities)
+        self._take_up_reliefs()
         self.formations = {key: scenario.formations(trip) for key, trip in self.trips.items()}
         self._crossings = {key: crossings(scenario, trip, scenario.closures) for key, trip in self.trips.items()}
 
@@ -72,6 +78,15 @@ class Day:
             elif not act.key and act.start >= self.now:
                 between.append(act)
         self.links.setdefault((last, None), {})[unit] = tuple(between)
+
+    def _take_up_reliefs(self) -> None:
+        """A new train that leads from where a unit is to its next train belongs with the rest of that unit's work."""
+        worked = {key for keys in self.rosters.values() for key in keys}
+        for trip in (trip for trip in self.trips.values() if trip.key not in worked):
+            for unit, keys in self.rosters.items():
+                gap = self.starts.by_unit[unit].place, self.trips[keys[0]].origin if keys else ""
+                if gap == (trip.origin, trip.destination) and self.planned((unit, keys[0]), unit) == ():
+                    self.rosters[unit] = (trip.key, *keys)
 
     def planned(self, link: Link, unit: str) -> tuple[Activity, ...] | None:
         """The runs and inspections that the unit, or else another, was to make there. None: the link is new."""

@@ -9,7 +9,7 @@ from typing import Literal
 
 from scheduler.model import DAY, Activity, Plan, Scenario, Text, Trip, activities_by_unit
 from scheduler.operations.disruptions import Disruption
-from scheduler.operations.recovery.day import detour_price, minute_price
+from scheduler.operations.recovery.day import day_break_after, detour_price, minute_price
 from scheduler.validation import Report
 
 Way = Literal["run_late", "swap", "standby", "cancel"]
@@ -73,7 +73,7 @@ def recovery_of(
     as_planned = {act.key: act for activities in old.values() for act in activities}
     trains = [trip for trip in scenario.trips.values() if trip.kind != "standby" and trip.end > now]
     late = {trip.key: _late(trip, as_planned.get(trip.key), given.trips[trip.key]) for trip in trains}
-    day_break = next((night for night in scenario.nights if night > now), scenario.end)
+    day_break = day_break_after(scenario, now)
     missing = _morning_stock(scenario, old, day_break) - _morning_stock(scenario, new, day_break)
     inspections = [_inspections(rosters, now, day_break + MORNING) for rosters in (old, new)]
     kinds = Counter(record.kind for record in records)

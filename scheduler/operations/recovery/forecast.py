@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from scheduler.model import NEVER, Activity, Trip, TripKey
 from scheduler.operations.recovery.approaches import Approach, Approaches
-from scheduler.operations.recovery.day import Day, minute_price
+from scheduler.operations.recovery.day import Day, detour_price, minute_price
 from scheduler.rules.costs import train_cost, uncovered_cost
+from scheduler.rules.formations import recomposing_depots
 from scheduler.rules.starts import Start
 from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import level_passed, way_home
@@ -17,6 +18,7 @@ from scheduler.rules.wear import level_passed, way_home
 Rosters = Mapping[str, tuple[TripKey, ...]]
 """By unit, its trains still to run."""
 
+LONG_DETOUR = 300  # km
 MOST_VISITS = 12  # to one unit; rosters that wait for each other in a circle never settle
 
 
@@ -32,7 +34,7 @@ class Forecast:
         self.units_on: dict[TripKey, frozenset[str]] = dict.fromkeys(day.trips, frozenset())
         self.start = dict.fromkeys(day.trips, NEVER)
         self.states: dict[str, list[Start]] = {}  # by unit, before each of its trains and after the last
-        self.stuck: frozenset[str] = frozenset()  # units that could not end their day
+        self.astray: frozenset[str] = frozenset()  # units with a long new empty run, or with no way to end their day
         self._ready: dict[tuple[TripKey, str], int] = {}
         self._costs: dict[TripKey | str, int] = {key: self._train_cost(trip) for key, trip in day.trips.items()}
         self._came_with = {
@@ -40,6 +42,10 @@ class Forecast:
             for standing in day.starts.standing
             for start in standing.starts
         }
+        self._planned_cost = dict.fromkeys(day.rosters, 0)  # of what was to lie between a unit's trains
+        for by_unit in day.links.values():
+            for unit, activities in by_unit.items():
+                self._planned_cost[unit] += sum(self.ways.price(day.starts.by_unit[unit], act) for act in activities)
         self._settle(day.rosters)
 
     @property
@@ -110,8 +116,9 @@ class Forecast:
                 state, last, cost = way.state.after(scenario, run), trip.key, cost + way.cost
         self.states[unit] = [*states, state]
         home = self._home(state, last)
-        self.stuck = self.stuck | {unit} if home is None and last != unit else self.stuck - {unit}
-        cost += scenario.costs.uncovered * (unit in self.stuck) + (home or 0)
+        cost += scenario.costs.uncovered * (last != unit) if home is None else home
+        detour = cost - self._planned_cost[unit] > LONG_DETOUR * max(1, detour_price(scenario))
+        self.astray = self.astray | {unit} if detour else self.astray - {unit}
         self._costs[unit] = cost + (scenario.costs.unit + scenario.costs.unit_day) * (state.used and not first.used)
         return others - {unit}
 
@@ -163,7 +170,7 @@ class Forecast:
         came_with = self._came_with.get(last) if isinstance(last, str) else self.units_on[last]
         if came_with is None or came_with == goes_with or scenario.is_depot(state.place):
             return Approach(state, 0)
-        if not as_planned:
+        if not as_planned or not recomposing_depots(scenario, state.place):
             return None
         kind = scenario.type_by_name[state.unit.type]
         uncouple, couple = bool(came_with - goes_with), bool(goes_with - came_with)

@@ -74,12 +74,13 @@ class _Search:
             day = Day(apply(day.scenario, forced), self.previous, self.now, self.ran, guide)
         return Attempt(self.given, [*records, *forced], Forecast(day))
 
-    def _swapped(self, attempt: Attempt, time_to_leave: float) -> Attempt:
-        return Attempt(self.given, attempt.records, with_swaps(attempt.forecast, lambda: self.is_over(time_to_leave)))
+    def _swapped(self, attempt: Attempt, time_to_leave: float, since: int = 0) -> Attempt:
+        forecast = with_swaps(attempt.forecast, lambda: self.is_over(time_to_leave), since)
+        return Attempt(self.given, attempt.records, forecast)
 
     def running_late(self) -> Recovery:
-        """Every unit keeps its trains, and those that it cannot run at all are cancelled."""
-        attempt = self.as_planned
+        """Every unit keeps its trains for the rest of the day, and those that it cannot run at all are cancelled."""
+        attempt = self._swapped(self.as_planned, 0.8, self.as_planned.day.day_break)
         return attempt.built() or attempt.solved(self._share_of_time(0.3), self._stop, attempt.forecast.skipped)
 
     def others(self) -> Iterator[Recovery]:

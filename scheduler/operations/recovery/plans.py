@@ -31,12 +31,14 @@ class Attempt:
         day, lost = self.day, set(self.forecast.skipped)
         scenario = apply(day.scenario, self._decisions(lost))
         starts = Starts(scenario, freeze(scenario, day.previous, day.now, day.ran), day.now)
-        old = after_facts(scenario, day.previous, day.now, day.ran)
-        builder, broken = Builder(starts, old.activities), {fault.unit for fault in validate(scenario, old).faults}
+        # The builder is shown the lost trains, so that the runs that led to them go too.
+        held = apply(day.scenario, self._decisions(())) if lost else scenario
+        old = after_facts(held, day.previous, day.now, day.ran)
+        builder, broken = Builder(starts, old.activities), {fault.unit for fault in validate(held, old).faults}
         work = {}
         for unit, keys in self.forecast.rosters.items():
             trains = [Activity.of_trip(scenario.trips[key]) for key in keys if key not in lost]
-            if unit in broken or trains != builder.trains[unit] or not lost.isdisjoint(day.rosters[unit]):
+            if unit in broken or trains != builder.trains[unit]:
                 work[unit] = trains
         rosters = {**builder.open, **builder.draft(work).rosters} if work else builder.open
         whole = (Roster(unit, (*starts.frozen.get(unit, ()), *acts)) for unit, acts in rosters.items())

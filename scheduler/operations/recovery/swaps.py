@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from scheduler.model import NEVER, Trip, TripKey
 from scheduler.operations.recovery.approaches import Approach
+from scheduler.operations.recovery.day import LONGEST_HOLD
 from scheduler.operations.recovery.forecast import Forecast, Rosters
 
 MOST_PASSES = 4
 MOST_GIVERS = 12  # formations that are tried for one train, those that can be ready first
+SAVED_DETOUR = 180  # minutes that a train may be held so as to spare its units a detour
 EARLIER_TRAIN = 30  # a formation may give up a train that leaves so many minutes before the one that it takes
 
 Keys = tuple[TripKey, ...]
@@ -36,12 +38,12 @@ class Cut(NamedTuple):
         return {unit: (*head, *keys, *tail[count:]) for unit, head, tail in zip(*self, strict=True)}
 
 
-def with_swaps(forecast: Forecast, stop: Callable[[], bool]) -> Forecast:
-    """Goes through the trains in trouble by time, and makes the best exchange of work that there is for each."""
+def with_swaps(forecast: Forecast, stop: Callable[[], bool], since: int = 0) -> Forecast:
+    """Goes by time through the trains in trouble from `since` on, and makes the best exchange of work for each."""
     for _ in range(MOST_PASSES):
         before = forecast
         for trip in forecast.day.trips.values():
-            if _in_trouble(forecast, trip) and not stop():
+            if trip.start >= since and _in_trouble(forecast, trip) and not stop():
                 trials = (forecast.changed(rosters) for rosters in _exchanges(forecast, trip))
                 forecast = min((forecast, *trials), key=lambda trial: trial.cost)
         if forecast is before:
@@ -50,10 +52,10 @@ def with_swaps(forecast: Forecast, stop: Callable[[], bool]) -> Forecast:
 
 
 def _in_trouble(forecast: Forecast, trip: Trip) -> bool:
-    """Whether other units might get the train away sooner, or spare its own a dead end."""
+    """Whether other units might get the train away sooner, or spare its own a detour or a dead end."""
     possible = forecast.day.first_start(trip, 0)
     return possible < forecast.start[trip.key] or (
-        possible < NEVER and bool(forecast.units_on[trip.key] & forecast.stuck)
+        possible < NEVER and bool(forecast.units_on[trip.key] & forecast.astray)
     )
 
 
@@ -133,7 +135,8 @@ def _givers(forecast: Forecast, trip: Trip) -> list[Cut]:
 
 def _offers(forecast: Forecast, trip: Trip) -> Iterator[_Offer]:
     own, types = forecast.units_on[trip.key], {kind.name for kind, _ in forecast.day.formations[trip.key]}
-    to_beat = NEVER if own & forecast.stuck else forecast.start[trip.key]
+    to_beat = min(forecast.start[trip.key] + SAVED_DETOUR * bool(own & forecast.astray), NEVER)
+    latest = min(to_beat, max(trip.start, forecast.day.now) + LONGEST_HOLD)
     for unit, keys in forecast.rosters.items():
         kind = forecast.day.scenario.unit_by_name[unit].type
         if kind not in types or unit in own:
@@ -143,6 +146,9 @@ def _offers(forecast: Forecast, trip: Trip) -> Iterator[_Offer]:
         comes = first < len(keys) and forecast.day.trips[keys[first]].destination == trip.origin
         for after in range(first, first + 1 + comes):
             state = forecast.states[unit][after]
+            route = forecast.day.scenario.routes.between(state.place, trip.origin)
+            if state.free + (route.minutes if route else 0) > latest:
+                continue
             way = Approach(state, 0) if state.place == trip.origin else forecast.ways.anew(state, trip)
             if way and (start := forecast.day.first_start(trip, way.state.free, [unit])) < to_beat:
                 stands_in, is_busy = trip.booked not in ("", kind), after < len(keys) and keys[after][1] <= trip.date
