@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -28,20 +28,20 @@ def with_trips(scenario: Scenario, trips: Sequence[Trip]) -> Scenario:
 
 
 def without_trip(scenario: Scenario, trip: Trip) -> Scenario:
-    """The train's rows keep their calendar on every other day, and its pins for that day go."""
-    rows: list[Train] = []
-    for row in scenario.trains:
-        rows += _around(scenario, row, trip.date) if row.name == trip.train and runs_on(row, trip.date) else [row]
+    """The train's pins for that day go too.
+
+    A row for many days becomes dated rows for the plan's other days, and keeps its calendar for those after the plan.
+    """
+    gone = [row for row in scenario.trains if row.name == trip.train and runs_on(row, trip.date)]
+    rows = [row for row in scenario.trains if row.name != trip.train or row not in gone]
+    dates = [scenario.date + dt.timedelta(day) for day in range(len(scenario.nights) + 1)]
+    for row in (row for row in gone if row.date is None):
+        dated = {other.date for other in rows if other.name == trip.train} | {trip.date}
+        others = (scenario.trips.get((row.name, date)) for date in dates if date not in dated and runs_on(row, date))
+        rows += [_row(scenario, other) for other in others if other]
+        if (row.last_date or dates[-1]) >= dates[-1]:
+            rows.append(replace(row, first_date=dates[-1]))
     return without_idle_pins(replace(scenario, trains=tuple(rows)))
-
-
-def _around(scenario: Scenario, row: Train, date: dt.date) -> Iterator[Train]:
-    """What is left of the row before and after the date. Days before the scenario's own are over."""
-    day = dt.timedelta(1)
-    if row.date is None and max(row.first_date or scenario.date, scenario.date) < date:
-        yield replace(row, last_date=date - day)
-    if row.date is None and row.last_date != date:
-        yield replace(row, first_date=date + day)
 
 
 def without_idle_pins(scenario: Scenario) -> Scenario:
