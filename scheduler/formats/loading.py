@@ -14,10 +14,10 @@ from scheduler.formats.log import Log, in_order
 from scheduler.formats.options import DEFAULTS, ReadOptions, refusal
 from scheduler.formats.orders import Order, apply_order
 from scheduler.formats.plans.as_json import plan_from_json
-from scheduler.formats.plans.manual import manual_plan
 from scheduler.formats.scenarios.reading import Reader, Reading
 from scheduler.formats.sheets.choosing import NEEDED
 from scheduler.formats.tables.schema import TABLES
+from scheduler.formats.timetables.diagrams import is_diagram
 from scheduler.formats.timetables.starters import with_starters
 from scheduler.model import InputError, Plan, Problem, Scenario, Text, runs_on
 
@@ -129,10 +129,18 @@ def plan_from_file(name: str, content: bytes | str, scenario: Scenario, options:
 def _plan(opened: Opened, name: str, scenario: Scenario | None) -> Plan:
     if opened.log.problems:
         raise InputError(in_order(opened.log.problems))
-    for file, text in opened.jsons:
-        return plan_from_json(parse_json(text, file), scenario, file=file)
+    documents = [(file, parse_json(text, file)) for file, text in opened.jsons[:1]]
+    for file, data in documents:
+        if not is_diagram(data):
+            return plan_from_json(data, scenario, file=file)
     if scenario is None:
         raise refusal(name, "this is not a plan in JSON", "这不是 JSON 格式的计划")
-    for document in opened.orders:
-        return apply_order(*document, scenario).plan_for(scenario)
+    # These load the roster builder, which a plan in JSON has no need of.
+    from scheduler.formats.orders.chains import plan_of_order
+    from scheduler.formats.plans.manual import manual_plan, plan_of_diagram
+
+    for file, data in documents:
+        return plan_of_diagram(data, file, scenario)
+    for file, text in opened.orders:
+        return plan_of_order(apply_order(file, text, scenario).duties, file, scenario)
     return manual_plan(opened, name, scenario)

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from scheduler.formats.options import LIMITS
 from scheduler.model import Problem, Text
 
+_NO_WORDS: Mapping[str, str] = {}
+
 
 class CellError(ValueError):
     """Why a cell cannot be read. Whoever catches it knows the place."""
@@ -27,12 +29,13 @@ class Origin(NamedTuple):
 class Row(dict[str, Any]):
     """Values by column. A blank cell is absent; so is a bad one, which `bad` names."""
 
-    __slots__ = ("bad", "number", "origin")
+    __slots__ = ("bad", "number", "origin", "words")
 
     def __init__(self, origin: Origin, number: int | None, values: Any = ()) -> None:
         super().__init__(values)
         self.origin, self.number = origin, number
         self.bad: tuple[str, ...] = ()
+        self.words: Mapping[str, str] = _NO_WORDS  # by header, the text that no column took as its value
 
     def problem(self, column: str, cause: Text) -> Problem:
         return Problem(cause, self.origin.file, self.number, self.origin.headers.get(column, column))

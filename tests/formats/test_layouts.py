@@ -111,10 +111,9 @@ def test_headers_that_differ_only_in_their_unit():
 
 def test_both_ends_in_one_cell_and_ditto_marks():
     reading = alone(
-        "车次,运行区段,开点,到点,里程,编组,备注\nG1,甲-丙-乙,8:00,9:00,100,8\nG2,同上,9:00,10:00,〃,〃,停运\n"
+        "车次,运行区段,开点,到点,里程,编组,备注\nG1,甲-丙-乙,8:00,9:00,100,8\nG2,同上,9:00,10:00,〃,〃,加开\n"
     )
     assert reading.tables["timetable"] == (G1, Train("G2", "甲", "乙", 540, 600, 100, 8))
-    assert "row 3: a remark says cancelled" in said(reading.notices)
     assert records("section,km,minutes\nAix-en-Provence – Lyon,300,80\n", "sections")[0].origin == "Aix-en-Provence"
     assert "two stations" in said(alone("section,km,minutes\nAix-en-Provence-Lyon,300,80\n").problems)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import InputError, Station, validate
+from scheduler import InputError, Station, formats, validate
 from scheduler.formats import plan_from_file
 from tests import builders
 from tests.builders import train, unit
@@ -78,3 +78,33 @@ def test_unknown_trains_and_units_are_all_listed():
 def test_a_timetable_is_not_a_plan():
     with pytest.raises(InputError, match="no plan was found"):
         plan_from_file("timetable.csv", "train,from,to\nG3,A,B\n", DAY)
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Duty,Allocation,Trains\n1,E-2502+E-2503,G1 G2",
+        "Duty,Worked by,Trains\n1,E-2502 + E-2503,G1 G2",
+        "交路,本务,车次\n1,2502/2503,G1-G2",
+        "Duty,Unit 1,Unit 2,Trains\n1,E-2502,E-2503,G1 G2",
+        "交路号,车组号,重联车组,车次\n1,2502,2503,G1-G2",
+        "Train,Rake,Km\nG1,E-2502+E-2503,2501\nG2,E-2502+E-2503,100",
+    ],
+)
+def test_units_under_any_header_are_the_plans(sheet):
+    assert set(formats.plan_from_file("plan.csv", sheet, three_units()).activities) == {"E-2502", "E-2503"}
+
+
+def three_units():
+    trains = [builders.train("G1", "A", "B", "08:00", "09:00"), builders.train("G2", "B", "A", "10:00", "11:00")]
+    return builders.scenario(trains, units=[builders.unit(f"E-{number}") for number in (2501, 2502, 2503)])
+
+
+def test_units_that_are_in_doubt_are_not_passed_over():
+    with pytest.raises(InputError, match="column Stock: unknown unit “F-77”"):
+        formats.plan_from_file("plan.csv", "Duty,Stock,Trains\n1,F-77,G1 G2", three_units())
+    sheet = "Duty,Planned,Actual,Trains\n1,E-2502,E-2503,G1 G2"
+    with pytest.raises(InputError, match="several columns name units"):
+        formats.plan_from_file("plan.csv", sheet, three_units())
+    options = formats.ReadOptions(answers={"unit_column": "Actual"})
+    assert set(formats.plan_from_file("plan.csv", sheet, three_units(), options).activities) == {"E-2503"}

@@ -25,6 +25,7 @@ G7,甲,乙,18:00,19:00,200,8,CRH380A,CRH380A,,67
     "depots.csv": "depot,station,link_km,link_min\n甲所,甲,5,15\n",
     "sections.csv": "from,to,km,minutes\n甲,乙,200,60\n",
     "paths.csv": "path,from,to,departure,arrival,km\n0G6,甲所,乙,12:00,13:20,205\n",
+    "stations.csv": "station,overnight_units\n乙,1\n",
     "pins.csv": "train,unit,date\nG5,CRH380A-2501,2026-03-04\n",
     "settings.toml": "date = 2026-03-04\n",
 }

@@ -14,7 +14,20 @@ from scheduler.model import DAY, clock_text, to_datetime
 YEARS = range(1900, 2200)
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 _SERIALS = 20_000, 80_000  # 1954 to 2119
-_MONTHS = "january february march april may june july august september october november december"
+MONTHS = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+)
 _WEEKDAY = r"\(?(?:星期|周)[一二三四五六日天]\)?|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?"
 _TRIPLE = r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d:])"
 _CLOCK = (
@@ -158,7 +171,7 @@ def _leading_date(text: str, cell: str, calendar: Calendar) -> tuple[dt.date | N
         return min(dates, key=lambda date: abs(date - near), default=None), text[found.end() :]
     day, month, year = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})", r"[-., /]+(?P<y>\d{4}|\d\d)(?![\d:])"
     if found := re.match(f"{day}[-. /]*{month}{year}", text) or re.match(f"{month}[-. /]*{day}{year}", text):
-        number = next((n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(found["m"])), 0)
+        number = next((n for n, name in enumerate(MONTHS, 1) if name.startswith(found["m"])), 0)
         return _date(int(found["y"]) + 2000 * (len(found["y"]) == 2), number, int(found["d"])), text[found.end() :]
     return None, ""
 

@@ -6,9 +6,10 @@ import csv
 import io
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scheduler.formats.cells.words import tidy
+from scheduler.formats.files.aligned import split_aligned
 from scheduler.formats.options import LIMITS, limit_count, refusal
 from scheduler.formats.tables.vocabulary import is_header
 from scheduler.model import Text
@@ -23,6 +24,11 @@ class Grid(NamedTuple):
     separator: str = ""
     remarks: tuple[Text, ...] = ()
     hidden: bool = False
+    numbers: tuple[int, ...] = ()  # if the sheet was rearranged, the row that each of `rows` came from
+
+    def number(self, row: int) -> int:
+        """The row as the user sees it."""
+        return self.numbers[row - 1] if self.numbers else row
 
 
 def gather(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
@@ -40,6 +46,22 @@ def gather(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
     return kept
 
 
+def limit_lines(name: str, content: bytes | str) -> None:
+    """Refuse a table with an endless line before it is decoded or split, which takes twenty times its size."""
+    ends: tuple[Any, ...] = (b"\n", b"\r") if isinstance(content, bytes) else ("\n", "\r")
+    at = 0
+    while len(content) - at > LIMITS.line_bytes:
+        following = 1 + max(content.rfind(end, at, at + LIMITS.line_bytes) for end in ends)
+        if not following:
+            raise refusal(
+                name,
+                "a line is far too long for a table: the file has lost its line breaks, or is not a table",
+                "有一行过长：文件丢失了换行符，或者不是表格",
+                content.count(ends[0], 0, at) + 1,
+            )
+        at = following
+
+
 def split_text(text: str, name: str) -> tuple[list[list[str]], str]:
     """The rows of CSV, TSV or a paste, and their separator."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").rstrip("\x1a\n")
@@ -50,7 +72,7 @@ def split_text(text: str, name: str) -> tuple[list[list[str]], str]:
     else:
         separator = _separator(text[:20_000].split("\n")[:60])
     if separator == " ":
-        return gather(name, (line.split() for line in text.split("\n"))), separator
+        return gather(name, split_aligned(text.split("\n"))), separator
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         rows = gather(
@@ -82,7 +104,11 @@ def _separator(lines: list[str]) -> str:
         return ","
 
     def merit(separator: str) -> tuple[int, int]:
-        split = [line.split(separator)[: LIMITS.columns] for line in lines if separator in line]
+        split = [
+            line.split(separator.strip(" ") or None)[: LIMITS.columns]
+            for line in lines
+            if separator in line.replace("\u3000", " ")
+        ]
         return max((sum(map(is_header, cells)) for cells in split), default=0), len(split)
 
     present = [each for each in _SEPARATORS if any(each in line for line in lines)]

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-import io
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+import zipfile
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from scheduler.formats.cells.words import fold, tidy
 from scheduler.formats.files.encodings import decode
-from scheduler.formats.files.grids import Grid, split_text
+from scheduler.formats.files.folders import (
+    FeedFiles,
+    Member,
+    feeds_among,
+    folder_members,
+    one_a_table,
+    open_zip,
+    stem_of,
+    unpacking,
+    zip_members,
+)
+from scheduler.formats.files.grids import Grid, limit_lines, split_text
 from scheduler.formats.log import Log
 from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_size, limit_unpacked, refusal
 from scheduler.formats.tables.vocabulary import table_named
 from scheduler.model import InputError
 
-if TYPE_CHECKING:
-    import zipfile
-
-_TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml", "docx")
+_TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml", "docx", "pyetgr")
 _ORDER_NAMES = r"(daily)?order|.*(客调命令|调度命令).*"
 # A date, a formation and a colon begin each duty of a daily order.
 _ORDER_ITEM = r"\d ?日[,，\s]*(?:[A-Za-z\d][\w-]{1,20}?[-—－]+\d[\w+＋-]{0,40}|null-+null) ?[:：]"
+_BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte order marks and white space
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OTHER_KINDS = {
     b"%PDF": "PDF",
@@ -34,18 +40,6 @@ _OTHER_KINDS = {
     b"7z\xbc": "7z",
     b"\x1f\x8b": "gzip",
 }
-
-
-class Member(NamedTuple):
-    """A file in a folder or a zip."""
-
-    name: str
-    size: int
-    open: Callable[[], IO[bytes]]
-
-    @property
-    def base(self) -> str:
-        return base_name(self.name)
 
 
 class Document(NamedTuple):
@@ -62,7 +56,7 @@ class Opened:
         self.tomls: list[Document] = []
         self.jsons: list[Document] = []
         self.orders: list[Document] = []
-        self.feeds: list[tuple[str, dict[str, Member]]] = []
+        self.feeds: list[FeedFiles] = []
         self.strays: set[str] = set()  # sheets that lay in a folder under a name that is no table's
 
     def add_path(self, path: Path) -> None:
@@ -71,7 +65,7 @@ class Opened:
                 limit_size(path.name, path.stat().st_size)
                 with path.open("rb") as file:
                     return self.add(path.name, file.read(LIMITS.file_bytes + 1))
-            return self.add_folder(str(path), _members(path))
+            return self.add_folder(str(path), folder_members(path))
         except FileNotFoundError:
             raise refusal(str(path), "there is no such file or folder", "没有这个文件或文件夹") from None
         except OSError as error:
@@ -89,6 +83,8 @@ class Opened:
         elif kind := next((kind for mark, kind in _OTHER_KINDS.items() if content.startswith(mark)), None):
             raise _wrong_kind(name, kind)
         else:
+            if not content[:2000].lstrip(_BEFORE_TEXT).startswith((b"{", b"<")):  # JSON and HTML need no lines
+                limit_lines(name, content)
             self._add_text(name, self._decode(name, content))
 
     def _decode(self, name: str, content: bytes) -> str:
@@ -118,6 +114,7 @@ class Opened:
 
             self.grids += read_markup(text, name, stem_of(name))
         else:
+            limit_lines(name, text)
             self.grids.append(Grid(name, (stem_of(name),), *split_text(text, name)))
 
     def _add_workbook(self, name: str, content: bytes) -> None:
@@ -141,35 +138,26 @@ class Opened:
         self.orders.append(Document(name, text))
 
     def _add_zip(self, name: str, content: bytes, nested: bool) -> None:
-        import zipfile
-
-        with unpacking(name):
-            archive = zipfile.ZipFile(io.BytesIO(content))
-        entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
-        inside = {entry.filename for entry in entries}
+        archive = open_zip(name, content)
+        inside = set(archive.namelist())
         if inside & {"xl/workbook.bin", "content.xml"}:
             raise _wrong_kind(name, name.rpartition(".")[2])
         if "word/document.xml" in inside:
             self._add_word(name, archive)
         elif "[Content_Types].xml" in inside:
             # The sizes in a zip's directory can be trusted: unpacking stops at them.
-            limit_unpacked(name, sum(entry.file_size for entry in entries), LIMITS.unpacked_bytes)
+            limit_unpacked(name, sum(entry.file_size for entry in archive.infolist()), LIMITS.unpacked_bytes)
             self._add_workbook(name, content)
         elif nested:
             raise refusal(name, "a zip inside a zip or folder is not opened", "不会打开压缩包或文件夹中的压缩包")
         else:
-            limit_count(name, "files", len(entries))
-            if any(entry.flag_bits & 1 for entry in entries):
-                raise refusal(
-                    name, "the zip has a password: pack it again without one", "压缩包设有密码：请去掉密码后重新压缩"
-                )
-            members = [Member(f"{name}/{_entry_name(e)}", e.file_size, partial(archive.open, e)) for e in entries]
-            self.add_folder(name, members)
+            self.add_folder(name, zip_members(name, archive))
 
     def add_folder(self, name: str, members: list[Member]) -> None:
         members = [each for each in members if not each.base.startswith((".", "~$")) and "__MACOSX" not in each.name]
-        if any(each.base.lower() == "stop_times.txt" for each in members):
-            return self._add_feeds(name, members)
+        if feeds := feeds_among(name, members):
+            self.feeds += feeds
+            return
         tables = [each for each in members if each.base.rpartition(".")[2].lower() in _TABLE_ENDINGS]
         limit_count(name, "files", len(tables))
         limit_unpacked(name, sum(each.size for each in tables), LIMITS.unpacked_bytes)
@@ -177,24 +165,15 @@ class Opened:
             raise refusal(
                 name, "it holds no CSV files, workbooks or GTFS feed", "其中没有 CSV 文件、工作簿或 GTFS 数据"
             )
-        for member in _one_a_table(tables, self.log):
+        for member in one_a_table(tables, self.log):
             self._add_member(member)
-        return None
-
-    def _add_feeds(self, name: str, members: list[Member]) -> None:
-        for times in (each for each in members if each.base.lower() == "stop_times.txt"):
-            folder = times.name.removesuffix(times.base)
-            self.feeds.append((name, {m.base.lower(): m for m in members if m.name == folder + m.base}))
 
     def _add_member(self, member: Member) -> None:
         named, before = table_named(stem_of(member.name)), len(self.grids)
         if not named and member.base.lower().endswith(".toml"):
             return
         try:
-            limit_size(member.name, member.size)
-            with unpacking(member.name), member.open() as file:
-                content = file.read(member.size + 1)
-            self.add(member.name, content, nested=True)
+            self.add(member.name, member.read(), nested=True)
         except InputError as error:
             # A stray file need not be a table at all; if it was one that is needed, that table will be missed.
             (self.log.problems if named or _is_order(member.name, "") else self.log.notices).extend(error.problems)
@@ -212,66 +191,6 @@ class Opened:
 def _is_order(name: str, text: str) -> bool:
     named = re.fullmatch(_ORDER_NAMES, fold(stem_of(name))) and name.lower().endswith((".txt", ".docx"))
     return bool(named or re.search(_ORDER_ITEM, text[:50_000]))
-
-
-def _members(folder: Path) -> list[Member]:
-    """The folder's files; or, as after unpacking a zip, those of the one folder in it."""
-    entries = sorted(each for each in folder.iterdir() if not each.name.startswith((".", "__MACOSX")))
-    if len(entries) == 1 and entries[0].is_dir():
-        entries = sorted(entries[0].iterdir())
-    return [Member(each.name, each.stat().st_size, partial(_open, each)) for each in entries if each.is_file()]
-
-
-def _open(path: Path) -> IO[bytes]:
-    return path.open("rb")
-
-
-def _one_a_table(members: list[Member], log: Log) -> list[Member]:
-    """Beside the contract's own timetable.csv, a timetable.xlsx is taken to be its source, and not read."""
-    own = {
-        table_named(stem_of(m.name)): m
-        for m in members
-        if m.base in (f"{table_named(stem_of(m.name))}.csv", "settings.toml")
-    }
-    kept = []
-    for member in members:
-        first = own.get(table_named(stem_of(member.name)), member)
-        if first.base == member.base:
-            kept.append(member)
-        else:
-            log.note_file(member.name, f"not read, since there is {first.base}", f"已有 {first.base}，未读取此文件")
-    return kept
-
-
-def base_name(name: str) -> str:
-    return name.replace("\\", "/").rpartition("/")[2]
-
-
-def stem_of(name: str) -> str:
-    return base_name(name).rsplit(".", 1)[0]
-
-
-def _entry_name(entry: zipfile.ZipInfo) -> str:
-    """Chinese Windows writes names in its own code page, and does not say so."""
-    try:
-        raw = entry.filename.encode("cp437") if not entry.flag_bits & 0x800 else entry.filename.encode()
-        return tidy(decode(raw, "")[0])
-    except (InputError, UnicodeError):
-        return tidy(entry.filename)
-
-
-@contextmanager
-def unpacking(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except PermissionError:
-        raise refusal(name, "cannot be read: permission denied", "无法读取：没有权限") from None
-    except Exception:  # each compression method has errors of its own
-        raise refusal(
-            name, "the file is damaged or cut short, and cannot be unpacked", "文件已损坏或不完整，无法解压"
-        ) from None
 
 
 def _wrong_kind(name: str, kind: str) -> InputError:

@@ -117,7 +117,8 @@ def _write_papers(sheet: Any, page: Papers) -> None:
 
     lines = list(page.lines())
     _set_widths(sheet, [row for part, row in lines if part in ("headers", "row")], 140)
-    ruled, bold = Border(*[Side("thin")] * 4), Font(name="Calibri", size=11, bold=True)
+    thin = Side("thin")
+    ruled, bold = Border(thin, thin, thin, thin), Font(name="Calibri", size=11, bold=True)
     wrapped, centred = Alignment(wrap_text=True, vertical="center"), Alignment(horizontal="center")
     for number, (part, row) in enumerate(lines, 1):
         cells = [_cell(sheet, text) for text in row]

@@ -1,6 +1,6 @@
 """One day of a GTFS feed as a scenario."""
 
-from scheduler.formats.gtfs.convert import feed_scenario, named_trains
-from scheduler.formats.gtfs.source import Feed, FeedRoute, Source
+from scheduler.formats.gtfs.convert import feed_scenario, named_runs
+from scheduler.formats.gtfs.source import Feed, FeedRoute, Source, choose_feed
 
-__all__ = ["Feed", "FeedRoute", "Source", "feed_scenario", "named_trains"]
+__all__ = ["Feed", "FeedRoute", "Source", "choose_feed", "feed_scenario", "named_runs"]

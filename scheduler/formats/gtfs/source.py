@@ -14,12 +14,13 @@ from typing import NamedTuple
 from scheduler.formats.cells.times import Calendar, read_date
 from scheduler.formats.cells.words import as_name, did_you_mean, fold, listed, nearest, shown, tidy
 from scheduler.formats.files.encodings import decode
-from scheduler.formats.files.opening import Member, unpacking
+from scheduler.formats.files.folders import Member, base_name, unpacking
+from scheduler.formats.files.opening import Opened
 from scheduler.formats.log import CellError, Log
 from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_unpacked, refusal
 from scheduler.model import InputError, Problem, Text
 
-_FILES = ("routes", "trips", "stops", "stop_times", "calendar", "calendar_dates", "frequencies")
+_FILES = ("routes", "trips", "stops", "stop_times", "calendar", "calendar_dates", "frequencies", "transfers")
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Trams, metros, trains and monorails, by their basic and their extended route types.
 _ON_RAILS = frozenset([0, 1, 2, 12, *range(100, 200), *range(300, 700), *range(900, 1000)])
@@ -49,6 +50,7 @@ class FeedTrip(NamedTuple):
     number: str
     block: str
     row: int
+    headsign: str
 
 
 class Source:
@@ -96,9 +98,9 @@ class Source:
     @cached_property
     def trips(self) -> list[FeedTrip]:
         trips = []
-        for row, cells in self.rows("trips", "trip_id route_id service_id", "trip_short_name block_id"):
-            name, route, service, number, block = map(str.strip, cells)
-            trips.append(FeedTrip(name, route, service, as_name(tidy(number)), block, row))
+        for row, cells in self.rows("trips", "trip_id route_id service_id", "trip_short_name block_id trip_headsign"):
+            name, route, service, number, block, headsign = map(str.strip, cells)
+            trips.append(FeedTrip(name, route, service, as_name(tidy(number)), block, row, headsign))
             if len(trips) > LIMITS.cells // 5:
                 limit_count(self.file("trips"), "cells", 5 * len(trips))
         return trips
@@ -217,6 +219,21 @@ class Source:
         if not trips:
             raise refusal(self.name, f"no train runs on {date}: {span}", f"{date} 没有车次开行：{span.zh}")
         return trips
+
+
+def choose_feed(opened: Opened, log: Log) -> Source:
+    """Of several feeds, the only one with trains, or else the one that the user chooses."""
+    sources = {name: Source(name, members, opened.options, log) for name, members in opened.feeds}
+    if len(sources) == 1:
+        return sources.popitem()[1]
+    short = {base_name(name): name for name in sources}
+    keys = short if len(short) == len(sources) else {name: name for name in sources}
+    rail = [key for key, name in keys.items() if any(route.rail for route in sources[name].routes.values())]
+    choices = {key: Text(f"read {key}", f"读取 {key}") for key in keys}
+    doubt = Problem(Text("there are several GTFS feeds", "含多份 GTFS 数据"))
+    if answer := log.ask("feed", doubt, choices, rail[0] if len(rail) == 1 else ""):
+        return sources[keys[answer]]
+    raise InputError(log.problems)
 
 
 @lru_cache(maxsize=4096)

@@ -14,8 +14,8 @@ from scheduler.formats.log import CellError
 from scheduler.formats.options import refusal
 from scheduler.formats.orders.changes import Booking, Changes
 from scheduler.formats.orders.items import Item, split_items
-from scheduler.formats.orders.notation import Notation, read_duty
-from scheduler.formats.orders.order import LeftAlone, Order, OrderDuty
+from scheduler.formats.orders.notation import Notation, OrderDuty, read_duty
+from scheduler.formats.orders.order import LeftAlone, Order
 from scheduler.formats.tables.names import Register, TrainNumbers, type_key
 from scheduler.model import Scenario, Text, Train, clock_text, runs_on
 

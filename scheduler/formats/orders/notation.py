@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 import unicodedata
 from typing import NamedTuple
@@ -29,6 +30,18 @@ class Notation(NamedTuple):
     standby: str  # the label with its notes, if the duty is a standby
     bureau: str
     unclear: str  # the first part that is none of these
+
+
+class OrderDuty(NamedTuple):
+    """A duty in the scenario's own names."""
+
+    item: str
+    date: dt.date
+    type: str
+    units: tuple[str, ...]  # none if the fleet lacks any of them
+    trains: tuple[str, ...]
+    paths: tuple[str, ...]
+    chain: tuple[str, ...]  # trains, paths and link runs, in order
 
 
 def begins_duty(line: str) -> bool:

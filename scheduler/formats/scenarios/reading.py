@@ -9,18 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 from scheduler.formats.cells.times import Calendar, date_in
 from scheduler.formats.cells.words import listed, shown
+from scheduler.formats.files.documents import parse_json
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Document, Opened
-from scheduler.formats.log import Log, Question, Row, in_order
+from scheduler.formats.log import Log, Origin, Question, Row, in_order
 from scheduler.formats.options import DEFAULTS, ReadOptions
+from scheduler.formats.scenarios.as_json import scenario_from_json
 from scheduler.formats.sheets import reading as sheets
 from scheduler.formats.sheets.choosing import NEEDED, choose_tables, is_empty
+from scheduler.formats.sheets.layout import Header
 from scheduler.formats.sheets.reading import Sheet
 from scheduler.formats.sheets.settings import read_settings_sheet
 from scheduler.formats.tables import checks, names, settings
-from scheduler.formats.tables.schema import TABLES, to_records
+from scheduler.formats.tables.schema import TABLES, to_records, to_rows
 from scheduler.formats.timetables import stops
 from scheduler.formats.timetables import trains as timetables
+from scheduler.formats.timetables.calendars import with_calendars
+from scheduler.formats.timetables.diagrams import Diagram, is_diagram, read_diagram
+from scheduler.formats.timetables.layouts import rearranged
 from scheduler.model import DAY, InputError, Problem, Rules, Scenario, Text, to_minute
 
 if TYPE_CHECKING:
@@ -89,6 +95,7 @@ class Reader:
 
     def read(self) -> Reading:
         self._check_options()
+        self._rearrange()
         chosen = choose_tables(self.opened)
         self.attempt(self._read_whole_scenarios)
         self._read_settings([grid for grid, table in chosen if table == "settings"])
@@ -111,6 +118,13 @@ class Reader:
         rules = self.settings.get("rules") or (self.known.rules if self.known else Rules())
         date = self.settings.get("date") or (self.known.date if self.known else self.title_date)
         return Calendar(self.options.date_order, date, rules.day_break)
+
+    def _rearrange(self) -> None:
+        grids, self.opened.grids = self.opened.grids, []
+        for grid in grids:
+            parts = rearranged(grid, self.options)
+            self.opened.grids += parts
+            self.opened.strays |= {part.name for part in parts if grid.name in self.opened.strays}
 
     def _check_options(self) -> None:
         options = self.options
@@ -137,21 +151,23 @@ class Reader:
 
     def _read_whole_scenarios(self) -> None:
         for name, text in self.opened.jsons:
-            from scheduler.formats.files.documents import parse_json
-            from scheduler.formats.scenarios.as_json import scenario_from_json
-
-            self._take(scenario_from_json(parse_json(text, name), file=name), TABLES)
-        if len(self.opened.feeds) > 1:
-            self.log.fault_file(
-                self.opened.feeds[0][0], "several GTFS feeds: give one at a time", "含多份 GTFS 数据：请逐份导入"
-            )
-        elif self.opened.feeds:
+            data = parse_json(text, name)
+            if is_diagram(data):
+                self._take_diagram(read_diagram(data, name, self.log), name)
+            else:
+                self._take(scenario_from_json(data, file=name), TABLES)
+        if self.opened.feeds:
             from scheduler.formats import gtfs
 
-            source = gtfs.Source(*self.opened.feeds[0], self.options, self.log)
+            source = gtfs.choose_feed(self.opened, self.log)
             self.feed = source.feed
             scenario = gtfs.feed_scenario(source, self.options.date)
             self._take(scenario, ("timetable", "stations", "sections", "types", "depots"))
+
+    def _take_diagram(self, diagram: Diagram, file: str) -> None:
+        for name, records in (("timetable", diagram.trains), ("sections", diagram.sections)):
+            rows = to_rows(TABLES[name], records)
+            self.tables.setdefault(name, []).extend(Row(Origin(file, {}), None, row) for row in rows)
 
     def _take(self, scenario: Scenario, tables: Iterable[str]) -> None:
         checks.check_settings(scenario, self.log)
@@ -185,12 +201,23 @@ class Reader:
         if not rows and name in NEEDED:
             self.log.note_file(grid.name, "there are no rows under the header", "表头下没有数据行")
         if name == "timetable":
-            rows = stops.trains_from_stops(rows, self.log) if sheets.by_stop(header) else rows
-            timetables.take_sets_from_types(rows)
-            timetables.complete_standbys(rows)
+            rows = self._trains(rows, header)
         if name in ("timetable", "paths"):
+            rows = with_calendars(rows, self.calendar, self.log)
             timetables.settle_dated_times(rows, self.calendar.day_break, self.log)
         self.tables.setdefault(name, []).extend(rows)
+
+    def _trains(self, rows: list[Row], header: Header) -> list[Row]:
+        repeated = "station" in header.columns and len({row.get("train") for row in rows}) < len(rows)
+        one_place = len({row.get("station") for row in rows}) == 1
+        if one_place and timetables.is_one_stations(rows, self.log):
+            return []
+        if sheets.by_stop(header) or (repeated and not one_place and not rows[0].origin.contract):
+            rows = stops.trains_from_stops(rows, self.log)
+        timetables.add_later_days(rows)
+        timetables.take_sets_from_types(rows)
+        timetables.complete_standbys(rows)
+        return rows
 
     def _settle(self) -> None:
         """What needs the other tables."""

@@ -8,6 +8,7 @@ from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from scheduler.formats.cells.numbers import UNITS
+from scheduler.formats.cells.running import is_explicit, speaks_of_running
 from scheduler.formats.cells.words import fold, is_blank, plain, shown
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import Log
@@ -132,7 +133,16 @@ def _is_aside(grid: Grid, number: int, row: list[str], names: list[int], filled:
         log.note_file(grid.name, "left out as a total", "合计行，已略过", number)
         return True
     wordy = len(cells[0].split()) > 3 or len(cells[0]) > 24 or not re.search(r"\d", cells[0]) or "：" in cells[0]
-    if re.fullmatch(_NOTE, plain(cells[0])) or (len(cells) == 1 and wordy and not complete):
+    if re.fullmatch(_NOTE, plain(cells[0])) and speaks_of_running(" ".join(cells)):
+        note = shown(" ".join(cells))
+        log.note_file(
+            grid.name,
+            f"this note was not read, but looks as if it matters: write it in the rows of its trains. {note}",
+            f"此说明未读取，但可能影响开行：请写入相应车次的行中。{note}",
+            number,
+        )
+        return True
+    if re.fullmatch(_NOTE, plain(cells[0])) or (len(cells) == 1 and (wordy or is_explicit(cells[0])) and not complete):
         log.note_file(grid.name, f"left out as a note: {shown(cells[0])}", f"说明行，已略过：{shown(cells[0])}", number)
         return True
     return False

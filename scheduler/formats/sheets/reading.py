@@ -11,7 +11,7 @@ from scheduler.formats.cells.words import did_you_mean, fold, nearest, shown
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import Log, Origin, Row
 from scheduler.formats.options import ReadOptions
-from scheduler.formats.sheets import guesses
+from scheduler.formats.sheets import guesses, remarks
 from scheduler.formats.sheets.layout import Header, Line, data_lines, find_header
 from scheduler.formats.sheets.values import Cells, fill_rows
 from scheduler.formats.tables import vocabulary
@@ -94,7 +94,8 @@ def read_sheet(
     sheet = describe(grid, table.name, header, lines, options.mapping.get(table.name, {}))
     missing = missing_columns(table, header)
     if note_unknown:
-        _report_columns(sheet, table, missing, log)
+        noted = remarks.note_what_matters(grid, table.name, header, lines, log)
+        _report_columns(sheet, table, missing, noted, log)
     for name, at in position.items():
         if header.matches[at][1] == guesses.GUESSED:
             log.note_file(
@@ -106,7 +107,9 @@ def read_sheet(
         )
     contract = all(rank == 0 for _, rank in header.matches.values())
     origin = Origin(grid.name, {name: str(header.texts[at]) for name, at in position.items()}, contract)
-    rows = [Row(origin, number) for number, _ in lines]
+    rows = [Row(origin, grid.number(number)) for number, _ in lines]
+    if table.name in ("timetable", "paths"):
+        lines = remarks.set_aside(grid, header, lines, rows, calendar)
     cells = [
         Cells(columns[name], _cells(lines, at), units.get(at) or _unit(header.texts[at]))
         for name, at in position.items()
@@ -116,8 +119,6 @@ def read_sheet(
         row.bad += tuple(missing)
         if "route" in position and not {"from", "to"} & position.keys():
             _split_route(row, table, log)
-    if table.name == "timetable":
-        _note_cancelled(rows, lines, header, log)
     return sheet, rows
 
 
@@ -138,21 +139,6 @@ def _split_route(row: Row, table: Table, log: Log) -> None:
     else:
         log.fault(row, "route", f"{shown(text)} must name two stations, as A – B", f"{shown(text)}应写成“甲站—乙站”")
         row.bad += ("from", "to")
-
-
-def _note_cancelled(rows: list[Row], lines: list[Line], header: Header, log: Log) -> None:
-    unread = [at for at in range(len(header.texts)) if at not in header.matches]
-    marked = [
-        row
-        for row, (_, cells) in zip(rows, lines, strict=True)
-        if any(re.search("停[运運开開]|取消|[Cc]ancel", cells[at]) for at in unread)
-    ]
-    log.note_all(
-        marked,
-        "",
-        "a remark says cancelled, but the train was read: delete it if so",
-        "备注有停运字样，仍已读取：如停运请删除此行",
-    )
 
 
 def _unit(text: str) -> str:
@@ -188,7 +174,7 @@ def _gives_lengths(cells: list[str]) -> bool:
     return all(re.fullmatch(_FORMATION, word) for word in words) and words.isdisjoint(("1", "01"))
 
 
-def _report_columns(sheet: Sheet, table: Table, missing: list[str], log: Log) -> None:
+def _report_columns(sheet: Sheet, table: Table, missing: list[str], noted: set[str], log: Log) -> None:
     unknown = [heading for heading in sheet.headings if not heading.column and not heading.ignored]
     read = {heading.column for heading in sheet.headings}
     spare = [each for each in table.columns if each.name not in read]
@@ -203,7 +189,7 @@ def _report_columns(sheet: Sheet, table: Table, missing: list[str], log: Log) ->
                 sheet.header_row or None,
                 each.name,
             )
-    for heading in unknown:
+    for heading in (heading for heading in unknown if heading.text not in noted):
         hint = did_you_mean(nearest(heading.text, [word for each in spare for word in (each.name, each.label.zh)])[:1])
         if heading.text:
             en, zh = f"this column was not read{hint}", f"此列未读取{hint.zh}"

@@ -115,7 +115,8 @@ _COLUMN_WORDS = {
 }
 _WORN = "kmsinceinspection kmrun 修后里程 检修后里程 修后公里 检修后公里 修后走行 已走行里程 已运行里程 一级修后里程 ~ "
 _RUNNING_DAYS = (
-    "runningdays daysofweek weekdays daysofoperation operatingdays runs runson 开行规律 开行日 运行日 开行周期 星期"
+    "frequency operates daysrun runningpattern calendar 开行情况 运行规律 班期"
+    " runningdays daysofweek weekdays daysofoperation operatingdays runs runson 开行规律 开行日 运行日 开行周期 星期"
 )
 _OWN_WORDS = {
     ("timetable", "days"): _RUNNING_DAYS,
@@ -180,6 +181,12 @@ def readings(header: str) -> tuple[tuple[str, ...], str]:
 def is_header(cell: str) -> bool:
     words = readings(cell.strip(' "'))[0]
     return any(word in table_words(table) for word in words for table in TABLES)
+
+
+def timetable_column(header: str) -> str:
+    """The column of a timetable that the header names, if any."""
+    words = table_words("timetable")
+    return next((words[word][0] for word in readings(header)[0] if word in words), "")
 
 
 def is_ignored(header: str) -> bool:

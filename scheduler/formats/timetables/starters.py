@@ -30,6 +30,11 @@ def with_starters(scenario: Scenario) -> Scenario:
     return scenario if scenario.units else replace(scenario, horizon="repeating", days=1)
 
 
+def usual_cars(formation: str) -> int:
+    """Of a type that the name alone tells of, such as CRH380AL or CRH380A重联."""
+    return 16 if re.fullmatch(_LONG_TYPES, formation) or "重联" in formation else 8
+
+
 def _depot_name(station: str) -> str:
     label = "（初始动车所）" if "\u4e00" <= station[:1] <= "\u9fff" else " (starter depot)"
     return station[: LIMITS.name_length - len(label)] + label

@@ -2,71 +2,51 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from statistics import median
 
-from scheduler.formats.cells.words import plain
+from scheduler.formats.cells.running import speaks_of_running
+from scheduler.formats.cells.words import plain, shown
 from scheduler.formats.log import Log, Origin, Row
-from scheduler.model import DAY
+from scheduler.formats.timetables.stop_order import clock_of, runs_of
+from scheduler.model import DAY, Stop
 
 _OF_TRAIN = ("train", "date", "cars", "max_cars", "types", "booked", "kind", "days", "first_date", "last_date")
 
 
 def trains_from_stops(stops: list[Row], log: Log) -> list[Row]:
-    _keep_first_number(stops, log)
-    runs = _runs(stops, log)
+    runs = runs_of(stops, log)
     # Most lists give the km from the origin. Where they mostly go up and down, they are from the stop before.
-    distances = [[stop["km"] for stop in run if "km" in stop] for run in runs]
-    falling = [later < earlier for each in distances for earlier, later in pairwise(each[1:])]
+    falling = [
+        stop["km"] < before["km"]
+        for run in runs
+        for before, stop in pairwise([stop for stop in run if "km" in stop][1:])
+        if not (before.get("renumbered") or stop.get("renumbered"))
+    ]
     header = plain(stops[0].origin.headers.get("km", "")) if stops else ""
     by_leg = 3 * sum(falling) > max(len(falling), 3) or "区间" in header or "站间" in header
     if by_leg:
         log.note(stops[0], "km", "read as the km from stop to stop, and added up", "按站间里程读取并已累加")
+    for run in () if by_leg else runs:
+        _count_km_on(run)
     return [_train(run, by_leg, log) for run in runs]
 
 
-def _keep_first_number(stops: list[Row], log: Log) -> None:
-    """A train that changes its number on the way, and goes on counting its stops, is one train."""
-    starting = {stop.get("train") for stop in stops if stop.get("sequence") in (0, 1)}
-    renumbered = []
-    for before, stop in pairwise(stops):
-        follows = "departure" in before and "train" in before and stop.get("sequence") == before.get("sequence", -9) + 1
-        renamed = "train" in stop and stop["train"] != before.get("train") and stop["train"] not in starting
-        if follows and renamed and "arrival" in stop:
-            stop["train"] = before["train"]
-            renumbered.append(stop)
-    log.note_all(
-        renumbered, "train", "the number changes on the way; the first was kept", "途中变更车次，已沿用始发车次"
-    )
-
-
-def _runs(stops: list[Row], log: Log) -> list[list[Row]]:
-    runs: dict[tuple[object, ...], list[Row]] = {}
-    numbered = all("sequence" in stop for stop in stops)
-    key: tuple[object, ...] = ()
-    before = None
-    for stop in stops:
-        if before and "train" not in stop and "train" in before:
-            stop["train"] = before["train"]
-        if not before or not _goes_on(before, stop, numbered):
-            key = (stop.get("train"), stop.get("date")) if numbered else (stop.number,)
-        runs.setdefault(key, []).append(stop)
-        before = stop
-    for run in runs.values() if numbered else ():
-        run.sort(key=lambda stop: stop["sequence"])
-        for one, other in pairwise(run):
-            if one["sequence"] == other["sequence"]:
-                log.fault(
-                    other, "sequence", f"this stop is also in row {one.number}", f"与第 {one.number} 行的站序重复"
-                )
-    return list(runs.values())
-
-
-def _goes_on(before: Row, stop: Row, numbered: bool) -> bool:
-    if before.get("train") != stop.get("train"):
-        return False
-    if numbered:
-        return bool(stop["sequence"] > before["sequence"])
-    return "arrival" in stop or "arrival" in stop.bad or ("departure" in before and "date" not in stop)
+def _count_km_on(run: list[Row]) -> None:
+    """The km may start again where the number changes: they fall there, or else only that gives the usual speed."""
+    legs = [(one, other) for one, other in pairwise(run) if "km" in one and "km" in other]
+    steps = [other["km"] - one["km"] for one, other in legs]
+    minutes = [((clock_of(other, "arrival") or 0) - (clock_of(one, "departure") or 0)) % DAY for one, other in legs]
+    changes = [other.get("renumbered") or (one.get("renumbered") and one is not run[0]) for one, other in legs]
+    speeds = [
+        km / time for km, time, changed in zip(steps, minutes, changes, strict=True) if time and km > 0 and not changed
+    ]
+    behind = 0
+    for (one, other), step, time, changed in zip(legs, steps, minutes, changes, strict=True):
+        expected = median(speeds) * time if speeds else step
+        if changed and (step < 0 or (other["km"] * step < expected**2 and not behind)):
+            behind = one["km"]
+        other["km"] += behind
 
 
 def _train(run: list[Row], by_leg: bool, log: Log) -> Row:
@@ -103,8 +83,20 @@ def _train(run: list[Row], by_leg: bool, log: Log) -> Row:
         elif own not in stop.bad and column not in train.bad:
             log.fault(stop, own, "must be given at a train's first and last stop", "始发站和终到站的此项不能为空")
         train.bad += (column,) * (own not in stop)
+    train.words = first.words
+    for stop in run[1:]:
+        for header, text in stop.words.items():
+            if text != first.words.get(header) and speaks_of_running(text):
+                log.note(
+                    stop,
+                    header,
+                    f"{shown(text)} was not read: only a train's first stop says when it runs",
+                    f"{shown(text)}未读取：开行日期以始发站一行为准",
+                )
     _count_days(train, run)
     _measure(train, run, by_leg, log)
+    if not train.bad and all(isinstance(train[end], int) for end in ("departure", "arrival")) and len(run) > 2:
+        train["stop_minutes"] = _calls(train, run, by_leg)
     return train
 
 
@@ -114,8 +106,34 @@ def _count_days(train: Row, run: list[Row]) -> None:
     clocks = clocks["arrival" in run[0] : len(clocks) - ("departure" in run[-1])]
     if "departure" in train and "arrival" in train and all(isinstance(c, int) and c < DAY for c in clocks):
         days = sum(later < earlier - 120 for earlier, later in pairwise(clocks))
+        if run[0].get("day") is not None and run[-1].get("day") is not None:
+            days = max(days, run[-1]["day"] - run[0]["day"])
         if days > (train["arrival"] < train["departure"]):
             train["arrival"] += days * DAY
+
+
+def _calls(train: Row, run: list[Row], by_leg: bool) -> tuple[Stop, ...]:
+    """The timed stops between the ends."""
+    posts = [stop.get("km") for stop in run]
+    if by_leg:
+        posts = list(accumulate(km or 0 for km in posts))
+    stops: list[Stop] = []
+    minute = 0
+    for stop, post in zip(run[1:-1], posts[1:], strict=False):
+        arrives, leaves = clock_of(stop, "arrival", "departure"), clock_of(stop, "departure", "arrival")
+        if (
+            arrives is None
+            or leaves is None
+            or "station" not in stop
+            or (stops and stops[-1].station == stop["station"])
+        ):
+            continue
+        arrival = minute + (arrives - train["departure"] - minute) % DAY
+        minute = arrival + (leaves - arrives) % DAY
+        km = abs(post - (posts[0] or 0)) if post is not None else 0
+        stops.append(Stop(stop["station"], arrival, minute, km if 0 < km < train.get("km", 0) else None))
+    running = train["arrival"] - train["departure"] + DAY * (train["arrival"] < train["departure"])
+    return tuple(stops) if minute <= running else ()
 
 
 def _measure(train: Row, run: list[Row], by_leg: bool, log: Log) -> None:

@@ -9,10 +9,12 @@ from collections.abc import Mapping
 from scheduler.formats.cells.numbers import Sets
 from scheduler.formats.cells.words import listed, plain, shown
 from scheduler.formats.log import Log, Row
-from scheduler.model import DAY, Scenario, to_minute
+from scheduler.model import DAY, Scenario, Text, to_minute
 
 CLOCK_ZERO = dt.date(1899, 12, 31)
 _STANDARD_UNIT = 8
+_LONGEST_DWELL = 90
+_SHORTEST_DAY_KM = 500  # no train takes a whole day for less
 _SETS_IN_TYPE = r" ?[(（]?(重联|重聯|单组|單組|[x×*] ?2)[)）]?$"
 
 
@@ -158,3 +160,37 @@ def note_odd_times(rows: list[Row], log: Log) -> None:
         fast, "arrival", "the train is too quick for its km: check times and km", "按此时刻和里程速度过高：请核对"
     )
     log.note_all(slow, "arrival", "earlier than the departure, so read as the next day", "到点早于开点，按次日到达读取")
+
+
+def is_one_stations(rows: list[Row], log: Log) -> bool:
+    """Whether these are the times at one station, each beside its train's ends. If so, that is one fault."""
+    dwells = [
+        row
+        for row in rows
+        if isinstance(row.get("departure"), int)
+        and isinstance(row.get("arrival"), int)
+        and 0 < (row["departure"] - row["arrival"]) % DAY <= _LONGEST_DWELL
+        and not (row.origin.contract and row.get("km", 0) > _SHORTEST_DAY_KM)
+    ]
+    ends = [row for row in rows if not row.bad and ("departure" in row) != ("arrival" in row)]
+    places = {row.get("from" if "departure" in row else "to") for row in ends}
+    passing = [row for row in rows if dwells and row.get("departure") == row.get("arrival")]
+    found = dwells + passing + ends * (len(places) == 1)
+    if len(found) < 2 or 2 * len(found) <= len(rows):
+        return False
+    arrival, departure = (shown(rows[0].origin.headers.get(column, column)) for column in ("arrival", "departure"))
+    doubt = Text(
+        f"{arrival} and {departure} seem to be the times at one station. A plan needs each train's departure from its "
+        "origin and its arrival at its destination",
+        f"{arrival}和{departure}像是同一个车站的到开时刻。编制计划需要各车次在始发站的开点和在终到站的到点",
+    )
+    choices = {"ends": Text("read them as those all the same", "仍按始发、终到时刻读取")}
+    return not log.ask("station_times", found[0].problem("arrival", doubt), choices)
+
+
+def add_later_days(rows: list[Row]) -> None:
+    """A column of its own may say that a train arrives on a later day."""
+    for row in rows:
+        days, times = row.pop("day", None), (row.get("departure"), row.get("arrival"))
+        if days and all(isinstance(time, int) and time < DAY for time in times):
+            row["arrival"] += DAY * days * (days > (row["arrival"] < row["departure"]))

@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
-from scheduler.formats.tables.names import TrainNumbers
+from scheduler.formats.cells.words import fold
+from scheduler.formats.tables.names import Register, TrainNumbers
 from scheduler.model import Scenario, Trip
+
+BETWEEN_UNITS = r"(\s*[+＋,，、;；|/&]\s*|\s+)"
 
 
 class Timetable(TrainNumbers):
@@ -17,6 +20,18 @@ class Timetable(TrainNumbers):
         for trip in scenario.trips.values():
             self.trips.setdefault(trip.train, []).append(trip)
         super().__init__(self.trips)
+
+
+class Fleet(Register):
+    """The scenario's units. Depots call CRH380A-2641 just 2641, and a long one 2641L."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario.unit_by_name, fold)
+
+    def find(self, name: str) -> str | None:
+        found, number = super().find(name), name.removesuffix("L")
+        ending = [each for each in self.names if each.endswith(f"-{number}")] if not found and number.isdigit() else []
+        return found or (ending[0] if len(ending) == 1 else None)
 
 
 def split_list(text: str, between: str, find: Callable[[str], str | None]) -> Iterator[tuple[str, str | None]]:

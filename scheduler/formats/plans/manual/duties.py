@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from scheduler.formats.cells.words import fold, shown
 from scheduler.formats.log import Log, Row
-from scheduler.formats.plans.manual.chains import Timetable, split_list
+from scheduler.formats.plans.manual.chains import BETWEEN_UNITS, Fleet, Timetable, split_list
 from scheduler.formats.tables.names import KEYS, Register, station_key
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
 from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, to_minute
@@ -20,7 +20,6 @@ _KINDS |= dict.fromkeys(
 )
 _KINDS |= dict.fromkeys(("inspection", "检修", "一级修", "二级修"), "inspection")
 _BETWEEN_TRAINS = r"(\s*(?:->|[-—–－→~～>,，、;；|+＋()（）])+\s*|\s+)"
-_BETWEEN_UNITS = r"(\s*[+＋,，、;；|/&]\s*|\s+)"
 
 
 @dataclass
@@ -85,7 +84,7 @@ class _Reader:
     def __init__(self, scenario: Scenario, log: Log) -> None:
         self.scenario, self.log = scenario, log
         self.timetable = Timetable(scenario)
-        self.fleet = Register(scenario.unit_by_name, fold)
+        self.fleet = Fleet(scenario)
         self.types = Register(scenario.type_by_name, KEYS["type"])
         self.depots = Register(scenario.depot_by_name, KEYS["depot"])
         self.places = Register([*scenario.station_by_name, *scenario.depot_by_name], station_key)
@@ -97,21 +96,13 @@ class _Reader:
     def units(self, row: Row) -> tuple[str, ...]:
         if "unit" not in row:
             return ()
-        pieces = list(split_list(row["unit"], _BETWEEN_UNITS, self.unit))
+        pieces = list(split_list(row["unit"], BETWEEN_UNITS, self.fleet.find))
         unknown = [text for text, name in pieces if not name]
         if unknown and self.scenario.repeating:  # the plan names its own
             return tuple(dict.fromkeys(filter(None, (name.strip() for name in re.split("[+＋、]", row["unit"])))))
         for text in unknown:
             self.unknown(row, "unit", self.fleet, "unit", text)
         return tuple(dict.fromkeys(name for _, name in pieces if name))
-
-    def unit(self, text: str) -> str | None:
-        """Depots call CRH380A-2641 just 2641."""
-        found = self.fleet.find(text)
-        ending = (
-            [name for name in self.fleet.names if name.endswith(f"-{text}")] if not found and text.isdigit() else []
-        )
-        return found or (ending[0] if len(ending) == 1 else None)
 
     def type(self, row: Row) -> str:
         text = re.sub(r"[(（]?重[联聯][)）]?$", "", row.get("type", ""))

@@ -8,8 +8,9 @@ from scheduler.formats.cells.times import Calendar
 from scheduler.formats.cells.words import fold, is_blank
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Opened
-from scheduler.formats.log import Row
+from scheduler.formats.log import Log, Row
 from scheduler.formats.options import refusal
+from scheduler.formats.plans.manual.units import with_units
 from scheduler.formats.sheets.layout import Header, find_header
 from scheduler.formats.sheets.reading import read_sheet
 from scheduler.formats.tables.schema import Table, column
@@ -33,7 +34,7 @@ _COLUMNS = (
 _PLAN = Table("plan", Text("Plan", "交路"), "", None, (), _COLUMNS)
 _MORE_WORDS = {
     "duty": "dutyno dutyid diagram block blockid rotation roster circulation 交路 交路编号 交路名称 交路序号",
-    "unit": "units trainsets",
+    "unit": "units trainsets allocation",
     "kind": "activity 作业类型 作业内容 性质",
     "train": "trains trainsequence trainnumbers 交路内容 交路车次 车次链 套跑车次 担当车次 车次序列",
 }
@@ -48,8 +49,11 @@ def read_rows(opened: Opened, name: str, scenario: Scenario) -> list[Row]:
     options, log = opened.options, opened.log
     mapping = {text: to for text, to in options.mapping.get("plan", {}).items() if to in _WORDS or not to}
     grids = [_with_one_train_column(grid) for grid in opened.grids if options.sheets.get(grid.name, not grid.hidden)]
-    found = [(grid, find_header(grid, _WORDS, mapping)) for grid in grids]
-    found = [(grid, header) for grid, header in found if _is_plan(header)]
+    headed = [(grid, find_header(grid, _WORDS, mapping)) for grid in grids]
+    declined = {fold(text) for text, to in mapping.items() if not to}
+    found = [(grid, header) for grid, header in headed if _is_plan(header)] or [
+        (grid, header) for grid, header in headed if _is_plan(with_units(grid, header, scenario, declined, Log())[1])
+    ]
     if not found:
         raise refusal(
             name,
@@ -68,7 +72,8 @@ def read_rows(opened: Opened, name: str, scenario: Scenario) -> list[Row]:
         if "train" not in header.columns:  # 交路 is then the chain of trains itself
             matches = {at: ("train" if to == "duty" else to, rank) for at, (to, rank) in header.matches.items()}
             header = header._replace(matches=matches)
-        rows += read_sheet(grid, _PLAN, header, calendar, options, log, note_unknown=False)[1]
+        grid, header = with_units(grid, header, scenario, declined, log)
+        rows += read_sheet(grid, _PLAN, header, calendar, options, log, note_unknown="unit" not in header.columns)[1]
     return rows
 
 

@@ -120,7 +120,7 @@ def _rows(words: Wording, number: int, stay: _Stay, start: int) -> Iterator[tupl
         came = words.run_name(stay.arrival.move, stay.arrival.train), when(stay.start)
     if stay.departure:
         leaves = when(stay.end), words.run_name(stay.departure.move, stay.departure.train)
-    tasks = [
+    tasks: list[tuple[str, ...]] = [
         (_task(words, act, units, stay), "", "", when(act.start), when(act.end)) for act, units in stay.tasks.items()
     ]
     first, *others = tasks or [(words.say("stabled", "停放"), *[_NOT_APPLICABLE] * 4)]

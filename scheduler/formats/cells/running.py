@@ -1,0 +1,126 @@
+"""When a train runs, in words: 周一至周五, 2026-03-07至2026-03-15, 3月9日停运, Sat only until 30 June."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+from scheduler.formats.cells.times import MONTHS, Calendar, read_date
+from scheduler.formats.cells.weekdays import WEEK, weekdays_in
+from scheduler.formats.cells.words import plain
+from scheduler.formats.log import CellError
+
+CANCELLED = (
+    r"停[运开驶]|不开行?|暂停(?:开行|运行)?|取消|cancell?ed|cancel|suspended|withdrawn|(?:does )?not run(?:ning)?"
+)
+_NOT = rf"{CANCELLED}|except|\bnot\b"
+_RUNS = r"开行|运行|加开|有效期?|[仅只每逢]|\b(?:runs?|running|operates?|only|valid)\b"
+_LABELS = r"周末线|高峰线|临客线?|日常线|图定|临时|已经?|全程|本车次?|该车次?|列车|期间|\b(?:train|service|is|on)\b"
+_REASON = r"因[^,;]*?(?=停|取消)|\b(?:due to|because of|owing to)\b[^;]*"
+_MONTH = "(?:" + "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTHS) + r")\b"
+_DATE = (
+    r"(?:\d{4} ?[-/.年] ?\d\d? ?[-/.月] ?\d\d? ?[日号]?|\d\d?月\d\d?[日号]?|\d\d?[-/.]\d\d?[-/.]\d{4}|20\d{6}"
+    rf"|\d\d?(?:st|nd|rd|th)? {_MONTH}(?: \d{{4}})?|{_MONTH} \d\d?(?:st|nd|rd|th)?(?!\d)(?:,? \d{{4}})?)"
+)
+_TO = r" ?(?:[-–—~至到]+|to|until|till|through) ?"
+_SPAN = re.compile(
+    rf"(?P<lead>自|从|from |since |至|截至|截止到?|until |till |to )?(?P<one>{_DATE})起?"
+    rf"(?:{_TO}(?:(?P<other>{_DATE})|(?P<day>\d\d?)[日号]))?(?P<tail>起|开始| onwards?|止)?"
+)
+
+Span = tuple[dt.date, dt.date]
+ALWAYS: Span = dt.date.min, dt.date.max
+
+
+class Running(NamedTuple):
+    """These days of the week, between these dates."""
+
+    days: tuple[int, ...] = WEEK
+    first: dt.date = dt.date.min
+    last: dt.date = dt.date.max
+
+    def within(self, other: Running) -> list[Running]:
+        days = tuple(day for day in self.days if day in other.days)
+        first, last = max(self.first, other.first), min(self.last, other.last)
+        return [Running(days, first, last)] if days and first <= last else []
+
+    def without(self, other: Running) -> list[Running]:
+        if not self.within(other):
+            return [self]
+        one_day = dt.timedelta(1)
+        rest = [other._replace(days=tuple(day for day in WEEK if day not in other.days))]
+        rest += [Running(last=other.first - one_day)] if other.first > dt.date.min else []
+        rest += [Running(first=other.last + one_day)] if other.last < dt.date.max else []
+        return [part for each in rest for part in self.within(each)]
+
+
+def read_running(cell: str, calendar: Calendar) -> list[Running] | None:
+    """All the days that the text leaves, none of them twice. None if it says anything that is not understood."""
+    text = re.sub(_REASON, "", plain(cell[:300])).replace("除", ";except ")
+    runs: list[Running] = []
+    cancelled: list[Running] = []
+    for clause in re.split(r"[;。]|(?<=开行|停运|停开)[,、 ]|,? (?=except)|, ?(?=not )", text):
+        stated = _clause(clause, calendar) if clause.strip(" ,()") else []
+        denials = len(re.findall(_NOT, clause))
+        if stated is None or denials > 1:
+            return None
+        (cancelled if denials else runs).extend(stated)
+    if not runs and not cancelled:
+        return None
+    left: list[Running] = []
+    for running in runs or [Running()]:
+        parts = [running]
+        for other in (*left, *cancelled):
+            parts = [part for each in parts for part in each.without(other)]
+        left += parts
+    return left
+
+
+def _clause(text: str, calendar: Calendar) -> list[Running] | None:
+    try:
+        spans = [_span(found, calendar) for found in _SPAN.finditer(text)]
+    except (CellError, ValueError):
+        return None
+    rest = re.sub(f"{_NOT}|以?外$", " ", _SPAN.sub(" ", text))
+    rest = re.sub(rf"{_LABELS}|{_RUNS}|\band\b|[():]", " ", rest.replace("每日", "daily").replace("每天", "daily"))
+    days = weekdays_in(rest.strip(" ,、.和及")) if rest.strip(" ,、.和及") else WEEK
+    says_something = spans or re.search(r"\w", rest) or re.search(CANCELLED, text)
+    # After a date, a bare figure is more likely a day of the month than of the week.
+    if not days or not says_something or (spans and re.search(r"\d[日号]", rest)):
+        return None
+    if any(first > last for first, last in spans):
+        return None
+    return [Running(days, *span) for span in spans or [ALWAYS]]
+
+
+def _span(found: re.Match[str], calendar: Calendar) -> Span:
+    first = _date(found["one"], calendar)
+    if found["other"] or found["day"]:
+        soon = calendar._replace(near=first + dt.timedelta(180))  # an end without a year comes after its start
+        return first, _date(found["other"], soon) if found["other"] else first.replace(day=int(found["day"]))
+    words = f"{found['lead']} {found['tail']} {found[0][-1]}"
+    if re.search("起|开始|自|从|from|since|onward", words):
+        return first, dt.date.max
+    return (dt.date.min, first) if re.search("[至止]|til|to", words) else (first, first)
+
+
+def _date(text: str, calendar: Calendar) -> dt.date:
+    if calendar.near and re.search("[a-z]", text) and not re.search(r"\d{4}", text):
+        named = read_date(f"{text} 2000", calendar)
+        text = f"{named.month}月{named.day}"
+    return read_date(re.sub(r"(?<=月)(\d+)$", r"\1日", text), calendar)
+
+
+def speaks_of_running(cell: str) -> bool:
+    """Whether a remark seems to say when a train runs."""
+    words = r"开行|加开|隔日|[单双]日|节假日|周末线|高峰线|(周|星期)[一二三四五六日]|\b(runs?|\w+days?|weekends?)\b"
+    return bool(re.search(f"{CANCELLED}|{words}", plain(cell[:300])))
+
+
+def is_explicit(cell: str) -> bool:
+    """Whether the text is about running whatever its column is. A bare date or figure may be about anything."""
+    text = plain(cell[:300])
+    span = _SPAN.search(text)
+    named_days = len(text) > 1 and re.search(r"周|星期|工作日|[a-z]{3}", _SPAN.sub("", text))
+    return bool(re.search(f"{CANCELLED}|{_RUNS}", text) or named_days or (span and span[0] != span["one"]))

@@ -1,0 +1,46 @@
+"""An order's chains as a manual plan."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from scheduler.formats.cells.words import listed
+from scheduler.formats.log import Log, Origin, Row
+from scheduler.formats.orders.notation import OrderDuty
+from scheduler.formats.plans.manual import plan_of
+from scheduler.formats.plans.manual.duties import Duty
+from scheduler.model import Activity, Plan, Scenario
+
+
+def plan_of_order(duties: Sequence[OrderDuty], file: str, scenario: Scenario) -> Plan:
+    """The order need not have been applied to the scenario."""
+    log, row = Log(), Row(Origin(file, {}), None)
+    lacking = listed(name for duty in duties for name in duty.trains if (name, duty.date) not in scenario.trips)
+    if lacking:
+        log.note_file(
+            file, f"left out, not running in this scenario: {lacking}", f"本场景中不开行，已略过：{lacking.zh}"
+        )
+    return plan_of([outing for duty in duties for outing in _outings(duty, row, scenario)], scenario, file, log)
+
+
+def _outings(duty: OrderDuty, row: Row, scenario: Scenario) -> list[Duty]:
+    """A link run after a train leads into a depot. Without one, the units stay where the chain ends."""
+    paths = {run.path: run for run in scenario.path_runs.values() if run.date == duty.date}
+    outings = [Duty(duty.item, row, duty.units, duty.type)]
+    for name in duty.chain:
+        outing = outings[-1]
+        if trip := scenario.trips.get((name, duty.date)):
+            outing.activities.append(Activity.of_trip(trip))
+            outing.destination = trip.destination
+        elif name in paths:
+            outing.activities.append(Activity.of_path(paths[name]))
+            outing.destination = paths[name].destination
+        elif outing.activities and name.startswith("0"):
+            homes = scenario.routes.to_depots(outing.destination)
+            if homes and not scenario.is_depot(outing.destination):
+                outing.destination = homes[0].destination
+            outings.append(Duty(duty.item, row, duty.units, duty.type))
+    station = scenario.station_by_name.get(outings[-1].destination)
+    if station and not station.overnight_units:
+        outings[-1].destination = ""  # no unit may sleep there, so the run to the depot goes without saying
+    return [outing for outing in outings if outing.activities]

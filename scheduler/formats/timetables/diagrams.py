@@ -1,0 +1,108 @@
+"""The train diagrams of qETRC and pyETRC, which are JSON: their trains, and their circuits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+from scheduler.formats.cells.words import as_name, listed, shown, tidy
+from scheduler.formats.log import Log
+from scheduler.formats.options import refusal
+from scheduler.formats.timetables.journeys import Journey, sections_of, timed_calls
+from scheduler.formats.timetables.starters import usual_cars
+from scheduler.formats.timetables.trains import is_empty_run
+from scheduler.model import Section, Train
+
+
+class Diagram(NamedTuple):
+    trains: tuple[Train, ...]
+    sections: tuple[Section, ...]
+    circuits: list[tuple[str, list[str]]]  # each one's name and its trains
+
+
+def is_diagram(data: Any) -> bool:
+    return isinstance(data, dict) and "trains" in data and ("line" in data or "lines" in data)
+
+
+def read_diagram(data: dict[str, Any], file: str, log: Log) -> Diagram:
+    try:
+        return _Reader(data, file, log).diagram()
+    except (KeyError, TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
+        what = shown(tidy(str(error)))
+        raise refusal(
+            file, f"this qETRC or pyETRC diagram is damaged at {what}", f"此 qETRC 或 pyETRC 运行图在{what}处有误"
+        ) from None
+
+
+def _name(text: str) -> str:
+    """A station's yards, as in 郑州东::京广场, are one station."""
+    return as_name(tidy(text.partition("::")[0]))
+
+
+def _seconds(text: str) -> int:
+    found = re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", text.strip())
+    if not found:
+        raise ValueError(text)
+    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+
+
+class _Reader:
+    def __init__(self, data: dict[str, Any], file: str, log: Log) -> None:
+        self.data, self.file, self.log = data, file, log
+        lines = filter(None, [data.get("line"), *data.get("lines", ())])
+        self.posts = [{_name(each["zhanming"]): float(each["licheng"]) for each in line["stations"]} for line in lines]
+
+    def diagram(self) -> Diagram:
+        journeys = dict(self._journeys())
+        circuits = []
+        cars: dict[str, int] = {}
+        for circuit in self.data.get("circuits") or ():
+            names = (as_name(tidy(each["checi"])) for each in circuit["order"] if not each.get("virtual"))
+            trains = [name for name in names if name in journeys]
+            cars |= dict.fromkeys(trains, usual_cars(circuit.get("model") or ""))
+            circuits.append((tidy(circuit["name"]), trains))
+        self.log.note_file(
+            self.file,
+            "a diagram gives no formations: each train has the cars of its circuit's type, or else 8",
+            "运行图不含编组：各车次按所在交路的车型确定辆数，无交路的按 8 辆",
+        )
+        return Diagram(
+            tuple(journey.as_train(name, cars.get(name, 8)) for name, journey in journeys.items()),
+            sections_of(journeys.values()),
+            [circuit for circuit in circuits if circuit[1]],
+        )
+
+    def _journeys(self) -> Iterator[tuple[str, Journey]]:
+        left_out, cut = [], []
+        for train in self.data["trains"]:
+            name = as_name(tidy(train["checi"][0]))
+            calls = [call for call in train["timetable"] if any(_name(call["zhanming"]) in line for line in self.posts)]
+            stations = [_name(call["zhanming"]) for call in calls]
+            legs = [self._km(*step) for step in pairwise(stations)]
+            if not legs or None in legs or is_empty_run(name) or "货" in train.get("type", ""):
+                left_out.append(name)
+                continue
+            ends = (train.get("sfz"), stations[0]), (train.get("zdz"), stations[-1])
+            if any(stated and _name(stated) != station for stated, station in ends):
+                cut.append(name)
+            times: Any = [(_seconds(call["ddsj"]), _seconds(call["cfsj"])) for call in calls]
+            yield name, timed_calls(stations, list(accumulate((km or 0 for km in legs), initial=0.0)), times)
+        for names, en, zh in (
+            (
+                left_out,
+                "left out as freight, empty or not on the diagram's lines",
+                "货车、空驶或不在图中线路上，已略过",
+            ),
+            (
+                cut,
+                "run beyond the diagram's lines, and were read only as far as those go",
+                "运行超出图中线路，只读取了图内区段",
+            ),
+        ):
+            if names:
+                self.log.note_file(self.file, f"{en}: {listed(names)}", f"{zh}：{listed(names).zh}")
+
+    def _km(self, one: str, other: str) -> float | None:
+        return next((abs(line[one] - line[other]) for line in self.posts if one in line and other in line), None)

@@ -1,0 +1,102 @@
+"""Timetables that are laid out for the eye, rearranged so that a row is one train or one stop."""
+
+from __future__ import annotations
+
+import re
+from itertools import pairwise
+
+from scheduler.formats.cells.words import fold, is_blank
+from scheduler.formats.files.grids import Grid
+from scheduler.formats.options import ReadOptions
+from scheduler.formats.sheets.reading import by_stop, header_of, missing_columns
+from scheduler.formats.tables.schema import TABLES
+from scheduler.formats.tables.vocabulary import table_named, timetable_column
+from scheduler.formats.timetables.matrix import stops_of_matrix
+
+_DEPTH = 40  # rows that may come before the header
+_DIRECTION = r"^(?:[上下]行|去程|[回返]程|(?:up|down|outward|outbound|inbound|return)\b) ?|[(（][上下]行[)）]$"
+_OF_THE_PAIR = ("km", "cars", "max_cars", "types", "booked", "days", "date")  # may be given once for both directions
+
+
+def rearranged(grid: Grid, options: ReadOptions) -> list[Grid]:
+    """The sheet itself, unless it is a timetable in one of these layouts."""
+    named = options.sheets.get(grid.name, options.table or next(filter(None, map(table_named, grid.titles)), ""))
+    if named not in ("", "timetable") or options.sheets.get(grid.name) == "":
+        return [grid]
+    return [_plain_rows(part, options) for part in _side_by_side(grid)]
+
+
+def _plain_rows(grid: Grid, options: ReadOptions) -> Grid:
+    header = header_of(grid, "timetable", options)
+    complete = set(missing_columns(TABLES["timetable"], header)) <= {"cars"}
+    if complete and not by_stop(header):
+        return grid
+    return _with_ends(grid) or (grid if complete else stops_of_matrix(grid) or grid)
+
+
+def _side_by_side(grid: Grid) -> list[Grid]:
+    """Down and up trains, each under their own copy of the headers."""
+    for top, row in enumerate(grid.rows[:_DEPTH]):
+        texts = [re.sub(_DIRECTION, "", text, flags=re.IGNORECASE) or text for text in row]
+        columns = list(map(timetable_column, texts))
+        trains = [at for at, column in enumerate(columns) if column == "train"]
+        trains = [at for at in trains if fold(texts[at]) == fold(texts[trains[0]])]
+        if len(trains) < 2:
+            continue
+        lead = 0  # the columns before a block's train that each block has, such as 序号
+        while lead < trains[0] and texts[trains[0] - lead - 1] == texts[trains[1] - lead - 1] != "":
+            lead += 1
+        edges = [0, *(at - lead for at in trains[1:]), max(map(len, grid.rows))]
+        blocks = [list(range(*span)) for span in pairwise(edges)]
+        if min(map(len, blocks)) < 4:
+            break
+        rows = [texts if number == top else row for number, row in enumerate(grid.rows)]
+        parts = []
+        for number, (block, train) in enumerate(zip(blocks, trains, strict=True), 1):
+            own = {columns[at] for at in block if at < len(columns)}
+            shared = [at for at, column in enumerate(columns) if column in _OF_THE_PAIR and column not in own]
+            # Where one side has fewer trains, the rest of its rows are not its own.
+            filled = [at <= top or any(_cells(row, block)[train - block[0] :][:3]) for at, row in enumerate(rows)]
+            cut = [_cells(row, block + shared) if kept else [] for row, kept in zip(rows, filled, strict=True)]
+            parts.append(grid._replace(name=f"{grid.name} ({number})", rows=cut))
+        return parts
+    return [grid]
+
+
+def _cells(row: list[str], positions: list[int]) -> list[str]:
+    return [row[at] if at < len(row) else "" for at in positions]
+
+
+def _role(text: str) -> str:
+    word = re.sub(r"\d+$", "", fold(text))
+    if word in ("站", "place") or timetable_column(word) == "station":
+        return "station"
+    if word in ("时刻", "时间", "时分", "点", "time"):
+        return "time"
+    return column if (column := timetable_column(word)) in ("departure", "arrival") else ""
+
+
+def _with_ends(grid: Grid) -> Grid | None:
+    """站, 时刻, 站, 时刻…: a train's first station and time are its start, and its last its end."""
+    for top, texts in enumerate(grid.rows[:_DEPTH]):
+        roles = list(map(_role, texts))
+        stations = [at for at, role in enumerate(roles) if role == "station"]
+        times = [at for at, role in enumerate(roles) if role not in ("", "station")]
+        if len(stations) < 2 or len(times) < len(stations):
+            continue
+        if times[0] < stations[0]:  # each time stands before its station
+            calls = [(at, [each for each in times if before < each < at]) for before, at in pairwise([-1, *stations])]
+        else:
+            calls = [
+                (at, [each for each in times if at < each < after]) for at, after in pairwise([*stations, len(roles)])
+            ]
+        others = [at for at, role in enumerate(roles) if not role]
+        rows = [[*_cells(texts, others), "始发站", "开点", "终到站", "到点"]]
+        for row in grid.rows[top + 1 :]:
+            made = [[cell for cell in _cells(row, clocks) if not is_blank(cell)] or [""] for _, clocks in calls]
+            made = [[*_cells(row, [at]), *clocks] for (at, _), clocks in zip(calls, made, strict=True)]
+            first, *later = [call for call in made if not is_blank(call[0])] or [["", ""]]
+            ends = [first[0], first[-1], *(later[-1][:2] if later else ("", ""))]
+            rows.append([] if row == texts else [*_cells(row, others), *ends])
+        return grid._replace(rows=grid.rows[:top] + rows)
+    return None
