@@ -47,7 +47,7 @@ def sections(context: template.Context) -> list[tuple[str, str, bool]]:
     ]
     if has_role(request.user, Role.DISPATCHER):
         entries.append((_("Import"), "imports:new", ("imports",)))
-    here = request.path.split("/")[1]
+    here = request.path_info.split("/")[1]
     return [(label, reverse(route), here in folders) for label, route, folders in entries]
 
 

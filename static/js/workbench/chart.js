@@ -65,26 +65,30 @@ function listenToLists(gantt) {
   }
 }
 
-const model = buildModel(readJson("chart-data"));
-await fontLoaded();
-const gantt = new Gantt(document.querySelector(".gantt"), model);
-const panel = new Panel(gantt);
-listenToPointer(gantt);
-listenToFilters(gantt);
-listenToLists(gantt);
-listenToKeys(gantt, panel);
-if (model.links.legal) new (await import("./edit.js")).Editor(gantt, panel);
+async function openChart() {
+  const model = buildModel(readJson("chart-data"));
+  await fontLoaded();
+  const gantt = new Gantt(document.querySelector(".gantt"), model);
+  const panel = new Panel(gantt);
+  listenToPointer(gantt);
+  listenToFilters(gantt);
+  listenToLists(gantt);
+  listenToKeys(gantt, panel);
+  if (model.links.legal) new (await import("./edit.js")).Editor(gantt, panel);
 
-const subject = findSubject(model, {
-  unit: recall("unit"),
-  train: recall("train"),
-  on: recall("on"),
-  at: recallNumber("at"),
-});
-if (subject) {
-  gantt.goTo(subject);
-  gantt.frame.scroller.focus({ preventScroll: true });
+  const subject = findSubject(model, {
+    unit: recall("unit"),
+    train: recall("train"),
+    on: recall("on"),
+    at: recallNumber("at"),
+  });
+  if (subject) {
+    gantt.goTo(subject);
+    gantt.frame.scroller.focus({ preventScroll: true });
+  }
+  performance.mark("chart-usable");
+  await gantt.drawTheRest();
+  gantt.root.dataset.ready = "";
 }
-performance.mark("chart-usable");
-await gantt.drawTheRest();
-gantt.root.dataset.ready = "";
+
+openChart();

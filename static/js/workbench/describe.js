@@ -1,5 +1,5 @@
 // What the chart says about a train, a run, an inspection or a unit: on hover, in the panel and to a screen reader.
-import { element, language, number, say } from "./dom.js";
+import { element, language, lastOf, number, say } from "./dom.js";
 import { DAY, HOUR, clock, dayName, duration } from "./scale.js";
 
 export function titleOf(subject) {
@@ -34,7 +34,7 @@ function unitFacts(unit) {
   return {
     type: unit.type,
     startsAt: unit.place,
-    endsAt: unit.acts.at(-1)?.to ?? unit.place,
+    endsAt: lastOf(unit.acts)?.to ?? unit.place,
     distance: say("km", { km: number(unit.ran) }),
     atStart: wear(unit.worn, unit.limit),
     atMost: wear(unit.peak, unit.limit),

@@ -164,7 +164,11 @@ function listen(diagram) {
   });
 }
 
-await fontLoaded();
-const diagram = new Diagram(document.querySelector(".diagram"), readJson("chart-data"));
-listen(diagram);
-diagram.root.dataset.ready = "";
+async function openDiagram() {
+  await fontLoaded();
+  const diagram = new Diagram(document.querySelector(".diagram"), readJson("chart-data"));
+  listen(diagram);
+  diagram.root.dataset.ready = "";
+}
+
+openDiagram();

@@ -1,5 +1,6 @@
 // Small helpers for building elements. Text always goes in as text, never as markup.
 export const readJson = (id) => JSON.parse(document.getElementById(id).textContent);
+export const lastOf = (items) => items[items.length - 1];
 export const language = document.documentElement.lang;
 export const number = new Intl.NumberFormat("en", { maximumFractionDigits: 1 }).format;
 const words = readJson("chart-words");
@@ -56,3 +57,9 @@ export function textWidth(text, font) {
 
 /** Labels are measured, so drawing waits for the typeface. Without it they are measured in the fallback. */
 export const fontLoaded = () => document.fonts.load("600 11px Inter").catch(() => {});
+
+/** Listens on the window until the function that it returns is called. Chromium 86 ignores a listener's `signal`. */
+export function listenAwhile(actions) {
+  for (const [name, action] of Object.entries(actions)) addEventListener(name, action);
+  return () => Object.entries(actions).forEach(([name, action]) => removeEventListener(name, action));
+}

@@ -1,5 +1,5 @@
 // Dragging a train, or with Shift the rest of a roster, to another unit's row.
-import { element, placed, say } from "./dom.js";
+import { element, listenAwhile, placed, say } from "./dom.js";
 
 const THRESHOLD = 5; // pixels before a press becomes a drag
 const EDGE = 40; // this near the top or the bottom, the chart scrolls
@@ -60,21 +60,22 @@ export function listenToDrags(gantt, editor) {
   scroller.addEventListener("pointerdown", (down) => {
     const act = gantt.subjectAt(down.target);
     if (down.button || !editor.canMove(act)) return;
-    const listening = new AbortController();
-    const on = (name, action) => addEventListener(name, action, { signal: listening.signal });
     let drag = null;
     const end = (drop) => {
-      listening.abort();
+      stop();
       drag?.end(drop);
     };
-    on("pointermove", (event) => {
+    const move = (event) => {
       if (!drag && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < THRESHOLD) return;
       drag ??= new Drag(gantt, editor, act, (down.shiftKey || event.shiftKey) && act.unit ? "rest" : "move");
       drag.pointer = event;
       scroller.setPointerCapture(event.pointerId);
+    };
+    const stop = listenAwhile({
+      pointermove: move,
+      pointerup: () => end(true),
+      pointercancel: () => end(false),
+      keydown: ({ key }) => key === "Escape" && end(false),
     });
-    on("pointerup", () => end(true));
-    on("pointercancel", () => end(false));
-    on("keydown", ({ key }) => key === "Escape" && end(false));
   });
 }

@@ -1,6 +1,7 @@
 // A scrolling, zooming frame with a fixed time axis and a fixed column of names. Charts draw into its body.
 import { recall, recallNumber, remember } from "./address.js";
 import { drawAxis, drawGrid } from "./axis.js";
+import { listenAwhile } from "./dom.js";
 import { TimeScale, clamp } from "./scale.js";
 
 const ZOOM = 1.6;
@@ -40,6 +41,7 @@ export class Frame {
 
   fill(full) {
     this.full = this.root.classList.toggle("full", full);
+    document.body.classList.toggle("chart-fills-window", full);
     this.root.querySelector("[data-full]").ariaPressed = full;
   }
 
@@ -158,13 +160,11 @@ export class Frame {
     const { scroller } = this;
     if (down.button || down.pointerType !== "mouse" || down.target === scroller || down.target.closest(".bar")) return;
     const [left, top] = [scroller.scrollLeft, scroller.scrollTop];
-    const done = new AbortController();
     const move = ({ clientX, clientY, pointerId }) => {
       if (Math.hypot(clientX - down.clientX, clientY - down.clientY) < 4) return;
       scroller.setPointerCapture(pointerId); // also keeps the click that follows from selecting anything
       scroller.scrollTo(left + down.clientX - clientX, top + down.clientY - clientY);
     };
-    addEventListener("pointermove", move, { signal: done.signal });
-    addEventListener("pointerup", () => done.abort(), { signal: done.signal });
+    const stop = listenAwhile({ pointermove: move, pointerup: () => stop() });
   }
 }

@@ -1,4 +1,6 @@
 // Keeping things apart on a line: labels side by side, and bars in lanes.
+import { lastOf } from "./dom.js";
+
 const GAP = 4;
 
 /** Of labels `{left, width}` given in order of importance, those that fit without touching one kept before. */
@@ -16,7 +18,7 @@ export function withoutOverlap(labels, least = -Infinity, most = Infinity) {
 export function lanes(items) {
   const packed = [[]];
   for (const item of [...items].sort((one, other) => one.start - other.start)) {
-    const lane = packed.find((taken) => !taken.length || taken.at(-1).end <= item.start);
+    const lane = packed.find((taken) => !taken.length || lastOf(taken).end <= item.start);
     if (lane) lane.push(item);
     else packed.push([item]);
   }

@@ -1,4 +1,6 @@
 // Where the stations, trains and train numbers of the time-distance diagram go.
+import { lastOf } from "./dom.js";
+
 const MARGIN = 46;
 const APART = 17; // the least distance between two stations, in pixels
 const STUB = 20; // how much is drawn of a train that leaves the line
@@ -8,7 +10,7 @@ export function stationHeights(stations, room) {
   const gaps = stations.slice(1).map(([, km], index) => km - stations[index][1]);
   const total = (perKm) => gaps.reduce((sum, km) => sum + Math.max(km * perKm, APART), 0);
   const wanted = Math.max(room - 2 * MARGIN, gaps.length * APART * 1.5);
-  let perKm = wanted / Math.max(stations.at(-1)[1], 1);
+  let perKm = wanted / Math.max(lastOf(stations)[1], 1);
   for (let round = 0; round < 20; round++) perKm *= wanted / total(perKm);
   let y = MARGIN;
   const heights = new Map(

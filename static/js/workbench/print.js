@@ -1,7 +1,7 @@
 // Lays the Gantt chart out on A3 pages: a day across, as many rows as fit, and the axis on every page.
 import { recall } from "./address.js";
 import { drawAxis, drawGrid } from "./axis.js";
-import { fontLoaded, language, readJson } from "./dom.js";
+import { fontLoaded, language, lastOf, readJson } from "./dom.js";
 import { drawRow, namesWidth } from "./draw.js";
 import { buildModel } from "./model.js";
 import { buildRows, searchFor } from "./rows.js";
@@ -19,7 +19,7 @@ function pagesOf(rows) {
       pages.push(row.kind === "group" ? [] : [{ ...row.group, top: 0 }]);
       used = row.kind === "group" ? 0 : row.group.height;
     }
-    pages.at(-1).push({ ...row, top: used });
+    lastOf(pages).push({ ...row, top: used });
     used += row.height;
   }
   return pages;
@@ -47,27 +47,31 @@ function drawPage(rows, model, [from, to], names, search) {
   paper.querySelector(".axis-scale").append(...drawAxis(scale, model, from, to));
   paper.querySelector(".frame-grid").append(...drawGrid(scale, model, from, to));
   body.append(...rows.map((row) => drawRow(row, scale, { from, to }, search)));
-  body.style.height = `${rows.at(-1).top + rows.at(-1).height}px`;
+  body.style.height = `${lastOf(rows).top + lastOf(rows).height}px`;
   return paper;
 }
 
-const model = buildModel(readJson("chart-data"));
-await fontLoaded();
-const search = searchFor("", model);
-const { rows } = buildRows(model, { depot: recall("depot"), type: recall("type"), by: recall("by") }, search);
-const everyDay = [...model.nights.keys()];
-const days = recall("day") === "all" ? everyDay : [everyDay.find((day) => String(day) === recall("day")) ?? 0];
-const papers = days.flatMap((day) => {
-  const hours = hoursOf(rows, model, day);
-  const today = (row) =>
-    row.kind === "group" || !row.line?.duty || row.acts.some((act) => act.end > hours[0] && act.start < hours[1]);
-  return pagesOf(rows.filter(today)).map((page) => {
-    const paper = drawPage(page, model, hours, namesWidth(model), search);
-    paper.querySelector("[data-day]").textContent = dayName(model.date, day * DAY, language, "full");
-    return paper;
+async function layOut() {
+  const model = buildModel(readJson("chart-data"));
+  await fontLoaded();
+  const search = searchFor("", model);
+  const { rows } = buildRows(model, { depot: recall("depot"), type: recall("type"), by: recall("by") }, search);
+  const everyDay = [...model.nights.keys()];
+  const days = recall("day") === "all" ? everyDay : [everyDay.find((day) => String(day) === recall("day")) ?? 0];
+  const papers = days.flatMap((day) => {
+    const hours = hoursOf(rows, model, day);
+    const today = (row) =>
+      row.kind === "group" || !row.line?.duty || row.acts.some((act) => act.end > hours[0] && act.start < hours[1]);
+    return pagesOf(rows.filter(today)).map((page) => {
+      const paper = drawPage(page, model, hours, namesWidth(model), search);
+      paper.querySelector("[data-day]").textContent = dayName(model.date, day * DAY, language, "full");
+      return paper;
+    });
   });
-});
-papers.forEach((paper, index) => (paper.querySelector("[data-page]").textContent = `${index + 1} / ${papers.length}`));
-const holder = document.querySelector("[data-papers]");
-holder.append(...papers);
-holder.dataset.ready = "";
+  papers.forEach((paper, index) => (paper.querySelector("[data-page]").textContent = `${index + 1} / ${papers.length}`));
+  const holder = document.querySelector("[data-papers]");
+  holder.append(...papers);
+  holder.dataset.ready = "";
+}
+
+layOut();

@@ -1,5 +1,5 @@
 // Which rows the chart has, in which order and how tall, for a search and a set of filters.
-import { say } from "./dom.js";
+import { lastOf, say } from "./dom.js";
 import { lanes } from "./labels.js";
 import { hasFault } from "./model.js";
 
@@ -55,7 +55,7 @@ function rowsOf(line) {
   const idle = !line.acts.length && !line.stands.length && !line.outages.length && !line.faults.length;
   const rows = lanes(line.acts).map((acts, index) => ({ kind: idle ? "idle" : "line", line, acts, first: !index }));
   if (line.old) rows.push(...lanes(line.old).map((acts, index) => ({ kind: "old", line, acts, first: !index })));
-  rows.at(-1).last = true;
+  lastOf(rows).last = true;
   return rows;
 }
 
