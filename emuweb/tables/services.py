@@ -56,7 +56,8 @@ def editing(rename: Rename | None = None) -> Iterator[None]:
             return
         token = _inside_an_edit.set(True)
         try:
-            followers = [follow for _receiver, follow in edit_begins.send(None, rename=rename) if follow]
+            answers: list[Any] = edit_begins.send(None, rename=rename)
+            followers = [follow for _receiver, follow in answers if follow]
             yield
             for follow in followers:
                 renew_revision()
@@ -121,7 +122,7 @@ def delete_row(*, row: Row, user: Any) -> None:
             belonging.delete()
         record(user=user, action=gettext_noop("deleted"), subject=row, before=before)
         replace_name(type(row), str(row), "")
-        row.delete()
+        type(row)._default_manager.filter(pk=row.pk).delete()  # `row` keeps its id, in case a plan refuses this
 
 
 def uses_of(row: Row) -> list[str]:

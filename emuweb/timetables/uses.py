@@ -37,7 +37,7 @@ def names_in(
     by_id = {timetable.pk: timetable for timetable in timetables}
     names: dict[Timetable, set[str]] = {timetable: set() for timetable in by_id.values()}
     for model in ENTRIES:
-        entries = model._default_manager.filter(timetable__in=by_id).order_by()
+        entries = model._default_manager.filter(Q(timetable__in=by_id)).order_by()
         for column in (column for column in columns_naming(kind, model) if column.editable or stops):
             for key, value in entries.values_list("timetable", column.name).distinct():
                 names[by_id[key]].update(column.names(value))

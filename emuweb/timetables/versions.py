@@ -88,7 +88,8 @@ def save_timetable(*, date: dt.date, daily: bool, content: Content, user: Any, n
             by=user.get_username() if user else "",
         )
         for model, entries in content.items():
-            bulk.insert([model(timetable_id=timetable.pk, **{n: row[n] for n in model.COLUMNS}) for row in entries])
+            own = {"timetable_id": timetable.pk}
+            bulk.insert([model(**own, **{name: row[name] for name in model.COLUMNS}) for row in entries])
         # A first version is its own record; listing its trains would store each day's timetable twice.
         before = [row for change in changes for row in change.before] if current else None
         after = [row for change in changes for row in change.after] if current else {"trains": timetable.train_count}
