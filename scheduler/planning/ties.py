@@ -1,8 +1,11 @@
-"""Among plans of equal cost: the least change, the fewest inspections, partners together, and worn units first."""
+"""Among plans of equal cost: the least change, the fewest inspections, yesterday's ways, and worn units first."""
 
 from __future__ import annotations
 
+import datetime as dt
+
 from scheduler.model import Activity
+from scheduler.planning.connections import with_usual_connections
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.rosters.inspections import without_needless_inspections
 from scheduler.rules.starts import Starts
@@ -28,8 +31,18 @@ def settle_ties(incumbent: Incumbent) -> None:
         if _has_time(incumbent):
             rosters = _reassigned(incumbent, rosters, day)
         best = _better(incumbent, best, rosters)
+        if (day or scenario.precedents) and _is_free(incumbent, day) and _has_time(incumbent):
+            best = _better(incumbent, best, with_usual_connections(starts, best, day))
     if scenario.days > 1:
         _better(incumbent, best, _postponed(starts, _needed(starts, best)))
+
+
+def _is_free(incumbent: Incumbent, day: int) -> bool:
+    """Whether the day's trains can change units without a change cost."""
+    scenario, previous = incumbent.scenario, incumbent.previous
+    return not (
+        previous and scenario.costs.change and previous.speaks_of(scenario.date + dt.timedelta(day), scenario.date)
+    )
 
 
 def _better(incumbent: Incumbent, old: Rosters, new: Rosters) -> Rosters:

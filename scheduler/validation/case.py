@@ -90,6 +90,16 @@ class Case:
         return [(name, act) for name, roster in self.rosters.items() for act in roster if not act.is_move]
 
     @cached_property
+    def on_path(self) -> dict[tuple[str, int], list[str]]:
+        """The units on each path, by its name and start."""
+        units: dict[tuple[str, int], list[str]] = defaultdict(list)
+        for name, roster in self.rosters.items():
+            for act in roster:
+                if act.path:
+                    units[act.path, act.start].append(name)
+        return units
+
+    @cached_property
     def windows(self) -> dict[frozenset[str], set[str]]:
         """The night windows, by the two ends of each section that has one."""
         windows: dict[frozenset[str], set[str]] = defaultdict(set)

@@ -75,7 +75,8 @@ class Waiting:
             if run.origin == self.station and scenario.is_depot(run.destination) and run.start >= self.free:
                 way = scenario.routes.between(run.origin, run.destination)
                 closed = way is not None and overlaps(way.closed, run.start, run.end)
-                if not closed and not overlaps(self.outages, run.start, run.start):
+                taken = any(unit not in self.units for unit in self.case.on_path.get((run.path, run.start), ()))
+                if not closed and not taken and not overlaps(self.outages, run.start, run.start):
                     yield Run(run.destination, run.start, run.end, run.km)
 
     def _first_start(self, minutes: int, closed: tuple[Span, ...], windows: list[Span]) -> int | None:

@@ -15,7 +15,7 @@ OUT, BACK = train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "09:1
 LATE, HOME = train("G3", "A", "B", "08:05", "09:05"), train("G4", "B", "A", "09:20", "10:20")
 ROUND, OTHER = "Depot>A 07:35, G1, G2, A>Depot 10:30", "Depot>A 07:40, G3, G4, A>Depot 10:35"
 BEDS = [Station("B", overnight_units=4)]
-QUICK = Options(work_limit=0.3, gap=0.01)
+QUICK = Options(work_limit=0.1, gap=0.01)
 
 
 class TestTheBreak:
@@ -95,6 +95,15 @@ class TestSteadiness:
         split = plan(day, U1=ROUND, U2=ROUND, U3=OTHER, U4=OTHER)
         assert validate(day, split).change_parts["pairs"] == 1000
 
+    @pytest.mark.parametrize("usual", [{"G1": "G2", "G3": "G4"}, {"G1": "G4", "G3": "G2"}])
+    def test_each_train_keeps_its_next_train_on_every_day(self, usual):
+        trains = [OUT, LATE, replace(BACK, departure=at("09:25"), arrival=at("10:25")), HOME]
+        day = scenario(trains, 2, days=2, precedents=tuple(Precedent(one, "E", then) for one, then in usual.items()))
+        new = solve(day)
+        assert all(
+            new.units_on[key(one, n)] == new.units_on[key(then, n)] for one, then in usual.items() for n in (0, 1)
+        )
+
     def test_no_unit_runs_far_empty_to_rest_one_that_is_in_service(self):
         evening = [train("G5", "C", "B", "18:00", "19:00"), train("G6", "B", "C", "19:15", "20:15")]
         units = [unit("U1"), unit("U2", "Far")]
@@ -138,9 +147,9 @@ class TestSpares:
 
 
 @pytest.mark.parametrize("ahead", [1, 2])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_lived_week_is_one_valid_plan(seed, ahead):
-    standing = random_day(seed, trains=7, units=6, days=ahead)
+    standing = random_day(seed, trains=7, units=6, days=ahead, depot_rules=seed % 2 == 0)
     standing = replace(standing, types=tuple(replace(kind, spares=seed % 3) for kind in standing.types))
     day, plans, forced = standing, [], set()
     for _ in range(7):

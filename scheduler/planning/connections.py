@@ -1,0 +1,143 @@
+"""Brings back the connections of the day before, where two like formations can exchange their rosters for nothing."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from scheduler.model import NEVER, Activity, Plan, Roster, TripKey, UnitType
+from scheduler.planning.rosters.inspections import place_inspections, without_needless_inspections
+from scheduler.rules.costs import tight_cost
+from scheduler.rules.starts import Starts
+from scheduler.rules.turns import turn_minutes
+
+Rosters = dict[str, tuple[Activity, ...]]
+
+
+class Stay(NamedTuple):
+    """Where a formation stands between two of its moves. Either is None at an end of the plan."""
+
+    place: str
+    came: Activity | None
+    goes: Activity | None
+
+
+def with_usual_connections(starts: Starts, rosters: Rosters, day: int) -> Rosters:
+    """The day's trains are followed as on the day before, or on the first day as in the scenario's precedents."""
+    scenario = starts.scenario
+    exchanges, date = _Exchanges(starts, rosters), scenario.date + dt.timedelta(day)
+    usual = {row.train: row.next_train for row in scenario.precedents}
+    usual |= _connections(rosters, date - dt.timedelta(1))
+    for key in (key for key in scenario.trips if key[1] == date and usual.get(key[0])):
+        exchanges.connect(key, (usual[key[0]], date), usual)
+    return exchanges.rosters
+
+
+def _connections(rosters: Mapping[str, Sequence[Activity]], date: dt.date) -> dict[str, str]:
+    trains = ([act.train for act in activities if act.date == date] for activities in rosters.values())
+    return {train: then for own in trains for train, then in pairwise([*own, ""])}
+
+
+class _Exchanges:
+    def __init__(self, starts: Starts, rosters: Rosters) -> None:
+        self.starts, self.scenario, self.rosters = starts, starts.scenario, dict(rosters)
+        self.named = set(self.scenario.outage_spans).union(*self.scenario.pinned.values())
+        self.units_on = Plan(self.scenario.date, tuple(Roster(*row) for row in rosters.items())).units_on
+        self.workshops = starts.workshops()
+        self._book(rosters, 1)
+
+    def connect(self, first: TripKey, second: TripKey, usual: Mapping[str, str]) -> None:
+        """Gives the second train to the formation of the first, if that brings back more connections than it ends."""
+        ours, theirs = (sorted(self.units_on.get(key, ())) for key in (first, second))
+        units = {*ours, *theirs}
+        if not ours or len(ours) != len(theirs) or len(units) < 2 * len(ours) or units & self.named:
+            return
+        if len({self._kind(unit) for unit in units}) > 1:
+            return
+        for one in self._stays(ours, first, after=True):
+            for other in self._stays(theirs, second, after=False):
+                if one.place == other.place and self._costs_nothing(self._kind(ours[0]), one, other):
+                    new = self._exchanged(ours, one, theirs, other) | self._exchanged(theirs, other, ours, one)
+                    old = {unit: self.rosters[unit] for unit in units}
+                    if _kept(new, first[1], usual) > _kept(old, first[1], usual) and self._adopt(old, new):
+                        return
+
+    def _moves(self, unit: str) -> list[Activity]:
+        return [act for act in self.rosters[unit] if act.is_move]
+
+    def _stays(self, units: list[str], train: TripKey, *, after: bool) -> Iterator[Stay]:
+        """The formation's stays from the train to its next one, or back to its last, as long as it is whole."""
+        found = []
+        for unit in units:
+            moves = self._moves(unit)
+            places = [self.starts.by_unit[unit].place, *(move.destination for move in moves)]
+            stays = [Stay(place, *ends) for place, ends in zip(places, pairwise([None, *moves, None]), strict=True)]
+            at = next(index for index, move in enumerate(moves) if move.key == train)
+            found.append(stays[at + 1 :] if after else stays[at::-1])
+        for stay, *others in zip(*found, strict=False):
+            trains = [move.key for move in (stay.came, stay.goes) if move and move.key]
+            whole = all(own == stay for own in others) and all(len(self.units_on[key]) == len(units) for key in trains)
+            if not whole or (stay.came is None and not self.scenario.is_depot(stay.place)):
+                return
+            yield stay
+            if (move := stay.goes if after else stay.came) and move.key:
+                return
+
+    def _costs_nothing(self, kind: UnitType, one: Stay, other: Stay) -> bool:
+        """Whether each formation is in time for the other's next move, with no less of a buffer."""
+
+        def cost(came: Activity | None, goes: Activity | None) -> int:
+            if came is None or goes is None:
+                return 0
+            slack = goes.start - came.end - turn_minutes(self.scenario, one.place, kind)
+            is_turn = came.key and goes.key and not self.scenario.is_depot(one.place)
+            return NEVER if slack < 0 else tight_cost(self.scenario, slack) if is_turn else 0
+
+        return cost(one.came, other.goes) + cost(other.came, one.goes) <= cost(*one[1:]) + cost(*other[1:])
+
+    def _exchanged(self, units: list[str], stay: Stay, others: list[str], other_stay: Stay) -> Rosters:
+        new = {}
+        for unit, other in zip(units, others, strict=True):
+            head, tail = self._moves(unit), self._moves(other)
+            head = head[: head.index(stay.came) + 1] if stay.came else []
+            new[unit] = (*head, *(tail[tail.index(other_stay.goes) :] if other_stay.goes else ()))
+        return new
+
+    def _adopt(self, old: Rosters, moves: Rosters) -> bool:
+        """Takes the new moves if their units can make them with no more inspections than before."""
+        wanted = [act for activities in old.values() for act in activities if not act.is_move]
+        self._book(old, -1)
+        new: Rosters = {}
+        for unit, own in sorted(moves.items()):
+            start = self.starts.by_unit[unit]
+            built = place_inspections(start, own, self.workshops, wanted)
+            if built.refusal or (own and own[0].start < start.free):
+                break
+            new[unit] = tuple(without_needless_inspections(self.scenario, start, built.activities))
+            self._book({unit: new[unit]}, 1)
+        if len(new) < len(old) or sum(not act.is_move for acts in new.values() for act in acts) > len(wanted):
+            self._book(new, -1)
+            self._book(old, 1)
+            return False
+        self.rosters |= new
+        for unit, activities in new.items():
+            for key in filter(None, (act.key for act in old[unit])):
+                self.units_on[key] -= {unit}
+            for key in filter(None, (act.key for act in activities)):
+                self.units_on[key] |= {unit}
+        return True
+
+    def _book(self, rosters: Rosters, units: int) -> None:
+        for unit, activities in rosters.items():
+            for act in activities:
+                if not act.is_move:
+                    self.workshops.book(act, self._kind(unit), units)
+
+    def _kind(self, unit: str) -> UnitType:
+        return self.scenario.type_by_name[self.starts.by_unit[unit].unit.type]
+
+
+def _kept(rosters: Rosters, date: dt.date, usual: Mapping[str, str]) -> int:
+    return sum(usual.get(train) == then for train, then in _connections(rosters, date).items())
