@@ -1,7 +1,7 @@
 """A day of a bureau's size. The cities are real; the distances are rough, and trains and fleet are made up.
 
 The timetable is drawn as duties that can be worked day after day, and the fleet is what those need plus a reserve.
-The planner sees only the trains, and chains them better.
+The planner sees only the trains, and chains them better. The depots work under all of rules 10 to 16.
 """
 
 from __future__ import annotations
@@ -12,7 +12,22 @@ from collections import Counter
 from dataclasses import replace
 
 from scheduler.demos.languages import translated
-from scheduler.model import Depot, Link, Scenario, Section, Station, Text, Train, Unit, UnitType
+from scheduler.model import (
+    Costs,
+    Depot,
+    EmptyPath,
+    Link,
+    Rules,
+    Scenario,
+    Section,
+    Shift,
+    Station,
+    Text,
+    Train,
+    Unit,
+    UnitType,
+)
+from scheduler.model.timetable import TrainKind
 
 HUB, MAIN_DEPOT = "长沙南", "长沙南动车所"
 CITY, CITY_DEPOT = "长沙", "长沙城际动车所"
@@ -56,10 +71,23 @@ _ENGLISH = {
 }
 _TYPES = (
     UnitType("CR400AF", 8, max_coupled=2, max_km=5500, cost_per_km=5),
-    UnitType("CR400AF-A", 16, max_km=5500, cost_per_km=9),
+    UnitType("CR400AF-A", 16, max_km=5500, cost_per_km=9, turnaround_min=18),
     UnitType("CRH380B", 8, max_coupled=2, max_km=5500, cost_per_km=5),
-    UnitType("CRH6F", 8, max_km=5500, cost_per_km=3),
+    UnitType("CRH6F", 8, max_km=5500, cost_per_km=3, inspection_min=150),
 )
+_MAIN_LINE_TYPES = tuple(kind.name for kind in _TYPES[:3])
+_DEPOTS = (
+    Depot(MAIN_DEPOT, (Link(HUB, 4, 12),), 64, 12, track_cars=16, inspects=_MAIN_LINE_TYPES),
+    Depot(CITY_DEPOT, (Link(CITY, 3, 10),), 14, 3, inspects=("CRH6F",)),
+)
+_SHIFTS = (
+    Shift(MAIN_DEPOT, 8 * 60, 18 * 60, tracks=4, units=8),
+    Shift(MAIN_DEPOT, 18 * 60, 8 * 60, units=40),
+    Shift(CITY_DEPOT, 19 * 60, 8 * 60, units=6),
+)
+_RULES = Rules(inspection_min=180, night_window="00:30-04:00", buffer_min=5)
+_COSTS = Costs(unit=0, unit_day=10_000, inspection=1000, unpathed=2500)
+_PROVED_AT_DAWN = ("岳阳东", "衡阳东", "娄底南")
 _RESERVE = {"CR400AF": 3, "CR400AF-A": 2, "CRH380B": 3, "CRH6F": 1}
 _NEAR = ("岳阳东", "武汉", "郴州西", "南昌西", "怀化南", "桂林北", "广州南", "深圳北", "贵阳北")
 _FAR = ("南京南", "上海虹桥", "杭州东", "福州", "昆明南", "南宁东", "深圳北", "广州南")
@@ -78,17 +106,17 @@ _LAST_ARRIVAL = 23 * 60 + 15
 
 
 def bureau(date: dt.date, language: str = "zh") -> Scenario:
-    """About 200 trains, two depots and four types; the same on every call."""
+    """About 220 trains, two depots and four types; the same on every call."""
     network = Scenario(
         date=date,
         trains=(),
         types=_TYPES,
-        depots=(
-            Depot(MAIN_DEPOT, (Link(HUB, 4, 12),), capacity_units=64, inspection_tracks=12),
-            Depot(CITY_DEPOT, (Link(CITY, 3, 10),), capacity_units=14, inspection_tracks=3),
-        ),
+        depots=_DEPOTS,
+        shifts=_SHIFTS,
+        rules=_RULES,
+        costs=_COSTS,
         sections=tuple(
-            Section(str(one), str(other), int(km), 8 + int(km) // 4)
+            Section(str(one), str(other), int(km), 8 + int(km) // 4, night_window="00:00-04:30" * (other in _SUBURBS))
             for line in _LINES
             for one, km, other in zip(line[::2], line[1::2], line[2::2], strict=False)
         ),
@@ -102,6 +130,7 @@ class _Draft:
         self.dice = random.Random(2019)
         self.trains: list[Train] = []
         self.units: list[Unit] = []
+        self.paths: list[EmptyPath] = []
         self.serials: Counter[str] = Counter()
 
     def scenario(self) -> Scenario:
@@ -111,12 +140,17 @@ class _Draft:
             self.night_duty(kind, size, station)
         for index in range(5):
             self.day_duty("CRH6F", 1, 375 + 20 * index, _SUBURBS)
+        for station in _PROVED_AT_DAWN:
+            self.proving_duty("CRH380B", station)
+        self.duty_on_paths("CR400AF", "衡阳东")
+        self.standby("CRH380B")
         for kind, count in _RESERVE.items():
             self.add_units(kind, count, CITY_DEPOT if kind == "CRH6F" else MAIN_DEPOT)
         sleepers = {station: size + 2 for _, size, station in _NIGHT_DUTIES}
         return replace(
             self.network,
             trains=tuple(sorted(self.trains, key=lambda train: (train.departure, train.name))),
+            paths=tuple(self.paths),
             units=tuple(sorted(self.units, key=lambda unit: unit.name)),
             stations=tuple(Station(name, None, sleepers.get(name, 0)) for name in self.network.station_by_name),
         )
@@ -147,6 +181,31 @@ class _Draft:
         self.add_units(kind, size, MAIN_DEPOT)
         self.add_units(kind, size, station, max(run_so_far, km), 21)
 
+    def proving_duty(self, kind: str, station: str) -> None:
+        """Out and back without passengers before the day's first train, and then a short day's work."""
+        there = self.add_train(kind, 1, HUB, station, 4 * 60 + 30, "proving")
+        back = self.add_train(kind, 1, station, HUB, there + 20, "proving")
+        self.shuttle(kind, 1, HUB, back + 45, 14 * 60, _NEAR[:3])
+        self.add_units(kind, 1, MAIN_DEPOT)
+
+    def duty_on_paths(self, kind: str, station: str) -> None:
+        """It begins and ends at a station that has no room overnight, to which the timetable has empty paths."""
+        route = self.network.routes.leaving(MAIN_DEPOT)[station]
+        km, minutes = route.km, route.minutes
+        out, home = 5 * 60 + 20, 22 * 60 + 30
+        self.paths.append(EmptyPath("0G6801", MAIN_DEPOT, station, out, out + minutes, km))
+        self.paths.append(EmptyPath("0G6802", station, MAIN_DEPOT, home, home + minutes, km))
+        at_hub = self.add_train(kind, 1, station, HUB, out + minutes + 25)
+        last = home - 25 - self.run(kind, HUB, station)[1]
+        self.shuttle(kind, 1, HUB, at_hub + 30, 16 * 60, _NEAR[:3])
+        self.add_train(kind, 1, HUB, station, last)
+        self.add_units(kind, 1, MAIN_DEPOT)
+
+    def standby(self, kind: str) -> None:
+        spell = Train("RB1", MAIN_DEPOT, MAIN_DEPOT, 7 * 60, 21 * 60, 0, 8, types=_MAIN_LINE_TYPES)
+        self.trains.append(replace(spell, booked=kind, kind="standby", km_in_hand=2000))
+        self.add_units(kind, 1, MAIN_DEPOT)
+
     def shuttle(self, kind: str, size: int, base: str, leaves: int, until: int, stations: tuple[str, ...]) -> None:
         """Return trips from the base for as long as one fits."""
         while fitting := [name for name in stations if leaves + 2 * self.run(kind, base, name)[1] + 40 <= until]:
@@ -159,18 +218,22 @@ class _Draft:
         route = self.network.routes.leaving(origin)[destination]
         return route.km, route.minutes + (route.km // 4 if kind == "CRH6F" else route.km // 60)
 
-    def add_train(self, kind: str, size: int, origin: str, destination: str, leaves: int) -> int:
+    def add_train(
+        self, kind: str, size: int, origin: str, destination: str, leaves: int, work: TrainKind = "passenger"
+    ) -> int:
         km, minutes = self.run(kind, origin, destination)
-        letter, first = ("C", 6901) if kind == "CRH6F" else ("G", 6001)
+        letter, first = ("DJ", 7601) if work == "proving" else ("C", 6901) if kind == "CRH6F" else ("G", 6001)
         name = f"{letter}{first + self.serials[letter]}"
         self.serials[letter] += 1
         cars = size * self.network.type_by_name[kind].cars
-        types = (kind,) if kind == "CRH6F" else tuple(other.name for other in _TYPES[:3])
-        self.trains.append(Train(name, origin, destination, leaves, leaves + minutes, km, cars, types=types))
+        types = (kind,) if kind == "CRH6F" else _MAIN_LINE_TYPES
+        train = Train(name, origin, destination, leaves, leaves + minutes, km, cars, types=types)
+        self.trains.append(replace(train, booked=kind, kind=work))
         return leaves + minutes
 
     def add_units(self, kind: str, count: int, place: str, km: int = 0, hours: int = 0) -> None:
         formation = place if count > 1 and not self.network.is_depot(place) else ""
         for _ in range(count):
             self.serials[kind] += 1
-            self.units.append(Unit(f"{kind}-{self.serials[kind]:02}", kind, place, km, hours * 60, None, formation))
+            name, home = f"{kind}-{self.serials[kind]:02}", CITY_DEPOT if kind == "CRH6F" else MAIN_DEPOT
+            self.units.append(Unit(name, kind, place, km, hours * 60, None, formation, home=(home,)))

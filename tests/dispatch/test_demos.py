@@ -38,7 +38,18 @@ def test_a_demo_names_its_places_in_the_readers_language(demo):
 
 def test_the_bureau_has_the_promised_size():
     day = bureau(DATE)
-    assert (len(day.trips), len(day.depots), len(day.types)) == (200, 2, 4)
+    assert (len(day.trips), len(day.depots), len(day.types)) == (223, 2, 4)
+
+
+def test_the_bureau_plans_well_under_all_of_a_depots_rules():
+    day = bureau(DATE)
+    plan = solve(day, Options(gap=0.01))
+    report = validate(day, plan)
+    assert (report.uncovered, report.substitutes, report.unpathed_runs) == ((), (), ())
+    assert {day.trips[key].kind for key in plan.units_on} == {"passenger", "proving", "standby"}
+    assert {act.path for acts in plan.activities.values() for act in acts} >= {path.name for path in day.paths}
+    assert day.shifts and day.rules.buffer_min and day.rules.night_window != "none"
+    assert all(unit.home for unit in day.units) and all(depot.inspects for depot in day.depots)
 
 
 @pytest.mark.slow
