@@ -3,25 +3,16 @@
 from __future__ import annotations
 
 import datetime as dt
-from typing import TYPE_CHECKING
 
 from scheduler.model import Text
-
-if TYPE_CHECKING:
-    from scheduler.operations.disruptions import Disruption
-
-RESCUES = {
-    "own_power": Text("It runs to a depot under its own power", "自力回送动车所"),
-    "towed": Text("It is towed to a depot", "救援回送动车所"),
-    "stays": Text("It stays where it is until it is repaired", "原地停留至修复"),
-}
+from scheduler.operations.particulars import RESCUES, Particulars
 
 
-def described(record: Disruption) -> Text | None:
+def described(record: Particulars) -> Text | None:
     return _about_run(record) or _about_train(record) or _about_unit(record) or _about_network(record)
 
 
-def _about_run(record: Disruption) -> Text | None:
+def _about_run(record: Particulars) -> Text | None:
     train, minutes, start, end = _train(record), record.minutes, _when(record.start), _when(record.end)
     first, last = f"{record.origin} {start}".strip(), f"{record.destination} {end}".strip()
     match record.kind:
@@ -48,7 +39,7 @@ def _about_run(record: Disruption) -> Text | None:
     return None
 
 
-def _about_train(record: Disruption) -> Text | None:
+def _about_train(record: Particulars) -> Text | None:
     train, unit = _train(record), record.unit
     match record.kind:
         case "formation":
@@ -76,7 +67,7 @@ def _about_train(record: Disruption) -> Text | None:
     return None
 
 
-def _about_unit(record: Disruption) -> Text | None:
+def _about_unit(record: Particulars) -> Text | None:
     unit, start, span = record.unit, _when(record.start), _span(record)
     match record.kind:
         case "unit_failed":
@@ -89,7 +80,7 @@ def _about_unit(record: Disruption) -> Text | None:
     return None
 
 
-def _about_network(record: Disruption) -> Text | None:
+def _about_network(record: Particulars) -> Text | None:
     section, span, speed = f"{record.origin}–{record.destination}", _span(record), record.speed
     match record.kind:
         case "closure":
@@ -108,11 +99,11 @@ def _about_network(record: Disruption) -> Text | None:
     return None
 
 
-def _train(record: Disruption) -> str:
+def _train(record: Particulars) -> str:
     return f"{record.train} ({record.date})" if record.date else record.train
 
 
-def _span(record: Disruption) -> Text:
+def _span(record: Particulars) -> Text:
     start, end = _when(record.start), _when(record.end)
     if record.end:
         return Text(f"from {start} to {end}", f"{start} 至 {end}")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 from scheduler.model import DAY, Stop, Text, Train
-from scheduler.operations.descriptions import RESCUES, described
+from scheduler.operations.descriptions import described
 from scheduler.operations.fields import (
     AMOUNT,
     DATE,
@@ -24,6 +24,7 @@ from scheduler.operations.fields import (
     read_fields,
     whole,
 )
+from scheduler.operations.particulars import RESCUES, Particulars
 
 DISRUPTION_KINDS = {
     "cancel": Kind(Text("Train cancelled", "列车停运"), ("train",), ("date",)),
@@ -61,37 +62,8 @@ DISRUPTION_KINDS = {
 
 
 @dataclass(frozen=True)
-class Disruption:
+class Disruption(Particulars):
     """`DISRUPTION_KINDS` says which fields each kind uses."""
-
-    kind: str
-    train: str = ""
-    date: dt.date | None = None  # the train's service date; None: the scenario's
-    unit: str = ""
-    minutes: int | None = None
-    running: bool = False  # the train left on time, so only its arrival is late
-    origin: str = ""
-    destination: str = ""
-    start: dt.datetime | None = None
-    end: dt.datetime | None = None
-    km: int | None = None
-    hours: float | None = None
-    cars: int | None = None
-    max_cars: int | None = None
-    types: tuple[str, ...] = ()
-    type: str = ""
-    location: str = ""
-    depot: str = ""
-    inspection_tracks: int | None = None
-    capacity_units: int | None = None
-    trains: tuple[Train, ...] = ()
-    _: KW_ONLY
-    booked: str = ""
-    speed: int | None = None  # in km/h
-    relief: bool = False  # another formation takes the rest of a failed train's run
-    relief_at: dt.datetime | None = None
-    rescue: str = ""  # a key of RESCUES; blank: under its own power
-    rescue_at: dt.datetime | None = None  # when the failed unit leaves for a depot
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Disruption:

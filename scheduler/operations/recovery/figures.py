@@ -17,6 +17,7 @@ Way = Literal["run_late", "swap", "standby", "cancel"]
 MOST_OPTIONS = 3
 CLEARLY_SOONER = 5  # minutes
 CLEARLY_FEWER_KM = 100
+MORE_CHANGES = 30
 MORNING = 9 * 60  # after the day break; inspections that begin before its end are for that day's work
 
 RECOVERY_LABELS = {
@@ -169,7 +170,9 @@ def ranked(options: Sequence[Recovery], running_late: Recovery) -> list[Recovery
     """By `score`, but the first harms no more than running late. Those that add no real choice are left out."""
     ordered = sorted(options, key=score)
     kept = [next(option for option in ordered if option.figures.harm <= running_late.figures.harm)]
-    for option in ordered:
+    # Far more changes than the first needs are the mark of a search that ran out of time.
+    calm = (option for option in ordered if option.figures.changes <= 2 * kept[0].figures.changes + MORE_CHANGES)
+    for option in calm:
         if all(option.title != other.title and _is_a_choice(option.figures, other.figures) for other in kept):
             kept.append(option)
     return kept[:MOST_OPTIONS]

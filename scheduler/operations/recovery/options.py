@@ -88,8 +88,10 @@ class _Search:
         swapped = self._swapped(self.as_planned, 0.6)
         for find in (lambda: self._with_standby(swapped.forecast), self._in_pairs):
             if not self.is_over(0.4) and (attempt := find()):
-                built = None if attempt.forecast.skipped else attempt.built()
-                yield built or attempt.solved(self._share_of_time(0.3), self._stop)
+                if built := attempt.built():
+                    yield built
+                if not built or attempt.forecast.harm[0] > swapped.forecast.harm[0]:
+                    yield attempt.solved(self._share_of_time(0.3), self._stop)
         if swapped.forecast is not self.as_planned.forecast and (built := swapped.built()):
             yield built
         if not self.is_over():
