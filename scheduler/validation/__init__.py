@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from scheduler.model import Plan, Scenario, Text
+from scheduler.model import Plan, Scenario, Text, daily_span
 from scheduler.validation.case import Case
 from scheduler.validation.costs import COST_LABELS, PENALTIES, cost_parts
 from scheduler.validation.cover import check_cover
@@ -44,7 +44,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     recompositions = check_formations(case)
     nights = check_nights(case, traces, stays)
     check_depots(case, stays)
-    check_workshops(case)
+    workshops = check_workshops(case)
     check_paths(case)
     if scenario.repeating:
         check_repeating(case, traces)
@@ -76,6 +76,8 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
         tight_turns=tuple(sorted(case.tight_turns, key=lambda turn: turn.minute)),
         unpathed_runs=tuple(sorted(case.unpathed_runs, key=lambda run: (run[1].start, run[0]))),
         change_parts=change_parts,
+        workshops=workshops,
+        night_windows=Counter(span for own in case.windows.values() for text in own if (span := daily_span(text))),
     )
 
 

@@ -81,6 +81,37 @@ class TightTurn(NamedTuple):
     units: tuple[str, ...]
 
 
+class Booking(NamedTuple):
+    """An inspection's hold on a track."""
+
+    unit: str
+    start: int
+    end: int
+    load: int  # cars where short units share a track, else 1
+    fact: bool
+
+
+class ShiftUse(NamedTuple):
+    start: int
+    end: int
+    room: int | None  # the load that its tracks hold
+    units: int | None  # the inspections that it makes at most
+    bookings: list[Booking]
+
+
+class Workshop(NamedTuple):
+    """A depot's inspections, those of the day before included, against its tracks and shifts."""
+
+    room: int | None  # the load that its tracks hold
+    bookings: list[Booking]
+    shifts: list[ShiftUse]
+
+    def load(self, bookings: Iterable[Booking] | None = None) -> list[tuple[int, int]]:
+        """(minute, load from then on) at each change, of all its bookings or of some."""
+        rows = self.bookings if bookings is None else bookings
+        return steps((row.start, row.end) for row in rows for _ in range(row.load))
+
+
 @dataclass(frozen=True)
 class UnitTrace:
     """One unit's way through the plan. Each tuple of `Wear` holds level 1 first."""
@@ -137,6 +168,8 @@ class Report:
     tight_turns: tuple[TightTurn, ...] = ()
     unpathed_runs: tuple[tuple[str, Activity], ...] = ()  # each unit on an empty run that needs a path, by time
     change_parts: Mapping[str, int] = field(default_factory=dict)
+    workshops: Mapping[str, Workshop] = field(default_factory=dict)  # by depot
+    night_windows: Mapping[tuple[int, int], int] = field(default_factory=dict)  # sections closed, by daily span
 
     @property
     def valid(self) -> bool:

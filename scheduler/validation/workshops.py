@@ -3,20 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from scheduler.model import Activity, Depot, Scenario, Shift, Text, Unit, clock_text
 from scheduler.validation.case import Case
 from scheduler.validation.depots import excesses
-from scheduler.validation.report import Fault, steps
-
-
-class Booking(NamedTuple):
-    unit: str
-    start: int
-    end: int
-    load: int  # cars where short units share a track, else 1
-    fact: bool
+from scheduler.validation.report import Booking, Fault, ShiftUse, Workshop, steps
 
 
 def may_inspect(depot: Depot, unit: Unit) -> bool:
@@ -57,8 +48,8 @@ def _shift_times(scenario: Scenario, depot: str) -> list[tuple[Shift, int, int]]
     return [(shift, *span) for shift in shifts for span in scenario.daily(shift.start, shift.end)]
 
 
-def check_workshops(case: Case) -> None:
-    scenario = case.scenario
+def check_workshops(case: Case) -> dict[str, Workshop]:
+    scenario, workshops = case.scenario, {}
     made = [(act.origin, name, act.start, act.end, act.frozen) for name, act in case.inspections]
     made += [(row.depot, row.unit, *scenario.span(row), True) for row in scenario.past_inspections]
     for depot in scenario.depots:
@@ -68,8 +59,10 @@ def check_workshops(case: Case) -> None:
             if place == depot.name
         ]
         _check_tracks(case, "inspection", depot, depot.inspection_tracks, here)
+        workshops[depot.name] = workshop = Workshop(_room(depot), here, [])
         for shift, start, end in _shift_times(scenario, depot.name):
             within = [booking for booking in here if start <= booking.start and booking.end <= end]
+            workshop.shifts.append(ShiftUse(start, end, _room(depot, shift.tracks), shift.units, within))
             if shift.tracks != depot.inspection_tracks:
                 _check_tracks(case, "shift", depot, shift.tracks, within)
             if shift.units is not None and len(within) > shift.units:
@@ -80,6 +73,12 @@ def check_workshops(case: Case) -> None:
                 )
                 last = max(within, key=lambda booking: (not booking.fact, booking.start))
                 case.add(Fault("shift", message, last.unit, None, depot.name, last.start), fact=last.fact)
+    return workshops
+
+
+def _room(depot: Depot, shift_tracks: int | None = None) -> int | None:
+    limits = [tracks for tracks in (depot.inspection_tracks, shift_tracks) if tracks is not None]
+    return min(limits) * (depot.track_cars or 1) if limits else None
 
 
 def _load(case: Case, depot: Depot, unit: str) -> int:
