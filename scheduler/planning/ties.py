@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Iterable
 
 from scheduler.model import Activity
 from scheduler.planning.connections import with_usual_connections
 from scheduler.planning.incumbent import Incumbent
-from scheduler.planning.rosters.inspections import without_needless_inspections
+from scheduler.planning.rosters.inspections import first_overrun, without_needless_inspections
+from scheduler.rules.costs import activity_cost
 from scheduler.rules.starts import Starts
 
 Rosters = dict[str, tuple[Activity, ...]]
@@ -96,16 +98,45 @@ def _offer(incumbent: Incumbent, new: Rosters) -> bool:
 
 def _keep_old_rosters(incumbent: Incumbent, new: Rosters) -> None:
     """A unit that keeps its trains also keeps its empty runs and inspections, where that costs nothing."""
-    old = {}
-    for unit, rest in incumbent.to_come.items():
-        now = new.get(unit, ())
-        if rest != now and [act for act in rest if act.key] == [act for act in now if act.key]:
-            old[unit] = rest
-    pending = [list(old)]
-    while pending and _has_time(incumbent):
-        units = pending.pop()
-        tried = new | {unit: old[unit] for unit in units}
-        if units and _offer(incumbent, tried):
-            new = tried
-        elif len(units) > 1:
-            pending += [units[: len(units) // 2], units[len(units) // 2 :]]
+    starts, scenario = incumbent.starts, incumbent.scenario
+    same_moves, same_trains = {}, {}
+    for unit, old in incumbent.to_come.items():
+        start, now = starts.by_unit[unit], new.get(unit, ())
+        kind = scenario.type_by_name[start.unit.type]
+        if old == now or [act for act in old if act.key] != [act for act in now if act.key]:
+            continue
+        old_cost, new_cost = (sum(activity_cost(scenario, kind, act) for act in own) for own in (old, now))
+        if old_cost <= new_cost and not first_overrun(scenario, start, old):
+            same_trains[unit] = old
+            if [act for act in old if act.is_move] == [act for act in now if act.is_move]:
+                same_moves[unit] = old
+    # Validating a large plan is slow, so there are two tries: all of them, and those that can break no other rule.
+    for wanted in (same_trains, same_moves)[: 1 + (same_moves != same_trains)]:
+        if not _has_time(incumbent) or _better(incumbent, new, _on_free_tracks(starts, new, wanted)) is not new:
+            return
+
+
+def _on_free_tracks(starts: Starts, rosters: Rosters, wanted: Rosters) -> Rosters:
+    """The rosters, with those that are wanted in their place wherever the inspections find their tracks free."""
+    rosters, workshops = dict(rosters), starts.workshops()
+
+    def book(unit: str, activities: Iterable[Activity], units: int) -> bool:
+        kind, fits = starts.scenario.type_by_name[starts.by_unit[unit].unit.type], True
+        for act in (act for act in activities if not act.is_move):
+            fits &= units < 0 or workshops.fits(act, kind)
+            workshops.book(act, kind, units)
+        return fits
+
+    for unit, activities in (rosters | wanted).items():
+        book(unit, activities, 1)
+    # Each that gives way takes its new tracks again, and so may crowd out one that has been looked at.
+    kept, settled = dict(wanted), False
+    while not settled:
+        settled = True
+        for unit, activities in list(kept.items()):
+            book(unit, activities, -1)
+            if not book(unit, activities, 1):
+                book(unit, kept.pop(unit), -1)
+                book(unit, rosters.get(unit, ()), 1)
+                settled = False
+    return rosters | kept
