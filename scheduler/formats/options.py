@@ -36,7 +36,7 @@ DEFAULTS = ReadOptions()
 class Limits(NamedTuple):
     file_bytes: int = 64 * MB
     unpacked_bytes: int = 200 * MB
-    feed_bytes: int = 1024 * MB  # a GTFS feed is streamed, so it may unpack to more
+    feed_bytes: int = 1024 * MB  # a GTFS feed is streamed, and so are a workbook's empty cells
     line_bytes: int = MB
     word_bytes: int = 20 * MB  # the text and markup of a Word document, which is parsed whole
     files: int = 500

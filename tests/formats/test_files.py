@@ -204,3 +204,23 @@ def test_a_timetable_alone_gets_starters_that_can_run_every_train(tmp_path):
     scenario = read_scenario(path, starters=True)
     assert (scenario.repeating, scenario.date, len(scenario.depots)) == (True, samples.DATE, 3)
     assert [bool(scenario.formations(trip)) for trip in scenario.trips.values()] == [True] * 6
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "gb18030", "utf-16", None])
+def test_an_endless_line_is_refused_at_its_row(encoding):
+    text = HEADER + "G1,甲,乙,08:00,09:00,100,8," * 50_000
+    (problem,) = alone(text.encode(encoding) if encoding else text).problems
+    assert (problem.row, "far too long" in problem.cause) == (2, True)
+
+
+@pytest.mark.parametrize("empty", [' s="0"/>', '><c r="A#" s="0"/><c r="B#" t="n"></c></row>'])
+def test_rows_that_are_only_formatted_lose_no_row_among_them(empty):
+    source = zipfile.ZipFile(io.BytesIO(as_xlsx({"Sheet1": samples.rows_of(HEADER + "G1,A,B,08:00,09:00,100,8")})))
+    parts = {name: source.read(name).decode() for name in source.namelist()}
+    sheet = parts["xl/worksheets/sheet1.xml"]
+    last = '<row r="30000"><c r="A30000" t="inlineStr"><is><t>G2</t></is></c></row>'
+    rows = (last if row == 30_000 else f'<row r="{row}"' + empty.replace("#", str(row)) for row in range(3, 60_000))
+    parts["xl/worksheets/sheet1.xml"] = sheet.replace("</sheetData>", "".join(rows) + "</sheetData>")
+    reading = alone(as_zip(parts))
+    assert [train.name for train in reading.tables["timetable"]] == ["G1"]
+    assert {problem.row for problem in reading.problems} == {30_000}

@@ -43,6 +43,8 @@ def gather(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
         cells += len(row)
         if cells > LIMITS.cells:
             limit_count(name, "cells", cells)
+    while kept and not any(kept[-1]):
+        kept.pop()
     return kept
 
 

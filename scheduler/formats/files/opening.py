@@ -145,8 +145,6 @@ class Opened:
         if "word/document.xml" in inside:
             self._add_word(name, archive)
         elif "[Content_Types].xml" in inside:
-            # The sizes in a zip's directory can be trusted: unpacking stops at them.
-            limit_unpacked(name, sum(entry.file_size for entry in archive.infolist()), LIMITS.unpacked_bytes)
             self._add_workbook(name, content)
         elif nested:
             raise refusal(name, "a zip inside a zip or folder is not opened", "不会打开压缩包或文件夹中的压缩包")

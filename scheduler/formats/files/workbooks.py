@@ -11,6 +11,7 @@ from typing import Any
 
 from scheduler.formats.cells.words import Exact
 from scheduler.formats.files.grids import Grid, gather
+from scheduler.formats.files.trimming import trimmed
 from scheduler.formats.options import LIMITS, limit_count, refusal
 from scheduler.model import InputError, Text
 
@@ -38,7 +39,7 @@ def _xlsx(content: bytes, file: str) -> Iterator[Grid]:
     import openpyxl
     from openpyxl.utils import range_boundaries
 
-    book: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    book: Any = openpyxl.load_workbook(trimmed(content, file), read_only=True, data_only=True, keep_links=False)
     limit_count(file, "files", len(book.worksheets))
     for sheet in book.worksheets:
         name = f"{file} [{sheet.title}]"
@@ -76,6 +77,8 @@ def _xls(content: bytes, file: str) -> Iterator[Grid]:
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO(), ragged_rows=True)
 
+    blank = {xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK}
+
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE and cell.value >= 0:
             is_time = cell.value < 60
@@ -86,7 +89,8 @@ def _xls(content: bytes, file: str) -> Iterator[Grid]:
 
     for sheet in book.sheets():
         name = f"{file} [{sheet.name}]"
-        rows = gather(name, ([_text(value(cell)) for cell in row] for row in sheet.get_rows()))
+        filled = (sheet.row(at) if set(sheet.row_types(at)) - blank else () for at in range(sheet.nrows))
+        rows = gather(name, ([_text(value(cell)) for cell in row] for row in filled))
         fill_merged(rows, sheet.merged_cells)
         hidden_rows = any(row.hidden for row in sheet.rowinfo_map.values())
         yield Grid(name, (sheet.name,), rows, remarks=_remarks(hidden_rows), hidden=bool(sheet.visibility))

@@ -13,6 +13,7 @@ from scheduler.formats.plans.manual.chains import BETWEEN_UNITS, Fleet, Timetabl
 from scheduler.formats.tables.names import KEYS, Register, station_key
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
 from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, to_minute
+from scheduler.rules.workshops import inspection_minutes
 
 _KINDS = dict.fromkeys(("train", "service", "载客", "车次", "运营", "客运", "列车"), "train")
 _KINDS |= dict.fromkeys(
@@ -217,8 +218,8 @@ class _Reader:
         origin = self.place(row, "from")
         start = self.minute(row, "departure", duty.activities[-1].start if duty.activities and "date" not in row else 0)
         if kind == "inspection":
-            end = self.minute(row, "arrival", start) if "arrival" in row else start + self.scenario.rules.inspection_min
             level = row.get("level", 2 if "二级" in row.get("kind", row.get("train", "")) else 1)
+            end = self.minute(row, "arrival", start) if "arrival" in row else start + self.usual_minutes(duty, level)
             duty.activities.append(Activity("inspection", origin, origin, start, end, level=level))
         else:
             destination = self.place(row, "to")
@@ -233,6 +234,13 @@ class _Reader:
                 "the times are out of order, or far from the plan's date",
                 "起止时间颠倒，或与计划日期相差过大",
             )
+
+    def usual_minutes(self, duty: Duty, level: int) -> int:
+        """Of an inspection whose end is not given."""
+        scenario = self.scenario
+        unit = scenario.unit_by_name.get(duty.units[0]) if duty.units else None
+        kind = scenario.type_by_name.get(unit.type if unit else duty.type)
+        return inspection_minutes(scenario, kind, level) if kind else scenario.rules.inspection_min
 
     def note_retimed(self) -> None:
         self.log.note_all(
