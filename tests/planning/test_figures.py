@@ -93,5 +93,5 @@ def test_a_runs_page_shows_its_rounds(draft, as_viewer):
 def test_the_demo_opens_on_a_published_day_with_its_chart(example, as_viewer):
     publication = publish_demo_day(DATE)
     assert (services.in_force(DATE), publication.plan.uncovered_count) == (publication, 0)
-    assert 'class="gantt' in today(as_viewer).text
+    assert 'class="chart gantt"' in today(as_viewer).text
     assert publication.plan.run.points.exclude(found_by="").exists()

@@ -12,7 +12,7 @@ from emuweb.planning.services.freezing import Situation
 from emuweb.planning.services.overview import Overview
 from emuweb.planning.services.recovery import options_of
 from scheduler import InputError
-from tests.planning.steps import DATE, NEXT, at, planned, published, recovered, report, solved, unit_on
+from tests.planning.steps import DATE, NEXT, at, published, recovered, report, solved, unit_on
 
 CHINESE = {"Accept-Language": "zh-hans"}
 
