@@ -8,6 +8,7 @@ from emuweb.fleet.services import correct_odometer
 from emuweb.planning import services
 from emuweb.planning.models import Publication
 from emuweb.planning.services import publishing
+from scheduler import Text
 from tests.planning.steps import DATE, at, broken, planned, published, report, unit_on
 
 
@@ -84,3 +85,16 @@ def test_a_stale_plan_goes_into_force_only_if_it_still_holds(draft, dispatcher):
     services.withdraw_disruption(disruption=failure, user=dispatcher)
     report(dispatcher, "depot_tracks", depot="Central Depot", capacity_units=5)
     assert services.is_stale(published(draft, dispatcher))
+
+
+def test_a_plan_that_rests_on_guesses_is_published_only_as_a_trial(example, dispatcher, as_dispatcher, monkeypatch):
+    monkeypatch.setattr(
+        "emuweb.planning.services.inputs.guesses", lambda: [Text("Depots are guessed.", "动车所系推测。")]
+    )
+    trial = planned(dispatcher)
+    assert "动车所系推测。" in as_dispatcher.get(trial.get_absolute_url(), headers={"Accept-Language": "zh"}).text
+    for plan in (trial, services.save_draft(base=trial, plan=trial.plan, user=dispatcher)):
+        with pytest.raises(services.Refused, match="rests on guesses"):
+            services.publish(plan=plan, user=dispatcher, replaces=0)
+    as_dispatcher.post(f"/plans/{trial.pk}/publish/", {"replaces": 0, "as_trial": "on"})
+    assert services.in_force(DATE).plan == trial

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from emuweb.api.fields import Day, Moment
+from emuweb.api.fields import Day, Moment, Sentence
 from emuweb.planning import services
 from emuweb.planning.api.disruptions import DisruptionSerializer
 from emuweb.planning.api.plan_records import PublicationSerializer
@@ -21,7 +21,6 @@ from emuweb.planning.api.values import (
     PinRecord,
     Record,
     Search,
-    Sentence,
     TrainRef,
     UncoveredTrain,
     asked,

@@ -6,9 +6,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from emuweb.api.fields import Day, Moment
+from emuweb.api.fields import Day, Moment, Sentence
 from emuweb.planning import services
-from emuweb.planning.api.values import Minute, Record, Sentence, TrainRef, asked, user_name
+from emuweb.planning.api.values import Minute, Record, TrainRef, asked, user_name
 from emuweb.planning.models import Disruption
 from emuweb.planning.services.disruptions import KINDS, record_from
 from emuweb.planning.services.trains import touched_by

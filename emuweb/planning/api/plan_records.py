@@ -8,14 +8,13 @@ from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from emuweb.api.fields import Day
+from emuweb.api.fields import Day, Sentence
 from emuweb.planning import services
 from emuweb.planning.api.values import (
     Finding,
     Limit,
     Minute,
     Record,
-    Sentence,
     TrainRef,
     UncoveredTrain,
     user_name,

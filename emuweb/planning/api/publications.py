@@ -6,9 +6,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from emuweb.api.fields import Sentence
 from emuweb.planning import services
 from emuweb.planning.api.plan_records import PublicationSerializer
-from emuweb.planning.api.values import Minute, Record, Sentence, asked, user_name
+from emuweb.planning.api.values import Minute, Record, asked, user_name
 from emuweb.planning.models import IssuedOrder, Publication
 
 

@@ -13,11 +13,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from emuweb.api.fields import Sentence
 from emuweb.planning import services
 from emuweb.planning.api.days import DATE, Replan, freeze_asked
 from emuweb.planning.api.plan_records import PublicationSerializer
 from emuweb.planning.api.runs import STARTED, started
-from emuweb.planning.api.values import Record, Sentence, TrainRef, asked
+from emuweb.planning.api.values import Record, TrainRef, asked
 from emuweb.planning.models import RecoveryOption, StoredPlan
 from emuweb.planning.services.remedies import apply_remedy, remedies_for
 from scheduler import dispatch

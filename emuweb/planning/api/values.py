@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from django.utils.translation import get_language
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from emuweb.api.fields import Day, Moment, valid
+from emuweb.api.fields import Day, Moment, Sentence, valid
 from emuweb.planning.services.runs import LONGEST_RUN, METHODS
 from scheduler import to_datetime
 
@@ -19,13 +18,6 @@ Record = serializers.Serializer[Any]
 def asked(kind: type[Record], request: Request) -> dict[str, Any]:
     """The validated body, or the query of a GET."""
     return valid(kind, request.query_params if request.method in ("GET", "HEAD") else request.data)
-
-
-class Sentence(serializers.CharField):
-    """In the request's language."""
-
-    def to_representation(self, value: Any) -> str:
-        return value.in_language(get_language() or "en") if hasattr(value, "in_language") else str(value)
 
 
 class Minute(Moment):

@@ -39,7 +39,7 @@ MOMENTS = {
 }
 LABELS = {
     ("delay", "location"): _("Where it waits"),
-    ("start_short", "origin"): _("Starts at"),
+    ("start_short", "origin"): _("Station where it starts"),
     ("start_short", "start"): _("Departure"),
     ("train_failed", "unit"): _("Failed unit"),
     ("train_failed", "start"): _("Stopped at"),

@@ -152,7 +152,7 @@ class Situation:
             at = clock_text(self.earliest_now)
             cause = Text(
                 f"the plan in force was frozen at {at}, and the freeze cannot move back",
-                f"现行计划已冻结至 {at}，冻结时间不能提前",
+                f"执行中的计划已冻结至 {at}，冻结时间不能提前",
             )
             raise InputError(Problem(cause, column="now"))
         return minute

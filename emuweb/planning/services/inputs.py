@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 
 from emuweb.fleet import models as fleet
 from emuweb.fleet.services import fleet_date, reserve_units
+from emuweb.imports.guesses import guesses
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
 from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
@@ -35,27 +36,32 @@ class DayInput:
     def digest(self) -> str:
         return scenario_digest(self.scenario)
 
-    @cached_property
-    def _first_release_digest(self) -> str:
-        """Without what the first release did not know: default spares, and most of what a day hands on."""
-        scenario = _with_spares(self.scenario, DEFAULT_SPARES, None)
-        bare: dict[str, Any] = {
-            "arrived": None,
-            "came_from": "",
-            "uncoupled": False,
-            "partners": (),
-            "in_service": False,
-        }
-        units = tuple(replace(unit, **bare) for unit in scenario.units)
-        return scenario_digest(replace(scenario, units=units, past_inspections=(), precedents=()))
-
     def is_input_of(self, subject: Subject) -> bool:
-        return subject.live_digest == self.digest or subject.live_digest == self._first_release_digest
+        if subject.live_digest == self.digest:
+            return True
+        then, now = subject.scenario, self.scenario
+        if not subject.live_digest or all(kind.spares is not None for kind in then.types):
+            return False
+        # Stored by the first release, which wrote the same input in other words.
+        return then.trips == now.trips and set(now.pins) <= set(then.pins) and _essence(then) == _essence(now)
 
     @property
     def ties(self) -> dict[str, Any]:
         """The fields by which a run or plan remembers this input."""
-        return {"live_digest": self.digest, "disruption_ids": [row.pk for row in self.disruptions]}
+        reports = [row.pk for row in self.disruptions]
+        return {"live_digest": self.digest, "disruption_ids": reports, "guesses": standing_guesses()}
+
+
+def _essence(scenario: Scenario) -> Scenario:
+    """Without trains and pins, and without what the first release did not know."""
+    bare: dict[str, Any] = {"arrived": None, "came_from": "", "uncoupled": False, "partners": (), "in_service": False}
+    units = tuple(replace(unit, **bare) for unit in scenario.units)
+    return replace(_with_spares(scenario), units=units, trains=(), pins=(), past_inspections=(), precedents=())
+
+
+def standing_guesses() -> list[list[str]]:
+    """What is still a guess in the master data, as a run or plan keeps it."""
+    return [[str(guess), guess.zh] for guess in guesses()]
 
 
 def service_date(scenario: Scenario, moment: dt.datetime) -> dt.date:
@@ -115,12 +121,12 @@ def day_input(date: dt.date, days: int = 1, *, before: int | None = None) -> Day
 def _day_input(date: dt.date, days: int, rows: tuple[Disruption, ...], _state: Hashable) -> DayInput:
     """Nearly every page asks whether a plan is stale, so the answer is kept until `_state` moves."""
     scenario, expected_from = _with_fleet_of_the_day(live_scenario(date=date, days=days))
-    scenario, lapsed = _apply(_with_spares(scenario, None, DEFAULT_SPARES), rows)
+    scenario, lapsed = _apply(_with_spares(scenario), rows)
     return DayInput(scenario, tuple(row for row in rows if row not in lapsed), tuple(lapsed), expected_from)
 
 
-def _with_spares(scenario: Scenario, old: int | None, new: int | None) -> Scenario:
-    types = tuple(replace(kind, spares=new) if kind.spares == old else kind for kind in scenario.types)
+def _with_spares(scenario: Scenario) -> Scenario:
+    types = tuple(replace(kind, spares=DEFAULT_SPARES) if kind.spares is None else kind for kind in scenario.types)
     return replace(scenario, types=types)
 
 

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.services.freezing import MOST_DAYS
-from emuweb.planning.services.inputs import day_input
+from emuweb.planning.services.inputs import day_input, standing_guesses
 from emuweb.planning.services.plans import store_plan
 from emuweb.planning.services.requests import require_plannable
 from emuweb.planning.services.studies import repeating
@@ -33,7 +33,7 @@ def import_plan(
     day = day_input(date, days or 1)
     if repeats or not day.scenario.units:
         scenario = repeating(day_input(date).scenario)
-        return store_plan(scenario=scenario, plan=read(scenario), **about)
+        return store_plan(scenario=scenario, plan=read(scenario), guesses=standing_guesses(), **about)
     plan = read(day.scenario)
     spanned = max(((on - date).days + 1 for _train, on in plan.units_on), default=1)
     if days is None and 1 < spanned <= MOST_DAYS:

@@ -78,7 +78,7 @@ def apply_option(*, option: RecoveryOption, user: Any) -> Publication:
         store_records(date=run.date, records=option.records, user=user)
         assert held
         plan = _as_applied(offered, user)
-        as_trial = held.plan.is_trial
+        as_trial = held.plan.is_trial or offered.is_trial  # the options' page has said so
         option.publication = publish(plan=plan, user=user, replaces=held.number, reason=reason, as_trial=as_trial)
         option.save(update_fields=["publication"])
     return option.publication

@@ -17,7 +17,7 @@ from emuweb.planning.models import Run, Snapshot, StoredPlan, WhatIf
 from emuweb.planning.models.snapshots import scenario_at, scenario_digest
 from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.freezing import MOST_DAYS
-from emuweb.planning.services.inputs import day_input
+from emuweb.planning.services.inputs import day_input, standing_guesses
 from emuweb.planning.services.requests import require_plannable
 from emuweb.planning.services.runs import start_run
 from scheduler import Scenario, dispatch
@@ -32,7 +32,7 @@ def repeating(scenario: Scenario, *, with_fleet: bool = False) -> Scenario:
 def size_fleet(*, date: dt.date, user: Any, with_fleet: bool = False, **options: Any) -> Run:
     scenario = repeating(day_input(date).scenario, with_fleet=with_fleet)
     require_plannable(scenario)
-    return start_run(scenario=scenario, user=user, **options)
+    return start_run(scenario=scenario, user=user, guesses=standing_guesses(), **options)
 
 
 def adopt_fleet(*, plan: StoredPlan, user: Any) -> int:

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 
 from emuweb.accounts.roles import Role, requires
 from emuweb.fleet.services import fleet_date
+from emuweb.imports.guesses import guesses
 from emuweb.planning import services
 from emuweb.planning.forms.fields import errors_into
 from emuweb.planning.forms.runs import CloseForm, ManualPlanForm, PlanFilter, PlanForm
@@ -41,6 +42,7 @@ def day(request: HttpRequest, date: dt.date) -> HttpResponse:
         "morrow": date + ONE_DAY,
         "is_today": date == working_date(),
         "is_first": not Publication.objects.exists(),
+        "guesses": guesses(),
         "fleet_date": fleet_date(),
         "default_days": partial(default_days, date),
     }
