@@ -16,7 +16,7 @@ FIRST = dt.date(2019, 7, 11)
 EXAMPLE = demos.example(FIRST, "zh")
 TRAINS = {train.name: train for train in EXAMPLE.trains}
 CENTRAL, NORTH, EAST = TRAINS["C1"].origin, TRAINS["C1"].destination, TRAINS["G5"].destination
-NAMES = {"dispatcher", *(word for unit in EXAMPLE.units for word in re.findall("[A-Za-z]{2,}", unit.name))}
+NAMES = {"dispatcher", "csv", *(word for unit in EXAMPLE.units for word in re.findall("[A-Za-z]{2,}", unit.name))}
 PUBLISH = """
 import datetime
 from emuweb.imports.services import load_scenario
@@ -77,7 +77,7 @@ def test_five_bad_turns_each_end_in_published_orders(desk, tmp_path):
     assert clicks_for(desk, desk.report, "closure", origin=CENTRAL, destination=NORTH, start="11:30", end="12:30") == 3
     expect(orders).to_contain_text("C3")
 
-    file = tmp_path / "timetable.csv"
+    file = tmp_path / "时刻表.csv"
     write_timetable(file, (train for train in EXAMPLE.trains if train.name != "D1"))
     assert clicks_for(desk, desk.new_timetable, file, "12:00") == 5
     expect(orders).to_contain_text("D1")

@@ -25,8 +25,12 @@ def after_the_day(state, stored):
         for act in stored.plan.activities.get(name, ()):
             if act.start < day_break or stored.days == 1:
                 place, km, zero = (act.destination, km + act.km, zero) if act.is_move else (place, 0, act.end)
-        ended[name] = place, km, max(0, day_break - zero)
+        ended[name] = place, km, day_break - zero  # less than 0 while its inspection lasts
     return ended
+
+
+def as_stored(state):
+    return {name: (place, km, max(0, minutes)) for name, (place, km, minutes) in state.items()}
 
 
 @pytest.mark.parametrize("days", [1, 2])
@@ -51,7 +55,7 @@ def test_seven_days_of_plan_disrupt_replan_and_close(example, dispatcher, days):
         ran = published(solved(services.replan(date=date, user=dispatcher, time_limit=3)), dispatcher)
         services.close_day(date=date, user=dispatcher)
         expected = after_the_day(expected, ran)
-        assert fleet() == expected
+        assert fleet() == as_stored(expected)
     assert working_date() == fleet_date() == DATE + dt.timedelta(7)
     assert UnitEvent.objects.filter(kind="closed", unit="Swift-1").count() == 7
     assert not Disruption.objects.filter(last_date=None).exists()
@@ -78,7 +82,7 @@ def test_tomorrow_drafted_from_the_expected_state_is_still_current_after_the_clo
     report(dispatcher, "reserve", unit="Swift-3", start=at("05:00"))
     report(dispatcher, "unit_failed", unit="Swift-1", start=at("09:10"))
     today = published(planned(dispatcher), dispatcher)
-    expected = after_the_day(fleet(), today)
+    expected = as_stored(after_the_day(fleet(), today))
     tomorrow = published(planned(dispatcher, NEXT), dispatcher)
     assert {unit.name: (unit.location, unit.km, unit.minutes) for unit in tomorrow.scenario.units} == expected
     assert not any(act.is_move for act in tomorrow.plan.activities.get("Swift-1", ()))

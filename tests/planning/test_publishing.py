@@ -92,9 +92,9 @@ def test_a_plan_that_rests_on_guesses_is_published_only_as_a_trial(example, disp
         "emuweb.planning.services.inputs.guesses", lambda: [Text("Depots are guessed.", "动车所系推测。")]
     )
     trial = planned(dispatcher)
-    assert "动车所系推测。" in as_dispatcher.get(trial.get_absolute_url(), headers={"Accept-Language": "zh"}).text
     for plan in (trial, services.save_draft(base=trial, plan=trial.plan, user=dispatcher)):
         with pytest.raises(services.Refused, match="rests on guesses"):
             services.publish(plan=plan, user=dispatcher, replaces=0)
+    assert "动车所系推测。" in as_dispatcher.get(trial.get_absolute_url(), headers={"Accept-Language": "zh"}).text
     as_dispatcher.post(f"/plans/{trial.pk}/publish/", {"replaces": 0, "as_trial": "on"})
     assert services.in_force(DATE).plan == trial

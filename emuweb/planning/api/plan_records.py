@@ -108,12 +108,15 @@ class PublicationSerializer(serializers.ModelSerializer[Publication]):
         read_only_fields = fields
 
 
-class Publishing(Record):
+class Trial(Record):
+    as_trial = serializers.BooleanField(default=False, help_text="Publish it although it rests on guesses.")
+
+
+class Publishing(Trial):
     replaces = serializers.IntegerField(
         min_value=0, max_value=10**6, default=0, help_text="The version in force that you have seen; 0 for none."
     )
     reason = serializers.CharField(max_length=300, allow_blank=True, default="")
-    as_trial = serializers.BooleanField(default=False, help_text="Publish it although it rests on guesses.")
 
 
 class ManualPlan(Record):

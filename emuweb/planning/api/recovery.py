@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 from emuweb.api.fields import Sentence
 from emuweb.planning import services
 from emuweb.planning.api.days import DATE, Replan, freeze_asked
-from emuweb.planning.api.plan_records import PublicationSerializer
+from emuweb.planning.api.plan_records import PublicationSerializer, Trial
 from emuweb.planning.api.runs import STARTED, started
 from emuweb.planning.api.values import Record, TrainRef, asked
 from emuweb.planning.models import RecoveryOption, StoredPlan
@@ -79,11 +79,11 @@ class Options(viewsets.ReadOnlyModelViewSet[RecoveryOption]):
             self.queryset = self.get_queryset().filter(plan__run=run)
         return super().list(request, *args, **kwargs)
 
-    @extend_schema(request=None, responses={201: PublicationSerializer})
+    @extend_schema(request=Trial, responses={201: PublicationSerializer})
     @action(detail=True, methods=["post"])
     def apply(self, request: Request, pk: str) -> Response:
         """Report the option's records and publish its plan. Refused if anything has changed since it was sought."""
-        publication = services.apply_option(option=self.get_object(), user=request.user)
+        publication = services.apply_option(option=self.get_object(), user=request.user, **asked(Trial, request))
         return Response(PublicationSerializer(publication).data, 201)
 
 

@@ -60,8 +60,8 @@ def current_recovery(date: dt.date) -> Run | None:
     return run if run and (run.is_active or run.plans.exists()) and not why_outdated(run) else None
 
 
-def apply_option(*, option: RecoveryOption, user: Any) -> Publication:
-    """Reports the option's records and publishes its plan: both, or neither."""
+def apply_option(*, option: RecoveryOption, user: Any, as_trial: bool = False) -> Publication:
+    """Reports the option's records and publishes its plan: both, or neither. `as_trial` is that of `publish`."""
     offered, run = option.plan, option.plan.run
     assert run
     with writing():
@@ -78,7 +78,7 @@ def apply_option(*, option: RecoveryOption, user: Any) -> Publication:
         store_records(date=run.date, records=option.records, user=user)
         assert held
         plan = _as_applied(offered, user)
-        as_trial = held.plan.is_trial or offered.is_trial  # the options' page has said so
+        as_trial = as_trial or held.plan.is_trial
         option.publication = publish(plan=plan, user=user, replaces=held.number, reason=reason, as_trial=as_trial)
         option.save(update_fields=["publication"])
     return option.publication

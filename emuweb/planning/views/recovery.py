@@ -79,7 +79,7 @@ def _live(run: Run, news: list[Disruption]) -> dict[str, Any]:
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
     option = get_object_or_404(RecoveryOption.objects.select_related("plan__run"), pk=pk)
     with errors_as_messages(request):
-        publication = services.apply_option(option=option, user=request.user)
+        publication = services.apply_option(option=option, user=request.user, as_trial="as_trial" in request.POST)
         message = _("%(plan)s is in force for %(date)s, as version %(number)s.")
         about = {"plan": publication.plan, "date": publication.date, "number": publication.number}
         messages.success(request, message % about)
