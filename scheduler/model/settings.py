@@ -40,6 +40,7 @@ class Costs:
     substitute: int = 20_000
     standby: int = 100_000
     tight: int = 10
-    # These two are part of the change cost, and only in a scenario with precedents.
+    # These three are part of the change cost, and only in a scenario with precedents.
     type_change: int = 500
     pair_change: int = 500
+    turn_change: int = 100

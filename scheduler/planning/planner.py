@@ -49,7 +49,10 @@ def solve(
             _offer_previous(incumbent, previous)
         if not incumbent.undisturbed:
             incumbent.offer(greedy.rosters(incumbent.starts, deadline.overdue), by="greedy")
-        deadline.reserve = min(0.25 * options.time_limit, 2 * deadline.seconds)  # finishing scales like starting
+        finishing = 2 * deadline.seconds if scenario.days == 1 or now is not None else 10 * deadline.seconds
+        deadline.reserve = min(
+            0.25 * options.time_limit, finishing
+        )  # it scales like starting, and has nights to settle
         try:
             _search(incumbent, options)
         except Halted:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from scheduler.model import DAY, Activity, Route, Scenario, Trip, UnitType
+from scheduler.model import DAY, Activity, Route, Scenario, Trip, TripKey, UnitType
 from scheduler.rules.empty_runs import needs_path
 from scheduler.rules.turns import minutes_short
 
@@ -50,6 +50,19 @@ def tight_cost(scenario: Scenario, slack: int) -> int:
 def first_use_cost(scenario: Scenario) -> int:
     """What it costs to bring a unit into use. Where days follow one another, a plan bears its share of a week."""
     return scenario.costs.unit * min(scenario.days, WEEK) // WEEK if scenario.precedents else scenario.costs.unit
+
+
+def usual_turns(scenario: Scenario) -> dict[TripKey, TripKey]:
+    """The train that each turns into at a station by its precedent. Any other way on costs `turn_change`."""
+    if scenario.repeating or not scenario.costs.turn_change:
+        return {}
+    usual, trips = {row.train: row.next_train for row in scenario.precedents}, scenario.trips
+    both = ((trip, trips.get((usual.get(trip.train, ""), trip.date))) for trip in trips.values() if usual)
+    return {
+        trip.key: then.key
+        for trip, then in both
+        if then and then.origin == trip.destination and not scenario.is_depot(then.origin)
+    }
 
 
 def first_night_cost(scenario: Scenario) -> int:

@@ -57,6 +57,7 @@ COST_NAMES = {
     "tight": Text("Cost of a minute short of the buffer", "接续冗余每缺一分钟的成本"),
     "type_change": Text("Cost of another type than the day before", "车型与前一日不同的成本"),
     "pair_change": Text("Cost of parting a coupled pair", "重联搭配变更成本"),
+    "turn_change": Text("Cost of turning a train into another than the day before", "折返接续变更成本"),
 }
 
 

@@ -29,12 +29,25 @@ def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, flo
         to_run = [key for key in case.still_to_run if key in case.aboard]
         free = [key for key in to_run if key[0] in usual and not scenario.trips[key].booked]
         parts["types"] = costs.type_change * sum(_type_on(case, key) != usual[key[0]] for key in free)
+        parts["turns"] = costs.turn_change * _turns_changed(case, to_run)
         if scenario.days > 1:
             parts["first_night"] = costs.imbalance // 10 * _missing_at_first_night(case)
         formations = {(key[1], frozenset(case.aboard[key])) for key in to_run}
         parts["pairs"] = costs.pair_change * sum(not pairs.get(formation, True) for formation in formations)
     kept = {"connections_kept": connections, "types_kept": types, "pairs_kept": list(pairs.values())}
     return {name: round(sum(seen) / len(seen), 3) for name, seen in kept.items() if seen}, parts
+
+
+def _turns_changed(case: Case, trains: Collection[TripKey]) -> int:
+    """Those whose precedent's next train leaves from their last station, but is not the very next move of a unit."""
+    scenario, changed = case.scenario, 0
+    usual = {row.train: row.next_train for row in scenario.precedents}
+    turns = {(one.key, then.key) for roster in case.rosters.values() for one, then in pairwise(roster)}
+    for key in trains:
+        then = scenario.trips.get((usual.get(key[0], ""), key[1]))
+        if then and then.origin == scenario.trips[key].destination and not scenario.is_depot(then.origin):
+            changed += (key, then.key) not in turns
+    return changed
 
 
 def _missing_at_first_night(case: Case) -> int:

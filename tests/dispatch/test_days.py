@@ -96,10 +96,12 @@ class TestSteadiness:
         assert validate(day, split).change_parts["pairs"] == 1000
 
     @pytest.mark.parametrize("usual", [{"G1": "G2", "G3": "G4"}, {"G1": "G4", "G3": "G2"}])
-    def test_each_train_keeps_its_next_train_on_every_day(self, usual):
+    @pytest.mark.parametrize("worth", [0, 100])
+    def test_each_train_keeps_its_next_train_on_every_day(self, usual, worth):
         trains = [OUT, LATE, replace(BACK, departure=at("09:25"), arrival=at("10:25")), HOME]
         day = scenario(trains, 2, days=2, precedents=tuple(Precedent(one, "E", then) for one, then in usual.items()))
-        new = solve(day)
+        new = solve(replace(day, costs=Costs(turn_change=worth)))
+        assert (new.change_cost, new.status) == (0, "optimal")
         assert all(
             new.units_on[key(one, n)] == new.units_on[key(then, n)] for one, then in usual.items() for n in (0, 1)
         )

@@ -89,7 +89,17 @@ WORKING_DEPOT = dataclasses.replace(
         RAILWAY.units[4],
     ),
     rules=dataclasses.replace(RAILWAY.rules, night_window="00:30-04:00", unpathed_runs=False, buffer_min=5),
-    costs=Costs(unit_day=1, inspection=2, unpathed=3, substitute=4, standby=5, tight=6, type_change=7, pair_change=8),
+    costs=Costs(
+        unit_day=1,
+        inspection=2,
+        unpathed=3,
+        substitute=4,
+        standby=5,
+        tight=6,
+        type_change=7,
+        pair_change=8,
+        turn_change=9,
+    ),
 )
 
 

@@ -98,6 +98,19 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="settings",
+            name="turn_change",
+            field=models.BigIntegerField(
+                default=100,
+                help_text="Against the day before.",
+                validators=[
+                    django.core.validators.MinValueValidator(0),
+                    django.core.validators.MaxValueValidator(1000000000000),
+                ],
+                verbose_name="a change in which train follows at a station",
+            ),
+        ),
+        migrations.AddField(
+            model_name="settings",
             name="standby",
             field=models.BigIntegerField(
                 default=100000,

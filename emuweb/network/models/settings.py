@@ -92,6 +92,9 @@ class Settings(Row):
     tight = _cost(_("a minute short of the buffer"), Costs.tight)
     type_change = _cost(_("a train with another type than the day before"), Costs.type_change)
     pair_change = _cost(_("a change in which units run coupled"), Costs.pair_change, _("Against the day before."))
+    turn_change = _cost(
+        _("a change in which train follows at a station"), Costs.turn_change, _("Against the day before.")
+    )
 
     class Meta:
         verbose_name = _("rules and costs")

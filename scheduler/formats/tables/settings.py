@@ -57,6 +57,7 @@ SETTINGS = {
     "tight": Setting("costs", "缓冲不足每分钟成本"),
     "type_change": Setting("costs", "较前日换型成本"),
     "pair_change": Setting("costs", "较前日拆换重联成本"),
+    "turn_change": Setting("costs", "较前日变更折返接续成本"),
 }
 Entry = tuple[str | None, str, Any, int | None]  # the group it stands in (None: any), key, value, row
 

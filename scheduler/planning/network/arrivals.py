@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from scheduler.model import NEVER, Route
+from scheduler.model import NEVER, Route, TripKey
 from scheduler.planning.network.depots import Depots, use_by_rank
 from scheduler.planning.network.graph import END, NONE, Network, Use
 from scheduler.planning.network.stations import Stations, Stay
@@ -32,6 +32,7 @@ class Arrival(NamedTuple):
     next_slot: int = NONE
     by_train: bool = False
     standing: Standing | None = None  # if it is there when planning takes over
+    train: TripKey | None = None  # that brought it, if that is still to run
 
 
 class PathHome(NamedTuple):
@@ -165,6 +166,7 @@ class Arrivals:
             ready=max(arrival.free, turned) if uncoupled else arrival.free,
             ready_to_couple=max(arrival.free, turned + self.rules.couple_min) if may_couple else NEVER,
             slot=arrival.next_slot if size > 1 else NONE,
+            train=arrival.train,
             in_line=not standing,
             # Naming a unit's outage for its whole formation keeps the relaxation from sending half of it on.
             outages=self.starts.outages(standing) if standing and size == arrival.size else (),

@@ -85,7 +85,9 @@ class Formations:
         turned = move.end + turn_minutes(self.scenario, move.destination, self.scenario.types[own.type])
         # A move that takes no time at all could otherwise be its own predecessor.
         times, slots = (move.end, max(turned, move.start + 1), turned), (own.out_slot, own.next_slot)
-        arrival = Arrival(own.arrives, move.destination, own.type, own.size, *times, *slots, by_train=not move.path)
+        arrival = Arrival(
+            own.arrives, move.destination, own.type, own.size, *times, *slots, by_train=not move.path, train=move.key
+        )
         self.arrivals.add_ways_on(arrival)
         if move.path:
             self.arrivals.offer_for_coupling(arrival, move.origin)
@@ -104,7 +106,7 @@ class Formations:
             whole = network.add_node(own.type, move.origin, move.start)
             network.add_arc(whole, own.leaves, option=network.add_option(own.in_slot, size))
         key = move.origin, own.type, size
-        self.stations.calls[key].append(Call(whole, move.start, own.from_slot, empty=bool(move.path)))
+        self.stations.calls[key].append(Call(whole, move.start, own.from_slot, empty=bool(move.path), train=move.key))
         if move.path and self.scenario.is_depot(move.destination):
             self.arrivals.paths_home[key].append(PathHome(own.leaves, move.start, move.destination, own.in_slot))
         if size > 1 and not move.path and recomposing_depots(self.scenario, move.origin):
@@ -114,7 +116,7 @@ class Formations:
     def _add_couplings(self, own: Formation, staying: int) -> None:
         network, station, start, joining = self.network, own.move.origin, own.move.start, own.size - staying
         port = network.add_node(own.type, station, start)
-        call = Call(port, start, own.from_slot if staying > 1 else NONE, coupling=True)
+        call = Call(port, start, own.from_slot if staying > 1 else NONE, coupling=True, train=own.move.key)
         self.stations.calls[station, own.type, staying].append(call)
         ways = []
         for route, leave, _ in self._runs_out(own):

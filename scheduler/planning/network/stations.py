@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from scheduler.model import NEVER
+from scheduler.model import NEVER, TripKey
 from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.lines import Event, Line
-from scheduler.rules.costs import tight_cost
+from scheduler.rules.costs import tight_cost, usual_turns
 
 Key = tuple[str, int, int]  # station, type and size
 
@@ -28,6 +28,7 @@ class Stay(NamedTuple):
     outages: Sequence[tuple[int, int]] = ()  # of any of its units
     buffer_from: int | None = None  # the end of its least turn, if a train brought it
     may_run_empty: bool = True  # what is left after an uncoupling may only go on as a train
+    train: TripKey | None = None  # that brought it, if that is still to run
 
 
 class Call(NamedTuple):
@@ -38,6 +39,7 @@ class Call(NamedTuple):
     slot: int  # where they come from
     coupling: bool = False
     empty: bool = False
+    train: TripKey | None = None
 
 
 class Stations:
@@ -46,11 +48,12 @@ class Stations:
         self.stays: dict[Key, list[Stay]] = defaultdict(list)
         self.calls: dict[Key, list[Call]] = defaultdict(list)
         self._buffer = self.scenario.rules.buffer_min if self.scenario.costs.tight else 0
+        self._usual = usual_turns(self.scenario)
 
     def connect(self, key: Key) -> None:
         """Single units queue on a line. Coupled ones get an arc a connection, or they could swap partners.
 
-        A line has no price for a connection, so a tight one gets an arc of its own too.
+        A line has no price for a connection, so a tight one and a usual one get arcs of their own too.
         """
         stays, calls = self.stays[key], sorted(self.calls[key], key=attrgetter("time"))
         queued, trains = [stay for stay in stays if stay.in_line], [call for call in calls if not call.empty]
@@ -61,7 +64,7 @@ class Stations:
         times = [call.time for call in calls]
         for stay in stays:
             latest = self._deadline(key, stay)
-            if stay.in_line and key[2] == 1:
+            if stay.in_line and key[2] == 1 and stay.train not in self._usual:
                 latest = min(latest, stay.ready + self._buffer + self.scenario.rules.couple_min)
             for call in calls[bisect_left(times, stay.ready) : bisect_left(times, latest + 1)]:
                 self._connect(stay, call, key[2])
@@ -69,12 +72,13 @@ class Stations:
     def _connect(self, stay: Stay, call: Call, size: int) -> None:
         if (call.coupling and call.time < stay.ready_to_couple) or (call.empty and not stay.may_run_empty):
             return
-        by_line = stay.in_line and self._joins_line(stay, call) <= self._leaves_line(call)
+        is_usual = stay.train in self._usual and self._usual[stay.train] == call.train
+        by_line = stay.in_line and not is_usual and self._joins_line(stay, call) <= self._leaves_line(call)
         if (by_line and size == 1) or any(since <= call.time < until for since, until in stay.outages):
             return
-        network, cost = self.network, 0.0
+        network, cost = self.network, -self.scenario.costs.turn_change * is_usual / size
         if stay.buffer_from is not None and not call.empty:
-            cost = tight_cost(self.scenario, self._leaves_line(call) - stay.buffer_from) / size
+            cost += tight_cost(self.scenario, self._leaves_line(call) - stay.buffer_from) / size
         onward, source = network.add_option(stay.slot, size), network.add_option(call.slot, size)
         use = Use.PATHS if by_line else Use.ALWAYS
         network.add_arc(stay.node, call.node, cost=cost, option=onward, other_option=source, use=use)

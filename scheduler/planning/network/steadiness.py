@@ -7,26 +7,28 @@ import math
 import numpy as np
 
 from scheduler.planning.network.graph import END, Kind, Network, Row
-from scheduler.rules.costs import first_night_cost, first_use_cost
+from scheduler.rules.costs import first_night_cost, first_use_cost, usual_turns
 
 
 def add_steadiness(network: Network) -> None:
     """Changes of partner are left out of the search, and so out of the bound."""
     if network.scenario.precedents and not network.scenario.repeating:
-        _add_type_changes(network)
+        _add_changes(network)
         _add_rests(network)
         if network.scenario.days > 1:
             _add_first_night(network)
 
 
-def _add_type_changes(network: Network) -> None:
-    """A booked type has a cost of its own."""
+def _add_changes(network: Network) -> None:
+    """A booked type has a cost of its own. Every usual turn counts as changed, and its own arc earns that back."""
     scenario, arcs = network.scenario, network.arcs
     usual = {row.train: row.type for row in scenario.precedents}
+    turns = usual_turns(scenario)
     for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist():
         trip, kind = network.trips[arcs.detail[arc]], scenario.types[network.nodes.type[arcs.tail[arc]]]
-        if not trip.booked and usual.get(trip.train, kind.name) != kind.name:
-            network.costs[arc] += scenario.costs.type_change / network.options[arcs.option[arc]].units
+        other_type = not trip.booked and usual.get(trip.train, kind.name) != kind.name
+        cost = scenario.costs.type_change * other_type + scenario.costs.turn_change * (trip.key in turns)
+        network.costs[arc] += cost / network.options[arcs.option[arc]].units
 
 
 def _add_rests(network: Network) -> None:
