@@ -1,7 +1,8 @@
 """The cheapest plan of a tiny scenario, by trying them all. It shares nothing with the solver.
 
-It tries the plans for which a lower bound must hold: a formation leaves its depot just in time for a train, goes to a
-depot straight after one, and moves between depots at a day break. Like the solver, it also lets a unit leave a depot
+It tries the plans for which a lower bound must hold: each empty run is on a path, just in time for a train or a path,
+straight after one, or between depots at a day break, and gives way to night windows.
+Like the solver, it also lets a unit leave a depot
 just in time to end the plan at a station with a target, or run on to sleep at another station where that is allowed.
 It lists every roster that each unit could work alone, and has the validator judge their combinations, leaving out
 only those that cannot be cheaper.
@@ -9,10 +10,11 @@ only those that cannot be cheaper.
 
 import math
 from collections import defaultdict
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
-from scheduler import Activity, Plan, Roster, freeze, validate
+from scheduler import DAY, NEVER, Activity, Plan, Roster, freeze, validate
+from scheduler.model import daily_span
 
 
 class Choice(NamedTuple):
@@ -50,7 +52,7 @@ def cheapest(scenario, previous=None, now=None):
 
 
 def _floor(scenario, cover, previous, now):
-    """What uncovered and changed trains cost, given each unit's trains; infinite if a formation does not suit."""
+    """What uncovered, changed and substituted trains cost, given each unit's trains; infinite if a formation does not suit."""
     total = 0
     for key, trip in scenario.trips.items():
         units = [unit for unit, trains in zip(scenario.units, cover, strict=True) if key in trains]
@@ -60,9 +62,12 @@ def _floor(scenario, cover, previous, now):
             return math.inf
         if previous and to_run and {unit.name for unit in units} != previous.units_on.get(key, set()):
             total += scenario.costs.change
-    covered = {key for trains in cover for key in trains}
-    wanted = len(scenario.trips) // (2 if scenario.repeating else 1)
-    return total + scenario.costs.uncovered * (wanted - len(covered)) if wanted >= len(covered) else math.inf
+        if units and trip.booked and all(unit.type != trip.booked for unit in units):
+            total += scenario.costs.substitute
+        days = [other for other in scenario.trips if other[0] == trip.train] if scenario.repeating else [key]
+        if key == days[0] and not any(day in trains for day in days for trains in cover):
+            total += scenario.costs.standby if trip.kind == "standby" else scenario.costs.uncovered
+    return total
 
 
 def _price(scenario, picked):
@@ -76,6 +81,8 @@ class _Unit:
         self.scenario, self.unit, self.frozen = scenario, unit, frozen
         self.kind = scenario.type_by_name[unit.type]
         self.ready = max(scenario.start, now or 0, 0 if scenario.repeating else unit.ready or 0)
+        trips = [trip for trip in scenario.trips.values() if self.kind in dict(scenario.formations(trip))]
+        self.timetabled = [*map(Activity.of_trip, trips), *map(Activity.of_path, scenario.path_runs.values())]
 
     def rosters_by_trains(self):
         """{trains: [Choice]}, cheapest first."""
@@ -99,62 +106,88 @@ class _Unit:
         return True
 
     def _cost(self, acts):
-        costs = self.scenario.costs
-        used = any(act.is_move for act in acts) or not self.scenario.is_depot(self.unit.location)
+        """All that the roster pays on its own."""
+        scenario, costs = self.scenario, self.scenario.costs
+        used = any(act.is_move for act in acts) or not scenario.is_depot(self.unit.location)
         per_km = {"train": self.kind.cost_per_km, "empty": self.kind.cost_per_km + costs.empty_km, "inspection": 0}
-        return costs.unit * used + sum(act.km * per_km[act.kind] for act in acts)
+        days = {min(scenario.days - 1, (act.start - scenario.start) // DAY) for act in acts if act.is_move}
+        unpathed = sum(act.kind == "empty" and not act.path and bool(self._sections(act)) for act in acts)
+        cost = costs.unit * used + costs.unit_day * len(days) + costs.unpathed * unpathed
+        return cost + sum(act.km * per_km[act.kind] if act.is_move else costs.inspection for act in acts)
+
+    def _turn(self, place):
+        own = 0 if self.scenario.is_depot(place) else self.kind.turnaround_min or 0
+        return max(self.scenario.turn_minutes(place), own)
 
     def _state(self, acts):
         """Where the unit is, and when it is free."""
         if not acts:
             return self.unit.location, self.ready
-        place = acts[-1].destination
-        return place, max(self.ready, acts[-1].end + self.scenario.turn_minutes(place) * acts[-1].is_move)
+        place, last = acts[-1].destination, acts[-1]
+        moved = [act.end + self._turn(place) for act in acts if act.is_move][-1:]
+        return place, max(self.ready, last.end, *moved)
 
     def _rosters(self, acts):
         yield acts
-        last = acts[-1] if acts else None
-        if (
-            last
-            and last.kind == "empty"
-            and last.end == self.scenario.end
-            and not self.scenario.is_depot(last.destination)
-        ):
+        last, scenario = acts[-1] if acts else None, self.scenario
+        if last and _is_free_run(last) and last.end == scenario.end and not scenario.is_depot(last.destination):
             return
-        for step in self._steps(acts):
+        for step in dict.fromkeys(self._steps(acts)):
             yield from self._rosters(acts + step)
 
     def _steps(self, acts):
         scenario, (place, free) = self.scenario, self._state(acts)
-        in_depot = scenario.is_depot(place)
-        for trip in scenario.trips.values():
-            if trip.start < free or self.kind not in (kind for kind, _ in scenario.formations(trip)):
-                continue
-            if trip.origin == place:
-                yield (Activity.of_trip(trip),)
-            elif (in_depot or scenario.rules.empty_between_stations) and (
-                route := scenario.routes.between(place, trip.origin)
-            ):
-                latest = trip.start - scenario.turn_minutes(trip.origin) - route.minutes
-                if latest >= free:
-                    yield _empty(route, latest), Activity.of_trip(trip)
-        if in_depot:
-            times = [] if scenario.repeating else [at for at in (scenario.start, *scenario.nights) if at >= free]
-        else:
+        for move in (move for move in self.timetabled if move.start >= free):
+            if move.origin == place:
+                yield (move,)
+            elif run := self._run(place, move.origin, range(move.start - self._turn(move.origin), free - 1, -1), True):
+                yield run, move
+        after_a_run = bool(acts) and _is_free_run(acts[-1]) and not acts[-1].frozen
+        beds = [station.name for station in scenario.stations if station.overnight_units and not scenario.repeating]
+        if not scenario.is_depot(place):
             # At the start a formation leaves when its last unit is ready.
             partners = [unit for unit in scenario.units if unit.formation and unit.formation == self.unit.formation]
             times = {free} | (set() if acts else {max(free, unit.ready or 0) for unit in partners})
-        ways = list(scenario.routes.to_depots(place))
-        if scenario.rules.empty_between_stations and not in_depot and (not acts or acts[-1].key or acts[-1].frozen):
-            beds = [station.name for station in scenario.stations if station.overnight_units and not scenario.repeating]
-            ways += filter(None, (scenario.routes.between(place, station) for station in beds))
-        for time, route in product(times, ways):
-            if (at := route.first_start(time)) is not None and not (in_depot and acts and acts[-1].start == at):
-                yield (_empty(route, at),)
-        for station, kind in scenario.target_units if in_depot and not scenario.repeating else ():
-            route = None if scenario.is_depot(station) else scenario.routes.between(place, station)
-            if route and kind == self.unit.type and scenario.end - route.minutes >= free:
-                yield (_empty(route, scenario.end - route.minutes),)
+            wanted = product(times, [*scenario.depot_by_name, *([] if after_a_run else beds)])
+        elif scenario.repeating:
+            return
+        else:
+            breaks = [at for at in (scenario.start, *scenario.nights) if at >= free]
+            wanted = list(product((at for at in breaks if not acts or acts[-1].start != at), scenario.depot_by_name))
+            if acts and acts[-1].is_move and not _is_free_run(acts[-1]) and not acts[-1].frozen:
+                wanted += product([free], [*scenario.depot_by_name, *scenario.station_by_name])
+            for station, kind in scenario.target_units:
+                ends = range(scenario.end, free - 1, -1)
+                if kind == self.unit.type and station in beds and (run := self._run(place, station, ends, True)):
+                    yield (run,)
+        for time, other in wanted:
+            if run := self._run(place, other, range(time, scenario.end + 2 * DAY)):
+                yield (run,)
+
+    def _run(self, origin, destination, times, arriving=False):
+        """The run on no path at the first of these times at which the line is open."""
+        scenario, route = self.scenario, self.scenario.routes.between(origin, destination)
+        if not route or not (
+            scenario.rules.empty_between_stations or {origin, destination} & {*scenario.depot_by_name}
+        ):
+            return None
+        barred = list(route.closed)
+        for section in self._sections(route):
+            if not scenario.rules.unpathed_runs:
+                return None
+            if window := daily_span(section.night_window or scenario.rules.night_window):
+                barred += scenario.daily(*window)
+        for start in (time - route.minutes * arriving for time in times):
+            if arriving and start < times[-1]:
+                return None
+            if not any(start < until and since < start + max(route.minutes, 1) for since, until in barred):
+                return Activity("empty", origin, destination, start, start + route.minutes, route.km)
+        return None
+
+    def _sections(self, run):
+        route = self.scenario.routes.between(run.origin, run.destination)
+        steps = [{*step} for step in pairwise(route.places)] if route else []
+        return [row for row in self.scenario.sections if {row.origin, row.destination} in steps]
 
     def _inspected(self, moves):
         """The roster with each least set of inspections that keeps it within its limits, early, late or in between."""
@@ -170,33 +203,47 @@ class _Unit:
         # Whether a unit at a station is stranded, and may stay, is for the validator to say.
         return rosters or ([moves] if moves == self.frozen else [])
 
+    def _may_inspect(self, name):
+        types = self.scenario.depot_by_name[name].inspects
+        return (types is None or self.unit.type in types) and name in (self.unit.home or [name])
+
     def _inspections(self, moves, index):
-        move, minutes = moves[index], self.scenario.rules.inspection_min
-        if move.frozen or not self.scenario.is_depot(move.origin):
+        scenario, move = self.scenario, moves[index]
+        if move.frozen or not scenario.is_depot(move.origin) or not self._may_inspect(move.origin):
             return []
-        first, last = max(self.ready, moves[index - 1].end if index else 0), move.start - minutes
-        starts = {at + step * minutes for at in (first, last) for step in (-2, -1, 0, 1, 2)}
-        depot = self.scenario.depot_by_name[move.origin]
-        starts = {first, last} if depot.inspection_tracks is None else starts if depot.inspection_tracks else set()
-        return [
-            Activity("inspection", depot.name, depot.name, at, at + minutes) for at in starts if first <= at <= last
-        ]
+        depot = scenario.depot_by_name[move.origin]
+        lengths = {kind.name: kind.inspection_min or scenario.rules.inspection_min for kind in scenario.types}
+        minutes, shifts = lengths[self.unit.type], [row for row in scenario.shifts if row.depot == depot.name]
+        waits = {0}
+        if shifts or depot.inspection_tracks is not None:
+            waits |= {times * length for length in lengths.values() for times in (1, 2)}
+        starts = set()
+        for opens, closes in [span for row in shifts for span in scenario.daily(row.start, row.end)] or [(0, NEVER)]:
+            first = max(self.ready, opens, moves[index - 1].end if index else 0)
+            last = min(move.start, closes) - minutes
+            starts |= {at for wait in waits for at in (first + wait, last - wait) if first <= at <= last}
+        inspections = [Activity("inspection", depot.name, depot.name, at, at + minutes) for at in sorted(starts)]
+        return inspections if depot.inspection_tracks != 0 else []
 
     def _fits(self, acts):
         scenario, km, age, clock = self.scenario, self.unit.km, self.unit.minutes, self.scenario.start
+        if scenario.rules.clock == "elapsed":  # an inspection from the day before may end after the plan's start
+            clock = max(
+                [clock, *(scenario.span(row)[1] for row in scenario.past_inspections if row.unit == self.unit.name)]
+            )
         for act in acts:
             paused = scenario.rules.clock == "away" and scenario.is_depot(act.origin)
             km, age = (km + act.km, age + act.end - (act.start if paused else clock)) if act.is_move else (0, 0)
-            clock = act.end
-            if not act.frozen and (km > self.kind.max_km or age > self.kind.max_minutes):
+            clock, in_hand = act.end, scenario.trips[act.key].km_in_hand if act.key else 0
+            if not act.frozen and (km + in_hand > self.kind.max_km or age > self.kind.max_minutes):
                 return False
         place = self._state(acts)[0]
-        if scenario.is_depot(place):
-            return True
-        home_km, home_minutes = scenario.routes.way_home(place)
+        routes = [] if scenario.is_depot(place) else scenario.routes.to_depots(place)
+        homes = [(route.km, route.minutes) for route in routes if self._may_inspect(route.destination)]
+        home_km, home_minutes = min(homes or [(route.km, route.minutes) for route in routes] or [(0, 0)])
         age += max(0, scenario.end - clock) + home_minutes
-        return km + home_km <= self.kind.max_km and age <= self.kind.max_minutes
+        return scenario.is_depot(place) or (km + home_km <= self.kind.max_km and age <= self.kind.max_minutes)
 
 
-def _empty(route, start):
-    return Activity("empty", route.origin, route.destination, start, start + route.minutes, route.km)
+def _is_free_run(act):
+    return act.kind == "empty" and not act.path
