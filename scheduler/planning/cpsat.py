@@ -55,7 +55,7 @@ class Programme:
         self.chosen: dict[int, Variable] = {}  # by option
         self._costs: list[tuple[Variable, int]] = []
         self._rows: dict[int, list[tuple[Variable, int]]] = defaultdict(list)
-        self._takers: dict[int, list[Variable]] = defaultdict(list)
+        self.options: dict[int, list[Variable]] = defaultdict(list)
 
     def add_units(
         self, most: int, cost: float, entries: Iterable[tuple[int, float]], options: Iterable[int]
@@ -66,7 +66,7 @@ class Programme:
             self._rows[row].append((units, round(share * self.scale)))
         for option in options:
             if option != NONE:
-                self._takers[option].append(units)
+                self.options[option].append(units)
         return units
 
     def close(self, rows: Sequence[Row | None]) -> cp_model.LinearExpr:
@@ -87,7 +87,7 @@ class Programme:
 
     def _agree_on_options(self) -> None:
         by_slot = defaultdict(list)
-        for option, takers in self._takers.items():
+        for option, takers in self.options.items():
             slot, units = self.network.options[option]
             self.chosen[option] = self.model.new_bool_var("")
             self.model.add(cp_model.LinearExpr.sum(takers) == units * self.chosen[option])

@@ -208,6 +208,10 @@ class Network:
         return np.asarray((arcs.kind == Kind.EMPTY) | ((arcs.kind == Kind.TRAIN) & ~np.isin(arcs.detail, standbys)))
 
     @cached_property
+    def option_slots(self) -> Ints:
+        return np.array([option.slot for option in self.options], np.int32)
+
+    @cached_property
     def homes(self) -> list[list[Unit]]:
         """By type, one unit for each set of home depots."""
         found: list[dict[frozenset[str], Unit]] = [{} for _ in self.type_index]

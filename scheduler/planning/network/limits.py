@@ -70,3 +70,11 @@ def type_limits(network: Network) -> list[list[int]]:
         limits[level.type][level.level - 1] = level.max_km or NEVER
         limits[level.type][LEVELS + level.level - 1] = level.max_days * DAY if level.max_days else NEVER
     return list(limits.values())
+
+
+def due_higher(network: Network, block: Block) -> bool:
+    """Whether a limit above the routine one can be reached within the plan."""
+    if not network.scenario.levels:
+        return False
+    left, (furthest, latest) = allowance(network, block), network.utmost
+    return min(left[1:LEVELS]) < furthest or min(left[LEVELS + 1 :]) < latest

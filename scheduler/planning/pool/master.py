@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,9 +14,8 @@ from ortools.sat.python import cp_model
 
 from scheduler.planning import cpsat
 from scheduler.planning.deadline import Deadline
-from scheduler.planning.native.engine import PoolRow
 from scheduler.planning.network.graph import END, NONE, Kind, Network, Row, Use
-from scheduler.planning.network.occupancy import Pools
+from scheduler.planning.network.occupancy import PoolRow, Pools
 
 
 class Circulation(NamedTuple):
@@ -57,12 +56,15 @@ class Master:
         pools: Pools,
         hopeful: NDArray[np.bool_] | None = None,
         pool_rows: Sequence[PoolRow] = (),
+        surcharges: NDArray[np.float64] | None = None,
     ) -> None:
-        """`hopeful` marks the arcs that a better plan may use, if that is known."""
+        """`hopeful` marks the arcs that a better plan may use, if that is known. `surcharges` are by arc."""
         self.network, self.programme = network, cpsat.Programme(network)
         self.model = self.programme.model
         self.effort = 0.0  # spent so far, in deterministic seconds
         costs, rows = flow_rows(network)
+        if surcharges is not None:
+            costs = (costs + surcharges).tolist()
         rows += [Row(-math.inf, row.room) for row in pool_rows]
         entries = self._entries(pools, pool_rows)
         fleet = sum(block.count for block in network.blocks)
@@ -72,7 +74,7 @@ class Master:
             most = min((network.options[option].units for option in options if option != NONE), default=fleet)
             self.flows[arc] = self.programme.add_units(most, costs[arc], entries[arc], options)
         self._conserve_units()
-        self._cost = self.programme.close(rows)
+        self.programme.close(rows)
 
     def solve(self, deadline: Deadline, effort: float, seed: int = 0) -> tuple[Circulation | None, float]:
         """The best circulation found, and a bound on all that are still allowed."""
@@ -92,12 +94,11 @@ class Master:
             self.programme.unscaled(outcome.solver.objective_value), self._connect(flows), options
         ), bound
 
-    def keep_below(self, cost: float) -> None:
-        self.model.add(self._cost <= self.programme.scaled(cost))
-
-    def reject(self, options: Iterable[int]) -> None:
+    def reject(self, options: Sequence[int]) -> None:
         """Later circulations differ in at least one of these options."""
-        self.model.add_bool_or([~self.programme.chosen[option] for option in options])
+        chosen = self.programme.chosen
+        if all(option in chosen for option in options):
+            self.model.add_bool_or([~chosen[option] for option in options])
 
     def _connect(self, flows: dict[int, int]) -> dict[int, int]:
         """Pairs the coupled formations on each line first in, first out, and moves them to those connections."""
@@ -125,10 +126,11 @@ class Master:
         entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for arc, row, share in zip(places[::2], places[1::2], shares, strict=True):
             entries[arc].append((row, share))
-        holder, pool, since, until, _ = pools.holds.T
+        holder, pool, since, until, size = pools.holds.T
         for index, limit in enumerate(pool_rows, len(self.network.rows)):
-            for arc in holder[(pool == limit.pool) & (since <= limit.minute) & (limit.minute < until)].tolist():
-                entries[arc].append((index, 1))
+            there = (pool == limit.pool) & (since <= limit.minute) & (limit.minute < until)
+            for arc, share in zip(holder[there].tolist(), size[there].tolist(), strict=True):
+                entries[arc].append((index, share))
         return entries
 
     def _conserve_units(self) -> None:

@@ -1,50 +1,132 @@
-"""The connection step: from a flow to the paths that single units could take through it."""
+"""Path generation: the rosters that named units can run, and that are cheapest at given prices."""
 
 from __future__ import annotations
 
-import random
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from operator import itemgetter
+from typing import Any, NamedTuple
 
-from scheduler.planning.network.graph import END, Network
+import numpy as np
 
-Path = tuple[int, ...]
-SEARCHES = 20  # from each start, each in an order of its own
-PATHS_A_SEARCH = 10
-SPLITS = 5
+from scheduler.planning.network.graph import NONE, Use
+from scheduler.planning.network.limits import LEVELS, NO_NEED
+from scheduler.planning.pool.ledger import Floats, Path
+from scheduler.planning.pool.sweep import Graph, Label, Step, Sweep, View
+
+WORTHWHILE = 0.01  # the least that a new path must save
+WAYS_OUT = 2  # further paths for each unit that starts beside others
 
 
-def depth_first_paths(network: Network, flows: Mapping[int, int], rng: random.Random) -> dict[int, list[Path]]:
-    """By the node at which units start. Where there are too many to list, some that add up to the flow are included."""
-    tails, heads = network.arcs.tail.tolist(), network.arcs.head.tolist()
-    leaving: dict[int, list[int]] = defaultdict(list)
-    for arc in flows:
-        leaving[tails[arc]].append(arc)
+class Wait(NamedTuple):
+    """A way from a block's start on which it has not moved yet."""
 
-    def search(start: int) -> Iterator[Path]:
-        stack: list[Path] = [(arc,) for arc in rng.sample(leaving[start], len(leaving[start]))]
-        while stack:
-            path = stack.pop()
-            if (node := heads[path[-1]]) == END:
-                yield path
-            else:
-                stack += [(*path, arc) for arc in rng.sample(leaving[node], len(leaving[node]))]
+    cost: float
+    ticks: int
+    grant: int | None  # of its inspection, if it has had one
+    arcs: Any  # the last arc and those before it, as nested pairs
 
-    paths: dict[int, dict[Path, None]] = {block.node: {} for block in network.blocks}
-    for start, found in paths.items():
-        every = list(islice(search(start), SEARCHES * PATHS_A_SEARCH + 1))
-        if len(every) > SEARCHES * PATHS_A_SEARCH:
-            every = [path for _ in range(SEARCHES) for path in islice(search(start), PATHS_A_SEARCH)]
-        found |= dict.fromkeys(every)
-    for _ in range(SPLITS):
-        left = Counter(flows)
-        for block in network.blocks:
-            for _ in range(block.count):
-                node, path = block.node, []
-                while node != END:
-                    path.append(rng.choice([arc for arc in leaving[node] if left[arc]]))
-                    left[path[-1]] -= 1
-                    node = heads[path[-1]]
-                paths[block.node][tuple(path)] = None
-    return {start: list(found) for start, found in paths.items()}
+
+def better_paths(
+    view: View, prices: Floats, worth: Mapping[int, float], units: Mapping[int, int]
+) -> tuple[list[Path], float]:
+    """Paths that cost less at the prices than their blocks are worth, and the most that all could save."""
+    graph, paths, saving = view.graph, [], 0.0
+    for sweep in view.sweeps(prices):
+        together = defaultdict(list)
+        offered: set[int] = set()
+        for block in sorted(sweep.blocks, key=lambda block: -worth[block]):
+            label = _cheapest(graph, block, sweep)
+            if label and label[0] < worth[block] - WORTHWHILE:
+                saving += (worth[block] - label[0]) * units[block]
+                together[graph.network.blocks[block].node].append(block)
+                if id(label) not in offered:
+                    offered.add(id(label))
+                    paths.append(graph.ledger.path(block, _trace(label)))
+        for blocks in together.values():
+            if (count := sum(units[block] for block in blocks)) > 1 and not graph.classes[blocks[0]].due_higher:
+                paths += _other_ways_out(view, sweep, blocks, worth, WAYS_OUT * count)
+    return paths, saving
+
+
+def lagrangian_bound(graph: Graph, prices: Floats) -> float:
+    """What any plan costs at least: each unit's cheapest path at the prices, less what the rows are paid."""
+    network = graph.network
+    low, high, under, over = np.array([row[:4] for row in graph.ledger.rows]).reshape(-1, 4).T
+    prices = np.clip(
+        graph.ledger.padded(prices), np.where(low > -math.inf, -under, 0), np.where(high < math.inf, over, 0)
+    )
+    bound = network.constant - float(prices @ np.where(prices > 0, high, np.where(prices < 0, low, 0)))
+    for sweep in View(graph, range(len(network.blocks)), network.arcs.use != Use.FLOWS).sweeps(prices, exact=True):
+        for block in sweep.blocks:
+            label = _cheapest(graph, block, sweep)
+            bound += network.blocks[block].count * label[0] if label else math.inf
+    return bound
+
+
+def _cheapest(graph: Graph, block: int, sweep: Sweep) -> Label | None:
+    left = graph.left[block]
+    for label in sweep.labels.get(graph.network.blocks[block].node, ()):
+        needs = (*label[1:3], *label[5])  # the km and the clock of each level
+        levels = (level for level in range(len(needs) // 2) if needs[2 * level + 1] != NO_NEED)
+        if all(needs[2 * level] <= left[level] and needs[2 * level + 1] <= left[LEVELS + level] for level in levels):
+            return label
+    return None
+
+
+def _trace(label: Label) -> list[int]:
+    arcs = []
+    while label[4]:
+        arcs.append(label[3])
+        label = label[4]
+    return arcs
+
+
+def _other_ways_out(
+    view: View, sweep: Sweep, blocks: list[int], worth: Mapping[int, float], most: int
+) -> Iterator[Path]:
+    """Units that start together would all take one best path. This gives the best for each first move instead.
+
+    The blocks that are worth the most come first.
+    """
+    graph, found = view.graph, []
+    worn = [(worth[block], graph.left[block][0], graph.left[block][LEVELS], block) for block in blocks]
+    fresh_km = graph.limits[graph.network.blocks[blocks[0]].type][0]
+    for wait, step in _first_moves(view, sweep, blocks[0]):
+        units = worn if wait.grant is None else [(worth[blocks[0]], fresh_km, wait.grant, blocks[0])]
+        best: tuple[float, int, Label | None] = -WORTHWHILE, NONE, None
+        for label in sweep.labels[step.head]:
+            cost = wait.cost + sweep.costs[step.arc] + label[0]
+            if cost - units[0][0] >= best[0]:
+                break
+            km, clock = step.km + max(label[1], step.in_hand), wait.ticks + max(step.need, label[2] + step.ticks)
+            unit = next((unit for unit in units if km <= unit[1] and clock <= unit[2]), None)
+            if unit and cost - unit[0] < best[0]:
+                best = cost - unit[0], unit[3], label
+        if best[2]:
+            found.append((best[0], best[1], best[2], (step.arc, wait.arcs)))
+    for _, block, label, way in sorted(found, key=itemgetter(0))[:most]:
+        before = []
+        while way:
+            arc, way = way
+            before.append(arc)
+        yield graph.ledger.path(block, before[::-1] + _trace(label))
+
+
+def _first_moves(view: View, sweep: Sweep, block: int) -> Iterator[tuple[Wait, Step]]:
+    """Each with the cheapest wait for it without an inspection, and the cheapest with one."""
+    own = view.graph.network.blocks[block]
+    steps, waits = view.steps[own.type], {own.node: {False: Wait(0, 0, None, None)}}
+    view.graph.work += 2 * len(steps)
+    for node in reversed(steps):
+        for inspected, wait in waits.pop(node, {}).items():
+            for step in steps[node]:
+                if step.need != NO_NEED:
+                    yield wait, step
+                    continue
+                onward, cost = waits.setdefault(step.head, {}), wait.cost + sweep.costs[step.arc]
+                state = inspected or step.level > 0
+                if state not in onward or cost < onward[state].cost:
+                    clock = (0, step.grant) if step.level else (wait.ticks + step.ticks, wait.grant)
+                    onward[state] = Wait(cost, *clock, (step.arc, wait.arcs))
