@@ -227,10 +227,6 @@ class _Unit:
 
     def _fits(self, acts):
         scenario, km, age, clock = self.scenario, self.unit.km, self.unit.minutes, self.scenario.start
-        if scenario.rules.clock == "elapsed":  # an inspection from the day before may end after the plan's start
-            clock = max(
-                [clock, *(scenario.span(row)[1] for row in scenario.past_inspections if row.unit == self.unit.name)]
-            )
         for act in acts:
             paused = scenario.rules.clock == "away" and scenario.is_depot(act.origin)
             km, age = (km + act.km, age + act.end - (act.start if paused else clock)) if act.is_move else (0, 0)
