@@ -52,7 +52,7 @@ def cheapest(scenario, previous=None, now=None):
 
 
 def _floor(scenario, cover, previous, now):
-    """What uncovered, changed and substituted trains cost, given each unit's trains; infinite if a formation does not suit."""
+    """What uncovered, changed and substituted trains cost; infinite if a formation does not suit."""
     total = 0
     for key, trip in scenario.trips.items():
         units = [unit for unit, trains in zip(scenario.units, cover, strict=True) if key in trains]

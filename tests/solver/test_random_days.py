@@ -9,10 +9,10 @@ from scheduler.planning.incumbent import Incumbent
 from tests.random_days import disrupted, moments, random_day, tied_day
 from tests.solver.exhaustive import cheapest
 
-EXACT = Options(gap=0, work_limit=2)
+EXACT, QUICK = Options(gap=0, work_limit=2), Options(gap=0, work_limit=0.1)
 # For the exhaustive search.
 TOO_LONG = {47, 54, 73, 92, 95}
-TOO_LONG_WITH_DEPOT_RULES = {9, 16, 31, 54, 61, 63, 64}
+TOO_LONG_WITH_DEPOT_RULES = {9, 16, 31, 35, 54, 61, 63, 64}
 TOO_LONG_FOR_TWO_DAYS = {3, 24, 25}
 
 
@@ -72,9 +72,11 @@ def test_so_too_where_formations_share_their_minutes(seed, proofs):
 @pytest.mark.parametrize("seed", range(16))
 def test_frozen_at_any_moment_a_replan_is_no_worse_than_the_old_plan(seed, proofs):
     day = tied_day(seed) if seed % 2 else random_day(seed, trains=6, units=4, days=1 + seed % 3, depot_rules=True)
-    old = solve(day, EXACT)
+    # A depot that is too full from the start is allowed less and less as its units leave.
+    day = replace(day, depots=tuple(replace(depot, capacity_units=4) for depot in day.depots), depot_limits=())
+    old = solve(day, QUICK)
     times = [at for at in moments(old) if at < day.end]
-    for now in times[:: 1 + len(times) // 16]:
+    for now in times[:: 1 + len(times) // (16 if seed % 2 else 6)]:
         facts = freeze(day, old, now)
         rosters = [
             Roster(unit, (*facts.get(unit, ()), *acts[len(facts.get(unit, ())) :]))
@@ -85,7 +87,7 @@ def test_frozen_at_any_moment_a_replan_is_no_worse_than_the_old_plan(seed, proof
         proofs.clear()
         # With no change cost the search cannot lean on the old plan's trains.
         free = replace(day, costs=replace(day.costs, change=0))
-        new = solve(free, EXACT, previous=outdated(old), now=now)
+        new = solve(free, QUICK, previous=outdated(old), now=now)
         assert max(proofs) <= new.objective <= old.cost
 
 

@@ -129,7 +129,8 @@ class Arrivals:
             return
         port = network.add_node(arrival.type, station, arrival.time)
         self._add_stay(arrival, port, staying, uncoupled=True)
-        for way in (*runs, *paths):
+        ways: list[tuple[Route, int] | PathHome] = [*runs, *paths]
+        for way in ways:
             option = network.add_option(arrival.out_slot, arrival.size)
             stays = network.add_arc(arrival.node, port, cost=self.costs.uncouple / staying, option=option)
             if isinstance(way, PathHome):

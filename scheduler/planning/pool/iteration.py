@@ -18,7 +18,7 @@ from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.network.graph import END, NONE, Kind, Network, Use
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.network.paths import rosters
-from scheduler.planning.options import Options
+from scheduler.planning.options import Options, Verdict
 from scheduler.planning.pool.flow_lp import solve_flow_lp
 from scheduler.planning.pool.ledger import Floats, Ledger, Path, flows_of
 from scheduler.planning.pool.master import Circulation, Master, flow_arcs
@@ -76,7 +76,7 @@ class _Iteration:
                 return
             finally:
                 better = self.incumbent.objective != objective and self.cost < before[0]
-                verdict = "better" if better else "no_better" if self.ran else "infeasible"
+                verdict: Verdict = "better" if better else "no_better" if self.ran else "infeasible"
                 self.incumbent.end_round(min(self.bound, self.incumbent.lower_bound), verdict)
             fruitless = fruitless + 1 if (self.cost, self.bound) == before else 0
             if fruitless >= TINY_ROUNDS and len(self.network.trips) <= TINY_TRIPS:

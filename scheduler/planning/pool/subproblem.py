@@ -25,16 +25,8 @@ def assign(lp: PathLP, ceiling: float, effort: float, seed: int, known: Sequence
     ledger = lp.ledger
     excess = {path: lp.reduced_cost(path) for path in lp.columns}
     hopeful = sorted((path for path in excess if excess[path] < ceiling - lp.value), key=excess.__getitem__)
-    paths = list(
-        dict.fromkeys(
-            [
-                *hopeful[:MOST_PATHS],
-                *known,
-                *(path for path, _ in lp.solution),
-                *(path for path in excess if not path.trips),
-            ]
-        )
-    )
+    in_use, idle = [path for path, _ in lp.solution], [path for path in excess if not path.trips]
+    paths = list(dict.fromkeys([*hopeful[:MOST_PATHS], *known, *in_use, *idle]))
     while chosen := _solve(lp, paths, effort, seed):
         if not ledger.add_overflow_rows(flows_of((path, 1) for path in chosen)):
             return chosen
@@ -66,7 +58,7 @@ def _solve(lp: PathLP, paths: list[Path], effort: float, seed: int) -> list[Path
     lp.graph.work += round(WORK * outcome.solver.deterministic_time) + 20 * len(paths)
     if not outcome.found:
         return None
-    taken = defaultdict(list)
+    taken: dict[int, list[Path]] = defaultdict(list)
     for path, units in zip(paths, takers, strict=True):
         taken[path.block] += [path] * outcome.solver.value(units)
     for (stronger, weaker), units in lent.items():  # the most worn first, so that each has the paths that it passes on
