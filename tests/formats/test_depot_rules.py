@@ -86,7 +86,10 @@ def test_a_scenario_without_them_is_written_without_them(tmp_path):
 @pytest.mark.parametrize(
     ("days", "spellings"),
     [
-        ((5, 6, 7), ["567", "5,6,7", "5-7", "Fri-Sun", "FrSaSu", "周五至周日", "逢周五、六、日", "....567", "0000111"]),
+        (
+            (5, 6, 7),
+            ["567", "567.0", "5,6,7", "5-7", "Fri-Sun", "FrSaSu", "周五至周日", "逢周五、六、日", "....567", "0000111"],
+        ),
         ((1, 2, 3, 4, 5), ["weekdays", "工作日", "星期一～星期五", "Monday to Friday", "MTWTF--", "周六、日停运"]),
         ((1, 6, 7), ["Sat-Mon", "每周六至周一开行", "Mondays and weekends"]),
         ((1, 2, 3, 4, 5, 7), ["daily except Saturdays", "除周六外", "not Sat"]),

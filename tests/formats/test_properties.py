@@ -10,6 +10,10 @@ from hypothesis import strategies as st
 from scheduler import InputError, formats, validate
 from tests.formats import samples, test_gtfs
 from tests.formats.samples import FILES, alone, as_xls, as_xlsx, as_zip, read, rows_of, sample
+from tests.formats.test_depot_rules import DEPOT
+from tests.formats.test_orders import STANDING, USUAL
+from tests.formats.test_printed_layouts import LAYOUTS, diagram
+from tests.formats.test_running_days import CHINESE, PHRASES, ROW
 
 SEEDED = settings(
     derandomize=True,
@@ -69,7 +73,7 @@ def holds_together(reading):
 @SEEDED
 @given(cells)
 def test_values(text):
-    for kind in ("clock", "date", "moment", "cars"):
+    for kind in ("clock", "date", "moment", "cars", "weekdays", "window"):
         with contextlib.suppress(InputError):
             assert formats.read_value(kind, text) is not None
 
@@ -79,7 +83,7 @@ def test_values(text):
 def test_what_is_accepted_is_sound_and_is_written_unchanged(change):
     reading = read(dict([change]))
     holds_together(reading)
-    if not reading.problems and len(reading.tables) == len(formats.TABLES) and "date" in reading.settings:
+    if not reading.problems and len(reading.tables) == len(FILES) - 1 and "date" in reading.settings:
         again = alone(formats.scenario_zip(reading.scenario()))
         assert again.scenario() == reading.scenario()
 
@@ -88,6 +92,45 @@ def test_what_is_accepted_is_sound_and_is_written_unchanged(change):
 @given(edited(STOPS))
 def test_stops(text):
     holds_together(read({"timetable.csv": text, "pins.csv": None}))
+
+
+@SEEDED
+@given(st.sampled_from(list(DEPOT)).flatmap(lambda name: st.tuples(st.just(name), edited(DEPOT[name]))))
+def test_a_working_depots_tables(change):
+    holds_together(read(DEPOT | dict([change])))
+
+
+@SEEDED
+@given(st.sampled_from(list(LAYOUTS.values())).flatmap(edited))
+def test_printed_layouts(text):
+    holds_together(read({"timetable.csv": text, "pins.csv": None}))
+    holds_together(read({"timetable.csv": text.replace(",", "  "), "pins.csv": None}))
+
+
+@SEEDED
+@given(st.lists(st.sampled_from([*PHRASES, *"至起除，；1月日-( "]), min_size=1, max_size=4).map("".join))
+def test_words_for_running_days(words):
+    reading = alone(f"{CHINESE},备注\n{ROW},{words}\n", date=test_gtfs.MONDAY)
+    holds_together(reading)
+    assert not any("also runs" in problem.cause or "duplicate" in problem.cause for problem in reading.problems)
+
+
+@SEEDED
+@given(st.lists(st.tuples(st.integers(0, len(USUAL)), st.sampled_from([*"、，：-()+/。\n0 ", "停运", "(停运)", "G7"]))))
+def test_orders(slips):
+    text = USUAL
+    for at, slip in slips[:4]:
+        text = text[:at] + slip + text[at + at % 3 :]
+    with contextlib.suppress(InputError):
+        order = formats.read_order("order.txt", text, STANDING)
+        assert formats.check_scenario(order.scenario) == ()
+        assert validate(order.scenario, order.plan()).cost >= 0
+
+
+@SEEDED
+@given(bent(json.loads(diagram())))
+def test_diagrams(data):
+    holds_together(alone(json.dumps(data), "diagram.pyetgr", date=test_gtfs.MONDAY))
 
 
 TYPED = {"Sheet1": [[samples.typed(cell) for cell in row] for row in rows_of(FILES["timetable.csv"])]}

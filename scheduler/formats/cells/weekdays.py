@@ -32,7 +32,7 @@ def read_weekdays(cell: str) -> tuple[int, ...]:
 
 def weekdays_in(cell: str) -> tuple[int, ...]:
     """The days that the text names, if it says nothing else."""
-    text = plain(cell[:200]).removeprefix("'")
+    text = plain(cell[:200]).removeprefix("'").removesuffix(".0")
     if re.fullmatch("[01]{7}|[yn]{7}", text):  # a flag for each day, from Monday
         return tuple(day for day, flag in zip(WEEK, text, strict=True) if flag in "1y")
     if re.fullmatch("[m._-][t._-][w._-][t._-][f._-][s._-][s._-]|[1._-][2._-][3._-][4._-][5._-][6._-][7._-]", text):

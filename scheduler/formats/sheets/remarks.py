@@ -14,7 +14,7 @@ from scheduler.formats.sheets.layout import Header, Line
 from scheduler.model import Text
 
 _LATER_DAYS = {"当日": 0, "当天": 0, "sameday": 0, "次日": 1, "翌日": 1, "隔天": 1, "nextday": 1, "后天": 2}
-_DAY_HEADERS = ("天数", "运行天数", "第几天", "到达日", "到站日", "日序", "day", "dayoffset", "arrivalday")
+_DAY_HEADERS = ("天数", "运行天数", "第几天", "到达日", "到站日", "日序", "day", "days", "dayoffset", "arrivalday")
 _FORMATIONS = Text("formations", "编组"), r"重联|[长短]编|8 ?\+ ?8|\d ?(辆|cars)|\b(coupled|double)"
 _MATTERS = {
     "timetable": (_FORMATIONS, (Text("types or units", "车型或车组"), r"\bcrh?\d{1,3}[a-z]")),
@@ -93,8 +93,12 @@ def _day_column(header: Header, lines: list[Line]) -> int | None:
     for at, name in enumerate(header.texts):
         if header.matches.get(at, ("",))[0] == "date" or fold(name) in _DAY_HEADERS:
             texts = {cells[at] for _, cells in lines if not is_blank(cells[at])}
-            in_words = "station" in header.columns or not any(map(str.isdigit, texts))
-            if texts and in_words and all(_later_day(text) is not None for text in texts):
+            counted = "station" in header.columns and not texts.isdisjoint("01")  # or else they are weekdays
+            if (
+                texts
+                and (counted or not any(map(str.isdigit, texts)))
+                and all(_later_day(text) is not None for text in texts)
+            ):
                 return at
     return None
 

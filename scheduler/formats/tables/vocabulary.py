@@ -115,7 +115,7 @@ _COLUMN_WORDS = {
 }
 _WORN = "kmsinceinspection kmrun 修后里程 检修后里程 修后公里 检修后公里 修后走行 已走行里程 已运行里程 一级修后里程 ~ "
 _RUNNING_DAYS = (
-    "frequency operates daysrun runningpattern calendar 开行情况 运行规律 班期"
+    "operates daysrun runningpattern 开行情况 运行规律 班期"
     " runningdays daysofweek weekdays daysofoperation operatingdays runs runson 开行规律 开行日 运行日 开行周期 星期"
 )
 _OWN_WORDS = {

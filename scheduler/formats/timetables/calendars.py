@@ -13,7 +13,7 @@ from scheduler.formats.cells.words import fold, is_blank, listed, plain, shown
 from scheduler.formats.log import Log, Row
 from scheduler.model import Text
 
-_REMARKS = r"|.*(remark|note|comment|status|valid|period|备注|说明|附注|状态|情况|有效|期间|规律).*"
+_REMARKS = r"|.*(remark|note|comment|status|valid|period|frequency|calendar|备注|说明|附注|状态|情况|有效|期间|规律).*"
 _YES = (*FLAGS[True].split(), "x", "√", "✓", "✔", "●", "○")
 _WEEKENDS = {
     "567": Text("run them from Friday to Sunday", "按周五至周日开行"),
@@ -31,7 +31,7 @@ def with_calendars(rows: list[Row], calendar: Calendar, log: Log) -> list[Row]:
     stated = [(row, reader.running(row)) for row in rows if row.words]
     reader.report()
     never = [row for row, running in stated if not running and id(row) not in reader.dropped]
-    names = listed(dict.fromkeys(row.get("train", "?") for row in never))
+    names = listed(dict.fromkeys(row.get("train") or row.get("path", "?") for row in never))
     doubt = Text(f"some trains are marked as cancelled: {names}", f"部分车次标有停运：{names.zh}")
     if never and log.ask("cancelled", never[0].problem("", doubt), _CANCELLED, "drop") == "keep":
         stated = [(row, running) for row, running in stated if running or id(row) in reader.dropped]

@@ -52,11 +52,12 @@ def _side_by_side(grid: Grid) -> list[Grid]:
             break
         rows = [texts if number == top else row for number, row in enumerate(grid.rows)]
         parts = []
-        for number, (block, train) in enumerate(zip(blocks, trains, strict=True), 1):
+        for number, block in enumerate(blocks, 1):
             own = {columns[at] for at in block if at < len(columns)}
             shared = [at for at, column in enumerate(columns) if column in _OF_THE_PAIR and column not in own]
             # Where one side has fewer trains, the rest of its rows are not its own.
-            filled = [at <= top or any(_cells(row, block)[train - block[0] :][:3]) for at, row in enumerate(rows)]
+            telling = [at for at in block if at < len(columns) and columns[at] not in ("", *_OF_THE_PAIR)]
+            filled = [at <= top or any(_cells(row, telling)) for at, row in enumerate(rows)]
             cut = [_cells(row, block + shared) if kept else [] for row, kept in zip(rows, filled, strict=True)]
             parts.append(grid._replace(name=f"{grid.name} ({number})", rows=cut))
         return parts
