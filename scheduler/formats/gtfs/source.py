@@ -12,6 +12,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from scheduler.formats.cells.times import Calendar, read_date
+from scheduler.formats.cells.weekdays import ENGLISH
 from scheduler.formats.cells.words import as_name, did_you_mean, fold, listed, nearest, shown, tidy
 from scheduler.formats.files.encodings import decode
 from scheduler.formats.files.folders import Member, base_name, unpacking
@@ -21,7 +22,6 @@ from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_un
 from scheduler.model import InputError, Problem, Text
 
 _FILES = ("routes", "trips", "stops", "stop_times", "calendar", "calendar_dates", "frequencies", "transfers")
-_WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Trams, metros, trains and monorails, by their basic and their extended route types.
 _ON_RAILS = frozenset([0, 1, 2, 12, *range(100, 200), *range(300, 700), *range(900, 1000)])
 _SEARCHED_DAYS = 400
@@ -145,7 +145,7 @@ class Source:
     def _weeks(self) -> list[tuple[str, dt.date, dt.date, list[bool]]]:
         weeks = []
         for row, (service, start, end, *days) in self.rows(
-            "calendar", "service_id start_date end_date " + " ".join(_WEEK)
+            "calendar", "service_id start_date end_date " + " ".join(ENGLISH)
         ):
             first, last = self._date(start, "calendar", row, "start_date"), self._date(end, "calendar", row, "end_date")
             if first and last:

@@ -7,6 +7,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from scheduler.formats.cells.times import YEARS
 from scheduler.formats.files import documents
 from scheduler.model import (
     DAY,
@@ -24,7 +25,6 @@ from scheduler.model import (
 )
 
 _KINDS = ("train", "empty", "inspection")
-_YEARS = range(1900, 2200)
 
 
 def plan_to_json(plan: Plan, scenario: Scenario | None = None) -> dict[str, Any]:
@@ -220,7 +220,7 @@ class _Reader:
             moment = dt.datetime.fromisoformat(value.strip()) if isinstance(value, str) else None
         except ValueError:
             moment = None
-        if moment and moment.year in _YEARS:
+        if moment and moment.year in YEARS:
             return moment
         self.refuse(at + key, value, wanted)
         return to_datetime(self.date, DAY // 2)

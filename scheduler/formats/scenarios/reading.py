@@ -15,19 +15,20 @@ from scheduler.formats.files.opening import Document, Opened
 from scheduler.formats.log import Log, Origin, Question, Row, in_order
 from scheduler.formats.options import DEFAULTS, ReadOptions
 from scheduler.formats.scenarios.as_json import scenario_from_json
+from scheduler.formats.scenarios.settling import settle
 from scheduler.formats.sheets import reading as sheets
 from scheduler.formats.sheets.choosing import NEEDED, choose_tables, is_empty
 from scheduler.formats.sheets.layout import Header
 from scheduler.formats.sheets.reading import Sheet
 from scheduler.formats.sheets.settings import read_settings_sheet
-from scheduler.formats.tables import checks, names, settings
+from scheduler.formats.tables import checks, settings
 from scheduler.formats.tables.schema import TABLES, to_records, to_rows
 from scheduler.formats.timetables import stops
 from scheduler.formats.timetables import trains as timetables
 from scheduler.formats.timetables.calendars import with_calendars
 from scheduler.formats.timetables.diagrams import Diagram, is_diagram, read_diagram
 from scheduler.formats.timetables.layouts import rearranged
-from scheduler.model import DAY, InputError, Problem, Rules, Scenario, Text, to_minute
+from scheduler.model import InputError, Problem, Rules, Scenario, Text
 
 if TYPE_CHECKING:
     from scheduler.formats.gtfs import Feed
@@ -104,7 +105,7 @@ class Reader:
                 self._read_sheet(grid, table)
             elif not table and not is_empty(grid):
                 self.sheets.append(sheets.describe_unread(grid))
-        self._settle()
+        settle(self.tables, self.stored, self.calendar.near, self.log)
         tables = {name: to_records(TABLES[name], (r for r in rows if not r.bad)) for name, rows in self.tables.items()}
         problems, notices = in_order(self.log.problems), in_order(self.log.notices)
         return Reading(
@@ -218,71 +219,3 @@ class Reader:
         timetables.take_sets_from_types(rows)
         timetables.complete_standbys(rows)
         return rows
-
-    def _settle(self) -> None:
-        """What needs the other tables."""
-        tables, stored, log = self.tables, self.stored, self.log
-        names.respell(tables, stored, log)
-        names.drop_spare_types(tables, stored, log)
-        names.drop_foreign_homes(tables, stored, log)
-        timetables.settle_cars(tables.get("types", []) + tables.get("depots", []), {}, log)
-        self._settle_unit_clock("ready")
-        self._settle_unit_clock("arrived")
-        for row, column in names.cells(tables, (("shifts", "start"), ("shifts", "end"))):
-            clock = row[column]
-            row[column] = (to_minute(clock.date(), clock) if isinstance(clock, dt.datetime) else clock) % DAY
-        self._note_missing_wear()
-        for name, rows in tables.items():
-            if name != "timetable":
-                checks.check_rows(TABLES[name], rows, log)
-        if "timetable" in tables:
-            self._settle_timetable()
-        checks.check_across(tables, stored, log)
-        names.check_places(tables, stored, log)
-        trains = names.register("train", tables, stored)
-        for row, column in names.cells(tables, (("pins", "train"),)):
-            if trains.names and row[column] not in trains.names:
-                cause = trains.unknown("train", row[column])
-                (log.fault if "timetable" in tables else log.note)(row, column, cause, cause.zh)
-
-    def _settle_unit_clock(self, column: str) -> None:
-        date = self.calendar.near
-        for row in self.tables.get("units", ()):
-            if isinstance(row.get(column), dt.datetime):
-                moment = row.pop(column)
-                if moment.year == 1900:
-                    row[column] = to_minute(timetables.CLOCK_ZERO, moment)
-                elif not date:
-                    self.log.fault(
-                        row, column, "without the plan's date, give only the time", "未给出计划日期时，请只填时刻"
-                    )
-                elif moment.date() >= date:
-                    row[column] = to_minute(date, moment)
-
-    def _note_missing_wear(self) -> None:
-        """A counter that is left out starts at 0, which could let a worn unit run past its limit."""
-        levels = self.tables.get("levels", self.stored.get("levels", []))
-        counters = [("units", "km"), ("units", "hours")]
-        counters += [("unit_levels", each) for each in ("km", "days") if any(f"max_{each}" in row for row in levels)]
-        for table, column in counters:
-            rows = [row for row in self.tables.get(table, ()) if column not in row and not row.bad]
-            units = listed(dict.fromkeys(row["unit"] for row in rows if "unit" in row))
-            self.log.note_all(
-                rows,
-                column,
-                f"not given, so read as 0, as if just inspected: {units}",
-                f"未填写，按 0（刚检修完）读取：{units.zh}",
-            )
-
-    def _settle_timetable(self) -> None:
-        def sound(name: str) -> tuple[Any, ...]:
-            rows = [*self.stored.get(name, ()), *self.tables.get(name, ())]
-            return to_records(TABLES[name], (row for row in rows if not row.bad))
-
-        network = Scenario(dt.date.min, (), sound("types"), sound("depots"), sections=sound("sections"))
-        rows = timetables.without_empty_runs(self.tables["timetable"], set(network.depot_by_name), self.log)
-        self.tables["timetable"] = rows
-        timetables.settle_cars(rows, {kind.name: kind.cars for kind in network.types}, self.log)
-        timetables.km_from_sections(rows, network, self.log)
-        checks.check_rows(TABLES["timetable"], rows, self.log)
-        timetables.note_odd_times(rows, self.log)

@@ -12,8 +12,9 @@ from scheduler.formats.cells.weekdays import WEEK
 from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log, Origin, Row, in_order
 from scheduler.formats.options import LIMITS
-from scheduler.formats.tables import clashes, names
-from scheduler.formats.tables.names import Register, Rows
+from scheduler.formats.tables import clashes, references
+from scheduler.formats.tables.names import Register, station_key
+from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import DEPOT_FIGURES, TABLES, Column, Table, to_rows
 from scheduler.formats.tables.settings import check_settings
 from scheduler.model import DAY, Problem, Scenario, clock_text
@@ -136,19 +137,19 @@ def _check_row(row: Row, log: Log) -> None:
 
 def check_across(tables: Rows, stored: Rows, log: Log) -> None:
     """Faults of `tables`. A name is not faulted where the table that would hold it is not there at all."""
-    for kind, uses in names.REFERENCES.items():
-        known = names.register(kind, tables, stored)
-        if not known.names and names.HOMES[kind] not in tables:
+    for kind, uses in references.REFERENCES.items():
+        known = references.register(kind, tables, stored)
+        if not known.names and references.HOMES[kind] not in tables:
             continue
-        if any(kind in row.bad and kind not in row for row in tables.get(names.HOMES[kind], ())):
+        if any(kind in row.bad and kind not in row for row in tables.get(references.HOMES[kind], ())):
             continue  # the name may be in the cell that could not be read
-        for row, column in names.cells(tables, uses):
+        for row, column in references.cells(tables, uses):
             given = (row[column],) if isinstance(row[column], str) else row[column]
             unknown = [name for name in given if name not in known.names]
             for name in unknown if column != "types" or len(unknown) == len(given) else ():
                 cause = known.unknown(kind, name)
                 log.fault(row, column, cause, cause.zh)
-    depots = set(names.register("depot", tables, stored).names)
+    depots = set(references.register("depot", tables, stored).names)
     _check_stations(tables, depots, log)
     _check_depots(tables.get("depots", []), log)
     _check_formations(tables, stored, depots, log)
@@ -156,7 +157,7 @@ def check_across(tables: Rows, stored: Rows, log: Log) -> None:
 
 
 def _check_stations(tables: Rows, depots: set[str], log: Log) -> None:
-    for row, column in names.cells(tables, names.ENDS + names.NETWORK[1:2]):
+    for row, column in references.cells(tables, references.ENDS + references.NETWORK[1:2]):
         if row[column] in depots and row.get("kind") != "standby" and "kind" not in row.bad:
             name = shown(row[column])
             log.fault(
@@ -225,7 +226,9 @@ def _check_closures(tables: Rows, stored: Rows, log: Log) -> None:
                 if one in row and other in row:
                     neighbours.setdefault(row[one], []).append(row[other])
                     neighbours.setdefault(row[other], []).append(row[one])
-    places = Register([*neighbours, *names.values(names.NETWORK + names.ENDS, tables, stored)], names.station_key)
+    places = Register(
+        [*neighbours, *references.values(references.NETWORK + references.ENDS, tables, stored)], station_key
+    )
     for row in tables["closures"] if neighbours else ():
         unknown = [column for column in ("from", "to") if column in row and row[column] not in places.names]
         for column in unknown:
