@@ -8,7 +8,7 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 from django.utils.html import escape
 from django.utils.safestring import mark_safe
 from django.utils.translation import get_language
@@ -30,7 +30,8 @@ class RootView(APIView):
 @extend_schema(exclude=True)
 class SchemaView(APIView):
     def get(self, request: Request) -> Response:
-        return Response(document(get_language()))
+        prefix = get_script_prefix().rstrip("/")  # the schema's paths are those below it
+        return Response(document(get_language()) | ({"servers": [{"url": prefix}]} if prefix else {}))
 
 
 @extend_schema(exclude=True)
@@ -47,7 +48,7 @@ def docs(request: HttpRequest) -> HttpResponse:
     groups = defaultdict(list)
     for path, methods in schema["paths"].items():
         for method, operation in methods.items():
-            groups[operation["tags"][0]].append(_operation(method, path, operation))
+            groups[operation["tags"][0]].append(_operation(method, get_script_prefix() + path[1:], operation))
     shapes = {name: _shape(shape) for name, shape in schema["components"]["schemas"].items()}
     return render(request, "api/docs.html", {"groups": dict(groups), "shapes": shapes})
 

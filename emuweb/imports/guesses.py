@@ -94,3 +94,10 @@ def settle_row(row: Depot | UnitType, before: Values | None, **_signal: Any) -> 
         for guess in Guess.objects.filter(table="depots" if isinstance(row, Depot) else "types"):
             guess.rows = [key for key in guess.rows if key != row.pk]
             guess.save()
+
+
+@receiver(row_saved, sender=Unit)
+def settle_fleet(before: Values | None, **_signal: Any) -> None:
+    """A fleet that begins with a unit entered by hand is not made up."""
+    if before is None and Unit.objects.count() == 1:
+        Guess.objects.filter(table="units").delete()

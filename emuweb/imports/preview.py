@@ -118,15 +118,19 @@ class Preview:
 
     @property
     def guessed(self) -> set[str]:
-        """The tables that loading would fill with guesses: starters, or what a feed suggests."""
+        """The tables that loading would fill with guesses: starters, what a feed suggests, or a fleet to be sized."""
         suggested = self.reading.tables.keys() - self.sources.keys() if self.reading.feed else set()
         made_up = self.starters | (suggested & {"types", "depots"} if self.mode == Mode.ALL else set())
-        if not made_up:
-            return set()
-        given = self.given
-        lacking = {"sections": not given.sections, "units": not given.units}
-        lacking["stations"] = "depots" in made_up and "stations" not in self.sources
-        return made_up | (suggested & {"sections"}) | {table for table, lacks in lacking.items() if lacks}
+        lacking = {"units"} if "timetable" in self.reading.tables and not self.given.units else set()
+        if made_up and ("sections" in suggested or not self.given.sections):
+            lacking.add("sections")
+        if "depots" in made_up and "stations" not in self.sources:
+            lacking.add("stations")
+        return made_up | lacking
+
+    @property
+    def needs_setup(self) -> bool:
+        return bool(self.guessed & {"types", "depots"})
 
     @property
     def loading(self) -> Loading | None:
@@ -190,7 +194,7 @@ class Preview:
         """What the user may not expect of this import as a whole."""
         if self.problems or not self.loading:
             return []
-        return [*[STARTERS] * bool(self.guessed), *remarks_on(self.loading), *remarks_on_orders(self.orders)]
+        return [*[STARTERS] * self.needs_setup, *remarks_on(self.loading), *remarks_on_orders(self.orders)]
 
     @property
     def differences(self) -> list[Difference]:

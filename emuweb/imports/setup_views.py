@@ -39,6 +39,7 @@ def setup(request: HttpRequest) -> HttpResponse:
         "others": [
             (table, guesses.SENTENCES[table], LISTS[table]) for table in guesses.guessed_tables() if table in LISTS
         ],
+        "drops_fleet": "units" in guesses.guessed_tables(),
         "has_fleet": Unit.objects.exists(),
         "date": first_day(),
     }

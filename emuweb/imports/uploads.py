@@ -90,7 +90,7 @@ def confirm_upload(*, upload: Upload, user: Any, seen: str = "") -> Upload:
         _remember(upload.choices.get("mapping", {}))
         upload.files.all().delete()
         upload.loaded_at, upload.date = timezone.now(), preview.orders[0].date if preview.orders else preview.date
-        upload.choices["guessed"] = sorted(preview.guessed)
+        upload.choices["needs_setup"] = preview.needs_setup
         upload.save(update_fields=["loaded_at", "date", "choices"])
     if preview.orders and upload.choices.get("manual_plan"):
         _keep_chains(upload, *preview.reading.orders[0], user)

@@ -86,7 +86,7 @@ def _go_on(request: HttpRequest, upload: Upload) -> HttpResponse:
         messages.success(request, _("The order's chains are kept as plan %(number)s.") % {"number": upload.manual_plan})
     if cause := upload.choices.get("no_plan"):
         messages.warning(request, _("The order's chains could not be kept as a plan: %(cause)s") % {"cause": cause})
-    if upload.choices.get("guessed"):
+    if upload.choices.get("needs_setup"):
         return redirect("imports:setup")
     if address := upload.choices.get("next"):
         return redirect(address)

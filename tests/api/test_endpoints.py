@@ -5,6 +5,7 @@ import io
 
 import pytest
 from django.core.management import call_command
+from django.test.utils import override_script_prefix
 from rest_framework.test import APIClient
 
 from emuweb.accounts.tokens import issue_token
@@ -184,3 +185,18 @@ def test_an_upload_confirmed_at_once_is_loaded_or_refused_with_every_place(api):
     assert len(live_scenario(date=DATE + dt.timedelta(1)).trains) == 2
     api.post("imports/", {"files": files({"s.zip": saved}), "confirm": True}, "multipart")
     assert contents(live_scenario(date=DATE)) == contents(RAILWAY)
+
+
+def test_a_question_of_the_preview_is_answered_by_its_key(api):
+    marked = HEADER.replace("\n", ",备注\n") + "G1,A,B,08:00,09:10,100,8,\nG7,B,A,12:00,13:00,100,8,停运\n"
+    made = api.post("imports/", {"paste": marked}, format="multipart").json()
+    (question,) = made["preview"]["questions"]
+    assert (question["answer"], set(question["choices"])) == ("drop", {"drop", "keep"})
+    preview = api.patch(f"imports/{made['id']}/", {"answers": {question["key"]: "keep"}}).json()["preview"]
+    assert [train["name"] for train in preview["differences"][0]["added"]] == ["G7"]
+
+
+def test_the_schema_and_the_reference_name_the_path_prefix(as_viewer):
+    with override_script_prefix("/depot/"):
+        assert as_viewer.get("/api/v1/schema/").json()["servers"] == [{"url": "/depot"}]
+        assert "/depot/api/v1/shifts/" in as_viewer.get("/api/v1/docs/").content.decode()

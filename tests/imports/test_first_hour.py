@@ -6,16 +6,19 @@ import pytest
 from django.urls import reverse
 
 from emuweb.fleet.models import Unit, UnitType
-from emuweb.imports.guesses import guessed_tables
+from emuweb.imports.guesses import guessed_tables, guesses
 from emuweb.imports.services import load_scenario
 from emuweb.imports.starters import sections_run_over
 from emuweb.network.models import Depot
+from emuweb.planning.services import publish
+from emuweb.tables.errors import Conflict
 from emuweb.tables.services import save_row
 from emuweb.timetables.services import live_scenario
 from scheduler import Link, Section, Stop
 from tests.api.test_endpoints import Api
 from tests.builders import DATE, train, unit
 from tests.imports.test_pages import TRAINS, load, upload
+from tests.planning.steps import planned
 from tests.tables.railway import form_data, said, store
 
 SETUP = reverse("imports:setup")
@@ -92,3 +95,27 @@ def test_lines_are_guessed_from_the_shortest_runs_between_stations_where_trains_
     stops = Stop("Halt", 10, 11, 20), Stop("B", 50, 55, 90)
     trains = [train("G1", "A", "B", "08:00", "09:00"), train("G2", "A", "C", "23:00", "01:00", km=200, stops=stops)]
     assert sections_run_over(trains) == (Section("A", "B", 90, 50), Section("B", "C", 110, 65))
+
+
+def test_a_sized_fleet_is_a_guess_and_one_entered_by_hand_is_not(as_dispatcher, dispatcher):
+    tables = {
+        "t.csv": TRAINS,
+        "types.csv": "type,cars\nE,8\n",
+        "depots.csv": "depot,station,link_km,link_min\nD,A,1,5\n",
+    }
+    assert load(as_dispatcher, upload(as_dispatcher, tables, "?date=2019-07-11")).request["PATH_INFO"] != SETUP
+    adopt_a_fleet()
+    assert guessed_tables() == ["units"]
+    Unit.objects.all().delete()
+    Api(dispatcher).post("units/", {"name": "U1", "type": "E", "location": "D"})
+    assert (Unit.objects.count(), guessed_tables()) == (1, [])
+
+
+def test_a_plan_on_guesses_is_a_trial_and_is_not_published_unawares(as_dispatcher, dispatcher, asked):
+    adopt_a_fleet()
+    trial = planned(dispatcher, method="greedy")
+    assert trial.guess_texts == guesses()
+    with pytest.raises(Conflict, match="trial"):
+        publish(plan=trial, user=dispatcher, replaces=0)
+    publish(plan=trial, user=dispatcher, replaces=0, as_trial=True)
+    assert "Size the fleet" in said(answer(as_dispatcher, asked, **{"depot0-station": "A"}))

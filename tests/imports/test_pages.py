@@ -276,3 +276,13 @@ def test_the_preview_remarks_on_a_past_date_and_on_timetables_that_will_hide_thi
     assert ["so 2019-07-11 is past" in remarks[0], "come before this one: 2019-07-12" in remarks[1]] == [True, True]
     page = upload(as_dispatcher, {"units.csv": "unit,type,location\nU1,E,Depot\n"}, "?date=2019-07-11")
     assert "back from 2019-07-12 to 2019-07-11" in said(page)
+
+
+def test_the_preview_settles_what_a_file_leaves_in_doubt(as_dispatcher):
+    store()
+    marked = HEADER.replace("\n", ",备注\n") + "G1,A,B,08:00,09:10,100,8,\nG7,B,A,12:00,13:00,100,8,停运\n"
+    page = upload(as_dispatcher, {"t.csv": marked})
+    ((question, field),) = page.context["form"].questions
+    assert (question.answer, "marked as cancelled: G7" in said(page)) == ("drop", True)
+    load(as_dispatcher, choose(as_dispatcher, page, **{field.name: "keep"}))
+    assert trains() == ["G1", "G7"]
