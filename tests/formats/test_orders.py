@@ -187,3 +187,9 @@ def test_an_order_in_the_folder_is_applied(tmp_path, name):
 def test_an_order_that_cannot_be_read_is_not_passed_over(tmp_path, name, content, fault):
     with pytest.raises(InputError, match=fault):
         formats.read_scenario(as_folder(tmp_path, FILES | {name: content}))
+
+
+def test_an_order_of_another_kind_is_not_passed_over_in_silence(tmp_path):
+    notices = []
+    formats.read_scenario(as_folder(tmp_path, FILES | {"order.doc": b"old"}), notify=notices.append)
+    assert "order.doc: this order was not applied" in said(notices)

@@ -28,6 +28,7 @@ from scheduler.model import InputError
 
 _TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml", "docx", "pyetgr")
 _ORDER_NAMES = r"(daily)?order|.*(客调命令|调度命令).*"
+_OTHER_ORDERS = (".doc", ".wps", ".rtf", ".odt", ".pdf")
 # A date, a formation and a colon begin each duty of a daily order.
 _ORDER_ITEM = r"\d ?日[,，\s]*(?:[A-Za-z\d][\w-]{1,20}?[-—－]+\d[\w+＋-]{0,40}|null-+null) ?[:：]"
 _BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte order marks and white space
@@ -163,6 +164,10 @@ class Opened:
             raise refusal(
                 name, "it holds no CSV files, workbooks or GTFS feed", "其中没有 CSV 文件、工作簿或 GTFS 数据"
             )
+        for member in members:
+            if member.base.lower().endswith(_OTHER_ORDERS) and re.fullmatch(_ORDER_NAMES, fold(stem_of(member.name))):
+                cause = "this order was not applied: save it as .docx or .txt"
+                self.log.note_file(member.name, cause, "此命令未执行：请另存为 .docx 或 .txt")
         for member in one_a_table(tables, self.log):
             self._add_member(member)
 

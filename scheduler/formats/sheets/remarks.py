@@ -36,18 +36,30 @@ def set_aside(grid: Grid, header: Header, lines: list[Line], rows: list[Row], ca
     columns = {at: column for at, (column, _) in header.matches.items()}
     headings = _headings(grid, header, lines, calendar)
     later = _day_column(header, lines)
+    # Most cells say nothing beside their value, and many are alike, so each text is looked at once.
+    asides = {
+        at: {
+            text: aside
+            for text in {cells[at] for _, cells in lines}
+            if text and (aside := _aside(column, text, calendar))
+        }
+        for at, column in columns.items()
+    }
+    telling = [(at, name) for at, name in enumerate(header.texts) if at == later or asides.get(at, True)]
+    if not telling and not headings:
+        return lines
     kept = []
     for row, (number, cells) in zip(rows, lines, strict=True):
         words = {"": headings[number]} if number in headings else {}
         cells = list(cells)
-        for at, name in enumerate(header.texts):
+        for at, name in telling:
             text = cells[at]
             if at == later:
                 row["day"], cells[at] = _later_day(text), ""
             elif at not in columns:
                 words[name] = "; ".join(filter(None, (words.get(name), text)))
-            elif text and (aside := _aside(columns[at], text, calendar)):
-                cells[at], words[name] = aside
+            elif text in asides[at]:
+                cells[at], words[name] = asides[at][text]
         row.words = words
         kept.append((number, cells))
     return kept

@@ -48,8 +48,10 @@ def rows_of(scenario: Scenario) -> dict[str, list[Row]]:
 
 
 def check_rows(table: Table, rows: list[Row], log: Log) -> None:
+    given = set().union(*rows)
     for column in table.columns:
-        _check_column(column, rows, log)
+        if column.required or column.name in given:
+            _check_column(column, rows, log)
     first: dict[tuple[object, ...], Row] = {}
     for row in rows if table.key else ():
         if table.key[0] in row and not (row.bad and set(row.bad) & set(table.key)):
@@ -65,7 +67,7 @@ def check_rows(table: Table, rows: list[Row], log: Log) -> None:
                 )
     for row in rows:
         _check_row(row, log)
-    if "days" in table.key:
+    if "days" in table.key and not given.isdisjoint(table.key[2:]):
         clashes.check_calendars(rows, table.key[0], log)
     if table.name == "shifts":
         clashes.check_shifts(rows, log)

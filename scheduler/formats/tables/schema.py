@@ -218,8 +218,8 @@ def _fields(table: Table) -> list[tuple[str, str]]:
 def to_records(table: Table, rows: Iterable[Mapping[str, Any]]) -> tuple[Any, ...]:
     if table.name == "depots":
         return _depots(rows)
-    fields = _fields(table)
-    return tuple(table.record(**{field: row[name] for name, field in fields if name in row}) for row in rows)
+    fields = dict(_fields(table))
+    return tuple(table.record(**{fields[name]: row[name] for name in row if name in fields}) for row in rows)
 
 
 def _depots(rows: Iterable[Mapping[str, Any]]) -> tuple[model.Depot, ...]:
