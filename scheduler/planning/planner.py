@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import logging
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 
 from scheduler.model import InputError, Plan, Problem, Roster, Scenario, Text, TripKey
 from scheduler.planning import greedy
@@ -12,7 +14,7 @@ from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.network.frozen_part import plain_bound
 from scheduler.planning.options import METHODS, Options, Progress
 from scheduler.planning.search.patching import is_large, patch
-from scheduler.planning.search.rolling import is_long, roll_through
+from scheduler.planning.search.rolling import is_long, search_long
 from scheduler.planning.search.rounds import network_for, search
 from scheduler.planning.spares import with_fit_spares
 from scheduler.planning.ties import settle_ties
@@ -20,6 +22,8 @@ from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Starts
 
 log = logging.getLogger(__name__)
+
+RARELY = 1_000_000  # new objects between two collections
 
 
 def solve(
@@ -41,7 +45,7 @@ def solve(
     _check_request(scenario, options, previous, now)
     if previous and now is None and previous.date >= scenario.date:
         now = scenario.start
-    with Deadline(options.time_limit, stop) as deadline:
+    with Deadline(options.time_limit, stop) as deadline, _rare_collections():
         frozen = freeze(scenario, previous, now, ran) if previous and now is not None else None
         incumbent = Incumbent(Starts(scenario, frozen, now), deadline, previous, now, on_progress)
         incumbent.prove(plain_bound(incumbent.starts))
@@ -69,6 +73,20 @@ def solve(
         return incumbent.plan()
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A large network is millions of small objects, which Python's collector would go through again and again."""
+    young, *older = gc.get_threshold()
+    if young == 0 or young >= RARELY:  # the caller's choice, or that of a search in another thread
+        yield
+        return
+    gc.set_threshold(RARELY, *older)
+    try:
+        yield
+    finally:
+        gc.set_threshold(young, *older)
+
+
 def _search(incumbent: Incumbent, options: Options) -> None:
     if options.method == "greedy":
         return
@@ -78,11 +96,10 @@ def _search(incumbent: Incumbent, options: Options) -> None:
 
         search_pool(*network_for(incumbent), incumbent, options)
         return
-    if is_large(incumbent):
-        options = patch(incumbent, options)
-    elif is_long(incumbent):
-        options = roll_through(incumbent, options)
-    search(incumbent, options)
+    if is_long(incumbent):
+        search_long(incumbent, options)
+    else:
+        search(incumbent, patch(incumbent, options) if is_large(incumbent) else options)
 
 
 def _keep_spares_fit(incumbent: Incumbent) -> None:

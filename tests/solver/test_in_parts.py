@@ -7,7 +7,7 @@ from scheduler.demos import bureau
 from scheduler.dispatch import Disruption, apply
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.incumbent import Incumbent
-from scheduler.planning.search import patching, rolling, rounds
+from scheduler.planning.search import patching, rolling
 from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, moment, scenario, train
 from tests.random_days import disrupted, random_day
@@ -47,7 +47,7 @@ def test_the_parts_never_spoil_a_plan_or_its_bound(seed, monkeypatch):
     day, options = random_day(seed, trains=6, units=5, days=4), Options(work_limit=0.3)
     old, (after, now) = solve(day, options), disrupted(seed, day)
     new = solve(after, options, previous=old, now=now)
-    for module, name in ((rolling, "FINE_DIVE_TRIPS"), (patching, "LARGE_TRIPS"), (rounds, "NAMED_SWEEPS")):
+    for module, name in ((rolling, "FINE_DIVE_TRIPS"), (patching, "LARGE_TRIPS")):
         monkeypatch.setattr(module, name, 0)
     rolled, patched = solve(day, options), solve(after, options, previous=old, now=now)
     assert validate(day, rolled).valid and rolled.lower_bound <= old.cost

@@ -111,7 +111,7 @@ class Status(Structure):
 
 
 class Pace(Structure):
-    _fields_ = (*_all(c_double, "batch noise"), ("rounds", c_int32))
+    _fields_ = (*_all(c_double, "batch noise patience"), ("rounds", c_int32))
 
 
 class PathOutput(Structure):

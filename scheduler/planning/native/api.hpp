@@ -80,9 +80,10 @@ struct Status {
     int32_t uncovered;
 };
 struct Pace {
-    double batch;    // the share of the doubtful decisions that a dive takes in one step
-    double noise;    // blurs the order of decisions, so that dives differ
-    int32_t rounds;  // the most that the relaxation gets between two steps
+    double batch;     // the share of the doubtful decisions that a dive takes in one step
+    double noise;     // blurs the order of decisions, so that dives differ
+    double patience;  // the work that it may spend on steps that it takes back, as a multiple of the rest
+    int32_t rounds;   // the most that the relaxation gets between two steps
 };
 struct PathOutput {
     int32_t block;

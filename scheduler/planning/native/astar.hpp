@@ -28,13 +28,17 @@ public:
                 least = -open.top().first, goal = index;
                 return FOUND;
             }
+            if (states.size() > mostStates) {
+                least = -open.top().first;
+                return GAVE_UP;
+            }
             open.pop();
-            if (states.size() > mostStates) return GAVE_UP;
             for (int step = view.steps.starts[state.stop]; step < view.steps.starts[state.stop + 1]; step++) {
                 Left left = state.left;
-                if (view.take(model, view.steps.items[step], left))
-                    offer(view, sweep,
-                          {state.cost + reduced[step], view.steps.items[step].head, left, step, index, NONE, NONE});
+                if (!view.take(model, view.steps.items[step], left)) continue;
+                left.clock = std::min(left.clock, model.ampleClock);
+                offer(view, sweep,
+                      {state.cost + reduced[step], view.steps.items[step].head, left, step, index, NONE, NONE});
             }
         }
         return NOTHING_CHEAPER;

@@ -5,7 +5,7 @@
 
 // Drives a relaxation towards its optimum.
 struct Ascent {
-    static constexpr int CYCLE = 10, WARM_UP = 40;
+    static constexpr int CYCLE = 10, WARM_UP = 30;
     static constexpr double CLIMBING = 0.2;  // with more residual than this, some price may still have far to go
     std::vector<double> prices;              // averaged, since the latest ones still shake
     double estimate = 0, residual = INF;
@@ -14,7 +14,7 @@ struct Ascent {
     // A cycle of quick rounds on the core, then one exact search of the whole. Returns the bound that this proves.
     double cycle(Relaxation& relaxation, Pricing& pricing, View& core, View& whole) {
         Model& model = *relaxation.model;
-        if (rounds >= WARM_UP) relaxation.addOverflowRows(whole, std::max(0.02, relaxation.residual().first));
+        if (rounds >= WARM_UP) relaxation.addOverflowRows(whole, std::max(0.02, relaxation.greatestResidual()));
         core.catchUp(model);
         if (prices.empty()) prices = relaxation.multipliers;
         prices.resize(model.rows.size());
@@ -26,10 +26,11 @@ struct Ascent {
             for (int row : relaxation.rows) prices[row] += 0.2 * (relaxation.multipliers[row] - prices[row]);
         }
         double proved = relaxation.generate(pricing, whole, prices, Pricing::ALL), before = estimate;
-        estimate = relaxation.estimate(), residual = relaxation.residual().second;
+        estimate = relaxation.estimate(), residual = relaxation.residualSum();
         // Stiff rows settle the weights and shake the prices; soft ones do the reverse. This keeps both errors alike.
         double priceError = std::max(estimate - proved, 1e-9);
-        double weightError = 0.3 * residual * model.scale + 5 * std::max(estimate - before, 0.0);
+        double weightError = 0.3 * std::pow(std::min(model.damping, 1.0), 2) * residual * model.scale +
+                             5 * std::max(estimate - before, 0.0);
         double factor = std::clamp(std::pow(weightError / priceError, 0.2), 0.7, 1.5);
         relaxation.penalty = std::clamp(relaxation.penalty * factor, 0.002 * model.scale, model.greatestPenalty());
         if (rounds > WARM_UP && proved > latest && residual > CLIMBING && --pause < 0)
@@ -82,7 +83,7 @@ struct Bound {
 
     Bound(Model& model, Pricing& pricing) : model(model), pricing(pricing), relaxation(model, Decided(model)) {
         relaxation.ideal = true;
-        relaxation.penalty = 0.1 * model.scale;
+        relaxation.penalty = 0.1 * model.damping * model.scale;
         for (const Arc& arc : model.arcs) inCore.push_back(arc.use != REMOTE);
         wholeView.build(model, model.order, relaxation.decided, true);
         relaxation.refresh(wholeView), relaxation.fill(pricing, wholeView);
@@ -135,8 +136,7 @@ private:
         bool grown = core.empty();
         for (auto& own : relaxation.columns)
             for (const Column& column : own)
-                for (int arc : column.path->arcs)
-                    grown |= !std::exchange(inCore[arc], true);
+                for (int arc : column.path->arcs) grown |= !std::exchange(inCore[arc], true);
         if (!grown) return;
         core.clear();
         for (int arc : model.order)

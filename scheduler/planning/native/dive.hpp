@@ -1,195 +1,157 @@
-// Rounds the relaxation into whole paths: decide what it is surest of, let it settle again, and repeat.
+// Rounds the relaxation into whole paths: fix what it is surest of, let it settle again, and repeat.
+// Where tracks or units are scarce, a step can leave some train with no way to be run. The dive then backtracks.
 #pragma once
 
-#include <unordered_map>
+#include <deque>
 
-#include "relaxation.hpp"
+#include "rounding.hpp"
+
+// The trains that the weights leave uncovered, and the units by which they break a rule.
+inline double shortfall(const Relaxation& relaxation) {
+    const Model& model = *relaxation.model;
+    constexpr double HARMLESS = 0.4;  // of a unit
+    double sum = 0;
+    for (size_t index = 0; index < relaxation.load.size(); index++) {
+        const Row& row = model.rows[index];
+        const double load = relaxation.load[index];
+        if (row.whole) sum += (1 - load) * (relaxation.decided.load[index] > 0 ? 1 : row.under / model.dearestTrain);
+        if (row.hardOver) sum += std::max(0.0, (load - row.high) / row.grain - HARMLESS);
+        if (row.hardUnder) sum += std::max(0.0, row.low - load - HARMLESS);
+    }
+    for (int block : relaxation.blocks)
+        for (const Column& column : relaxation.columns[block])
+            if (column.path->arcs.empty()) sum += column.units;
+    return sum;
+}
+
+// The part of the shortfall that the prices have accepted, and that no rounding will mend.
+inline double abandoned(const Relaxation& relaxation) {
+    const Model& model = *relaxation.model;
+    double sum = 0;
+    for (size_t index = 0; index < relaxation.load.size(); index++) {
+        const Row& row = model.rows[index];
+        const double load = relaxation.load[index];
+        if (row.whole && (relaxation.prices[index] <= -0.5 * row.under || load < 0.01))
+            sum += (1 - load) * row.under / model.dearestTrain;
+    }
+    return sum;
+}
+
+// The relaxation before each of the latest steps. After each failure in a row it goes back twice as far.
+class History {
+public:
+    int failures = 0;
+
+    void remember(const Relaxation& relaxation) {
+        if (++depth > failedAt + 2) failures = 0;
+        if (steps.size() == size_t(1) << (MOST_FAILURES - 1)) steps.pop_front();
+        steps.push_back(relaxation);
+        for (auto& own : steps.back().columns) eraseIf(own, [](const Column& column) { return column.units == 0; });
+    }
+
+    // Returns false when going back has not helped, and the dive had better go on.
+    bool restore(Relaxation& relaxation) {
+        if (steps.empty() || failures == MOST_FAILURES) {
+            steps.clear(), failures = failedAt = 0;
+            return false;
+        }
+        const int back = std::min(int(steps.size()), 1 << failures++);
+        failedAt = std::max(failedAt, depth), depth -= back;
+        relaxation = std::move(steps[steps.size() - back]);
+        steps.erase(steps.end() - back, steps.end());
+        return true;
+    }
+
+private:
+    static constexpr int MOST_FAILURES = 6;
+    std::deque<Relaxation> steps;
+    int depth = 0, failedAt = 0;
+};
 
 class Dive {
 public:
-    Dive(Model& model, Pricing& pricing) : model(model), pricing(pricing) {}
+    Dive(Model& model, Pricing& pricing) : model(model), pricing(pricing), rounding(model) {}
 
     // Returns whether every unit got a path. The paths may still break rows.
     // It gives up when the plan can no longer cost less than `cutoff`.
     bool run(Relaxation& relaxation, const std::vector<int>& arcs, Pace pace, double cutoff) {
-        bookings.reset(model, relaxation.decided.paths);
+        const double began = model.meter.work;
+        double giveIn = INF;  // the work at which it stops going back
+        History history;
+        allowed = pace.patience > 0 ? std::ceil(abandoned(relaxation) - 0.1) : INF;
         relaxation.ideal = false;
-        view.build(model, arcs, relaxation.decided, false);
+        open(relaxation, arcs);
         for (int step = 0;; step++) {
             relaxation.refresh(view);
-            if (relaxation.blocks.empty()) return true;
             if (!settle(relaxation, step ? pace.rounds : 2 * pace.rounds, cutoff)) return false;
-            decide(relaxation, pace);
+            if (step && fallsShort(relaxation)) {
+                giveIn = std::min(giveIn, model.meter.work + pace.patience * (model.meter.work - began));
+                if (model.meter.work < giveIn && history.restore(relaxation)) {
+                    open(relaxation, arcs);
+                    continue;
+                }
+                allowed = std::max(allowed + 1, std::round(shortfall(relaxation) - noise(relaxation) + 0.5));
+            }
+            if (relaxation.blocks.empty()) return true;
+            if (pace.patience > 0) history.remember(relaxation);
+            rounding.decide(relaxation, history.failures ? Pace{pace.batch / 2, pace.noise + 0.1, 0, 0} : pace);
             relaxation.decided.catchUp(model);
             view.build(model, std::vector<int>(view.arcs), relaxation.decided, false);
         }
     }
 
 private:
-    static constexpr double SURE = 0.9;                        // an option with so much weight is as good as taken
-    static constexpr double SETTLED = 0.03, UNSETTLED = 0.15;  // by how many units the worst row is missed
-    struct Choice {
-        double score;
-        int option;
-        Column* column;
-    };
+    static constexpr double SETTLED = 0.05, UNSETTLED = 0.15;  // by how many units the worst row is missed
+    static constexpr int SHORT_ROUNDS = 30;                    // enough for the penalty to grow to its greatest
 
     Model& model;
     Pricing& pricing;
+    Rounding rounding;
     View view;
-    Bookings bookings;
-    std::vector<double> mass;               // by option, the share of its formation that the relaxation sends that way
-    std::vector<const Column*> heaviestOn;  // by option, its heaviest path
-    std::vector<int> inUse;
+    double allowed = INF;  // the shortfall that the dive has come to accept
+
+    void open(Relaxation& relaxation, const std::vector<int>& arcs) {
+        relaxation.decided.catchUp(model);
+        rounding.begin(relaxation.decided);
+        view.build(model, arcs, relaxation.decided, false);
+    }
+
+    // A shortfall that may be no more than the sum of many rows' small residuals.
+    static double noise(const Relaxation& relaxation) { return std::max(0.5, relaxation.blocks.size() / 400.0); }
+
+    bool fallsShort(const Relaxation& relaxation) const {
+        return allowed < INF && shortfall(relaxation) > allowed + noise(relaxation);
+    }
+
+    // The greatest residual, where a row's counts for less the more room the row has left.
+    double worstMiss(const Relaxation& relaxation) const {
+        double most = 0;
+        for (int index : relaxation.rows) {
+            const Row& row = model.rows[index];
+            const double room = row.high < INF ? (row.high - relaxation.decided.load[index]) / row.grain : 1;
+            most = std::max(most, relaxation.residual(index) / std::max(1.0, room / 2));
+        }
+        return most;
+    }
 
     bool settle(Relaxation& relaxation, int rounds, double cutoff) {
         const double rest = model.scale * 0.3;
         relaxation.penalty = rest;
-        for (int block : relaxation.blocks)
-            if (relaxation.columns[block][0].path->arcs.empty()) {
-                relaxation.fill(pricing, view);
-                break;
-            }
-        for (int round = 0; round < rounds; round++) {
+        auto hasNoPath = [&](int block) { return relaxation.columns[block][0].path->arcs.empty(); };
+        if (std::any_of(relaxation.blocks.begin(), relaxation.blocks.end(), hasNoPath)) relaxation.fill(pricing, view);
+        for (int round = 0; !relaxation.blocks.empty(); round++) {
             if (model.meter.halted()) return false;
             if (relaxation.generate(pricing, view, relaxation.multipliers, Pricing::FEW) > cutoff) return false;
             relaxation.descend();
-            double residual = relaxation.residual().first;
+            const double miss = worstMiss(relaxation);
+            const bool isShort = fallsShort(relaxation);
+            if (round + 1 >= (isShort ? std::max(rounds, SHORT_ROUNDS) : rounds)) break;
             if (round % 8 == 7 && relaxation.addOverflowRows(view, UNSETTLED)) continue;
-            if (round >= 2 && residual < SETTLED && !relaxation.addOverflowRows(view, UNSETTLED)) break;
+            if (round >= 2 && miss < SETTLED && !isShort && !relaxation.addOverflowRows(view, UNSETTLED)) break;
             // A row that stays overdrawn is climbing towards a penalty, and soft rows climb slowly.
-            double growth = residual > UNSETTLED && round >= 3 ? 1.2 : 0.9;
+            const double growth = (miss > UNSETTLED || isShort) && round >= 3 ? 1.2 : 0.9;
             relaxation.penalty = std::clamp(relaxation.penalty * growth, rest, model.greatestPenalty());
         }
         return true;
-    }
-
-    template <class Visit>
-    void eachSharedOption(const Path& path, Visit visit) const {
-        for (int arc : path.arcs)
-            for (int option : model.arcs[arc].option)
-                if (option != NONE && model.options[option].units > 1) visit(option);
-    }
-
-    void weighOptions(const Relaxation& relaxation) {
-        mass.resize(model.options.size()), heaviestOn.resize(model.options.size());
-        for (int option : inUse) mass[option] = 0, heaviestOn[option] = nullptr;
-        inUse.clear();
-        auto weigh = [&](const Path& path, double units, const Column* column) {
-            eachSharedOption(path, [&](int option) {
-                if (mass[option] == 0) inUse.push_back(option);
-                mass[option] += units / model.options[option].units;
-                if (column && (!heaviestOn[option] || units > heaviestOn[option]->units)) heaviestOn[option] = column;
-            });
-        };
-        for (auto& path : relaxation.decided.paths) weigh(*path, 1, nullptr);
-        for (int block : relaxation.blocks)
-            for (const Column& column : relaxation.columns[block])
-                if (column.units > 0) weigh(*column.path, column.units, &column);
-    }
-
-    // Like units share a duty's weight among them, so duties are weighed apart from who runs them.
-    uint64_t duty(const Path& path) const {
-        uint64_t hash = uint64_t(model.blocks[path.block].node);
-        for (int arc : path.arcs)
-            if (model.arcs[arc].kind == TRAIN || model.arcs[arc].head == END)
-                hash = (hash ^ uint64_t(arc)) * 0x100000001B3ull, hash ^= hash >> 29;
-        return hash;
-    }
-
-    std::vector<Choice> choices(Relaxation& relaxation, double noise) {
-        std::unordered_map<uint64_t, double> duties;
-        std::vector<Choice> all;
-        for (int block : relaxation.blocks)
-            for (Column& column : relaxation.columns[block])
-                if (column.units > 1e-3) duties[duty(*column.path)] += column.units, all.push_back({0, NONE, &column});
-        size_t kept = 0;
-        for (Choice& choice : all) {
-            const Path& path = *choice.column->path;
-            bool agreed = true;
-            eachSharedOption(path, [&](int option) { agreed &= mass[option] >= SURE; });
-            model.meter.work += 10.0 * path.arcs.size();
-            if (!agreed) continue;
-            double own = std::min(1.0, choice.column->units), shared = std::min(1.0, duties[duty(path)]);
-            choice.score = 0.3 * own + 0.7 * shared + noise * model.random.share();
-            if (!path.trains) choice.score -= 2;  // spare units are the last to be let go
-            all[kept++] = choice;
-        }
-        all.resize(kept);
-        for (int option : inUse)
-            if (mass[option] < SURE && mass[option] > 0.01 &&
-                relaxation.decided.chosen[model.options[option].slot] == NONE)
-                all.push_back({mass[option] + noise * model.random.share(), option, nullptr});
-        std::stable_sort(all.begin(), all.end(), [](auto& a, auto& b) { return a.score > b.score; });
-        return all;
-    }
-
-    // Gives the column's path to one unit, if there is room for it at every minute.
-    bool take(Decided& decided, Column& column) {
-        decided.catchUp(model), column.path->catchUp(model);
-        if (!decided.left[column.path->block] || !decided.allows(model, *column.path)) return false;
-        if (!bookings.admits(model, *column.path)) return false;
-        fix(decided, column);
-        return true;
-    }
-
-    void fix(Decided& decided, Column& column) {
-        decided.add(model, column.path), bookings.add(*column.path);
-        column.units = std::max(0.0, column.units - 1);
-    }
-
-    void decide(Relaxation& relaxation, const Pace& pace) {
-        Decided& decided = relaxation.decided;
-        weighOptions(relaxation);
-        const size_t rows = model.rows.size();
-        int units = 0, taken = 0;
-        for (int block : relaxation.blocks) units += decided.left[block];
-        double doubts = std::max(1.0, pace.batch * units), first = NAN;
-        for (const Choice& choice : choices(relaxation, pace.noise)) {
-            if (choice.score < 0 && !taken && (rows < model.rows.size() || closeWeakest(relaxation))) return;
-            if (taken && (doubts <= 0 || (choice.score < 0) != (first < 0) || choice.score < first - 0.5)) break;
-            if (!taken) first = choice.score;
-            if (Column* column = choice.column) {
-                bool sure = column->units >= 0.98;
-                if (!take(decided, *column)) continue;
-                while (column->units >= 0.98 && take(decided, *column)) {
-                }
-                doubts -= sure ? 0.3 : 1;
-            } else {
-                int& slot = decided.chosen[model.options[choice.option].slot];
-                if (slot != NONE || (taken && !decided.allows(model, *heaviestOn[choice.option]->path))) continue;
-                slot = choice.option, doubts -= 1;
-            }
-            taken++;
-        }
-        if (!taken && rows == model.rows.size() && !closeWeakest(relaxation)) forceHeaviest(relaxation);
-    }
-
-    // The relaxation cannot find a whole formation for some train: lets the least covered one go.
-    bool closeWeakest(Relaxation& relaxation) {
-        int weakest = NONE;
-        double least = SURE;
-        for (int block : relaxation.blocks)
-            for (const Column& column : relaxation.columns[block])
-                for (int arc : column.units > 1e-3 ? column.path->arcs : std::vector<int>()) {
-                    if (model.arcs[arc].kind != TRAIN) continue;
-                    int option = model.arcs[arc].option[0], row = model.coverRow(arc);
-                    if (model.options[option].units > 1 && relaxation.decided.load[row] == 0 && mass[option] < least)
-                        least = mass[option], weakest = option;
-                }
-        if (weakest == NONE) return false;
-        relaxation.decided.barred[weakest] = true;
-        int& slot = relaxation.decided.chosen[model.options[weakest].slot];
-        if (slot == weakest) slot = NONE;
-        return true;
-    }
-
-    void forceHeaviest(Relaxation& relaxation) {
-        Column* heaviest = nullptr;
-        for (int block : relaxation.blocks)
-            for (Column& column : relaxation.columns[block])
-                if (!heaviest || column.units > heaviest->units) heaviest = &column;
-        ASSERT(heaviest);
-        fix(relaxation.decided, *heaviest);
     }
 };

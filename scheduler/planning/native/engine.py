@@ -62,9 +62,10 @@ class Engine:
         """Proves what the prices prove, and goes on from them and the best plan."""
         self._core.engine_restart(self._handle, Array.of(prices, c_double))
 
-    def dive(self, batch: float, noise: float, rounds: int, options: Sequence[int] = ()) -> None:
+    def dive(self, batch: float, noise: float, rounds: int, patience: float = 0, options: Sequence[int] = ()) -> None:
         """Rounds the relaxation into a plan that takes the given options."""
-        self._core.engine_dive(self._handle, abi.Pace(batch, noise, rounds), Array.of(options, c_int32))
+        pace = abi.Pace(batch, noise, patience, rounds)
+        self._core.engine_dive(self._handle, pace, Array.of(options, c_int32))
 
     def follow(self, flows: Mapping[int, int]) -> None:
         """Makes a plan of the master's units by arc, if named units can run it without inspections."""

@@ -32,6 +32,7 @@ inline void loadArcs(const Input& input, Model& model) {
         ASSERT(arc.head == END || (head.type == tail.type && head.time >= tail.time));
         for (int option : arc.option) ASSERT(option == NONE || isIn(option, model.options));
         ASSERT(arc.kind != TRAIN || arc.option[0] != NONE);
+        model.ampleClock = std::max(model.ampleClock, arc.ticks ? 10 * NEVER : arc.need);
         if (inspects(arc)) model.costs[index] += INSPECTION_TIE * arc.level;
     }
 }
@@ -44,6 +45,7 @@ inline void loadRows(const Input& input, Model& model) {
         row.priority = given.priority;
         if (row.hardUnder) row.under = model.hardPrice;
         if (row.hardOver) row.over = model.hardPrice;
+        if (row.whole) model.dearestTrain = std::max(model.dearestTrain, row.under);
         model.rows.push_back(row);
     }
     std::vector<std::pair<int, Entry>> entries;
@@ -128,6 +130,13 @@ inline void chooseLanes(Model& model) {
     }
 }
 
+inline double damping(const Model& model) {
+    double trains = 1, units = 0;
+    for (const Row& row : model.rows) trains += row.whole;
+    for (const Block& block : model.blocks) units += block.count;
+    return std::clamp(3 * units / trains, 0.25, 1.3);
+}
+
 inline Model load(const Input& input) {
     Model model;
     model.constant = input.constant, model.hardPrice = input.hardPrice, model.scale = input.scale;
@@ -135,6 +144,7 @@ inline Model load(const Input& input) {
     model.threads = std::make_shared<Threads>(input.cores);
     loadArcs(input, model), loadRows(input, model), loadBlocks(input, model), loadPools(input, model);
     chooseLanes(model);
+    model.damping = damping(model);
     model.sortArcs();
     return model;
 }

@@ -28,6 +28,8 @@ struct Row {
     double weight = 1;    // of its penalty
     double grain = 1;     // the load that one unit puts on it
     double priority = 0;  // for branching
+    // Two parts of one move, such as the units that stay and those that are uncoupled. Each part adds up to 1 or to 0.
+    bool isBalance() const { return low == 0 && high == 0 && !packing && hardUnder && hardOver; }
     bool isFree() const { return low == -INF && high == INF; }
     double clampPrice(double price) const { return std::clamp(price, low > -INF ? -under : 0, high < INF ? over : 0); }
 };
@@ -70,7 +72,10 @@ struct Model {
     std::vector<int> laneOf;    // by type, 0 or 1; no train can be run by types of both lanes
     std::vector<int> order;     // arcs by type, each after all that can follow it
     int slots = 0;
+    int ampleClock = 0;  // no path needs more of the routine clock
     double constant = 0, hardPrice = 0, scale = 1;
+    double damping = 1;       // of price steps and penalties, as the prices of long rosters swing easily
+    double dearestTrain = 1;  // to leave uncovered
     Meter meter;
     Random random{0};
     std::shared_ptr<Threads> threads;

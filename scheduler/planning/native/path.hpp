@@ -134,7 +134,9 @@ struct Decided {
 
     bool fits(const Model& model, const Entry& entry) const {
         const Row& row = model.rows[entry.row];
-        return !(row.packing && row.hardOver && load[entry.row] + entry.share > row.high + 1e-4);
+        const double before = load[entry.row], after = before + entry.share;
+        if (row.isBalance()) return before * entry.share <= 0 || std::abs(after) <= 1 + 1e-4;
+        return !(row.packing && row.hardOver && after > row.high + 1e-4);
     }
 
     bool allows(const Model& model, const Path& path, bool ideal = false) const {

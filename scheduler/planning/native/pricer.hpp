@@ -193,11 +193,13 @@ private:
         OwnCosts costs(view, state.reduced);
         costs.charge(model.blocks[index], request.prices);
         AStar& astar = memory.astar;
+        // Such a unit's best path seldom changes, so quick rounds mostly settle for the first estimate.
+        const bool skip = request.most != ALL && random.share() < 0.7;
         const double toBeat = std::min(state.known[index] - 1e-6, model.hardPrice);
         auto result = astar.run(model, view, routine, state.reduced, model.blocks[index], costs.differences, toBeat,
-                                size_t(lastStep - firstStep));
+                                skip ? 0 : size_t(lastStep - firstStep));
         work += std::exchange(astar.work, 0);
-        if (result == AStar::GAVE_UP) return false;
+        if (result == AStar::GAVE_UP && !skip) return false;
         state.least[index] = astar.least;
         if (result == AStar::FOUND) {
             arcs.clear(), astar.trace(view, routine, arcs);

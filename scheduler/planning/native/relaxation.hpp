@@ -8,7 +8,7 @@
 
 struct Relaxation {
     static constexpr int PASSES = 3, IDLE_PASSES = 6;  // a path without weight is dropped after so many
-    static constexpr double PRICE_STEP = 0.25;         // greater steps make the prices of long rosters swing
+    static constexpr double PRICE_STEP = 0.25;  // the share of the way to its price that a multiplier goes in a pass
 
     Model* model;
     Decided decided;
@@ -100,7 +100,7 @@ struct Relaxation {
 
     // Shifts weight, and moves the multipliers of each price after it at up to the usual `pace`.
     void descend(double pace = 1) {
-        const double step = PRICE_STEP * pace;
+        const double step = PRICE_STEP * model->damping * pace;
         for (int pass = 0; pass < PASSES; pass++) {
             model->random.shuffle(blocks);
             levelBlocks();
@@ -123,15 +123,22 @@ struct Relaxation {
         return sum;
     }
 
-    // How far the rows are from agreeing with their prices: the greatest and the sum, in units.
-    std::pair<double, double> residual() const {
-        double most = 0, sum = 0;
-        for (int row : rows) {
-            double off =
-                std::abs(prices[row] - multipliers[row]) / (penalty * model->rows[row].weight * model->rows[row].grain);
-            most = std::max(most, off), sum += off;
-        }
-        return {most, sum};
+    // How far a row is from agreeing with its price, in units.
+    double residual(int index) const {
+        const Row& row = model->rows[index];
+        return std::abs(prices[index] - multipliers[index]) / (penalty * row.weight * row.grain);
+    }
+
+    double residualSum() const {
+        double sum = 0;
+        for (int row : rows) sum += residual(row);
+        return sum;
+    }
+
+    double greatestResidual() const {
+        double most = 0;
+        for (int row : rows) most = std::max(most, residual(row));
+        return most;
     }
 
     bool addOverflowRows(View& view, double tolerance) {

@@ -80,7 +80,7 @@ public:
             if (!freed[at]) relaxation.decided.add(model, current.paths[at]);
         barBrokenTrains(relaxation.decided);
         warmUp(relaxation, freed);
-        bool better = dive.run(relaxation, bound.core, {0.1, 0.1, 20}, score - 0.5) && consider(relaxation.decided);
+        bool better = dive.run(relaxation, bound.core, {0.1, 0.1, 0, 20}, score - 0.5) && consider(relaxation.decided);
         if (rescue)
             reach = std::clamp(reach * (score < before - COSTLY * model.scale ? 0.7 : 1.15), 2.0, 24.0);
         else

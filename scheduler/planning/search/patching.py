@@ -17,7 +17,7 @@ from scheduler.planning.search.rounds import search
 from scheduler.rules.starts import Starts
 from scheduler.validation import Report
 
-LARGE_TRIPS = 400  # still to run; up to here the whole search answers in a second or two
+LARGE_TRIPS = 1500  # still to run; up to here the whole search answers in a few seconds
 HELPING_TRIPS = (0, 100, 300)  # run by the further units that each try sets free
 SHARE = 0.2  # of the time and the work, for each try
 SHARED_ROOM = ("room", "inspection", "night")  # rules that any unit at the place may help to keep

@@ -1,21 +1,26 @@
-"""Plans a long horizon a day at a time, each with the next in view. This finds plans; it proves nothing."""
+"""Plans a long horizon a day at a time, each with the next in view, while the other core bounds the whole."""
 
 from __future__ import annotations
 
+import math
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from threading import Event
 
 from scheduler.model import DAY, Activity, Roster
 from scheduler.planning import greedy
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.native.engine import Engine
 from scheduler.planning.options import Options
-from scheduler.planning.search.rounds import FINE_DIVE_TRIPS, search
+from scheduler.planning.search.rounds import FINE_DIVE_TRIPS, STEPS, Rounds, engine_for, search
 from scheduler.rules.starts import Starts
 
 WINDOW_DAYS = 2
-SHARE = 0.85  # of the time and the work, at most; the rest is for the bound
+SHARE = 0.85  # of the time and the work, at most; the rest is for the search of the whole
 GAP = 0.005  # of a window's own cost
+SETTLED = 1e-4  # of the bound: with so little left to gain, the windows may have both cores
 
 Done = dict[str, tuple[Activity, ...]]
 
@@ -27,8 +32,35 @@ def is_long(incumbent: Incumbent) -> bool:
     return len(_breaks(incumbent)) > 1 and incumbent.to_run > FINE_DIVE_TRIPS
 
 
-def roll_through(incumbent: Incumbent, options: Options) -> Options:
-    """Offers the plan to the incumbent, and returns the options with the work that is left."""
+def search_long(incumbent: Incumbent, options: Options) -> None:
+    """The windows find a plan, which proves nothing. The relaxation of the whole horizon gives the bound."""
+    engine, rolled = engine_for(incumbent, options), Event()
+    # With a work limit the bound must repeat, so it does the same work however long the windows take.
+    work = SHARE * options.work_limit / 2 if options.work_limit else math.inf
+    with ThreadPoolExecutor(1) as other_core:
+        if options.cores > 1:
+            relaxing = other_core.submit(_relax, engine, incumbent.deadline, work, rolled)
+        try:
+            roll_through(incumbent, options)
+        finally:
+            rolled.set()
+        if options.cores > 1:
+            relaxing.result()
+        else:
+            _relax(engine, incumbent.deadline, work, rolled)
+    Rounds(engine, incumbent, options).run()
+
+
+def _relax(engine: Engine, deadline: Deadline, work: float, rolled: Event) -> None:
+    while not deadline.halted and engine.status.work < work * STEPS and (work < math.inf or not rolled.is_set()):
+        engine.relax()
+        status = engine.status
+        if abs(status.estimate - status.bound) < SETTLED * status.bound and status.residual < 1:
+            return
+
+
+def roll_through(incumbent: Incumbent, options: Options) -> None:
+    """Offers the windows' plan to the incumbent."""
     deadline, breaks = incumbent.deadline, _breaks(incumbent)
     until = deadline.seconds + SHARE * (deadline.left - deadline.reserve)
     work = options.work_limit and SHARE * options.work_limit / len(breaks)
@@ -45,7 +77,6 @@ def roll_through(incumbent: Incumbent, options: Options) -> Options:
                 break
     if incumbent.offer(incumbent.thawed(rosters), by="windows") and incumbent.report:
         incumbent.built_in_parts = not incumbent.report.uncovered
-    return replace(options, work_limit=options.work_limit and (1 - SHARE) * options.work_limit)
 
 
 def _breaks(incumbent: Incumbent) -> list[int]:
@@ -65,11 +96,11 @@ def _window(whole: Incumbent, done: Done, now: int, options: Options) -> tuple[R
     starts = Starts(scenario, done, now)
     with Deadline(options.time_limit, lambda: whole.deadline.halted) as deadline:
         incumbent = Incumbent(starts, deadline, now=now)
-        first = greedy.rosters(starts, whole.deadline.overdue)
-        incumbent.offer(first)
+        if whole.crowded_out(whole.report):  # only a first plan can tell the network who finds no room
+            incumbent.offer(greedy.rosters(starts, whole.deadline.overdue))
         with suppress(Halted):
             search(incumbent, replace(options, gap=GAP * WINDOW_DAYS / scenario.days))
-    return incumbent.rosters or first
+    return incumbent.rosters or greedy.rosters(starts, whole.deadline.overdue)
 
 
 def _begun(rosters: tuple[Roster, ...], before: int) -> Done:

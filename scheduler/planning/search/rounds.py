@@ -23,7 +23,7 @@ FLOW_LP_ARCS = 120_000
 FINE_DIVE_TRIPS = 1000  # in a larger plan, the same work gains more by freeing a few rosters at a time
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
 LONG_ROSTER = 8  # trains a unit and day
-NAMED_SWEEPS = 200_000  # units times trains
+PATIENCE = 2  # the work that a dive may spend on steps that it takes back, as a multiple of the rest
 MOST_PATHS = 4000
 TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
@@ -40,19 +40,13 @@ def network_for(incumbent: Incumbent, *, changes_cost: bool = True) -> tuple[Net
     return built
 
 
+def engine_for(incumbent: Incumbent, options: Options, *, changes_cost: bool = True) -> Engine:
+    network, pools = network_for(incumbent, changes_cost=changes_cost)
+    return Engine(network, pools, options.seed, incumbent.deadline.flag, options.cores)
+
+
 def search(incumbent: Incumbent, options: Options) -> None:
-    # A unit with trains of its own needs a sweep of its own. Where that is too slow, changes are left out of the
-    # bound, which stays true as they never cost less than nothing. Only a train that may be saved is worth more.
-    if incumbent.built_in_parts and len(incumbent.to_come) * incumbent.to_run > NAMED_SWEEPS:
-        engine = Engine(
-            *network_for(incumbent, changes_cost=False), options.seed, incumbent.deadline.flag, options.cores
-        )
-        Rounds(engine, incumbent, options).run(bound_only=True)
-        if (incumbent.objective or 0) - incumbent.lower_bound < incumbent.scenario.costs.uncovered / 2:
-            return
-    Rounds(
-        Engine(*network_for(incumbent), options.seed, incumbent.deadline.flag, options.cores), incumbent, options
-    ).run()
+    Rounds(engine_for(incumbent, options), incumbent, options).run()
 
 
 class Rounds:
@@ -68,12 +62,9 @@ class Rounds:
         self._finder: Finder = "dive"
         self._credited = self._last_round = math.inf  # the cost when credit was last given, and when a round ended
 
-    def run(self, *, bound_only: bool = False) -> None:
+    def run(self) -> None:
         try:
-            if bound_only:
-                self._relax(1e-3)
-            else:
-                self._search()
+            self._search()
         except _Done:
             pass
         finally:
@@ -85,6 +76,7 @@ class Rounds:
 
     def _search(self) -> None:
         trips = len(self.network.trips)
+        self._prove(self.engine.status.bound - self._tie_charges)
         self._first_plans(trips)
         effort = max(trips, 20) / 1000
         fruitless = 0
@@ -115,8 +107,8 @@ class Rounds:
             self._start_from_flows()
         self._relax(1e-3, share=0.7 if self.incumbent.built_in_parts else 0.25)
         if trips > 500:  # a first good plan matters more than the last digits of the prices
-            self._dive(batch=0.15, noise=0.02, rounds=8)
-            self._improve(min(trips, FINE_DIVE_TRIPS) / 200)
+            self._dive(batch=0.1 if trips <= FINE_DIVE_TRIPS else 0.15, noise=0.02, rounds=10)
+            self._improve(min(trips, FINE_DIVE_TRIPS) / 500)
         if trips <= FINE_DIVE_TRIPS:
             self._relax(self.options.gap / 4, share=0.35, work=self._work + trips / 500)
             self._dive(batch=0.05, noise=0.02)
@@ -159,19 +151,19 @@ class Rounds:
         """Generates paths until the bound is within `tolerance` of where it is heading."""
         until = self._work + work
         for cycles in count():
-            self.engine.relax()
             status = self.engine.status
-            self._prove(status.bound - self._tie_charges)
-            self._check()
-            near = abs(status.estimate - status.bound) <= max(tolerance * abs(status.bound), 0.1)
+            near = abs(status.estimate - status.bound) <= max(tolerance * abs(status.estimate), 0.1)
             settled = near and status.residual <= max(0.05, 10 * tolerance * len(self.network.trips))
             rough = status.residual > 0.02 * len(self.network.trips)  # a dive from here would be wasted
             late = self._share_spent > share * (2 if rough else 1)
-            if (settled and cycles >= 3) or late or self._work >= until or cycles >= 300:
+            if settled or (cycles and late) or self._work >= until or cycles >= 300:
                 return
+            self.engine.relax()
+            self._prove(self.engine.status.bound - self._tie_charges)
+            self._check()
 
     def _dive(self, batch: float, noise: float, rounds: int = 30, options: Sequence[int] = ()) -> None:
-        self.engine.dive(batch, noise, rounds, options)
+        self.engine.dive(batch, noise, rounds, PATIENCE, options)
         self._check()
 
     def _improve(self, work: float) -> None:
