@@ -100,7 +100,7 @@ class Input(Structure):
     _fields_ = (
         *_all(Array, "nodes arcs costs options limits blocks rows entries extras bars capacities holds"),
         *_all(c_double, "constant hard_price scale"),
-        *_all(c_int32, "slots barred_lists cores"),
+        *_all(c_int32, "slots barred_lists"),
         ("seed", c_uint64),
         ("halt", POINTER(c_int)),
     )
@@ -125,6 +125,9 @@ class PoolRow(Structure):
 _ENGINE, _ARRAY = c_void_p, POINTER(Array)
 FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "engine_new": (POINTER(Input), POINTER(_ENGINE)),
+    "engine_copy": (_ENGINE, POINTER(_ENGINE), c_uint64),
+    "engine_adopt": (_ENGINE, _ENGINE),
+    "engine_use_cores": (_ENGINE, c_int32),
     "engine_free": (_ENGINE,),
     "engine_status": (_ENGINE, POINTER(Status)),
     "engine_price": (_ENGINE, _ARRAY, _ARRAY),

@@ -24,6 +24,16 @@ struct Engine {
           bound(model, pricing),
           search(model, pricing, bound),
           tree(model, pricing, bound, search) {}
+
+    // It shares nothing with the other, so that each can run on a thread of its own. Branches are not copied.
+    Engine(const Engine& other, uint64_t seed)
+        : model(other.model),
+          bound(model, pricing, other.bound),
+          search(model, pricing, bound),
+          tree(model, pricing, bound, search) {
+        model.random.state = seed, model.threads = std::make_shared<Threads>();
+        search.adoptPlan(other.search);
+    }
 };
 
 namespace {
@@ -74,6 +84,21 @@ const char* core_error() { return lastError.c_str(); }
 
 Outcome engine_new(const Input* input, Engine** engine) {
     return guarded([&] { *engine = new Engine(*input); });
+}
+
+Outcome engine_copy(const Engine* engine, Engine** copy, uint64_t seed) {
+    return guarded([&] { *copy = new Engine(*engine, seed); });
+}
+
+Outcome engine_adopt(Engine* engine, Engine* other) {
+    return guarded([&] {
+        engine->search.adoptMoves(other->search);
+        engine->search.adoptPlan(other->search);
+    });
+}
+
+Outcome engine_use_cores(Engine* engine, int32_t cores) {
+    return guarded([&] { engine->model.threads->cores = cores; });
 }
 
 Outcome engine_free(Engine* engine) {

@@ -70,7 +70,7 @@ struct Input {
     Array<int32_t> capacities;  // by pool
     Array<HoldInput> holds;
     double constant, hardPrice, scale;
-    int32_t slots, barredLists, cores;
+    int32_t slots, barredLists;
     uint64_t seed;
     const volatile int* halt;  // another thread sets it to end the call in progress
 };
@@ -109,6 +109,9 @@ EXPORT const char* core_error();
 
 // engine.py documents each call.
 EXPORT Outcome engine_new(const Input* input, Engine** engine);
+EXPORT Outcome engine_copy(const Engine* engine, Engine** copy, uint64_t seed);
+EXPORT Outcome engine_adopt(Engine* engine, Engine* other);
+EXPORT Outcome engine_use_cores(Engine* engine, int32_t cores);
 EXPORT Outcome engine_free(Engine* engine);
 EXPORT Outcome engine_status(Engine* engine, Status* status);
 EXPORT Outcome engine_price(Engine* engine, const Array<double>* prices, Array<double>* least);

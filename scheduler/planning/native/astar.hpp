@@ -19,7 +19,7 @@ public:
         for (const State& state : states) firstAt[state.stop] = NONE;
         firstAt.resize(view.stops.size(), NONE);
         states.clear(), open = {};
-        least = toBeat;
+        least = toBeat, ampleClock = model.ampleClock;
         offer(view, sweep, {0, view.start(block), routineLeft(block), NONE, NONE, NONE, NONE});
         while (!open.empty()) {
             const int index = -open.top().second;
@@ -36,7 +36,6 @@ public:
             for (int step = view.steps.starts[state.stop]; step < view.steps.starts[state.stop + 1]; step++) {
                 Left left = state.left;
                 if (!view.take(model, view.steps.items[step], left)) continue;
-                left.clock = std::min(left.clock, model.ampleClock);
                 offer(view, sweep,
                       {state.cost + reduced[step], view.steps.items[step].head, left, step, index, NONE, NONE});
             }
@@ -64,7 +63,8 @@ private:
     std::vector<int> firstAt;                          // by stop
     std::priority_queue<std::pair<double, int>> open;  // the estimate and the state, both negated
     std::vector<std::pair<int, double>> rewards;       // by step, the sum over it and all later in time
-    int lastOwnStep = 0, goal = NONE;                  // steps are numbered from the plan's end
+    int ampleClock = 0;
+    int lastOwnStep = 0, goal = NONE;  // steps are numbered from the plan's end
 
     void sumRewards(const std::vector<std::pair<int, double>>& own) {
         rewards.clear(), lastOwnStep = std::numeric_limits<int>::max();
@@ -93,7 +93,7 @@ private:
             const State& other = states[at];
             work += 1;
             if (other.cost <= state.cost + 1e-9 && other.left.km >= state.left.km &&
-                other.left.clock >= state.left.clock)
+                other.left.clock >= std::min(state.left.clock, ampleClock))
                 return;
         }
         state.sibling = std::exchange(firstAt[state.stop], int(states.size()));

@@ -91,6 +91,22 @@ struct Bound {
         growCore();
     }
 
+    Bound(Model& model, Pricing& pricing, const Bound& other)
+        : model(model),
+          pricing(pricing),
+          relaxation(other.relaxation),
+          ascent(other.ascent),
+          inCore(other.inCore),
+          core(other.core),
+          coreView(other.coreView),
+          wholeView(other.wholeView),
+          bestPrices(other.bestPrices),
+          best(other.best) {
+        relaxation.model = &model;
+        for (auto& own : relaxation.columns)
+            for (Column& column : own) column.path = copyPath(model, *column.path);
+    }
+
     void improve() {
         relaxation.refresh(wholeView);  // other searches may have added rows
         double proved = ascent.cycle(relaxation, pricing, coreView, wholeView);

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Mapping, Sequence
+from copy import copy
 from ctypes import c_bool, c_double, c_int, c_int32, c_void_p, pointer
 from typing import NamedTuple
 
@@ -38,11 +39,30 @@ class Engine:
 
     def __init__(self, network: Network, pools: Pools, seed: int, halt: c_int, cores: int = 1) -> None:
         self.network, self.pools, self._halt = network, pools, halt
-        self._core, self._handle = abi.library(), c_void_p()
+        self._core = abi.library()
         laid = lay_out(network, pools)
-        laid.seed, laid.halt, laid.cores = seed % 2**63, pointer(halt), cores
-        self._core.engine_new(laid, self._handle)
-        weakref.finalize(self, self._core.engine_free, self._handle).atexit = False
+        laid.seed, laid.halt = seed % 2**63, pointer(halt)
+        self._core.engine_new(laid, handle := c_void_p())
+        self._own(handle)
+        self.use_cores(cores)
+
+    def _own(self, handle: c_void_p) -> None:
+        self._handle = handle
+        weakref.finalize(self, self._core.engine_free, handle).atexit = False
+
+    def use_cores(self, cores: int) -> None:
+        self._core.engine_use_cores(self._handle, cores)
+
+    def copy(self, seed: int) -> Engine:
+        """An engine with the same prices and plan, which another thread may use."""
+        self._core.engine_copy(self._handle, handle := c_void_p(), seed % 2**63)
+        other = copy(self)
+        other._own(handle)
+        return other
+
+    def adopt(self, other: Engine) -> None:
+        """Takes up what a copy has found: each of its latest improvements that still fits, or its whole plan."""
+        self._core.engine_adopt(self._handle, other._handle)
 
     @property
     def status(self) -> Status:

@@ -141,8 +141,8 @@ inline Model load(const Input& input) {
     Model model;
     model.constant = input.constant, model.hardPrice = input.hardPrice, model.scale = input.scale;
     model.slots = input.slots, model.random.state = input.seed, model.meter.halt = input.halt;
-    model.threads = std::make_shared<Threads>(input.cores);
     loadArcs(input, model), loadRows(input, model), loadBlocks(input, model), loadPools(input, model);
+    model.givenRows = model.rows.size();
     chooseLanes(model);
     model.damping = damping(model);
     model.sortArcs();

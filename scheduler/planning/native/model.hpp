@@ -71,6 +71,7 @@ struct Model {
     std::vector<char> matters;  // by arc: it is more than plain waiting
     std::vector<int> laneOf;    // by type, 0 or 1; no train can be run by types of both lanes
     std::vector<int> order;     // arcs by type, each after all that can follow it
+    size_t givenRows = 0;       // those after them are minutes of pools
     int slots = 0;
     int ampleClock = 0;  // no path needs more of the routine clock
     double constant = 0, hardPrice = 0, scale = 1;
@@ -78,7 +79,7 @@ struct Model {
     double dearestTrain = 1;  // to leave uncovered
     Meter meter;
     Random random{0};
-    std::shared_ptr<Threads> threads;
+    std::shared_ptr<Threads> threads = std::make_shared<Threads>();
 
     int coverRow(int train) const { return fixedEntries[train].begin()->row; }
     double greatestPenalty() const { return std::max(10 * scale, hardPrice / 50); }

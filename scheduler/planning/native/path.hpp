@@ -74,6 +74,15 @@ inline PathPtr makePath(const Model& model, int block, const std::vector<int>& a
     return path;
 }
 
+// The same path for a copy of its model, whose pools may have gained other rows.
+inline PathPtr copyPath(const Model& model, const Path& path) {
+    auto copy = std::make_shared<Path>(path);
+    eraseIf(copy->entries, [&](const Entry& entry) { return size_t(entry.row) >= model.givenRows; });
+    copy->knownRows = model.givenRows;
+    copy->catchUp(model);
+    return copy;
+}
+
 struct Column {
     PathPtr path;
     double units;

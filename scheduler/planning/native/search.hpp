@@ -62,9 +62,34 @@ public:
         return better;
     }
 
+    // Takes the plan of a search on a copy of the model, if it is better.
+    void adoptPlan(const Search& other) {
+        if (other.score >= score - 1e-6) return;
+        Decided decided(model);
+        for (const PathPtr& path : other.current.paths) decided.add(model, copyPath(model, *path));
+        consider(decided);
+    }
+
+    // Repeats the other's latest improvements, where this plan still has the rosters that they replaced.
+    void adoptMoves(Search& other) {
+        for (Move& move : std::exchange(other.moves, {})) {
+            Decided decided(model);
+            for (const PathPtr& path : current.paths)
+                if (!removeOne(move.out, *path)) decided.add(model, path);
+            bool fits = move.out.empty();
+            for (size_t at = 0; fits && at < move.in.size(); at++) {
+                const PathPtr path = copyPath(model, *move.in[at]);
+                fits = decided.allows(model, *path);
+                if (fits) decided.add(model, path);
+            }
+            if (fits) consider(decided);
+        }
+    }
+
     void improve(double work, double goodEnough) {
         if (score == INF || current.paths.empty()) return;
         const double until = model.meter.work + work;
+        moves.clear();
         while (model.meter.work < until && cost() > goodEnough && !model.meter.halted()) improveOnce();
     }
 
@@ -76,11 +101,20 @@ public:
         int size = int(smallest() * std::pow(reach, model.random.share()));
         std::vector<char> freed = neighbourhood(size, rescue ? costly[model.random.below(costly.size())] : NONE);
         Relaxation relaxation(model, Decided(model));
+        Move move;
         for (size_t at = 0; at < freed.size(); at++)
-            if (!freed[at]) relaxation.decided.add(model, current.paths[at]);
+            if (freed[at])
+                move.out.push_back(current.paths[at]);
+            else
+                relaxation.decided.add(model, current.paths[at]);
         barBrokenTrains(relaxation.decided);
         warmUp(relaxation, freed);
         bool better = dive.run(relaxation, bound.core, {0.1, 0.1, 0, 20}, score - 0.5) && consider(relaxation.decided);
+        if (better) {
+            for (size_t at = current.paths.size() - move.out.size(), end = current.paths.size(); at < end; at++)
+                if (!removeOne(move.out, *current.paths[at])) move.in.push_back(current.paths[at]);
+            moves.push_back(std::move(move));
+        }
         if (rescue)
             reach = std::clamp(reach * (score < before - COSTLY * model.scale ? 0.7 : 1.15), 2.0, 24.0);
         else
@@ -92,12 +126,25 @@ private:
     static constexpr double FEWEST_TRAINS = 40;
     static constexpr double COSTLY = 20;  // typical costs by which a row is overpaid, as an uncovered train is
 
+    struct Move {
+        std::vector<PathPtr> out, in;
+    };
+
+    static bool removeOne(std::vector<PathPtr>& paths, const Path& path) {
+        auto same = [&](const PathPtr& other) { return other->block == path.block && other->hash == path.hash; };
+        auto found = std::find_if(paths.begin(), paths.end(), same);
+        if (found == paths.end()) return false;
+        paths.erase(found);
+        return true;
+    }
+
     Model& model;
     Pricing& pricing;
     Bound& bound;
     Dive dive;
     Decided current;
-    double score = INF;  // the cost, and a high price for each fault
+    std::vector<Move> moves;  // of the latest call to improve
+    double score = INF;       // the cost, and a high price for each fault
     // The largest neighbourhood over the smallest; it grows while nothing is found.
     double otherReach = 2, rescueReach = 2;
     double otherWork = 0, rescueWork = 0;  // while there are costly rows, three quarters of the work go to them

@@ -8,11 +8,10 @@ from itertools import chain
 
 import numpy as np
 
-from scheduler.model import NEVER
 from scheduler.planning.native import abi
 from scheduler.planning.native.abi import Array
 from scheduler.planning.network.graph import Kind, Network
-from scheduler.planning.network.limits import LEVELS, allowance, arc_clocks, type_limits
+from scheduler.planning.network.limits import allowance, arc_clocks, due_higher, type_limits
 from scheduler.planning.network.occupancy import Pools
 
 
@@ -71,11 +70,10 @@ def _arcs(network: Network) -> Array:
 
 
 def _blocks(network: Network) -> Array:
-    limits, rows = type_limits(network), []
-    for block in network.blocks:
-        left = allowance(network, block)
-        due_higher = _due_higher(network, left, limits[block.type])
-        rows.append([block.node, block.type, block.count, due_higher, block.barred, *left])
+    rows = [
+        [block.node, block.type, block.count, due_higher(network, block), block.barred, *allowance(network, block)]
+        for block in network.blocks
+    ]
     return Array.of(rows, abi.BlockInput)
 
 
@@ -98,11 +96,3 @@ def _extras(network: Network) -> Array:
 def _bars(network: Network) -> Array:
     lists = np.repeat(np.arange(len(network.barred)), [len(arcs) for arcs in network.barred])
     return Array.of(np.column_stack([lists, np.fromiter(chain.from_iterable(network.barred), int)]), abi.BarInput)
-
-
-def _due_higher(network: Network, left: list[int], limits: list[int]) -> bool:
-    """Whether a limit above the routine one can be reached within the plan."""
-    if all(limit == NEVER for limit in limits[1:LEVELS] + limits[LEVELS + 1 :]):
-        return False
-    furthest, latest = network.utmost
-    return min(left[1:LEVELS]) < furthest or min(left[LEVELS + 1 :]) < latest

@@ -14,7 +14,7 @@ public:
     static constexpr int MOST = 2;
     using Task = std::function<void(int task, int thread)>;
 
-    explicit Threads(int cores) : mayStart(cores > 1) {}
+    int cores = 1;
 
     ~Threads() {
         if (!helper.joinable()) return;
@@ -28,7 +28,7 @@ public:
 
     // Runs tasks 0 to `count` - 1. The caller takes all that the helper does not, so a busy machine delays it little.
     void run(int count, bool worthSharing, const Task& task) {
-        const bool shared = worthSharing && count > 1 && start();
+        const bool shared = worthSharing && count > 1 && cores > 1 && start();
         if (!shared) {
             for (int index = 0; index < count; index++) task(index, 0);
             return;
@@ -47,7 +47,7 @@ private:
     std::condition_variable offered, finished;
     const Task* current = nullptr;
     int next = 0, total = 0, unfinished = 0;
-    bool mayStart, closing = false;
+    bool mayStart = true, closing = false;
     std::exception_ptr failure;
 
     bool start() {

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from threading import Event
@@ -12,54 +11,52 @@ from scheduler.model import DAY, Activity, Roster
 from scheduler.planning import greedy
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
-from scheduler.planning.native.engine import Engine
 from scheduler.planning.options import Options
-from scheduler.planning.search.rounds import FINE_DIVE_TRIPS, STEPS, Rounds, engine_for, search
+from scheduler.planning.search.cores import side_by_side
+from scheduler.planning.search.gap import STEPS
+from scheduler.planning.search.rounds import FINE_DIVE_TRIPS, Rounds, engine_for, search
 from scheduler.rules.starts import Starts
 
 WINDOW_DAYS = 2
 SHARE = 0.85  # of the time and the work, at most; the rest is for the search of the whole
 GAP = 0.005  # of a window's own cost
-SETTLED = 1e-4  # of the bound: with so little left to gain, the windows may have both cores
 
 Done = dict[str, tuple[Activity, ...]]
 
 
 def is_long(incumbent: Incumbent) -> bool:
     """Whether rounding the whole horizon at once would take longer than its days one by one."""
-    if incumbent.previous and incumbent.scenario.costs.change:
+    if incumbent.now is not None and incumbent.previous and incumbent.scenario.costs.change:
         return False  # a window cannot see the changes that it forces on later days
     return len(_breaks(incumbent)) > 1 and incumbent.to_run > FINE_DIVE_TRIPS
 
 
 def search_long(incumbent: Incumbent, options: Options) -> None:
     """The windows find a plan, which proves nothing. The relaxation of the whole horizon gives the bound."""
-    engine, rolled = engine_for(incumbent, options), Event()
+    engine, rolled, relaxed = engine_for(incumbent, options), Event(), Event()
+    settled = 0.005 * incumbent.to_run  # a residual at which the estimate can be believed
     # With a work limit the bound must repeat, so it does the same work however long the windows take.
-    work = SHARE * options.work_limit / 2 if options.work_limit else math.inf
-    with ThreadPoolExecutor(1) as other_core:
-        if options.cores > 1:
-            relaxing = other_core.submit(_relax, engine, incumbent.deadline, work, rolled)
+    work = options.work_limit and SHARE * options.work_limit / 2
+
+    def roll() -> None:
         try:
-            roll_through(incumbent, options)
+            roll_through(incumbent, options, lambda: options.cores if relaxed.is_set() else 1)
         finally:
             rolled.set()
-        if options.cores > 1:
-            relaxing.result()
-        else:
-            _relax(engine, incumbent.deadline, work, rolled)
+
+    def relax() -> None:
+        while not incumbent.deadline.halted and (engine.status.work < work * STEPS if work else not rolled.is_set()):
+            engine.relax()
+            status = engine.status
+            if abs(status.estimate - status.bound) < options.gap / 4 * status.bound and status.residual < settled:
+                break
+        relaxed.set()
+
+    side_by_side(roll, relax, options.cores)
     Rounds(engine, incumbent, options).run()
 
 
-def _relax(engine: Engine, deadline: Deadline, work: float, rolled: Event) -> None:
-    while not deadline.halted and engine.status.work < work * STEPS and (work < math.inf or not rolled.is_set()):
-        engine.relax()
-        status = engine.status
-        if abs(status.estimate - status.bound) < SETTLED * status.bound and status.residual < 1:
-            return
-
-
-def roll_through(incumbent: Incumbent, options: Options) -> None:
+def roll_through(incumbent: Incumbent, options: Options, free_cores: Callable[[], int] = lambda: 1) -> None:
     """Offers the windows' plan to the incumbent."""
     deadline, breaks = incumbent.deadline, _breaks(incumbent)
     until = deadline.seconds + SHARE * (deadline.left - deadline.reserve)
@@ -69,7 +66,9 @@ def roll_through(incumbent: Incumbent, options: Options) -> None:
         # With a work limit the plan must repeat, so the clock has no say in a window's length.
         # Otherwise a window may take more than its even share, as most end early.
         seconds = deadline.left if work else 1.5 * (until - deadline.seconds) / (len(breaks) - number + 0.5)
-        rosters = _window(incumbent, done, now, replace(options, time_limit=seconds, work_limit=work))
+        rosters = _window(
+            incumbent, done, now, replace(options, time_limit=seconds, work_limit=work, cores=free_cores())
+        )
         if number + 1 < len(breaks):
             done = _begun(rosters, breaks[number + 1])
             if deadline.halted:
@@ -95,7 +94,9 @@ def _window(whole: Incumbent, done: Done, now: int, options: Options) -> tuple[R
     scenario = replace(whole.scenario, days=past_days + WINDOW_DAYS, costs=costs)
     starts = Starts(scenario, done, now)
     with Deadline(options.time_limit, lambda: whole.deadline.halted) as deadline:
-        incumbent = Incumbent(starts, deadline, now=now)
+        # The day before has looked ahead only as far as the first window reaches.
+        follows = whole.now is None and not past_days
+        incumbent = Incumbent(starts, deadline, whole.previous) if follows else Incumbent(starts, deadline, now=now)
         if whole.crowded_out(whole.report):  # only a first plan can tell the network who finds no room
             incumbent.offer(greedy.rosters(starts, whole.deadline.overdue))
         with suppress(Halted):

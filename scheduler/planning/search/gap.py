@@ -1,0 +1,95 @@
+"""The gap between an engine's best plan and its bound. It passes both on, and says when the search is over."""
+
+from __future__ import annotations
+
+import math
+
+from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.native.engine import Engine
+from scheduler.planning.network.paths import rosters
+from scheduler.planning.options import Finder, Options, Verdict
+
+STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
+TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
+
+
+class Done(Exception):
+    """The gap is closed, or the time or the work is spent."""
+
+
+class Gap:
+    def __init__(self, engine: Engine, incumbent: Incumbent, options: Options) -> None:
+        self.engine, self.network, self.incumbent, self.options = engine, engine.network, incumbent, options
+        self.deadline, self._began = incumbent.deadline, incumbent.deadline.seconds
+        self.bound = 0  # on the network's plans
+        self.other_work = 0.0  # CP-SAT's
+        self._known = math.inf if incumbent.objective is None else incumbent.objective + self.network.surcharge
+        self._finder: Finder = "dive"
+        # The engine's cost when its finder was last noted, when it was last offered, and when a round last ended.
+        self._noted = self._offered = self._last_round = math.inf
+        self._next_offer = 0.0
+
+    @property
+    def cost(self) -> float:
+        return self.engine.status.cost
+
+    @property
+    def ceiling(self) -> float:
+        """A cost that need not be beaten."""
+        return min(self.cost, self._known)
+
+    @property
+    def work(self) -> float:
+        return self.engine.status.work / STEPS + self.other_work
+
+    @property
+    def share_spent(self) -> float:
+        """Only a run without a work limit looks at the clock; one with a limit must repeat."""
+        if self.options.work_limit:
+            return self.work / self.options.work_limit
+        return (self.deadline.seconds - self._began) / max(self.deadline.limit - self._began, 1e-9)
+
+    def allowed(self, cost: float) -> float:
+        """The gap allowed. In a large plan it could hide a train that need not be uncovered, and must not."""
+        allowed = self.options.gap * cost
+        return min(allowed, self.network.scenario.costs.uncovered / 2) if self.engine.status.uncovered else allowed
+
+    def prove(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self.bound = max(self.bound, math.ceil(bound - 1e-3 - 1e-8 * abs(bound)))
+            if self.network.complete:
+                self.incumbent.prove(self.bound - self.network.surcharge)
+
+    def prove_by_core(self, bound: float) -> None:
+        self.prove(bound - TIE_ALLOWANCE * (len(self.network.trips) + len(self.network.blocks)))
+
+    def note(self, finder: Finder) -> None:
+        if self.cost < self._noted - 0.5:
+            self._noted, self._finder = self.cost, finder
+
+    def check(self, finder: Finder = "dive") -> None:
+        """Raises Done if the search is over. `finder` has the credit for any plan since the last check."""
+        self.note(finder)
+        cost = self.cost
+        closed = cost < math.inf and round(cost) - self.bound <= self.allowed(cost)
+        if closed or self.deadline.halted or self.work >= (self.options.work_limit or math.inf):
+            raise Done
+        if self.deadline.seconds >= self._next_offer:
+            self.offer()
+        if self.incumbent.within(self.options.gap) and (self.incumbent.undisturbed or self.incumbent.built_in_parts):
+            raise Done
+
+    def offer(self, *, again: bool = False) -> None:
+        """Validating a large plan takes a while, so it may have only a fifth of the time."""
+        if self.cost < self._offered - 0.5 or again:
+            began, self._offered = self.deadline.seconds, self.cost
+            found = rosters(self.network, ((path.block, path.arcs) for path in self.engine.plan()))
+            self.incumbent.offer(found, on_a_tie=self.incumbent.previous is None, by=self._finder)
+            self._next_offer = self.deadline.seconds + 4 * (self.deadline.seconds - began)
+
+    def end_round(self) -> None:
+        cost = self.cost
+        better = cost < min(self._last_round, self._known) - 0.5
+        verdict: Verdict = "better" if better else "no_better" if cost < math.inf else "infeasible"
+        self._last_round = cost
+        self.incumbent.end_round(self.incumbent.lower_bound, verdict)
