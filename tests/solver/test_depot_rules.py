@@ -62,6 +62,11 @@ def test_a_longer_path_is_taken_only_if_it_saves_asking_for_one(best, unpathed, 
     assert best(day).cost == 10_000 + 10 + 100 + home
 
 
+def test_a_path_may_leave_the_depot_in_the_first_minute(best):
+    early = train("G2", "B", "A", "04:00", "05:00")
+    assert best(scenario([early], paths=[path("P1", "Depot", "B", "03:00", "03:45", 105)])).cost == 10_000 + 320
+
+
 def test_a_unit_comes_by_a_path_to_be_coupled(best):
     """The path is a km shorter than the link line's own run."""
     trains = [train("G0", "B", "A", "06:00", "07:00"), replace(OUT, cars=16), replace(BACK, cars=16)]

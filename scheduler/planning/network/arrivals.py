@@ -11,7 +11,7 @@ from scheduler.planning.network.graph import END, NONE, Network, Use
 from scheduler.planning.network.stations import Stations, Stay
 from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.formations import may_recompose
-from scheduler.rules.starts import Standing
+from scheduler.rules.starts import Standing, Start
 from scheduler.rules.turns import turn_minutes
 
 STATION_PAIRS = 150_000  # past this many runs between stations, only the nearest are kept
@@ -53,8 +53,8 @@ class Arrivals:
         self.sent_to_couple: dict[tuple[str, int, int], list[Arrival]] = defaultdict(list)
         self.paths_home: dict[tuple[str, int, int], list[PathHome]] = defaultdict(list)
 
-    def add_standing(self, standing: Standing) -> list[int]:
-        """The node of each part of what stands at a station when planning takes over."""
+    def add_standing(self, standing: Standing) -> list[tuple[Start, int]]:
+        """The node of each unit of a formation or pool that stands at a station when planning takes over."""
         network = self.network
         parts = [self._add_part(part) for part in standing.parts]
         largest = min(len(parts), self.scenario.types[parts[0].type].max_coupled)
@@ -67,7 +67,7 @@ class Arrivals:
             self.add_unformed(together)
             self.offer_for_coupling(together, standing.came_empty_from)
             self._add_runs_to_stations(together)
-        return [part.node for part in parts]
+        return [(start, own.node) for part, own in zip(standing.parts, parts, strict=True) for start in part.starts]
 
     def add_unformed(self, arrival: Arrival) -> None:
         """Units that came from a depot on no path, and are a formation only once a departure takes them."""

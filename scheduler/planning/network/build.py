@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from scheduler.model import Plan, Scenario
+from scheduler.model import NEVER, Plan, Scenario
 from scheduler.planning.network.arrivals import Arrivals
 from scheduler.planning.network.branching_rows import BRANCHING_TRIPS, add_branching_rows
 from scheduler.planning.network.depots import Depots
@@ -41,11 +41,15 @@ def build_network(
     depots, stations = Depots(network), Stations(network)
     arrivals = Arrivals(network, depots, stations)
     formations = Formations(arrivals)
-    formations.add_paths()  # first, as units may leave for a path or join from one at any other arrival or departure
-    _add_blocks(network, arrivals, named_units(network, previous), checkpoint)
-    for block in network.blocks:
-        if not block.starts and known_cost is not None and network.unit_cost:
-            block.count = min(block.count, max(known_cost // network.unit_cost, 1))
+    if network.scenario.repeating and not network.scenario.units:
+        _add_unlimited_fleets(network, depots, known_cost)
+    # The order matters. A path draws on the units in depots, and units at stations may uncouple to take a path.
+    nodes = [(own, depots.start_node(own)) for own in starts.by_unit.values() if starts.scenario.is_depot(own.place)]
+    formations.add_paths()
+    for standing in starts.standing:
+        checkpoint()
+        nodes += arrivals.add_standing(standing)
+    _add_blocks(network, nodes, named_units(network, previous))
     for index, trip in enumerate(network.trips):
         checkpoint()
         formations.add_trip(trip, index, slots[index])
@@ -106,34 +110,27 @@ def _add_trips(network: Network) -> list[int]:
     return slots
 
 
-def _add_blocks(network: Network, arrivals: Arrivals, named: set[str], checkpoint: Callable[[], None]) -> None:
-    scenario, depots = network.scenario, arrivals.depots
-    if scenario.repeating and not scenario.units:
-        sizes = Counter[str]()
-        for trip in network.trips:
-            if trip.date == scenario.date:
-                sizes.update({kind.name: size for kind, size in scenario.formations(trip)})
-        for index, kind in enumerate(scenario.types):
-            if sizes[kind.name] and scenario.depots:
-                network.blocks.append(Block(depots.add_unlimited_fleet(index), index, [], sizes[kind.name]))
-        return
-    blocks: dict[Hashable, Block] = {}
+def _add_unlimited_fleets(network: Network, depots: Depots, known_cost: int | None) -> None:
+    scenario, sizes = network.scenario, Counter[str]()
+    for trip in network.trips:
+        if trip.date == scenario.date:
+            sizes.update({kind.name: size for kind, size in scenario.formations(trip)})
+    affordable = max(known_cost // network.unit_cost, 1) if known_cost is not None and network.unit_cost else NEVER
+    for index, kind in enumerate(scenario.types):
+        if sizes[kind.name] and scenario.depots:
+            network.blocks.append(
+                Block(depots.add_unlimited_fleet(index), index, [], min(sizes[kind.name], affordable))
+            )
 
-    def add(start: Start, node: int) -> None:
+
+def _add_blocks(network: Network, nodes: Iterable[tuple[Start, int]], named: set[str]) -> None:
+    blocks: dict[Hashable, Block] = {}
+    for start, node in nodes:
         key = node, start.since, start.wear, frozenset(start.unit.home), start.unit.name in named and start.unit.name
         block = blocks.setdefault(key, Block(node, network.type_index[start.unit.type], [], 0))
         block.starts.append(start)
         block.count += 1
-
-    for start in network.starts.by_unit.values():
-        if scenario.is_depot(start.place):
-            add(start, depots.start_node(start, network.type_index[start.unit.type]))
-    for standing in network.starts.standing:
-        checkpoint()
-        for part, node in zip(standing.parts, arrivals.add_standing(standing), strict=True):
-            for start in part.starts:
-                add(start, node)
-    network.blocks = list(blocks.values())
+    network.blocks += blocks.values()
 
 
 def _count_second_days(network: Network) -> None:

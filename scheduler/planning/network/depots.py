@@ -56,8 +56,9 @@ class Depots:
             for key in self.yards:
                 self._balance_rows[key] = network.add_row(Row(0, float("inf"), under=scenario.costs.imbalance))
 
-    def start_node(self, start: Start, unit_type: int) -> int:
+    def start_node(self, start: Start) -> int:
         """The node of a unit that is in a depot when planning takes over."""
+        unit_type = self.network.type_index[start.unit.type]
         moves = [act for act in self.network.starts.frozen.get(start.unit.name, ()) if act.is_move]
         paid_day = day_of(self.scenario, moves[-1].start) if moves and self.network.day_cost else NONE
         key = start.place, unit_type, start.arrived, start.free, start.inspect_from, start.used, paid_day

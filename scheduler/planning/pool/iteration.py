@@ -26,11 +26,12 @@ from scheduler.planning.pool.path_lp import PathLP
 from scheduler.planning.pool.paths import lagrangian_bound
 from scheduler.planning.pool.repair import Neighbourhoods
 from scheduler.planning.pool.subproblem import WORK, assign
-from scheduler.planning.pool.sweep import Graph
+from scheduler.planning.pool.sweep import Graph, View
 
 MASTER_ARCS = 12_000  # a larger first master sees only the arcs that its linear programme uses
 MASTER_EFFORT, ASSIGN_EFFORT, REPAIR_EFFORT = 3.0, 2.0, 0.3  # in CP-SAT's deterministic seconds
 PRICING_ROUNDS, PART_ROUNDS = 60, 25  # of path generation, for the whole plan and for a part of it
+BOUND_ROUNDS = 10
 HOPEFUL_PATHS = 3  # for each train; a later master sees the arcs of these
 REPAIRED_UNITS = 12
 TINY_TRIPS, TINY_ROUNDS = 30, 3  # so small a search ends after so many rounds that bring nothing
@@ -59,6 +60,9 @@ class _Iteration:
         self.near = self.flowing | (arcs.use != Use.REMOTE) | (len(network.trips) <= TINY_TRIPS)
         prices = np.array(flow.prices if flow else [0.0] * len(network.rows))
         self.whole = PathLP(self.graph, [], self.near, prices, self.scale / 200)
+        self.every_arc = arcs.use != Use.FLOWS
+        self.exact = View(self.graph, range(len(network.blocks)), self.every_arc, exact=True)
+        self.relaxation: PathLP | None = None
         self.failures = np.zeros(len(self.near))  # by arc, how often the units could not run what the master chose
         self.tried: list[list[int]] = []
         self.best: list[Path] = []
@@ -87,18 +91,20 @@ class _Iteration:
         self._check()
         plan = self._subproblem(circulation, number)
         if not self.whole.settled:
-            self._learn_prices()
+            self._price(self.whole, PRICING_ROUNDS)
         neighbourhoods = Neighbourhoods(self.whole, self.rng)
         if plan:
             self._repair(plan, neighbourhoods, REPAIRED_UNITS, tries=12 if number else 4)
         if number and self.best:
             self._repair(self.best, neighbourhoods, REPAIRED_UNITS + 2 * min(number, 6), tries=8)
+        if number and self.whole.settled:
+            self._raise_bound()
 
     def _first_master(self) -> Circulation | None:
         """It is free to choose anything, so its optimum is a bound."""
         small = len(flow_arcs(self.network)) <= MASTER_ARCS
         circulation, bound = self._solve(Master(self.network, self.ledger.pools, None if small else self.flowing), 0)
-        self._prove(bound if small else lagrangian_bound(self.graph, self.whole.centre))
+        self._prove(bound if small else lagrangian_bound(self.exact, self.whole.centre))
         if circulation:
             self.flowing[list(circulation.flows)] = True
         return circulation
@@ -134,8 +140,8 @@ class _Iteration:
             open_arcs = waits | self.graph.inspects | (arcs.head == END)
             open_arcs[list(circulation.flows)] = True
         part = PathLP(self.graph, [], open_arcs, whole.centre, self.scale / 50)
-        cheap = (path for path in whole.columns if number and whole.reduced_cost(path) < self.scale / 30)
-        part.add(path for path in cheap if open_arcs[list(path.arcs)].all())
+        if number:
+            part.add(path for path in self._cheap_paths() if open_arcs[list(path.arcs)].all())
         part.generate(PART_ROUNDS, self._tolerance)
         whole.add(part.columns)
         plan = assign(part, math.inf, ASSIGN_EFFORT, 2 * self.options.seed)
@@ -153,14 +159,26 @@ class _Iteration:
         if lasting and not self.ran:
             self.failures[[arc for arc in failed if arcs.kind[arc] != Kind.TRAIN]] += 0.5
 
-    def _learn_prices(self) -> None:
-        for _ in range(0, PRICING_ROUNDS, 5):
-            self.whole.generate(5, self._tolerance)
+    def _price(self, lp: PathLP, rounds: int) -> None:
+        """Generates paths for all units, and proves what the prices then prove."""
+        for _ in range(rounds):
+            lp.generate(1, self._tolerance)
             self._check()
-            if self.whole.settled:
+            if lp.settled:
                 break
-        self._prove(lagrangian_bound(self.graph, self.whole.prices if self.whole.settled else self.whole.centre))
+        self._prove(lagrangian_bound(self.exact, lp.prices if lp.settled else lp.centre))
         self._check()
+
+    def _raise_bound(self) -> None:
+        """The prices so far know neither the remote arcs nor the ideal inspections, which the bound must allow for."""
+        if self.relaxation is None:
+            self.relaxation = PathLP(self.graph, [], self.every_arc, self.whole.prices, self.scale / 200, exact=True)
+            self.relaxation.add(self._cheap_paths())
+        if not self.relaxation.settled:
+            self._price(self.relaxation, BOUND_ROUNDS)
+
+    def _cheap_paths(self) -> list[Path]:
+        return [path for path in self.whole.columns if self.whole.reduced_cost(path) < self.scale / 30]
 
     def _repair(self, plan: list[Path], neighbourhoods: Neighbourhoods, size: int, tries: int) -> None:
         """Only a try that mends nothing much counts against `tries`."""

@@ -23,7 +23,9 @@ SETTINGS = ("use_preprocessing: false use_scaling: false", "change_status_to_imp
 class PathLP:
     """Plans the units that the `kept` paths leave free. Prices are held near a centre, or they would swing wildly."""
 
-    def __init__(self, graph: Graph, kept: Sequence[Path], arcs: Mask, centre: Floats, box: float) -> None:
+    def __init__(
+        self, graph: Graph, kept: Sequence[Path], arcs: Mask, centre: Floats, box: float, *, exact: bool = False
+    ) -> None:
         self.graph, self.ledger, self.kept = graph, graph.ledger, list(kept)
         self.free = Counter({index: block.count for index, block in enumerate(graph.network.blocks)})
         self.free -= Counter(path.block for path in kept)
@@ -44,7 +46,7 @@ class PathLP:
             lends = self._solver.NumVar(0, math.inf, "")
             self._units[stronger].SetCoefficient(lends, 1)
             self._units[weaker].SetCoefficient(lends, -1)
-        self.view = View(graph, list(self.free), arcs & graph.real)
+        self.view = View(graph, list(self.free), arcs if exact else arcs & graph.real, exact=exact)
         touched = self.ledger.entry_rows[np.isin(self.ledger.entry_arcs, self.view.arcs)].tolist()
         touched += [extra.row for block in self.free for extra in graph.network.blocks[block].extras]
         for row in sorted({*touched} - {NONE}):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scheduler.planning.network.graph import NONE, Use
+from scheduler.planning.network.graph import NONE
 from scheduler.planning.network.limits import LEVELS, NO_NEED
 from scheduler.planning.pool.ledger import Floats, Path
 from scheduler.planning.pool.sweep import Graph, Label, Step, Sweep, View
@@ -50,15 +50,16 @@ def better_paths(
     return paths, saving
 
 
-def lagrangian_bound(graph: Graph, prices: Floats) -> float:
+def lagrangian_bound(view: View, prices: Floats) -> float:
     """What any plan costs at least: each unit's cheapest path at the prices, less what the rows are paid."""
-    network = graph.network
+    graph, network = view.graph, view.network
+    assert view.exact
     low, high, under, over = np.array([row[:4] for row in graph.ledger.rows]).reshape(-1, 4).T
     prices = np.clip(
         graph.ledger.padded(prices), np.where(low > -math.inf, -under, 0), np.where(high < math.inf, over, 0)
     )
     bound = network.constant - float(prices @ np.where(prices > 0, high, np.where(prices < 0, low, 0)))
-    for sweep in View(graph, range(len(network.blocks)), network.arcs.use != Use.FLOWS).sweeps(prices, exact=True):
+    for sweep in view.sweeps(prices):
         for block in sweep.blocks:
             label = _cheapest(graph, block, sweep)
             bound += network.blocks[block].count * label[0] if label else math.inf

@@ -110,10 +110,13 @@ class Graph:
 
 
 class View:
-    """What some blocks can reach over the open arcs."""
+    """What some blocks can reach over the open arcs.
 
-    def __init__(self, graph: Graph, blocks: Sequence[int], open_arcs: Mask) -> None:
-        self.graph, self.network = graph, graph.network
+    An exact view is for the bound. Its sweeps miss no path, but leave out the limits of higher levels.
+    """
+
+    def __init__(self, graph: Graph, blocks: Sequence[int], open_arcs: Mask, *, exact: bool = False) -> None:
+        self.graph, self.network, self.exact = graph, graph.network, exact
         self.by_class: dict[BlockClass, list[int]] = defaultdict(list)
         for block in blocks:
             self.by_class[graph.classes[block]].append(block)
@@ -155,9 +158,9 @@ class View:
     def arcs(self) -> list[int]:
         return [step.arc for by_node in self.steps.values() for steps in by_node.values() for step in steps]
 
-    def sweeps(self, prices: Floats, *, exact: bool = False) -> Iterator[Sweep]:
-        """One for each class of blocks. An exact one misses no path, but leaves out the higher levels' limits."""
-        graph = self.graph
+    def sweeps(self, prices: Floats) -> Iterator[Sweep]:
+        """One for each class of blocks."""
+        graph, exact = self.graph, self.exact
         plain = (graph.ledger.reduced_costs(prices) + INSPECTION_TIE * graph.inspects * (not exact)).tolist()
         for (unit_type, barred, named, due), blocks in self.by_class.items():
             graph.deadline.check()
