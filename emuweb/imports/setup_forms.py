@@ -76,8 +76,9 @@ class SetupForm(forms.Form):
     def __init__(self, data: Any = None) -> None:
         self.settings = Settings.current()
         super().__init__(data, initial=self.settings.values())
-        trains = Train.objects.filter(timetable__in_force=True).only("origin", "destination")
-        ends = Counter(end for train in trains for end in (train.origin, train.destination))
+        # A standby may stand in a depot, whose name is then free to be given here.
+        trains = Train.objects.filter(timetable__in_force=True).exclude(kind=Train.Kind.STANDBY)
+        ends = Counter(end for both in trains.values_list("origin", "destination") for end in both)
         rows = range(DEPOT_ROWS * bool(guessed_rows("depots")))
         self.depot_forms = [DepotForm(data, f"depot{number}", ends) for number in rows]
         usual = {"max_km": USUAL_TYPE.max_km, "max_hours": USUAL_TYPE.max_hours}

@@ -119,3 +119,11 @@ def test_a_plan_on_guesses_is_a_trial_and_is_not_published_unawares(as_dispatche
         publish(plan=trial, user=dispatcher, replaces=0)
     publish(plan=trial, user=dispatcher, replaces=0, as_trial=True)
     assert "Size the fleet" in said(answer(as_dispatcher, asked, **{"depot0-station": "A"}))
+
+
+def test_the_place_of_a_standby_may_turn_out_to_be_the_depot(as_dispatcher):
+    timetable = TRAINS.replace("cars\n", "cars,kind\n") + "Hot,Works,Works,06:00,22:00,0,8,standby\n"
+    asked = load(as_dispatcher, upload(as_dispatcher, {"t.csv": timetable}, "?date=2019-07-11"))
+    answer(as_dispatcher, asked, **{"depot0-station": "A", "depot0-name": "Works"})
+    live = live_scenario(date=DATE)
+    assert (list(live.depot_by_name), list(live.station_by_name)) == (["Works"], ["A", "B"])
