@@ -99,7 +99,7 @@ def test_days_of_the_week(days, spellings):
     assert {text: formats.read_value("weekdays", text) for text in spellings} == dict.fromkeys(spellings, days)
 
 
-@pytest.mark.parametrize("text", ["8", "0", "隔日", "holidays", "2019-07-11", "except daily"])
+@pytest.mark.parametrize("text", ["8", "0", "隔日", "holidays", "2019-07-11", "except daily", "3.7-3.15"])
 def test_what_is_no_day_of_the_week(text):
     with pytest.raises(InputError, match="no days of the week"):
         formats.read_value("weekdays", text)

@@ -42,6 +42,12 @@ LAYOUTS = {
     "side by side, with the cars once": "Down train,From,To,Dep,Arr,Km,Up train,From,To,Dep,Arr,Km,Cars\n"
     "G1,甲,丁,08:00,10:00,400,G2,丁,甲,23:00,01:00,400,8",
     "站 and 时刻 twice": "车次,站,时刻,站,时刻,里程,编组\nG1,甲,08:00,丁,10:00,400,8\nG2,丁,23:00,甲,01:00,400,8",
+    "时刻 beside each end": "车次,始发站,时刻,终到站,时刻,里程,编组\n"
+    "G1,甲,08:00,丁,10:00,400,8\nG2,丁,23:00,甲,01:00,400,8",
+    "both times last": "Train,From,To,Time,Time,Km,Cars\nG1,甲,丁,08:00,10:00,400,8\nG2,丁,甲,23:00,01:00,400,8",
+    "matrix with each train's km": "车次,G1,G2\n编组,8,8\n里程,400,400\n甲,08:00,01:00\n乙,08:30,\n丁,10:00,23:00",
+    "matrix with 到 and 开 in its head": "站名,里程,G1到,G1开,G2到,G2开\n编组,,8,,8,\n"
+    "甲,0,,08:00,01:00,\n丁,400,10:00,,,23:00",
     "time before station": "Train,Time,Station,Time,Station,Km,Cars\n"
     "G1,08:00,甲,10:00,丁,400,8\nG2,23:00,丁,01:00,甲,400,8",
     "a group for each stop": "车次,里程,编组,车站,开,车站,到,开,车站,到\n"
@@ -96,6 +102,13 @@ def test_text_in_aligned_columns(text):
     assert records(text) == (Train("G1", "甲 东", "丁", 480, 600, 400, 8),)
 
 
+def test_a_list_of_trains_under_unknown_headers_is_no_matrix():
+    reading = alone(
+        "Train,Von,Nach,Hin,Weg,Cars\nG1,Alder,Birch,08:00,10:00,8\nG2,Birch,Alder,11:00,13:00,8", table="timetable"
+    )
+    assert {"from", "departure"} <= {problem.column for problem in reading.problems}
+
+
 def test_a_fault_in_a_matrix_names_its_own_row():
     assert {each.row for each in alone(LAYOUTS["matrix"].replace("10:00", "10:70")).problems} == {6}
 
@@ -104,11 +117,12 @@ def test_a_fault_in_a_matrix_names_its_own_row():
     "rows",
     [
         "G1,甲,丁,08:30,08:32,400,8\nG2,丁,甲,23:58,00:02,400,8\nG3,乙,丁,,09:00,300,8",
+        "G1,甲,丁,08:30,08:32,400,8",
         "G1,乙,丁,,08:30,300,8\nG2,丁,乙,12:00,,300,8\nG3,乙,甲,,13:00,100,8",
     ],
 )
 @pytest.mark.parametrize(
-    "header", ["车次,始发站,终到站,到时,开时,里程,编组", "Train,Origin,Destination,Arr,Dep,Km,Cars"]
+    "header", ["车次,始发站,终到站,到时,开时,里程,编组", "Train,Origin,Destination,本站到点,本站开点,Km,Cars"]
 )
 def test_one_stations_sheet_is_one_fault(header, rows):
     (problem,) = alone(f"{header}\n{rows}").problems

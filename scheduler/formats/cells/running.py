@@ -57,7 +57,7 @@ class Running(NamedTuple):
 
 def read_running(cell: str, calendar: Calendar) -> list[Running] | None:
     """All the days that the text leaves, none of them twice. None if it says anything that is not understood."""
-    text = re.sub(_REASON, "", plain(cell[:300])).replace("除", ";except ")
+    text = re.sub(_REASON, "", _spelled_out(cell)).replace("除", ";except ")
     runs: list[Running] = []
     cancelled: list[Running] = []
     for clause in re.split(r"[;。]|(?<=开行|停运|停开)[,、 ]|,? (?=except)|, ?(?=not )", text):
@@ -75,6 +75,17 @@ def read_running(cell: str, calendar: Calendar) -> list[Running] | None:
             parts = [part for each in parts for part in each.without(other)]
         left += parts
     return left
+
+
+def _spelled_out(cell: str) -> str:
+    text = plain(cell[:300])
+    text = re.sub(r"^(日常线|图定)$", "daily", text)
+    text = re.sub(rf"(?<![\d/.-])(\d\d?) ?[-–] ?(\d\d? ({_MONTH})( \d{{4}})?)", r"\1 \3\4-\2", text)  # 7-15 March
+    return re.sub(r"(\d\d?月)((?:\d\d?日?、)+\d\d?)日", _each_in_full, text)  # 3月4、5日
+
+
+def _each_in_full(days: re.Match[str]) -> str:
+    return "、".join(f"{days[1]}{day}日" for day in re.findall(r"\d+", days[2]))
 
 
 def _clause(text: str, calendar: Calendar) -> list[Running] | None:
@@ -120,7 +131,7 @@ def speaks_of_running(cell: str) -> bool:
 
 def is_explicit(cell: str) -> bool:
     """Whether the text is about running whatever its column is. A bare date or figure may be about anything."""
-    text = plain(cell[:300])
+    text = _spelled_out(cell)
     span = _SPAN.search(text)
     named_days = len(text) > 1 and re.search(r"周|星期|工作日|[a-z]{3}", _SPAN.sub("", text))
     return bool(re.search(f"{CANCELLED}|{_RUNS}", text) or named_days or (span and span[0] != span["one"]))

@@ -12,7 +12,7 @@ ENGLISH = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "
 _CHINESE = str.maketrans("一二三四五六日天七", "123456777")
 _PHRASES = (
     (r"every ?day|daily|all|每日|每天|天天|逐日", "1-7"),
-    (r"week ?days?|work(?:ing)? ?days?|工作日|平日", "1-5"),
+    (r"^m-f$|week ?days?|work(?:ing)? ?days?|工作日|平日", "1-5"),
     (r"week ?ends?|周末|双休日?", "67"),
 )
 _BUT = r"except|not|excl\w*|除了?|以?外|停运|停开|不开行?"
@@ -37,6 +37,8 @@ def weekdays_in(cell: str) -> tuple[int, ...]:
         return tuple(day for day, flag in zip(WEEK, text, strict=True) if flag in "1y")
     if re.fullmatch("[m._-][t._-][w._-][t._-][f._-][s._-][s._-]|[1._-][2._-][3._-][4._-][5._-][6._-][7._-]", text):
         return tuple(day for day, mark in zip(WEEK, text, strict=True) if mark.isalnum())
+    if re.search(r"\d[./]\d\d? ?[-~至] ?\d\d?[./]\d", text):  # 3.7-3.15 is a span of dates
+        return ()
     for phrase, digits in _PHRASES:
         text = re.sub(phrase, f" {digits} ", text)
     text = re.sub(r"\b(?:to|through|thru)\b|[至到~–—]", "-", re.sub(_FILLERS, " ", re.sub(_BUT, "!", text)))

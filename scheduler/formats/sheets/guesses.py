@@ -23,8 +23,8 @@ _PATTERNS = {
     "timetable": {
         "max_cars": f"{_LIMIT}.*(cars|编组|辆数)",
         "cars": "cars|coaches|编组|辆数",
-        "departure": "(^dep|发|开).*(time|时间|时刻)",
-        "arrival": "(^arr|到|抵).*(time|时间|时刻)",
+        "departure": "(^dep|发|开).*(time|时间|时刻)|开[点时]$",
+        "arrival": "(^arr|到|抵).*(time|时间|时刻)|到[点时]$",
         "from": "(始发|起点|出发).*站",
         "to": "(终到|终点|到达).*站",
         "km": _KM,

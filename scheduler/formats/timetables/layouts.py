@@ -81,11 +81,16 @@ def _with_ends(grid: Grid) -> Grid | None:
     """站, 时刻, 站, 时刻…: a train's first station and time are its start, and its last its end."""
     for top, texts in enumerate(grid.rows[:_DEPTH]):
         roles = list(map(_role, texts))
+        if "time" in roles:  # 始发站, 时刻, 终到站, 时刻
+            ends = [timetable_column(text) in ("from", "to") for text in texts]
+            roles = ["station" if end else role for role, end in zip(roles, ends, strict=True)]
         stations = [at for at, role in enumerate(roles) if role == "station"]
         times = [at for at, role in enumerate(roles) if role not in ("", "station")]
         if len(stations) < 2 or len(times) < len(stations):
             continue
-        if times[0] < stations[0]:  # each time stands before its station
+        if len(times) == len(stations):
+            calls = [(at, [time]) for at, time in zip(stations, times, strict=True)]
+        elif times[0] < stations[0]:  # each time stands before its station
             calls = [(at, [each for each in times if before < each < at]) for before, at in pairwise([-1, *stations])]
         else:
             calls = [
@@ -97,7 +102,7 @@ def _with_ends(grid: Grid) -> Grid | None:
             made = [[cell for cell in _cells(row, clocks) if not is_blank(cell)] or [""] for _, clocks in calls]
             made = [[*_cells(row, [at]), *clocks] for (at, _), clocks in zip(calls, made, strict=True)]
             first, *later = [call for call in made if not is_blank(call[0])] or [["", ""]]
-            ends = [first[0], first[-1], *(later[-1][:2] if later else ("", ""))]
-            rows.append([] if row == texts else [*_cells(row, others), *ends])
+            cells = [first[0], first[-1], *(later[-1][:2] if later else ("", ""))]
+            rows.append([] if row == texts else [*_cells(row, others), *cells])
         return grid._replace(rows=grid.rows[:top] + rows)
     return None

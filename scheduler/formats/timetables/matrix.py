@@ -40,8 +40,9 @@ def stops_of_matrix(grid: Grid) -> Grid | None:
     top = next((at for at, (_, row) in enumerate(lines) if timetable_column(row[0]) == "train"), None)
     stops = _stops(lines)
     if not stops and top is not None:
-        turned = zip(*(row for _, row in lines[top:]), strict=True)
-        stops = _stops([(lines[top][0], list(column)) for column in turned])
+        turned = [list(column) for column in zip(*(row for _, row in lines[top:]), strict=True)]
+        if not any(map(_holds_names, turned[1:])):  # or else it is a list of trains under headers that we lack
+            stops = _stops([(lines[top][0], column) for column in turned])
     if not stops:
         return None
     headers = list(dict.fromkeys(header for _, stop in stops for header in stop))
@@ -52,6 +53,12 @@ def stops_of_matrix(grid: Grid) -> Grid | None:
 
 def _is_time(cell: str) -> bool:
     return bool(re.search(_TIME, cell) or re.fullmatch(r"[012]\d[0-5]\d|0\.\d{3,}", cell))
+
+
+def _holds_names(column: list[str]) -> bool:
+    header, *cells = column
+    names = [cell for cell in cells if not re.search(r"\d|通过|pass", cell) and fold(cell)]
+    return not _is_label(header) and 2 * len(names) > len(cells)
 
 
 def _is_head(row: list[str]) -> bool:
@@ -69,7 +76,8 @@ def _stops(lines: list[Line]) -> list[tuple[int, dict[str, str]]]:
 
 class _Matrix:
     def __init__(self, lines: list[Line]) -> None:
-        (_, self.head), *self.body = lines
+        (_, head), *self.body = lines
+        self.head = [re.sub(r"(?i)(?<=\d) ?(到|开|arr|dep)$", "", text) for text in head]
         columns = [[row[at] for _, row in self.body] for at in range(len(self.head))]
         self.trains: list[list[int]] = []  # a train may have a column for arrivals and one for departures
         for at, text in enumerate(self.head):
@@ -80,8 +88,8 @@ class _Matrix:
                 self.trains.append([at])
         labels = [at for at in range(len(columns)) if not any(at in train for train in self.trains)]
         headed = [(at, text) for at in labels for text in (self.head[at], *columns[at][:6])]
-        self.km = next((at for at, text in headed if timetable_column(text) == "km"), None)
         self.station = max(labels, key=lambda at: len({cell for cell in columns[at] if _name(cell)}), default=None)
+        self.km = next((at for at, text in headed if timetable_column(text) == "km" and at != self.station), None)
         self.labels = labels
 
     def stops(self) -> list[tuple[int, dict[str, str]]]:
@@ -105,10 +113,12 @@ class _Matrix:
         for number, row in self.body:
             label = next((row[at] for at in self.labels if _is_label(row[at])), "")
             cells = [row[at] for at in train if row[at]]
+            assert self.station is not None
+            if timetable_column(row[self.station]) == "km":  # the km of each whole train
+                label = "里程"
             if label or any(re.fullmatch(CANCELLED, plain(cell)) for cell in cells):
                 said |= {label or "备注": cells[0]} if cells else {}
                 continue
-            assert self.station is not None
             if (name := _name(row[self.station])) and name != station:
                 station, km = name, ""
             km = km or (row[self.km] if self.km is not None else "")

@@ -175,8 +175,8 @@ def is_one_stations(rows: list[Row], log: Log) -> bool:
     ends = [row for row in rows if not row.bad and ("departure" in row) != ("arrival" in row)]
     places = {row.get("from" if "departure" in row else "to") for row in ends}
     passing = [row for row in rows if dwells and row.get("departure") == row.get("arrival")]
-    found = dwells + passing + ends * (len(places) == 1)
-    if len(found) < 2 or 2 * len(found) <= len(rows):
+    found = dwells + passing + ends * (len(places) == 1 and len(rows) > 1)
+    if 2 * len(found) <= len(rows) or len(found) <= rows[0].origin.contract:
         return False
     arrival, departure = (shown(rows[0].origin.headers.get(column, column)) for column in ("arrival", "departure"))
     doubt = Text(
