@@ -53,10 +53,10 @@ class Clock(serializers.CharField):
 
 
 class Sentence(serializers.CharField):
-    """A `Text` of the planner's, in the reader's language."""
+    """A `Text` of the planner's in the reader's language, or any other text as it is."""
 
     def to_representation(self, value: Any) -> str:
-        return str(value.in_language(get_language() or "en"))
+        return str(value.in_language(get_language() or "en") if hasattr(value, "in_language") else value)
 
 
 class Span(serializers.FloatField):

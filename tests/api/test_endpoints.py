@@ -6,13 +6,15 @@ import io
 import pytest
 from django.core.management import call_command
 from django.test.utils import override_script_prefix
+from django.utils import translation
 from rest_framework.test import APIClient
 
 from emuweb.accounts.tokens import issue_token
+from emuweb.api.fields import Sentence
 from emuweb.fleet.models import Outage, Unit
 from emuweb.imports.models import Upload
 from emuweb.timetables.services import live_scenario
-from scheduler import formats
+from scheduler import Text, formats
 from tests.builders import DATE
 from tests.imports.test_pages import HEADER, TRAINS, files
 from tests.tables.railway import RAILWAY, contents, store
@@ -200,3 +202,8 @@ def test_the_schema_and_the_reference_name_the_path_prefix(as_viewer):
     with override_script_prefix("/depot/"):
         assert as_viewer.get("/api/v1/schema/").json()["servers"] == [{"url": "/depot"}]
         assert "/depot/api/v1/shifts/" in as_viewer.get("/api/v1/docs/").content.decode()
+
+
+def test_a_sentence_may_be_bilingual_or_translated_already():
+    with translation.override("zh-hans"):
+        assert [Sentence().to_representation(text) for text in (Text("yes", "是"), "否")] == ["是", "否"]
