@@ -40,6 +40,7 @@ class Costs:
     substitute: int = 20_000
     standby: int = 100_000
     tight: int = 10
+    look_ahead_change: int = 1500  # takes the place of `change` against a plan of an earlier day
     # These three are part of the change cost, and only in a scenario with precedents.
     type_change: int = 500
     pair_change: int = 500

@@ -6,6 +6,7 @@ import gc
 import logging
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from scheduler.model import InputError, Plan, Problem, Roster, Scenario, Text, TripKey
 from scheduler.planning import greedy
@@ -45,6 +46,8 @@ def solve(
     _check_request(scenario, options, previous, now)
     if previous and now is None and previous.date >= scenario.date:
         now = scenario.start
+    elif previous and now is None:
+        scenario = replace(scenario, costs=replace(scenario.costs, change=scenario.costs.look_ahead_change))
     with Deadline(options.time_limit, stop) as deadline, _rare_collections():
         frozen = freeze(scenario, previous, now, ran) if previous and now is not None else None
         incumbent = Incumbent(Starts(scenario, frozen, now), deadline, previous, now, on_progress)

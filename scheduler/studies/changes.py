@@ -56,6 +56,7 @@ COST_NAMES = {
     "standby": Text("Cost of a standby not manned", "热备空缺成本"),
     "tight": Text("Cost of a minute short of the buffer", "接续冗余每缺一分钟的成本"),
     "type_change": Text("Cost of another type than the day before", "车型与前一日不同的成本"),
+    "look_ahead_change": Text("Cost of other units than the look-ahead had", "较前日预排变更成本"),
     "pair_change": Text("Cost of parting a coupled pair", "重联搭配变更成本"),
     "turn_change": Text("Cost of turning a train into another than the day before", "折返接续变更成本"),
 }

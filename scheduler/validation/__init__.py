@@ -54,7 +54,8 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     missing = _missing(case, traces)
     parts = cost_parts(case, traces.values(), recompositions, len(nights), missing.total(), uncovered)
     shares, change_parts = steadiness(case, traces.values())
-    change_parts["trains"] = scenario.costs.change * len(changed)
+    follows = previous is not None and previous.date < scenario.date and plan.now is None
+    change_parts["trains"] = len(changed) * (scenario.costs.look_ahead_change if follows else scenario.costs.change)
     cost, change_cost = sum(parts.values()), sum(change_parts.values())
     _check_statement(case, plan, cost, change_cost if previous else plan.change_cost)
     kpis = indicators(case, traces.values(), nights, len(uncovered)) | shares

@@ -99,6 +99,7 @@ WORKING_DEPOT = dataclasses.replace(
         type_change=7,
         pair_change=8,
         turn_change=9,
+        look_ahead_change=10,
     ),
 )
 

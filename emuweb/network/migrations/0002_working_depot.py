@@ -98,6 +98,19 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="settings",
+            name="look_ahead_change",
+            field=models.BigIntegerField(
+                default=1500,
+                help_text="Against the day before.",
+                validators=[
+                    django.core.validators.MinValueValidator(0),
+                    django.core.validators.MaxValueValidator(1000000000000),
+                ],
+                verbose_name="a train with other units than in the look-ahead",
+            ),
+        ),
+        migrations.AddField(
+            model_name="settings",
             name="turn_change",
             field=models.BigIntegerField(
                 default=100,

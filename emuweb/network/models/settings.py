@@ -91,6 +91,9 @@ class Settings(Row):
     standby = _cost(_("a standby that is not manned"), Costs.standby)
     tight = _cost(_("a minute short of the buffer"), Costs.tight)
     type_change = _cost(_("a train with another type than the day before"), Costs.type_change)
+    look_ahead_change = _cost(
+        _("a train with other units than in the look-ahead"), Costs.look_ahead_change, _("Against the day before.")
+    )
     pair_change = _cost(_("a change in which units run coupled"), Costs.pair_change, _("Against the day before."))
     turn_change = _cost(
         _("a change in which train follows at a station"), Costs.turn_change, _("Against the day before.")

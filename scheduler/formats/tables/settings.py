@@ -56,6 +56,7 @@ SETTINGS = {
     "standby": Setting("costs", "热备空缺成本"),
     "tight": Setting("costs", "缓冲不足每分钟成本"),
     "type_change": Setting("costs", "较前日换型成本"),
+    "look_ahead_change": Setting("costs", "较前日预排变更成本"),
     "pair_change": Setting("costs", "较前日拆换重联成本"),
     "turn_change": Setting("costs", "较前日变更折返接续成本"),
 }
