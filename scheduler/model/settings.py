@@ -42,6 +42,6 @@ class Costs:
     tight: int = 10
     look_ahead_change: int = 1500  # takes the place of `change` against a plan of an earlier day
     # These three are part of the change cost, and only in a scenario with precedents.
-    type_change: int = 500
+    type_change: int = 600
     pair_change: int = 500
     turn_change: int = 100

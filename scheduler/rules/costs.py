@@ -70,6 +70,11 @@ def first_night_cost(scenario: Scenario) -> int:
     return scenario.costs.imbalance // 10
 
 
+def spare_cost(scenario: Scenario) -> int:
+    """For each spare that no idle unit is left for. One that only rests a day finds the night's tracks taken."""
+    return scenario.costs.standby // 20
+
+
 def day_of(scenario: Scenario, minute: int) -> int:
     """The day of the plan, from 0, that a minute counts for in `unit_day`. The last takes in what follows it."""
     return min(max(0, minute - scenario.start) // DAY, len(scenario.nights) - 1)

@@ -190,4 +190,5 @@ class Starts:
         if room is None:
             return None
         there = [start for start in self.by_unit.values() if start.place == depot]
-        return max(room, sum(unit_type in (None, start.unit.type) for start in there))
+        at_start = sum(unit.location == depot and unit_type in (None, unit.type) for unit in self.scenario.units)
+        return max(room, at_start, sum(unit_type in (None, start.unit.type) for start in there))

@@ -27,11 +27,16 @@ def has_room(
     for name, kind, room in _rooms(scenario):
         if name == depot and kind in (None, unit_type):
             there = [stay for stay in stays.get(depot, ()) if kind in (None, stay.type)]
-            by_fact = sum(stay.came_by_fact and not stay.left_by_fact for stay in there)
+            by_fact = _held_by_facts(scenario, [stay for stay in there if stay.came_by_fact])
             stock = steps((max(stay.start, at), stay.end) for stay in there)
             if max((count for _, count in stock), default=0) + units > max(room, by_fact):
                 return False
     return True
+
+
+def _held_by_facts(scenario: Scenario, facts: Sequence[Stay]) -> int:
+    """The units that the depot began with, or that are there when planning takes over if they are more."""
+    return max(sum(stay.start == scenario.start for stay in facts), sum(not stay.left_by_fact for stay in facts))
 
 
 def _rooms(scenario: Scenario) -> Iterator[tuple[str, str | None, int]]:
@@ -48,7 +53,7 @@ def _check_room(case: Case, depot: str, unit_type: str | None, room: int, stays:
     # What the depot would hold if no unit made a new move is no fault of the plan, unless it chose its own fleet.
     facts = [stay for stay in stays if stay.came_by_fact and case.scenario.units]
     forced = steps((stay.start, stay.end if stay.left_by_fact else NEVER) for stay in facts)
-    at_least = sum(not stay.left_by_fact for stay in facts)
+    at_least = _held_by_facts(case.scenario, facts)
     for minute, most, fact in excesses(stock, room, forced, at_least):
         at, what = clock_text(minute), Text(f"{unit_type} units", f" {unit_type}") if unit_type else Text("units", "")
         message = Text(

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from itertools import pairwise
 
-from scheduler.model import TripKey
+from scheduler.model import TripKey, Unit
 from scheduler.validation.case import Case
 from scheduler.validation.report import UnitTrace
 
@@ -30,6 +30,7 @@ def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, flo
         free = [key for key in to_run if key[0] in usual and not scenario.trips[key].booked]
         parts["types"] = costs.type_change * sum(_type_on(case, key) != usual[key[0]] for key in free)
         parts["turns"] = costs.turn_change * _turns_changed(case, to_run)
+        parts["spares"] = costs.standby // 20 * _spares_missing(case, idle)
         if scenario.days > 1:
             parts["first_night"] = costs.imbalance // 10 * _missing_at_first_night(case)
         formations = {(key[1], frozenset(case.aboard[key])) for key in to_run}
@@ -48,6 +49,11 @@ def _turns_changed(case: Case, trains: Collection[TripKey]) -> int:
         if then and then.origin == scenario.trips[key].destination and not scenario.is_depot(then.origin):
             changed += (key, then.key) not in turns
     return changed
+
+
+def _spares_missing(case: Case, idle: Collection[Unit]) -> int:
+    there = Counter(unit.type for unit in idle if unit.name not in case.scenario.outage_spans)
+    return sum(max(0, (kind.spares or 0) - there[kind.name]) for kind in case.scenario.types)
 
 
 def _missing_at_first_night(case: Case) -> int:

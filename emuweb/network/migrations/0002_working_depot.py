@@ -162,7 +162,7 @@ class Migration(migrations.Migration):
             model_name="settings",
             name="type_change",
             field=models.BigIntegerField(
-                default=500,
+                default=600,
                 validators=[
                     django.core.validators.MinValueValidator(0),
                     django.core.validators.MaxValueValidator(1000000000000),

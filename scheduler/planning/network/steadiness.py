@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from scheduler.planning.network.graph import END, Kind, Network, Row
-from scheduler.rules.costs import first_night_cost, first_use_cost, usual_turns
+from scheduler.planning.network.graph import END, NONE, Extra, Kind, Network, Row
+from scheduler.rules.costs import first_night_cost, first_use_cost, spare_cost, usual_turns
 
 
 def add_steadiness(network: Network) -> None:
@@ -15,6 +15,7 @@ def add_steadiness(network: Network) -> None:
     if network.scenario.precedents and not network.scenario.repeating:
         _add_changes(network)
         _add_rests(network)
+        _add_spares(network)
         if network.scenario.days > 1:
             _add_first_night(network)
 
@@ -37,6 +38,18 @@ def _add_rests(network: Network) -> None:
     unused = [block.node for block in network.blocks if not any(start.used for start in block.starts)]
     for arc in np.flatnonzero(np.isin(arcs.tail, unused) & (arcs.head == END)).tolist():
         network.costs[arc] += scenario.costs.unit - first_use_cost(scenario)
+
+
+def _add_spares(network: Network) -> None:
+    scenario, arcs, starts = network.scenario, network.arcs, network.starts
+    for index, kind in enumerate(scenario.types):
+        row = network.add_row(Row(kind.spares, math.inf, under=spare_cost(scenario))) if kind.spares else NONE
+        for block in (block for block in network.blocks if block.type == index and row != NONE):
+            name = block.starts[0].unit.name
+            moved = any(act.is_move for act in starts.frozen.get(name, ()))
+            if scenario.is_depot(block.starts[0].place) and not moved and name not in scenario.outage_spans:
+                stays = np.flatnonzero((arcs.tail == block.node) & (arcs.head == END)).tolist()
+                block.extras += [Extra(arc, 0, row, 1) for arc in stays]
 
 
 def _add_first_night(network: Network) -> None:
