@@ -59,9 +59,7 @@ def with_fit_spares(starts: Starts, rosters: Rosters, earlier: Rosters) -> dict[
             # A unit that only rests for a day is the first that the next plan takes back.
             unused = [state for state in idle if not any(act.is_move for act in rosters.get(state.unit.name, ()))]
             idle = unused if len(unused) >= (kind.spares or 0) else idle
-            # The next plan may need a fresh unit at dawn, so the days ahead have one more where there is one.
-            wanted = (kind.spares or 0) + (day > 0 and len(unused) > (kind.spares or 0))
-            short = wanted - sum(not morning.due(state) for state in idle)
+            short = (kind.spares or 0) - sum(not morning.due(state) for state in idle)
             for state in sorted(idle, key=lambda state: (not earlier.get(state.unit.name), -state.wear[0].km)):
                 name = state.unit.name
                 if short > 0 and (inspection := morning.make_fit(state, workshops, earlier.get(name, ()))):

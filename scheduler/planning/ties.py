@@ -10,11 +10,13 @@ from scheduler.planning.connections import with_usual_connections
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.rosters.inspections import first_overrun, without_needless_inspections
 from scheduler.rules.costs import activity_cost
+from scheduler.rules.mornings import mornings
 from scheduler.rules.starts import Starts
 
 Rosters = dict[str, tuple[Activity, ...]]
 """By unit, what follows the facts."""
 
+AFTER_THE_PLAN = "\0"  # no train has this name
 OVERTIME = 0.5  # seconds past the time limit that ties may take
 
 
@@ -23,8 +25,9 @@ def settle_ties(incumbent: Incumbent) -> None:
     if incumbent.undisturbed or not scenario.units or scenario.repeating:
         return
     best = {roster.unit: roster.activities[len(starts.frozen.get(roster.unit, ())) :] for roster in incumbent.rosters}
+    best = _with_mornings(starts, best)
     if incumbent.now is not None:
-        _keep_old_rosters(incumbent, _better(incumbent, best, _needed(starts, best)))
+        _keep_old_rosters(incumbent, _planned(_better(incumbent, best, _needed(starts, best))))
         return
     for day in range(scenario.days):
         rosters = _needed(starts, best)
@@ -37,6 +40,24 @@ def settle_ties(incumbent: Incumbent) -> None:
             best = _better(incumbent, best, with_usual_connections(starts, best, day))
     if scenario.days > 1:
         _better(incumbent, best, _postponed(starts, _needed(starts, best)))
+
+
+def _with_mornings(starts: Starts, rosters: Rosters) -> Rosters:
+    """A unit that is fit for the work after the plan's end gets it as one more move, so that it stays fit for it."""
+    scenario, after, extended = starts.scenario, mornings(starts.scenario), dict(rosters)
+    for unit, activities in rosters.items() if after else ():
+        state = starts.by_unit[unit].after(scenario, *activities)
+        homes = scenario.routes.to_depots(state.place)
+        if homes and not scenario.is_depot(state.place) and (morning := after.get((state.place, state.unit.type))):
+            times = max(scenario.end, state.free), max(scenario.end + morning.minutes, state.free)
+            work = Activity("empty", state.place, homes[0].destination, *times, morning.km, train=AFTER_THE_PLAN)
+            if not state.due_after(scenario, work):
+                extended[unit] += (work,)
+    return extended
+
+
+def _planned(rosters: Rosters) -> Rosters:
+    return {unit: tuple(act for act in own if act.train != AFTER_THE_PLAN) for unit, own in rosters.items()}
 
 
 def _is_free(incumbent: Incumbent, day: int) -> bool:
@@ -93,7 +114,7 @@ def _has_time(incumbent: Incumbent) -> bool:
 
 
 def _offer(incumbent: Incumbent, new: Rosters) -> bool:
-    return incumbent.offer(incumbent.after_facts(new), on_a_tie=True)
+    return incumbent.offer(incumbent.after_facts(_planned(new)), on_a_tie=True)
 
 
 def _keep_old_rosters(incumbent: Incumbent, new: Rosters) -> None:

@@ -10,6 +10,7 @@ from itertools import pairwise
 from scheduler.model import TripKey, Unit
 from scheduler.validation.case import Case
 from scheduler.validation.report import UnitTrace
+from scheduler.validation.rosters import excess
 
 
 def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, float], dict[str, int]]:
@@ -31,6 +32,7 @@ def steadiness(case: Case, traces: Collection[UnitTrace]) -> tuple[dict[str, flo
         parts["types"] = costs.type_change * sum(_type_on(case, key) != usual[key[0]] for key in free)
         parts["turns"] = costs.turn_change * _turns_changed(case, to_run)
         parts["spares"] = costs.standby // 20 * _spares_missing(case, idle)
+        parts["mornings"] = costs.look_ahead_change * _morning_trains_at_risk(case, traces)
         if scenario.days > 1:
             parts["first_night"] = costs.imbalance // 10 * _missing_at_first_night(case)
         formations = {(key[1], frozenset(case.aboard[key])) for key in to_run}
@@ -54,6 +56,28 @@ def _turns_changed(case: Case, trains: Collection[TripKey]) -> int:
 def _spares_missing(case: Case, idle: Collection[Unit]) -> int:
     there = Counter(unit.type for unit in idle if unit.name not in case.scenario.outage_spans)
     return sum(max(0, (kind.spares or 0) - there[kind.name]) for kind in case.scenario.types)
+
+
+def _morning_trains_at_risk(case: Case, traces: Collection[UnitTrace]) -> int:
+    """For each unit that ends at a station, the trains of the longest usual day from there, if its limits bar that."""
+    scenario, usual = case.scenario, {row.train: row for row in case.scenario.precedents}
+    today = [trip for trip in scenario.trips.values() if trip.date == scenario.date and trip.train in usual]
+    rest: dict[str, tuple[int, int, int]] = {}  # from each train to a depot: km, minutes into the day, and trains
+    for trip in reversed(today):
+        home = scenario.routes.to_depots(trip.destination) if not scenario.is_depot(trip.destination) else []
+        last = (
+            (home[0].km, trip.end - scenario.start + home[0].minutes, 0) if home else (0, trip.end - scenario.start, 0)
+        )
+        km, minutes, trains = rest.get(usual[trip.train].next_train, last)
+        rest[trip.train] = km + trip.km, minutes, trains + 1
+    followers, at_risk = {usual[trip.train].next_train for trip in today}, 0
+    firsts = [trip for trip in today if trip.train not in followers]
+    for trace in (trace for trace in traces if not scenario.is_depot(trace.place)):
+        ours = [trip for trip in firsts if (trip.origin, usual[trip.train].type) == (trace.place, trace.unit.type)]
+        km, minutes, trains = max((rest[trip.train] for trip in ours), default=(0, 0, 0))
+        late = max(0, trace.since - scenario.end)
+        at_risk += trains * any(excess(wear, km, max(0, minutes - late)) for wear in trace.wear_at_end)
+    return at_risk
 
 
 def _missing_at_first_night(case: Case) -> int:

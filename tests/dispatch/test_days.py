@@ -106,6 +106,16 @@ class TestSteadiness:
             new.units_on[key(one, n)] == new.units_on[key(then, n)] for one, then in usual.items() for n in (0, 1)
         )
 
+    def test_a_unit_that_sleeps_away_is_fit_for_its_usual_morning(self):
+        trains = [train("G1", "A", "B", "20:00", "21:00"), train("G2", "B", "A", "06:00", "07:00", km=900)]
+        units = [unit("U1", km=4500), unit("U2", km=100), unit("U3", "B", km=4000)]
+        day = scenario(trains, units, stations=BEDS, depots=[depot(inspection_tracks=0)], costs=Costs(unit=0))
+        assert solve(day).units_on[key("G1")] == {"U1"}
+        follows = replace(day, precedents=(Precedent("G1", "E"), Precedent("G2", "E")))
+        assert validate(follows, solve(day)).change_parts["mornings"] == 1500
+        new = solve(follows)
+        assert (new.units_on[key("G1")], new.change_cost, new.status) == ({"U2"}, 0, "optimal")
+
     def test_no_unit_runs_far_empty_to_rest_one_that_is_in_service(self):
         evening = [train("G5", "C", "B", "18:00", "19:00"), train("G6", "B", "C", "19:15", "20:15")]
         units = [unit("U1"), unit("U2", "Far")]

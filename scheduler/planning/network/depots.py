@@ -13,6 +13,7 @@ from scheduler.planning.network.inspections import Inspections
 from scheduler.planning.network.yards import Yard
 from scheduler.rules.costs import day_of, route_cost
 from scheduler.rules.empty_runs import first_start, last_start
+from scheduler.rules.mornings import mornings
 from scheduler.rules.starts import Start
 from scheduler.rules.wear import way_home
 
@@ -45,6 +46,7 @@ class Depots:
         # By depot and type, the standbys and paths that begin or end there.
         self.outward: dict[tuple[str, int], dict[Activity, None]] = defaultdict(dict)
         self.inward: dict[tuple[str, int], dict[Activity, None]] = defaultdict(dict)
+        self._mornings = mornings(scenario)
         self._balance_rows: dict[tuple[str, int], int] = {}
         self._start_nodes: dict[tuple[str, int, int, int, int, bool, int], int] = {}
         self._newcomers: dict[tuple[str, int], list[Newcomer]] = defaultdict(list)
@@ -143,10 +145,17 @@ class Depots:
             self.network.add_entry(arc, self._balance_rows[place, unit_type])
 
     def end_at_station(self, node: int, station: str, unit_type: int, arrived: int, option: int = NONE) -> None:
-        leave = max(self.scenario.end, arrived)
+        leave, morning = (
+            max(self.scenario.end, arrived),
+            self._mornings.get((station, self.scenario.types[unit_type].name)),
+        )
         for km, minutes in sorted({way_home(self.scenario, station, unit) for unit in self.network.homes[unit_type]}):
-            arc = self.network.add_arc(node, END, Kind.WAY_HOME, leave, leave + minutes, km, option=option)
-            self.count_towards_target(arc, station, unit_type)
+            ways = [(km, leave + minutes, morning.cost if morning else 0)]
+            if morning:
+                ways.append((max(km, morning.km), max(leave + minutes, self.scenario.end + morning.minutes), 0))
+            for needed, until, cost in ways:
+                arc = self.network.add_arc(node, END, Kind.WAY_HOME, leave, until, needed, cost, option)
+                self.count_towards_target(arc, station, unit_type)
 
     def finish(self, checkpoint: Callable[[], None]) -> None:
         if not self.scenario.repeating:

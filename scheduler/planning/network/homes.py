@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import le
+
 import numpy as np
 
 from scheduler.model import Unit
@@ -28,7 +30,7 @@ def _barred(network: Network, unit: Unit, own: np.ndarray) -> list[int]:
     columns = network.nodes.place[arcs.tail], arcs.kind == Kind.WAY_HOME, arcs.detail, arcs.km, arcs.reach - arcs.leave
     cases, case_of_arc = np.unique(np.column_stack([column[own] for column in columns]), axis=0, return_inverse=True)
     allowed = [
-        way_home(scenario, network.places[place], unit) == (km, minutes)
+        all(map(le, way_home(scenario, network.places[place], unit), (km, minutes)))
         if ends
         else may_inspect(scenario, unit, network.places[place], level)
         for place, ends, level, km, minutes in cases.tolist()

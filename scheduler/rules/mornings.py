@@ -1,0 +1,33 @@
+"""The work that waits for a unit which ends the plan at a station. The way home alone is seldom enough for it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from scheduler.model import Scenario
+
+
+class Morning(NamedTuple):
+    km: int
+    minutes: int  # from the plan's end
+    cost: int  # for each unit that could not do it
+
+
+def mornings(scenario: Scenario) -> dict[tuple[str, str], Morning]:
+    """By station and type, the longest day's work that begins there by the precedents, with the run to a depot."""
+    usual = {row.train: row for row in scenario.precedents if not scenario.repeating}
+    trips = {train: trip for (train, date), trip in scenario.trips.items() if date == scenario.date and train in usual}
+    found: dict[tuple[str, str], Morning] = {}
+    for first in trips.keys() - {usual[train].next_train for train in trips}:
+        work = [trips[first]]
+        while (then := trips.get(usual[work[-1].train].next_train)) and then.start > work[-1].start:
+            work.append(then)
+        home = [] if scenario.is_depot(work[-1].destination) else scenario.routes.to_depots(work[-1].destination)[:1]
+        morning = Morning(
+            km=sum(move.km for move in work) + sum(route.km for route in home),
+            minutes=work[-1].end - scenario.start + sum(route.minutes for route in home),
+            cost=scenario.costs.look_ahead_change * len(work),
+        )
+        key = work[0].origin, usual[first].type
+        found[key] = max(found.get(key, morning), morning)
+    return found
