@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from scheduler.dispatch import CHANGE_KINDS, DISRUPTION_KINDS
 from tests.conftest import ROOT
 
@@ -17,3 +19,9 @@ def test_every_kind_is_documented_with_its_fields():
         optional = f" ({', '.join(kind.optional)})" if kind.optional else ""
         assert f"| `{name}` | {', '.join(kind.required)}{optional} |" in REPLANNING
     assert all(f"`{name}`" in COMMANDS for name in CHANGE_KINDS)
+
+
+@pytest.mark.parametrize("page", ["library.md", "days.md"])
+def test_the_pages_first_example_runs(page, capsys):
+    exec(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)[0], {})
+    assert capsys.readouterr().out
