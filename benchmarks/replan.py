@@ -1,16 +1,23 @@
 """Re-plans a day after each of many seeded disruptions, and prints a Markdown table.
 
-    python -m benchmarks.replan [SCENARIO] [--count 100] [--days 1] [--seed 0] [--only N]
+    python -m benchmarks.replan zhengzhou shanghai --count 13
+    python -m benchmarks.replan zhengzhou-2-days --against ../old    # in turn with another checkout
+    python -m benchmarks.replan bureau                               # needs no data but the built-in demo
 
-Each disruption is applied to the same best plan, at its own hour, and re-planned twice: as a dispatcher would, and
-with `change = 0`. The time is that of the whole call, which ends within 0.1% of its bound or at the time limit.
+Each disruption is applied to the same good plan, at its own hour. The time is that of the whole call, which ends within
+0.1% of its bound or at the time limit.
 """
 
 from __future__ import annotations
 
 import argparse
+import datetime as dt
+import json
+import os
 import random
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,11 +25,19 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import mean, median
 
-from scheduler import Options, Plan, Scenario, Trip, freeze, solve, to_datetime, validate
+from scheduler import Options, Plan, Scenario, Trip, demos, freeze, solve, to_datetime, validate
 from scheduler.dispatch import Disruption, apply
-from scheduler.formats import read_scenario
+from scheduler.formats import plan_from_json, plan_to_json, read_scenario
 
-ZHENGZHOU = Path(__file__).resolve().parents[2] / "shared" / "scenarios" / "zhengzhou"
+SCENARIOS = Path(__file__).resolve().parents[2] / "shared" / "scenarios"
+CASES = {  # the scenario, its days, and the seconds for its first plan
+    "zhengzhou": ("zhengzhou", 1, 5),
+    "zhengzhou-2-days": ("zhengzhou", 2, 10),
+    "zhengzhou-depot": ("zhengzhou-depot", 1, 5),
+    "zhengzhou-depot-2-days": ("zhengzhou-depot", 2, 10),
+    "shanghai": ("shanghai", 1, 20),
+    "bureau": (None, 1, 5),
+}
 GAP = 0.001
 KINDS = (
     "cancel",
@@ -50,7 +65,6 @@ class Result:
     gap: float
     uncovered: int
     changes: int
-    changes_when_free: int
 
 
 class Trouble:
@@ -60,7 +74,9 @@ class Trouble:
         self.day, self.plan, self.dice = day, plan, dice
         self.now = dice.randrange(6 * 60, 20 * 60)
         self.moment = to_datetime(day.date, self.now)
-        covered = [trip for trip in day.trips.values() if trip.key in plan.units_on and trip.date == day.date]
+        covered = [
+            trip for trip in day.trips.values() if trip.key in plan.units_on and trip.date == day.date and trip.km
+        ]
         self.coming = [trip for trip in covered if trip.start >= self.now][:40] or covered[-1:]
         self.running = [trip for trip in covered if trip.start < self.now < trip.end] or self.coming
         self.trip = dice.choice(self.coming)
@@ -160,19 +176,8 @@ def replan(day: Scenario, plan: Plan, number: int, seed: int, time_limit: float)
     seconds = time.perf_counter() - began
     report = validate(disrupted, new, previous=plan)
     kept = all(new.activities[unit][: len(facts)] == facts for unit, facts in freeze(disrupted, plan, now).items())
-    free_day = replace(disrupted, costs=replace(day.costs, change=0))
-    free = validate(free_day, solve(free_day, options, previous=plan, now=now), previous=plan)
     gap = 1.0 if new.gap is None else new.gap
-    result = Result(
-        kind,
-        report.valid and free.valid,
-        kept,
-        seconds,
-        gap,
-        len(new.uncovered),
-        len(report.changed),
-        len(free.changed),
-    )
+    result = Result(kind, report.valid, kept, seconds, gap, len(new.uncovered), len(report.changed))
     said = "; ".join(record.describe() for record in reports)
     figures = f"{seconds:.2f} s, gap {gap:.3%}, {result.changes} changes, {result.uncovered} uncovered"
     print(f"{number:3} {trouble.moment:%H:%M} {said}: {figures}", file=sys.stderr)
@@ -191,32 +196,62 @@ def row(name: str, results: Sequence[Result]) -> str:
         f"{max(seconds):.2f}",
         f"{mean(result.uncovered for result in results):.1f}",
         f"{mean(result.changes for result in results):.1f}",
-        f"{mean(result.changes_when_free for result in results):.1f}",
     )
     return f"| {' | '.join(map(str, cells))} |"
 
 
+def scenario_of(case: str) -> Scenario:
+    name, days, _ = CASES[case]
+    return replace(read_scenario(SCENARIOS / name) if name else demos.bureau(dt.date(2025, 6, 2)), days=days)
+
+
+def measure(case: str, plan: Plan, args: argparse.Namespace) -> bool:
+    """Prints the case's rows, and returns whether every re-plan was valid and kept the facts."""
+    day = scenario_of(case)
+    results = [replan(day, plan, number, args.seed, args.time_limit) for number in args.only or range(args.count)]
+    for kind in KINDS if args.by_kind else ():
+        if ours := [result for result in results if result.kind == kind]:
+            print(row(kind.replace("_", " "), ours))
+    print(row(f"`{case}`{args.label}", results), flush=True)
+    return all(result.valid and result.facts_kept for result in results)
+
+
+def measure_against(case: str, plan: Plan, args: argparse.Namespace) -> None:
+    """The other checkout gets the same plan, and so the same disruptions."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "plan.json")
+        path.write_text(json.dumps(plan_to_json(plan)), "utf-8")
+        command = [sys.executable, __file__, case, "--plan", str(path), "--label", f", {args.against.name}"]
+        command += ["--seed", str(args.seed), "--time-limit", str(args.time_limit)]
+        command += ["--only", *map(str, args.only or range(args.count))]
+        subprocess.run(command, env=os.environ | {"PYTHONPATH": str(args.against.resolve())}, check=True)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("scenario", type=Path, nargs="?", default=ZHENGZHOU)
-    parser.add_argument("--count", type=int, default=100)
-    parser.add_argument("--days", type=int, default=1, help="2 is a plan that looks ahead")
+    parser.add_argument("cases", nargs="+", choices=CASES, metavar="CASE", help=f"of {', '.join(CASES)}")
+    parser.add_argument("--count", type=int, default=len(KINDS), help="disruptions; the kinds take turns")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", type=int, nargs="+", help="the numbers of the disruptions to run")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds for each re-plan")
+    parser.add_argument("--by-kind", action="store_true", help="adds a row for each kind of disruption")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="also runs each case with this code")
+    parser.add_argument("--plan", type=Path, help="the plan to disrupt; only the rows are printed")
+    parser.add_argument("--label", default="", help="follows the case's name")
     args = parser.parse_args()
-    day = replace(read_scenario(args.scenario), days=args.days)
-    plan = solve(day, Options(work_limit=20))
-    results = [replan(day, plan, number, args.seed, args.time_limit) for number in args.only or range(args.count)]
+    if args.plan:
+        return not measure(args.cases[0], plan_from_json(json.loads(args.plan.read_text("utf-8"))), args)
     print(
-        "| Disruption | Cases | Valid | Frozen part kept | Within 0.1% | Median s | Slowest s "
-        "| Mean uncovered | Mean changes | With `change = 0` |\n|---" + "|--:" * 9 + "|"
+        "| Case | Re-plans | Valid | Frozen part kept | Within 0.1% | Median s | Slowest s "
+        "| Mean uncovered | Mean changes |\n|---" + "|--:" * 8 + "|"
     )
-    for kind in KINDS:
-        if ours := [result for result in results if result.kind == kind]:
-            print(row(kind.replace("_", " "), ours))
-    print(row("**all**", results))
-    return 0 if all(result.valid and result.facts_kept for result in results) else 1
+    sound = True
+    for case in args.cases:
+        plan = solve(scenario_of(case), Options(time_limit=CASES[case][2], gap=GAP / 4))
+        sound &= measure(case, plan, args)
+        if args.against:
+            measure_against(case, plan, args)
+    return not sound
 
 
 if __name__ == "__main__":

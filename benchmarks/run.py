@@ -9,10 +9,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BENCHMARKS = (
-    "solver --plot docs/images/convergence.png",
-    "replan",
-    "replan --days 2 --count 39",
-    "replan ../shared/scenarios/shanghai --count 13 --time-limit 20",
+    "solver days --plot docs/images/convergence.png",
+    "solver weeks nation pool repeating wear regions demos",
+    "solver zhengzhou-worn shanghai wuhan-week --one-core --without all",
+    "replan zhengzhou --count 100 --by-kind",
+    "replan zhengzhou-2-days zhengzhou-depot shanghai",
+    "lived",
+    "recovery",
+    "files",
     "fixed_duties",
     "chart",
     "load --history {history}",

@@ -8,14 +8,22 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from scheduler import Options, Progress, Scenario, solve
 from scheduler.formats import plan_to_json, read_scenario, write_scenario
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+PARTS = ("backtracking", "neighbourhoods", "branching", "cp-sat", "windows")
+
+
+class Setup(NamedTuple):
+    checkout: Path = ROOT
+    cores: int | None = None
+    without: str = ""  # one of PARTS
 
 
 class Step(NamedTuple):
@@ -47,18 +55,21 @@ class Trial:
         return next((seconds for seconds, cost, bound, _ in whole if cost and cost - bound <= gap * cost), None)
 
 
-def trial(scenario: Scenario, options: Options) -> Trial:
+def trial(scenario: Scenario, options: dict[str, Any], setup: Setup) -> Trial:
+    """`options` are fields of Options, which another checkout must know too."""
     with tempfile.TemporaryDirectory() as folder:
         tables, plan = Path(folder, "scenario"), Path(folder, "plan.json")
         write_scenario(scenario, tables)
+        options = options | ({"cores": setup.cores} if setup.cores else {})
+        command = [sys.executable, __file__, str(tables), str(plan), json.dumps(options), setup.without]
+        environment = os.environ | {"PYTHONPATH": str(setup.checkout)}
         began = time.time()
-        command = [sys.executable, __file__, str(tables), str(plan), json.dumps(asdict(options))]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
             assert process.stdout is not None
             steps = [Step(moment - began, *rest) for moment, *rest in map(json.loads, process.stdout)]
             usage = os.wait4(process.pid, 0)[2]
         seconds = time.time() - began
-        faults = None if scenario.repeating else judge(tables, plan)
+        faults = None if scenario.repeating or not SHARED.exists() else judge(tables, plan)
         return Trial(json.loads(plan.read_text("utf-8")), steps, seconds, usage.ru_maxrss // 1024, faults)
 
 
@@ -68,7 +79,28 @@ def judge(tables: Path, plan: Path) -> int:
     return int(json.loads(verdict)["faults"])
 
 
-def _solve(tables: str, output: str, options: str) -> None:
+def _switch_off(part: str) -> None:
+    from scheduler.planning import planner
+    from scheduler.planning.search import iteration, rounds
+
+    def nothing(*_: object, **__: object) -> iteration.Result:
+        return iteration.Result()
+
+    changes: dict[str, list[tuple[object, str, object]]] = {
+        "backtracking": [(rounds, "PATIENCE", 0)],
+        "neighbourhoods": [(rounds.Rounds, "_improve", nothing)],
+        "branching": [(rounds.Rounds, "_branch", nothing)],
+        "cp-sat": [(iteration.Iteration, step, nothing) for step in ("start_from_flows", "master", "subproblem")],
+        "windows": [(planner, "is_long", lambda _: False)],
+    }
+    for owner, name, value in changes[part]:
+        getattr(owner, name)  # a part that has been renamed must not pass for one that is off
+        setattr(owner, name, value)
+
+
+def _solve(tables: str, output: str, options: str, without: str) -> None:
+    if without:
+        _switch_off(without)
     uncovered = 0
 
     def report(progress: Progress) -> None:
