@@ -190,3 +190,30 @@ def test_the_core_has_no_warnings_and_its_structs_and_calls_are_as_python_declar
     command += ["-std=c++17", *compiler.WARNINGS, "-fsyntax-only", f"-I{compiler.FOLDER}", "-x", "c++", "-"]
     done = subprocess.run(command, input="\n".join(checks), capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_copy_searches_on_its_own_and_the_gains_of_both_are_kept():
+    engine = engine_for(*build_network(Starts(bureau(DATE))))
+    for _ in range(3):
+        engine.relax()
+    engine.dive(0.5, 0.5, 1)  # a poor plan
+    first, other = engine.status.cost, engine.copy(seed=1)
+    other.improve(2e7, 0)
+    assert other.status.cost < engine.status.cost == first
+    engine.improve(2e7, 0)
+    best = min(engine.status.cost, other.status.cost)
+    engine.adopt(other)
+    other.adopt(engine)
+    assert engine.status.cost == pytest.approx(other.status.cost) and engine.status.cost <= best
+
+
+def test_checkouts_that_share_a_cache_compile_once(monkeypatch, tmp_path):
+    compiled = []
+    monkeypatch.setenv("EMUPLAN_BUILD_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(compiler, "_compile", lambda target: compiled.append(target.write_text("built")))
+    for checkout, source in (("one", "same"), ("two", "same"), ("three", "other")):
+        (folder := tmp_path / checkout).mkdir()
+        (folder / "api.cpp").write_text(source)
+        monkeypatch.setattr(compiler, "FOLDER", folder)
+        assert compiler.build().read_text() == "built"
+    assert len(compiled) == 2

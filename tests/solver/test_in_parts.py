@@ -52,3 +52,12 @@ def test_the_parts_never_spoil_a_plan_or_its_bound(seed, monkeypatch):
     rolled, patched = solve(day, options), solve(after, options, previous=old, now=now)
     assert validate(day, rolled).valid and rolled.lower_bound <= old.cost
     assert validate(after, patched, previous=old).valid and patched.lower_bound <= new.objective
+
+
+def test_windows_and_the_bound_beside_them_repeat_on_one_core_and_on_two(monkeypatch):
+    monkeypatch.setattr(rolling, "FINE_DIVE_TRIPS", 0)
+    round_trip = [train("G1", "A", "B", "08:00", "12:00", km=1200), train("G2", "B", "A", "13:00", "17:00", km=1200)]
+    week = scenario(round_trip, 2, days=7)
+    plans = [solve(week, Options(gap=0.01, work_limit=1, cores=cores)) for cores in (1, 2)]
+    assert (plans[0].rosters, plans[0].lower_bound) == (plans[1].rosters, plans[1].lower_bound)
+    assert plans[0].cost == 10_000 + 7 * (2400 + 2 * 10) and plans[0].gap <= 0.01

@@ -65,8 +65,9 @@ def test_a_search_stopped_at_once_still_gives_a_valid_plan(bureau, method):
     assert plan.units_on
 
 
-def test_the_same_seed_and_work_limit_give_the_same_plan(bureau):
-    first, second = (solve(bureau, Options(gap=0, seed=3, work_limit=1)) for _ in range(2))
+def test_the_same_seed_and_work_limit_give_the_same_plan_on_one_core_and_on_two(bureau):
+    options = (Options(time_limit=600, gap=0, seed=3, work_limit=1.5, cores=cores) for cores in (1, 2))
+    first, second = (solve(bureau, own) for own in options)
     assert (first.rosters, first.lower_bound) == (second.rosters, second.lower_bound)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from scheduler import Options, Plan, alternatives, freeze, solve, validate
 from scheduler.demos import bureau
+from scheduler.dispatch import roll_over
 from scheduler.formats import read_scenario
 from scheduler.planning import greedy, planner
 from scheduler.planning.alternatives import APART, NEAR, difference
@@ -17,7 +18,7 @@ from scheduler.planning.network.build import build_network
 from scheduler.planning.network.paths import rosters
 from scheduler.planning.pool.flow_lp import solve_flow_lp
 from scheduler.planning.pool.master import Master
-from scheduler.planning.search import rounds
+from scheduler.planning.search import gap, rounds
 from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, depot, scenario, train, unit
 from tests.random_days import disrupted, random_day
@@ -142,3 +143,15 @@ def test_an_overdue_first_plan_leaves_trains_uncovered_and_is_valid():
     day, asked = bureau(DATE), count()
     report = validate(day, Plan(DATE, greedy.rosters(Starts(day), lambda: next(asked) >= 20)))
     assert report.valid and len(day.trips) - 40 < len(report.uncovered) < len(day.trips)
+
+
+def test_a_day_that_follows_another_ends_once_its_search_has_stalled(monkeypatch):
+    day = scenario([train(f"G{hour}", *"AB"[:: (-1) ** hour], f"{hour}:00", f"{hour}:30") for hour in range(10, 14)])
+    eve = solve(day)
+    monkeypatch.setattr(rounds, "TINY_TRIPS", 0)  # so small a search would end anyway
+    monkeypatch.setattr(gap, "STALL", 0.01)
+    monkeypatch.setattr(gap.Gap, "allowed", lambda *_: -2)  # a gap that never closes
+    seen = []
+    stop_unstalled = lambda: sum(bool(step.round) for step in seen) > 10  # noqa: E731
+    plan = solve(roll_over(day, eve).into(day), previous=eve, on_progress=seen.append, stop=stop_unstalled)
+    assert not plan.uncovered and not stop_unstalled()

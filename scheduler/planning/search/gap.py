@@ -11,6 +11,7 @@ from scheduler.planning.options import Finder, Options, Verdict
 
 STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
+STALL = 3  # the least work without a better plan that counts as a stall
 
 
 class Done(Exception):
@@ -27,7 +28,7 @@ class Gap:
         self._finder: Finder = "dive"
         # The engine's cost when its finder was last noted, when it was last offered, and when a round last ended.
         self._noted = self._offered = self._last_round = math.inf
-        self._next_offer = 0.0
+        self._noted_at = self._next_offer = 0.0
 
     @property
     def cost(self) -> float:
@@ -65,7 +66,13 @@ class Gap:
 
     def note(self, finder: Finder) -> None:
         if self.cost < self._noted - 0.5:
-            self._noted, self._finder = self.cost, finder
+            self._noted, self._finder, self._noted_at = self.cost, finder, self.work
+
+    @property
+    def has_stalled(self) -> bool:
+        """Whether it has found nothing for as long as it took to find its plan, and no train is left to save."""
+        idle = self.work - self._noted_at > max(self._noted_at, STALL)
+        return idle and self.cost - self.bound < min(0.01 * self.bound, self.network.scenario.costs.uncovered / 2)
 
     def check(self, finder: Finder = "dive") -> None:
         """Raises Done if the search is over. `finder` has the credit for any plan since the last check."""
@@ -73,6 +80,9 @@ class Gap:
         cost = self.cost
         closed = cost < math.inf and round(cost) - self.bound <= self.allowed(cost)
         if closed or self.deadline.halted or self.work >= (self.options.work_limit or math.inf):
+            raise Done
+        # The bound of a day that follows another stays tenths of a percent low, so the gap is seldom what ends it.
+        if self.incumbent.previous and self.incumbent.now is None and self.has_stalled:
             raise Done
         if self.deadline.seconds >= self._next_offer:
             self.offer()
