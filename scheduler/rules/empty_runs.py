@@ -30,6 +30,8 @@ def first_start(scenario: Scenario, route: Route, earliest: int, outages: Sequen
     """The first time from `earliest` on at which a run on no path may start; None if it never may."""
     if not may_run_unpathed(scenario, route):
         return None
+    if not (outages or route.closed or _daily_windows(route.windows, scenario.rules.night_window)):
+        return earliest
     at = since = earliest
     # Windows come round daily, so a day without an opening means that there is none.
     while at <= since + DAY and at < NEVER:

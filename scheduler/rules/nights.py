@@ -7,9 +7,10 @@ from scheduler.model import NEVER, Scenario
 
 def nights_of(scenario: Scenario, arrives: int, leaves: int = NEVER) -> list[int]:
     """The day breaks that count. A stay that begins after the plan's end counts for the last."""
-    if scenario.end < arrives < leaves:
-        return [scenario.end]
-    return [night for night in scenario.nights if arrives <= night < leaves]
+    nights = scenario.nights
+    if nights[-1] < arrives < leaves:
+        return [nights[-1]]
+    return [night for night in nights if arrives <= night < leaves]
 
 
 def overnight_room(scenario: Scenario, station: str, night: int) -> int:

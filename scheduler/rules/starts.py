@@ -136,10 +136,11 @@ class Starts:
         A night window may hold it past the plan's end; an outage or a closure that does so leaves it no run.
         """
         scenario, outages = self.scenario, self.outages(standing)
-        at = first_start(scenario, route._replace(windows=frozenset()), standing.free, outages)
-        if at is None or at > max(scenario.end, standing.free):
-            return None
-        return first_start(scenario, route, at, outages)
+        at, last = first_start(scenario, route, standing.free, outages), max(scenario.end, standing.free)
+        if at is None or at <= last:
+            return at
+        but_for_windows = first_start(scenario, route._replace(windows=frozenset()), standing.free, outages)
+        return at if but_for_windows is not None and but_for_windows <= last else None
 
     def may_run(self, standing: Standing, run: Activity) -> bool:
         """Whether every unit of the formation is free and in service then, and ends the run within its limits."""

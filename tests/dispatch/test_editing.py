@@ -2,7 +2,20 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import InputError, Options, Outage, Pin, Station, UnitType, solve, validate
+from scheduler import (
+    InputError,
+    Level,
+    Options,
+    Outage,
+    Pin,
+    Rules,
+    Shift,
+    Station,
+    UnitLevel,
+    UnitType,
+    solve,
+    validate,
+)
 from scheduler.dispatch import (
     apply,
     how_to_cover,
@@ -14,6 +27,7 @@ from scheduler.dispatch import (
     what_if,
     why_this_unit,
 )
+from scheduler.operations.editing.edits import return_trains
 from tests.builders import DATE, TYPE, at, depot, key, moment, plan, scenario, train, unit
 from tests.random_days import random_day
 
@@ -44,6 +58,23 @@ def test_a_worn_unit_is_inspected_first_if_a_track_is_free():
     assert swapped.activities == plan(day, U2=f"inspect Depot 03:35, {WHOLE}").activities
     assert legal_swaps(day, plan(day, U1=WHOLE), "U1") == ["U2"]
     assert legal_swaps(replace(day, depots=(depot(inspection_tracks=0),)), plan(day, U1=WHOLE), "U1") == []
+
+
+def test_an_edit_inserts_the_higher_inspection_that_is_due():
+    levels = {"levels": [Level("E", 2, 270, max_km=30_000)], "unit_levels": [UnitLevel("U2", 2, 29_900)]}
+    day = scenario([OUT, BACK, LATER], 2, **levels)
+    swapped = swap_units(day, plan(day, U1=WHOLE), "U1", "U2")
+    assert swapped.activities == plan(day, U2=f"inspect Depot 03:05-07:35 level 2, {WHOLE}").activities
+
+
+def test_a_train_moves_with_its_return():
+    day = scenario([OUT, BACK, LATER], 2)
+    old = plan(day, U1=WHOLE)
+    assert (return_trains(day, old, key("G1"), "U1"), return_trains(day, old, key("G3"), "U1")) == ((key("G2"),), ())
+    edited = move_train(day, old, key("G1"), "U1", "U2", with_return=True)
+    wanted = plan(day, U1="Depot>A 11:35, G3, B>Depot 13:15", U2="Depot>A 07:35, G1, G2, A>Depot 11:15")
+    assert edited.activities == wanted.activities
+    assert legal_units(day, old, key("G1"), "U1", with_return=True) == ["U2"]
 
 
 def test_one_long_unit_replaces_a_coupled_pair():
@@ -136,7 +167,21 @@ def test_the_least_delay_comes_before_another_unit():
         (scenario([OUT], outages=[Outage("U1", moment("03:00"))]), "If U1 is in service from 03:00, U1 can run it"),
         (scenario([OUT], [unit("U1", ready="23:00"), unit("U2")], pins=[Pin("G1", "U1")]), "If its pin is lifted"),
         (scenario([OUT], [unit("U1", km=4990)], depots=[depot(inspection_tracks=0)]), "inspection tracks"),
+        (
+            scenario([OUT], [unit("U1", km=4990)], shifts=[Shift("Depot", 0, 0, units=0)]),
+            "a shift at Depot may inspect 1",
+        ),
+        (scenario([BACK], rules=Rules(unpathed_runs=False)), "If control gives its empty runs a path"),
     ],
 )
 def test_the_smallest_change_comes_first(day, said):
     assert said in remedies(day, plan(day), "G1")[0]
+
+
+def test_releasing_the_standby_is_a_remedy_that_carries_its_record():
+    standby = train("R1", "Depot", "Depot", "04:00", "20:00", km=0, kind="standby")
+    day = scenario([standby, LATER], 2, outages=[Outage("U2", moment("10:00"))])
+    stuck = solve(day, Options(method="greedy"), previous=plan(day, U1="R1", U2="Depot>A 11:35, G3"), now=at("10:00"))
+    remedy = how_to_cover(day, stuck, key("G3"), time_limit=600)[0]
+    assert remedy.text == "If the standby R1 is released, U1 can run it"
+    assert solve(apply(day, remedy.disruptions), previous=stuck, now=at("10:00")).units_on[key("G3")] == {"U1"}

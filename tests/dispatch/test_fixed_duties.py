@@ -3,10 +3,25 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import DAY, InputError, Level, Options, Outage, Pin, Station, UnitLevel, UnitType, solve, validate
+from scheduler import (
+    DAY,
+    EmptyPath,
+    InputError,
+    Level,
+    Options,
+    Outage,
+    Pin,
+    Rules,
+    Shift,
+    Station,
+    UnitLevel,
+    UnitType,
+    solve,
+    validate,
+)
 from scheduler.dispatch import assign_fixed_duties, duties, fleet_of
 from scheduler.formats import plan_to_json, read_plan, read_scenario, write_scenario
-from tests.builders import DATE, TYPE, depot, key, moment, plan, scenario, train, unit
+from tests.builders import DATE, TYPE, at, depot, key, moment, plan, scenario, train, unit
 from tests.random_days import random_day
 
 OUT, BACK = train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "20:00", "21:00")
@@ -84,6 +99,24 @@ def test_higher_levels_are_spread_out_and_made_where_they_can_be():
     result = assigned(day, source, 14)
     assert result.uncovered == ()
     assert [row for row in inspections(result) if row[1] == 2] == [(f"U{n}", 2, "Works") for n in (1, 2, 3)]
+
+
+@pytest.mark.parametrize("method", ["greedy", Options().method])
+def test_inspections_keep_to_the_home_depot_and_its_shift(method):
+    depots, shifts = [depot(), depot("Home")], [Shift("Home", at("22:00"), at("06:00"), units=1)]
+    day = scenario([OUT, BACK], [unit("U1", home=("Home",))], depots=depots, shifts=shifts)
+    week = assigned(day, plan(day, U1=ROUND_TRIP), 5, options=Options(method=method))
+    assert (week.uncovered, {place for *_, place in inspections(week)}) == ((), {"Home"})
+
+
+def test_a_standby_and_a_path_are_part_of_the_duties():
+    standby = train("R1", "Depot", "Depot", "08:00", "20:00", 0, kind="standby", km_in_hand=4900)
+    paths = [EmptyPath("P1", "B", "Depot", at("10:00"), at("11:10"), 105)]
+    day = scenario(
+        [OUT, standby], [unit("U1", km=200), unit("U2", km=200)], paths=paths, rules=Rules(unpathed_runs=False)
+    )
+    week = assigned(day, plan(day, U1="Depot>A 07:35, G1, B>Depot 10:00", U2="R1"), 4)
+    assert (week.uncovered, sum(act.path == "P1" for acts in week.activities.values() for act in acts)) == ((), 4)
 
 
 def test_outages_and_pins_are_kept():

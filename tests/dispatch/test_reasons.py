@@ -1,6 +1,6 @@
 import pytest
 
-from scheduler import Closure, Costs, Outage, Pin, Station, UnitType
+from scheduler import Closure, Costs, Outage, Pin, Rules, Shift, Station, UnitType
 from scheduler.planning.reasons import explain_uncovered
 from scheduler.rules.starts import Starts
 from tests.builders import at, depot, key, moment, plan, scenario, train, unit
@@ -38,6 +38,74 @@ def reason(day, now=None, **rosters):
     ],
 )
 def test_the_cause_is_named(day, said):
+    assert said in reason(day)
+
+
+NOON, WORN = train("G1", "B", "A", "12:00", "13:00"), [unit("U1", km=4900)]
+STANDBY = train("G1", "Depot", "Depot", "04:00", "20:00", km=0, kind="standby", km_in_hand=500)
+
+
+@pytest.mark.parametrize(
+    ("day", "said"),
+    [
+        (scenario([G1], rules=Rules(night_window="00:30-07:00")), "the night window bars the empty run: no 8-car"),
+        (
+            scenario([train("G1", "A", "B", "23:00", "23:50")], rules=Rules(night_window="00:30-04:00")),
+            "the night window bars the empty run: its units would be stuck at B",
+        ),
+        (scenario([G1], rules=Rules(unpathed_runs=False)), "no timetabled path fits"),
+        (scenario([G1], types=[UnitType("E", 8, turnaround_min=240)]), "the type's own turn time"),
+        (scenario([STANDBY], WORN), "U1 would have too few km in hand for G1"),
+        (scenario([STANDBY], costs=Costs(standby=50)), "an unmanned standby costs only 50"),
+        (scenario([NOON], WORN, depots=[depot(inspects=())]), "Depot may not inspect it"),
+        (scenario([NOON], WORN, depots=[depot(inspection_tracks=0)]), "Depot has no track free"),
+        (scenario([NOON], WORN, shifts=[Shift("Depot", at("20:00"), at("06:00"))]), "no shift at Depot has room"),
+        (
+            scenario(
+                [train("G1", "B", "A", "08:00", "09:00", booked="L")],
+                types=[UnitType("E", 8), UnitType("L", 8)],
+                costs=Costs(substitute=1_000_000),
+            ),
+            "with U1 instead of the booked L would cost 1,010,320",
+        ),
+        (scenario([train("G1", "A", "B", "02:00", "04:00")]), "it arrives at 04:00+1, after the plan's end"),
+    ],
+)
+def test_a_rule_of_the_depot_is_named(day, said):
+    assert said in reason(day)
+
+
+def test_a_buffer_that_costs_more_than_the_train_is_named():
+    fields = {"rules": Rules(buffer_min=10), "costs": Costs(tight=200_000)}
+    day = scenario([train("G1", "B", "A", "09:15", "10:30"), G2], **fields)
+    assert "U1 comes in on G2, but 10 min short of the buffer" in reason(day, **BUSY)
+
+
+@pytest.mark.parametrize(
+    ("trains", "said"),
+    [
+        (
+            [
+                ("G2", "A", "B", "08:00", "09:00", 16),
+                ("G1", "B", "C", "09:30", "10:30", 8),
+                ("G3", "B", "A", "09:35", "10:35", 8),
+            ],
+            "G2 splits into G1 and G3 at B",
+        ),
+        (
+            [
+                ("G2", "A", "B", "08:00", "09:00", 8),
+                ("G3", "C", "B", "08:05", "09:05", 8),
+                ("G1", "B", "A", "09:35", "10:35", 16),
+            ],
+            "G2 and G3 join into G1 at B",
+        ),
+    ],
+)
+def test_a_train_that_splits_or_joins_away_from_a_depot(trains, said):
+    day = scenario(
+        [train(*row[:5], cars=row[5]) for row in trains], [unit("U1", ready="23:00"), unit("U2", ready="23:00")]
+    )
     assert said in reason(day)
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from scheduler.planning.greedy.depots import Need, draw
 from scheduler.planning.greedy.railway import LATEST_WAY_OUT, Railway, Waiting
 from scheduler.planning.rosters import Runs, without_needless_inspections
+from scheduler.rules.costs import route_cost
 from scheduler.rules.nights import nights_of
 
 Stock = Counter[tuple[str, str]]
@@ -72,29 +74,37 @@ def _price(railway: Railway, waiting: Waiting, way: Runs) -> int:
     return len(waiting.units) * (railway.ways.cost(waiting.kind, way) + railway.scenario.costs.overnight * len(nights))
 
 
-def _other_ways_out(railway: Railway, short: Stock, waiting: Waiting) -> Iterator[Runs]:
-    """A night at the station, and the runs to each depot that lacks such units."""
+def _other_ends(railway: Railway, short: Stock, waiting: Waiting) -> Iterator[tuple[int, str]]:
+    """The station itself and each depot that lacks such units, with about what it costs to end there."""
     scenario, (kind, size) = railway.scenario, waiting.shape
     if waiting.way and scenario.station_by_name[waiting.station].overnight_units >= size:
-        yield ()
-    for depot in scenario.depot_by_name:
-        if short.get((depot, kind), 0) > 0 and depot != waiting.after[0].place:
-            runs = railway.ways.between(waiting.station, depot, waiting.free, railway.outages(waiting.units))
-            yield from ((run,) for run in runs if run.start <= max(scenario.end, waiting.free) + LATEST_WAY_OUT)
+        yield _price(railway, waiting, ()), waiting.station
+    for route in scenario.routes.to_depots(waiting.station):
+        if short.get((route.destination, kind), 0) > 0 and route.destination != waiting.after[0].place:
+            yield size * route_cost(scenario, waiting.kind, route), route.destination
+
+
+def _ways_to(railway: Railway, waiting: Waiting, place: str) -> list[Runs]:
+    if place == waiting.station:
+        return [()]
+    latest = max(railway.scenario.end, waiting.free) + LATEST_WAY_OUT
+    runs = railway.ways.between(waiting.station, place, waiting.free, railway.outages(waiting.units))
+    return sorted(((run,) for run in runs if run.start <= latest), key=partial(_price, railway, waiting))
 
 
 def _choose_ways_out(railway: Railway, short: Stock) -> None:
-    options = [
-        (_price(railway, waiting, way) - _price(railway, waiting, waiting.way), waiting, way)
-        for waiting in _all_waiting(railway)
-        for way in _other_ways_out(railway, short, waiting)
-    ]
-    for extra, waiting, way in sorted(options, key=lambda option: option[0]):
-        kind, size = waiting.shape
-        old, new = waiting.after[0].place, way[-1].destination if way else waiting.station
-        is_unchanged = railway.waits_in[waiting.units[0].unit.name] is waiting
-        if is_unchanged and _saving(railway, short, kind, size, old, new) > extra and _rebook(railway, waiting, way):
-            short.update({(old, kind): size, (new, kind): -size})
+    options = []
+    for waiting in _all_waiting(railway):
+        if ends := list(_other_ends(railway, short, waiting)):
+            booked = _price(railway, waiting, waiting.way)
+            options += [(price - booked, booked, waiting, place) for price, place in ends]
+    for extra, booked, waiting, place in sorted(options, key=lambda option: option[0]):
+        (kind, size), old = waiting.shape, waiting.after[0].place
+        saving = _saving(railway, short, kind, size, old, place)
+        if saving > extra and railway.waits_in[waiting.units[0].unit.name] is waiting:
+            ways = (way for way in _ways_to(railway, waiting, place) if _price(railway, waiting, way) < booked + saving)
+            if any(_rebook(railway, waiting, way) for way in ways):
+                short.update({(old, kind): size, (place, kind): -size})
 
 
 def _move_between_depots(railway: Railway, short: Stock) -> None:

@@ -175,7 +175,11 @@ class Railway:
         return self.starts.runs_home(replace(waiting.standing, starts=waiting.units))
 
     def _take_over(self, waiting: Waiting) -> None:
-        runs, arrived = self._runs_home(waiting), min(state.arrived for state in waiting.units)
+        arrived, nearest = min(state.arrived for state in waiting.units), next(self._ways_home(waiting), None)
+        if nearest and not nights_of(self.scenario, arrived, nearest[0].start) and self.book_way_out(waiting, nearest):
+            self.commit((), waiting)
+            return
+        runs = self._runs_home(waiting)
         held = nights_of(self.scenario, arrived, min((run.start for run in runs), default=NEVER))
         self._held |= {(state.unit.name, state.arrived): held for state in waiting.units}
         # A night by choice must not take the room of one that a later formation is forced to spend here.

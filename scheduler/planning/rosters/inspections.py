@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scheduler.model import NEVER, Activity, Scenario
 from scheduler.planning.rosters.refusals import Built, Refusal
 from scheduler.rules.state import Start
+from scheduler.rules.wear import km_in_hand, level_passed, wear_after
 from scheduler.rules.workshops import Workshops, inspection_minutes, levels_at, may_inspect
 
 
@@ -31,14 +32,17 @@ class DepotStay(NamedTuple):
     until: int
 
 
-def first_overrun(scenario: Scenario, start: Start, activities: Iterable[Activity]) -> Overrun | None:
-    moves = 0
+def first_overrun(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> Overrun | None:
+    wear, since, moves = start.wear, start.since, 0
     for act in activities:
-        if act.is_move and (level := start.due_after(scenario, act)):
+        wear, since = wear_after(scenario, wear, since, act), act.end
+        if act.is_move and (level := level_passed(wear, km_in_hand=km_in_hand(scenario, act))):
             return Overrun(moves, level)
-        start, moves = start.after(scenario, act), moves + act.is_move
-    # A unit that cannot move at all is stranded, which is no fault of its roster.
-    level = start.due_at_end(scenario) if moves else 0
+        moves += act.is_move
+    # A unit that does not move at all may be stranded, which is no fault of its roster.
+    if not moves or scenario.is_depot(activities[-1].destination):
+        return None
+    level = start.after(scenario, *activities).due_at_end(scenario)
     return Overrun(moves, level) if level else None
 
 
@@ -53,11 +57,12 @@ def depot_stays(scenario: Scenario, start: Start, activities: Sequence[Activity]
 
 
 def without_needless_inspections(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> list[Activity]:
-    kept = list(activities)
-    for inspection in [act for act in activities if not act.is_move]:
-        fewer = [act for act in kept if act is not inspection]
-        if not first_overrun(scenario, start, fewer):
-            kept = fewer
+    kept, state, done = list[Activity](), start, 0
+    for index, act in enumerate(activities):
+        if not act.is_move:
+            state, done = state.after(scenario, *kept[done:]), len(kept)
+        if act.is_move or first_overrun(scenario, state, activities[index + 1 :]):
+            kept.append(act)
     return kept
 
 
