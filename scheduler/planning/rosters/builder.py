@@ -45,7 +45,7 @@ class Builder:
 
     def draft(self, work: Work) -> Draft:
         """Units come first in `work` whose new trains should keep their old connections."""
-        edit, refusals = _Edit(self, work), []
+        edit, refusals = _Edit(self, work), list[Refusal]()
         for unit in work:
             self.bookings.book_roster(self.starts.by_unit[unit], self.open[unit], -1)
         for unit, trains in work.items():
