@@ -114,7 +114,7 @@ def _change_said(change: Change) -> Text:
         case "depot_tracks":
             return Text(f"{name} has {value} inspection tracks", f"{name}有 {value} 条检修线")
         case "depot_shift_units":
-            return Text(f"a shift at {name} may inspect {value}", f"{name}每班可检修 {value} 组")
+            return Text(f"each shift at {name} may inspect {value}", f"{name}每班可检修 {value} 组")
         case _ if name == "unpathed_runs":
             return Text("control gives its empty runs a path", "调度为其空驶另给运行线")
     return Text("its empty runs may be made in the night window", "允许其在天窗内空驶")

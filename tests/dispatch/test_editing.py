@@ -169,7 +169,7 @@ def test_the_least_delay_comes_before_another_unit():
         (scenario([OUT], [unit("U1", km=4990)], depots=[depot(inspection_tracks=0)]), "inspection tracks"),
         (
             scenario([OUT], [unit("U1", km=4990)], shifts=[Shift("Depot", 0, 0, units=0)]),
-            "a shift at Depot may inspect 1",
+            "each shift at Depot may inspect 1",
         ),
         (scenario([BACK], rules=Rules(unpathed_runs=False)), "If control gives its empty runs a path"),
     ],

@@ -167,10 +167,12 @@ class Inquiry:
         unfit: list[Offer] = []
         for kind, size in sorted(formations, key=lambda pair: substitute_cost(self.scenario, trip, pair[0])):
             for offers in self.spare.offers(trip, kind):
-                fit = [offer for offer in offers if offer.has_way_back and not offer.refusal][:size]
-                if len(fit) == size:
-                    return Stage.UNEXPLAINED, self.left_unused(trip, kind, fit)
-                unfit += offers if len(offers) >= size else []
+                seen: list[Offer] = []
+                for offer in offers:
+                    seen.append(offer)
+                    if len(fit := [offer for offer in seen if offer.has_way_back and not offer.refusal]) == size:
+                        return Stage.UNEXPLAINED, self.left_unused(trip, kind, fit)
+                unfit += seen if len(seen) >= size else []
         return Stage.THIS_PLAN, self.none_is_fit(trip, unfit)
 
     def none_is_fit(self, trip: Trip, offers: list[Offer]) -> Text:

@@ -2,36 +2,45 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 from scheduler.model import Scenario, Text, Trip
 
 _WITHIN = 90  # minutes between a whole train and its portions
 
 
-def split_or_join(scenario: Scenario, trip: Trip) -> Text | None:
-    """Says so if the trip is the whole or a portion of such a train."""
-    linked = {link.station for depot in scenario.depots for link in depot.links}
-    for station, at in ((trip.origin, trip.start), (trip.destination, trip.end)):
-        if station in linked or trip.kind == "standby":
-            continue
-        trips = scenario.trips.values()
-        arrivals = [other for other in trips if other.destination == station and abs(other.end - at) <= _WITHIN]
-        departures = [other for other in trips if other.origin == station and abs(other.start - at) <= _WITHIN]
-        for whole in arrivals:
-            if portions := _portions(trip, whole, [other for other in departures if other.start >= whole.end]):
-                return Text(
-                    f"{whole.train} splits into {' and '.join(portions)} at {station}, but a formation may be "
-                    "split only where part of it leaves for a linked depot",
-                    f"{whole.train} 在{station}解编为 {'、'.join(portions)}，"
-                    "但只有部分动车组返回相连的动车所时才能解编",
-                )
-        for whole in departures:
-            if portions := _portions(trip, whole, [other for other in arrivals if other.end <= whole.start]):
-                return Text(
-                    f"{' and '.join(portions)} join into {whole.train} at {station}, but the parts of a split "
-                    "train may be coupled only where one comes from a linked depot",
-                    f"{'、'.join(portions)} 在{station}重联为 {whole.train}，但只有从相连的动车所来车时才能重联",
-                )
-    return None
+class Portions:
+    def __init__(self, scenario: Scenario) -> None:
+        self.linked = {link.station for depot in scenario.depots for link in depot.links}
+        self.arrivals: dict[str, list[Trip]] = defaultdict(list)
+        self.departures: dict[str, list[Trip]] = defaultdict(list)
+        for trip in scenario.trips.values():
+            self.arrivals[trip.destination].append(trip)
+            self.departures[trip.origin].append(trip)
+
+    def of(self, trip: Trip) -> Text | None:
+        """Says so if the trip is the whole or a portion of such a train."""
+        for station, at in ((trip.origin, trip.start), (trip.destination, trip.end)):
+            if station in self.linked or trip.kind == "standby":
+                continue
+            arrivals = [other for other in self.arrivals[station] if abs(other.end - at) <= _WITHIN]
+            departures = [other for other in self.departures[station] if abs(other.start - at) <= _WITHIN]
+            for whole in arrivals:
+                if portions := _portions(trip, whole, [other for other in departures if other.start >= whole.end]):
+                    return Text(
+                        f"{whole.train} splits into {' and '.join(portions)} at {station}, "
+                        "but a formation may be split only where part of it leaves for a linked depot",
+                        f"{whole.train} 在{station}解编为 {'、'.join(portions)}，"
+                        "但只有部分动车组返回相连的动车所时才能解编",
+                    )
+            for whole in departures:
+                if portions := _portions(trip, whole, [other for other in arrivals if other.end <= whole.start]):
+                    return Text(
+                        f"{' and '.join(portions)} join into {whole.train} at {station}, "
+                        "but the portions of a split train may be coupled only where one comes from a linked depot",
+                        f"{'、'.join(portions)} 在{station}重联为 {whole.train}，但只有从相连的动车所来车时才能重联",
+                    )
+        return None
 
 
 def _portions(trip: Trip, whole: Trip, others: list[Trip]) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, islice
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ class Spare:
     def _moves(self, unit: str) -> list[Activity]:
         return [act for act in self._builder.open[unit] if act.is_move]
 
-    def offers(self, trip: Trip, kind: UnitType) -> Iterator[list[Offer]]:
+    def offers(self, trip: Trip, kind: UnitType) -> Iterator[Iterator[Offer]]:
         """Depot by depot, nearest first."""
         ways, train = self._builder.bookings.ways, Activity.of_trip(trip)
         for way in ways.out(trip.origin, kind, trip.start):
@@ -71,8 +71,8 @@ class Spare:
                 back = Gap.after(ways, kind, train).go_home([first.origin])
                 moves = (*way, train, *(back or ()))
                 is_back = moves[-1].destination == first.origin
-                offers = (self._offer(stay, kind, moves, is_back) for stay in stays[:count])
-                yield list(islice(filter(None, offers), _MOST_OFFERS))
+                offers = map(partial(self._offer, kind=kind, new=moves, has_way_back=is_back), stays[:count])
+                yield islice(filter(None, offers), _MOST_OFFERS)
 
     def _offer(self, stay: _Stay, kind: UnitType, new: Runs, has_way_back: bool) -> Offer | None:
         scenario, bookings, start = self.scenario, self._builder.bookings, self.starts.by_unit[stay.unit]
