@@ -2,9 +2,9 @@
 
     python -m benchmarks.fixed_duties [--days 31] [--time-limit 30] [--data FOLDER]
 
-The duties are those of the planner's best Zhengzhou day and of the bureau's own plan. The last case adds a higher
-inspection level with the fleet's counters spread evenly. Each plan goes to the independent judge, which does not
-look at higher levels; the validator does.
+The duties are those of the planner's best Zhengzhou day and of the bureau's own plan. The third case adds a higher
+inspection level with the fleet's counters spread evenly, and the last has all the rules of the working depot. Each
+plan goes to the independent judge, which does not look at higher levels; the validator does.
 """
 
 from __future__ import annotations
@@ -52,10 +52,13 @@ def main() -> int:
     args = parser.parse_args()
     day = read_scenario(args.data / "scenarios" / "zhengzhou")
     ours, theirs = solve(day), read_plan(args.data / "scenarios" / "zhengzhou-bureau-plan.json", day)
+    depot_day = read_scenario(args.data / "scenarios" / "zhengzhou-depot")
+    depot_week = read_plan(args.data / "scenarios" / "zhengzhou-depot-bureau-week.json", replace(depot_day, days=7))
     cases = (
         ("The planner's", day, ours),
         ("The bureau's", day, theirs),
         ("The planner's, with level 2", with_second_level(day), ours),
+        ("The bureau's, under the depot's rules", depot_day, depot_week),
     )
     print(
         "| Duties | Days | Seconds | Faults: validator, judge | Uncovered | Units | Inspections | Of level 2 "

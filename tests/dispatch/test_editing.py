@@ -77,6 +77,11 @@ def test_a_train_moves_with_its_return():
     assert legal_units(day, old, key("G1"), "U1", with_return=True) == ["U2"]
 
 
+def test_names_are_taken_as_typed():
+    day = scenario([OUT, BACK, LATER], 2)
+    assert move_train(day, plan(day, U1=WHOLE), key("g3"), "u1", "u2").units_on[key("G3")] == {"U2"}
+
+
 def test_one_long_unit_replaces_a_coupled_pair():
     long_train = train("G1", "A", "B", "08:00", "09:00", cars=16)
     day = scenario([long_train], [unit("U1"), unit("U2"), unit("L1", type="L")], types=[TYPE, UnitType("L", 16)])

@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 
 from scheduler.model import NEVER, Activity, Plan, Roster, Scenario, Trip, TripKey, refusal
 from scheduler.operations.impact import carried_over
-from scheduler.operations.names import find_trip, find_unit
+from scheduler.operations.names import find_trip, find_unit, match_name
 from scheduler.planning.rosters import Builder, Draft, Gap, Work
 from scheduler.rules.starts import Starts
 
@@ -51,6 +51,7 @@ class Editor(Builder):
         self, key: TripKey, giver: str | None, taker: str, *, rest: bool = False, with_return: bool = False
     ) -> Work:
         trip, taker = find_trip(self.scenario, *key), find_unit(self.scenario, taker, "to_unit").name
+        giver = giver and (match_name(giver, self.plan.units_on.get(trip.key, ())) or giver)
         self._check_move(trip, giver, taker)
         train, own = Activity.of_trip(trip), self.trains[taker]
         if giver is None:
