@@ -1,4 +1,4 @@
-"""The routes of empty runs, and when closures let them be used."""
+"""The routes of empty runs, with the closures and night windows that lie on them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from scheduler.model.clock import NEVER
 from scheduler.model.railway import Closure, Depot, Section
 
 _KM = 10**7  # one weight orders routes by km and then by minutes
@@ -23,24 +22,6 @@ class Route(NamedTuple):
     places: tuple[str, ...]
     closed: tuple[tuple[int, int], ...]  # spans in which a section on the way is closed
     windows: frozenset[str]  # the `night_window` of each section on the way; empty if it has only link lines
-
-    def is_open(self, start: int, end: int) -> bool:
-        """A closure bars the whole run: the plan does not say when a run passes each section."""
-        return not any(start < until and since < max(end, start + 1) for since, until in self.closed)
-
-    def first_start(self, earliest: int) -> int | None:
-        """The first time from `earliest` on at which a run can start."""
-        if not self.closed:
-            return earliest
-        starts = [earliest, *(until for _, until in self.closed if earliest < until < NEVER)]
-        return min((at for at in starts if self.is_open(at, at + self.minutes)), default=None)
-
-    def last_start(self, latest: int) -> int:
-        """The last time up to `latest` at which a run can start."""
-        if not self.closed:
-            return latest
-        starts = [latest, *(since - max(self.minutes, 1) for since, _ in self.closed)]
-        return max(at for at in starts if at <= latest and self.is_open(at, at + self.minutes))
 
 
 class Routes:
@@ -82,11 +63,6 @@ class Routes:
             routes = (self.between(place, depot) for depot in self._depots)
             self._to_depots[place] = sorted(filter(None, routes), key=lambda r: (r.km, r.minutes))
         return self._to_depots[place]
-
-    def way_home(self, station: str) -> tuple[int, int]:
-        """Km and minutes to the nearest depot; nothing where no line leads to one."""
-        routes = self.to_depots(station)
-        return (routes[0].km, routes[0].minutes) if routes else (0, 0)
 
     def _search(self, origin: str) -> dict[str, Route]:
         def weight(place: str, _: str, line: dict[str, Any]) -> int | None:

@@ -23,11 +23,11 @@ from scheduler.dispatch import (
     legal_units,
     move_train,
     repair_pins,
+    return_trains,
     swap_units,
     what_if,
     why_this_unit,
 )
-from scheduler.operations.editing.edits import return_trains
 from tests.builders import DATE, TYPE, at, depot, key, moment, plan, scenario, train, unit
 from tests.random_days import random_day
 
@@ -115,9 +115,9 @@ def test_what_is_frozen_cannot_be_moved(day, best):
     assert validate(day, edited, previous=best).valid
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_legal_units_are_those_that_the_validator_passes(seed):
-    day = random_day(seed, trains=6, units=5, extras=True)
+    day = random_day(seed, trains=6, units=5, extras=True, depot_rules=seed >= 20)
     day = replace(day, depots=tuple(replace(row, capacity_units=None) for row in day.depots), depot_limits=())
     old = solve(day, Options(method="greedy"))
     for trip, crew in old.units_on.items():
@@ -176,7 +176,10 @@ def test_the_least_delay_comes_before_another_unit():
             scenario([OUT], [unit("U1", km=4990)], shifts=[Shift("Depot", 0, 0, units=0)]),
             "each shift at Depot may inspect 1",
         ),
-        (scenario([BACK], rules=Rules(unpathed_runs=False)), "If control gives its empty runs a path"),
+        (
+            scenario([replace(BACK, name="G1")], rules=Rules(unpathed_runs=False)),
+            "If control gives its empty runs a path",
+        ),
     ],
 )
 def test_the_smallest_change_comes_first(day, said):

@@ -182,9 +182,9 @@ def test_duties_that_overfill_a_depot_are_refused():
         assign_fixed_duties(day, plan(day, U1="Depot>A 19:35, G2, C>Small 21:15"))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(45))
 def test_random_duties_give_valid_plans(seed):
-    day = random_day(seed, trains=8, units=6, extras=True)
+    day = random_day(seed, trains=8, units=6, extras=True, depot_rules=seed >= 25)
     roomy = {
         "depots": tuple(replace(row, capacity_units=None) for row in day.depots),
         "stations": tuple(replace(row, overnight_units=9) for row in day.stations),

@@ -1,7 +1,7 @@
 import pytest
 
 from scheduler import InputError, Shift, solve, validate
-from scheduler.operations.editing.inspections import (
+from scheduler.dispatch import (
     Slot,
     add_inspection,
     inspection_slots,

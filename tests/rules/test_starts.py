@@ -48,3 +48,10 @@ def test_what_the_day_before_did_at_a_station_still_binds():
         (True, False, at("02:55"), False),
         (True, True, None, False),
     ]
+
+
+def test_a_train_that_has_left_late_in_the_minute_of_the_replan_is_frozen_if_it_is_ticked():
+    day = scenario([train("G1", "A", "B", "08:00", "09:00")])
+    late, old = scenario([train("G1", "A", "B", "08:05", "09:05")]), plan(day, U1="Depot>A 07:35, G1")
+    frozen = [freeze(late, old, at("08:05"), ran)["U1"][-1].train for ran in (None, list(day.trips))]
+    assert frozen == ["", "G1"]

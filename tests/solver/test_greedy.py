@@ -74,12 +74,14 @@ def test_units_that_came_in_one_minute_form_any_pairs():
     assert by_rule(day, old, at("07:40"))[1].uncovered == ()
 
 
+@pytest.mark.parametrize("depot_rules", [False, True])
 @pytest.mark.parametrize("first_seed", range(0, 300, 100))
-def test_it_is_valid_on_random_days_and_after_disruptions(first_seed):
+def test_it_is_valid_on_random_days_and_after_disruptions(first_seed, depot_rules):
     covered = 0
     for seed in range(first_seed, first_seed + 100):
         rng = random.Random(seed)
-        day = random_day(seed, trains=12, units=8, days=rng.choice([1, 1, 3]), extras=True, repeating=seed % 7 == 0)
+        days, repeating = rng.choice([1, 1, 3]), seed % 7 == 0
+        day = random_day(seed, trains=12, units=8, days=days, extras=True, repeating=repeating, depot_rules=depot_rules)
         made, _ = by_rule(day)
         covered += len(made.units_on)
         if not day.repeating:
