@@ -39,11 +39,13 @@ class Result:
 def disruption(day: Scenario, plan: Plan, kind: str, dice: random.Random) -> tuple[Disruption, int]:
     """A report that touches the plan, and when it is made."""
     if kind == "main line closed":
-        now = dice.randrange(8 * 60, 17 * 60)
+        now = dice.choice([7, 8, 18, 19]) * 60 + dice.randrange(60)  # when the line is busiest
         start, end = (to_datetime(day.date, minute) for minute in (now, now + 180))
         sections = (Disruption("closure", origin=row.origin, destination=row.destination) for row in day.sections)
         closures = (replace(closure, start=start, end=end) for closure in sections)
-        return max(closures, key=lambda closure: sum(touch.trip.km > 500 for touch in trains_touched(day, closure))), now
+        return max(
+            closures, key=lambda closure: sum(touch.trip.km > 500 for touch in trains_touched(day, closure))
+        ), now
     trips = [trip for trip in day.trips.values() if trip.kind == "passenger" and trip.key in plan.units_on]
     trips = [trip for trip in trips if 6 * 60 <= trip.start < 19 * 60]
     if kind == "failure on the way":

@@ -111,6 +111,13 @@ def test_a_train_that_was_due_out_before_now_is_held():
     assert said(first)[0] == ("delay", "G2", 35)
 
 
+def test_a_late_train_ends_where_its_unit_can_still_get_home_within_its_hours():
+    day = scenario(OUT_AND_BACK[:1], [unit("U1", hours=38)])  # its 48 hours are up at 13:00
+    old = plan(day, U1="Depot>A 07:35, G1, C>Depot 10:15")
+    (only,) = ways_out(day, old, "08:30", Disruption("delay", "G1", minutes=60, running=True))
+    assert (said(only), only.plan.notices) == ([("cut_short", "G1", "B")], ())
+
+
 def test_tomorrow_morning_is_told():
     day = scenario([train("G1", "A", "B", "20:00", "21:00")], [unit("U1")], stations=[Station("B", overnight_units=1)])
     old = plan(day, U1="Depot>A 19:35, G1")

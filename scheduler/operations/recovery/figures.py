@@ -126,10 +126,12 @@ def _named(figures: RecoveryFigures, *, held: bool) -> tuple[Way, Text]:
         return "standby", Text("Use the standby", "启用热备车")
     if figures.cut_short and figures.cancelled:
         return "cancel", Text("Turn short and cancel", "中途折返并停运")
+    if figures.cut_short == 1:
+        return "cancel", Text("Cut a train short", "中途终到")
     if figures.cut_short:
         return "cancel", Text("Turn short", "中途折返")
     if figures.cancelled:
-        return "cancel", Text("Cancel trains", "停运列车")
+        return "cancel", Text("Hold and cancel trains", "顺延并停运") if held else Text("Cancel trains", "停运列车")
     if figures.changes:
         return "swap", Text("Swap units and hold trains", "换车并顺延") if held else Text("Swap units", "换车担当")
     return "run_late", Text("Run late with the same units", "原车底晚点运行") if held else Text(

@@ -79,7 +79,7 @@ class Forecast:
         return new
 
     def _settle(self, rosters: Rosters) -> None:
-        """Follows the units, and then those that share a train whose start or formation that changes."""
+        """Follows the units, and then their partners on each train that gets another start or formation."""
         touched: set[TripKey] = set()
         for unit, keys in rosters.items():
             for key in set(self.rosters[unit]).symmetric_difference(keys):
@@ -150,10 +150,14 @@ class Forecast:
 
     def _approach(self, state: Start, last: TripKey | str, ahead: Sequence[Trip]) -> Approach | None:
         """The unit's way to the first of its trains: as planned if that still holds, and else the quickest."""
-        trip, ways = ahead[0], self.ways
-        planned = self.day.planned((last, trip.key), state.unit.name)
+        trip, ways, unit = ahead[0], self.ways, state.unit.name
+        planned = self.day.planned((last, trip.key), unit)
         way = ways.as_planned(state, planned, trip.origin) if planned else None
-        way = way or self._standing(state, last, trip, as_planned=planned == ()) or ways.anew(state, trip)
+        if planned == ():
+            way = self._standing(state, last, trip, as_planned=True)
+        if way and self.rosters[unit] == self.day.rosters[unit]:
+            return way  # the plan has seen to this unit's inspections
+        way = way or self._standing(state, last, trip, as_planned=False) or ways.anew(state, trip)
         level = self._level_due(way.state if way else state, ahead)
         inspected = ways.anew(state, trip, level) if level else None
         if not inspected or not way:

@@ -14,6 +14,7 @@ from scheduler.operations.recovery.figures import Recovery, ranked
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.operations.recovery.pairs import next_pairs
 from scheduler.operations.recovery.plans import Attempt
+from scheduler.operations.recovery.stranding import ended_in_time
 from scheduler.operations.recovery.swaps import with_swaps
 from scheduler.planning.options import Options
 
@@ -68,11 +69,14 @@ class _Search:
         return replace(self.options, time_limit=share * max(0.0, self._ends - time.monotonic()))
 
     def _after(self, records: Sequence[Disruption], guide: Plan | None = None) -> Attempt:
-        """The day after the records, and after the waits that closures then force on running trains."""
+        """The day after the records, and after what closures and the units' limits then force on running trains."""
         day = Day(apply(self.given, records), self.previous, self.now, self.ran, guide)
-        if forced := list(day.stopped_on_the_way()):
-            day = Day(apply(day.scenario, forced), self.previous, self.now, self.ran, guide)
-        return Attempt(self.given, [*records, *forced], Forecast(day))
+        if waits := list(day.stopped_on_the_way()):
+            day = Day(apply(day.scenario, waits), self.previous, self.now, self.ran, guide)
+        forecast = Forecast(day)
+        if cuts := list(ended_in_time(forecast)):
+            forecast = Forecast(Day(apply(day.scenario, cuts), self.previous, self.now, self.ran, guide))
+        return Attempt(self.given, [*records, *waits, *cuts], forecast)
 
     def _swapped(self, attempt: Attempt, time_to_leave: float, since: int = 0) -> Attempt:
         forecast = with_swaps(attempt.forecast, lambda: self.is_over(time_to_leave), since)
@@ -81,7 +85,9 @@ class _Search:
     def running_late(self) -> Recovery:
         """Every unit keeps its trains for the rest of the day, and those that it cannot run at all are cancelled."""
         attempt = self._swapped(self.as_planned, 0.8, self.as_planned.day.day_break)
-        return attempt.built() or attempt.solved(self._share_of_time(0.3), self._stop, attempt.forecast.skipped)
+        found = [option for option in (attempt.built(), attempt.pushed_back()) if option]
+        found = found or [attempt.solved(self._share_of_time(0.3), self._stop, attempt.forecast.skipped)]
+        return min(found, key=lambda option: option.figures.harm)
 
     def others(self) -> Iterator[Recovery]:
         """The planner has its turn last, so that it can have the time that is left."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 from scheduler.model import Activity, Plan, Roster, Scenario, TripKey, to_datetime
@@ -11,6 +11,7 @@ from scheduler.operations.disruptions import Disruption
 from scheduler.operations.impact import after_facts
 from scheduler.operations.recovery.figures import Recovery, recovery_of
 from scheduler.operations.recovery.forecast import Forecast
+from scheduler.operations.recovery.pushing import pushed_back
 from scheduler.planning.options import Options
 from scheduler.planning.rosters import Builder
 from scheduler.rules.freezing import freeze
@@ -26,8 +27,6 @@ class Attempt:
 
     def built(self) -> Recovery | None:
         """With the forecast's own rosters, and without the trains that it skips. None if that breaks a rule."""
-        from scheduler.planning.network.frozen_part import plain_bound
-
         day, lost = self.day, set(self.forecast.skipped)
         scenario = apply(day.scenario, self._decisions(lost))
         starts = Starts(scenario, freeze(scenario, day.previous, day.now, day.ran), day.now)
@@ -41,9 +40,28 @@ class Attempt:
             if unit in broken or trains != builder.trains[unit]:
                 work[unit] = trains
         rosters = {**builder.open, **builder.draft(work).rosters} if work else builder.open
+        return self._own(self._decisions(lost), scenario, starts, rosters)
+
+    def pushed_back(self) -> Recovery | None:
+        """With the old rosters as they are, only later. None if that breaks a rule."""
+        day, rosters = self.day, pushed_back(self.day)
+        if rosters is None:
+            return None
+        starts = {act.key: act.start for activities in rosters.values() for act in activities}
+        late = ((key, starts.get(key, trip.start) - trip.start) for key, trip in day.trips.items())
+        holds = [Disruption("delay", *key, minutes=minutes) for key, minutes in late if minutes]
+        return self._own(holds, apply(day.scenario, holds), day.starts, rosters)
+
+    def _own(
+        self, decisions: list[Disruption], scenario: Scenario, starts: Starts, rosters: Mapping[str, Sequence[Activity]]
+    ) -> Recovery | None:
+        """For rosters that no search has made, and so have only the plainest bound."""
+        from scheduler.planning.network.frozen_part import plain_bound
+
         whole = (Roster(unit, (*starts.frozen.get(unit, ()), *acts)) for unit, acts in rosters.items())
-        plan = Plan(scenario.date, tuple(roster for roster in whole if roster.activities), now=day.now)
-        return self._option(lost, scenario, replace(plan, uncovered=day.previous.uncovered), plain_bound(starts))
+        plan = Plan(scenario.date, tuple(roster for roster in whole if roster.activities), now=self.day.now)
+        plan = replace(plan, uncovered=self.day.previous.uncovered)
+        return self._option(decisions, scenario, plan, plain_bound(Starts(scenario, starts.frozen, starts.now)))
 
     def solved(self, options: Options, stop: Callable[[], bool] | None, lost: Collection[TripKey] = ()) -> Recovery:
         """With the planner's rosters for the forecast's holds. It may try skipped trains too, unless they are lost."""
@@ -58,7 +76,7 @@ class Attempt:
         plan = solve(scenario, options, previous=day.previous, now=day.now, ran=day.ran, stop=stop)
         if uncovered := {(row.train, row.date) for row in plan.uncovered} & day.trips.keys():
             scenario = apply(day.scenario, self._decisions(lost | uncovered))
-        option = self._option(lost | uncovered, scenario, plan, plan.lower_bound or 0)
+        option = self._option(self._decisions(lost | uncovered), scenario, plan, plan.lower_bound or 0)
         assert option, "cancelling trains that have no units breaks no rule"
         return option
 
@@ -75,7 +93,7 @@ class Attempt:
                 records.append(Disruption("delay", *key, minutes=holds[key]))
         return records
 
-    def _option(self, lost: Collection[TripKey], scenario: Scenario, plan: Plan, bound: int) -> Recovery | None:
+    def _option(self, decisions: list[Disruption], scenario: Scenario, plan: Plan, bound: int) -> Recovery | None:
         """The plan as judged and costed in the scenario without the lost trains.
 
         If it was made with them, any plan would pay as much for leaving them out, so the bound falls by that too.
@@ -96,4 +114,4 @@ class Attempt:
             uncovered=tuple(reasons[key] for key in report.uncovered),
             notices=tuple(notice.message for notice in report.notices),
         )
-        return recovery_of(self.given, previous, [*self.records, *self._decisions(lost)], scenario, plan, report)
+        return recovery_of(self.given, previous, [*self.records, *decisions], scenario, plan, report)

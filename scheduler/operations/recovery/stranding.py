@@ -1,0 +1,35 @@
+"""Running trains that are so late that their units would pass a limit, or could neither stay nor get home."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from scheduler.model import NEVER, Activity, Trip, activities_by_unit
+from scheduler.operations.disruptions import Disruption
+from scheduler.operations.itineraries import itinerary, part_until
+from scheduler.operations.recovery.forecast import Forecast
+from scheduler.rules.wear import level_passed
+
+
+def ended_in_time(forecast: Forecast) -> Iterator[Disruption]:
+    """The records that end each such train at the last station ahead at which its units keep the rules, if any."""
+    day, scenario = forecast.day, forecast.day.scenario
+    due = {act.key: act.end for acts in activities_by_unit(day.previous, scenario.date).values() for act in acts}
+    for key, trip in scenario.trips.items():
+        if key not in day.running or trip.end <= max(day.now, due[key]):
+            continue
+        units = [unit for unit, done in day.starts.frozen.items() if done[-1].key == key]
+        works_on = any(forecast.start[later] < NEVER for unit in units for later in forecast.rosters[unit])
+        if all(_may_end(forecast, unit, trip, works_on=works_on) for unit in units):
+            continue
+        for place in reversed(itinerary(scenario, trip)[1:-1]):
+            part = part_until(trip, place)
+            if place.departure >= day.now and all(_may_end(forecast, unit, part, works_on=False) for unit in units):
+                yield Disruption("cut_short", *key, destination=place.station)
+                break
+
+
+def _may_end(forecast: Forecast, unit: str, trip: Trip, *, works_on: bool) -> bool:
+    starts = forecast.day.starts
+    state = starts.follow(starts.by_unit[unit].unit, [*starts.frozen[unit][:-1], Activity.of_trip(trip)])
+    return not level_passed(state.wear) and (works_on or forecast.ways.home(state) is not None)
