@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from ortools.linear_solver import pywraplp
@@ -18,6 +19,16 @@ from scheduler.planning.pool.sweep import Graph, View
 BOXES = ((1, 0.1), (4, 0.3), (16, math.inf))
 # The first settings keep the basis from one solve to the next. The second cope with prices of very unlike sizes.
 SETTINGS = ("use_preprocessing: false use_scaling: false", "change_status_to_imprecise: false")
+
+
+class Slack(NamedTuple):
+    """By how much a row is missed."""
+
+    amount: pywraplp.Variable
+    row: int
+    sign: int  # 1 for too little, -1 for too much
+    width: int  # in boxes
+    penalty: float  # what a plan would pay
 
 
 class PathLP:
@@ -40,7 +51,7 @@ class PathLP:
         self._objective = self._solver.Objective()
         self._units = {block: self._solver.Constraint(count, count) for block, count in self.free.items()}
         self._rows: dict[int, pywraplp.Constraint] = {}
-        self._slacks: list[tuple[pywraplp.Variable, int, int, float]] = []
+        self._slacks: list[Slack] = []
         self._load = self.ledger.load(kept)
         for stronger, weaker in graph.stand_ins(self.free):
             lends = self._solver.NumVar(0, math.inf, "")
@@ -59,18 +70,22 @@ class PathLP:
         if index not in self._rows and (row.low > -math.inf or row.high < math.inf):
             total = self._solver.Constraint(row.low - self._load[index], row.high - self._load[index])
             self._rows[index] = total
-            for sign in (1, -1):
+            half_covered = row.whole and self._load[index] > SLACK
+            for sign, penalty in ((1, math.inf if half_covered else row.under), (-1, row.over)):
                 for width, most in BOXES:
-                    total.SetCoefficient(slack := self._solver.NumVar(0, most, ""), sign)
-                    self._slacks.append((slack, index, sign, width))
-                    self._price_slack(*self._slacks[-1])
+                    total.SetCoefficient(amount := self._solver.NumVar(0, most, ""), sign)
+                    self._slacks.append(Slack(amount, index, sign, width, min(penalty, self.ledger.hard_price)))
+                    self._price_slack(self._slacks[-1])
         return self._rows.get(index)
 
-    def _price_slack(self, slack: pywraplp.Variable, index: int, sign: int, width: float) -> None:
-        row = self.ledger.rows[index]
-        penalty = row.over if sign < 0 else math.inf if row.whole and self._load[index] > SLACK else row.under
-        price = min(penalty, self.ledger.hard_price, width * self.box - sign * self.centre[index])
-        self._objective.SetCoefficient(slack, price)
+    def _price_slack(self, slack: Slack) -> None:
+        boxed = slack.width * self.box - slack.sign * self.centre[slack.row]
+        self._objective.SetCoefficient(slack.amount, min(slack.penalty, boxed))
+
+    def _leans_on_the_box(self) -> bool:
+        """Whether the solution misses a row, and pays less for that than a plan would."""
+        used = (slack for slack in self._slacks if slack.amount.solution_value() > SLACK)
+        return any(self._objective.GetCoefficient(slack.amount) < slack.penalty for slack in used)
 
     def add(self, paths: Iterable[Path]) -> None:
         self._catch_up()
@@ -91,20 +106,19 @@ class PathLP:
             if self._catch_up():
                 continue
             paths, saving = better_paths(self.view, self.prices, self.worth, self.free)
+            self.settled = saving <= tolerance and not self._leans_on_the_box()
             self.add(paths)
-            hoped_for, gained = self.value - self._estimate, self.value - saving - self._estimate
-            inside = np.abs(self.prices - self.centre).max(initial=0) < self.box - SLACK
-            self.settled = saving <= tolerance and bool(inside or hoped_for <= tolerance)
             if self.settled:
                 return
-            if gained > 0.1 * saving:
+            hoped_for, gained = self.value - self._estimate, self.value - saving - self._estimate
+            if saving <= tolerance or gained > 0.1 * saving:
                 # The better the programme foresaw the gain, the further its prices may go next time.
                 self.box *= 4 if saving <= tolerance else 1.5 if saving < hoped_for / 2 < math.inf else 1
                 self.centre, self._estimate = self.prices, self.value - saving
+                for slack in self._slacks:
+                    self._price_slack(slack)
             else:
                 self.box *= 0.9
-            for slack in self._slacks if self.centre is self.prices else ():
-                self._price_slack(*slack)
 
     def _solve(self) -> None:
         deadline = self.graph.deadline
