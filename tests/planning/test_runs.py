@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import os
 import subprocess
 import sys
 
@@ -248,3 +249,10 @@ def test_an_error_that_the_planner_outlives_is_shown(run, monkeypatch):
     monkeypatch.setattr(solver, "COMMAND", [sys.executable, "-c", code])
     run = executed(run)
     assert (run.status, run.plans.get().valid, run.messages[0]) == ("stopped", True, "The solver crashed.")
+
+
+@pytest.mark.parametrize("urgent", [True, False])
+def test_only_a_run_that_is_not_urgent_gives_way_on_the_cores(urgent):
+    code = f"from {solver.__package__}.solver_process import os, _know_its_place as go; go({urgent}); print(os.nice(0))"
+    niceness = int(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
+    assert niceness == (os.nice(0) if urgent else min(os.nice(0) + 15, 19))

@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from emuweb.planning.models import Publication, RecoveryOption, Run, StoredPlan
 from emuweb.planning.services.disruptions import store_records
-from emuweb.planning.services.endings import stop_run
 from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.inputs import day_input, in_force, is_closed
 from emuweb.planning.services.plans import store_plan
@@ -27,11 +26,8 @@ TIME_TO_CHOOSE = dt.timedelta(minutes=10)  # after this, an option lapses once t
 
 
 def start_recovery(*, date: dt.date, user: Any, gap: float | None = None, **asked: Any) -> Run:
-    """Takes what `replan` takes. An earlier search for the day is stopped, since its options would come too late."""
-    run = replan(date=date, user=user, kind=Run.Kind.RECOVERY, gap=GAP if gap is None else gap, **asked)
-    for earlier in Run.objects.filter(date=date, kind=run.kind, status__in=Run.ACTIVE, pk__lt=run.pk):
-        stop_run(run=earlier, user=user)
-    return run
+    """Takes what `replan` takes. Once the run has ended, `options_of` has its results."""
+    return replan(date=date, user=user, kind=Run.Kind.RECOVERY, gap=GAP if gap is None else gap, **asked)
 
 
 def options_of(run: Run) -> list[RecoveryOption]:

@@ -10,6 +10,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from emuweb.planning.models import Run, StoredPlan
+from emuweb.planning.services.endings import stop_run
 from emuweb.planning.services.errors import Refused
 from emuweb.planning.services.freezing import MOST_DAYS, Situation, clock_minute
 from emuweb.planning.services.inputs import ONE_DAY, DayInput, day_input, in_force, is_closed, published_ahead
@@ -75,7 +76,10 @@ def replan(
     if problems := formats.check_scenario(scenario):
         raise InputError(problems)
     asked: dict[str, Any] = {"kind": kind, "previous": situation.stored, "now": minute, "ran": ran}
-    return start_run(scenario=scenario, user=user, **asked, **situation.day.ties, **options)
+    run = start_run(scenario=scenario, user=user, **asked, **situation.day.ties, **options)
+    for earlier in Run.objects.filter(date=date, kind=Run.Kind.RECOVERY, status__in=Run.ACTIVE, pk__lt=run.pk):
+        stop_run(run=earlier, user=user)  # its options are no longer wanted, and it holds the urgent worker
+    return run
 
 
 def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **options: Any) -> Run:
