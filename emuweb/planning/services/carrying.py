@@ -49,5 +49,5 @@ def _rest_of(stored: StoredPlan) -> StoredPlan:
             scenario = replace(day.scenario, pins=tuple(dict.fromkeys((*day.scenario.pins, *pins))))
             if (rest := prepare_plan(scenario=scenario, **about, **day.ties)).valid:
                 return rest
-    ties = inherited(stored) | {"live_digest": scenario_digest(expected)}
-    return prepare_plan(scenario=replace(expected, pins=pins), **about, **ties)
+    about |= inherited(stored) | {"live_digest": scenario_digest(expected)}
+    return prepare_plan(scenario=replace(expected, pins=pins), **about)
