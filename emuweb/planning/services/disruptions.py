@@ -18,7 +18,8 @@ from emuweb.fleet.models import Outage
 from emuweb.fleet.services import reserve_units
 from emuweb.planning.models import Disruption
 from emuweb.planning.services.errors import Refused
-from emuweb.planning.services.inputs import day_input, in_force, is_closed, service_date
+from emuweb.planning.services.inputs import day_input, in_force, is_closed
+from emuweb.planning.services.reported import service_date
 from emuweb.planning.services.runs import DOUBLE_CLICK
 from emuweb.tables.services import writing
 from scheduler import DAY, InputError, Problem, Scenario, Text, dispatch, to_datetime

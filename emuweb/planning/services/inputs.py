@@ -16,6 +16,7 @@ from emuweb.imports.guesses import guesses
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
 from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
+from emuweb.planning.services.reported import apply_reports
 from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
 from scheduler import InputError, Scenario, UnitLevel, dispatch
@@ -62,11 +63,6 @@ def _essence(scenario: Scenario) -> Scenario:
 def standing_guesses() -> list[list[str]]:
     """What is still a guess in the master data, as a run or plan keeps it."""
     return [[str(guess), guess.zh] for guess in guesses()]
-
-
-def service_date(scenario: Scenario, moment: dt.datetime) -> dt.date:
-    """The hours before the day break belong to the day before."""
-    return (moment - dt.timedelta(minutes=scenario.rules.day_break)).date()
 
 
 def in_force(date: dt.date) -> Publication | None:
@@ -160,12 +156,8 @@ def _starting_as(live: Scenario, state: Scenario) -> Scenario:
 
 
 def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, list[Disruption]]:
-    lapsed = []
-    for row in rows:
-        try:
-            scenario = _with(scenario, row.record)
-        except InputError:
-            lapsed.append(row)
+    scenario, misfits = apply_reports(scenario, tuple(row.record for row in rows))
+    lapsed = [rows[place] for place in misfits]
     # What is over is left out, and the rest put in one order, so that equal inputs have one digest.
     tidy = replace(
         scenario,
@@ -178,17 +170,6 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
     )
     return tidy, lapsed
-
-
-def _with(scenario: Scenario, record: dispatch.Disruption) -> Scenario:
-    if record.kind == "train_failed" and record.date and record.date < scenario.date:
-        return dispatch.apply(scenario, dispatch.lasting_part(scenario, record))  # only its unit is still out
-    after = dispatch.apply(scenario, [record])
-    if record.kind in Disruption.ACTUAL_TIMES and after.trips == scenario.trips:
-        return scenario  # a train that is on time makes no plan stale
-    if record.unit in scenario.unit_by_name and record.start and service_date(scenario, record.start) < scenario.date:
-        return replace(after, units=scenario.units)  # its return on an earlier day does not make it ready sooner today
-    return after
 
 
 def _counters_of_released(scenario: Scenario, rows: Sequence[Disruption]) -> list[UnitLevel]:

@@ -23,10 +23,10 @@ from emuweb.planning.services.inputs import (
     day_input,
     in_force,
     rolled_over,
-    service_date,
 )
 from emuweb.planning.services.plans import listed_plans
 from emuweb.planning.services.recovery import current_recovery
+from emuweb.planning.services.reported import service_date
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
 from scheduler import DAY, InputError, Problem, Scenario, Text, Trip, Uncovered, Unit, UnitLevel, dispatch
