@@ -24,15 +24,15 @@ from emuweb.planning.services.inputs import (
     in_force,
     rolled_over,
 )
+from emuweb.planning.services.limits import NearLimit, near_limits
 from emuweb.planning.services.plans import listed_plans
 from emuweb.planning.services.recovery import current_recovery
 from emuweb.planning.services.reported import service_date
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
-from scheduler import DAY, InputError, Problem, Scenario, Text, Trip, Uncovered, Unit, UnitLevel, dispatch
+from scheduler import DAY, InputError, Problem, Scenario, Text, Trip, Uncovered, dispatch
 
 DEMO_REASON = Text("Demo", "演示")
-NEAR = 0.9  # of a limit
 LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
 
 
@@ -53,34 +53,6 @@ class Reported(NamedTuple):
 class Standby(NamedTuple):
     trip: Trip
     units: list[str]
-
-
-class NearLimit(NamedTuple):
-    unit: Unit
-    level: int
-    km: int
-    max_km: int | None
-    hours: float
-    max_hours: int | None
-
-    @property
-    def km_share(self) -> float:
-        return self.km / self.max_km if self.max_km else 0
-
-    @property
-    def share(self) -> float:
-        return max(self.km_share, self.hours / self.max_hours if self.max_hours else 0)
-
-
-def near_limits(scenario: Scenario, units: tuple[Unit, ...], counters: tuple[UnitLevel, ...]) -> list[NearLimit]:
-    by_name, types = {unit.name: unit for unit in units}, scenario.type_by_name
-    rows = [NearLimit(u, 1, u.km, types[u.type].max_km, u.minutes / 60, types[u.type].max_hours) for u in units]
-    levels = {(level.type, level.level): level for level in scenario.levels}
-    for run in counters:
-        if (unit := by_name.get(run.unit)) and (level := levels.get((unit.type, run.level))):
-            hours = level.max_days and level.max_days * 24
-            rows.append(NearLimit(unit, run.level, run.km, level.max_km, run.minutes / 60, hours))
-    return sorted((row for row in rows if row.share >= NEAR), key=lambda row: (-row.share, row.unit.name))
 
 
 @lru_cache(maxsize=4)
