@@ -58,7 +58,7 @@ def walk(page: Page, site: Installation, folder: Path, language: str) -> None:
     page.fill("[name=minutes]", "90")
     take(page, folder / "guide-report.png", "[data-about-train] p", 520)
     page.click("button[value=recover]")
-    take(page, folder / "guide-options.png", "#options")
+    take(page, folder / "guide-options.png", "#options", 620)
     options = page.url
     page.click(".subtitle a")
     take(page, folder / "guide-freeze.png", ".bar")
@@ -66,7 +66,7 @@ def walk(page: Page, site: Installation, folder: Path, language: str) -> None:
     page.click("#options button.primary")
     page.fill("[name=recipient]", RECIPIENTS[language])
     page.locator("button[name=number]").first.click()
-    take(page, folder / "guide-orders.png", "td.text-good", 520)
+    take(page, folder / "guide-orders.png", "td.text-good", 420)
 
 
 def main() -> None:
