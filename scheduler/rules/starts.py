@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 from scheduler.model import NEVER, Activity, Route, Scenario, Unit, UnitLevel
 from scheduler.rules.empty_runs import empty_run, first_start, open_paths
@@ -190,6 +191,9 @@ class Starts:
         room = depot_room(self.scenario, depot, unit_type)
         if room is None:
             return None
-        there = [start for start in self.by_unit.values() if start.place == depot]
-        at_start = sum(unit.location == depot and unit_type in (None, unit.type) for unit in self.scenario.units)
-        return max(room, at_start, sum(unit_type in (None, start.unit.type) for start in there))
+        ours = [start for start in self.by_unit.values() if unit_type in (None, start.unit.type)]
+        at_start = sum(start.unit.location == depot for start in ours)
+        # A link line of no length brings a unit in within the plan's first minute.
+        at_once = (takewhile(lambda act: act.end <= self.scenario.start, start.done) for start in ours if start.done)
+        at_start += sum(act.origin != act.destination == depot for acts in at_once for act in acts)
+        return max(room, at_start, sum(start.place == depot for start in ours))
