@@ -12,5 +12,6 @@ urlpatterns = [
     path("", include("emuweb.timetables.api.urls")),
     path("", include("emuweb.imports.api.urls")),
     path("", include("emuweb.planning.api.urls")),
+    path("", include("emuweb.workbench.api")),
     re_path(r"", reference.NothingView.as_view()),
 ]

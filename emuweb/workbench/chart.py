@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
-from emuweb.workbench.templatetags.layout import said
+from emuweb.workbench.formations import shared_moves
+from emuweb.workbench.inspections import track_use
+from emuweb.workbench.old_plan import OldPlan
+from emuweb.workbench.words import said
 from scheduler import (
     DAY,
     NEVER,
@@ -17,9 +22,9 @@ from scheduler import (
     Plan,
     Report,
     Scenario,
-    TripKey,
     UnitTrace,
     Wear,
+    clock_text,
     dispatch,
 )
 
@@ -64,8 +69,12 @@ def _higher_level(wear: Wear) -> Data:
     return {"level": wear.level, "km": km, "days": days}
 
 
-def _outline(activities: Iterable[Activity]) -> list[tuple[object, ...]]:
-    return [(act.kind, act.train, act.origin, act.destination, act.start, act.end) for act in activities]
+def _windows(scenario: Scenario, report: Report) -> list[Data]:
+    """The night window of most sections first."""
+    return [
+        {"text": "–".join(map(clock_text, daily)), "sections": sections, "spans": scenario.daily(*daily)}
+        for daily, sections in sorted(report.night_windows.items(), key=lambda window: (-window[1], window[0]))
+    ]
 
 
 @dataclass(frozen=True)
@@ -74,8 +83,9 @@ class Chart:
     plan: Plan
     report: Report
     faults: Sequence[Fault]
-    old: Plan | None = None  # drawn beneath each roster that differs; of another date, it is laid day on day
-    now: int | None = None
+    old: Plan | None = None  # drawn beneath each roster that differs
+    now: int | None = None  # what began before it is frozen
+    old_days: int | None = None  # None: as many as this plan has
 
     def data(self) -> Data:
         return time_frame(self.scenario, self.plan, self.now) | {
@@ -85,10 +95,13 @@ class Chart:
             "units": self.units,
             "duties": [
                 {"name": duty.name, "type": duty.type, "units": duty.units, "start": duty.start, "end": duty.end}
-                | {"km": duty.km}
+                | {"km": duty.km, "day": int(duty.name.partition("+")[2] or 0)}
                 for duty in dispatch.duties(self.scenario, self.plan)
                 if self.report.units.keys() >= set(duty.units)  # a manual plan may name units that do not exist
             ],
+            "windows": _windows(self.scenario, self.report),
+            "workshops": track_use(self.scenario, self.report),
+            "marks": self._marks_used(),
             "uncovered": self.uncovered,
             "faults": self.findings,
         }
@@ -97,8 +110,9 @@ class Chart:
     def units(self) -> list[Data]:
         units = [self._unit(trace) for trace in self.report.units.values()]
         # Units that only the old plan has still need a row, or their trains would vanish from the comparison.
-        gone = [roster for roster in self.old.rosters if roster.unit not in self.report.units] if self.old else []
-        units += [self._gone(roster.unit, roster.type, roster.activities) for roster in gone if roster.activities]
+        if old := self._old:
+            gone = (name for name, acts in old.rosters.items() if acts and name not in self.report.units)
+            units += [self._gone(name, old.types[name], old.rosters[name]) for name in gone]
         return sorted(units, key=lambda unit: (len(unit["name"]), unit["name"]))
 
     @cached_property
@@ -122,26 +136,41 @@ class Chart:
         ]
 
     @cached_property
-    def _old_rosters(self) -> dict[str, list[Activity]]:
-        if self.old is None:
-            return {}
-        shift = self.plan.date - self.old.date
-        return {
-            unit: [replace(act, date=act.date and act.date + shift, frozen=False) for act in activities]
-            for unit, activities in self.old.activities.items()
-        }
+    def _old(self) -> OldPlan | None:
+        return OldPlan(self.scenario, self.old, self.old_days) if self.old else None
 
     @cached_property
-    def _old_crews(self) -> dict[TripKey, frozenset[str]]:
-        crews = self.old.units_on if self.old else {}
-        shift = self.plan.date - (self.old or self.plan).date
-        return {(train, date + shift): units for (train, date), units in crews.items()}
+    def _notes(self) -> dict[tuple[str, int], Data]:
+        """What the validator has noted about a unit's move, by the unit and the move's start."""
+        report, trips, notes = self.report, self.scenario.trips, defaultdict[tuple[str, int], Data](dict)
+        for unit, run in report.unpathed_runs:
+            notes[unit, run.start]["unpathed"] = True
+        for key in report.substitutes:
+            for unit in self.plan.units_on[key]:
+                notes[unit, trips[key].start]["booked"] = trips[key].booked
+        for turn in report.tight_turns:
+            for unit in turn.units:
+                notes[unit, turn.minute]["short"] = turn.short
+        return notes
+
+    @cached_property
+    def _move_numbers(self) -> dict[Hashable, int]:
+        return defaultdict(count().__next__)
+
+    def _marks_used(self) -> list[str]:
+        """For the legend, which explains only what the chart holds."""
+        acts = [act for unit in self.units for act in unit["acts"]]
+        marks = {mark for act in acts for mark in ("path", "unpathed", "booked", "short") if mark in act}
+        return sorted(marks | {act["work"] for act in acts if "work" in act})
 
     def _unit(self, trace: UnitTrace) -> Data:
         name, limits = trace.unit.name, trace.wear_at_start[0]
         worn = [(wear[0].km, wear[0].minutes) for wear in (trace.wear_at_start, *trace.wear_after)]
         acts = [
-            self._activity(act, name) | {"worn": after} for act, after in zip(trace.activities, worn[1:], strict=True)
+            self._activity(act, name)
+            | self._notes.get((name, act.start), {})
+            | {"worn": after, "move": self._move_numbers[move]}
+            for act, after, move in zip(trace.activities, worn[1:], shared_moves(self.scenario, trace), strict=True)
         ]
         # Hours that run out in a depot, ahead of an inspection, break no rule and must raise no alarm.
         inspected_first = bool(trace.activities) and not trace.activities[0].is_move
@@ -158,14 +187,13 @@ class Chart:
             "outages": [{"start": start, "end": end} for start, end in self.scenario.outage_spans.get(name, ())],
             "acts": acts,
         }
-        old = self._old_rosters.get(name, [])
-        if self.old and _outline(old) != _outline(trace.activities):
-            unit["old"] = [self._activity(act) for act in old]
+        if self._old and self._old.differs(name, trace.activities):
+            unit["old"] = [self._activity(act) for act in self._old.rosters.get(name, ())]
         return unit
 
     def _gone(self, name: str, unit_type: str, activities: Sequence[Activity]) -> Data:
         place = activities[0].origin
-        old = [self._activity(act) for act in self._old_rosters[name]]
+        old = [self._activity(act) for act in activities]
         return {"name": name, "type": unit_type or "–", "depot": place, "place": place, "gone": True, "old": old} | {
             "outages": [],
             "acts": [],
@@ -177,12 +205,16 @@ class Chart:
         data |= {"km": act.km} if act.is_move else {"level": act.level}
         if act.frozen:
             data["frozen"] = True
+        if act.path:
+            data["path"] = act.path
         if key := act.key:
             data |= {"train": act.train, "date": act.date}
+            if (trip := self.scenario.trips.get(key)) and trip.kind != "passenger":
+                data |= {"work": trip.kind, "inHand": trip.km_in_hand}
             if unit in self.scenario.pinned.get(key, ()):
                 data["pinned"] = True
-            if self.old and self._old_crews.get(key) != self.plan.units_on.get(key):
+            if (old := self._old) and old.covers(key) and old.crews.get(key) != self.plan.units_on.get(key):
                 data["changed"] = True
                 if unit:
-                    data["was"] = sorted(self._old_crews.get(key, ()))
+                    data["was"] = sorted(old.crews.get(key, ()))
         return data

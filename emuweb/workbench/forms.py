@@ -11,9 +11,19 @@ class TrainForm(forms.Form):
     unit = forms.CharField(required=False, strip=False)
 
 
-class EditForm(TrainForm):
+class InspectionForm(forms.Form):
+    unit = forms.CharField(required=False, strip=False)
+    start = forms.DateTimeField(required=False)
+    level = forms.IntegerField(required=False)
+
+    def clean_level(self) -> int:
+        return self.cleaned_data["level"] or 1
+
+
+class EditForm(TrainForm, InspectionForm):
     action = forms.ChoiceField(choices=[(action, action) for action in ACTIONS])
     to = forms.CharField(required=False, strip=False)
+    new_start = forms.DateTimeField(required=False)
 
     def edit(self) -> Edit:
         return Edit(**self.cleaned_data)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Hashable
 from itertools import pairwise
 from typing import Any
 
 import networkx as nx
 
+from emuweb.workbench.formations import shared_moves
 from scheduler import Activity, Report, Scenario
 
 DETOUR = 1.04  # timetables give slightly different km between the same two stations
@@ -81,12 +83,16 @@ class Network:
         return {pair for pair in self._trains if pair[0] in line and pair[1] in line}
 
 
+def _stands_by(scenario: Scenario, act: Activity) -> bool:
+    return act.key in scenario.trips and scenario.trips[act.key].kind == "standby"
+
+
 def runs_on(scenario: Scenario, report: Report, line: Line) -> list[dict[str, Any]]:
     """Each move with an end on the line, once for its whole formation, with the indexes of the moves that follow it."""
     runs: dict[object, dict[str, Any]] = {}
 
-    def run_of(act: Activity, unit_type: str) -> dict[str, Any] | None:
-        if act.origin not in line and act.destination not in line:
+    def run_of(act: Activity, identity: Hashable) -> dict[str, Any] | None:
+        if (act.origin not in line and act.destination not in line) or _stands_by(scenario, act):
             return None
         new: dict[str, Any] = {
             "index": len(runs),
@@ -96,16 +102,17 @@ def runs_on(scenario: Scenario, report: Report, line: Line) -> list[dict[str, An
             "km": act.km,
         }
         new |= {"from": act.origin, "to": act.destination, "start": act.start, "end": act.end, "units": [], "next": []}
-        return runs.setdefault(act.key or (act.origin, act.destination, act.start, unit_type), new)
+        return runs.setdefault(identity, new)
 
     for name, trace in report.units.items():
-        moves = [run_of(act, trace.unit.type) for act in trace.activities if act.is_move]
+        acts = zip(trace.activities, shared_moves(scenario, trace), strict=True)
+        moves = [run_of(act, identity) for act, identity in acts if act.is_move]
         for move in filter(None, moves):
             move["units"].append(name)
         for run, after in pairwise(moves):
             if run and after and run["to"] == after["from"] in line and after["index"] not in run["next"]:
                 run["next"].append(after["index"])
     for key in report.uncovered:
-        if run := run_of(Activity.of_trip(scenario.trips[key]), ""):
+        if run := run_of(Activity.of_trip(scenario.trips[key]), key):
             run["kind"] = "uncovered"
     return list(runs.values())

@@ -68,8 +68,13 @@ def _round_step(least: float) -> int:
 
 def stock(scenario: Scenario, report: Report, depot: str, unit_type: str | None = None) -> list[Point]:
     """The corners of the steps in which the depot's stock changes."""
+    return corners(scenario, report.stock(depot, unit_type))
+
+
+def corners(scenario: Scenario, steps: Sequence[Point]) -> list[Point]:
+    """A line through steps `(minute, value from then on)`, from the plan's start to its end."""
     points, held = [], 0
-    for minute, count in report.stock(depot, unit_type):
+    for minute, count in steps:
         if minute > scenario.start:
             points += [(minute, held), (minute, count)]
         held = count

@@ -6,33 +6,52 @@ import datetime as dt
 from dataclasses import dataclass, replace
 from typing import Any
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from emuweb.planning import services as planning
 from emuweb.planning.models import Run, StoredPlan
 from emuweb.planning.services.freezing import clock_minute
-from scheduler import Pin, Plan, Text, TripKey, dispatch, freeze
+from scheduler import Pin, Plan, Text, TripKey, dispatch, freeze, to_minute
 
-ACTIONS = ("move", "rest", "swap", "pin", "unpin")
+MOVES = ("move", "with_return", "rest")
+INSPECTIONS = ("add_inspection", "move_inspection", "remove_inspection")
+ACTIONS = (*MOVES, "swap", "pin", "unpin", *INSPECTIONS)
 
 
 @dataclass(frozen=True)
 class Edit:
-    """`move` gives the train to unit `to`; `rest` gives it and all that follows; `swap` exchanges the work of `unit`
-    and `to`, from the train on if one is named; `pin` and `unpin` tie the train to `unit` or free it."""
+    """`move` gives the train to unit `to`, `with_return` its return too, and `rest` all that follows it.
+
+    `swap` exchanges the work of `unit` and `to`, from the train on if one is named. `pin` and `unpin` tie the train
+    to `unit` or free it. An inspection is known by its `unit` and its `start`.
+    """
 
     action: str
     unit: str = ""  # blank for an uncovered train
     train: str = ""
     date: dt.date | None = None  # None: the plan's first day
     to: str = ""
+    start: dt.datetime | None = None
+    new_start: dt.datetime | None = None
+    level: int = 1
 
 
 def trip_of(stored: StoredPlan, train: str, date: dt.date | None) -> TripKey:
-    key = train, date or stored.date
-    if key not in stored.scenario.trips:
-        raise planning.Refused(_("The plan has no train %(train)s on %(date)s.") % {"train": train, "date": key[1]})
-    return key
+    date = date or stored.date
+    if name := dispatch.match_name(train, (name for name, day in stored.scenario.trips if day == date)):
+        return name, date
+    raise planning.Refused(_("The plan has no train %(train)s on %(date)s.") % {"train": train, "date": date})
+
+
+def _unit_named(stored: StoredPlan, typed: str) -> str:
+    """A name that fits no one unit stays as typed, for the edit to refuse."""
+    return dispatch.match_name(typed, stored.scenario.unit_by_name) or typed
+
+
+def _spelled_out(stored: StoredPlan, edit: Edit) -> Edit:
+    train = edit.train and trip_of(stored, edit.train, edit.date)[0]
+    return replace(edit, train=train, unit=_unit_named(stored, edit.unit), to=_unit_named(stored, edit.to))
 
 
 def as_it_stands(stored: StoredPlan) -> Plan:
@@ -55,12 +74,33 @@ def _swap_time(stored: StoredPlan, edit: Edit) -> int | None:
     return stored.scenario.trips[trip_of(stored, edit.train, edit.date)].start if edit.train else None
 
 
+def _along(edit: Edit) -> dict[str, Any]:
+    return {"rest": edit.action == "rest", "with_return": edit.action == "with_return"}
+
+
+def _minute(stored: StoredPlan, moment: dt.datetime | None, field: str) -> int:
+    if moment is None:
+        raise planning.Refused(_("Give the inspection's time in “%(field)s”.") % {"field": field})
+    return to_minute(stored.date, moment)
+
+
+def _with_inspection_edited(stored: StoredPlan, edit: Edit) -> Plan:
+    which = stored.scenario, as_it_stands(stored), edit.unit, _minute(stored, edit.start, "start")
+    if edit.action == "add_inspection":
+        return dispatch.add_inspection(*which, level=edit.level)
+    if edit.action == "move_inspection":
+        return dispatch.move_inspection(*which, _minute(stored, edit.new_start, "new_start"))
+    return dispatch.remove_inspection(*which)
+
+
 def _edited(stored: StoredPlan, edit: Edit) -> Plan:
+    if edit.action in INSPECTIONS:
+        return _with_inspection_edited(stored, edit)
     scenario, plan = stored.scenario, as_it_stands(stored)
     if edit.action == "swap":
         return dispatch.swap_units(scenario, plan, edit.unit, edit.to, since=_swap_time(stored, edit))
     key = trip_of(stored, edit.train, edit.date)
-    return dispatch.move_train(scenario, plan, key, edit.unit or None, edit.to, rest=edit.action == "rest")
+    return dispatch.move_train(scenario, plan, key, edit.unit or None, edit.to, **_along(edit))
 
 
 def _keep_pins(stored: StoredPlan, edited: Plan) -> None:
@@ -80,21 +120,37 @@ def _pins_after(stored: StoredPlan, edit: Edit) -> list[Pin]:
     return list(dispatch.apply(stored.scenario, [record]).pins)
 
 
-def _note(edit: Edit) -> str:
+def _note(edit: Edit) -> Text:
+    """In both languages, since a colleague may read the other."""
+    with translation.override("en"):
+        english = _wording(edit)
+    with translation.override("zh-hans"):
+        return Text(english, _wording(edit))
+
+
+def _wording(edit: Edit) -> str:
     notes = {
         "move": _("%(train)s given to %(to)s"),
+        "with_return": _("%(train)s and its return given to %(to)s"),
         "rest": _("%(train)s and all after it given to %(to)s"),
         "swap": _("%(unit)s and %(to)s swapped from %(train)s on") if edit.train else _("%(unit)s and %(to)s swapped"),
         "pin": _("%(unit)s pinned to %(train)s"),
         "unpin": _("%(unit)s no longer pinned to %(train)s"),
+        "add_inspection": _("Inspection of %(unit)s added at %(time)s"),
+        "move_inspection": _("Inspection of %(unit)s moved to %(time)s"),
+        "remove_inspection": _("Inspection of %(unit)s at %(time)s removed"),
     }
-    return notes[edit.action] % vars(edit)
+    moment = edit.new_start if edit.action == "move_inspection" else edit.start
+    return notes[edit.action] % (vars(edit) | {"time": moment and f"{moment:%m-%d %H:%M}"})
 
 
 def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
     """A new draft with the edit made, valid or not. `plan` itself never changes."""
     if plan.repeating:
         raise planning.Refused(_("A plan that sizes the fleet cannot be edited by hand."))
+    if plan.is_option:
+        raise planning.Refused(_("Apply the recovery option first, and then edit its plan."))
+    edit = _spelled_out(plan, edit)
     if edit.action in ("pin", "unpin"):
         return planning.save_draft(
             base=plan, plan=as_it_stands(plan), pins=_pins_after(plan, edit), user=user, note=_note(edit)
@@ -106,10 +162,27 @@ def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
 
 def legal_units(*, plan: StoredPlan, edit: Edit) -> list[str]:
     """The values of `edit.to` with which the edit would break no rule that holds now."""
+    edit = _spelled_out(plan, edit)
     if edit.action == "swap":
         return dispatch.legal_swaps(plan.scenario, as_it_stands(plan), edit.unit, since=_swap_time(plan, edit))
     key = trip_of(plan, edit.train, edit.date)
-    return dispatch.legal_units(plan.scenario, as_it_stands(plan), key, edit.unit or None, rest=edit.action == "rest")
+    return dispatch.legal_units(plan.scenario, as_it_stands(plan), key, edit.unit or None, **_along(edit))
+
+
+def choices_for(*, plan: StoredPlan, edit: Edit) -> dict[str, list[str]]:
+    """The legal units, and the trains that `with_return` would take along."""
+    returns: tuple[TripKey, ...] = ()
+    if edit.action in MOVES and edit.unit:
+        returns = dispatch.return_trains(plan.scenario, plan.plan, trip_of(plan, edit.train, edit.date), edit.unit)
+    return {"units": legal_units(plan=plan, edit=edit), "returns": [train for train, _date in returns]}
+
+
+def inspection_slots(
+    *, plan: StoredPlan, unit: str, start: dt.datetime | None = None, level: int = 1
+) -> list[dispatch.Slot]:
+    """When a new inspection of the unit may begin, or else the one that now begins at `start`."""
+    moving = to_minute(plan.date, start) if start else None
+    return dispatch.inspection_slots(plan.scenario, as_it_stands(plan), unit, level=level, moving=moving)
 
 
 def is_open_edit(plan: StoredPlan) -> bool:
@@ -144,7 +217,7 @@ def explain(
     if key not in plan.plan.units_on:
         remedies = [remedy.text for remedy in dispatch.how_to_cover(plan.scenario, plan.plan, key)]
         return [(_("The smallest changes that would cover it"), [*remedies] or [_("No single change was found.")])]
-    why = dispatch.why_this_unit(plan.scenario, plan.plan, key, unit or None)
+    why = dispatch.why_this_unit(plan.scenario, plan.plan, key, _unit_named(plan, unit) or None)
     others = [Text(f"{other.unit}: {other.text}", f"{other.unit}：{other.text.zh}") for other in why.others]
     return [
         (_("Why %(unit)s") % {"unit": why.unit}, list(why.reasons)),

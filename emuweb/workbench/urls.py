@@ -8,6 +8,7 @@ urlpatterns = [
     path("<int:pk>/undo/", editing.undo, name="undo"),
     path("<int:pk>/repair/", editing.repair, name="repair"),
     path("<int:pk>/legal/", editing.legal, name="legal"),
+    path("<int:pk>/slots/", editing.slots, name="slots"),
     path("<int:pk>/why/", editing.why, name="why"),
     path("<int:pk>/diagram/", pictures.diagram, name="diagram"),
     path("<int:pk>/depots/", pictures.depots, name="depots"),
@@ -16,4 +17,5 @@ urlpatterns = [
     path("<int:pk>/compare/", comparing.compare, name="compare"),
     path("<int:pk>/print/", printing.chart, name="print"),
     path("<int:pk>/sheets/", printing.sheets, name="sheets"),
+    path("<int:pk>/papers/<slug:sheet>/", printing.papers, name="papers"),
 ]

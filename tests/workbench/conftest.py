@@ -1,12 +1,17 @@
 import pytest
 
 from emuweb.planning.services import store_plan
-from tests.workbench import day
+from tests.workbench import day, depot_day
 
 
 @pytest.fixture
 def stored(db):
     return store_plan(scenario=day.SCENARIO, plan=day.PLAN)
+
+
+@pytest.fixture
+def at_depot(db):
+    return store_plan(scenario=depot_day.SCENARIO, plan=depot_day.PLAN)
 
 
 @pytest.fixture

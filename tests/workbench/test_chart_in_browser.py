@@ -46,7 +46,7 @@ def test_reading_a_plan(stored, visit, language):
     panel = page.locator(".chart-panel")
     panel.get_by_role("button", name={"en": "Why?", "zh-hans": "为什么？"}[language]).click()
     expect(panel).to_contain_text({"en": "It arrives on G4", "zh-hans": "担当 G4"}[language])
-    assert "train=G5&date=2019-07-11" in panel.locator("a[href*=disruptions]").get_attribute("href")
+    assert "train=G5&date=2019-07-11&unit=U4" in panel.locator("a[href*=disruptions]").first.get_attribute("href")
 
     page.click("[data-show-uncovered]")
     expect(panel).to_contain_text({"en": "Too early", "zh-hans": "时间太早"}[language])

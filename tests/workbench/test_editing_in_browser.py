@@ -31,7 +31,7 @@ def edited(page, action):
 
 def choose(page, shortcut, unit):
     page.keyboard.press(shortcut)
-    expect(page.locator("dialog input")).to_be_focused()
+    expect(page.locator("[data-unit-dialog] input")).to_be_focused()
     page.keyboard.type(unit)
     return edited(page, lambda: page.keyboard.press("Enter"))
 
@@ -80,14 +80,16 @@ def test_every_edit_from_the_keyboard(stored, visit, language):
     page.keyboard.type("G4\n")
     assert choose(page, "r", "U5").plan.units_on[key("G5")] == {"U5"}
     page.keyboard.press("m")
-    expect(page.locator("dialog")).to_be_visible()
+    expect(page.locator("[data-unit-dialog]")).to_be_visible()
     assert_accessible(page)
 
 
 @pytest.mark.slow
 def test_repair_keeps_the_choice_and_mends_the_rest(stored, visit):
     page = visit(url("edit", stored, "?train=G4"))
-    assert not choose(page, "m", "U3").valid  # it cannot be back for G3
+    page.keyboard.press("m")
+    page.get_by_role("option", name="U3").dblclick()
+    assert not edited(page, page.get_by_role("button", name="Only G4").click).valid  # it cannot be back for G3
     page.get_by_role("button", name="Repair").click()
     page.wait_for_url(re.compile("/runs/"))
     run = Run.objects.get()

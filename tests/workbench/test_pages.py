@@ -67,7 +67,8 @@ def test_compare_gives_the_difference_in_cost_and_the_rosters_that_differ(stored
     short = replace(PLAN, rosters=tuple(roster for roster in PLAN.rosters if roster.unit != "U3"))
     response = as_viewer.get(url("compare", store_plan(scenario=SCENARIO, plan=short), f"?with={stored.pk}"))
     assert [roster.unit for roster in response.context["page"]] == ["U3"]
-    assert f"+{1_000_000 - 205 - 5 - 10_000 - 1440 - 100_000:,}" in response.text  # G3 uncovered, less all U3 cost
+    assert f"−{205 + 5 + 10_000 + 1440:,}" in response.text  # the money that U3 cost
+    assert f"+{1_000_000 - 100_000:,}" in response.text  # G3 is uncovered, but U3 ends where it should
 
 
 def test_a_sheet_has_the_partner_and_the_night_and_says_that_it_is_a_draft(stored, as_viewer):

@@ -94,9 +94,9 @@ def test_inspections_either_side_of_midnight_are_one_nights():
     found = calendar(two_days, validate(two_days, made))
     assert [evening for evening, _ in found.nights] == [DATE, DATE + dt.timedelta(1)]
     [(_, cells)] = found.depots
-    assert [([visit.unit for visit in visits], at_once) for visits, at_once in cells] == [
-        (["U1", "U2", "U3"], 2),
-        ([], 0),
+    assert [[([visit.unit for visit in batch.visits], batch.peak) for batch in cell] for cell in cells] == [
+        [(["U1", "U2", "U3"], 2)],
+        [],
     ]
 
 

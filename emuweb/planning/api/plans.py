@@ -12,17 +12,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from emuweb.api.fields import Day
 from emuweb.planning import services
 from emuweb.planning.api import plan_records as records
 from emuweb.planning.api.runs import STARTED, started
-from emuweb.planning.api.values import Limit, Record, Sentence, asked
+from emuweb.planning.api.values import Limit, Record, asked
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.services import exports, studies
 from emuweb.planning.services.plans import plans_with_state
 from emuweb.planning.services.review import Review
 from emuweb.planning.views.plans import download
-from emuweb.workbench import services as workbench
 from scheduler import dispatch, formats
 
 DRAFTED = {status.HTTP_201_CREATED: records.PlanDetailSerializer}
@@ -33,29 +31,6 @@ class ExportQuery(Record):
         exports.EXPORTS, default="json", help_text="`scenario` is the plan's input, as a zip."
     )
     sheet = serializers.ChoiceField(list(formats.PLAN_SHEETS), default="rosters", help_text="The table of a CSV file.")
-
-
-class HandEdit(Record):
-    action = serializers.ChoiceField(workbench.ACTIONS)
-    unit = serializers.CharField(default="", allow_blank=True, help_text="Blank for an uncovered train.")
-    train = serializers.CharField(default="", allow_blank=True)
-    date = Day(required=False)
-    to = serializers.CharField(default="", allow_blank=True, help_text="The unit to give it to, or to swap with.")
-
-
-class LegalUnits(Record):
-    units = serializers.ListField(child=serializers.CharField())
-
-
-class WhyQuery(Record):
-    train = serializers.CharField()
-    date = Day(required=False)
-    unit = serializers.CharField(required=False)
-
-
-class Explanation(Record):
-    title = Sentence()
-    lines = serializers.ListField(child=Sentence())
 
 
 class CompareQuery(Record):
@@ -145,39 +120,6 @@ class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
     def adopt_fleet(self, request: Request, pk: str) -> Response:
         """Replace the stored units by those that a repeating plan needs."""
         return Response({"units": studies.adopt_fleet(plan=self.get_object(), user=request.user)})
-
-    @extend_schema(request=HandEdit, responses=DRAFTED)
-    @action(detail=True, methods=["post"])
-    def edit(self, request: Request, pk: str) -> Response:
-        """Move a train or the rest of a roster, swap two units, pin or unpin. Gives a new draft."""
-        edit = workbench.Edit(**asked(HandEdit, request))
-        return shown(workbench.edit_plan(plan=self.get_object(), edit=edit, user=request.user), 201)
-
-    @extend_schema(parameters=[HandEdit], responses=LegalUnits)
-    @action(detail=True, url_path="legal-units")
-    def legal_units(self, request: Request, pk: str) -> Response:
-        """The units `to` which an edit would break no rule."""
-        edit = workbench.Edit(**asked(HandEdit, request))
-        return Response({"units": workbench.legal_units(plan=self.get_object(), edit=edit)})
-
-    @extend_schema(request=None, responses=records.PlanDetailSerializer)
-    @action(detail=True, methods=["post"])
-    def undo(self, request: Request, pk: str) -> Response:
-        """Discard a hand edit. Gives the plan as it was before."""
-        return shown(workbench.undo(plan=self.get_object(), user=request.user))
-
-    @extend_schema(request=None, responses=STARTED)
-    @action(detail=True, methods=["post"])
-    def repair(self, request: Request, pk: str) -> Response:
-        """Re-plan around the edits made by hand."""
-        return started(workbench.repair(plan=self.get_object(), user=request.user))
-
-    @extend_schema(parameters=[WhyQuery], responses=Explanation(many=True))
-    @action(detail=True, pagination_class=None, filter_backends=[])
-    def why(self, request: Request, pk: str) -> Response:
-        """Why a train has its unit, or what would cover it."""
-        sections = workbench.explain(plan=self.get_object(), **asked(WhyQuery, request))
-        return Response(Explanation([{"title": title, "lines": lines} for title, lines in sections], many=True).data)
 
     @extend_schema(parameters=[CompareQuery], responses=records.Comparison)
     @action(detail=True)

@@ -7,13 +7,14 @@ from typing import Any
 from django import template
 from django.template.base import Parser, Token
 from django.urls import reverse
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from emuweb.accounts.roles import Role, has_role
+from emuweb.workbench.words import said
 from scheduler import clock_text
 
 register = template.Library()
+register.filter(said)
 
 
 class KeepNode(template.Node):
@@ -49,12 +50,6 @@ def sections(context: template.Context) -> list[tuple[str, str, bool]]:
         entries.append((_("Import"), "imports:new", ("imports",)))
     here = request.path_info.split("/")[1]
     return [(label, reverse(route), here in folders) for label, route, folders in entries]
-
-
-@register.filter
-def said(text: Any) -> str:
-    """A sentence of the scheduler in the page's language."""
-    return text.in_language(get_language() or "en") if hasattr(text, "in_language") else text
 
 
 @register.filter

@@ -1,14 +1,15 @@
-"""The chart, the indicators and the tabs of a stored plan, for any page to show."""
+"""The chart and the tabs of a stored plan, for any page to show."""
 
 from __future__ import annotations
 
-import math
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import scheduler
@@ -23,7 +24,7 @@ register = template.Library()
 register.filter(inspection_name)
 LISTED = 200  # findings in the lists above the chart; all of them are drawn
 # What chart.js imports, so that the browser asks for all of it at once instead of level by level.
-MODULES = "address axis describe dom draw frame gantt keys labels model panel rows scale tooltip"
+MODULES = "address axis describe dom draw frame gantt keys labels model names panel rows scale tooltip workshop"
 
 
 @register.inclusion_tag("workbench/gantt.html", takes_context=True)
@@ -46,10 +47,12 @@ def gantt(
         report = scheduler.validate(stored.scenario, plan)
     faults = report.faults if faults is None or faults == "" else tuple(faults)
     now = now if isinstance(now, int) else plan.now
-    chart = Chart(scenario or stored.scenario, plan, report, faults, old.plan if old else None, now)
+    chart = Chart(
+        scenario or stored.scenario, plan, report, faults, old.plan if old else None, now, old.days if old else None
+    )
     links = _links(stored, context["request"].user, editing)
     return {
-        "data": chart.data() | {"links": links},
+        "data": chart.data() | {"links": links, "clock": _clock(stored)},
         "words": chart_words(),
         "faults": chart.findings[: min(len(faults), LISTED)],
         "fault_count": len(faults),
@@ -60,21 +63,28 @@ def gantt(
         "has_old": any("old" in unit for unit in chart.units),
         "has_pins": bool(chart.scenario.pinned),
         "has_outages": bool(chart.scenario.outages),
-        "modules": MODULES.split() + ["chooser", "drag", "edit"] * editing,
+        "modules": MODULES.split() + ["chooser", "drag", "edit", "inspect"] * editing,
         "short": short,
         "editing": editing,
     }
 
 
+def _clock(stored: StoredPlan) -> float | None:
+    """The railway's time on the plan's clock, with its seconds. The page counts on from it."""
+    midnight = dt.datetime.combine(stored.date, dt.time())
+    return None if stored.repeating else (timezone.now() - midnight).total_seconds() / 60
+
+
 def _links(stored: StoredPlan, user: object, editing: bool) -> dict[str, str]:
     links = {name: reverse(f"workbench:{name}", args=[stored.pk]) for name in ("why", "sheets")}
     if editing:
-        links["legal"] = reverse("workbench:legal", args=[stored.pk])
-    elif has_role(user, Role.DISPATCHER):
+        links |= {name: reverse(f"workbench:{name}", args=[stored.pk]) for name in ("legal", "slots")}
+    elif has_role(user, Role.DISPATCHER) and not stored.is_option:
         if not stored.repeating:
             links["edit"] = reverse("workbench:edit", args=[stored.pk])
         if not stored.is_study:
             links["disruption"] = reverse("planning:disruption")
+            links["remedies"] = reverse("planning:remedies", args=[stored.pk])
     return links
 
 
@@ -88,22 +98,3 @@ def zoom_buttons(frame: dict[str, Any]) -> dict[str, Any]:
 @register.inclusion_tag("workbench/tabs.html", takes_context=True)
 def plan_tabs(context: template.Context, stored: StoredPlan) -> dict[str, Any]:
     return {"stored": stored, "request": context["request"], "can_dispatch": context.get("can_dispatch")}
-
-
-@register.inclusion_tag("workbench/indicators.html")
-def indicators(stored: StoredPlan) -> dict[str, Any]:
-    kpis, gap = stored.kpis, stored.gap
-    return {
-        "stored": stored,
-        "kpis": kpis,
-        "covered": kpis.get("trains", 0) - stored.uncovered_count,
-        "fleet": len(stored.scenario.units),
-        "gap": None if gap is None else _percent(gap),
-        "seconds": stored.plan.seconds,
-    }
-
-
-def _percent(gap: float) -> str:
-    """Rounded up, since it is claimed as proved."""
-    steps = 10 if gap >= 0.01 else 1000  # to a percent
-    return f"{math.ceil(gap * 100 * steps) / steps:g}%" if gap else ""

@@ -12,9 +12,10 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 from emuweb.accounts.roles import Role, requires
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.services import Refused
+from emuweb.planning.services.figures import Figures
 from emuweb.workbench import services
-from emuweb.workbench.forms import EditForm, TrainForm
-from emuweb.workbench.templatetags.layout import said
+from emuweb.workbench.forms import EditForm, InspectionForm, TrainForm
+from emuweb.workbench.words import said
 from scheduler import InputError
 
 
@@ -38,7 +39,10 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(StoredPlan, pk=pk)
     if request.method != "POST":
         base = services.before_edits(stored)
-        context = {"stored": stored, "base": base if base != stored else None, "extra_cost": stored.cost - base.cost}
+        context: dict[str, object] = {"stored": stored}
+        if base != stored:
+            new, old = Figures(stored), Figures(base)
+            context |= {"base": base, "money": new.money - old.money, "penalties": new.penalties - old.penalties}
         return render(request, "workbench/edit.html", context)
     try:
         _check(form := EditForm(request.POST))
@@ -73,9 +77,20 @@ def legal(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(StoredPlan, pk=pk)
     try:
         _check(form := EditForm(request.GET))
-        return JsonResponse({"units": services.legal_units(plan=stored, edit=form.edit())})
+        return JsonResponse(services.choices_for(plan=stored, edit=form.edit()))
     except (Refused, InputError) as error:
         return JsonResponse({"error": _cause(error)}, status=400)
+
+
+@require_GET
+def slots(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(StoredPlan, pk=pk)
+    try:
+        _check(form := InspectionForm(request.GET))
+        found = services.inspection_slots(plan=stored, **form.cleaned_data)
+    except (Refused, InputError) as error:
+        return JsonResponse({"error": _cause(error)}, status=400)
+    return JsonResponse({"slots": [slot._asdict() for slot in found]})
 
 
 @require_GET

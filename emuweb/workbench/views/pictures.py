@@ -49,8 +49,12 @@ def _stock_plots(stored: StoredPlan, depot: Depot) -> dict[str, object]:
     scenario, report = stored.scenario, stored.report
     limits = {row.type: row.capacity_units for row in scenario.depot_limits if row.depot == depot.name}
     types = sorted({stay.type for stay in report.stays.get(depot.name, ())} | limits.keys())
+    workshop = report.workshops[depot.name]
+    tracks = plots.Plot(scenario, plots.corners(scenario, workshop.load()), workshop.room, 640, 130)
     return {
         "depot": depot,
+        "shifts": [shift for shift in scenario.shifts if shift.depot == depot.name],
+        "tracks": tracks if workshop.bookings else None,
         "plot": plots.Plot(scenario, plots.stock(scenario, report, depot.name), depot.capacity_units, 640, 250),
         "types": [
             (name, plots.Plot(scenario, plots.stock(scenario, report, depot.name, name), limits.get(name), 210, 104))

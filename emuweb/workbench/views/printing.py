@@ -1,10 +1,11 @@
-"""Pages laid out for paper: the chart on A3, and a sheet for each unit on A4."""
+"""Pages laid out for paper: the chart on A3, a sheet for each unit on A4, and the depot's own sheets on either."""
 
 from __future__ import annotations
 
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -12,7 +13,7 @@ from emuweb.planning.models import StoredPlan
 from emuweb.planning.services import in_force
 from emuweb.workbench.chart import Chart, home_depot
 from emuweb.workbench.words import chart_words
-from scheduler import DAY, Activity, Scenario, UnitTrace, to_datetime
+from scheduler import DAY, Activity, UnitTrace, dispatch, formats, to_datetime
 
 SHEETS = 120  # to a page, and so to a print job
 
@@ -22,13 +23,19 @@ def _state(stored: StoredPlan) -> str:
     current = in_force(stored.date)
     if current and current.plan_id == stored.pk:
         return _("In force")
+    if stored.is_trial and not stored.publications.exists():
+        return _("Trial on guessed data, not in force")
     return _("Superseded") if stored.publications.exists() else _("Draft, not in force")
+
+
+def _heading(stored: StoredPlan) -> dict[str, object]:
+    return {"stored": stored, "state": _state(stored), "depot_papers": formats.DEPOT_PAPERS}
 
 
 def _choices(stored: StoredPlan) -> dict[str, object]:
     scenario = stored.scenario
     depots = sorted({home_depot(scenario, trace) for trace in stored.report.units.values()})
-    return {"stored": stored, "state": _state(stored), "depots": depots, "types": sorted(scenario.type_by_name)}
+    return _heading(stored) | {"depots": depots, "types": sorted(scenario.type_by_name)}
 
 
 @require_safe
@@ -44,15 +51,19 @@ def chart(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _sheet(stored: StoredPlan, scenario: Scenario, trace: UnitTrace) -> dict[str, object]:
+def _sheet(stored: StoredPlan, trace: UnitTrace, duties: dict[tuple[str, int], str]) -> dict[str, object]:
     def partners(act: Activity) -> list[str]:
         return sorted(stored.plan.units_on.get(act.key, frozenset()) - {trace.unit.name}) if act.key else []
 
+    scenario, stand_ins = stored.scenario, set(stored.report.substitutes)
+    unpathed = {run.start for unit, run in stored.report.unpathed_runs if unit == trace.unit.name}
     nights = [night for night in stored.report.nights if night.unit == trace.unit.name]
     lines: list[dict[str, object]] = [
         {"act": act, "minute": act.start, "km": wear[0].km, "hours": wear[0].minutes / 60, "partners": partners(act)}
         | {"start": to_datetime(scenario.date, act.start), "end": to_datetime(scenario.date, act.end)}
-        | {"days": act.end // DAY - act.start // DAY}
+        | {"days": act.end // DAY - act.start // DAY, "duty": duties.get((trace.unit.name, act.start))}
+        | {"trip": act.key and scenario.trips.get(act.key), "stand_in": act.key in stand_ins}
+        | {"unpathed": act.start in unpathed}
         for act, wear in zip(trace.activities, trace.wear_after, strict=True)
     ]
     lines += [{"night": night.station, "minute": night.minute} for night in nights]
@@ -79,5 +90,30 @@ def sheets(request: HttpRequest, pk: int) -> HttpResponse:
         and query.get("depot", "") in ("", home_depot(scenario, trace))
     ]
     page = Paginator(traces, SHEETS).get_page(query.get("page"))
-    context = {"page": page, "sheets": [_sheet(stored, scenario, trace) for trace in page]}
+    duties = {(unit, duty.start): duty.name for duty in dispatch.duties(scenario, stored.plan) for unit in duty.units}
+    context = {"page": page, "sheets": [_sheet(stored, trace, duties) for trace in page]}
     return render(request, "workbench/sheets.html", _choices(stored) | context)
+
+
+@require_safe
+def papers(request: HttpRequest, pk: int, sheet: str) -> HttpResponse:
+    if sheet not in formats.DEPOT_PAPERS:
+        raise Http404
+    stored, query = get_object_or_404(StoredPlan, pk=pk), request.GET
+    every = formats.depot_papers(stored.scenario, stored.plan, sheet, get_language() or "en")
+    days = sorted({str(paper.date) for paper in every})
+    day = next((day for day in (query.get("day"), str(stored.date)) if day in (*days, "all")), "all")
+    context = {
+        "sheet": sheet,
+        "title": formats.DEPOT_PAPERS[sheet],
+        "papers": [
+            paper
+            for paper in every
+            if day in ("all", str(paper.date)) and (not paper.depot or query.get("depot", "") in ("", paper.depot))
+        ],
+        "depots": sorted({paper.depot for paper in every} - {""}),
+        "days": days,
+        "day": day,
+        "size": "a3" if query.get("size") == "a3" else "a4",
+    }
+    return render(request, "workbench/papers.html", _heading(stored) | context)

@@ -7,7 +7,7 @@ export function titleOf(subject) {
   if (subject.kind === "faults") return subject.faults[0].rule;
   if (subject.kind === "stand") return say(subject.overnight ? "nightAway" : "standing");
   if (subject.kind === "inspection") return say(`level${subject.level}`);
-  return subject.train ?? say("emptyRun");
+  return subject.train ?? `${say("emptyRun")} ${subject.path ?? ""}`.trim();
 }
 
 export function timeOf(minute, model) {
@@ -33,6 +33,7 @@ function unitFacts(unit) {
   if (unit.gone) return { type: unit.type };
   return {
     type: unit.type,
+    duty: unit.acts.flatMap((act) => (act.opensDuty ? [act.duty] : [])).join(", "),
     startsAt: unit.place,
     endsAt: lastOf(unit.acts)?.to ?? unit.place,
     distance: say("km", { km: number(unit.ran) }),
@@ -49,12 +50,17 @@ function actFacts(act, model) {
     return { unit: act.unit.name, place: act.place ?? act.from, start, end };
   }
   const next = !act.old && act.unit?.acts[act.unit.acts.indexOf(act) + 1];
+  const stays = act.work === "standby";
   return {
-    departs: at(act.from, act.start),
-    arrives: at(act.to, act.end),
-    distance: `${say("km", { km: number(act.km) })} · ${duration(act.end - act.start)}`,
+    duty: act.duty,
+    [stays ? "start" : "departs"]: at(act.from, act.start),
+    [stays ? "end" : "arrives"]: at(act.to, act.end),
+    inHand: act.inHand && say("km", { km: number(act.inHand) }),
+    distance: !stays && `${say("km", { km: number(act.km) })} · ${duration(act.end - act.start)}`,
     [act.old ? "unitBefore" : "unit"]: act.unit && act.formation.map((each) => each.unit.name).join(" + "),
     ...(act.was && { unitBefore: act.was.join(" + ") || say("none") }),
+    standIn: act.booked && say("standInFor", { type: act.unit.type, booked: act.booked }),
+    tightTurn: act.short && say("shortOfBuffer", { minutes: act.short }),
     needs: act.cars && say("cars", { cars: act.cars, types: act.types.join(", ") }),
     sinceInspection: act.worn && wear(act.worn, act.unit.limit),
     next:
@@ -72,7 +78,8 @@ function factsOf(subject, model) {
 
 function badgesOf(subject) {
   const coupled = subject.formation?.length > 1;
-  const states = { coupled, frozen: subject.frozen, pinned: subject.pinned, changed: subject.changed && subject.unit };
+  const { frozen, pinned, path, unpathed, work } = subject;
+  const states = { [work]: work, coupled, frozen, pinned, path, unpathed, changed: subject.changed && subject.unit };
   return Object.keys(states)
     .filter((name) => states[name])
     .map((name) => say(name));

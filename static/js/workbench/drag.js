@@ -1,5 +1,6 @@
-// Dragging a train, or with Shift the rest of a roster, to another unit's row.
+// Dragging a train, or with Shift the rest of a roster, to another unit's row; and the press that starts any drag.
 import { element, listenAwhile, placed, say } from "./dom.js";
+import { InspectionDrag } from "./inspect.js";
 
 const THRESHOLD = 5; // pixels before a press becomes a drag
 const EDGE = 40; // this near the top or the bottom, the chart scrolls
@@ -15,12 +16,17 @@ class Drag {
     this.ghosts = body.appendChild(element("div", "ghosts", ...bars));
     gantt.hint(say("working"));
     gantt.root.classList.add("dragging");
-    editor.legalUnits(action, act).then((units) => {
+    this.choices = editor.choices(action, act);
+    this.choices.then(({ units }) => {
       if (this.over) return;
       gantt.showLegal(units);
       gantt.hint(units ? say("legalUnits", { count: units.length }) : say("noAnswer"));
     });
     requestAnimationFrame(() => this.follow());
+  }
+
+  moveTo(pointer) {
+    this.pointer = pointer;
   }
 
   /** Runs every frame, since the rows also move under a pointer that rests at an edge. */
@@ -44,14 +50,14 @@ class Drag {
     return row?.line && !this.act.formation.some((each) => each.unit === row.line.unit) ? row : null;
   }
 
-  end(drop) {
+  async end(drop) {
     const row = drop && this.targetRow();
     this.over = true;
     this.gantt.hint("");
     this.gantt.root.classList.remove("dragging");
     this.gantt.showLegal(null);
-    if (row) this.editor.send(this.action, this.act, row.line.unit.name);
-    else this.ghosts.remove();
+    const sent = row && (await this.editor.give(this.action, this.act, row.line.unit.name, this.choices));
+    if (!sent) this.ghosts.remove();
   }
 }
 
@@ -59,7 +65,7 @@ export function listenToDrags(gantt, editor) {
   const { scroller } = gantt.frame;
   scroller.addEventListener("pointerdown", (down) => {
     const act = gantt.subjectAt(down.target);
-    if (down.button || !editor.canMove(act)) return;
+    if (down.button || !(editor.canMove(act) || editor.canShift(act))) return;
     let drag = null;
     const end = (drop) => {
       stop();
@@ -67,8 +73,9 @@ export function listenToDrags(gantt, editor) {
     };
     const move = (event) => {
       if (!drag && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < THRESHOLD) return;
-      drag ??= new Drag(gantt, editor, act, (down.shiftKey || event.shiftKey) && act.unit ? "rest" : "move");
-      drag.pointer = event;
+      const action = (down.shiftKey || event.shiftKey) && act.unit ? "rest" : "move";
+      drag ??= act.train ? new Drag(gantt, editor, act, action) : new InspectionDrag(gantt, editor, act, down);
+      drag.moveTo(event);
       scroller.setPointerCapture(event.pointerId);
     };
     const stop = listenAwhile({

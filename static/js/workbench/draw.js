@@ -1,10 +1,10 @@
 // Draws one row of the Gantt chart. Each kind of thing has a shape of its own, so that colour is never the only sign.
 import { element, number, placed, say, textWidth } from "./dom.js";
-import { withoutOverlap } from "./labels.js";
+import { FONT, dutyTags, stationLabels, timeLabels, withoutOverlap } from "./labels.js";
 import { breaksRule, hasFault } from "./model.js";
 import { HOUR, clock } from "./scale.js";
+import { workshopName, workshopParts } from "./workshop.js";
 
-const FONT = { bar: "600 11px", tight: "600 9px", under: "400 10px", name: "500 12px" }; // as in css/chart/
 const NEAR_LIMIT = 0.9;
 const MOON = 12;
 const LEAST_SCALE = 0.06; // pixels a minute; below it nobody could tell which bar a label beneath belongs to
@@ -14,7 +14,7 @@ export const subjects = new WeakMap();
 
 export function namesWidth(model) {
   const longest = model.units.reduce((most, unit) => Math.max(most, textWidth(unit.name, FONT.name)), 0);
-  return Math.ceil(Math.min(Math.max(longest, 84), 170)) + 132;
+  return Math.ceil(Math.min(Math.max(longest, 84), 170)) + 142;
 }
 
 function gauge(value, limit, text) {
@@ -22,6 +22,10 @@ function gauge(value, limit, text) {
   const made = element("div", `gauge ${share > 1 ? "over" : share >= NEAR_LIMIT ? "near" : ""}`, text);
   made.style.setProperty("--share", `${Math.min(share, 1) * 100}%`);
   return made;
+}
+
+function groupName({ title, count }) {
+  return element("div", "name", element("span", "title", title), element("span", "count", number(count)));
 }
 
 function nameCell({ kind, line, first }, search) {
@@ -50,6 +54,7 @@ function nameCell({ kind, line, first }, search) {
 /** The longest of the activity's names that fits inside its bar. */
 function innerLabel(act, width) {
   const names = act.kind === "inspection" ? [say(`level${act.level}`), say("levelShort", act)] : [act.train];
+  if (act.work && !act.train.includes(say(act.work))) names.unshift(`${say(act.work)} ${act.train}`);
   for (const name of act.kind === "empty" ? [] : names) {
     if (textWidth(name, FONT.bar) + 6 <= width) return element("span", "", name);
     if (textWidth(name, FONT.tight) + 1 <= width) return element("span", "tight", name);
@@ -64,11 +69,15 @@ function withTimes(label, act, width) {
   return [element("time", "", clock(act.start)), element("div", "", label), element("time", "", clock(act.end))];
 }
 
-function bar(act, { left, width, long }, label, search) {
-  const made = placed(`bar ${act.kind}-bar`, left, width, ...withTimes(label, act, width));
+function bar(act, { left, width, long }, contents, search) {
+  const made = placed(`bar ${act.kind}-bar`, left, width, ...contents, act.booked && element("i", "stand-in"));
   const marks = {
     coupled: act.formation.length > 1,
     long,
+    proving: act.work === "proving" && act.kind === "train",
+    standby: act.work === "standby" && act.kind === "train",
+    "on-path": act.path && !act.old,
+    unpathed: act.unpathed,
     frozen: act.frozen,
     old: act.old,
     changed: act.changed,
@@ -82,24 +91,10 @@ function bar(act, { left, width, long }, label, search) {
   return made;
 }
 
-/** One name for a turn, centred on it; or one at each end of a longer stay and of a run to or from the depot. */
-function stationLabels(acts, scale) {
-  const trains = acts.filter((act) => act.train && (act.end - act.start) * scale.perMinute >= 12);
-  const labels = [];
-  const add = (text, x, anchor) => {
-    const width = textWidth(text, FONT.under);
-    labels.push({ text, width, left: x - width * anchor, className: "under" });
-  };
-  const joined = (one, next) =>
-    one?.unit && one.to === next?.from && scale.x(next.start) - scale.x(one.end) < 2 * textWidth(one.to, FONT.under);
-  trains.forEach((act, index) => {
-    const [left, right] = [scale.x(act.start), scale.x(act.end)];
-    const roomy = right - left > textWidth(act.from, FONT.under) + textWidth(act.to, FONT.under) + 8;
-    if (!joined(trains[index - 1], act)) add(act.from, left, roomy ? 0 : 0.7);
-    if (joined(act, trains[index + 1])) add(act.to, (right + scale.x(trains[index + 1].start)) / 2, 0.5);
-    else add(act.to, right, roomy ? 1 : 0.3);
-  });
-  return labels;
+function tightTurns(acts, scale) {
+  const tight = acts.filter((act) => act.short && act.start > scale.first);
+  const arrival = (act) => act.unit.acts[act.unit.acts.indexOf(act) - 1]?.end ?? act.start;
+  return tight.map((act) => placed("tight-turn", scale.x((arrival(act) + act.start) / 2), null));
 }
 
 function faultMark(faults, x) {
@@ -148,30 +143,33 @@ function drawLane(row, scale, { from, to }, search) {
     const width = Math.max(scale.x(Math.min(item.end, scale.last)) - left, 2);
     return { left, width, long: width > 0.6 * scale.span * scale.perMinute };
   };
+  if (row.workshop) return element("div", "lane", ...workshopParts(row.workshop, extent, visible));
   const acts = row.acts.filter(visible);
   const parts = row.line && row.first && row.kind !== "old" ? background(row.line, scale, extent, visible) : [];
   const numbers = [];
   for (const act of acts) {
     const box = extent(act);
     const label = innerLabel(act, box.width);
-    parts.push(bar(act, box, label, search));
-    if (label || !act.train || box.width < 12) continue;
-    const width = textWidth(act.train, FONT.tight);
-    numbers.push({ text: act.train, width, left: box.left + (box.width - width) / 2, className: "under tight" });
+    parts.push(bar(act, box, row.timed ? [label] : withTimes(label, act, box.width), search));
+    const text = act.train ?? act.path;
+    if (label || !text || box.width < 12) continue;
+    const width = textWidth(text, FONT.tight);
+    numbers.push({ text, width, left: box.left + (box.width - width) / 2, className: "under tight" });
   }
-  const labels =
-    row.kind === "old" || scale.perMinute < LEAST_SCALE
-      ? []
-      : withoutOverlap([...numbers, ...stationLabels(acts, scale)], 0, scale.length);
-  parts.push(...labels.map((label) => placed(label.className, label.left, null, label.text)));
+  if (row.kind !== "old" && scale.perMinute >= LEAST_SCALE) {
+    const tags = row.line?.duty ? [] : dutyTags(acts, scale);
+    const beneath = [...numbers, ...tags.filter((tag) => !tag.free), ...stationLabels(acts, scale)];
+    const labels = [...tags.filter((tag) => tag.free), ...withoutOverlap(beneath, 0, scale.length)];
+    if (row.timed) labels.push(...timeLabels(acts, scale));
+    parts.push(...labels.map((label) => placed(label.className, label.left, null, label.text)));
+    parts.push(...tightTurns(acts, scale));
+  }
   return element("div", "lane", ...parts, ...faultMarks(row, acts, scale));
 }
 
 /** `minutes` is the stretch of time to draw; the rest of the row stays empty. */
 export function drawRow(row, scale, minutes, search) {
-  const count = element("span", "count", number(row.count));
-  const name =
-    row.kind === "group" ? element("div", "name", element("span", "title", row.title), count) : nameCell(row, search);
+  const name = row.workshop ? workshopName(row.workshop) : row.kind === "group" ? groupName(row) : nameCell(row, search);
   const made = element("div", `chart-row ${row.kind}-row`, name, drawLane(row, scale, minutes, search));
   made.classList.toggle("last", Boolean(row.last));
   made.classList.toggle("alarm", Boolean(row.alarm));

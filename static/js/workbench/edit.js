@@ -1,10 +1,14 @@
 // Editing by hand. Every edit is sent as a form and comes back as a new, validated draft with the same view.
 import { currentQuery, remember } from "./address.js";
-import { chooseUnit } from "./chooser.js";
+import { chooseAction, chooseUnit } from "./chooser.js";
 import { button, element, say } from "./dom.js";
 import { listenToDrags } from "./drag.js";
+import { chooseStart } from "./inspect.js";
 import { isPlain, isTyping } from "./keys.js";
 import { fetchJson } from "./panel.js";
+import { moment } from "./scale.js";
+
+const FIELDS = ["action", "unit", "train", "date", "to", "start", "new_start", "level"];
 
 export class Editor {
   constructor(gantt, panel) {
@@ -13,7 +17,7 @@ export class Editor {
     panel.editActions = (subject) =>
       this.commands(subject).map(({ label, key, run }) => {
         const made = button(say(label), run);
-        made.append(element("kbd", "", key.toUpperCase()));
+        made.append(element("kbd", "", key[0].toUpperCase() + key.slice(1)));
         return made;
       });
     gantt.root.classList.add("editing");
@@ -29,10 +33,22 @@ export class Editor {
     return Boolean(subject?.train) && !subject.frozen && !subject.old;
   }
 
+  canShift(subject) {
+    return subject?.kind === "inspection" && !subject.frozen && !subject.old;
+  }
+
   commands(subject) {
     const command = (label, key, run) => ({ label, key, run });
-    if (subject?.kind === "unit") return [command("swap", "s", () => this.choose("swap", subject))];
-    if (!this.canMove(subject)) return [];
+    if (!subject || subject.old || subject.gone) return [];
+    const inspect = command("addInspection", "i", () => this.addInspection(subject));
+    if (subject.kind === "unit") return [command("swap", "s", () => this.choose("swap", subject)), inspect];
+    if (this.canShift(subject)) {
+      return [
+        command("move", "m", () => this.shiftInspection(subject)),
+        command("remove", "delete", () => this.send("remove_inspection", subject)),
+      ];
+    }
+    if (!this.canMove(subject)) return subject.unit ? [inspect] : [];
     const move = command("move", "m", () => this.choose("move", subject));
     if (!subject.unit) return [move];
     const pin = subject.pinned ? "unpin" : "pin";
@@ -41,6 +57,7 @@ export class Editor {
       command("rest", "r", () => this.choose("rest", subject)),
       command("swapFromHere", "s", () => this.choose("swap", subject)),
       command(pin, "p", () => this.send(pin, subject)),
+      inspect,
     ];
   }
 
@@ -57,31 +74,99 @@ export class Editor {
 
   fields(action, subject) {
     if (subject.kind === "unit") return { action, unit: subject.name };
+    if (subject.kind === "inspection") return { action, unit: subject.unit.name, start: this.moment(subject.start) };
     return { action, unit: subject.unit?.name, train: subject.train, date: subject.date };
   }
 
-  /** The units that can take it without a new fault; null if the server cannot say. */
-  legalUnits(action, subject) {
-    const asked = fetchJson(this.gantt.model.links.legal, this.fields(action, subject));
-    return asked.then(({ units }) => units).catch(() => null);
+  moment(minute) {
+    return moment(this.gantt.model.date, minute);
   }
 
-  send(action, subject, to = "") {
+  /** The `units` that can take it without a new fault, alone or with its `returns`; null if the server cannot say. */
+  async choices(action, subject) {
+    const ask = (how) => fetchJson(this.gantt.model.links.legal, this.fields(how, subject));
+    try {
+      const { units: alone, returns } = await ask(action);
+      if (action !== "move" || !returns.length) return { units: alone };
+      const { units: withReturn } = await ask("with_return");
+      return { units: [...new Set([...withReturn, ...alone])], alone, withReturn, returns };
+    } catch {
+      return { units: null };
+    }
+  }
+
+  /** When the inspection `act`, or else a new one, may begin; null if the server cannot say. */
+  slots(unit, act, level) {
+    const query = { unit: unit.name, start: act && this.moment(act.start), level };
+    return fetchJson(this.gantt.model.links.slots, query).then(
+      ({ slots }) => slots,
+      () => null,
+    );
+  }
+
+  send(action, subject, more = {}) {
     const { root } = this.gantt;
     if (root.ariaBusy) return;
     root.ariaBusy = "true";
-    if (to && subject.train) remember({ unit: to, train: subject.train, on: subject.date, at: null });
-    const values = { train: "", date: "", ...this.fields(action, subject), to };
-    for (const [name, value] of Object.entries(values)) this.form.elements.namedItem(name).value = value ?? "";
+    if (more.to && subject.train) remember({ unit: more.to, train: subject.train, on: subject.date, at: null });
+    const values = { ...this.fields(action, subject), ...more };
+    for (const name of FIELDS) this.form.elements.namedItem(name).value = values[name] ?? "";
     this.form.requestSubmit();
   }
 
-  async choose(action, subject) {
+  /** Sends the edit, after offering to take the train's return along. Says whether it was sent. */
+  async give(action, subject, to, choices) {
+    const { returns, alone, withReturn } = await choices;
+    let chosen = action;
+    if (returns) {
+      const names = { train: subject.train, unit: to, returns: returns.join(", ") };
+      chosen = await chooseAction(say("returnTitle", names), [
+        { action: "with_return", label: say("withReturn", names), legal: withReturn.includes(to) },
+        { action: "move", label: say("alone", names), legal: alone.includes(to) },
+      ]);
+    }
+    if (chosen) this.send(chosen, subject, { to });
+    return Boolean(chosen);
+  }
+
+  async addInspection(subject) {
+    const unit = subject.unit ?? subject;
+    const chosen = await this.oneAtATime(() => chooseStart(this, unit, null, subject.end ?? this.gantt.model.start));
+    if (!chosen) return;
+    remember({ unit: unit.name, train: null, on: null, at: chosen.start });
+    this.send("add_inspection", unit, { start: this.moment(chosen.start), level: chosen.level });
+  }
+
+  async shiftInspection(act) {
+    const chosen = await this.oneAtATime(() => chooseStart(this, act.unit, act, act.start));
+    if (chosen && chosen.start !== act.start) this.moveInspection(act, chosen.start);
+  }
+
+  moveInspection(act, start) {
+    remember({ unit: act.unit.name, train: null, on: null, at: start });
+    this.send("move_inspection", act, { new_start: this.moment(start) });
+  }
+
+  /** A key pressed twice while the server thinks must not open two dialogs. */
+  async oneAtATime(ask) {
+    if (this.asking) return null;
+    this.asking = true;
+    try {
+      return await ask();
+    } finally {
+      this.asking = false;
+    }
+  }
+
+  choose(action, subject) {
+    return this.oneAtATime(() => this.chooseUnit(action, subject));
+  }
+
+  async chooseUnit(action, subject) {
     const { gantt } = this;
-    if (this.choosing) return;
-    this.choosing = true;
     gantt.hint(say("working"));
-    const legal = await this.legalUnits(action, subject);
+    const choices = await this.choices(action, subject);
+    const legal = choices.units;
     const own = subject.kind === "unit" ? subject : subject.unit;
     const aboard = new Set([own, ...(subject.formation ?? []).map((act) => act.unit)]);
     const known = new Set(legal);
@@ -97,8 +182,7 @@ export class Editor {
     gantt.hint("");
     gantt.showLegal(legal);
     const to = await chooseUnit(say(`${action}Title`, { train: subject.train, unit: own?.name }), groups);
-    this.choosing = false;
     gantt.showLegal(null);
-    if (to) this.send(action, subject, to);
+    if (to) await this.give(action, subject, to, choices);
   }
 }

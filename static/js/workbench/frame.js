@@ -5,6 +5,7 @@ import { listenAwhile } from "./dom.js";
 import { TimeScale, clamp } from "./scale.js";
 
 const ZOOM = 1.6;
+const TICK = 20_000; // ms between two moves of the line for now
 const LEAST_HEIGHT = 340;
 
 export class Frame {
@@ -28,6 +29,7 @@ export class Frame {
     this.show(recallNumber("from") ?? from, recallNumber("span") ?? to - from);
     this.opened = this.position();
     this.listen();
+    this.keepTime();
   }
 
   get from() {
@@ -100,10 +102,25 @@ export class Frame {
     const afresh = !this.drawn || from < this.drawn.from || from + scale.span > this.drawn.to;
     if (afresh) {
       this.drawn = { from: from - scale.span, to: from + 2 * scale.span };
-      this.axis.replaceChildren(...drawAxis(scale, this.data, this.drawn.from, this.drawn.to));
-      this.grid.replaceChildren(...drawGrid(scale, this.data, this.drawn.from, this.drawn.to));
+      this.drawTime();
     }
     this.draw(afresh);
+  }
+
+  drawTime() {
+    const { scale, data, drawn } = this;
+    this.axis.replaceChildren(...drawAxis(scale, data, drawn.from, drawn.to));
+    this.grid.replaceChildren(...drawGrid(scale, data, drawn.from, drawn.to));
+  }
+
+  /** Counts on from the server's time, since a depot PC's own clock or zone may be wrong. */
+  keepTime() {
+    const [{ clock }, opened] = [this.data, Date.now()];
+    if (!clock) return;
+    setInterval(() => {
+      this.data.clock = clock + (Date.now() - opened) / 60_000;
+      this.drawTime();
+    }, TICK);
   }
 
   position() {

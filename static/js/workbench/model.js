@@ -1,12 +1,7 @@
 // Cross-references in the chart's data: who is coupled to whom, and where each fault belongs.
-export const tripOf = (item) => (item.train ? `${item.train}\n${item.date}` : null);
+import { matchName } from "./names.js";
 
-/** Coupled units each list a move; this is the same for all of them. Empty runs for different trains are apart. */
-function moveOf(act, before, after) {
-  if (act.kind !== "empty") return tripOf(act);
-  const served = [before, after].find((other) => other?.train);
-  return [act.from, act.to, act.start, act.unit.type, served && tripOf(served)].join("\n");
-}
+export const tripOf = (item) => (item.train ? `${item.train}\n${item.date}` : null);
 
 function file(index, key, item) {
   if (!index.has(key)) index.set(key, []);
@@ -49,16 +44,23 @@ function stands(unit, data) {
   return found;
 }
 
+function markDuty(duty, model) {
+  for (const name of duty.units) {
+    const { acts } = model.unitByName.get(name);
+    const moves = acts.filter((act) => act.kind !== "inspection" && act.start >= duty.start && act.end <= duty.end);
+    for (const act of moves) Object.assign(act, { duty: duty.name, opensDuty: act === moves[0] });
+  }
+}
+
 export function buildModel(data) {
   const model = { ...data, unitByName: new Map(), actsByTrip: new Map(), placeFaults: [] };
   const moves = new Map();
   for (const unit of data.units) {
     model.unitByName.set(unit.name, unit);
     Object.assign(unit, { kind: "unit", faults: [], stands: stands(unit, data) });
-    for (const [index, act] of unit.acts.entries()) {
+    for (const act of unit.acts) {
       Object.assign(act, { unit, faults: [] });
-      const move = moveOf(act, unit.acts[index - 1], unit.acts[index + 1]);
-      act.formation = act.kind === "inspection" ? [act] : file(moves, move, act);
+      act.formation = file(moves, act.move, act);
       if (act.train) file(model.actsByTrip, tripOf(act), act);
     }
     for (const act of unit.old ?? []) Object.assign(act, { unit, faults: [], formation: [act], old: true });
@@ -68,6 +70,9 @@ export function buildModel(data) {
     file(model.actsByTrip, tripOf(act), act);
   }
   for (const fault of data.faults) placeFault(fault, model);
+  for (const duty of data.duties) markDuty(duty, model);
+  model.trainNames = [...new Set([...model.actsByTrip.values()].map(([act]) => act.train))];
+  model.unitNames = [...model.unitByName.keys()];
   return model;
 }
 
@@ -75,7 +80,8 @@ export const breaksRule = (subject) => subject.faults.some((fault) => !fault.not
 export const hasFault = (unit) => breaksRule(unit) || unit.acts.some(breaksRule);
 
 /** What an address such as `?train=G1&on=2019-07-11&unit=A` points at. */
-export function findSubject(model, { unit, train, on, at }) {
+export function findSubject(model, { unit: typedUnit, train: typedTrain, on, at }) {
+  const [unit, train] = [matchName(typedUnit, model.unitNames), matchName(typedTrain, model.trainNames)];
   if (train) {
     const all = [...model.units.flatMap((each) => each.acts), ...model.uncovered];
     const runs = all.filter((act) => act.train === train && (!on || act.date === on));

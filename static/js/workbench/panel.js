@@ -47,17 +47,34 @@ export class Panel {
   }
 
   actions(subject) {
-    const { links, date } = this.gantt.model;
+    const { links } = this.gantt.model;
     const isUnit = subject.kind === "unit";
     const isTrain = Boolean(subject.train) && !subject.old;
-    const about = isUnit ? { unit: subject.name, date } : { train: subject.train, date: subject.date };
+    const isEditable = isTrain || isUnit || (subject.kind === "inspection" && !subject.old);
     const view = Object.fromEntries(new URLSearchParams(currentQuery()));
+    const trip = { train: subject.train, date: subject.date };
     return [
       isTrain && links.why && button(say("why"), () => this.explain()),
-      (isTrain || isUnit) && links.disruption && link(say("reportDisruption"), links.disruption, about),
-      (isTrain || isUnit) && links.edit && link(say("editByHand"), links.edit, { ...view, ...addressOf(subject) }),
+      subject.kind === "uncovered" && links.remedies && link(say("remedies"), links.remedies, trip),
+      ...(links.disruption && (isTrain || isUnit) && !subject.gone ? this.reports(subject) : []),
+      isEditable && links.edit && link(say("editByHand"), links.edit, { ...view, ...addressOf(subject) }),
       isUnit && link(say("unitSheet"), links.sheets, { unit: subject.name }),
     ];
+  }
+
+  /** Links to the forms for what can go wrong with a train or a unit, already filled in. */
+  reports(subject) {
+    const { links, date } = this.gantt.model;
+    const form = (words, kind, about) => link(say(words), links.disruption, { ...about, kind });
+    if (subject.kind === "unit") {
+      const about = { unit: subject.name, date };
+      const failure = form("reportFailure", "unit_failed", about);
+      return [failure, subject.outages.length > 0 && form("reportBack", "unit_back", about)];
+    }
+    const about = { train: subject.train, date: subject.date, unit: subject.unit?.name };
+    const failure = subject.unit && form("reportFailure", "unit_failed", { unit: about.unit, date: about.date });
+    if (subject.work === "standby") return [form("releaseStandby", "release_standby", about), failure];
+    return [form("reportDelay", "delay", about), subject.unit && form("reportOnTheWay", "train_failed", about), failure];
   }
 
   leadTo(act) {

@@ -4,22 +4,23 @@ import { drawAxis, drawGrid } from "./axis.js";
 import { fontLoaded, language, lastOf, readJson } from "./dom.js";
 import { drawRow, namesWidth } from "./draw.js";
 import { buildModel } from "./model.js";
-import { buildRows, searchFor } from "./rows.js";
+import { HEIGHT as ROWS, buildRows, isHeading, searchFor } from "./rows.js";
 import { DAY, HOUR, TimeScale, dayName } from "./scale.js";
 
 const WIDTH = 1500; // pixels, as in paper.css
-const HEIGHT = 940; // for rows: A3 less its margins, the heading, the axis and the legend
+const TIMED_ROW = 50; // a line more above the bars and one more under them
+const HEIGHT = 930; // for rows: A3 less its margins, the heading, the axis and the legend
 
 function pagesOf(rows) {
   const pages = [];
   let used = Infinity;
   for (const row of rows) {
-    const needed = row.kind === "group" ? 3 * row.height : row.height; // a heading is never a page's last row
+    const needed = isHeading(row) ? row.height + ROWS.group + TIMED_ROW : row.height; // a heading is never a page's last row
     if (used + needed > HEIGHT) {
-      pages.push(row.kind === "group" ? [] : [{ ...row.group, top: 0 }]);
-      used = row.kind === "group" ? 0 : row.group.height;
+      pages.push(isHeading(row) ? [] : [{ ...row.group, top: 0 }]);
+      used = isHeading(row) ? 0 : row.group.height;
     }
-    lastOf(pages).push({ ...row, top: used });
+    lastOf(pages).push({ ...row, top: used, timed: true });
     used += row.height;
   }
   return pages;
@@ -34,7 +35,14 @@ function hoursOf(rows, model, day) {
     if (act.end > start && act.start < end) [from, to] = [Math.min(from, act.start), Math.max(to, act.end)];
   }
   if (from >= to) return [start, end];
-  return [Math.max(start, Math.floor((from - 15) / HOUR) * HOUR), Math.min(end, Math.ceil((to + 30) / HOUR) * HOUR)];
+  return [Math.max(start, Math.floor((from - 30) / HOUR) * HOUR), Math.min(end, Math.ceil((to + 30) / HOUR) * HOUR)];
+}
+
+/** Without the duties of other days, and the headings that this leaves empty. */
+function rowsWithin(rows, [from, to]) {
+  const kept = rows.filter((row) => !row.line?.duty || row.acts.some((act) => act.end > from && act.start < to));
+  const filled = new Set(kept.filter((row) => !isHeading(row)).map((row) => row.group));
+  return kept.filter((row) => row.kind !== "group" || row.faults.length || filled.has(row));
 }
 
 function drawPage(rows, model, [from, to], names, search) {
@@ -55,14 +63,13 @@ async function layOut() {
   const model = buildModel(readJson("chart-data"));
   await fontLoaded();
   const search = searchFor("", model);
-  const { rows } = buildRows(model, { depot: recall("depot"), type: recall("type"), by: recall("by") }, search);
+  const view = { depot: recall("depot"), type: recall("type"), by: recall("by") };
+  const { rows } = buildRows(model, view, search, { ...ROWS, line: TIMED_ROW });
   const everyDay = [...model.nights.keys()];
   const days = recall("day") === "all" ? everyDay : [everyDay.find((day) => String(day) === recall("day")) ?? 0];
   const papers = days.flatMap((day) => {
     const hours = hoursOf(rows, model, day);
-    const today = (row) =>
-      row.kind === "group" || !row.line?.duty || row.acts.some((act) => act.end > hours[0] && act.start < hours[1]);
-    return pagesOf(rows.filter(today)).map((page) => {
+    return pagesOf(rowsWithin(rows, hours)).map((page) => {
       const paper = drawPage(page, model, hours, namesWidth(model), search);
       paper.querySelector("[data-day]").textContent = dayName(model.date, day * DAY, language, "full");
       return paper;

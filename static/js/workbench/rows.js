@@ -1,17 +1,20 @@
 // Which rows the chart has, in which order and how tall, for a search and a set of filters.
-import { lastOf, say } from "./dom.js";
+import { language, lastOf, say } from "./dom.js";
 import { lanes } from "./labels.js";
 import { hasFault } from "./model.js";
+import { fitting } from "./names.js";
+import { DAY, dayName } from "./scale.js";
 
-const HEIGHT = { group: 22, line: 34, idle: 24, old: 20 };
+export const HEIGHT = { group: 22, line: 34, idle: 24, old: 20, workshop: 40 };
+export const isHeading = (row) => row.kind === "group" || row.kind === "workshop";
 const plain = (text) => text.normalize("NFKC").toLowerCase();
 
-/** Tests for the search. Any of its words may match; a word that is a whole train number finds only that train. */
+/** Tests for the search. Any of its words may match; one that names trains or units finds only those. */
 export function searchFor(query, model) {
   const words = plain(query)
     .split(/[\s,;、]+/)
     .filter(Boolean);
-  const numbers = new Set(words.length ? [...model.actsByTrip.values()].map(([act]) => plain(act.train)) : []);
+  const named = new Map(words.map((word) => [word, fitting(word, [...model.trainNames, ...model.unitNames])]));
   const phrase = words.join(" ");
   const known = (name) => plain(name).includes(phrase);
   const whole =
@@ -19,12 +22,13 @@ export function searchFor(query, model) {
   const seen = new Map();
   const has = (text = "") => {
     if (!seen.has(text)) {
-      const found = (word) => (numbers.has(word) ? plain(text) === word : plain(text).includes(word));
+      const found = (word) => (named.get(word).length ? named.get(word).includes(text) : plain(text).includes(word));
       seen.set(text, whole ? known(text) : words.some(found));
     }
     return seen.get(text);
   };
-  return { active: words.length > 0, has, act: (act) => has(act.train) || has(act.from) || has(act.to) };
+  const act = ({ train, path, from, to }) => has(train ?? path) || has(from) || has(to);
+  return { active: words.length > 0, words, has, act };
 }
 
 function unitLines(model) {
@@ -46,6 +50,7 @@ function wanted(line, view, search) {
   if (view.only === "changed" && !line.units.some((unit) => unit.old)) return false;
   if (view.only === "faults" && !line.units.some(hasFault)) return false;
   if (view.only === "used" && !line.acts.length) return false;
+  if (line.duty && search.words.includes(line.name)) return true;
   if (!search.active || search.has(line.name) || line.units.some((unit) => search.has(unit.name))) return true;
   return line.acts.some(search.act) || (line.old ?? []).some(search.act);
 }
@@ -67,8 +72,19 @@ function uncoveredRows(model, view, search) {
   return [heading, ...lanes(trains).map((acts) => ({ kind: "line", acts, last: true }))];
 }
 
+/** Duties come in the order of their numbers, as in the depot's papers. */
+function dutiesByDay(lines, model) {
+  const days = new Map();
+  for (const line of lines) {
+    if (!days.has(line.day)) days.set(line.day, []);
+    days.get(line.day).push(line);
+  }
+  return [...days].map(([day, members]) => [dayName(model.date, day * DAY, language), members]);
+}
+
 /** By depot and type. Beside an old plan the few units that matter come first, so that nobody has to look for them. */
 function groupsOf(lines, model) {
+  if (lines[0]?.duty) return dutiesByDay(lines, model);
   const affected = model.compared ? lines.filter((line) => line.units.some((unit) => unit.old || hasFault(unit))) : [];
   const first = new Set(affected.length <= lines.length / 2 ? affected : []);
   const groups = new Map();
@@ -77,11 +93,12 @@ function groupsOf(lines, model) {
     if (!groups.has(title)) groups.set(title, []);
     groups.get(title).push(line);
   }
-  const sorted = [...groups].sort(([one], [other]) => (one < other ? -1 : 1));
+  const sorted = [...groups].map(([title, members]) => [title, members, members[0].depot]);
+  sorted.sort(([one], [other]) => (one < other ? -1 : 1));
   return first.size ? [[say("affected"), [...first]], ...sorted] : sorted;
 }
 
-export function buildRows(model, view, search) {
+export function buildRows(model, view, search, heights = HEIGHT) {
   const lines = (view.by === "duty" ? dutyLines(model) : unitLines(model)).filter((line) => wanted(line, view, search));
   const timed = model.placeFaults.filter((fault) => fault.minute !== null);
   const alarm = timed.some((fault) => !fault.notice);
@@ -89,13 +106,20 @@ export function buildRows(model, view, search) {
     ? [{ kind: "group", title: say("placeFaults"), count: timed.length, faults: timed, alarm }]
     : [];
   rows.push(...uncoveredRows(model, view, search));
-  for (const [title, members] of groupsOf(lines, model)) {
+  const workshops = new Map(search.active || view.only ? [] : model.workshops.map((each) => [each.depot, each]));
+  const addWorkshop = (depot) => {
+    const workshop = workshops.get(depot);
+    if (workshops.delete(depot)) rows.push({ kind: "workshop", title: depot, workshop });
+  };
+  for (const [title, members, depot] of groupsOf(lines, model)) {
+    addWorkshop(depot);
     rows.push({ kind: "group", title, count: members.length, faults: [] }, ...members.flatMap(rowsOf));
   }
+  if (!view.depot && !view.type) [...workshops.keys()].forEach(addWorkshop);
   let [top, group] = [0, null];
   for (const row of rows) {
-    if (row.kind === "group") group = row;
-    Object.assign(row, { top, group, height: HEIGHT[row.kind], acts: row.acts ?? [] });
+    if (isHeading(row)) group = row;
+    Object.assign(row, { top, group, height: heights[row.kind], acts: row.acts ?? [] });
     top += row.height;
   }
   return { rows, height: top, lines: lines.length };

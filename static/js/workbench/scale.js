@@ -15,6 +15,11 @@ export function clock(minute) {
 
 export const duration = (minutes) => `${Math.floor(minutes / HOUR)}:${twoDigits(minutes % HOUR)}`;
 
+const dateAt = (date, minute) => new Date(Date.parse(`${date}T00:00Z`) + minute * 60_000);
+
+/** A minute as the server reads it: `2019-07-11T22:30`. */
+export const moment = (date, minute) => dateAt(date, minute).toISOString().slice(0, 16);
+
 const DAY_FORMS = {
   full: { weekday: "long", day: "numeric", month: "long", year: "numeric" },
   long: { weekday: "short", day: "numeric", month: "short" },
@@ -24,7 +29,7 @@ const dayFormats = new Map();
 
 /** The day on which a minute falls, in one of DAY_FORMS or, if "narrow", as its number alone. */
 export function dayName(date, minute, language, form = "long") {
-  const day = new Date(Date.parse(`${date}T00:00Z`) + minute * 60_000);
+  const day = dateAt(date, minute);
   if (form === "narrow") return String(day.getUTCDate());
   if (!dayFormats.has(language + form)) {
     const parts = { timeZone: "UTC", ...DAY_FORMS[form] };
