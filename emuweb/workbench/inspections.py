@@ -98,7 +98,7 @@ def calendar(scenario: Scenario, report: Report) -> Calendar:
 
 
 def track_use(scenario: Scenario, report: Report) -> list[dict[str, Any]]:
-    """For the chart: the load and the shifts of each workshop that has work and a limit."""
+    """For the chart: the load and the shifts of each workshop that has shifts, or work and a limit."""
     return [
         {
             "depot": depot,
@@ -111,5 +111,5 @@ def track_use(scenario: Scenario, report: Report) -> list[dict[str, Any]]:
             ],
         }
         for depot, workshop in report.workshops.items()
-        if workshop.bookings and (workshop.room is not None or workshop.shifts)
+        if not scenario.repeating and (workshop.shifts or (workshop.bookings and workshop.room is not None))
     ]

@@ -14,7 +14,7 @@ from emuweb.workbench.formations import shared_moves
 from emuweb.workbench.inspections import calendar
 from emuweb.workbench.line import runs_on
 from emuweb.workbench.services import Edit
-from scheduler import Precedent, Section, validate
+from scheduler import Section, validate
 from tests.builders import DATE, at, depot, key, moment, plan, scenario, train, unit
 from tests.workbench.day import url
 from tests.workbench.depot_day import PLAN, ROSTERS, SCENARIO
@@ -104,9 +104,9 @@ def test_the_comparison_keeps_money_and_penalties_apart_and_says_which_days(at_d
 
 
 def test_the_comparison_gives_shares_as_percentages(db, as_viewer):
-    steady = replace(SCENARIO, precedents=(Precedent("G3", "E"), Precedent("G2", "F")))
-    stored = store_plan(scenario=steady, plan=PLAN)
-    assert "50%" in as_viewer.get(url("compare", stored, f"?with={stored.pk}")).text
+    two_days = scenario([train("G1", "A", "A", "08:00", "09:00")], days=2)
+    stored = store_plan(scenario=two_days, plan=plan(two_days, U1="G1, G1+1"))
+    assert ">100%<" in as_viewer.get(url("compare", stored, f"?with={stored.pk}")).text
 
 
 def test_an_inspection_is_added_moved_and_removed_through_the_api(at_depot, as_dispatcher):

@@ -107,9 +107,9 @@ def test_the_printed_chart_has_both_times_of_every_train(at_depot, visit):
     assert {"05:30", "09:00", "10:17", "13:00"} <= set(page.locator(".time.end").all_inner_texts())
 
 
-@pytest.mark.parametrize(("size", "points"), [("a4", (842, 595)), ("a3", (1191, 842))])
-def test_the_depots_sheets_are_printed_across_the_chosen_paper(at_depot, visit, size, points):
-    page = visit(f"/workbench/{at_depot.pk}/papers/in_out/?size={size}")
+@pytest.mark.parametrize(("sheet", "size", "points"), [("in_out", "a4", (595, 842)), ("order", "a3", (1191, 842))])
+def test_the_depots_sheets_are_printed_on_the_chosen_paper(at_depot, visit, sheet, size, points):
+    page = visit(f"/workbench/{at_depot.pk}/papers/{sheet}/?size={size}")
     assert_accessible(page)
     boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", page.pdf(prefer_css_page_size=True))
     assert [(round(float(width)), round(float(height))) for width, height in boxes] == [points]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime as dt
+
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -114,6 +116,7 @@ def papers(request: HttpRequest, pk: int, sheet: str) -> HttpResponse:
         "depots": sorted({paper.depot for paper in every} - {""}),
         "days": days,
         "day": day,
+        "last_night": sheet == "night_plan" and day in ("all", str(stored.date + dt.timedelta(stored.days - 1))),
         "size": "a3" if query.get("size") == "a3" else "a4",
     }
     return render(request, "workbench/papers.html", _heading(stored) | context)
