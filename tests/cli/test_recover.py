@@ -1,11 +1,9 @@
 """`emuplan recover`."""
 
-from dataclasses import replace
-
 import pytest
 
 from scheduler import formats
-from scheduler.dispatch import Disruption, apply
+from scheduler.dispatch import Disruption, apply, trains_touched
 from tests.builders import at, key, moment, scenario
 from tests.cli.test_commands import emuplan, read  # noqa: F401 - a fixture
 from tests.dispatch.test_recovery import OUT_AND_BACK
@@ -54,11 +52,12 @@ def test_bad_input_is_refused(late, line, said):
 @pytest.mark.slow
 def test_the_options_for_a_real_closure_pass_the_judge(late, tmp_path, shared, judge):
     day = formats.read_scenario(shared / "scenarios" / "zhengzhou-depot")
-    section = max(day.sections, key=lambda row: sum(row.origin == train.destination for train in day.trains))
-    closure = Disruption("closure", origin=section.origin, destination=section.destination, start=moment("10:00"))
-    formats.write_scenario(apply(day, [replace(closure, end=moment("13:00"))]), tmp_path / "late")
+    hours = {"start": moment("07:50"), "end": moment("10:50")}
+    closures = (Disruption("closure", origin=row.origin, destination=row.destination, **hours) for row in day.sections)
+    busiest = max(closures, key=lambda closure: len(trains_touched(day, closure)))
+    formats.write_scenario(apply(day, [busiest]), tmp_path / "late")
     late("solve --gap 0.01 -o plan.json", shared / "scenarios" / "zhengzhou-depot")
-    assert late(RECOVER.replace("07:50", "10:00"))[0] == 0
+    assert late(f"{RECOVER} --time-limit 60 --gap 0.01")[0] == 0
     folders = sorted((tmp_path / "ways").glob("?"))
     assert len(folders) > 1
     assert [judge(folder, folder / "plan.json").faults for folder in folders] == [[]] * len(folders)

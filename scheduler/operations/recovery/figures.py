@@ -125,7 +125,7 @@ def _named(figures: RecoveryFigures, *, held: bool) -> tuple[Way, Text]:
     if figures.standbys_released:
         return "standby", Text("Use the standby", "启用热备车")
     if figures.cut_short and figures.cancelled:
-        return "cancel", Text("Turn short and cancel", "中途折返并停运")
+        return "cancel", Text("Cut short and cancel trains", "缩短区段并停运")
     if figures.cut_short == 1:
         return "cancel", Text("Cut a train short", "中途终到")
     if figures.cut_short:

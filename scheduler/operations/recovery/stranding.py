@@ -19,17 +19,22 @@ def ended_in_time(forecast: Forecast) -> Iterator[Disruption]:
         if key not in day.running or trip.end <= max(day.now, due[key]):
             continue
         units = [unit for unit, done in day.starts.frozen.items() if done[-1].key == key]
-        works_on = any(forecast.start[later] < NEVER for unit in units for later in forecast.rosters[unit])
-        if all(_may_end(forecast, unit, trip, works_on=works_on) for unit in units):
+        if all(_may_end(forecast, unit, trip) or _works_on(forecast, unit) for unit in units):
             continue
         for place in reversed(itinerary(scenario, trip)[1:-1]):
             part = part_until(trip, place)
-            if place.departure >= day.now and all(_may_end(forecast, unit, part, works_on=False) for unit in units):
+            if place.departure >= day.now and all(_may_end(forecast, unit, part) for unit in units):
                 yield Disruption("cut_short", *key, destination=place.station)
                 break
 
 
-def _may_end(forecast: Forecast, unit: str, trip: Trip, *, works_on: bool) -> bool:
+def _may_end(forecast: Forecast, unit: str, trip: Trip) -> bool:
     starts = forecast.day.starts
     state = starts.follow(starts.by_unit[unit].unit, [*starts.frozen[unit][:-1], Activity.of_trip(trip)])
-    return not level_passed(state.wear) and (works_on or forecast.ways.home(state) is not None)
+    return not level_passed(state.wear) and forecast.ways.home(state) is not None
+
+
+def _works_on(forecast: Forecast, unit: str) -> bool:
+    """Whether later trains take it to where it can end its day."""
+    has_trains = any(forecast.start[key] < NEVER for key in forecast.rosters[unit])
+    return has_trains and forecast.ways.home(forecast.states[unit][-1]) is not None
