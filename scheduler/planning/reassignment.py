@@ -7,6 +7,7 @@ it keeps its partner and its trains in the previous plan, and how worn it goes o
 from __future__ import annotations
 
 import datetime as dt
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ from scheduler.rules.workshops import Workshops, may_inspect
 
 Activities = tuple[Activity, ...]
 ATTEMPTS = 3  # at finding tracks for the new inspections that an assignment needs
-EFFORT = 1
+EFFORT = 0.2  # CP-SAT's deterministic seconds for one depot and type
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class Reassignment:
         kind, choices = self._kind(group[0].state), list(self._choices(group))
         for _ in range(ATTEMPTS):
             chosen = self._best(group, choices)
-            if chosen is None:
+            if not chosen:
                 return
             self._book([cut.inspection for cut in group], kind, -1)
             booked, refused = self._find_tracks(group, chosen, kind)
@@ -148,6 +149,8 @@ class Reassignment:
 
     def _best(self, group: list[Cut], choices: list[Choice]) -> list[Choice] | None:
         """By cost, then by inspections, then by pairs, and then by the km that the units have left."""
+        if not choices:
+            return None
         model = cpsat.cp_model.CpModel()
         taken = [model.new_bool_var("") for _ in choices]
         by_unit, by_tail, by_track = defaultdict(list), defaultdict(list), defaultdict(list)
@@ -165,17 +168,20 @@ class Reassignment:
         for inspection in {cut.inspection for cut in group if cut.inspection}:
             model.add(sum(by_track[inspection]) <= sum(cut.inspection == inspection for cut in group))
         kept = self._kept_pairs(model, group, takes)
-        pair = 1 + sum(abs(cut.state.km_left) for cut in group)
-        inspection_weight = pair * (1 + len(self.formations))
-        money = inspection_weight * (1 + len(group))
+        worth = self.scenario.costs.pair_change * bool(self.scenario.precedents and kept)
+        costs = _above_least(choices, [self._cost(group, choice) for choice in choices])
+        km_left = _above_least(choices, [group[choice.unit].state.km_left for choice in choices])
+        # Each weight outweighs all that follows it, and is no larger than it must be: CP-SAT is slow on large ones.
+        pair = 1 + max(km_left) * len(by_tail)
+        inspection_weight = pair * (1 + len(by_tail) // 2 * bool(kept))
+        money, step = inspection_weight * (1 + len(by_tail)), math.gcd(worth, *costs) or 1
         prices = [
-            money * self._cost(group, choice)
-            + inspection_weight * bool(choice.inspection)
-            + group[choice.unit].state.km_left
-            for choice in choices
+            money * (cost // step) + inspection_weight * bool(choice.inspection) + km
+            for choice, cost, km in zip(choices, costs, km_left, strict=True)
         ]
-        worth = pair + money * self.scenario.costs.pair_change * bool(self.scenario.precedents)
-        model.minimize(cpsat.cp_model.LinearExpr.weighted_sum(taken, prices) - worth * sum(kept))
+        model.minimize(
+            cpsat.cp_model.LinearExpr.weighted_sum(taken, prices) - (pair + money * (worth // step)) * sum(kept)
+        )
         outcome = cpsat.run(model, None, EFFORT)
         if not outcome.found:
             return None
@@ -197,7 +203,9 @@ class Reassignment:
         self, model: cpsat.cp_model.CpModel, group: list[Cut], takes: Mapping[tuple[str, str], list[cpsat.Variable]]
     ) -> list[cpsat.Variable]:
         """A variable for each way in which one of the day's pairs can be made of partners, or of units without any."""
-        ours, kept = {cut.unit for cut in group}, []
+        ours, kept = {cut.unit for cut in group}, list[cpsat.Variable]()
+        if not any(self.partners[unit] for unit in ours):
+            return kept
 
         def holds(units: list[str], formation: frozenset[str]) -> cpsat.cp_model.LinearExprT:
             fixed = sum(unit in formation and unit not in ours for unit in units)
@@ -245,3 +253,11 @@ def _until_reset(cut: Cut) -> Activities:
     """After an inspection of its highest level, a roster is the same for any unit."""
     top = cut.state.wear[-1].level
     return cut.tail[: next((n for n, act in enumerate(cut.tail) if not act.is_move and act.level >= top), None)]
+
+
+def _above_least(choices: list[Choice], values: list[int]) -> list[int]:
+    """Each tail is taken once, so only what a choice adds to the least for its tail matters."""
+    least: dict[int, int] = {}
+    for choice, value in zip(choices, values, strict=True):
+        least[choice.tail] = min(value, least.get(choice.tail, value))
+    return [value - least[choice.tail] for choice, value in zip(choices, values, strict=True)]

@@ -29,17 +29,21 @@ def settle_ties(incumbent: Incumbent) -> None:
     if incumbent.now is not None:
         _keep_old_rosters(incumbent, _planned(_better(incumbent, best, _needed(starts, best))))
         return
+    rosters = _tidied(starts, best)
     for day in range(scenario.days):
-        rosters = _needed(starts, best)
-        if scenario.days > 1:
-            rosters = _postponed(starts, rosters)
         if _has_time(incumbent):
             rosters = _reassigned(incumbent, rosters, day)
-        best = _better(incumbent, best, rosters)
+        rosters = best = _better(incumbent, best, rosters)
         if (day or scenario.precedents) and _is_free(incumbent, day) and _has_time(incumbent):
-            best = _better(incumbent, best, with_usual_connections(starts, best, day))
+            rosters = best = _better(incumbent, best, with_usual_connections(starts, best, day))
     if scenario.days > 1:
-        _better(incumbent, best, _postponed(starts, _needed(starts, best)))
+        _better(incumbent, best, _tidied(starts, best))
+
+
+def _tidied(starts: Starts, rosters: Rosters) -> Rosters:
+    """Over several days, inspections also move late, after which more of them may be needless."""
+    rosters = _needed(starts, rosters)
+    return _needed(starts, _postponed(starts, rosters)) if starts.scenario.days > 1 else rosters
 
 
 def _with_mornings(starts: Starts, rosters: Rosters) -> Rosters:

@@ -50,6 +50,14 @@ class Case:
         own = station.turnaround_min if station else None
         return max(rules.turnaround_min if own is None else own, self.type_of(unit).turnaround_min or 0)
 
+    def on_track(self, unit: str, level: int) -> int:
+        """The minutes of the plan that an inspection of the day before takes, where they would count for that level."""
+        scenario = self.scenario
+        if level == 1 and scenario.rules.clock == "away":
+            return 0
+        ends = (scenario.span(row)[1] for row in scenario.past_inspections if row.unit == unit and row.level >= level)
+        return max((scenario.start, *ends)) - scenario.start
+
     def _fleet(self, plan: Plan, listed: dict[str, list[Activity]]) -> dict[str, Unit]:
         scenario = self.scenario
         if not scenario.repeating:

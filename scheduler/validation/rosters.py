@@ -88,13 +88,10 @@ class _Walk:
 
     def _finish_past_inspections(self) -> None:
         """The clock of a unit that is still on its track at the start runs only from the inspection's end."""
-        scenario = self.scenario
-        for row in (row for row in scenario.past_inspections if row.unit == self.unit.name):
-            left = max(0, scenario.span(row)[1] - scenario.start)
-            reset = range(1 if scenario.rules.clock == "elapsed" else 2, row.level + 1)
-            self.wear = tuple(
-                replace(wear, minutes=-left) if wear.level in reset and not wear.minutes else wear for wear in self.wear
-            )
+        self.wear = tuple(
+            wear if wear.minutes else replace(wear, minutes=-self.case.on_track(self.unit.name, wear.level))
+            for wear in self.wear
+        )
 
     def _counts(self) -> int:
         scenario = self.scenario

@@ -33,9 +33,10 @@ class Waiting:
         for trace in traces:
             facts = case.frozen.get(trace.unit.name, ())
             since = facts[-1].end if facts else case.scenario.start
-            self.wear += [
-                (since, wear) for wear in (trace.wear_after[len(facts) - 1] if facts else trace.wear_at_start)
-            ]
+            wear_now = trace.wear_after[len(facts) - 1] if facts else trace.wear_at_start
+            # Planners count a past inspection's last minutes as hours used, and may so find no way out.
+            on_track = case.on_track(trace.unit.name, 1) if facts and all(act.is_move for act in facts) else 0
+            self.wear += [(since - on_track, wear) for wear in wear_now]
             if facts:
                 self.station = facts[-1].destination
                 self.arrived = max((act.end for act in facts if act.origin != act.destination), default=self.arrived)
