@@ -101,10 +101,13 @@ class _Iteration:
             self._raise_bound()
 
     def _first_master(self) -> Circulation | None:
-        """It is free to choose anything, so its optimum is a bound."""
+        """Where it may choose among all arcs, its optimum is a bound."""
         small = len(flow_arcs(self.network)) <= MASTER_ARCS
+        if not small:
+            self._prove(lagrangian_bound(self.exact, self.whole.centre))
         circulation, bound = self._solve(Master(self.network, self.ledger.pools, None if small else self.flowing), 0)
-        self._prove(bound if small else lagrangian_bound(self.exact, self.whole.centre))
+        if small:
+            self._prove(bound)
         if circulation:
             self.flowing[list(circulation.flows)] = True
         return circulation

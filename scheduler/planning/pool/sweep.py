@@ -10,6 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from graphlib import TopologicalSorter
+from itertools import islice
 from operator import itemgetter, le
 from typing import Any, NamedTuple
 
@@ -23,7 +24,8 @@ from scheduler.planning.pool.ledger import Floats, Ledger, Mask
 FEW = 5  # labels a node, where a good path will do
 INSPECTION_TIE = 1e-3  # of two equal paths, the one with fewer inspections wins
 
-# The cost, the km and the clock needed, the first arc, the label after it, and what higher levels need.
+# The cost, the km and the clock needed, the first arc, the label after it, and the km and clock that each higher
+# level needs. A plain tuple, as a sweep makes many thousands.
 Label = tuple[float, int, int, int, Any, tuple[int, ...]]
 Labels = dict[int, list[Label]]
 
@@ -174,49 +176,52 @@ class View:
             yield Sweep(blocks, self._sweep(unit_type, costs, higher, most), costs)
 
     def _sweep(self, unit_type: int, costs: list[float], higher: bool, most: float) -> Labels:
-        limits, work = self.graph.limits[unit_type], 0
+        limits = self.graph.limits[unit_type]
         labels: Labels = {END: [(0.0, 0, NO_NEED, NONE, None, (0, NO_NEED) * (LEVELS - 1) if higher else ())]}
-        for node, steps in self.steps[unit_type].items():
-            if node == END:
-                continue
-            least_km, most_km, least_clock, most_clock = self.ranges[node]
+        for node, steps in islice(self.steps[unit_type].items(), 1, None):
             offered: list[Label] = []
-            for arc, head, km, ticks, need, level, grant, in_hand in steps:
-                cost = costs[arc]
+            for step in steps:
+                cost, onward = costs[step.arc], labels[step.head]
                 if cost == math.inf:
                     continue
-                if level:
-                    for label in labels[head]:
-                        if label[1] <= limits[0] and label[2] <= grant:
-                            rest = self._inspected(label[5], arc, level, limits) if higher else ()
-                            if rest is not None:
-                                offered.append((label[0] + cost, 0, NO_NEED, arc, label, rest))
-                            if not higher:
-                                break
-                elif need == NO_NEED and not ticks:
-                    offered += [(own[0] + cost, own[1], own[2], arc, own, own[5]) for own in labels[head]]
+                if step.level:
+                    offered += self._inspect(step, cost, onward, limits)
+                elif step.need == NO_NEED and not step.ticks:
+                    offered += [(own[0] + cost, own[1], own[2], step.arc, own, own[5]) for own in onward]
                 else:
-                    for label in labels[head]:
-                        if need == NO_NEED and label[2] == NO_NEED:
-                            offered.append((label[0] + cost, 0, NO_NEED, arc, label, label[5]))
-                            continue
-                        # What even the most worn unit has left here is no need at all.
-                        own_km = max(label[1] + km, in_hand + km, least_km)
-                        clock = max(label[2] + ticks, need, least_clock)
-                        if own_km <= most_km and clock <= most_clock:
-                            rest = self._moved(label[5], arc, km) if higher and need != NO_NEED else label[5]
-                            offered.append((label[0] + cost, own_km, clock, arc, label, rest))
-            work += len(offered) + len(steps)
+                    offered += self._wear(step, cost, onward, self.ranges[node])
+            self.graph.work += len(offered) + len(steps)
             labels[node] = _best(offered, most) if len(steps) > 1 else offered
-        self.graph.work += work
         return labels
 
-    def _moved(self, needs: tuple[int, ...], arc: int, km: int) -> tuple[int, ...]:
-        return tuple(max(need, self.graph.reach[arc]) if at % 2 else need + km for at, need in enumerate(needs))
+    def _wear(self, step: Step, cost: float, onward: list[Label], left: list[int]) -> Iterator[Label]:
+        """Over a move, or a wait during which the clock runs."""
+        least_km, most_km, least_clock, most_clock = left
+        arc, _, step_km, ticks, need, _, _, in_hand = step
+        for label in onward:
+            rest, km, clock, _, _, higher = label
+            if need != NO_NEED or clock != NO_NEED:
+                # What even the most worn unit has left here is no need at all.
+                km, clock = max(km + step_km, in_hand + step_km, least_km), max(clock + ticks, need, least_clock)
+                if km > most_km or clock > most_clock:
+                    continue
+            if higher and need != NO_NEED:
+                reach = self.graph.reach[arc]
+                higher = tuple(max(own, reach) if at % 2 else own + step_km for at, own in enumerate(higher))
+            yield cost + rest, km, clock, arc, label, higher
 
-    def _inspected(self, needs: tuple[int, ...], arc: int, level: int, limits: list[int]) -> tuple[int, ...] | None:
-        granted = [own for at in range(1, level) for own in (limits[at], self.graph.reach[arc] + limits[LEVELS + at])]
-        return (0, NO_NEED) * (level - 1) + needs[len(granted) :] if all(map(le, needs, granted)) else None
+    def _inspect(self, step: Step, cost: float, onward: list[Label], limits: list[int]) -> Iterator[Label]:
+        for label in onward:
+            if label[1] > limits[0] or label[2] > step.grant:
+                continue
+            if not (higher := label[5]):
+                yield cost + label[0], 0, NO_NEED, step.arc, label, ()
+                return  # the labels after it cost more, and would need just as little
+            reach = self.graph.reach[step.arc]
+            granted = [own for level in range(1, step.level) for own in (limits[level], reach + limits[LEVELS + level])]
+            if all(map(le, higher, granted)):
+                higher = (0, NO_NEED) * (step.level - 1) + higher[len(granted) :]
+                yield cost + label[0], 0, NO_NEED, step.arc, label, higher
 
 
 def _best(offered: list[Label], most: float) -> list[Label]:
