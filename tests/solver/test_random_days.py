@@ -101,3 +101,10 @@ def test_wider_days_give_valid_plans_no_worse_than_the_rule_of_thumb(seed):
     assert report.faults == ()
     assert plan.lower_bound <= plan.cost <= solve(day, Options(method="greedy")).cost
     assert {(row.train, row.date) for row in plan.uncovered if row.reason} == set(report.uncovered)
+
+
+@pytest.mark.parametrize("seed", range(40, 52))
+def test_neither_method_proves_a_bound_above_the_others_plan(seed):
+    day = random_day(seed, trains=8, units=5, days=1 + seed % 2, extras=True, depot_rules=True)
+    plans = [solve(day, Options(gap=0, work_limit=0.3, method=method)) for method in ("default", "pool")]
+    assert max(plan.lower_bound for plan in plans) <= min(plan.cost for plan in plans)
