@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -19,7 +20,8 @@ from scheduler.rules.starts import Starts
 
 WINDOW_DAYS = 2
 SHARE = 0.85  # of the time and the work, at most; the rest is for the search of the whole
-GAP = 0.005  # of a window's own cost
+LEAST_SHARE = 0.75  # of an even share of the time, which earlier windows must leave to each later one
+GAP = 0.005  # of a window's own cost, unless the whole may be further off
 
 Done = dict[str, tuple[Activity, ...]]
 
@@ -34,7 +36,8 @@ def is_long(incumbent: Incumbent) -> bool:
 def search_long(incumbent: Incumbent, options: Options) -> None:
     """The windows find a plan, which proves nothing. The relaxation of the whole horizon gives the bound."""
     engine, rolled, relaxed = engine_for(incumbent, options), Event(), Event()
-    settled = 0.005 * incumbent.to_run  # a residual at which the estimate can be believed
+    tolerance = max(options.gap, GAP) / 3
+    settled = 0.02 * incumbent.to_run  # a residual at which the estimate can be believed
     # With a work limit the bound must repeat, so it does the same work however long the windows take.
     work = options.work_limit and SHARE * options.work_limit / 2
 
@@ -48,7 +51,7 @@ def search_long(incumbent: Incumbent, options: Options) -> None:
         while not incumbent.deadline.halted and (engine.status.work < work * STEPS if work else not rolled.is_set()):
             engine.relax()
             status = engine.status
-            if abs(status.estimate - status.bound) < options.gap / 4 * status.bound and status.residual < settled:
+            if abs(status.estimate - status.bound) < tolerance * status.bound and status.residual < settled:
                 break
         relaxed.set()
 
@@ -60,15 +63,18 @@ def roll_through(incumbent: Incumbent, options: Options, free_cores: Callable[[]
     """Offers the windows' plan to the incumbent."""
     deadline, breaks = incumbent.deadline, _breaks(incumbent)
     until = deadline.seconds + SHARE * (deadline.left - deadline.reserve)
+    least = LEAST_SHARE * (until - deadline.seconds) / len(breaks)
     work = options.work_limit and SHARE * options.work_limit / len(breaks)
     done: Done = dict(incumbent.starts.frozen)
     for number, now in enumerate(breaks):
-        # With a work limit the plan must repeat, so the clock has no say in a window's length.
-        # Otherwise a window may take more than its even share, as most end early.
-        seconds = deadline.left if work else 1.5 * (until - deadline.seconds) / (len(breaks) - number + 0.5)
-        rosters = _window(
-            incumbent, done, now, replace(options, time_limit=seconds, work_limit=work, cores=free_cores())
-        )
+        # A window has its even share of the time, and more while it may yet save a train.
+        later, left = len(breaks) - number - 1, until - deadline.seconds
+        share = left / (later + 1)
+        seconds = max(share, left - later * least)
+        if work:  # the plan must repeat, so the clock has no say
+            share = seconds = deadline.left
+        own = replace(options, time_limit=seconds, work_limit=work, cores=free_cores())
+        rosters = _window(incumbent, done, now, own, share)
         if number + 1 < len(breaks):
             done = _begun(rosters, breaks[number + 1])
             if deadline.halted:
@@ -85,7 +91,7 @@ def _breaks(incumbent: Incumbent) -> list[int]:
     return [] if scenario.repeating else [now, *(night for night in later if night > now)]
 
 
-def _window(whole: Incumbent, done: Done, now: int, options: Options) -> tuple[Roster, ...]:
+def _window(whole: Incumbent, done: Done, now: int, options: Options, share: float) -> tuple[Roster, ...]:
     past_days = (now - whole.scenario.start) // DAY
     # A unit is paid for once and serves to the plan's end, so a window bears only its share.
     costs = replace(
@@ -93,14 +99,20 @@ def _window(whole: Incumbent, done: Done, now: int, options: Options) -> tuple[R
     )
     scenario = replace(whole.scenario, days=past_days + WINDOW_DAYS, costs=costs)
     starts = Starts(scenario, done, now)
-    with Deadline(options.time_limit, lambda: whole.deadline.halted) as deadline:
-        # The day before has looked ahead only as far as the first window reaches.
-        follows = whole.now is None and not past_days
-        incumbent = Incumbent(starts, deadline, whole.previous) if follows else Incumbent(starts, deadline, now=now)
+
+    def stop() -> bool:
+        unproved = math.inf if incumbent.objective is None else incumbent.objective - incumbent.lower_bound
+        return whole.deadline.halted or (deadline.seconds > share and unproved < costs.uncovered / 2)
+
+    deadline = Deadline(options.time_limit, stop)
+    # The day before has looked ahead only as far as the first window reaches.
+    follows = whole.now is None and not past_days
+    incumbent = Incumbent(starts, deadline, whole.previous) if follows else Incumbent(starts, deadline, now=now)
+    with deadline:
         if whole.crowded_out(whole.report):  # only a first plan can tell the network who finds no room
             incumbent.offer(greedy.rosters(starts, whole.deadline.overdue))
         with suppress(Halted):
-            search(incumbent, replace(options, gap=GAP * WINDOW_DAYS / scenario.days))
+            search(incumbent, replace(options, gap=max(GAP, options.gap / 2) * WINDOW_DAYS / scenario.days))
     return incumbent.rosters or greedy.rosters(starts, whole.deadline.overdue)
 
 
