@@ -55,6 +55,6 @@ export function drawGrid(scale, { now, nights, windows, clock: present }, from, 
   if (now !== null && now > scale.first) {
     parts.push(band(now <= scale.last ? "past until-now" : "past", scale, scale.first, Math.min(now, scale.last)));
   }
-  if (present && inside(present)) parts.push(line("now-line", present));
+  if (present && inside(present)) parts.push(line("now-line", Math.floor(present)));
   return parts;
 }

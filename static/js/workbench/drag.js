@@ -36,10 +36,13 @@ class Drag {
     const [top, bottom] = [axis.getBoundingClientRect().bottom, scroller.getBoundingClientRect().bottom];
     const { clientY } = this.pointer;
     scroller.scrollTop += (Math.min(clientY - top - EDGE / 2, 0) + Math.max(clientY - bottom + EDGE, 0)) / 3;
-    const row = this.targetRow();
+    this.showOver(this.targetRow());
+    requestAnimationFrame(() => this.follow());
+  }
+
+  showOver(row) {
     this.ghosts.hidden = !row;
     if (row) this.ghosts.style.top = `${row.top}px`;
-    requestAnimationFrame(() => this.follow());
   }
 
   targetRow() {
@@ -56,6 +59,7 @@ class Drag {
     this.gantt.hint("");
     this.gantt.root.classList.remove("dragging");
     this.gantt.showLegal(null);
+    if (row) this.showOver(row);
     const sent = row && (await this.editor.give(this.action, this.act, row.line.unit.name, this.choices));
     if (!sent) this.ghosts.remove();
   }
