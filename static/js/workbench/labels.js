@@ -67,7 +67,7 @@ export function timeLabels(acts, scale) {
       const [text, left] = [clock(act[field]), scale.x(act[field]) - width * anchor(act)];
       return { text, width, left, className: `time ${field}` };
     });
-    return withoutOverlap(labels, 0, scale.length, 1);
+    return withoutOverlap(labels, 0, scale.length, 2);
   };
   const isRun = (act) => act.kind === "empty" && (act.end - act.start) * scale.perMinute < width;
   return [...line("start", (act) => (isRun(act) ? 0.5 : 0)), ...line("end", (act) => (isRun(act) ? 0.5 : 1))];

@@ -41,8 +41,10 @@ function hoursOf(rows, model, day) {
 /** Without the duties of other days, and the headings that this leaves empty. */
 function rowsWithin(rows, [from, to]) {
   const kept = rows.filter((row) => !row.line?.duty || row.acts.some((act) => act.end > from && act.start < to));
-  const filled = new Set(kept.filter((row) => !isHeading(row)).map((row) => row.group));
-  return kept.filter((row) => row.kind !== "group" || row.faults.length || filled.has(row));
+  for (const group of rows.filter((row) => row.kind === "group" && row.ofDuties)) {
+    group.count = kept.filter((row) => row.group === group && row.first && row.kind !== "old").length;
+  }
+  return kept.filter((row) => row.kind !== "group" || row.count);
 }
 
 function drawPage(rows, model, [from, to], names, search) {

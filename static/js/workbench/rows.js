@@ -113,7 +113,8 @@ export function buildRows(model, view, search, heights = HEIGHT) {
   };
   for (const [title, members, depot] of groupsOf(lines, model)) {
     addWorkshop(depot);
-    rows.push({ kind: "group", title, count: members.length, faults: [] }, ...members.flatMap(rowsOf));
+    const heading = { kind: "group", title, count: members.length, faults: [], ofDuties: view.by === "duty" };
+    rows.push(heading, ...members.flatMap(rowsOf));
   }
   if (!view.depot && !view.type) [...workshops.keys()].forEach(addWorkshop);
   let [top, group] = [0, null];
