@@ -50,12 +50,14 @@ def duties(scenario: Scenario, plan: Plan) -> list[Duty]:
 
     A duty takes the number of the one that held its trains before, by the scenario's precedents or earlier in the plan.
     """
-    formations: dict[tuple[str, tuple[Activity, ...]], list[str]] = defaultdict(list)
+    formations: dict[tuple[str, tuple[Activity, ...], str], list[str]] = defaultdict(list)
     for roster in plan.rosters:
         unit = scenario.unit_by_name.get(roster.unit)
         for moves in outings(scenario, roster.activities):
-            formations[unit.type if unit else roster.type, moves].append(roster.unit)
-    found = [Duty("", kind, tuple(sorted(units)), moves) for (kind, moves), units in formations.items()]
+            # Only a train or a path makes a formation of units whose moves are equal.
+            alone = "" if any(move.key or move.path for move in moves) else roster.unit
+            formations[unit.type if unit else roster.type, moves, alone].append(roster.unit)
+    found = [Duty("", kind, tuple(sorted(units)), moves) for (kind, moves, _), units in formations.items()]
     found.sort(key=lambda duty: (_day(scenario, plan, duty), duty.start, duty.trains, duty.units))
     held_by = {row.train: row.duty for row in scenario.precedents if row.duty}
     numbered: list[Duty] = []

@@ -112,7 +112,7 @@ def _pairs_kept(case: Case) -> dict[tuple[dt.date, frozenset[str]], bool]:
         if len(units) > 1:
             by_day[date].add(frozenset(units))
     last = {name: {frozenset((name, *unit.partners))} for name, unit in case.units.items() if unit.partners}
-    kept = {}
+    kept: dict[tuple[dt.date, frozenset[str]], bool] = {}
     for date, formations in sorted(by_day.items()):
         if last:
             kept |= {(date, own): all(own in last.get(unit, {own}) for unit in own) for own in formations}

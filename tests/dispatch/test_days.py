@@ -138,6 +138,11 @@ class TestSteadiness:
             ("02+1", "G3"),
         ]
 
+    def test_units_that_only_share_an_empty_run_are_no_formation(self):
+        day = scenario([], 2, depots=[depot(), depot("Far", "C")])
+        moved = plan(day, U1="Depot>Far 08:00", U2="Depot>Far 08:00")
+        assert [duty.units for duty in duties(day, moved)] == [("U1",), ("U2",)]
+
 
 class TestSpares:
     UNITS = (unit("U1"), unit("U2", hours=120), unit("U3", hours=120))
