@@ -16,7 +16,7 @@ from tests.servers import ROOT, Installation
 HOUR = 7  # the railway is put in the time zone where it is now this hour
 WIDTH, HEIGHT = 1366, 768
 LOCALES = {"en": "en-GB", "zh": "zh-CN"}
-FOLDERS = {"en": ROOT / "docs/images", "zh": ROOT / "docs/zh/images"}
+FOLDERS = {"en": ROOT / "docs/images", "zh": ROOT / "docs/images/zh"}
 RECIPIENTS = {"en": "Depot duty desk", "zh": "动车所值班员"}
 TIGHT_TRAIN = """
 from itertools import pairwise
@@ -72,7 +72,7 @@ def walk(page: Page, site: Installation, folder: Path, language: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lang", choices=list(LOCALES), default="en")
-    parser.add_argument("--folder", type=Path, help="default: docs/images, or docs/zh/images")
+    parser.add_argument("--folder", type=Path, help="default: docs/images, or docs/images/zh")
     arguments = parser.parse_args()
     language = arguments.lang
     folder = arguments.folder or FOLDERS[language]

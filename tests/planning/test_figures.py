@@ -95,3 +95,8 @@ def test_the_demo_opens_on_a_published_day_with_its_chart(example, as_viewer):
     assert (services.in_force(DATE), publication.plan.uncovered_count) == (publication, 0)
     assert 'class="chart gantt"' in today(as_viewer).text
     assert publication.plan.run.points.exclude(found_by="").exists()
+
+
+def test_today_leads_to_the_depots_sheets(in_force, as_viewer):
+    addresses = re.findall(r'href="([^"]*/papers/[^"]*)"', today(as_viewer).text)
+    assert [as_viewer.get(address).status_code for address in addresses] == [200, 200, 200]

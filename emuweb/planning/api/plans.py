@@ -43,7 +43,7 @@ def shown(stored: StoredPlan, code: int = status.HTTP_200_OK) -> Response:
 
 
 class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
-    """Stored plans. None ever changes: an edit or a re-plan is a new one."""
+    """Stored plans. Only a rename changes one: an edit or a re-plan is a new one."""
 
     queryset = StoredPlan.objects.none()
     serializer_class = records.PlanSerializer

@@ -71,7 +71,7 @@ class Subject(models.Model):
 
 
 class StoredPlan(Subject):
-    """A plan with the exact input that it was made from. Neither ever changes: an edit is a new row."""
+    """A plan with the exact input that it was made from. Only a rename changes either: an edit is a new row."""
 
     class Origin(models.TextChoices):
         PLANNED = "plan", _("Plan")

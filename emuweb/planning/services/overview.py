@@ -170,10 +170,11 @@ class Overview:
     def spares(self) -> list[dispatch.Spares]:
         return _spares(self.stored.snapshot_id, self.stored.document_id) if self.stored else []
 
-    @property
+    @cached_property
     def unacknowledged(self) -> int:
         """Orders of the version in force."""
-        return self.publication.orders.filter(acknowledged_at=None).count() if self.publication else 0
+        replaced_another = len(self.publications) > 1
+        return self.publications[0].orders.filter(acknowledged_at=None).count() if replaced_another else 0
 
     @cached_property
     def recovery(self) -> Run | None:

@@ -1,5 +1,6 @@
 import datetime as dt
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from django import template
@@ -8,6 +9,7 @@ from emuweb.planning.models import Disruption, StoredPlan
 from emuweb.planning.services.disruptions import ABOUT_UNITS, KINDS
 from emuweb.planning.services.figures import Figures
 from emuweb.planning.services.inputs import reported_from
+from scheduler import Text, formats
 
 register = template.Library()
 COMMON_KINDS = ("delay", "unit_failed", "train_failed", "closure", "speed_limit")
@@ -42,3 +44,8 @@ def disruption_kinds() -> dict[str, dict[str, Any]]:
         "common": {name: labels[name] for name in COMMON_KINDS},
         "other": {name: label for name, label in labels.items() if name not in COMMON_KINDS},
     }
+
+
+@register.simple_tag
+def depot_papers() -> Mapping[str, Text]:
+    return formats.DEPOT_PAPERS
