@@ -256,3 +256,10 @@ def test_only_a_run_that_is_not_urgent_gives_way_on_the_cores(urgent):
     code = f"from {solver.__package__}.solver_process import os, _know_its_place as go; go({urgent}); print(os.nice(0))"
     niceness = int(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
     assert niceness == (os.nice(0) if urgent else min(os.nice(0) + 15, 19))
+
+
+def test_the_answer_is_stored_though_a_plan_on_the_way_was_cheaper(run, good, dispatcher, solver_that):
+    cheaper = planned(dispatcher, seed=1)
+    assert cheaper.cost < good.cost
+    solver_that([found(cheaper), {"results": [formats.plan_to_json(good.plan)]}])
+    assert executed(run).plans.get().plan.rosters == good.plan.rosters

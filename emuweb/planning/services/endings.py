@@ -52,21 +52,31 @@ def _prepare(run: Run, plan: Plan, rank: int = 0) -> StoredPlan:
     )
 
 
-def _results(run: Run, plans: Sequence[Plan]) -> tuple[list[StoredPlan], list[Text]]:
-    """What to store: each alternative, or the cheaper of the answer and the best plan on the way to it."""
+def best_so_far(run: Run) -> Plan | None:
+    best = BestSoFar.objects.filter(run=run).first()
+    return formats.plan_from_json(unpack(best.packed)) if best else None
+
+
+def _results(run: Run, plans: Sequence[Plan], to_beat: Plan | None) -> tuple[list[StoredPlan], list[Text]]:
+    """The answer stands even if a plan on the way to it was cheaper: only the answer has the spares' inspections."""
     rows = [_prepare(run, plan, rank) for rank, plan in enumerate(plans)]
     remarks = [] if all(row.valid for row in rows) else [REJECTED]
     rows = [row for row in rows if row.valid]
-    beaten = not rows or (run.objective is not None and run.objective < rows[0].cost + rows[0].change_cost)
-    if beaten and (best := BestSoFar.objects.filter(run=run).first()):
-        kept = _prepare(run, formats.plan_from_json(unpack(best.packed)))
-        rows = [kept] if kept.valid else rows
+    if rival := (to_beat if rows else best_so_far(run)):
+        kept = _prepare(run, rival)
+        if kept.valid and (not rows or kept.cost + kept.change_cost < rows[0].cost + rows[0].change_cost):
+            rows = [kept]
     return rows, remarks
 
 
-def finish(run: Run, plans: Sequence[Plan] | None = None, remarks: Sequence[Text] = ()) -> bool:
-    """Ends the run with the solver's answer or, without one, with the best plan so far. False if it was too late."""
-    rows, rejections = _results(run, plans or ())
+def finish(
+    run: Run, plans: Sequence[Plan] | None = None, remarks: Sequence[Text] = (), to_beat: Plan | None = None
+) -> bool:
+    """Ends the run with the solver's answer or, without one, with the best plan so far. False if it was too late.
+
+    `to_beat` is the plan that the run had before this attempt. It is kept if the answer is worse.
+    """
+    rows, rejections = _results(run, plans or (), to_beat)
     return _end(run, rows, [*remarks, *rejections])
 
 

@@ -87,6 +87,7 @@ class Attempt:
 
     def __init__(self, run: Run) -> None:
         self.run = run
+        self.to_beat = endings.best_so_far(run)
         self.points: list[dict[str, Any]] = []
         self.best: dict[str, Any] | None = None
         self.answer: dict[str, Any] | None = None
@@ -147,7 +148,8 @@ class Attempt:
         if self.lost:
             log.warning("Run %s has been taken over; this attempt ends", self.run.pk)
         elif self.answer and "results" in self.answer:
-            endings.finish(self.run, [formats.plan_from_json(plan) for plan in self.answer["results"]], self.troubles)
+            plans = [formats.plan_from_json(plan) for plan in self.answer["results"]]
+            endings.finish(self.run, plans, self.troubles, self.to_beat)
         elif self.answer and "options" in self.answer:
             endings.finish_recovery(self.run, self.answer["options"], self.troubles)
         elif self.answer:
