@@ -36,7 +36,8 @@ def test_the_line_for_now_follows_the_servers_clock(at_depot, visit, monkeypatch
     monkeypatch.setattr(timezone, "now", lambda: moment("12:00"))
     page.clock.install()
     go(page, url("chart", at_depot))
-    assert page.locator(".now-line").bounding_box()["x"] == pytest.approx(bar(page, "G3").bounding_box()["x"], abs=2)
+    line = page.locator(".now-line").bounding_box()
+    assert line["x"] + line["width"] == pytest.approx(bar(page, "G3").bounding_box()["x"], abs=2)
     page.clock.fast_forward("30:00")
     expect(page.locator(".axis-now")).to_have_text("Now 12:30")
 

@@ -6,6 +6,7 @@ from django.template.loader import render_to_string
 from django.test.utils import CaptureQueriesContext
 
 from emuweb.planning.services import store_plan
+from scheduler import formats
 from tests.builders import plan, scenario
 from tests.workbench.day import PLAN, SCENARIO, store_bureau, store_greedy, url
 
@@ -47,6 +48,7 @@ def test_the_plans_to_compare_with_take_no_query_each(stored, as_viewer):
 def test_every_page_opens_for_an_odd_plan(stored, as_dispatcher, make):
     odd = make()
     addresses = [url(name, odd) for name in PAGES] + [url("compare", stored, f"?with={odd.pk}&show=chart")]
+    addresses += [f"/workbench/{odd.pk}/papers/{sheet}/" for sheet in formats.DEPOT_PAPERS]
     assert {address: as_dispatcher.get(address).status_code for address in addresses} == dict.fromkeys(addresses, 200)
 
 

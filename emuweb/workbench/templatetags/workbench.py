@@ -24,7 +24,9 @@ register = template.Library()
 register.filter(inspection_name)
 LISTED = 200  # findings in the lists above the chart; all of them are drawn
 # What chart.js imports, so that the browser asks for all of it at once instead of level by level.
-MODULES = "address axis describe dom draw frame gantt keys labels model names panel rows scale tooltip workshop"
+MODULES = (
+    "address axis captions describe dom draw frame gantt keys labels model names panel rows scale tooltip workshop"
+)
 
 
 @register.inclusion_tag("workbench/gantt.html", takes_context=True)

@@ -1,6 +1,7 @@
 // Draws one row of the Gantt chart. Each kind of thing has a shape of its own, so that colour is never the only sign.
+import { FONT, dutyTags, stationLabels, timeLabels } from "./captions.js";
 import { element, number, placed, say, textWidth } from "./dom.js";
-import { FONT, dutyTags, stationLabels, timeLabels, withoutOverlap } from "./labels.js";
+import { withoutOverlap } from "./labels.js";
 import { breaksRule, hasFault } from "./model.js";
 import { HOUR, clock } from "./scale.js";
 import { workshopName, workshopParts } from "./workshop.js";
