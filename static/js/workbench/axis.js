@@ -40,7 +40,10 @@ export function drawAxis(scale, data, from, to) {
     const clear = shown.every(({ left, width }) => x + HALF_LABEL < left || x - HALF_LABEL > left + width);
     if (clear && x >= HALF_LABEL && x <= scale.length - HALF_LABEL) parts.push(placed("axis-time", x, null, clock(at)));
   }
-  return [...parts, ...shown.map(({ className, text, left, width }) => placed(className, left + width / 2, null, text))];
+  return [
+    ...parts,
+    ...shown.map(({ className, text, left, width }) => placed(className, left + width / 2, null, text)),
+  ];
 }
 
 export function drawGrid(scale, { now, nights, windows, clock: present }, from, to) {

@@ -170,7 +170,11 @@ function drawLane(row, scale, { from, to }, search) {
 
 /** `minutes` is the stretch of time to draw; the rest of the row stays empty. */
 export function drawRow(row, scale, minutes, search) {
-  const name = row.workshop ? workshopName(row.workshop) : row.kind === "group" ? groupName(row) : nameCell(row, search);
+  const name = row.workshop
+    ? workshopName(row.workshop)
+    : row.kind === "group"
+      ? groupName(row)
+      : nameCell(row, search);
   const made = element("div", `chart-row ${row.kind}-row`, name, drawLane(row, scale, minutes, search));
   made.classList.toggle("last", Boolean(row.last));
   made.classList.toggle("alarm", Boolean(row.alarm));

@@ -74,7 +74,11 @@ export class Panel {
     const about = { train: subject.train, date: subject.date, unit: subject.unit?.name };
     const failure = subject.unit && form("reportFailure", "unit_failed", { unit: about.unit, date });
     if (subject.work === "standby") return [form("releaseStandby", "release_standby", about), failure];
-    return [form("reportDelay", "delay", about), subject.unit && form("reportOnTheWay", "train_failed", about), failure];
+    return [
+      form("reportDelay", "delay", about),
+      subject.unit && form("reportOnTheWay", "train_failed", about),
+      failure,
+    ];
   }
 
   leadTo(act) {

@@ -77,7 +77,9 @@ async function layOut() {
       return paper;
     });
   });
-  papers.forEach((paper, index) => (paper.querySelector("[data-page]").textContent = `${index + 1} / ${papers.length}`));
+  papers.forEach(
+    (paper, index) => (paper.querySelector("[data-page]").textContent = `${index + 1} / ${papers.length}`),
+  );
   const holder = document.querySelector("[data-papers]");
   holder.append(...papers);
   holder.dataset.ready = "";

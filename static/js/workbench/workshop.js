@@ -44,7 +44,9 @@ export function workshopParts(workshop, extent, visible) {
   };
   return [
     ...shifts.filter(visible).map((shift) => shiftBox(shift, extent(shift))),
-    ...limits.filter((span) => visible(span) && span.room !== null).map((span) => column("track-room", span, span.room)),
+    ...limits
+      .filter((span) => visible(span) && span.room !== null)
+      .map((span) => column("track-room", span, span.room)),
     ...steps.filter((step) => visible(step) && step.value).map(used),
   ];
 }
