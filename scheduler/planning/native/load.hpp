@@ -105,31 +105,6 @@ inline void loadPools(const Input& input, Model& model) {
     model.holds.group(int(model.arcs.size()), holds);
 }
 
-// Types that can run the same train form a family. Each family, the largest first, joins the lane with less to do.
-inline void chooseLanes(Model& model) {
-    const int types = int(model.limits.size());
-    std::vector<int> family(types), firstType(model.rows.size(), NONE), trains(types), order(types);
-    std::iota(family.begin(), family.end(), 0);
-    for (int arc = 0; arc < int(model.arcs.size()); arc++) {
-        if (model.arcs[arc].kind != TRAIN) continue;
-        int type = model.nodes[model.arcs[arc].tail].type, &first = firstType[model.coverRow(arc)];
-        if (first == NONE) first = type;
-        std::replace(family.begin(), family.end(), int(family[type]), int(family[first]));
-    }
-    for (int type : firstType)
-        if (type != NONE) trains[family[type]]++;
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return trains[a] > trains[b]; });
-    std::array<int, 2> load{};
-    model.laneOf.resize(types);
-    for (int next : order) {
-        const int lane = load[1] < load[0];
-        load[lane] += trains[next];
-        for (int type = 0; type < types; type++)
-            if (family[type] == next) model.laneOf[type] = lane;
-    }
-}
-
 inline double damping(const Model& model) {
     double trains = 1, units = 0;
     for (const Row& row : model.rows) trains += row.whole;
@@ -143,7 +118,6 @@ inline Model load(const Input& input) {
     model.slots = input.slots, model.random.state = input.seed, model.meter.halt = input.halt;
     loadArcs(input, model), loadRows(input, model), loadBlocks(input, model), loadPools(input, model);
     model.givenRows = model.rows.size();
-    chooseLanes(model);
     model.damping = damping(model);
     model.sortArcs();
     return model;

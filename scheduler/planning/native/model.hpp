@@ -69,7 +69,6 @@ struct Model {
     Lists<Hold> holds;          // by arc
     Lists<int> barred;
     std::vector<char> matters;  // by arc: it is more than plain waiting
-    std::vector<int> laneOf;    // by type, 0 or 1; no train can be run by types of both lanes
     std::vector<int> order;     // arcs by type, each after all that can follow it
     size_t givenRows = 0;       // those after them are minutes of pools
     int slots = 0;

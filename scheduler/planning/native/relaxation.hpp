@@ -103,7 +103,7 @@ struct Relaxation {
         const double step = PRICE_STEP * model->damping * pace;
         for (int pass = 0; pass < PASSES; pass++) {
             model->random.shuffle(blocks);
-            levelBlocks();
+            for (int block : blocks) level(columns[block]);
             for (int row : rows)
                 multipliers[row] += step * (prices[row] - multipliers[row]), prices[row] = priceAt(row, load[row]);
             model->meter.work += 3.0 * rows.size();
@@ -152,42 +152,18 @@ struct Relaxation {
     }
 
 private:
-    static constexpr size_t LANE_BLOCKS = 150;  // with fewer, a second lane costs more than it saves
+    std::vector<Entry> difference;
 
-    // The rows as one thread sees them during a pass.
-    struct alignas(64) Lane {
-        std::vector<double> prices, load;
-        std::vector<Entry> difference;
-        double work = 0;
-    };
-
-    // The two lanes share only rows of room, so each can do without the other's changes until the pass ends.
-    void levelBlocks() {
-        const int count = blocks.size() < LANE_BLOCKS ? 1 : 2;
-        std::array<Lane, 2> lanes;
-        model->threads->run(count, true, [&](int index, int) {
-            Lane& lane = lanes[index];
-            lane.prices = prices, lane.load = load;
-            for (int block : blocks)
-                if (count == 1 || model->laneOf[model->blocks[block].type] == index) level(columns[block], lane);
-        });
-        model->meter.work += lanes[0].work + lanes[1].work;
-        for (int row : rows) {
-            load[row] = lanes[0].load[row] + (count == 2 ? lanes[1].load[row] - load[row] : 0);
-            prices[row] = priceAt(row, load[row]);
-        }
-    }
-
-    void level(std::vector<Column>& own, Lane& lane) const {
+    void level(std::vector<Column>& own) {
         if (own.size() < 2) return;
         for (Column& column : own)
-            column.priced = column.path->priced(lane.prices), lane.work += 4 + column.path->entries.size();
+            column.priced = column.path->priced(prices), model->meter.work += 4 + column.path->entries.size();
         for (size_t at = 1; at < own.size(); at++)  // nearly in order already
             for (size_t to = at; to && own[to].priced < own[to - 1].priced; to--) std::swap(own[to], own[to - 1]);
         size_t to = 0;
         for (size_t from = own.size() - 1; from > to; from--) {
             if (own[from].units == 0) continue;
-            if (!shift(own[from], own[to], lane) || own[from].units > 0) to += to + 2 < from;
+            if (!shift(own[from], own[to]) || own[from].units > 0) to += to + 2 < from;
         }
         size_t kept = 0;
         for (Column& column : own) {
@@ -197,8 +173,7 @@ private:
         own.resize(kept);
     }
 
-    bool shift(Column& from, Column& to, Lane& lane) const {
-        std::vector<Entry>& difference = lane.difference;
+    bool shift(Column& from, Column& to) {
         const auto &out = from.path->entries, &in = to.path->entries;
         difference.clear();
         for (size_t a = 0, b = 0; a < out.size() || b < in.size();) {
@@ -209,23 +184,23 @@ private:
             else if (float share = in[b++].share - out[a++].share)
                 difference.push_back({in[b - 1].row, share});
         }
-        lane.work += 10 + 3.0 * (out.size() + in.size());
+        model->meter.work += 10 + 3.0 * (out.size() + in.size());
         const double costs = to.path->cost - from.path->cost;
         double slope = costs, curve = 0;
         for (const Entry& entry : difference) {
-            slope += entry.share * lane.prices[entry.row];
-            if (lane.prices[entry.row] != 0) curve += entry.share * entry.share * model->rows[entry.row].weight;
+            slope += entry.share * prices[entry.row];
+            if (prices[entry.row] != 0) curve += entry.share * entry.share * model->rows[entry.row].weight;
         }
         if (slope > -1e-7) return false;
         double units = std::min(from.units, curve > 0 ? -slope / (curve * penalty) : INF);
         double slopeAfter = costs;  // rows that were slack may bind on the way
         for (const Entry& entry : difference)
-            slopeAfter += entry.share * priceAt(entry.row, lane.load[entry.row] + entry.share * units);
+            slopeAfter += entry.share * priceAt(entry.row, load[entry.row] + entry.share * units);
         if (slopeAfter > 1e-7) units *= slope / (slope - slopeAfter);
         if (from.units - units < 1e-7) units = from.units;
         from.units -= units, to.units += units;
         for (const Entry& entry : difference)
-            lane.prices[entry.row] = priceAt(entry.row, lane.load[entry.row] += entry.share * units);
+            prices[entry.row] = priceAt(entry.row, load[entry.row] += entry.share * units);
         return true;
     }
 };
