@@ -64,3 +64,15 @@ def test_changes_are_made_only_if_they_are_worth_it(change, units):
     day = replace(DAY, trains=(G1, replace(G2, arrival=at("10:20")), G3, G4), costs=Costs(change=change))
     old = plan(DAY, U1="Depot>A 07:35, G1, G2, A>Depot 10:30", U2="Depot>A 10:35, G3, G4, A>Depot 13:30")
     assert replan(day, "08:30", old).kpis["units"] == units
+
+
+@pytest.mark.parametrize("method", ["default", "pool"])
+@pytest.mark.parametrize("hours", [0, 30])
+def test_a_failed_unit_does_not_strand_its_partner_beside_the_depot(method, hours):
+    """After 30 hours the failed unit runs out of date where it stands."""
+    trains = [replace(G1, cars=16), replace(G2, cars=16), replace(G3, departure=at("11:40"), arrival=at("12:00")), G4]
+    day = scenario(trains, [unit("U1", hours=hours), unit("U2", hours=hours)])
+    old = solve(day, Options(gap=0, work_limit=2))
+    day = replace(day, outages=(Outage("U1", moment("10:15")),))
+    new = solve(day, Options(gap=0, work_limit=2, method=method), previous=old, now=at("10:16"))
+    assert (new.units_on[key("G3")], new.units_on[key("G4")]) == ({"U2"}, {"U2"})

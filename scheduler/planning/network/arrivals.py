@@ -129,6 +129,10 @@ class Arrivals:
             return
         port = network.add_node(arrival.type, station, arrival.time)
         self._add_stay(arrival, port, staying, uncoupled=True)
+        if arrival.standing in self.starts.stranded:
+            # A unit that cannot leave stays, whatever its limits, while its fit partner goes to the depot.
+            option = network.add_option(arrival.next_slot if staying > 1 else NONE, staying)
+            self.depots.count_towards_target(network.add_arc(port, END, option=option), station, arrival.type)
         ways: list[tuple[Route, int] | PathHome] = [*runs, *paths]
         for way in ways:
             option = network.add_option(arrival.out_slot, arrival.size)
