@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     plan = inputs.read_plan(args, args.plan, scenario)
     if now is not None and now != plan.now:
         plan = mark_frozen(scenario, plan, now)
-    previous = inputs.read_plan(args, args.previous, scenario) if args.previous else None
+    previous = inputs.read_previous(args, scenario) if args.previous else None
     report = validate(scenario, plan, previous=previous)
     for name in args.output:
         costed = plan if plan.cost is not None else replace(plan, cost=report.cost, kpis=report.kpis)

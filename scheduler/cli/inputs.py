@@ -190,6 +190,13 @@ def read_plan(args: argparse.Namespace, path: str, scenario: Scenario) -> Plan:
     return formats.read_plan(path, scenario, read_options(args))
 
 
+def read_previous(args: argparse.Namespace, scenario: Scenario) -> Plan:
+    """An earlier day's plan keeps its date, which tells that what it did before today is in the units' state."""
+    if str(_json_of(args.previous).get("date") or scenario.date) < str(scenario.date):
+        return formats.read_plan(args.previous)
+    return read_plan(args, args.previous, scenario)
+
+
 def read_now(args: argparse.Namespace, scenario: Scenario) -> int | None:
     if args.now is None:
         return None

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     for folder in folders:
         _check_writable(folder, args)
     scenario = inputs.read_scenario(args, like=args.previous)
-    now, previous = inputs.read_now(args, scenario), inputs.read_plan(args, args.previous, scenario)
+    now, previous = inputs.read_now(args, scenario), inputs.read_previous(args, scenario)
     assert now is not None, "the flag is required"
     search, watch = Options(inputs.time_left(args, began), args.gap, args.seed), Watch(args.lang, quiet=args.quiet)
     options = watch.run(lambda: recover(scenario, previous, now, search, stop=watch.stopping.is_set))

@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     scenario = inputs.read_scenario(args, like=args.previous)
     _refuse_clashes(args, scenario)
     now = inputs.read_now(args, scenario)
-    previous = inputs.read_plan(args, args.previous, scenario) if args.previous else None
+    previous = inputs.read_previous(args, scenario) if args.previous else None
     search: Any = partial(scheduler.solve, scenario, previous=previous, now=now)
     if args.fixed_duties:
         from scheduler.dispatch import assign_fixed_duties

@@ -14,7 +14,8 @@ import pytest
 
 from scheduler import Outage, demos
 from scheduler.cli import main
-from scheduler.formats import read_scenario, write_scenario
+from scheduler.dispatch import roll_over
+from scheduler.formats import read_plan, read_scenario, write_scenario
 from tests.builders import moment, scenario, train
 from tests.conftest import ROOT
 
@@ -207,3 +208,14 @@ def test_the_example_in_the_librarys_page_runs(capsys):
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "library.md").read_text("utf-8"), re.DOTALL)
     exec(code, {})
     assert capsys.readouterr().out.startswith(("optimal", "feasible"))
+
+
+def test_yesterdays_plan_is_followed_and_not_frozen(emuplan, tmp_path):
+    assert emuplan("solve day --days 2 -o plan.json")[0] == 0
+    standing = replace(DAY, days=2)
+    write_scenario(roll_over(standing, read_plan(tmp_path / "plan.json")).into(standing), tmp_path / "next")
+    assert emuplan("solve next --previous plan.json -o next.json")[0] == 0
+    new = read_plan(tmp_path / "next.json")
+    assert not any(act.frozen for acts in new.activities.values() for act in acts)
+    assert (new.uncovered, new.now) == ((), None)
+    assert emuplan("check next next.json --previous plan.json")[0] == 0
