@@ -56,6 +56,7 @@ class Log:
         self.questions: dict[str, Question] = {}
         self.problems: list[Problem] = []
         self.notices: list[Problem] = []
+        self.unread: dict[tuple[str, str], Problem] = {}  # by file and header, the notice that says so
 
     def fault(self, row: Row, column: str, en: str, zh: str) -> None:
         row.bad += (column,)
@@ -76,6 +77,15 @@ class Log:
 
     def note_file(self, file: str, en: str, zh: str, row: int | None = None, column: str = "") -> None:
         self.notices.append(Problem(Text(en, zh), file, row, column))
+
+    def note_unread(self, file: str, en: str, zh: str, row: int | None, header: str) -> None:
+        self.note_file(file, en, zh, row, header)
+        self.unread[file, header] = self.notices[-1]
+
+    def was_read(self, file: str, header: str) -> None:
+        """For a column that is no table's, but whose words were applied after all."""
+        if (notice := self.unread.pop((file, header), None)) in self.notices:
+            self.notices.remove(notice)
 
     def ask(self, key: str, doubt: Problem, choices: Mapping[str, Text], assumed: str = "") -> str:
         """The user's answer. Without one the doubt is a notice if an answer can be assumed, and else a fault."""

@@ -108,3 +108,15 @@ def test_units_that_are_in_doubt_are_not_passed_over():
         formats.plan_from_file("plan.csv", sheet, three_units())
     options = formats.ReadOptions(answers={"unit_column": "Actual"})
     assert set(formats.plan_from_file("plan.csv", sheet, three_units(), options).activities) == {"E-2503"}
+
+
+def test_a_unit_is_found_by_the_end_of_its_name():
+    day = replace(three_units(), units=(builders.unit("CRH380A-2641"), builders.unit("CRH380B-2641")))
+    assert set(formats.plan_from_file("plan.csv", "交路,本务,车次\n1,380a-2641,G1-G2", day).activities) == {
+        "CRH380A-2641"
+    }
+
+
+def test_a_column_of_which_half_are_units_is_not_passed_over():
+    with pytest.raises(InputError, match="unknown unit “9999”"):
+        formats.plan_from_file("plan.csv", "交路,本务,车次\n1,2502,G1\n2,9999,G2", three_units())

@@ -1,6 +1,7 @@
 """The daily order: its habits, what it changes, and what it leaves alone."""
 
 import datetime as dt
+import re
 from dataclasses import replace
 
 import pytest
@@ -60,6 +61,9 @@ HABITS = {
     "Word": as_docx(ROWS),
     "Word with repeated cells": as_docx([[*row, row[-1]] for row in ROWS]),
     "workbook": as_xlsx({"Sheet1": ROWS}),
+    "workbook with a cell for each part": as_xlsx(
+        {"Sheet1": [ROWS[0], *(re.split("[、，：]", line) for line in USUAL.splitlines())]}
+    ),
     **{
         name: HEAD + USUAL.replace(old, new)
         for name, old, new in (

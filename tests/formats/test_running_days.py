@@ -112,3 +112,45 @@ def test_what_was_assumed_can_be_answered_otherwise():
 )
 def test_an_unread_column_that_looks_as_if_it_matters(sheet, column):
     assert [(each.row, each.column) for each in alone(sheet).notices if "matters" in each.cause] == [(3, column)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "off"),
+    [
+        ("停运日", "周三", [4, 11]),
+        ("Except", "Wed", [4, 11]),
+        ("Not on", "Wed, Thu", [4, 5, 11, 12]),
+        ("停运日期", "3月4日", [4]),
+        ("停开日期", "2026-03-01至2026-03-03", [1, 2, 3]),
+        ("停运原因", "3月4日", []),
+        ("备注", "3.7停运", [7]),
+        ("备注", "3.5-3.7停运", [5, 6, 7]),
+        ("备注", "3/4停运", [4]),
+        ("备注", "Mo-Fr", [1, 7, 8, 14]),
+        ("备注", "今日停运", ALL),
+        ("状态", "停", ALL),
+        ("是否开行", "×", ALL),
+    ],
+)
+def test_days_off_are_never_read_as_days_of_running(header, cell, off):
+    content = f'{CHINESE},{header}\n{ROW},"{cell}"\nG2,乙,甲,10:00,11:00,100,8,\n'
+    assert days(content) == [day for day in ALL if day not in off]
+
+
+def test_a_day_of_no_month_is_no_weekday():
+    content = f"{CHINESE},备注\n{ROW},4日停运\n"
+    assert days(content) == ALL
+    assert any("looks as if it matters" in notice.cause for notice in alone(content, date=MARCH[3]).notices)
+
+
+@pytest.mark.parametrize("remark", ["Replacement bus", "汽车接驳", "SEV"])
+def test_a_replacement_bus_in_a_sheet_is_pointed_out(remark):
+    notices = alone(f"{CHINESE},备注\n{ROW},{remark}\n").notices
+    assert [notice.row for notice in notices if "a bus in place of the train" in notice.cause] == [2]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("状态", "停运"), ("有效期", "3月7日至9日"), ("是否开行", "否")])
+def test_a_column_that_was_applied_is_not_called_unread(header, cell):
+    notices = alone(f"{CHINESE},{header}\n{ROW},{cell}\nG2,乙,甲,10:00,11:00,100,8,\n", date=MARCH[3]).notices
+    assert notices
+    assert not any("not read" in notice.cause for notice in notices)

@@ -14,9 +14,17 @@ from scheduler.formats.log import CellError
 CANCELLED = (
     r"停[运开驶]|不开行?|暂停(?:开行|运行)?|取消|cancell?ed|cancel|suspended|withdrawn|(?:does )?not run(?:ning)?"
 )
-_NOT = rf"{CANCELLED}|except|\bnot\b"
+REPLACEMENT_BUS = (
+    r"(?i)(rail|train|bus|coach) replacement|replacement (bus|coach|service)|bus (bridge|substitution)"
+    r"|ersatzverkehr|ersatzbus|\b(SEV|RRB)\b|(bus|car) de (substitution|remplacement)|sostitutiv|bus i.p.v"
+    r"|(替代|接驳|代行)(巴士|公交|客车|汽车|バス)|(巴士|公交|汽车)(替代|接驳)"
+)
+DENIALS = rf"{CANCELLED}|except|\bnot\b"
 _RUNS = r"开行|运行|加开|有效期?|[仅只每逢]|\b(?:runs?|running|operates?|only|valid)\b"
-_LABELS = r"周末线|高峰线|临客线?|日常线|图定|临时|已经?|全程|本车次?|该车次?|列车|期间|\b(?:train|service|is|on)\b"
+_LABELS = (
+    r"周末线|高峰线|临客线?|日常线|图定|临时|[本今当]日|即日起|已经?|全程|本车次?|该车次?|列车|期间"
+    r"|\b(?:train|service|is|on)\b"
+)
 _REASON = r"因[^,;]*?(?=停|取消)|\b(?:due to|because of|owing to)\b[^;]*"
 _MONTH = "(?:" + "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTHS) + r")\b"
 _DATE = (
@@ -62,7 +70,7 @@ def read_running(cell: str, calendar: Calendar) -> list[Running] | None:
     cancelled: list[Running] = []
     for clause in re.split(r"[;。]|(?<=开行|停运|停开)[,、 ]|,? (?=except)|, ?(?=not )", text):
         stated = _clause(clause, calendar) if clause.strip(" ,()") else []
-        denials = len(re.findall(_NOT, clause))
+        denials = len(re.findall(DENIALS, clause))
         if stated is None or denials > 1:
             return None
         (cancelled if denials else runs).extend(stated)
@@ -80,6 +88,9 @@ def read_running(cell: str, calendar: Calendar) -> list[Running] | None:
 def _spelled_out(cell: str) -> str:
     text = plain(cell[:300])
     text = re.sub(r"^(日常线|图定)$", "daily", text)
+    text = re.sub(r"^停$", "停运", text)
+    if not text.isascii():  # Chinese puts the month first: 3.7停运 and 3/7开行 are of 7 March
+        text = re.sub(r"(?<![\d./年月周期])(1[0-2]|[1-9])[./]([12]\d|3[01]|0?[1-9])(?![\d.]|/\d)日?", r"\1月\2日", text)
     text = re.sub(rf"(?<![\d/.-])(\d\d?) ?[-–] ?(\d\d? ({_MONTH})( \d{{4}})?)", r"\1 \3\4-\2", text)  # 7-15 March
     return re.sub(r"(\d\d?月)((?:\d\d?日?、)+\d\d?)日", _each_in_full, text)  # 3月4、5日
 
@@ -93,12 +104,12 @@ def _clause(text: str, calendar: Calendar) -> list[Running] | None:
         spans = [_span(found, calendar) for found in _SPAN.finditer(text)]
     except (CellError, ValueError):
         return None
-    rest = re.sub(f"{_NOT}|以?外$", " ", _SPAN.sub(" ", text))
+    rest = re.sub(f"{DENIALS}|以?外$", " ", _SPAN.sub(" ", text))
     rest = re.sub(rf"{_LABELS}|{_RUNS}|\band\b|[():]", " ", rest.replace("每日", "daily").replace("每天", "daily"))
     days = weekdays_in(rest.strip(" ,、.和及")) if rest.strip(" ,、.和及") else WEEK
     says_something = spans or re.search(r"\w", rest) or re.search(CANCELLED, text)
-    # After a date, a bare figure is more likely a day of the month than of the week.
-    if not days or not says_something or (spans and re.search(r"\d[日号]", rest)):
+    # 4日 is a day of some month, and no day of the week.
+    if not days or not says_something or re.search(r"\d[日号]", rest):
         return None
     if any(first > last for first, last in spans):
         return None
@@ -125,13 +136,14 @@ def _date(text: str, calendar: Calendar) -> dt.date:
 
 def speaks_of_running(cell: str) -> bool:
     """Whether a remark seems to say when a train runs."""
-    words = r"开行|加开|隔日|[单双]日|节假日|周末线|高峰线|(周|星期)[一二三四五六日]|\b(runs?|\w+days?|weekends?)\b"
-    return bool(re.search(f"{CANCELLED}|{words}", plain(cell[:300])))
+    chinese = r"开行|加开|隔日|[单双]日|节假日|周末线|高峰线|(周|星期)[一二三四五六日]"
+    english = r"\b(runs?|\w+days?|weekends?|sats|suns)\b"
+    return bool(re.search(f"{CANCELLED}|{chinese}|{english}", plain(cell[:300])))
 
 
 def is_explicit(cell: str) -> bool:
     """Whether the text is about running whatever its column is. A bare date or figure may be about anything."""
     text = _spelled_out(cell)
     span = _SPAN.search(text)
-    named_days = len(text) > 1 and re.search(r"周|星期|工作日|[a-z]{3}", _SPAN.sub("", text))
+    named_days = len(text) > 1 and re.search(r"周|星期|工作日|[a-z]{3}|[a-z]{2}[-–][a-z]{2}", _SPAN.sub("", text))
     return bool(re.search(f"{CANCELLED}|{_RUNS}", text) or named_days or (span and span[0] != span["one"]))

@@ -30,7 +30,7 @@ _TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml
 _ORDER_NAMES = r"(daily)?order|.*(客调命令|调度命令).*"
 _OTHER_ORDERS = (".doc", ".wps", ".rtf", ".odt", ".pdf")
 # A date, a formation and a colon begin each duty of a daily order.
-_ORDER_ITEM = r"\d ?日[,，\s]*(?:[A-Za-z\d][\w-]{1,20}?[-—－]+\d[\w+＋-]{0,40}|null-+null) ?[:：]"
+_ORDER_ITEM = r"\d ?日[,，\s]*(?:[A-Za-z\d][\w-]{1,20}?[-—－]+\d[\w+＋-]{0,40}|null-+null) ?[:：\t]"
 _BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte order marks and white space
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OTHER_KINDS = {
@@ -123,7 +123,10 @@ class Opened:
 
         grids = read_workbook(content, name, stem_of(name))
         texts = ["\n".join("\t".join(row).strip() for row in grid.rows[:1000]).strip() for grid in grids]
-        if any(texts) and all(_is_order("", text) for text in texts if text):  # a plan's workbook has other sheets too
+        # A plan's workbook has other sheets too.
+        if any(texts) and (
+            re.fullmatch(_ORDER_NAMES, fold(stem_of(name))) or all(_is_order("", text) for text in texts if text)
+        ):
             self.orders.append(Document(name, "\n".join(texts)))
         else:
             self.grids += grids

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import re
 
+from scheduler.formats.cells.running import REPLACEMENT_BUS
 from scheduler.formats.cells.words import listed
 from scheduler.formats.gtfs.source import FeedTrip, Source
 from scheduler.formats.options import refusal
 from scheduler.model import Problem, Text
 
-_REPLACEMENT = re.compile(
-    r"(?i)(rail|train|bus|coach) replacement|replacement (bus|coach|service)|bus (bridge|substitution)"
-    r"|ersatzverkehr|ersatzbus|\b(SEV|RRB)\b|(bus|car) de (substitution|remplacement)|sostitutiv|bus i.p.v"
-    r"|(替代|接驳|代行)(巴士|公交|客车|汽车|バス)"
-)
+_REPLACEMENT = re.compile(REPLACEMENT_BUS)
 _BUS = re.compile(
     r"(?i)\b(bus|buses|coach|autobus|autocar)\b(?! ?(station|terminal|interchange))|巴士(?!站|总站)|大巴(?!山)"
 )

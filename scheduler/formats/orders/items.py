@@ -54,6 +54,7 @@ def _numbered(line: str) -> tuple[str, str, bool]:
     """A line's number, its text, and whether it is indented."""
     found = re.match(_NUMBER, line)
     number, text = (str(int(found[1])), line[found.end() :]) if found else ("", line)
+    text = re.sub(rf"^({DATE})\t+([^\t:：]+)\t+(?=[^:：\s])", r"\1，\2：", text)  # a table with a cell for each part
     return number, tidy(text).lstrip("、 "), line[:1].isspace()
 
 

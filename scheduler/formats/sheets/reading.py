@@ -196,4 +196,4 @@ def _report_columns(sheet: Sheet, table: Table, missing: list[str], noted: set[s
         else:
             sample = shown(heading.samples[0])
             en, zh = f"a column without a header was not read: {sample}", f"没有表头的一列未读取：{sample}"
-        log.note_file(sheet.name, en, zh, sheet.header_row, heading.text)
+        log.note_unread(sheet.name, en, zh, sheet.header_row, heading.text)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from scheduler.formats.cells.running import CANCELLED, is_explicit, read_running, speaks_of_running
+from scheduler.formats.cells.running import CANCELLED, REPLACEMENT_BUS, is_explicit, read_running, speaks_of_running
 from scheduler.formats.cells.times import Calendar, read_date
 from scheduler.formats.cells.weekdays import read_weekdays
 from scheduler.formats.cells.words import fold, is_blank, plain, shown
@@ -17,7 +17,11 @@ _LATER_DAYS = {"当日": 0, "当天": 0, "sameday": 0, "次日": 1, "翌日": 1,
 _DAY_HEADERS = ("天数", "运行天数", "第几天", "到达日", "到站日", "日序", "day", "days", "dayoffset", "arrivalday")
 _FORMATIONS = Text("formations", "编组"), r"重联|[长短]编|8 ?\+ ?8|\d ?(辆|cars)|\b(coupled|double)"
 _MATTERS = {
-    "timetable": (_FORMATIONS, (Text("types or units", "车型或车组"), r"\bcrh?\d{1,3}[a-z]")),
+    "timetable": (
+        _FORMATIONS,
+        (Text("types or units", "车型或车组"), r"\bcrh?\d{1,3}[a-z]"),
+        (Text("a bus in place of the train", "汽车代替列车"), REPLACEMENT_BUS),
+    ),
     "units": (
         (
             Text("units that cannot run, which belong in the outages table", "不能上线的车组（应填入车组停用表）"),

@@ -6,7 +6,7 @@ import datetime as dt
 import re
 
 from scheduler.formats.cells.choices import FLAGS
-from scheduler.formats.cells.running import CANCELLED, Running, is_explicit, read_running, speaks_of_running
+from scheduler.formats.cells.running import CANCELLED, DENIALS, Running, is_explicit, read_running, speaks_of_running
 from scheduler.formats.cells.times import Calendar
 from scheduler.formats.cells.weekdays import WEEK, weekdays_in
 from scheduler.formats.cells.words import fold, is_blank, listed, plain, shown
@@ -15,6 +15,9 @@ from scheduler.model import Text
 
 _REMARKS = r"|.*(remark|note|comment|status|valid|period|frequency|calendar|备注|说明|附注|状态|情况|有效|期间|规律).*"
 _YES = (*FLAGS[True].split(), "x", "√", "✓", "✔", "●", "○")
+_NO = (*FLAGS[False].split(), "×", "✗", "✕", "✘", "停")
+_WHETHER = ("是否开行", "开行", "running", "runs", "active")
+_DAYS_OFF = rf"(?!.*(原因|reason)).*({DENIALS}|除外|exclu)"
 _WEEKENDS = {
     "567": Text("run them from Friday to Sunday", "按周五至周日开行"),
     "67": Text("run them on Saturday and Sunday", "按周六、周日开行"),
@@ -70,6 +73,8 @@ class _Reader:
             left = left[0].within(Running(tuple(sorted(ticked))))
         for header, text in row.words.items():
             stated = None if header in self.weekdays or is_blank(text) else self.stated(row, header, text)
+            if stated is not None or header in self.weekdays:
+                self.log.was_read(row.origin.file, header)
             if stated is not None:
                 left = [part for one in left for other in stated for part in one.within(other)]
         return left
@@ -77,12 +82,15 @@ class _Reader:
     def stated(self, row: Row, header: str, text: str) -> list[Running] | None:
         if re.fullmatch(f"(是否|is)?({CANCELLED})", plain(header)) and plain(text) in _YES:
             return []
-        if fold(header) in ("是否开行", "running", "active") and fold(text) in FLAGS[False].split():
+        if fold(header) in _WHETHER and plain(text) in _NO:
             return []
+        if re.match(_DAYS_OFF, plain(header)) and not re.search(DENIALS, plain(text)):
+            # The header denies what the cell says: 周三 under 停运日 is the day on which the train does not run.
+            text = f"except {text}" if read_running(text, self.calendar) else text
         of_calendar = header in (row.origin.headers.get("days"), row.origin.headers.get("date"))
         # Beside the contract's own headers, a further column is the user's own unless it is one of remarks.
         remark = re.fullmatch(_REMARKS, fold(header)) or header in row.origin.headers.values()
-        if not of_calendar and row.origin.contract and not remark:
+        if not of_calendar and row.origin.contract and not remark and not re.match(_DAYS_OFF, plain(header)):
             return None
         if text not in self.phrases:
             self.phrases[text] = read_running(text, self.calendar)

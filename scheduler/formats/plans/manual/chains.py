@@ -23,14 +23,15 @@ class Timetable(TrainNumbers):
 
 
 class Fleet(Register):
-    """The scenario's units. Depots call CRH380A-2641 just 2641, and a long one 2641L."""
+    """The scenario's units. Depots call CRH380A-2641 just 2641 or 380A-2641, and a long one 2641L."""
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario.unit_by_name, fold)
 
     def find(self, name: str) -> str | None:
         found, number = super().find(name), name.removesuffix("L")
-        ending = [each for each in self.names if each.endswith(f"-{number}")] if not found and number.isdigit() else []
+        end = f"-{number}" if number.isdigit() else number.upper() if re.fullmatch(r"\w+-\d+", number) else None
+        ending = [each for each in self.names if each.upper().endswith(end)] if end and not found else []
         return found or (ending[0] if len(ending) == 1 else None)
 
 

@@ -50,7 +50,8 @@ def _holds_units(text: str, cells: list[str], scenario: Scenario) -> bool:
     if re.search(_OF_UNITS, word) and not re.search(_OF_OTHERS, word):
         return bool(known) or any(re.search(r"\d", cell) and len(cell) > 2 and not types.find(cell) for cell in cells)
     if all(map(str.isdigit, known)):  # km or a serial number may happen to be some unit's
-        return 2 * sum(len(cell) > 2 for cell in known) > len(cells)
+        named = sum(len(cell) > 2 for cell in known)
+        return named > 0 and 2 * named >= len(cells) + bool(re.search(_OF_OTHERS, word))
     return True
 
 
