@@ -10,6 +10,7 @@ from scheduler import (
     Costs,
     EmptyPath,
     Level,
+    Outage,
     PastInspection,
     Rules,
     Section,
@@ -97,6 +98,12 @@ class TestPaths:
 
 class TestStandby:
     HOT = train("R1", "Depot", "Depot", "06:00", "20:00", km=0, kind="standby", km_in_hand=2000)
+
+    @pytest.mark.parametrize(("fails", "notices"), [("19:59", ["standby"]), ("20:00", [])])
+    def test_a_unit_that_fails_during_its_spell_is_pointed_out(self, fails, notices):
+        day = scenario([self.HOT], outages=[Outage("U1", moment(fails))])
+        report = validate(day, plan(day, U1="R1"))
+        assert (report.faults, [notice.rule for notice in report.notices]) == ((), notices)
 
     @pytest.mark.parametrize(("km", "faults"), [(3000, []), (3001, ["standby"])])
     def test_each_unit_keeps_its_km_in_hand(self, km, faults):
