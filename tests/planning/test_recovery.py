@@ -147,6 +147,14 @@ def test_the_freeze_never_moves_back(in_force, dispatcher):
         services.replan(date=DATE, user=dispatcher, now=at("13:59"))
 
 
+def test_a_day_to_come_is_frozen_only_once_a_train_is_on_its_way(in_force, dispatcher, monkeypatch):
+    monkeypatch.setattr(timezone, "now", lambda: at("12:00", DATE - dt.timedelta(3)))
+    report(dispatcher, "cancel", train="C3")
+    assert Situation.on(DATE).default_now() == in_force.scenario.start
+    report(dispatcher, "train_failed", train="G7", unit=unit_on(in_force, "G7"), location="East", rescue="stays")
+    assert Situation.on(DATE).default_now() >= trip("G7").end
+
+
 def test_actual_times_feed_the_freeze(in_force, as_dispatcher, dispatcher):
     path = f"days/{DATE}/times"
     post(as_dispatcher, path, 200, times=[{"train": "c3", "departure": f"{DATE}T12:00"}])

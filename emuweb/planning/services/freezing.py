@@ -112,7 +112,9 @@ class Situation:
         scenario = self.scenario
         minute = clock_minute(scenario)
         if minute is None:
-            has_begun = to_datetime(scenario.date, scenario.start) <= timezone.now()
+            # A day to come is still open, unless it is being rehearsed with reports of trains on their way.
+            rehearsed = any(row.is_actual_time or _is_under_way(row.record) for row in self.day.disruptions)
+            has_begun = rehearsed or to_datetime(scenario.date, scenario.start) <= timezone.now()
             minute = self._time_of_the_reports() if has_begun else scenario.start
         return max(min(minute, scenario.start + DAY), self.earliest_now)
 
