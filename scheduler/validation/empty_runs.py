@@ -73,6 +73,7 @@ def check_paths(case: Case) -> None:
     """A path carries one formation, which is whole at each end that is a station."""
     is_depot = case.scenario.is_depot
     carried: dict[tuple[str, int], dict[str, Hashable]] = defaultdict(dict)
+    facts: dict[tuple[str, int], set[Hashable]] = defaultdict(set)  # the same, as far as it has happened
     runs: dict[tuple[str, int], Activity] = {}
     for name, roster in case.rosters.items():
         unit, moves = case.units[name], [act for act in roster if act.is_move]
@@ -82,15 +83,20 @@ def check_paths(case: Case) -> None:
                 goes = _identity(moves[index + 1]) if index + 1 < len(moves) else None
                 ends = None if is_depot(act.origin) else came, None if is_depot(act.destination) else goes
                 carried[act.path, act.start][name] = unit.type, ends
+                facts[act.path, act.start].add(
+                    (unit.type, ends[0], ends[1] if goes and moves[index + 1].frozen else None)
+                )
                 runs[act.path, act.start] = act
     for key, units in carried.items():
         act, first = runs[key], min(units)
-        if len(set(units.values())) > 1 or len(units) > case.type_of(first).max_coupled:
+        too_many = len(units) > case.type_of(first).max_coupled
+        if too_many or len(set(units.values())) > 1:
             message = Text(
                 f"{names(units)} are not one formation, but share path {act.path} at {clock_text(act.start)}",
                 f"{names(units)} 不是同一编组，却同用 {clock_text(act.start)} 的运行线 {act.path}",
             )
-            case.add(Fault("path", message, first, None, act.origin, act.start), fact=act.frozen)
+            fact = act.frozen and (too_many or len(facts[key]) > 1)
+            case.add(Fault("path", message, first, None, act.origin, act.start), fact=fact)
 
 
 def _identity(move: Activity) -> Hashable:

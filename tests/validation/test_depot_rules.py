@@ -20,6 +20,7 @@ from scheduler import (
     validate,
 )
 from scheduler.formats import read_plan, read_scenario
+from scheduler.rules.freezing import mark_frozen
 from tests.builders import DATE, TYPE, at, depot, key, moment, plan, scenario, train, unit
 
 OUT, BACK = train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "09:15", "10:15")
@@ -242,3 +243,11 @@ def test_the_bureaus_week_costs_what_the_judge_says(shared):
     file = shared / "scenarios" / "zhengzhou-depot-bureau-week.json"
     report = validate(week, read_plan(file, week))
     assert (report.valid, report.cost, report.kpis["inspections"]) == (True, 12_409_321, 228)
+
+
+@pytest.mark.parametrize(("now", "faults"), [("09:00", ["path"]), ("09:20", [])])
+def test_a_pair_that_came_on_a_frozen_path_parts_only_where_that_has_happened(now, faults):
+    out = EmptyPath("P1", "Depot", "B", at("07:00"), at("08:20"), 120)
+    day = scenario([BACK, train("G4", "B", "A", "09:45", "10:45")], 2, paths=[out])
+    parted = plan(day, U1="path P1, G2, A>Depot 10:30", U2="path P1, G4, A>Depot 11:00")
+    assert [fault.rule for fault in validate(day, mark_frozen(day, parted, at(now))).faults] == faults
