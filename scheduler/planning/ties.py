@@ -84,7 +84,10 @@ def _needed(starts: Starts, rosters: Rosters) -> Rosters:
 
 
 def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
-    """A later inspection leaves its unit more hours, which may save the next one. Those that end latest move first."""
+    """A later inspection leaves its unit more hours, which may save the next one. Those that end latest move first.
+
+    None is moved so late that a slight overrun would hold its unit's next move.
+    """
     scenario, workshops = starts.scenario, starts.workshops()
     new = {unit: list(activities) for unit, activities in rosters.items()}
     movable = []
@@ -93,7 +96,8 @@ def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
         for index, act in enumerate(activities):
             if not act.is_move:
                 workshops.book(act, kind)
-                movable += [(then.start, unit, index, kind) for then in activities[index + 1 : index + 2]]
+                later = activities[index + 1 : index + 2]
+                movable += [(then.start - scenario.rules.depot_min * then.is_move, unit, index, kind) for then in later]
     for until, unit, index, kind in sorted(movable, key=lambda row: row[:3], reverse=True):
         old = new[unit][index]
         workshops.book(old, kind, -1)
