@@ -61,12 +61,19 @@ class Standing:
 
 
 class Starts:
-    """The state of the whole fleet, with the room that facts force depots and stations to have."""
+    """The state of the whole fleet, with the room that facts force depots and stations to have.
+
+    A search may freeze choices of its own, which excuse nothing. It then gives the starts of the true `facts`.
+    """
 
     def __init__(
-        self, scenario: Scenario, frozen: Mapping[str, Sequence[Activity]] | None = None, now: int | None = None
+        self,
+        scenario: Scenario,
+        frozen: Mapping[str, Sequence[Activity]] | None = None,
+        now: int | None = None,
+        facts: Starts | None = None,
     ) -> None:
-        self.scenario = scenario
+        self.scenario, self._facts = scenario, facts
         self.frozen = {unit: tuple(done) for unit, done in (frozen or {}).items() if done}
         self.now = scenario.start if now is None else max(now, scenario.start)
         self._counters: dict[str, list[UnitLevel]] = defaultdict(list)
@@ -167,7 +174,11 @@ class Starts:
     @cached_property
     def stranded(self) -> list[Standing]:
         """Formations, and single units of pools, that no empty run can bring home. They may stay where they are."""
-        return [part for standing in self.standing for part in standing.parts if not self.runs_home(part)]
+        parts = [part for standing in self.standing for part in standing.parts if not self.runs_home(part)]
+        if self._facts:
+            excused = {(start.unit.name, start.since) for part in self._facts.stranded for start in part.starts}
+            return [part for part in parts if (part.starts[0].unit.name, part.starts[0].since) in excused]
+        return parts
 
     def night_room(self, station: str, night: int) -> int:
         """The station's `overnight_units`, or the units that cannot have left by then if they are more."""
@@ -179,6 +190,8 @@ class Starts:
 
     @cached_property
     def _held(self) -> Counter[tuple[str, int]]:
+        if self._facts:
+            return self._facts._held
         held: Counter[tuple[str, int]] = Counter()
         for part in (part for standing in self.standing for part in standing.parts):
             leaves = min((run.start for run in self.runs_home(part)), default=NEVER)
@@ -188,6 +201,8 @@ class Starts:
 
     def depot_room(self, depot: str, unit_type: str | None = None) -> int | None:
         """The depot's room in all or for a type, or the units already there or on their way if they are more."""
+        if self._facts:
+            return self._facts.depot_room(depot, unit_type)
         room = depot_room(self.scenario, depot, unit_type)
         if room is None:
             return None

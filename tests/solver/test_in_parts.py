@@ -2,14 +2,14 @@
 
 import pytest
 
-from scheduler import Options, freeze, solve, validate
+from scheduler import Options, Station, freeze, solve, validate
 from scheduler.demos import bureau
 from scheduler.dispatch import Disruption, apply
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.search import patching, rolling
 from scheduler.rules.starts import Starts
-from tests.builders import DATE, at, moment, scenario, train
+from tests.builders import DATE, at, depot, moment, roster, scenario, train, unit
 from tests.random_days import disrupted, random_day
 
 
@@ -61,3 +61,19 @@ def test_windows_and_the_bound_beside_them_repeat_on_one_core_and_on_two(monkeyp
     plans = [solve(week, Options(gap=0.01, work_limit=1, cores=cores)) for cores in (1, 2)]
     assert (plans[0].rosters, plans[0].lower_bound) == (plans[1].rosters, plans[1].lower_bound)
     assert plans[0].cost == 10_000 + 7 * (2400 + 2 * 10) and plans[0].gap <= 0.01
+
+
+def test_a_window_gains_no_room_from_a_unit_that_an_earlier_one_sent_to_a_depot():
+    """At each day break U1 is on its way to the full depot, which U2 leaves just in time."""
+    trains = [
+        train("G1", "A", "B", "03:30", "04:30"),
+        train("G2", "B", "A", "01:40+1", "02:40+1"),
+    ]
+    depots = [depot(capacity_units=1)]
+    day = scenario(
+        trains, [unit("U1", "B"), unit("U2")], depots=depots, days=3, stations=[Station("B", overnight_units=2)]
+    )
+    done = {"U1": roster(day, "U1", "G2, A>Depot 02:58+1").activities}
+    facts = Starts(day)
+    assert Starts(day, done, at("03:00+1")).depot_room("Depot") == 2
+    assert Starts(day, done, at("03:00+1"), facts).depot_room("Depot") == 1

@@ -78,7 +78,8 @@ def roll_through(incumbent: Incumbent, options: Options, free_cores: Callable[[]
         if number + 1 < len(breaks):
             done = _begun(rosters, breaks[number + 1])
             if deadline.halted:
-                rosters = greedy.rosters(Starts(incumbent.scenario, done, breaks[number + 1]), deadline.overdue)
+                rest = Starts(incumbent.scenario, done, breaks[number + 1], incumbent.starts)
+                rosters = greedy.rosters(rest, deadline.overdue)
                 break
     if incumbent.offer(incumbent.thawed(rosters), by="windows") and incumbent.report:
         incumbent.built_in_parts = not incumbent.report.uncovered
@@ -98,7 +99,7 @@ def _window(whole: Incumbent, done: Done, now: int, options: Options, share: flo
         whole.scenario.costs, unit=whole.scenario.costs.unit * WINDOW_DAYS // (whole.scenario.days - past_days)
     )
     scenario = replace(whole.scenario, days=past_days + WINDOW_DAYS, costs=costs)
-    starts = Starts(scenario, done, now)
+    starts = Starts(scenario, done, now, whole.starts)
 
     def stop() -> bool:
         unproved = math.inf if incumbent.objective is None else incumbent.objective - incumbent.lower_bound
