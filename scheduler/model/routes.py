@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
-
-import networkx as nx
+from heapq import heappop, heappush
+from itertools import count, pairwise
+from typing import NamedTuple
 
 from scheduler.model.railway import Closure, Depot, Section
 
@@ -34,12 +33,12 @@ class Routes:
         self._windows: dict[frozenset[str], set[str]] = defaultdict(set)
         for row in sections:
             self._windows[frozenset((row.origin, row.destination))].add(row.night_window)
-        self._graph: nx.Graph[str] = nx.Graph()
+        self._lines: dict[str, dict[str, int]] = defaultdict(dict)
         lines = [(row.origin, row.destination, row.km, row.minutes) for row in sections]
         lines += [(d.name, link.station, link.km, link.minutes) for d in depots for link in d.links]
         # Longest first, so that the shortest of parallel lines is the one kept.
         for one, other, km, minutes in sorted(lines, key=lambda line: line[2:], reverse=True):
-            self._graph.add_edge(one, other, weight=km * _KM + minutes)
+            self._lines[one][other] = self._lines[other][one] = km * _KM + minutes
         self._closures = [({row.origin, row.destination}, span) for row, span in closures]
         self._from: dict[str, dict[str, Route]] = {}
         self._to_depots: dict[str, list[Route]] = {}
@@ -54,7 +53,7 @@ class Routes:
     def leaving(self, origin: str) -> dict[str, Route]:
         """The route to each other place that can be reached."""
         if origin not in self._from:
-            self._from[origin] = self._search(origin) if origin in self._graph else {}
+            self._from[origin] = self._search(origin)
         return self._from[origin]
 
     def to_depots(self, place: str) -> list[Route]:
@@ -65,13 +64,22 @@ class Routes:
         return self._to_depots[place]
 
     def _search(self, origin: str) -> dict[str, Route]:
-        def weight(place: str, _: str, line: dict[str, Any]) -> int | None:
-            return None if place != origin and place in self._depots else line["weight"]
-
-        lengths: Any
-        paths: Any
-        lengths, paths = nx.single_source_dijkstra(self._graph, origin, weight=weight)
-        return {place: self._route(paths[place], length) for place, length in lengths.items() if place != origin}
+        """Dijkstra's method. Loading networkx for it would add a fifth to the time of a depot's plan."""
+        routes: dict[str, Route] = {}
+        order, reached = count(1), set[str]()
+        queue = [(0, 0, [origin])]
+        while queue:
+            length, _, places = heappop(queue)
+            if (place := places[-1]) in reached:
+                continue
+            reached.add(place)
+            if place != origin:
+                routes[place] = self._route(places, length)
+            if place == origin or place not in self._depots:
+                for other, weight in self._lines.get(place, {}).items():
+                    if other not in reached:
+                        heappush(queue, (length + weight, next(order), [*places, other]))
+        return routes
 
     def _route(self, places: list[str], length: int) -> Route:
         steps = [frozenset(step) for step in pairwise(places)]
