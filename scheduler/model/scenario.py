@@ -51,15 +51,15 @@ class Scenario:
     def repeating(self) -> bool:
         return self.horizon == "repeating"
 
-    @property
+    @cached_property
     def start(self) -> int:
         return self.rules.day_break
 
-    @property
+    @cached_property
     def end(self) -> int:
         return self.start + DAY * (2 if self.repeating else self.days)
 
-    @property
+    @cached_property
     def nights(self) -> range:
         """The day breaks after the first."""
         return range(self.start + DAY, self.end + 1, DAY)

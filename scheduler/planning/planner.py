@@ -24,6 +24,7 @@ from scheduler.rules.starts import Starts
 
 log = logging.getLogger(__name__)
 
+TIES_SECONDS = 12  # the most that is kept back from the search for settling ties
 RARELY = 1_000_000  # new objects between two collections
 
 
@@ -56,10 +57,9 @@ def solve(
             _offer_previous(incumbent, previous)
         if not incumbent.undisturbed:
             incumbent.offer(greedy.rosters(incumbent.starts, deadline.overdue), by="greedy")
-        finishing = 2 * deadline.seconds if scenario.days == 1 or now is not None else 10 * deadline.seconds
-        deadline.reserve = min(
-            0.25 * options.time_limit, finishing
-        )  # it scales like starting, and has nights to settle
+        # Finishing takes about as long as starting, and longer where there are nights to settle.
+        ties = deadline.seconds if scenario.days == 1 or now is not None else min(9 * deadline.seconds, TIES_SECONDS)
+        deadline.reserve = min(0.25 * options.time_limit, deadline.seconds + ties)
         try:
             _search(incumbent, options)
         except Halted:

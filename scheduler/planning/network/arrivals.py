@@ -155,11 +155,10 @@ class Arrivals:
     def _runs_home(self, arrival: Arrival) -> list[tuple[Route, int, Use]]:
         runs = []
         for rank, route in enumerate(self.scenario.routes.to_depots(arrival.station)):
-            leaves = {first_start(self.scenario, route, arrival.free)}
-            if arrival.standing:
-                leaves.add(self.starts.first_run(arrival.standing, route))
-            use = use_by_rank(rank)
-            runs += [(route, leave, use) for leave in sorted(at for at in leaves if at is not None)]
+            if (first := first_start(self.scenario, route, arrival.free)) is not None:
+                runs.append((route, first, use_by_rank(rank)))
+            if arrival.standing and (fit := self.starts.first_run(arrival.standing, route)) not in (None, first):
+                runs.append((route, fit, use_by_rank(rank)))
         return runs
 
     def _add_stay(self, arrival: Arrival, port: int, size: int, uncoupled: bool) -> None:

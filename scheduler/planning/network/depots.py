@@ -128,7 +128,8 @@ class Depots:
         self._enter(self.network.add_arc(node, NONE), move.destination, unit_type, move.start, ready)
 
     def _enter(self, arc: int, depot: str, unit_type: int, left: int, ready: int) -> None:
-        self.yards[depot, unit_type].enter(arc, ready, day_of(self.scenario, left))
+        paid_day = day_of(self.scenario, left) if self.network.day_cost else NONE
+        self.yards[depot, unit_type].enter(arc, ready, paid_day)
 
     def _leave(self, depot: str, unit_type: int, time: int, add_arc: Callable[[int], int]) -> list[int]:
         """The arcs of one departure: from the depot's line, and from the units that have not joined it yet."""

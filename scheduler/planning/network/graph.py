@@ -101,6 +101,9 @@ class Block:
     barred: int = NONE  # its list in `Network.barred`
 
 
+ARC_FIELDS = len(Arcs._fields)
+
+
 class Network:
     def __init__(self, starts: Starts, crowded_out: Sequence[Standing] = ()) -> None:
         self.starts = starts
@@ -156,10 +159,10 @@ class Network:
         return len(self.costs) - 1
 
     def set_tail(self, arc: int, node: int) -> None:
-        self._arcs[arc * len(Arcs._fields)] = node
+        self._arcs[arc * ARC_FIELDS] = node
 
     def set_head(self, arc: int, node: int) -> None:
-        self._arcs[arc * len(Arcs._fields) + 1] = node
+        self._arcs[arc * ARC_FIELDS + 1] = node
 
     def add_row(self, row: Row) -> int:
         self.rows.append(row)

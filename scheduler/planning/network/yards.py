@@ -27,9 +27,9 @@ class Yard:
 
     def leave(self, arc: int, time: int) -> None:
         self.departures.add(time)
-        line, day = self._resting, self._day(time)
+        line = self._resting
         if self.network.day_cost:
-            line = self._working.setdefault(day, Line(self.network, self.type, self.depot))
+            line = self._working.setdefault(self._day(time), Line(self.network, self.type, self.depot))
         line.leave(arc, time)
 
     def inspect(self, add_arc: Callable[[], int], there: int, free: int) -> None:
@@ -48,7 +48,7 @@ class Yard:
     def lay(self) -> list[int]:
         """Returns the nodes at which units may stay to the plan's end."""
         for arc, time, paid_day in self._arrivals:
-            if paid_day == self._day(time) and paid_day in self._working:
+            if paid_day in self._working and paid_day == self._day(time):
                 self._working[paid_day].enter(arc, time)
             else:
                 self._resting.enter(arc, time)
@@ -57,7 +57,7 @@ class Yard:
         for day, line in self._working.items():
             if day < len(breaks):
                 self._pass(line, self._resting, breaks[day])
-        for time in sorted(self._wakings.union(breaks)):
+        for time in sorted(self._wakings.union(breaks)) if self._working else ():
             if (day := self._day(time)) in self._working:
                 self.network.day_arcs.append((self._pass(self._resting, self._working[day], time, paying=True), day))
         ends = {day: line.lay() for day, line in self._working.items()}
