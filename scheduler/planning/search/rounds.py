@@ -24,6 +24,7 @@ FINE_DIVE_TRIPS = 1000  # in a larger plan, the same work gains more by freeing 
 LONG_ROSTER = 8  # trains a unit and day
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
 PATIENCE = 2  # the work that a dive may spend on steps that it takes back, as a multiple of the rest
+PATIENT_TRIPS = 4000  # in a larger plan, going back undoes a thousand good choices for the sake of one
 EXCHANGE = 0.1  # the work after which two neighbourhood searches share what they have found
 IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives instead
 
@@ -51,6 +52,7 @@ class Rounds:
         self.iteration = Iteration(incumbent.deadline, options.seed)
         self._seeds = count(1_000 * options.seed + 1)
         self._idle_iterations = 0
+        self._patience = PATIENCE if self.trips <= PATIENT_TRIPS else 0
         engine.use_cores(options.cores)
 
     def run(self) -> None:
@@ -110,7 +112,7 @@ class Rounds:
         gap, ceiling = self.gap, self.gap.ceiling
         iterates = self.trips <= BRANCHING_TRIPS and self._idle_iterations < IDLE_ITERATIONS
         other, cost = self.engine.copy(next(self._seeds)), gap.cost
-        dive = partial(Engine.dive, batch=0.03, noise=0.1, rounds=30, patience=PATIENCE)
+        dive = partial(Engine.dive, batch=0.03, noise=0.1, rounds=30, patience=self._patience)
 
         def second() -> Result:
             if not iterates:
@@ -160,7 +162,7 @@ class Rounds:
             self.engine.relax()
 
     def _dive(self, batch: float, rounds: int) -> None:
-        self.engine.dive(batch, 0.02, rounds, PATIENCE)
+        self.engine.dive(batch, 0.02, rounds, self._patience)
         self.gap.check("dive")
 
     def _improve(self, work: float) -> None:
