@@ -43,5 +43,5 @@ class Costs:
     look_ahead_change: int = 1500  # takes the place of `change` against a plan of an earlier day
     # These three are part of the change cost, and only in a scenario with precedents.
     type_change: int = 600
-    pair_change: int = 500
+    pair_change: int = 1000
     turn_change: int = 100

@@ -87,7 +87,7 @@ class Migration(migrations.Migration):
             model_name="settings",
             name="pair_change",
             field=models.BigIntegerField(
-                default=500,
+                default=1000,
                 help_text="Against the day before.",
                 validators=[
                     django.core.validators.MinValueValidator(0),
