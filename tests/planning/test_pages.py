@@ -238,8 +238,9 @@ def test_a_units_page_shows_its_reported_failure(as_viewer, dispatcher):
     assert [name for name, page in pages.items() if str(failure) in page] == ["Local-1"]
 
 
-def test_a_national_timetable_does_not_look_ahead_by_default(db):
+def test_a_national_timetable_looks_ahead_like_any_other(db):
     load_scenario(scenario=demos.example(DATE), user=None)
-    assert default_days(DATE) == 2
     Timetable.objects.update(train_count=5374)
+    assert default_days(DATE) == 2
+    Timetable.objects.all().delete()
     assert default_days(DATE) == 1

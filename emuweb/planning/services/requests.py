@@ -20,14 +20,12 @@ from emuweb.timetables.services import timetable_in_force
 from scheduler import InputError, Pin, Scenario, TripKey, formats
 
 MOST_DUTY_DAYS = 31
-LOOK_AHEAD_TRAINS = 2000  # two days of a national timetable cannot be planned within the default time limit
 LONGER = 4  # times the last time limit
 
 
 def default_days(date: dt.date) -> int:
     """Today's plan looks ahead to tomorrow where there is a timetable for it."""
-    tomorrow = timetable_in_force(date + ONE_DAY)
-    return 2 if tomorrow and tomorrow.train_count <= LOOK_AHEAD_TRAINS else 1
+    return 2 if timetable_in_force(date + ONE_DAY) else 1
 
 
 def require_plannable(scenario: Scenario) -> None:

@@ -20,6 +20,7 @@ from scheduler import Scenario, TripKey
 DOUBLE_CLICK = dt.timedelta(seconds=3)
 GAP = 0.0001
 LONGEST_RUN = 3600  # seconds
+MOST_TIMES = 15  # a bureau's time limit; that leaves two days of a national timetable a margin
 METHODS = {
     "default": gettext_lazy("Best plan, with proof"),
     "greedy": gettext_lazy("First in, first out (at once, no proof)"),
@@ -32,7 +33,7 @@ def default_time_limit(scenario: Scenario, kind: str) -> float:
     if kind == Run.Kind.FIXED_DUTIES:
         return 30.0
     seconds = 15 if kind == Run.Kind.RECOVERY else 10 if kind in Run.URGENT else 30
-    return float(seconds * min(10, max(1, round(len(scenario.trips) / 400))))
+    return float(seconds * min(MOST_TIMES, max(1, round(len(scenario.trips) / 400))))
 
 
 def start_run(
