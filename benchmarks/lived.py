@@ -74,6 +74,7 @@ def live(scenario: Scenario, days: int, seed: int | None, folder: Path) -> dict[
                 reports.append(report)
                 post(site, "disruptions/", **{"date": str(date), **report.to_json()})
                 plan, _ = publish(site, post(site, f"days/{date}/replan/", now=known.isoformat()), replaces=version)
+                print(f"{known:%m-%d %H:%M} {report.describe()}", *plan.notices, sep="\n    ", file=sys.stderr)
             post(site, f"days/{date}/close/")
             ran.append(plan)
     whole = dispatch.apply(replace(scenario, days=days), reports)
