@@ -12,6 +12,8 @@ BENCHMARKS = (
     "solver days --plot docs/images/convergence.png",
     "solver weeks nation pool repeating wear regions demos",
     "solver zhengzhou-worn shanghai wuhan-week --one-core --without all",
+    "solver zhengzhou-worn-wear-2 schrijver --without neighbourhoods branching cp-sat",
+    "solver china --time-limit 40 --without neighbourhoods",
     "replan zhengzhou --count 100 --by-kind",
     "replan zhengzhou-2-days zhengzhou-depot shanghai",
     "lived ../shared/scenarios/zhengzhou --days 7",
