@@ -2,6 +2,7 @@ import datetime as dt
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import translation
 
 from emuweb.accounts.audit import describe, record
 
@@ -37,3 +38,11 @@ def test_the_page_needs_no_more_queries_for_more_entries(as_administrator, dispa
             as_administrator.get("/accounts/audit/")
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_values_and_tables_are_named_in_the_readers_language(db):
+    entry = record(user=None, action="started", subject="x", after={"kind": "plan", "time_limit": 5, "unittype": [1]})
+    entry.kind = "planning.run"
+    with translation.override("zh-hans"):
+        told = describe(entry)
+    assert (told.kind, [label for label, _, _ in told.changes]) == ("计算任务", ["类别", "时限", "车型"])
