@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from scheduler import Closure, Costs, Outage, Pin, Rules, Shift, Station, UnitType
@@ -169,3 +171,10 @@ def test_past_two_hundred_trains_the_rest_point_to_the_first():
     day = scenario([train(f"G{number}", "A", "B", "08:00", "09:00") for number in range(203)])
     rows = explain_uncovered(Starts(day), plan(day), day.trips)
     assert ["see their reasons first" in row.reason for row in rows] == [False] * 200 + [True] * 3
+
+
+@pytest.mark.parametrize(("bound", "said"), [(1_000_000, "the bound shows"), (10_320, "the search ended")])
+def test_more_time_is_advised_only_where_the_bound_leaves_hope(bound, said):
+    day = scenario([G1])
+    (row,) = explain_uncovered(Starts(day), replace(plan(day), cost=1_000_000, lower_bound=bound), [key("G1")])
+    assert said in row.reason

@@ -205,6 +205,13 @@ class Inquiry:
                 f"running it with {names}{instead} would cost {price:,}, and an {what} costs only {penalty:,}",
                 f"由 {names.zh} {instead.zh}担当需花费 {price:,}，而{what.zh}的费用设为 {penalty:,}",
             )
+        objective, bound = self.plan.objective, self.plan.lower_bound
+        if objective is not None and bound is not None and objective - penalty + price < bound:
+            return Text(
+                f"{names} could run it alone, but the bound shows that this would cost as much elsewhere, "
+                "or break another rule, such as a depot's room",
+                f"单看此车次，{names.zh} 可以担当；但下界表明，这样做会在别处付出相当的代价，或违反动车所容量等其他规则",
+            )
         depot = offers[0].depot
         rooms = (
             (self.starts.depot_room(depot), len(self.scenario.units)),
