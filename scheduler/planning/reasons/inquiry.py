@@ -210,7 +210,7 @@ class Inquiry:
             return Text(
                 f"{names} could run it alone, but the bound shows that this would cost as much elsewhere, "
                 "or break another rule, such as a depot's room",
-                f"单看此车次，{names.zh} 可以担当；但下界表明，这样做会在别处付出相当的代价，或违反动车所容量等其他规则",
+                f"单看此车次，{names.zh} 可以担当；但下界表明，这会在别处付出相当的代价，或违反动车所容量等规则",
             )
         depot = offers[0].depot
         rooms = (
