@@ -21,6 +21,8 @@ from scheduler.planning.search.iteration import Iteration, Result
 
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
 FINE_DIVE_TRIPS = 1000  # in a larger plan, the same work gains more by freeing a few rosters at a time
+MANY_UNCOVERED = 5  # a dive that gives up more trains has been slow, and often leaves rules broken
+SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
 LONG_ROSTER = 8  # trains a unit and day
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
 PATIENCE = 2  # the work that a dive may spend on steps that it takes back, as a multiple of the rest
@@ -84,9 +86,21 @@ class Rounds:
             if self._bound_lags():
                 self._relax(self.options.gap / 4, share=0.35, work=trips / 1000)
             self._improve(min(trips, FINE_DIVE_TRIPS) / 1000)
+            if trips <= FINE_DIVE_TRIPS and self.engine.status.uncovered > MANY_UNCOVERED:
+                self._repair()
+                if self.gap.share_spent > SECOND_DIVE_SHARE:
+                    return
         if trips <= FINE_DIVE_TRIPS:
             self._relax(self.options.gap / 4, share=0.35, work=trips / 500)
             self._dive(batch=0.05, rounds=30)
+
+    def _repair(self) -> None:
+        """A dive's plan that still breaks rules is worth as much work again, since the next may be no luckier."""
+        until = 2 * self.gap.work
+        while self.gap.cost == math.inf and (before := self.gap.work) < until:
+            self._improve(EXCHANGE)
+            if self.gap.work == before:
+                return
 
     def _rounds(self) -> None:
         gap, tiny = self.gap, self.trips <= TINY_TRIPS
