@@ -171,3 +171,14 @@ def test_a_diagram_and_its_circuits():
 @pytest.mark.parametrize("trains", [None, [7], [{"checi": ["G1"]}]])
 def test_a_damaged_diagram(trains):
     assert "diagram is damaged" in said(alone(diagram(trains=trains), "a.json").problems)
+
+
+@pytest.mark.parametrize(("answers", "km"), [({}, 660), ({"km_at_number_change": "on"}, 460)])
+def test_km_that_only_seem_to_start_again_with_the_number_are_a_question(answers, km):
+    sheet = (
+        "车次,站序,车站,到点,开点,里程,编组\nG1,1,甲,,08:00,0,8\nG1,2,乙,08:20,08:22,100,8\n"
+        "G1,3,丙,08:42,08:44,200,8\nG4,4,丁,10:20,,460,8\n"
+    )
+    reading = alone(sheet, answers=answers)
+    assert [train.km for train in reading.tables["timetable"]] == [km]
+    assert any("start again" in notice.cause for notice in reading.notices) == (not answers)

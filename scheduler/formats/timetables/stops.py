@@ -9,9 +9,13 @@ from scheduler.formats.cells.running import speaks_of_running
 from scheduler.formats.cells.words import plain, shown
 from scheduler.formats.log import Log, Origin, Row
 from scheduler.formats.timetables.stop_order import clock_of, runs_of
-from scheduler.model import DAY, Stop
+from scheduler.model import DAY, Stop, Text
 
 _OF_TRAIN = ("train", "date", "cars", "max_cars", "types", "booked", "kind", "days", "first_date", "last_date")
+_KM_CHOICES = {
+    "again": Text("add the km before the change", "加上变更前的里程"),
+    "on": Text("take the km as written", "按原里程读取"),
+}
 
 
 def trains_from_stops(stops: list[Row], log: Log) -> list[Row]:
@@ -28,11 +32,11 @@ def trains_from_stops(stops: list[Row], log: Log) -> list[Row]:
     if by_leg:
         log.note(stops[0], "km", "read as the km from stop to stop, and added up", "按站间里程读取并已累加")
     for run in () if by_leg else runs:
-        _count_km_on(run)
+        _count_km_on(run, log)
     return [_train(run, by_leg, log) for run in runs]
 
 
-def _count_km_on(run: list[Row]) -> None:
+def _count_km_on(run: list[Row], log: Log) -> None:
     """The km may start again where the number changes: they fall there, or else only that gives the usual speed."""
     legs = [(one, other) for one, other in pairwise(run) if "km" in one and "km" in other]
     steps = [other["km"] - one["km"] for one, other in legs]
@@ -44,9 +48,15 @@ def _count_km_on(run: list[Row]) -> None:
     behind = 0
     for (one, other), step, time, changed in zip(legs, steps, minutes, changes, strict=True):
         expected = median(speeds) * time if speeds else step
-        if changed and (step < 0 or (other["km"] * step < expected**2 and not behind)):
+        if changed and (step < 0 or (other["km"] * step < expected**2 and not behind and _starts_again(other, log))):
             behind = one["km"]
         other["km"] += behind
+
+
+def _starts_again(stop: Row, log: Log) -> bool:
+    """A slow leg looks the same, so the reader is told."""
+    doubt = Text("the km seem to start again where the train's number changes", "车次变更处的里程似乎重新起算")
+    return log.ask("km_at_number_change", stop.problem("km", doubt), _KM_CHOICES, "again") == "again"
 
 
 def _train(run: list[Row], by_leg: bool, log: Log) -> Row:
