@@ -84,7 +84,7 @@ class Log:
 
     def was_read(self, file: str, header: str) -> None:
         """For a column that is no table's, but whose words were applied after all."""
-        if (notice := self.unread.pop((file, header), None)) in self.notices:
+        if (notice := self.unread.pop((file, header), None)) and notice in self.notices:
             self.notices.remove(notice)
 
     def ask(self, key: str, doubt: Problem, choices: Mapping[str, Text], assumed: str = "") -> str:

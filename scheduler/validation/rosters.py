@@ -5,7 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from scheduler.model import DAY, NEVER, Activity, Level, Scenario, Text, Trip, Unit, UnitLevel, Wear, clock_text
+from scheduler.model import (
+    DAY,
+    NEVER,
+    Activity,
+    Level,
+    Scenario,
+    Text,
+    Trip,
+    TripKey,
+    Unit,
+    UnitLevel,
+    Wear,
+    clock_text,
+)
 from scheduler.validation.case import Case
 from scheduler.validation.empty_runs import check_empty_run
 from scheduler.validation.report import Fault, Stay, UnitTrace
@@ -172,15 +185,18 @@ class _Walk:
         spans = () if self.scenario.repeating else self.scenario.outage_spans.get(self.unit.name, ())
         if since := [clock_text(start) for start, end in spans if start <= act.start < end]:
             self._broken("outage", act, f"the unit is out of service from {since[0]}", f"动车组自 {since[0]} 起停运")
-        elif (trip := act.key and self.scenario.trips.get(act.key)) and trip.kind == "standby":
-            # No rule is broken, as the spell has begun, but the depot must not count on this unit.
-            for start in [start for start, _ in spans if act.start < start < act.end][:1]:
-                name, at = self.unit.name, clock_text(start)
-                message = Text(
-                    f"{name} is out of service from {at}, so the standby {act.train} has no fit unit from then on",
-                    f"{name} 自 {at} 起停运，此后热备 {act.train} 没有可用的动车组",
-                )
-                self.case.add(Fault("standby", message, name, act.key, act.origin, start), fact=True)
+        elif act.key and (during := [start for start, _ in spans if act.start < start < act.end]):
+            self._note_failed_standby(act, act.key, during[0])
+
+    def _note_failed_standby(self, act: Activity, key: TripKey, start: int) -> None:
+        """No rule is broken, as the spell has begun, but the depot must not count on this unit."""
+        if (trip := self.scenario.trips.get(key)) and trip.kind == "standby":
+            name, at = self.unit.name, clock_text(start)
+            message = Text(
+                f"{name} is out of service from {at}, so the standby {act.train} has no fit unit from then on",
+                f"{name} 自 {at} 起停运，此后热备 {act.train} 没有可用的动车组",
+            )
+            self.case.add(Fault("standby", message, name, key, act.origin, start), fact=True)
 
     def _check_limits(self, act: Activity) -> None:
         for wear in self.wear:

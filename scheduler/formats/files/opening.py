@@ -124,9 +124,7 @@ class Opened:
         grids = read_workbook(content, name, stem_of(name))
         texts = ["\n".join("\t".join(row).strip() for row in grid.rows[:1000]).strip() for grid in grids]
         # A plan's workbook has other sheets too.
-        if any(texts) and (
-            re.fullmatch(_ORDER_NAMES, fold(stem_of(name))) or all(_is_order("", text) for text in texts if text)
-        ):
+        if any(texts) and (_is_named_order(name) or all(_is_order("", text) for text in texts if text)):
             self.orders.append(Document(name, "\n".join(texts)))
         else:
             self.grids += grids
@@ -168,7 +166,7 @@ class Opened:
                 name, "it holds no CSV files, workbooks or GTFS feed", "其中没有 CSV 文件、工作簿或 GTFS 数据"
             )
         for member in members:
-            if member.base.lower().endswith(_OTHER_ORDERS) and re.fullmatch(_ORDER_NAMES, fold(stem_of(member.name))):
+            if member.base.lower().endswith(_OTHER_ORDERS) and _is_named_order(member.name):
                 cause = "this order was not applied: save it as .docx or .txt"
                 self.log.note_file(member.name, cause, "此命令未执行：请另存为 .docx 或 .txt")
         for member in one_a_table(tables, self.log):
@@ -194,8 +192,12 @@ class Opened:
             self.strays |= {grid.name for grid in self.grids[before:]}
 
 
+def _is_named_order(name: str) -> bool:
+    return bool(re.fullmatch(_ORDER_NAMES, fold(stem_of(name))))
+
+
 def _is_order(name: str, text: str) -> bool:
-    named = re.fullmatch(_ORDER_NAMES, fold(stem_of(name))) and name.lower().endswith((".txt", ".docx"))
+    named = _is_named_order(name) and name.lower().endswith((".txt", ".docx"))
     return bool(named or re.search(_ORDER_ITEM, text[:50_000]))
 
 

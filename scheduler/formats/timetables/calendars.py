@@ -84,17 +84,15 @@ class _Reader:
             return []
         if fold(header) in _WHETHER and plain(text) in _NO:
             return []
-        if re.match(_DAYS_OFF, plain(header)) and not re.search(DENIALS, plain(text)):
-            # The header denies what the cell says: 周三 under 停运日 is the day on which the train does not run.
-            text = f"except {text}" if read_running(text, self.calendar) else text
+        days_off = re.match(_DAYS_OFF, plain(header))
+        if days_off and not re.search(DENIALS, plain(text)) and self.phrase(text):
+            text = f"except {text}"  # 周三 under 停运日 is the day on which the train does not run
         of_calendar = header in (row.origin.headers.get("days"), row.origin.headers.get("date"))
         # Beside the contract's own headers, a further column is the user's own unless it is one of remarks.
         remark = re.fullmatch(_REMARKS, fold(header)) or header in row.origin.headers.values()
-        if not of_calendar and row.origin.contract and not remark and not re.match(_DAYS_OFF, plain(header)):
+        if not of_calendar and row.origin.contract and not remark and not days_off:
             return None
-        if text not in self.phrases:
-            self.phrases[text] = read_running(text, self.calendar)
-        stated = self.phrases[text]
+        stated = self.phrase(text)
         if stated is None and fold(text) == "周末线":
             doubt = Text("“周末线” does not say on which days the trains run", "“周末线”未写明具体开行日")
             return [Running(weekdays_in(self.ask("weekend_days", row, header, doubt, _WEEKENDS, "567")) or WEEK)]
@@ -114,6 +112,11 @@ class _Reader:
             if stated and stated != [Running()]:
                 self.applied.setdefault(header, []).append(row)
         return stated
+
+    def phrase(self, text: str) -> list[Running] | None:
+        if text not in self.phrases:
+            self.phrases[text] = read_running(text, self.calendar)
+        return self.phrases[text]
 
     def ask(self, key: str, row: Row, header: str, doubt: Text, choices: dict[str, Text], assumed: str = "") -> str:
         if doubt not in self.asked:
