@@ -93,7 +93,7 @@ class TestSteadiness:
         assert set(new.units_on.values()) == {frozenset({"U1", "U3"}), frozenset({"U2", "U4"})}
         assert (new.change_cost, new.kpis["pairs_kept"]) == (0, 1)
         split = plan(day, U1=ROUND, U2=ROUND, U3=OTHER, U4=OTHER)
-        assert validate(day, split).change_parts["pairs"] == 2 * day.costs.pair_change
+        assert validate(day, split).change_parts["pairs"] == 2000
 
     @pytest.mark.parametrize("usual", [{"G1": "G2", "G3": "G4"}, {"G1": "G4", "G3": "G2"}])
     @pytest.mark.parametrize("worth", [0, 100])

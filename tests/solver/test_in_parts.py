@@ -64,7 +64,7 @@ def test_windows_and_the_bound_beside_them_repeat_on_one_core_and_on_two(monkeyp
 
 
 def test_a_window_gains_no_room_from_a_unit_that_an_earlier_one_sent_to_a_depot():
-    """At each day break U1 is on its way to the full depot, which U2 leaves just in time."""
+    """At the day break U1 is on its way to the depot, which U2 fills."""
     trains = [
         train("G1", "A", "B", "03:30", "04:30"),
         train("G2", "B", "A", "01:40+1", "02:40+1"),
