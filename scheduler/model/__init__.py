@@ -6,7 +6,7 @@ Fields that format 1 did not have are keyword-only, and JSON leaves them out at 
 from scheduler.model.clock import DAY, NEVER, clock_text, daily_span, to_datetime, to_minute
 from scheduler.model.errors import InputError, Problem, refusal
 from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Target, Unit, UnitLevel, UnitType, Wear
-from scheduler.model.plan import Activity, Plan, Roster, Uncovered, activities_by_unit
+from scheduler.model.plan import Activity, Plan, Roster, Uncovered, activities_by_unit, units_by_trip
 from scheduler.model.railway import Closure, Depot, DepotLimit, Link, Section, Shift, Station
 from scheduler.model.routes import Route, Routes
 from scheduler.model.scenario import Scenario
@@ -60,4 +60,5 @@ __all__ = [
     "runs_on",
     "to_datetime",
     "to_minute",
+    "units_by_trip",
 ]

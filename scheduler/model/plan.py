@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -106,12 +106,16 @@ class Plan:
     @cached_property
     def units_on(self) -> dict[TripKey, frozenset[str]]:
         """By covered trip."""
-        aboard: dict[TripKey, set[str]] = {}
-        for roster in self.rosters:
-            for activity in roster.activities:
-                if key := activity.key:
-                    aboard.setdefault(key, set()).add(roster.unit)
-        return {key: frozenset(units) for key, units in aboard.items()}
+        return units_by_trip(activities_by_unit(self, self.date))
+
+
+def units_by_trip(rosters: Mapping[str, Iterable[Activity]]) -> dict[TripKey, frozenset[str]]:
+    aboard: dict[TripKey, set[str]] = {}
+    for unit, activities in rosters.items():
+        for activity in activities:
+            if key := activity.key:
+                aboard.setdefault(key, set()).add(unit)
+    return {key: frozenset(units) for key, units in aboard.items()}
 
 
 def activities_by_unit(plan: Plan, date: dt.date) -> dict[str, list[Activity]]:

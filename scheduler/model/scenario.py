@@ -163,6 +163,9 @@ class Scenario:
                     pinned.setdefault((pin.train, date), set()).add(pin.unit)
         return pinned
 
+    def type_of(self, unit: str) -> UnitType:
+        return self.type_by_name[self.unit_by_name[unit].type]
+
     def is_depot(self, place: str) -> bool:
         return place in self.depot_by_name
 

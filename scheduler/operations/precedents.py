@@ -1,13 +1,11 @@
-"""What tomorrow's plan should repeat: each train's type, next train and duty, and each unit's partners."""
+"""What tomorrow's plan should repeat: each train's type, next train and duty."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from scheduler.model import Activity, Plan, Precedent, Scenario, TripKey
+from scheduler.model import Plan, Precedent, Scenario
 from scheduler.model.duty import duties
 
 
@@ -24,14 +22,3 @@ def precedents(scenario: Scenario, plan: Plan) -> tuple[Precedent, ...]:
                 known[train] = Precedent(train, unit.type, then, numbers.get(train, 0))
     names = {train.name for train in scenario.trains}
     return tuple(row for name, row in sorted(known.items()) if name in names and row.type in scenario.type_by_name)
-
-
-def partners(scenario: Scenario, done: Mapping[str, Sequence[Activity]]) -> dict[str, tuple[str, ...]]:
-    """For each unit that ran coupled, the other units of the last such train."""
-    aboard: dict[TripKey, list[str]] = defaultdict(list)
-    for unit, activities in done.items():
-        for act in activities:
-            if act.key:
-                aboard[act.key].append(unit)
-    formations = (aboard[key] for key in scenario.trips if len(aboard.get(key, ())) > 1)
-    return {unit: tuple(sorted(set(units) - {unit})) for units in formations for unit in units}

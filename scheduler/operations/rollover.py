@@ -25,8 +25,10 @@ from scheduler.model import (
     activities_by_unit,
     refusal,
     to_datetime,
+    units_by_trip,
 )
-from scheduler.operations.precedents import partners, precedents
+from scheduler.operations.precedents import precedents
+from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Standing, Start, Starts
 from scheduler.rules.turns import turn_minutes
@@ -78,11 +80,12 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         raise refusal("", "a repeating plan has no day to close", "循环周期的计划不能结转")
     done = first_day(scenario, plan)
     starts = Starts(scenario, done)
-    coupled, standing = partners(scenario, done), _at_stations(starts, _rest(scenario, plan, done))
+    coupled = last_partners(units_by_trip(done), scenario.trips)
+    standing = _at_stations(starts, _rest(scenario, plan, done))
     units = tuple(
         replace(
             standing.get(name) or _tomorrow(scenario, start, start.free),
-            partners=coupled.get(name, start.unit.partners),
+            partners=tuple(sorted(coupled[name])) if name in coupled else start.unit.partners,
             in_service=any(act.is_move for act in plan.activities.get(name, ())) or not scenario.is_depot(start.place),
         )
         for name, start in starts.by_unit.items()
@@ -162,7 +165,7 @@ def _at_stations(starts: Starts, rest: Mapping[str, Sequence[Activity]]) -> dict
     scenario, units = starts.scenario, {}
     for parts in _formations(starts, rest):
         members = [start for part in parts for start in part.starts]
-        station, kind = parts[0].station, scenario.type_by_name[members[0].unit.type]
+        station, kind = parts[0].station, members[0].kind
         # Coupling or uncoupling that is under way is taken as done, and delays the formation instead.
         joined = len({part.pool for part in parts}) > 1
         train = next((part for part in parts if part.arrived is not None), None)

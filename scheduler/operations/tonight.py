@@ -9,6 +9,7 @@ from statistics import fmean
 from scheduler.model import DAY, Plan, Scenario, Text, Wear, clock_text
 from scheduler.operations.rollover import RollOver, roll_over
 from scheduler.rules.starts import Starts
+from scheduler.rules.wear import clock_stops
 from scheduler.validation import UnitTrace, validate
 
 EVENING = 18 * 60
@@ -51,7 +52,7 @@ def _planned(scenario: Scenario, trace: UnitTrace) -> Iterator[InspectionDue]:
             return
         if not act.is_move and act.end > EVENING and act.start < day_break + 9 * 60:
             used = next((row for row in wear if row.level == act.level), wear[0])
-            waited = 0 if scenario.rules.clock == "away" and used.level == 1 else act.start - since
+            waited = 0 if clock_stops(scenario, act.origin, used.level) else act.start - since
             span = f"{clock_text(act.start)}–{clock_text(act.end)}"
             reason = Text(f"planned for {span}", f"已安排在 {span}")
             unit, figures = trace.unit, (act.start, act.end, used.km, used.minutes + waited)
@@ -65,14 +66,10 @@ def _needed(rolled: RollOver, timetable: Scenario) -> Iterator[InspectionDue]:
         kind = start.unit.type
         if kind not in days or not tomorrow.is_depot(start.place):
             continue
-        day_km, first, last = days[kind]
-        for wear in reversed(start.wear):
-            away = tomorrow.rules.clock == "away" and wear.level == 1
-            if reason := _short_of(wear, day_km, last - (first if away else tomorrow.start)):
-                yield InspectionDue(
-                    name, kind, start.place, wear.level, None, None, wear.km, wear.minutes, False, reason
-                )
-                break
+        if level := start.due(tomorrow, *days[kind]):
+            wear = next(wear for wear in start.wear if wear.level == level)
+            reason = _short_of(wear, days[kind][0])
+            yield InspectionDue(name, kind, start.place, level, None, None, wear.km, wear.minutes, False, reason)
 
 
 def _working_days(rolled: RollOver, timetable: Scenario) -> Iterator[tuple[str, tuple[int, int, int]]]:
@@ -85,12 +82,10 @@ def _working_days(rolled: RollOver, timetable: Scenario) -> Iterator[tuple[str, 
             yield kind, (round(fmean(km)), ours[0].start, max(trip.end for trip in ours))
 
 
-def _short_of(wear: Wear, day_km: int, day_minutes: int) -> Text | None:
+def _short_of(wear: Wear, day_km: int) -> Text:
     km, hours = max(0, wear.max_km - wear.km), max(0, wear.max_minutes - wear.minutes) // 60
     if km < day_km:
         return Text(
             f"{km:,} km left, and a day's work is about {day_km:,}", f"剩余 {km:,} 公里，而一天约需 {day_km:,} 公里"
         )
-    if wear.minutes + day_minutes > wear.max_minutes:
-        return Text(f"{hours} h left, too few for tomorrow's trains", f"剩余 {hours} 小时，不足以担当明日全天的车次")
-    return None
+    return Text(f"{hours} h left, too few for tomorrow's trains", f"剩余 {hours} 小时，不足以担当明日全天的车次")

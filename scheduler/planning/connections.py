@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from scheduler.model import NEVER, Activity, Plan, Roster, TripKey, UnitType
+from scheduler.model import NEVER, Activity, TripKey, UnitType, units_by_trip
 from scheduler.planning.rosters.inspections import place_inspections, without_needless_inspections
 from scheduler.rules.costs import tight_cost
+from scheduler.rules.formations import tied_units
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
 
@@ -43,10 +44,9 @@ def _connections(rosters: Mapping[str, Sequence[Activity]], date: dt.date) -> di
 class _Exchanges:
     def __init__(self, starts: Starts, rosters: Rosters) -> None:
         self.starts, self.scenario, self.rosters = starts, starts.scenario, dict(rosters)
-        self.named = set(self.scenario.outage_spans).union(*self.scenario.pinned.values())
-        self.units_on = Plan(self.scenario.date, tuple(Roster(*row) for row in rosters.items())).units_on
-        self.workshops = starts.workshops()
-        self._book(rosters, 1)
+        self.named = tied_units(self.scenario)
+        self.units_on = units_by_trip(rosters)
+        self.workshops = starts.workshops(rosters)
 
     def connect(self, first: TripKey, second: TripKey, usual: Mapping[str, str]) -> None:
         """Gives the second train to the formation of the first, if that brings back more connections than it ends."""
@@ -54,11 +54,11 @@ class _Exchanges:
         units = {*ours, *theirs}
         if not ours or len(ours) != len(theirs) or len(units) < 2 * len(ours) or units & self.named:
             return
-        if len({self._kind(unit) for unit in units}) > 1:
+        if len({self.scenario.type_of(unit) for unit in units}) > 1:
             return
         for one in self._stays(ours, first, after=True):
             for other in self._stays(theirs, second, after=False):
-                if one.place == other.place and self._costs_nothing(self._kind(ours[0]), one, other):
+                if one.place == other.place and self._costs_nothing(self.scenario.type_of(ours[0]), one, other):
                     new = self._exchanged(ours, one, theirs, other) | self._exchanged(theirs, other, ours, one)
                     old = {unit: self.rosters[unit] for unit in units}
                     if _kept(new, first[1], usual) > _kept(old, first[1], usual) and self._adopt(old, new):
@@ -108,7 +108,7 @@ class _Exchanges:
     def _adopt(self, old: Rosters, moves: Rosters) -> bool:
         """Takes the new moves if their units can make them with no more inspections than before."""
         wanted = [act for activities in old.values() for act in activities if not act.is_move]
-        self._book(old, -1)
+        self.workshops.book_rosters(old, -1)
         new: Rosters = {}
         for unit, own in sorted(moves.items()):
             start = self.starts.by_unit[unit]
@@ -116,10 +116,10 @@ class _Exchanges:
             if built.refusal or (own and own[0].start < start.free):
                 break
             new[unit] = tuple(without_needless_inspections(self.scenario, start, built.activities))
-            self._book({unit: new[unit]}, 1)
+            self.workshops.book_rosters({unit: new[unit]})
         if len(new) < len(old) or sum(not act.is_move for acts in new.values() for act in acts) > len(wanted):
-            self._book(new, -1)
-            self._book(old, 1)
+            self.workshops.book_rosters(new, -1)
+            self.workshops.book_rosters(old)
             return False
         self.rosters |= new
         for unit, activities in new.items():
@@ -128,15 +128,6 @@ class _Exchanges:
             for key in filter(None, (act.key for act in activities)):
                 self.units_on[key] |= {unit}
         return True
-
-    def _book(self, rosters: Rosters, units: int) -> None:
-        for unit, activities in rosters.items():
-            for act in activities:
-                if not act.is_move:
-                    self.workshops.book(act, self._kind(unit), units)
-
-    def _kind(self, unit: str) -> UnitType:
-        return self.scenario.type_by_name[self.starts.by_unit[unit].unit.type]
 
 
 def _kept(rosters: Rosters, date: dt.date, usual: Mapping[str, str]) -> int:

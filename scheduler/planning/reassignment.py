@@ -13,13 +13,14 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scheduler.model import Activity, Plan, TripKey, UnitType
+from scheduler.model import Activity, Plan, UnitType, units_by_trip
 from scheduler.planning import cpsat
 from scheduler.planning.rosters.inspections import first_overrun
 from scheduler.rules.costs import day_of, first_use_cost
+from scheduler.rules.formations import last_partners, tied_units
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
-from scheduler.rules.workshops import Workshops, may_inspect
+from scheduler.rules.workshops import may_inspect
 
 Activities = tuple[Activity, ...]
 ATTEMPTS = 3  # at finding tracks for the new inspections that an assignment needs
@@ -50,27 +51,14 @@ class Reassignment:
     def __init__(self, starts: Starts, rosters: Mapping[str, Activities], previous: Plan | None, day: int) -> None:
         self.starts, self.scenario, self.previous, self.day = starts, starts.scenario, previous, day
         self.rosters, self.date = dict(rosters), starts.scenario.date + dt.timedelta(day)
-        self.workshops: Workshops = starts.workshops()
-        self.aboard: dict[TripKey, list[str]] = defaultdict(list)
-        for name, activities in rosters.items():
-            for act in activities:
-                if act.key:
-                    self.aboard[act.key].append(name)
-                elif not act.is_move:
-                    self.workshops.book(act, self._kind(starts.by_unit[name]))
+        self.workshops, self.aboard, trips = starts.workshops(rosters), units_by_trip(rosters), self.scenario.trips
         self.partners = {unit.name: frozenset(unit.partners) for unit in self.scenario.units}
-        self.formations: set[frozenset[str]] = set()  # the day's coupled ones
-        for key in self.scenario.trips:
-            if len(units := frozenset(self.aboard.get(key, ()))) > 1:
-                if key[1] < self.date:
-                    self.partners |= {unit: units - {unit} for unit in units}
-                elif key[1] == self.date:
-                    self.formations.add(units)
+        self.partners |= last_partners(self.aboard, (key for key in trips if key[1] < self.date))
+        self.formations = {units for key, units in self.aboard.items() if key[1] == self.date and len(units) > 1}
 
     def groups(self) -> list[list[Cut]]:
         """Units that may exchange their tails. One with an outage or a pin keeps its own."""
-        scenario = self.scenario
-        named = set(scenario.outage_spans).union(*scenario.pinned.values())
+        named = tied_units(self.scenario)
         groups: dict[Hashable, list[Cut]] = defaultdict(list)
         for name, start in self.starts.by_unit.items():
             if name not in named and (cut := self._cut(start, self.rosters.get(name, ()))):
@@ -100,7 +88,7 @@ class Reassignment:
 
     def improve(self, group: list[Cut]) -> None:
         """Changes `rosters` to the best assignment whose inspections have tracks."""
-        kind, choices = self._kind(group[0].state), list(self._choices(group))
+        kind, choices = group[0].state.kind, list(self._choices(group))
         for _ in range(ATTEMPTS):
             chosen = self._best(group, choices)
             if not chosen:
@@ -144,7 +132,7 @@ class Reassignment:
         return not first_overrun(self.scenario, state, (inspection, *moves))
 
     def _new_inspection(self, state: Start, cut: Cut) -> Activity | None:
-        act = self.workshops.find(state.place, self._kind(state), 1, state.inspect_from, cut.tail[0].start)
+        act = self.workshops.find(state.place, state.kind, 1, state.inspect_from, cut.tail[0].start)
         return act if act and self._lasts(state, act, _until_reset(cut)) else None
 
     def _best(self, group: list[Cut], choices: list[Choice]) -> list[Choice] | None:
@@ -196,7 +184,7 @@ class Reassignment:
             cost -= costs.unit_day  # it is out on that day anyway
         for key in (act.key for act in tail if act.key):
             if self.previous and (before := self.previous.units_on.get(key)) and cut.unit not in before:
-                cost += costs.change // (1 if before == set(self.aboard[key]) else len(self.aboard[key]))
+                cost += costs.change // (1 if before == self.aboard[key] else len(self.aboard[key]))
         return cost
 
     def _kept_pairs(
@@ -244,9 +232,6 @@ class Reassignment:
     def _book(self, inspections: list[Activity | None], kind: UnitType, units: int) -> None:
         for inspection in filter(None, inspections):
             self.workshops.book(inspection, kind, units)
-
-    def _kind(self, state: Start) -> UnitType:
-        return self.scenario.type_by_name[state.unit.type]
 
 
 def _until_reset(cut: Cut) -> Activities:

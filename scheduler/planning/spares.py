@@ -9,7 +9,7 @@ from statistics import fmean
 
 from scheduler.model import DAY, Activity, Plan, Scenario, Unit, UnitType, activities_by_unit
 from scheduler.rules.starts import Start, Starts
-from scheduler.rules.wear import clock_stops, level_passed
+from scheduler.rules.turns import outages_of
 from scheduler.rules.workshops import Workshops, may_inspect
 
 MORNING = 3 * 60  # after the day break: when a spare should be off its track
@@ -48,10 +48,7 @@ def with_fit_spares(starts: Starts, rosters: Rosters, earlier: Rosters) -> dict[
     """
     scenario, rosters = starts.scenario, dict(rosters)
     workshops = Workshops(scenario)
-    for name, activities in rosters.items():
-        for act in activities:
-            if not act.is_move:
-                workshops.book(act, scenario.type_by_name[scenario.unit_by_name[name].type])
+    workshops.book_rosters(rosters)
     for day in range(max(scenario.days, 2)):  # a plan of one day still provides for the next morning
         morning = _Morning(starts, rosters, day)
         for kind in (kind for kind in scenario.types if kind.spares):
@@ -90,7 +87,7 @@ class _Morning:
     def _state(self, unit: Unit) -> Start | None:
         activities, ready_by = self.rosters.get(unit.name, ()), self.begins + LATE_MORNING
         working = any(act.is_move and act.end > self.like and act.start < self.begins + DAY for act in activities)
-        outages = self.scenario.outage_spans.get(unit.name, ())
+        outages = outages_of(self.scenario, unit.name)
         if working or any(since < self.begins + DAY and ready_by < until for since, until in outages):
             return None
         return self.starts.follow(unit, (act for act in activities if act.start < ready_by))
@@ -99,8 +96,7 @@ class _Morning:
         """The level of inspection that stands between the unit and a day's work; 0 if it is fit."""
         if max(state.since, state.unit.ready or 0) > self.begins + LATE_MORNING:
             return 1
-        counted_from = self.begins + MORNING if clock_stops(self.scenario, state.place) else state.since
-        return level_passed(state.wear, self.day_km[state.unit.type], self.begins + DAY - counted_from)
+        return state.due(self.scenario, self.day_km[state.unit.type], self.begins + MORNING, self.begins + DAY)
 
     def make_fit(self, state: Start, workshops: Workshops, earlier: Sequence[Activity]) -> Activity | None:
         """None if it is fit already, or cannot be made so."""
@@ -110,7 +106,7 @@ class _Morning:
     def _inspections(
         self, state: Start, level: int, workshops: Workshops, earlier: Sequence[Activity]
     ) -> Iterator[Activity | None]:
-        kind, since = self.scenario.type_by_name[state.unit.type], state.inspect_from
+        kind, since = state.kind, state.inspect_from
         later = (act.start for act in self.rosters.get(state.unit.name, ()) if act.start >= since)
         until = min((self.begins + LATE_MORNING, *later))
         if not may_inspect(self.scenario, state.unit, state.place, level):

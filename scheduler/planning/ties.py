@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
+from itertools import pairwise
 
 from scheduler.model import Activity
 from scheduler.planning.connections import with_usual_connections
@@ -88,18 +88,16 @@ def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
 
     None is moved so late that a slight overrun would hold its unit's next move.
     """
-    scenario, workshops = starts.scenario, starts.workshops()
+    scenario, workshops = starts.scenario, starts.workshops(rosters)
     new = {unit: list(activities) for unit, activities in rosters.items()}
-    movable = []
-    for unit, activities in new.items():
-        kind = scenario.type_by_name[starts.by_unit[unit].unit.type]
-        for index, act in enumerate(activities):
-            if not act.is_move:
-                workshops.book(act, kind)
-                later = activities[index + 1 : index + 2]
-                movable += [(then.start - scenario.rules.depot_min * then.is_move, unit, index, kind) for then in later]
-    for until, unit, index, kind in sorted(movable, key=lambda row: row[:3], reverse=True):
-        old = new[unit][index]
+    movable = [
+        (then.start - scenario.rules.depot_min * then.is_move, unit, index)
+        for unit, activities in rosters.items()
+        for index, (act, then) in enumerate(pairwise(activities))
+        if not act.is_move
+    ]
+    for until, unit, index in sorted(movable, reverse=True):
+        old, kind = new[unit][index], scenario.type_of(unit)
         workshops.book(old, kind, -1)
         new[unit][index] = workshops.find(old.origin, kind, old.level, old.start, until) or old
         workshops.book(new[unit][index], kind)
@@ -131,10 +129,9 @@ def _keep_old_rosters(incumbent: Incumbent, new: Rosters) -> None:
     same_moves, same_trains = {}, {}
     for unit, old in incumbent.to_come.items():
         start, now = starts.by_unit[unit], new.get(unit, ())
-        kind = scenario.type_by_name[start.unit.type]
         if old == now or [act for act in old if act.key] != [act for act in now if act.key]:
             continue
-        old_cost, new_cost = (sum(activity_cost(scenario, kind, act) for act in own) for own in (old, now))
+        old_cost, new_cost = (sum(activity_cost(scenario, start.kind, act) for act in own) for own in (old, now))
         if old_cost <= new_cost and not first_overrun(scenario, start, old):
             same_trains[unit] = old
             if [act for act in old if act.is_move] == [act for act in now if act.is_move]:
@@ -147,25 +144,15 @@ def _keep_old_rosters(incumbent: Incumbent, new: Rosters) -> None:
 
 def _on_free_tracks(starts: Starts, rosters: Rosters, wanted: Rosters) -> Rosters:
     """The rosters, with those that are wanted in their place wherever the inspections find their tracks free."""
-    rosters, workshops = dict(rosters), starts.workshops()
-
-    def book(unit: str, activities: Iterable[Activity], units: int) -> bool:
-        kind, fits = starts.scenario.type_by_name[starts.by_unit[unit].unit.type], True
-        for act in (act for act in activities if not act.is_move):
-            fits &= units < 0 or workshops.fits(act, kind)
-            workshops.book(act, kind, units)
-        return fits
-
-    for unit, activities in (rosters | wanted).items():
-        book(unit, activities, 1)
+    workshops = starts.workshops(rosters | wanted)
     # Each that gives way takes its new tracks again, and so may crowd out one that has been looked at.
     kept, settled = dict(wanted), False
     while not settled:
         settled = True
         for unit, activities in list(kept.items()):
-            book(unit, activities, -1)
-            if not book(unit, activities, 1):
-                book(unit, kept.pop(unit), -1)
-                book(unit, rosters.get(unit, ()), 1)
+            workshops.book_rosters({unit: activities}, -1)
+            if not all(act.is_move or workshops.fits(act, starts.by_unit[unit].kind) for act in activities):
+                del kept[unit]
                 settled = False
+            workshops.book_rosters({unit: kept.get(unit, rosters.get(unit, ()))})
     return rosters | kept

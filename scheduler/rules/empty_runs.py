@@ -14,6 +14,12 @@ def empty_run(route: Route, start: int) -> Activity:
     return Activity("empty", route.origin, route.destination, start, start + route.minutes, route.km)
 
 
+def nearest_depot(scenario: Scenario, place: str) -> str:
+    """The place itself if it is a depot, or if no line leads to one."""
+    routes = [] if scenario.is_depot(place) else scenario.routes.to_depots(place)
+    return routes[0].destination if routes else place
+
+
 def needs_path(route: Route) -> bool:
     """Whether a run along the route uses a section, and not link lines alone."""
     return bool(route.windows)

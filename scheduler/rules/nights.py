@@ -13,7 +13,7 @@ def nights_of(scenario: Scenario, arrives: int, leaves: int = NEVER) -> list[int
     return [night for night in nights if arrives <= night < leaves]
 
 
-def overnight_room(scenario: Scenario, station: str, night: int) -> int:
+def overnight_room(scenario: Scenario, station: str, night: int | None = None) -> int:
     """A repeating pattern has every unit back in a depot by its last day break."""
     known = scenario.station_by_name.get(station)
     return known.overnight_units if known and not (scenario.repeating and night == scenario.end) else 0

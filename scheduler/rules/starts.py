@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 
-from scheduler.model import NEVER, Activity, Route, Scenario, Unit, UnitLevel
-from scheduler.rules.empty_runs import empty_run, first_start, open_paths
+from scheduler.model import NEVER, Activity, Route, Scenario, Unit, UnitLevel, UnitType
+from scheduler.rules.empty_runs import empty_run, first_start, nearest_depot, open_paths
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.room import depot_room
 from scheduler.rules.state import Start, is_standby
@@ -51,6 +51,10 @@ class Standing:
         return self.starts[0].place
 
     @property
+    def kind(self) -> UnitType:
+        return self.starts[0].kind
+
+    @property
     def free(self) -> int:
         return max(start.free for start in self.starts)
 
@@ -86,16 +90,24 @@ class Starts:
         scenario, ready = self.scenario, max(self.now, unit.ready or 0)
         wear, away = first_wear(scenario, unit, self._counters[unit.name]), not scenario.is_depot(unit.location)
         owed = away or (unit.in_service and not scenario.repeating)
-        state = Start(unit, unit.location, scenario.start, scenario.start, ready, ready, wear, owed)
+        kind = scenario.type_by_name[unit.type]
+        state = Start(unit, kind, unit.location, scenario.start, scenario.start, ready, ready, wear, owed)
         return state.after(scenario, *activities)
 
-    def workshops(self) -> Workshops:
-        """New books that hold the inspections of earlier days and the frozen ones."""
+    def in_depots(self) -> Starts:
+        """A repeating pattern starts each unit in its depot, or in the one nearest to its station, if there is one."""
+        scenario = self.scenario
+        units = (
+            replace(u, location=nearest_depot(scenario, u.location), ready=None, formation="") for u in scenario.units
+        )
+        stabled = tuple(unit for unit in units if scenario.is_depot(unit.location))
+        return Starts(replace(scenario, units=stabled, outages=(), targets=()))
+
+    def workshops(self, rosters: Mapping[str, Iterable[Activity]] | None = None) -> Workshops:
+        """New books that hold the inspections of earlier days, the frozen ones, and those of what follows them."""
         workshops = Workshops(self.scenario)
-        for name, done in self.frozen.items():
-            for act in done:
-                if not act.is_move:
-                    workshops.book(act, self.scenario.type_by_name[self.scenario.unit_by_name[name].type])
+        workshops.book_rosters(self.frozen)
+        workshops.book_rosters(rosters or {})
         return workshops
 
     @cached_property
@@ -212,3 +224,9 @@ class Starts:
         at_once = (takewhile(lambda act: act.end <= self.scenario.start, start.done) for start in ours if start.done)
         at_start += sum(act.origin != act.destination == depot for acts in at_once for act in acts)
         return max(room, at_start, sum(start.place == depot for start in ours))
+
+    def may_fill(self, depot: str, unit_type: str) -> bool:
+        """Whether the depot could ever lack room for a unit of the type."""
+        fleet = [unit.type for unit in self.scenario.units]
+        rooms = (self.depot_room(depot), len(fleet)), (self.depot_room(depot, unit_type), fleet.count(unit_type))
+        return any(room is not None and (room < units or not fleet) for room, units in rooms)

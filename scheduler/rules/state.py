@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from scheduler.model import Activity, Scenario, Unit, Wear
+from scheduler.model import Activity, Scenario, Unit, UnitType, Wear
 from scheduler.rules.turns import in_outage, turn_minutes
-from scheduler.rules.wear import clock_stops, km_in_hand, level_passed, way_home, wear_after
+from scheduler.rules.wear import Allowance, clock_stops, km_in_hand, level_passed, way_home, wear_after
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +14,7 @@ class Start:
     """Where a unit starts from for whatever it does next."""
 
     unit: Unit
+    kind: UnitType
     place: str
     since: int  # the end of its last activity, or the plan's start; `wear` is as at this time
     arrived: int  # when it came to the place; a standby does not break its stay
@@ -28,10 +29,13 @@ class Start:
         """Until its routine inspection."""
         return self.wear[0].max_km - self.wear[0].km
 
+    def allowance(self, scenario: Scenario) -> Allowance:
+        return Allowance.of(scenario, self.wear, self.since)
+
     def after(self, scenario: Scenario, *activities: Activity) -> Start:
         """The state after the activities, be they legal or not."""
         since, arrived, free, wear, used = self.since, self.arrived, self.free, self.wear, self.used
-        kind, place = scenario.type_by_name[self.unit.type], self.place
+        unit, kind, place = self.unit, self.kind, self.place
         for act in activities:
             wear = wear_after(scenario, wear, since, act)
             place, since, free = act.destination, act.end, max(free, act.end)
@@ -39,7 +43,7 @@ class Start:
                 arrived = arrived if is_standby(scenario, act) else act.end
                 free, used = max(free, act.end + turn_minutes(scenario, place, kind)), True
         inspect_from = max(self.inspect_from, since)
-        return Start(self.unit, place, since, arrived, free, inspect_from, wear, used, self.done + activities)
+        return Start(unit, kind, place, since, arrived, free, inspect_from, wear, used, self.done + activities)
 
     def may_make(self, scenario: Scenario, move: Activity) -> bool:
         """Whether it has had its turn, is in service, and ends the move within its limits."""

@@ -11,11 +11,15 @@ def turn_minutes(
     scenario: Scenario, place: str, kind: UnitType, *, uncouple: bool = False, couple: bool = False
 ) -> int:
     """The least stand between two moves. Only at a station does the type matter, or a change of formation."""
-    rules = scenario.rules
     if scenario.is_depot(place):
-        return rules.depot_min
+        return scenario.rules.depot_min
     turn = max(scenario.turn_minutes(place), kind.turnaround_min or 0)
-    return turn + uncouple * rules.uncouple_min + couple * rules.couple_min
+    return turn + recomposing_minutes(scenario, uncouple=uncouple, couple=couple) if uncouple or couple else turn
+
+
+def recomposing_minutes(scenario: Scenario, *, uncouple: bool, couple: bool) -> int:
+    """What a change of formation adds to a turn."""
+    return uncouple * scenario.rules.uncouple_min + couple * scenario.rules.couple_min
 
 
 def minutes_short(scenario: Scenario, slack: int) -> int:
@@ -30,3 +34,10 @@ def outages_of(scenario: Scenario, unit: str) -> Sequence[tuple[int, int]]:
 
 def in_outage(scenario: Scenario, unit: str, minute: int) -> bool:
     return any(since <= minute < until for since, until in outages_of(scenario, unit))
+
+
+def back_in_service(scenario: Scenario, unit: str, minute: int) -> int:
+    """The first time from then on at which the unit may start a move."""
+    for since, until in sorted(outages_of(scenario, unit)):
+        minute = until if since <= minute < until else minute
+    return minute

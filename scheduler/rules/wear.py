@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from scheduler.model import DAY, NEVER, Activity, Scenario, Unit, UnitLevel, Wear
 from scheduler.rules.workshops import may_inspect
@@ -19,9 +20,14 @@ def first_wear(scenario: Scenario, unit: Unit, counters: Sequence[UnitLevel] = (
     return tuple(wear)
 
 
+def on_away_clock(scenario: Scenario, level: int = 1) -> bool:
+    """Whether that level counts only the time outside depots. Higher levels always count all of it."""
+    return level == 1 and scenario.rules.clock == "away"
+
+
 def clock_stops(scenario: Scenario, place: str, level: int = 1) -> bool:
     """Whether the hours of that level stand still while a unit waits there."""
-    return level == 1 and scenario.rules.clock == "away" and scenario.is_depot(place)
+    return on_away_clock(scenario, level) and scenario.is_depot(place)
 
 
 def wear_after(scenario: Scenario, wear: Sequence[Wear], since: int, act: Activity) -> tuple[Wear, ...]:
@@ -47,6 +53,32 @@ def level_passed(wear: Sequence[Wear], km: int = 0, minutes: int = 0, km_in_hand
         if row.km + more_km > row.max_km or row.minutes + more_minutes > row.max_minutes:
             return row.level
     return 0
+
+
+class Allowance(NamedTuple):
+    """The km that a unit may still run, the time by which it must be in, and its minutes on the away clock."""
+
+    km: int
+    until: int
+    minutes: int
+
+    @classmethod
+    def of(cls, scenario: Scenario, wear: Sequence[Wear], since: int) -> Allowance:
+        """The least that any of the levels leaves, for wear as at that time."""
+        km, until, minutes = NEVER, NEVER, 0
+        for row in wear:
+            km = min(km, row.max_km - row.km)
+            if on_away_clock(scenario, row.level):
+                minutes = row.max_minutes - row.minutes
+            else:
+                until = min(until, since + row.max_minutes - row.minutes)
+        return cls(km, until, minutes)
+
+    @classmethod
+    def fresh(cls, scenario: Scenario, kind: str, since: int) -> Allowance:
+        """After a routine inspection that ended then; higher levels aside."""
+        limits = scenario.type_by_name[kind]
+        return cls.of(scenario, [Wear(1, 0, 0, limits.max_km, limits.max_minutes)], since)
 
 
 def km_in_hand(scenario: Scenario, act: Activity) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, Depot, Scenario, Unit, UnitType
@@ -91,6 +91,13 @@ class Workshops:
             if shift := self.shift_of(depot.name, *span):
                 self.load[shift].add(*span, load)
                 self.made[shift] += units
+
+    def book_rosters(self, rosters: Mapping[str, Iterable[Activity]], units: int = 1) -> None:
+        """The inspections among each unit's activities."""
+        for unit, activities in rosters.items():
+            for act in activities:
+                if not act.is_move:
+                    self.book(act, self.scenario.type_of(unit), units)
 
     def shift_of(self, depot: str, start: int, end: int) -> ShiftRun | None:
         """The shift in which an inspection lies wholly."""

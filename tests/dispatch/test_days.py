@@ -4,7 +4,20 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import Costs, Options, PastInspection, Precedent, Rules, Shift, Station, UnitType, solve, validate
+from scheduler import (
+    Costs,
+    Level,
+    Options,
+    PastInspection,
+    Precedent,
+    Rules,
+    Shift,
+    Station,
+    UnitLevel,
+    UnitType,
+    solve,
+    validate,
+)
 from scheduler.dispatch import duties, fit_spares, rest_of_plan, roll_over
 from scheduler.formats import read_scenario, write_scenario
 from tests.builders import TYPE, at, depot, key, moment, plan, scenario, train, unit
@@ -153,6 +166,13 @@ class TestSpares:
         new = solve(day)
         assert validate(day, new).valid
         assert [len(row.fit) for row in fit_spares(day, new)] == [fit]
+
+    @pytest.mark.parametrize("clock", ["elapsed", "away"])
+    def test_a_higher_level_counts_their_time_in_the_depot(self, clock):
+        """U2 has 22 of its 240 hours left at 03:00, and the day's work would end 24 hours later."""
+        levels = {"levels": [Level("E", 2, 600, max_days=10)], "unit_levels": [UnitLevel("U2", 2, minutes=218 * 60)]}
+        day = scenario([OUT, BACK], 2, rules=Rules(clock=clock), **levels)
+        assert [(row.fit, row.unfit) for row in fit_spares(day, plan(day, U1=ROUND))] == [((), ("U2",))]
 
     def test_they_take_no_track_that_a_train_needs(self):
         units = (unit("U1", hours=120), *self.UNITS[1:])

@@ -10,6 +10,7 @@ from scheduler.formats.orders.notation import OrderDuty
 from scheduler.formats.plans.manual import plan_of
 from scheduler.formats.plans.manual.duties import Duty
 from scheduler.model import Activity, Plan, Scenario
+from scheduler.rules.empty_runs import nearest_depot
 
 
 def plan_of_order(duties: Sequence[OrderDuty], file: str, scenario: Scenario) -> Plan:
@@ -36,9 +37,7 @@ def _outings(duty: OrderDuty, row: Row, scenario: Scenario) -> list[Duty]:
             outing.activities.append(Activity.of_path(paths[name]))
             outing.destination = paths[name].destination
         elif outing.activities and name.startswith("0"):
-            homes = scenario.routes.to_depots(outing.destination)
-            if homes and not scenario.is_depot(outing.destination):
-                outing.destination = homes[0].destination
+            outing.destination = nearest_depot(scenario, outing.destination)
             outings.append(Duty(duty.item, row, duty.units, duty.type))
     station = scenario.station_by_name.get(outings[-1].destination)
     if station and not station.overnight_units:

@@ -94,8 +94,7 @@ class Editor(Builder):
 
     def first_ready(self, unit: str, last: Activity | None, place: str) -> int:
         """When the unit could leave the place at best, after that train or else from its start."""
-        start, ways = self.starts.by_unit[unit], self.bookings.ways
-        kind = self.scenario.type_by_name[start.unit.type]
+        start, ways, kind = self.starts.by_unit[unit], self.bookings.ways, self.scenario.type_of(unit)
         gap = Gap.after(ways, kind, last) if last else Gap(ways, kind, start.place, start.arrived, start.free)
         if gap.place == place:
             return gap.free

@@ -65,7 +65,7 @@ class _Roster:
     def __init__(self, scenario: Scenario, plan: Plan, unit: str) -> None:
         self.scenario, self.editor, self.unit = scenario, Editor(scenario, plan), find_unit(scenario, unit).name
         self.start, self.activities = self.editor.starts.by_unit[self.unit], list(self.editor.open[self.unit])
-        self.kind = scenario.type_by_name[self.start.unit.type]
+        self.kind = self.start.kind
 
     def minutes_of(self, level: int) -> int:
         if all(wear.level != level for wear in self.start.wear):

@@ -14,7 +14,7 @@ from scheduler.rules.costs import activity_cost
 from scheduler.rules.empty_runs import is_open
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.starts import Start
-from scheduler.rules.turns import turn_minutes
+from scheduler.rules.turns import in_outage, turn_minutes
 from scheduler.rules.workshops import levels_at
 
 NEAR_DEPOTS = 2  # that are tried at either end of a way
@@ -34,11 +34,11 @@ class Approaches:
 
     def as_planned(self, state: Start, activities: Sequence[Activity], place: str | None) -> Approach | None:
         """The runs and inspections of the plan in force, if the unit can still make them and they lead to the place."""
-        scenario, outages, cost = self.scenario, self.scenario.outage_spans.get(state.unit.name, ()), 0
+        scenario, cost = self.scenario, 0
         for act in activities:
             if act.origin != state.place or act.start < (state.free if act.is_move else state.inspect_from):
                 return None
-            if act.is_move and (not is_open(scenario, act) or any(a <= act.start < b for a, b in outages)):
+            if act.is_move and (not is_open(scenario, act) or in_outage(scenario, state.unit.name, act.start)):
                 return None
             state, cost = state.after(scenario, act), cost + self.price(state, act)
         return Approach(state, cost) if place in (None, state.place) else None
@@ -68,16 +68,13 @@ class Approaches:
             return scenario.costs.overnight
         costs = []
         for depot in self._depots_near(state.place):
-            runs = self._runs(state.place, depot, state.free, self._kind(state))
+            runs = self._runs(state.place, depot, state.free, state.kind)
             if runs and self.may_wait(state, runs[0].start) and not state.due_after(scenario, runs[0]):
                 costs.append(sum(self.price(state, run) for run in runs))
         return min(costs, default=None)
 
     def price(self, state: Start, act: Activity) -> int:
-        return activity_cost(self.scenario, self._kind(state), act) + detour_price(self.scenario) * act.km
-
-    def _kind(self, state: Start) -> UnitType:
-        return self.scenario.type_by_name[state.unit.type]
+        return activity_cost(self.scenario, state.kind, act) + detour_price(self.scenario) * act.km
 
     def _depots_near(self, *places: str) -> Iterable[str]:
         depots = []
@@ -96,11 +93,11 @@ class Approaches:
         state, since = way.state, way.state.inspect_from
         if level not in levels_at(self.scenario, state.unit, state.place):
             return None
-        act = self._free_track(state.place, self._kind(state), level, since, self.scenario.end + DAY, since)
+        act = self._free_track(state.place, state.kind, level, since, self.scenario.end + DAY, since)
         return Approach(state.after(self.scenario, act), way.cost + self.scenario.costs.inspection) if act else None
 
     def _go(self, way: Approach, place: str, due: int = 0) -> Approach | None:
-        (state, cost), kind = way, self._kind(way.state)
+        (state, cost), kind = way, way.state.kind
         if state.place == place:
             return way
         runs = self._runs(state.place, place, self.day.in_service(state.unit.name, state.free), kind)

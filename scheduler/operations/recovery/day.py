@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Trip, TripKey, activities_by_unit
 from scheduler.operations.disruptions import Disruption
 from scheduler.operations.stretches import crossings, still_ahead, wait_for
+from scheduler.rules.formations import is_formation
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Starts
+from scheduler.rules.turns import outages_of
 
 LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled
 OVERDUE = 60  # a new train that was due out longer ago than this is taken to be lost
@@ -50,7 +52,6 @@ class Day:
             if unit in self.rosters:
                 self._read_roster(unit, activities)
         self._take_up_reliefs()
-        self.formations = {key: scenario.formations(trip) for key, trip in self.trips.items()}
         self._crossings = {key: crossings(scenario, trip, scenario.closures) for key, trip in self.trips.items()}
 
     def _is_to_run(self, trip: Trip) -> bool:
@@ -93,10 +94,13 @@ class Day:
         by_unit = self.links.get(link)
         return by_unit.get(unit, next(iter(by_unit.values()))) if by_unit else None
 
+    def is_formation(self, trip: Trip, units: Iterable[str]) -> bool:
+        return is_formation(self.scenario, trip, [self.scenario.unit_by_name[unit].type for unit in units])
+
     def in_service(self, unit: str, since: int) -> int:
         """When the unit is next in service. The minute that a failed one has for its way home does not count."""
         last_end = NEVER
-        for start, end in sorted(self.scenario.outage_spans.get(unit, ())):
+        for start, end in sorted(outages_of(self.scenario, unit)):
             if start <= since < end or since == last_end == start - 1:
                 since = end
             last_end = end

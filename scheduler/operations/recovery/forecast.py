@@ -125,9 +125,7 @@ class Forecast:
     def _run(self, trip: Trip) -> Activity | None:
         """The train as its units can run it, if they make a formation for it."""
         scenario, units = self.day.scenario, self.units_on[trip.key]
-        types = {scenario.unit_by_name[unit].type for unit in units}
-        formed = any(types == {kind.name} and size == len(units) for kind, size in self.day.formations[trip.key])
-        if not formed or not units.issuperset(scenario.pinned.get(trip.key, ())):
+        if not self.day.is_formation(trip, units) or not units.issuperset(scenario.pinned.get(trip.key, ())):
             return None
         start = self.day.first_start(trip, self.ready(trip.key), units)
         end = trip.end + start - trip.start
@@ -144,7 +142,7 @@ class Forecast:
         scenario, units, start = self.day.scenario, self.units_on[trip.key], self.start[trip.key]
         if start == NEVER:
             return uncovered_cost(scenario, trip)
-        kind = scenario.type_by_name[scenario.unit_by_name[min(units)].type]
+        kind = scenario.type_of(min(units))
         change = scenario.costs.change * (units != self.day.previous.units_on.get(trip.key))
         return train_cost(scenario, trip, kind, len(units)) + change + minute_price(scenario) * (start - trip.start)
 
@@ -176,9 +174,8 @@ class Forecast:
             return Approach(state, 0)
         if not as_planned or not recomposing_depots(scenario, state.place):
             return None
-        kind = scenario.type_by_name[state.unit.type]
         uncouple, couple = bool(came_with - goes_with), bool(goes_with - came_with)
-        ready = state.since + turn_minutes(scenario, state.place, kind, uncouple=uncouple, couple=couple)
+        ready = state.since + turn_minutes(scenario, state.place, state.kind, uncouple=uncouple, couple=couple)
         return Approach(replace(state, free=max(state.free, ready)), 0)
 
     def _level_due(self, state: Start, ahead: Sequence[Trip]) -> int:
@@ -191,8 +188,7 @@ class Forecast:
                 break
             last, km = trip, km + trip.km
         home_km, home_minutes = way_home(self.day.scenario, last.destination, state.unit)
-        since = state.since if self.day.scenario.rules.clock == "elapsed" else ahead[0].start
-        return level_passed(state.wear, km + home_km, last.end + home_minutes - since, ahead[0].km_in_hand)
+        return state.due(self.day.scenario, km + home_km, ahead[0].start, last.end + home_minutes, ahead[0].km_in_hand)
 
     def _home(self, state: Start, last: TripKey | str) -> int | None:
         planned = self.day.planned((last, None), state.unit.name)

@@ -61,7 +61,7 @@ def _lacks_units(forecast: Forecast, trip: Trip) -> bool:
 def _turning_point(scenario: Scenario, forecast: Forecast, out: Trip, back: Trip) -> str | None:
     """The farthest station from which the formation can take up the return on time, clear of all closures."""
     now, unit = forecast.day.now, min(forecast.units_on[back.key])
-    kind = scenario.type_by_name[scenario.unit_by_name[unit].type]
+    kind = scenario.type_of(unit)
     late = max(0, forecast.ready(out.key) - out.start) if out.key in forecast.start else 0
     if late > LONGEST_HOLD or (out.key in forecast.start and _lacks_units(forecast, out)):
         return None

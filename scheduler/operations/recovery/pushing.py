@@ -31,7 +31,7 @@ def _pushed(day: Day, unit: str, activities: tuple[Activity, ...], starts: dict[
         if act.key and act.key in day.trips:
             if pushed and (last := pushed[-1].key):
                 came, goes = day.previous.units_on[last], day.previous.units_on[act.key]
-                kind, uncouple, couple = scenario.type_by_name[state.unit.type], bool(came - goes), bool(goes - came)
+                kind, uncouple, couple = state.kind, bool(came - goes), bool(goes - came)
                 minutes = turn_minutes(scenario, act.origin, kind, uncouple=uncouple, couple=couple)
                 start = max(start, state.since + minutes)
             start = day.first_start(day.trips[act.key], max(start, starts.get(act.key, 0)), [unit])

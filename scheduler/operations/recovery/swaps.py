@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -65,19 +65,13 @@ def _exchanges(forecast: Forecast, trip: Trip) -> Iterator[Rosters]:
     for leaving in [units, *([unit] for unit in units if len(units) > 1)]:
         taker = _cut(forecast, {unit: forecast.rosters[unit].index(trip.key) for unit in leaving})
         for giver in givers:
-            if _may_replace(forecast, trip, leaving, giver.units):
+            if forecast.day.is_formation(trip, [*set(units).difference(leaving), *giver.units]):
                 yield from _crossovers(forecast, trip, taker, giver)
 
 
 def _cut(forecast: Forecast, at: dict[str, int]) -> Cut:
     heads = tuple(forecast.rosters[unit][:index] for unit, index in at.items())
     return Cut(tuple(at), heads, tuple(forecast.rosters[unit][index:] for unit, index in at.items()))
-
-
-def _may_replace(forecast: Forecast, trip: Trip, leaving: Sequence[str], coming: Sequence[str]) -> bool:
-    units = [*(forecast.units_on[trip.key] - set(leaving)), *coming]
-    types = {forecast.day.scenario.unit_by_name[unit].type for unit in units}
-    return any(types == {kind.name} and size == len(units) for kind, size in forecast.day.formations[trip.key])
 
 
 def _crossovers(forecast: Forecast, trip: Trip, taker: Cut, giver: Cut) -> Iterator[Rosters]:
@@ -134,7 +128,7 @@ def _givers(forecast: Forecast, trip: Trip) -> list[Cut]:
 
 
 def _offers(forecast: Forecast, trip: Trip) -> Iterator[_Offer]:
-    own, types = forecast.units_on[trip.key], {kind.name for kind, _ in forecast.day.formations[trip.key]}
+    own, types = forecast.units_on[trip.key], {kind.name for kind, _ in forecast.day.scenario.formations(trip)}
     to_beat = min(forecast.start[trip.key] + SAVED_DETOUR * bool(own & forecast.astray), NEVER)
     latest = min(to_beat, max(trip.start, forecast.day.now) + LONGEST_HOLD)
     for unit, keys in forecast.rosters.items():

@@ -9,12 +9,13 @@ from itertools import pairwise
 
 from scheduler.model import DAY, NEVER, Activity, Text, Trip, TripKey
 from scheduler.planning.fixed.depot_runs import DepotRuns
-from scheduler.planning.fixed.jobs import Block, Job, Left
+from scheduler.planning.fixed.jobs import Block, Job
 from scheduler.planning.fixed.pattern import Leg, Strand, chains_of, is_standing, strands_of
 from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.formations import may_recompose
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
+from scheduler.rules.wear import Allowance
 
 Chain = list[Strand]
 # Where each evening's unit couples to the morning's, a chain never ends, and its units cannot be chosen together.
@@ -115,9 +116,9 @@ class Blocks:
             return None
         job = Job.of(scenario, strand.type, moves, strand.unit, standing=standing)
         if not standing:
-            return job if Left.fresh(scenario, strand.type, job.start).allows(job) else None
-        left = Left.of(scenario, self.starts.by_unit[strand.unit])
-        return job if left.allows(job) and job.suits(scenario, strand.unit) else None
+            return job if job.fits(Allowance.fresh(scenario, strand.type, job.start)) else None
+        left = self.starts.by_unit[strand.unit].allowance(scenario)
+        return job if job.fits(left) and job.suits(scenario, strand.unit) else None
 
     def _shorten(self, chain: Chain, strand: Strand, trips: list[Trip]) -> list[Chain]:
         """Cuts where the first part can be done: best where the rest can too, and with the fewest empty km."""

@@ -57,7 +57,7 @@ class DepotRuns:
         if not is_standing(trip):
             return Gap.after(self.ways, self._kind[trip.train], Activity.of_trip(trip))
         standing = self.standing(trip)
-        kind = self.scenario.type_by_name[standing.starts[0].unit.type]
+        kind = standing.kind
         return Gap(self.ways, kind, standing.station, self.scenario.start, standing.free)
 
     def standing(self, trip: Trip) -> Standing:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from scheduler.model import DAY, Scenario
-from scheduler.planning.fixed.jobs import Block, Job, Left
+from scheduler.planning.fixed.jobs import Block, Job
 from scheduler.planning.fixed.roster_book import RosterBook
 from scheduler.planning.fixed.workshop import Visit, Workshop
 from scheduler.planning.rosters import find_inspection
@@ -41,10 +41,10 @@ def _choices(book: RosterBook, workshop: Workshop, job: Job) -> Iterator[Start]:
     there = [
         s for name, s in book.at[job.type, job.origin].items() if s.free <= job.start and job.suits(scenario, name)
     ]
-    able = [(left.until // DAY, left.km, s.unit.name) for s in there if (left := Left.of(scenario, s)).allows(job)]
+    able = [(left.until // DAY, left.km, s.unit.name) for s in there if job.fits(left := s.allowance(scenario))]
     fit = [book.state[unit] for *_, unit in sorted(able)]
     # A unit bound for a depot that may not inspect it must last through the next day too.
-    lasts = [s for s in fit if _ends_at_home(scenario, s, job) or Left.of(scenario, s).until > job.until + DAY]
+    lasts = [s for s in fit if _ends_at_home(scenario, s, job) or s.allowance(scenario).until > job.until + DAY]
     return chain(lasts, _inspected(book, workshop, job, there), fit)
 
 
@@ -62,5 +62,5 @@ def _inspected(book: RosterBook, workshop: Workshop, job: Job, there: list[Start
             lead = 2 * DAY if level > 1 else DAY // 2
             visit = workshop.visit(start, level, job.start - lead - inspection_minutes(scenario, kind, level))
         state = start.after(scenario, *visit) if visit else None
-        if state and state.free <= job.start and Left.of(scenario, state).allows(job):
+        if state and state.free <= job.start and job.fits(state.allowance(scenario)):
             yield state

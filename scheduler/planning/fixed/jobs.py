@@ -1,4 +1,4 @@
-"""What one unit must do between two depots, and what a unit has left to do it with."""
+"""What one unit must do between two depots."""
 
 from __future__ import annotations
 
@@ -7,12 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
-from scheduler.model import NEVER, Activity, Scenario, TripKey, UnitType
-from scheduler.rules.state import Start
+from scheduler.model import Activity, Scenario, TripKey, UnitType
 from scheduler.rules.turns import in_outage, turn_minutes
-from scheduler.rules.wear import km_in_hand, way_home
+from scheduler.rules.wear import Allowance, km_in_hand, on_away_clock, way_home
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +44,14 @@ class Job:
             ways = [way_home(scenario, last.destination, row) for row in homes.values()] or [(0, 0)]
             km, until = km + max(km for km, _ in ways), max(until, scenario.end) + max(minutes for _, minutes in ways)
         away = until - (scenario.start if standing else first.start)
-        limits = km, max(km, needed), until, away if scenario.rules.clock == "away" else 0
+        limits = km, max(km, needed), until, away * on_away_clock(scenario)
         return cls(kind, moves, unit, standing, first.origin, last.destination, first.start, last.end, *limits)
+
+    def fits(self, left: Allowance) -> bool:
+        return self.km_needed <= left.km and self.until <= left.until and self.minutes <= left.minutes
+
+    def leaves(self, left: Allowance) -> Allowance:
+        return Allowance(left.km - self.km, left.until, left.minutes - self.minutes)
 
     def can_turn(self, scenario: Scenario, kind: UnitType) -> bool:
         pairs = pairwise(self.moves)
@@ -108,36 +112,3 @@ class Block:
                 )
                 if size := next(fitting, 0):
                     yield Block(tuple(replace(first, type=kind.name) for _ in range(size)))
-
-
-class Left(NamedTuple):
-    """The km that a unit may still run, the time by which it must be in, and its minutes on the away clock."""
-
-    km: int
-    until: int
-    minutes: int
-
-    @classmethod
-    def of(cls, scenario: Scenario, start: Start) -> Left:
-        km, until, minutes = NEVER, NEVER, 0
-        for wear in start.wear:
-            km = min(km, wear.max_km - wear.km)
-            if wear.level == 1 and scenario.rules.clock == "away":
-                minutes = wear.max_minutes - wear.minutes
-            else:
-                until = min(until, start.since + wear.max_minutes - wear.minutes)
-        return cls(km, until, minutes)
-
-    @classmethod
-    def fresh(cls, scenario: Scenario, kind: str, since: int) -> Left:
-        """After a routine inspection that ended then; higher levels aside."""
-        limits = scenario.type_by_name[kind]
-        if scenario.rules.clock == "away":
-            return cls(limits.max_km, NEVER, limits.max_minutes)
-        return cls(limits.max_km, since + limits.max_minutes, 0)
-
-    def allows(self, job: Job) -> bool:
-        return job.km_needed <= self.km and job.until <= self.until and job.minutes <= self.minutes
-
-    def after(self, job: Job) -> Left:
-        return Left(self.km - job.km, self.until, self.minutes - job.minutes)

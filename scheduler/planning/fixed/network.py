@@ -14,10 +14,11 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from scheduler.model import DAY, NEVER, Activity, Unit
-from scheduler.planning.fixed.jobs import Job, Left
+from scheduler.planning.fixed.jobs import Job
 from scheduler.planning.fixed.roster_book import RosterBook
 from scheduler.planning.fixed.workshop import Visit, Workshop
 from scheduler.rules.state import Start
+from scheduler.rules.wear import Allowance, on_away_clock
 from scheduler.rules.workshops import inspection_minutes, may_inspect
 
 # The objective, in the contract's order: cover, then few units, then few inspections.
@@ -34,7 +35,7 @@ class Pool(NamedTuple):
     type: str
     home: tuple[str, ...]  # of its units, which says where they may be inspected
     depot: str
-    left: Left | None  # None: waiting for inspection
+    left: Allowance | None  # None: waiting for inspection
     tag: str = ""  # a unit that differs from the rest by an outage or a pin, or `_NEAR_A_LIMIT` of a higher level
 
 
@@ -125,7 +126,7 @@ class Network:
 
     def _sources(self) -> Iterator[Arc]:
         for state, visit, tag, cost in self.entries:
-            name, home, left = state.unit.name, state.unit.home, Left.of(self.scenario, state)
+            name, home, left = state.unit.name, state.unit.home, state.allowance(self.scenario)
             head = self._pool(home, state.place, left, tag, state.free - self.rest)
             if head or cost < 0:
                 yield Arc(name, head, visit, cost=cost)
@@ -136,7 +137,7 @@ class Network:
         most = len(self.book.fleet[self.kind])
         for home, depot in self.inspects:
             for slot in self.slots[depot]:
-                left = Left.fresh(self.scenario, self.kind, slot.end)
+                left = Allowance.fresh(self.scenario, self.kind, slot.end)
                 if head := self._pool(home, depot, left, "", max(slot.end - self.rest, slot.start)):
                     queue = Pool(self.kind, home, depot, None)
                     yield Arc((queue, slot.start), head, (slot,), cost=INSPECTION, most=most)
@@ -148,7 +149,7 @@ class Network:
         for job in self.jobs:
             leaves = job.start - self.rest
             for pool in [pool for pool, since in opens.items() if since <= leaves and self._serves(pool, job)]:
-                onward = pool.left and self._pool(pool.home, job.destination, pool.left.after(job), pool.tag, job.end)
+                onward = pool.left and self._pool(pool.home, job.destination, job.leaves(pool.left), pool.tag, job.end)
                 queue = None if pool.tag else self._queue(pool.home, job.destination, job.end)
                 for head in (onward, queue) if onward and queue else (onward or queue,):
                     self.arcs.append(Arc((pool, leaves), head, job.moves, job))
@@ -159,20 +160,22 @@ class Network:
         return True
 
     def _serves(self, pool: Pool, job: Job) -> bool:
-        if pool.left is None or pool.depot != job.origin or not pool.left.allows(job):
+        if pool.left is None or pool.depot != job.origin or not job.fits(pool.left):
             return False
         return job.suits(self.scenario, pool.tag) if pool.tag not in ("", _NEAR_A_LIMIT) else not job.unit
 
-    def _pool(self, home: tuple[str, ...], depot: str, left: Left, tag: str, since: int) -> tuple[Pool, int] | None:
+    def _pool(
+        self, home: tuple[str, ...], depot: str, left: Allowance, tag: str, since: int
+    ) -> tuple[Pool, int] | None:
         """None if no job is left for such a unit."""
         # More than the rest of the window can use up is all one, and must not be rounded away job by job.
-        away = self.last - since if self.scenario.rules.clock == "away" else 0
+        away = (self.last - since) * on_away_clock(self.scenario)
         ample = self.longest[bisect_left(self.starts, since + self.rest)], self.last, away
         amounts = [NEVER if amount >= enough else amount for amount, enough in zip(left, ample, strict=True)]
         if self.marks:
             rows = zip(amounts, self.marks, strict=True)
             amounts = [marks[bisect_right(marks, max(amount, -1)) - 1] for amount, marks in rows]
-        left = Left(*amounts)
+        left = Allowance(*amounts)
         pool = Pool(self.kind, home, depot, left, tag)
         jobs = self.leaving.get(depot, ())
         useful = any(job.start - self.rest >= since and self._serves(pool, job) for job in reversed(jobs))
@@ -198,12 +201,12 @@ def _longest_runs(jobs: Sequence[Job]) -> list[int]:
 
 
 def _marks(book: RosterBook, jobs: Sequence[Job], classes: int) -> list[list[int]]:
-    """For each part of `Left`, the amounts that it is rounded down to."""
+    """For each part of `Allowance`, the amounts that it is rounded down to."""
     scenario, kind = book.scenario, jobs[0].type
-    fresh = Left.fresh(scenario, kind, 0)
+    fresh = Allowance.fresh(scenario, kind, 0)
     untils = set(_spread(sorted(job.until for job in jobs), classes))
     for job in jobs:  # a unit inspected just before a job must still be seen to last through it
-        latest = Left.fresh(scenario, kind, job.start - 60).until
+        latest = Allowance.fresh(scenario, kind, job.start - 60).until
         if not any(job.until <= until <= latest for until in untils):
             untils.add(job.until)
     km, minutes = (

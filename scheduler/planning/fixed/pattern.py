@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 from scheduler.model import Plan, Roster, Scenario, Trip, refusal
 from scheduler.model.duty import outings
+from scheduler.rules.formations import is_formation
+from scheduler.rules.nights import overnight_room
 from scheduler.rules.starts import Standing, Starts
 from scheduler.rules.turns import turn_minutes
 
@@ -102,7 +104,7 @@ def strands_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> li
 
 
 def _standing_trip(scenario: Scenario, standing: Standing) -> Trip:
-    kind, names = scenario.type_by_name[standing.starts[0].unit.type], [start.unit.name for start in standing.starts]
+    kind, names = standing.kind, [start.unit.name for start in standing.starts]
     arrived = standing.free - turn_minutes(scenario, standing.station, kind)
     return Trip("", scenario.date, standing.station, standing.station, arrived, arrived, 0, 0, 0, tuple(names))
 
@@ -116,7 +118,7 @@ def _on_date(scenario: Scenario, legs: list[Leg], date: dt.date) -> Iterator[tup
     trips = {
         name: trip
         for name in crews
-        if (trip := scenario.trips.get((name, date))) and suits(scenario, trip, crews[name])
+        if (trip := scenario.trips.get((name, date))) and is_formation(scenario, trip, crews[name])
     }
     for leg in legs:
         for runs, group in groupby(leg.trains, key=trips.__contains__):
@@ -126,14 +128,10 @@ def _on_date(scenario: Scenario, legs: list[Leg], date: dt.date) -> Iterator[tup
                 yield strand, names[0] == leg.trains[0] and not leg.origin
 
 
-def suits(scenario: Scenario, trip: Trip, types: list[str]) -> bool:
-    return any(types == [kind.name] * size for kind, size in scenario.formations(trip))
-
-
 def _within_room(scenario: Scenario, asleep: list[Strand], stuck: Counter[str]) -> list[Strand]:
     there, kept = stuck.copy(), []
     for trip, strands in _by_trip(asleep, -1).items():
-        fits = there[trip.destination] + len(strands) <= scenario.station_by_name[trip.destination].overnight_units
+        fits = there[trip.destination] + len(strands) <= overnight_room(scenario, trip.destination)
         there[trip.destination] += len(strands) * fits
         kept += [replace(strand, sleeps=fits) for strand in strands]
     return kept

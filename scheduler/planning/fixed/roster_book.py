@@ -34,9 +34,8 @@ class RosterBook:
     def put(self, new: Start) -> None:
         """Takes a unit on to a later state of its roster, or back to an earlier one."""
         unit, old = new.unit, self.state[new.unit.name]
-        for activities, units in ((new.done[len(old.done) :], 1), (old.done[len(new.done) :], -1)):
-            for inspection in (act for act in activities if not act.is_move):
-                self.workshops.book(inspection, self.scenario.type_by_name[unit.type], units)
+        self.workshops.book_rosters({unit.name: new.done[len(old.done) :]})
+        self.workshops.book_rosters({unit.name: old.done[len(new.done) :]}, -1)
         self.at[unit.type, old.place].pop(unit.name, None)
         self.state[unit.name] = self.at[unit.type, new.place][unit.name] = new
 

@@ -72,7 +72,7 @@ def _inspected(railway: Railway, move: Activity, due: list[tuple[Start, int]], n
     for state, level in due:
         if state.inspect_from >= no_track_from.get((level, state.unit.home), NEVER):
             continue
-        kind = scenario.type_by_name[state.unit.type]
+        kind = state.kind
         ends = max(move.start - EVENING_BEFORE, need.until - kind.max_minutes)
         wanted = ends - inspection_minutes(scenario, kind, level)
         if not (inspection := find_inspection(railway.bookings.workshops, state, level, move.start, wanted)):

@@ -11,7 +11,7 @@ from scheduler.planning.greedy.depots import Need, draw
 from scheduler.planning.greedy.railway import LATEST_WAY_OUT, Railway, Waiting
 from scheduler.planning.rosters import Runs, without_needless_inspections
 from scheduler.rules.costs import route_cost
-from scheduler.rules.nights import nights_of
+from scheduler.rules.nights import nights_of, overnight_room
 
 Stock = Counter[tuple[str, str]]
 ROUNDS = 3  # a formation that goes elsewhere can leave a gap, or room, for another
@@ -77,7 +77,7 @@ def _price(railway: Railway, waiting: Waiting, way: Runs) -> int:
 def _other_ends(railway: Railway, short: Stock, waiting: Waiting) -> Iterator[tuple[int, str]]:
     """The station itself and each depot that lacks such units, with about what it costs to end there."""
     scenario, (kind, size) = railway.scenario, waiting.shape
-    if waiting.way and scenario.station_by_name[waiting.station].overnight_units >= size:
+    if waiting.way and overnight_room(scenario, waiting.station) >= size:
         yield _price(railway, waiting, ()), waiting.station
     for route in scenario.routes.to_depots(waiting.station):
         if short.get((route.destination, kind), 0) > 0 and route.destination != waiting.after[0].place:

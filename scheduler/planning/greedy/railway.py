@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
-from scheduler.model import DAY, NEVER, Activity, Scenario, Trip, TripKey, Unit, UnitType
+from scheduler.model import DAY, NEVER, Activity, Trip, TripKey, UnitType
 from scheduler.planning.rosters import Bookings, Entry, Runs
 from scheduler.rules.empty_runs import Span
 from scheduler.rules.nights import nights_of
@@ -42,8 +42,7 @@ class Railway:
     def __init__(self, starts: Starts, *, overbook: bool) -> None:
         self.overbook = overbook
         scenario = self.scenario = starts.scenario
-        if scenario.repeating:
-            starts = Starts(replace(scenario, units=tuple(_in_its_depot(scenario, unit) for unit in scenario.units)))
+        starts = starts.in_depots() if scenario.repeating else starts
         self.starts, self.bookings = starts, Bookings(starts)
         self.ways = self.bookings.ways
         self.first = dict(starts.by_unit)
@@ -60,7 +59,7 @@ class Railway:
             self.put(state)
         for standing in () if scenario.repeating else sorted(starts.standing, key=lambda standing: standing.free):
             for part in standing.parts:
-                self._take_over(Waiting(part.starts, scenario.type_by_name[part.starts[0].unit.type], standing))
+                self._take_over(Waiting(part.starts, part.kind, standing))
 
     def is_open(self, trip: Trip) -> bool:
         """Whether the train is still to be covered."""
@@ -193,9 +192,3 @@ class Railway:
         """The first run to a depot that has room, whatever nights come before it; failing that, it stays."""
         ways = [(run,) for run in sorted(self._runs_home(waiting), key=lambda run: run.start)]
         any(self.book_way_out(waiting, way, forced=True) for way in [*ways, ()])
-
-
-def _in_its_depot(scenario: Scenario, unit: Unit) -> Unit:
-    """A repeating pattern starts each unit in its depot, or in the one nearest to its station."""
-    routes = [] if scenario.is_depot(unit.location) else scenario.routes.to_depots(unit.location)
-    return replace(unit, location=routes[0].destination if routes else unit.location, ready=None, formation="")

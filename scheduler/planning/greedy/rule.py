@@ -10,6 +10,7 @@ from scheduler.model import DAY, Activity, Trip
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
 from scheduler.planning.greedy.supplies import Supplies
 from scheduler.rules.costs import substitute_cost
+from scheduler.rules.nights import overnight_room
 
 ONWARD_TRIES = 40  # trains looked at to bring a formation away from a station where it can neither stay nor go home
 
@@ -21,8 +22,7 @@ def cover_trains(railway: Railway, overdue: Callable[[], bool], *, provident: bo
     if scenario.repeating and provident:
         # A first train out of a far station is better run on day 2, by a formation that has slept there.
         for trip in trips:
-            station = scenario.station_by_name.get(trip.origin)
-            far = station and station.overnight_units > 0 and trip.origin not in rule.supplies.linked
+            far = overnight_room(scenario, trip.origin) and trip.origin not in rule.supplies.linked
             rule.cover(trip, from_depots=trip.date == scenario.date and not far, may_sleep=False)
     for trip in takewhile(lambda _: not overdue(), trips):
         from_depots = not scenario.repeating or trip.date == scenario.date
@@ -81,7 +81,7 @@ class _Rule:
             if allowed := railway.fleet_allows(units):
                 railway.commit(units)
             return allowed
-        waiting = Waiting(units, self.scenario.type_by_name[units[0].unit.type])
+        waiting = Waiting(units, units[0].kind)
         booked = railway.book_way_out(waiting, ()) if to_sleep else railway.book_any_way_out(waiting)
         if booked and railway.fleet_allows(waiting.after + uncoupled):
             railway.commit(uncoupled, waiting)

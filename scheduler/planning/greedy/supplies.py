@@ -177,5 +177,5 @@ class Supplies:
         pins = (pin for pin in self.pins.get(name, ()) if pin.start >= trip.start and self.railway.is_open(pin))
         if (pin := next(pins, trip)) is trip:
             return True
-        kind = self.scenario.type_by_name[self.scenario.unit_by_name[name].type]
+        kind = self.scenario.type_of(name)
         return Gap.after(self.ways, kind, Activity.of_trip(trip)).connect(Activity.of_trip(pin)) is not None

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from scheduler.model import NEVER, Plan, Scenario
+from scheduler.model import NEVER, Plan
 from scheduler.planning.network.arrivals import Arrivals
 from scheduler.planning.network.branching_rows import BRANCHING_TRIPS, add_branching_rows
 from scheduler.planning.network.depots import Depots
@@ -34,8 +33,7 @@ def build_network(
     known_cost: int | None = None,
 ) -> tuple[Network, Pools]:
     """`checkpoint` is called often, and may raise to give up. Plans dearer than `known_cost` may be left out."""
-    if starts.scenario.repeating:
-        starts = Starts(_in_depots(starts.scenario))
+    starts = starts.in_depots() if starts.scenario.repeating else starts
     network = Network(starts, crowded_out)
     slots = _add_trips(network)
     depots, stations = Depots(network), Stations(network)
@@ -76,16 +74,6 @@ def build_network(
         add_branching_rows(network)
     network.constant += frozen_cost(starts)
     return network, depot_pools(network, spans)
-
-
-def _in_depots(scenario: Scenario) -> Scenario:
-    """On the repeating horizon each unit starts in a depot: its own, or the one nearest to its station."""
-    units = []
-    for unit in scenario.units:
-        homes = [unit.location] if scenario.is_depot(unit.location) else []
-        homes += [route.destination for route in scenario.routes.to_depots(unit.location)]
-        units += [replace(unit, location=home, ready=None, formation="") for home in homes[:1]]
-    return replace(scenario, units=tuple(units), outages=(), targets=())
 
 
 def _add_trips(network: Network) -> list[int]:

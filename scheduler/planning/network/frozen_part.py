@@ -55,7 +55,7 @@ def booked_inspections(starts: Starts) -> list[tuple[Activity, UnitType]]:
 def _typed(starts: Starts) -> Iterator[tuple[Activity, UnitType]]:
     scenario = starts.scenario
     for name, done in starts.frozen.items():
-        kind = scenario.type_by_name[scenario.unit_by_name[name].type]
+        kind = scenario.type_of(name)
         yield from ((act, kind) for act in done)
 
 

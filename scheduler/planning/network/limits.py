@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.model import DAY, NEVER
+from scheduler.model import NEVER
 from scheduler.planning.network.graph import END, Block, Ints, Kind, Network
+from scheduler.rules.wear import Allowance, first_wear, on_away_clock
 
 NO_NEED = -(10**9)
 LEVELS = 5
@@ -29,7 +30,7 @@ def arc_clocks(network: Network) -> Clocks:
     arcs, nodes = network.arcs, network.nodes
     checked = np.isin(arcs.kind, (Kind.TRAIN, Kind.EMPTY, Kind.WAY_HOME))
     longest = np.array([kind.max_minutes for kind in network.scenario.types], np.int32)[nodes.type[arcs.tail]]
-    if network.scenario.rules.clock == "elapsed":
+    if not on_away_clock(network.scenario):
         grant = arcs.reach + longest
         inspections = np.isin(arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION))
         # Needs between two neighbouring deadlines are as good as equal, and rounding them saves labels.
@@ -45,31 +46,23 @@ def arc_clocks(network: Network) -> Clocks:
 
 
 def allowance(network: Network, block: Block) -> list[int]:
-    """The km left at each level, then the clock left at each."""
-    scenario = network.scenario
-    km, clock = [NEVER] * LEVELS, [NEVER] * LEVELS
-    elapsed = scenario.rules.clock == "elapsed"
-    if not block.starts:
-        kind = scenario.types[block.type]
-        km[0], clock[0] = kind.max_km, kind.max_minutes + scenario.start * elapsed
-    for start in block.starts[:1]:
-        for wear in start.wear:
-            km[wear.level - 1] = min(NEVER, wear.max_km - wear.km)
-            since = start.since if elapsed or wear.level > 1 else 0
-            clock[wear.level - 1] = min(NEVER, since + wear.max_minutes - wear.minutes)
+    """The km left at each level, then the clock left at each. A unit that the plan buys is new."""
+    scenario, km, clock = network.scenario, [NEVER] * LEVELS, [NEVER] * LEVELS
+    start = block.starts[0] if block.starts else None
+    for wear in start.wear if start else first_wear(scenario, network.homes[block.type][0])[:1]:
+        left = Allowance.of(scenario, [wear], start.since if start else scenario.start)
+        km[wear.level - 1] = left.km
+        clock[wear.level - 1] = min(NEVER, left.minutes) if on_away_clock(scenario, wear.level) else left.until
     return km + clock
 
 
 def type_limits(network: Network) -> list[list[int]]:
     """By type: the km allowed at each level, then the minutes."""
-    limits = {
-        kind.name: [kind.max_km, *[NEVER] * (LEVELS - 1), kind.max_minutes, *[NEVER] * (LEVELS - 1)]
-        for kind in network.scenario.types
-    }
-    for level in network.scenario.levels:
-        limits[level.type][level.level - 1] = level.max_km or NEVER
-        limits[level.type][LEVELS + level.level - 1] = level.max_days * DAY if level.max_days else NEVER
-    return list(limits.values())
+    limits = [[NEVER] * 2 * LEVELS for _ in network.homes]
+    for own, units in zip(limits, network.homes, strict=True):
+        for wear in first_wear(network.scenario, units[0]):
+            own[wear.level - 1], own[LEVELS + wear.level - 1] = wear.max_km, wear.max_minutes
+    return limits
 
 
 def due_higher(network: Network, block: Block) -> bool:

@@ -9,12 +9,13 @@ import numpy as np
 
 from scheduler.model import Plan
 from scheduler.planning.network.graph import Block, Extra, Kind, Network, Row
+from scheduler.rules.formations import tied_units
 
 
 def named_units(network: Network, previous: Plan | None) -> set[str]:
     """The units that need a block of their own."""
     scenario = network.scenario
-    units = set(scenario.outage_spans).union(*scenario.pinned.values())
+    units = tied_units(scenario)
     if previous and scenario.costs.change:
         units.update(*(previous.units_on.get(trip.key, ()) for trip in network.trips))
     return units

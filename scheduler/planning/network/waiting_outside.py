@@ -27,10 +27,8 @@ def add_waits_outside(arrivals: Arrivals) -> None:
 
 def _may_be_needed(network: Network, depot: str, unit_type: int) -> bool:
     scenario, name = network.scenario, network.scenario.types[unit_type].name
-    own = [unit for unit in scenario.units if unit.type == name]
-    rooms = (network.starts.depot_room(depot), scenario.units), (network.starts.depot_room(depot, name), own)
-    may_fill = any(room is not None and (room < len(units) or not scenario.units) for room, units in rooms)
-    return may_fill or any(unit.name in scenario.outage_spans for unit in own)
+    has_outages = any(unit.type == name and unit.name in scenario.outage_spans for unit in scenario.units)
+    return has_outages or network.starts.may_fill(depot, name)
 
 
 def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: int) -> None:

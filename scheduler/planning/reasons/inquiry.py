@@ -13,6 +13,7 @@ from scheduler.planning.reasons.reach import Reach
 from scheduler.planning.reasons.spare import Offer, Spare
 from scheduler.planning.rosters import Gap, Refusal, Ways
 from scheduler.rules.costs import substitute_cost, uncovered_cost
+from scheduler.rules.nights import overnight_room
 from scheduler.rules.starts import Start, Starts
 from scheduler.rules.turns import in_outage
 
@@ -119,7 +120,7 @@ class Inquiry:
             return None
         if self.reach.departures(kind.name, place, gap.free) or place in self.starts.paths_from:
             return None
-        if scenario.station_by_name[place].overnight_units >= size and not scenario.repeating:
+        if overnight_room(scenario, place, scenario.end) >= size:
             return None
         if trip.end > scenario.end:
             at = clock_text(trip.end)
@@ -213,11 +214,7 @@ class Inquiry:
                 f"单看此车次，{names.zh} 可以担当；但下界表明，这会在别处付出相当的代价，或违反动车所容量等规则",
             )
         depot = offers[0].depot
-        rooms = (
-            (self.starts.depot_room(depot), len(self.scenario.units)),
-            (self.starts.depot_room(depot, kind.name), len(self.fleet[kind.name])),
-        )
-        if any(room is not None and room < units for room, units in rooms):
+        if self.starts.may_fill(depot, kind.name):
             return Text(
                 f"{names} could run it if {depot} has room afterwards; if it has, plan again with more time",
                 f"若{depot}之后仍有存车能力，{names.zh} 可以担当；如有，请延长时间重新编制",

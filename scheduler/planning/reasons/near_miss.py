@@ -31,7 +31,7 @@ class NearMisses:
         scenario, formations = self.scenario, self.scenario.formations(trip)
         near = sorted(self._arrivals.get(trip.origin, {}).items(), key=lambda item: abs(item[0][0].end - trip.start))
         for (arrival, leaves), units in near:
-            kind = scenario.type_by_name[scenario.unit_by_name[units[0]].type]
+            kind = scenario.type_of(units[0])
             late = arrival.end + turn_minutes(scenario, trip.origin, kind) - trip.start
             crew, suits, due = " + ".join(units), (kind, len(units)) in formations, clock_text(trip.start)
             out = [unit for unit in units if in_outage(scenario, unit, trip.start)]

@@ -10,7 +10,7 @@ from functools import cached_property
 from scheduler.model import NEVER, Trip
 from scheduler.rules.empty_runs import first_start
 from scheduler.rules.starts import Starts
-from scheduler.rules.turns import turn_minutes
+from scheduler.rules.turns import back_in_service, turn_minutes
 
 
 class Reach:
@@ -40,14 +40,8 @@ class Reach:
     def _sources(self, kind: str, unit: str) -> list[tuple[int, str]]:
         if self.scenario.repeating:
             return [(self.scenario.start, depot) for depot in self.scenario.depot_by_name]
-        sources = []
-        for name, start in self.starts.by_unit.items():
-            if start.unit.type == kind and unit in ("", name):
-                free = start.free
-                for since, until in sorted(self.scenario.outage_spans.get(name, ())):
-                    free = until if since <= free < until else free
-                sources.append((free, start.place))
-        return sources
+        ours = (own for name, own in self.starts.by_unit.items() if own.unit.type == kind and unit in ("", name))
+        return [(back_in_service(self.scenario, start.unit.name, start.free), start.place) for start in ours]
 
     def _search(self, kind: str, queue: list[tuple[int, str]]) -> dict[str, int]:
         scenario, first = self.scenario, {}

@@ -91,7 +91,7 @@ class Bookings:
         self.take_paths(activities, units)
         for act in activities:
             if not act.is_move:
-                self.inspect(act, self.scenario.type_by_name[start.unit.type], units)
+                self.inspect(act, start.kind, units)
 
     def _book_moves(self, start: Start, activities: Sequence[Activity], units: int) -> tuple[str, int]:
         """Books the stays that the moves end and begin. Returns the last place, and when the unit came there."""

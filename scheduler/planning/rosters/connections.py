@@ -10,7 +10,7 @@ from scheduler.model import Activity, UnitType
 from scheduler.planning.rosters.ways import Runs, Ways
 from scheduler.rules.empty_runs import Span, is_open
 from scheduler.rules.formations import may_recompose
-from scheduler.rules.turns import turn_minutes
+from scheduler.rules.turns import recomposing_minutes, turn_minutes
 
 _TRANSFERS = 3  # depots tried for a way to the train, where none leads from the one that the unit is in
 
@@ -83,7 +83,7 @@ class Gap:
 
     def _may_wait(self, target: Activity) -> bool:
         scenario, leaving, joining = self.ways.scenario, self.leaving, self.joining
-        change = scenario.rules.uncouple_min * bool(leaving) + scenario.rules.couple_min * bool(joining)
+        change = recomposing_minutes(scenario, uncouple=bool(leaving), couple=bool(joining))
         if not self.chains((), target) or self.strangers_wait or (change and self.free + change > target.start):
             return False
         if any(not moves or moves[0].key not in (None, target.key) for moves in self.partners_next):

@@ -82,7 +82,7 @@ def place_inspections(
     `workshops` holds the other units' bookings, and is left as it was. Inspections among the moves stay as they are.
     """
     scenario, activities = workshops.scenario, list(moves)
-    kind, booked = scenario.type_by_name[start.unit.type], list[Activity]()
+    kind, booked = start.kind, list[Activity]()
 
     def insert(index: int, inspection: Activity) -> None:
         activities.insert(index, inspection)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
 
-from scheduler.model import Activity, Roster, TripKey
+from scheduler.model import Activity, Roster, units_by_trip
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.options import Options
@@ -112,11 +112,7 @@ def _nearest_first(incumbent: Incumbent, broken: set[str]) -> list[str]:
 
 def _with_partners(to_come: ToCome, units: set[str]) -> set[str]:
     """A train is kept or planned anew as a whole, so all that are coupled on it go together."""
-    aboard: dict[TripKey | None, set[str]] = defaultdict(set)
-    for unit, rest in to_come.items():
-        for act in rest:
-            aboard[act.key].add(unit)
-    found, waiting = set(units), list(units)
+    aboard, found, waiting = units_by_trip(to_come), set(units), list(units)
     while waiting:
         partners = {other for act in to_come.get(waiting.pop(), ()) if act.key for other in aboard[act.key]} - found
         found |= partners

@@ -12,6 +12,7 @@ from scheduler.formats.plans.manual.duties import Duty
 from scheduler.formats.plans.manual.rosters import ImpliedRuns
 from scheduler.model import NEVER, Activity, Scenario, TripKey
 from scheduler.planning.rosters import place_inspections
+from scheduler.rules.empty_runs import nearest_depot
 from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage
 
@@ -87,9 +88,7 @@ class _Fleet:
         self.wanted = Counter() if scenario.repeating else Counter(scenario.target_units)
         self.workshops, self.inspections = self.runs.starts.workshops(), list[Duty]()
         for duty in duties:
-            for unit in filter(None, map(scenario.unit_by_name.get, duty.units)):
-                for act in (act for act in duty.activities if not act.is_move):
-                    self.workshops.book(act, scenario.type_by_name[unit.type])
+            self.workshops.book_rosters(dict.fromkeys(scenario.unit_by_name.keys() & duty.units, duty.activities))
         self._choose_nights([duty for duty in duties if not duty.units])
 
     def _choose_nights(self, duties: list[Duty]) -> None:
@@ -142,7 +141,7 @@ class _Fleet:
 
     def _km(self, place: str, origin: str) -> int:
         """From another station, by way of its nearest depot."""
-        stops = [] if place == origin else pairwise(dict.fromkeys([place, self.runs.nearest(place), origin]))
+        stops = [] if place == origin else pairwise(dict.fromkeys([place, nearest_depot(self.scenario, place), origin]))
         return sum(route.km if (route := self.scenario.routes.between(*ends)) else NEVER for ends in stops)
 
     def _best_of(self, group: list[Start], size: int, duty: Duty) -> list[_Trial]:
@@ -160,8 +159,7 @@ class _Fleet:
         return sorted(trials, key=lambda trial: trial[:3])[:size]
 
     def _book(self, trial: _Trial, units: int) -> None:
-        for inspection in trial.inspections:
-            self.workshops.book(inspection, self.scenario.type_by_name[trial.after.unit.type], units)
+        self.workshops.book_rosters({trial.after.unit.name: trial.inspections}, units)
 
     def _try(self, state: Start, duty: Duty) -> _Trial:
         scenario, runs = self.scenario, self.runs
@@ -169,7 +167,7 @@ class _Fleet:
         late = not gap.chains((), first) and gap.connect(first) is None
         after = runs.through(state, [duty])
         if not _stays(duty):
-            after = runs.home(after, duty.destination or runs.nearest(after.place))
+            after = runs.home(after, duty.destination or nearest_depot(scenario, after.place))
         moves = after.done[len(state.done) :]
         activities, refusal = place_inspections(state, moves, self.workshops)
         unfit = bool(refusal) or any(act.is_move and in_outage(scenario, state.unit.name, act.start) for act in moves)

@@ -10,7 +10,7 @@ from scheduler.formats.log import Log
 from scheduler.formats.plans.manual.duties import Duty
 from scheduler.model import Activity, Roster, Scenario, Unit
 from scheduler.planning.rosters import Gap, Runs, Ways
-from scheduler.rules.empty_runs import empty_run
+from scheduler.rules.empty_runs import empty_run, nearest_depot
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 from scheduler.rules.turns import turn_minutes
@@ -52,23 +52,25 @@ class ImpliedRuns:
         if not self.scenario.repeating:
             return self.starts.by_unit[name]
         first, duty = min(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
-        place = first.origin if self.scenario.is_depot(first.origin) else duty.origin or self.nearest(first.origin)
+        place = (
+            first.origin
+            if self.scenario.is_depot(first.origin)
+            else duty.origin or nearest_depot(self.scenario, first.origin)
+        )
         kind = duty.type if duty.type in self.scenario.type_by_name else self.scenario.types[0].name
         return self.starts.follow(Unit(name, kind, place), ())
 
-    def nearest(self, place: str) -> str:
-        routes = [] if self.scenario.is_depot(place) else self.scenario.routes.to_depots(place)
-        return routes[0].destination if routes else place
-
     def gap(self, state: Start) -> Gap:
-        return Gap(self.ways, self.scenario.type_by_name[state.unit.type], state.place, state.since, state.free)
+        return Gap(self.ways, state.kind, state.place, state.since, state.free)
 
     def through(self, state: Start, duties: Sequence[Duty]) -> Start:
         """The unit after its duties. Between two of them it calls at a depot, if there is time."""
         given = sorted(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
         duty = given[0][1]
         for activity, own in given:
-            via = (duty.destination or own.origin or self.nearest(state.place)) if own is not duty else ""
+            via = (
+                (duty.destination or own.origin or nearest_depot(self.scenario, state.place)) if own is not duty else ""
+            )
             via = via if self.scenario.is_depot(via) and not self.scenario.is_depot(state.place) else ""
             if via or state.place != activity.origin:
                 runs = self._together([*state.done[-1:], activity], partial(self.gap(state).connect, activity, via))
@@ -98,10 +100,10 @@ class ImpliedRuns:
         return runs
 
     def _direct(self, state: Start, activity: Activity) -> Runs:
-        scenario, kind = self.scenario, self.scenario.type_by_name[state.unit.type]
+        scenario = self.scenario
         if not (route := scenario.routes.between(state.place, activity.origin)):
             return ()
-        due = activity.start - turn_minutes(scenario, activity.origin, kind) * activity.is_move
+        due = activity.start - turn_minutes(scenario, activity.origin, state.kind) * activity.is_move
         return (empty_run(route, due - route.minutes if scenario.is_depot(state.place) else state.free),)
 
 
@@ -120,10 +122,12 @@ def _go_home(runs: ImpliedRuns, states: dict[str, Start], last: dict[str, Duty])
         if scenario.is_depot(place):
             end = place
         elif duty.destination or aboard[activity] > len(units):  # or else it is uncoupled, for the linked depot
-            end = duty.destination or runs.nearest(place)
+            end = duty.destination or nearest_depot(scenario, place)
         else:
             places = [place, *(route.destination for route in scenario.routes.to_depots(place))]
-            end = next((each for each in places if wanted[each, duty.type] >= len(units)), runs.nearest(place))
+            end = next(
+                (each for each in places if wanted[each, duty.type] >= len(units)), nearest_depot(scenario, place)
+            )
         wanted[end, duty.type] -= len(units)
         if end != place:
             states |= {unit: runs.home(states[unit], end) for unit in units}
