@@ -19,20 +19,6 @@ from scheduler.model import DAY, InputError, Plan, Problem, Scenario, Text, to_m
 MOST_DAYS = 31
 _SPANS: dict[str, Container[object]] = {"days": range(1, MOST_DAYS + 1), "horizon": ("dated", "repeating")}
 
-# The kind of what-if change for each `--set TABLE.NAME.COLUMN`.
-_COLUMNS = {
-    ("stations", "turnaround_min"): "turnaround",
-    ("stations", "overnight_units"): "overnight",
-    ("depots", "capacity_units"): "depot_room",
-    ("depots", "inspection_tracks"): "depot_tracks",
-    ("depots", "track_cars"): "depot_track_cars",
-    ("shifts", "units"): "depot_shift_units",
-    ("types", "turnaround_min"): "type_turnaround",
-    ("types", "inspection_min"): "type_inspection",
-    ("types", "spares"): "type_spares",
-    ("types", "max_km"): "max_km",
-    ("types", "max_hours"): "max_hours",
-}
 _SETTINGS = {"rules": "rule", "costs": "cost", "units": "units"}
 
 
@@ -108,14 +94,17 @@ def _answer(text: str) -> tuple[str, str]:
 
 
 def _change(text: str) -> dict[str, str]:
+    from scheduler.studies.changes import FIGURES
+
+    kinds = {(figure.table, figure.column): kind for kind, figure in FIGURES.items()}
     path, equals, value = text.rpartition("=")
     table, _, rest = path.partition(".")
     name, _, column = rest.rpartition(".")
     if equals and rest and table in _SETTINGS:
         return {"kind": _SETTINGS[table], "name": rest, "value": value}
-    if name and (table, column) in _COLUMNS:
-        return {"kind": _COLUMNS[table, column], "name": name, "value": value}
-    forms = ["rules.NAME", "costs.NAME", "units.TYPE", *(f"{table}.NAME.{column}" for table, column in _COLUMNS)]
+    if name and (table, column) in kinds:
+        return {"kind": kinds[table, column], "name": name, "value": value}
+    forms = ["rules.NAME", "costs.NAME", "units.TYPE", *(f"{table}.NAME.{column}" for table, column in kinds)]
     raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, with NAME as one of {', '.join(forms)}")
 
 

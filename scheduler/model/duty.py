@@ -110,3 +110,13 @@ def outings(scenario: Scenario, activities: Sequence[Activity]) -> Iterator[tupl
                 moves = []
     if moves:
         yield tuple(moves)
+
+
+def train_beside(scenario: Scenario, activities: Sequence[Activity], at: int, after: bool) -> Activity | None:
+    """The nearest train after or before an empty run, with no depot between them."""
+    for act in activities[at + 1 :] if after else reversed(activities[:at]):
+        if scenario.is_depot(act.origin if after else act.destination):
+            break
+        if act.key:
+            return act
+    return None

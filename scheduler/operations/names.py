@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import TypeVar
 
 from scheduler.model import Depot, Scenario, Station, Text, Trip, Unit, UnitType, refusal
@@ -33,19 +34,28 @@ def _fitting(typed: str, names: list[str]) -> list[str]:
     numbers = {name: _numbers(name) for name in names}
     if same := [name for name in numbers if _numbers(typed) <= numbers[name]]:
         return same
-    return [name for name in numbers if any(_is_short_for(wanted, number) for number in numbers[name])]
+    if same := [name for name in numbers if any(_is_short_for(wanted, number) for number in numbers[name])]:
+        return same
+    # A depot's papers mark a long unit, as in 9251L.
+    return _fitting(typed.rstrip()[:-1], names) if re.search(r"\d[Ll]\s*$", typed) else []
 
 
+@lru_cache(maxsize=2**14)
 def _words(name: str) -> Words:
     """Its runs of letters and of digits, whatever their case, width or leading zeros, and without 次 or 站."""
     plain = unicodedata.normalize("NFKC", name).casefold().strip().rstrip("次站")
     return tuple(word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", plain))
 
 
-def _numbers(name: str) -> set[Words]:
-    """Each number of a train that changes it on the way: G1559/8 is G1559 and G1558."""
-    first, *others = unicodedata.normalize("NFKC", name).strip().rstrip("次").split("/")
-    return {_words(first), *(_words(first[: -len(other)] + other if other.isdigit() else other) for other in others)}
+def train_numbers(name: str) -> list[str]:
+    """Each number of a train that changes it on the way: G1812/09 runs as G1812, and then as G1809."""
+    first, *changes = (part.strip() for part in name.split("/"))
+    return [first, *(first[: -len(end)] + end if end.isdigit() else end for end in changes)]
+
+
+@lru_cache(maxsize=2**14)
+def _numbers(name: str) -> frozenset[Words]:
+    return frozenset(map(_words, train_numbers(unicodedata.normalize("NFKC", name).strip().rstrip("次"))))
 
 
 def _is_short_for(typed: Words, name: Words) -> bool:

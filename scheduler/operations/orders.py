@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from scheduler.model import Activity, Plan, Scenario, Text, TripKey, activities_by_unit, clock_text
+from scheduler.model.duty import train_beside
 from scheduler.rules.empty_runs import needs_path
 
 SAME_ERRAND_MINUTES = 12 * 60  # a run or an inspection that moves by more is another one
@@ -125,22 +126,10 @@ def _errands_only_in(scenario: Scenario, rosters: Rosters, others: Rosters) -> l
         kept = set(others.get(unit, ()))
         for index, act in enumerate(activities):
             if not act.key and act not in kept:
-                serves = _train_served(scenario, activities, index)
+                trains = (train_beside(scenario, activities, index, after) for after in (True, False))
+                serves = next((train.key for train in trains if train), None)
                 crews[act, serves, serves or act.path or unit].append(unit)
     return [_Errand(act, serves, tuple(units)) for (act, serves, _), units in crews.items()]
-
-
-def _train_served(scenario: Scenario, activities: Sequence[Activity], index: int) -> TripKey | None:
-    """The nearest train before or after the activity, with no stay in a depot between them."""
-    for act in activities[index:]:
-        if act.key or scenario.is_depot(act.destination):
-            break
-    if act.key:
-        return act.key
-    for act in activities[index::-1]:
-        if act.key or scenario.is_depot(act.origin):
-            break
-    return act.key
 
 
 def _same_errand(act: Activity, other: Activity) -> bool:

@@ -35,6 +35,7 @@ from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import clock_stops
 from scheduler.rules.workshops import Workshops
 from scheduler.validation import validate
+from scheduler.validation.report import as_judged
 
 
 @dataclass(frozen=True)
@@ -133,9 +134,7 @@ def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
         if activities
     )
     rest = Plan(rolled.date, tuple(rosters), uncovered=tuple(row for row in plan.uncovered if row.date >= rolled.date))
-    report = validate(replace(rolled.into(scenario), days=scenario.days - 1), rest)
-    notices = tuple(notice.message for notice in report.notices)
-    return replace(rest, cost=report.cost, change_cost=report.change_cost, kpis=report.kpis, notices=notices)
+    return as_judged(rest, validate(replace(rolled.into(scenario), days=scenario.days - 1), rest))
 
 
 def _rest(scenario: Scenario, plan: Plan, done: Mapping[str, Sequence[Activity]]) -> dict[str, list[Activity]]:

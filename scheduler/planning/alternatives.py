@@ -15,7 +15,7 @@ from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.build import build_network
-from scheduler.planning.network.graph import Kind, Network
+from scheduler.planning.network.graph import Network
 from scheduler.planning.options import Options
 from scheduler.planning.search.rounds import Rounds
 from scheduler.planning.ties import settle_ties
@@ -93,7 +93,7 @@ def _shaken_plan(judge: Incumbent, options: Options, budget: float, stop: Callab
 
 
 def _shake(network: Network, budget: float, seed: int) -> None:
-    moves = np.flatnonzero(np.isin(network.arcs.kind, (Kind.TRAIN, Kind.EMPTY)))
+    moves = np.flatnonzero(network.moves)
     noise = np.random.default_rng(seed % 2**63).random(len(moves)) * budget / max(len(network.trips), 1)
     np.asarray(network.costs)[moves] += noise
     network.complete = False

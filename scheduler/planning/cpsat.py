@@ -22,7 +22,15 @@ class Outcome(NamedTuple):
     bound: float  # on the objective; infinite if there is no solution
 
 
-def run(model: cp_model.CpModel, deadline: Deadline | None, effort: float, seed: int = 0) -> Outcome:
+def run(
+    model: cp_model.CpModel,
+    deadline: Deadline | None,
+    effort: float,
+    seed: int = 0,
+    *,
+    cuts: bool = False,
+    gap: int = 0,
+) -> Outcome:
     """`effort` is in CP-SAT's deterministic seconds. These settings suit flows, whose LP is nearly whole."""
     solver = cp_model.CpSolver()
     settings = solver.parameters
@@ -30,8 +38,8 @@ def run(model: cp_model.CpModel, deadline: Deadline | None, effort: float, seed:
     settings.add_lp_constraints_lazily, settings.root_lp_iterations = False, 100_000
     settings.cp_model_probing_level = settings.symmetry_level = 0
     settings.max_deterministic_time, settings.random_seed = effort, seed % 2**31
-    settings.cut_level = seed % 2  # cuts close some gaps and stall on others, so attempts take turns
-    settings.catch_sigint_signal = False
+    settings.cut_level = 1 if cuts else seed % 2  # cuts close some gaps and stall on others, so attempts take turns
+    settings.catch_sigint_signal, settings.absolute_gap_limit = False, gap or settings.absolute_gap_limit
     if deadline is None:
         status = solver.solve(model)
     else:

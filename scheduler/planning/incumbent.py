@@ -13,6 +13,7 @@ from scheduler.planning.options import Finder, Progress, Round, Verdict
 from scheduler.planning.reasons import explain_uncovered
 from scheduler.rules.starts import Standing, Starts
 from scheduler.validation import Report, validate
+from scheduler.validation.report import as_judged
 
 log = logging.getLogger(__name__)
 
@@ -112,11 +113,11 @@ class Incumbent:
 
     def plan(self) -> Plan:
         assert self.report is not None
-        report = self.report
-        plan = Plan(self.scenario.date, self.rosters, report.cost, self.lower_bound, report.change_cost, now=self.now)
-        uncovered = explain_uncovered(self.starts, plan, report.uncovered)
-        notices = tuple(notice.message for notice in report.notices)
-        return replace(plan, uncovered=uncovered, kpis=report.kpis, notices=notices, seconds=self._seconds)
+        plan = as_judged(
+            Plan(self.scenario.date, self.rosters, lower_bound=self.lower_bound, now=self.now), self.report
+        )
+        uncovered = explain_uncovered(self.starts, plan, self.report.uncovered)
+        return replace(plan, uncovered=uncovered, seconds=self._seconds)
 
     def _rank(self, report: Report, lenience: int) -> tuple[int, int]:
         """Leaving a unit out for want of depot room is a last resort, even where it is cheaper."""

@@ -5,61 +5,48 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from scheduler.model import DAY, Text, clock_text, refusal
+from scheduler.model.setting_names import CHOICES, COSTS, RULES
 from scheduler.operations.fields import FLAG, NAME, Kind, Reader, is_blank, kind_of, one_of, read_fields, whole
 
+
+class Figure(NamedTuple):
+    """A column of a table that a study may change."""
+
+    table: str
+    column: str
+    label: Text
+    reader: Reader = whole(0, 10_000)
+
+
+_TURN, _LIMIT = whole(0, DAY), whole(1, 1_000_000)
+FIGURES = {
+    "turnaround": Figure("stations", "turnaround_min", Text("A station's turn time", "车站接续时间"), _TURN),
+    "overnight": Figure("stations", "overnight_units", Text("A station's room overnight", "车站过夜能力")),
+    "depot_room": Figure("depots", "capacity_units", Text("A depot's room", "动车所存车能力")),
+    "depot_tracks": Figure("depots", "inspection_tracks", Text("A depot's inspection tracks", "动车所检修线")),
+    "depot_track_cars": Figure(
+        "depots", "track_cars", Text("A depot's cars to a track", "动车所检修线容纳辆数"), _LIMIT
+    ),
+    "depot_shift_units": Figure("shifts", "units", Text("A depot's inspections a shift", "动车所每班检修组数")),
+    "max_km": Figure("types", "max_km", Text("A type's km limit", "车型里程周期"), _LIMIT),
+    "max_hours": Figure("types", "max_hours", Text("A type's hours limit", "车型时间周期"), _LIMIT),
+    "type_turnaround": Figure("types", "turnaround_min", Text("A type's turn time", "车型接续时间"), _TURN),
+    "type_inspection": Figure(
+        "types", "inspection_min", Text("A type's inspection time", "车型一级修时间"), whole(1, 7 * DAY)
+    ),
+    "type_spares": Figure("types", "spares", Text("A type's fit spares", "车型备用组数")),
+}
 CHANGE_KINDS = {
     "rule": Kind(Text("A rule", "规则"), ("name", "value")),
     "cost": Kind(Text("A cost", "成本参数"), ("name", "value")),
     "units": Kind(Text("More or fewer units", "增减动车组"), ("name", "value"), ("place",)),
-    "turnaround": Kind(Text("A station's turn time", "车站接续时间"), ("name", "value")),
-    "overnight": Kind(Text("A station's room overnight", "车站过夜能力"), ("name", "value")),
-    "depot_room": Kind(Text("A depot's room", "动车所存车能力"), ("name", "value")),
-    "depot_tracks": Kind(Text("A depot's inspection tracks", "动车所检修线"), ("name", "value")),
-    "depot_track_cars": Kind(Text("A depot's cars to a track", "动车所检修线容纳辆数"), ("name", "value")),
-    "depot_shift_units": Kind(Text("A depot's inspections a shift", "动车所每班检修组数"), ("name", "value")),
-    "max_km": Kind(Text("A type's km limit", "车型里程周期"), ("name", "value")),
-    "max_hours": Kind(Text("A type's hours limit", "车型时间周期"), ("name", "value")),
-    "type_turnaround": Kind(Text("A type's turn time", "车型接续时间"), ("name", "value")),
-    "type_inspection": Kind(Text("A type's inspection time", "车型一级修时间"), ("name", "value")),
-    "type_spares": Kind(Text("A type's fit spares", "车型备用组数"), ("name", "value")),
+    **{kind: Kind(figure.label, ("name", "value")) for kind, figure in FIGURES.items()},
 }
-RULE_NAMES = {
-    "turnaround_min": Text("Minutes to turn at a station", "车站接续时间（分钟）"),
-    "depot_min": Text("Minutes in a depot between moves", "动车所内停留时间（分钟）"),
-    "couple_min": Text("Minutes to couple", "重联时间（分钟）"),
-    "uncouple_min": Text("Minutes to uncouple", "解编时间（分钟）"),
-    "inspection_min": Text("Minutes for an inspection", "一级修时间（分钟）"),
-    "recompose_at_stations": Text("Coupling and uncoupling at stations", "车站重联与解编"),
-    "empty_between_stations": Text("Empty runs between stations", "车站之间空驶"),
-    "clock": Text("Hours counted (elapsed or away)", "计时方式（elapsed 或 away）"),
-    "day_break": Text("Day break", "日界"),
-    "night_window": Text("Night window", "天窗"),
-    "unpathed_runs": Text("Empty runs on no timetabled path", "非图定空驶"),
-    "buffer_min": Text("Minutes of buffer at a turn", "接续冗余时间（分钟）"),
-}
-COST_NAMES = {
-    "unit": Text("Cost of a unit", "每组动车组成本"),
-    "empty_km": Text("Cost of an empty km", "每空驶公里成本"),
-    "couple": Text("Cost of coupling", "重联成本"),
-    "uncouple": Text("Cost of uncoupling", "解编成本"),
-    "overnight": Text("Cost of a night away", "在外过夜成本"),
-    "imbalance": Text("Cost of a unit missing from a target", "存车不平衡成本"),
-    "uncovered": Text("Cost of an uncovered train", "未担当车次成本"),
-    "change": Text("Cost of a change in a re-plan", "调整时每次变更的成本"),
-    "unit_day": Text("Cost of a unit for a day", "每组每日运用成本"),
-    "inspection": Text("Cost of an inspection", "每次检修成本"),
-    "unpathed": Text("Cost of an empty run that needs a path", "需调度给点的空驶成本"),
-    "substitute": Text("Cost of a stand-in type", "代用车型成本"),
-    "standby": Text("Cost of a standby not manned", "热备空缺成本"),
-    "tight": Text("Cost of a minute short of the buffer", "接续冗余每缺一分钟的成本"),
-    "type_change": Text("Cost of another type than the day before", "车型与前一日不同的成本"),
-    "look_ahead_change": Text("Cost of other units than the look-ahead had", "较前日预排变更成本"),
-    "pair_change": Text("Cost of parting a coupled pair", "重联搭配变更成本"),
-    "turn_change": Text("Cost of turning a train into another than the day before", "折返接续变更成本"),
-}
+RULE_NAMES = {name: Text(rule.en, rule.zh) for name, rule in RULES.items()}
+COST_NAMES = {name: Text(cost.en, cost.zh) for name, cost in COSTS.items()}
 
 
 @dataclass(frozen=True)
@@ -97,30 +84,24 @@ class Change:
 
 
 def _value_reader(change: Change) -> Reader:
-    names = {"rule": RULE_NAMES, "cost": COST_NAMES}.get(change.kind)
-    if names and change.name not in names:
-        choice = ", ".join(names)
+    settings = {"rule": RULES, "cost": COSTS}.get(change.kind)
+    if settings is None:
+        return whole(-1000, 1000) if change.kind == "units" else FIGURES[change.kind].reader
+    if change.name not in settings:
+        choice = ", ".join(settings)
         raise refusal("name", f"“{change.name}” is not one of: {choice}", f"“{change.name}”不是以下各项之一：{choice}")
-    match change.kind, change.name:
-        case "rule", "recompose_at_stations" | "empty_between_stations" | "unpathed_runs":
+    setting = settings[change.name]
+    match setting.kind:
+        case "flag":
             return FLAG
-        case "rule", "clock":
-            return Reader(one_of("elapsed", "away").read, Text("elapsed or away", " elapsed 或 away"))
-        case "rule", "night_window":
+        case "choice":
+            words = CHOICES[change.name]
+            return Reader(one_of(*words).read, Text(" or ".join(words), f" {' 或 '.join(words)}"))
+        case "window":
             return Reader(_window, Text("a span such as 00:30-04:00, or none", "时段（如 00:30-04:00）或 none"))
-        case "rule", "day_break":
+        case "clock":
             return Reader(_time_of_day, Text("a time such as 03:00", "时刻（如 03:00）"))
-        case ("rule", "inspection_min") | ("type_inspection", _):
-            return whole(1, 7 * DAY)
-        case "rule" | "turnaround" | "type_turnaround", _:
-            return whole(0, DAY)
-        case "cost", _:
-            return whole(0)
-        case "units", _:
-            return whole(-1000, 1000)
-        case "max_km" | "max_hours" | "depot_track_cars", _:
-            return whole(1, 1_000_000)
-    return whole(0, 10_000)
+    return whole(setting.least, setting.most)
 
 
 def _time_of_day(value: Any) -> int:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import astuple, replace
 from itertools import count, islice
 from statistics import mode
 from typing import Any
@@ -12,37 +12,40 @@ from scheduler.model import Scenario, Target, Unit, refusal
 from scheduler.operations.applying import with_depot, with_units
 from scheduler.operations.names import find_depot, find_place, find_station, find_type
 from scheduler.rules.workshops import may_inspect
-from scheduler.studies.changes import Change
+from scheduler.studies.changes import FIGURES, Change
 
 
 def what_if(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
     """The scenario after the changes, in their order. Raises InputError for one that does not fit it."""
     for change in changes:
-        checked = Change.from_json(change.to_json())
-        scenario = _EFFECTS[checked.kind](scenario, checked.name, checked.value, checked.place)
+        scenario = _changed(scenario, *astuple(Change.from_json(change.to_json())))
     return scenario
 
 
-def _station(scenario: Scenario, name: str, **fields: Any) -> Scenario:
-    station = replace(find_station(scenario, name, "name"), **fields)
-    return replace(scenario, stations=(*(row for row in scenario.stations if row.name != station.name), station))
+def _changed(scenario: Scenario, kind: str, name: str, value: Any, place: str) -> Scenario:
+    if kind == "rule":
+        return replace(scenario, rules=replace(scenario.rules, **{name: value}))
+    if kind == "cost":
+        return replace(scenario, costs=replace(scenario.costs, **{name: value}))
+    if kind == "units":
+        return _units(scenario, name, value, place)
+    return _with_figure(scenario, FIGURES[kind].table, name, {FIGURES[kind].column: value})
 
 
-def _depot(scenario: Scenario, name: str, **fields: Any) -> Scenario:
-    return with_depot(scenario, find_depot(scenario, name, "name"), **fields)
-
-
-def _shift_units(scenario: Scenario, name: str, units: int, _: str) -> Scenario:
-    depot = find_depot(scenario, name, "name").name
-    if all(shift.depot != depot for shift in scenario.shifts):
-        raise refusal("name", f"{depot} has no shifts", f"{depot}没有班次")
-    shifts = (replace(shift, units=units) if shift.depot == depot else shift for shift in scenario.shifts)
+def _with_figure(scenario: Scenario, table: str, name: str, figure: dict[str, Any]) -> Scenario:
+    if table == "stations":
+        station = replace(find_station(scenario, name, "name"), **figure)
+        return replace(scenario, stations=(*(row for row in scenario.stations if row.name != station.name), station))
+    if table == "types":
+        kind = replace(find_type(scenario, name, "name"), **figure)
+        return replace(scenario, types=tuple(kind if row.name == kind.name else row for row in scenario.types))
+    depot = find_depot(scenario, name, "name")
+    if table == "depots":
+        return with_depot(scenario, depot, **figure)
+    if all(shift.depot != depot.name for shift in scenario.shifts):
+        raise refusal("name", f"{depot.name} has no shifts", f"{depot.name}没有班次")
+    shifts = (replace(shift, **figure) if shift.depot == depot.name else shift for shift in scenario.shifts)
     return replace(scenario, shifts=tuple(shifts))
-
-
-def _type(scenario: Scenario, name: str, **fields: Any) -> Scenario:
-    kind = replace(find_type(scenario, name, "name"), **fields)
-    return replace(scenario, types=tuple(kind if row.name == kind.name else row for row in scenario.types))
 
 
 def _units(scenario: Scenario, kind: str, more: int, place: str) -> Scenario:
@@ -91,21 +94,3 @@ def _without(scenario: Scenario, gone: list[Unit]) -> Scenario:
         pins=tuple(row for row in scenario.pins if row.unit not in names),
         targets=tuple(targets),
     )
-
-
-_EFFECTS: dict[str, Callable[[Scenario, str, Any, str], Scenario]] = {
-    "rule": lambda s, name, value, _: replace(s, rules=replace(s.rules, **{name: value})),
-    "cost": lambda s, name, value, _: replace(s, costs=replace(s.costs, **{name: value})),
-    "units": _units,
-    "turnaround": lambda s, name, value, _: _station(s, name, turnaround_min=value),
-    "overnight": lambda s, name, value, _: _station(s, name, overnight_units=value),
-    "depot_room": lambda s, name, value, _: _depot(s, name, capacity_units=value),
-    "depot_tracks": lambda s, name, value, _: _depot(s, name, inspection_tracks=value),
-    "depot_track_cars": lambda s, name, value, _: _depot(s, name, track_cars=value),
-    "depot_shift_units": _shift_units,
-    "max_km": lambda s, name, value, _: _type(s, name, max_km=value),
-    "max_hours": lambda s, name, value, _: _type(s, name, max_hours=value),
-    "type_turnaround": lambda s, name, value, _: _type(s, name, turnaround_min=value),
-    "type_inspection": lambda s, name, value, _: _type(s, name, inspection_min=value),
-    "type_spares": lambda s, name, value, _: _type(s, name, spares=value),
-}

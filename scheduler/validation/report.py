@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from scheduler.model import NEVER, Activity, Text, TripKey, Unit, Wear
+from scheduler.model import NEVER, Activity, Plan, Text, TripKey, Unit, Wear
 
 RULE_LABELS = {
     "cover": Text("Cover", "车次担当"),
@@ -188,3 +188,9 @@ class Report:
         """(minute, units in the depot from then on), at each change. It holds none before the first."""
         stays = [stay for stay in self.stays.get(depot, ()) if unit_type in (None, stay.type)]
         return [step for step in steps((stay.start, stay.end) for stay in stays) if step[0] < NEVER]
+
+
+def as_judged(plan: Plan, report: Report) -> Plan:
+    """The plan, stating the costs, indicators and notices that the validator found."""
+    notices = tuple(notice.message for notice in report.notices)
+    return replace(plan, cost=report.cost, change_cost=report.change_cost, kpis=report.kpis, notices=notices)

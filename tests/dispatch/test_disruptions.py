@@ -144,6 +144,7 @@ def test_actual_times_may_be_posted_twice_and_say_what_has_run(day):
         ("crh380b 017", "CRH380B-17"),
         ("长沙南站", "长沙南"),
         ("806", "G806"),
+        ("380BL-17L", "CRH380BL-17"),
         ("17", None),
         ("G80", None),
         ("G801", None),

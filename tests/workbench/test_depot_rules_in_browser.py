@@ -59,6 +59,7 @@ def test_the_chart_reads_typed_names_as_the_server_does(at_depot, visit):
         "380B-17",
         "17",
         "6a7",
+        "380BL-17L",
         "郑州东站",
         "G",
         "",

@@ -25,7 +25,7 @@ def table_file(table: str, rows: Iterable[Any], kind: str = "csv", language: str
 def scenario_workbook(scenario: Scenario, language: str = "en") -> bytes:
     pages = [_page(name, getattr(scenario, table.attribute), language) for name, table in TABLES.items()]
     rows = [
-        (_named(key, settings.SETTINGS[key].zh, language), settings.written(key, value))
+        (_named(key, settings.SETTINGS[key].heading, language), settings.written(key, value))
         for key, value in settings.values_of(scenario).items()
     ]
     title, *headers = (

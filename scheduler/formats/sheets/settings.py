@@ -16,7 +16,7 @@ from scheduler.formats.tables.settings import SETTINGS, Entry, read_entries
 def _key(cell: str) -> str:
     """The setting that a sheet's cell names, in either language."""
     words = {fold(cell), fold(cell.rpartition(".")[2]), *map(fold, re.split("[(（]", cell))}
-    return next((key for key, setting in SETTINGS.items() if words & {fold(key), setting.zh}), "")
+    return next((key for key, setting in SETTINGS.items() if words & {fold(key), setting.heading}), "")
 
 
 def is_settings(grid: Grid) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from scheduler.formats.cells.words import did_you_mean, fold, listed, nearest, plain, shown
 from scheduler.model import Text
+from scheduler.operations.names import train_numbers
 
 _KINDS = {
     "type": "车型",
@@ -73,7 +74,7 @@ class TrainNumbers(Register):
         super().__init__(names, fold)
         self._by_number: dict[str, set[str]] = {}
         for name in self.names:
-            for number in train_numbers(plain(name)):
+            for number in _numbers(name):
                 self._by_number.setdefault(number, set()).add(name)
 
     def find(self, name: str) -> str | None:
@@ -81,11 +82,9 @@ class TrainNumbers(Register):
             return name
         if not re.fullmatch(r"[^/]+(/\w+)*", name):
             return None
-        found = {train for number in train_numbers(plain(name)) for train in self._by_number.get(number, ())}
+        found = {train for number in _numbers(name) for train in self._by_number.get(number, ())}
         return found.pop() if len(found) == 1 else None
 
 
-def train_numbers(name: str) -> list[str]:
-    """G1812/09 runs as G1812, and then as G1809."""
-    first, *changes = name.replace(" ", "").split("/")
-    return [first, *(first[: -len(end)] + end if end.isdigit() else end for end in changes)]
+def _numbers(name: str) -> list[str]:
+    return train_numbers(plain(name).replace(" ", ""))

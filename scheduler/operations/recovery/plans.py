@@ -17,6 +17,7 @@ from scheduler.planning.rosters import Builder
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Starts
 from scheduler.validation import validate
+from scheduler.validation.report import as_judged
 
 
 class Attempt:
@@ -105,13 +106,6 @@ class Attempt:
             return None
         objective = report.cost + report.change_cost
         saved = 0 if plan.objective is None else plan.objective - objective
-        plan = replace(
-            plan,
-            cost=report.cost,
-            change_cost=report.change_cost,
-            lower_bound=min(max(0, bound - saved), objective),
-            kpis=report.kpis,
-            uncovered=tuple(reasons[key] for key in report.uncovered),
-            notices=tuple(notice.message for notice in report.notices),
-        )
+        uncovered = tuple(reasons[key] for key in report.uncovered)
+        plan = replace(as_judged(plan, report), lower_bound=min(max(0, bound - saved), objective), uncovered=uncovered)
         return recovery_of(self.given, previous, [*self.records, *decisions], scenario, plan, report)

@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from heapq import heappop, heappush
 from itertools import groupby
-from threading import Event, Thread
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from scheduler.model import DAY, NEVER
+from scheduler.planning import cpsat
+from scheduler.planning.deadline import Deadline
 from scheduler.planning.fixed.jobs import Block, Job
 from scheduler.planning.fixed.network import INSPECTION, OTHER_TYPE, STANDBY, TRAIN, TRANSFER, Arc, Network, Pool
 from scheduler.planning.fixed.roster_book import RosterBook
@@ -133,15 +134,10 @@ class Window:
                 terms = [stock]
 
     def solve(self, seconds: float, work: float | None, seed: int, stop: Callable[[], bool]) -> Answer | None:
-        solver = cp_model.CpSolver()
-        settings = solver.parameters
-        settings.max_time_in_seconds, settings.random_seed, settings.catch_sigint_signal = seconds, seed % 2**31, False
-        settings.max_deterministic_time = work or _MOST_WORK
-        # The linear relaxation is nearly whole, so one worker that trusts it beats the defaults.
-        settings.num_workers, settings.linearization_level, settings.add_lp_constraints_lazily = 1, 2, False
-        settings.root_lp_iterations, settings.cp_model_probing_level, settings.symmetry_level = 100_000, 0, 0
-        settings.absolute_gap_limit = INSPECTION * (len(self.blocks) // 40)
-        if _solve(solver, self.model, stop) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        with Deadline(seconds, stop) as deadline:
+            allowed = INSPECTION * (len(self.blocks) // 40)
+            solver, found, *_ = cpsat.run(self.model, deadline, work or _MOST_WORK, seed, cuts=True, gap=allowed)
+        if not found:
             return None
         short = {block.jobs[0].type for block, skipped in self.skipped.items() if block.trips and solver.value(skipped)}
         return Answer(
@@ -164,22 +160,6 @@ class Window:
         for unit, path in paths.items():
             self.book.add(unit, [act for arc in settled(path) for act in arc.activities])
         self.book.done |= fixed
-
-
-def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, stop: Callable[[], bool]) -> cp_model.CpSolverStatus:
-    """A stop that comes before the search has begun is lost, so it is repeated until the search ends."""
-    ended = Event()
-
-    def deadline() -> None:
-        while not ended.wait(0.1):
-            if stop():
-                solver.stop_search()
-
-    Thread(target=deadline, daemon=True).start()
-    try:
-        return solver.solve(model)
-    finally:
-        ended.set()
 
 
 def _paths(flows: dict[Arc, int]) -> dict[str, list[Arc]]:

@@ -14,7 +14,7 @@ from scheduler.planning.network.branching_rows import BRANCHING_TRIPS, add_branc
 from scheduler.planning.network.depots import Depots
 from scheduler.planning.network.formations import Formations
 from scheduler.planning.network.frozen_part import frozen_cost
-from scheduler.planning.network.graph import END, Block, Kind, Network, Row
+from scheduler.planning.network.graph import END, Block, Network, Row
 from scheduler.planning.network.homes import add_homes
 from scheduler.planning.network.named_units import NamedUnits, named_units
 from scheduler.planning.network.occupancy import Pools, add_days_at_stations, add_nights, depot_pools, stands
@@ -125,11 +125,10 @@ def _count_second_days(network: Network) -> None:
     """On the repeating horizon a unit that is out at the day break needs a twin for the next morning."""
     scenario, arcs, nodes = network.scenario, network.arcs, network.nodes
     night = scenario.nights[0]
-    moves = (arcs.kind == Kind.TRAIN) | (arcs.kind == Kind.EMPTY)
     from_depot, to_depot = network.is_depot(nodes.place[arcs.tail]), network.is_depot(nodes.place[arcs.head])
     since = np.where(from_depot, arcs.leave, nodes.time[arcs.tail])
     until = np.where(to_depot, arcs.reach, nodes.time[arcs.head])
-    out = (moves | ~from_depot) & (since <= night) & (night < until)
+    out = (network.moves | ~from_depot) & (since <= night) & (night < until)
     for arc in np.flatnonzero(out).tolist():
         network.costs[arc] += network.unit_cost
     fleet = Counter(unit.type for unit in scenario.units)

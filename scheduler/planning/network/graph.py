@@ -204,6 +204,14 @@ class Network:
         return Arcs(*np.frombuffer(self._arcs, np.int32).reshape(-1, len(Arcs._fields)).T.copy())
 
     @cached_property
+    def moves(self) -> NDArray[np.bool_]:
+        return np.isin(self.arcs.kind, (Kind.TRAIN, Kind.EMPTY))
+
+    @cached_property
+    def inspects(self) -> NDArray[np.bool_]:
+        return np.isin(self.arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION))
+
+    @cached_property
     def travels(self) -> NDArray[np.bool_]:
         """By arc, whether it ends a unit's stay. A standby is a train that does not."""
         arcs = self.arcs

@@ -14,7 +14,7 @@ from scheduler.rules.workshops import may_inspect
 
 def add_homes(network: Network) -> None:
     arcs, nodes = network.arcs, network.nodes
-    at_stake = np.isin(arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION, Kind.WAY_HOME))
+    at_stake = network.inspects | (arcs.kind == Kind.WAY_HOME)
     for unit_type, units in enumerate(network.homes):
         own = np.flatnonzero(at_stake & (nodes.type[arcs.tail] == unit_type)) if len(units) > 1 else ()
         for unit in units if len(own) else ():

@@ -28,13 +28,13 @@ class Clocks(NamedTuple):
 
 def arc_clocks(network: Network) -> Clocks:
     arcs, nodes = network.arcs, network.nodes
-    checked = np.isin(arcs.kind, (Kind.TRAIN, Kind.EMPTY, Kind.WAY_HOME))
+    checked = network.moves | (arcs.kind == Kind.WAY_HOME)
     longest = np.array([kind.max_minutes for kind in network.scenario.types], np.int32)[nodes.type[arcs.tail]]
     if not on_away_clock(network.scenario):
         grant = arcs.reach + longest
-        inspections = np.isin(arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION))
+        firsts = (allowance(network, block)[LEVELS] for block in network.blocks)
         # Needs between two neighbouring deadlines are as good as equal, and rounding them saves labels.
-        deadlines = np.unique([*(allowance(network, b)[LEVELS] for b in network.blocks), *grant[inspections], NEVER])
+        deadlines = np.unique([*firsts, *grant[network.inspects], NEVER])
         need = deadlines[np.searchsorted(deadlines[:-1], arcs.reach)]
         return Clocks(np.zeros_like(grant), np.where(checked, need, NO_NEED), grant)
     tail_time, head_time = nodes.time[arcs.tail], nodes.time[arcs.head]

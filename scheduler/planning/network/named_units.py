@@ -33,11 +33,10 @@ class NamedUnits:
 
     def add_outages(self) -> None:
         arcs, nodes = self.network.arcs, self.network.nodes
-        moves = (arcs.kind == Kind.TRAIN) | (arcs.kind == Kind.EMPTY)
         for unit, spans in self.scenario.outage_spans.items():
             if block := self.blocks.get(unit):
                 barred = np.logical_or.reduce([(since <= arcs.leave) & (arcs.leave < until) for since, until in spans])
-                barred &= moves & (nodes.type[arcs.tail] == block.type)
+                barred &= self.network.moves & (nodes.type[arcs.tail] == block.type)
                 block.extras += [Extra(arc, math.inf) for arc in np.flatnonzero(barred).tolist()]
 
     def add_pins(self) -> None:

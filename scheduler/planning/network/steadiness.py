@@ -67,7 +67,7 @@ def _add_first_night(network: Network) -> None:
         for (place, kind), units in wanted.items()
         if units > 0
     }
-    has_left = np.isin(arcs.kind, (Kind.TRAIN, Kind.EMPTY)) & (arcs.leave < night)
+    has_left = network.moves & (arcs.leave < night)
     places = nodes.place[np.where(has_left, arcs.head, arcs.tail)]
     for arc in np.flatnonzero((nodes.time[arcs.tail] < night) & (nodes.time[arcs.head] >= night)).tolist():
         if (row := rows.get((int(places[arc]), int(nodes.type[arcs.tail[arc]])))) is not None:

@@ -51,7 +51,6 @@ class _Iteration:
         self.ledger, self.rng = Ledger(network, pools), random.Random(options.seed)
         self.graph = Graph(self.ledger, incumbent.deadline)
         arcs = network.arcs
-        self.moves = np.isin(arcs.kind, (Kind.TRAIN, Kind.EMPTY))
         train_costs = self.ledger.costs[arcs.kind == Kind.TRAIN]
         self.scale = max(network.unit_cost + network.day_cost, train_costs.sum() / max(len(train_costs), 1), 1)
         flow = solve_flow_lp(network, incumbent.deadline)
@@ -119,7 +118,7 @@ class _Iteration:
         wanted = self._units_by_arc(whole.solution)
         hopeful = self.flowing | (wanted + self._units_by_arc((path, 1) for path in (*cheapest, *self.best)) > 0)
         sizes = np.array([*(option.units for option in network.options), 1])[network.arcs.option]
-        doubt = self.moves * np.maximum(0, 1 - wanted / sizes)
+        doubt = network.moves * np.maximum(0, 1 - wanted / sizes)
         noise = np.random.default_rng(self.rng.randrange(2**32)).uniform(0.5, 1.5, len(doubt))
         surcharges = np.round(2 * self.scale * (doubt * noise + self.failures))
         return self._solve(Master(network, self.ledger.pools, hopeful, self.ledger.pool_rows, surcharges), number)[0]
@@ -140,7 +139,7 @@ class _Iteration:
             open_arcs = self.near & self.ledger.arcs_that_fit([], circulation.options)
         elif circulation:
             waits = (arcs.kind == Kind.STAND) & (arcs.option == NONE) & (arcs.other_option == NONE)
-            open_arcs = waits | self.graph.inspects | (arcs.head == END)
+            open_arcs = waits | self.network.inspects | (arcs.head == END)
             open_arcs[list(circulation.flows)] = True
         part = PathLP(self.graph, [], open_arcs, whole.centre, self.scale / 50)
         if number:

@@ -29,7 +29,7 @@ class Circulation(NamedTuple):
 def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDArray[np.intp]:
     """A flow has no limits, so it waits in the depot where a path would be inspected."""
     arcs = network.arcs
-    wanted = ~np.isin(arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION)) & (arcs.use != Use.PATHS)
+    wanted = ~network.inspects & (arcs.use != Use.PATHS)
     if hopeful is not None:
         waits = (arcs.kind == Kind.STAND) & network.is_depot(network.nodes.place[arcs.tail])
         wanted &= hopeful | waits | (arcs.use == Use.FLOWS)

@@ -62,9 +62,8 @@ class Graph:
     def __init__(self, ledger: Ledger, deadline: Deadline) -> None:
         self.ledger, self.network, self.deadline = ledger, ledger.network, deadline
         network, arcs, clocks = self.network, self.network.arcs, arc_clocks(self.network)
-        self.inspects = np.isin(arcs.kind, (Kind.INSPECTION, Kind.IDEAL_INSPECTION))
         self.real = (arcs.kind != Kind.IDEAL_INSPECTION) & (arcs.use != Use.FLOWS)
-        level = np.where(self.inspects, arcs.detail, 0)
+        level = np.where(network.inspects, arcs.detail, 0)
         columns = (
             np.arange(len(level)),
             arcs.head,
@@ -163,7 +162,7 @@ class View:
     def sweeps(self, prices: Floats) -> Iterator[Sweep]:
         """One for each class of blocks."""
         graph, exact = self.graph, self.exact
-        plain = (graph.ledger.reduced_costs(prices) + INSPECTION_TIE * graph.inspects * (not exact)).tolist()
+        plain = (graph.ledger.reduced_costs(prices) + INSPECTION_TIE * self.network.inspects * (not exact)).tolist()
         for (unit_type, barred, named, due), blocks in self.by_class.items():
             graph.deadline.check()
             costs = plain if barred == named == NONE else plain.copy()

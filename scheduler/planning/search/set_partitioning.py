@@ -68,7 +68,7 @@ class Subproblem:
         inspections = [sum(int(kinds[arc] == Kind.INSPECTION) for arc in path.arcs) for path in paths]
         km_left = []
         for path in paths:
-            moves = any(kinds[arc] in (Kind.TRAIN, Kind.EMPTY) for arc in path.arcs)
+            moves = self.network.moves[path.arcs].any()
             wear = [start.wear[0] for start in blocks[path.block].starts[:1] if moves and not start.used]
             km_left.append(sum(own.max_km - own.km for own in wear))
         for weights in (inspections, km_left):

@@ -19,7 +19,7 @@ function spellings(name) {
   return known.get(name);
 }
 
-/** The names that fit in the strictest way in which any does: `g806`, `G1559` for G1559/8, `380B-17`. */
+/** The names that fit in the strictest way in which any does: `g806`, `G1559` for G1559/8, `380B-17`, `17L`. */
 export function fitting(typed, names) {
   const { whole, numbers } = spellings(typed);
   const isShortFor = (number) => /\d/.test(whole) && number.endsWith(` ${whole}`) && !number.startsWith("0 ");
@@ -33,7 +33,7 @@ export function fitting(typed, names) {
     const found = names.filter(way);
     if (found.length) return found;
   }
-  return [];
+  return /\dl\s*$/i.test(typed) ? fitting(typed.trimEnd().slice(0, -1), names) : [];
 }
 
 /** The name that is meant, if only one fits. */

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from scheduler.formats.cells.words import fold
 from scheduler.formats.tables.names import Register, TrainNumbers
 from scheduler.model import Scenario, Trip
+from scheduler.operations.names import match_name
 
 BETWEEN_UNITS = r"(\s*[+＋,，、;；|/&]\s*|\s+)"
 
@@ -29,10 +30,7 @@ class Fleet(Register):
         super().__init__(scenario.unit_by_name, fold)
 
     def find(self, name: str) -> str | None:
-        found, number = super().find(name), name.removesuffix("L")
-        end = f"-{number}" if number.isdigit() else number.upper() if re.fullmatch(r"\w+-\d+", number) else None
-        ending = [each for each in self.names if each.upper().endswith(end)] if end and not found else []
-        return found or (ending[0] if len(ending) == 1 else None)
+        return super().find(name) or (match_name(name, self.names) if re.fullmatch(r"(\w+-)?\d+L?", name) else None)
 
 
 def split_list(text: str, between: str, find: Callable[[str], str | None]) -> Iterator[tuple[str, str | None]]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from scheduler.formats.files.writing import Paper
 from scheduler.formats.plans.papers.wording import Wording, chinese_date, clock
 from scheduler.model import DAY
-from scheduler.model.duty import Duty, duties
+from scheduler.model.duty import Duty, duties, train_beside
 
 
 def order_sheets(words: Wording) -> Iterator[Paper]:
@@ -41,7 +41,7 @@ def _run(words: Wording, duty: Duty, at: int) -> tuple[dt.date, str]:
             return trip.date, f"热备车({act.origin}，{clock(act.start)}～{clock(act.end)})"
         after_midnight = act.start >= ((act.key[1] - words.plan.date).days + 1) * DAY
         return act.key[1], act.train + "(次日)" * after_midnight
-    after, before = (words.train_beside(duty.activities, at, side) for side in (True, False))
+    after, before = (train_beside(scenario, duty.activities, at, side) for side in (True, False))
     train = after or before
     ends = {act.origin, act.destination}
     on_link = any(ends == {depot.name, link.station} for depot in scenario.depots for link in depot.links)

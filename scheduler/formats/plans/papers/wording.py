@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scheduler.formats.tables.names import train_numbers
 from scheduler.model import DAY, Activity, Plan, Scenario, Text, clock_text
+from scheduler.model.duty import train_beside
+from scheduler.operations.names import train_numbers
 
 
 class DepotRun(NamedTuple):
@@ -55,22 +56,13 @@ class Wording:
         return "/".join(_number(unit) + long if self._numbers[_number(unit)] == 1 else unit for unit in units)
 
     def depot_run(self, unit: str, activities: Sequence[Activity], at: int, *, leaves: bool) -> DepotRun:
-        return DepotRun(activities[at], self.type_of.get(unit, ""), self.train_beside(activities, at, leaves))
-
-    def train_beside(self, activities: Sequence[Activity], at: int, after: bool) -> Activity | None:
-        """The nearest train after or before an empty run, with no depot between them."""
-        for act in activities[at + 1 :] if after else reversed(activities[:at]):
-            if self.scenario.is_depot(act.origin if after else act.destination):
-                break
-            if act.key:
-                return act
-        return None
+        return DepotRun(activities[at], self.type_of.get(unit, ""), train_beside(self.scenario, activities, at, leaves))
 
     def run_name(self, move: Activity, train: Activity | None) -> str:
         """An empty run is known by its path, or else by 0 and the number that its train has at that end."""
         if move.path or not train or not train.train.isascii():
             return move.path
-        numbers = train_numbers(train.train)
+        numbers = train_numbers(train.train.replace(" ", ""))
         name = "0" + re.sub("^DJ", "J", numbers[0 if train.start >= move.start else -1])
         return name + "A" * (name in self._taken)  # it must not pass for the path of that number
 
