@@ -60,7 +60,7 @@ class _Exchanges:
             for other in self._stays(theirs, second, after=False):
                 if one.place == other.place and self._costs_nothing(self.scenario.type_of(ours[0]), one, other):
                     new = self._exchanged(ours, one, theirs, other) | self._exchanged(theirs, other, ours, one)
-                    old = {unit: self.rosters[unit] for unit in units}
+                    old = {unit: self.rosters[unit] for unit in (*ours, *theirs)}
                     if _kept(new, first[1], usual) > _kept(old, first[1], usual) and self._adopt(old, new):
                         return
 

@@ -153,7 +153,7 @@ class Reassignment:
         for index, cut in enumerate(group):
             if cut.tail:
                 model.add_exactly_one(by_tail[index])
-        for inspection in {cut.inspection for cut in group if cut.inspection}:
+        for inspection in dict.fromkeys(cut.inspection for cut in group if cut.inspection):
             model.add(sum(by_track[inspection]) <= sum(cut.inspection == inspection for cut in group))
         kept = self._kept_pairs(model, group, takes)
         worth = self.scenario.costs.pair_change * bool(self.scenario.precedents and kept)
@@ -198,7 +198,7 @@ class Reassignment:
         def holds(units: list[str], formation: frozenset[str]) -> cpsat.cp_model.LinearExprT:
             fixed = sum(unit in formation and unit not in ours for unit in units)
             return fixed + sum(
-                variable for unit in units for place in formation for variable in takes.get((unit, place), ())
+                variable for unit in units for place in sorted(formation) for variable in takes.get((unit, place), ())
             )
 
         for formation in sorted((own for own in self.formations if own & ours), key=sorted):
