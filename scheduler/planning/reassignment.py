@@ -9,12 +9,13 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ortools.linear_solver import pywraplp
+
 from scheduler.model import Activity, Plan, UnitType, units_by_trip
-from scheduler.planning import cpsat
 from scheduler.planning.rosters.inspections import first_overrun
 from scheduler.rules.costs import day_of, first_use_cost
 from scheduler.rules.formations import last_partners, tied_units
@@ -24,7 +25,11 @@ from scheduler.rules.workshops import may_inspect
 
 Activities = tuple[Activity, ...]
 ATTEMPTS = 3  # at finding tracks for the new inspections that an assignment needs
-EFFORT = 0.2  # CP-SAT's deterministic seconds for one depot and type
+# For one depot and type. The linear relaxation is nearly whole, so one worker that trusts it beats the defaults.
+SETTINGS = (
+    "max_deterministic_time: 0.2 num_workers: 1 linearization_level: 2 add_lp_constraints_lazily: false "
+    "root_lp_iterations: 100000 cp_model_probing_level: 0 symmetry_level: 0 cut_level: 0 catch_sigint_signal: false"
+)
 
 
 @dataclass(frozen=True)
@@ -139,8 +144,9 @@ class Reassignment:
         """By cost, then by inspections, then by pairs, and then by the km that the units have left."""
         if not choices:
             return None
-        model = cpsat.cp_model.CpModel()
-        taken = [model.new_bool_var("") for _ in choices]
+        model = pywraplp.Solver.CreateSolver("CP_SAT")  # `cp_model` loads pandas, which takes as long as a day's search
+        model.SetSolverSpecificParametersAsString(SETTINGS)
+        taken = [model.BoolVar("") for _ in choices]
         by_unit, by_tail, by_track = defaultdict(list), defaultdict(list), defaultdict(list)
         takes = defaultdict(list)
         for choice, variable in zip(choices, taken, strict=True):
@@ -149,12 +155,12 @@ class Reassignment:
             by_track[choice.inspection].append(variable)
             takes[group[choice.unit].unit, group[choice.tail].unit].append(variable)
         for variables in by_unit.values():
-            model.add_at_most_one(variables)
+            _keep_sum(model, variables, 0, 1)
         for index, cut in enumerate(group):
             if cut.tail:
-                model.add_exactly_one(by_tail[index])
+                _keep_sum(model, by_tail[index], 1, 1)
         for inspection in dict.fromkeys(cut.inspection for cut in group if cut.inspection):
-            model.add(sum(by_track[inspection]) <= sum(cut.inspection == inspection for cut in group))
+            _keep_sum(model, by_track[inspection], 0, sum(cut.inspection == inspection for cut in group))
         kept = self._kept_pairs(model, group, takes)
         worth = self.scenario.costs.pair_change * bool(self.scenario.precedents and kept)
         costs = _above_least(choices, [self._cost(group, choice) for choice in choices])
@@ -163,17 +169,16 @@ class Reassignment:
         pair = 1 + max(km_left) * len(by_tail)
         inspection_weight = pair * (1 + len(by_tail) // 2 * bool(kept))
         money, step = inspection_weight * (1 + len(by_tail)), math.gcd(worth, *costs) or 1
-        prices = [
-            money * (cost // step) + inspection_weight * bool(choice.inspection) + km
-            for choice, cost, km in zip(choices, costs, km_left, strict=True)
-        ]
-        model.minimize(
-            cpsat.cp_model.LinearExpr.weighted_sum(taken, prices) - (pair + money * (worth // step)) * sum(kept)
-        )
-        outcome = cpsat.run(model, None, EFFORT)
-        if not outcome.found:
+        objective = model.Objective()
+        for variable, choice, cost, km in zip(taken, choices, costs, km_left, strict=True):
+            objective.SetCoefficient(
+                variable, money * (cost // step) + inspection_weight * bool(choice.inspection) + km
+            )
+        for variable in kept:
+            objective.SetCoefficient(variable, -pair - money * (worth // step))
+        if model.Solve() not in (model.OPTIMAL, model.FEASIBLE):
             return None
-        return [choice for choice, variable in zip(choices, taken, strict=True) if outcome.solver.value(variable)]
+        return [choice for choice, variable in zip(choices, taken, strict=True) if variable.solution_value() > 0.5]
 
     def _cost(self, group: list[Cut], choice: Choice) -> int:
         """The part of the plan's cost and change cost that depends on who takes the tail."""
@@ -188,31 +193,29 @@ class Reassignment:
         return cost
 
     def _kept_pairs(
-        self, model: cpsat.cp_model.CpModel, group: list[Cut], takes: Mapping[tuple[str, str], list[cpsat.Variable]]
-    ) -> list[cpsat.Variable]:
+        self, model: pywraplp.Solver, group: list[Cut], takes: Mapping[tuple[str, str], list[pywraplp.Variable]]
+    ) -> list[pywraplp.Variable]:
         """A variable for each way in which one of the day's pairs can be made of partners, or of units without any."""
-        ours, kept = {cut.unit for cut in group}, list[cpsat.Variable]()
+        ours, kept = {cut.unit for cut in group}, list[pywraplp.Variable]()
         if not any(self.partners[unit] for unit in ours):
             return kept
 
-        def holds(units: list[str], formation: frozenset[str]) -> cpsat.cp_model.LinearExprT:
+        def needs(least: int, units: list[str], formation: frozenset[str]) -> None:
+            """The last way needs so many of the units in the formation."""
             fixed = sum(unit in formation and unit not in ours for unit in units)
-            return fixed + sum(
-                variable for unit in units for place in sorted(formation) for variable in takes.get((unit, place), ())
-            )
+            taken = (own for unit in units for place in sorted(formation) for own in takes.get((unit, place), ()))
+            _keep_sum(model, taken, -fixed, math.inf).SetCoefficient(kept[-1], -least)
 
         for formation in sorted((own for own in self.formations if own & ours), key=sorted):
             candidates = sorted(ours | formation)
             teams = {self.partners[unit] | {unit} for unit in candidates if self.partners[unit]}
             whole = [team for team in teams if all(self.partners.get(unit) == team - {unit} for unit in team)]
             for team in sorted((team for team in whole if len(team) == len(formation)), key=sorted):
-                kept.append(model.new_bool_var(""))
+                kept.append(model.BoolVar(""))
                 for unit in sorted(team):
-                    model.add(kept[-1] <= holds([unit], formation))
-            kept.append(model.new_bool_var(""))
-            model.add(
-                len(formation) * kept[-1] <= holds([unit for unit in candidates if not self.partners[unit]], formation)
-            )
+                    needs(1, [unit], formation)
+            kept.append(model.BoolVar(""))
+            needs(len(formation), [unit for unit in candidates if not self.partners[unit]], formation)
         return kept
 
     def _find_tracks(self, group: list[Cut], chosen: list[Choice], kind: UnitType) -> tuple[list[Choice], list[Choice]]:
@@ -232,6 +235,15 @@ class Reassignment:
     def _book(self, inspections: list[Activity | None], kind: UnitType, units: int) -> None:
         for inspection in filter(None, inspections):
             self.workshops.book(inspection, kind, units)
+
+
+def _keep_sum(
+    model: pywraplp.Solver, variables: Iterable[pywraplp.Variable], least: float, most: float
+) -> pywraplp.Constraint:
+    total = model.Constraint(least, most)
+    for variable in variables:
+        total.SetCoefficient(variable, 1)
+    return total
 
 
 def _until_reset(cut: Cut) -> Activities:

@@ -105,7 +105,7 @@ def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
 
 
 def _reassigned(incumbent: Incumbent, rosters: Rosters, day: int) -> Rosters:
-    from scheduler.planning.reassignment import Reassignment  # OR-Tools takes half a second to load
+    from scheduler.planning.reassignment import Reassignment  # a re-plan has no need to load OR-Tools
 
     reassignment = Reassignment(incumbent.starts, rosters, incumbent.previous, day)
     for group in reassignment.groups():
