@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 _CLEAR = "\r\x1b[K"
 
 
-class Watch:
+class ProgressLine:
     """Give a search `note` as its `on_progress`, and `stopping.is_set` as its `stop`."""
 
     def __init__(self, language: str, *, quiet: bool) -> None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from scheduler import formats
 from scheduler.cli import inputs, outputs, summary
-from scheduler.cli.progress import Watch
+from scheduler.cli.progress import ProgressLine
 from scheduler.model import InputError, Plan, Problem, Text
 from scheduler.planning.options import Options
 
@@ -45,8 +45,11 @@ def run(args: argparse.Namespace) -> int:
     scenario = inputs.read_scenario(args, like=args.previous)
     now, previous = inputs.read_now(args, scenario), inputs.read_previous(args, scenario)
     assert now is not None, "the flag is required"
-    search, watch = Options(inputs.time_left(args, began), args.gap, args.seed), Watch(args.lang, quiet=args.quiet)
-    options = watch.run(lambda: recover(scenario, previous, now, search, stop=watch.stopping.is_set))
+    search, progress = (
+        Options(inputs.time_left(args, began), args.gap, args.seed),
+        ProgressLine(args.lang, quiet=args.quiet),
+    )
+    options = progress.run(lambda: recover(scenario, previous, now, search, stop=progress.stopping.is_set))
     for folder, option in zip(folders, options, strict=False):
         outputs.write_scenario(str(folder), option.scenario, language=args.lang)
         outputs.write_plan(str(folder / "plan.json"), option.scenario, option.plan, language=args.lang)

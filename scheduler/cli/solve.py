@@ -12,7 +12,7 @@ from typing import Any
 
 import scheduler
 from scheduler.cli import inputs, outputs, summary
-from scheduler.cli.progress import Watch
+from scheduler.cli.progress import ProgressLine
 from scheduler.model import InputError, Plan, Problem, Scenario, Text
 from scheduler.planning.options import METHODS, Options
 from scheduler.validation import validate
@@ -54,15 +54,15 @@ def run(args: argparse.Namespace) -> int:
 
         search = partial(assign_fixed_duties, scenario, inputs.read_plan(args, args.fixed_duties, scenario))
     options = Options(inputs.time_left(args, began), args.gap, args.seed, args.method, args.work_limit)
-    watch = Watch(args.lang, quiet=args.quiet)
-    plan: Plan = watch.run(lambda: search(options, on_progress=watch.note, stop=watch.stopping.is_set))
+    progress = ProgressLine(args.lang, quiet=args.quiet)
+    plan: Plan = progress.run(lambda: search(options, on_progress=progress.note, stop=progress.stopping.is_set))
     _write(args, scenario, plan)
     lines = [summary.headline(plan).in_language(args.lang)]
     if not args.quiet:
         lines += summary.details(scenario, plan, validate(scenario, plan, previous=previous), args.lang)
-    if args.alternatives and not watch.stopping.is_set():
+    if args.alternatives and not progress.stopping.is_set():
         vary = partial(scheduler.alternatives, scenario, plan, args.alternatives, options, previous=previous)
-        others = watch.run(lambda: vary(stop=watch.stopping.is_set))
+        others = progress.run(lambda: vary(stop=progress.stopping.is_set))
         lines += summary.section(_ALTERNATIVES, list(_write_alternatives(args, scenario, plan, others)), args.lang)
     if not args.quiet:
         print(*lines, sep="\n", file=sys.stderr if outputs.STDOUT in args.output else sys.stdout)
