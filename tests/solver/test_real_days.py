@@ -1,6 +1,9 @@
 """The real timetables, before the independent judge; and how a search reports, stops and repeats."""
 
 import json
+import os
+import subprocess
+import sys
 from itertools import pairwise
 
 import pytest
@@ -79,3 +82,18 @@ def test_progress_numbers_the_rounds_and_names_who_found_each_plan(bureau):
     assert rounds[0].verdict == "better" and rounds[-1].master_bound == plan.lower_bound
     finders = [progress.found_by for progress in seen if progress.plan]
     assert finders[0] == "greedy" and finders[-1] in ("dive", "neighbourhood", "branching", "subproblem")
+
+
+def test_the_same_seed_and_work_limit_give_the_same_plan_in_every_process():
+    """Python orders each process's sets of names differently."""
+    script = """
+from dataclasses import replace
+from scheduler import Options, demos, solve
+from tests.builders import DATE
+from tests.random_days import random_day
+days = replace(demos.bureau(DATE), days=2), random_day(215, trains=10, units=6, days=3, extras=True, depot_rules=True)
+print([solve(day, Options(time_limit=600, gap=0.01, work_limit=0.2)).rosters for day in days])
+"""
+    environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "12")
+    first, second = (subprocess.check_output([sys.executable, "-c", script], env=own) for own in environments)
+    assert b"Roster" in first and first == second

@@ -20,6 +20,8 @@ from scheduler.planning.search.gap import STEPS, Done, Gap
 from scheduler.planning.search.iteration import Iteration, Result
 
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
+SLOW_DIVE_TRIPS = 500  # in a larger plan, a fine dive takes seconds
+ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
 FINE_DIVE_TRIPS = 1000  # in a larger plan, the same work gains more by freeing a few rosters at a time
 MANY_UNCOVERED = 5  # a dive that gives up more trains has been slow, and often leaves rules broken
 SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
@@ -81,7 +83,7 @@ class Rounds:
         if trips > 300 and (long_rosters or all_alike):
             self._take(self.iteration.start_from_flows(self.engine))
         self._relax(1e-3, share=0.7 if self.incumbent.built_in_parts else 0.25)
-        if trips > 300:  # a first good plan matters more than the last digits of the prices
+        if rough := self._wants_rough_plan():
             self._dive(batch=0.1 if trips <= FINE_DIVE_TRIPS else 0.15, rounds=10)
             if self._bound_lags():
                 self._relax(self.options.gap / 4, share=0.35, work=trips / 1000)
@@ -93,6 +95,15 @@ class Rounds:
         if trips <= FINE_DIVE_TRIPS:
             self._relax(self.options.gap / 4, share=0.35, work=trips / 500)
             self._dive(batch=0.05, rounds=30)
+            if trips > SLOW_DIVE_TRIPS and not rough:
+                self._improve(trips / 250)  # at this size a few rosters at a time gain more than another dive
+
+    def _wants_rough_plan(self) -> bool:
+        """Whether a first good plan matters more than the last digits of the prices. It may use a unit too many."""
+        if self.incumbent.previous:
+            return self.trips > 300
+        will_do = self.options.gap >= ROUGH_GAP or self.gap.share_spent > 0.25
+        return self.trips > (SLOW_DIVE_TRIPS if will_do else FINE_DIVE_TRIPS)
 
     def _repair(self) -> None:
         """A dive's plan that still breaks rules is worth as much work again, since the next may be no luckier."""
