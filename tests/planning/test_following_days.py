@@ -4,10 +4,13 @@ import datetime as dt
 
 from emuweb.fleet.models import Unit, UnitType
 from emuweb.fleet.services import correct_odometer
+from emuweb.network.models import Place
 from emuweb.planning import services
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.services.overview import Overview
 from tests.planning.steps import DATE, NEXT, at, planned, published, report, solved, unit_on
+from tests.tables.railway import form_data
+from tests.tables.test_pages import LISTINGS
 
 
 def crews(stored, date):
@@ -84,3 +87,17 @@ def test_a_blank_number_of_spares_is_one(example):
     UnitType.objects.filter(name="Local").update(spares=0)
     spares = {kind.name: kind.spares for kind in services.day_input(DATE).scenario.types}
     assert (spares["Local"], spares["Swift"]) == (0, 1)
+
+
+def test_a_unit_that_is_towed_home_is_no_longer_stranded(example, dispatcher, as_dispatcher):
+    Unit.objects.filter(name="Swift-1").update(minutes=48 * 60)
+    today = week(dispatcher, days=2)
+    assert "Swift-1 stays at Harbour" in today.plan.notices[0]
+    services.close_day(date=DATE, user=dispatcher)
+    address = LISTINGS["units"].url("edit", Unit.objects.get(name="Swift-1").pk)
+    towed = form_data(as_dispatcher.get(address), location=Place.objects.get(name="Central Depot").pk)
+    assert as_dispatcher.post(address, towed).status_code == 302
+    tomorrow = planned(dispatcher, NEXT, days=2, time_limit=3)
+    assert (tomorrow.valid, tomorrow.plan.notices) == (True, ())
+    first = tomorrow.plan.activities["Swift-1"][0]
+    assert (first.kind, first.origin) == ("inspection", "Central Depot")
