@@ -12,6 +12,7 @@ from scheduler.planning.rosters.inspections import first_overrun, without_needle
 from scheduler.rules.costs import activity_cost
 from scheduler.rules.mornings import mornings
 from scheduler.rules.starts import Starts
+from scheduler.rules.turns import turn_minutes
 
 Rosters = dict[str, tuple[Activity, ...]]
 """By unit, what follows the facts."""
@@ -91,7 +92,7 @@ def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
     scenario, workshops = starts.scenario, starts.workshops(rosters)
     new = {unit: list(activities) for unit, activities in rosters.items()}
     movable = [
-        (then.start - scenario.rules.depot_min * then.is_move, unit, index)
+        (then.start - turn_minutes(scenario, act.origin, scenario.type_of(unit)) * then.is_move, unit, index)
         for unit, activities in rosters.items()
         for index, (act, then) in enumerate(pairwise(activities))
         if not act.is_move

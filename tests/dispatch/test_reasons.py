@@ -140,6 +140,12 @@ def test_a_pin_that_cannot_be_met(fields, rosters, said):
     assert said in text
 
 
+def test_two_pins_clash_where_only_the_types_own_turn_is_too_long():
+    trains, pins = [train("G1", "B", "A", "09:20", "10:20"), G2], [Pin("G1", "U1"), Pin("G2", "U1")]
+    day = scenario(trains, pins=pins, types=[UnitType("E", 8, turnaround_min=25)])
+    assert reason(day, U1="Depot>A 07:25, G2, B>Depot 09:25").endswith("U1 is also pinned to G2")
+
+
 def test_the_repeating_horizon_blames_no_busy_fleet():
     day = scenario([G1], 0, horizon="repeating", types=[UnitType("E", 8, max_km=200)])
     assert reason(day) == "from depot to depot it is 210 km, beyond the limit"

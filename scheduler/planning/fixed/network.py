@@ -2,7 +2,7 @@
 
 Units wait in pools, each a time line for one depot and one amount left of the limits. A job or an inspection is
 an arc from one pool to another. Amounts are rounded down, more coarsely the larger the day, so whichever unit a
-pool hands out is sure to be within its limits. A pool's time runs `depot_min` behind the jobs that leave it.
+pool hands out is sure to be within its limits. A pool's time runs one turn behind the jobs that leave it.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from scheduler.model import DAY, NEVER, Activity, Unit
@@ -18,6 +19,7 @@ from scheduler.planning.fixed.jobs import Job
 from scheduler.planning.fixed.roster_book import RosterBook
 from scheduler.planning.fixed.workshop import Visit, Workshop
 from scheduler.rules.state import Start
+from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import Allowance, on_away_clock
 from scheduler.rules.workshops import inspection_minutes, may_inspect
 
@@ -66,7 +68,8 @@ class Network:
         """
         self.short = short
         self.book, self.workshop, self.scenario, self.jobs = book, workshop, book.scenario, jobs
-        self.kind, self.morning, self.rest = jobs[0].type, morning, book.scenario.rules.depot_min
+        self.kind, self.morning = jobs[0].type, morning
+        self.turn = partial(turn_minutes, self.scenario, kind=self.scenario.type_by_name[self.kind])
         self.leaving: dict[str, list[Job]] = defaultdict(list)
         for job in jobs:
             self.leaving[job.origin].append(job)
@@ -127,7 +130,7 @@ class Network:
     def _sources(self) -> Iterator[Arc]:
         for state, visit, tag, cost in self.entries:
             name, home, left = state.unit.name, state.unit.home, state.allowance(self.scenario)
-            head = self._pool(home, state.place, left, tag, state.free - self.rest)
+            head = self._pool(home, state.place, left, tag, state.free - self.turn(state.place))
             if head or cost < 0:
                 yield Arc(name, head, visit, cost=cost)
             if not tag and (cost >= 0 or not head) and (head := self._queue(home, state.place, state.inspect_from)):
@@ -138,7 +141,7 @@ class Network:
         for home, depot in self.inspects:
             for slot in self.slots[depot]:
                 left = Allowance.fresh(self.scenario, self.kind, slot.end)
-                if head := self._pool(home, depot, left, "", max(slot.end - self.rest, slot.start)):
+                if head := self._pool(home, depot, left, "", max(slot.end - self.turn(depot), slot.start)):
                     queue = Pool(self.kind, home, depot, None)
                     yield Arc((queue, slot.start), head, (slot,), cost=INSPECTION, most=most)
 
@@ -147,7 +150,7 @@ class Network:
         for arc in self.arcs:
             _open(opens, arc)
         for job in self.jobs:
-            leaves = job.start - self.rest
+            leaves = job.start - self.turn(job.origin)
             for pool in [pool for pool, since in opens.items() if since <= leaves and self._serves(pool, job)]:
                 onward = pool.left and self._pool(pool.home, job.destination, job.leaves(pool.left), pool.tag, job.end)
                 queue = None if pool.tag else self._queue(pool.home, job.destination, job.end)
@@ -169,8 +172,8 @@ class Network:
     ) -> tuple[Pool, int] | None:
         """None if no job is left for such a unit."""
         # More than the rest of the window can use up is all one, and must not be rounded away job by job.
-        away = (self.last - since) * on_away_clock(self.scenario)
-        ample = self.longest[bisect_left(self.starts, since + self.rest)], self.last, away
+        away, free = (self.last - since) * on_away_clock(self.scenario), since + self.turn(depot)
+        ample = self.longest[bisect_left(self.starts, free)], self.last, away
         amounts = [NEVER if amount >= enough else amount for amount, enough in zip(left, ample, strict=True)]
         if self.marks:
             rows = zip(amounts, self.marks, strict=True)
@@ -178,7 +181,7 @@ class Network:
         left = Allowance(*amounts)
         pool = Pool(self.kind, home, depot, left, tag)
         jobs = self.leaving.get(depot, ())
-        useful = any(job.start - self.rest >= since and self._serves(pool, job) for job in reversed(jobs))
+        useful = any(job.start >= free and self._serves(pool, job) for job in reversed(jobs))
         return (pool, since) if useful else None
 
     def _queue(self, home: tuple[str, ...], depot: str, since: int) -> tuple[Pool, int] | None:

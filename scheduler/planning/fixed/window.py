@@ -167,7 +167,7 @@ def _paths(flows: dict[Arc, int]) -> dict[str, list[Arc]]:
     paths: dict[str, list[Arc]] = defaultdict(list)
     waiting: dict[Pool, list[tuple[int, str]]] = defaultdict(list)
     used = [arc for arc, flow in flows.items() for _ in range(flow)]
-    # At one minute inspections come first: one shorter than `depot_min` frees its unit in no pool time.
+    # At one minute inspections come first: one shorter than a turn frees its unit in no pool time.
     for arc in sorted(
         used, key=lambda arc: (-NEVER, False) if isinstance(arc.tail, str) else (arc.tail[1], bool(arc.job))
     ):

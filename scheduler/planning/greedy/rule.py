@@ -11,6 +11,7 @@ from scheduler.planning.greedy.railway import Formation, Railway, Waiting
 from scheduler.planning.greedy.supplies import Supplies
 from scheduler.rules.costs import substitute_cost
 from scheduler.rules.nights import overnight_room
+from scheduler.rules.turns import turn_minutes
 
 ONWARD_TRIES = 40  # trains looked at to bring a formation away from a station where it can neither stay nor go home
 
@@ -57,7 +58,7 @@ class _Rule:
         lacking -= len(self.railway.stabled[station, kind])
         if lacking <= 0 or trip.start < scenario.end - DAY or scenario.is_depot(station):
             return False
-        return not later or later[-1].start < trip.end + scenario.turn_minutes(station)
+        return not later or later[-1].start < trip.end + turn_minutes(scenario, station, scenario.type_by_name[kind])
 
     def _run(self, trip: Trip, units: Formation, uncoupled: Formation, to_sleep: bool) -> bool:
         """Runs the train and books a way out after it, by further trains if there is no other, and commits that."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 from scheduler.model import NEVER, Route, TripKey
@@ -12,7 +13,7 @@ from scheduler.planning.network.stations import Stations, Stay
 from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.formations import may_recompose
 from scheduler.rules.starts import Standing, Start
-from scheduler.rules.turns import turn_minutes
+from scheduler.rules.turns import recomposing_minutes, turn_minutes
 
 STATION_PAIRS = 150_000  # past this many runs between stations, only the nearest are kept
 NEAR_STATIONS = 4
@@ -162,13 +163,14 @@ class Arrivals:
         return runs
 
     def _add_stay(self, arrival: Arrival, port: int, size: int, uncoupled: bool) -> None:
-        standing, turned = arrival.standing, arrival.turned + uncoupled * self.rules.uncouple_min
+        standing, change = arrival.standing, partial(recomposing_minutes, self.scenario, uncouple=uncoupled)
+        turned, coupled = arrival.turned + change(couple=False), arrival.turned + change(couple=True)
         may_couple = standing.may_couple if standing else arrival.by_train
         stay = Stay(
             port,
             since=arrival.time,
             ready=max(arrival.free, turned) if uncoupled else arrival.free,
-            ready_to_couple=max(arrival.free, turned + self.rules.couple_min) if may_couple else NEVER,
+            ready_to_couple=max(arrival.free, coupled) if may_couple else NEVER,
             slot=arrival.next_slot if size > 1 else NONE,
             train=arrival.train,
             in_line=not standing,

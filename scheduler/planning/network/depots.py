@@ -78,9 +78,10 @@ class Depots:
             network.add_entry(sets_out, self._balance_rows[start.place, unit_type], -1)
         else:
             self.count_towards_target(stays, start.place, unit_type)
-        # The line counts `depot_min` from each arrival. A unit that owes less gets early runs of its own.
-        joins = max(start.free, start.inspect_from + scenario.rules.depot_min)
-        self.yards[start.place, unit_type].enter(network.add_arc(first, NONE), joins, paid_day)
+        # The line counts a turn from each arrival. A unit that owes less gets early runs of its own.
+        yard = self.yards[start.place, unit_type]
+        joins = max(start.free, start.inspect_from + yard.turn)
+        yard.enter(network.add_arc(first, NONE), joins, paid_day)
         self._newcomers[start.place, unit_type].append(Newcomer(first, start.free, joins, paid_day))
         return node
 
@@ -106,7 +107,8 @@ class Depots:
 
     def run_home(self, node: int, unit_type: int, route: Route, leave: int, option: int, use: Use = Use.ALWAYS) -> int:
         arc = self.add_run(node, NONE, unit_type, route, leave, option, use)
-        self._enter(arc, route.destination, unit_type, leave, leave + route.minutes + self.scenario.rules.depot_min)
+        yard = self.yards[route.destination, unit_type]
+        self._enter(arc, yard, leave, leave + route.minutes + yard.turn)
         return arc
 
     def run_out(
@@ -124,12 +126,11 @@ class Depots:
     def take(self, move: Activity, unit_type: int, node: int) -> None:
         """The units of a standby or a path that ends in a depot."""
         self.inward[move.destination, unit_type][move] = None
-        ready = max(move.end + self.scenario.rules.depot_min, move.start + 1)
-        self._enter(self.network.add_arc(node, NONE), move.destination, unit_type, move.start, ready)
+        yard = self.yards[move.destination, unit_type]
+        self._enter(self.network.add_arc(node, NONE), yard, move.start, max(move.end + yard.turn, move.start + 1))
 
-    def _enter(self, arc: int, depot: str, unit_type: int, left: int, ready: int) -> None:
-        paid_day = day_of(self.scenario, left) if self.network.day_cost else NONE
-        self.yards[depot, unit_type].enter(arc, ready, paid_day)
+    def _enter(self, arc: int, yard: Yard, left: int, ready: int) -> None:
+        yard.enter(arc, ready, day_of(self.scenario, left) if self.network.day_cost else NONE)
 
     def _leave(self, depot: str, unit_type: int, time: int, add_arc: Callable[[int], int]) -> list[int]:
         """The arcs of one departure: from the depot's line, and from the units that have not joined it yet."""
@@ -175,19 +176,20 @@ class Depots:
         for depot, unit_type in self.yards:
             for rank, route in enumerate(self.scenario.routes.to_depots(depot)):
                 starts = {at for at in self._transfer_times(route, unit_type) if at is not None and at >= self.now}
+                there = self.yards[route.destination, unit_type]
                 for leave in sorted(starts):
                     # A transfer takes a minute at least, or two depots could pass a unit back and forth for ever.
-                    ready = leave + max(1, route.minutes + self.scenario.rules.depot_min)
+                    ready = leave + max(1, route.minutes + there.turn)
                     for arc in self.run_out(depot, unit_type, route, leave, NONE, NONE, use_by_rank(rank)):
-                        self._enter(arc, route.destination, unit_type, leave, ready)
+                        self._enter(arc, there, leave, ready)
 
     def _transfer_times(self, route: Route, unit_type: int) -> Iterator[int | None]:
         """At the day breaks, just in time for a standby or a path, and straight after one."""
-        scenario, stand = self.scenario, self.scenario.rules.depot_min
-        for move in self.outward[route.destination, unit_type]:
-            yield last_start(scenario, route, move.start - max(1, stand + route.minutes))
-        for move in self.inward[route.origin, unit_type]:
-            yield first_start(scenario, route, move.end + stand)
+        scenario, here, there = self.scenario, (route.origin, unit_type), (route.destination, unit_type)
+        for move in self.outward[there]:
+            yield last_start(scenario, route, move.start - max(1, self.yards[there].turn + route.minutes))
+        for move in self.inward[here]:
+            yield first_start(scenario, route, move.end + self.yards[here].turn)
         for time in (self.now, *scenario.nights):
             yield first_start(scenario, route, max(time, self.now))
 

@@ -88,7 +88,7 @@ class Inspections:
         length = self.lengths[yard.type]
         for start in (mark for marks in spells for mark in marks):
             self._add(yard, Kind.INSPECTION, start, length, start + length)
-        if length <= self.scenario.rules.depot_min + self.step:
+        if length <= yard.turn + self.step:
             # So short an inspection hides in the depot's own standing time, which the line cannot show.
             for departure in sorted(yard.departures):
                 self._add(yard, Kind.IDEAL_INSPECTION, departure, 0, departure, departure)
@@ -110,7 +110,7 @@ class Inspections:
         for start in range(self.now, latest + HIGHER_LEVEL_STEP, HIGHER_LEVEL_STEP):
             # These take no track and keep to no shift, which can only lower the bound.
             free = max(self.now, start - HIGHER_LEVEL_STEP + 1) + minutes
-            there = min(start + self.scenario.rules.depot_min, free)
+            there = min(start + yard.turn, free)
             self._add(yard, Kind.IDEAL_INSPECTION, start + minutes, 0, free, there, level)
 
     def _add(
@@ -132,5 +132,5 @@ class Inspections:
             return arc
 
         if there is None:
-            there = start + self.scenario.rules.depot_min  # the line is `depot_min` behind each arrival
+            there = start + yard.turn  # the line is one turn behind each arrival
         yard.inspect(add_arc, there, max(free, there))

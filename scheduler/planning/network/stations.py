@@ -12,6 +12,7 @@ from scheduler.model import NEVER, TripKey
 from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.lines import Event, Line
 from scheduler.rules.costs import tight_cost, usual_turns
+from scheduler.rules.turns import recomposing_minutes
 
 Key = tuple[str, int, int]  # station, type and size
 
@@ -48,6 +49,7 @@ class Stations:
         self.stays: dict[Key, list[Stay]] = defaultdict(list)
         self.calls: dict[Key, list[Call]] = defaultdict(list)
         self._buffer = self.scenario.rules.buffer_min if self.scenario.costs.tight else 0
+        self._coupling = recomposing_minutes(self.scenario, uncouple=False, couple=True)
         self._usual = usual_turns(self.scenario)
 
     def connect(self, key: Key) -> None:
@@ -65,7 +67,7 @@ class Stations:
         for stay in stays:
             latest = self._deadline(key, stay)
             if stay.in_line and key[2] == 1 and stay.train not in self._usual:
-                latest = min(latest, stay.ready + self._buffer + self.scenario.rules.couple_min)
+                latest = min(latest, stay.ready + self._buffer + self._coupling)
             for call in calls[bisect_left(times, stay.ready) : bisect_left(times, latest + 1)]:
                 self._connect(stay, call, key[2])
 
@@ -87,7 +89,7 @@ class Stations:
         return stay.ready + (0 if call.empty or stay.buffer_from is None else self._buffer)
 
     def _leaves_line(self, call: Call) -> int:
-        return call.time - call.coupling * self.scenario.rules.couple_min
+        return call.time - call.coupling * self._coupling
 
     def has_room(self, station: str, size: int, since: int) -> bool:
         """Whether a formation can stay to the plan's end."""

@@ -33,9 +33,9 @@ def _may_be_needed(network: Network, depot: str, unit_type: int) -> bool:
 
 def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: int) -> None:
     network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
-    kind = scenario.types[unit_type]
+    kind, turned = scenario.types[unit_type], end + arrivals.depots.yards[depot, unit_type].turn
     for station, route in scenario.routes.leaving(depot).items():
-        leave = None if scenario.is_depot(station) else first_start(scenario, route, end + scenario.rules.depot_min)
+        leave = None if scenario.is_depot(station) else first_start(scenario, route, turned)
         if leave is None:
             continue
         reach = leave + route.minutes
@@ -50,9 +50,10 @@ def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: i
 
 def _come_just_in_time(arrivals: Arrivals, depot: str, unit_type: int, start: int) -> None:
     network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
+    due = start - arrivals.depots.yards[depot, unit_type].turn
     for (station, own_type, size), stays in stations.stays.items():
         route = scenario.routes.between(station, depot) if own_type == unit_type else None
-        leave = route and last_start(scenario, route, start - scenario.rules.depot_min - route.minutes)
+        leave = route and last_start(scenario, route, due - route.minutes)
         if route and leave is not None and any(stay.ready < leave for stay in stays):
             node, slot = network.add_node(unit_type, station, leave), network.add_slot() if size > 1 else NONE
             stations.calls[station, unit_type, size].append(Call(node, leave, slot, empty=True))

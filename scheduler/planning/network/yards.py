@@ -11,11 +11,13 @@ from collections.abc import Callable
 from scheduler.planning.network.graph import NONE, Network
 from scheduler.planning.network.lines import Event, Line
 from scheduler.rules.costs import day_of
+from scheduler.rules.turns import turn_minutes
 
 
 class Yard:
     def __init__(self, network: Network, unit_type: int, depot: str) -> None:
         self.network, self.type, self.depot = network, unit_type, depot
+        self.turn = turn_minutes(network.scenario, depot, network.scenario.types[unit_type])
         self.departures: set[int] = set()
         self._resting = Line(network, unit_type, depot)
         self._working: dict[int, Line] = {}  # by day

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, clock_text
+from functools import partial
+
+from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, UnitType, clock_text
 from scheduler.planning.reasons.reach import Reach
 from scheduler.rules.state import Start
-from scheduler.rules.turns import in_outage
+from scheduler.rules.turns import in_outage, turn_minutes
 
 
 def unmet_pin(reach: Reach, plan: Plan, trip: Trip) -> Text | None:
@@ -29,7 +31,7 @@ def _cause(reach: Reach, plan: Plan, trip: Trip, pinned: list[Start]) -> Text:
         if reach.of(start.unit.type, name).get(trip.origin, NEVER) > trip.start:
             return Text(f"{name} cannot reach {trip.origin} by {due}", f"{name} 无法在 {due} 前到达{trip.origin}")
         for act in plan.activities.get(name, ()):
-            if act.key and name in scenario.pinned.get(act.key, ()) and _clash(scenario, act, trip):
+            if act.key and name in scenario.pinned.get(act.key, ()) and _clash(scenario, start.kind, act, trip):
                 return Text(f"{name} is also pinned to {act.train}", f"{name} 同时被指定担当 {act.train}")
     return Text(
         "no roster was found that fits it within the rules and limits; lift the pin to free the choice",
@@ -37,6 +39,6 @@ def _cause(reach: Reach, plan: Plan, trip: Trip, pinned: list[Start]) -> Text:
     )
 
 
-def _clash(scenario: Scenario, act: Activity, trip: Trip) -> bool:
-    turn = scenario.turn_minutes
+def _clash(scenario: Scenario, kind: UnitType, act: Activity, trip: Trip) -> bool:
+    turn = partial(turn_minutes, scenario, kind=kind)
     return act.start < trip.end + turn(trip.destination) and trip.start < act.end + turn(act.destination)

@@ -13,7 +13,7 @@ from scheduler.model import NEVER, Activity, Plan, Trip, UnitType
 from scheduler.planning.rosters import Builder, Gap, Refusal, Runs, depot_stays, place_inspections
 from scheduler.rules.costs import activity_cost
 from scheduler.rules.starts import Starts
-from scheduler.rules.turns import in_outage
+from scheduler.rules.turns import in_outage, turn_minutes
 
 _MOST_OFFERS = 12  # a depot and type; enough to name, and quick with thousands of trains to explain
 
@@ -76,7 +76,7 @@ class Spare:
 
     def _offer(self, stay: _Stay, kind: UnitType, new: Runs, has_way_back: bool) -> Offer | None:
         scenario, bookings, start = self.scenario, self._builder.bookings, self.starts.by_unit[stay.unit]
-        if stay.until < new[-1].end + scenario.rules.depot_min:
+        if stay.until < new[-1].end + turn_minutes(scenario, new[0].origin, kind):
             return None
         old = self._moves(stay.unit)
         before, after = old[: stay.position], old[stay.position :]

@@ -117,10 +117,11 @@ class Gap:
                     yield runs
 
     def _through_depots(self, target: Activity, via: str = "") -> Iterator[Runs]:
-        rest = self.ways.scenario.rules.depot_min
         for home in self._ways_home():
-            depot, free = (home[-1].destination, home[-1].end + rest) if home else (self.place, self.free)
-            if free > target.start + rest:
+            depot = home[-1].destination if home else self.place
+            turn = turn_minutes(self.ways.scenario, depot, self.kind)
+            free = home[-1].end + turn if home else self.free
+            if free > target.start + turn:
                 continue
             ways = [(*home, *out) for out in self._ways_out(target, depot)] if via in ("", depot) else []
             for out in () if ways else islice(self._ways_out(target, via), _TRANSFERS):
