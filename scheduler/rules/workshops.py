@@ -64,11 +64,11 @@ def shift_runs(scenario: Scenario, depot: Depot) -> list[ShiftRun]:
 
 
 def past_inspections(scenario: Scenario) -> Iterator[tuple[Activity, UnitType]]:
-    """Those of earlier days. One of a unit that has left the fleet is taken to be of the longest type."""
+    """Those of earlier days. A unit that has left the fleet is of no known length, and so keeps a whole track."""
     for row in scenario.past_inspections:
-        unit = scenario.unit_by_name.get(row.unit)
-        kind = scenario.type_by_name[unit.type] if unit else max(scenario.types, key=lambda kind: kind.cars)
-        if scenario.is_depot(row.depot):
+        if depot := scenario.depot_by_name.get(row.depot):
+            known = row.unit in scenario.unit_by_name
+            kind = scenario.type_of(row.unit) if known else UnitType("", depot.track_cars or 1)
             yield Activity("inspection", row.depot, row.depot, *scenario.span(row), level=row.level), kind
 
 

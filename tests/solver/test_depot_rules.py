@@ -121,6 +121,16 @@ def test_an_inspection_of_the_day_before_holds_its_track(best, until, cost):
     assert best(scenario([OUT, BACK], units, depots=[depot(inspection_tracks=1)], past_inspections=past)).cost == cost
 
 
+@pytest.mark.parametrize(
+    ("tracks", "track_cars", "cost"), [(1, 16, 2 * UNCOVERED), (2, 8, ROUND_TRIP)], ids=["no-room", "room"]
+)
+@pytest.mark.parametrize("types", [[TYPE], [TYPE, UnitType("L", 17)]], ids=["short", "long"])
+def test_a_unit_that_has_left_the_fleet_keeps_one_whole_track(best, types, tracks, track_cars, cost):
+    past = [PastInspection("Gone", "Depot", moment("00:00"), moment("06:00"))]
+    yard = depot(inspection_tracks=tracks, track_cars=track_cars)
+    assert best(scenario([OUT, BACK], [worn("U1")], types=types, depots=[yard], past_inspections=past)).cost == cost
+
+
 def test_an_inspection_of_the_day_before_counts_in_its_shift(best):
     past = [PastInspection("U2", "Depot", moment("00:00"), moment("02:00"))]
     day = scenario([OUT, BACK], [worn("U1"), unit("U2", ready="23:00")], past_inspections=past)
