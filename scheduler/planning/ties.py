@@ -10,6 +10,7 @@ from scheduler.planning.connections import with_usual_connections
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.rosters.inspections import first_overrun, without_needless_inspections
 from scheduler.rules.costs import activity_cost
+from scheduler.rules.empty_runs import nearest_depot
 from scheduler.rules.mornings import mornings
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
@@ -52,10 +53,10 @@ def _with_mornings(starts: Starts, rosters: Rosters) -> Rosters:
     scenario, after, extended = starts.scenario, mornings(starts.scenario), dict(rosters)
     for unit, activities in rosters.items() if after else ():
         state = starts.by_unit[unit].after(scenario, *activities)
-        homes = scenario.routes.to_depots(state.place)
-        if homes and not scenario.is_depot(state.place) and (morning := after.get((state.place, state.unit.type))):
+        depot = nearest_depot(scenario, state.place)
+        if depot != state.place and (morning := after.get((state.place, state.unit.type))):
             times = max(scenario.end, state.free), max(scenario.end + morning.minutes, state.free)
-            work = Activity("empty", state.place, homes[0].destination, *times, morning.km, train=AFTER_THE_PLAN)
+            work = Activity("empty", state.place, depot, *times, morning.km, train=AFTER_THE_PLAN)
             if not state.due_after(scenario, work):
                 extended[unit] += (work,)
     return extended

@@ -14,10 +14,14 @@ def empty_run(route: Route, start: int) -> Activity:
     return Activity("empty", route.origin, route.destination, start, start + route.minutes, route.km)
 
 
-def nearest_depot(scenario: Scenario, place: str) -> str:
-    """The place itself if it is a depot, or if no line leads to one."""
+def to_nearest_depot(scenario: Scenario, place: str) -> Route:
+    """A route of no length if the place is a depot, or if no line leads to one."""
     routes = [] if scenario.is_depot(place) else scenario.routes.to_depots(place)
-    return routes[0].destination if routes else place
+    return routes[0] if routes else Route(place, place, 0, 0, (place,), (), frozenset())
+
+
+def nearest_depot(scenario: Scenario, place: str) -> str:
+    return to_nearest_depot(scenario, place).destination
 
 
 def needs_path(route: Route) -> bool:

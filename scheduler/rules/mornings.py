@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from scheduler.model import Scenario
+from scheduler.rules.empty_runs import to_nearest_depot
 
 
 class Morning(NamedTuple):
@@ -22,10 +23,10 @@ def mornings(scenario: Scenario) -> dict[tuple[str, str], Morning]:
         work = [trips[first]]
         while (then := trips.get(usual[work[-1].train].next_train)) and then.start > work[-1].start:
             work.append(then)
-        home = [] if scenario.is_depot(work[-1].destination) else scenario.routes.to_depots(work[-1].destination)[:1]
+        home = to_nearest_depot(scenario, work[-1].destination)
         morning = Morning(
-            km=sum(move.km for move in work) + sum(route.km for route in home),
-            minutes=work[-1].end - scenario.start + sum(route.minutes for route in home),
+            km=sum(move.km for move in work) + home.km,
+            minutes=work[-1].end - scenario.start + home.minutes,
             cost=scenario.costs.look_ahead_change * len(work),
         )
         key = work[0].origin, usual[first].type

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scheduler.model import DAY, NEVER, Activity, Scenario, Unit, UnitLevel, Wear
+from scheduler.model import DAY, NEVER, Activity, Scenario, Unit, UnitLevel, UnitType, Wear
 from scheduler.rules.workshops import may_inspect
 
 
@@ -18,6 +18,11 @@ def first_wear(scenario: Scenario, unit: Unit, counters: Sequence[UnitLevel] = (
         max_minutes = level.max_days * DAY if level.max_days else NEVER
         wear.append(Wear(level.level, run.km, run.minutes, level.max_km or NEVER, max_minutes))
     return tuple(wear)
+
+
+def fresh_wear(kind: UnitType) -> tuple[Wear, ...]:
+    """After a routine inspection; higher levels aside."""
+    return (Wear(1, 0, 0, kind.max_km, kind.max_minutes),)
 
 
 def on_away_clock(scenario: Scenario, level: int = 1) -> bool:
@@ -76,9 +81,8 @@ class Allowance(NamedTuple):
 
     @classmethod
     def fresh(cls, scenario: Scenario, kind: str, since: int) -> Allowance:
-        """After a routine inspection that ended then; higher levels aside."""
-        limits = scenario.type_by_name[kind]
-        return cls.of(scenario, [Wear(1, 0, 0, limits.max_km, limits.max_minutes)], since)
+        """After a routine inspection that ended then."""
+        return cls.of(scenario, fresh_wear(scenario.type_by_name[kind]), since)
 
 
 def km_in_hand(scenario: Scenario, act: Activity) -> int:

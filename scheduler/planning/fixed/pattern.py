@@ -16,6 +16,7 @@ from scheduler.rules.formations import is_formation
 from scheduler.rules.nights import overnight_room
 from scheduler.rules.starts import Standing, Starts
 from scheduler.rules.turns import turn_minutes
+from scheduler.rules.wear import first_wear, fresh_wear, level_passed
 
 
 class Leg(NamedTuple):
@@ -172,13 +173,16 @@ def _match(scenario: Scenario, came: list[Strand], go: list[Strand]) -> _Match |
         return _Match.NEEDS_AN_EMPTY_RUN if scenario.rules.empty_between_stations and len(came) == len(go) else None
     if len(came) != len(go):
         return _Match.NEEDS_COUPLING
-    since = min(scenario.start - scenario.unit_by_name[s.unit].minutes if s.unit else s.trips[0].start for s in came)
-    lasts = max(strand.trips[-1].end for strand in go) - since <= kind.max_minutes
-    return (
-        _Match.WITHIN_LIMITS
-        if lasts and _km(scenario, came) + _km(scenario, go) <= kind.max_km
-        else _Match.NEEDS_A_HANDOVER
-    )
+    km, until = _km(scenario, go), max(strand.trips[-1].end for strand in go)
+    return _Match.WITHIN_LIMITS if all(_lasts(scenario, own, km, until) for own in came) else _Match.NEEDS_A_HANDOVER
+
+
+def _lasts(scenario: Scenario, strand: Strand, km: int, until: int) -> bool:
+    """Whether its unit could run so much further by then. One that came from a depot is taken to have been fresh."""
+    wear, since = fresh_wear(scenario.type_by_name[strand.type]), strand.trips[0].start
+    if strand.unit:
+        wear, since = first_wear(scenario, scenario.unit_by_name[strand.unit])[:1], scenario.start
+    return not level_passed(wear, km + sum(trip.km for trip in strand.trips), until - since)
 
 
 def _km(scenario: Scenario, strands: list[Strand]) -> int:

@@ -10,6 +10,7 @@ from scheduler.model import DAY, Activity, Trip
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
 from scheduler.planning.greedy.supplies import Supplies
 from scheduler.rules.costs import substitute_cost
+from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.nights import overnight_room
 from scheduler.rules.turns import turn_minutes
 
@@ -91,8 +92,7 @@ class _Rule:
         return not to_sleep and any(self._run(trip, units, uncoupled, False) for trip in self._onward(waiting))
 
     def _onward(self, waiting: Waiting) -> Iterator[Trip]:
-        routes = self.scenario.routes.to_depots(waiting.station)
-        if routes and any(state.km_left < routes[0].km for state in waiting.units):
+        if min(state.km_left for state in waiting.units) < to_nearest_depot(self.scenario, waiting.station).km:
             return
         departures = self.supplies.departures[waiting.station]
         for trip in islice(departures, bisect_left(departures, waiting.free, key=lambda trip: trip.start), None):

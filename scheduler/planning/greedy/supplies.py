@@ -12,6 +12,7 @@ from scheduler.planning.greedy.depots import Need, draw
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
 from scheduler.planning.rosters import Gap, Runs
 from scheduler.rules.costs import tight_cost
+from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.formations import recomposing_depots
 from scheduler.rules.turns import turn_minutes
 
@@ -161,13 +162,12 @@ class Supplies:
     def _needs(self, way: Runs, trip: Trip, type_name: str, to_sleep: bool) -> tuple[Need, ...]:
         """A day's work if a unit has that much left; at the least, this train and the run to the nearest depot."""
         scenario, kind = self.scenario, self.scenario.type_by_name[type_name]
-        km, until, home_minutes = trip.km_in_hand, trip.end, 0
-        if not scenario.is_depot(trip.destination) and (routes := scenario.routes.to_depots(trip.destination)):
-            km, home_minutes = max(km, routes[0].km), routes[0].minutes
-            until += turn_minutes(scenario, trip.destination, kind) + home_minutes
-        km += trip.km + sum(run.km for run in way)
+        home, until = to_nearest_depot(scenario, trip.destination), trip.end
+        if home.destination != trip.destination:
+            until += turn_minutes(scenario, trip.destination, kind) + home.minutes
+        km = sum(run.km for run in way) + trip.km + max(trip.km_in_hand, home.km)
         if to_sleep:
-            return (Need(km, max(scenario.end, trip.end) + home_minutes),)
+            return (Need(km, max(scenario.end, trip.end) + home.minutes),)
         day_end = next((night for night in scenario.nights if night > trip.start), scenario.end)
         share = min(1, (day_end - trip.start) / DAY) / 2
         return Need(max(km, int(kind.max_km * share)), max(until, day_end)), Need(km, until)

@@ -12,7 +12,7 @@ import numpy as np
 
 from scheduler.model import NEVER
 from scheduler.planning.network.graph import END, Block, Ints, Kind, Network
-from scheduler.rules.wear import Allowance, first_wear, on_away_clock
+from scheduler.rules.wear import Allowance, first_wear, fresh_wear, on_away_clock
 
 NO_NEED = -(10**9)
 LEVELS = 5
@@ -49,7 +49,7 @@ def allowance(network: Network, block: Block) -> list[int]:
     """The km left at each level, then the clock left at each. A unit that the plan buys is new."""
     scenario, km, clock = network.scenario, [NEVER] * LEVELS, [NEVER] * LEVELS
     start = block.starts[0] if block.starts else None
-    for wear in start.wear if start else first_wear(scenario, network.homes[block.type][0])[:1]:
+    for wear in start.wear if start else fresh_wear(scenario.types[block.type]):
         left = Allowance.of(scenario, [wear], start.since if start else scenario.start)
         km[wear.level - 1] = left.km
         clock[wear.level - 1] = min(NEVER, left.minutes) if on_away_clock(scenario, wear.level) else left.until

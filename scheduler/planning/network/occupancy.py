@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from scheduler.model import NEVER, Depot
 from scheduler.planning.network.frozen_part import booked_inspections, frozen_nights, frozen_stays
 from scheduler.planning.network.graph import END, NONE, Ints, Kind, Network, Row
+from scheduler.rules.costs import day_of
 from scheduler.rules.workshops import shift_runs, track_load, track_room
 
 
@@ -93,10 +95,8 @@ def add_days_at_stations(network: Network) -> None:
     if not network.day_cost:
         return
     scenario, arcs, nodes = network.scenario, network.arcs, network.nodes
-
-    def day(times: Ints) -> NDArray[np.intp]:
-        return np.searchsorted(scenario.nights[:-1], times, side="right")
-
+    by_minute = np.array([day_of(scenario, minute) for minute in range(scenario.end + 1)])
+    day = partial(by_minute.take, mode="clip")
     tail_day, head_day = day(nodes.time[arcs.tail]), day(nodes.time[arcs.head])
     from_station = ~network.is_depot(nodes.place[arcs.tail])
     to_station = network.travels & ~network.is_depot(nodes.place[arcs.head])

@@ -12,6 +12,7 @@ from scheduler.model import NEVER, TripKey
 from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.lines import Event, Line
 from scheduler.rules.costs import tight_cost, usual_turns
+from scheduler.rules.nights import nights_of
 from scheduler.rules.turns import recomposing_minutes
 
 Key = tuple[str, int, int]  # station, type and size
@@ -93,7 +94,7 @@ class Stations:
 
     def has_room(self, station: str, size: int, since: int) -> bool:
         """Whether a formation can stay to the plan's end."""
-        return self._first_night_without_room(station, size, min(since, self.scenario.end)) == NEVER
+        return self._first_night_without_room(station, size, since) == NEVER
 
     def _deadline(self, key: Key, stay: Stay) -> int:
         station, unit_type, size = key
@@ -101,7 +102,7 @@ class Stations:
         return min(stay.since + longest, self._first_night_without_room(station, size, stay.since))
 
     def _first_night_without_room(self, station: str, size: int, since: int) -> int:
-        nights = (night for night in self.scenario.nights if night >= since)
+        nights = nights_of(self.scenario, since)
         return next((night for night in nights if self.network.starts.night_room(station, night) < size), NEVER)
 
     def _queue(self, key: Key, stays: list[Stay], calls: list[Call]) -> None:

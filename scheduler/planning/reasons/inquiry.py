@@ -13,9 +13,11 @@ from scheduler.planning.reasons.reach import Reach
 from scheduler.planning.reasons.spare import Offer, Spare
 from scheduler.planning.rosters import Gap, Refusal, Ways
 from scheduler.rules.costs import substitute_cost, uncovered_cost
+from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.nights import overnight_room
 from scheduler.rules.starts import Start, Starts
 from scheduler.rules.turns import in_outage
+from scheduler.rules.wear import fresh_wear, level_passed
 
 Formation = tuple[UnitType, int]
 MOST_SEARCHES = 200  # for free units; thousands would hold a plan back long past its time limit
@@ -65,7 +67,7 @@ class Inquiry:
 
     def too_long(self, trip: Trip, formation: Formation) -> Text | None:
         kind = formation[0]
-        if trip.km + trip.km_in_hand <= kind.max_km and trip.end - trip.start <= kind.max_minutes:
+        if not level_passed(fresh_wear(kind), trip.km, trip.end - trip.start, trip.km_in_hand):
             return None
         return Text(
             f"the run alone passes the limits of a {kind.name} ({kind.max_km:,} km, {kind.max_hours} h)",
@@ -135,7 +137,6 @@ class Inquiry:
 
     def in_the_pattern(self, trip: Trip, formations: list[Formation]) -> Text:
         """The repeating horizon has no units standing by: one would come from a depot for this train alone."""
-        routes = self.scenario.routes
         if trip.end > self.scenario.end:
             return Text(
                 f"it arrives at {clock_text(trip.end)}, after the two days of a repeating plan: use a dated plan",
@@ -143,13 +144,13 @@ class Inquiry:
             )
         stations = [place for place in (trip.origin, trip.destination) if not self.scenario.is_depot(place)]
         for station in stations:
-            if not routes.to_depots(station):
+            if not self.scenario.routes.to_depots(station):
                 return Text(
                     f"no section joins {station} to a depot, and no other train was found to connect with there",
                     f"{station}没有通往动车所的区间，也未找到可在该站接续的车次",
                 )
-        km = trip.km + sum(routes.to_depots(station)[0].km for station in stations)
-        if all(km > kind.max_km for kind, _ in formations):
+        km = trip.km + sum(to_nearest_depot(self.scenario, station).km for station in stations)
+        if all(level_passed(fresh_wear(kind), km) for kind, _ in formations):
             return Text(
                 f"from depot to depot it is {km:,} km, beyond the limit", f"从出所到入所共 {km:,} 公里，超过限额"
             )

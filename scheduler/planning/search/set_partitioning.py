@@ -69,8 +69,7 @@ class Subproblem:
         km_left = []
         for path in paths:
             moves = self.network.moves[path.arcs].any()
-            wear = [start.wear[0] for start in blocks[path.block].starts[:1] if moves and not start.used]
-            km_left.append(sum(own.max_km - own.km for own in wear))
+            km_left.append(sum(start.km_left for start in blocks[path.block].starts[:1] if moves and not start.used))
         for weights in (inspections, km_left):
             model.add(cost == outcome.solver.value(cost))
             cost = cp_model.LinearExpr.weighted_sum(takers, weights)
