@@ -17,6 +17,10 @@ class Halted(Exception):
     """The time is up, or the caller has asked for a stop."""
 
 
+class Done(Exception):
+    """A search has closed its gap, or spent its time or its work."""
+
+
 class Deadline:
     def __init__(self, seconds: float, stop: Callable[[], bool] | None = None) -> None:
         self.limit = seconds

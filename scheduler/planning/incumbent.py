@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -138,6 +139,11 @@ class Incumbent:
             plan, finder = (self.plan(), self.found_by) if with_plan else (None, None)
             progress = Progress(self._seconds, self.objective, self.lower_bound, plan, found_by=finder, round=ended)
             self._on_progress(progress)
+
+
+def whole_bound(bound: float) -> int:
+    """Costs are whole numbers, so a bound rounds up, once it has given way for errors of rounding."""
+    return math.ceil(bound - 1e-3 - 1e-8 * abs(bound))
 
 
 def shortfall(report: Report) -> int:

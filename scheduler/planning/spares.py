@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from scheduler.model import DAY, Activity, Plan, Scenario, Unit, UnitType, activities_by_unit
-from scheduler.rules.starts import Start, Starts
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
 from scheduler.rules.workshops import Workshops, may_inspect
 

@@ -8,16 +8,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 
-from scheduler.model import NEVER, Activity, Route, Scenario, Unit, UnitLevel, UnitType
+from scheduler.model import NEVER, Activity, Route, Scenario, TripKey, Unit, UnitLevel, UnitType
 from scheduler.rules.empty_runs import empty_run, first_start, nearest_depot, open_paths
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.room import depot_room
-from scheduler.rules.state import Start, is_standby
+from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
 from scheduler.rules.wear import first_wear
 from scheduler.rules.workshops import Workshops
-
-__all__ = ["Standing", "Start", "Starts", "is_standby"]
 
 
 @dataclass(frozen=True)
@@ -111,12 +109,17 @@ class Starts:
         return workshops
 
     @cached_property
+    def ran(self) -> Counter[TripKey]:
+        """The frozen trains, with the number of units on each."""
+        return Counter(act.key for done in self.frozen.values() for act in done if act.key)
+
+    @cached_property
     def standing(self) -> list[Standing]:
         groups: dict[tuple[bool, Hashable], list[Start]] = defaultdict(list)
         for start in self.by_unit.values():
             if not self.scenario.is_depot(start.place):
                 groups[self._identity(start.unit, self.frozen.get(start.unit.name, ()))].append(start)
-        aboard: Counter[Hashable] = Counter(act.key for done in self.frozen.values() for act in done if act.key)
+        aboard = Counter[Hashable](self.ran.elements())
         aboard.update(self._identity(unit, ())[1] for unit in self.scenario.units if unit.formation)
         standing = []
         for (pool, identity), starts in groups.items():

@@ -45,10 +45,10 @@ def small_network(seed):
 def open_arcs(network, block):
     """By tail: each arc that the block may take, with its cost and its shares of the rows."""
     entries, costs = defaultdict(Counter), list(network.costs)
-    places, shares = network.entry_places, network.entry_shares
-    for arc, row, share in zip(places[::2], places[1::2], shares, strict=True):
+    listed = list(zip(*(column.tolist() for column in network.entries), strict=True))
+    for arc, row, share in listed:
         entries[arc][row] += share
-    relieved = {row for row, share in zip(places[1::2], shares, strict=True) if share < 0}
+    relieved = {row for _, row, share in listed if share < 0}
     relieved |= {extra.row for other in network.blocks for extra in other.extras if extra.share < 0}
     room = {at: row.high for at, row in enumerate(network.rows) if row.over == math.inf and at not in relieved}
     closed = {arc for arc, own in entries.items() if any(own[row] > room.get(row, math.inf) for row in own)}

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
-from scheduler.model import DAY, NEVER, Activity, Trip, TripKey, UnitType
+from scheduler.model import DAY, NEVER, Activity, Trip, UnitType
 from scheduler.planning.rosters import Bookings, Entry, Runs
 from scheduler.rules.empty_runs import Span
 from scheduler.rules.nights import nights_of
@@ -50,7 +50,7 @@ class Railway:
         self.stabled: dict[tuple[str, str], dict[str, Start]] = defaultdict(dict)  # the same, by (place, type)
         self.waiting: dict[str, list[Waiting]] = defaultdict(list)
         self.waits_in: dict[str, Waiting] = {}
-        self.covered: set[TripKey] = {act.key for done in starts.frozen.values() for act in done if act.key}
+        self.covered = set(starts.ran)
         self.named: Counter[str] = Counter()  # units by type
         self._fleet = Counter(unit.type for unit in scenario.units)
         self._counted: Counter[str] = Counter()

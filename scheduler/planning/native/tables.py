@@ -78,9 +78,8 @@ def _blocks(network: Network) -> Array:
 
 
 def _entries(network: Network) -> Array:
-    entries = np.empty(len(network.entry_shares), abi.EntryInput)
-    entries["arc"], entries["entry"]["row"] = np.reshape(network.entry_places, (-1, 2)).T
-    entries["entry"]["share"] = network.entry_shares
+    entries = np.empty(len(network.entries[0]), abi.EntryInput)
+    entries["arc"], entries["entry"]["row"], entries["entry"]["share"] = network.entries
     return Array.of(entries, abi.EntryInput)
 
 

@@ -12,7 +12,8 @@ from scheduler.planning.network.graph import END, NONE, Network, Use
 from scheduler.planning.network.stations import Stations, Stay
 from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.formations import may_recompose
-from scheduler.rules.starts import Standing, Start
+from scheduler.rules.starts import Standing
+from scheduler.rules.state import Start
 from scheduler.rules.turns import recomposing_minutes, turn_minutes
 
 STATION_PAIRS = 150_000  # past this many runs between stations, only the nearest are kept

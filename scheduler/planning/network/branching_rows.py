@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from scheduler.planning.network.graph import END, Kind, Network, Row
+from scheduler.planning.network.graph import END, Network, Row
 
 BRANCHING_TRIPS = 600  # in a larger plan a fraction is too small a share of the cost to be worth a branch
 
@@ -15,14 +15,13 @@ def add_branching_rows(network: Network) -> None:
     arcs, nodes, costs = network.arcs, network.nodes, network.scenario.costs
     # Totals come first: with one train too many for the fleet, it matters little which one is half covered.
     trains = _count_row(network, 4 * costs.uncovered)
-    for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist():
-        network.add_entry(arc, trains, 1 / network.options[arcs.option[arc]].units)
+    for arc, size in network.train_arcs.items():
+        network.add_entry(arc, trains, 1 / size)
     fleet, by_type = (
         _count_row(network, 4 * network.unit_cost),
         [_count_row(network, 2 * network.unit_cost) for _ in network.type_index],
     )
-    unused = [block.node for block in network.blocks if not any(start.used for start in block.starts)]
-    for arc in np.flatnonzero(np.isin(arcs.tail, unused) & (arcs.head != END)).tolist():
+    for arc in np.flatnonzero(network.from_unused & (arcs.head != END)).tolist():
         network.add_entry(arc, fleet)
         network.add_entry(arc, by_type[nodes.type[arcs.tail[arc]]])
     working: dict[tuple[int, int | None], int] = {}  # by day, in all and for each type

@@ -22,7 +22,8 @@ from scheduler.planning.network.stations import Stations
 from scheduler.planning.network.steadiness import add_steadiness
 from scheduler.planning.network.waiting_outside import add_waits_outside
 from scheduler.rules.costs import uncovered_cost
-from scheduler.rules.starts import Standing, Start, Starts
+from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.state import Start
 
 
 def build_network(
@@ -79,11 +80,10 @@ def build_network(
 def _add_trips(network: Network) -> list[int]:
     """Gives each trip that can still run its cover row, and returns the slots of their formations."""
     scenario, starts = network.scenario, network.starts
-    done = {act.key for acts in starts.frozen.values() for act in acts}
     needs: dict[Hashable, tuple[int, int]] = {}
     slots = []
     for trip in scenario.trips.values():
-        if trip.key in done:
+        if trip.key in starts.ran:
             continue
         uncovered = uncovered_cost(scenario, trip)
         if trip.start < starts.now:

@@ -14,7 +14,7 @@ from scheduler.planning.network.yards import Yard
 from scheduler.rules.costs import day_of, route_cost
 from scheduler.rules.empty_runs import first_start, last_start
 from scheduler.rules.mornings import mornings
-from scheduler.rules.starts import Start
+from scheduler.rules.state import Start
 from scheduler.rules.wear import way_home
 
 NEAR_DEPOTS = 3

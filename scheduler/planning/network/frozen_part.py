@@ -16,7 +16,8 @@ from scheduler.rules.costs import (
     uncovered_cost,
 )
 from scheduler.rules.nights import nights_of
-from scheduler.rules.starts import Starts, is_standby
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import is_standby
 from scheduler.rules.turns import turn_minutes
 from scheduler.rules.workshops import past_inspections
 
@@ -74,10 +75,9 @@ def frozen_cost(starts: Starts) -> int:
 def plain_bound(starts: Starts) -> int:
     """A bound that needs no search: what is frozen, and each other train at its cheapest."""
     scenario = starts.scenario
-    done = {act.key for acts in starts.frozen.values() for act in acts}
     bound = 0 if scenario.repeating else frozen_cost(starts)
     for trip in scenario.trips.values():
-        if trip.key not in done and (not scenario.repeating or trip.date == scenario.date):
+        if trip.key not in starts.ran and (not scenario.repeating or trip.date == scenario.date):
             formations = scenario.formations(trip) if trip.start >= starts.now else []
             bound += min([uncovered_cost(scenario, trip), *(train_cost(scenario, trip, *own) for own in formations)])
     return bound

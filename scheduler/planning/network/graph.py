@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -14,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.model import Activity, Trip, Unit
-from scheduler.rules.starts import Standing, Start, Starts
+from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.state import Start
 
 Ints = NDArray[np.int32]
 END = 0  # the node at which every path ends
@@ -130,8 +132,8 @@ class Network:
         self.constant = 0  # the cost that no path changes
         self.complete = True  # False: moves were left out, so the network proves no bound
         self.costs = array("d")
-        self.entry_places = array("i")  # (arc, row) pairs
-        self.entry_shares = array("d")
+        self._entry_places = array("i")  # (arc, row) pairs
+        self._entry_shares = array("d")
         self._nodes = array("i", (NONE, NONE, scenario.end, 0))
         self._arcs = array("i")
 
@@ -169,8 +171,8 @@ class Network:
         return len(self.rows) - 1
 
     def add_entry(self, arc: int, row: int, share: float = 1.0) -> None:
-        self.entry_places.extend((arc, row))
-        self.entry_shares.append(share)
+        self._entry_places.extend((arc, row))
+        self._entry_shares.append(share)
 
     def add_slot(self) -> int:
         self.slots += 1
@@ -217,6 +219,28 @@ class Network:
         arcs = self.arcs
         standbys = [index for index, trip in enumerate(self.trips) if trip.kind == "standby"]
         return np.asarray((arcs.kind == Kind.EMPTY) | ((arcs.kind == Kind.TRAIN) & ~np.isin(arcs.detail, standbys)))
+
+    @cached_property
+    def train_arcs(self) -> dict[int, int]:
+        """With the size of each one's formation."""
+        trains = np.flatnonzero(self.arcs.kind == Kind.TRAIN).tolist()
+        return {arc: self.options[self.arcs.option[arc]].units for arc in trains}
+
+    @cached_property
+    def from_unused(self) -> NDArray[np.bool_]:
+        """By arc, whether it is the first of units that owe no `unit` cost yet."""
+        return np.isin(self.arcs.tail, [own.node for own in self.blocks if not any(s.used for s in own.starts)])
+
+    @cached_property
+    def supply(self) -> Counter[int]:
+        """By node, the units that start there."""
+        return Counter(block.node for block in self.blocks for _ in range(block.count))
+
+    @cached_property
+    def entries(self) -> tuple[Ints, Ints, NDArray[np.float64]]:
+        """The arc, the row and the share of each entry. Read only once the last is there."""
+        arcs, rows = np.array(self._entry_places, np.int32).reshape(-1, 2).T
+        return arcs, rows, np.array(self._entry_shares)
 
     @cached_property
     def option_slots(self) -> Ints:

@@ -8,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from scheduler.model import Plan
-from scheduler.planning.network.graph import Block, Extra, Kind, Network, Row
+from scheduler.planning.network.graph import Block, Extra, Network, Row
 from scheduler.rules.formations import tied_units
 
 
@@ -27,9 +27,8 @@ class NamedUnits:
         self.blocks: dict[str, Block] = {start.unit.name: b for b in network.blocks for start in b.starts}
         arcs = network.arcs
         self.train_arcs: dict[int, dict[tuple[int, int], int]] = defaultdict(dict)  # by trip, then type and size
-        for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist():
-            formation = int(network.nodes.type[arcs.tail[arc]]), network.options[arcs.option[arc]].units
-            self.train_arcs[int(arcs.detail[arc])][formation] = arc
+        for arc, size in network.train_arcs.items():
+            self.train_arcs[int(arcs.detail[arc])][int(network.nodes.type[arcs.tail[arc]]), size] = arc
 
     def add_outages(self) -> None:
         arcs, nodes = self.network.arcs, self.network.nodes

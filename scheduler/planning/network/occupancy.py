@@ -34,6 +34,12 @@ class Pools(NamedTuple):
     capacity: Ints
     holds: Ints  # (arc, pool, since, until, size); an arc of NONE is a frozen activity
 
+    def held_at(self, pool: int, minute: int) -> tuple[Ints, Ints]:
+        """The arcs that take room in the pool then, and how much each takes."""
+        arc, own, since, until, size = self.holds.T
+        there = (own == pool) & (since <= minute) & (minute < until) & (arc != NONE)
+        return arc[there], size[there]
+
 
 class PoolRow(NamedTuple):
     """The room in a pool at one minute."""

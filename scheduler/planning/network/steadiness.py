@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from scheduler.planning.network.graph import END, NONE, Extra, Kind, Network, Row
+from scheduler.planning.network.graph import END, NONE, Extra, Network, Row
 from scheduler.rules.costs import first_night_cost, first_use_cost, spare_cost, usual_turns
 
 
@@ -25,18 +25,17 @@ def _add_changes(network: Network) -> None:
     scenario, arcs = network.scenario, network.arcs
     usual = {row.train: row.type for row in scenario.precedents}
     turns = usual_turns(scenario)
-    for arc in np.flatnonzero(arcs.kind == Kind.TRAIN).tolist():
+    for arc, size in network.train_arcs.items():
         trip, kind = network.trips[arcs.detail[arc]], scenario.types[network.nodes.type[arcs.tail[arc]]]
         other_type = not trip.booked and usual.get(trip.train, kind.name) != kind.name
         cost = scenario.costs.type_change * other_type + scenario.costs.turn_change * (trip.key in turns)
-        network.costs[arc] += cost / network.options[arcs.option[arc]].units
+        network.costs[arc] += cost / size
 
 
 def _add_rests(network: Network) -> None:
     """A unit that stays unused pays all of `unit` but what it would cost to bring it in."""
     scenario, arcs = network.scenario, network.arcs
-    unused = [block.node for block in network.blocks if not any(start.used for start in block.starts)]
-    for arc in np.flatnonzero(np.isin(arcs.tail, unused) & (arcs.head == END)).tolist():
+    for arc in np.flatnonzero(network.from_unused & (arcs.head == END)).tolist():
         network.costs[arc] += scenario.costs.unit - first_use_cost(scenario)
 
 

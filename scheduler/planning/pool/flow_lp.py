@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -54,9 +53,7 @@ class _Programme:
         # Without preprocessing the basis lasts from one round to the next, where the primal simplex takes over.
         solver.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
         self.costs, rows = flow_rows(network)
-        supply: Counter[int] = Counter()
-        for block in network.blocks:
-            supply[block.node] += block.count
+        supply = network.supply
         self.nodes = [solver.Constraint(supply[node], supply[node]) for node in range(len(network.nodes.time))]
         self.flows: dict[int, pywraplp.Variable] = {}
         self.sums: dict[int, pywraplp.Constraint] = {}
@@ -68,8 +65,7 @@ class _Programme:
                 if price < math.inf:
                     self.sums[index].SetCoefficient(slack := solver.NumVar(0, math.inf, ""), sign)
                     solver.Objective().SetCoefficient(slack, price)
-        self.entry_arcs, self.entry_rows = np.frombuffer(network.entry_places, np.int32).reshape(-1, 2).T
-        self.entry_shares = np.frombuffer(network.entry_shares)
+        self.entry_arcs, self.entry_rows, self.entry_shares = network.entries
 
     def add(self, wanted: NDArray[np.intp]) -> None:
         arcs, objective = self.network.arcs, self.solver.Objective()

@@ -14,7 +14,8 @@ from itertools import count
 
 import numpy as np
 
-from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.deadline import Done
+from scheduler.planning.incumbent import Incumbent, whole_bound
 from scheduler.planning.network.graph import END, NONE, Kind, Network, Use
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.network.paths import rosters
@@ -35,10 +36,6 @@ BOUND_ROUNDS = 10
 HOPEFUL_PATHS = 3  # for each train; a later master sees the arcs of these
 REPAIRED_UNITS = 12
 TINY_TRIPS, TINY_ROUNDS = 30, 3  # so small a search ends after so many rounds that bring nothing
-
-
-class _Done(Exception):
-    pass
 
 
 def search_pool(network: Network, pools: Pools, incumbent: Incumbent, options: Options) -> None:
@@ -75,7 +72,7 @@ class _Iteration:
             objective = self.incumbent.objective
             try:
                 self._round(number)
-            except _Done:
+            except Done:
                 return
             finally:
                 better = self.incumbent.objective != objective and self.cost < before[0]
@@ -218,11 +215,11 @@ class _Iteration:
 
     def _prove(self, bound: float) -> None:
         if self.network.complete and math.isfinite(bound):
-            self.bound = max(self.bound, math.ceil(bound - 1e-3 - 1e-8 * abs(bound)) - self.network.surcharge)
+            self.bound = max(self.bound, whole_bound(bound) - self.network.surcharge)
             self.incumbent.prove(self.bound)
 
     def _check(self) -> None:
         self.incumbent.deadline.check()
         spent = self.graph.work / WORK >= (self.options.work_limit or math.inf)
         if spent or self.incumbent.within(self.options.gap):
-            raise _Done
+            raise Done

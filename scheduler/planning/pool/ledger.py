@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.planning.network.graph import NONE, Extra, Kind, Network, Row
+from scheduler.planning.network.graph import NONE, Extra, Ints, Network, Row
 from scheduler.planning.network.occupancy import PoolRow, Pools
 
 Floats = NDArray[np.float64]
@@ -36,8 +36,7 @@ class Ledger:
         self.pool_rows: list[PoolRow] = []
         penalties = [price for row in self.rows for price in (row.under, row.over) if price < math.inf]
         self.hard_price = 4 * max(*penalties, self.costs.max(initial=0), 1000)
-        self.entry_arcs, self.entry_rows = np.array(network.entry_places, np.intp).reshape(-1, 2).T
-        self.entry_shares = np.array(network.entry_shares)
+        self.entry_arcs, self.entry_rows, self.entry_shares = network.entries
         self.extras: list[dict[int, list[Extra]]] = [defaultdict(list) for _ in network.blocks]
         for own, block in zip(self.extras, network.blocks, strict=True):
             for extra in block.extras:
@@ -50,10 +49,9 @@ class Ledger:
             for arc, option in enumerate(column.tolist()):
                 if option != NONE and network.options[option].units > 1:
                     self._shared[arc].append(option)
-        trains = np.flatnonzero(network.arcs.kind == Kind.TRAIN).tolist()
-        self._cover = {arc: network.cover_rows[network.arcs.detail[arc]] for arc in trains}
+        self._cover = {arc: network.cover_rows[network.arcs.detail[arc]] for arc in network.train_arcs}
 
-    def _index(self, arcs: NDArray[np.intp], rows: NDArray[np.intp], shares: Floats) -> None:
+    def _index(self, arcs: Ints, rows: Ints, shares: Floats) -> None:
         for arc, row, share in zip(arcs.tolist(), rows.tolist(), shares.tolist(), strict=True):
             self._by_arc[arc].append((row, share))
 
@@ -122,14 +120,13 @@ class Ledger:
         """Gives a row to the worst minute of each spell in which a pool overflows. Returns whether any is new."""
         known = {(row.pool, row.minute) for row in self.pool_rows}
         found = [own for own in self._overflows(flows) if own[:2] not in known]
-        holder, pools, since, until, size = self.pools.holds.T
         for pool, minute, room in found:
             self.pool_rows.append(PoolRow(len(self.rows), pool, minute, room))
-            there = (pools == pool) & (since <= minute) & (minute < until) & (holder != NONE)
-            new = holder[there].astype(np.intp), np.full(there.sum(), len(self.rows)), size[there].astype(float)
-            self._index(*new)
-            old = self.entry_arcs, self.entry_rows, self.entry_shares
-            self.entry_arcs, self.entry_rows, self.entry_shares = map(np.concatenate, zip(old, new, strict=True))
+            holders, sizes = self.pools.held_at(pool, minute)
+            rows, shares = np.full_like(holders, len(self.rows)), sizes.astype(float)
+            self._index(holders, rows, shares)
+            self.entry_arcs, self.entry_rows = np.append(self.entry_arcs, holders), np.append(self.entry_rows, rows)
+            self.entry_shares = np.append(self.entry_shares, shares)
             self.rows.append(Row(-math.inf, room))
             self._entries.clear()
         return bool(found)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -43,7 +43,7 @@ def flow_rows(network: Network) -> tuple[list[float], list[Row | None]]:
     for extra in (extra for block in network.blocks for extra in block.extras):
         # What one named unit would earn on a train, any formation of its type and size earns here.
         if extra.cost < 0:
-            costs[extra.arc] += extra.cost / network.options[network.arcs.option[extra.arc]].units
+            costs[extra.arc] += extra.cost / network.train_arcs[extra.arc]
         if extra.row != NONE:
             rows[extra.row] = None
     return costs, rows
@@ -122,22 +122,17 @@ class Master:
         )
 
     def _entries(self, pools: Pools, pool_rows: Sequence[PoolRow]) -> dict[int, list[tuple[int, float]]]:
-        places, shares = self.network.entry_places, self.network.entry_shares
         entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for arc, row, share in zip(places[::2], places[1::2], shares, strict=True):
+        for arc, row, share in zip(*(column.tolist() for column in self.network.entries), strict=True):
             entries[arc].append((row, share))
-        holder, pool, since, until, size = pools.holds.T
         for index, limit in enumerate(pool_rows, len(self.network.rows)):
-            there = (pool == limit.pool) & (since <= limit.minute) & (limit.minute < until)
-            for arc, share in zip(holder[there].tolist(), size[there].tolist(), strict=True):
+            holders, sizes = pools.held_at(limit.pool, limit.minute)
+            for arc, share in zip(holders.tolist(), sizes.tolist(), strict=True):
                 entries[arc].append((index, share))
         return entries
 
     def _conserve_units(self) -> None:
-        supply: Counter[int] = Counter()
-        for block in self.network.blocks:
-            supply[block.node] += block.count
-        leaving, coming = defaultdict(list), defaultdict(list)
+        supply, leaving, coming = self.network.supply, defaultdict(list), defaultdict(list)
         tails, heads = self.network.arcs.tail.tolist(), self.network.arcs.head.tolist()
         for arc, flow in self.flows.items():
             leaving[tails[arc]].append(flow)

@@ -15,7 +15,8 @@ from scheduler.planning.rosters import Gap, Refusal, Ways
 from scheduler.rules.costs import substitute_cost, uncovered_cost
 from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.nights import overnight_room
-from scheduler.rules.starts import Start, Starts
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import fresh_wear, level_passed
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.deadline import Done
+from scheduler.planning.incumbent import Incumbent, whole_bound
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.paths import rosters
 from scheduler.planning.options import Finder, Options, Verdict
@@ -12,10 +13,6 @@ from scheduler.planning.options import Finder, Options, Verdict
 STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
 STALL = 3  # the least work without a better plan that counts as a stall
-
-
-class Done(Exception):
-    """The gap is closed, or the time or the work is spent."""
 
 
 class Gap:
@@ -57,7 +54,7 @@ class Gap:
 
     def prove(self, bound: float) -> None:
         if math.isfinite(bound):
-            self.bound = max(self.bound, math.ceil(bound - 1e-3 - 1e-8 * abs(bound)))
+            self.bound = max(self.bound, whole_bound(bound))
             if self.network.complete:
                 self.incumbent.prove(self.bound - self.network.surcharge)
 

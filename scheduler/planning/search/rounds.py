@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import count
 
+from scheduler.planning.deadline import Done
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.branching_rows import BRANCHING_TRIPS
@@ -16,7 +17,7 @@ from scheduler.planning.network.graph import Network
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.options import Options
 from scheduler.planning.search.cores import T, side_by_side
-from scheduler.planning.search.gap import STEPS, Done, Gap
+from scheduler.planning.search.gap import STEPS, Gap
 from scheduler.planning.search.iteration import Iteration, Result
 
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
