@@ -11,9 +11,9 @@ from scheduler.model import DAY, InputError, Plan, Problem, Scenario, Text, Trip
 from scheduler.planning.fixed.blocks import Blocks
 from scheduler.planning.fixed.first_fit import first_fit
 from scheduler.planning.fixed.jobs import Block
+from scheduler.planning.fixed.maintenance import Maintenance
 from scheduler.planning.fixed.pattern import legs_of
 from scheduler.planning.fixed.roster_book import RosterBook
-from scheduler.planning.fixed.workshop import Workshop
 from scheduler.planning.options import Options, Progress
 from scheduler.rules.starts import Starts
 from scheduler.validation import Fault, validate
@@ -94,13 +94,13 @@ class _Search:
     def _assign(self, work: Blocks, exact: bool) -> RosterBook | None:
         """None if a unit found no partner to couple to: the duties must be cut otherwise, and all begin again."""
         book = RosterBook(self.starts, work.blocks)
-        workshop, pending = Workshop(book, work.blocks), work.blocks
+        maintenance, pending = Maintenance(book, work.blocks), work.blocks
         while pending := [block for block in pending if block not in book.done]:
             morning = self.scenario.start + (pending[0].start - self.scenario.start) // DAY * DAY
             today = [block for block in pending if block.start < morning + DAY]
-            if not exact or self.must_end() or not self._assign_exactly(book, workshop, pending, morning):
+            if not exact or self.must_end() or not self._assign_exactly(book, maintenance, pending, morning):
                 self.hurried = self.hurried or exact
-                first_fit(book, workshop, today, morning)
+                first_fit(book, maintenance, today, morning)
             if failed := [block for block in today if block.vital and block not in book.done]:
                 self.homeward |= {job.unit for block in failed for job in block.standing}
                 self.relays = self.relays and not any(block.relay for block in failed)
@@ -108,16 +108,16 @@ class _Search:
             pending = pending[len(today) :]
         return book
 
-    def _assign_exactly(self, book: RosterBook, workshop: Workshop, pending: list[Block], morning: int) -> bool:
+    def _assign_exactly(self, book: RosterBook, maintenance: Maintenance, pending: list[Block], morning: int) -> bool:
         from scheduler.planning.fixed.window import Window  # OR-Tools takes a while to load
 
         blocks, options = [block for block in pending if block.start < morning + 2 * DAY], self.options
         work = options.work_limit and options.work_limit / self.scenario.days
-        window = Window(book, workshop, blocks, morning, self.short)
+        window = Window(book, maintenance, blocks, morning, self.short)
         answer = window.solve(self._share(morning), work, options.seed, self.stop)
         if answer and answer.short - self.short and not self.must_end():
             self.short |= answer.short
-            wider = Window(book, workshop, blocks, morning, self.short)
+            wider = Window(book, maintenance, blocks, morning, self.short)
             better = wider.solve(self._share(morning), work, options.seed, self.stop)
             if better and better.objective < answer.objective:
                 window, answer = wider, better

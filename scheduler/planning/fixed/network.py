@@ -16,8 +16,8 @@ from typing import NamedTuple, TypeVar
 
 from scheduler.model import DAY, NEVER, Activity, Unit
 from scheduler.planning.fixed.jobs import Job
+from scheduler.planning.fixed.maintenance import Maintenance, Visit
 from scheduler.planning.fixed.roster_book import RosterBook
-from scheduler.planning.fixed.workshop import Visit, Workshop
 from scheduler.rules.state import Start
 from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import Allowance, on_away_clock
@@ -55,7 +55,7 @@ class Network:
     def __init__(
         self,
         book: RosterBook,
-        workshop: Workshop,
+        maintenance: Maintenance,
         jobs: list[Job],
         morning: int,
         wanted: Mapping[str, int],
@@ -67,7 +67,7 @@ class Network:
         If the type is `short`, a depot may lend its units to another.
         """
         self.short = short
-        self.book, self.workshop, self.scenario, self.jobs = book, workshop, book.scenario, jobs
+        self.book, self.maintenance, self.scenario, self.jobs = book, maintenance, book.scenario, jobs
         self.kind, self.morning = jobs[0].type, morning
         self.turn = partial(turn_minutes, self.scenario, kind=self.scenario.type_by_name[self.kind])
         self.leaving: dict[str, list[Job]] = defaultdict(list)
@@ -108,7 +108,7 @@ class Network:
         self, start: Start, reach: tuple[int, int], wanted: Mapping[str, int]
     ) -> Iterator[tuple[Start, Visit, str, int]]:
         """How a unit may come in: its state, after which inspection of its own, its tag and the cost."""
-        name, short = start.unit.name, self.workshop.level_short(start, *reach)
+        name, short = start.unit.name, self.maintenance.level_short(start, *reach)
         apart = any(job.unit == name or (not job.unit and not job.suits(self.scenario, name)) for job in self.jobs)
         visits: dict[Visit, int] = {(): 0}
         inspected_here = may_inspect(self.scenario, start.unit, start.place)
@@ -118,13 +118,13 @@ class Network:
         for level in {short, wanted.get(name, 0), 0 if inspected_here else 1} - {0}:
             price = -HIGHER_LEVEL if level == wanted.get(name) else 2 * INSPECTION
             for earliest in range(self.morning - DAY // 2, self.morning + DAY // 2, DAY // 4):
-                if visit := self.workshop.visit(start, level, earliest):
+                if visit := self.maintenance.visit(start, level, earliest):
                     visits[visit] = price
         if self.short:
-            visits |= dict.fromkeys(self.workshop.loans(start, self.leaving, self.morning - DAY // 2), LOAN)
+            visits |= dict.fromkeys(self.maintenance.loans(start, self.leaving, self.morning - DAY // 2), LOAN)
         for visit, cost in visits.items():
             state = start.after(self.scenario, *visit)
-            near = self.workshop.level_short(state, *reach)
+            near = self.maintenance.level_short(state, *reach)
             yield state, visit, name if apart else _NEAR_A_LIMIT if near else "", cost + NEW_UNIT * (not start.used)
 
     def _sources(self) -> Iterator[Arc]:

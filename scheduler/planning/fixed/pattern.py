@@ -29,7 +29,7 @@ class Leg(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Strand:
+class Rotation:
     """The dated trains of one unit between two depots."""
 
     type: str
@@ -37,11 +37,11 @@ class Strand:
     unit: str = ""  # only this unit will do: it is pinned, or stands at the station when the plan starts
     sleeps: bool = False  # it stays at its last station
 
-    def part(self, first: int, last: int | None = None) -> Strand:
+    def part(self, first: int, last: int | None = None) -> Rotation:
         """Only the first part can have a unit standing ready, and only the last can stay out."""
         trips = self.trips[first:last]
         unit = self.unit if trips and is_standing(trips[0]) else ""
-        return Strand(self.type, trips, unit, self.sleeps and trips[-1:] == self.trips[-1:])
+        return Rotation(self.type, trips, unit, self.sleeps and trips[-1:] == self.trips[-1:])
 
 
 def is_standing(trip: Trip) -> bool:
@@ -80,11 +80,13 @@ def _type_of(scenario: Scenario, roster: Roster) -> str:
     )
 
 
-def strands_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> list[Strand]:
+def rotations_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> list[Rotation]:
     """The legs on every day of the plan. Units in `homeward` go straight to a depot from where they stand."""
     scenario, done = starts.scenario, []
     asleep = [
-        Strand(start.unit.type, (_standing_trip(scenario, standing),), start.unit.name, start.unit.name not in homeward)
+        Rotation(
+            start.unit.type, (_standing_trip(scenario, standing),), start.unit.name, start.unit.name not in homeward
+        )
         for standing in starts.standing
         for start in standing.starts
     ]
@@ -92,15 +94,17 @@ def strands_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> li
     for day in range(scenario.days):
         today = list(_on_date(scenario, legs, scenario.date + dt.timedelta(day)))
         asleep = _within_room(scenario, asleep, stuck) if day else asleep
-        before = _wake(scenario, [s for s in asleep if s.sleeps], [strand for strand, slept in today if slept])
+        before = _wake(
+            scenario, [own for own in asleep if own.sleeps], [rotation for rotation, slept in today if slept]
+        )
         woken = set(before.values())
-        done += [replace(strand, sleeps=False) for strand in asleep if strand not in woken]
+        done += [replace(rotation, sleeps=False) for rotation in asleep if rotation not in woken]
         joined = [
             replace(before[new], trips=before[new].trips + new.trips, sleeps=new.sleeps) if new in before else new
             for new, _ in today
         ]
-        asleep = [strand for strand in joined if strand.sleeps]
-        done += [strand for strand in joined if not strand.sleeps]
+        asleep = [rotation for rotation in joined if rotation.sleeps]
+        done += [rotation for rotation in joined if not rotation.sleeps]
     return done + _within_room(scenario, asleep, stuck)
 
 
@@ -110,8 +114,8 @@ def _standing_trip(scenario: Scenario, standing: Standing) -> Trip:
     return Trip("", scenario.date, standing.station, standing.station, arrived, arrived, 0, 0, 0, tuple(names))
 
 
-def _on_date(scenario: Scenario, legs: list[Leg], date: dt.date) -> Iterator[tuple[Strand, bool]]:
-    """Each strand, and whether it expects a unit that slept at its station. A leg parts where a train is missing."""
+def _on_date(scenario: Scenario, legs: list[Leg], date: dt.date) -> Iterator[tuple[Rotation, bool]]:
+    """Each rotation, and whether it expects a unit that slept at its station. A leg parts where a train is missing."""
     crews: dict[str, list[str]] = defaultdict(list)
     for leg in legs:
         for train in leg.trains:
@@ -125,27 +129,27 @@ def _on_date(scenario: Scenario, legs: list[Leg], date: dt.date) -> Iterator[tup
         for runs, group in groupby(leg.trains, key=trips.__contains__):
             if runs and (names := list(group)):
                 sleeps = names[-1] == leg.trains[-1] and not leg.destination
-                strand = Strand(leg.type, tuple(trips[name] for name in names), sleeps=sleeps)
-                yield strand, names[0] == leg.trains[0] and not leg.origin
+                rotation = Rotation(leg.type, tuple(trips[name] for name in names), sleeps=sleeps)
+                yield rotation, names[0] == leg.trains[0] and not leg.origin
 
 
-def _within_room(scenario: Scenario, asleep: list[Strand], stuck: Counter[str]) -> list[Strand]:
+def _within_room(scenario: Scenario, asleep: list[Rotation], stuck: Counter[str]) -> list[Rotation]:
     there, kept = stuck.copy(), []
-    for trip, strands in _by_trip(asleep, -1).items():
-        fits = there[trip.destination] + len(strands) <= overnight_room(scenario, trip.destination)
-        there[trip.destination] += len(strands) * fits
-        kept += [replace(strand, sleeps=fits) for strand in strands]
+    for trip, rotations in _by_trip(asleep, -1).items():
+        fits = there[trip.destination] + len(rotations) <= overnight_room(scenario, trip.destination)
+        there[trip.destination] += len(rotations) * fits
+        kept += [replace(rotation, sleeps=fits) for rotation in rotations]
     return kept
 
 
-def _wake(scenario: Scenario, asleep: list[Strand], morning: list[Strand]) -> dict[Strand, Strand]:
-    """For a morning's strand, the evening's before it. The longest evening gets the shortest morning."""
+def _wake(scenario: Scenario, asleep: list[Rotation], morning: list[Rotation]) -> dict[Rotation, Rotation]:
+    """For a morning's rotation, the evening's before it. The longest evening gets the shortest morning."""
     arrivals = dict(sorted(_by_trip(asleep, -1).items(), key=lambda item: -_km(scenario, item[1])))
     anywhere = scenario.rules.empty_between_stations
-    departures: dict[str, list[list[Strand]]] = defaultdict(list)  # by the station that can serve them
+    departures: dict[str, list[list[Rotation]]] = defaultdict(list)  # by the station that can serve them
     for go in sorted(_by_trip(morning, 0).values(), key=lambda go: _km(scenario, go)):
         departures["" if anywhere else go[0].trips[0].origin].append(go)
-    before: dict[Strand, Strand] = {}
+    before: dict[Rotation, Rotation] = {}
     for wanted in _Match:
         for arrival, came in list(arrivals.items()):
             near = departures["" if anywhere else arrival.destination]
@@ -165,7 +169,7 @@ class _Match(Enum):
     NEEDS_AN_EMPTY_RUN = auto()
 
 
-def _match(scenario: Scenario, came: list[Strand], go: list[Strand]) -> _Match | None:
+def _match(scenario: Scenario, came: list[Rotation], go: list[Rotation]) -> _Match | None:
     arrival, departure, kind = came[0].trips[-1], go[0].trips[0], scenario.type_by_name[came[0].type]
     if go[0].type != kind.name or arrival.end + turn_minutes(scenario, arrival.destination, kind) > departure.start:
         return None
@@ -173,38 +177,38 @@ def _match(scenario: Scenario, came: list[Strand], go: list[Strand]) -> _Match |
         return _Match.NEEDS_AN_EMPTY_RUN if scenario.rules.empty_between_stations and len(came) == len(go) else None
     if len(came) != len(go):
         return _Match.NEEDS_COUPLING
-    km, until = _km(scenario, go), max(strand.trips[-1].end for strand in go)
+    km, until = _km(scenario, go), max(rotation.trips[-1].end for rotation in go)
     return _Match.WITHIN_LIMITS if all(_lasts(scenario, own, km, until) for own in came) else _Match.NEEDS_A_HANDOVER
 
 
-def _lasts(scenario: Scenario, strand: Strand, km: int, until: int) -> bool:
+def _lasts(scenario: Scenario, rotation: Rotation, km: int, until: int) -> bool:
     """Whether its unit could run so much further by then. One that came from a depot is taken to have been fresh."""
-    wear, since = fresh_wear(scenario.type_by_name[strand.type]), strand.trips[0].start
-    if strand.unit:
-        wear, since = first_wear(scenario, scenario.unit_by_name[strand.unit])[:1], scenario.start
-    return not level_passed(wear, km + sum(trip.km for trip in strand.trips), until - since)
+    wear, since = fresh_wear(scenario.type_by_name[rotation.type]), rotation.trips[0].start
+    if rotation.unit:
+        wear, since = first_wear(scenario, scenario.unit_by_name[rotation.unit])[:1], scenario.start
+    return not level_passed(wear, km + sum(trip.km for trip in rotation.trips), until - since)
 
 
-def _km(scenario: Scenario, strands: list[Strand]) -> int:
+def _km(scenario: Scenario, rotations: list[Rotation]) -> int:
     units = scenario.unit_by_name
-    return max(sum(trip.km for trip in s.trips) + (units[s.unit].km if s.unit else 0) for s in strands)
+    return max(sum(trip.km for trip in own.trips) + (units[own.unit].km if own.unit else 0) for own in rotations)
 
 
-def _by_trip(strands: list[Strand], end: int) -> dict[Trip, list[Strand]]:
-    together: dict[Trip, list[Strand]] = defaultdict(list)
-    for strand in strands:
-        together[strand.trips[end]].append(strand)
+def _by_trip(rotations: list[Rotation], end: int) -> dict[Trip, list[Rotation]]:
+    together: dict[Trip, list[Rotation]] = defaultdict(list)
+    for rotation in rotations:
+        together[rotation.trips[end]].append(rotation)
     return together
 
 
-def chains_of(strands: list[Strand]) -> list[list[Strand]]:
-    """The strands that share trains. As a formation goes on as one, the trains of each such group form one line."""
+def chains_of(rotations: list[Rotation]) -> list[list[Rotation]]:
+    """The rotations that share trains. As a formation goes on as one, the trains of each such group form one line."""
     after: dict[Trip, Trip] = {}
     before: dict[Trip, Trip] = {}
     parts = []
-    for strand in strands:
+    for rotation in rotations:
         cuts = [0]
-        for index, (one, other) in enumerate(pairwise(strand.trips), 1):
+        for index, (one, other) in enumerate(pairwise(rotation.trips), 1):
             if (
                 one.end <= other.start
                 and one.start < other.start
@@ -214,11 +218,11 @@ def chains_of(strands: list[Strand]) -> list[list[Strand]]:
                 after[one], before[other] = other, one
             else:
                 cuts.append(index)
-        parts += [strand.part(first, last) for first, last in pairwise((*cuts, len(strand.trips)))]
+        parts += [rotation.part(first, last) for first, last in pairwise((*cuts, len(rotation.trips)))]
     heads: dict[Trip, Trip] = {}
     for trip in sorted(before, key=lambda trip: trip.start):
         heads[trip] = heads.get(before[trip], before[trip])
-    chains: dict[Trip, list[Strand]] = defaultdict(list)
-    for strand in parts:
-        chains[heads.get(strand.trips[0], strand.trips[0])].append(strand)
+    chains: dict[Trip, list[Rotation]] = defaultdict(list)
+    for rotation in parts:
+        chains[heads.get(rotation.trips[0], rotation.trips[0])].append(rotation)
     return list(chains.values())

@@ -14,9 +14,9 @@ from scheduler.model import DAY, NEVER
 from scheduler.planning import cpsat
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.fixed.jobs import Block, Job
+from scheduler.planning.fixed.maintenance import Maintenance
 from scheduler.planning.fixed.network import INSPECTION, OTHER_TYPE, STANDBY, TRAIN, TRANSFER, Arc, Network, Pool
 from scheduler.planning.fixed.roster_book import RosterBook
-from scheduler.planning.fixed.workshop import Workshop
 from scheduler.rules.workshops import ShiftRun, track_load, track_room
 
 Change = tuple[int, int, cp_model.LinearExprT]
@@ -34,7 +34,12 @@ class Answer(NamedTuple):
 
 class Window:
     def __init__(
-        self, book: RosterBook, workshop: Workshop, blocks: Sequence[Block], morning: int, short: Collection[str] = ()
+        self,
+        book: RosterBook,
+        maintenance: Maintenance,
+        blocks: Sequence[Block],
+        morning: int,
+        short: Collection[str] = (),
     ) -> None:
         """Blocks of the types in `short` may go to another type."""
         self.book, self.scenario, self.blocks, self.morning = book, book.scenario, blocks, morning
@@ -43,9 +48,9 @@ class Window:
             self.original |= dict.fromkeys(block.stand_ins(self.scenario), block)
         jobs = sorted((job for block in self.original for job in block.open), key=lambda job: (job.type, job.start))
         grid = 1 if len(jobs) <= _FEW_JOBS else max(1, self.scenario.rules.inspection_min // 8)
-        wanted = workshop.wanted(morning)
+        wanted = maintenance.wanted(morning)
         networks = (
-            Network(book, workshop, list(ours), morning, wanted, grid, kind in short)
+            Network(book, maintenance, list(ours), morning, wanted, grid, kind in short)
             for kind, ours in groupby(jobs, lambda j: j.type)
         )
         self.model = cp_model.CpModel()

@@ -21,8 +21,8 @@ from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.network.paths import rosters
 from scheduler.planning.options import Options, Verdict
 from scheduler.planning.pool.flow_lp import solve_flow_lp
-from scheduler.planning.pool.ledger import Floats, Ledger, Path, flows_of
 from scheduler.planning.pool.master import Circulation, Master, flow_arcs
+from scheduler.planning.pool.matrix import Floats, Matrix, Path, flows_of
 from scheduler.planning.pool.path_lp import PathLP
 from scheduler.planning.pool.paths import lagrangian_bound
 from scheduler.planning.pool.repair import Neighbourhoods
@@ -45,10 +45,10 @@ def search_pool(network: Network, pools: Pools, incumbent: Incumbent, options: O
 class _Iteration:
     def __init__(self, network: Network, pools: Pools, incumbent: Incumbent, options: Options) -> None:
         self.network, self.incumbent, self.options = network, incumbent, options
-        self.ledger, self.rng = Ledger(network, pools), random.Random(options.seed)
-        self.graph = Graph(self.ledger, incumbent.deadline)
+        self.matrix, self.rng = Matrix(network, pools), random.Random(options.seed)
+        self.graph = Graph(self.matrix, incumbent.deadline)
         arcs = network.arcs
-        train_costs = self.ledger.costs[arcs.kind == Kind.TRAIN]
+        train_costs = self.matrix.costs[arcs.kind == Kind.TRAIN]
         self.scale = max(network.unit_cost + network.day_cost, train_costs.sum() / max(len(train_costs), 1), 1)
         flow = solve_flow_lp(network, incumbent.deadline)
         self.graph.work += round(WORK * flow.work) if flow else 0
@@ -101,7 +101,7 @@ class _Iteration:
         small = len(flow_arcs(self.network)) <= MASTER_ARCS
         if not small:
             self._prove(lagrangian_bound(self.exact, self.whole.centre))
-        circulation, bound = self._solve(Master(self.network, self.ledger.pools, None if small else self.flowing), 0)
+        circulation, bound = self._solve(Master(self.network, self.matrix.pools, None if small else self.flowing), 0)
         if small:
             self._prove(bound)
         if circulation:
@@ -118,7 +118,7 @@ class _Iteration:
         doubt = network.moves * np.maximum(0, 1 - wanted / sizes)
         noise = np.random.default_rng(self.rng.randrange(2**32)).uniform(0.5, 1.5, len(doubt))
         surcharges = np.round(2 * self.scale * (doubt * noise + self.failures))
-        return self._solve(Master(network, self.ledger.pools, hopeful, self.ledger.pool_rows, surcharges), number)[0]
+        return self._solve(Master(network, self.matrix.pools, hopeful, self.matrix.pool_rows, surcharges), number)[0]
 
     def _solve(self, master: Master, number: int) -> tuple[Circulation | None, float]:
         for options in self.tried:
@@ -133,7 +133,7 @@ class _Iteration:
         """Names the units for the master's formations. In the first round they keep to all of its moves too."""
         arcs, whole, open_arcs = self.network.arcs, self.whole, self.near
         if circulation and number:
-            open_arcs = self.near & self.ledger.arcs_that_fit([], circulation.options)
+            open_arcs = self.near & self.matrix.arcs_that_fit([], circulation.options)
         elif circulation:
             waits = (arcs.kind == Kind.STAND) & (arcs.option == NONE) & (arcs.other_option == NONE)
             open_arcs = waits | self.network.inspects | (arcs.head == END)
@@ -181,17 +181,17 @@ class _Iteration:
 
     def _repair(self, plan: list[Path], neighbourhoods: Neighbourhoods, size: int, tries: int) -> None:
         """Only a try that mends nothing much counts against `tries`."""
-        cost = self.ledger.total(plan)
+        cost = self.matrix.total(plan)
         while tries:
             free = neighbourhoods.choose(plan, size)
             kept, old = [path for at, path in enumerate(plan) if at not in free], [plan[at] for at in sorted(free)]
-            open_arcs = self.near & self.ledger.arcs_that_fit(kept)
+            open_arcs = self.near & self.matrix.arcs_that_fit(kept)
             part = PathLP(self.graph, kept, open_arcs, self.whole.centre, self.scale / 30)
             part.add(old)
             part.generate(PART_ROUNDS)
             hopeless = part.settled and part.value > cost - 0.5
             new = None if hopeless else assign(part, cost, REPAIR_EFFORT, 2 * self.options.seed, old)
-            saving = cost - self.ledger.total(new) if new else 0
+            saving = cost - self.matrix.total(new) if new else 0
             tries -= saving < (cost - self.bound) / 4 or saving < 0.5
             if new and saving > -0.5:
                 plan, cost = new, cost - saving
@@ -209,7 +209,7 @@ class _Iteration:
         return max(0.1, self.options.gap * self.incumbent.lower_bound / 5)
 
     def _offer(self, plan: list[Path]) -> None:
-        if all(path.arcs for path in plan) and (cost := self.ledger.total(plan)) < self.cost - 0.5:
+        if all(path.arcs for path in plan) and (cost := self.matrix.total(plan)) < self.cost - 0.5:
             self.best, self.cost = plan, cost
             self.incumbent.offer(rosters(self.network, ((path.block, path.arcs) for path in plan)), by="subproblem")
 

@@ -11,7 +11,7 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from scheduler.planning.network.graph import NONE
-from scheduler.planning.pool.ledger import SLACK, Floats, Mask, Path, flows_of
+from scheduler.planning.pool.matrix import SLACK, Floats, Mask, Path, flows_of
 from scheduler.planning.pool.paths import better_paths
 from scheduler.planning.pool.sweep import Graph, View
 
@@ -37,10 +37,10 @@ class PathLP:
     def __init__(
         self, graph: Graph, kept: Sequence[Path], arcs: Mask, centre: Floats, box: float, *, exact: bool = False
     ) -> None:
-        self.graph, self.ledger, self.kept = graph, graph.ledger, list(kept)
+        self.graph, self.matrix, self.kept = graph, graph.matrix, list(kept)
         self.free = Counter({index: block.count for index, block in enumerate(graph.network.blocks)})
         self.free -= Counter(path.block for path in kept)
-        self.centre = self.prices = self.ledger.padded(centre)
+        self.centre = self.prices = self.matrix.padded(centre)
         self.box, self.value = box, math.inf  # the value is that of a whole plan
         self._estimate = -math.inf  # the bound that the centre's prices seem to give
         self.worth: dict[int, float] = {}  # by block, what a path must cost less than to be of use
@@ -52,21 +52,21 @@ class PathLP:
         self._units = {block: self._solver.Constraint(count, count) for block, count in self.free.items()}
         self._rows: dict[int, pywraplp.Constraint] = {}
         self._slacks: list[Slack] = []
-        self._load = self.ledger.load(kept)
+        self._load = self.matrix.load(kept)
         for stronger, weaker in graph.stand_ins(self.free):
             lends = self._solver.NumVar(0, math.inf, "")
             self._units[stronger].SetCoefficient(lends, 1)
             self._units[weaker].SetCoefficient(lends, -1)
         self.view = View(graph, list(self.free), arcs if exact else arcs & graph.real, exact=exact)
-        touched = self.ledger.entry_rows[np.isin(self.ledger.entry_arcs, self.view.arcs)].tolist()
+        touched = self.matrix.entry_rows[np.isin(self.matrix.entry_arcs, self.view.arcs)].tolist()
         touched += [extra.row for block in self.free for extra in graph.network.blocks[block].extras]
         for row in sorted({*touched} - {NONE}):
             self._row(row)
         self._objective.SetOffset(self._fixed_cost())
-        self.add(self.ledger.path(block, ()) for block in self.free)
+        self.add(self.matrix.path(block, ()) for block in self.free)
 
     def _row(self, index: int) -> pywraplp.Constraint | None:
-        row = self.ledger.rows[index]
+        row = self.matrix.rows[index]
         if index not in self._rows and (row.low > -math.inf or row.high < math.inf):
             total = self._solver.Constraint(row.low - self._load[index], row.high - self._load[index])
             self._rows[index] = total
@@ -74,7 +74,7 @@ class PathLP:
             for sign, penalty in ((1, math.inf if half_covered else row.under), (-1, row.over)):
                 for width, most in BOXES:
                     total.SetCoefficient(amount := self._solver.NumVar(0, most, ""), sign)
-                    self._slacks.append(Slack(amount, index, sign, width, min(penalty, self.ledger.hard_price)))
+                    self._slacks.append(Slack(amount, index, sign, width, min(penalty, self.matrix.hard_price)))
                     self._price_slack(self._slacks[-1])
         return self._rows.get(index)
 
@@ -94,7 +94,7 @@ class PathLP:
                 self.columns[path] = units = self._solver.NumVar(0, math.inf, "")
                 self._objective.SetCoefficient(units, path.cost)
                 self._units[path.block].SetCoefficient(units, 1)
-                for row, share in self.ledger.entries(path).items():
+                for row, share in self.matrix.entries(path).items():
                     if total := self._row(row):
                         total.SetCoefficient(units, share)
 
@@ -102,7 +102,7 @@ class PathLP:
         """Until the programme is within `tolerance` of its optimum, or for so many rounds."""
         for _ in range(rounds):
             self._solve()
-            self.ledger.add_overflow_rows(flows_of([*self.solution, *((path, 1) for path in self.kept)]))
+            self.matrix.add_overflow_rows(flows_of([*self.solution, *((path, 1) for path in self.kept)]))
             if self._catch_up():
                 continue
             paths, saving = better_paths(self.view, self.prices, self.worth, self.free)
@@ -141,22 +141,22 @@ class PathLP:
 
     def _catch_up(self) -> bool:
         """Takes in the rows that pools have gained."""
-        new = range(len(self.centre), len(self.ledger.rows))
+        new = range(len(self.centre), len(self.matrix.rows))
         if new:
-            self.centre, self.prices = self.ledger.padded(self.centre), self.ledger.padded(self.prices)
-            self._load = self.ledger.load(self.kept)
+            self.centre, self.prices = self.matrix.padded(self.centre), self.matrix.padded(self.prices)
+            self._load = self.matrix.load(self.kept)
         for index in new:
             total = self._row(index)
             for path, units in self.columns.items():
-                if total and (share := self.ledger.entries(path).get(index)):
+                if total and (share := self.matrix.entries(path).get(index)):
                     total.SetCoefficient(units, share)
         return bool(new)
 
     def reduced_cost(self, path: Path) -> float:
-        return self.ledger.priced(path, self.ledger.padded(self.prices)) - self.worth[path.block]
+        return self.matrix.priced(path, self.matrix.padded(self.prices)) - self.worth[path.block]
 
     def _fixed_cost(self) -> float:
         """Of the kept paths, and of the rows that no free unit can change."""
-        rows = self.ledger.rows
-        missed = (self.ledger.penalty(rows[at], load) for at, load in enumerate(self._load) if at not in self._rows)
+        rows = self.matrix.rows
+        missed = (self.matrix.penalty(rows[at], load) for at, load in enumerate(self._load) if at not in self._rows)
         return self.graph.network.constant + sum(path.cost for path in self.kept) + sum(missed)

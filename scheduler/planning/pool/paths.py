@@ -12,7 +12,7 @@ import numpy as np
 
 from scheduler.planning.network.graph import NONE
 from scheduler.planning.network.limits import LEVELS, NO_NEED
-from scheduler.planning.pool.ledger import Floats, Path
+from scheduler.planning.pool.matrix import Floats, Path
 from scheduler.planning.pool.sweep import Graph, Label, Step, Sweep, View
 
 WORTHWHILE = 0.01  # the least that a new path must save
@@ -43,7 +43,7 @@ def better_paths(
                 together[graph.network.blocks[block].node].append(block)
                 if id(label) not in offered:
                     offered.add(id(label))
-                    paths.append(graph.ledger.path(block, _trace(label)))
+                    paths.append(graph.matrix.path(block, _trace(label)))
         for blocks in together.values():
             if (count := sum(units[block] for block in blocks)) > 1 and not graph.classes[blocks[0]].due_higher:
                 paths += _other_ways_out(view, sweep, blocks, worth, WAYS_OUT * count)
@@ -54,9 +54,9 @@ def lagrangian_bound(view: View, prices: Floats) -> float:
     """What any plan costs at least: each unit's cheapest path at the prices, less what the rows are paid."""
     graph, network = view.graph, view.network
     assert view.exact
-    low, high, under, over = np.array([row[:4] for row in graph.ledger.rows]).reshape(-1, 4).T
+    low, high, under, over = np.array([row[:4] for row in graph.matrix.rows]).reshape(-1, 4).T
     prices = np.clip(
-        graph.ledger.padded(prices), np.where(low > -math.inf, -under, 0), np.where(high < math.inf, over, 0)
+        graph.matrix.padded(prices), np.where(low > -math.inf, -under, 0), np.where(high < math.inf, over, 0)
     )
     bound = network.constant - float(prices @ np.where(prices > 0, high, np.where(prices < 0, low, 0)))
     for sweep in view.sweeps(prices):
@@ -112,7 +112,7 @@ def _other_ways_out(
         while way:
             arc, way = way
             before.append(arc)
-        yield graph.ledger.path(block, before[::-1] + _trace(label))
+        yield graph.matrix.path(block, before[::-1] + _trace(label))
 
 
 def _first_moves(view: View, sweep: Sweep, block: int) -> Iterator[tuple[Wait, Step]]:

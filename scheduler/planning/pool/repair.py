@@ -6,7 +6,7 @@ import random
 from collections import defaultdict
 from collections.abc import Sequence
 
-from scheduler.planning.pool.ledger import Path
+from scheduler.planning.pool.matrix import Path
 from scheduler.planning.pool.path_lp import PathLP
 
 CHEAPEST = 4  # paths through a train that show who else might run it

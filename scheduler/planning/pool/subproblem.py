@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from scheduler.planning import cpsat
 from scheduler.planning.network.graph import Row
-from scheduler.planning.pool.ledger import Path, flows_of
+from scheduler.planning.pool.matrix import Path, flows_of
 from scheduler.planning.pool.path_lp import PathLP
 
 MOST_PATHS = 1500
@@ -22,21 +22,21 @@ def assign(lp: PathLP, ceiling: float, effort: float, seed: int, known: Sequence
 
     A unit that no path suits gets the empty one, and a train that no unit can run is left uncovered.
     """
-    ledger = lp.ledger
+    matrix = lp.matrix
     excess = {path: lp.reduced_cost(path) for path in lp.columns}
     hopeful = sorted((path for path in excess if excess[path] < ceiling - lp.value), key=excess.__getitem__)
     in_use, idle = [path for path, _ in lp.solution], [path for path in excess if not path.trips]
     paths = list(dict.fromkeys([*hopeful[:MOST_PATHS], *known, *in_use, *idle]))
     while chosen := _solve(lp, paths, effort, seed):
-        if not ledger.add_overflow_rows(flows_of((path, 1) for path in chosen)):
+        if not matrix.add_overflow_rows(flows_of((path, 1) for path in chosen)):
             return chosen
     return None
 
 
 def _solve(lp: PathLP, paths: list[Path], effort: float, seed: int) -> list[Path] | None:
-    ledger, programme = lp.ledger, cpsat.Programme(lp.graph.network)
+    matrix, programme = lp.matrix, cpsat.Programme(lp.graph.network)
     model, fleet = programme.model, lp.free.total()
-    takers = [programme.add_units(fleet, p.cost, ledger.entries(p).items(), p.options) for p in paths]
+    takers = [programme.add_units(fleet, p.cost, matrix.entries(p).items(), p.options) for p in paths]
     for option in (option for path in lp.kept for option in path.options if option in programme.options):
         model.add(programme.add_units(1, 0, (), [option]) == 1)
     lent = {pair: model.new_int_var(0, fleet, "") for pair in lp.graph.stand_ins(lp.free)}
@@ -48,10 +48,10 @@ def _solve(lp: PathLP, paths: list[Path], effort: float, seed: int) -> list[Path
         busy[weaker].append(-units)
     for block, count in lp.free.items():
         model.add(cp_model.LinearExpr.sum(busy[block]) == count)
-    rows: list[Row | None] = [None] * len(ledger.rows)
-    load = ledger.load(lp.kept).tolist()
-    for index in {index for path in paths for index in ledger.entries(path)}:
-        row = ledger.rows[index]
+    rows: list[Row | None] = [None] * len(matrix.rows)
+    load = matrix.load(lp.kept).tolist()
+    for index in {index for path in paths for index in matrix.entries(path)}:
+        row = matrix.rows[index]
         rows[index] = row._replace(low=row.low - load[index], high=row.high - load[index])
     programme.close(rows)
     outcome = cpsat.run(model, lp.graph.deadline, effort, seed)

@@ -19,7 +19,7 @@ import numpy as np
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.network.graph import END, NONE, Kind, Use
 from scheduler.planning.network.limits import LEVELS, NO_NEED, allowance, arc_clocks, due_higher, type_limits
-from scheduler.planning.pool.ledger import Floats, Ledger, Mask
+from scheduler.planning.pool.matrix import Floats, Mask, Matrix
 
 FEW = 5  # labels a node, where a good path will do
 INSPECTION_TIE = 1e-3  # of two equal paths, the one with fewer inspections wins
@@ -59,8 +59,8 @@ class BlockClass(NamedTuple):
 class Graph:
     """The network as sweeps read it."""
 
-    def __init__(self, ledger: Ledger, deadline: Deadline) -> None:
-        self.ledger, self.network, self.deadline = ledger, ledger.network, deadline
+    def __init__(self, matrix: Matrix, deadline: Deadline) -> None:
+        self.matrix, self.network, self.deadline = matrix, matrix.network, deadline
         network, arcs, clocks = self.network, self.network.arcs, arc_clocks(self.network)
         self.real = (arcs.kind != Kind.IDEAL_INSPECTION) & (arcs.use != Use.FLOWS)
         level = np.where(network.inspects, arcs.detail, 0)
@@ -162,7 +162,7 @@ class View:
     def sweeps(self, prices: Floats) -> Iterator[Sweep]:
         """One for each class of blocks."""
         graph, exact = self.graph, self.exact
-        plain = (graph.ledger.reduced_costs(prices) + INSPECTION_TIE * self.network.inspects * (not exact)).tolist()
+        plain = (graph.matrix.reduced_costs(prices) + INSPECTION_TIE * self.network.inspects * (not exact)).tolist()
         for (unit_type, barred, named, due), blocks in self.by_class.items():
             graph.deadline.check()
             costs = plain if barred == named == NONE else plain.copy()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from scheduler.model import Plan, Text, Trip, TripKey, Uncovered
-from scheduler.planning.reasons.inquiry import Inquiry, Stage
+from scheduler.planning.reasons.diagnosis import Diagnosis, Stage
 from scheduler.planning.reasons.lifted_rules import lifted_rules
 from scheduler.planning.reasons.portions import Portions
 from scheduler.rules.starts import Starts
@@ -16,17 +16,17 @@ def explain_uncovered(starts: Starts, plan: Plan, keys: Iterable[TripKey]) -> tu
     trips = [starts.scenario.trips[key] for key in keys]
     if not trips:
         return ()
-    inquiry, portions = Inquiry(starts, plan), Portions(starts.scenario)
+    diagnosis, portions = Diagnosis(starts, plan), Portions(starts.scenario)
     without = [
-        (rule, Inquiry(Starts(lifted, starts.frozen, starts.now), plan))
+        (rule, Diagnosis(Starts(lifted, starts.frozen, starts.now), plan))
         for rule, lifted in lifted_rules(starts.scenario)
     ]
-    return tuple(Uncovered(*trip.key, _reason(inquiry, portions, without, trip)) for trip in trips)
+    return tuple(Uncovered(*trip.key, _reason(diagnosis, portions, without, trip)) for trip in trips)
 
 
-def _reason(inquiry: Inquiry, portions: Portions, without: list[tuple[Text, Inquiry]], trip: Trip) -> Text:
-    """A rule is named as the cause where the same inquiry gets further without it."""
-    stage, cause = inquiry.cause(trip)
+def _reason(diagnosis: Diagnosis, portions: Portions, without: list[tuple[Text, Diagnosis]], trip: Trip) -> Text:
+    """A rule is named as the cause where the same diagnosis gets further without it."""
+    stage, cause = diagnosis.cause(trip)
     if Stage.REACH <= stage < Stage.UNEXPLAINED:
         if split := portions.of(trip):
             return Text(f"{split}; {cause}", f"{split.zh}；{cause.zh}")

@@ -21,7 +21,7 @@ _SPARE_ROOM = 4  # several units may be lent to a depot in one night
 _DAYS_EARLY = 1.5  # the margin for a unit that runs more than the average, or is away on its day
 
 
-class Workshop:
+class Maintenance:
     def __init__(self, book: RosterBook, blocks: Sequence[Block]) -> None:
         self.book, self.scenario = book, book.scenario
         self.daily_km: dict[str, float] = {}

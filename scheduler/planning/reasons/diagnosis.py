@@ -25,7 +25,7 @@ MOST_SEARCHES = 200  # for free units; thousands would hold a plan back long pas
 
 
 class Stage(IntEnum):
-    """How far an inquiry gets before it finds a cause."""
+    """How far a diagnosis gets before it finds a cause."""
 
     FLEET = auto()
     REACH = auto()
@@ -34,7 +34,7 @@ class Stage(IntEnum):
     UNEXPLAINED = auto()  # a formation is free, or none was sought
 
 
-class Inquiry:
+class Diagnosis:
     def __init__(self, starts: Starts, plan: Plan) -> None:
         self.starts, self.scenario, self.plan = starts, starts.scenario, plan
         self.reach, self.spare = Reach(starts), Spare(starts, plan)

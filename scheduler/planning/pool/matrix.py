@@ -1,4 +1,4 @@
-"""Paths of single units, and what they add to the network's rows."""
+"""The constraint matrix: paths of single units as its columns, and what each adds to the network's rows."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Path:
     trips: tuple[int, ...] = field(compare=False)  # by their cover rows
 
 
-class Ledger:
+class Matrix:
     """The network's rows, and one more for each minute at which a pool has overflowed."""
 
     def __init__(self, network: Network, pools: Pools) -> None:
