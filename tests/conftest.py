@@ -1,4 +1,4 @@
-"""Fixtures for every test: the shared real data, and the independent judge that comes with it."""
+"""Fixtures for every test: the bounds that a search claims, the shared real data, and the judge that comes with it."""
 
 import json
 import logging
@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+
+from scheduler.planning.incumbent import Incumbent
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -29,6 +31,14 @@ def _solver_errors_fail_tests():
     log.addHandler(handler)
     yield
     log.removeHandler(handler)
+
+
+@pytest.fixture
+def proofs(monkeypatch):
+    """Every bound that the search claims. A plan shows only the lesser of that and its cost, which would hide a lie."""
+    claimed, prove = [], Incumbent.prove
+    monkeypatch.setattr(Incumbent, "prove", lambda self, bound: (claimed.append(bound), prove(self, bound))[1])
+    return claimed
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,7 @@ def turn_minutes(
 ) -> int:
     """The least stand between two moves. Only at a station does the type matter, or a change of formation."""
     if scenario.is_depot(place):
-        return scenario.rules.depot_min
+        return scenario.turn_minutes(place)
     turn = max(scenario.turn_minutes(place), kind.turnaround_min or 0)
     return turn + recomposing_minutes(scenario, uncouple=uncouple, couple=couple) if uncouple or couple else turn
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from scheduler import Options, Plan, Roster, freeze, solve, validate
-from scheduler.planning.incumbent import Incumbent
 from tests.random_days import disrupted, moments, random_day, tied_day
 from tests.solver.exhaustive import cheapest
 
@@ -14,14 +13,6 @@ EXACT, QUICK = Options(gap=0, work_limit=2), Options(gap=0, work_limit=0.1)
 TOO_LONG = {47, 54, 73, 92, 95}
 TOO_LONG_WITH_DEPOT_RULES = {9, 16, 31, 35, 54, 61, 63, 64}
 TOO_LONG_FOR_TWO_DAYS = {3, 24, 25}
-
-
-@pytest.fixture
-def proofs(monkeypatch):
-    """Every bound that the search claims. A plan shows only the lesser of that and its cost, which would hide a lie."""
-    claimed, prove = [], Incumbent.prove
-    monkeypatch.setattr(Incumbent, "prove", lambda self, bound: (claimed.append(bound), prove(self, bound))[1])
-    return claimed
 
 
 def agrees_with_the_search(day, proofs, previous=None, now=None, method="default"):
