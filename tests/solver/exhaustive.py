@@ -154,7 +154,7 @@ class _Unit:
         else:
             breaks = [at for at in (scenario.start, *scenario.nights) if at >= free]
             wanted = list(product((at for at in breaks if not acts or acts[-1].start != at), scenario.depot_by_name))
-            if acts and acts[-1].is_move and not _is_free_run(acts[-1]) and not acts[-1].frozen:
+            if acts and acts[-1].is_move and not _is_free_run(acts[-1]) and free == acts[-1].end + self._turn(place):
                 wanted += product([free], [*scenario.depot_by_name, *scenario.station_by_name])
             for station, kind in scenario.target_units:
                 ends = range(scenario.end, free - 1, -1)

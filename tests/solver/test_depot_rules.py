@@ -86,6 +86,23 @@ def test_a_standby_at_a_station_pays_for_its_night_once(best):
     assert best(scenario([standby], stations=[Station("A", None, 1)])).cost == 10_000 + 20 + 1440
 
 
+@pytest.mark.parametrize("method", ["default", "pool"])
+@pytest.mark.parametrize("now", [None, at("23:00")], ids=["planned", "under-way"])
+def test_a_unit_goes_to_a_stations_target_after_a_standby_that_outlasts_the_plan(method, now, proofs):
+    standby = train("R1", "Depot", "Depot", "22:00", "06:00", km=0, kind="standby")
+    day = scenario([standby], stations=[Station("A", None, 1)], targets=[Target("A", "E", 1)])
+    previous = now and replace(plan(day, U1="R1"), cost=0)
+    found = solve(day, Options(gap=0, work_limit=2, method=method), previous=previous, now=now)
+    assert max(proofs) == found.cost == 10_000 + 10 + 1440
+
+
+def test_the_bound_allows_for_an_inspection_that_is_over_within_a_turn_of_the_start(best, proofs):
+    """U1 is inspected from 03:00 to 04:00, and leaves at 04:05."""
+    trains = [train("G1", "A", "B", "04:30", "05:30"), train("G2", "B", "A", "05:45", "06:45")]
+    assert best(scenario(trains, [worn("U1")], rules=Rules(depot_min=90, inspection_min=60))).cost == ROUND_TRIP
+    assert max(proofs) <= ROUND_TRIP
+
+
 @pytest.mark.parametrize(("substitute", "cost"), [(100, ROUND_TRIP + 200), (300, ROUND_TRIP + 420)])
 def test_a_cheaper_type_stands_in_only_if_that_pays(best, substitute, cost):
     types, units = [TYPE, UnitType("L", 8, cost_per_km=3)], [unit("U1"), unit("L1", type="L")]

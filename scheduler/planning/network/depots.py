@@ -16,6 +16,7 @@ from scheduler.rules.empty_runs import first_start, last_start
 from scheduler.rules.mornings import mornings
 from scheduler.rules.state import Start
 from scheduler.rules.wear import way_home
+from scheduler.rules.workshops import inspection_minutes
 
 NEAR_DEPOTS = 3
 
@@ -43,7 +44,7 @@ class Depots:
             for depot in scenario.depot_by_name
             for index in range(len(scenario.types))
         }
-        # By depot and type, the standbys and paths that begin or end there.
+        # By depot and type, the standbys and paths that begin or end there. A frozen one may still be under way.
         self.outward: dict[tuple[str, int], dict[Activity, None]] = defaultdict(dict)
         self.inward: dict[tuple[str, int], dict[Activity, None]] = defaultdict(dict)
         self._mornings = mornings(scenario)
@@ -63,6 +64,9 @@ class Depots:
         unit_type = self.network.type_index[start.unit.type]
         moves = [act for act in self.network.starts.frozen.get(start.unit.name, ()) if act.is_move]
         paid_day = day_of(self.scenario, moves[-1].start) if moves and self.network.day_cost else NONE
+        for move in moves[-1:]:
+            if (move.key or move.path) and move.end + self.yards[start.place, unit_type].turn >= self.now:
+                self.inward[start.place, unit_type][move] = None
         key = start.place, unit_type, start.arrived, start.free, start.inspect_from, start.used, paid_day
         if key not in self._start_nodes:
             self._start_nodes[key] = self._add_start(start, unit_type, paid_day)
@@ -82,8 +86,22 @@ class Depots:
         yard = self.yards[start.place, unit_type]
         joins = max(start.free, start.inspect_from + yard.turn)
         yard.enter(network.add_arc(first, NONE), joins, paid_day)
+        first = self._after_brief_inspection(start, yard, first, joins)
         self._newcomers[start.place, unit_type].append(Newcomer(first, start.free, joins, paid_day))
         return node
+
+    def _after_brief_inspection(self, start: Start, yard: Yard, node: int, joins: int) -> int:
+        """One shorter than a turn can be over before the unit joins the line. Only the bound may count on it."""
+        network, levels = self.network, [1, *(row.level for row in self.scenario.levels if row.type == start.unit.type)]
+        brief = [level for level in levels if inspection_minutes(self.scenario, start.kind, level) < yard.turn]
+        if not brief or self.scenario.repeating:
+            return node
+        after = network.add_node(yard.type, yard.depot, start.arrived)
+        network.add_arc(node, after)
+        for level in brief:
+            cost = self.scenario.costs.inspection
+            network.add_arc(node, after, Kind.IDEAL_INSPECTION, joins, joins, cost=cost, detail=level)
+        return after
 
     def add_unlimited_fleet(self, unit_type: int) -> int:
         """A node from which a unit may be placed in any depot, or never be bought."""

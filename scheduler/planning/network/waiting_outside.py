@@ -1,10 +1,12 @@
 """Runs by which units wait at a station before or after a standby or a path in a depot.
 
-Waiting in the depot is never worse, unless it may be full or an outage falls on the usual time of a run.
+Waiting in the depot is never worse, unless it may be full or an outage falls on the usual time of a run. A unit may
+also come free after the last run to a station's target has gone.
 """
 
 from __future__ import annotations
 
+from scheduler.model import Route, Scenario
 from scheduler.planning.network.arrivals import Arrival, Arrivals
 from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.stations import Call
@@ -16,9 +18,8 @@ def add_waits_outside(arrivals: Arrivals) -> None:
     """Call this once all trains and paths are in the network, and before its stations are connected."""
     network, depots = arrivals.network, arrivals.depots
     for (depot, unit_type), moves in list(depots.inward.items()):
-        if not network.scenario.repeating and _may_be_needed(network, depot, unit_type):
-            for move in moves:
-                _leave_straight_after(arrivals, depot, unit_type, move.end)
+        for move in () if network.scenario.repeating else moves:
+            _leave_straight_after(arrivals, depot, unit_type, move.end)
     for (depot, unit_type), moves in list(depots.outward.items()):
         if _may_be_needed(network, depot, unit_type):
             for move in moves:
@@ -31,12 +32,18 @@ def _may_be_needed(network: Network, depot: str, unit_type: int) -> bool:
     return has_outages or network.starts.may_fill(depot, name)
 
 
+def _misses_last_run(scenario: Scenario, route: Route, free: int) -> bool:
+    last = last_start(scenario, route, scenario.end - route.minutes)
+    return last is None or last < free
+
+
 def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: int) -> None:
     network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
     kind, turned = scenario.types[unit_type], end + arrivals.depots.yards[depot, unit_type].turn
+    anywhere = _may_be_needed(network, depot, unit_type)
     for station, route in scenario.routes.leaving(depot).items():
-        leave = None if scenario.is_depot(station) else first_start(scenario, route, turned)
-        if leave is None:
+        wanted = anywhere or (scenario.target_units[station, kind.name] and _misses_last_run(scenario, route, turned))
+        if not wanted or scenario.is_depot(station) or (leave := first_start(scenario, route, turned)) is None:
             continue
         reach = leave + route.minutes
         node = network.add_node(unit_type, station, reach, arrival=True)
