@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from scheduler.formats.cells import numbers, times
@@ -73,12 +74,9 @@ def _names(cell: str) -> tuple[str, ...] | None:
 def _fill(rows: list[Row], cells: Cells, read: Callable[[str], Any], log: Log) -> None:
     name = cells.column.name
     blanks = _NO_LIMIT if cells.column.unlimited else _BLANKS.get(cells.column.kind, ())
-    seen: dict[tuple[type, str], Any] = {}
+    value_of = lru_cache(maxsize=None, typed=True)(_value)  # typed, as an `Exact` may read otherwise than its text
     for row, text in zip(rows, cells.texts, strict=True):
-        key = type(text), text
-        if key not in seen:
-            seen[key] = _value(text, read, blanks)
-        value = seen[key]
+        value = value_of(text, read, blanks)
         if isinstance(value, CellError):
             log.fault(row, name, value.cause, value.cause.zh)
         elif value is not None:

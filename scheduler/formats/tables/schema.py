@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from scheduler import model
@@ -12,7 +13,7 @@ from scheduler.model import DAY, Text
 class Column(NamedTuple):
     name: str
     label: Text
-    kind: str = "name"  # which of the readers in cells/values.py its cells go to
+    kind: str = "name"  # which of the readers in sheets/values.py its cells go to
     required: bool = False
     unit: str = ""  # of a number: km, min, h or d
     least: int = 0
@@ -38,17 +39,9 @@ def column(name: str, zh: str, kind: str = "name", **details: Any) -> Column:
     return Column(name.rstrip("*"), Text(name.rstrip("*"), zh), kind, name.endswith("*"), **details)
 
 
-def _count(name: str, zh: str, **details: Any) -> Column:
-    return column(name, zh, "number", **details)
-
-
-def _km(name: str, zh: str, most: int = 20_000, **details: Any) -> Column:
-    return column(name, zh, "number", unit="km", most=most, **details)
-
-
-def _minutes(name: str, zh: str, most: int = 7 * DAY) -> Column:
-    return column(name, zh, "number", unit="min", most=most)
-
+_count = partial(column, kind="number")
+_km = partial(_count, unit="km", most=20_000)
+_minutes = partial(_count, unit="min", most=7 * DAY)
 
 _LIFE_KM = 10**9
 _TRAIN, _UNIT, _TYPE = column("train*", "车次"), column("unit*", "车组号"), column("type*", "车型")
@@ -81,7 +74,7 @@ _TIMETABLE = (
     *_if_used(
         column("booked", "图定车型"),
         column("kind", "车次性质", "train_kind"),
-        _km("km_in_hand", "热备预留里程", _LIFE_KM),
+        _km("km_in_hand", "热备预留里程", most=_LIFE_KM),
     ),
     *_CALENDAR,
     *_if_used(column("stop_minutes", "途中停站时分", "stops", field="stops"), written="carried"),
@@ -93,7 +86,7 @@ _UNITS = (
     _UNIT,
     _TYPE,
     column("location*", "位置"),
-    _km("km", "一级修后已走行公里", _LIFE_KM),
+    _km("km", "一级修后已走行公里", most=_LIFE_KM),
     _count("hours", "一级修后已用小时", unit="h", most=10**6, field="minutes", scale=60),
     column("ready", "可用时刻", "clock", most=1000 * DAY),
     column("formation", "重联组号"),
@@ -111,12 +104,12 @@ _TYPES = (
     _TYPE,
     column("cars*", "辆数", "cars", least=1, most=100),
     _count("max_coupled", "最大重联数", least=1, most=100),
-    _km("max_km", "里程上限", _LIFE_KM, least=1),
+    _km("max_km", "里程上限", most=_LIFE_KM, least=1),
     _count("max_hours", "小时上限", unit="h", least=1, most=10**6),
     _count("cost_per_km", "每公里成本", most=10**6),
     *_if_used(
         _minutes("turnaround_min", "折返时间"),
-        _minutes("inspection_min", "一级修时长", 31 * DAY),
+        _minutes("inspection_min", "一级修时长", most=31 * DAY),
         _count("spares", "备用组数"),
     ),
 )
@@ -159,15 +152,15 @@ _TARGETS = column("location*", "位置"), _TYPE, _count("units*", "组数")
 _LEVELS = (
     _TYPE,
     _LEVEL,
-    _minutes("duration_min*", "检修时长", 366 * DAY),
-    _km("max_km", "里程上限", _LIFE_KM, least=1, unlimited=True),
+    _minutes("duration_min*", "检修时长", most=366 * DAY),
+    _km("max_km", "里程上限", most=_LIFE_KM, least=1, unlimited=True),
     _count("max_days", "天数上限", unit="d", least=1, most=36_600, unlimited=True),
     column("depots", "承修动车所", "names"),
 )
 _UNIT_LEVELS = (
     _UNIT,
     _LEVEL,
-    _km("km", "该级修后已走行公里", _LIFE_KM),
+    _km("km", "该级修后已走行公里", most=_LIFE_KM),
     _count("days", "该级修后已用天数", unit="d", most=36_600, field="minutes", scale=DAY),
 )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+from functools import cache, partial
 
 from scheduler.formats.cells.choices import FLAGS
 from scheduler.formats.cells.running import CANCELLED, DENIALS, Running, is_explicit, read_running, speaks_of_running
@@ -52,11 +53,11 @@ def _on(row: Row, running: Running) -> Row:
 
 class _Reader:
     def __init__(self, rows: list[Row], calendar: Calendar, log: Log) -> None:
-        self.calendar, self.log = calendar, log
+        self.log = log
+        self.phrase = cache(partial(read_running, calendar=calendar))
         self.dropped: set[int] = set()
         self.applied: dict[str, list[Row]] = {}  # by header
         self.passed_over: dict[str, list[Row]] = {}
-        self.phrases: dict[str, list[Running] | None] = {}
         self.asked: dict[str, str] = {}
         headers = {header for row in rows[:1] for header in row.words}
         days = {header: weekdays_in(header) for header in headers if not header[:1].isdigit()}
@@ -112,11 +113,6 @@ class _Reader:
             if stated and stated != [Running()]:
                 self.applied.setdefault(header, []).append(row)
         return stated
-
-    def phrase(self, text: str) -> list[Running] | None:
-        if text not in self.phrases:
-            self.phrases[text] = read_running(text, self.calendar)
-        return self.phrases[text]
 
     def ask(self, key: str, row: Row, header: str, doubt: Text, choices: dict[str, Text], assumed: str = "") -> str:
         if doubt not in self.asked:
