@@ -6,7 +6,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from scheduler.model import InputError, Problem, Text
+from scheduler.formats.options import refusal
+from scheduler.model import Problem, Text
 
 VERSION = 1
 
@@ -15,29 +16,29 @@ def parse_json(content: bytes | str, file: str) -> Any:
     try:
         return json.loads(content.removeprefix("\ufeff") if isinstance(content, str) else content)
     except json.JSONDecodeError as error:
-        cause = Text(
+        raise refusal(
+            file,
             f"not valid JSON at character {error.colno}: {error.msg}",
             f"第 {error.colno} 个字符处不是有效的 JSON：{error.msg}",
-        )
-        raise InputError(Problem(cause, file, error.lineno)) from None
+            error.lineno,
+        ) from None
     except UnicodeDecodeError:
-        cause = Text(
-            "not JSON in UTF-8 or UTF-16: save it as UTF-8", "不是 UTF-8 或 UTF-16 编码的 JSON，请另存为 UTF-8"
-        )
-        raise InputError(Problem(cause, file)) from None
+        raise refusal(
+            file, "not JSON in UTF-8 or UTF-16: save it as UTF-8", "不是 UTF-8 或 UTF-16 编码的 JSON，请另存为 UTF-8"
+        ) from None
     except (ValueError, RecursionError):
-        raise InputError(Problem(Text("not valid JSON", "不是有效的 JSON"), file)) from None
+        raise refusal(file, "not valid JSON", "不是有效的 JSON") from None
 
 
 def check_version(data: Mapping[str, Any], file: str) -> None:
     """Only our own key is looked at: another tool's plan may have a `version` of its own."""
     version = data.get("emuplan", VERSION)
     if not isinstance(version, int) or version > VERSION:
-        cause = Text(
+        raise refusal(
+            file,
             f"written in format {version} by a later emuplan; this one reads up to {VERSION}",
             f"由更新版本的 emuplan 以第 {version} 版格式写出，本版本最高支持第 {VERSION} 版",
         )
-        raise InputError(Problem(cause, file))
 
 
 def misfit(path: str, value: object, wanted: Text, file: str) -> Problem:

@@ -53,11 +53,8 @@ def _is_unused(key: str, value: Any) -> bool:
 
 
 def check_settings(scenario: Scenario, log: Log) -> None:
-    for key, value in values_of(scenario).items():
-        try:
-            _read(key, written(key, value), times.Calendar())
-        except CellError as error:
-            log.fault_file("settings.toml", error.cause, error.cause.zh, column=key)
+    entries: list[Entry] = [(None, key, written(key, value), None) for key, value in values_of(scenario).items()]
+    read_entries(entries, "settings.toml", times.Calendar(), log)
 
 
 def read_toml(text: str, file: str, calendar: times.Calendar, log: Log) -> dict[str, Any]:
@@ -79,9 +76,8 @@ def read_toml(text: str, file: str, calendar: times.Calendar, log: Log) -> dict[
 
     entries: list[Entry] = []
     for key, value in document.items():
-        inner = value.items() if isinstance(value, dict) else ()
-        entries += [(key, name, each, row(name)) for name, each in inner]
-        entries += [] if isinstance(value, dict) else [("", key, value, row(key))]
+        group, settings = (key, value) if isinstance(value, dict) else ("", {key: value})
+        entries += [(group, name, each, row(name)) for name, each in settings.items()]
     return read_entries(entries, file, calendar, log)
 
 
