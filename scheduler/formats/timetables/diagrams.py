@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
@@ -28,7 +27,7 @@ def is_diagram(data: Any) -> bool:
 
 def read_diagram(data: dict[str, Any], file: str, log: Log) -> Diagram:
     try:
-        return _Reader(data, file, log).diagram()
+        return _diagram(data, file, log)
     except (KeyError, TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
         what = shown(tidy(str(error)))
         raise refusal(
@@ -48,61 +47,56 @@ def _seconds(text: str) -> int:
     return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
 
 
-class _Reader:
-    def __init__(self, data: dict[str, Any], file: str, log: Log) -> None:
-        self.data, self.file, self.log = data, file, log
-        lines = filter(None, [data.get("line"), *data.get("lines", ())])
-        self.posts = [{_name(each["zhanming"]): float(each["licheng"]) for each in line["stations"]} for line in lines]
+def _diagram(data: dict[str, Any], file: str, log: Log) -> Diagram:
+    journeys = _journeys(data, file, log)
+    circuits = []
+    cars: dict[str, int] = {}
+    for circuit in data.get("circuits") or ():
+        names = (as_name(tidy(each["checi"])) for each in circuit["order"] if not each.get("virtual"))
+        trains = [name for name in names if name in journeys]
+        cars |= dict.fromkeys(trains, usual_cars(circuit.get("model") or ""))
+        circuits.append((tidy(circuit["name"]), trains))
+    log.note_file(
+        file,
+        "a diagram gives no formations: each train has the cars of its circuit's type, or else 8",
+        "运行图不含编组：各车次按所在交路的车型确定辆数，无交路的按 8 辆",
+    )
+    return Diagram(
+        tuple(journey.as_train(name, cars.get(name, 8)) for name, journey in journeys.items()),
+        sections_of(journeys.values()),
+        [circuit for circuit in circuits if circuit[1]],
+    )
 
-    def diagram(self) -> Diagram:
-        journeys = dict(self._journeys())
-        circuits = []
-        cars: dict[str, int] = {}
-        for circuit in self.data.get("circuits") or ():
-            names = (as_name(tidy(each["checi"])) for each in circuit["order"] if not each.get("virtual"))
-            trains = [name for name in names if name in journeys]
-            cars |= dict.fromkeys(trains, usual_cars(circuit.get("model") or ""))
-            circuits.append((tidy(circuit["name"]), trains))
-        self.log.note_file(
-            self.file,
-            "a diagram gives no formations: each train has the cars of its circuit's type, or else 8",
-            "运行图不含编组：各车次按所在交路的车型确定辆数，无交路的按 8 辆",
-        )
-        return Diagram(
-            tuple(journey.as_train(name, cars.get(name, 8)) for name, journey in journeys.items()),
-            sections_of(journeys.values()),
-            [circuit for circuit in circuits if circuit[1]],
-        )
 
-    def _journeys(self) -> Iterator[tuple[str, Journey]]:
-        left_out, cut = [], []
-        for train in self.data["trains"]:
-            name = as_name(tidy(train["checi"][0]))
-            calls = [call for call in train["timetable"] if any(_name(call["zhanming"]) in line for line in self.posts)]
-            stations = [_name(call["zhanming"]) for call in calls]
-            legs = [self._km(*step) for step in pairwise(stations)]
-            if not legs or None in legs or is_empty_run(name) or "货" in train.get("type", ""):
-                left_out.append(name)
-                continue
-            ends = (train.get("sfz"), stations[0]), (train.get("zdz"), stations[-1])
-            if any(stated and _name(stated) != station for stated, station in ends):
-                cut.append(name)
-            times: Any = [(_seconds(call["ddsj"]), _seconds(call["cfsj"])) for call in calls]
-            yield name, timed_calls(stations, list(accumulate((km or 0 for km in legs), initial=0.0)), times)
-        for names, en, zh in (
-            (
-                left_out,
-                "left out as freight, empty or not on the diagram's lines",
-                "货车、空驶或不在图中线路上，已略过",
-            ),
-            (
-                cut,
-                "run beyond the diagram's lines, and were read only as far as those go",
-                "运行超出图中线路，只读取了图内区段",
-            ),
-        ):
-            if names:
-                self.log.note_file(self.file, f"{en}: {listed(names)}", f"{zh}：{listed(names).zh}")
+def _journeys(data: dict[str, Any], file: str, log: Log) -> dict[str, Journey]:
+    lines = filter(None, [data.get("line"), *data.get("lines", ())])
+    posts = [{_name(each["zhanming"]): float(each["licheng"]) for each in line["stations"]} for line in lines]
 
-    def _km(self, one: str, other: str) -> float | None:
-        return next((abs(line[one] - line[other]) for line in self.posts if one in line and other in line), None)
+    def km_between(one: str, other: str) -> float | None:
+        return next((abs(line[one] - line[other]) for line in posts if one in line and other in line), None)
+
+    def note(names: list[str], en: str, zh: str) -> None:
+        if names:
+            log.note_file(file, f"{en}: {listed(names)}", f"{zh}：{listed(names).zh}")
+
+    journeys, left_out, cut = {}, [], []
+    for train in data["trains"]:
+        name = as_name(tidy(train["checi"][0]))
+        calls = [call for call in train["timetable"] if any(_name(call["zhanming"]) in line for line in posts)]
+        stations = [_name(call["zhanming"]) for call in calls]
+        legs = [km_between(*step) for step in pairwise(stations)]
+        if not legs or None in legs or is_empty_run(name) or "货" in train.get("type", ""):
+            left_out.append(name)
+            continue
+        ends = (train.get("sfz"), stations[0]), (train.get("zdz"), stations[-1])
+        if any(stated and _name(stated) != station for stated, station in ends):
+            cut.append(name)
+        times: Any = [(_seconds(call["ddsj"]), _seconds(call["cfsj"])) for call in calls]
+        journeys[name] = timed_calls(stations, list(accumulate((km or 0 for km in legs), initial=0.0)), times)
+    note(left_out, "left out as freight, empty or not on the diagram's lines", "货车、空驶或不在图中线路上，已略过")
+    note(
+        cut,
+        "run beyond the diagram's lines, and were read only as far as those go",
+        "运行超出图中线路，只读取了图内区段",
+    )
+    return journeys
