@@ -17,7 +17,7 @@ from scheduler.formats.tables.names import Register, station_key
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import DEPOT_FIGURES, TABLES, Column, Table, to_rows
 from scheduler.formats.tables.settings import check_settings
-from scheduler.model import DAY, Problem, Scenario, clock_text
+from scheduler.model import DAY, Problem, Scenario, Text, clock_text
 
 # What a reader would have refused, for a scenario that came from none.
 _CLEAN: dict[str, Callable[[Any], object]] = {
@@ -193,29 +193,19 @@ def _check_formations(tables: Rows, stored: Rows, depots: set[str], log: Log) ->
             standing.setdefault(row.get("formation", row["unit"]), []).append(row)
     for label, (first, *others) in standing.items():
         for size, row in enumerate(others, 2):
-            what = f"formation {shown(label)}", f"重联组{shown(label)}"
-            if row["location"] != first["location"]:
-                log.fault(
-                    row,
-                    "formation",
-                    f"{what[0]} stands at {first['location']} in row {first.number}",
-                    f"{what[1]}在第 {first.number} 行位于{first['location']}",
-                )
-            elif row["type"] != first["type"]:
-                log.fault(
-                    row,
-                    "formation",
-                    f"{what[0]} mixes the types {first['type']} and {row['type']}",
-                    f"{what[1]}混有 {first['type']} 和 {row['type']} 两种车型",
-                )
-            elif size > most.get(row["type"], size):
-                limit = most[row["type"]]
-                log.fault(
-                    row,
-                    "formation",
-                    f"{what[0]} has more units than the {limit} that {row['type']} can couple",
-                    f"{what[1]}超过了 {row['type']} 的最大重联数 {limit}",
-                )
+            if why := _why_not_coupled(first, row, size, most.get(row["type"], size)):
+                log.fault(row, "formation", f"formation {shown(label)} {why}", f"重联组{shown(label)}{why.zh}")
+
+
+def _why_not_coupled(first: Row, row: Row, size: int, limit: int) -> Text | None:
+    place, kind = first["location"], first["type"]
+    if row["location"] != place:
+        return Text(f"stands at {place} in row {first.number}", f"在第 {first.number} 行位于{place}")
+    if row["type"] != kind:
+        return Text(f"mixes the types {kind} and {row['type']}", f"混有 {kind} 和 {row['type']} 两种车型")
+    if size > limit:
+        return Text(f"has more units than the {limit} that {kind} can couple", f"超过了 {kind} 的最大重联数 {limit}")
+    return None
 
 
 def _check_closures(tables: Rows, stored: Rows, log: Log) -> None:
