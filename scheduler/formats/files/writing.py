@@ -80,11 +80,8 @@ def to_workbook(pages: Iterable[Page | Papers]) -> bytes:
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         if isinstance(page, Papers):
             _write_papers(sheet, page)
-            continue
-        _lay_out(sheet, page)
-        sheet.append(_header_cells(sheet, page))
-        for row in page.rows:
-            sheet.append([_cell(sheet, value) for value in row])
+        else:
+            _write_table(sheet, page)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
@@ -99,13 +96,22 @@ def _set_widths(sheet: Any, rows: Sequence[Sequence[Any]], most: int) -> None:
         sheet.column_dimensions[get_column_letter(at)].width = min(width + 4, most)
 
 
-def _lay_out(sheet: Any, page: Page) -> None:
+def _write_table(sheet: Any, page: Page) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
 
     _set_widths(sheet, [page.headers, *page.rows[:500]], 70)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.headers))}{len(page.rows) + 1}"
     sheet.print_title_rows = "1:1"
+    headers = [WriteOnlyCell(sheet, str(header)) for header in page.headers]
+    for cell, optional in zip(headers, page.optional or [False] * len(headers), strict=True):
+        cell.font = Font(name="Calibri", size=11, bold=not optional)
+        cell.fill = PatternFill("solid", fgColor="F1F4F8" if optional else "D5DFEC")
+    sheet.append(headers)
+    for row in page.rows:
+        sheet.append([_cell(sheet, value) for value in row])
 
 
 def _write_papers(sheet: Any, page: Papers) -> None:
@@ -134,17 +140,6 @@ def _write_papers(sheet: Any, page: Papers) -> None:
         elif part == "footer" and number < len(lines):
             sheet.row_breaks.append(Break(number))
         sheet.append(cells)
-
-
-def _header_cells(sheet: Any, page: Page) -> list[Any]:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font, PatternFill
-
-    cells = [WriteOnlyCell(sheet, str(header)) for header in page.headers]
-    for cell, optional in zip(cells, page.optional or [False] * len(cells), strict=True):
-        cell.font = Font(name="Calibri", size=11, bold=not optional)
-        cell.fill = PatternFill("solid", fgColor="F1F4F8" if optional else "D5DFEC")
-    return cells
 
 
 def _cell(sheet: Any, value: Any) -> Any:
