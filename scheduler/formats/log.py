@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 from scheduler.formats.options import LIMITS
 from scheduler.model import Problem, Text
 
-_NO_WORDS: Mapping[str, str] = {}
-
 
 class CellError(ValueError):
     """Why a cell cannot be read. Whoever catches it knows the place."""
@@ -35,7 +33,7 @@ class Row(dict[str, Any]):
         super().__init__(values)
         self.origin, self.number = origin, number
         self.bad: tuple[str, ...] = ()
-        self.words: Mapping[str, str] = _NO_WORDS  # by header, the text that no column took as its value
+        self.words: Mapping[str, str] = {}  # by header, the text that no column took as its value
 
     def problem(self, column: str, cause: Text) -> Problem:
         return Problem(cause, self.origin.file, self.number, self.origin.headers.get(column, column))

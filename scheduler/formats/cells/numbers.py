@@ -50,12 +50,9 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
         figure = _split(cell)[0]
         found = re.findall("[.,]", figure)
         if found and not re.fullmatch(_EITHER, figure):
-            marks.add(found[-1] if found.count(found[-1]) == 1 else _other(found[-1]))
+            last, other = (".", ",") if found[-1] == "." else (",", ".")
+            marks.add(last if found.count(last) == 1 else other)
     return marks
-
-
-def _other(mark: str) -> str:
-    return "," if mark == "." else "."
 
 
 def is_doubtful(cell: str) -> bool:

@@ -37,9 +37,6 @@ _SPAN = re.compile(
     rf"(?:{_TO}(?:(?P<other>{_DATE})|(?P<day>\d\d?)[日号]))?(?P<tail>起|开始| onwards?|止)?"
 )
 
-Span = tuple[dt.date, dt.date]
-ALWAYS: Span = dt.date.min, dt.date.max
-
 
 class Running(NamedTuple):
     """These days of the week, between these dates."""
@@ -111,20 +108,21 @@ def _clause(text: str, calendar: Calendar) -> list[Running] | None:
     # 4日 is a day of some month, and no day of the week.
     if not days or not says_something or re.search(r"\d[日号]", rest):
         return None
-    if any(first > last for first, last in spans):
+    if any(span.first > span.last for span in spans):
         return None
-    return [Running(days, *span) for span in spans or [ALWAYS]]
+    return [span._replace(days=days) for span in spans or [Running()]]
 
 
-def _span(found: re.Match[str], calendar: Calendar) -> Span:
+def _span(found: re.Match[str], calendar: Calendar) -> Running:
     first = _date(found["one"], calendar)
     if found["other"] or found["day"]:
         soon = calendar._replace(near=first + dt.timedelta(180))  # an end without a year comes after its start
-        return first, _date(found["other"], soon) if found["other"] else first.replace(day=int(found["day"]))
+        last = _date(found["other"], soon) if found["other"] else first.replace(day=int(found["day"]))
+        return Running(first=first, last=last)
     words = f"{found['lead']} {found['tail']} {found[0][-1]}"
     if re.search("起|开始|自|从|from|since|onward", words):
-        return first, dt.date.max
-    return (dt.date.min, first) if re.search("[至止]|til|to", words) else (first, first)
+        return Running(first=first)
+    return Running(last=first) if re.search("[至止]|til|to", words) else Running(first=first, last=first)
 
 
 def _date(text: str, calendar: Calendar) -> dt.date:

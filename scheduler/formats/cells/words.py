@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 from scheduler.model import Text
 
@@ -89,8 +90,6 @@ def listed(names: Iterable[str], most: int = 5) -> Text:
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> list[str]:
     """The known names most like this one, best first."""
-    from difflib import get_close_matches
-
     by_key = {plain(each): each for each in known}
     return [by_key[key] for key in get_close_matches(plain(name), by_key, 3, likeness if len(name) != 2 else 0.5)]
 

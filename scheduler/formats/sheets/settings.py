@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from scheduler.formats.cells import times
@@ -26,16 +25,14 @@ def is_settings(grid: Grid) -> bool:
 
 
 def read_settings_sheet(grid: Grid, calendar: times.Calendar, log: Log) -> dict[str, Any]:
-    return read_entries(list(_sheet_entries(grid)), grid.name, calendar, log)
-
-
-def _sheet_entries(grid: Grid) -> Iterator[Entry]:
     rows = [(number, cells) for number, row in enumerate(grid.rows, 1) if (cells := list(filter(None, row)))]
     if len(rows) == 2 and len(rows[0][1]) == len(rows[1][1]) > 1 and all(map(_key, rows[0][1])):  # names across
         rows = [(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=True)]
+    entries: list[Entry] = []
     begun = False
     for number, cells in rows:
         key, *rest = cells[1:] if fold(cells[0]) in ("rules", "costs") and len(cells) > 2 else cells
         begun = begun or bool(_key(key))
         if begun and rest:
-            yield None, _key(key) or key, rest[0], number
+            entries.append((None, _key(key) or key, rest[0], number))
+    return read_entries(entries, grid.name, calendar, log)

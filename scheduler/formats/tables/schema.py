@@ -165,8 +165,8 @@ _UNIT_LEVELS = (
 )
 
 
-def _table(name: str, zh: str, record: Any, key: str, columns: tuple[Column, ...]) -> Table:
-    return Table(name, Text(name.replace("_", " ").capitalize(), zh), name, record, tuple(key.split()), columns)
+def _table(name: str, zh: str, record: Any, key: str, columns: tuple[Column, ...], *extra: Column) -> Table:
+    return Table(name, Text(name.replace("_", " ").capitalize(), zh), name, record, tuple(key.split()), columns, extra)
 
 
 TABLES: Mapping[str, Table] = {
@@ -179,17 +179,15 @@ TABLES: Mapping[str, Table] = {
         _table("types", "车型", model.UnitType, "type", _TYPES),
         _table("depots", "动车所", model.Depot, "", _DEPOTS),
         _table("stations", "车站", model.Station, "station", _STATIONS),
-        _table("sections", "区间", model.Section, "", _SECTIONS)._replace(extra=(_ROUTE,)),
+        _table("sections", "区间", model.Section, "", _SECTIONS, _ROUTE),
         _table("depot_limits", "分车型存车能力", model.DepotLimit, "depot type", _DEPOT_LIMITS),
         _table("targets", "目标存车", model.Target, "location type", _TARGETS),
         _table("outages", "车组停用", model.Outage, "", (_UNIT, *_SPAN)),
-        _table("closures", "区间封锁", model.Closure, "", (*_ENDS, *_SPAN))._replace(extra=(_ROUTE,)),
+        _table("closures", "区间封锁", model.Closure, "", (*_ENDS, *_SPAN), _ROUTE),
         _table("pins", "指定担当", model.Pin, "", (_TRAIN, _UNIT, _DATE)),
         _table("levels", "修程", model.Level, "type level", _LEVELS),
         _table("unit_levels", "车组修程", model.UnitLevel, "unit level", _UNIT_LEVELS),
-        _table("paths", "图定空送", model.EmptyPath, "path date days first_date last_date", _PATHS)._replace(
-            extra=(_ROUTE,)
-        ),
+        _table("paths", "图定空送", model.EmptyPath, "path date days first_date last_date", _PATHS, _ROUTE),
         _table("shifts", "检修班次", model.Shift, "", _SHIFTS),
         _table("past_inspections", "跨日检修", model.PastInspection, "", _PAST_INSPECTIONS),
         _table("precedents", "前日担当", model.Precedent, "train", _PRECEDENTS),
