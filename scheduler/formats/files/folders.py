@@ -34,6 +34,10 @@ class Member(NamedTuple):
     def base(self) -> str:
         return base_name(self.name)
 
+    @property
+    def named_table(self) -> str:
+        return table_named(stem_of(self.name))
+
     def read(self) -> bytes:
         limit_size(self.name, self.size)
         with unpacking(self.name), self.open() as file:
@@ -46,7 +50,7 @@ def folder_members(folder: Path) -> list[Member]:
     if len(entries) == 1 and entries[0].is_dir():
         return folder_members(entries[0]) if not entries[0].is_symlink() else _members(entries[0], entries[0])
     members = _members(folder, folder)
-    if not any(each.base.lower() == "stop_times.txt" or table_named(stem_of(each.name)) for each in members):
+    if not any(each.base.lower() == "stop_times.txt" or each.named_table for each in members):
         for times in islice((path for place in _FEED_PLACES for path in sorted(folder.glob(place))), _MOST_FEEDS):
             members += _members(times.parent, folder)
     return members
@@ -76,7 +80,7 @@ def zip_members(name: str, archive: zipfile.ZipFile) -> list[Member]:
 
 def feeds_among(name: str, members: list[Member]) -> list[FeedFiles]:
     """Some operators pack a zip for their trains and one for their buses into a third."""
-    if not any(table_named(stem_of(each.name)) for each in members):
+    if not any(each.named_table for each in members):
         zips = [each for each in members if each.base.lower().endswith(".zip")][:_MOST_FEEDS]
         limit_unpacked(name, sum(each.size for each in zips), LIMITS.unpacked_bytes)
         for each in zips:
@@ -91,14 +95,10 @@ def feeds_among(name: str, members: list[Member]) -> list[FeedFiles]:
 
 def one_a_table(members: list[Member], log: Log) -> list[Member]:
     """Beside the contract's own timetable.csv, a timetable.xlsx is taken to be its source, and not read."""
-    own = {
-        table_named(stem_of(m.name)): m
-        for m in members
-        if m.base in (f"{table_named(stem_of(m.name))}.csv", "settings.toml")
-    }
+    own = {each.named_table: each for each in members if each.base in (f"{each.named_table}.csv", "settings.toml")}
     kept = []
     for member in members:
-        first = own.get(table_named(stem_of(member.name)), member)
+        first = own.get(member.named_table, member)
         if first.base == member.base:
             kept.append(member)
         else:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from scheduler.formats.cells.words import tidy
 from scheduler.formats.files.aligned import split_aligned
 from scheduler.formats.options import LIMITS, limit_count, refusal
-from scheduler.formats.tables.vocabulary import is_header
+from scheduler.formats.tables.vocabulary import is_header, table_named
 from scheduler.model import Text
 
 _SEPARATORS = ",\t;，；|"
@@ -29,6 +29,10 @@ class Grid(NamedTuple):
     def number(self, row: int) -> int:
         """The row as the user sees it."""
         return self.numbers[row - 1] if self.numbers else row
+
+    @property
+    def named_table(self) -> str:
+        return next(filter(None, map(table_named, self.titles)), "")
 
 
 def gather(name: str, rows: Iterable[list[str]]) -> list[list[str]]:

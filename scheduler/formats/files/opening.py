@@ -23,7 +23,6 @@ from scheduler.formats.files.folders import (
 from scheduler.formats.files.grids import Grid, limit_lines, split_text
 from scheduler.formats.log import Log
 from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_size, limit_unpacked, refusal
-from scheduler.formats.tables.vocabulary import table_named
 from scheduler.model import InputError
 
 _TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml", "docx", "pyetgr")
@@ -173,7 +172,7 @@ class Opened:
             self._add_member(member)
 
     def _add_member(self, member: Member) -> None:
-        named, before = table_named(stem_of(member.name)), len(self.grids)
+        named, before = member.named_table, len(self.grids)
         if not named and member.base.lower().endswith(".toml"):
             return
         try:

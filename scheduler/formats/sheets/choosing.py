@@ -8,7 +8,7 @@ from scheduler.formats.options import ReadOptions
 from scheduler.formats.sheets.reading import header_of, missing_columns
 from scheduler.formats.sheets.settings import is_settings
 from scheduler.formats.tables.schema import TABLES
-from scheduler.formats.tables.vocabulary import is_ignored, table_hinted, table_named
+from scheduler.formats.tables.vocabulary import is_ignored, table_hinted
 
 NEEDED = ("timetable", "types", "depots", "units")
 # A roster has units and times, and a duty sheet trains and units: read as outages or pins they would spoil a plan.
@@ -22,7 +22,7 @@ def choose_tables(opened: Opened) -> list[tuple[Grid, str]]:
     options, log = opened.options, opened.log
     chosen = [(grid, _table_of(grid, options)) for grid in opened.grids]
     in_place = {
-        table for grid, table in chosen if grid.name not in opened.strays or table == _named(grid) == "settings"
+        table for grid, table in chosen if grid.name not in opened.strays or table == grid.named_table == "settings"
     }
     in_place |= {"settings"} if opened.tomls else set()
     alone = not any(table for _, table in chosen) and not (opened.jsons or opened.feeds or opened.orders)
@@ -32,10 +32,12 @@ def choose_tables(opened: Opened) -> list[tuple[Grid, str]]:
             continue
         if not table:
             _pass_over(grid, alone, opened)
-        elif stray and _named(grid) != "settings" and (table in in_place or (table in _RESTRICTIONS and not hinted)):
+        elif (
+            stray and grid.named_table != "settings" and (table in in_place or (table in _RESTRICTIONS and not hinted))
+        ):
             chosen[index] = grid, ""
             log.note_file(grid.name, "not read: its name is no table's", "未读取：文件名不是任何表的名称")
-        elif table in TABLES and table != _named(grid) and (stray or len(chosen) > 1) and not options.table:
+        elif table in TABLES and table != grid.named_table and (stray or len(chosen) > 1) and not options.table:
             log.note_file(grid.name, f"read as the {table} table", f"按“{TABLES[table].label.zh}”表读取")
     return chosen
 
@@ -44,12 +46,8 @@ def is_empty(grid: Grid) -> bool:
     return not any(map(any, grid.rows))
 
 
-def _named(grid: Grid) -> str:
-    return next(filter(None, map(table_named, grid.titles)), "")
-
-
 def _table_of(grid: Grid, options: ReadOptions) -> str:
-    named = _named(grid)
+    named = grid.named_table
     if grid.name in options.sheets:
         return options.sheets[grid.name] if options.sheets[grid.name] in (*TABLES, "settings") else ""
     if is_empty(grid) or (grid.hidden and not named):
@@ -86,7 +84,7 @@ def _best_fit(grid: Grid, options: ReadOptions) -> str:
 def _pass_over(grid: Grid, alone: bool, opened: Opened) -> None:
     log = opened.log
     if is_empty(grid):
-        if (all(map(is_empty, opened.grids)) and alone) or (grid.separator and _named(grid) in NEEDED):
+        if (all(map(is_empty, opened.grids)) and alone) or (grid.separator and grid.named_table in NEEDED):
             log.fault_file(grid.name, "it is empty", "内容为空")
         elif grid.separator:  # a workbook's spare sheets are not worth a word
             log.note_file(grid.name, "it is empty", "内容为空")

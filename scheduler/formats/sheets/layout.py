@@ -25,7 +25,7 @@ _NOTE = (
 _RULING = r"```\w*|[-=:+_ ]*"
 _HINTS = ("hhmm", "hmm", "hhmmss", "时分", "yyyymmdd", "text", "")
 _NAMES = ("train", "unit", "type", "types", "depot", "station", "from", "to", "location", "duty")
-_DEPTH = 40  # rows that may come before the header
+HEADER_DEPTH = 40  # rows that may come before the header
 
 
 class Header(NamedTuple):
@@ -41,7 +41,7 @@ class Header(NamedTuple):
 def find_header(grid: Grid, words: Words, mapping: Mapping[str, str]) -> Header:
     """The row, or pair of rows, that names the most columns; if none names any, the first wide row."""
     mapped = {fold(text) or text: column for text, column in mapping.items()}
-    top = list(islice(((n, row) for n, row in enumerate(grid.rows, 1) if any(row)), _DEPTH))
+    top = list(islice(((n, row) for n, row in enumerate(grid.rows, 1) if any(row)), HEADER_DEPTH))
     best = Header(0, [], {})
     for number, row in top:
         if len(best.columns) > 1 and number > best.row + 1 and 2 * len(best.columns) > sum(map(bool, best.texts)):
@@ -127,13 +127,14 @@ def _is_aside(grid: Grid, number: int, row: list[str], names: list[int], filled:
         return True
     cells = [cell for cell in row if cell]
     complete = all(row[at] and not is_blank(row[at]) for at in names)
-    if complete and len(names) > 1 and not any(re.fullmatch(_NOTE, plain(cell)) for cell in cells[:1]):
+    is_note = re.fullmatch(_NOTE, plain(cells[0]))
+    if complete and len(names) > 1 and not is_note:
         return False
     if any(re.fullmatch(_TOTAL, plain(cell)) for cell in cells[:2]):
         log.note_file(grid.name, "left out as a total", "合计行，已略过", number)
         return True
     wordy = len(cells[0].split()) > 3 or len(cells[0]) > 24 or not re.search(r"\d", cells[0]) or "：" in cells[0]
-    if re.fullmatch(_NOTE, plain(cells[0])) and speaks_of_running(" ".join(cells)):
+    if is_note and speaks_of_running(" ".join(cells)):
         note = shown(" ".join(cells))
         log.note_file(
             grid.name,
@@ -142,7 +143,7 @@ def _is_aside(grid: Grid, number: int, row: list[str], names: list[int], filled:
             number,
         )
         return True
-    if re.fullmatch(_NOTE, plain(cells[0])) or (len(cells) == 1 and (wordy or is_explicit(cells[0])) and not complete):
+    if is_note or (len(cells) == 1 and (wordy or is_explicit(cells[0])) and not complete):
         log.note_file(grid.name, f"left out as a note: {shown(cells[0])}", f"说明行，已略过：{shown(cells[0])}", number)
         return True
     return False

@@ -42,13 +42,13 @@ def fill_rows(
             decimal = options.decimal or _decimal(rows, cells, marks, separator, log)
             _fill_numbers(rows, cells, decimal, log)
         else:
-            _fill(rows, cells, _reader(cells, calendar), log)
+            _fill(rows, cells, _reader(cells.column.kind, cells.texts, calendar), log)
         if cells.column.kind in ("date", "moment"):
             _note_dates(rows, cells, calendar, log)
 
 
-def _reader(cells: Cells, calendar: times.Calendar) -> Callable[[str], Any]:
-    dotted = cells.column.kind == "clock" and times.is_dotted(set(cells.texts))
+def _reader(kind: str, texts: list[str], calendar: times.Calendar) -> Callable[[str], Any]:
+    dotted = kind == "clock" and times.is_dotted(set(texts))
     readers: Mapping[str, Callable[[str], Any]] = {
         "name": as_name,
         "text": str,
@@ -64,7 +64,7 @@ def _reader(cells: Cells, calendar: times.Calendar) -> Callable[[str], Any]:
         "date": lambda cell: times.read_date(cell, calendar),
         "moment": lambda cell: times.read_moment(cell, calendar),
     }
-    return readers[cells.column.kind]
+    return readers[kind]
 
 
 def _names(cell: str) -> tuple[str, ...] | None:
@@ -154,7 +154,7 @@ def read_value(kind: str, text: str) -> Any:
     """One value typed into a form: a `clock` in minutes, a `date`, a `moment`, `cars`, `weekdays` or a `window`."""
     text = tidy(text)
     try:
-        value = _reader(Cells(Column("", None, kind), [text]), times.Calendar())(text)  # type: ignore[arg-type]
+        value = _reader(kind, [text], times.Calendar())(text)
     except CellError as error:
         raise InputError(Problem(error.cause)) from None
     if kind == "clock" and not isinstance(value, int):

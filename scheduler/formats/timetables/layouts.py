@@ -8,19 +8,19 @@ from itertools import pairwise
 from scheduler.formats.cells.words import fold, is_blank
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.options import ReadOptions
+from scheduler.formats.sheets.layout import HEADER_DEPTH
 from scheduler.formats.sheets.reading import by_stop, header_of, missing_columns
 from scheduler.formats.tables.schema import TABLES
-from scheduler.formats.tables.vocabulary import table_named, timetable_column
+from scheduler.formats.tables.vocabulary import timetable_column
 from scheduler.formats.timetables.matrix import stops_of_matrix
 
-_DEPTH = 40  # rows that may come before the header
 _DIRECTION = r"^(?:[上下]行|去程|[回返]程|(?:up|down|outward|outbound|inbound|return)\b) ?|[(（][上下]行[)）]$"
 _OF_THE_PAIR = ("km", "cars", "max_cars", "types", "booked", "days", "date")  # may be given once for both directions
 
 
 def rearranged(grid: Grid, options: ReadOptions) -> list[Grid]:
     """The sheet itself, unless it is a timetable in one of these layouts."""
-    named = options.sheets.get(grid.name, options.table or next(filter(None, map(table_named, grid.titles)), ""))
+    named = options.sheets.get(grid.name, options.table or grid.named_table)
     if named not in ("", "timetable") or options.sheets.get(grid.name) == "":
         return [grid]
     return [_plain_rows(part, options) for part in _side_by_side(grid)]
@@ -36,7 +36,7 @@ def _plain_rows(grid: Grid, options: ReadOptions) -> Grid:
 
 def _side_by_side(grid: Grid) -> list[Grid]:
     """Down and up trains, each under their own copy of the headers."""
-    for top, row in enumerate(grid.rows[:_DEPTH]):
+    for top, row in enumerate(grid.rows[:HEADER_DEPTH]):
         texts = [re.sub(_DIRECTION, "", text, flags=re.IGNORECASE) or text for text in row]
         columns = list(map(timetable_column, texts))
         trains = [at for at, column in enumerate(columns) if column == "train"]
@@ -79,7 +79,7 @@ def _role(text: str) -> str:
 
 def _with_ends(grid: Grid) -> Grid | None:
     """站, 时刻, 站, 时刻…: a train's first station and time are its start, and its last its end."""
-    for top, texts in enumerate(grid.rows[:_DEPTH]):
+    for top, texts in enumerate(grid.rows[:HEADER_DEPTH]):
         roles = list(map(_role, texts))
         if "time" in roles:  # 始发站, 时刻, 终到站, 时刻
             ends = [timetable_column(text) in ("from", "to") for text in texts]

@@ -11,17 +11,16 @@ from scheduler.formats.cells.times import Calendar, read_clock
 from scheduler.formats.cells.words import fold, plain
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import CellError
+from scheduler.formats.sheets.layout import Line
 from scheduler.formats.tables.vocabulary import timetable_column
+from scheduler.formats.timetables.stops import OF_TRAIN
 from scheduler.model import DAY
 
 _TRAIN = r"(?:train )?[a-z]{0,4} ?\d[\w/]{0,14}(?: ?\(.*\))?"
 _TIME = r"(?:次日)?\d\d?[:：.]\d\d(?:[:：]\d\d)?(?:\+\d)?"
 _ARRIVES, _LEAVES = "a|arr|arrives?|arrival|an|到|到达|到点|到站", "d|dep|departs?|departure|ab|开|发|出发|开点|发车"
 _MARK = rf"(?i)(.*?)(?:^|[ (（]|(?<=[^\x00-\x7f])(?=[到开发]$))({_ARRIVES}|{_LEAVES})[.)）]?"
-_OF_TRAIN = ("cars", "max_cars", "types", "booked", "kind", "days", "date", "first_date", "last_date")
 _HEADERS = ["车次", "站序", "站名", "到点", "开点"]
-
-Line = tuple[int, list[str]]
 
 
 class _Call(NamedTuple):
@@ -138,7 +137,7 @@ def _name(cell: str) -> str:
 
 
 def _is_label(cell: str) -> bool:
-    return timetable_column(cell) in _OF_TRAIN or fold(cell) in ("备注", "notes", "note", "remarks")
+    return timetable_column(cell) in OF_TRAIN or fold(cell) in ("备注", "notes", "note", "remarks")
 
 
 def _times(cell: str) -> list[str]:

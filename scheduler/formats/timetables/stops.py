@@ -11,7 +11,7 @@ from scheduler.formats.log import Log, Origin, Row
 from scheduler.formats.timetables.stop_order import clock_of, runs_of
 from scheduler.model import DAY, Stop, Text
 
-_OF_TRAIN = ("train", "date", "cars", "max_cars", "types", "booked", "kind", "days", "first_date", "last_date")
+OF_TRAIN = ("date", "cars", "max_cars", "types", "booked", "kind", "days", "first_date", "last_date")
 _KM_CHOICES = {
     "again": Text("add the km before the change", "加上变更前的里程"),
     "on": Text("take the km as written", "按原里程读取"),
@@ -65,7 +65,7 @@ def _train(run: list[Row], by_leg: bool, log: Log) -> Row:
     origin = Origin(first.origin.file, {**headers, "from": headers["station"], "to": headers["station"]}, False)
     train = Row(origin, first.number)
     train.bad = tuple({column for stop in run for column in stop.bad})
-    for column in _OF_TRAIN:
+    for column in ("train", *OF_TRAIN):
         given = [stop for stop in run if column in stop]
         if given:
             train[column] = given[0][column]
