@@ -130,7 +130,7 @@ def _not_a_number(cell: str) -> CellError:
     return CellError(f"{shown(cell)} is not a number", f"{shown(cell)}不是数字")
 
 
-class Sets(int):
+class UnitCount(int):
     """A formation given as a number of units, whose cars depend on the type."""
 
 
@@ -138,7 +138,7 @@ def read_cars(cell: str) -> int | tuple[int, int]:
     """Cars, or the least and most of them."""
     text = plain(cell).replace(" ", "")
     if text in _COUPLED or text in _SINGLE:
-        return Sets(2 if text in _COUPLED else 1)
+        return UnitCount(2 if text in _COUPLED else 1)
     if text in _LENGTHS:
         return _LENGTHS[text]
     text = re.sub(r"-?cars?|coaches|辆|节|编组|编|车厢|车|卡", "", text)

@@ -109,7 +109,7 @@ def _separator(lines: list[str]) -> str:
     if re.fullmatch(r"[a-z_]+(,[a-z_]+){2,}", lines[0]):
         return ","
 
-    def merit(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int]:
         split = [
             line.split(separator.strip(" ") or None)[: LIMITS.columns]
             for line in lines
@@ -120,6 +120,6 @@ def _separator(lines: list[str]) -> str:
     present = [each for each in _SEPARATORS if any(each in line for line in lines)]
     if present == [","]:
         return ","
-    merits = {each: merit(each) for each in present}
-    best = max(merits, key=merits.__getitem__, default=",")
-    return " " if merits.get(best, (0, 0))[0] < 2 and merit(" ")[0] > 2 else best
+    scores = {each: score(each) for each in present}
+    best = max(scores, key=scores.__getitem__, default=",")
+    return " " if scores.get(best, (0, 0))[0] < 2 and score(" ")[0] > 2 else best

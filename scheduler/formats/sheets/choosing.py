@@ -14,7 +14,7 @@ NEEDED = ("timetable", "types", "depots", "units")
 # A roster has units and times, and a duty sheet trains and units: read as outages or pins they would spoil a plan.
 _RESTRICTIONS = ("outages", "closures", "pins", "targets", "depot_limits", "shifts", "past_inspections", "precedents")
 # These look like other sheets, so without their name they are known only by a column of their own.
-_TELLTALES = {"paths": "path", "past_inspections": "level", "precedents": "next_train"}
+_DISTINCTIVE_COLUMNS = {"paths": "path", "past_inspections": "level", "precedents": "next_train"}
 
 
 def choose_tables(opened: Opened) -> list[tuple[Grid, str]]:
@@ -66,19 +66,19 @@ def _table_of(grid: Grid, options: ReadOptions) -> str:
 
 def _best_fit(grid: Grid, options: ReadOptions) -> str:
     hinted = set(map(table_hinted, grid.titles))
-    merits = {}
+    scores = {}
     for name, table in TABLES.items():
         header = header_of(grid, name, options)
         found, missing = len(header.columns), len(missing_columns(table, header))
         named = {column for column, rank in header.matches.values() if rank < 2}
-        if name in _TELLTALES and _TELLTALES[name] not in named and name not in hinted:
+        if name in _DISTINCTIVE_COLUMNS and _DISTINCTIVE_COLUMNS[name] not in named and name not in hinted:
             continue
         sure = len(named)
         others = any(text and at not in header.matches and not is_ignored(text) for at, text in enumerate(header.texts))
         fits = sure >= 2 and found > missing and not (name in _RESTRICTIONS and (others or missing))
         if fits or (sure and name in hinted):
-            merits[name] = found + sure / 10 - missing + (name in hinted)
-    return max(merits, key=merits.__getitem__, default="")
+            scores[name] = found + sure / 10 - missing + (name in hinted)
+    return max(scores, key=scores.__getitem__, default="")
 
 
 def _pass_over(grid: Grid, alone: bool, opened: Opened) -> None:

@@ -160,5 +160,5 @@ def read_value(kind: str, text: str) -> Any:
     if kind == "clock" and not isinstance(value, int):
         return value.hour * 60 + value.minute
     if kind == "cars":
-        return 8 * value if isinstance(value, numbers.Sets) else value[0] if isinstance(value, tuple) else value
+        return 8 * value if isinstance(value, numbers.UnitCount) else value[0] if isinstance(value, tuple) else value
     return value

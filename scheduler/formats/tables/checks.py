@@ -141,9 +141,9 @@ def check_across(tables: Rows, stored: Rows, log: Log) -> None:
     """Faults of `tables`. A name is not faulted where the table that would hold it is not there at all."""
     for kind, uses in references.REFERENCES.items():
         known = references.register(kind, tables, stored)
-        if not known.names and references.HOMES[kind] not in tables:
+        if not known.names and references.DEFINED_IN[kind] not in tables:
             continue
-        if any(kind in row.bad and kind not in row for row in tables.get(references.HOMES[kind], ())):
+        if any(kind in row.bad and kind not in row for row in tables.get(references.DEFINED_IN[kind], ())):
             continue  # the name may be in the cell that could not be read
         for row, column in references.cells(tables, uses):
             given = (row[column],) if isinstance(row[column], str) else row[column]

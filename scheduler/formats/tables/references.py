@@ -31,7 +31,7 @@ REFERENCES: Mapping[str, Uses] = {
     ),
     "unit": (("outages", "unit"), ("pins", "unit"), ("unit_levels", "unit")),
 }
-HOMES = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}
+DEFINED_IN = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}
 
 
 def cells(tables: Rows, uses: Uses) -> Iterator[tuple[Row, str]]:
@@ -43,7 +43,7 @@ def values(uses: Uses, *sources: Rows) -> list[str]:
 
 
 def register(kind: str, *sources: Rows) -> Register:
-    return Register(values(((HOMES[kind], kind),), *sources), KEYS[kind])
+    return Register(values(((DEFINED_IN[kind], kind),), *sources), KEYS[kind])
 
 
 def respell(tables: Rows, stored: Rows, log: Log) -> None:

@@ -6,7 +6,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 
-from scheduler.formats.cells.numbers import Sets
+from scheduler.formats.cells.numbers import UnitCount
 from scheduler.formats.cells.words import listed, plain, shown
 from scheduler.formats.log import Log, Row
 from scheduler.model import DAY, Scenario, Text, to_minute
@@ -86,7 +86,7 @@ def take_sets_from_types(rows: list[Row]) -> None:
             coupled = any(name in marked and "单组" not in plain(name) for name in row["types"])
             row["types"] = tuple(re.sub(_SETS_IN_TYPE, "", name) or name for name in row["types"])
             if "cars" not in row and "cars" not in row.bad:
-                row["cars"] = Sets(1 + coupled)
+                row["cars"] = UnitCount(1 + coupled)
 
 
 def complete_standbys(rows: list[Row]) -> None:
@@ -105,7 +105,7 @@ def settle_cars(rows: list[Row], cars_of: Mapping[str, int], log: Log) -> None:
         for column in ("cars", "max_cars", "track_cars"):
             if isinstance(row.get(column), tuple):
                 row[column] = row[column][1]
-            if isinstance(sets := row.get(column), Sets):
+            if isinstance(sets := row.get(column), UnitCount):
                 lengths = {cars_of[name] for name in row.get("types", cars_of) if name in cars_of}
                 usual = _STANDARD_UNIT in lengths or not lengths
                 row[column] = sets * (_STANDARD_UNIT if usual else min(lengths))
