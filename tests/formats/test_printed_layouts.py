@@ -89,6 +89,13 @@ def test_numbers_can_be_kept_apart():
     assert [train.name for train in records(sheet, answers={"number_changes": "apart"})] == ["G1", "G4", "G2"]
 
 
+@pytest.mark.parametrize("answer", ["join", "apart"])
+def test_a_first_stop_without_a_number_is_a_fault_where_a_number_changes(answer):
+    sheet = LAYOUTS["the number changes and the km go on"].replace("\nG1,", "\n,", 1)
+    problems = alone(sheet, answers={"number_changes": answer}).problems
+    assert 2 in [problem.row for problem in problems]
+
+
 @pytest.mark.parametrize(
     "text",
     [

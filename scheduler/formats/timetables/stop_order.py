@@ -57,7 +57,8 @@ def _keep_first_number(stops: list[Row], log: Log) -> None:
         for before, stop in pairwise(stops):
             stop["renumbered"] = stop.get("train") != before.get("train")
         for stop in stops:
-            stop["train"] = first_numbers.get(id(stop), stop.get("train"))
+            if id(stop) in first_numbers:
+                stop["train"] = first_numbers[id(stop)]
 
 
 def _follows(before: Row, stop: Row, ends_are_blank: bool) -> bool:
