@@ -1,5 +1,6 @@
 """The columns and tables of a working depot: their spellings, their checks, and the way back out."""
 
+import datetime as dt
 import json
 from dataclasses import replace
 
@@ -151,6 +152,18 @@ def test_faults_name_their_cause(file, old, new, fault):
 
 def test_rows_that_share_weekdays_but_no_date_do_not_clash():
     assert edited("timetable.csv", ",67,2019-07-01,2019-08-31", ",567,2019-07-06,2019-07-11").problems == ()
+
+
+def test_rows_that_begin_at_the_end_of_the_calendar_are_compared_too():
+    scenario = working_depot()
+    mondays = replace(scenario.trains[0], days=(1,), first_date=None, last_date=None)
+    last_day = replace(mondays, days=(1, 5), first_date=dt.date.max)  # a Friday
+    assert formats.check_scenario(replace(scenario, trains=(mondays, last_day))) == ()
+
+
+def test_a_bare_time_is_not_dated_past_the_end_of_the_calendar():
+    reading = read({"outages.csv": "unit,start\nA-01,01:00\n"}, date=dt.date.max)
+    assert "“01:00” is not a date and time" in said(reading.problems)
 
 
 def test_a_scenario_from_no_file_is_checked_alike():

@@ -93,7 +93,7 @@ def read_moment(cell: str, calendar: Calendar) -> dt.datetime:
     if moment := _moment(text, cell, calendar):
         return moment
     minute = _clock(text) if ":" in text else None
-    if minute is not None and calendar.near:
+    if minute is not None and calendar.near and calendar.near.year in YEARS:
         return to_datetime(calendar.near, minute + DAY * (minute < calendar.day_break))
     raise CellError(
         f"{shown(cell)} is not a date and time: write it as 2019-07-11T14:00",

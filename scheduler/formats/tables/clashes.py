@@ -34,9 +34,9 @@ def _shared_day(one: Row, other: Row) -> tuple[str, str] | None:
     if not firsts:
         day = min(weekdays, default=0) - 1
         return (f"{ENGLISH[day].title()}s", f"周{'一二三四五六日'[day]}") if weekdays else None
-    week = (max(firsts) + dt.timedelta(step) for step in range(7))
-    dates = (date for date in week if date <= min(lasts, default=date) and date.isoweekday() in weekdays)
-    return next(((str(date), f" {date} ") for date in dates), None)
+    first, last = max(firsts), min(lasts, default=dt.date.max)
+    week = (first + dt.timedelta(step) for step in range(7) if step <= (last - first).days)
+    return next(((str(date), f" {date} ") for date in week if date.isoweekday() in weekdays), None)
 
 
 def check_shifts(rows: list[Row], log: Log) -> None:
