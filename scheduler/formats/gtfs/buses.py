@@ -8,7 +8,7 @@ from scheduler.formats.cells.running import REPLACEMENT_BUS
 from scheduler.formats.cells.words import listed
 from scheduler.formats.gtfs.source import FeedTrip, Source
 from scheduler.formats.options import refusal
-from scheduler.model import Problem, Text
+from scheduler.model import Text
 
 _REPLACEMENT = re.compile(REPLACEMENT_BUS)
 _BUS = re.compile(
@@ -37,7 +37,7 @@ def without_buses(source: Source, trips: dict[str, FeedTrip]) -> dict[str, FeedT
     ):
         names = listed(dict.fromkeys(buses.values()))
         doubt = Text(f"typed as rail, but named as {what}: {names}", f"类型为铁路，名称却是{what.zh}：{names.zh}")
-        if buses and source.log.ask(key, Problem(doubt, source.file("routes")), _CHOICES, assumed) == "drop":
+        if buses and source.ask("routes", key, doubt, _CHOICES, assumed) == "drop":
             trips = {name: trip for name, trip in trips.items() if name not in buses}
     if not trips:
         raise refusal(

@@ -44,8 +44,8 @@ def named_runs(source: Source, date: dt.date | None) -> dict[str, Run]:
 def _names(source: Source, runs: list[Run]) -> list[str]:
     """A train's own number; else its route's name, in a feed with a route for each train; else its trip's id."""
     trips = {trip for run in runs for trip in run.trips}
-    by_route = 2 * len({source.routes[trip.route].name for trip in trips}) > len(trips)
-    by_route = by_route and all(any(map(str.isdigit, source.routes[trip.route].name)) or not by_route for trip in trips)
+    routes = {source.routes[trip.route].name for trip in trips}
+    by_route = 2 * len(routes) > len(trips) and all(any(map(str.isdigit, name)) for name in routes)
     own = {trip: trip.number or (source.routes[trip.route].name if by_route else tidy(trip.id)) for trip in trips}
     names = ["/".join(dict.fromkeys(own[trip] for trip in run.trips))[-80:] for run in runs]
     taken = Counter(names)
@@ -64,9 +64,9 @@ def _rules(trains: list[Train]) -> Rules:
     """A day break that keeps the feed's day whole if one can, and leaves time to fetch each train's unit."""
     usual, departures = Rules(), {train.departure for train in trains}
 
-    def harm(day_break: int) -> tuple[int, int, int]:
+    def penalty(day_break: int) -> tuple[int, int, int]:
         too_soon = sum((minute - day_break) % DAY < usual.turnaround_min for minute in departures)
         outside = sum(not day_break <= minute < day_break + DAY for minute in departures)
         return too_soon, outside, abs(day_break - usual.day_break)
 
-    return Rules(day_break=min(range(0, 6 * 60 + 1, 15), key=harm))
+    return Rules(day_break=min(range(0, 6 * 60 + 1, 15), key=penalty))

@@ -64,12 +64,8 @@ def trip_distances(source: Source, calls: dict[str, list[StopTime]]) -> dict[str
         distances[trip] = km if fits else line or [0.0] * len(calls[trip])
         ways["stated" if fits else "straight"] += 1
         if not fits and not line:
-            source.log.fault_file(
-                file,
-                "the trip has no distances, and its stops no coordinates",
-                "该车次没有距离，车站也没有坐标",
-                calls[trip][0].row,
-            )
+            cause = "the trip has no distances, and its stops no coordinates"
+            source.fault("stop_times", cause, "该车次没有距离，车站也没有坐标", calls[trip][0].row)
     if ways["stated"]:
         unit = _UNITS.get(size, Text(f"units of {size * 1000:g} m", f"{size * 1000:g} 米"))
         source.log.note_file(

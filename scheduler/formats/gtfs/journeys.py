@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 from scheduler.formats.cells.words import listed, shown
@@ -52,7 +53,7 @@ def _frequencies(source: Source, trips: dict[str, FeedTrip]) -> dict[str, set[in
                 raise ValueError(headway)
         except ValueError:
             cause = "a frequency needs two times and a headway of at least a second"
-            source.log.fault_file(source.file("frequencies"), cause, "须有起止时刻和不小于 1 秒的间隔", row)
+            source.fault("frequencies", cause, "须有起止时刻和不小于 1 秒的间隔", row)
             continue
         end += SECONDS_A_DAY * (end < start)  # some feeds start the clock again at midnight
         repeats = range(start, max(end, start + 1), int(headway))
@@ -81,12 +82,8 @@ def _journeys(source: Source, trips: dict[str, FeedTrip]) -> dict[str, Journey]:
         start, end = departures[0], arrivals[-1]
         if start is None or end is None:
             row, column = (own[0].row, "departure_time") if start is None else (own[-1].row, "arrival_time")
-            source.log.fault_file(
-                source.file("stop_times"),
-                "a trip's first and last stop need a time",
-                "始发站和终到站须有时刻",
-                row,
-                column,
+            source.fault(
+                "stop_times", "a trip's first and last stop need a time", "始发站和终到站须有时刻", row, column
             )
         else:
             times = list(zip(arrivals, departures, strict=True))
@@ -96,7 +93,7 @@ def _journeys(source: Source, trips: dict[str, FeedTrip]) -> dict[str, Journey]:
 
 def _calls(source: Source, trips: dict[str, FeedTrip], stops: Stops) -> dict[str, list[StopTime]]:
     calls: dict[str, list[StopTime]] = {}
-    file, log, count = source.file("stop_times"), source.log, 0
+    file, fault, count = source.file("stop_times"), partial(source.fault, "stop_times"), 0
     columns = "trip_id stop_id stop_sequence", "arrival_time departure_time shape_dist_traveled"
     for row, cells in source.rows("stop_times", *columns):
         if cells[0].strip() not in trips:
@@ -105,11 +102,9 @@ def _calls(source: Source, trips: dict[str, FeedTrip], stops: Stops) -> dict[str
         count += 1
         limit_count(file, "calls", count)
         if stop not in stops.name:
-            log.fault_file(
-                file, f"{shown(stop)} is not in stops.txt", f"{shown(stop)}不在 stops.txt 中", row, "stop_id"
-            )
+            fault(f"{shown(stop)} is not in stops.txt", f"{shown(stop)}不在 stops.txt 中", row, "stop_id")
         elif (sequence := number(order)) is None:
-            log.fault_file(file, f"{shown(order)} is not a number", f"{shown(order)}不是数字", row, "stop_sequence")
+            fault(f"{shown(order)} is not a number", f"{shown(order)}不是数字", row, "stop_sequence")
         else:
             station = stops.station(stop)
             point = stops.point.get(stop) or stops.point.get(station)
@@ -118,9 +113,7 @@ def _calls(source: Source, trips: dict[str, FeedTrip], stops: Stops) -> dict[str
                 calls.setdefault(trip, []).append(call)
             except ValueError as error:
                 text, column = shown(str(error)), "arrival_time" if str(error) == arrival else "departure_time"
-                log.fault_file(
-                    file, f"{text} is not a time such as 08:05:00", f"{text}不是时刻（如 08:05:00）", row, column
-                )
-        if len(log.problems) > LIMITS.problems:
+                fault(f"{text} is not a time such as 08:05:00", f"{text}不是时刻（如 08:05:00）", row, column)
+        if len(source.log.problems) > LIMITS.problems:
             break
     return calls

@@ -6,7 +6,7 @@ import csv
 import datetime as dt
 import io
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from scheduler.formats.options import LIMITS, ReadOptions, limit_count, limit_un
 from scheduler.model import InputError, Problem, Text
 
 _FILES = ("routes", "trips", "stops", "stop_times", "calendar", "calendar_dates", "frequencies", "transfers")
+_CALENDAR_COLUMNS = "service_id start_date end_date " + " ".join(ENGLISH)
 # Trams, metros, trains and monorails, by their basic and their extended route types.
 _ON_RAILS = frozenset([0, 1, 2, 12, *range(100, 200), *range(300, 700), *range(900, 1000)])
 _SEARCHED_DAYS = 400
@@ -67,6 +68,12 @@ class Source:
     def file(self, table: str) -> str:
         return self.members[table].name
 
+    def fault(self, table: str, en: str, zh: str, row: int | None = None, column: str = "") -> None:
+        self.log.fault_file(self.file(table), en, zh, row, column)
+
+    def ask(self, table: str, key: str, doubt: Text, choices: Mapping[str, Text], assumed: str) -> str:
+        return self.log.ask(key, Problem(doubt, self.file(table)), choices, assumed)
+
     def rows(self, table: str, required: str, optional: str = "") -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's number and the named cells, unstripped. The file is streamed."""
         if table not in self.members:
@@ -111,12 +118,8 @@ class Source:
         for row, cells in self.rows("routes", "route_id route_type", "route_short_name route_long_name"):
             route, kind, short, long = cells[0].strip(), *map(tidy, cells[1:])
             if not kind.isdecimal() or len(kind) > 6:
-                self.log.fault_file(
-                    self.file("routes"),
-                    f"{shown(kind)} is not a route type",
-                    f"{shown(kind)}不是线路类型",
-                    row,
-                    "route_type",
+                self.fault(
+                    "routes", f"{shown(kind)} is not a route type", f"{shown(kind)}不是线路类型", row, "route_type"
                 )
                 continue
             name = as_name(long if short in long else f"{short} {long}".strip()) or route
@@ -136,17 +139,13 @@ class Source:
             chosen |= {wanted} if wanted in routes else named
             if not named:
                 hint = did_you_mean(nearest(wanted, [name for names in self._route_names.values() for name in names]))
-                self.log.fault_file(
-                    self.file("routes"), f"unknown route {shown(wanted)}{hint}", f"未知的线路{shown(wanted)}{hint.zh}"
-                )
+                self.fault("routes", f"unknown route {shown(wanted)}{hint}", f"未知的线路{shown(wanted)}{hint.zh}")
         return {route for route in chosen if not types or routes[route].type in types}
 
     @cached_property
     def _weeks(self) -> list[tuple[str, dt.date, dt.date, list[bool]]]:
         weeks = []
-        for row, (service, start, end, *days) in self.rows(
-            "calendar", "service_id start_date end_date " + " ".join(ENGLISH)
-        ):
+        for row, (service, start, end, *days) in self.rows("calendar", _CALENDAR_COLUMNS):
             first, last = self._date(start, "calendar", row, "start_date"), self._date(end, "calendar", row, "end_date")
             if first and last:
                 weeks.append((service.strip(), first, last, [day.strip() == "1" for day in days]))
@@ -158,7 +157,7 @@ class Source:
         exceptions: dict[dt.date, dict[str, bool]] = {}
         for row, (service, day, kind) in self.rows("calendar_dates", "service_id date exception_type"):
             if kind.strip() not in ("1", "2"):
-                self.log.fault_file(self.file("calendar_dates"), "must be 1 or 2", "应为 1 或 2", row, "exception_type")
+                self.fault("calendar_dates", "must be 1 or 2", "应为 1 或 2", row, "exception_type")
             elif date := self._date(day, "calendar_dates", row, "date"):
                 exceptions.setdefault(date, {})[service.strip()] = kind.strip() == "1"
         return exceptions
@@ -167,7 +166,7 @@ class Source:
         try:
             return _feed_date(text)
         except CellError as error:
-            self.log.fault_file(self.file(table), error.cause, error.cause.zh, row, column)
+            self.fault(table, error.cause, error.cause.zh, row, column)
             return None
 
     def services_on(self, date: dt.date) -> set[str]:
@@ -212,9 +211,7 @@ class Source:
         for trip in self.trips:
             if trip.service in services and trip.route in self.chosen_routes:
                 if trip.id in trips:
-                    self.log.fault_file(
-                        self.file("trips"), f"duplicate: {shown(trip.id)}", f"{shown(trip.id)}重复", trip.row, "trip_id"
-                    )
+                    self.fault("trips", f"duplicate: {shown(trip.id)}", f"{shown(trip.id)}重复", trip.row, "trip_id")
                 trips[trip.id] = trip
         if not trips:
             raise refusal(self.name, f"no train runs on {date}: {span}", f"{date} 没有车次开行：{span.zh}")
@@ -239,6 +236,6 @@ def choose_feed(opened: Opened, log: Log) -> Source:
 @lru_cache(maxsize=4096)
 def _feed_date(text: str) -> dt.date:
     text = text.strip()
-    return (
-        dt.date(2199, 12, 31) if len(text) == 8 and text.isdecimal() and text >= "22" else read_date(text, Calendar())
-    )
+    if len(text) == 8 and text.isdecimal() and text >= "22":  # such as 99991231, for a service with no end
+        return dt.date(2199, 12, 31)
+    return read_date(text, Calendar())

@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 
 from scheduler.formats.cells.words import as_name, fold, listed, tidy
 from scheduler.formats.gtfs.source import Source
-from scheduler.model import Problem, Text
+from scheduler.model import Text
 
 Point = tuple[float, float]
 
@@ -76,10 +76,7 @@ class Stops:
             f"some terminals are two stops side by side, with no parent_station: {changed}",
             f"部分终点站分成相邻的两个站点，且没有 parent_station：{changed.zh}",
         )
-        if (
-            changed
-            and self.source.log.ask("near_stops", Problem(doubt, self.source.file("stops")), _CHOICES, "join") == "join"
-        ):
+        if changed and self.source.ask("stops", "near_stops", doubt, _CHOICES, "join") == "join":
             return joined
         return names
 
@@ -94,7 +91,7 @@ class Stops:
         for pair in combinations(terminals, 2):
             if parents.issuperset(pair) or frozenset(pair) in run_between:
                 continue
-            if self._side_by_side(*pair, lopsided=surplus[pair[0]] * surplus[pair[1]] < 0):
+            if self._side_by_side(*pair, unbalanced=surplus[pair[0]] * surplus[pair[1]] < 0):
                 group = groups[names[pair[0]]] | groups[names[pair[1]]]
                 groups |= dict.fromkeys(group, group)
         renamed: dict[str, str] = {}
@@ -108,7 +105,7 @@ class Stops:
     def _apart(self, one: str, other: str) -> float | None:
         return straight_km(self.point.get(one), self.point.get(other))
 
-    def _side_by_side(self, one: str, other: str, lopsided: bool) -> bool:
+    def _side_by_side(self, one: str, other: str, unbalanced: bool) -> bool:
         """Names that are merely alike count only if more trains end at one stop, and more start at the other."""
         apart = self._apart(one, other)
         if apart is not None and apart >= _WALK_KM:
@@ -117,7 +114,7 @@ class Stops:
         if short == long:
             return True
         alike = long.startswith(short) or SequenceMatcher(None, short, long).ratio() >= 0.6
-        return lopsided and alike and apart is not None and apart < _ACROSS_KM
+        return unbalanced and alike and apart is not None and apart < _ACROSS_KM
 
 
 def _bare(name: str) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from scheduler.formats.cells.words import listed
 from scheduler.formats.gtfs.journeys import Run
 from scheduler.formats.gtfs.source import Source
-from scheduler.model import Problem, Rules, Text
+from scheduler.model import Rules, Text
 
 _DUPLICATES = {"drop": Text("read each once", "只读取一次"), "keep": Text("keep them all", "全部保留")}
 _THROUGH = {"join": Text("join each into one train", "合并为一个车次"), "apart": Text("keep them apart", "保持分开")}
@@ -29,7 +29,7 @@ def without_duplicates(source: Source, runs: list[Run]) -> list[Run]:
             kept.append(run)
     pairs = listed(dict.fromkeys(twins.values()))
     doubt = Text(f"some trips duplicate others, in stops and times: {pairs}", f"部分车次的停站和时刻重复：{pairs.zh}")
-    if twins and source.log.ask("duplicate_trips", Problem(doubt, source.file("trips")), _DUPLICATES, "drop") == "drop":
+    if twins and source.ask("trips", "duplicate_trips", doubt, _DUPLICATES, "drop") == "drop":
         return [run for run in runs if id(run) not in twins]
     return runs
 
@@ -53,7 +53,7 @@ def with_through_trains(source: Source, runs: list[Run]) -> list[Run]:
     doubt = Text(
         f"some trips are two parts of a through train: {pairs}", f"部分车次是同一直通列车的前后两段：{pairs.zh}"
     )
-    if not pairs or source.log.ask("through_trains", Problem(doubt, source.file("trips")), _THROUGH, "join") != "join":
+    if not pairs or source.ask("trips", "through_trains", doubt, _THROUGH, "join") != "join":
         return runs
     joined = []
     for at in sorted(set(range(len(runs))) - set(following.values())):
