@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import dataclasses
 import datetime as dt
-from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from types import UnionType
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import Any, Literal, get_origin, get_type_hints
 
 from scheduler.formats.files import documents
 from scheduler.model import InputError, Scenario, Text
 
-Decoder = Callable[[Any], Any]
+_PLAIN = {int: documents.WHOLE, str: documents.WORDS, bool: documents.FLAG}
+_DATED = {dt.date: documents.DATE, dt.datetime: documents.MOMENT}
 
 
 def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
@@ -23,11 +24,7 @@ def scenario_from_json(data: Any, *, file: str = "") -> Scenario:
     """The inverse of `scenario_to_json`. It checks the form only; `check_scenario` checks the sense."""
     if isinstance(data, dict):
         documents.check_version(data, file)
-    try:
-        scenario: Scenario = _decoder(Scenario)(data)
-    except _MisfitError as error:
-        path = "".join(reversed(error.path)).lstrip(".") or "scenario"
-        raise InputError(documents.misfit(path, error.value, error.wanted, file)) from None
+    scenario: Scenario = _decode(Scenario, data, "", file)
     return scenario
 
 
@@ -43,71 +40,36 @@ def _encode(value: Any) -> Any:
     return {field.name: _encode(own) for field, own in fields if not (field.kw_only and own == field.default)}
 
 
-class _MisfitError(Exception):
-    def __init__(self, value: object, wanted: Text) -> None:
-        self.value, self.wanted = value, wanted
-        self.path: list[str] = []
+def _decode(hint: Any, value: Any, path: str, file: str) -> Any:
+    """The value as the type that the hint names. `path` is its place in the document."""
+    if hint in _PLAIN:
+        if isinstance(value, hint):
+            return value
+        wanted = _PLAIN[hint]
+    elif isinstance(hint, UnionType):
+        return None if value is None else _decode(hint.__args__[0], value, path, file)
+    elif hint in _DATED:
+        with suppress(TypeError, ValueError):
+            return hint.fromisoformat(value)
+        wanted = _DATED[hint]
+    elif get_origin(hint) is tuple:
+        if isinstance(value, list):
+            return tuple(_decode(hint.__args__[0], item, f"{path}[{at}]", file) for at, item in enumerate(value))
+        wanted = documents.LIST
+    elif get_origin(hint) is Literal:
+        if value in hint.__args__:
+            return value
+        wanted = Text(" or ".join(hint.__args__), " 或 ".join(hint.__args__))
+    else:
+        if isinstance(value, dict):
+            given = ((name, own) for name, own, required in _fields(hint) if required or name in value)
+            return hint(**{name: _decode(own, value.get(name), f"{path}.{name}", file) for name, own in given})
+        wanted = documents.OBJECT
+    raise InputError(documents.misfit(path.lstrip(".") or "scenario", value, wanted, file))
 
 
 @cache
-def _decoder(hint: Any) -> Decoder:
-    if dataclasses.is_dataclass(hint):
-        return _record(hint)
-    if get_origin(hint) is tuple:
-        return _each(_decoder(get_args(hint)[0]))
-    if get_origin(hint) is UnionType:
-        present = _decoder(get_args(hint)[0])
-        return lambda value: None if value is None else present(value)
-    if get_origin(hint) is Literal:
-        choices = get_args(hint)
-        return lambda value: _need(value, value in choices, Text(" or ".join(choices), " 或 ".join(choices)))
-    if hint in (dt.date, dt.datetime):
-        return lambda value: _dated(hint, value)
-    wanted = {int: documents.WHOLE, str: documents.WORDS, bool: documents.FLAG}[hint]
-    return lambda value: _need(value, isinstance(value, hint), wanted)
-
-
-def _need(value: Any, fits: bool, wanted: Text) -> Any:
-    if not fits:
-        raise _MisfitError(value, wanted)
-    return value
-
-
-def _dated(kind: type[dt.date], value: Any) -> dt.date:
-    try:
-        return kind.fromisoformat(value)
-    except (TypeError, ValueError):
-        raise _MisfitError(value, documents.DATE if kind is dt.date else documents.MOMENT) from None
-
-
-def _each(decode: Decoder) -> Decoder:
-    def each(values: Any) -> tuple[Any, ...]:
-        items = []
-        for value in _need(values, isinstance(values, list), documents.LIST):
-            try:
-                items.append(decode(value))
-            except _MisfitError as error:
-                error.path.append(f"[{len(items)}]")
-                raise
-        return tuple(items)
-
-    return each
-
-
-def _record(kind: Any) -> Decoder:
-    hints = get_type_hints(kind)
-    fields = [(f.name, _decoder(hints[f.name]), f.default is dataclasses.MISSING) for f in dataclasses.fields(kind)]
-
-    def record(data: Any) -> Any:
-        _need(data, isinstance(data, dict), documents.OBJECT)
-        values = {}
-        for name, decode, required in fields:
-            if required or name in data:
-                try:
-                    values[name] = decode(data.get(name))
-                except _MisfitError as error:
-                    error.path.append(f".{name}")
-                    raise
-        return kind(**values)
-
-    return record
+def _fields(record: Any) -> list[tuple[str, Any, bool]]:
+    """Each field's name and type, and whether it is required."""
+    hints = get_type_hints(record)
+    return [(each.name, hints[each.name], each.default is dataclasses.MISSING) for each in dataclasses.fields(record)]
