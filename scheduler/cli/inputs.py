@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import Any
 
 from scheduler import formats
-from scheduler.model import DAY, InputError, Plan, Problem, Scenario, Text, to_minute
+from scheduler.formats.options import refusal
+from scheduler.formats.tables.settings import MAX_DAYS
+from scheduler.model import DAY, InputError, Plan, Problem, Scenario, to_minute
 
-MOST_DAYS = 31
-_SPANS: dict[str, Container[object]] = {"days": range(1, MOST_DAYS + 1), "horizon": ("dated", "repeating")}
+_SPANS: dict[str, Container[object]] = {"days": range(1, MAX_DAYS + 1), "horizon": ("dated", "repeating")}
 
 _SETTINGS = {"rules": "rule", "costs": "cost", "units": "units"}
 
@@ -57,7 +58,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 def add_scenario_flags(parser: argparse.ArgumentParser, *, replan: bool = False) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a folder of tables, a workbook or a zip")
     flag = parser.add_argument_group("changing the scenario").add_argument
-    flag("--days", metavar="N", type=number(int, 1, MOST_DAYS), help="the number of days")
+    flag("--days", metavar="N", type=number(int, 1, MAX_DAYS), help="the number of days")
     flag("--horizon", choices=("dated", "repeating"))
     flag("--set", metavar="NAME=VALUE", type=_change, action="append", default=[], help="as rules.turnaround_min=20")
     flag = parser.add_argument_group("re-planning").add_argument
@@ -190,8 +191,9 @@ def read_now(args: argparse.Namespace, scenario: Scenario) -> int | None:
     if args.now is None:
         return None
     if not args.previous:
-        cause = Text("needs --previous, the plan that was being run", "需要同时用 --previous 给出正在执行的计划")
-        raise InputError(Problem(cause, "--now"))
+        raise refusal(
+            "--now", "needs --previous, the plan that was being run", "需要同时用 --previous 给出正在执行的计划"
+        )
     if len(args.now) <= len("00:00+00"):
         minute = _value("--now", "clock", args.now)
         return int(minute + DAY * (minute < scenario.start))

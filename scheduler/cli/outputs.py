@@ -12,7 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scheduler import formats
-from scheduler.model import InputError, Plan, Problem, Scenario, Text
+from scheduler.formats.options import refusal
+from scheduler.model import Plan, Scenario
 
 STDOUT = "-"
 
@@ -37,7 +38,7 @@ def writing(name: str) -> Iterator[None]:
         raise
     except OSError as error:
         why = error.strerror or str(error)
-        raise InputError(Problem(Text(f"cannot be written: {why}", f"无法写入：{why}"), name)) from None
+        raise refusal(name, f"cannot be written: {why}", f"无法写入：{why}") from None
 
 
 def check_writable(name: str, scenario_path: str) -> None:
@@ -46,9 +47,9 @@ def check_writable(name: str, scenario_path: str) -> None:
     with writing(name):
         path, source = Path(os.path.realpath(name)), Path(os.path.realpath(scenario_path))
         if path.is_dir():
-            raise InputError(Problem(Text("is a folder: name a file", "是文件夹，请给出文件名"), name))
+            raise refusal(name, "is a folder: name a file", "是文件夹，请给出文件名")
         if path == source or (path.parent == source and path.stem in formats.TABLES and path.exists()):
-            raise InputError(Problem(Text("would overwrite the scenario", "会覆盖输入的场景"), name))
+            raise refusal(name, "would overwrite the scenario", "会覆盖输入的场景")
         if not _is_device(name):
             tempfile.TemporaryFile(dir=path.parent).close()
 

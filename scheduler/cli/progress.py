@@ -9,13 +9,11 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from scheduler.cli.summary import bounds
 from scheduler.model import Text
-
-if TYPE_CHECKING:
-    from scheduler.planning.options import Progress
+from scheduler.planning.options import Progress
 
 Result = TypeVar("Result")
 _CLEAR = "\r\x1b[K"

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 from scheduler import formats
 from scheduler.cli import inputs, outputs, summary
 from scheduler.cli.progress import ProgressLine
-from scheduler.model import InputError, Plan, Problem, Text
+from scheduler.formats.options import refusal
+from scheduler.model import Plan, Text
 from scheduler.planning.options import Options
 
 if TYPE_CHECKING:
@@ -45,19 +46,16 @@ def run(args: argparse.Namespace) -> int:
     scenario = inputs.read_scenario(args, like=args.previous)
     now, previous = inputs.read_now(args, scenario), inputs.read_previous(args, scenario)
     assert now is not None, "the flag is required"
-    search, progress = (
-        Options(inputs.time_left(args, began), args.gap, args.seed),
-        ProgressLine(args.lang, quiet=args.quiet),
-    )
+    search = Options(inputs.time_left(args, began), args.gap, args.seed)
+    progress = ProgressLine(args.lang, quiet=args.quiet)
     options = progress.run(lambda: recover(scenario, previous, now, search, stop=progress.stopping.is_set))
     for folder, option in zip(folders, options, strict=False):
         outputs.write_scenario(str(folder), option.scenario, language=args.lang)
         outputs.write_plan(str(folder / "plan.json"), option.scenario, option.plan, language=args.lang)
     for folder in folders[len(options) :]:
         _clear(folder)
-    outputs.write_json(
-        str(Path(args.output, "options.json")), [_as_json(each, previous, args.lang) for each in options]
-    )
+    described = [_as_json(option, previous, args.lang) for option in options]
+    outputs.write_json(str(Path(args.output, "options.json")), described)
     if not args.quiet:
         lines = (line for pair in zip(folders, options, strict=False) for line in _described(*pair, args.lang))
         print("\n".join(lines).lstrip())
@@ -67,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
 def _check_writable(folder: Path, args: argparse.Namespace) -> None:
     outputs.check_scenario_writable(str(folder))
     if folder.resolve() == Path(args.scenario).resolve() or folder.resolve() == Path(args.previous).resolve().parent:
-        raise InputError(Problem(Text("would overwrite the input", "会覆盖输入的文件"), str(folder)))
+        raise refusal(str(folder), "would overwrite the input", "会覆盖输入的文件")
 
 
 def _clear(folder: Path) -> None:

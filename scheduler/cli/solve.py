@@ -13,7 +13,8 @@ from typing import Any
 import scheduler
 from scheduler.cli import inputs, outputs, summary
 from scheduler.cli.progress import ProgressLine
-from scheduler.model import InputError, Plan, Problem, Scenario, Text
+from scheduler.formats.options import refusal
+from scheduler.model import Plan, Scenario, Text
 from scheduler.planning.options import METHODS, Options
 from scheduler.validation import validate
 
@@ -71,18 +72,18 @@ def run(args: argparse.Namespace) -> int:
 
 def _refuse_clashes(args: argparse.Namespace, scenario: Scenario) -> None:
     if scenario.days > MOST_DAYS and not args.fixed_duties:
-        cause = Text(
+        raise refusal(
+            "--days" if args.days else "settings.toml",
             f"a plan covers up to {MOST_DAYS} days; for more, use --fixed-duties",
             f"计划最多 {MOST_DAYS} 天；更长的周期请使用 --fixed-duties",
         )
-        raise InputError(Problem(cause, "--days" if args.days else "settings.toml"))
     if args.fleet and not scenario.repeating:
-        raise InputError(Problem(Text("needs --horizon repeating", "需要同时使用 --horizon repeating"), "--fleet"))
+        raise refusal("--fleet", "needs --horizon repeating", "需要同时使用 --horizon repeating")
     if args.fleet:
         outputs.check_scenario_writable(args.fleet)
     if args.fixed_duties and (args.previous or args.alternatives):
         other = "--previous" if args.previous else "--alternatives"
-        raise InputError(Problem(Text(f"cannot be used with {other}", f"不能与 {other} 同时使用"), "--fixed-duties"))
+        raise refusal("--fixed-duties", f"cannot be used with {other}", f"不能与 {other} 同时使用")
 
 
 def _write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> None:
