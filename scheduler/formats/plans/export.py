@@ -12,6 +12,7 @@ from scheduler.formats.plans.papers.in_out import depot_runs
 from scheduler.formats.plans.papers.wording import Wording
 from scheduler.model import Plan, Scenario, Text, to_datetime
 from scheduler.model.duty import duties
+from scheduler.validation import COST_LABELS, kpi_label, validate
 
 PLAN_SHEETS = {
     "rosters": Text("Rosters", "运用计划"),
@@ -55,8 +56,6 @@ class _Sheets:
     """One method a sheet. The figures are the validator's, not the plan's own."""
 
     def __init__(self, scenario: Scenario, plan: Plan, language: str) -> None:
-        from scheduler.validation import validate
-
         self.scenario, self.plan, self.language = scenario, plan, language
         self.report = validate(scenario, plan)
         self.all_duties = duties(scenario, plan)
@@ -120,22 +119,11 @@ class _Sheets:
             )
 
     def depot_moves(self) -> Rows:
-        runs = depot_runs(self.words)
-        for run, leaves in sorted(runs, key=lambda key: key[0].move.origin if key[1] else key[0].move.destination):
-            move, units = run.move, " + ".join(runs[run, leaves])
+        for run, units in sorted(depot_runs(self.words).items(), key=lambda item: item[0].depot):
+            direction = Text("departure", "出所") if run.leaves else Text("arrival", "入所")
+            place = run.move.destination if run.leaves else run.move.origin
             train = run.train.train if run.train else ""
-            if leaves:
-                yield (
-                    move.origin,
-                    self.at(move.start),
-                    Text("departure", "出所"),
-                    units,
-                    run.type,
-                    move.destination,
-                    train,
-                )
-            else:
-                yield move.destination, self.at(move.end), Text("arrival", "入所"), units, run.type, move.origin, train
+            yield run.depot, self.at(run.time), direction, " + ".join(units), run.type, place, train
 
     def inspections(self) -> Rows:
         rows = []
@@ -150,8 +138,6 @@ class _Sheets:
         return iter(sorted(rows, key=lambda row: (row[0], row[4], row[1])))
 
     def indicators(self) -> Rows:
-        from scheduler.validation import COST_LABELS, kpi_label
-
         plan, report = self.plan, self.report
         yield Text("Date", "日期"), plan.date
         yield Text("Keeps every rule", "符合全部规则"), _YES if report.valid else _NO

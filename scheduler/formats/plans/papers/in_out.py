@@ -16,15 +16,15 @@ _OUT = (
 )
 
 
-def depot_runs(words: Wording) -> dict[tuple[DepotRun, bool], list[str]]:
-    """The units of each run out of a depot (True) and into one (False), in order of their time at the depot."""
-    runs: dict[tuple[DepotRun, bool], list[str]] = {}
+def depot_runs(words: Wording) -> dict[DepotRun, list[str]]:
+    """The units of each run out of a depot or into one, in order of their time at the depot."""
+    runs: dict[DepotRun, list[str]] = {}
     for unit, activities in sorted(words.plan.activities.items()):
         for at, act in enumerate(activities):
             for leaves, place in ((True, act.origin), (False, act.destination)):
                 if act.kind == "empty" and words.scenario.is_depot(place):
-                    runs.setdefault((words.depot_run(unit, activities, at, leaves=leaves), leaves), []).append(unit)
-    return dict(sorted(runs.items(), key=lambda item: item[0][0].move.start if item[0][1] else item[0][0].move.end))
+                    runs.setdefault(words.depot_run(unit, at, leaves=leaves), []).append(unit)
+    return dict(sorted(runs.items(), key=lambda item: item[0].time))
 
 
 def in_out_tables(words: Wording) -> Iterator[Paper]:
@@ -32,19 +32,19 @@ def in_out_tables(words: Wording) -> Iterator[Paper]:
     departures: dict[tuple[dt.date, str], list[tuple[str, ...]]] = {}
     weekend = {row.name for row in words.scenario.trains if row.days and min(row.days) >= 5}
     weekend -= {row.name for row in words.scenario.trains if not row.date and min(row.days, default=1) < 5}
-    for (run, leaves), units in depot_runs(words).items():
-        move = run.move
+    for run, units in depot_runs(words).items():
+        move, sheet = run.move, (words.day(run.time), run.depot)
         name, numbers = words.run_name(move, run.train), words.numbers(units)
         notes = [words.say("weekend", "周末")] if run.train and run.train.train in weekend else []
-        if leaves:
+        if run.leaves:
             row = (" ".join(notes), name, numbers, "", clock(move.start), "", clock(move.end), "", move.destination)
-            departures.setdefault((words.day(move.start), move.origin), []).append(row)
+            departures.setdefault(sheet, []).append(row)
         else:
-            links = words.scenario.depot_by_name[move.destination].links
+            links = words.scenario.depot_by_name[run.depot].links
             if [link.station for link in links] != [move.origin]:  # this half has no column for the station
                 notes.append(words.say(f"from {move.origin}", f"{move.origin}来"))
             cells = (" ".join(notes), name, numbers, "", clock(move.start), "", clock(move.end), "")
-            arrivals.setdefault((words.day(move.end), move.destination), []).append(cells)
+            arrivals.setdefault(sheet, []).append(cells)
     left, right = words.headers(_IN), words.headers(_OUT)
     groups = (words.say("In", "入所"), len(left)), (words.say("Out", "出所"), len(right))
     depots = list(words.scenario.depot_by_name)

@@ -29,11 +29,11 @@ class _Stay:
 
     @property
     def start(self) -> int:
-        return self.arrival.move.end if self.arrival else -NEVER
+        return self.arrival.time if self.arrival else -NEVER
 
     @property
     def end(self) -> int:
-        return self.departure.move.start if self.departure else NEVER
+        return self.departure.time if self.departure else NEVER
 
     def during(self, start: int, end: int) -> _Stay:
         tasks = sorted(self.tasks.items(), key=lambda task: task[0].start)
@@ -94,8 +94,8 @@ def _stays_of(words: Wording, unit: str) -> Iterator[tuple[str, DepotRun | None,
         if act.origin == act.destination:
             tasks.append(act)
         else:
-            yield place, arrival, words.depot_run(unit, activities, at, leaves=True), tasks
-            place, arrival, tasks = act.destination, words.depot_run(unit, activities, at, leaves=False), []
+            yield place, arrival, words.depot_run(unit, at, leaves=True), tasks
+            place, arrival, tasks = act.destination, words.depot_run(unit, at, leaves=False), []
     yield place, arrival, None, tasks
 
 

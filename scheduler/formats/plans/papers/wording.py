@@ -19,6 +19,16 @@ class DepotRun(NamedTuple):
     move: Activity
     type: str
     train: Activity | None  # the one that it comes off or goes to
+    leaves: bool
+
+    @property
+    def depot(self) -> str:
+        return self.move.origin if self.leaves else self.move.destination
+
+    @property
+    def time(self) -> int:
+        """At the depot."""
+        return self.move.start if self.leaves else self.move.end
 
 
 class Wording:
@@ -55,8 +65,10 @@ class Wording:
         long = "L" * bool(kind and kind.cars >= 16)
         return "/".join(_number(unit) + long if self._numbers[_number(unit)] == 1 else unit for unit in units)
 
-    def depot_run(self, unit: str, activities: Sequence[Activity], at: int, *, leaves: bool) -> DepotRun:
-        return DepotRun(activities[at], self.type_of.get(unit, ""), train_beside(self.scenario, activities, at, leaves))
+    def depot_run(self, unit: str, at: int, *, leaves: bool) -> DepotRun:
+        activities = self.plan.activities[unit]
+        train = train_beside(self.scenario, activities, at, leaves)
+        return DepotRun(activities[at], self.type_of.get(unit, ""), train, leaves)
 
     def run_name(self, move: Activity, train: Activity | None) -> str:
         """An empty run is known by its path, or else by 0 and the number that its train has at that end."""
