@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from scheduler.formats.files.opening import Opened
-from scheduler.formats.log import Log, Origin, Row, in_order
+from scheduler.formats.log import Log, in_order
 from scheduler.formats.options import refusal
 from scheduler.formats.plans.manual.assign import assign_units
-from scheduler.formats.plans.manual.blocks import duties_of_blocks, send_home
+from scheduler.formats.plans.manual.blocks import duties_of_blocks, duties_of_chains
 from scheduler.formats.plans.manual.duties import Duty, duties_of
 from scheduler.formats.plans.manual.rosters import rosters_of
 from scheduler.formats.plans.manual.sheet import read_rows
@@ -29,12 +29,7 @@ def manual_plan(opened: Opened, name: str, scenario: Scenario) -> Plan:
 def plan_of_diagram(data: dict[str, Any], name: str, scenario: Scenario) -> Plan:
     """The circuits of a qETRC or pyETRC diagram."""
     log = Log()
-    circuits = read_diagram(data, name, Log()).circuits
-    rows = [
-        Row(Origin(name, {}), None, {"duty": duty, "train": train}) for duty, trains in circuits for train in trains
-    ]
-    duties = duties_of(rows, scenario, log)
-    send_home(duties, scenario)
+    duties = duties_of_chains(read_diagram(data, name, Log()).circuits, name, scenario, log)
     return plan_of(duties, scenario, name, log)
 
 

@@ -1,8 +1,9 @@
-"""The blocks of a GTFS feed as duties."""
+"""The blocks of a GTFS feed, and the circuits of a diagram, as duties."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
 
 from scheduler.formats import gtfs
@@ -33,14 +34,18 @@ def duties_of_blocks(opened: Opened, scenario: Scenario, log: Log) -> list[Duty]
     ):
         if names:
             log.note_file(file, f"left out, being {en}: {listed(names)}", f"{zh}，已略过：{listed(names).zh}")
-    rows = [
-        Row(Origin(file, {}), None, {"duty": duty, "train": train})
-        for name, block in blocks.items()
-        for duty, trains in _one_unit_each(name, block, file, log).items()
-        for train in trains
-    ]
+    chains = [chain for name, block in blocks.items() for chain in _one_unit_each(name, block, file, log).items()]
+    return duties_of_chains(chains, file, scenario, log)
+
+
+def duties_of_chains(
+    chains: Iterable[tuple[str, Iterable[str]]], file: str, scenario: Scenario, log: Log
+) -> list[Duty]:
+    """From each duty's name and trains."""
+    rows = [Row(Origin(file, {}), None, {"duty": duty, "train": train}) for duty, trains in chains for train in trains]
     duties = duties_of(rows, scenario, log)
-    send_home(duties, scenario)
+    if scenario.repeating:
+        _balance_depots(duties, scenario)
     return duties
 
 
@@ -95,10 +100,8 @@ def _overlap(block: Block) -> tuple[str, str] | None:
     return next(((one, two) for one, two in pairwise(block) if block[two].journey.start < block[one].journey.end), None)
 
 
-def send_home(duties: list[Duty], scenario: Scenario) -> None:
+def _balance_depots(duties: list[Duty], scenario: Scenario) -> None:
     """On a day that repeats, a unit that ends where too many do runs empty to the nearest depot that lacks one."""
-    if not scenario.repeating:
-        return
     routes = scenario.routes
     lacking = Counter(route.destination for duty in duties for route in routes.to_depots(duty.activities[0].origin)[:1])
     ways = [

@@ -6,21 +6,11 @@ import re
 from collections.abc import Callable, Iterator
 
 from scheduler.formats.cells.words import fold
-from scheduler.formats.tables.names import Register, TrainNumbers
-from scheduler.model import Scenario, Trip
+from scheduler.formats.tables.names import Register
+from scheduler.model import Scenario
 from scheduler.operations.names import match_name
 
 BETWEEN_UNITS = r"(\s*[+＋,，、;；|/&]\s*|\s+)"
-
-
-class Timetable(TrainNumbers):
-    """The scenario's trips by train."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.trips: dict[str, list[Trip]] = {}
-        for trip in scenario.trips.values():
-            self.trips.setdefault(trip.train, []).append(trip)
-        super().__init__(self.trips)
 
 
 class Fleet(Register):

@@ -6,11 +6,12 @@ import datetime as dt
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from scheduler.formats.cells.words import fold, shown
 from scheduler.formats.log import Log, Row
-from scheduler.formats.plans.manual.chains import BETWEEN_UNITS, Fleet, Timetable, split_list
-from scheduler.formats.tables.names import KEYS, Register, station_key
+from scheduler.formats.plans.manual.chains import BETWEEN_UNITS, Fleet, split_list
+from scheduler.formats.tables.names import KEYS, Register, TrainNumbers, station_key
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
 from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, to_minute
 from scheduler.rules.workshops import inspection_minutes
@@ -21,6 +22,7 @@ _KINDS |= dict.fromkeys(
 )
 _KINDS |= dict.fromkeys(("inspection", "检修", "一级修", "二级修"), "inspection")
 _BETWEEN_TRAINS = r"(\s*(?:->|[-—–－→~～>,，、;；|+＋()（）])+\s*|\s+)"
+_TIME_OR_NIGHT = r"\d\d?[:：]\d\d|过夜|驻|次日|overnight"
 
 
 @dataclass
@@ -37,23 +39,18 @@ class Duty:
     def start(self) -> int:
         return self.activities[0].start
 
+    @property
+    def last_start(self) -> int:
+        """No activity that is added to the chain starts before this."""
+        return self.activities[-1].start if self.activities else 0
+
 
 def duties_of(rows: list[Row], scenario: Scenario, log: Log) -> list[Duty]:
     reader = _Reader(scenario, log)
     duties: dict[tuple[object, ...], Duty] = {}
-    before = None
+    for before, row in pairwise(rows):
+        _fill_down(row, before)
     for row in rows:
-        named = {"duty", "unit"} & row.origin.headers.keys()
-        if (
-            before is not None
-            and named
-            and "duty" not in row
-            and ("unit" not in row or row["unit"] == before.get("unit"))
-        ):
-            row.update({column: before[column] for column in ("duty", "unit", "type") if column in before} | row)
-        elif before is not None and "duty" in row and row["duty"] == before.get("duty") and "unit" in before:
-            row.setdefault("unit", before["unit"])
-        before = row
         key = (row.get("duty"), row.get("unit")) if "duty" in row or "unit" in row else (id(row),)
         if row.bad:
             continue
@@ -61,8 +58,19 @@ def duties_of(rows: list[Row], scenario: Scenario, log: Log) -> list[Duty]:
             name = row.get("duty") or str(len(duties) + 1)
             duties[key] = Duty(name, row, reader.units(row), reader.type(row))
         reader.add(duties[key], row)
-    reader.note_retimed()
+    log.note_all(
+        reader.retimed, "departure", "differs from the timetable, whose time was taken", "与时刻表不同，已按时刻表处理"
+    )
     return [part for duty in duties.values() if duty.activities for part in _day_by_day(duty, scenario)]
+
+
+def _fill_down(row: Row, before: Row) -> None:
+    """A blank duty or unit continues the row above."""
+    has_column = "duty" in row.origin.headers or "unit" in row.origin.headers
+    if has_column and "duty" not in row and ("unit" not in row or row["unit"] == before.get("unit")):
+        row.update({column: before[column] for column in ("duty", "unit", "type") if column in before} | row)
+    elif "duty" in row and row["duty"] == before.get("duty") and "unit" in before:
+        row.setdefault("unit", before["unit"])
 
 
 def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
@@ -72,7 +80,7 @@ def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
         return
     part = Duty(duty.name, duty.row, (), duty.type, duty.activities[:1], duty.origin)
     for activity in duty.activities[1:]:
-        if activity.start < part.activities[-1].start:
+        if activity.start < part.last_start:
             part.destination = part.activities[-1].destination
             yield part
             part = Duty(duty.name, duty.row, (), duty.type, [], activity.origin)
@@ -84,7 +92,10 @@ def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
 class _Reader:
     def __init__(self, scenario: Scenario, log: Log) -> None:
         self.scenario, self.log = scenario, log
-        self.timetable = Timetable(scenario)
+        self.trips: dict[str, list[Trip]] = {}
+        for trip in scenario.trips.values():
+            self.trips.setdefault(trip.train, []).append(trip)
+        self.timetable = TrainNumbers(self.trips)
         self.fleet = Fleet(scenario)
         self.types = Register(scenario.type_by_name, KEYS["type"])
         self.depots = Register(scenario.depot_by_name, KEYS["depot"])
@@ -171,18 +182,13 @@ class _Reader:
 
     def is_filler(self, piece: str) -> bool:
         """What chains hold beside trains: places, times, empty runs and nights."""
-        if (
-            is_empty_run(piece)
-            or piece in self.paths
-            or re.fullmatch(r"\d\d?[:：]\d\d|过夜|驻|次日|overnight", piece)
-            or fold(piece) in _KINDS
-        ):
+        if is_empty_run(piece) or piece in self.paths or fold(piece) in _KINDS:
             return True
-        return bool(self.places.find(piece) or self.depots.find(piece))
+        return bool(re.fullmatch(_TIME_OR_NIGHT, piece) or self.places.find(piece) or self.depots.find(piece))
 
     def trip(self, name: str, row: Row, duty: Duty, first: bool) -> Trip | None:
         """The train on the row's date; further along a chain, on the first day that it can follow on."""
-        trips = self.timetable.trips[name]
+        trips = self.trips[name]
         if first and "date" in row:
             dated = [trip for trip in trips if trip.date == row["date"]]
             if not dated:
@@ -192,18 +198,16 @@ class _Reader:
             return next(iter(dated), None)
         if first and isinstance(row.get("departure"), dt.datetime):
             return min(trips, key=lambda trip: abs(trip.start - self.minute(row, "departure", 0)))
-        after = duty.activities[-1].start if duty.activities else 0
-        return next((trip for trip in trips if trip.start >= after), trips[-1])
+        return next((trip for trip in trips if trip.start >= duty.last_start), trips[-1])
 
     def path(self, name: str, row: Row, duty: Duty, alone: bool = True) -> PathRun | None:
         """The path at the row's time; in a chain, on the first day that it can follow on."""
-        after = duty.activities[-1].start if duty.activities else 0
         runs = self.paths.get(name, ())
         if alone and "departure" in row:
-            start = self.minute(row, "departure", 0 if "date" in row else after)
+            start = self.minute(row, "departure", 0 if "date" in row else duty.last_start)
             return next((run for run in runs if run.start == start), None)
         first = row.get("date", dt.date.min)
-        return next((run for run in runs if run.start >= after and run.date >= first), None)
+        return next((run for run in runs if run.start >= duty.last_start and run.date >= first), None)
 
     def minute(self, row: Row, column: str, after: int) -> int:
         value = row[column]
@@ -216,7 +220,7 @@ class _Reader:
 
     def add_given(self, duty: Duty, row: Row, kind: str) -> None:
         origin = self.place(row, "from")
-        start = self.minute(row, "departure", duty.activities[-1].start if duty.activities and "date" not in row else 0)
+        start = self.minute(row, "departure", 0 if "date" in row else duty.last_start)
         if kind == "inspection":
             level = row.get("level", 2 if "二级" in row.get("kind", row.get("train", "")) else 1)
             end = self.minute(row, "arrival", start) if "arrival" in row else start + self.usual_minutes(duty, level)
@@ -241,11 +245,3 @@ class _Reader:
         unit = scenario.unit_by_name.get(duty.units[0]) if duty.units else None
         kind = scenario.type_by_name.get(unit.type if unit else duty.type)
         return inspection_minutes(scenario, kind, level) if kind else scenario.rules.inspection_min
-
-    def note_retimed(self) -> None:
-        self.log.note_all(
-            self.retimed,
-            "departure",
-            "differs from the timetable, whose time was taken",
-            "与时刻表不同，已按时刻表处理",
-        )
