@@ -62,6 +62,15 @@ def test_a_duty_of_two_days_takes_the_unit_that_slept_away():
     assert (report.faults, report.uncovered, report.kpis["units"]) == ((), (), 2)
 
 
+@pytest.mark.parametrize(("horizon", "days"), [("dated", 1), ("dated", 2), ("repeating", 1)])
+def test_a_train_that_leaves_while_the_one_before_still_runs_is_the_next_days(horizon, days):
+    trains = [train("Out", "A", "B", "10:00", "19:00"), train("Back", "B", "A", "11:00", "20:00")]
+    units = [unit("Home"), unit("Away", "B")] * (horizon == "dated")
+    scenario = builders.scenario(trains, units, stations=(Station("B", None, 1),), horizon=horizon, days=days)
+    plan = plan_from_file("plan", "duty,trains\n1,Out-Back\n" + "2,Back\n" * (days - 1), scenario)
+    assert (validate(scenario, plan).faults, len(plan.units_on)) == ((), days + 1)
+
+
 def test_a_bad_plan_is_read_as_it_is_for_the_validator_to_judge():
     plan = plan_from_file("plan", "unit,trains\nE-11,G3 G4\n", DAY)
     assert {fault.rule for fault in validate(DAY, plan).faults} <= {"cover", "formation"}

@@ -40,8 +40,12 @@ class Duty:
         return self.activities[0].start
 
     @property
+    def end(self) -> int:
+        return self.activities[-1].end if self.activities else 0
+
+    @property
     def last_start(self) -> int:
-        """No activity that is added to the chain starts before this."""
+        """A row's clock time is the first from this on. It may overlap the row before, for the validator to find."""
         return self.activities[-1].start if self.activities else 0
 
 
@@ -80,7 +84,7 @@ def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
         return
     part = Duty(duty.name, duty.row, (), duty.type, duty.activities[:1], duty.origin)
     for activity in duty.activities[1:]:
-        if activity.start < part.last_start:
+        if activity.start < (part.end if activity.key else part.last_start):
             part.destination = part.activities[-1].destination
             yield part
             part = Duty(duty.name, duty.row, (), duty.type, [], activity.origin)
@@ -198,7 +202,7 @@ class _Reader:
             return next(iter(dated), None)
         if first and isinstance(row.get("departure"), dt.datetime):
             return min(trips, key=lambda trip: abs(trip.start - self.minute(row, "departure", 0)))
-        return next((trip for trip in trips if trip.start >= duty.last_start), trips[-1])
+        return next((trip for trip in trips if trip.start >= duty.end), trips[-1])
 
     def path(self, name: str, row: Row, duty: Duty, alone: bool = True) -> PathRun | None:
         """The path at the row's time; in a chain, on the first day that it can follow on."""
@@ -207,7 +211,7 @@ class _Reader:
             start = self.minute(row, "departure", 0 if "date" in row else duty.last_start)
             return next((run for run in runs if run.start == start), None)
         first = row.get("date", dt.date.min)
-        return next((run for run in runs if run.start >= duty.last_start and run.date >= first), None)
+        return next((run for run in runs if run.start >= duty.end and run.date >= first), None)
 
     def minute(self, row: Row, column: str, after: int) -> int:
         value = row[column]
