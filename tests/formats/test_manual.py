@@ -71,6 +71,13 @@ def test_a_train_that_leaves_while_the_one_before_still_runs_is_the_next_days(ho
     assert (validate(scenario, plan).faults, len(plan.units_on)) == ((), days + 1)
 
 
+@pytest.mark.parametrize("language", ["en", "zh"])
+def test_the_uncovered_trains_of_an_exported_sheet_stay_uncovered(language):
+    plan = plan_from_file("plan", "unit,trains\nE-11,G1812/09 IC 2-a\n", DAY)
+    sheet = formats.plan_csv(DAY, plan, "trains", language)
+    assert plan_from_file("plan.csv", sheet, DAY).rosters == plan.rosters
+
+
 def test_a_bad_plan_is_read_as_it_is_for_the_validator_to_judge():
     plan = plan_from_file("plan", "unit,trains\nE-11,G3 G4\n", DAY)
     assert {fault.rule for fault in validate(DAY, plan).faults} <= {"cover", "formation"}

@@ -23,7 +23,8 @@ PLAN_SHEETS = {
     "indicators": Text("Indicators", "指标"),
     **DEPOT_PAPERS,
 }
-KINDS = {"train": Text("train", "载客"), "empty": Text("empty", "空驶"), "inspection": Text("inspection", "检修")}
+UNCOVERED = Text("Uncovered", "未担当")
+_KINDS = {"train": Text("train", "载客"), "empty": Text("empty", "空驶"), "inspection": Text("inspection", "检修")}
 _WEAR = "Km since inspection 检修后已走行公里,Hours since inspection 检修后已用小时"
 _HEADERS = {
     "rosters": "Unit 车组号,Type 车型,Duty 交路号,Kind 作业,Train 车次,Date 日期,From 起点,To 终点,"
@@ -85,7 +86,7 @@ class _Sheets:
                 worn = wear[act][0] if act in wear else None
                 yield (
                     *(unit, self.type_of.get(unit), duty_of.get((unit, act.start)) if act.is_move else None),
-                    *(KINDS[act.kind], act.train or act.path, act.date, act.origin, act.destination),
+                    *(_KINDS[act.kind], act.train or act.path, act.date, act.origin, act.destination),
                     *(self.at(act.start), self.at(act.end), act.km, None if act.is_move else act.level),
                     *(" + ".join(sorted(partners)), worn and worn.km, worn and round(worn.minutes / 60, 1)),
                     _YES if act.frozen else None,
@@ -111,7 +112,7 @@ class _Sheets:
                 continue  # on the repeating horizon it runs on the other day
             types = [self.scenario.type_by_name.get(self.type_of.get(unit, "")) for unit in units]
             why = reasons.get(key)
-            remark = Text(f"Uncovered: {why}", f"未担当：{why.zh}") if why else Text("Uncovered", "未担当")
+            remark = Text(f"{UNCOVERED}: {why}", f"{UNCOVERED.zh}：{why.zh}") if why else UNCOVERED
             yield (
                 *(trip.train, trip.date, trip.origin, trip.destination, self.at(trip.start), self.at(trip.end)),
                 *(trip.km, sum(kind.cars for kind in types if kind) or trip.cars),

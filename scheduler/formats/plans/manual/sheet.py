@@ -10,6 +10,7 @@ from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Opened
 from scheduler.formats.log import Log, Row
 from scheduler.formats.options import refusal
+from scheduler.formats.plans.export import UNCOVERED
 from scheduler.formats.plans.manual.units import with_units
 from scheduler.formats.sheets.layout import Header, find_header
 from scheduler.formats.sheets.reading import read_sheet
@@ -42,6 +43,7 @@ _WORDS = index_words(
     {each.name: words_for(each.name, each.label.zh, *_MORE_WORDS.get(each.name, "").split()) for each in _COLUMNS}
 ) | {"担当": ("unit", 2)}
 _NUMBERED_TRAIN = r"(?:train|trip|leg|车次)\d{1,2}|第\d{1,2}(?:趟|车次|列)"
+_UNCOVERED = re.compile(f"({UNCOVERED}|{UNCOVERED.zh})($|[:：])")
 
 
 def read_rows(opened: Opened, name: str, scenario: Scenario) -> list[Row]:
@@ -72,7 +74,7 @@ def read_rows(opened: Opened, name: str, scenario: Scenario) -> list[Row]:
         if "train" not in header.columns:  # 交路 is then the chain of trains itself
             matches = {at: ("train" if to == "duty" else to, rank) for at, (to, rank) in header.matches.items()}
             header = header._replace(matches=matches)
-        grid, header = with_units(grid, header, scenario, declined, log)
+        grid, header = with_units(_without_uncovered(grid, header), header, scenario, declined, log)
         rows += read_sheet(grid, _PLAN, header, calendar, options, log, note_unknown="unit" not in header.columns)[1]
     return rows
 
@@ -81,6 +83,12 @@ def _is_plan(header: Header) -> bool:
     columns = header.columns
     chained = any(fold(header.texts[at]) in ("trains", "交路内容", "车次链", "套跑车次") for at in header.matches)
     return "duty" in columns or ("train" in columns and ("unit" in columns or chained))
+
+
+def _without_uncovered(grid: Grid, header: Header) -> Grid:
+    """Such a train has no units, and must not take those of the row above."""
+    body = [[""] * len(row) if any(map(_UNCOVERED.match, row)) else row for row in grid.rows[header.row :]]
+    return grid._replace(rows=grid.rows[: header.row] + body)
 
 
 def _with_one_train_column(grid: Grid) -> Grid:
