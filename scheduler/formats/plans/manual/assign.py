@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from itertools import count, pairwise
 from typing import NamedTuple
 
@@ -15,36 +16,49 @@ from scheduler.planning.rosters import place_inspections
 from scheduler.rules.empty_runs import nearest_depot
 from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage
+from scheduler.rules.wear import level_passed
 
 Formation = tuple[str, int]  # a type and a number of units
 
 
-class _Trial(NamedTuple):
-    """How a unit would fare on a duty. In the first three fields, false is better."""
+class _Rank(NamedTuple):
+    """How well some units suit a duty: rules first, and then costs. Less is better."""
 
-    late: bool
-    unfit: bool  # it is out of service, or past a limit that no inspection in time can reset
-    inspected: bool
-    inspections: list[Activity]
+    late: bool = False
+    worn: bool = False  # past a limit that no inspection in time can reset
+    pins: int = 0
+    parted: bool = False  # from the formation in which they stand at a station
+    substitutes: int = 0  # trains that are booked for another type
+    unwanted: bool = False  # by the targets, at the station where the duty ends
+    inspected: bool = False
+    elsewhere: bool = False  # than where the duty is said to begin
+    km: int = 0
+    wear: tuple[int, ...] = ()
+
+
+class _Trial(NamedTuple):
+    """How one unit would fare on a duty."""
+
+    rank: _Rank
+    inspections: list[Activity]  # that it needs for it
     after: Start
 
 
 def assign_units(duties: list[Duty], scenario: Scenario, log: Log) -> None:
     """Where a unit that is given a duty needs an inspection first, that is added to `duties`."""
-    sharing = Counter(act.key for duty in duties for act in duty.activities if act.key)
+    sharing = Counter(key for duty in duties for key in duty.keys)
     named = {unit for duty in duties for unit in duty.units}
     fleet = _Fleet(scenario, named, duties)
     given, type_on = [], dict[TripKey, str]()
     # Early duties away from a depot come first: only the units that slept there can take them.
     for duty in sorted(duties, key=lambda duty: (not duty.units, not fleet.is_out_of_reach(duty), duty.start)):
-        keys = [act.key for act in duty.activities if act.key]
-        formations = _formations(duty, keys, sharing, scenario)
+        keys, formations = duty.keys, _formations(duty, sharing, scenario)
         formations = [each for each in formations if any(type_on.get(key) == each[0] for key in keys)] or formations
         if duty.units:
             unit = scenario.unit_by_name.get(duty.units[0])
             fitting = [kind for kind, size in formations if size == len(duty.units)]
             duty.type = unit.type if unit else duty.type or (fitting or [formations[0][0]])[0]
-        elif scenario.repeating:
+        elif scenario.repeating and not scenario.units:
             duty.type, size = formations[0]
             duty.units = tuple(_fresh_name(duty.name, named) for _ in range(size))
         elif fleet.take(duty, formations):
@@ -67,16 +81,21 @@ def _fresh_name(duty: str, taken: set[str]) -> str:
     return name
 
 
-def _formations(duty: Duty, keys: list[TripKey], sharing: Counter[TripKey], scenario: Scenario) -> list[Formation]:
-    """Those that suit most of its trains, smallest first. A train in two duties takes half from each."""
+def _formations(duty: Duty, sharing: Counter[TripKey], scenario: Scenario) -> list[Formation]:
+    """Those that suit most of its trains, booked and small ones first. A train in two duties takes half from each."""
     votes: Counter[Formation] = Counter()
-    for key in keys:
+    for key in duty.keys:
         options = scenario.formations(scenario.trips[key])
         votes.update((kind.name, size // sharing[key]) for kind, size in options if size % sharing[key] == 0)
     suited = {each: trains for each, trains in votes.items() if duty.type in ("", each[0])}
     most = max(suited.values(), default=0)
-    best = sorted((each for each, trains in suited.items() if trains == most), key=lambda each: each[1])
+    best = [each for each, trains in suited.items() if trains == most]
+    best.sort(key=lambda each: (_substitutes(duty, each[0], scenario), each[1]))
     return best or [(kind.name, 1) for kind in scenario.types if duty.type in ("", kind.name)] or [(duty.type, 1)]
+
+
+def _substitutes(duty: Duty, kind: str, scenario: Scenario) -> int:
+    return sum(scenario.trips[key].booked not in ("", kind) for key in duty.keys)
 
 
 class _Fleet:
@@ -96,9 +115,9 @@ class _Fleet:
         cars: Counter[str] = Counter()
         for (place, kind), units in self.wanted.items():
             cars[place] += units * self.scenario.type_by_name[kind].cars * (not self.scenario.is_depot(place))
-        for duty in sorted(duties, key=lambda duty: (not duty.destination, -duty.activities[-1].end)):
+        for duty in sorted(duties, key=lambda duty: (not duty.destination, -duty.end)):
             last = duty.activities[-1]
-            length = min((self.scenario.trips[act.key].cars for act in duty.activities if act.key), default=NEVER)
+            length = min((self.scenario.trips[key].cars for key in duty.keys), default=NEVER)
             if duty.destination in ("", last.destination) and length <= cars[last.destination]:
                 duty.destination = last.destination
                 cars[last.destination] -= length
@@ -108,36 +127,47 @@ class _Fleet:
         return all(next(some, None) is None for some in ways)
 
     def take(self, duty: Duty, formations: list[Formation]) -> bool:
-        """Best are units that are in time, stay whole, suit the targets, are fit as they are, and are near."""
-        best: tuple[tuple[object, ...], list[_Trial]] | None = None
-        for (parted, unwanted, *nearness), group, size in sorted(self._groups(duty, formations), key=lambda g: g[0]):
-            if best and best[0] <= (False, parted, unwanted, False, False, *nearness):
+        """Gives the duty the best units, if there are any that may have it."""
+        best: tuple[_Rank, list[_Trial]] | None = None
+        for at_best, group, size in sorted(self._groups(duty, formations), key=lambda each: each[0]):
+            if best and best[0] <= at_best:
                 break
             if len(trials := self._best_of(group, size, duty)) == size:
-                late, unfit, inspected = trials[-1][:3]
-                rank = (late, parted, unwanted, unfit, inspected, *nearness)
+                worst, pins = trials[-1].rank, sum(trial.rank.pins for trial in trials)
+                rank = at_best._replace(late=worst.late, worn=worst.worn, pins=pins, inspected=worst.inspected)
                 best = (rank, trials) if best is None or rank < best[0] else best
         if best:
             self._hand_over(duty, best[1])
         return best is not None
 
-    def _groups(self, duty: Duty, formations: list[Formation]) -> list[tuple[tuple[int, ...], list[Start], int]]:
-        """Units that could go together, those in use and then the most worn first, with a rank and the size wanted."""
+    def _groups(self, duty: Duty, formations: list[Formation]) -> Iterator[tuple[_Rank, list[Start], int]]:
+        """Units that could go together, the best first, with their rank if all goes well and the size wanted."""
         standing: dict[tuple[str, str, str], list[Start]] = defaultdict(list)
         kinds = {kind for kind, _ in formations}
         for state in self.spares.values():
             if state.unit.type in kinds and not (state.done and state.free > duty.start):
                 label = "" if self.scenario.is_depot(state.place) else state.unit.formation or state.unit.name
                 standing[state.unit.type, state.place, label].append(state)
-        groups = []
         for (kind, place, label), group in standing.items():
-            group.sort(key=_wear_rank)
-            km, elsewhere = self._km(place, duty.activities[0].origin), duty.origin not in ("", place)
+            group.sort(key=lambda state: (self._pin_rank(state, duty), _wear_rank(state)))
+            km = self._km(place, duty.activities[0].origin)
             for size in (size for name, size in formations if name == kind and size <= len(group) and km < NEVER):
-                parted, unwanted = bool(label) and size < len(group), self.wanted[duty.destination, kind] < size
-                rank = parted, _stays(duty) and unwanted, elsewhere, km, *_wear_rank(group[size - 1])
-                groups.append((rank, group, size))
-        return groups
+                rank = _Rank(
+                    pins=sum(self._pin_rank(state, duty) for state in group[:size]),
+                    parted=bool(label) and size < len(group),
+                    substitutes=_substitutes(duty, kind, self.scenario),
+                    unwanted=_stays(duty) and self.wanted[duty.destination, kind] < size,
+                    elsewhere=duty.origin not in ("", place),
+                    km=km,
+                    wear=_wear_rank(group[size - 1]),
+                )
+                yield rank, group, size
+
+    def _pin_rank(self, state: Start, duty: Duty) -> int:
+        """A unit that is pinned to the duty comes first, and one that other duties still need for its pins last."""
+        pins = {key for key, units in self.scenario.pinned.items() if state.unit.name in units}
+        pins.difference_update(act.key for act in state.done)
+        return -1 if pins.intersection(duty.keys) else int(bool(pins))
 
     def _km(self, place: str, origin: str) -> int:
         """From another station, by way of its nearest depot."""
@@ -148,33 +178,37 @@ class _Fleet:
         """Each trial is made beside the inspections of those before it, so that a pair is not given one track."""
         trials: list[_Trial] = []
         for state in group:
-            trial = self._try(state, duty)
-            if not (trial.late and state.done):
+            if trial := self._try(state, duty):
                 trials.append(trial)
                 self._book(trial, 1)
-            if sum(not any(trial[:3]) for trial in trials) == size:
+            if sum(trial.rank <= _Rank() for trial in trials) == size:
                 break
         for trial in trials:
             self._book(trial, -1)
-        return sorted(trials, key=lambda trial: trial[:3])[:size]
+        return sorted(trials, key=lambda trial: trial.rank)[:size]
 
     def _book(self, trial: _Trial, units: int) -> None:
         self.workshops.book_rosters({trial.after.unit.name: trial.inspections}, units)
 
-    def _try(self, state: Start, duty: Duty) -> _Trial:
-        scenario, runs = self.scenario, self.runs
+    def _try(self, state: Start, duty: Duty) -> _Trial | None:
+        """None if the unit would break a rule. But a duty that no unit could run gets one: the validator says why."""
+        scenario, runs, name = self.scenario, self.runs, state.unit.name
         gap, first = runs.gap(state), duty.activities[0]
         late = not gap.chains((), first) and gap.connect(first) is None
+        if late and (state.done or not self.is_out_of_reach(duty)):
+            return None
         after = runs.through(state, [duty])
         if not _stays(duty):
             after = runs.home(after, duty.destination or nearest_depot(scenario, after.place))
-        moves = after.done[len(state.done) :]
-        activities, refusal = place_inspections(state, moves, self.workshops)
-        unfit = bool(refusal) or any(act.is_move and in_outage(scenario, state.unit.name, act.start) for act in moves)
-        inspections = [] if unfit else [act for act in activities if act not in moves]
-        return _Trial(
-            late, unfit, bool(inspections), inspections, after if unfit else state.after(scenario, *activities)
-        )
+        if any(act.is_move and in_outage(scenario, name, act.start) for act in after.done):
+            return None
+        start = runs.starts.by_unit[name]  # an inspection may have to come before the unit's earlier duties
+        activities, refusal = place_inspections(start, after.done, self.workshops)
+        if refusal and not _is_too_long(duty, state, scenario):
+            return None
+        inspections = [] if refusal else [act for act in activities if not act.is_move and act not in after.done]
+        rank = _Rank(late, bool(refusal), self._pin_rank(state, duty), inspected=bool(inspections))
+        return _Trial(rank, inspections, after if refusal else start.after(scenario, *activities))
 
     def _hand_over(self, duty: Duty, trials: list[_Trial]) -> None:
         duty.units, duty.type = tuple(trial.after.unit.name for trial in trials), trials[0].after.unit.type
@@ -188,7 +222,15 @@ class _Fleet:
                 del self.spares[name]
 
 
+def _is_too_long(duty: Duty, state: Start, scenario: Scenario) -> bool:
+    """Whether the unit would pass a limit even if it had just had every inspection."""
+    place = duty.activities[0].origin
+    overhaul = Activity("inspection", place, place, duty.start, duty.start, level=state.wear[-1].level)
+    return bool(level_passed(state.after(scenario, overhaul, *duty.activities).wear))
+
+
 def _wear_rank(state: Start) -> tuple[int, ...]:
+    """Those in use come first, and then the most worn."""
     return not state.done, -state.unit.minutes, state.km_left
 
 

@@ -13,7 +13,7 @@ from scheduler.formats.log import Log, Row
 from scheduler.formats.plans.manual.chains import BETWEEN_UNITS, Fleet, split_list
 from scheduler.formats.tables.names import KEYS, Register, TrainNumbers, station_key
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
-from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, to_minute
+from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, TripKey, to_minute
 from scheduler.rules.workshops import inspection_minutes
 
 _KINDS = dict.fromkeys(("train", "service", "载客", "车次", "运营", "客运", "列车"), "train")
@@ -34,6 +34,10 @@ class Duty:
     activities: list[Activity] = field(default_factory=list)
     origin: str = ""  # where it is said to begin and end, if it is
     destination: str = ""
+
+    @property
+    def keys(self) -> list[TripKey]:
+        return [act.key for act in self.activities if act.key]
 
     @property
     def start(self) -> int:

@@ -25,7 +25,7 @@ def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> t
     states = {unit: runs.through(runs.start_of(unit, own), own) for unit, own in by_unit.items()}
     last = {unit: max(own, key=lambda duty: max(act.start for act in duty.activities)) for unit, own in by_unit.items()}
     # A sheet that lists its own runs into depots means it when it leaves a unit at a station.
-    ends = [duty.activities[-1] for duty in duties if any(act.key for act in duty.activities)]
+    ends = [duty.activities[-1] for duty in duties if duty.keys]
     if not any(act.kind == "empty" and not act.path and scenario.is_depot(act.destination) for act in ends):
         _go_home(runs, states, last)
     given = sum(len(duty.activities) * len(duty.units) for duty in duties)
@@ -40,7 +40,8 @@ class ImpliedRuns:
     """A legal run where there is one. Else the direct run is put in, for the validator to say what it breaks."""
 
     def __init__(self, scenario: Scenario, duties: Iterable[Duty]) -> None:
-        self.scenario, self.starts = scenario, Starts(scenario)
+        self.scenario = scenario
+        self.starts = Starts(scenario).in_depots() if scenario.repeating else Starts(scenario)
         self.ways = Ways(self.starts)
         self._paths: dict[Activity, set[Activity]] = defaultdict(set)  # by the activity that they follow or lead to
         for duty in duties:
@@ -48,8 +49,8 @@ class ImpliedRuns:
                 self.ways.take(act)
 
     def start_of(self, name: str, duties: Sequence[Duty]) -> Start:
-        """A repeating pattern names units of its own, which start in the depot of their first duty."""
-        if not self.scenario.repeating:
+        """A repeating pattern may name units of its own, which start in the depot of their first duty."""
+        if name in self.starts.by_unit:
             return self.starts.by_unit[name]
         first, duty = min(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
         place = (
