@@ -6,7 +6,7 @@ import pytest
 
 from scheduler import Costs, EmptyPath, Level, Outage, Pin, Rules, Station, Target, UnitLevel, UnitType, validate
 from scheduler.formats import plan_csv, plan_from_file, read_plan, read_scenario
-from tests.builders import at, key, moment, scenario, train, unit
+from tests.builders import at, depot, key, moment, scenario, train, unit
 
 TRAINS = [train("G1", "A", "B", "06:00", "07:00"), train("G2", "B", "A", "10:00", "11:00")]
 WORN_FIRST = [unit("U1", km=1000, hours=10), unit("U2")]
@@ -91,6 +91,11 @@ def test_an_inspection_comes_before_an_earlier_duty_if_there_is_no_time_after_it
     trains = [train("G1", "A", "B", "09:00", "10:00"), train("G3", "A", "B", "13:00", "14:00")]
     plan = read(scenario(trains, [unit("U1", km=4700)]), "G1\n2,G3")
     assert [act.train or act.kind for act in plan.activities["U1"] if act.kind != "empty"] == ["inspection", "G1", "G3"]
+
+
+def test_a_unit_is_not_sent_past_its_limit_to_the_depot_that_the_targets_name():
+    day = scenario(TRAINS, [unit("U1", km=4880)], depots=[depot(), depot("Near", "B")])
+    assert read(day, "G1").activities["U1"][-1].destination == "Near"
 
 
 def test_the_bureaus_week_of_duties_gets_units_that_keep_every_rule(shared):

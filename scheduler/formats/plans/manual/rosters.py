@@ -14,6 +14,7 @@ from scheduler.rules.empty_runs import empty_run, nearest_depot
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 from scheduler.rules.turns import turn_minutes
+from scheduler.rules.wear import level_passed
 
 
 def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> tuple[Roster, ...]:
@@ -87,6 +88,12 @@ class ImpliedRuns:
             runs = (empty_run(route, state.free),) if route else ()
         return state.after(self.scenario, *runs)
 
+    def may_end_at(self, state: Start, place: str) -> bool:
+        """Not if going there, or staying there, is what would take the unit past a limit."""
+        runs = self.gap(state).go_home([place]) if place != state.place else None
+        after = state.after(self.scenario, *runs or ())
+        return bool(level_passed(state.wear)) or not (level_passed(after.wear) or after.due_at_end(self.scenario))
+
     def _together(self, beside: Sequence[Activity], find: Callable[[], Runs | None]) -> Runs | None:
         """Units that are coupled on a train may share the path after it, or the one to it."""
         ours = {run for act in beside for run in self._paths[act]}
@@ -126,9 +133,9 @@ def _go_home(runs: ImpliedRuns, states: dict[str, Start], last: dict[str, Duty])
             end = duty.destination or nearest_depot(scenario, place)
         else:
             places = [place, *(route.destination for route in scenario.routes.to_depots(place))]
-            end = next(
-                (each for each in places if wanted[each, duty.type] >= len(units)), nearest_depot(scenario, place)
-            )
+            short = (each for each in places if wanted[each, duty.type] >= len(units))
+            within = (each for each in short if all(runs.may_end_at(states[unit], each) for unit in units))
+            end = next(within, nearest_depot(scenario, place))
         wanted[end, duty.type] -= len(units)
         if end != place:
             states |= {unit: runs.home(states[unit], end) for unit in units}
