@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from scheduler.formats.files.writing import Paper
-from scheduler.formats.plans.papers.wording import DepotRun, Wording, clock
+from scheduler.formats.plans.papers.wording import DepotRun, Wording, chinese_date, clock
 
 _IN = "Notes 备注,Run 车次,Units 车型车号,Station track 股道,Leaves 发出,Depot track 股道,Arrives 到达,Line 线别"
 _OUT = (
@@ -52,5 +52,5 @@ def in_out_tables(words: Wording) -> Iterator[Paper]:
         date, depot = key
         halves = zip_longest(arrivals.get(key, ()), departures.get(key, ()))
         rows = tuple((inward or ("",) * len(left)) + (outward or ("",) * len(right)) for inward, outward in halves)
-        title = words.say(f"{depot}: in/out table, {date}", f"{depot}时刻表 {words.date(date)}")
+        title = words.say(f"{depot}: in/out table, {date}", f"{depot}时刻表 {chinese_date(date)}")
         yield Paper(title, depot, date, groups, left + right, rows)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from scheduler.formats.files.writing import Paper
-from scheduler.formats.plans.papers.wording import DepotRun, Wording, clock
+from scheduler.formats.plans.papers.wording import DepotRun, Wording, chinese_date, clock
 from scheduler.model import DAY, NEVER, Activity, Shift, to_datetime
 
 _HEADERS = (
@@ -102,7 +102,7 @@ def _stays_of(words: Wording, unit: str) -> Iterator[tuple[str, DepotRun | None,
 def _paper(words: Wording, start: int, end: int, depot: str, stays: list[_Stay]) -> Paper:
     date, hours = to_datetime(words.plan.date, start).date(), f"{clock(start)}–{clock(end)}"
     en, zh = ("night", "夜班") if _is_night(start, end) else ("day", "白班")
-    title = words.say(f"{depot}: {en} shift plan, {date} {hours}", f"{depot}{zh}作业计划 {words.date(date)} {hours}")
+    title = words.say(f"{depot}: {en} shift plan, {date} {hours}", f"{depot}{zh}作业计划 {chinese_date(date)} {hours}")
     rows = tuple(row for number, stay in enumerate(stays, 1) for row in _rows(words, number, stay, start))
     footer = words.headers("Sheet no.: 编号：,Written by: 编制：,Checked by: 审核：,Received by: 接收：")
     return Paper(title, depot, date, (), words.headers(_HEADERS), rows, footer)

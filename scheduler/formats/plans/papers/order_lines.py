@@ -28,7 +28,7 @@ def order_sheets(words: Wording) -> Iterator[Paper]:
             (f"{number}、{chinese_date(date)}，{words.formation(duty.units)}：{'-'.join(chain)}。",)
             for number, duty, chain in sorted(numbered, key=lambda item: item[0])
         )
-        title = words.say(f"Duties of {date}", f"动车组交路 {words.date(date)}")
+        title = words.say(f"Duties of {date}", f"动车组交路 {chinese_date(date)}")
         yield Paper(title, "", date, (), words.headers("Duty 交路内容"), rows)
 
 

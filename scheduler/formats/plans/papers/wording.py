@@ -51,9 +51,6 @@ class Wording:
         days = (minute - self.scenario.start) // DAY
         return self.plan.date + dt.timedelta(min(max(days, 0), len(self.scenario.nights) - 1))
 
-    def date(self, date: dt.date) -> str:
-        return self.say(str(date), chinese_date(date))
-
     def formation(self, units: Sequence[str]) -> str:
         """`CRH380B-9351+9352`."""
         kind = self.type_of.get(units[0], "")
