@@ -21,25 +21,25 @@ def plan_of_order(duties: Sequence[OrderDuty], file: str, scenario: Scenario) ->
         log.note_file(
             file, f"left out, not running in this scenario: {lacking}", f"本场景中不开行，已略过：{lacking.zh}"
         )
-    return plan_of([outing for duty in duties for outing in _outings(duty, row, scenario)], scenario, file, log)
+    return plan_of([part for duty in duties for part in _split_at_depots(duty, row, scenario)], scenario, file, log)
 
 
-def _outings(duty: OrderDuty, row: Row, scenario: Scenario) -> list[Duty]:
+def _split_at_depots(duty: OrderDuty, row: Row, scenario: Scenario) -> list[Duty]:
     """A link run after a train leads into a depot. Without one, the units stay where the chain ends."""
     paths = {run.path: run for run in scenario.path_runs.values() if run.date == duty.date}
-    outings = [Duty(duty.item, row, duty.units, duty.type)]
+    parts = [Duty(duty.item, row, duty.units, duty.type)]
     for name in duty.chain:
-        outing = outings[-1]
+        part = parts[-1]
         if trip := scenario.trips.get((name, duty.date)):
-            outing.activities.append(Activity.of_trip(trip))
-            outing.destination = trip.destination
+            part.activities.append(Activity.of_trip(trip))
+            part.destination = trip.destination
         elif name in paths:
-            outing.activities.append(Activity.of_path(paths[name]))
-            outing.destination = paths[name].destination
-        elif outing.activities and name.startswith("0"):
-            outing.destination = nearest_depot(scenario, outing.destination)
-            outings.append(Duty(duty.item, row, duty.units, duty.type))
-    station = scenario.station_by_name.get(outings[-1].destination)
+            part.activities.append(Activity.of_path(paths[name]))
+            part.destination = paths[name].destination
+        elif part.activities and name.startswith("0"):
+            part.destination = nearest_depot(scenario, part.destination)
+            parts.append(Duty(duty.item, row, duty.units, duty.type))
+    station = scenario.station_by_name.get(parts[-1].destination)
     if station and not station.overnight_units:
-        outings[-1].destination = ""  # no unit may sleep there, so the run to the depot goes without saying
-    return [outing for outing in outings if outing.activities]
+        parts[-1].destination = ""  # no unit may sleep there, so the run to the depot goes without saying
+    return [part for part in parts if part.activities]

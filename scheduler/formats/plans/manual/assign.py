@@ -103,7 +103,7 @@ class _Fleet:
 
     def __init__(self, scenario: Scenario, named: set[str], duties: list[Duty]) -> None:
         self.scenario, self.runs = scenario, ImpliedRuns(scenario, duties)
-        self.spares = {name: start for name, start in self.runs.starts.by_unit.items() if name not in named}
+        self.available = {name: start for name, start in self.runs.starts.by_unit.items() if name not in named}
         self.wanted = Counter() if scenario.repeating else Counter(scenario.target_units)
         self.workshops, self.inspections = self.runs.starts.workshops(), list[Duty]()
         for duty in duties:
@@ -144,7 +144,7 @@ class _Fleet:
         """Units that could go together, the best first, with their rank if all goes well and the size wanted."""
         standing: dict[tuple[str, str, str], list[Start]] = defaultdict(list)
         kinds = {kind for kind, _ in formations}
-        for state in self.spares.values():
+        for state in self.available.values():
             if state.unit.type in kinds and not (state.done and state.free > duty.start):
                 label = "" if self.scenario.is_depot(state.place) else state.unit.formation or state.unit.name
                 standing[state.unit.type, state.place, label].append(state)
@@ -217,9 +217,9 @@ class _Fleet:
             self._book(trial, 1)
             self.inspections += [Duty(duty.name, duty.row, (name,), duty.type, [act]) for act in trial.inspections]
             if self.scenario.is_depot(trial.after.place):  # it can take another duty once it is back
-                self.spares[name] = trial.after
+                self.available[name] = trial.after
             else:
-                del self.spares[name]
+                del self.available[name]
 
 
 def _is_too_long(duty: Duty, state: Start, scenario: Scenario) -> bool:

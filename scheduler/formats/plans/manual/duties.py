@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from scheduler.formats.cells.words import fold, shown
 from scheduler.formats.log import Log, Row
-from scheduler.formats.plans.manual.chains import BETWEEN_UNITS, Fleet, split_list
+from scheduler.formats.plans.manual.names import BETWEEN_UNITS, Fleet, split_list
 from scheduler.formats.tables.names import KEYS, Register, TrainNumbers, station_key
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
 from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, TripKey, to_minute

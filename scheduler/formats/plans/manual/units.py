@@ -7,7 +7,7 @@ import re
 from scheduler.formats.cells.words import fold, is_blank, listed, shown
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import Log
-from scheduler.formats.plans.manual.chains import BETWEEN_UNITS, Fleet, split_list
+from scheduler.formats.plans.manual.names import BETWEEN_UNITS, Fleet, split_list
 from scheduler.formats.sheets.guesses import GUESSED
 from scheduler.formats.sheets.layout import Header
 from scheduler.formats.tables.names import Register, type_key
