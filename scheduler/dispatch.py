@@ -5,7 +5,7 @@ from scheduler.explain.why import Other, Why, why_this_unit
 from scheduler.model.duty import Duty, duties
 from scheduler.operations.applying import apply, spelled_out
 from scheduler.operations.delay_lists import read_delays
-from scheduler.operations.disruptions import DISRUPTION_KINDS, Disruption
+from scheduler.operations.disruptions import Disruption
 from scheduler.operations.editing.edits import (
     legal_swaps,
     legal_units,
@@ -25,10 +25,10 @@ from scheduler.operations.failures import lasting_part
 from scheduler.operations.fields import Kind
 from scheduler.operations.impact import breaks, carried_over
 from scheduler.operations.itineraries import stations_ahead
+from scheduler.operations.kinds import DISRUPTION_KINDS, RESCUES
 from scheduler.operations.lists import for_trains
 from scheduler.operations.names import match_name
 from scheduler.operations.orders import Order, orders, orders_text
-from scheduler.operations.particulars import RESCUES
 from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, RecoveryFigures
 from scheduler.operations.recovery.options import recover
 from scheduler.operations.rollover import DayRun, RollOver, rest_of_plan, roll_over

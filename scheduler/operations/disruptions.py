@@ -1,81 +1,61 @@
-"""What a dispatcher reports: one flat record for every kind of disruption."""
+"""What a dispatcher reports: one flat record for every kind of disruption, as JSON and as a sentence."""
 
 from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
 from typing import Any
 
-from scheduler.model import DAY, Stop, Text, Train
-from scheduler.operations.descriptions import described
-from scheduler.operations.fields import (
-    AMOUNT,
-    DATE,
-    FLAG,
-    MOMENT,
-    NAME,
-    NAMES,
-    Kind,
-    Reader,
-    is_blank,
-    kind_of,
-    one_of,
-    read_fields,
-    whole,
-)
-from scheduler.operations.particulars import RESCUES, Particulars
-
-DISRUPTION_KINDS = {
-    "cancel": Kind(Text("Train cancelled", "列车停运"), ("train",), ("date",)),
-    "delay": Kind(Text("Train delayed", "列车晚点"), ("train", "minutes"), ("date", "running", "location")),
-    "cut_short": Kind(Text("Train cut short", "列车中途终到"), ("train", "destination"), ("date", "end", "km")),
-    "start_short": Kind(Text("Train starts on the way", "列车中途始发"), ("train", "origin"), ("date", "start", "km")),
-    "add_train": Kind(
-        Text("Train added", "加开列车"),
-        ("train", "origin", "destination", "start", "end", "cars"),
-        ("km", "max_cars", "types", "booked"),
-    ),
-    "formation": Kind(Text("Other formation", "变更编组"), ("train", "cars"), ("date", "max_cars", "types", "booked")),
-    "departed": Kind(Text("Actual departure", "实际发车"), ("train", "start"), ("date",)),
-    "arrived": Kind(Text("Actual arrival", "实际到达"), ("train", "end"), ("date",)),
-    "train_failed": Kind(
-        Text("Failure on the way", "途中故障"),
-        ("train", "unit", "location"),
-        ("date", "start", "relief", "relief_at", "rescue", "rescue_at", "end"),
-    ),
-    "unit_failed": Kind(Text("Unit failed", "动车组故障"), ("unit", "start"), ("end",)),
-    "unit_back": Kind(Text("Unit back in service", "动车组恢复运用"), ("unit", "start")),
-    "reserve": Kind(
-        Text("Reserve unit released", "启用备用动车组"), ("unit", "start"), ("type", "location", "km", "hours")
-    ),
-    "release_standby": Kind(Text("Standby released", "启用热备车"), ("start",), ("train", "date")),
-    "closure": Kind(Text("Section closed", "区间封锁"), ("origin", "destination", "start"), ("end",)),
-    "speed_limit": Kind(Text("Speed limit", "区间限速"), ("origin", "destination", "start", "speed"), ("end",)),
-    "depot_tracks": Kind(
-        Text("Depot tracks changed", "动车所股道变更"), ("depot",), ("inspection_tracks", "capacity_units")
-    ),
-    "timetable": Kind(Text("New timetable", "更换运行图"), ("trains",), ("start",)),
-    "pin": Kind(Text("Unit pinned", "指定担当"), ("train", "unit"), ("date",)),
-    "unpin": Kind(Text("Pin lifted", "取消指定"), ("train",), ("unit", "date")),
-}
+from scheduler.model import Text, Train
+from scheduler.operations.fields import is_blank, kind_of, read_fields
+from scheduler.operations.kinds import DISRUPTION_KINDS, READERS, RESCUES
 
 
 @dataclass(frozen=True)
-class Disruption(Particulars):
+class Disruption:
     """`DISRUPTION_KINDS` says which fields each kind uses."""
+
+    kind: str
+    train: str = ""
+    date: dt.date | None = None  # the train's service date; None: the scenario's
+    unit: str = ""
+    minutes: int | None = None
+    running: bool = False  # the train left on time, so only its arrival is late
+    origin: str = ""
+    destination: str = ""
+    start: dt.datetime | None = None
+    end: dt.datetime | None = None
+    km: int | None = None
+    hours: float | None = None
+    cars: int | None = None
+    max_cars: int | None = None
+    types: tuple[str, ...] = ()
+    type: str = ""
+    location: str = ""
+    depot: str = ""
+    inspection_tracks: int | None = None
+    capacity_units: int | None = None
+    trains: tuple[Train, ...] = ()
+    _: KW_ONLY
+    booked: str = ""
+    speed: int | None = None  # in km/h
+    relief: bool = False  # another formation takes the rest of a failed train's run
+    relief_at: dt.datetime | None = None
+    rescue: str = ""  # a key of RESCUES; blank: under its own power
+    rescue_at: dt.datetime | None = None  # when the failed unit leaves for a depot
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Disruption:
         """Takes JSON's strings as well as a form's dates and numbers. Blank fields count as absent."""
-        return cls(**read_fields(data, DISRUPTION_KINDS, _READERS))
+        return cls(**read_fields(data, DISRUPTION_KINDS, READERS))
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = _plain(self)
         return data
 
     def describe(self) -> Text:
-        return described(self) or kind_of(self.kind, DISRUPTION_KINDS).label
+        return _sentence(self)
 
 
 def given(moment: dt.datetime | None) -> dt.datetime:
@@ -94,42 +74,76 @@ def _plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, dt.date) else value
 
 
-def _rows(record: type[Train | Stop], readers: Mapping[str, Reader], wanted: Text) -> Reader:
-    def read(row: Any) -> Train | Stop:
-        if isinstance(row, record):
-            return row
-        return record(**{name: readers[name].read(value) for name, value in dict(row).items() if not is_blank(value)})
-
-    return Reader(lambda rows: tuple(map(read, rows)), wanted)
-
-
-_SHARED = {
-    **dict.fromkeys(("origin", "destination", "booked"), NAME),
-    **dict.fromkeys(("cars", "max_cars"), whole(1, 1000)),
-    "km": whole(0, 1_000_000),
-    "date": DATE,
-    "types": NAMES,
-}
-_CALL = {"arrival": whole(0, 31 * DAY), "departure": whole(0, 31 * DAY), "km": _SHARED["km"]}
-_TRAIN = {
-    **_SHARED,
-    **_CALL,
-    **dict.fromkeys(("first_date", "last_date"), DATE),
-    "name": NAME,
-    "kind": one_of("passenger", "proving", "standby"),
-    "km_in_hand": _SHARED["km"],
-    "days": Reader(lambda days: tuple(map(whole(1, 7).read, days)), Text("a list of weekdays", "星期列表")),
-    "stops": _rows(Stop, {"station": NAME, **_CALL}, Text("a list of stops", "停站列表")),
-}
-_READERS = {
-    **_SHARED,
-    **dict.fromkeys(("train", "unit", "type", "location", "depot"), NAME),
-    **dict.fromkeys(("inspection_tracks", "capacity_units"), whole(0, 1_000_000)),
-    **dict.fromkeys(("start", "end", "relief_at", "rescue_at"), MOMENT),
-    **dict.fromkeys(("running", "relief"), FLAG),
-    "minutes": whole(1, 2 * DAY),
-    "speed": whole(5, 600),
-    "hours": AMOUNT,
-    "rescue": one_of(*RESCUES),
-    "trains": _rows(Train, _TRAIN, Text("a list of trains", "车次列表")),
-}
+def _sentence(record: Disruption) -> Text:
+    train = f"{record.train} ({record.date})" if record.date else record.train
+    unit, minutes, section = record.unit, record.minutes, f"{record.origin}–{record.destination}"
+    start, end = (f"{moment:%m-%d %H:%M}" if moment else "" for moment in (record.start, record.end))
+    first, last = f"{record.origin} {start}".strip(), f"{record.destination} {end}".strip()
+    if record.end:
+        span = Text(f"from {start} to {end}", f"{start} 至 {end}")
+    else:
+        span = Text(f"from {start} until further notice", f"自 {start} 起，恢复时间待定")
+    match record.kind:
+        case "cancel":
+            return Text(f"{train} is cancelled", f"{train} 停运")
+        case "delay" if record.location:
+            place = record.location
+            return Text(f"{train} waits {minutes} min at {place}", f"{train} 在{place}等待 {minutes} 分钟")
+        case "delay" if record.running:
+            return Text(f"{train} arrives {minutes} min late", f"{train} 途中晚点 {minutes} 分钟")
+        case "delay":
+            return Text(f"{train} leaves {minutes} min late", f"{train} 始发晚点 {minutes} 分钟")
+        case "cut_short":
+            return Text(f"{train} is cut short at {last}", f"{train} 中途终到 {last}")
+        case "start_short":
+            return Text(f"{train} starts at {first}", f"{train} 改由 {first} 始发")
+        case "add_train":
+            run = f"{first} → {last}"
+            return Text(f"{train} is added: {run}, {record.cars} cars", f"加开 {train}：{run}，{record.cars} 辆")
+        case "departed":
+            return Text(f"{train} left at {start}", f"{train} 于 {start} 发车")
+        case "arrived":
+            return Text(f"{train} arrived at {end}", f"{train} 于 {end} 到达")
+        case "formation":
+            cars = f"{record.cars}" if record.max_cars in (None, record.cars) else f"{record.cars}–{record.max_cars}"
+            types = f" ({', '.join(record.types)})" if record.types else ""
+            return Text(f"{train} runs with {cars} cars{types}", f"{train} 改为 {cars} 辆编组{types}")
+        case "train_failed":
+            stop, rescue = f"{record.location} {start}".strip(), RESCUES[record.rescue or "own_power"]
+            relief = (
+                Text("; a relief train takes the rest of the run", "，由替换车底接运") if record.relief else Text("")
+            )
+            return Text(
+                f"{unit} has failed on {train}, which ends at {stop}{relief}. {rescue}",
+                f"{unit} 担当 {train} 途中故障，终到 {stop}{relief.zh}；故障车{rescue.zh}",
+            )
+        case "release_standby":
+            name = f" {train}" * bool(record.train)
+            return Text(f"The standby{name} is released at {start}", f"{start} 启用热备{name}")
+        case "pin":
+            return Text(f"{unit} is pinned to {train}", f"指定 {unit} 担当 {train}")
+        case "unpin" if unit:
+            return Text(f"{unit} is no longer pinned to {train}", f"取消指定 {unit} 担当 {train}")
+        case "unpin":
+            return Text(f"The pins on {train} are lifted", f"取消 {train} 的指定担当")
+        case "unit_failed":
+            return Text(f"{unit} is out of service {span}", f"{unit} 停用，{span.zh}")
+        case "unit_back":
+            return Text(f"{unit} is back in service at {start}", f"{unit} 于 {start} 恢复运用")
+        case "reserve":
+            unit += f" ({record.type}, {record.location})" if record.type and record.location else ""
+            return Text(f"Reserve unit {unit} is released at {start}", f"备用动车组 {unit} 于 {start} 启用")
+        case "closure":
+            return Text(f"{section} is closed {span}", f"{section} 区间封锁，{span.zh}")
+        case "speed_limit":
+            en = f"{section} is limited to {record.speed} km/h {span}"
+            return Text(en, f"{section} 区间限速 {record.speed} 公里/小时，{span.zh}")
+        case "timetable":
+            count = len(record.trains)
+            return Text(f"A new timetable of {count} trains", f"更换运行图，共 {count} 个车次")
+        case "depot_tracks":
+            tracks, room = record.inspection_tracks, record.capacity_units
+            parts = [Text(f"inspection tracks {tracks}", f"检修线 {tracks} 条")] * (tracks is not None)
+            parts += [Text(f"room for units {room}", f"存车能力 {room} 组")] * (room is not None)
+            return Text(f"{record.depot}: {', '.join(parts)}", f"{record.depot}：{'，'.join(p.zh for p in parts)}")
+    return kind_of(record.kind, DISRUPTION_KINDS).label
