@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from scheduler.model import Scenario, Text
 from scheduler.operations.editing.editor import Editor
-from scheduler.planning.rosters import Draft, Runs
+from scheduler.planning.rosters import Draft
 from scheduler.validation import validate
 
 _SHARED = "room", "night"  # only the builder sees what the units that are left out take of these
@@ -24,7 +24,7 @@ class DeltaEvaluator:
     def __init__(self, base: Editor) -> None:
         self.base, self.scenario = base, base.scenario
         self.faulty = {fault.unit for fault in validate(base.scenario, base.plan).faults}
-        self.stock = self._ends(base.open)
+        self.stock = self._stock(base.open)
 
     def verdict(self, draft: Draft) -> Verdict:
         # A unit with a fault may still have it, which is no reason against the edit.
@@ -36,7 +36,7 @@ class DeltaEvaluator:
         before, after = (validate(part, self.base.plan_of(edit, units)) for edit in (Draft({}), draft))
         known = {fault.message for fault in before.faults}
         faults = (fault.message for fault in after.faults if fault.message not in known and fault.rule != "room")
-        return Verdict(after.cost - before.cost + self._imbalance(draft), next(faults, None))
+        return Verdict(after.cost - before.cost, next(faults, None))
 
     def _touched(self, draft: Draft) -> list[str]:
         """The edited units, and those that they are or were coupled to."""
@@ -53,18 +53,15 @@ class DeltaEvaluator:
         rosters = (*(self.base.plan.activities.get(unit, ()) for unit in units), *draft.rosters.values())
         trips = {act.key: whole.trips[act.key] for activities in rosters for act in activities if act.key}
         fleet = tuple(whole.unit_by_name[unit] for unit in units)
-        part = replace(whole, units=fleet, costs=replace(whole.costs, imbalance=0))
+        part = replace(whole, units=fleet)
+        # Its targets are what the other units leave unmet.
+        targets = whole.target_units - (self.stock - self._stock(units))
         # Filling its caches spares it the searches and tables of the whole railway.
         vars(part).update(trips=trips, routes=whole.routes, path_runs=whole.path_runs)
-        vars(part).update(station_by_name=whole.station_by_name)
+        vars(part).update(station_by_name=whole.station_by_name, target_units=targets)
         return part
 
-    def _ends(self, rosters: Mapping[str, Runs]) -> Counter[tuple[str, str]]:
-        units = self.scenario.unit_by_name
-        return Counter((self.base.end_of(name, acts), units[name].type) for name, acts in rosters.items())
-
-    def _imbalance(self, draft: Draft) -> int:
-        moved = self._ends(draft.rosters)
-        moved.subtract(self._ends({name: self.base.open[name] for name in draft.rosters}))
-        short = ((self.scenario.target_units[where] - self.stock[where], more) for where, more in moved.items())
-        return self.scenario.costs.imbalance * sum(max(0, units - more) - max(0, units) for units, more in short)
+    def _stock(self, units: Iterable[str]) -> Counter[tuple[str, str]]:
+        """By place and type, where the plan leaves the units before the edit."""
+        base = self.base
+        return Counter((base.end_of(name, base.open[name]), self.scenario.type_of(name).name) for name in units)

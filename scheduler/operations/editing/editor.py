@@ -10,6 +10,7 @@ from scheduler.model import NEVER, Activity, Plan, Roster, Scenario, Trip, TripK
 from scheduler.operations.impact import carried_over
 from scheduler.operations.names import find_trip, find_unit, match_name
 from scheduler.planning.rosters import Builder, Draft, Gap, Work
+from scheduler.rules.formations import is_formation
 from scheduler.rules.starts import Starts
 
 
@@ -105,14 +106,13 @@ class Editor(Builder):
 
     def _without_misfits(self, work: dict[str, list[Activity]], taker: str, trains: Sequence[Activity]) -> Work:
         """A unit that can run a train alone, but not with its other units, replaces them all: a 16-car for a pair."""
-        kind = self.scenario.unit_by_name[taker].type
+        scenario, kind = self.scenario, self.scenario.unit_by_name[taker].type
         for train in trains:
-            trip = self.scenario.trips[train.train, train.date or self.scenario.date]
-            sizes = {size for allowed, size in self.scenario.formations(trip) if allowed.name == kind}
+            trip = scenario.trips[train.train, train.date or scenario.date]
             aboard = sorted(name for name in self.plan.units_on.get(trip.key, ()) if name in self.trains)
             others = [name for name in aboard if train in work.get(name, self.trains[name]) and name != taker]
-            alike = all(self.scenario.unit_by_name[name].type == kind for name in others)
-            if 1 in sizes and not (alike and len(others) + 1 in sizes):
+            together = [scenario.unit_by_name[name].type for name in (taker, *others)]
+            if is_formation(scenario, trip, [kind]) and not is_formation(scenario, trip, together):
                 work |= {name: [act for act in work.get(name, self.trains[name]) if act != train] for name in others}
         return work
 
