@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import combinations, islice, pairwise, takewhile
 
-from scheduler.explain.ideas import Step, ideas, said
+from scheduler.explain.ideas import Step, delay, ideas
 from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, refusal
 from scheduler.operations.applying import apply
 from scheduler.operations.disruptions import Disruption
@@ -71,16 +71,15 @@ class _Search:
             return None
         editor = self._editor(steps)
         waits = self._waits(editor)
-        for delay in sorted({wait for wait in waits.values() if wait <= longest})[:_MOST_TRIES]:
-            late = (*steps, Disruption("delay", *self.trip.key, minutes=delay)) if delay else steps
-            units = [unit for (unit, _), wait in waits.items() if wait <= delay]
-            if remedy := self._cover(self._editor(late) if delay else editor, late, list(dict.fromkeys(units))):
-                return delay, remedy
+        for minutes in sorted({wait for wait in waits.values() if wait <= longest})[:_MOST_TRIES]:
+            late = (*steps, delay(self.trip, minutes)) if minutes else steps
+            units = [unit for (unit, _), wait in waits.items() if wait <= minutes]
+            if remedy := self._cover(self._editor(late) if minutes else editor, late, list(dict.fromkeys(units))):
+                return minutes, remedy
         return None
 
     def _editor(self, steps: tuple[Step, ...]) -> Editor:
-        scenario = apply(self.scenario, (step for step in steps if isinstance(step, Disruption)))
-        return Editor(what_if(scenario, (step for step in steps if isinstance(step, Change))), self.plan)
+        return Editor(what_if(apply(self.scenario, _disruptions(steps)), _changes(steps)), self.plan)
 
     def _waits(self, editor: Editor) -> dict[tuple[str, int], int]:
         """For each gap between a unit's trains that is long enough, how long the train would wait for the unit."""
@@ -108,10 +107,8 @@ class _Search:
         report = validate(scenario, plan)
         if any(fault.message not in self.faults for fault in report.faults):
             return None
-        cost, plan = report.cost, replace(plan, cost=report.cost, kpis=report.kpis)
-        disruptions = tuple(step for step in steps if isinstance(step, Disruption))
-        changes = tuple(step for step in steps if isinstance(step, Change))
-        return Remedy(_text(steps, crew), disruptions, changes, cost - self.cost, plan)
+        plan = replace(plan, cost=report.cost, kpis=report.kpis)
+        return Remedy(_text(steps, crew), _disruptions(steps), _changes(steps), report.cost - self.cost, plan)
 
     def _crews(self, editor: Editor, trip: Trip, units: list[str]) -> Iterator[tuple[str, ...]]:
         """Formations of units that could each run the train; those that work already come first, as they cost less."""
@@ -139,11 +136,19 @@ def _staying(draft: Draft, train: Activity) -> Iterator[Draft]:
         yield Draft({unit: acts[: ends[unit]] for unit, acts in draft.rosters.items()})
 
 
+def _disruptions(steps: tuple[Step, ...]) -> tuple[Disruption, ...]:
+    return tuple(step.record for step in steps if isinstance(step.record, Disruption))
+
+
+def _changes(steps: tuple[Step, ...]) -> tuple[Change, ...]:
+    return tuple(step.record for step in steps if isinstance(step.record, Change))
+
+
 def _text(steps: tuple[Step, ...], crew: tuple[str, ...]) -> Text:
     units = " + ".join(crew)
     if not steps:
         return Text(f"No change is needed: {units} can run it", f"无需任何变更：{units} 即可担当")
-    parts = [said(step) for step in steps]
+    parts = [step.text for step in steps]
     return Text(
         f"If {' and '.join(parts)}, {units} can run it", f"若{'，且'.join(s.zh for s in parts)}，可由 {units} 担当"
     )

@@ -54,13 +54,17 @@ def _units(scenario: Scenario, kind: str, more: int, place: str) -> Scenario:
     there = [unit for unit in scenario.units if unit.type == kind and place in ("", unit.location)]
     if more >= 0:
         like = _new_unit(scenario, kind, place)
-        names = (name for number in count(1) if (name := f"{kind}+{number}") not in scenario.unit_by_name)
-        return with_units(scenario, [replace(like, name=name) for name in islice(names, more)])
+        return with_units(scenario, [replace(like, name=name) for name in new_unit_names(scenario, kind, more)])
     if -more > len(there):
         raise refusal("value", f"there are only {len(there)} such units", f"这样的动车组只有 {len(there)} 组")
     # Those in depots go first, and of them the most worn: the fleet that is left is the best of its size.
     there.sort(key=lambda unit: (not scenario.is_depot(unit.location), -unit.km, -unit.minutes, unit.name))
     return _without(scenario, there[:-more])
+
+
+def new_unit_names(scenario: Scenario, kind: str, units: int) -> list[str]:
+    names = (f"{kind}+{number}" for number in count(1))
+    return list(islice((name for name in names if name not in scenario.unit_by_name), units))
 
 
 def _new_unit(scenario: Scenario, kind: str, place: str) -> Unit:
