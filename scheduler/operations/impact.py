@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from scheduler.model import Activity, Plan, Roster, Scenario, Text, TripKey, activities_by_unit, clock_text
 from scheduler.rules.freezing import freeze
 from scheduler.validation import Fault, validate
+
+
+def trains_of(rosters: Mapping[str, Iterable[Activity]]) -> dict[TripKey, Activity]:
+    """Each train with the times and ends that the rosters give it."""
+    return {act.key: act for activities in rosters.values() for act in activities if act.key}
 
 
 def carried_over(scenario: Scenario, plan: Plan) -> Plan:
@@ -53,6 +57,6 @@ def after_facts(scenario: Scenario, plan: Plan, now: int, ran: Collection[TripKe
 
 
 def _after_facts(roster: Roster, facts: tuple[Activity, ...], now: int) -> Roster:
-    done = Counter((act.key, act.start) for act in facts)
-    to_come = (act for act in roster.activities if act.start >= now and not done[act.key, act.start])
+    done = {(act.key, act.start) for act in facts}
+    to_come = (act for act in roster.activities if act.start >= now and (act.key, act.start) not in done)
     return replace(roster, activities=(*facts, *(replace(act, frozen=False) for act in to_come)))

@@ -7,8 +7,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from scheduler.model import Activity, Plan, Scenario, Text, TripKey, activities_by_unit, clock_text
+from scheduler.model import Activity, Plan, Scenario, Text, TripKey, activities_by_unit, clock_text, units_by_trip
 from scheduler.model.duty import train_beside
+from scheduler.operations.impact import trains_of
 from scheduler.rules.empty_runs import needs_path
 
 SAME_ERRAND_MINUTES = 12 * 60  # a run or an inspection that moves by more is another one
@@ -57,10 +58,10 @@ def _rosters(scenario: Scenario, plan: Plan) -> Rosters:
 
 
 def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool) -> Iterator[Order]:
-    before, after = _trains(was), _trains(now)
-    for key, (act, _) in (before | after).items():
-        old_units, units = (side[key][1] if key in side else () for side in (before, after))
-        parts = [_new_run(before[key][0], act)] if retimed and units and old_units and act != before[key][0] else []
+    before, after, old_crews, crews = trains_of(was), trains_of(now), units_by_trip(was), units_by_trip(now)
+    for key, act in (before | after).items():
+        old_units, units = tuple(sorted(old_crews.get(key, ()))), tuple(sorted(crews.get(key, ())))
+        parts = [_new_run(before[key], act)] if retimed and units and old_units and act != before[key] else []
         if key not in scenario.trips and not units:
             parts.append(
                 Text(f"cancelled, which frees {_listed(old_units)}", f"停运，{_listed(old_units).zh} 不再担当")
@@ -72,15 +73,6 @@ def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool)
             train = f"{act.train} {clock_text(start)}"
             text = Text(f"{train}: {'; '.join(parts)}", f"{train}：{'；'.join(part.zh for part in parts)}")
             yield Order("train", start, act.origin, key, units, old_units, text)
-
-
-def _trains(rosters: Rosters) -> dict[TripKey, tuple[Activity, tuple[str, ...]]]:
-    trains: dict[TripKey, tuple[Activity, tuple[str, ...]]] = {}
-    for unit, activities in rosters.items():
-        for act in activities:
-            if act.key:
-                trains[act.key] = act, (*trains.get(act.key, (act, ()))[1], unit)
-    return trains
 
 
 def _new_run(old: Activity, new: Activity) -> Text:

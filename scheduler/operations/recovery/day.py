@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Trip, TripKey, activities_by_unit
 from scheduler.operations.disruptions import Disruption
+from scheduler.operations.impact import trains_of
 from scheduler.operations.stretches import crossings, still_ahead, wait_for
 from scheduler.rules.formations import is_formation
 from scheduler.rules.freezing import freeze
-from scheduler.rules.starts import Starts
-from scheduler.rules.turns import outages_of
+from scheduler.rules.starts import Start, Starts
+from scheduler.rules.turns import outages_of, turn_minutes
 
 LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled
 OVERDUE = 60  # a new train that was due out longer ago than this is taken to be lost
@@ -44,8 +44,9 @@ class Day:
         self.starts = Starts(scenario, freeze(scenario, previous, now, ran), now)
         self.now = self.starts.now
         self.day_break = day_break_after(scenario, self.now)
-        self.running = {act.key for done in self.starts.frozen.values() for act in done if act.key}
-        self.trips = {key: trip for key, trip in scenario.trips.items() if self._is_to_run(trip)}
+        self.running = set(trains_of(self.starts.frozen))
+        self.as_planned = trains_of(activities_by_unit(previous, scenario.date))
+        self.trips = self._trips_to_run()
         self.rosters: dict[str, tuple[TripKey, ...]] = dict.fromkeys(scenario.unit_by_name, ())
         self.links: dict[Link, dict[str, tuple[Activity, ...]]] = {}  # by unit, what was to lie between two trains
         for unit, activities in activities_by_unit(guide or previous, scenario.date).items():
@@ -54,19 +55,13 @@ class Day:
         self._take_up_reliefs()
         self._crossings = {key: crossings(scenario, trip, scenario.closures) for key, trip in self.trips.items()}
 
-    def _is_to_run(self, trip: Trip) -> bool:
+    def _trips_to_run(self) -> dict[TripKey, Trip]:
         """A train that the previous plan already left uncovered is no part of this disruption."""
-        if trip.key in self.previous.units_on:
-            return trip.key not in self.running
-        return trip.key not in self._left_out and trip.start >= self.now - OVERDUE and trip.date in self._dates
-
-    @cached_property
-    def _left_out(self) -> set[TripKey]:
-        return {(row.train, row.date) for row in self.previous.uncovered}
-
-    @cached_property
-    def _dates(self) -> set[object]:
-        return {self.scenario.date, *(date for _, date in self.previous.units_on)}
+        known = {*self.as_planned, *((row.train, row.date) for row in self.previous.uncovered)}
+        dates, trips = {self.scenario.date, *(date for _, date in self.as_planned)}, self.scenario.trips
+        new = {key for key in trips.keys() - known if key[1] in dates and trips[key].start >= self.now - OVERDUE}
+        to_run = new | (self.as_planned.keys() - self.running)
+        return {key: trip for key, trip in trips.items() if key in to_run}
 
     def _read_roster(self, unit: str, activities: Sequence[Activity]) -> None:
         last: TripKey | str = unit
@@ -97,6 +92,12 @@ class Day:
     def is_formation(self, trip: Trip, units: Iterable[str]) -> bool:
         return is_formation(self.scenario, trip, [self.scenario.unit_by_name[unit].type for unit in units])
 
+    def turned(self, state: Start, came_with: frozenset[str], goes_with: frozenset[str]) -> int:
+        """When the unit can leave from where it is, with the time for any change of formation."""
+        uncouple, couple = bool(came_with - goes_with), bool(goes_with - came_with)
+        minutes = turn_minutes(self.scenario, state.place, state.kind, uncouple=uncouple, couple=couple)
+        return max(state.free, state.since + minutes)
+
     def in_service(self, unit: str, since: int) -> int:
         """When the unit is next in service. The minute that a failed one has for its way home does not count."""
         last_end = NEVER
@@ -122,7 +123,6 @@ class Day:
 
     def stopped_on_the_way(self) -> Iterator[Disruption]:
         """The records for trains that have left and meet a closure: they wait before it, or else end there."""
-        old = {act.key: act for acts in activities_by_unit(self.previous, self.scenario.date).values() for act in acts}
         for key, trip in self.scenario.trips.items():
             found = crossings(self.scenario, trip, self.scenario.closures) if key in self.running else []
             ahead = still_ahead(trip, found, self.now)
@@ -135,14 +135,13 @@ class Day:
                 yield Disruption("cancel", *key) if at_origin else Disruption("cut_short", *key, destination=station)
             elif station == trip.origin:
                 yield Disruption("delay", *key, minutes=late)
-            elif trip.stops or not self._waits_already(trip, old[key]):
+            elif trip.stops or not self._waits_already(trip, self.as_planned[key]):
                 yield Disruption("delay", *key, minutes=late, running=True, location=station)
 
     def _waits_already(self, trip: Trip, old: Activity) -> bool:
         """Whether time that the train is reported to lose on its way is enough for it to wait out the closures."""
         lost = (trip.end - trip.start) - (old.end - old.start)
         unhindered = replace(trip, end=trip.end - lost)
-        needed = wait_for(
-            still_ahead(unhindered, crossings(self.scenario, unhindered, self.scenario.closures), self.now)
-        )
+        found = crossings(self.scenario, unhindered, self.scenario.closures)
+        needed = wait_for(still_ahead(unhindered, found, self.now))
         return lost > 0 and needed is not None and needed <= lost

@@ -9,6 +9,7 @@ from typing import Literal
 
 from scheduler.model import DAY, Activity, Plan, Scenario, Text, Trip, activities_by_unit
 from scheduler.operations.disruptions import Disruption
+from scheduler.operations.impact import trains_of
 from scheduler.operations.recovery.day import day_break_after, detour_price, minute_price
 from scheduler.validation import Report
 
@@ -71,7 +72,7 @@ def recovery_of(
 ) -> Recovery:
     now = plan.now or scenario.start
     old, new = activities_by_unit(previous, scenario.date), activities_by_unit(plan, scenario.date)
-    as_planned = {act.key: act for activities in old.values() for act in activities}
+    as_planned = trains_of(old)
     trains = [trip for trip in scenario.trips.values() if trip.kind != "standby" and trip.end > now]
     late = {trip.key: _late(trip, as_planned.get(trip.key), given.trips[trip.key]) for trip in trains}
     day_break = day_break_after(scenario, now)
@@ -134,9 +135,9 @@ def _named(figures: RecoveryFigures, *, held: bool) -> tuple[Way, Text]:
         return "cancel", Text("Hold and cancel trains", "顺延并停运") if held else Text("Cancel trains", "停运列车")
     if figures.changes:
         return "swap", Text("Swap units and hold trains", "换车并顺延") if held else Text("Swap units", "换车担当")
-    return "run_late", Text("Run late with the same units", "原车底晚点运行") if held else Text(
-        "Keep the rosters", "维持原交路"
-    )
+    if held:
+        return "run_late", Text("Run late with the same units", "原车底晚点运行")
+    return "run_late", Text("Keep the rosters", "维持原交路")
 
 
 def _tomorrow(missing: Counter[tuple[str, str]], figures: RecoveryFigures, trains: int) -> Text:

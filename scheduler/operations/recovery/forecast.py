@@ -12,7 +12,6 @@ from scheduler.operations.recovery.day import Day, detour_price, minute_price
 from scheduler.rules.costs import train_cost, uncovered_cost
 from scheduler.rules.formations import recomposing_depots
 from scheduler.rules.starts import Start
-from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import level_passed, way_home
 
 Rosters = Mapping[str, tuple[TripKey, ...]]
@@ -128,10 +127,10 @@ class Forecast:
         if not self.day.is_formation(trip, units) or not units.issuperset(scenario.pinned.get(trip.key, ())):
             return None
         start = self.day.first_start(trip, self.ready(trip.key), units)
+        if start == NEVER:
+            return None
         end = trip.end + start - trip.start
-        return (
-            None if start == NEVER else Activity("train", trip.origin, trip.destination, start, end, trip.km, *trip.key)
-        )
+        return Activity("train", trip.origin, trip.destination, start, end, trip.km, *trip.key)
 
     def _set_start(self, trip: Trip, start: int) -> bool:
         moved, self.start[trip.key] = self.start[trip.key] != start, start
@@ -174,9 +173,7 @@ class Forecast:
             return Approach(state, 0)
         if not as_planned or not recomposing_depots(scenario, state.place):
             return None
-        uncouple, couple = bool(came_with - goes_with), bool(goes_with - came_with)
-        ready = state.since + turn_minutes(scenario, state.place, state.kind, uncouple=uncouple, couple=couple)
-        return Approach(replace(state, free=max(state.free, ready)), 0)
+        return Approach(replace(state, free=self.day.turned(state, came_with, goes_with)), 0)
 
     def _level_due(self, state: Start, ahead: Sequence[Trip]) -> int:
         """The inspection that the unit needs to work its trains up to the next one that was planned; 0 if none."""

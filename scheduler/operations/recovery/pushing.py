@@ -7,7 +7,6 @@ from dataclasses import replace
 from scheduler.model import NEVER, Activity, TripKey
 from scheduler.operations.impact import after_facts
 from scheduler.operations.recovery.day import Day
-from scheduler.rules.turns import turn_minutes
 
 
 def pushed_back(day: Day) -> dict[str, list[Activity]] | None:
@@ -24,18 +23,15 @@ def pushed_back(day: Day) -> dict[str, list[Activity]] | None:
 
 
 def _pushed(day: Day, unit: str, activities: tuple[Activity, ...], starts: dict[TripKey, int]) -> list[Activity]:
-    scenario, state = day.scenario, day.starts.by_unit[unit]
+    state = day.starts.by_unit[unit]
     pushed: list[Activity] = []
     for act in activities:
         start = max(act.start, state.free if act.is_move else state.inspect_from)
         if act.key and act.key in day.trips:
             if pushed and (last := pushed[-1].key):
-                came, goes = day.previous.units_on[last], day.previous.units_on[act.key]
-                kind, uncouple, couple = state.kind, bool(came - goes), bool(goes - came)
-                minutes = turn_minutes(scenario, act.origin, kind, uncouple=uncouple, couple=couple)
-                start = max(start, state.since + minutes)
+                start = max(start, day.turned(state, day.previous.units_on[last], day.previous.units_on[act.key]))
             start = day.first_start(day.trips[act.key], max(start, starts.get(act.key, 0)), [unit])
             starts[act.key] = start
         pushed.append(replace(act, start=start, end=act.end + start - act.start, path=act.path * (start == act.start)))
-        state = state.after(scenario, pushed[-1])
+        state = state.after(day.scenario, pushed[-1])
     return pushed

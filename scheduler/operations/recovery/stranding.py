@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scheduler.model import NEVER, Activity, Trip, activities_by_unit
+from scheduler.model import NEVER, Activity, Trip
 from scheduler.operations.disruptions import Disruption
 from scheduler.operations.itineraries import itinerary, part_until
 from scheduler.operations.recovery.forecast import Forecast
@@ -14,9 +14,8 @@ from scheduler.rules.wear import level_passed
 def ended_in_time(forecast: Forecast) -> Iterator[Disruption]:
     """The records that end each such train at the last station ahead at which its units keep the rules, if any."""
     day, scenario = forecast.day, forecast.day.scenario
-    due = {act.key: act.end for acts in activities_by_unit(day.previous, scenario.date).values() for act in acts}
     for key, trip in scenario.trips.items():
-        if key not in day.running or trip.end <= max(day.now, due[key]):
+        if key not in day.running or trip.end <= max(day.now, day.as_planned[key].end):
             continue
         units = [unit for unit, done in day.starts.frozen.items() if done[-1].key == key]
         if all(_may_end(forecast, unit, trip) or _works_on(forecast, unit) for unit in units):
