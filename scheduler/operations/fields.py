@@ -10,8 +10,6 @@ from typing import Any
 
 from scheduler.model import InputError, Problem, Text, refusal
 
-LARGEST = 10**9
-
 
 @dataclass(frozen=True)
 class Kind:
@@ -93,7 +91,7 @@ def _moment(value: Any) -> dt.datetime:
     return moment.replace(second=0, microsecond=0, tzinfo=None)
 
 
-def whole(least: int, most: int = LARGEST) -> Reader:
+def whole(least: int, most: int) -> Reader:
     def read(value: Any) -> int:
         if isinstance(value, bool) or (number := float(value)) != int(number) or not least <= number <= most:
             raise ValueError

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from scheduler.model import InputError, Problem, Scenario, Text, Trip, TripKey, refusal
+from scheduler.model import InputError, Problem, Scenario, Trip, TripKey, refusal
 from scheduler.operations.applying import apply, spelled_out
 from scheduler.operations.disruptions import Disruption
 from scheduler.operations.fields import one_of
@@ -86,5 +86,5 @@ def _cut(scenario: Scenario, trip: Trip, now: int, station: str, touch: Touch | 
     record = spelled_out(scenario, Disruption("cut_short", *trip.key, destination=station))
     place = passing_at(scenario, trip, record.destination)
     if place and place.departure < now:
-        raise InputError(Problem(Text(f"it has already passed {place.station}", f"列车已经过{place.station}")))
+        raise refusal("", f"it has already passed {place.station}", f"列车已经过{place.station}")
     return record

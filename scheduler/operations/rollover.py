@@ -79,7 +79,7 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
     """The state at the first day break. What is under way then counts as done, and the unit is `ready` after it."""
     if scenario.repeating:
         raise refusal("", "a repeating plan has no day to close", "循环周期的计划不能结转")
-    done = first_day(scenario, plan)
+    done = _closed_part(scenario, plan)
     starts = Starts(scenario, done)
     coupled = last_partners(units_by_trip(done), scenario.trips)
     standing = _at_stations(starts, _rest(scenario, plan, done))
@@ -110,17 +110,17 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
     )
 
 
-def first_day(scenario: Scenario, plan: Plan) -> dict[str, tuple[Activity, ...]]:
-    """By unit, what belongs to the first day: all of a one-day plan, else up to the day break or its last train."""
+def _closed_part(scenario: Scenario, plan: Plan) -> dict[str, tuple[Activity, ...]]:
+    """By unit, what closing the day takes as done: all of a one-day plan, and else its first day."""
     ran = freeze(scenario, plan, NEVER)
-    if scenario.days == 1:
-        return ran
+    return ran if scenario.days == 1 else {unit: first_day(scenario, acts) for unit, acts in ran.items()}
+
+
+def first_day(scenario: Scenario, activities: tuple[Activity, ...]) -> tuple[Activity, ...]:
+    """A roster up to the day break, or to the first day's last train if that is later."""
     day_break = scenario.start + DAY
-    today = {
-        unit: max((n for n, act in enumerate(acts, 1) if act.start < day_break or act.date == scenario.date), default=0)
-        for unit, acts in ran.items()
-    }
-    return {unit: acts[: today[unit]] for unit, acts in ran.items()}
+    today = (n for n, act in enumerate(activities, 1) if act.start < day_break or act.date == scenario.date)
+    return activities[: max(today, default=0)]
 
 
 def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
@@ -130,7 +130,7 @@ def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
     rolled = roll_over(scenario, plan)
     rosters = (
         Roster(unit, tuple(replace(act, start=act.start - DAY, end=act.end - DAY, frozen=False) for act in activities))
-        for unit, activities in _rest(scenario, plan, first_day(scenario, plan)).items()
+        for unit, activities in _rest(scenario, plan, _closed_part(scenario, plan)).items()
         if activities
     )
     rest = Plan(rolled.date, tuple(rosters), uncovered=tuple(row for row in plan.uncovered if row.date >= rolled.date))

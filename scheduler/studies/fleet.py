@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from scheduler.model import DAY, Plan, Roster, Scenario, Unit, refusal
-from scheduler.operations.rollover import roll_over
+from scheduler.model import Plan, Roster, Scenario, Unit, refusal
+from scheduler.operations.rollover import first_day, roll_over
 from scheduler.validation import UnitTrace, validate
 
 
@@ -23,18 +23,17 @@ def fleet_of(scenario: Scenario, plan: Plan) -> Scenario:
     fresh = tuple(Unit(trace.unit.name, trace.unit.type, trace.unit.location, home=trace.unit.home) for trace in traces)
     day = replace(scenario, horizon="dated", days=1, units=fresh, targets=(), outages=(), pins=())
     day = replace(day, unit_levels=(), past_inspections=())
-    next_morning = roll_over(day, Plan(day.date, tuple(_first_day(day, trace) for trace in traces))).units
+    next_morning = roll_over(day, Plan(day.date, tuple(_first_roster(day, trace) for trace in traces))).units
     units: list[Unit] = []
     for trace, unit, sleeper in zip(traces, fresh, next_morning, strict=True):
         units += [unit, replace(sleeper, partners=(), in_service=False)][: trace.counts]
     return replace(day, units=_numbered(units))
 
 
-def _first_day(day: Scenario, trace: UnitTrace) -> Roster:
+def _first_roster(day: Scenario, trace: UnitTrace) -> Roster:
     """With no train left for the second day, the unit is only late on its way home, and that counts too."""
-    acts = trace.activities
-    ends = max((n for n, act in enumerate(acts, 1) if act.start < day.start + DAY or act.date == day.date), default=0)
-    return Roster(trace.unit.name, acts[:ends] if any(act.key for act in acts[ends:]) else acts)
+    acts, today = trace.activities, first_day(day, trace.activities)
+    return Roster(trace.unit.name, today if any(act.key for act in acts[len(today) :]) else acts)
 
 
 def _numbered(units: list[Unit]) -> tuple[Unit, ...]:
