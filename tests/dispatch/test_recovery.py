@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import Options, Station, solve, validate
+from scheduler import Level, Options, Station, solve, validate
 from scheduler.dispatch import Disruption, apply, recover, trains_touched
 from scheduler.operations.recovery.options import running_late
-from tests.builders import at, key, moment, plan, scenario, train, unit
+from tests.builders import at, depot, key, moment, plan, scenario, train, unit
 
 OUT_AND_BACK = [
     train("G1", "A", "C", "08:00", "10:00", 200),
@@ -68,6 +68,15 @@ def test_a_spare_without_the_km_is_inspected_first():
     first, second = ways_out(day, old, "04:00", Disruption("unit_failed", unit="U1", start=moment("04:00")))
     assert said(first) == [("delay", "G1", 25), ("delay", "G2", 20)]  # four hours on the track, and 25 min to come
     assert (second.way, second.figures.cancelled) == ("cancel", 2)
+
+
+def test_a_spare_gets_a_higher_inspection_where_the_depot_makes_no_other():
+    workshop = {"depots": [depot(inspects=())], "levels": [Level("E", 2, 250, max_km=30_000, depots=("Depot",))]}
+    day = scenario(OUT_AND_BACK[:2], [unit("U1"), unit("U2", km=4800)], **workshop)
+    old = plan(day, U1="Depot>A 07:35, G1, G2, A>Depot 12:35")
+    first, *_ = ways_out(day, old, "04:00", Disruption("unit_failed", unit="U1", start=moment("04:00")))
+    assert said(first) == [("delay", "G1", 35), ("delay", "G2", 30)]  # 250 min on the track, and 25 min to come
+    assert first.plan.activities["U2"][0].level == 2
 
 
 def test_the_standby_covers_a_failure():

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from scheduler.model import DAY, Activity, Trip, UnitType
 from scheduler.operations.recovery.day import Day, detour_price
-from scheduler.planning.rosters import Runs, Ways
+from scheduler.planning.rosters import Runs, Ways, find_inspection
 from scheduler.rules.costs import activity_cost
 from scheduler.rules.empty_runs import is_open
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.starts import Start
 from scheduler.rules.turns import in_outage, turn_minutes
-from scheduler.rules.workshops import levels_at
 
 NEAR_DEPOTS = 2  # that are tried at either end of a way
 
@@ -30,7 +29,7 @@ class Approaches:
         self.day, self.scenario = day, day.scenario
         self._ways = Ways(day.starts)
         self._runs = cache(self._quickest_runs)
-        self._free_track = cache(day.starts.workshops().find)
+        self._workshops = day.starts.workshops()
 
     def as_planned(self, state: Start, activities: Sequence[Activity], place: str | None) -> Approach | None:
         """The runs and inspections of the plan in force, if the unit can still make them and they lead to the place."""
@@ -90,10 +89,8 @@ class Approaches:
         return way and self._go(way, trip.origin, trip.start)
 
     def _inspect(self, way: Approach, level: int) -> Approach | None:
-        state, since = way.state, way.state.inspect_from
-        if level not in levels_at(self.scenario, state.unit, state.place):
-            return None
-        act = self._free_track(state.place, state.kind, level, since, self.scenario.end + DAY, since)
+        state = way.state
+        act = find_inspection(self._workshops, state, level, self.scenario.end + DAY, wanted=state.inspect_from)
         return Approach(state.after(self.scenario, act), way.cost + self.scenario.costs.inspection) if act else None
 
     def _go(self, way: Approach, place: str, due: int = 0) -> Approach | None:
