@@ -127,6 +127,14 @@ def test_a_late_train_ends_where_its_unit_can_still_get_home_within_its_hours():
     assert (said(only), only.plan.notices) == ([("cut_short", "G1", "B")], ())
 
 
+def test_a_late_train_ends_before_a_closure_that_would_shut_its_unit_in():
+    day = scenario(OUT_AND_BACK[:1])
+    old = plan(day, U1="Depot>A 07:35, G1, C>Depot 10:15")
+    closure = Disruption("closure", origin="B", destination="C", start=moment("11:05"))  # it reaches C at 11:00
+    (only,) = ways_out(day, old, "08:30", Disruption("delay", "G1", minutes=60, running=True), closure)
+    assert (said(only), only.plan.notices) == ([("cut_short", "G1", "B")], ())
+
+
 def test_tomorrow_morning_is_told():
     day = scenario([train("G1", "A", "B", "20:00", "21:00")], [unit("U1")], stations=[Station("B", overnight_units=1)])
     old = plan(day, U1="Depot>A 19:35, G1")

@@ -43,7 +43,7 @@ class Approaches:
         return Approach(state, cost) if place in (None, state.place) else None
 
     def may_wait(self, state: Start, until: int) -> bool:
-        """Whether the unit may stand where it is for so long."""
+        """Whether the unit may stand where it is for so long. Being stranded there is no excuse."""
         nights = () if self.scenario.is_depot(state.place) else nights_of(self.scenario, state.arrived, until)
         return all(overnight_room(self.scenario, state.place, night) for night in nights)
 
