@@ -3,9 +3,19 @@
 from scheduler.explain.remedies import Remedy, how_to_cover
 from scheduler.explain.why import Other, Why, why_this_unit
 from scheduler.model.duty import Duty, duties
-from scheduler.operations.applying import apply, spelled_out
-from scheduler.operations.delay_lists import read_delays
-from scheduler.operations.disruptions import Disruption
+from scheduler.operations.closing.rollover import DayRun, RollOver, rest_of_plan, roll_over
+from scheduler.operations.closing.tonight import InspectionDue, inspections_tonight
+from scheduler.operations.disruptions.bulk_actions import for_trains
+from scheduler.operations.disruptions.delay_lists import read_delays
+from scheduler.operations.disruptions.effects import apply, spelled_out
+from scheduler.operations.disruptions.failures import lasting_part
+from scheduler.operations.disruptions.impact import breaks, carried_over
+from scheduler.operations.disruptions.itineraries import stations_ahead
+from scheduler.operations.disruptions.kinds import DISRUPTION_KINDS, RESCUES
+from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.disruptions.restrictions import Touch, trains_touched
+from scheduler.operations.disruptions.timetables import TrainChange, timetable_difference
+from scheduler.operations.disruptions.train_effects import reported_running
 from scheduler.operations.editing.edits import (
     legal_swaps,
     legal_units,
@@ -21,21 +31,11 @@ from scheduler.operations.editing.inspections import (
     move_inspection,
     remove_inspection,
 )
-from scheduler.operations.failures import lasting_part
-from scheduler.operations.fields import Kind
-from scheduler.operations.impact import breaks, carried_over
-from scheduler.operations.itineraries import stations_ahead
-from scheduler.operations.kinds import DISRUPTION_KINDS, RESCUES
-from scheduler.operations.lists import for_trains
-from scheduler.operations.names import match_name
+from scheduler.operations.forms import Kind
+from scheduler.operations.lookup import match_name
 from scheduler.operations.orders import Order, orders, orders_text
 from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, RecoveryFigures
 from scheduler.operations.recovery.options import recover
-from scheduler.operations.rollover import DayRun, RollOver, rest_of_plan, roll_over
-from scheduler.operations.stretches import Touch, trains_touched
-from scheduler.operations.timetables import TrainChange, timetable_difference
-from scheduler.operations.tonight import InspectionDue, inspections_tonight
-from scheduler.operations.trains import reported_running
 from scheduler.planning.fixed import assign_fixed_duties
 from scheduler.planning.spares import Spares, fit_spares
 from scheduler.studies.changes import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scheduler.model import Depot, Plan, Scenario, Text, Trip, to_datetime
-from scheduler.operations.disruptions import Disruption
+from scheduler.operations.disruptions.record import Disruption
 from scheduler.studies.changes import Change
 from scheduler.studies.whatif import new_unit_names
 

@@ -10,11 +10,11 @@ from itertools import combinations, islice, pairwise, takewhile
 
 from scheduler.explain.ideas import Step, delay, ideas
 from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, refusal
-from scheduler.operations.applying import apply
-from scheduler.operations.disruptions import Disruption
+from scheduler.operations.disruptions.effects import apply
+from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.editing.delta_evaluation import DeltaEvaluator
 from scheduler.operations.editing.editor import Editor
-from scheduler.operations.names import find_trip
+from scheduler.operations.lookup import find_trip
 from scheduler.planning.rosters import Draft
 from scheduler.rules.costs import uncovered_cost
 from scheduler.studies.whatif import Change, what_if

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, clock_text, refusal
 from scheduler.operations.editing.delta_evaluation import DeltaEvaluator
 from scheduler.operations.editing.editor import Editor
-from scheduler.operations.names import find_trip
+from scheduler.operations.lookup import find_trip
 from scheduler.validation import UnitTrace, validate
 
 

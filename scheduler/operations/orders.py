@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from scheduler.model import Activity, Plan, Scenario, Text, TripKey, activities_by_unit, clock_text, units_by_trip
 from scheduler.model.duty import train_beside
-from scheduler.operations.impact import trains_of
+from scheduler.operations.disruptions.impact import trains_of
 from scheduler.rules.empty_runs import needs_path
 
 SAME_ERRAND_MINUTES = 12 * 60  # a run or an inspection that moves by more is another one

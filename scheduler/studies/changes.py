@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from scheduler.model import DAY, Text, clock_text, refusal
 from scheduler.model.setting_names import CHOICES, COSTS, RULES
-from scheduler.operations.fields import FLAG, NAME, Kind, Reader, is_blank, kind_of, one_of, read_fields, whole
+from scheduler.operations.forms import FLAG, NAME, Kind, Reader, is_blank, kind_of, one_of, read_fields, whole
 
 
 class Figure(NamedTuple):

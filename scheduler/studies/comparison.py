@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 from scheduler.model import Activity, Plan, Roster, Scenario, Text, TripKey
-from scheduler.operations.rollover import rest_of_plan, roll_over
+from scheduler.operations.closing.rollover import rest_of_plan, roll_over
 from scheduler.validation import COST_LABELS, KPI_LABELS, kpi_label, validate
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 
 from scheduler.model import Plan, Roster, Scenario, Unit, refusal
-from scheduler.operations.rollover import first_day, roll_over
+from scheduler.operations.closing.rollover import first_day, roll_over
 from scheduler.validation import UnitTrace, validate
 
 

@@ -9,8 +9,8 @@ from statistics import mode
 from typing import Any
 
 from scheduler.model import Scenario, Target, Unit, refusal
-from scheduler.operations.applying import with_depot, with_units
-from scheduler.operations.names import find_depot, find_place, find_station, find_type
+from scheduler.operations.disruptions.effects import with_depot, with_units
+from scheduler.operations.lookup import find_depot, find_place, find_station, find_type
 from scheduler.rules.workshops import may_inspect
 from scheduler.studies.changes import FIGURES, Change
 

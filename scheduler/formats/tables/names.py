@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from scheduler.formats.cells.words import did_you_mean, fold, listed, nearest, plain, shown
 from scheduler.model import Text
-from scheduler.operations.names import train_numbers
+from scheduler.operations.lookup import train_numbers
 
 _KINDS = {
     "type": "车型",

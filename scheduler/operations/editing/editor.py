@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 
 from scheduler.model import NEVER, Activity, Plan, Roster, Scenario, Trip, TripKey, refusal
-from scheduler.operations.impact import carried_over
-from scheduler.operations.names import find_trip, find_unit, match_name
+from scheduler.operations.disruptions.impact import carried_over
+from scheduler.operations.lookup import find_trip, find_unit, match_name
 from scheduler.planning.rosters import Builder, Draft, Gap, Work
 from scheduler.rules.formations import is_formation
 from scheduler.rules.starts import Starts

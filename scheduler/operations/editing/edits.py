@@ -9,7 +9,7 @@ from itertools import takewhile
 from scheduler.model import Pin, Plan, Scenario, TripKey, activities_by_unit
 from scheduler.operations.editing.delta_evaluation import DeltaEvaluator
 from scheduler.operations.editing.editor import Editor, return_of
-from scheduler.operations.names import find_trip, find_unit
+from scheduler.operations.lookup import find_trip, find_unit
 from scheduler.planning.rosters import Work
 
 

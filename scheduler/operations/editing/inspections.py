@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scheduler.model import Activity, Plan, Scenario, clock_text, refusal
 from scheduler.operations.editing.editor import Editor
-from scheduler.operations.names import find_unit
+from scheduler.operations.lookup import find_unit
 from scheduler.planning.rosters import Draft, depot_stays
 from scheduler.rules.workshops import inspection_minutes, may_inspect
 

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Trip, TripKey, activities_by_unit
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.impact import trains_of
-from scheduler.operations.stretches import crossings, still_ahead, wait_for
+from scheduler.operations.disruptions.impact import trains_of
+from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.disruptions.restrictions import crossings, still_ahead, wait_for
 from scheduler.rules.formations import is_formation
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Start, Starts

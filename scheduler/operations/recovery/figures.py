@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scheduler.model import DAY, Activity, Plan, Scenario, Text, Trip, activities_by_unit
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.impact import trains_of
+from scheduler.operations.disruptions.impact import trains_of
+from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.day import day_break_after, detour_price, minute_price
 from scheduler.validation import Report
 

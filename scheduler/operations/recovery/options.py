@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 from scheduler.model import DAY, Plan, Scenario, TripKey, refusal, to_datetime
-from scheduler.operations.applying import apply
-from scheduler.operations.disruptions import Disruption
+from scheduler.operations.disruptions.effects import apply
+from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.recovery.attempt import Attempt
 from scheduler.operations.recovery.day import Day
 from scheduler.operations.recovery.figures import Recovery, ranked
 from scheduler.operations.recovery.forecast import Forecast
-from scheduler.operations.recovery.pairs import next_pairs
-from scheduler.operations.recovery.plans import Attempt
+from scheduler.operations.recovery.short_turning import next_pairs
 from scheduler.operations.recovery.stranding import ended_in_time
 from scheduler.operations.recovery.swaps import with_swaps
 from scheduler.planning.options import Options

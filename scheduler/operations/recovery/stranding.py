@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scheduler.model import NEVER, Activity, Trip
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.itineraries import itinerary, part_until
+from scheduler.operations.disruptions.itineraries import itinerary, part_until
+from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.rules.wear import level_passed
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from scheduler.formats.cells.words import fold
 from scheduler.formats.tables.names import Register
 from scheduler.model import Scenario
-from scheduler.operations.names import match_name
+from scheduler.operations.lookup import match_name
 
 BETWEEN_UNITS = r"(\s*[+＋,，、;；|/&]\s*|\s+)"
 

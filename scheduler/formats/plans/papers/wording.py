@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from scheduler.model import DAY, Activity, Plan, Scenario, Text, clock_text
 from scheduler.model.duty import train_beside
-from scheduler.operations.names import train_numbers
+from scheduler.operations.lookup import train_numbers
 
 
 class DepotRun(NamedTuple):

@@ -27,7 +27,7 @@ from scheduler.model import (
     to_datetime,
     units_by_trip,
 )
-from scheduler.operations.precedents import precedents
+from scheduler.operations.closing.precedents import precedents
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Standing, Start, Starts

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from scheduler.model import DAY, Scenario, Trip, TripKey, clock_text, refusal, to_datetime, to_minute
-from scheduler.operations.disruptions import Disruption, given
-from scheduler.operations.itineraries import Passing, part_from, part_until, passing_at, waiting
-from scheduler.operations.names import find_station, find_type, match_name, trips_on
+from scheduler.operations.disruptions.itineraries import Passing, part_from, part_until, passing_at, waiting
+from scheduler.operations.disruptions.record import Disruption, given
+from scheduler.operations.lookup import find_station, find_type, match_name, trips_on
 
 
 def delayed(scenario: Scenario, trip: Trip, report: Disruption) -> Trip:

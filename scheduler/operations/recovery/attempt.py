@@ -6,12 +6,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 from scheduler.model import Activity, Plan, Roster, Scenario, TripKey, to_datetime
-from scheduler.operations.applying import apply
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.impact import after_facts
+from scheduler.operations.disruptions.effects import apply
+from scheduler.operations.disruptions.impact import after_facts
+from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.figures import Recovery, recovery_of
 from scheduler.operations.recovery.forecast import Forecast
-from scheduler.operations.recovery.pushing import pushed_back
+from scheduler.operations.recovery.right_shift import pushed_back
 from scheduler.planning.options import Options
 from scheduler.planning.rosters import Builder
 from scheduler.rules.freezing import freeze

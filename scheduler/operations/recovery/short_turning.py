@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from scheduler.model import NEVER, Scenario, Trip, TripKey, activities_by_unit
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.itineraries import Passing, itinerary
+from scheduler.operations.disruptions.itineraries import Passing, itinerary
+from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.disruptions.restrictions import crossings, still_ahead
 from scheduler.operations.recovery.day import LONGEST_HOLD
 from scheduler.operations.recovery.forecast import Forecast
-from scheduler.operations.stretches import crossings, still_ahead
 from scheduler.rules.turns import turn_minutes
 
 TOLERATED = 15  # minutes late for which no train is given up

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from scheduler.model import NEVER, Activity, TripKey
-from scheduler.operations.impact import after_facts
+from scheduler.operations.disruptions.impact import after_facts
 from scheduler.operations.recovery.day import Day
 
 

@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from scheduler.model import NEVER, Closure, Scenario, Text, Trip, clock_text, refusal
-from scheduler.operations.disruptions import Disruption, given
-from scheduler.operations.itineraries import Passing, itinerary, losing_time
-from scheduler.operations.names import find_place
+from scheduler.operations.disruptions.itineraries import Passing, itinerary, losing_time
+from scheduler.operations.disruptions.record import Disruption, given
+from scheduler.operations.lookup import find_place
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import datetime as dt
 from dataclasses import replace
 
 from scheduler.model import Scenario, Trip, refusal, to_datetime, to_minute
-from scheduler.operations.disruptions import Disruption, given
-from scheduler.operations.itineraries import Passing, part_from, part_until
-from scheduler.operations.names import find_station, find_trip, find_unit
-from scheduler.operations.trains import arrival_of, departure_of, leaving_at, on_the_way
+from scheduler.operations.disruptions.itineraries import Passing, part_from, part_until
+from scheduler.operations.disruptions.record import Disruption, given
+from scheduler.operations.disruptions.train_effects import arrival_of, departure_of, leaving_at, on_the_way
+from scheduler.operations.lookup import find_station, find_trip, find_unit
 from scheduler.rules.empty_runs import first_start
 from scheduler.rules.turns import turn_minutes
 

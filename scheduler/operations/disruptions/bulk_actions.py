@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from scheduler.model import InputError, Problem, Scenario, Trip, TripKey, refusal
-from scheduler.operations.applying import apply, spelled_out
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.fields import one_of
-from scheduler.operations.itineraries import passing_at
-from scheduler.operations.names import find_trip
-from scheduler.operations.stretches import Touch, trains_touched
+from scheduler.operations.disruptions.effects import apply, spelled_out
+from scheduler.operations.disruptions.itineraries import passing_at
+from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.disruptions.restrictions import Touch, trains_touched
+from scheduler.operations.forms import one_of
+from scheduler.operations.lookup import find_trip
 
 ACTIONS = ("hold", "cut_short", "cancel")
 

@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 
 from scheduler.model import DAY, InputError, Problem, Scenario, Trip, TripKey, clock_text, refusal
-from scheduler.operations.disruptions import Disruption
-from scheduler.operations.names import find_trip, match_name, trips_on
+from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.lookup import find_trip, match_name, trips_on
 
 MOST_CHARACTERS = 100_000
 

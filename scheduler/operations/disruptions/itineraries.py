@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scheduler.model import Scenario, Stop, Trip, TripKey
-from scheduler.operations.names import find_trip
+from scheduler.operations.lookup import find_trip
 
 
 class Passing(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from scheduler.model import DAY, Stop, Text, Train
-from scheduler.operations.fields import AMOUNT, DATE, FLAG, MOMENT, NAME, NAMES, Kind, Reader, is_blank, one_of, whole
+from scheduler.operations.forms import AMOUNT, DATE, FLAG, MOMENT, NAME, NAMES, Kind, Reader, is_blank, one_of, whole
 
 DISRUPTION_KINDS = {
     "cancel": Kind(Text("Train cancelled", "列车停运"), ("train",), ("date",)),

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from scheduler.model import Depot, Outage, Pin, Scenario, Target, Trip, TripKey, Unit, refusal, to_datetime, to_minute
-from scheduler.operations import failures, stretches, trains
-from scheduler.operations.disruptions import Disruption, given
-from scheduler.operations.names import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
-from scheduler.operations.timetables import with_trips, without_idle_pins, without_trip
+from scheduler.operations.disruptions import failures, restrictions, train_effects
+from scheduler.operations.disruptions.record import Disruption, given
+from scheduler.operations.disruptions.timetables import with_trips, without_idle_pins, without_trip
+from scheduler.operations.lookup import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
 
 
 def apply(scenario: Scenario, disruptions: Iterable[Disruption]) -> Scenario:
@@ -122,7 +122,7 @@ def with_units(scenario: Scenario, units: list[Unit]) -> Scenario:
 
 
 def _closure(scenario: Scenario, report: Disruption) -> Scenario:
-    return replace(scenario, closures=(*scenario.closures, *stretches.closures_of(scenario, report)))
+    return replace(scenario, closures=(*scenario.closures, *restrictions.closures_of(scenario, report)))
 
 
 def _depot_tracks(scenario: Scenario, report: Disruption) -> Scenario:
@@ -203,23 +203,23 @@ def _lift(scenario: Scenario, trip: Trip, unit: str) -> Scenario:
 
 
 _ON_ONE_TRAIN: dict[str, Callable[[Scenario, Trip, Disruption], Trip]] = {
-    "delay": trains.delayed,
-    "cut_short": trains.cut_short,
-    "start_short": trains.started_short,
-    "formation": trains.formed,
-    "departed": trains.departed,
-    "arrived": trains.arrived,
+    "delay": train_effects.delayed,
+    "cut_short": train_effects.cut_short,
+    "start_short": train_effects.started_short,
+    "formation": train_effects.formed,
+    "departed": train_effects.departed,
+    "arrived": train_effects.arrived,
 }
 _EFFECTS: dict[str, Callable[[Scenario, Disruption], Scenario]] = {
     "cancel": _cancel,
-    "add_train": lambda scenario, report: with_trips(scenario, [trains.added(scenario, report)]),
+    "add_train": lambda scenario, report: with_trips(scenario, [train_effects.added(scenario, report)]),
     "train_failed": _train_failed,
     "unit_failed": _unit_failed,
     "unit_back": _unit_back,
     "reserve": _reserve,
     "release_standby": _release_standby,
     "closure": _closure,
-    "speed_limit": lambda scenario, report: with_trips(scenario, stretches.slowed(scenario, report)),
+    "speed_limit": lambda scenario, report: with_trips(scenario, restrictions.slowed(scenario, report)),
     "depot_tracks": _depot_tracks,
     "timetable": _timetable,
     "pin": _pin,

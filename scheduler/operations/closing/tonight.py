@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from scheduler.model import DAY, Plan, Scenario, Text, Wear, clock_text
-from scheduler.operations.rollover import RollOver, roll_over
+from scheduler.operations.closing.rollover import RollOver, roll_over
 from scheduler.rules.starts import Starts
 from scheduler.rules.wear import clock_stops
 from scheduler.validation import UnitTrace, validate

@@ -8,8 +8,8 @@ from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
 from typing import Any
 
 from scheduler.model import Text, Train
-from scheduler.operations.fields import is_blank, kind_of, read_fields
-from scheduler.operations.kinds import DISRUPTION_KINDS, READERS, RESCUES
+from scheduler.operations.disruptions.kinds import DISRUPTION_KINDS, READERS, RESCUES
+from scheduler.operations.forms import is_blank, kind_of, read_fields
 
 
 @dataclass(frozen=True)

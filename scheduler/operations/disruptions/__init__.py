@@ -1,0 +1,1 @@
+"""What a dispatcher reports, and what that does to the scenario and to the plan in force."""
