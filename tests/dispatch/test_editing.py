@@ -67,6 +67,13 @@ def test_an_edit_inserts_the_higher_inspection_that_is_due():
     assert swapped.activities == plan(day, U2=f"inspect Depot 03:05-07:35 level 2, {WHOLE}").activities
 
 
+def test_a_higher_inspection_due_later_takes_the_place_of_a_routine_one_due_first():
+    levels = {"levels": [Level("E", 2, 270, max_km=30_000)], "unit_levels": [UnitLevel("U2", 2, 29_750)]}
+    day = scenario([OUT, BACK, LATER], [unit("U1"), unit("U2", km=4950)], **levels)
+    swapped = swap_units(day, plan(day, U1=WHOLE), "U1", "U2")
+    assert swapped.activities == plan(day, U2=f"inspect Depot 03:05-07:35 level 2, {WHOLE}").activities
+
+
 def test_a_train_moves_with_its_return():
     day = scenario([OUT, BACK, LATER], 2)
     old = plan(day, U1=WHOLE)

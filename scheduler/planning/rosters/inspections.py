@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, Scenario
@@ -96,12 +97,13 @@ def place_inspections(
                 if workshops.fits(inspection, kind):
                     insert(index, inspection)
                 break
-    refusal = None
-    while not refusal and (overrun := first_overrun(scenario, start, activities)):
-        if mending := next(_mendings(workshops, start, activities, overrun), None):
-            insert(*mending)
-        else:
-            refusal = _refusal(workshops, start, activities, overrun)
+    for lowest in reversed(range(len(start.wear))):  # the highest level first, as it resets those below
+        state, refusal = replace(start, wear=start.wear[lowest:]), None
+        while not refusal and (overrun := first_overrun(scenario, state, activities)):
+            if mending := next(_mendings(workshops, state, activities, overrun), None):
+                insert(*mending)
+            else:
+                refusal = _refusal(workshops, state, activities, overrun)
     for inspection in booked:
         workshops.book(inspection, kind, -1)
     if refusal and wanted and booked:  # one that was kept may take the time that another needs
