@@ -9,7 +9,7 @@ from itertools import pairwise, takewhile
 from scheduler.model import NEVER, Activity, Plan, Roster, Scenario, Trip, TripKey, refusal
 from scheduler.operations.disruptions.impact import carried_over
 from scheduler.operations.lookup import find_trip, find_unit, match_name
-from scheduler.planning.rosters import Builder, Draft, Gap, Work
+from scheduler.planning.rosters import Builder, Draft, Layover, Work
 from scheduler.rules.formations import is_formation
 from scheduler.rules.starts import Starts
 
@@ -96,13 +96,15 @@ class Editor(Builder):
     def first_ready(self, unit: str, last: Activity | None, place: str) -> int:
         """When the unit could leave the place at best, after that train or else from its start."""
         start, ways, kind = self.starts.by_unit[unit], self.bookings.ways, self.scenario.type_of(unit)
-        gap = Gap.after(ways, kind, last) if last else Gap(ways, kind, start.place, start.arrived, start.free)
-        if gap.place == place:
-            return gap.free
-        homes = () if self.scenario.is_depot(gap.place) else ways.home(gap.place, kind, gap.free)
-        stops = [gap, *(Gap.after(ways, kind, runs[-1]) for runs in homes)]
+        layover = (
+            Layover.after(ways, kind, last) if last else Layover(ways, kind, start.place, start.arrived, start.free)
+        )
+        if layover.place == place:
+            return layover.free
+        homes = () if self.scenario.is_depot(layover.place) else ways.home(layover.place, kind, layover.free)
+        stops = [layover, *(Layover.after(ways, kind, runs[-1]) for runs in homes)]
         runs = (run for stop in stops for run in ways.between(stop.place, place, stop.free))
-        return min((Gap.after(ways, kind, run).free for run in runs), default=NEVER)
+        return min((Layover.after(ways, kind, run).free for run in runs), default=NEVER)
 
     def _without_misfits(self, work: dict[str, list[Activity]], taker: str, trains: Sequence[Activity]) -> Work:
         """A unit that can run a train alone, but not with its other units, replaces them all: a 16-car for a pair."""

@@ -79,16 +79,16 @@ class Blocks:
         joining = [self.runs.before(other)] if any(rotation.trips[0] == other for rotation in chain) else []
         if one.destination != other.origin:
             return not leaving and not joining and self.runs.between(one, other) is not None
-        gap, arrived = self.runs.gap_after(one), one.end
+        layover, arrived = self.runs.layover_after(one), one.end
         if is_standing(one):
             standing = self.runs.standing(one)
             arrived = -NEVER if standing.arrived is None else standing.arrived
             if (leaving and not standing.may_uncouple) or (joining and not standing.may_couple):
                 return False
-        turn = turn_minutes(self.scenario, other.origin, gap.kind, uncouple=bool(leaving), couple=bool(joining))
+        turn = turn_minutes(self.scenario, other.origin, layover.kind, uncouple=bool(leaving), couple=bool(joining))
         depots = [runs[0].destination if runs else "" for runs in leaving]
         depots += [runs[-1].origin if runs else "" for runs in joining]
-        in_time = max(gap.free, arrived + turn) <= other.start
+        in_time = max(layover.free, arrived + turn) <= other.start
         sleeps = any(rotation.sleeps and rotation.trips[-1] == one for rotation in chain)
         return in_time and not sleeps and all(may_recompose(self.scenario, other.origin, name) for name in depots)
 

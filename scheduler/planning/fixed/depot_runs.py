@@ -8,7 +8,7 @@ from itertools import chain
 
 from scheduler.model import Activity, Trip
 from scheduler.planning.fixed.pattern import Leg, is_standing
-from scheduler.planning.rosters import Gap, Runs, Ways
+from scheduler.planning.rosters import Layover, Runs, Ways
 from scheduler.rules.nights import overnight_room
 from scheduler.rules.starts import Standing, Starts
 
@@ -45,20 +45,20 @@ class DepotRuns:
             runs = sorted(self._runs_home(trip), key=lambda run: not self._has_room(run.destination, trip))
             return tuple(runs[:1]) or None
         depot = "" if trip in self.via_nearest else self._to.get(trip.train)
-        return self.gap_after(trip).go_home([depot] if depot else [])
+        return self.layover_after(trip).go_home([depot] if depot else [])
 
     def between(self, one: Trip, other: Trip) -> Runs | None:
         """From one train to the next, with no depot between."""
         if one.destination == other.origin:
             return ()
-        return next(self.gap_after(one).straight(Activity.of_trip(other)), None)
+        return next(self.layover_after(one).straight(Activity.of_trip(other)), None)
 
-    def gap_after(self, trip: Trip) -> Gap:
+    def layover_after(self, trip: Trip) -> Layover:
         if not is_standing(trip):
-            return Gap.after(self.ways, self._kind[trip.train], Activity.of_trip(trip))
+            return Layover.after(self.ways, self._kind[trip.train], Activity.of_trip(trip))
         standing = self.standing(trip)
         kind = standing.kind
-        return Gap(self.ways, kind, standing.station, self.scenario.start, standing.free)
+        return Layover(self.ways, kind, standing.station, self.scenario.start, standing.free)
 
     def standing(self, trip: Trip) -> Standing:
         return self._standing[trip.types[0]]

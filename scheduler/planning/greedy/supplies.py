@@ -10,7 +10,7 @@ from itertools import islice, zip_longest
 from scheduler.model import DAY, Activity, Trip
 from scheduler.planning.greedy.depots import Need, draw
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
-from scheduler.planning.rosters import Gap, Runs
+from scheduler.planning.rosters import Layover, Runs
 from scheduler.rules.costs import tight_cost
 from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.formations import recomposing_depots
@@ -178,4 +178,4 @@ class Supplies:
         if (pin := next(pins, trip)) is trip:
             return True
         kind = self.scenario.type_of(name)
-        return Gap.after(self.ways, kind, Activity.of_trip(trip)).connect(Activity.of_trip(pin)) is not None
+        return Layover.after(self.ways, kind, Activity.of_trip(trip)).connect(Activity.of_trip(pin)) is not None

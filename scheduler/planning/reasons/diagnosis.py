@@ -11,7 +11,7 @@ from scheduler.planning.reasons.near_miss import NearMisses
 from scheduler.planning.reasons.pins import unmet_pin
 from scheduler.planning.reasons.reach import Reach
 from scheduler.planning.reasons.spare import Offer, Spare
-from scheduler.planning.rosters import Gap, Refusal, Ways
+from scheduler.planning.rosters import Layover, Refusal, Ways
 from scheduler.rules.costs import substitute_cost, uncovered_cost
 from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.nights import overnight_room
@@ -116,12 +116,12 @@ class Diagnosis:
     def dead_end(self, trip: Trip, formation: Formation) -> Text | None:
         kind, size = formation
         scenario, place = self.scenario, trip.destination
-        gap = Gap.after(self.ways, kind, Activity.of_trip(trip))
+        layover = Layover.after(self.ways, kind, Activity.of_trip(trip))
         if scenario.repeating and trip.end > scenario.end:
             return None
-        if scenario.rules.empty_between_stations or gap.go_home() is not None:
+        if scenario.rules.empty_between_stations or layover.go_home() is not None:
             return None
-        if self.reach.departures(kind.name, place, gap.free) or place in self.starts.paths_from:
+        if self.reach.departures(kind.name, place, layover.free) or place in self.starts.paths_from:
             return None
         if overnight_room(scenario, place, scenario.end) >= size:
             return None

@@ -10,7 +10,7 @@ from itertools import accumulate, islice
 from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, Plan, Trip, UnitType
-from scheduler.planning.rosters import Builder, Gap, Refusal, Runs, depot_stays, place_inspections
+from scheduler.planning.rosters import Builder, Layover, Refusal, Runs, depot_stays, place_inspections
 from scheduler.rules.costs import activity_cost
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import in_outage, turn_minutes
@@ -68,7 +68,7 @@ class Spare:
             count = bisect_right(stays, (first.start, NEVER + 1))
             may_wait = not way or ways.may_stand(trip.origin, way[-1].end, trip.start)
             if count and latest[count - 1] >= trip.end and may_wait:
-                back = Gap.after(ways, kind, train).go_home([first.origin])
+                back = Layover.after(ways, kind, train).go_home([first.origin])
                 moves = (*way, train, *(back or ()))
                 is_back = moves[-1].destination == first.origin
                 offers = map(partial(self._offer, kind=kind, new=moves, has_way_back=is_back), stays[:count])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from scheduler.model import Activity, TripKey
 from scheduler.planning.rosters.bookings import Bookings
-from scheduler.planning.rosters.connections import Gap
+from scheduler.planning.rosters.connections import Layover
 from scheduler.planning.rosters.inspections import first_overrun, place_inspections
 from scheduler.planning.rosters.refusals import Built, Refusal
 from scheduler.planning.rosters.ways import Runs
@@ -82,14 +82,17 @@ class _Edit:
         homes, wanted = self.homes[start.unit.type], [act for act in self.base.open[unit] if not act.is_move]
         state, refusal, legs = start, None, []
         for last, train in pairwise((None, *trains, None)):
-            gap, old = self._gap(state, last, train), links.get((last.key if last else unit, train and train.key))
+            layover, old = (
+                self._layover(state, last, train),
+                links.get((last.key if last else unit, train and train.key)),
+            )
             wanted += [act for act in old or () if not act.is_move and act.level == 1 and act not in wanted]
             runs = None if old is None else tuple(act for act in old if act.is_move)
-            if runs is None or not gap.still_holds(runs, train):
-                runs = gap.connect(train) if train else gap.go_home(homes)
+            if runs is None or not layover.still_holds(runs, train):
+                runs = layover.connect(train) if train else layover.go_home(homes)
             if runs is None and train:
                 refusal = refusal or Refusal("turn", unit, train.train)
-            legs.append(_Leg(gap, runs or (), train))
+            legs.append(_Leg(layover, runs or (), train))
             state = state.after(self.scenario, *legs[-1].moves)
         built = self._inspected(start, legs, wanted, may_divert=not refusal)
         if any(act.is_move and in_outage(self.scenario, unit, act.start) for act in built.activities):
@@ -123,14 +126,14 @@ class _Edit:
     def _diversions(self, start: Start, legs: list[_Leg], level: int) -> Iterator[list[_Leg]]:
         """The same with one call at the nearest depot that may make such an inspection, the latest call first."""
         scenario = self.scenario
-        for index, (gap, runs, train) in reversed(list(enumerate(legs))):
-            if train and train.start - gap.arrived >= inspection_minutes(scenario, gap.kind, level):
-                depots = [route.destination for route in scenario.routes.to_depots(gap.place)]
+        for index, (layover, runs, train) in reversed(list(enumerate(legs))):
+            if train and train.start - layover.arrived >= inspection_minutes(scenario, layover.kind, level):
+                depots = [route.destination for route in scenario.routes.to_depots(layover.place)]
                 able = (name for name in depots if max(levels_at(scenario, start.unit, name), default=0) >= level)
-                if (detour := gap.connect(train, next(able, ""))) and detour != runs:
-                    yield [*legs[:index], _Leg(gap, detour, train), *legs[index + 1 :]]
+                if (detour := layover.connect(train, next(able, ""))) and detour != runs:
+                    yield [*legs[:index], _Leg(layover, detour, train), *legs[index + 1 :]]
 
-    def _gap(self, state: Start, last: Activity | None, train: Activity | None) -> Gap:
+    def _layover(self, state: Start, last: Activity | None, train: Activity | None) -> Layover:
         scenario, unit = self.scenario, state.unit
         goes_with = self.crews[train.key] if train and not scenario.is_depot(train.origin) else []
         came_with = self.crews[last.key] if last and not scenario.is_depot(state.place) else []
@@ -143,7 +146,7 @@ class _Edit:
         strangers = any(name not in came_with and (not moves or moves[-1].key) for name, moves in before.items())
         kind, outages = scenario.type_by_name[unit.type], outages_of(scenario, unit.name)
         where = state.place, state.arrived, state.free
-        return Gap(self.base.bookings.ways, kind, *where, outages, after, [*before.values()], strangers)
+        return Layover(self.base.bookings.ways, kind, *where, outages, after, [*before.values()], strangers)
 
     def _beside(self, unit: str, train: Activity | None, step: int) -> Runs:
         """The unit's moves after the train, or before it, as far as a depot or another train."""
@@ -157,7 +160,7 @@ class _Edit:
 
 
 class _Leg(NamedTuple):
-    gap: Gap
+    layover: Layover
     runs: Runs
     train: Activity | None  # None: the unit's work is over
 

@@ -16,7 +16,7 @@ _TRANSFERS = 3  # depots tried for a way to the train, where none leads from the
 
 
 @dataclass(frozen=True)
-class Gap:
+class Layover:
     """A unit may leave `place` from `free` on. What its partners do limits how it may go and come."""
 
     ways: Ways
@@ -30,7 +30,7 @@ class Gap:
     strangers_wait: bool = False  # units that it did not arrive with stand at the station for the next train
 
     @classmethod
-    def after(cls, ways: Ways, kind: UnitType, move: Activity) -> Gap:
+    def after(cls, ways: Ways, kind: UnitType, move: Activity) -> Layover:
         """For a formation that stays whole."""
         free = move.end + turn_minutes(ways.scenario, move.destination, kind)
         return cls(ways, kind, move.destination, move.end, free)

@@ -193,8 +193,8 @@ class _Fleet:
     def _try(self, state: Start, duty: Duty) -> _Trial | None:
         """None if the unit would break a rule. But a duty that no unit could run gets one: the validator says why."""
         scenario, runs, name = self.scenario, self.runs, state.unit.name
-        gap, first = runs.gap(state), duty.activities[0]
-        late = not gap.chains((), first) and gap.connect(first) is None
+        layover, first = runs.layover(state), duty.activities[0]
+        late = not layover.chains((), first) and layover.connect(first) is None
         if late and (state.done or not self.is_out_of_reach(duty)):
             return None
         after = runs.through(state, [duty])

@@ -9,7 +9,7 @@ from functools import partial
 from scheduler.formats.log import Log
 from scheduler.formats.plans.manual.duties import Duty
 from scheduler.model import Activity, Roster, Scenario, Unit
-from scheduler.planning.rosters import Gap, Runs, Ways
+from scheduler.planning.rosters import Layover, Runs, Ways
 from scheduler.rules.empty_runs import empty_run, nearest_depot
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -62,8 +62,8 @@ class ImpliedRuns:
         kind = duty.type if duty.type in self.scenario.type_by_name else self.scenario.types[0].name
         return self.starts.follow(Unit(name, kind, place), ())
 
-    def gap(self, state: Start) -> Gap:
-        return Gap(self.ways, state.kind, state.place, state.since, state.free)
+    def layover(self, state: Start) -> Layover:
+        return Layover(self.ways, state.kind, state.place, state.since, state.free)
 
     def through(self, state: Start, duties: Sequence[Duty]) -> Start:
         """The unit after its duties. Between two of them it calls at a depot, if there is time."""
@@ -75,14 +75,14 @@ class ImpliedRuns:
             )
             via = via if self.scenario.is_depot(via) and not self.scenario.is_depot(state.place) else ""
             if via or state.place != activity.origin:
-                runs = self._together([*state.done[-1:], activity], partial(self.gap(state).connect, activity, via))
+                runs = self._together([*state.done[-1:], activity], partial(self.layover(state).connect, activity, via))
                 state = state.after(self.scenario, *(self._direct(state, activity) if runs is None else runs))
             state, duty = state.after(self.scenario, activity), own
         return state
 
     def home(self, state: Start, depot: str) -> Start:
         """The unit in that depot, where it has any way there."""
-        runs = self._together(state.done[-1:], partial(self.gap(state).go_home, [depot]))
+        runs = self._together(state.done[-1:], partial(self.layover(state).go_home, [depot]))
         if not runs or runs[-1].destination != depot:
             route = self.scenario.routes.between(state.place, depot)
             runs = (empty_run(route, state.free),) if route else ()
@@ -90,7 +90,7 @@ class ImpliedRuns:
 
     def may_end_at(self, state: Start, place: str) -> bool:
         """Not if going there, or staying there, is what would take the unit past a limit."""
-        runs = self.gap(state).go_home([place]) if place != state.place else None
+        runs = self.layover(state).go_home([place]) if place != state.place else None
         after = state.after(self.scenario, *runs or ())
         return bool(level_passed(state.wear)) or not (level_passed(after.wear) or after.due_at_end(self.scenario))
 
