@@ -1,8 +1,8 @@
 """Measures the planner on named cases, and prints a Markdown table. Each run stops once it has proved its target.
 
-python -m benchmarks.solver demos                      # needs no data but the built-in demos
-python -m benchmarks.solver days wuhan-week            # sets and cases; --list names them
-python -m benchmarks.solver days --against ../old      # in turn with another checkout
+python -m benchmarks.solver demos                             # needs no data but the built-in demos
+python -m benchmarks.solver days wuhan-week                   # sets and cases; --list names them
+python -m benchmarks.solver days --against ../old --repeat 5  # in turn with another checkout
 python -m benchmarks.solver wuhan --without all --one-core
 """
 
@@ -60,6 +60,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", default=["days"], help="sets or cases")
     parser.add_argument("--list", action="store_true", help="names the sets and their cases")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="also runs each case with this code")
+    parser.add_argument("--repeat", type=int, default=1, help="runs the set-ups in turn so often, and shows the median")
     parser.add_argument("--one-core", action="store_true", help="also runs each case on one core")
     parser.add_argument("--without", nargs="+", default=[], choices=[*PARTS, "all"], help="parts to switch off in turn")
     parser.add_argument("--time-limit", type=float, help="seconds for each run, in place of the target's")
@@ -70,6 +71,8 @@ def main() -> None:
         return
     if unknown := set(args.names) - {*SETS, *CASES}:
         parser.error(f"no such set or case: {', '.join(sorted(unknown))}")
+    for _, setup in setups(CASES["example"], args) if args.against else ():
+        trial(CASES["example"].scenario(), {}, setup)  # a checkout compiles its core on first use
     print_row(COLUMNS)
     print_row(["---"] * 2 + ["--:"] * (len(COLUMNS) - 2))
     runs: dict[str, Trial] = {}
@@ -77,8 +80,10 @@ def main() -> None:
         case = CASES[name]
         scenario = case.scenario()
         options = {"time_limit": args.time_limit or case.seconds, "gap": case.gap, "method": case.method}
-        for label, setup in setups(case, args):
-            run = trial(scenario, options, setup)
+        wanted = dict(setups(case, args))
+        rounds = [{label: trial(scenario, options, own) for label, own in wanted.items()} for _ in range(args.repeat)]
+        for label in wanted:
+            run = sorted((own[label] for own in rounds), key=lambda run: run.seconds)[args.repeat // 2]
             runs.setdefault(name, run)
             print_row([f"`{name}`", label, len(scenario.trips), *cells(case, run)])
     if args.plot:
