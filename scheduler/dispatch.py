@@ -38,6 +38,7 @@ from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, Rec
 from scheduler.operations.recovery.options import recover
 from scheduler.planning.fixed import assign_fixed_duties
 from scheduler.planning.spares import Spares, fit_spares
+from scheduler.rules.turns import in_outage
 from scheduler.studies.changes import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change
 from scheduler.studies.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.studies.fleet import fleet_of
@@ -81,6 +82,7 @@ __all__ = [
     "fleet_of",
     "for_trains",
     "how_to_cover",
+    "in_outage",
     "inspection_slots",
     "inspections_tonight",
     "lasting_part",

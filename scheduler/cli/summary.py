@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from unicodedata import east_asian_width
 
+from scheduler.formats.cells.words import screen_width
 from scheduler.model import Activity, Plan, Scenario, Text, clock_text
 from scheduler.validation import COST_LABELS, PENALTIES, Report, kpi_label
 
@@ -81,9 +81,5 @@ def listing(lines: list[Text], language: str, most: int | None = None) -> Iterat
 
 def table(title: Text, rows: Iterable[tuple[Text, float]], language: str) -> Iterator[str]:
     cells = [(label.in_language(language), f"{value:,}") for label, value in rows]
-    width = max(44, *(_width(label) + len(value) + 2 for label, value in cells))
-    return section(title, [Text(label + value.rjust(width - _width(label))) for label, value in cells], language)
-
-
-def _width(text: str) -> int:
-    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
+    width = max(44, *(screen_width(label) + len(value) + 2 for label, value in cells))
+    return section(title, [Text(label + value.rjust(width - screen_width(label))) for label, value in cells], language)

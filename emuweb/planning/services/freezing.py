@@ -173,13 +173,12 @@ class Situation:
 
     def in_doubt(self, ran: Collection[TripKey]) -> list[str]:
         """Ticked trains whose unit had been reported out of service by their departure."""
-        spans, crews = self.scenario.outage_spans, self.stored.plan.units_on
-        since = self.stored.plan.now or 0
+        crews, since = self.stored.plan.units_on, self.stored.plan.now or 0
         trips = (trip for key, trip in self.scenario.trips.items() if key in ran and trip.start >= since)
         return [
             trip.train
             for trip in trips
-            if any(start <= trip.start < end for unit in crews.get(trip.key, ()) for start, end in spans.get(unit, ()))
+            if any(dispatch.in_outage(self.scenario, unit, trip.start) for unit in crews.get(trip.key, ()))
         ]
 
     def check_ran(self, now: int, ran: Collection[TripKey]) -> None:
@@ -198,8 +197,7 @@ class Situation:
         for key, units in self.stored.scenario.pinned.items():
             if (trip := scenario.trips.get(key)) and trip.start >= now:
                 for unit in sorted(units - scenario.pinned.get(key, set())):
-                    out = any(since <= trip.start < until for since, until in scenario.outage_spans.get(unit, ()))
-                    if unit in scenario.unit_by_name and not out:
+                    if unit in scenario.unit_by_name and not dispatch.in_outage(scenario, unit, trip.start):
                         pins.append(Pin(trip.train, unit, trip.date))
         return pins
 

@@ -81,6 +81,11 @@ def shown(cell: str) -> str:
     return f"“{cell[:60]}…”" if len(cell) > 60 else f"“{cell}”"
 
 
+def screen_width(text: str) -> int:
+    """In the columns of a terminal, where a Chinese character takes two."""
+    return len(text) + sum(unicodedata.east_asian_width(each) in "WF" for each in text if not each.isascii())
+
+
 def listed(names: Iterable[str], most: int = 5) -> Text:
     names = list(names)
     more = len(names) - most

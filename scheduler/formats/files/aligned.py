@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable
 
+from scheduler.formats.cells.words import screen_width
 from scheduler.formats.tables.vocabulary import is_header
 
 _WORD, _PHRASE = r"\S+", r"\S+(?: \S+)*"
@@ -25,17 +25,14 @@ def split_aligned(lines: list[str]) -> list[list[str]]:
     count = len(re.findall(pattern, top))
     # Chinese characters are two spaces wide on a screen, but a program may have padded them as one.
     width = max(
-        (_on_screen, len), key=lambda width: sum(_placed(line, top, pattern, width) is not None for line in lines[:200])
+        (screen_width, len),
+        key=lambda width: sum(_placed(line, top, pattern, width) is not None for line in lines[:200]),
     )
     rows = []
     for line in lines:
         words, phrases = line.split(), re.findall(_PHRASE, line)
         rows.append(phrases if len(phrases) == count else _placed(line, top, pattern, width) or words)
     return rows
-
-
-def _on_screen(text: str) -> int:
-    return len(text) + sum(unicodedata.east_asian_width(each) in "WF" for each in text if not each.isascii())
 
 
 def _cells(line: str, pattern: str, width: Width) -> list[Cell]:
