@@ -13,6 +13,7 @@ from scheduler.formats import read_scenario
 from scheduler.planning import greedy, planner
 from scheduler.planning.alternatives import APART, NEAR, difference
 from scheduler.planning.deadline import Deadline
+from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.build import build_network
 from scheduler.planning.network.paths import rosters
@@ -155,3 +156,20 @@ def test_a_day_that_follows_another_ends_once_its_search_has_stalled(monkeypatch
     stop_unstalled = lambda: sum(bool(step.round) for step in seen) > 10  # noqa: E731
     plan = solve(roll_over(day, eve).into(day), previous=eve, on_progress=seen.append, stop=stop_unstalled)
     assert not plan.uncovered and not stop_unstalled()
+
+
+def test_with_a_work_limit_a_slow_machine_offers_its_plans_at_the_same_points(monkeypatch):
+    offer, judge = gap.Gap.offer, Incumbent.judge
+
+    def points(seconds_to_validate):
+        def slowly(incumbent, plan):
+            incumbent.deadline._began -= seconds_to_validate
+            return judge(incumbent, plan)
+
+        work = []
+        monkeypatch.setattr(Incumbent, "judge", slowly)
+        monkeypatch.setattr(gap.Gap, "offer", lambda self, **how: (work.append(self.work), offer(self, **how)))
+        solve(replace(bureau(DATE), days=2), Options(gap=0, work_limit=1.5, time_limit=1e9))
+        return work
+
+    assert points(0) == points(60)

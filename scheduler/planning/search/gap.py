@@ -12,6 +12,7 @@ from scheduler.planning.options import Finder, Options, Verdict
 
 STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
 TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
+OFFER_WORK = 0.0005  # by train: about four times what it takes to validate a plan
 STALL = 3  # the least work without a better plan that counts as a stall
 
 
@@ -81,7 +82,7 @@ class Gap:
         # The bound of a day that follows another stays tenths of a percent low, so the gap is seldom what ends it.
         if self.incumbent.previous and self.incumbent.now is None and self.has_stalled:
             raise Done
-        if self.deadline.seconds >= self._next_offer:
+        if (self.work if self.options.work_limit else self.deadline.seconds) >= self._next_offer:
             self.offer()
         if self.incumbent.within(self.options.gap) and (self.incumbent.undisturbed or self.incumbent.built_in_parts):
             raise Done
@@ -92,7 +93,10 @@ class Gap:
             began, self._offered = self.deadline.seconds, self.cost
             found = rosters(self.network, ((path.block, path.arcs) for path in self.engine.plan()))
             self.incumbent.offer(found, on_a_tie=self.incumbent.previous is None, by=self._finder)
-            self._next_offer = self.deadline.seconds + 4 * (self.deadline.seconds - began)
+            if self.options.work_limit:  # a plan on the way may turn out the best, so the clock must not choose them
+                self._next_offer = self.work + OFFER_WORK * len(self.network.trips)
+            else:
+                self._next_offer = self.deadline.seconds + 4 * (self.deadline.seconds - began)
 
     def end_round(self) -> None:
         cost = self.cost
