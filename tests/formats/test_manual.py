@@ -78,6 +78,14 @@ def test_the_uncovered_trains_of_an_exported_sheet_stay_uncovered(language):
     assert plan_from_file("plan.csv", sheet, DAY).rosters == plan.rosters
 
 
+@pytest.mark.parametrize("days", [1, 2])
+def test_a_missed_turn_is_a_fault_and_no_night_away(days):
+    trains = [train("Out", "A", "B", "08:00", "15:00"), train("Back", "B", "A", "14:00", "20:00")]
+    scenario = builders.scenario(trains, 2, stations=(Station("B", None, 1),), days=days)
+    plan = plan_from_file("plan", "duty,trains\n1,Out-Back\n", scenario)
+    assert [fault.rule for fault in validate(scenario, plan).faults] == ["turn"]
+
+
 def test_a_bad_plan_is_read_as_it_is_for_the_validator_to_judge():
     plan = plan_from_file("plan", "unit,trains\nE-11,G3 G4\n", DAY)
     assert {fault.rule for fault in validate(DAY, plan).faults} <= {"cover", "formation"}

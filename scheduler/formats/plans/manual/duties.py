@@ -23,6 +23,7 @@ _KINDS |= dict.fromkeys(
 _KINDS |= dict.fromkeys(("inspection", "检修", "一级修", "二级修"), "inspection")
 _BETWEEN_TRAINS = r"(\s*(?:->|[-—–－→~～>,，、;；|+＋()（）])+\s*|\s+)"
 _TIME_OR_NIGHT = r"\d\d?[:：]\d\d|过夜|驻|次日|overnight"
+_MISSED_TURN = 3 * 60  # a train that leaves longer before its unit arrives is the next day's
 
 
 @dataclass
@@ -51,6 +52,11 @@ class Duty:
     def last_start(self) -> int:
         """A row's clock time is the first from this on. It may overlap the row before, for the validator to find."""
         return self.activities[-1].start if self.activities else 0
+
+    @property
+    def follows_from(self) -> int:
+        """A chain's next train leaves from this on. One that it only just misses is for the validator to find."""
+        return max(self.last_start, self.end - _MISSED_TURN)
 
 
 def duties_of(rows: list[Row], scenario: Scenario, log: Log) -> list[Duty]:
@@ -88,7 +94,7 @@ def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
         return
     part = Duty(duty.name, duty.row, (), duty.type, duty.activities[:1], duty.origin)
     for activity in duty.activities[1:]:
-        if activity.start < (part.end if activity.key else part.last_start):
+        if activity.start < (part.follows_from if activity.key else part.last_start):
             part.destination = part.activities[-1].destination
             yield part
             part = Duty(duty.name, duty.row, (), duty.type, [], activity.origin)
@@ -206,7 +212,7 @@ class _Reader:
             return next(iter(dated), None)
         if first and isinstance(row.get("departure"), dt.datetime):
             return min(trips, key=lambda trip: abs(trip.start - self.minute(row, "departure", 0)))
-        return next((trip for trip in trips if trip.start >= duty.end), trips[-1])
+        return next((trip for trip in trips if trip.start >= duty.follows_from), trips[-1])
 
     def path(self, name: str, row: Row, duty: Duty, alone: bool = True) -> PathRun | None:
         """The path at the row's time; in a chain, on the first day that it can follow on."""
@@ -215,7 +221,7 @@ class _Reader:
             start = self.minute(row, "departure", 0 if "date" in row else duty.last_start)
             return next((run for run in runs if run.start == start), None)
         first = row.get("date", dt.date.min)
-        return next((run for run in runs if run.start >= duty.end and run.date >= first), None)
+        return next((run for run in runs if run.start >= duty.follows_from and run.date >= first), None)
 
     def minute(self, row: Row, column: str, after: int) -> int:
         value = row[column]
