@@ -13,7 +13,7 @@ from scheduler.planning.rosters import Runs, Ways, find_inspection
 from scheduler.rules.costs import activity_cost
 from scheduler.rules.empty_runs import is_open
 from scheduler.rules.nights import nights_of, overnight_room
-from scheduler.rules.starts import Start
+from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage, turn_minutes
 
 NEAR_DEPOTS = 2  # that are tried at either end of a way

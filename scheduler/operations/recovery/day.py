@@ -11,7 +11,8 @@ from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.restrictions import crossings, still_ahead, wait_for
 from scheduler.rules.formations import is_formation
 from scheduler.rules.freezing import freeze
-from scheduler.rules.starts import Start, Starts
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of, turn_minutes
 
 LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled

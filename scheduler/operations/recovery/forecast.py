@@ -11,7 +11,7 @@ from scheduler.operations.recovery.approaches import Approach, Approaches
 from scheduler.operations.recovery.day import Day, detour_price, minute_price
 from scheduler.rules.costs import train_cost, uncovered_cost
 from scheduler.rules.formations import recomposing_depots
-from scheduler.rules.starts import Start
+from scheduler.rules.state import Start
 from scheduler.rules.wear import level_passed, way_home
 
 Rosters = Mapping[str, tuple[TripKey, ...]]

@@ -92,7 +92,7 @@ class Depots:
 
     def _after_brief_inspection(self, start: Start, yard: Yard, node: int, joins: int) -> int:
         """One shorter than a turn can be over before the unit joins the line. Only the bound may count on it."""
-        network, levels = self.network, [1, *(row.level for row in self.scenario.levels if row.type == start.unit.type)]
+        network, levels = self.network, (wear.level for wear in start.wear)
         brief = [level for level in levels if inspection_minutes(self.scenario, start.kind, level) < yard.turn]
         if not brief or self.scenario.repeating:
             return node

@@ -18,8 +18,9 @@ def add_waits_outside(arrivals: Arrivals) -> None:
     """Call this once all trains and paths are in the network, and before its stations are connected."""
     network, depots = arrivals.network, arrivals.depots
     for (depot, unit_type), moves in list(depots.inward.items()):
+        anywhere = _may_be_needed(network, depot, unit_type)
         for move in () if network.scenario.repeating else moves:
-            _leave_straight_after(arrivals, depot, unit_type, move.end)
+            _leave_straight_after(arrivals, depot, unit_type, move.end, anywhere)
     for (depot, unit_type), moves in list(depots.outward.items()):
         if _may_be_needed(network, depot, unit_type):
             for move in moves:
@@ -37,10 +38,10 @@ def _misses_last_run(scenario: Scenario, route: Route, free: int) -> bool:
     return last is None or last < free
 
 
-def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: int) -> None:
+def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: int, anywhere: bool) -> None:
+    """To any station, or else only to those whose target the last run could not meet."""
     network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
     kind, turned = scenario.types[unit_type], end + arrivals.depots.yards[depot, unit_type].turn
-    anywhere = _may_be_needed(network, depot, unit_type)
     for station, route in scenario.routes.leaving(depot).items():
         wanted = anywhere or (scenario.target_units[station, kind.name] and _misses_last_run(scenario, route, turned))
         if not wanted or scenario.is_depot(station) or (leave := first_start(scenario, route, turned)) is None:
