@@ -27,18 +27,33 @@ def watch(page, address):
     page.on("pageerror", lambda error: page.problems.append(f"script: {error}"))
 
 
+def slow_down(page, latency):
+    """Make each request take `latency` ms more, which shows up a test that acts on a page before it has loaded."""
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("Network.enable")
+    line = {"offline": False, "latency": latency, "downloadThroughput": -1, "uploadThroughput": -1}
+    devtools.send("Network.emulateNetworkConditions", line)
+
+
+def follow(target):
+    """Click, and wait for the page that comes. A bare click returns while that page's text and scripts are loading."""
+    target.click()
+    target.page.wait_for_load_state()
+
+
 def sign_in(page, username, password=PASSWORD):
     page.goto("/accounts/sign-in/")
     page.fill("[name=username]", username)
     page.fill("[name=password]", password)
     with page.expect_navigation():
-        page.press("[name=password]", "Enter")
+        page.click("main button[type=submit]")
 
 
 def assert_accessible(page):
     """No serious or critical finding by axe-core."""
     from axe_playwright_python.sync_playwright import Axe
 
+    page.wait_for_load_state()  # colours are judged with every style sheet in
     found = [
         f"{finding['id']}: {finding['help']}: {[node['html'][:200] for node in finding['nodes'][:5]]}"
         for finding in Axe().run(page).response["violations"]

@@ -8,7 +8,7 @@ import pytest
 
 pytest.register_assert_rewrite("tests.browser", "tests.servers", "tests.faults.runs")
 
-from tests.browser import TIMEOUT, sign_in, watch  # noqa: E402
+from tests.browser import TIMEOUT, sign_in, slow_down, watch  # noqa: E402
 from tests.servers import CAST, PASSWORD, Installation, Postgres, Redis, missing  # noqa: E402
 
 ON_POSTGRES = bool(os.environ.get("EMUPLAN_TEST_POSTGRES"))
@@ -168,6 +168,8 @@ def open_page(browser):
         context.set_default_timeout(TIMEOUT)
         pages.append(page := context.new_page())
         watch(page, site.url)
+        if latency := int(os.environ.get("EMUPLAN_TEST_LATENCY", 0)):
+            slow_down(page, latency)
         if user and isinstance(site, Installation):
             sign_in(page, user)
         elif user:

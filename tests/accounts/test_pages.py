@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import assert_accessible, sign_in
+from tests.browser import assert_accessible, follow, sign_in
 
 pytestmark = pytest.mark.browser
 
@@ -15,7 +15,7 @@ def test_a_new_colleague_is_added_signs_in_and_is_in_the_trail(open_page, live_s
     desk.fill("#add-user [name=username]", "王芳")
     desk.select_option("#add-user [name=role]", label=role)
     assert_accessible(desk)
-    desk.click("#add-user button")
+    follow(desk.locator("#add-user button"))
     password = desk.inner_text("#new-password")
 
     newcomer = open_page(live_server, None, language=language)

@@ -5,6 +5,8 @@ import re
 from django.utils import translation
 from playwright.sync_api import expect
 
+from tests.browser import follow
+
 
 class Desk:
     """A signed-in page that counts its clicks. `look` is called on each page of the way, with the page's name."""
@@ -19,7 +21,7 @@ class Desk:
     def click(self, target):
         """What has to be scrolled to does not fit the screen."""
         expect(target).to_be_in_viewport(ratio=1)
-        target.click()
+        follow(target)
         self.clicks += 1
 
     def press(self, label):
@@ -50,6 +52,7 @@ class Desk:
 
     def apply(self):
         self.page.wait_for_selector("#options")
+        self.page.wait_for_load_state()  # the run's page leads here by itself
         self.look("options")
         self.press("Apply and publish")
         self.page.wait_for_url(re.compile("/orders/"))

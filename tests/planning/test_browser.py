@@ -7,7 +7,7 @@ import pytest
 from django.utils import translation
 from playwright.sync_api import expect
 
-from tests.browser import assert_accessible
+from tests.browser import assert_accessible, follow
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -16,7 +16,8 @@ def press(page, language, label, context=None):
     with translation.override(language):
         name = translation.pgettext(context, label) if context else translation.gettext(label)
     main = page.locator("main")
-    main.get_by_role("button", name=name, exact=True).or_(main.get_by_role("link", name=name, exact=True)).first.click()
+    buttons, links = (main.get_by_role(role, name=name, exact=True) for role in ("button", "link"))
+    follow(buttons.or_(links).first)
 
 
 def load(server, demo, date):
@@ -37,7 +38,7 @@ def test_from_the_zhengzhou_files_to_the_chart(serve, open_page, shared):
     assert_accessible(page)
     press(page, "en", "Upload files")
     page.set_input_files("[name=files]", sorted((shared / "scenarios/zhengzhou").iterdir()))
-    page.click("button[name=load]")
+    follow(page.locator("button[name=load]"))
     planned_alone(page, "en")
     page.wait_for_selector(".gantt[data-ready]")
     drawn = page.eval_on_selector_all(".bar[data-train]", "bars => bars.map(bar => bar.dataset.train)")
@@ -55,7 +56,7 @@ def test_from_a_units_failure_to_the_published_replan(server, open_page, languag
     press(page, language, "Publish")
 
     page.click('.chart-row[data-unit="Local-1"] .name')
-    page.click(".chart-panel a[href*=disruptions]")
+    follow(page.locator(".chart-panel a[href*=disruptions]"))
     expect(page.locator("[name=unit]")).to_have_value("Local-1")
     assert_accessible(page)
     page.fill("[name=start]", "11:00")

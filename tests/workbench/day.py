@@ -48,6 +48,7 @@ def url(name, stored, query=""):
 
 
 def drawn(page):
+    page.wait_for_load_state()  # half of a page may have no chart yet
     if page.locator(".frame, [data-papers]").count():
         page.wait_for_selector("[data-ready]")
     return page
