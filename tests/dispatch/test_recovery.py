@@ -7,6 +7,7 @@ import pytest
 
 from scheduler import Level, Options, Station, solve, validate
 from scheduler.dispatch import Disruption, apply, recover, trains_touched
+from scheduler.operations.recovery.figures import ranked
 from scheduler.operations.recovery.options import running_late
 from tests.builders import at, depot, key, moment, plan, scenario, train, unit
 
@@ -51,6 +52,16 @@ def test_holds_and_swaps_are_chosen_together():
     assert (first.way, said(first), first.figures.changes) == ("swap", [("delay", "G2", 85)], 2)
     assert first.plan.units_on[key("G3")] == {"U2"}
     assert (second.way, second.figures.changes) == ("run_late", 0)
+
+
+@pytest.mark.parametrize(("saved", "worth_it"), [(100, False), (2000, True)])
+def test_orders_for_other_units_must_save_more_than_a_change_costs(saved, worth_it):
+    day = scenario(OUT_AND_BACK, units=2)
+    old = plan(day, U1=ONE_UNIT, U2="inspect Depot 20:00")
+    calm = running_late(apply(day, [Disruption("delay", "G4", minutes=20)]), old, at("13:50"))
+    rosters = (*(own for own in calm.plan.rosters if own.unit == "U1"), *plan(day, U2="inspect Depot 21:00").rosters)
+    busy = replace(calm, plan=replace(calm.plan, rosters=rosters, cost=calm.plan.cost - saved))
+    assert ranked([busy, calm], calm, old) == [busy if worth_it else calm]
 
 
 def test_a_short_hold_lets_the_unit_of_a_later_train_step_up():

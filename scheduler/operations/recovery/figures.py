@@ -10,6 +10,7 @@ from typing import Literal
 from scheduler.model import DAY, Activity, Plan, Scenario, Text, Trip, activities_by_unit
 from scheduler.operations.disruptions.impact import trains_of
 from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.orders import orders
 from scheduler.operations.recovery.day import day_break_after, detour_price, minute_price
 from scheduler.validation import Report
 
@@ -156,12 +157,14 @@ def _tomorrow(missing: Counter[tuple[str, str]], figures: RecoveryFigures, train
     return Text(f"Tomorrow morning: {'; '.join(parts)}.", f"次日早晨：{'；'.join(part.zh for part in parts)}。")
 
 
-def score(option: Recovery) -> int:
+def score(option: Recovery, previous: Plan) -> int:
     """The plan's cost with its changes, and a price for all else that the option asks of passengers and the depot."""
     scenario, figures = option.scenario, option.figures
     halves = 2 * figures.cancelled + figures.cut_short + len(option.plan.notices)
+    other_orders = sum(order.kind != "train" for order in orders(scenario, previous, option.plan))
     return (
         (option.plan.objective or 0)
+        + scenario.costs.change * other_orders
         + scenario.costs.uncovered * halves // 2
         + scenario.costs.standby * figures.standbys_released
         + minute_price(scenario) * figures.minutes_late
@@ -169,9 +172,9 @@ def score(option: Recovery) -> int:
     )
 
 
-def ranked(options: Sequence[Recovery], running_late: Recovery) -> list[Recovery]:
+def ranked(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> list[Recovery]:
     """By `score`, but the first harms no more than running late. Those that add no real choice are left out."""
-    ordered = sorted(options, key=score)
+    ordered = sorted(options, key=lambda option: score(option, previous))
     kept = [next(option for option in ordered if option.figures.harm <= running_late.figures.harm)]
     # Far more changes than the first needs are the mark of a search that ran out of time.
     calm = (option for option in ordered if option.figures.changes <= 2 * kept[0].figures.changes + MORE_CHANGES)

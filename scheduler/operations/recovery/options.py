@@ -39,7 +39,7 @@ def recover(
         raise refusal("horizon", "a repeating horizon has no dates to recover", "循环周期没有具体日期，不能调整计划")
     search = _Search(scenario, previous, now, ran, options, stop)
     late = search.running_late()
-    return ranked([late, *search.others()], late)
+    return ranked([late, *search.others()], late, previous)
 
 
 def running_late(scenario: Scenario, previous: Plan, now: int, options: Options = USUAL) -> Recovery:
