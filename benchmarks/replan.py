@@ -25,8 +25,8 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import mean, median
 
-from scheduler import Options, Plan, Scenario, Trip, demos, freeze, solve, to_datetime, validate
-from scheduler.dispatch import Disruption, apply
+from scheduler import Activity, Options, Plan, Scenario, Trip, demos, freeze, solve, to_datetime, validate
+from scheduler.dispatch import Disruption, apply, orders
 from scheduler.formats import plan_from_json, plan_to_json, read_scenario
 
 SCENARIOS = Path(__file__).resolve().parents[2] / "shared" / "scenarios"
@@ -65,6 +65,7 @@ class Result:
     gap: float
     uncovered: int
     changes: int
+    side_orders: int
 
 
 class Trouble:
@@ -167,6 +168,18 @@ class Trouble:
         return Disruption("pin", self.trip.train, unit=self.dice.choice(others or [self.unit]))
 
 
+def side_orders(day: Scenario, old: Plan, new: Plan) -> int:
+    """The orders for units that keep their trains, at the same times."""
+
+    def trains(plan: Plan, unit: str) -> list[Activity]:
+        return [replace(act, frozen=False) for act in plan.activities.get(unit, ()) if act.key]
+
+    return sum(
+        all(trains(old, unit) == trains(new, unit) for unit in (*order.units, *order.old_units))
+        for order in orders(day, old, new)
+    )
+
+
 def replan(day: Scenario, plan: Plan, number: int, seed: int, time_limit: float) -> Result:
     kind, trouble = KINDS[number % len(KINDS)], Trouble(day, plan, random.Random(f"{seed} {number}"))
     reports = trouble.draw(kind)
@@ -177,9 +190,11 @@ def replan(day: Scenario, plan: Plan, number: int, seed: int, time_limit: float)
     report = validate(disrupted, new, previous=plan)
     kept = all(new.activities[unit][: len(facts)] == facts for unit, facts in freeze(disrupted, plan, now).items())
     gap = 1.0 if new.gap is None else new.gap
-    result = Result(kind, report.valid, kept, seconds, gap, len(new.uncovered), len(report.changed))
+    counts = len(new.uncovered), len(report.changed), side_orders(disrupted, plan, new)
+    result = Result(kind, report.valid, kept, seconds, gap, *counts)
     said = "; ".join(record.describe() for record in reports)
     figures = f"{seconds:.2f} s, gap {gap:.3%}, {result.changes} changes, {result.uncovered} uncovered"
+    figures += f", {result.side_orders} side orders"
     print(f"{number:3} {trouble.moment:%H:%M} {said}: {figures}", file=sys.stderr)
     return result
 
@@ -196,6 +211,7 @@ def row(name: str, results: Sequence[Result]) -> str:
         f"{max(seconds):.2f}",
         f"{mean(result.uncovered for result in results):.1f}",
         f"{mean(result.changes for result in results):.1f}",
+        f"{mean(result.side_orders for result in results):.1f}",
     )
     return f"| {' | '.join(map(str, cells))} |"
 
@@ -243,7 +259,7 @@ def main() -> int:
         return not measure(args.cases[0], plan_from_json(json.loads(args.plan.read_text("utf-8"))), args)
     print(
         "| Case | Re-plans | Valid | Frozen part kept | Within 0.1% | Median s | Slowest s "
-        "| Mean uncovered | Mean changes |\n|---" + "|--:" * 8 + "|"
+        "| Mean uncovered | Mean changes | Mean side orders |\n|---" + "|--:" * 9 + "|"
     )
     sound = True
     for case in args.cases:

@@ -1,0 +1,141 @@
+"""After a re-plan, gives units back their empty runs and inspections wherever that costs nothing.
+
+Only a train's change of units has a price, so the search moves the rest freely. But each such move is an order to send.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from scheduler.model import Activity, units_by_trip
+from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.rosters.inspections import depot_stays, first_overrun
+from scheduler.planning.rosters.mornings import Rosters, with_mornings, without_mornings
+from scheduler.rules.costs import activity_cost, first_use_cost
+from scheduler.rules.starts import Starts
+from scheduler.rules.state import Start
+from scheduler.rules.workshops import Workshops
+from scheduler.validation import Report
+
+MOST_TRIES = 8  # each one validates the whole plan
+
+
+class Way(NamedTuple):
+    """A unit's way back to its old roster, as it shifts the stock at the plan's end."""
+
+    unit: str
+    origin: tuple[str, str]  # a place and a type
+    destination: tuple[str, str]
+    cost: int
+
+
+def keep_old_rosters(incumbent: Incumbent, rosters: Rosters, has_time: Callable[[], bool]) -> None:
+    """Offers all groups at once. Those that the validator blames are left out, and a dearer batch is halved."""
+    starts = incumbent.starts
+    old = {unit: incumbent.to_come.get(unit, ()) for unit in starts.by_unit}
+    batches, tries = deque([_groups(starts, rosters, old), []]), 0
+    while batches and tries < MOST_TRIES and has_time():
+        batch = batches.popleft()
+        wanted = on_old_tracks(starts, rosters, {unit: old[unit] for group in batch for unit in group}, old)
+        if wanted == rosters:
+            continue
+        incumbent.refused, tries = None, tries + 1
+        if incumbent.offer(incumbent.after_facts(wanted), on_a_tie=True):
+            rosters = wanted
+            continue
+        refused: Report | None = incumbent.refused
+        blamed = {fault.unit for fault in refused.faults} if refused else set()
+        if (rest := [group for group in batch if blamed.isdisjoint(group)]) != batch:
+            batches.appendleft(rest)
+        elif half := len(batch) // 2:
+            batches += batch[:half], batch[half:]
+
+
+def _groups(starts: Starts, rosters: Rosters, old: Rosters) -> list[set[str]]:
+    """Units that keep their trains and must go back together: they have changed places, or they run coupled."""
+    ways = []
+    for unit, was in old.items():
+        start, now = starts.by_unit[unit], rosters.get(unit, ())
+        if was != now and _trains(was) == _trains(now) and not first_overrun(starts.scenario, start, was):
+            ends = ((own[-1].destination if own else start.place, start.unit.type) for own in (now, was))
+            ways.append(Way(unit, next(ends), next(ends), _cost(starts, start, was) - _cost(starts, start, now)))
+    found = [{way.unit for way in cycle} for cycle in _cycles(ways)]
+    for crew in units_by_trip({way.unit: old[way.unit] for way in ways}).values():
+        if len(joined := [group for group in found if group & crew]) > 1:
+            found = [*(group for group in found if not group & crew), set().union(*joined)]
+    return found
+
+
+def _trains(activities: Sequence[Activity]) -> list[Activity]:
+    return [act for act in activities if act.key]
+
+
+def _cost(starts: Starts, start: Start, activities: Sequence[Activity]) -> int:
+    brought_out = not start.used and any(act.is_move for act in activities)
+    running = sum(activity_cost(starts.scenario, start.kind, act) for act in activities)
+    return running + first_use_cost(starts.scenario) * brought_out
+
+
+def _cycles(ways: list[Way]) -> Iterator[list[Way]]:
+    """Sets of ways that leave each place its stock and cost nothing, the shortest first."""
+    leaving: dict[tuple[str, str], list[Way]] = defaultdict(list)
+    for way in ways:
+        leaving[way.origin].append(way)
+    for first in sorted(ways, key=lambda way: way.origin != way.destination):
+        paths, seen = deque([[first]] * (first in leaving[first.origin])), {first.origin, first.destination}
+        while paths:
+            path = paths.popleft()
+            if (end := path[-1].destination) != first.origin:
+                for way in sorted(leaving[end], key=lambda way: way.cost):
+                    if way.destination == first.origin or way.destination not in seen:
+                        seen.add(way.destination)
+                        paths.append([*path, way])
+            elif sum(way.cost for way in path) <= 0:
+                for way in path:
+                    leaving[way.origin].remove(way)
+                yield path
+                break
+
+
+def on_old_tracks(starts: Starts, rosters: Rosters, wanted: Rosters, old: Rosters) -> Rosters:
+    """The rosters, with those wanted in their place, and with each inspection at its old time if it can be.
+
+    A unit that then finds no track gets its own roster back. Those fit together, so this comes to an end.
+    """
+    held: Rosters = {}
+    states, whole = starts.by_unit, with_mornings(starts, rosters | wanted)
+    while True:
+        workshops = starts.workshops(held)
+        free = {unit: list(own) for unit, own in whole.items() if unit not in held}
+        due = [(unit, index) for unit, own in free.items() for index, act in enumerate(own) if not act.is_move]
+        due = [(u, index) for u, index in due if not _book(workshops, states[u], free[u], index, old.get(u, ()))]
+        stuck = [unit for unit, index in due if not _book(workshops, states[unit], free[unit], index)]
+        if not stuck:
+            return without_mornings({unit: tuple(own) for unit, own in free.items()}) | held
+        held |= {unit: rosters.get(unit, ()) for unit in stuck}
+
+
+def _book(
+    workshops: Workshops, start: Start, activities: list[Activity], index: int, among: Sequence[Activity] | None = None
+) -> bool:
+    """Moves an inspection within its stay to a free track: one `among` those given, or else the nearest."""
+    scenario, act = workshops.scenario, activities[index]
+    stays = depot_stays(scenario, start, [*activities[:index], *activities[index + 1 :]])
+    stay = next((stay for stay in stays if (stay.index_after, stay.depot) == (index, act.origin)), None)
+    if stay is None:  # an old roster, whose unit has ended up elsewhere
+        return False
+    _, depot, since, until = stay
+    if among is None:
+        until = min(until, max(act.end, scenario.end))
+        among = [*filter(None, [workshops.find(depot, start.kind, act.level, since, until, act.start)])]
+    for other in among:
+        same = (other.kind, other.origin, other.level) == (act.kind, depot, act.level)
+        if same and since <= other.start and other.end <= until and workshops.fits(other, start.kind):
+            moved = [*activities[:index], other, *activities[index + 1 :]]
+            if other == act or not first_overrun(scenario, start, moved):
+                workshops.book(other, start.kind)
+                activities[index] = other
+                return True
+    return False
