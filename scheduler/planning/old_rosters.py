@@ -22,8 +22,8 @@ from scheduler.validation import Report
 MOST_TRIES = 8  # each one validates the whole plan
 
 
-class Way(NamedTuple):
-    """A unit's way back to its old roster, as it shifts the stock at the plan's end."""
+class Reversal(NamedTuple):
+    """A unit's return to its old roster, as it shifts the stock at the plan's end."""
 
     unit: str
     origin: tuple[str, str]  # a place and a type
@@ -55,14 +55,16 @@ def keep_old_rosters(incumbent: Incumbent, rosters: Rosters, has_time: Callable[
 
 def _groups(starts: Starts, rosters: Rosters, old: Rosters) -> list[set[str]]:
     """Units that keep their trains and must go back together: they have changed places, or they run coupled."""
-    ways = []
+    reversals = []
     for unit, was in old.items():
         start, now = starts.by_unit[unit], rosters.get(unit, ())
         if was != now and _trains(was) == _trains(now) and not first_overrun(starts.scenario, start, was):
             ends = ((own[-1].destination if own else start.place, start.unit.type) for own in (now, was))
-            ways.append(Way(unit, next(ends), next(ends), _cost(starts, start, was) - _cost(starts, start, now)))
-    found = [{way.unit for way in cycle} for cycle in _cycles(ways)]
-    for crew in units_by_trip({way.unit: old[way.unit] for way in ways}).values():
+            reversals.append(
+                Reversal(unit, next(ends), next(ends), _cost(starts, start, was) - _cost(starts, start, now))
+            )
+    found = [{step.unit for step in cycle} for cycle in _cycles(reversals)]
+    for crew in units_by_trip({step.unit: old[step.unit] for step in reversals}).values():
         if len(joined := [group for group in found if group & crew]) > 1:
             found = [*(group for group in found if not group & crew), set().union(*joined)]
     return found
@@ -78,23 +80,23 @@ def _cost(starts: Starts, start: Start, activities: Sequence[Activity]) -> int:
     return running + first_use_cost(starts.scenario) * brought_out
 
 
-def _cycles(ways: list[Way]) -> Iterator[list[Way]]:
-    """Sets of ways that leave each place its stock and cost nothing, the shortest first."""
-    leaving: dict[tuple[str, str], list[Way]] = defaultdict(list)
-    for way in ways:
-        leaving[way.origin].append(way)
-    for first in sorted(ways, key=lambda way: way.origin != way.destination):
+def _cycles(reversals: list[Reversal]) -> Iterator[list[Reversal]]:
+    """Sets of reversals that leave each place its stock and cost nothing, the shortest first."""
+    leaving: dict[tuple[str, str], list[Reversal]] = defaultdict(list)
+    for step in reversals:
+        leaving[step.origin].append(step)
+    for first in sorted(reversals, key=lambda step: step.origin != step.destination):
         paths, seen = deque([[first]] * (first in leaving[first.origin])), {first.origin, first.destination}
         while paths:
             path = paths.popleft()
             if (end := path[-1].destination) != first.origin:
-                for way in sorted(leaving[end], key=lambda way: way.cost):
-                    if way.destination == first.origin or way.destination not in seen:
-                        seen.add(way.destination)
-                        paths.append([*path, way])
-            elif sum(way.cost for way in path) <= 0:
-                for way in path:
-                    leaving[way.origin].remove(way)
+                for step in sorted(leaving[end], key=lambda step: step.cost):
+                    if step.destination == first.origin or step.destination not in seen:
+                        seen.add(step.destination)
+                        paths.append([*path, step])
+            elif sum(step.cost for step in path) <= 0:
+                for step in path:
+                    leaving[step.origin].remove(step)
                 yield path
                 break
 
