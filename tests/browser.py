@@ -35,6 +35,12 @@ def slow_down(page, latency):
     devtools.send("Network.emulateNetworkConditions", line)
 
 
+def control(page, name):
+    """The first button or link of that name in the page's own content."""
+    buttons, links = (page.locator("main").get_by_role(role, name=name, exact=True) for role in ("button", "link"))
+    return buttons.or_(links).first
+
+
 def follow(target):
     """Click, and wait for the page that comes. A bare click returns while that page's text and scripts are loading."""
     target.click()

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, TripKey, UnitType, units_by_trip
 from scheduler.planning.rosters.inspections import place_inspections, without_needless_inspections
+from scheduler.planning.rosters.mornings import Rosters
 from scheduler.rules.costs import tight_cost
 from scheduler.rules.formations import tied_units
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
-
-Rosters = dict[str, tuple[Activity, ...]]
 
 
 class Stay(NamedTuple):

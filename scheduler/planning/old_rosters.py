@@ -59,10 +59,8 @@ def _groups(starts: Starts, rosters: Rosters, old: Rosters) -> list[set[str]]:
     for unit, was in old.items():
         start, now = starts.by_unit[unit], rosters.get(unit, ())
         if was != now and _trains(was) == _trains(now) and not first_overrun(starts.scenario, start, was):
-            ends = ((own[-1].destination if own else start.place, start.unit.type) for own in (now, was))
-            reversals.append(
-                Reversal(unit, next(ends), next(ends), _cost(starts, start, was) - _cost(starts, start, now))
-            )
+            cost = _cost(starts, start, was) - _cost(starts, start, now)
+            reversals.append(Reversal(unit, _end(start, now), _end(start, was), cost))
     found = [{step.unit for step in cycle} for cycle in _cycles(reversals)]
     for crew in units_by_trip({step.unit: old[step.unit] for step in reversals}).values():
         if len(joined := [group for group in found if group & crew]) > 1:
@@ -72,6 +70,10 @@ def _groups(starts: Starts, rosters: Rosters, old: Rosters) -> list[set[str]]:
 
 def _trains(activities: Sequence[Activity]) -> list[Activity]:
     return [act for act in activities if act.key]
+
+
+def _end(start: Start, activities: Sequence[Activity]) -> tuple[str, str]:
+    return activities[-1].destination if activities else start.place, start.unit.type
 
 
 def _cost(starts: Starts, start: Start, activities: Sequence[Activity]) -> int:
@@ -86,7 +88,9 @@ def _cycles(reversals: list[Reversal]) -> Iterator[list[Reversal]]:
     for step in reversals:
         leaving[step.origin].append(step)
     for first in sorted(reversals, key=lambda step: step.origin != step.destination):
-        paths, seen = deque([[first]] * (first in leaving[first.origin])), {first.origin, first.destination}
+        if first not in leaving[first.origin]:  # an earlier cycle has taken it
+            continue
+        paths, seen = deque([[first]]), {first.origin, first.destination}
         while paths:
             path = paths.popleft()
             if (end := path[-1].destination) != first.origin:

@@ -5,7 +5,7 @@ import re
 from django.utils import translation
 from playwright.sync_api import expect
 
-from tests.browser import follow
+from tests.browser import control, follow
 
 
 class Desk:
@@ -25,9 +25,7 @@ class Desk:
         self.clicks += 1
 
     def press(self, label):
-        main, name = self.page.locator("main"), self.say(label)
-        buttons, links = (main.get_by_role(role, name=name, exact=True) for role in ("button", "link"))
-        self.click(buttons.or_(links).first)
+        self.click(control(self.page, self.say(label)))
 
     def report(self, kind, **fields):
         self.click(self.page.locator(f"#report a[href$='kind={kind}']"))

@@ -7,7 +7,7 @@ import pytest
 from django.utils import translation
 from playwright.sync_api import expect
 
-from tests.browser import assert_accessible, follow
+from tests.browser import assert_accessible, control, follow
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -15,9 +15,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 def press(page, language, label, context=None):
     with translation.override(language):
         name = translation.pgettext(context, label) if context else translation.gettext(label)
-    main = page.locator("main")
-    buttons, links = (main.get_by_role(role, name=name, exact=True) for role in ("button", "link"))
-    follow(buttons.or_(links).first)
+    follow(control(page, name))
 
 
 def load(server, demo, date):
