@@ -35,7 +35,8 @@ class Unit:
     formation: str = ""
     _: KW_ONLY
     home: tuple[str, ...] = ()  # the depots that inspect it; empty: any
-    # Closing a day fills in the rest. The first three only restrict how its formation may change at a station.
+    # Closing a day fills in the rest. The first three say how its formation may change at a station.
+    # In a depot, `arrived` is when it begins to take room.
     arrived: int | None = None  # the end of the move that brought it, where that still counts; never before 00:00
     came_from: str = ""  # the origin of that move, if it was an empty run
     uncoupled: bool = False  # part of the train that brought it has already left for a depot

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from scheduler.model import Plan, Scenario, TripKey
+from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import Engine
@@ -41,6 +42,8 @@ def alternatives(
     """
     frozen = {roster.unit: [act for act in roster.activities if act.frozen] for roster in plan.rosters}
     starts, count = Starts(scenario, frozen, plan.now), min(count, MOST)
+    if not scenario.repeating:
+        starts = starts.within(Breaches(starts).of(plan.rosters))
     found: list[Plan] = []
     with Deadline(options.time_limit, stop) as whole:
         judge = Incumbent(starts, whole, previous, plan.now)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from scheduler.model import Activity, Plan, Roster, activities_by_unit
+from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.options import Finder, Progress, Round, Verdict
 from scheduler.planning.reasons import explain_uncovered
@@ -27,16 +28,18 @@ class Incumbent:
         previous: Plan | None = None,
         now: int | None = None,
         on_progress: Callable[[Progress], None] | None = None,
+        breaches: Breaches | None = None,
     ) -> None:
+        """With `breaches`, a plan that makes fewer of them is the better one whatever it costs."""
         self.starts, self.scenario, self.deadline, self.previous = starts, starts.scenario, deadline, previous
-        self.now, self._on_progress = now, on_progress
+        self.now, self._on_progress, self.breaches = now, on_progress, breaches
         self.rosters: tuple[Roster, ...] = ()
         self.report: Report | None = None  # of the best plan
         self.refused: Report | None = None  # of the last plan that the validator turned down
         self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
         self.built_in_parts = False  # windows or patches have given a good plan, so the bound is what is wanting
         self.found_by: Finder | None = None
-        self._proved = self._rounds = 0
+        self._proved = self._rounds = self._avoidable = 0
 
     @property
     def objective(self) -> int | None:
@@ -92,12 +95,13 @@ class Incumbent:
             log.debug("A plan was refused: %s", report.faults[0].message)
             self.refused = report
             return False
+        avoidable = self.breaches.avoidable(rosters) if self.breaches else 0
         if self.report is not None and not at_any_cost:
-            if self._rank(report, 0) >= self._rank(self.report, on_a_tie):
+            if self._rank(report, avoidable, 0) >= self._rank(self.report, self._avoidable, on_a_tie):
                 return False
             if self.undisturbed and shortfall(report) >= shortfall(self.report):
                 return False
-        self.rosters, self.report, self.undisturbed = rosters, report, False
+        self.rosters, self.report, self._avoidable, self.undisturbed = rosters, report, avoidable, False
         self.found_by = by or self.found_by
         self._tell(with_plan=True)
         return True
@@ -120,9 +124,10 @@ class Incumbent:
         uncovered = explain_uncovered(self.starts, plan, self.report.uncovered)
         return replace(plan, uncovered=uncovered, seconds=self._seconds)
 
-    def _rank(self, report: Report, lenience: int) -> tuple[int, int]:
+    def _rank(self, report: Report, avoidable: int, lenience: int) -> tuple[int, int, int]:
         """Leaving a unit out for want of depot room is a last resort, even where it is cheaper."""
-        return sum(len(standing.starts) for standing in self.crowded_out(report)), _objective(report) + lenience
+        crowded_out = sum(len(standing.starts) for standing in self.crowded_out(report))
+        return crowded_out, avoidable, _objective(report) + lenience
 
     def crowded_out(self, report: Report | None) -> list[Standing]:
         """The formations that a plan leaves at a station because no depot in reach has room."""

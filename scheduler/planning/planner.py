@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from scheduler.model import InputError, Plan, Problem, Roster, Scenario, Text, TripKey
 from scheduler.planning import greedy
+from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.network.frozen_part import plain_bound
@@ -17,6 +18,7 @@ from scheduler.planning.options import METHODS, Options, Progress
 from scheduler.planning.search.patching import is_large, patch
 from scheduler.planning.search.rolling import is_long, search_long
 from scheduler.planning.search.rounds import network_for, search
+from scheduler.planning.search.strict import narrow
 from scheduler.planning.spares import with_fit_spares
 from scheduler.planning.ties import settle_ties
 from scheduler.rules.freezing import freeze
@@ -51,7 +53,9 @@ def solve(
         scenario = replace(scenario, costs=replace(scenario.costs, change=scenario.costs.look_ahead_change))
     with Deadline(options.time_limit, stop) as deadline, _rare_collections():
         frozen = freeze(scenario, previous, now, ran) if previous and now is not None else None
-        incumbent = Incumbent(Starts(scenario, frozen, now), deadline, previous, now, on_progress)
+        starts = Starts(scenario, frozen, now)
+        breaches = None if scenario.repeating else Breaches(starts)
+        incumbent = Incumbent(starts, deadline, previous, now, on_progress, breaches)
         incumbent.prove(plain_bound(incumbent.starts))
         if previous:
             _offer_previous(incumbent, previous)
@@ -94,6 +98,7 @@ def _search(incumbent: Incumbent, options: Options) -> None:
     if options.method == "greedy":
         return
     incumbent.deadline.check()
+    narrow(incumbent, options)
     if options.method == "pool":
         from scheduler.planning.pool import search_pool
 

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
+from typing import Literal, NamedTuple
 
 from scheduler.model import NEVER, Activity, Route, Scenario, TripKey, Unit, UnitLevel, UnitType
 from scheduler.rules.empty_runs import empty_run, first_start, nearest_depot, open_paths
 from scheduler.rules.nights import nights_of, overnight_room
-from scheduler.rules.room import depot_room
+from scheduler.rules.room import depot_room, first_arrival, limited_rooms
 from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
 from scheduler.rules.wear import first_wear
@@ -62,6 +64,19 @@ class Standing:
         return [replace(self, starts=(start,)) for start in self.starts] if self.pool else [self]
 
 
+class Breach(NamedTuple):
+    """A broken rule that the facts can lead to.
+
+    `night` and `room` are too many units at the named station or depot. `way_home` is a unit that stays at a station
+    without one, and `formation` a unit that runs empty after its partner has left it.
+    """
+
+    rule: Literal["night", "room", "way_home", "formation"]
+    name: str
+    night: int = 0
+    type: str | None = None  # where a depot's room for one type is meant
+
+
 class Starts:
     """The state of the whole fleet, with the room that facts force depots and stations to have.
 
@@ -89,7 +104,9 @@ class Starts:
         wear, away = first_wear(scenario, unit, self._counters[unit.name]), not scenario.is_depot(unit.location)
         owed = away or (unit.in_service and not scenario.repeating)
         kind = scenario.type_by_name[unit.type]
-        state = Start(unit, kind, unit.location, scenario.start, scenario.start, ready, ready, wear, owed)
+        state = Start(
+            unit, kind, unit.location, scenario.start, first_arrival(scenario, unit), ready, ready, wear, owed
+        )
         return state.after(scenario, *activities)
 
     def in_depots(self) -> Starts:
@@ -187,46 +204,92 @@ class Starts:
         return runs
 
     @cached_property
+    def _first_runs_home(self) -> list[tuple[Standing, int]]:
+        parts = (part for standing in self.standing for part in standing.parts)
+        return [(part, min((run.start for run in self.runs_home(part)), default=NEVER)) for part in parts]
+
+    @property
+    def _without_run_home(self) -> list[Standing]:
+        return [part for part, leaves in self._first_runs_home if leaves == NEVER]
+
+    @cached_property
     def stranded(self) -> list[Standing]:
         """Formations, and single units of pools, that no empty run can bring home. They may stay where they are."""
-        parts = [part for standing in self.standing for part in standing.parts if not self.runs_home(part)]
+        parts = self._without_run_home
         if self._facts:
             excused = {(start.unit.name, start.since) for part in self._facts.stranded for start in part.starts}
             return [part for part in parts if (part.starts[0].unit.name, part.starts[0].since) in excused]
-        return parts
+        return [part for part in parts if not (due := self._overdue(part)) or any(map(self.excused.get, due))]
+
+    def may_all_stay(self, part: Standing) -> bool:
+        """Whether it is stranded, and each of its units that has no way home is excused."""
+        return part in self.stranded and all(map(self.excused.get, self._overdue(part)))
+
+    def may_run_empty(self, standing: Standing) -> bool:
+        """What is left of a formation owes its next train the uncoupling, unless it is excused."""
+        return not standing.uncoupled or Breach("formation", standing.starts[0].unit.name) in self.excused
+
+    def _overdue(self, part: Standing) -> list[Breach]:
+        return [Breach("way_home", start.unit.name) for start in part.starts if start.due_at_end(self.scenario)]
+
+    @cached_property
+    def excused(self) -> Counter[Breach]:
+        """By how many units a plan may break each rule: as many as if none did more than run empty to a depot."""
+        if self._facts:
+            return self._facts.excused
+        held = Counter({Breach("night", station, night): units for (station, night), units in self._held.items()})
+        held.update(breach for part in self._without_run_home for breach in self._overdue(part))
+        held.update(Breach("formation", s.unit.name) for own in self.standing if own.uncoupled for s in own.starts)
+        for depot, kind in limited_rooms(self.scenario):
+            there = (start for start in self.by_unit.values() if start.place == depot)
+            held[Breach("room", depot, type=kind)] = sum(kind in (None, start.unit.type) for start in there)
+        return +Counter({breach: units - self.own_room(breach) for breach, units in held.items()})
+
+    def within(self, breaches: Counter[Breach]) -> Starts:
+        """The same, for a search that may make no breaches but these."""
+        narrower = copy(self)
+        narrower.excused = self.excused & breaches
+        vars(narrower).pop("stranded", None)
+        return narrower
+
+    def own_room(self, breach: Breach) -> int:
+        """The units that the place takes without a breach. A depot that began the plan with more takes that many."""
+        if breach.rule != "room":
+            return overnight_room(self.scenario, breach.name, breach.night) if breach.rule == "night" else 0
+        scenario, depot = self.scenario, breach.name
+        ours = [start for start in self.by_unit.values() if breach.type in (None, start.unit.type)]
+        at_start = sum(s.unit.location == depot and first_arrival(scenario, s.unit) == scenario.start for s in ours)
+        # A link line of no length brings a unit in within the plan's first minute.
+        at_once = (takewhile(lambda act: act.end <= scenario.start, start.done) for start in ours if start.done)
+        at_start += sum(act.origin != act.destination == depot for acts in at_once for act in acts)
+        return max(depot_room(scenario, depot, breach.type) or 0, at_start)
 
     def night_room(self, station: str, night: int) -> int:
-        """The station's `overnight_units`, or the units that cannot have left by then if they are more."""
-        return max(overnight_room(self.scenario, station, night), self._held[station, night])
+        """The station's `overnight_units`, and as many more as are excused."""
+        return overnight_room(self.scenario, station, night) + self.excused[Breach("night", station, night)]
 
     def spare_beds(self, station: str, night: int) -> int:
         """The room that is left beside the units that cannot have gone."""
-        return self.night_room(station, night) - self._held[station, night]
+        return max(0, self.night_room(station, night) - self._held[station, night])
 
     @cached_property
     def _held(self) -> Counter[tuple[str, int]]:
         if self._facts:
             return self._facts._held
         held: Counter[tuple[str, int]] = Counter()
-        for part in (part for standing in self.standing for part in standing.parts):
-            leaves = min((run.start for run in self.runs_home(part)), default=NEVER)
+        for part, leaves in self._first_runs_home:
             for start in part.starts:
                 held.update((part.station, night) for night in nights_of(self.scenario, start.arrived, leaves))
         return held
 
     def depot_room(self, depot: str, unit_type: str | None = None) -> int | None:
-        """The depot's room in all or for a type, or the units already there or on their way if they are more."""
+        """The depot's room in all or for a type, and as many more as are excused."""
         if self._facts:
             return self._facts.depot_room(depot, unit_type)
-        room = depot_room(self.scenario, depot, unit_type)
-        if room is None:
+        if depot_room(self.scenario, depot, unit_type) is None:
             return None
-        ours = [start for start in self.by_unit.values() if unit_type in (None, start.unit.type)]
-        at_start = sum(start.unit.location == depot for start in ours)
-        # A link line of no length brings a unit in within the plan's first minute.
-        at_once = (takewhile(lambda act: act.end <= self.scenario.start, start.done) for start in ours if start.done)
-        at_start += sum(act.origin != act.destination == depot for acts in at_once for act in acts)
-        return max(room, at_start, sum(start.place == depot for start in ours))
+        breach = Breach("room", depot, type=unit_type)
+        return self.own_room(breach) + self.excused[breach]
 
     def may_fill(self, depot: str, unit_type: str) -> bool:
         """Whether the depot could ever lack room for a unit of the type."""

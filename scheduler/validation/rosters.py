@@ -73,6 +73,8 @@ class _Walk:
         self.place = unit.location
         self.since = self.arrived = case.scenario.start
         self.ready = case.scenario.start if unit.ready is None else unit.ready
+        if unit.arrived is not None and case.scenario.is_depot(self.place):  # it may still be on its way there
+            self.arrived = max(self.since, min(unit.arrived, self.ready))
         self.last_move: Activity | None = None
         self.came_by_fact = True
         self.days_out: set[int] = set()

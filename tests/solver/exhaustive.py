@@ -26,8 +26,8 @@ class Choice(NamedTuple):
     roster: Roster
 
 
-def cheapest(scenario, previous=None, now=None):
-    """(cost + change cost, plan)"""
+def cheapest(scenario, previous=None, now=None, admits=lambda plan, report: True):
+    """(cost + change cost, plan), among the valid plans that `admits` passes."""
     frozen = freeze(scenario, previous, now) if now is not None else {}
     choices = [_Unit(scenario, unit, frozen.get(unit.name, ()), now).rosters_by_trains() for unit in scenario.units]
     covers = [(_floor(scenario, cover, previous, now), cover) for cover in product(*choices)]
@@ -46,7 +46,7 @@ def cheapest(scenario, previous=None, now=None):
             report = validate(scenario, plan, previous=previous)
             if any(fault.rule == "formation" for fault in report.faults):
                 ill_formed.add(at_stations)
-            if report.valid and report.cost + report.change_cost < best[0]:
+            if report.valid and report.cost + report.change_cost < best[0] and admits(plan, report):
                 best = report.cost + report.change_cost, plan
     return best
 

@@ -147,6 +147,7 @@ def _rest(scenario: Scenario, plan: Plan, done: Mapping[str, Sequence[Activity]]
 
 
 def _tomorrow(scenario: Scenario, start: Start, free: int) -> Unit:
+    bound_for_depot = scenario.is_depot(start.place) and start.arrived - DAY > scenario.start
     return replace(
         start.unit,
         location=start.place,
@@ -154,7 +155,7 @@ def _tomorrow(scenario: Scenario, start: Start, free: int) -> Unit:
         minutes=_minutes_at_break(scenario, start, start.wear[0]),
         ready=free - DAY if free - DAY > scenario.start else None,
         formation="",
-        arrived=None,
+        arrived=start.arrived - DAY if bound_for_depot else None,
         came_from="",
         uncoupled=False,
     )

@@ -87,7 +87,7 @@ class Arrivals:
         self.add_ways_on(arrival)
         self.offer_for_coupling(arrival, standing.came_empty_from)
         crowded_out = standing in network.crowded_out
-        if crowded_out or standing in self.starts.stranded:
+        if crowded_out or self.starts.may_all_stay(standing):
             cost = standing.uncoupled * self.costs.uncouple / size + crowded_out * self.costs.uncovered
             stranded = network.add_arc(node, END, cost=cost, option=network.add_option(arrival.out_slot, size))
             self.depots.count_towards_target(stranded, station, unit_type)
@@ -101,7 +101,8 @@ class Arrivals:
 
     def add_ways_on(self, arrival: Arrival) -> None:
         network, standing, size = self.network, arrival.standing, arrival.size
-        runs_home = self._runs_home(arrival)
+        may_run_empty = not standing or self.starts.may_run_empty(standing)
+        runs_home = self._runs_home(arrival) if may_run_empty else []
         for route, leave, use in runs_home:
             if standing and not self.starts.may_run(standing, empty_run(route, leave)):
                 continue  # or the relaxation would send the fit units home without their partner
@@ -115,7 +116,7 @@ class Arrivals:
             network.add_arc(arrival.node, port, cost=uncoupled * self.costs.uncouple / size, option=option)
         self._add_stay(arrival, port, size, uncoupled)
         if uncoupled:
-            for path in self._paths_home(arrival, size):
+            for path in self._paths_home(arrival, size) if may_run_empty else ():
                 self._wait_for_path(arrival, size, path, network.add_option(arrival.out_slot, size))
             return
         self._add_runs_to_stations(arrival)

@@ -16,6 +16,7 @@ from scheduler.rules.costs import (
     uncovered_cost,
 )
 from scheduler.rules.nights import nights_of
+from scheduler.rules.room import first_arrival
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import is_standby
 from scheduler.rules.turns import turn_minutes
@@ -33,7 +34,8 @@ def frozen_stays(starts: Starts) -> Iterator[FrozenStay]:
     """The stays that a frozen move ends, and those at stations up to the end of a frozen standby."""
     scenario = starts.scenario
     for name, done in starts.frozen.items():
-        start, since = starts.by_unit[name], scenario.start
+        start = starts.by_unit[name]
+        since = first_arrival(scenario, start.unit)
         for move in (act for act in done if act.is_move and not is_standby(scenario, act)):
             yield FrozenStay(start.unit, move.origin, since, move.start)
             since = move.end

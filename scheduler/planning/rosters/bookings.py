@@ -11,6 +11,7 @@ from scheduler.model import NEVER, Activity, UnitType
 from scheduler.planning.rosters.ways import Ways
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.profile import Profile
+from scheduler.rules.room import limited_rooms
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start, is_standby
 
@@ -25,21 +26,19 @@ class Bookings:
         scenario = self.scenario = starts.scenario
         self.workshops, self.ways = starts.workshops(), Ways(starts)
         self.journal: list[Entry] = []
-        kinds: list[tuple[str, str | None]] = [(depot.name, None) for depot in scenario.depots]
-        kinds += [(row.depot, row.type) for row in scenario.depot_limits]
-        self._room = {key: room for key in kinds if (room := starts.depot_room(*key)) is not None}
-        self._stock: dict[tuple[str, str | None], Profile] = defaultdict(Profile)
-        self._sleepers: Counter[tuple[str, int]] = Counter()
+        self._room = {key: starts.depot_room(*key) or 0 for key in limited_rooms(scenario)}
+        self.stock: dict[tuple[str, str | None], Profile] = defaultdict(Profile)
+        self.sleepers: Counter[tuple[str, int]] = Counter()
         for unit in scenario.units:
             first = starts.follow(unit, ()) if unit.name in starts.frozen else starts.by_unit[unit.name]
-            self.stable(unit.location, unit.type, 1, scenario.start, forced=True)
+            self.stable(unit.location, unit.type, 1, first.arrived, forced=True)
             self._book_moves(first, starts.frozen.get(unit.name, ()), 1)
         self.accept()
 
     def accept(self) -> None:
         """Takes all that is booked as given: it cannot be undone, and makes no place overfull."""
         self.journal.clear()
-        self._accepted = deepcopy(self._stock), self._sleepers.copy()
+        self._accepted = deepcopy(self.stock), self.sleepers.copy()
 
     def _book(self, book: Callable[[int], None], units: int) -> None:
         book(units)
@@ -58,10 +57,10 @@ class Bookings:
     def stable(self, depot: str, kind: str, units: int, start: int, end: int = NEVER, *, forced: bool = False) -> bool:
         """Books room in a depot, if there is any. A negative number of units gives room back."""
         keys = [key for key in ((depot, None), (depot, kind)) if key in self._room]
-        if not forced and units > 0 and any(self._stock[k].peak(start, end) + units > self._room[k] for k in keys):
+        if not forced and units > 0 and any(self.stock[k].peak(start, end) + units > self._room[k] for k in keys):
             return False
         for key in keys:
-            self._book(partial(self._stock[key].add, start, end), units)
+            self._book(partial(self.stock[key].add, start, end), units)
         return True
 
     def stand(self, station: str, units: int, start: int, end: int, *, forced: Collection[int] = ()) -> bool:
@@ -69,10 +68,10 @@ class Bookings:
         nights = nights_of(self.scenario, start, end)
         for night in nights:
             room = overnight_room(self.scenario, station, night)
-            if night not in forced and self._sleepers[station, night] + units > room:
+            if night not in forced and self.sleepers[station, night] + units > room:
                 return False
         if nights:
-            self._book(lambda more: self._sleepers.update({(station, night): more for night in nights}), units)
+            self._book(lambda more: self.sleepers.update({(station, night): more for night in nights}), units)
         return True
 
     def inspect(self, inspection: Activity, kind: UnitType, units: int = 1) -> None:
@@ -109,8 +108,8 @@ class Bookings:
     def overfull(self) -> list[str]:
         """The places that hold more than they have room for, and more than they did at the last `accept`."""
         stock, sleepers = self._accepted
-        places = [key[0] for key, room in self._room.items() if self._stock[key].outgrows(stock[key], room)]
-        for (station, night), units in self._sleepers.items():
+        places = [key[0] for key, room in self._room.items() if self.stock[key].outgrows(stock[key], room)]
+        for (station, night), units in self.sleepers.items():
             if units > sleepers[station, night] and units > overnight_room(self.scenario, station, night):
                 places.append(station)
         return list(dict.fromkeys(places))
