@@ -1,6 +1,6 @@
 """The rules that a plan breaks because of where the facts have left its units.
 
-`Starts` excuses whatever would follow if those units only ran empty to a depot, so that some plan always exists.
+`rules/excuses.py` allows whatever would follow if those units only ran empty to a depot.
 A train may take one away, though, or a depot may make room in time. A plan that does so comes first, at any cost.
 """
 
@@ -13,16 +13,22 @@ from functools import cached_property
 
 from scheduler.model import NEVER, Activity, Roster, Trip
 from scheduler.planning.rosters import Bookings
+from scheduler.rules.excuses import Breach
 from scheduler.rules.formations import recomposing_depots
 from scheduler.rules.nights import nights_of
 from scheduler.rules.profile import Profile
-from scheduler.rules.starts import Breach, Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 
 
 class Breaches:
     def __init__(self, starts: Starts) -> None:
         self.starts, self.scenario = starts, starts.scenario
+
+    @property
+    def excused(self) -> Counter[Breach]:
+        return self.starts.excuses.breaches
 
     def of(self, rosters: Iterable[Roster]) -> Counter[Breach]:
         """The excused breaches that these whole rosters make, each with the units that are too many."""
@@ -33,7 +39,7 @@ class Breaches:
             bookings.book_roster(start, new)
             units[Breach("way_home", name)] = not new
             units[Breach("formation", name)] = bool(new) and new[0].kind == "empty"
-        for breach in starts.excused:
+        for breach in self.excused:
             if breach.rule == "night":
                 units[breach] = bookings.sleepers[breach.name, breach.night]
             elif breach.rule == "room":
@@ -46,13 +52,13 @@ class Breaches:
 
     @cached_property
     def in_doubt(self) -> bool:
-        return bool(self.starts.excused) and self.forced != self.starts.excused
+        return bool(self.excused) and self.forced != self.excused
 
     @cached_property
     def forced(self) -> Counter[Breach]:
         """Those that no plan can usefully avoid. Others may prove as hard to avoid."""
-        starts, names = self.starts, {breach.name for breach in self.starts.excused}
-        units = Counter({breach: self._least_stock(breach) for breach in starts.excused if breach.rule == "room"})
+        starts, names = self.starts, {breach.name for breach in self.excused}
+        units = Counter({breach: self._least_stock(breach) for breach in self.excused if breach.rule == "room"})
         for part in (part for standing in starts.standing for part in standing.parts):
             if part.station in names or any(start.unit.name in names for start in part.starts):
                 by_train, empty = self._first_train(part), self._first_empty_run(part)
@@ -66,8 +72,8 @@ class Breaches:
         return self._above_room(units)
 
     def _above_room(self, units: Counter[Breach]) -> Counter[Breach]:
-        excused = self.starts.excused
-        return excused & Counter({breach: units[breach] - self.starts.own_room(breach) for breach in excused})
+        room = self.starts.excuses.own_room
+        return self.excused & Counter({breach: units[breach] - room(breach) for breach in self.excused})
 
     def _first_train(self, part: Standing) -> int:
         scenario = self.scenario

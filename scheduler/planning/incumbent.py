@@ -13,7 +13,8 @@ from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.options import Finder, Progress, Round, Verdict
 from scheduler.planning.reasons import explain_uncovered
-from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 from scheduler.validation import Report, validate
 from scheduler.validation.report import as_judged
 
@@ -132,7 +133,7 @@ class Incumbent:
     def crowded_out(self, report: Report | None) -> list[Standing]:
         """The formations that a plan leaves at a station because no depot in reach has room."""
         stuck = {notice.unit for notice in report.notices if notice.rule == "stranded"} if report else set()
-        stuck -= {start.unit.name for standing in self.starts.stranded for start in standing.starts}
+        stuck -= {start.unit.name for standing in self.starts.excuses.stranded for start in standing.starts}
         return [own for own in self.starts.standing if any(start.unit.name in stuck for start in own.starts)]
 
     @property

@@ -14,7 +14,7 @@ def test_units_that_leave_a_depot_in_one_minute_are_a_pool_and_are_stranded_sing
     day = scenario(units=3, outages=[Outage("U2", moment("07:40"))])
     starts, rows = standing(day, "07:40", **dict.fromkeys(["U1", "U2", "U3"], "Depot>A 07:35"))
     assert rows == [(["U1", "U2", "U3"], True)]
-    assert [start.unit.name for row in starts.stranded for start in row.starts] == ["U2"]
+    assert [start.unit.name for row in starts.excuses.stranded for start in row.starts] == ["U2"]
 
 
 def test_two_formations_that_run_between_stations_in_one_minute_stay_two():

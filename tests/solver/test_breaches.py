@@ -9,6 +9,8 @@ from scheduler.dispatch import roll_over
 from scheduler.formats import read_scenario, write_scenario
 from tests.builders import at, depot, key, moment, plan, scenario, train, unit
 from tests.lived import joined
+from tests.random_days import disrupted, moments, random_day
+from tests.solver.exhaustive import cheapest
 
 PATHS_ONLY, FREE = Rules(unpathed_runs=False), Costs(change=0, imbalance=0)
 OUT, BACK = train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "10:00", "11:00")

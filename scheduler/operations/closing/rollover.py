@@ -30,7 +30,8 @@ from scheduler.model import (
 from scheduler.operations.closing.precedents import precedents
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
-from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import clock_stops

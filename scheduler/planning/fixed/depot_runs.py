@@ -10,7 +10,8 @@ from scheduler.model import Activity, Trip
 from scheduler.planning.fixed.pattern import Leg, is_standing
 from scheduler.planning.rosters import Layover, Runs, Ways
 from scheduler.rules.nights import overnight_room
-from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 
 
 class DepotRuns:
@@ -29,7 +30,7 @@ class DepotRuns:
         self._by_night = Counter((unit.location, unit.type) for unit in self.scenario.units)
         self._by_night.update((leg.destination or last_stops.get(leg.trains[-1], ""), leg.type) for leg in legs)
         self._by_night.subtract((leg.origin, leg.type) for leg in legs)
-        self._room = cache(starts.depot_room)
+        self._room = cache(starts.excuses.depot_room)
         self._kind = {train: self.scenario.type_by_name[leg.type] for leg in legs for train in leg.trains}
 
     def before(self, trip: Trip) -> Runs | None:

@@ -14,7 +14,8 @@ from scheduler.model import Plan, Roster, Scenario, Trip, refusal
 from scheduler.model.duty import outings
 from scheduler.rules.formations import is_formation
 from scheduler.rules.nights import overnight_room
-from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import first_wear, fresh_wear, level_passed
 
@@ -90,7 +91,7 @@ def rotations_of(starts: Starts, legs: list[Leg], homeward: Collection[str]) -> 
         for standing in starts.standing
         for start in standing.starts
     ]
-    stuck = Counter(standing.station for standing in starts.stranded for _ in standing.starts)
+    stuck = Counter(standing.station for standing in starts.excuses.stranded for _ in standing.starts)
     for day in range(scenario.days):
         today = list(_on_date(scenario, legs, scenario.date + dt.timedelta(day)))
         asleep = _within_room(scenario, asleep, stuck) if day else asleep

@@ -12,7 +12,8 @@ from scheduler.model import DAY, NEVER, Activity, Trip, UnitType
 from scheduler.planning.rosters import Bookings, Entry, Runs
 from scheduler.rules.empty_runs import Span
 from scheduler.rules.nights import nights_of
-from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start, is_standby
 from scheduler.rules.turns import outages_of
 from scheduler.rules.workshops import may_inspect

@@ -12,7 +12,7 @@ from scheduler.planning.network.graph import END, NONE, Network, Use
 from scheduler.planning.network.stations import Stations, Stay
 from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.formations import may_recompose
-from scheduler.rules.starts import Standing
+from scheduler.rules.standing import Standing
 from scheduler.rules.state import Start
 from scheduler.rules.turns import recomposing_minutes, turn_minutes
 
@@ -87,7 +87,7 @@ class Arrivals:
         self.add_ways_on(arrival)
         self.offer_for_coupling(arrival, standing.came_empty_from)
         crowded_out = standing in network.crowded_out
-        if crowded_out or self.starts.may_all_stay(standing):
+        if crowded_out or self.starts.excuses.may_all_stay(standing):
             cost = standing.uncoupled * self.costs.uncouple / size + crowded_out * self.costs.uncovered
             stranded = network.add_arc(node, END, cost=cost, option=network.add_option(arrival.out_slot, size))
             self.depots.count_towards_target(stranded, station, unit_type)
@@ -101,7 +101,7 @@ class Arrivals:
 
     def add_ways_on(self, arrival: Arrival) -> None:
         network, standing, size = self.network, arrival.standing, arrival.size
-        may_run_empty = not standing or self.starts.may_run_empty(standing)
+        may_run_empty = not standing or self.starts.excuses.may_run_empty(standing)
         runs_home = self._runs_home(arrival) if may_run_empty else []
         for route, leave, use in runs_home:
             if standing and not self.starts.may_run(standing, empty_run(route, leave)):
@@ -132,7 +132,7 @@ class Arrivals:
             return
         port = network.add_node(arrival.type, station, arrival.time)
         self._add_stay(arrival, port, staying, uncoupled=True)
-        if arrival.standing in self.starts.stranded:
+        if arrival.standing in self.starts.excuses.stranded:
             # A unit that cannot leave stays, whatever its limits, while its fit partner goes to the depot.
             option = network.add_option(arrival.next_slot if staying > 1 else NONE, staying)
             self.depots.count_towards_target(network.add_arc(port, END, option=option), station, arrival.type)

@@ -22,7 +22,8 @@ from scheduler.planning.network.stations import Stations
 from scheduler.planning.network.steadiness import add_steadiness
 from scheduler.planning.network.waiting_outside import add_waits_outside
 from scheduler.rules.costs import uncovered_cost
-from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 
 

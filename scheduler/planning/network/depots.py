@@ -215,7 +215,7 @@ class Depots:
         """A station's target that no train brings a unit to can be met by an empty run in the last night."""
         scenario = self.scenario
         for station, unit_type in self._balance_rows:
-            if scenario.is_depot(station) or not self.network.starts.night_room(station, scenario.end):
+            if scenario.is_depot(station) or not self.network.starts.excuses.night_room(station, scenario.end):
                 continue
             node = self.network.add_node(unit_type, station, scenario.end)
             self.end_at_station(node, station, unit_type, scenario.end)

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.model import Activity, Trip, Unit
-from scheduler.rules.starts import Standing, Starts
+from scheduler.rules.standing import Standing
+from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 
 Ints = NDArray[np.int32]

@@ -85,12 +85,12 @@ def add_nights(network: Network, spans: Stands) -> None:
         for arc, place in zip(spans.arc[there].tolist(), spans.place[there].tolist(), strict=True):
             if place not in rows:
                 station = network.places[place]
-                room = network.starts.night_room(station, night) - taken[station, night]
+                room = network.starts.excuses.night_room(station, night) - taken[station, night]
                 rows[place] = network.add_row(Row(-math.inf, max(room, 0)))
             share = 1.0
             if size := network.crowded_stays.get(arc):
                 # Such a formation takes the beds there are, and stays even where there are none.
-                beds = min(size, network.starts.spare_beds(network.places[place], night) - given[place])
+                beds = min(size, network.starts.excuses.spare_beds(network.places[place], night) - given[place])
                 share, given[place] = beds / size, given[place] + beds
             network.add_entry(arc, rows[place], share)
             network.costs[arc] += scenario.costs.overnight
@@ -118,7 +118,7 @@ def depot_pools(network: Network, spans: Stands) -> Pools:
     for place, depot in enumerate(network.scenario.depots):
         here = np.flatnonzero(spans.place == place)
         for name in (None, *network.type_index):
-            room = network.starts.depot_room(depot.name, name)
+            room = network.starts.excuses.depot_room(depot.name, name)
             if room is None:
                 continue
             own = here if name is None else here[spans.type[here] == network.type_index[name]]

@@ -103,7 +103,7 @@ class Stations:
 
     def _first_night_without_room(self, station: str, size: int, since: int) -> int:
         nights = nights_of(self.scenario, since)
-        return next((night for night in nights if self.network.starts.night_room(station, night) < size), NEVER)
+        return next((night for night in nights if self.network.starts.excuses.night_room(station, night) < size), NEVER)
 
     def _queue(self, key: Key, stays: list[Stay], calls: list[Call]) -> None:
         """The calls are all for trains, or all for empty runs."""

@@ -30,7 +30,7 @@ def add_waits_outside(arrivals: Arrivals) -> None:
 def _may_be_needed(network: Network, depot: str, unit_type: int) -> bool:
     scenario, name = network.scenario, network.scenario.types[unit_type].name
     has_outages = any(unit.type == name and unit.name in scenario.outage_spans for unit in scenario.units)
-    return has_outages or network.starts.may_fill(depot, name)
+    return has_outages or network.starts.excuses.may_fill(depot, name)
 
 
 def _misses_last_run(scenario: Scenario, route: Route, free: int) -> bool:

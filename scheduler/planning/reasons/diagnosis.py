@@ -216,7 +216,7 @@ class Diagnosis:
                 f"单看此车次，{names.zh} 可以担当；但下界表明，这会在别处付出相当的代价，或违反动车所容量等规则",
             )
         depot = offers[0].depot
-        if self.starts.may_fill(depot, kind.name):
+        if self.starts.excuses.may_fill(depot, kind.name):
             return Text(
                 f"{names} could run it if {depot} has room afterwards; if it has, plan again with more time",
                 f"若{depot}之后仍有存车能力，{names.zh} 可以担当；如有，请延长时间重新编制",

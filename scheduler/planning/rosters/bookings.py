@@ -26,7 +26,7 @@ class Bookings:
         scenario = self.scenario = starts.scenario
         self.workshops, self.ways = starts.workshops(), Ways(starts)
         self.journal: list[Entry] = []
-        self._room = {key: starts.depot_room(*key) or 0 for key in limited_rooms(scenario)}
+        self._room = {key: starts.excuses.depot_room(*key) or 0 for key in limited_rooms(scenario)}
         self.stock: dict[tuple[str, str | None], Profile] = defaultdict(Profile)
         self.sleepers: Counter[tuple[str, int]] = Counter()
         for unit in scenario.units:

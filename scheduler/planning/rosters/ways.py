@@ -46,7 +46,7 @@ class Ways:
     def may_stand(self, place: str, since: int, until: int) -> bool:
         """Whether the place takes any unit at all on the nights of such a stay."""
         nights = () if self.scenario.is_depot(place) else nights_of(self.scenario, since, until)
-        return all(self.starts.night_room(place, night) for night in nights)
+        return all(self.starts.excuses.night_room(place, night) for night in nights)
 
     def between(self, origin: str, destination: str, free: int, outages: Sequence[Span] = ()) -> Iterator[Activity]:
         """Single runs from `free` on: those on paths, and then the first on none."""

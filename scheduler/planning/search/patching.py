@@ -65,9 +65,9 @@ def _try(whole: Incumbent, free: set[str], options: Options) -> bool:
     frozen = dict(whole.starts.frozen)
     for unit in whole.to_come.keys() - free:
         frozen[unit] = (*frozen.get(unit, ()), *(replace(act, frozen=True) for act in whole.to_come[unit]))
-    starts = Starts(whole.scenario, dict(sorted(frozen.items())), whole.starts.now).within(whole.starts.excused)
+    starts = Starts(whole.scenario, dict(sorted(frozen.items())), whole.starts.now)
     with Deadline(options.time_limit, lambda: whole.deadline.halted) as deadline:
-        incumbent = _Patch(whole, starts, deadline)
+        incumbent = _Patch(whole, starts.within(whole.starts.excuses.breaches), deadline)
         with suppress(Halted):
             search(incumbent, options)
     return bool(incumbent.rosters) and whole.offer(whole.thawed(incumbent.rosters), by="patch")
