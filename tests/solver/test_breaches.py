@@ -111,3 +111,14 @@ class TestAUnitOnItsWayToAFullDepot:
     def test_the_depot_takes_it_where_no_room_can_be_made(self):
         day = replace(self.DAY, outages=(Outage("U2", moment("02:40+1")),))
         assert "room" in planned(day, self.OLD, "02:45+1")[1]
+
+
+@pytest.mark.parametrize("seed", range(240, 280))
+def test_a_replan_has_no_notice_where_some_plan_has_none(seed):
+    day = replace(random_day(seed), rules=PATHS_ONLY)
+    old = solve(day, Options(method="greedy"))
+    for now in moments(old)[seed % 3 :: 3]:
+        after = disrupted(seed + now, day, now)[0]
+        new = solve(after, Options(gap=0, work_limit=1), previous=replace(old, cost=1), now=now)
+        if any(notice.rule != "stranded" for notice in validate(after, new).notices):
+            assert cheapest(after, old, now, lambda _, report: not report.notices)[1] is None
