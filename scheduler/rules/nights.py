@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from scheduler.model import NEVER, Scenario
 
 
+def counts_for(night: int, last_night: int, since: Any, until: Any, begins: Any) -> Any:
+    """Whether standing at a station in that span counts for the night. The network gives arrays, for all arcs at once.
+
+    A stay that `begins` with the span, and after the plan's end, counts for the last night.
+    """
+    return ((since <= night) & (night < until)) | ((night == last_night) & (night < since) & begins)
+
+
 def nights_of(scenario: Scenario, arrives: int, leaves: int = NEVER) -> list[int]:
-    """The day breaks that count. A stay that begins after the plan's end counts for the last."""
+    """The day breaks that a whole stay counts for."""
     nights = scenario.nights
-    if nights[-1] < arrives < leaves:
-        return [nights[-1]]
-    return [night for night in nights if arrives <= night < leaves]
+    return [night for night in nights if counts_for(night, nights[-1], arrives, leaves, arrives < leaves)]
 
 
 def overnight_room(scenario: Scenario, station: str, night: int | None = None) -> int:

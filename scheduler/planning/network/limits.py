@@ -12,7 +12,7 @@ import numpy as np
 
 from scheduler.model import NEVER
 from scheduler.planning.network.graph import END, Block, Ints, Kind, Network
-from scheduler.rules.wear import Allowance, first_wear, fresh_wear, on_away_clock
+from scheduler.rules.wear import Allowance, clock_stops, first_wear, fresh_wear, on_away_clock
 
 NO_NEED = -(10**9)
 LEVELS = 5
@@ -38,10 +38,11 @@ def arc_clocks(network: Network) -> Clocks:
         need = deadlines[np.searchsorted(deadlines[:-1], arcs.reach)]
         return Clocks(np.zeros_like(grant), np.where(checked, need, NO_NEED), grant)
     tail_time, head_time = nodes.time[arcs.tail], nodes.time[arcs.head]
-    from_depot, to_depot = network.is_depot(nodes.place[arcs.tail]), network.is_depot(nodes.place[arcs.head])
-    need = arcs.reach - np.where(from_depot, arcs.leave, tail_time)
-    after = np.where(to_depot, 0, head_time - arcs.reach)
-    ticks = np.where(checked, need + after, np.where(from_depot, 0, head_time - tail_time))
+    stops = [index for index, place in enumerate(network.places) if clock_stops(network.scenario, place)]
+    stopped_before, stopped_after = np.isin(nodes.place[arcs.tail], stops), np.isin(nodes.place[arcs.head], stops)
+    need = arcs.reach - np.where(stopped_before, arcs.leave, tail_time)
+    after = np.where(stopped_after, 0, head_time - arcs.reach)
+    ticks = np.where(checked, need + after, np.where(stopped_before, 0, head_time - tail_time))
     return Clocks(np.where(arcs.head == END, 0, ticks), np.where(checked, need, NO_NEED), longest)
 
 

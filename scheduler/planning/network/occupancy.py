@@ -14,6 +14,7 @@ from scheduler.model import NEVER, Depot
 from scheduler.planning.network.frozen_part import booked_inspections, frozen_nights, frozen_stays
 from scheduler.planning.network.graph import END, NONE, Ints, Kind, Network, Row
 from scheduler.rules.costs import day_of
+from scheduler.rules.nights import counts_for
 from scheduler.rules.workshops import shift_runs, track_load, track_room
 
 
@@ -76,12 +77,9 @@ def add_nights(network: Network, spans: Stands) -> None:
     scenario, taken = network.scenario, frozen_nights(network.starts)
     at_station = ~network.is_depot(spans.place)
     for night in scenario.nights:
-        there = (spans.since <= night) & (night < spans.until)
-        if night == scenario.end:
-            there |= spans.begins & (spans.since > night)  # a late arrival counts for the last night
+        there = at_station & counts_for(night, scenario.end, spans.since, spans.until, spans.begins)
         rows: dict[int, int] = {}
         given: Counter[int] = Counter()
-        there &= at_station
         for arc, place in zip(spans.arc[there].tolist(), spans.place[there].tolist(), strict=True):
             if place not in rows:
                 station = network.places[place]
