@@ -38,14 +38,14 @@ def inspection_ends():
 def test_closing_stores_all_that_spans_the_day_break():
     today = scenario(
         [train("G1", "A", "B", "08:00", "09:00", cars=16), train("G2", "A", "A", "10:00", "11:00")],
-        [unit("U1", home=("Depot",)), unit("U2"), unit("U3")],
+        [unit("U1", home=("Depot",)), unit("U2"), unit("U3"), unit("U4", "A")],
         stations=[Station("B", overnight_units=2)],
         shifts=[Shift("Depot", 1200, 480)],
     )
     pair, late = "Depot>A 07:35, G1", "Depot>A 09:35, G2, A>Depot 11:15, inspect Depot 01:00+1"
-    rolled = dispatch.roll_over(store(today), plan(today, U1=pair, U2=pair, U3=late))
+    rolled = dispatch.roll_over(store(today), plan(today, U1=pair, U2=pair, U3=late, U4="A>Depot 02:55+1"))
     write_forward(scenario=today, rolled=rolled, user=None)
-    assert rolled.past_inspections and rolled.precedents and rolled.units[0].partners
+    assert rolled.past_inspections and rolled.precedents and rolled.units[0].partners and rolled.units[3].arrived
     assert contents(live_scenario(date=TOMORROW)) == contents(rolled.into(today))
 
 
