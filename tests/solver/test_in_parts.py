@@ -75,5 +75,5 @@ def test_a_window_gains_no_room_from_a_unit_that_an_earlier_one_sent_to_a_depot(
     )
     done = {"U1": roster(day, "U1", "G2, A>Depot 02:58+1").activities}
     facts = Starts(day)
-    assert Starts(day, done, at("03:00+1")).depot_room("Depot") == 2
-    assert Starts(day, done, at("03:00+1"), facts).depot_room("Depot") == 1
+    assert Starts(day, done, at("03:00+1")).excuses.depot_room("Depot") == 2
+    assert Starts(day, done, at("03:00+1"), facts).excuses.depot_room("Depot") == 1
