@@ -6,12 +6,13 @@ A train may take one away, though, or a depot may make room in time. A plan that
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from scheduler.model import NEVER, Activity, Roster, Trip
+from scheduler.model import NEVER, Activity, Roster
+from scheduler.planning.reasons.reach import Reach
 from scheduler.planning.rosters import Bookings
 from scheduler.rules.excuses import Breach
 from scheduler.rules.formations import recomposing_depots
@@ -24,7 +25,7 @@ from scheduler.rules.state import Start
 
 class Breaches:
     def __init__(self, starts: Starts) -> None:
-        self.starts, self.scenario = starts, starts.scenario
+        self.starts, self.scenario, self._reach = starts, starts.scenario, Reach(starts)
 
     @property
     def excused(self) -> Counter[Breach]:
@@ -78,9 +79,10 @@ class Breaches:
     def _first_train(self, part: Standing) -> int:
         scenario = self.scenario
         any_size = part.pool or bool(recomposing_depots(scenario, part.station))
-        for trip in self._departures[part.station]:
-            sizes = [size for kind, size in scenario.formations(trip) if kind == part.kind]
-            if sizes and (any_size or len(part.starts) in sizes) and self.starts.may_run(part, Activity.of_trip(trip)):
+        for trip in self._reach.departures(part.kind.name, part.station, part.free):
+            is_open = trip.kind != "standby" and trip.key not in self.starts.ran
+            fits = any_size or (part.kind, len(part.starts)) in scenario.formations(trip)
+            if is_open and fits and self.starts.may_run(part, Activity.of_trip(trip)):
                 return trip.start
         return NEVER
 
@@ -107,11 +109,3 @@ class Breaches:
             if start.place == breach.name and breach.type in (None, start.unit.type):
                 stock.add(start.arrived, start.free, 1)
         return stock.peak(self.starts.now, NEVER)
-
-    @cached_property
-    def _departures(self) -> dict[str, list[Trip]]:
-        departures = defaultdict(list)
-        for trip in sorted(self.scenario.trips.values(), key=lambda trip: trip.start):
-            if trip.kind != "standby" and trip.key not in self.starts.ran:
-                departures[trip.origin].append(trip)
-        return departures
