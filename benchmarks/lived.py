@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from scheduler import Plan, Scenario, demos, dispatch, formats, to_datetime, validate
-from tests.faults.runs import post
+from tests.emuweb.faults.runs import post
 from tests.lived import joined
 from tests.servers import ROOT, Installation, wait_for
 

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import requests
 
 from benchmarks import year
-from tests.faults.runs import SEEDS, post
+from tests.emuweb.faults.runs import SEEDS, post
 from tests.servers import Installation, Service, wait_for
 
 TARGET = 0.5  # seconds, for 95% of pages

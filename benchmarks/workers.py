@@ -11,7 +11,7 @@ from collections import Counter
 import psutil
 
 from benchmarks import year
-from tests.faults.runs import post
+from tests.emuweb.faults.runs import post
 from tests.servers import Installation, Service
 
 GIVE_UP = 600  # seconds

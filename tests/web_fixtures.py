@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-pytest.register_assert_rewrite("tests.browser", "tests.servers", "tests.faults.runs")
+pytest.register_assert_rewrite("tests.browser", "tests.servers", "tests.emuweb.faults.runs")
 
 from tests.browser import TIMEOUT, sign_in, slow_down, watch  # noqa: E402
 from tests.servers import CAST, PASSWORD, Installation, Postgres, Redis, missing  # noqa: E402

@@ -1,0 +1,122 @@
+"""The daily order, from the paste to the day's timetable and the manual plan."""
+
+import datetime as dt
+from dataclasses import replace
+
+import pytest
+from django.urls import reverse
+
+from emuweb.planning.models import StoredPlan
+from emuweb.timetables.models import Timetable
+from emuweb.timetables.services import live_scenario
+from scheduler import UnitType, formats
+from tests.builders import DATE, scenario, train, unit
+from tests.emuweb.api.test_endpoints import Api
+from tests.emuweb.imports.test_pages import TOMORROW, files, load, upload
+from tests.emuweb.tables.railway import said, store
+
+pytestmark = pytest.mark.django_db
+
+STANDING = scenario(
+    [
+        train("G1", "A", "B", "08:00", "09:00", booked="CRH2A"),
+        train("G2", "B", "A", "10:00", "11:00", booked="CRH2A"),
+        train("G3", "A", "B", "12:00", "13:00", booked="CRH2A"),
+        train("G4", "B", "A", "14:00", "15:00", booked="CRH2A"),
+        train("G5", "A", "A", "16:00", "17:00", booked="CRH2A", days=(6, 7)),
+    ],
+    [unit("CRH2A-2001", type="CRH2A"), unit("CRH2A-2002", type="CRH2A")],
+    types=[UnitType("CRH2A", 8, 2)],
+)
+
+
+def order(*items, day="2019年07月11日"):
+    return "客调命令 第7号 2019年07月10日发\n" + "\n".join(f"{n}、{day}，{item}。" for n, item in enumerate(items, 1))
+
+
+ORDER = order("CRH2A-2001+2002：0G1-G1-G2-G5-0G5", "null-null：G3-G4：停运", "CRH5A-5001：D901-D902")
+
+
+def paste(client, text):
+    return client.post(reverse("imports:order"), {"paste": text}, follow=True)
+
+
+def running(date=DATE):
+    return {trip.train: trip.cars for trip in live_scenario(date=date).trips.values()}
+
+
+def test_an_order_shows_its_changes_and_then_changes_its_own_day_alone(as_dispatcher):
+    store(STANDING)
+    page = paste(as_dispatcher, ORDER)
+    assert [words for words in ("G3 is cancelled", "G1 has 16 cars", "D901-D902") if words not in said(page)] == []
+    assert Timetable.objects.count() == 1
+    page = load(as_dispatcher, page, manual_plan="on")
+    assert page.request["PATH_INFO"] == reverse("planning:day", args=[DATE])
+    assert running() == {"G1": 16, "G2": 16, "G5": 16}
+    assert running(TOMORROW) == {"G1": 8, "G2": 8, "G3": 8, "G4": 8}
+    manual = StoredPlan.objects.get(origin="import")
+    assert manual.valid and set(manual.plan.units_on.values()) == {frozenset(STANDING.unit_by_name)}
+
+
+def test_a_later_order_adds_to_the_first_and_can_bring_a_train_back(as_dispatcher):
+    store(STANDING)
+    for text in (ORDER, ORDER, order("CRH2A-2001：G3")):
+        load(as_dispatcher, paste(as_dispatcher, text))
+    assert running() == {"G1": 16, "G2": 16, "G3": 8, "G5": 16}
+    assert Timetable.objects.filter(daily=False).count() == 2
+
+
+def test_an_item_for_another_day_changes_that_day(as_dispatcher):
+    store(STANDING)
+    load(as_dispatcher, paste(as_dispatcher, ORDER + "\n4、2019年07月12日，null-null：G1：停运。"))
+    assert (list(running()), list(running(TOMORROW))) == (["G1", "G2", "G5"], ["G2", "G3", "G4"])
+
+
+def test_an_order_among_other_files_is_applied_to_the_timetable_that_they_bring(as_dispatcher):
+    load(as_dispatcher, upload(as_dispatcher, {"all.zip": formats.scenario_zip(STANDING), "order.txt": ORDER}))
+    assert (list(running()), list(running(TOMORROW))) == (["G1", "G2", "G5"], ["G1", "G2", "G3", "G4"])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("See you <b>tomorrow", "No duty of a daily order"),
+        (order("CRH2A-2001：G1", day="2019年07月01日"), "no timetable"),
+    ],
+)
+def test_what_is_no_order_for_a_stored_day_cannot_be_confirmed(as_dispatcher, text, cause):
+    store(STANDING)
+    page = said(paste(as_dispatcher, text))
+    assert cause in page and 'name="load"' not in page and "<b>" not in page
+
+
+def test_an_order_for_a_day_that_is_past_says_so(as_dispatcher):
+    store(STANDING)
+    store(replace(STANDING, date=DATE + dt.timedelta(3)))
+    assert "Is it an old order?" in said(paste(as_dispatcher, ORDER))
+
+
+def test_the_api_finds_an_order_by_itself(dispatcher):
+    store(STANDING)
+    api = Api(dispatcher)
+    made = api.post("imports/", {"paste": ORDER, "manual_plan": True}, format="multipart").json()
+    (read,) = made["preview"]["orders"]
+    assert (read["date"], read["number"], [left["kind"] for left in read["left_alone"]]) == (
+        str(DATE),
+        "7",
+        ["foreign"],
+    )
+    assert {change["train"] for change in read["changes"] if change["kind"] == "cancelled"} == {"G3", "G4"}
+    done = api.post(f"imports/{made['id']}/confirm/", {"digest": made["preview"]["digest"]}).json()
+    assert (done["manual_plan"], list(running())) == (StoredPlan.objects.get().pk, ["G1", "G2", "G5"])
+
+
+@pytest.mark.parametrize("name", ["daily-order.txt", "daily-order.docx"])
+def test_the_real_order_changes_nothing_and_gives_the_bureaus_duties(as_dispatcher, shared, name):
+    store(formats.read_scenario(shared / "scenarios/zhengzhou-depot"))
+    sent = {"files": files({name: (shared / "inputs" / name).read_bytes()})}
+    page = as_dispatcher.post(reverse("imports:order"), sent, follow=True)
+    assert page.context["preview"].orders[0].changes == ()
+    load(as_dispatcher, page, manual_plan="on")
+    manual = StoredPlan.objects.get()
+    assert (Timetable.objects.count(), manual.uncovered_count, manual.kpis["units"]) == (1, 0, 78)

@@ -1,0 +1,32 @@
+"""The database that each release leaves behind: a depot in the middle of its second day, with much in force."""
+
+import datetime as dt
+
+from emuweb.accounts.models import User
+from emuweb.planning import services
+from scheduler.dispatch import Disruption
+from tests.emuweb.operations.sample import SECOND_DAY, fill, solved
+
+THIRD_DAY = SECOND_DAY + dt.timedelta(1)
+
+
+def at(hour, date=SECOND_DAY):
+    return dt.datetime.combine(date, dt.time(hour))
+
+
+def store():
+    fill()
+    user = User.objects.get()
+    for record in (
+        Disruption("delay", train="G5", minutes=15),
+        Disruption("cancel", train="C6"),
+        Disruption("unit_failed", unit="Local-1", start=at(15), end=at(9, THIRD_DAY)),
+        Disruption("closure", origin="Central", destination="South", start=at(22), end=at(23)),
+        Disruption("depot_tracks", depot="Central Depot", inspection_tracks=1),
+    ):
+        services.report_disruption(date=SECOND_DAY, record=record, user=user)
+    replanned = solved(services.replan(date=SECOND_DAY, now=at(12), user=user))
+    services.publish(plan=replanned, user=user, replaces=1, reason="故障")
+    looking_ahead = solved(services.plan_day(date=THIRD_DAY, days=2, user=user))
+    services.publish(plan=looking_ahead, user=user, replaces=0)
+    assert not services.is_stale(replanned) and not services.is_stale(looking_ahead)
