@@ -173,7 +173,7 @@ class Chart:
             for act, after, move in zip(trace.activities, worn[1:], shared_moves(self.scenario, trace), strict=True)
         ]
         # Hours that run out in a depot, ahead of an inspection, break no rule and must raise no alarm.
-        inspected_first = bool(trace.activities) and not trace.activities[0].is_move
+        inspected_first = bool(trace.activities) and trace.activities[0].is_inspection
         unit = {
             "name": name,
             "type": trace.unit.type,

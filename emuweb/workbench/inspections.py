@@ -52,7 +52,7 @@ def _visits(scenario: Scenario, report: Report) -> Iterator[Visit]:
         yield Visit(past.unit, past.level, scenario.span(past)[0], past.start, past.end, None)
     for name, trace in report.units.items():
         for act, wear in zip(trace.activities, (trace.wear_at_start, *trace.wear_after), strict=False):
-            if not act.is_move:
+            if act.is_inspection:
                 span = to_datetime(scenario.date, act.start), to_datetime(scenario.date, act.end)
                 yield Visit(name, act.level, act.start, *span, wear[0].km)
 

@@ -17,7 +17,7 @@ CANDIDATES = 25
 Line = dict[str, int]  # km from the first station, in order
 
 
-class Network:
+class LineMap:
     """Sections, and each train as a section of its own: a timetable names only the two ends of a run."""
 
     def __init__(self, scenario: Scenario) -> None:

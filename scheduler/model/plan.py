@@ -43,7 +43,11 @@ class Activity:
 
     @property
     def is_move(self) -> bool:
-        return self.kind != "inspection"
+        return self.kind in ("train", "empty")
+
+    @property
+    def is_inspection(self) -> bool:
+        return self.kind == "inspection"
 
 
 @dataclass(frozen=True)

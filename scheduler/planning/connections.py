@@ -106,7 +106,7 @@ class _Exchanges:
 
     def _adopt(self, old: Rosters, moves: Rosters) -> bool:
         """Takes the new moves if their units can make them with no more inspections than before."""
-        wanted = [act for activities in old.values() for act in activities if not act.is_move]
+        wanted = [act for activities in old.values() for act in activities if act.is_inspection]
         self.workshops.book_rosters(old, -1)
         new: Rosters = {}
         for unit, own in sorted(moves.items()):
@@ -116,7 +116,7 @@ class _Exchanges:
                 break
             new[unit] = tuple(without_needless_inspections(self.scenario, start, built.activities))
             self.workshops.book_rosters({unit: new[unit]})
-        if len(new) < len(old) or sum(not act.is_move for acts in new.values() for act in acts) > len(wanted):
+        if len(new) < len(old) or sum(act.is_inspection for acts in new.values() for act in acts) > len(wanted):
             self.workshops.book_rosters(new, -1)
             self.workshops.book_rosters(old)
             return False

@@ -115,7 +115,7 @@ def on_old_tracks(starts: Starts, rosters: Rosters, wanted: Rosters, old: Roster
     while True:
         workshops = starts.workshops(held)
         free = {unit: list(own) for unit, own in whole.items() if unit not in held}
-        due = [(unit, index) for unit, own in free.items() for index, act in enumerate(own) if not act.is_move]
+        due = [(unit, index) for unit, own in free.items() for index, act in enumerate(own) if act.is_inspection]
         due = [(u, index) for u, index in due if not _book(workshops, states[u], free[u], index, old.get(u, ()))]
         stuck = [unit for unit, index in due if not _book(workshops, states[unit], free[unit], index)]
         if not stuck:

@@ -249,7 +249,7 @@ def _keep_sum(
 def _until_reset(cut: Cut) -> Activities:
     """After an inspection of its highest level, a roster is the same for any unit."""
     top = cut.state.wear[-1].level
-    return cut.tail[: next((n for n, act in enumerate(cut.tail) if not act.is_move and act.level >= top), None)]
+    return cut.tail[: next((n for n, act in enumerate(cut.tail) if act.is_inspection and act.level >= top), None)]
 
 
 def _above_least(choices: list[Choice], values: list[int]) -> list[int]:

@@ -113,7 +113,7 @@ class _Morning:
         if not may_inspect(self.scenario, state.unit, state.place, level):
             return
         for act in earlier:
-            here = not act.is_move and act.origin == state.place and act.level == level
+            here = act.is_inspection and act.origin == state.place and act.level == level
             if here and since <= act.start and act.end <= until and workshops.fits(act, kind):
                 yield act
         yield workshops.find(state.place, kind, level, since, min(until, self.begins + MORNING))

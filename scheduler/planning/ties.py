@@ -73,7 +73,7 @@ def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
         (then.start - turn_minutes(scenario, act.origin, scenario.type_of(unit)) * then.is_move, unit, index)
         for unit, activities in rosters.items()
         for index, (act, then) in enumerate(pairwise(activities))
-        if not act.is_move
+        if act.is_inspection
     ]
     for until, unit, index in sorted(movable, reverse=True):
         old, kind = new[unit][index], scenario.type_of(unit)

@@ -39,7 +39,7 @@ def wear_after(scenario: Scenario, wear: Sequence[Wear], since: int, act: Activi
     """At the end of the activity, for a unit that has waited for it from `since`."""
     after = []
     for old in wear:
-        if not act.is_move and old.level <= act.level:
+        if act.is_inspection and old.level <= act.level:
             km = minutes = 0
         else:
             counted_from = act.start if clock_stops(scenario, act.origin, old.level) else since

@@ -96,7 +96,7 @@ class Workshops:
         """The inspections among each unit's activities."""
         for unit, activities in rosters.items():
             for act in activities:
-                if not act.is_move:
+                if act.is_inspection:
                     self.book(act, self.scenario.type_of(unit), units)
 
     def shift_of(self, depot: str, start: int, end: int) -> ShiftRun | None:

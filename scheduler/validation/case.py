@@ -95,7 +95,7 @@ class Case:
 
     @cached_property
     def inspections(self) -> list[tuple[str, Activity]]:
-        return [(name, act) for name, roster in self.rosters.items() for act in roster if not act.is_move]
+        return [(name, act) for name, roster in self.rosters.items() for act in roster if act.is_inspection]
 
     @cached_property
     def on_path(self) -> dict[tuple[str, int], list[str]]:

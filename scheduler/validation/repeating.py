@@ -44,7 +44,7 @@ def _service_date(scenario: Scenario, act: Activity) -> dt.date | None:
 def _out_of_pattern(scenario: Scenario, trace: UnitTrace) -> Iterator[tuple[Activity, Text]]:
     from_depot = False
     for act in trace.activities:
-        if not act.is_move:
+        if act.is_inspection:
             yield act, Text("the repeating horizon has no inspections", "循环周期中不安排检修")
         elif act.kind == "empty" and scenario.is_depot(act.origin) and scenario.is_depot(act.destination):
             yield act, Text("the repeating horizon has no runs between depots", "循环周期中不安排动车所之间的空驶")

@@ -90,7 +90,7 @@ class _Walk:
             self._check_start(act)
             if act.is_move:
                 self._move(act)
-            else:
+            elif act.is_inspection:
                 self._inspect(act)
             self.since = act.end
             wear_after.append(self.wear)

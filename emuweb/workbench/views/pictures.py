@@ -13,14 +13,14 @@ from emuweb.planning.models import StoredPlan
 from emuweb.workbench import plots
 from emuweb.workbench.chart import time_frame
 from emuweb.workbench.inspections import calendar
-from emuweb.workbench.line import Network, runs_on
+from emuweb.workbench.line import LineMap, runs_on
 from emuweb.workbench.words import chart_words
 from scheduler import Depot, Scenario
 
 
 @lru_cache(maxsize=4)
-def _network(scenario: Scenario) -> tuple[Network, list[tuple[str, str]]]:
-    network = Network(scenario)
+def _network(scenario: Scenario) -> tuple[LineMap, list[tuple[str, str]]]:
+    network = LineMap(scenario)
     return network, network.busiest()
 
 

@@ -166,7 +166,7 @@ class _Reader:
         return self.date + dt.timedelta((start - day_break) // DAY)
 
     def km_of(self, activity: Activity) -> int:
-        if not self.scenario or not activity.is_move:
+        if not self.scenario or activity.is_inspection:
             return 0
         if activity.key:
             trip = self.scenario.trips.get(activity.key)

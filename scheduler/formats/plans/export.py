@@ -130,7 +130,7 @@ class _Sheets:
         rows = []
         for unit, trace in self.report.units.items():
             for act, before in zip(trace.activities, (trace.wear_at_start, *trace.wear_after), strict=False):
-                if not act.is_move:
+                if act.is_inspection:
                     wear = next((each for each in before if each.level == act.level), before[0])
                     times = self.at(act.start), self.at(act.end)
                     rows.append(

@@ -225,7 +225,7 @@ def _past_inspections(scenario: Scenario, done: Mapping[str, Sequence[Activity]]
         PastInspection(unit, act.origin, to_datetime(date, act.start), to_datetime(date, act.end), act.level)
         for unit, activities in done.items()
         for act in activities
-        if not act.is_move
+        if act.is_inspection
     )
     for row in (*scenario.past_inspections, *made):
         if scenario.is_depot(row.depot):
@@ -248,7 +248,7 @@ def _on_track(scenario: Scenario, start: Start, level: int) -> int:
     if (
         unit.minutes
         or clock_stops(scenario, unit.location, level)
-        or any(not act.is_move and act.level >= level for act in start.done)
+        or any(act.is_inspection and act.level >= level for act in start.done)
     ):
         return 0
     ends = (scenario.span(row)[1] for row in scenario.past_inspections if row.unit == unit.name and row.level >= level)
@@ -267,5 +267,5 @@ def _day_run(activities: Sequence[Activity]) -> DayRun:
         km=sum(act.km for act in activities),
         empty_km=sum(act.km for act in activities if act.kind == "empty"),
         trains=tuple(act.train for act in activities if act.kind == "train"),
-        inspections=tuple(act.level for act in activities if not act.is_move),
+        inspections=tuple(act.level for act in activities if act.is_inspection),
     )

@@ -50,7 +50,7 @@ def _planned(scenario: Scenario, trace: UnitTrace) -> Iterator[InspectionDue]:
     for act, after in zip(trace.activities, trace.wear_after, strict=True):
         if act.is_move and act.start >= day_break + 3 * 60:
             return
-        if not act.is_move and act.end > EVENING and act.start < day_break + 9 * 60:
+        if act.is_inspection and act.end > EVENING and act.start < day_break + 9 * 60:
             used = next((row for row in wear if row.level == act.level), wear[0])
             waited = 0 if clock_stops(scenario, act.origin, used.level) else act.start - since
             span = f"{clock_text(act.start)}–{clock_text(act.end)}"

@@ -76,11 +76,11 @@ class _Roster:
     def take_out(self, start: int) -> Activity:
         unit, at = self.unit, clock_text(start)
         for act in self.activities:
-            if not act.is_move and act.start == start:
+            if act.is_inspection and act.start == start:
                 self.activities.remove(act)
                 self.editor.bookings.inspect(act, self.kind, -1)
                 return act
-        if any(not act.is_move and act.start == start for act in self.start.done):
+        if any(act.is_inspection and act.start == start for act in self.start.done):
             raise refusal("start", f"the inspection of {unit} at {at} is frozen", f"{unit} 在 {at} 的检修已冻结")
         raise refusal("start", f"{unit} has no inspection at {at}", f"{unit} 在 {at} 没有检修")
 

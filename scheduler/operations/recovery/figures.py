@@ -116,7 +116,7 @@ def _morning_stock(scenario: Scenario, rosters: dict[str, list[Activity]], day_b
 
 
 def _inspections(rosters: dict[str, list[Activity]], since: int, until: int) -> int:
-    return sum(not act.is_move and since <= act.start < until for acts in rosters.values() for act in acts)
+    return sum(act.is_inspection and since <= act.start < until for acts in rosters.values() for act in acts)
 
 
 def _empty_km(rosters: dict[str, list[Activity]]) -> int:

@@ -160,7 +160,7 @@ class Forecast:
         if not inspected or not way:
             return way or inspected
         # An inspection that makes the train late is put off, if the unit may yet have a better time for it.
-        last_chance = self.day.scenario.is_depot(state.place) or any(not act.is_move for act in planned or ())
+        last_chance = self.day.scenario.is_depot(state.place) or any(act.is_inspection for act in planned or ())
         return inspected if last_chance or inspected.state.free <= max(trip.start, way.state.free) else way
 
     def _standing(self, state: Start, last: TripKey | str, trip: Trip, *, as_planned: bool) -> Approach | None:
@@ -179,7 +179,7 @@ class Forecast:
         """The inspection that the unit needs to work its trains up to the next one that was planned; 0 if none."""
         last, km = ahead[0], ahead[0].km
         for trip in ahead[1:]:
-            if any(not act.is_move for act in self.day.planned((last.key, trip.key), state.unit.name) or ()):
+            if any(act.is_inspection for act in self.day.planned((last.key, trip.key), state.unit.name) or ()):
                 break
             if trip.date != last.date and self.day.planned((last.key, trip.key), state.unit.name) is None:
                 break

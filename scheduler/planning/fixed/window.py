@@ -110,7 +110,7 @@ class Window:
         changes: dict[str | ShiftRun, list[Change]] = defaultdict(list)
         made: dict[ShiftRun, list[cp_model.IntVar]] = defaultdict(list)
         for arc, flow in self.flow.items():
-            for act in (act for act in arc.activities if not act.is_move):
+            for act in (act for act in arc.activities if act.is_inspection):
                 kind = scenario.unit_by_name[arc.tail].type if isinstance(arc.tail, str) else arc.tail[0].type
                 load = flow * track_load(scenario.depot_by_name[act.origin], scenario.type_by_name[kind])
                 shift = workshops.shift_of(act.origin, act.start, act.end)

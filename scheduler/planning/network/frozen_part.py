@@ -52,7 +52,7 @@ def frozen_nights(starts: Starts) -> Counter[tuple[str, int]]:
 
 def booked_inspections(starts: Starts) -> list[tuple[Activity, UnitType]]:
     """Those of earlier days, and the frozen ones."""
-    return [*past_inspections(starts.scenario), *(pair for pair in _typed(starts) if not pair[0].is_move)]
+    return [*past_inspections(starts.scenario), *(pair for pair in _typed(starts) if pair[0].is_inspection)]
 
 
 def _typed(starts: Starts) -> Iterator[tuple[Activity, UnitType]]:

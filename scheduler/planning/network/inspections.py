@@ -32,7 +32,7 @@ class Inspections:
         self.workshops, self.depot = workshops, depot.name
         self.yards = [yard for yard in yards if yard.departures]
         self.departures = {time for yard in yards for time in yard.departures}
-        frozen = (act for done in network.starts.frozen.values() for act in done if not act.is_move)
+        frozen = (act for done in network.starts.frozen.values() for act in done if act.is_inspection)
         self.booked = {act.start for act in frozen if act.origin == depot.name and act.start > self.now}
         self.small = len(network.trips) <= EXACT_TRIPS
         self.lengths = {yard.type: self._minutes(yard, 1) for yard in self.yards if self._spells(yard, 1)}

@@ -13,7 +13,7 @@ from scheduler.planning.network.graph import NONE, Kind, Network
 def activities(network: Network, path: Sequence[int]) -> tuple[Activity, ...]:
     merged: list[Activity] = []
     for act in _activities(network, path):
-        if merged and not act.is_move and not merged[-1].is_move and act.start < merged[-1].end:
+        if merged and act.is_inspection and merged[-1].is_inspection and act.start < merged[-1].end:
             # A depot's line lets one inspection start before another has ended; together they are one.
             first = merged.pop()
             act = replace(act, start=first.start, end=max(first.end, act.end), level=max(first.level, act.level))

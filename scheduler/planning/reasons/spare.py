@@ -83,7 +83,7 @@ class Spare:
         is_out = any(in_outage(scenario, stay.unit, move.start) for move in new)
         if is_out or start.after(scenario, *before).free > new[0].start:
             return None
-        inspections = [act for act in self._builder.open[stay.unit] if not act.is_move]
+        inspections = [act for act in self._builder.open[stay.unit] if act.is_inspection]
         for inspection in inspections:
             bookings.inspect(inspection, kind, -1)
         built = place_inspections(start, (*before, *new, *after), bookings.workshops, inspections)

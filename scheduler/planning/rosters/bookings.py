@@ -89,7 +89,7 @@ class Bookings:
             self.stand(place, units, arrived, NEVER, forced=self.scenario.nights)
         self.take_paths(activities, units)
         for act in activities:
-            if not act.is_move:
+            if act.is_inspection:
                 self.inspect(act, start.kind, units)
 
     def _book_moves(self, start: Start, activities: Sequence[Activity], units: int) -> tuple[str, int]:

@@ -79,14 +79,14 @@ class _Edit:
 
     def settle(self, unit: str, trains: Sequence[Activity]) -> Refusal | None:
         start, links = self.base.starts.by_unit[unit], self.old_links | dict(self._links(unit))
-        homes, wanted = self.homes[start.unit.type], [act for act in self.base.open[unit] if not act.is_move]
+        homes, wanted = self.homes[start.unit.type], [act for act in self.base.open[unit] if act.is_inspection]
         state, refusal, legs = start, None, []
         for last, train in pairwise((None, *trains, None)):
             layover, old = (
                 self._layover(state, last, train),
                 links.get((last.key if last else unit, train and train.key)),
             )
-            wanted += [act for act in old or () if not act.is_move and act.level == 1 and act not in wanted]
+            wanted += [act for act in old or () if act.is_inspection and act.level == 1 and act not in wanted]
             runs = None if old is None else tuple(act for act in old if act.is_move)
             if runs is None or not layover.still_holds(runs, train):
                 runs = layover.connect(train) if train else layover.go_home(homes)

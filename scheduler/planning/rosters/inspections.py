@@ -60,7 +60,7 @@ def depot_stays(scenario: Scenario, start: Start, activities: Sequence[Activity]
 def without_needless_inspections(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> list[Activity]:
     kept, state, done = list[Activity](), start, 0
     for index, act in enumerate(activities):
-        if not act.is_move:
+        if act.is_inspection:
             state, done = state.after(scenario, *kept[done:]), len(kept)
         if act.is_move or first_overrun(scenario, state, activities[index + 1 :]):
             kept.append(act)

@@ -206,7 +206,7 @@ class _Fleet:
         activities, refusal = place_inspections(start, after.done, self.workshops)
         if refusal and not _is_too_long(duty, state, scenario):
             return None
-        inspections = [] if refusal else [act for act in activities if not act.is_move and act not in after.done]
+        inspections = [] if refusal else [act for act in activities if act.is_inspection and act not in after.done]
         rank = _Rank(late, bool(refusal), self._pin_rank(state, duty), inspected=bool(inspections))
         return _Trial(rank, inspections, after if refusal else start.after(scenario, *activities))
 
