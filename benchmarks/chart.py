@@ -16,7 +16,7 @@ CASES = ["zhengzhou", "zhengzhou:7", "zhengzhou:31", "shanghai", "china"]
 # The first-in-first-out plan has as many bars as the best one, and takes a second to make.
 STORE = """
 from dataclasses import replace
-from emuweb.planning.services import store_plan
+from emuweb.planning.storing import store_plan
 from scheduler import Plan, formats
 from scheduler.planning import greedy
 from scheduler.rules.starts import Starts

@@ -21,7 +21,7 @@ RECIPIENTS = {"en": "Depot duty desk", "zh": "动车所值班员"}
 TIGHT_TRAIN = """
 from itertools import pairwise
 from emuweb.planning.models import StoredPlan
-from emuweb.planning.services.freezing import clock_minute
+from emuweb.days.services.freezing import clock_minute
 stored = StoredPlan.objects.get()
 now, scenario = clock_minute(stored.scenario), stored.scenario
 turns = [

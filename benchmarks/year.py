@@ -26,8 +26,9 @@ def live_through(scenario_path: str, days: int) -> None:
 
     import scheduler
     from emuweb.accounts.models import User
+    from emuweb.days.services import close_day, day_input, publish
     from emuweb.imports.services import load_scenario
-    from emuweb.planning import services
+    from emuweb.planning.storing import store_plan
     from scheduler import demos, formats
 
     first = timezone.now().date() - dt.timedelta(days)
@@ -35,12 +36,12 @@ def live_through(scenario_path: str, days: int) -> None:
     user = User.objects.create_user("history", role="dispatcher")
     load_scenario(scenario=scenario, user=user)
     for number in range(days + 1):
-        day = services.day_input(date := first + dt.timedelta(number))
+        day = day_input(date := first + dt.timedelta(number))
         plan = scheduler.solve(day.scenario, scheduler.Options(method="greedy"))
-        stored = services.store_plan(scenario=day.scenario, plan=plan, user=user, **day.ties)
-        services.publish(plan=stored, user=user, replaces=0)
+        stored = store_plan(scenario=day.scenario, plan=plan, user=user, **day.ties)
+        publish(plan=stored, user=user, replaces=0)
         if number < days:
-            services.close_day(date=date, user=user)
+            close_day(date=date, user=user)
 
 
 @contextlib.contextmanager

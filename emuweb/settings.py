@@ -19,6 +19,11 @@ APPS = [
     "timetables",
     "imports",
     "planning",
+    "runs",
+    "days",
+    "disruptions",
+    "studies",
+    "plans",
     "workbench",
     "manual",
     "api",
@@ -94,7 +99,7 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 LOGIN_URL = "accounts:login"
-LOGIN_REDIRECT_URL = "planning:today"
+LOGIN_REDIRECT_URL = "days:today"
 LOGOUT_REDIRECT_URL = LOGIN_URL
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("EMUPLAN_HOSTS")]

@@ -13,7 +13,11 @@ urlpatterns = [
     path("api/v1/", include("emuweb.api.urls")),
     path("language/", choose_language, name="set_language"),
     path("", include("emuweb.operations.urls")),
-    path("", include("emuweb.planning.urls")),
+    path("", include("emuweb.runs.urls")),
+    path("", include("emuweb.days.urls")),
+    path("", include("emuweb.disruptions.urls")),
+    path("", include("emuweb.studies.urls")),
+    path("", include("emuweb.plans.urls")),
 ]
 handler404 = "emuweb.operations.proxies.not_found"
 handler500 = "emuweb.operations.views.server_error"

@@ -45,7 +45,7 @@ def password(request: HttpRequest) -> HttpResponse:
             audit.record(user=user, action=gettext_noop("password changed"), subject=user)
         update_session_auth_hash(request, user)
         messages.success(request, _("Your password is changed."))
-        return redirect("planning:today")
+        return redirect("days:today")
     return render(request, "accounts/password.html", {"form": form})
 
 
@@ -98,7 +98,7 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, _("%(name)s is saved.") % {"name": account})
             stepped_down = account == request.user and not has_role(account, Role.ADMINISTRATOR)
-            return redirect("planning:today" if stepped_down else "accounts:users")
+            return redirect("days:today" if stepped_down else "accounts:users")
     return render(request, "accounts/user.html", {"form": form, "account": account})
 
 
@@ -132,5 +132,5 @@ def audit_trail(request: HttpRequest) -> HttpResponse:
 def choose_language(request: HttpRequest) -> HttpResponse:
     response = set_language(request)
     if response.get("Location") == "/":  # Django's last resort, which lies outside a path prefix
-        response["Location"] = reverse("planning:today")
+        response["Location"] = reverse("days:today")
     return response

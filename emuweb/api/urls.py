@@ -11,7 +11,10 @@ urlpatterns = [
     path("", include("emuweb.fleet.api.urls")),
     path("", include("emuweb.timetables.api.urls")),
     path("", include("emuweb.imports.api.urls")),
-    path("", include("emuweb.planning.api.urls")),
+    path("", include("emuweb.days.api.urls")),
+    path("", include("emuweb.disruptions.api.urls")),
+    path("", include("emuweb.plans.api.urls")),
+    path("", include("emuweb.studies.api")),
     path("", include("emuweb.workbench.api")),
     re_path(r"", reference.NothingView.as_view()),
 ]

@@ -91,7 +91,7 @@ def _go_on(request: HttpRequest, upload: Upload) -> HttpResponse:
     if address := upload.choices.get("next"):
         return redirect(address)
     date: dt.date = upload.date  # type: ignore[assignment]
-    return redirect(reverse("planning:day", args=[date]) if has_timetable(date) else reverse("imports:new"))
+    return redirect(reverse("days:day", args=[date]) if has_timetable(date) else reverse("imports:new"))
 
 
 def _limits() -> dict[str, Any]:

@@ -45,7 +45,7 @@ def serve(arguments: Namespace) -> None:
 
 
 def _open_demo(arguments: Namespace) -> None:
-    from emuweb.planning.demo import publish_demo_day
+    from emuweb.days.demo import publish_demo_day
 
     if not startup.load_demo(arguments.demo, arguments.lang):
         _say("No demo was loaded, since this installation already has data.")

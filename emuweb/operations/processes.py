@@ -63,7 +63,7 @@ def worker(queue: str) -> None:
 
 def _recover_runs() -> None:
     """Every process looks for lost runs, so that this goes on while any of them lives."""
-    from emuweb.planning.services import recover_runs
+    from emuweb.runs.services import recover_runs
 
     _repeat(recover_runs, 5)
 

@@ -4,7 +4,7 @@ import datetime as dt
 
 from django.urls import register_converter
 
-from emuweb.planning.forms.fields import FIRST_DATE, LAST_DATE
+from emuweb.planning.fields import FIRST_DATE, LAST_DATE
 
 
 class DateConverter:

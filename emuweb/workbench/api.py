@@ -10,11 +10,11 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from emuweb.api.fields import Day, Moment
-from emuweb.planning.api.plan_records import PlanDetailSerializer
-from emuweb.planning.api.plans import DRAFTED, shown
-from emuweb.planning.api.runs import STARTED, started
-from emuweb.planning.api.values import Minute, Record, Sentence, asked
+from emuweb.planning.api import Minute, Record, Sentence, asked
 from emuweb.planning.models import StoredPlan
+from emuweb.plans.api.plans import DRAFTED, shown
+from emuweb.plans.api.records import PlanDetailSerializer
+from emuweb.runs.api import STARTED, started
 from emuweb.workbench import services
 
 

@@ -9,9 +9,12 @@ from typing import Any
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from emuweb.planning import services as planning
+from emuweb.days.services import in_force
+from emuweb.days.services.freezing import clock_minute
+from emuweb.planning.errors import Refused
 from emuweb.planning.models import Run, StoredPlan
-from emuweb.planning.services.freezing import clock_minute
+from emuweb.planning.storing import discard, save_draft
+from emuweb.plans.services import start_repair
 from scheduler import Pin, Plan, Text, TripKey, dispatch, freeze, to_minute
 
 MOVES = ("move", "with_return", "rest")
@@ -41,7 +44,7 @@ def trip_of(stored: StoredPlan, train: str, date: dt.date | None) -> TripKey:
     date = date or stored.date
     if name := dispatch.match_name(train, (name for name, day in stored.scenario.trips if day == date)):
         return name, date
-    raise planning.Refused(_("The plan has no train %(train)s on %(date)s.") % {"train": train, "date": date})
+    raise Refused(_("The plan has no train %(train)s on %(date)s.") % {"train": train, "date": date})
 
 
 def _unit_named(stored: StoredPlan, typed: str) -> str:
@@ -57,7 +60,7 @@ def _spelled_out(stored: StoredPlan, edit: Edit) -> Edit:
 def as_it_stands(stored: StoredPlan) -> Plan:
     """The plan to edit. If it is in force and its day is running, what has begun by the clock is frozen."""
     scenario, plan = stored.scenario, stored.plan
-    now, held = clock_minute(scenario), planning.in_force(stored.date)
+    now, held = clock_minute(scenario), in_force(stored.date)
     if not (now and now > (plan.now or scenario.start) and held and held.plan_id == stored.pk):
         return plan
     acts = [act for roster in plan.rosters for act in roster.activities]
@@ -80,7 +83,7 @@ def _along(edit: Edit) -> dict[str, Any]:
 
 def _minute(stored: StoredPlan, moment: dt.datetime | None, field: str) -> int:
     if moment is None:
-        raise planning.Refused(_("Give the inspection's time in “%(field)s”.") % {"field": field})
+        raise Refused(_("Give the inspection's time in “%(field)s”.") % {"field": field})
     return to_minute(stored.date, moment)
 
 
@@ -109,13 +112,13 @@ def _keep_pins(stored: StoredPlan, edited: Plan) -> None:
         taken_off = stored.plan.units_on.get(key, frozenset()) - edited.units_on.get(key, frozenset())
         if unit := min(units & taken_off, default=None):
             message = _("%(unit)s is pinned to %(train)s. Unpin it first.")
-            raise planning.Refused(message % {"unit": unit, "train": key[0]})
+            raise Refused(message % {"unit": unit, "train": key[0]})
 
 
 def _pins_after(stored: StoredPlan, edit: Edit) -> list[Pin]:
     key = trip_of(stored, edit.train, edit.date)
     if edit.unit not in stored.plan.units_on.get(key, ()):
-        raise planning.Refused(_("%(unit)s is not on %(train)s.") % {"unit": edit.unit, "train": edit.train})
+        raise Refused(_("%(unit)s is not on %(train)s.") % {"unit": edit.unit, "train": edit.train})
     record = dispatch.Disruption(kind=edit.action, train=key[0], date=key[1], unit=edit.unit)
     return list(dispatch.apply(stored.scenario, [record]).pins)
 
@@ -147,17 +150,15 @@ def _wording(edit: Edit) -> str:
 def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
     """A new draft with the edit made, valid or not. `plan` itself never changes."""
     if plan.repeating:
-        raise planning.Refused(_("A plan that sizes the fleet cannot be edited by hand."))
+        raise Refused(_("A plan that sizes the fleet cannot be edited by hand."))
     if plan.is_option:
-        raise planning.Refused(_("Apply the recovery option first, and then edit its plan."))
+        raise Refused(_("Apply the recovery option first, and then edit its plan."))
     edit = _spelled_out(plan, edit)
     if edit.action in ("pin", "unpin"):
-        return planning.save_draft(
-            base=plan, plan=as_it_stands(plan), pins=_pins_after(plan, edit), user=user, note=_note(edit)
-        )
+        return save_draft(base=plan, plan=as_it_stands(plan), pins=_pins_after(plan, edit), user=user, note=_note(edit))
     edited = _edited(plan, edit)
     _keep_pins(plan, edited)
-    return planning.save_draft(base=plan, plan=edited, user=user, note=_note(edit))
+    return save_draft(base=plan, plan=edited, user=user, note=_note(edit))
 
 
 def legal_units(*, plan: StoredPlan, edit: Edit) -> list[str]:
@@ -199,14 +200,14 @@ def before_edits(plan: StoredPlan) -> StoredPlan:
 def undo(*, plan: StoredPlan, user: Any) -> StoredPlan:
     """Discards the last edit, and returns the plan as it was before."""
     if not (is_open_edit(plan) and plan.parent):
-        raise planning.Refused(_("There is no edit to undo."))
-    planning.discard(plan=plan, user=user)
+        raise Refused(_("There is no edit to undo."))
+    discard(plan=plan, user=user)
     return plan.parent
 
 
 def repair(*, plan: StoredPlan, user: Any) -> Run:
     """Re-plans around the dispatcher's choices: each train placed by hand is pinned to its new unit."""
-    return planning.start_repair(plan=plan, user=user, pins=dispatch.repair_pins(before_edits(plan).plan, plan.plan))
+    return start_repair(plan=plan, user=user, pins=dispatch.repair_pins(before_edits(plan).plan, plan.plan))
 
 
 def explain(

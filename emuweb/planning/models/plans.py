@@ -32,7 +32,7 @@ class WhatIf(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("planning:whatif", args=[self.pk])
+        return reverse("studies:whatif", args=[self.pk])
 
     @property
     def change_list(self) -> list[dispatch.Change]:
@@ -111,7 +111,7 @@ class StoredPlan(Subject):
         return gettext("Plan %(number)s") % {"number": self.pk}
 
     def get_absolute_url(self) -> str:
-        return reverse("planning:plan", args=[self.pk])
+        return reverse("plans:plan", args=[self.pk])
 
     @property
     def plan(self) -> scheduler.Plan:

@@ -65,7 +65,7 @@ class Run(Subject):
         return gettext("Run %(number)s") % {"number": self.pk}
 
     def get_absolute_url(self) -> str:
-        return reverse("planning:run", args=[self.pk])
+        return reverse("runs:run", args=[self.pk])
 
     @property
     def is_active(self) -> bool:

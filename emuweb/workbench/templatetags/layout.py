@@ -39,9 +39,9 @@ def sections(context: template.Context) -> list[tuple[str, str, bool]]:
     """The main navigation: label, address, and whether this page belongs there."""
     request = context["request"]
     entries = [
-        (_("Today"), "planning:today", ("", "days", "disruptions")),
-        (_("Plans"), "planning:plans", ("plans", "runs", "workbench")),
-        (_("What if"), "planning:studies", ("studies",)),
+        (_("Today"), "days:today", ("", "days", "disruptions")),
+        (_("Plans"), "plans:plans", ("plans", "runs", "workbench")),
+        (_("What if"), "studies:studies", ("studies",)),
         (_("Timetables"), "timetables:index", ("timetables",)),
         (_("Fleet"), "fleet:index", ("fleet",)),
         (_("Network"), "network:index", ("network",)),

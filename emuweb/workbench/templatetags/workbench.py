@@ -85,8 +85,8 @@ def _links(stored: StoredPlan, user: object, editing: bool) -> dict[str, str]:
         if not stored.repeating:
             links["edit"] = reverse("workbench:edit", args=[stored.pk])
         if not stored.is_study:
-            links["disruption"] = reverse("planning:disruption")
-            links["remedies"] = reverse("planning:remedies", args=[stored.pk])
+            links["disruption"] = reverse("disruptions:disruption")
+            links["remedies"] = reverse("disruptions:remedies", args=[stored.pk])
     return links
 
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from emuweb.planning.models import StoredPlan
-from emuweb.planning.services import listed_plans
+from emuweb.planning.storing import listed_plans
 from scheduler import PENALTIES, Text, dispatch
 
 OFFERED = 60

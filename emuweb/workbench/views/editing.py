@@ -10,9 +10,9 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from emuweb.accounts.roles import Role, requires
+from emuweb.planning.errors import Refused
+from emuweb.planning.figures import Figures
 from emuweb.planning.models import StoredPlan
-from emuweb.planning.services import Refused
-from emuweb.planning.services.figures import Figures
 from emuweb.workbench import services
 from emuweb.workbench.forms import EditForm, InspectionForm, TrainForm
 from emuweb.workbench.words import said

@@ -11,8 +11,8 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from emuweb.days.services import in_force
 from emuweb.planning.models import StoredPlan
-from emuweb.planning.services import in_force
 from emuweb.workbench.chart import Chart, home_depot
 from emuweb.workbench.words import chart_words
 from scheduler import DAY, Activity, UnitTrace, dispatch, formats, to_datetime

@@ -17,13 +17,15 @@ DATA = """
 import scheduler
 from emuweb.accounts.models import User
 from emuweb.imports.uploads import start_upload
-from emuweb.planning import services
+from emuweb.planning.storing import store_plan
+from emuweb.days.services import day_input
+from emuweb.days.services import publish
 from tests.emuweb.tables.railway import store
 
 user = User.objects.get(username="dispatcher")
-day = services.day_input(store().date)
+day = day_input(store().date)
 plan = scheduler.solve(day.scenario, scheduler.Options(method="greedy"))
-services.publish(plan=services.store_plan(scenario=day.scenario, plan=plan, **day.ties), user=user, replaces=0)
+publish(plan=store_plan(scenario=day.scenario, plan=plan, **day.ties), user=user, replaces=0)
 start_upload(files=[], paste="station,overnight_units\\nA,1", user=user)
 """
 # Mostly real ids and names, or nearly every request would end at "not found".

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests.servers import ROOT, wait_for
 
-SOLVER = "emuweb.planning.worker.solver_process"
+SOLVER = "emuweb.runs.worker.solver_process"
 SEEDS = itertools.count(1)  # or a second run would be taken for a double click
 
 

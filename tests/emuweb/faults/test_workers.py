@@ -66,7 +66,7 @@ def test_a_task_delivered_again_during_and_after_its_run_does_nothing(site):
     run = long_run(site)
     # The idle worker gets one copy at once, and the busy one gets the other when the run has ended.
     sent = site.python(
-        "from emuweb.planning.tasks import execute_run\n"
+        "from emuweb.runs.tasks import execute_run\n"
         f"print(*(execute_run.apply_async([{run}], queue=queue).id for queue in ('urgent', 'plans')))"
     ).split()
     wait_for(lambda: f"[{sent[0]}] succeeded" in site.log, "the copy during the run")

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 from django.urls import reverse
 
+from emuweb.days.services import publish
 from emuweb.fleet.models import Unit, UnitType
 from emuweb.imports.guesses import guessed_tables, guesses
 from emuweb.imports.services import load_scenario
 from emuweb.imports.starters import sections_run_over
 from emuweb.network.models import Depot
-from emuweb.planning.services import publish
 from emuweb.tables.errors import Conflict
 from emuweb.tables.services import save_row
 from emuweb.timetables.services import live_scenario
@@ -18,7 +18,7 @@ from scheduler import Link, Section, Stop
 from tests.builders import DATE, train, unit
 from tests.emuweb.api.test_endpoints import Api
 from tests.emuweb.imports.test_pages import TRAINS, load, upload
-from tests.emuweb.planning.steps import planned
+from tests.emuweb.steps import planned
 from tests.emuweb.tables.railway import form_data, said, store
 
 SETUP = reverse("imports:setup")

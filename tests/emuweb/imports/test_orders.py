@@ -51,7 +51,7 @@ def test_an_order_shows_its_changes_and_then_changes_its_own_day_alone(as_dispat
     assert [words for words in ("G3 is cancelled", "G1 has 16 cars", "D901-D902") if words not in said(page)] == []
     assert Timetable.objects.count() == 1
     page = load(as_dispatcher, page, manual_plan="on")
-    assert page.request["PATH_INFO"] == reverse("planning:day", args=[DATE])
+    assert page.request["PATH_INFO"] == reverse("days:day", args=[DATE])
     assert running() == {"G1": 16, "G2": 16, "G5": 16}
     assert running(TOMORROW) == {"G1": 8, "G2": 8, "G3": 8, "G4": 8}
     manual = StoredPlan.objects.get(origin="import")

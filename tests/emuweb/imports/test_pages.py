@@ -56,7 +56,7 @@ def test_the_zhengzhou_files_load_as_they_are_and_lead_to_plan(as_dispatcher, sh
     if with_demo:
         store(demos.bureau(dt.date(2026, 1, 1)))
     page = load(as_dispatcher, upload(as_dispatcher, {path.name: path.read_bytes() for path in paths}))
-    assert page.request["PATH_INFO"] == reverse("planning:day", args=[DATE])
+    assert page.request["PATH_INFO"] == reverse("days:day", args=[DATE])
     assert contents(live_scenario(date=DATE)) == contents(formats.read_scenario(folder))
 
 

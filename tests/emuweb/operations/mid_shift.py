@@ -3,7 +3,8 @@
 import datetime as dt
 
 from emuweb.accounts.models import User
-from emuweb.planning import services
+from emuweb.days.services import is_stale, plan_day, publish, replan
+from emuweb.disruptions.services import report_disruption
 from scheduler.dispatch import Disruption
 from tests.emuweb.operations.sample import SECOND_DAY, fill, solved
 
@@ -24,9 +25,9 @@ def store():
         Disruption("closure", origin="Central", destination="South", start=at(22), end=at(23)),
         Disruption("depot_tracks", depot="Central Depot", inspection_tracks=1),
     ):
-        services.report_disruption(date=SECOND_DAY, record=record, user=user)
-    replanned = solved(services.replan(date=SECOND_DAY, now=at(12), user=user))
-    services.publish(plan=replanned, user=user, replaces=1, reason="故障")
-    looking_ahead = solved(services.plan_day(date=THIRD_DAY, days=2, user=user))
-    services.publish(plan=looking_ahead, user=user, replaces=0)
-    assert not services.is_stale(replanned) and not services.is_stale(looking_ahead)
+        report_disruption(date=SECOND_DAY, record=record, user=user)
+    replanned = solved(replan(date=SECOND_DAY, now=at(12), user=user))
+    publish(plan=replanned, user=user, replaces=1, reason="故障")
+    looking_ahead = solved(plan_day(date=THIRD_DAY, days=2, user=user))
+    publish(plan=looking_ahead, user=user, replaces=0)
+    assert not is_stale(replanned) and not is_stale(looking_ahead)

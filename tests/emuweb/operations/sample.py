@@ -4,9 +4,10 @@ import datetime as dt
 
 from emuweb.accounts.models import User
 from emuweb.accounts.tokens import issue_token
+from emuweb.days.services import close_day, plan_day, publish, replan
+from emuweb.disruptions.services import report_disruption
 from emuweb.imports.services import load_scenario
-from emuweb.planning import services
-from emuweb.planning.tasks import execute_run
+from emuweb.runs.tasks import execute_run
 from scheduler import demos, dispatch
 from tests.servers import PASSWORD
 
@@ -24,17 +25,17 @@ def fill():
     user = User.objects.create_user("王芳", PASSWORD, "dispatcher")
     example = demos.example(FIRST_DAY)
     load_scenario(scenario=example, user=user)
-    plan = solved(services.plan_day(date=FIRST_DAY, days=1, user=user))
-    services.publish(plan=plan, user=user, replaces=0, reason="首版")
+    plan = solved(plan_day(date=FIRST_DAY, days=1, user=user))
+    publish(plan=plan, user=user, replaces=0, reason="首版")
 
     last_train = max(example.trains, key=lambda train: train.departure).name
     delay = dispatch.Disruption(kind="delay", train=last_train, minutes=10)
-    services.report_disruption(date=FIRST_DAY, record=delay, user=user, note="大风")
+    report_disruption(date=FIRST_DAY, record=delay, user=user, note="大风")
     noon = dt.datetime.combine(FIRST_DAY, dt.time(12))
-    plan = solved(services.replan(date=FIRST_DAY, now=noon, user=user))
-    services.publish(plan=plan, user=user, replaces=1, reason="wind")
-    services.close_day(date=FIRST_DAY, user=user)
+    plan = solved(replan(date=FIRST_DAY, now=noon, user=user))
+    publish(plan=plan, user=user, replaces=1, reason="wind")
+    close_day(date=FIRST_DAY, user=user)
 
-    plan = solved(services.plan_day(date=SECOND_DAY, days=1, user=user))
-    services.publish(plan=plan, user=user, replaces=0)
+    plan = solved(plan_day(date=SECOND_DAY, days=1, user=user))
+    publish(plan=plan, user=user, replaces=0)
     return issue_token(user=user, name="night export", by=user)

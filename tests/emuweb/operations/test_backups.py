@@ -96,7 +96,7 @@ def test_a_run_that_was_under_way_is_taken_up_at_once_after_a_restore(original, 
             "UPDATE planning_run SET status = 'running', heartbeat_at = datetime('now', '+8 hours') WHERE id = 1"
         )
     succeed(copy, "restore", "--replace", backup)
-    copy.python("from emuweb.planning.services import recover_runs; recover_runs()")
+    copy.python("from emuweb.runs.services import recover_runs; recover_runs()")
     assert copy.sql("SELECT status FROM planning_run WHERE id = 1") == [("queued",)]
 
 

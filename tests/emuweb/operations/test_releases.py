@@ -16,8 +16,10 @@ from tests.servers import ROOT, Installation
 FOLDER = Path(__file__).with_name("releases")
 RELEASES = sorted(FOLDER.glob("*.sqlite3.gz"))
 JUDGE = """
-from emuweb.planning.models import Publication, StoredPlan
-from emuweb.planning.services import in_force, is_stale
+from emuweb.planning.models import Publication
+from emuweb.planning.models import StoredPlan
+from emuweb.days.services import in_force
+from emuweb.days.services import is_stale
 for stored in StoredPlan.objects.all():
     assert stored.report.valid and stored.report.cost == stored.cost, stored.pk
     print(stored.get_absolute_url())

@@ -1,6 +1,6 @@
 import pytest
 
-from emuweb.planning.services import store_plan
+from emuweb.planning.storing import store_plan
 from tests.emuweb.workbench import day, depot_day
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from django.urls import reverse
 
-from emuweb.planning.services import store_plan
+from emuweb.planning.storing import store_plan
 from scheduler import Plan, Station, Text, Uncovered, UnitType, demos
 from scheduler.planning import greedy
 from scheduler.rules.starts import Starts

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from emuweb.planning.services import store_plan
+from emuweb.planning.storing import store_plan
 from tests.browser import assert_accessible
 from tests.builders import at, plan, scenario, train, unit
 from tests.emuweb.workbench.day import (

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 from django.utils import translation
 
+from emuweb.planning.errors import Refused
 from emuweb.planning.models import StoredPlan
-from emuweb.planning.services import Refused, store_plan
+from emuweb.planning.storing import store_plan
 from emuweb.workbench import services
 from emuweb.workbench.chart import Chart
 from emuweb.workbench.formations import shared_moves

@@ -1,8 +1,10 @@
 import pytest
 from django.utils import timezone
 
-from emuweb.planning import services as planning
+from emuweb.days.services import publish
+from emuweb.planning.errors import Refused
 from emuweb.planning.models import StoredPlan
+from emuweb.planning.storing import listed_plans
 from emuweb.workbench import services
 from emuweb.workbench.services import Edit
 from scheduler import InputError, Pin
@@ -42,20 +44,20 @@ def test_the_legal_units_are_exactly_those_that_leave_the_plan_valid(stored, edi
 def test_an_invalid_edit_is_kept_but_cannot_be_published(stored, edit, dispatcher):
     draft = edit(stored, "move", "U3", "G3", to="V1")
     assert "cover" in {fault.rule for fault in draft.report.faults}
-    with pytest.raises(planning.Refused, match="rule"):
-        planning.publish(plan=draft, user=dispatcher, replaces=0)
+    with pytest.raises(Refused, match="rule"):
+        publish(plan=draft, user=dispatcher, replaces=0)
 
 
 def test_a_pin_holds_the_train_until_it_is_taken_off(stored, edit):
     pinned = edit(stored, "pin", "U3", "G3")
     assert pinned.scenario.pinned == {key("G3"): {"U3"}}
-    with pytest.raises(planning.Refused, match="Unpin it first"):
+    with pytest.raises(Refused, match="Unpin it first"):
         edit(pinned, "move", "U3", "G3", to="U5")
     assert edit(edit(pinned, "unpin", "U3", "G3"), "move", "U3", "G3", to="U5").valid
 
 
 def test_what_has_left_stays_when_the_plan_in_force_is_edited(stored, edit, dispatcher, monkeypatch):
-    planning.publish(plan=stored, user=dispatcher, replaces=0)
+    publish(plan=stored, user=dispatcher, replaces=0)
     monkeypatch.setattr(timezone, "now", lambda: moment("11:10"))
     with pytest.raises(InputError, match="frozen"):
         edit(stored, "move", "U4", "G4", to="U5")
@@ -67,8 +69,8 @@ def test_what_has_left_stays_when_the_plan_in_force_is_edited(stored, edit, disp
 def test_undo_takes_the_last_edit_off_the_list_of_plans(stored, edit, dispatcher):
     first = edit(stored, "move", "U3", "G3", to="U5")
     assert services.undo(plan=edit(first, "pin", "U5", "G3"), user=dispatcher) == first
-    assert set(planning.listed_plans()) == {stored, first}
-    with pytest.raises(planning.Refused):
+    assert set(listed_plans()) == {stored, first}
+    with pytest.raises(Refused):
         services.undo(plan=stored, user=dispatcher)
 
 

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from emuweb.planning.models import Run, StoredPlan
-from emuweb.planning.tasks import execute_run
+from emuweb.runs.tasks import execute_run
 from tests.browser import assert_accessible
 from tests.builders import key
 from tests.emuweb.workbench.day import bar, drawn, url

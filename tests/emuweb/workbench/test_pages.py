@@ -5,7 +5,7 @@ from django.db import connection
 from django.template.loader import render_to_string
 from django.test.utils import CaptureQueriesContext
 
-from emuweb.planning.services import store_plan
+from emuweb.planning.storing import store_plan
 from scheduler import formats
 from tests.builders import plan, scenario
 from tests.emuweb.workbench.day import PLAN, SCENARIO, store_bureau, store_greedy, url

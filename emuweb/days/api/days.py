@@ -1,0 +1,89 @@
+from __future__ import annotations
+
+import datetime as dt
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from emuweb.api.fields import Day, Sentence
+from emuweb.days import services
+from emuweb.days.api.records import DisruptionSerializer, PublicationSerializer
+from emuweb.days.services.overview import Overview, working_date
+from emuweb.planning.api import Minute, Record, UncoveredTrain, asked
+
+DATE = OpenApiParameter("date", OpenApiTypes.DATE, "path")
+
+
+class NearLimit(Record):
+    unit = serializers.CharField(source="unit.name")
+    level = serializers.IntegerField()
+    km = serializers.IntegerField()
+    max_km = serializers.IntegerField(allow_null=True)
+    hours = serializers.FloatField()
+    max_hours = serializers.IntegerField(allow_null=True)
+
+
+class InspectionDue(Record):
+    unit = serializers.CharField()
+    depot = serializers.CharField()
+    level = serializers.IntegerField()
+    planned = serializers.BooleanField()
+    start = Minute(allow_null=True)
+    end = Minute(allow_null=True)
+    km = serializers.IntegerField()
+    reason = Sentence()
+
+
+class Spares(Record):
+    type = serializers.CharField()
+    wanted = serializers.IntegerField()
+    fit = serializers.ListField(child=serializers.CharField(), help_text="Idle, and fit for a day's work.")
+    unfit = serializers.ListField(child=serializers.CharField(), help_text="Idle, but due for inspection.")
+
+
+class DayState(Record):
+    date = Day()
+    closed = serializers.BooleanField(source="is_closed")
+    in_force = PublicationSerializer(source="publication", allow_null=True)
+    stale = serializers.BooleanField(help_text="The input of the plan in force has changed since it was made.")
+    next_step = serializers.CharField()
+    open_disruptions = DisruptionSerializer(many=True)
+    uncovered = UncoveredTrain(many=True)
+    near_limit = NearLimit(many=True)
+    inspections = InspectionDue(many=True)
+    spares = Spares(many=True)
+
+
+class Closing(Record):
+    version = serializers.IntegerField(required=False, help_text="Refuse unless this version is still in force.")
+    as_planned = serializers.BooleanField(default=False, help_text="The day ran as planned, in spite of later reports.")
+
+
+def state_of(date: dt.date) -> Response:
+    return Response(DayState(Overview(date), context={"date": date}).data)
+
+
+class Today(APIView):
+    @extend_schema(responses=DayState, tags=["days"])
+    def get(self, request: Request) -> Response:
+        """How the working day stands."""
+        return state_of(working_date())
+
+
+class OneDay(APIView):
+    @extend_schema(parameters=[DATE], responses=DayState)
+    def get(self, request: Request, date: dt.date) -> Response:
+        """The plan in force, open disruptions, uncovered trains, units near a limit and tonight's inspections."""
+        return state_of(date)
+
+
+class CloseDay(APIView):
+    @extend_schema(parameters=[DATE], request=Closing, responses=DayState)
+    def post(self, request: Request, date: dt.date) -> Response:
+        """Write what ran into the fleet. A day is closed once."""
+        services.close_day(date=date, user=request.user, **asked(Closing, request))
+        return state_of(date)

@@ -1,0 +1,59 @@
+from __future__ import annotations
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from emuweb.api.fields import Sentence
+from emuweb.days import services
+from emuweb.days.api.records import PublicationSerializer
+from emuweb.planning.api import Minute, Record, asked, user_name
+from emuweb.planning.models import IssuedOrder, Publication
+
+
+class IssuedOrderSerializer(serializers.ModelSerializer[IssuedOrder]):
+    time = Minute(source="minute", read_only=True)
+    text = Sentence(read_only=True)
+    acknowledged_by = user_name("acknowledged_by")
+
+    class Meta:
+        model = IssuedOrder
+        fields = ("number", "kind", "time", "place", "text", "acknowledged_at", "acknowledged_by", "recipient")
+        read_only_fields = fields
+
+
+class Acknowledgement(Record):
+    numbers = serializers.ListField(child=serializers.IntegerField(min_value=1, max_value=10**9), max_length=10_000)
+    recipient = serializers.CharField(max_length=100, allow_blank=True, default="", help_text="Who read them back.")
+
+
+def orders_of(publication: Publication) -> Response:
+    orders = publication.orders.select_related("acknowledged_by")
+    return Response(IssuedOrderSerializer(orders, many=True, context={"date": publication.date}).data)
+
+
+class Publications(viewsets.ReadOnlyModelViewSet[Publication]):
+    """Who put which plan in force, when and why. A date's highest version is in force.
+
+    Version 0 is the rest of a plan that was published for an earlier day.
+    """
+
+    queryset = Publication.objects.select_related("published_by")
+    serializer_class = PublicationSerializer
+    filterset_fields = ("date",)
+
+    @extend_schema(responses=IssuedOrderSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def orders(self, request: Request, pk: str) -> Response:
+        """The numbered orders that went out with this version, and who has acknowledged them."""
+        return orders_of(self.get_object())
+
+    @extend_schema(request=Acknowledgement, responses=IssuedOrderSerializer(many=True))
+    @action(detail=True, methods=["post"], pagination_class=None, filter_backends=[])
+    def acknowledge(self, request: Request, pk: str) -> Response:
+        """Tick orders off. The first acknowledgement of each stands."""
+        publication = self.get_object()
+        services.acknowledge(publication=publication, user=request.user, **asked(Acknowledgement, request))
+        return orders_of(publication)

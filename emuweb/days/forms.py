@@ -1,0 +1,30 @@
+from __future__ import annotations
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from emuweb.planning.storing import MOST_DAYS
+from emuweb.runs.forms import SearchForm
+
+
+class PlanForm(SearchForm):
+    field_order = ["days"]
+
+    days = forms.IntegerField(
+        label=_("Days"),
+        min_value=1,
+        max_value=MOST_DAYS,
+        required=False,
+        help_text=_("1: this day alone. 2: look ahead, so that tomorrow is not left short. Up to 14."),
+    )
+
+
+class AcknowledgeForm(forms.Form):
+    publication = forms.IntegerField(min_value=1, max_value=2**62)
+    recipient = forms.CharField(label=_("Received by"), max_length=100, required=False)
+    number = forms.IntegerField(min_value=1, max_value=10**9, required=False)  # blank: all of them
+
+
+class CloseForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    as_planned = forms.BooleanField(label=_("The day ran as this plan says, in spite of these."), required=False)

@@ -1,0 +1,30 @@
+"""Keeps the plans of open days in step with edits to the network, the fleet and the timetables.
+
+A new name is carried into them. An edit that contradicts what has already run is refused. Any other edit only makes
+them stale, and the next re-plan takes it in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from django.dispatch import receiver
+
+from emuweb.days.master_data.facts import contradictions, refuse_new
+from emuweb.days.master_data.renames import Renaming
+from emuweb.imports.guesses import fleet_is_made_up
+from emuweb.tables.signals import Rename, edit_begins
+
+
+@receiver(edit_begins)
+def follow_edit(rename: Rename | None, **_signal: Any) -> Callable[[], None]:
+    renaming = Renaming(rename) if rename else None
+    before = {} if fleet_is_made_up() else contradictions()  # units that do not exist have run nothing
+
+    def follow() -> None:
+        if renaming:
+            renaming.carry_through()
+        refuse_new(before, rename)
+
+    return follow

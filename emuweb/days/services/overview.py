@@ -1,0 +1,245 @@
+"""How a day stands, and what to do next."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Literal, NamedTuple
+
+from django.utils import timezone
+
+from emuweb.days.services.closing import day_left_open
+from emuweb.days.services.freezing import clock_minute, has_begun
+from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, in_force, rolled_over
+from emuweb.days.services.limits import NearLimit, near_limits
+from emuweb.days.services.reported import service_date
+from emuweb.days.services.searches import current_recovery
+from emuweb.fleet.services import fleet_date
+from emuweb.network.models import Settings
+from emuweb.planning.models import DayClosing, Disruption, Publication, Run, StoredPlan
+from emuweb.planning.models.snapshots import plan_at, scenario_at
+from emuweb.planning.storing import listed_plans
+from emuweb.timetables.models import Timetable
+from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
+from scheduler import DAY, InputError, Problem, Scenario, Text, Trip, Uncovered, dispatch
+
+DEMO_REASON = Text("Demo", "演示")
+LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
+
+
+def working_date() -> dt.date:
+    """The day that is running, unless the stored data is about another time, such as a sample day."""
+    today = (timezone.now() - dt.timedelta(minutes=Settings.current().day_break)).date()
+    stored_for = fleet_date() or today
+    candidates = [today, stored_for] if stored_for <= today <= stored_for + LAPSE else [stored_for, today]
+    found = next((date for date in candidates if has_timetable(date)), None)
+    return found or min(timetable_dates(), key=lambda date: abs(date - candidates[0]), default=candidates[0])
+
+
+class Reported(NamedTuple):
+    row: Disruption
+    state: Literal["open", "planned", "lapsed"]  # lapsed: it names what the data no longer has
+
+
+class Standby(NamedTuple):
+    trip: Trip
+    units: list[str]
+
+
+@lru_cache(maxsize=4)
+def _tonight(scenario: str, plan: str, tomorrow: Scenario | None) -> list[dispatch.InspectionDue]:
+    return dispatch.inspections_tonight(scenario_at(scenario), plan_at(plan), tomorrow)
+
+
+@lru_cache(maxsize=4)
+def _spares(scenario: str, plan: str) -> list[dispatch.Spares]:
+    return dispatch.fit_spares(scenario_at(scenario), plan_at(plan))
+
+
+@dataclass(frozen=True)
+class Overview:
+    date: dt.date
+
+    @cached_property
+    def publications(self) -> list[Publication]:
+        return list(Publication.objects.filter(date=self.date).select_related("plan", "published_by"))
+
+    @property
+    def publication(self) -> Publication | None:
+        """The one in force."""
+        return self.publications[0] if self.publications else None
+
+    @property
+    def stored(self) -> StoredPlan | None:
+        return self.publication.plan if self.publication else None
+
+    @property
+    def is_demo(self) -> bool:
+        """The day began with the plan that the demo published for itself."""
+        first = self.publications[-1] if self.publications else None
+        return first is not None and first.published_by_id is None and first.reason == DEMO_REASON
+
+    @property
+    def uncovered(self) -> tuple[Uncovered, ...]:
+        return self.stored.plan.uncovered if self.stored else ()
+
+    @property
+    def is_closed(self) -> bool:
+        return self.closing is not None
+
+    @cached_property
+    def closing(self) -> DayClosing | None:
+        return closing_of(self.date)
+
+    @cached_property
+    def _input(self) -> DayInput | InputError:
+        try:
+            return day_input(self.date, self.stored.days if self.stored else 1)
+        except InputError as error:
+            return error
+
+    @property
+    def day(self) -> DayInput | None:
+        return None if self.closing or isinstance(self._input, InputError) else self._input
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """What the stored data lacks."""
+        return self._input.problems if not self.closing and isinstance(self._input, InputError) else ()
+
+    @cached_property
+    def timetable(self) -> Timetable | None:
+        return timetable_in_force(self.date)
+
+    @property
+    def stale(self) -> bool:
+        if self.stored is None or self.closing or not self.stored.live_digest:
+            return False
+        return self.day is None or not self.day.is_input_of(self.stored)
+
+    @cached_property
+    def disruptions(self) -> list[Reported]:
+        """Those that wait for an answer come first. Actual times have a page of their own."""
+        known = self.stored.disruption_ids if self.stored else []
+        if self.day is None:
+            answered = Disruption.objects.filter(pk__in=known).select_related("reported_by")
+            rows = [Reported(row, "planned") for row in answered]
+        else:
+            rows = [Reported(row, "open") for row in self.day.disruptions if row.pk not in known]
+            rows += [Reported(row, "planned") for row in self.day.disruptions if row.pk in known]
+            rows += [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
+        return [reported for reported in rows if not reported.row.is_actual_time]
+
+    @property
+    def open_disruptions(self) -> list[Disruption]:
+        return [row for row, state in self.disruptions if state == "open"]
+
+    @property
+    def units_out(self) -> set[str]:
+        """Until further notice."""
+        return {row.unit for row in self.day.scenario.outages if row.end is None} if self.day else set()
+
+    @property
+    def train_count(self) -> int:
+        """As they run on this date, which calendars and reports have their say in."""
+        source = self.day or self.stored
+        if source is None:
+            return self.timetable.train_count if self.timetable else 0
+        return sum(date == self.date for _train, date in source.scenario.trips)
+
+    @property
+    def standbys(self) -> list[Standby]:
+        """Those that are manned and not yet over."""
+        if not (self.day and self.stored):
+            return []
+        scenario, crews = self.day.scenario, self.stored.plan.units_on
+        now = max(clock_minute(scenario) or 0, self.stored.plan.now or 0)
+        trips = (trip for trip in scenario.trips.values() if trip.kind == "standby" and trip.date == self.date)
+        return [Standby(trip, sorted(crews[trip.key])) for trip in trips if trip.key in crews and trip.end > now]
+
+    @cached_property
+    def spares(self) -> list[dispatch.Spares]:
+        return _spares(self.stored.snapshot_id, self.stored.document_id) if self.stored else []
+
+    @cached_property
+    def unacknowledged(self) -> int:
+        """Orders of the version in force."""
+        replaced_another = len(self.publications) > 1
+        return self.publications[0].orders.filter(acknowledged_at=None).count() if replaced_another else 0
+
+    @cached_property
+    def recovery(self) -> Run | None:
+        return current_recovery(self.date)
+
+    @cached_property
+    def drafts(self) -> list[StoredPlan]:
+        return list(listed_plans().filter(date=self.date, published=False, whatif=None)[:8])
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        return list(Run.objects.filter(date=self.date, status__in=Run.ACTIVE, whatif=None).select_related("created_by"))
+
+    @cached_property
+    def awaiting(self) -> StoredPlan | None:
+        """The newest valid draft, if it is newer than the plan in force and made from the input as it is."""
+        since = self.publication.published_at if self.publication else dt.datetime.min
+        draft = next((d for d in self.drafts if d.valid and not d.repeating and d.created_at > since), None)
+        if draft is None or self.day is None:
+            return None
+        day = self.day if draft.days == self.day.scenario.days else day_input(self.date, draft.days)
+        return draft if day.is_input_of(draft) else None
+
+    @cached_property
+    def near_limit(self) -> list[NearLimit]:
+        """At the end of the day by the plan in force; without one, at its start."""
+        if self.stored:
+            rolled = rolled_over(self.stored)
+            return near_limits(self.stored.scenario, rolled.units, rolled.unit_levels)
+        scenario = self.day and self.day.scenario
+        return near_limits(scenario, scenario.units, scenario.unit_levels) if scenario else []
+
+    @cached_property
+    def inspections(self) -> list[dispatch.InspectionDue]:
+        if self.stored is None:
+            return []
+        ahead = None
+        if self.stored.days == 1 and self.day:
+            with contextlib.suppress(InputError):  # no timetable yet: today's stands in for it
+                ahead = day_input(self.date + ONE_DAY).scenario
+        return _tonight(self.stored.snapshot_id, self.stored.document_id, ahead)
+
+    @cached_property
+    def left_open(self) -> dt.date | None:
+        return day_left_open(self.date)
+
+    @cached_property
+    def next_step(self) -> str:
+        if self.closing:
+            return "tomorrow"
+        if self.runs:
+            return "watch"
+        if self.awaiting:
+            return "review"
+        if self.day is None:
+            return "data" if self.timetable else "timetable"
+        if self.stored is None:
+            return "plan" if self.day.scenario.units else "fleet"
+        if self.stale:
+            return "choose" if self.recovery else "replan"
+        if self.left_open:
+            return "close_earlier"
+        tomorrow = self.date + ONE_DAY
+        is_last_carried = self.publications[0].is_carried_over and self.stored.days == 1
+        if is_last_carried and has_timetable(tomorrow) and not has_begun(self.stored):
+            return "plan"  # it looks no further ahead, and so may leave tomorrow short
+        if not _is_over(self.day.scenario) and not in_force(tomorrow) and has_timetable(tomorrow):
+            return "draft_tomorrow"
+        return "close" if _is_over(self.day.scenario) else "run"
+
+
+def _is_over(scenario: Scenario) -> bool:
+    if (minute := clock_minute(scenario)) is None:
+        return service_date(scenario, timezone.now()) > scenario.date
+    return all(trip.end <= minute for trip in scenario.trips.values() if trip.start < scenario.start + DAY)

@@ -1,0 +1,75 @@
+"""The questions that a dispatcher can put to the planner. Each makes a run; `options` are those of `start_run`."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from emuweb.days.services.freezing import Situation
+from emuweb.days.services.inputs import ONE_DAY, DayInput, day_input, is_closed, published_ahead
+from emuweb.planning.errors import Refused
+from emuweb.planning.models import Run
+from emuweb.runs.services.endings import stop_run
+from emuweb.runs.services.starting import start_run
+from emuweb.timetables.services import timetable_in_force
+from scheduler import InputError, Pin, Scenario, TripKey, formats
+
+
+def default_days(date: dt.date) -> int:
+    """Today's plan looks ahead to tomorrow where there is a timetable for it."""
+    return 2 if timetable_in_force(date + ONE_DAY) else 1
+
+
+def require_plannable(scenario: Scenario) -> None:
+    if not any(trip.date == scenario.date for trip in scenario.trips.values()):
+        raise Refused(_("There is no timetable for %(date)s.") % {"date": scenario.date})
+    if not scenario.units and not scenario.repeating:
+        raise Refused(_("There are no units. Import a fleet, or let the planner size one."))
+    if problems := formats.check_scenario(scenario):
+        raise InputError(problems)
+
+
+def open_day(date: dt.date, days: int) -> DayInput:
+    if is_closed(date):
+        raise Refused(_("This day has been closed."))
+    day = day_input(date, days)
+    require_plannable(day.scenario)
+    return day
+
+
+def plan_day(*, date: dt.date, user: Any, days: int | None = None, **options: Any) -> Run:
+    """Plans from the start of the day. Trains keep the units that were published for them, unless there is a reason."""
+    day = open_day(date, days or default_days(date))
+    return start_run(scenario=day.scenario, user=user, previous=published_ahead(date), **day.ties, **options)
+
+
+def replan(
+    *,
+    date: dt.date,
+    user: Any,
+    now: dt.datetime | None = None,
+    ran: Collection[TripKey] | None = None,
+    pins: Iterable[Pin] | None = None,
+    version: int | None = None,
+    kind: str = Run.Kind.REPLAN,
+    **options: Any,
+) -> Run:
+    """Re-plans the plan in force. None stands for the defaults of `Situation`; `version` is the one the user saw."""
+    situation = Situation.on(date)
+    if version not in (None, situation.publication.number):
+        raise Refused(_("Another plan was published while you were looking. Check the list again."))
+    minute = situation.minute_of(now)
+    if ran is None:
+        ran = situation.default_ran(minute)
+    situation.check_ran(minute, ran)
+    scenario = situation.pinned(situation.standing_pins(minute) if pins is None else pins, ran, minute)
+    if problems := formats.check_scenario(scenario):
+        raise InputError(problems)
+    asked: dict[str, Any] = {"kind": kind, "previous": situation.stored, "now": minute, "ran": ran}
+    run = start_run(scenario=scenario, user=user, **asked, **situation.day.ties, **options)
+    for earlier in Run.objects.filter(date=date, kind=Run.Kind.RECOVERY, status__in=Run.ACTIVE, pk__lt=run.pk):
+        stop_run(run=earlier, user=user)  # its options are no longer wanted, and it holds the urgent worker
+    return run

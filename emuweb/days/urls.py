@@ -1,0 +1,16 @@
+from django.urls import path
+
+from emuweb.days.views import days, orders
+from emuweb.planning import converters  # noqa: F401
+
+app_name = "days"
+urlpatterns = [
+    path("", days.today, name="today"),
+    path("days/<day:date>/", days.day, name="day"),
+    path("days/<day:date>/plan/", days.plan_day, name="plan_day"),
+    path("days/<day:date>/inspections/", days.inspections, name="inspections"),
+    path("days/<day:date>/close/", days.close_day, name="close_day"),
+    path("plans/<int:pk>/orders/", orders.orders, name="orders"),
+    path("plans/<int:pk>/orders/acknowledge/", orders.acknowledge, name="acknowledge"),
+    path("plans/<int:pk>/path-requests/", orders.path_requests, name="path_requests"),
+]

@@ -1,0 +1,69 @@
+"""Many trains at once: those that a closure touches, a selection, and a pasted list of delays."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterable
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from emuweb.days.services.freezing import Situation, clock_minute
+from emuweb.days.services.inputs import day_input, in_force
+from emuweb.days.services.reported import ABOUT_THE_LINE
+from emuweb.days.services.requests import open_day
+from emuweb.disruptions.services.reporting import report_disruptions
+from emuweb.planning.errors import Refused
+from emuweb.planning.models import Disruption
+from scheduler import dispatch
+
+ACTIONS = {"hold": gettext_lazy("Hold"), "cut_short": gettext_lazy("Cut short"), "cancel": gettext_lazy("Cancel them")}
+
+
+def present_minute(date: dt.date) -> int:
+    """The time at which a re-plan would freeze the day."""
+    if in_force(date):
+        return Situation.on(date).default_now()
+    scenario = day_input(date).scenario
+    return clock_minute(scenario) or scenario.start
+
+
+def touched_by(disruption: Disruption, date: dt.date) -> list[dispatch.Touch]:
+    """The day's trains that still run into a closure, or that a speed limit has made late."""
+    if disruption.kind not in ABOUT_THE_LINE:
+        raise Refused(_("Only a closure or a speed limit touches trains."))
+    day = day_input(date, before=disruption.pk if disruption.kind == "speed_limit" else None)
+    return dispatch.trains_touched(day.scenario, disruption.record)
+
+
+def touched_by_each(rows: Iterable[Disruption], date: dt.date) -> list[tuple[Disruption, list[dispatch.Touch]]]:
+    """For the closures and speed limits among the day's reports."""
+    return [(row, touched_by(row, date)) for row in rows if row.kind in ABOUT_THE_LINE]
+
+
+def report_for_trains(
+    *,
+    date: dt.date,
+    trains: Iterable[str],
+    action: str,
+    user: Any,
+    minutes: int | None = None,
+    station: str = "",
+    clear_of: Disruption | None = None,
+    note: str = "",
+) -> list[Disruption]:
+    """With a closure to keep `clear_of`, blank minutes or a blank station mean what each train needs."""
+    if clear_of and clear_of.kind != "closure":
+        raise Refused(_("Trains can be kept clear only of a closure."))
+    scenario, keys = open_day(date, 1).scenario, [(train, date) for train in dict.fromkeys(trains)]
+    how: dict[str, Any] = {"minutes": minutes, "station": station, "clear_of": clear_of and clear_of.record}
+    records = dispatch.for_trains(scenario, keys, action, present_minute(date), **how)
+    return report_disruptions(date=date, records=records, user=user, note=note)
+
+
+def report_delays(*, date: dt.date, text: str, user: Any) -> list[Disruption]:
+    """The minutes count from the timetable, so that a list that is pasted again adds nothing."""
+    scenario, timetabled = open_day(date, 1).scenario, day_input(date, before=0).scenario
+    records = dispatch.read_delays(scenario, text, present_minute(date), timetabled=timetabled)
+    return report_disruptions(date=date, records=records, user=user)

@@ -1,0 +1,1 @@
+"""A stored plan's page, its exports, and what can be asked of it."""

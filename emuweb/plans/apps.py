@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class PlansConfig(AppConfig):
+    name = "emuweb.plans"
+
+    def ready(self) -> None:
+        from emuweb.imports.signals import chains_ordered
+        from emuweb.plans.services.manual import keep_chains
+
+        chains_ordered.connect(keep_chains)

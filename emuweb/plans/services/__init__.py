@@ -1,0 +1,6 @@
+"""What pages, the API and tasks may do to plans."""
+
+from emuweb.plans.services.manual import import_plan
+from emuweb.plans.services.requests import search_longer, start_alternatives, start_fixed_duties, start_repair
+
+__all__ = ["import_plan", "search_longer", "start_alternatives", "start_fixed_duties", "start_repair"]

@@ -1,0 +1,1 @@
+"""Questions beyond today: what if, and how large a fleet."""
