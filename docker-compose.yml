@@ -1,4 +1,4 @@
-# docs/operations.md says how to write the .env file that this needs.
+# docs/administrator/operations.md says how to write the .env file that this needs.
 x-emuplan: &emuplan
   build: .
   init: true

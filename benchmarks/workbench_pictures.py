@@ -1,4 +1,4 @@
-"""Takes the pictures of docs/workbench.md from the bureau demo: python -m benchmarks.workbench_pictures"""
+"""Takes the pictures of docs/dispatcher/workbench.md from the bureau demo: python -m benchmarks.workbench_pictures"""
 
 import argparse
 import datetime as dt

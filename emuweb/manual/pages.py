@@ -1,12 +1,19 @@
-"""The manual's files. Each is named by its path in the repository, such as docs/guide.md."""
+"""The manual's files. Each is named by its path in the repository, such as docs/dispatcher/guide.md."""
 
 from pathlib import Path
+
+from django.utils.translation import gettext_lazy as _
 
 from emuweb.environment import ASSETS
 
 ROOT = ASSETS
 README, CHINESE_README = "README.md", "README.zh.md"
-GUIDE = "docs/guide.md"
+GUIDE = "docs/dispatcher/guide.md"
+READERS = {
+    "docs/dispatcher/": _("For dispatchers"),
+    "docs/administrator/": _("For administrators"),
+    "docs/developer/": _("For developers"),
+}
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 
 
@@ -26,11 +33,15 @@ def in_language(name: str, language: str) -> str:
     return chinese if language.startswith("zh") and (ROOT / chinese).is_file() else name
 
 
-def contents(language: str) -> list[tuple[str, str]]:
-    """The name and title of each page: the dispatcher's guide, the README, and the rest by title."""
-    names = [name for name in files() if name.endswith(".md") and original_of(name) == name]
+def contents(language: str) -> list[tuple[str, list[tuple[str, str]]]]:
+    """Each reader, with the name and title of their pages, in the order of the table that ends the README."""
+    readme = (ROOT / README).read_text(encoding="utf-8")
+    names = sorted((name for name in files() if name.endswith(".md")), key=readme.rfind)
     titled = [(name, title_of(in_language(name, language))) for name in names]
-    return sorted(titled, key=lambda entry: (entry[0] != GUIDE, entry[0] != README, entry[1].casefold()))
+    return [
+        (str(reader), [(name, title) for name, title in titled if name.startswith(folder)])
+        for folder, reader in READERS.items()
+    ]
 
 
 def title_of(name: str) -> str:

@@ -27,6 +27,11 @@ def html_of(name: str) -> str:
     return MARKDOWN.renderer.render(tokens, MARKDOWN.options, {})
 
 
+def anchors_of(name: str) -> list[str]:
+    tokens = MARKDOWN.parse((pages.ROOT / name).read_text(encoding="utf-8"))
+    return [str(token.attrs["id"]) for token in tokens if token.type == "heading_open"]
+
+
 def _redirect_links(tokens: list[Token], source: str, known: Container[str]) -> None:
     for token in tokens:
         if attribute := {"link_open": "href", "image": "src"}.get(token.type):

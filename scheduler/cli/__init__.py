@@ -1,4 +1,4 @@
-"""The `emuplan` command. See docs/commands.md."""
+"""The `emuplan` command. See docs/administrator/commands.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/files.md."""
+"""Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/administrator/files.md."""
 
 from scheduler.formats.files.writing import Paper
 from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario

@@ -1,1 +1,1 @@
-"""Ways out of a disruption. Each is a few ordinary records and a validated re-plan. See docs/replanning.md."""
+"""Ways out of a disruption. Each is a few ordinary records and a validated re-plan."""

@@ -1,4 +1,4 @@
-"""The commands in docs/api.md, run as written against a real server and worker."""
+"""The commands in docs/developer/api.md, run as written against a real server and worker."""
 
 import json
 import os
@@ -18,7 +18,9 @@ from tests.servers import ROOT, missing
 def test_the_walk_through_ends_with_a_published_replan(server, tmp_path):
     if not shutil.which("curl"):
         missing("curl")
-    script = "\n".join(re.findall(r"```bash\n(.*?)```", (ROOT / "docs/api.md").read_text(encoding="utf-8"), re.S))
+    script = "\n".join(
+        re.findall(r"```bash\n(.*?)```", (ROOT / "docs/developer/api.md").read_text(encoding="utf-8"), re.S)
+    )
     env = {"URL": server.url, "KEY": server.tokens["dispatcher"]}
     env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     command = ["bash", "-e", "-o", "pipefail", "-c", script]

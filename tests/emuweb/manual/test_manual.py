@@ -11,11 +11,13 @@ from tests.browser import assert_accessible
 
 CHINESE = {"Accept-Language": "zh-CN"}
 FILES = {
-    "README.md": "# emuplan\n\n[中文](README.zh.md) [guide](docs/guide.md)",
-    "README.zh.md": "# emuplan 简介\n\n[English](README.md) [指南](docs/zh/guide.md#早班)",
-    "docs/guide.md": "# Guide\n\n![Today](images/today.png) [code](../manage.py) <b>\n\n| km |\n|--:|\n| 5 |",
-    "docs/zh/guide.md": "# 调度员指南\n\n## 早班\n\n![今日](../images/today.png)",
-    "docs/files.md": "# Files\n\nOnly in English.",
+    "README.md": "# emuplan\n\n[中文](README.zh.md) [guide](docs/dispatcher/guide.md)",
+    "README.zh.md": "# emuplan 简介\n\n[English](README.md) [指南](docs/zh/dispatcher/guide.md#早班)",
+    "docs/dispatcher/guide.md": (
+        "# Guide\n\n![Today](../images/today.png) [code](../../manage.py) <b>\n\n| km |\n|--:|\n| 5 |"
+    ),
+    "docs/zh/dispatcher/guide.md": "# 调度员指南\n\n## 早班\n\n![今日](../../images/today.png)",
+    "docs/administrator/files.md": "# Files\n\nOnly in English.",
     "docs/images/today.png": "picture",
     "docs/notes.txt": "not a page",
     "private.md": "# Not part of the manual",
@@ -34,25 +36,46 @@ def test_each_reader_gets_their_language_where_it_exists(small_manual, as_viewer
     assert "<h1>Guide</h1>" in as_viewer.get("/manual/", follow=True).text
     assert "<h1>调度员指南</h1>" in as_viewer.get("/manual/", follow=True, headers=CHINESE).text
     assert "<h1>emuplan 简介</h1>" in as_viewer.get("/manual/README.md", headers=CHINESE).text
-    untranslated = as_viewer.get("/manual/docs/files.md", headers=CHINESE).text
+    untranslated = as_viewer.get("/manual/docs/administrator/files.md", headers=CHINESE).text
     assert "Only in English." in untranslated and "本页暂无中文版" in untranslated
+
+
+def test_the_contents_list_each_readers_pages_in_the_readmes_order(as_viewer):
+    nav = re.search(r'(?s)<nav aria-label="Pages of the manual">(.*?)</nav>', as_viewer.get("/manual/README.md").text)
+    _, *groups = re.split(r"<h2>For (\w+)s</h2>", nav[1])
+    listed = {
+        reader: re.findall(r'"/manual/([^"]+)"', links) for reader, links in zip(groups[::2], groups[1::2], strict=True)
+    }
+    assert list(listed) == ["dispatcher", "administrator", "developer"] and listed["dispatcher"][0] == pages.GUIDE
+    assert all(name.startswith(f"docs/{reader}/") for reader, names in listed.items() for name in names)
+    english = [name for name in pages.files() if re.fullmatch(r"docs/(?!zh/).*\.md", name)]
+    assert sorted(name for names in listed.values() for name in names) == english
+
+
+@pytest.mark.parametrize("readme, language", [(pages.README, "en"), (pages.CHINESE_README, "zh")])
+def test_the_readme_links_to_every_page(readme, language):
+    text = (pages.ROOT / readme).read_text(encoding="utf-8")
+    names = [pages.in_language(name, language) for _, entries in pages.contents(language) for name, _ in entries]
+    assert names and [name for name in names if f"]({name})" not in text] == []
 
 
 def test_links_follow_the_reader_but_for_the_one_to_the_other_language(small_manual, as_viewer):
     to_english, to_guide = re.findall(r'href="([^"]+)"', html_of("README.zh.md"))
-    assert unquote(to_guide) == "/manual/docs/guide.md#早班" and 'id="早班"' in html_of("docs/zh/guide.md")
+    assert unquote(to_guide) == "/manual/docs/dispatcher/guide.md#早班" and 'id="早班"' in html_of(
+        "docs/zh/dispatcher/guide.md"
+    )
     assert "<h1>emuplan</h1>" in as_viewer.get(to_english, headers=CHINESE).text
 
 
 def test_pictures_are_served_and_nothing_else_is(small_manual, as_viewer):
-    assert 'src="/manual/docs/images/today.png"' in html_of("docs/zh/guide.md")
+    assert 'src="/manual/docs/images/today.png"' in html_of("docs/zh/dispatcher/guide.md")
     assert as_viewer.get("/manual/docs/images/today.png").getvalue() == b"picture"
     for name in ("docs/notes.txt", "private.md", "docs/../private.md", "docs"):
         assert as_viewer.get(f"/manual/{name}").status_code == 404
 
 
 def test_a_page_has_no_inline_style_no_raw_html_and_no_link_to_source_code(small_manual):
-    html = html_of("docs/guide.md")
+    html = html_of("docs/dispatcher/guide.md")
     assert '<td class="align-right">' in html and "&lt;b&gt;" in html and "<a>code</a>" in html
 
 

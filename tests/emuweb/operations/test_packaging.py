@@ -62,7 +62,11 @@ def test_an_installed_copy_serves_pages_and_plans(way, repository, tmp_path):
         assert "操作记录" in page
         files = re.findall(r'"(/static/[^"]+)"', page)
         assert files and all(browser.get(site.url + file).ok for file in files)
-        for name in (*(path.name for path in ROOT.glob("README*.md")), "docs/guide.md", "docs/images/workbench.png"):
+        for name in (
+            *(path.name for path in ROOT.glob("README*.md")),
+            "docs/dispatcher/guide.md",
+            "docs/images/workbench.png",
+        ):
             assert browser.get(f"{site.url}/manual/{name}").ok, name
         assert browser.post(f"{site.url}/api/v1/runs/", json={"date": site.today}).ok
         wait_for(lambda: site.sql("SELECT 1 FROM planning_run WHERE finished_at IS NOT NULL"), "the run")

@@ -37,7 +37,9 @@ class Nginx(Service):
 
 def documented_location(site):
     """The block that the manual tells administrators to copy."""
-    block = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/operations.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    block = re.search(
+        r"```nginx\n(.*?)```", (ROOT / "docs/administrator/operations.md").read_text(encoding="utf-8"), re.DOTALL
+    )[1]
     return block.replace("127.0.0.1:8000", f"127.0.0.1:{site.port}")
 
 

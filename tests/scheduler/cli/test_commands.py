@@ -205,7 +205,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(emuplan, tmp_p
 
 
 def test_the_example_in_the_librarys_page_runs(capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "library.md").read_text("utf-8"), re.DOTALL)
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/developer/library.md").read_text("utf-8"), re.DOTALL)
     exec(code, {})
     assert capsys.readouterr().out.startswith(("optimal", "feasible"))
 

@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[3]
-PAGE = (ROOT / "docs" / "adding-a-rule.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/developer/adding-a-rule.md").read_text(encoding="utf-8")
 
 
 def test_the_builder_prints_what_the_page_says(capsys):
