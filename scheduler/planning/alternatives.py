@@ -4,23 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from scheduler.model import Plan, Scenario, TripKey
 from scheduler.planning.breaches import Breaches
-from scheduler.planning.deadline import Deadline, Halted
-from scheduler.planning.incumbent import Incumbent
-from scheduler.planning.native.engine import Engine
+from scheduler.planning.deadline import Deadline
 from scheduler.planning.network.build import build_network
 from scheduler.planning.network.graph import Network
+from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.options import Options
-from scheduler.planning.search.rounds import Rounds
-from scheduler.planning.ties import settle_ties
+from scheduler.planning.planner import NoPlan, Request, make_plan
+from scheduler.planning.scope import Scope
 from scheduler.rules.starts import Starts
+from scheduler.validation import validate
 
 MOST = 5
 NEAR = 0.01  # an alternative costs at most this share more than the plan
@@ -41,26 +42,30 @@ def alternatives(
     What `plan` has frozen stays. For a re-plan, `previous` is the plan that changes are counted against.
     """
     frozen = {roster.unit: [act for act in roster.activities if act.frozen] for roster in plan.rosters}
-    starts, count = Starts(scenario, frozen, plan.now), min(count, MOST)
-    if not scenario.repeating:
-        starts = starts.within(Breaches(starts).of(plan.rosters))
+    breaches = None if scenario.repeating else Breaches(Starts(scenario, frozen, plan.now)).of(plan.rosters)
+    request = Request(scenario, previous, plan.now, frozen, breaches, afresh=True)
+    report = validate(scenario, plan, previous=previous)
+    ceiling = (report.cost + report.change_cost) * (1 + NEAR)
+    noise = NEAR * report.cost / max(sum(trip.start >= (plan.now or 0) for trip in scenario.trips.values()), 1)
+    # The plan's bound speaks for the same problem, unless its change costs are unknown here.
+    is_same_problem = (previous or plan.now is None) and report.change_cost == plan.change_cost
+    proved = plan.lower_bound if is_same_problem else None
+    method = "default" if options.method == "greedy" else options.method  # a rule of thumb heeds no costs
+    options, count = replace(options, method=method, gap=max(options.gap, NEAR / 4)), min(count, MOST)
     found: list[Plan] = []
     with Deadline(options.time_limit, stop) as whole:
-        judge = Incumbent(starts, whole, previous, plan.now)
-        report = judge.judge(plan.rosters)
-        ceiling = (report.cost + report.change_cost) * (1 + NEAR)
         for attempt in range(2 * count):
             if len(found) >= count or whole.halted:
                 break
-            seconds = whole.left / (count - len(found) + 1)
-            own = replace(options, time_limit=seconds, gap=max(options.gap, NEAR / 4), seed=options.seed + attempt + 1)
-            other = _shaken_plan(judge, own, NEAR * report.cost, lambda: whole.halted)
-            if other is None or (other.objective or 0) > ceiling:
+            own = replace(options, time_limit=whole.left / (count - len(found) + 1), seed=options.seed + attempt + 1)
+            scope = Scope(network=partial(_shaken_network, noise, own.seed))
+            try:
+                other = make_plan(replace(request, scope=scope), own, stop=lambda: whole.halted)
+            except NoPlan:
                 continue
-            if all(difference(scenario, other, known) >= APART for known in (plan, *found)):
-                # The plan's bound speaks for the same problem, unless its change costs are unknown here.
-                proved = plan.lower_bound if previous or plan.now is None else None
-                found.append(replace(other, lower_bound=proved and min(proved, other.objective or 0)))
+            objective = other.objective or 0
+            if objective <= ceiling and all(difference(scenario, other, known) >= APART for known in (plan, *found)):
+                found.append(replace(other, lower_bound=proved and min(proved, objective)))
     return sorted(found, key=lambda other: other.objective or 0)
 
 
@@ -81,22 +86,10 @@ def _workings(scenario: Scenario, plan: Plan) -> dict[TripKey, Hashable]:
     return {key: tuple(sorted(units)) for key, units in workings.items() if key}
 
 
-def _shaken_plan(judge: Incumbent, options: Options, budget: float, stop: Callable[[], bool]) -> Plan | None:
-    """The best plan for costs that have been shaken a little. Its own bound means nothing."""
-    with Deadline(options.time_limit, stop) as deadline:
-        incumbent = Incumbent(judge.starts, deadline, judge.previous, judge.now)
-        with suppress(Halted):
-            network, pools = build_network(incumbent.starts, incumbent.previous, deadline.check)
-            _shake(network, budget, options.seed)
-            Rounds(Engine(network, pools, options.seed, deadline.flag), incumbent, options).run()
-        if incumbent.report is None:
-            return None
-        settle_ties(incumbent)
-        return incumbent.plan()
-
-
-def _shake(network: Network, budget: float, seed: int) -> None:
+def _shaken_network(noise: float, seed: int, *arguments: Any) -> tuple[Network, Pools]:
+    """Each move costs up to `noise` more, so another plan is the cheapest."""
+    network, pools = build_network(*arguments)
     moves = np.flatnonzero(network.moves)
-    noise = np.random.default_rng(seed % 2**63).random(len(moves)) * budget / max(len(network.trips), 1)
-    np.asarray(network.costs)[moves] += noise
+    np.asarray(network.costs)[moves] += noise * np.random.default_rng(seed % 2**63).random(len(moves))
     network.complete = False
+    return network, pools

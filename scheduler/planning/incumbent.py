@@ -13,6 +13,7 @@ from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.options import Finder, Progress, Round, Verdict
 from scheduler.planning.reasons import explain_uncovered
+from scheduler.planning.scope import ALL_PLANS, Scope
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.validation import Report, validate
@@ -30,10 +31,11 @@ class Incumbent:
         now: int | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         breaches: Breaches | None = None,
+        scope: Scope = ALL_PLANS,
     ) -> None:
         """With `breaches`, a plan that makes fewer of them is the better one whatever it costs."""
         self.starts, self.scenario, self.deadline, self.previous = starts, starts.scenario, deadline, previous
-        self.now, self._on_progress, self.breaches = now, on_progress, breaches
+        self.now, self._on_progress, self.breaches, self.scope = now, on_progress, breaches, scope
         self.rosters: tuple[Roster, ...] = ()
         self.report: Report | None = None  # of the best plan
         self.refused: Report | None = None  # of the last plan that the validator turned down

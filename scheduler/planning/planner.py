@@ -1,33 +1,57 @@
-"""One call from a scenario to a validated plan."""
+"""The one way to a plan: first plans, the search, finishing. The validator judges what each of them offers."""
 
 from __future__ import annotations
 
 import gc
 import logging
-from collections.abc import Callable, Collection, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from scheduler.model import InputError, Plan, Problem, Roster, Scenario, Text, TripKey
-from scheduler.planning import greedy
+from scheduler.model import Activity, InputError, Plan, Problem, Roster, Scenario, Text, TripKey
 from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.network.frozen_part import plain_bound
 from scheduler.planning.options import METHODS, Options, Progress
+from scheduler.planning.scope import ALL_PLANS, Scope
 from scheduler.planning.search.patching import is_large, patch
 from scheduler.planning.search.rolling import is_long, search_long
-from scheduler.planning.search.rounds import network_for, search
+from scheduler.planning.search.rounds import search
 from scheduler.planning.search.strict import narrow
 from scheduler.planning.spares import with_fit_spares
 from scheduler.planning.ties import settle_ties
+from scheduler.rules.excuses import Breach
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Starts
+from scheduler.validation import Fault
 
 log = logging.getLogger(__name__)
 
 TIES_SECONDS = 12  # the most that is kept back from the search for settling ties
 RARELY = 1_000_000  # new objects between two collections
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked for, and what is held fixed."""
+
+    scenario: Scenario
+    previous: Plan | None = None  # changes are counted against it
+    now: int | None = None  # nothing new starts before it
+    frozen: Mapping[str, Sequence[Activity]] | None = None  # by unit
+    breaches: Counter[Breach] | None = None  # the most that may be made, if not all that the facts excuse
+    scope: Scope = ALL_PLANS
+    afresh: bool = False  # only what the search finds will do, so there are no first plans
+    search: Callable[[Incumbent, Options], None] | None = None  # in place of the one that suits the plan's size
+
+
+class NoPlan(Exception):
+    """The validator has passed no plan. `faults` are those of the last that it refused."""
+
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        self.faults = faults
 
 
 def solve(
@@ -46,26 +70,43 @@ def solve(
     An earlier day's plan, given without `now`, is only kept to as far as it looked ahead.
     `stop` is polled from another thread; once it returns true, the best plan so far comes back.
     """
-    _check_request(scenario, options, previous, now)
     if previous and now is None and previous.date >= scenario.date:
         now = scenario.start
-    elif previous and now is None:
-        scenario = replace(scenario, costs=replace(scenario.costs, change=scenario.costs.look_ahead_change))
+    frozen = freeze(scenario, previous, now, ran) if previous and now is not None else None
+    try:
+        return make_plan(Request(scenario, previous, now, frozen), options, on_progress, stop)
+    except NoPlan as failure:  # not even one without trains, so the fleet's state itself is at fault
+        causes = (
+            Text(f"No plan can keep this rule: {fault.message}", f"任何计划都无法满足：{fault.message.zh}")
+            for fault in failure.faults[:5]
+        )
+        raise InputError(Problem(cause, "units.csv") for cause in causes) from None
+
+
+def make_plan(
+    request: Request,
+    options: Options,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """Takes a request through the stages. Raises NoPlan if none of them finds a valid plan.
+
+    A stage that adds to what is held fixed belongs in `_starts`. One that builds on finished rosters follows `finish`.
+    """
+    _check_request(request, options)
     with Deadline(options.time_limit, stop) as deadline, _rare_collections():
-        frozen = freeze(scenario, previous, now, ran) if previous and now is not None else None
-        starts = Starts(scenario, frozen, now)
-        breaches = None if scenario.repeating else Breaches(starts)
-        incumbent = Incumbent(starts, deadline, previous, now, on_progress, breaches)
-        incumbent.prove(plain_bound(incumbent.starts))
-        if previous:
-            _offer_previous(incumbent, previous)
-        if not incumbent.undisturbed:
-            incumbent.offer(greedy.rosters(incumbent.starts, deadline.overdue), by="greedy")
-        # Finishing takes about as long as starting, and longer where there are nights to settle.
-        ties = deadline.seconds if scenario.days == 1 or now is not None else min(9 * deadline.seconds, TIES_SECONDS)
-        deadline.reserve = min(0.25 * options.time_limit, deadline.seconds + ties)
+        starts = _starts(request)
+        breaches = None if request.scenario.repeating else Breaches(starts)
+        incumbent = Incumbent(starts, deadline, request.previous, request.now, on_progress, breaches, request.scope)
+        incumbent.prove(plain_bound(starts))
+        if not request.afresh:
+            _offer_first_plans(incumbent)
+        deadline.reserve = min(0.25 * options.time_limit, _seconds_to_finish(incumbent))
         try:
-            _search(incumbent, options)
+            if options.method != "greedy":
+                deadline.check()
+                narrow(incumbent, options)
+                (request.search or _search)(incumbent, options)
         except Halted:
             pass
         except Exception:
@@ -73,11 +114,48 @@ def solve(
                 raise
             log.exception("The search failed; its best plan so far is kept")
         if incumbent.report is None:
-            raise _no_valid_plan(incumbent)
-        if options.method != "greedy":
-            settle_ties(incumbent)
-        _keep_spares_fit(incumbent)
+            raise NoPlan(incumbent.refused.faults if incumbent.refused else ())
+        finish(incumbent, options)
         return incumbent.plan()
+
+
+def _starts(request: Request) -> Starts:
+    scenario, previous = request.scenario, request.previous
+    if previous and request.now is None and previous.date < scenario.date:
+        scenario = replace(scenario, costs=replace(scenario.costs, change=scenario.costs.look_ahead_change))
+    starts = Starts(scenario, request.frozen, request.now)
+    return starts if request.breaches is None else starts.within(request.breaches)
+
+
+def _offer_first_plans(incumbent: Incumbent) -> None:
+    """The previous plan, less any trains that no longer run, may still hold. It may lie outside a narrower scope."""
+    if (previous := incumbent.previous) and incumbent.scope == ALL_PLANS:
+        incumbent.offer(incumbent.after_facts(incumbent.to_come), by="previous")
+        if (report := incumbent.report) and incumbent.scenario.costs.change:
+            incumbent.undisturbed = previous.cost in (None, report.cost) and not report.changed
+    if not incumbent.undisturbed:
+        incumbent.offer(incumbent.scope.first_plan(incumbent.starts, incumbent.deadline.overdue), by="greedy")
+
+
+def _seconds_to_finish(incumbent: Incumbent) -> float:
+    """Finishing takes about as long as starting, and longer where there are nights to settle."""
+    spent, has_nights = incumbent.deadline.seconds, incumbent.scenario.days > 1 and incumbent.now is None
+    return spent + (min(9 * spent, TIES_SECONDS) if has_nights else spent)
+
+
+def _search(incumbent: Incumbent, options: Options) -> None:
+    if options.method == "pool":
+        search(incumbent, options)
+    elif is_long(incumbent):
+        search_long(incumbent, options)
+    else:
+        search(incumbent, patch(incumbent, options) if is_large(incumbent) else options)
+
+
+def finish(incumbent: Incumbent, options: Options) -> None:
+    if options.method != "greedy":
+        settle_ties(incumbent)
+    _keep_spares_fit(incumbent)
 
 
 @contextmanager
@@ -94,22 +172,6 @@ def _rare_collections() -> Iterator[None]:
         gc.set_threshold(young, *older)
 
 
-def _search(incumbent: Incumbent, options: Options) -> None:
-    if options.method == "greedy":
-        return
-    incumbent.deadline.check()
-    narrow(incumbent, options)
-    if options.method == "pool":
-        from scheduler.planning.pool import search_pool
-
-        search_pool(*network_for(incumbent), incumbent, options)
-        return
-    if is_long(incumbent):
-        search_long(incumbent, options)
-    else:
-        search(incumbent, patch(incumbent, options) if is_large(incumbent) else options)
-
-
 def _keep_spares_fit(incumbent: Incumbent) -> None:
     """The depot asks for these inspections, so they are added even where they raise the cost."""
     scenario = incumbent.scenario
@@ -121,34 +183,15 @@ def _keep_spares_fit(incumbent: Incumbent) -> None:
             incumbent.offer(whole, at_any_cost=True)
 
 
-def _offer_previous(incumbent: Incumbent, previous: Plan) -> None:
-    """The previous plan, less any trains that no longer run, may still hold."""
-    if (
-        incumbent.offer(incumbent.after_facts(incumbent.to_come), by="previous")
-        and incumbent.report
-        and incumbent.scenario.costs.change
-    ):
-        incumbent.undisturbed = previous.cost in (None, incumbent.report.cost) and not incumbent.report.changed
-
-
-def _check_request(scenario: Scenario, options: Options, previous: Plan | None, now: int | None) -> None:
+def _check_request(request: Request, options: Options) -> None:
     if options.method not in METHODS:
         known = ", ".join(METHODS)
         cause = Text(
             f"There is no method {options.method!r}; use {known}", f"没有 {options.method!r} 方法，可用：{known}"
         )
         raise InputError(Problem(cause))
-    if scenario.repeating and (previous or now is not None):
+    if request.scenario.repeating and (request.previous or request.now is not None):
         cause = Text(
             "A repeating horizon has no dates, so it cannot be re-planned", "循环周期没有具体日期，不能调整计划"
         )
         raise InputError(Problem(cause, "settings.toml", column="horizon"))
-
-
-def _no_valid_plan(incumbent: Incumbent) -> InputError:
-    """Not even a plan without trains keeps the rules, so the fleet's state itself is at fault."""
-    faults = incumbent.refused.faults[:5] if incumbent.refused else ()
-    return InputError(
-        Problem(Text(f"No plan can keep this rule: {f.message}", f"任何计划都无法满足：{f.message.zh}"), "units.csv")
-        for f in faults
-    )

@@ -214,12 +214,14 @@ class _Iteration:
             self.incumbent.offer(rosters(self.network, ((path.block, path.arcs) for path in plan)), by="subproblem")
 
     def _prove(self, bound: float) -> None:
-        if self.network.complete and math.isfinite(bound):
+        if math.isfinite(bound):
             self.bound = max(self.bound, whole_bound(bound) - self.network.surcharge)
-            self.incumbent.prove(self.bound)
+            if self.network.complete:
+                self.incumbent.prove(self.bound)
 
     def _check(self) -> None:
         self.incumbent.deadline.check()
         spent = self.graph.work / WORK >= (self.options.work_limit or math.inf)
-        if spent or self.incumbent.within(self.options.gap):
+        closed = (self.cost - self.network.surcharge) * (1 - self.options.gap) <= self.bound
+        if spent or closed or self.incumbent.within(self.options.gap):
             raise Done

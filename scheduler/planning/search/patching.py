@@ -13,6 +13,7 @@ from scheduler.model import Activity, Roster, units_by_trip
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.options import Options
+from scheduler.planning.scope import ALL_PLANS
 from scheduler.planning.search.rounds import search
 from scheduler.rules.starts import Starts
 from scheduler.validation import Report
@@ -38,7 +39,8 @@ class _Patch(Incumbent):
 
 def is_large(incumbent: Incumbent) -> bool:
     counts_changes = bool(incumbent.previous and incumbent.scenario.costs.change) and incumbent.now is not None
-    return counts_changes and not incumbent.undisturbed and incumbent.to_run > LARGE_TRIPS
+    may_keep_rosters = incumbent.scope == ALL_PLANS
+    return counts_changes and may_keep_rosters and not incumbent.undisturbed and incumbent.to_run > LARGE_TRIPS
 
 
 def patch(incumbent: Incumbent, options: Options) -> Options:

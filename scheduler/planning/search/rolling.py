@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from threading import Event
 
 from scheduler.model import DAY, Activity, Roster
-from scheduler.planning import greedy
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.options import Options
@@ -79,7 +78,7 @@ def roll_through(incumbent: Incumbent, options: Options, free_cores: Callable[[]
             done = _begun(rosters, breaks[number + 1])
             if deadline.halted:
                 rest = Starts(incumbent.scenario, done, breaks[number + 1], incumbent.starts)
-                rosters = greedy.rosters(rest, deadline.overdue)
+                rosters = incumbent.scope.first_plan(rest, deadline.overdue)
                 break
     if incumbent.offer(incumbent.thawed(rosters), by="windows") and incumbent.report:
         incumbent.built_in_parts = not incumbent.report.uncovered
@@ -92,7 +91,7 @@ def _breaks(incumbent: Incumbent) -> list[int]:
     return [] if scenario.repeating else [now, *(night for night in later if night > now)]
 
 
-def _window(whole: Incumbent, done: Done, now: int, options: Options, share: float) -> tuple[Roster, ...]:
+def _window(whole: Incumbent, done: Done, now: int, options: Options, share: float) -> Sequence[Roster]:
     past_days = (now - whole.scenario.start) // DAY
     # A unit is paid for once and serves to the plan's end, so a window bears only its share.
     costs = replace(
@@ -108,16 +107,17 @@ def _window(whole: Incumbent, done: Done, now: int, options: Options, share: flo
     deadline = Deadline(options.time_limit, stop)
     # The day before has looked ahead only as far as the first window reaches.
     follows = whole.now is None and not past_days
-    incumbent = Incumbent(starts, deadline, whole.previous) if follows else Incumbent(starts, deadline, now=now)
+    previous, replanned_at = (whole.previous, None) if follows else (None, now)
+    incumbent = Incumbent(starts, deadline, previous, replanned_at, scope=whole.scope)
     with deadline:
         if whole.crowded_out(whole.report):  # only a first plan can tell the network who finds no room
-            incumbent.offer(greedy.rosters(starts, whole.deadline.overdue))
+            incumbent.offer(whole.scope.first_plan(starts, whole.deadline.overdue))
         with suppress(Halted):
             search(incumbent, replace(options, gap=max(GAP, options.gap / 2) * WINDOW_DAYS / scenario.days))
-    return incumbent.rosters or greedy.rosters(starts, whole.deadline.overdue)
+    return incumbent.rosters or whole.scope.first_plan(starts, whole.deadline.overdue)
 
 
-def _begun(rosters: tuple[Roster, ...], before: int) -> Done:
+def _begun(rosters: Sequence[Roster], before: int) -> Done:
     return {
         roster.unit: tuple(replace(act, frozen=True) for act in roster.activities if act.frozen or act.start < before)
         for roster in rosters

@@ -12,7 +12,6 @@ from scheduler.planning.deadline import Done
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.branching_rows import BRANCHING_TRIPS
-from scheduler.planning.network.build import build_network
 from scheduler.planning.network.graph import Network
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.options import Options
@@ -36,7 +35,7 @@ IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives 
 
 def network_for(incumbent: Incumbent) -> tuple[Network, Pools]:
     crowded_out, check = incumbent.crowded_out(incumbent.report), incumbent.deadline.check
-    built = build_network(incumbent.starts, incumbent.previous, check, crowded_out, incumbent.objective)
+    built = incumbent.scope.network(incumbent.starts, incumbent.previous, check, crowded_out, incumbent.objective)
     check()
     return built
 
@@ -46,7 +45,13 @@ def engine_for(incumbent: Incumbent, options: Options) -> Engine:
 
 
 def search(incumbent: Incumbent, options: Options) -> None:
-    Rounds(engine_for(incumbent, options), incumbent, options).run()
+    """Searches one network. Every part of a search comes here, so each keeps to the method that was asked for."""
+    if options.method == "pool":
+        from scheduler.planning.pool import search_pool  # OR-Tools takes a while to load
+
+        search_pool(*network_for(incumbent), incumbent, options)
+    else:
+        Rounds(engine_for(incumbent, options), incumbent, options).run()
 
 
 class Rounds:

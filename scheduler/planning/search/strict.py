@@ -28,7 +28,8 @@ def narrow(incumbent: Incumbent, options: Options) -> None:
         work = min(max(LEAST_WORK, WORK * incumbent.to_run), SHARE * (options.work_limit or float("inf")))
         seconds = incumbent.deadline.left * (1 if options.work_limit else SHARE)
         with Deadline(seconds, lambda: incumbent.deadline.halted) as deadline, suppress(Halted):
-            strict = Incumbent(breaches.starts.within(breaches.forced), deadline, incumbent.previous, incumbent.now)
+            starts = breaches.starts.within(breaches.forced)
+            strict = Incumbent(starts, deadline, incumbent.previous, incumbent.now, scope=incumbent.scope)
             search(strict, replace(options, time_limit=seconds, work_limit=work, gap=GAP))
         if strict.report:
             incumbent.offer(strict.rosters, by=strict.found_by)
