@@ -1,20 +1,19 @@
-"""Rules 1 and 3: which units may run a train together, and where a formation may change."""
+"""Rule 1: which units may run a train together."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from scheduler.model import Scenario, Trip, TripKey
+from scheduler.rules.recomposition import Change
 
 
 def may_recompose(scenario: Scenario, station: str, depot: str) -> bool:
-    """Whether some units of a formation may leave the station for that depot, or join from it."""
-    links = scenario.depot_by_name[depot].links if scenario.is_depot(depot) else ()
-    return scenario.rules.recompose_at_stations and any(link.station == station for link in links)
+    return Change.BOTH.is_allowed(scenario, station, depot)
 
 
 def recomposing_depots(scenario: Scenario, station: str) -> list[str]:
-    return [depot.name for depot in scenario.depots if may_recompose(scenario, station, depot.name)]
+    return Change.BOTH.depots(scenario, station)
 
 
 def is_formation(scenario: Scenario, trip: Trip, types: Sequence[str]) -> bool:

@@ -45,6 +45,10 @@ class Start:
         inspect_from = max(self.inspect_from, since)
         return Start(unit, kind, place, since, arrived, free, inspect_from, wear, used, self.done + activities)
 
+    def first_start(self, act: Activity) -> int:
+        """The first time at which it may begin the activity. Only a move waits for the turn."""
+        return self.free if act.is_move else self.inspect_from
+
     def may_make(self, scenario: Scenario, move: Activity) -> bool:
         """Whether it has had its turn, is in service, and ends the move within its limits."""
         on_hand = move.start >= self.free and not in_outage(scenario, self.unit.name, move.start)

@@ -30,10 +30,10 @@ from scheduler.model import (
 from scheduler.operations.closing.precedents import precedents
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
+from scheduler.rules.recomposition import Change, Turnaround
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
-from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import clock_stops
 from scheduler.rules.workshops import Workshops
 from scheduler.validation import validate
@@ -167,18 +167,15 @@ def _at_stations(starts: Starts, rest: Mapping[str, Sequence[Activity]]) -> dict
     scenario, units = starts.scenario, {}
     for parts in _formations(starts, rest):
         members = [start for part in parts for start in part.starts]
-        station, kind = parts[0].station, members[0].kind
         # Coupling or uncoupling that is under way is taken as done, and delays the formation instead.
         joined = len({part.pool for part in parts}) > 1
         train = next((part for part in parts if part.arrived is not None), None)
         free, arrived = max(part.free for part in parts), None
         if train and train.arrived is not None:
-            free = max(
-                free, train.arrived + turn_minutes(scenario, station, kind, uncouple=train.uncoupled, couple=joined)
-            )
-            changed = train.arrived + turn_minutes(scenario, station, kind, uncouple=True, couple=True)
-            if changed > scenario.start + DAY:
-                arrived = max(0, train.arrived - DAY + scenario.rules.uncouple_min * train.uncoupled)
+            turn = Turnaround.of(scenario, train)
+            free = max(free, turn.changed_at(Change.of(couple=joined)))
+            if turn.changed_at(Change.BOTH) > scenario.start + DAY:
+                arrived = max(0, train.arrived - DAY + turn.made.minutes(scenario))
         unmoved = [start.unit for start in members if start.unit.name not in starts.frozen]
         origins = [*(part.came_empty_from for part in parts), *(unit.came_from for unit in unmoved)]
         for start in members:

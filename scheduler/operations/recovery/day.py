@@ -12,8 +12,7 @@ from scheduler.operations.disruptions.restrictions import crossings, still_ahead
 from scheduler.rules.formations import is_formation
 from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Starts
-from scheduler.rules.state import Start
-from scheduler.rules.turns import outages_of, turn_minutes
+from scheduler.rules.turns import outages_of
 
 LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled
 OVERDUE = 60  # a new train that was due out longer ago than this is taken to be lost
@@ -92,12 +91,6 @@ class Day:
 
     def is_formation(self, trip: Trip, units: Iterable[str]) -> bool:
         return is_formation(self.scenario, trip, [self.scenario.unit_by_name[unit].type for unit in units])
-
-    def turned(self, state: Start, came_with: frozenset[str], goes_with: frozenset[str]) -> int:
-        """When the unit can leave from where it is, with the time for any change of formation."""
-        uncouple, couple = bool(came_with - goes_with), bool(goes_with - came_with)
-        minutes = turn_minutes(self.scenario, state.place, state.kind, uncouple=uncouple, couple=couple)
-        return max(state.free, state.since + minutes)
 
     def in_service(self, unit: str, since: int) -> int:
         """When the unit is next in service. The minute that a failed one has for its way home does not count."""

@@ -10,7 +10,7 @@ from scheduler.model import NEVER, Activity, Trip, TripKey
 from scheduler.operations.recovery.approaches import Approach, Approaches
 from scheduler.operations.recovery.day import Day, detour_price, minute_price
 from scheduler.rules.costs import train_cost, uncovered_cost
-from scheduler.rules.formations import recomposing_depots
+from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.state import Start
 from scheduler.rules.wear import level_passed, way_home
 
@@ -36,11 +36,7 @@ class Forecast:
         self.astray: frozenset[str] = frozenset()  # units with a long new empty run, or with no way to end their day
         self._ready: dict[tuple[TripKey, str], int] = {}
         self._costs: dict[TripKey | str, int] = {key: self._train_cost(trip) for key, trip in day.trips.items()}
-        self._came_with = {
-            start.unit.name: None if standing.pool else frozenset(other.unit.name for other in standing.starts)
-            for standing in day.starts.standing
-            for start in standing.starts
-        }
+        self._at_stations = {start.unit.name: row for row in day.starts.standing for start in row.starts}
         self._planned_cost = dict.fromkeys(day.rosters, 0)  # of what was to lie between a unit's trains
         for by_unit in day.links.values():
             for unit, activities in by_unit.items():
@@ -168,12 +164,17 @@ class Forecast:
         scenario, goes_with = self.day.scenario, self.units_on[trip.key]
         if state.place != trip.origin or not (as_planned or self.ways.may_wait(state, trip.start)):
             return None
-        came_with = self._came_with.get(last) if isinstance(last, str) else self.units_on[last]
-        if came_with is None or came_with == goes_with or scenario.is_depot(state.place):
+        if scenario.is_depot(state.place) or (isinstance(last, str) and self._at_stations[last].pool):
             return Approach(state, 0)
-        if not as_planned or not recomposing_depots(scenario, state.place):
+        if isinstance(last, str):
+            turn = Turnaround.of(scenario, self._at_stations[last])
+            came_with = frozenset(start.unit.name for start in self._at_stations[last].starts)
+        else:
+            turn, came_with = Turnaround.after(scenario, state.kind, state.done[-1]), self.units_on[last]
+        ready = turn.ready_as(came_with, goes_with) if as_planned or came_with == goes_with else NEVER
+        if ready == NEVER:
             return None
-        return Approach(replace(state, free=self.day.turned(state, came_with, goes_with)), 0)
+        return Approach(replace(state, free=ready) if ready > state.free else state, 0)
 
     def _level_due(self, state: Start, ahead: Sequence[Trip]) -> int:
         """The inspection that the unit needs to work its trains up to the next one that was planned; 0 if none."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from scheduler.model import NEVER, Activity, TripKey
 from scheduler.operations.disruptions.impact import after_facts
 from scheduler.operations.recovery.day import Day
+from scheduler.rules.recomposition import Change, Turnaround
 
 
 def pushed_back(day: Day) -> dict[str, list[Activity]] | None:
@@ -26,10 +27,11 @@ def _pushed(day: Day, unit: str, activities: tuple[Activity, ...], starts: dict[
     state = day.starts.by_unit[unit]
     pushed: list[Activity] = []
     for act in activities:
-        start = max(act.start, state.free if act.is_move else state.inspect_from)
+        start = max(act.start, state.first_start(act))
         if act.key and act.key in day.trips:
-            if pushed and (last := pushed[-1].key):
-                start = max(start, day.turned(state, day.previous.units_on[last], day.previous.units_on[act.key]))
+            if pushed and (last := pushed[-1].key) and not day.scenario.is_depot(state.place):
+                change = Change.between(day.previous.units_on[last], day.previous.units_on[act.key])
+                start = max(start, Turnaround.after(day.scenario, state.kind, pushed[-1]).ready(change))
             start = day.first_start(day.trips[act.key], max(start, starts.get(act.key, 0)), [unit])
             starts[act.key] = start
         pushed.append(replace(act, start=start, end=act.end + start - act.start, path=act.path * (start == act.start)))
