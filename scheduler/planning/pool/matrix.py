@@ -82,6 +82,14 @@ class Matrix:
                 load[row] += share
         return np.array(load)
 
+    def rows_left(self, kept: Sequence[Path], paths: Iterable[Path]) -> list[Row | None]:
+        """What the kept paths leave of each row that one of the others adds to."""
+        load, left = self.load(kept).tolist(), list[Row | None]([None] * len(self.rows))
+        for index in {index for path in paths for index in self.entries(path)}:
+            row = self.rows[index]
+            left[index] = row._replace(low=row.low - load[index], high=row.high - load[index])
+        return left
+
     def total(self, paths: Sequence[Path]) -> float:
         """The cost of a plan, with `hard_price` for each unit by which it breaks a rule."""
         total = self.network.constant + sum(path.cost for path in paths)

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.planning.deadline import Deadline
-from scheduler.planning.native.engine import Engine
-from scheduler.planning.network.graph import Use
+from scheduler.planning.native.engine import Engine, Path
+from scheduler.planning.network.graph import Kind, Network, Row, Use
 
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
 FLOW_LP_ARCS = 120_000
 MOST_PATHS = 4000
+OVERFLOW_ROUNDS = 25
 
 
 class Result(NamedTuple):
@@ -80,8 +81,28 @@ class Iteration:
         whole = engine.shortlist(ceiling - status.bound, MOST_PATHS)
         if not whole and len(engine.listed()) > MOST_PATHS:
             return Result()
-        from scheduler.planning.search.set_partitioning import Subproblem
+        from scheduler.planning.pool.subproblem import Column, Subproblem
 
-        subproblem = Subproblem(engine, self.deadline, effort, self.seed)
-        bound = subproblem.solve(break_ties=break_ties)
-        return Result(min(bound, ceiling) if whole else -math.inf, subproblem.effort + 0.01)
+        network, bound, spent = engine.network, -math.inf, 0.0
+        free = {index: block.count for index, block in enumerate(network.blocks)}
+        options = np.column_stack([network.arcs.option, network.arcs.other_option])
+        for _ in range(OVERFLOW_ROUNDS):
+            paths = engine.listed()
+            columns = [Column(own.block, own.cost, own.entries, options[own.arcs].ravel().tolist()) for own in paths]
+            rows = [*network.rows, *(Row(-math.inf, row.room) for row in engine.pool_rows())]
+            subproblem, ties = Subproblem(network, columns, rows, free), _ties(network, paths) if break_ties else ()
+            bound = max(bound, subproblem.solve(self.deadline, effort - spent, self.seed, engine.status.cost, ties))
+            spent += subproblem.effort
+            if not subproblem.chosen or engine.take(subproblem.chosen):
+                break
+        return Result(min(bound, ceiling) if whole else -math.inf, spent + 0.01)
+
+
+def _ties(network: Network, paths: list[Path]) -> tuple[list[int], list[int]]:
+    """By path, its inspections, and the km left to a unit that it brings into use."""
+    inspections, km_left = [], []
+    for path in paths:
+        inspections.append(int(np.count_nonzero(network.arcs.kind[path.arcs] == Kind.INSPECTION)))
+        starts = network.blocks[path.block].starts[:1] if network.moves[path.arcs].any() else []
+        km_left.append(sum(start.km_left for start in starts if not start.used))
+    return inspections, km_left
