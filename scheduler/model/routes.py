@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from heapq import heappop, heappush
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import NamedTuple
+
+import networkx as nx
 
 from scheduler.model.railway import Closure, Depot, Section
 
@@ -30,15 +31,16 @@ class Routes:
         self, sections: Sequence[Section], depots: Sequence[Depot], closures: Iterable[tuple[Closure, tuple[int, int]]]
     ) -> None:
         self._depots = {depot.name: depot for depot in depots}
+        self.linked = {link.station for depot in depots for link in depot.links}  # stations with a link line
         self._windows: dict[frozenset[str], set[str]] = defaultdict(set)
         for row in sections:
             self._windows[frozenset((row.origin, row.destination))].add(row.night_window)
-        self._lines: dict[str, dict[str, int]] = defaultdict(dict)
+        self._lines: nx.Graph[str] = nx.Graph()
         lines = [(row.origin, row.destination, row.km, row.minutes) for row in sections]
         lines += [(d.name, link.station, link.km, link.minutes) for d in depots for link in d.links]
         # Longest first, so that the shortest of parallel lines is the one kept.
         for one, other, km, minutes in sorted(lines, key=lambda line: line[2:], reverse=True):
-            self._lines[one][other] = self._lines[other][one] = km * _KM + minutes
+            self._lines.add_edge(one, other, length=km * _KM + minutes)
         self._closures = [({row.origin, row.destination}, span) for row, span in closures]
         self._from: dict[str, dict[str, Route]] = {}
         self._to_depots: dict[str, list[Route]] = {}
@@ -64,22 +66,13 @@ class Routes:
         return self._to_depots[place]
 
     def _search(self, origin: str) -> dict[str, Route]:
-        """Dijkstra's method. Loading networkx for it would add a fifth to the time of a depot's plan."""
-        routes: dict[str, Route] = {}
-        order, reached = count(1), set[str]()
-        queue = [(0, 0, [origin])]
-        while queue:
-            length, _, places = heappop(queue)
-            if (place := places[-1]) in reached:
-                continue
-            reached.add(place)
-            if place != origin:
-                routes[place] = self._route(places, length)
-            if place == origin or place not in self._depots:
-                for other, weight in self._lines.get(place, {}).items():
-                    if other not in reached:
-                        heappush(queue, (length + weight, next(order), [*places, other]))
-        return routes
+        def length(place: str, _: str, line: dict[str, int]) -> int | None:
+            return None if place in self._depots and place != origin else line["length"]  # none leads on from a depot
+
+        if origin not in self._lines:
+            return {}
+        lengths, places = nx.single_source_dijkstra(self._lines, origin, weight=length)
+        return {place: self._route(places[place], lengths[place]) for place in lengths if place != origin}
 
     def _route(self, places: list[str], length: int) -> Route:
         steps = [frozenset(step) for step in pairwise(places)]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
-from scheduler.model import NEVER, Activity, Route, Scenario, TripKey, Unit, UnitLevel
+from scheduler.model import NEVER, Activity, Route, Scenario, Trip, TripKey, Unit, UnitLevel
 from scheduler.rules.empty_runs import empty_run, first_start, nearest_depot, open_paths
 from scheduler.rules.excuses import Breach, Excuses
 from scheduler.rules.room import first_arrival
@@ -134,6 +135,18 @@ class Starts:
         runs = [empty_run(route, at) for route in routes if (at := self.first_run(standing, route)) is not None]
         runs += [run for run in self.paths_from.get(standing.station, ()) if self.scenario.is_depot(run.destination)]
         return [run for run in runs if self.may_run(standing, run)]
+
+    def departures(self, place: str, earliest: int) -> list[Trip]:
+        """The trains that leave the place from then on, in order."""
+        trips = self._trains_from.get(place, [])
+        return trips[bisect_left(trips, earliest, key=lambda trip: trip.start) :]
+
+    @cached_property
+    def _trains_from(self) -> dict[str, list[Trip]]:
+        trips: dict[str, list[Trip]] = {}
+        for trip in self.scenario.trips.values():
+            trips.setdefault(trip.origin, []).append(trip)
+        return trips
 
     @cached_property
     def paths_from(self) -> dict[str, list[Activity]]:

@@ -12,7 +12,7 @@ from scheduler.validation.report import Fault, Recomposition, TightTurn
 
 
 @dataclass(slots=True)
-class Layover:
+class Connection:
     """What one unit does between a train, a depot or the plan's start and the next train, depot or the plan's end."""
 
     unit: str
@@ -39,14 +39,14 @@ class Layover:
 
 
 def check_formations(case: Case) -> list[Recomposition]:
-    arriving: dict[Hashable, list[Layover]] = defaultdict(list)
-    leaving: dict[TripKey | None, list[Layover]] = defaultdict(list)
+    arriving: dict[Hashable, list[Connection]] = defaultdict(list)
+    leaving: dict[TripKey | None, list[Connection]] = defaultdict(list)
     for name in case.rosters:
-        for layover in _layovers(case, name):
-            if layover.formation:
-                arriving[layover.formation].append(layover)
-            if layover.departure:
-                leaving[layover.departure.key].append(layover)
+        for link in _connections(case, name):
+            if link.formation:
+                arriving[link.formation].append(link)
+            if link.departure:
+                leaving[link.departure.key].append(link)
     changes = [change for group in arriving.values() if len(group) > 1 for change in _parting(case, group)]
     changes += [change for group in leaving.values() if len(group) > 1 for change in _joining(case, group)]
     for group in leaving.values():
@@ -54,51 +54,51 @@ def check_formations(case: Case) -> list[Recomposition]:
     return sorted(changes, key=lambda change: change.minute)
 
 
-def _layovers(case: Case, name: str) -> Iterator[Layover]:
+def _connections(case: Case, name: str) -> Iterator[Connection]:
     unit, is_depot = case.units[name], case.scenario.is_depot
     at_start = None if is_depot(unit.location) else (unit.location, unit.type, unit.formation or (name,))
-    layover = Layover(name, at_start, unit.location, None, [])
+    link = Connection(name, at_start, unit.location, None, [])
     for act in case.rosters[name]:
         if act.kind == "train" and is_depot(act.origin):
             continue  # a standby in a depot, which forms and splits formations freely
         if act.kind == "train":
-            layover.departure = act
-            yield layover
-            layover = Layover(name, act.key, act.destination, act, [])
+            link.departure = act
+            yield link
+            link = Connection(name, act.key, act.destination, act, [])
         elif act.is_move:
-            layover.empties.append(act)
+            link.empties.append(act)
             if is_depot(act.destination):
-                layover.to_depot = True
-                yield layover
-                layover = Layover(name, None, act.destination, None, [])
-    yield layover
+                link.to_depot = True
+                yield link
+                link = Connection(name, None, act.destination, None, [])
+    yield link
 
 
-def _parting(case: Case, group: list[Layover]) -> Iterator[Recomposition]:
+def _parting(case: Case, group: list[Connection]) -> Iterator[Recomposition]:
     """The units of one arrival go on as one, go to a depot as one, or uncouple into those two."""
     first = group[0]
     minute = first.arrival.end if first.arrival else case.scenario.start
     if why := _parts_wrongly(case, group):
-        together: dict[Hashable, list[Layover]] = defaultdict(list)
-        for layover in group:
-            together[layover.facts].append(layover)
+        together: dict[Hashable, list[Connection]] = defaultdict(list)
+        for link in group:
+            together[link.facts].append(link)
         forced = all(_is_over(part) or not _parts_wrongly(case, part) for part in together.values())
         _broken(case, group, first.arrival, first.place, minute, why, fact=forced)
-    leavers = tuple(layover.unit for layover in group if layover.to_depot)
+    leavers = tuple(link.unit for link in group if link.to_depot)
     if 0 < len(leavers) < len(group):
         yield Recomposition("uncouple", first.place, minute, leavers)
 
 
-def _is_over(part: list[Layover]) -> bool:
-    return all(layover.departure and layover.departure.frozen for layover in part)
+def _is_over(part: list[Connection]) -> bool:
+    return all(link.departure and link.departure.frozen for link in part)
 
 
-def _parts_wrongly(case: Case, group: list[Layover]) -> Text | None:
-    leavers = [layover for layover in group if layover.to_depot]
-    stayers = [layover for layover in group if not layover.to_depot]
-    if len({layover.onward for layover in stayers}) > 1:
+def _parts_wrongly(case: Case, group: list[Connection]) -> Text | None:
+    leavers = [link for link in group if link.to_depot]
+    stayers = [link for link in group if not link.to_depot]
+    if len({link.onward for link in stayers}) > 1:
         return Text("they part and go on separately", "在车站分开后各自运行")
-    if len({layover.runs for layover in leavers}) > 1:
+    if len({link.runs for link in leavers}) > 1:
         return Text("they run to the depot apart from each other", "未一同空驶回所")
     if not leavers or not stayers:
         return None
@@ -109,16 +109,16 @@ def _parts_wrongly(case: Case, group: list[Layover]) -> Text | None:
     return _cannot_recompose(case, group[0].place, leavers[0].empties[0].destination)
 
 
-def _joining(case: Case, group: list[Layover]) -> Iterator[Recomposition]:
+def _joining(case: Case, group: list[Connection]) -> Iterator[Recomposition]:
     """The units of one departure come from one arrival, from a depot as one, or couple from those two."""
     train = group[0].departure
     assert train
-    joiners = [layover for layover in group if not layover.formation]
-    stayers = [layover for layover in group if layover.formation]
+    joiners = [link for link in group if not link.formation]
+    stayers = [link for link in group if link.formation]
     why = None
-    if len({layover.formation for layover in stayers}) > 1:
+    if len({link.formation for link in stayers}) > 1:
         why = Text("they are coupled from separate arrivals", "由不同到达车次在车站重联")
-    elif len({layover.runs for layover in joiners}) > 1:
+    elif len({link.runs for link in joiners}) > 1:
         why = Text("they run from the depot apart from each other", "未一同空驶出所")
     elif joiners and stayers and (stayers[0].empties or _carries(case, stayers, lambda unit: bool(unit.came_from))):
         why = Text("they run empty apart from each other and are then coupled", "各自空驶后在车站重联")
@@ -127,12 +127,12 @@ def _joining(case: Case, group: list[Layover]) -> Iterator[Recomposition]:
     if why:
         _broken(case, group, train, train.origin, train.start, why, fact=_is_over(group))
     if joiners and stayers:
-        yield Recomposition("couple", train.origin, train.start, tuple(layover.unit for layover in joiners))
+        yield Recomposition("couple", train.origin, train.start, tuple(link.unit for link in joiners))
 
 
-def _carries(case: Case, group: list[Layover], state: Callable[[Unit], bool]) -> bool:
+def _carries(case: Case, group: list[Connection], state: Callable[[Unit], bool]) -> bool:
     """Whether a formation that stands where it began the plan brings that state from the day before."""
-    return any(layover.arrival is None and state(case.units[layover.unit]) for layover in group)
+    return any(link.arrival is None and state(case.units[link.unit]) for link in group)
 
 
 def _cannot_recompose(case: Case, station: str, depot_name: str) -> Text | None:
@@ -147,20 +147,20 @@ def _cannot_recompose(case: Case, station: str, depot_name: str) -> Text | None:
     return None
 
 
-def _check_time(case: Case, group: list[Layover], arriving: dict[Hashable, list[Layover]]) -> None:
-    stayer = next((layover for layover in group if layover.formation), None)
+def _check_time(case: Case, group: list[Connection], arriving: dict[Hashable, list[Connection]]) -> None:
+    stayer = next((link for link in group if link.formation), None)
     if stayer is None or stayer.departure is None:
         return
     arrived = stayer.arrival.end if stayer.arrival else case.units[stayer.unit].arrived
     if arrived is None:
         return
     rules, train = case.scenario.rules, stayer.departure
-    extra = rules.uncouple_min * any(layover.to_depot for layover in arriving.get(stayer.formation, ()))
-    extra += rules.couple_min * any(not layover.formation for layover in group)
+    extra = rules.uncouple_min * any(link.to_depot for link in arriving.get(stayer.formation, ()))
+    extra += rules.couple_min * any(not link.formation for link in group)
     stood, needed = train.start - arrived, case.least_turn(stayer.unit, stayer.place) + extra
     short = rules.buffer_min - max(0, stood - needed)
     if short > 0 and stayer.arrival and stayer.arrival.key and train.key and not stayer.empties:
-        units = tuple(layover.unit for layover in group if layover.formation)
+        units = tuple(link.unit for link in group if link.formation)
         case.tight_turns.append(TightTurn(stayer.place, stayer.arrival.key, train.key, train.start, short, units))
     if extra and stood < needed:
         why = Text(
@@ -171,9 +171,9 @@ def _check_time(case: Case, group: list[Layover], arriving: dict[Hashable, list[
 
 
 def _broken(
-    case: Case, group: Iterable[Layover], train: Activity | None, station: str, minute: int, why: Text, *, fact: bool
+    case: Case, group: Iterable[Connection], train: Activity | None, station: str, minute: int, why: Text, *, fact: bool
 ) -> None:
-    units, at = [layover.unit for layover in group], clock_text(minute)
+    units, at = [link.unit for link in group], clock_text(minute)
     en, zh = (f" of {train.train}", f"{train.train} 次的 ") if train else ("", "")
     message = Text(f"{names(units)}{en}, {station} {at}: {why}", f"{zh}{names(units)}，{station} {at}：{why.zh}")
     case.add(Fault("formation", message, units[0], train.key if train else None, station, minute), fact=fact)

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
-from scheduler.model import DAY, NEVER, Activity, Trip, UnitType
+from scheduler.model import DAY, NEVER, Activity, Trip
 from scheduler.planning.rosters import Bookings, Entry, Runs
 from scheduler.rules.empty_runs import Span
 from scheduler.rules.nights import nights_of
+from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start, is_standby
@@ -27,7 +28,7 @@ class Waiting:
     """A formation at a station. A train can still claim it, until one of its units is taken out of the depot."""
 
     units: Formation
-    kind: UnitType
+    turn: Turnaround
     standing: Standing | None = None  # set if it was there before planning began; each unit of a pool waits alone
     stuck: bool = False  # its way out is not legal, for want of any that is
     way: Runs = ()  # none: it stays to the plan's end
@@ -35,8 +36,8 @@ class Waiting:
     entries: list[Entry] = field(default_factory=list)  # what is booked for the way out
 
     def __post_init__(self) -> None:
-        self.station, self.arrived = self.units[0].place, self.units[0].since
-        self.free, self.shape = max(unit.free for unit in self.units), (self.kind.name, len(self.units))
+        self.station, self.arrived, self.kind = self.turn.station, self.units[0].since, self.units[0].kind
+        self.free, self.shape = self.turn.free, (self.kind.name, len(self.units))
 
 
 class Railway:
@@ -60,7 +61,7 @@ class Railway:
             self.put(state)
         for standing in () if scenario.repeating else sorted(starts.standing, key=lambda standing: standing.free):
             for part in standing.parts:
-                self._take_over(Waiting(part.starts, part.kind, standing))
+                self._take_over(Waiting(part.starts, Turnaround.of(scenario, part), standing))
 
     def is_open(self, trip: Trip) -> bool:
         """Whether the train is still to be covered."""

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from itertools import groupby, islice, takewhile
+from itertools import groupby, takewhile
 
 from scheduler.model import DAY, Activity, Trip
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
@@ -12,6 +11,7 @@ from scheduler.planning.greedy.supplies import Supplies
 from scheduler.rules.costs import substitute_cost
 from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.nights import overnight_room
+from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.turns import turn_minutes
 
 ONWARD_TRIES = 40  # trains looked at to bring a formation away from a station where it can neither stay nor go home
@@ -24,7 +24,7 @@ def cover_trains(railway: Railway, overdue: Callable[[], bool], *, provident: bo
     if scenario.repeating and provident:
         # A first train out of a far station is better run on day 2, by a formation that has slept there.
         for trip in trips:
-            far = overnight_room(scenario, trip.origin) and trip.origin not in rule.supplies.linked
+            far = overnight_room(scenario, trip.origin) and trip.origin not in scenario.routes.linked
             rule.cover(trip, from_depots=trip.date == scenario.date and not far, may_sleep=False)
     for trip in takewhile(lambda _: not overdue(), trips):
         from_depots = not scenario.repeating or trip.date == scenario.date
@@ -55,11 +55,11 @@ class _Rule:
     def _should_sleep(self, trip: Trip, kind: str) -> bool:
         """Whether no train leaves the destination later, and its target still lacks a unit of the type."""
         scenario, station = self.scenario, trip.destination
-        later, lacking = self.supplies.departures[station], scenario.target_units[station, kind]
-        lacking -= len(self.railway.stabled[station, kind])
+        lacking = scenario.target_units[station, kind] - len(self.railway.stabled[station, kind])
         if lacking <= 0 or trip.start < scenario.end - DAY or scenario.is_depot(station):
             return False
-        return not later or later[-1].start < trip.end + turn_minutes(scenario, station, scenario.type_by_name[kind])
+        free = trip.end + turn_minutes(scenario, station, scenario.type_by_name[kind])
+        return not self.railway.starts.departures(station, free)
 
     def _run(self, trip: Trip, units: Formation, uncoupled: Formation, to_sleep: bool) -> bool:
         """Runs the train and books a way out after it, by further trains if there is no other, and commits that."""
@@ -83,7 +83,7 @@ class _Rule:
             if allowed := railway.fleet_allows(units):
                 railway.commit(units)
             return allowed
-        waiting = Waiting(units, units[0].kind)
+        waiting = Waiting(units, Turnaround.after(self.scenario, units[0].kind, units[0].done[-1]))
         booked = railway.book_way_out(waiting, ()) if to_sleep else railway.book_any_way_out(waiting)
         if booked and railway.fleet_allows(waiting.after + uncoupled):
             railway.commit(uncoupled, waiting)
@@ -94,8 +94,7 @@ class _Rule:
     def _onward(self, waiting: Waiting) -> Iterator[Trip]:
         if min(state.km_left for state in waiting.units) < to_nearest_depot(self.scenario, waiting.station).km:
             return
-        departures = self.supplies.departures[waiting.station]
-        for trip in islice(departures, bisect_left(departures, waiting.free, key=lambda trip: trip.start), None):
+        for trip in self.railway.starts.departures(waiting.station, waiting.free):
             if self._tries <= 0:
                 return
             if self.railway.is_open(trip) and (waiting.kind, len(waiting.units)) in self.scenario.formations(trip):

@@ -11,9 +11,8 @@ from scheduler.model import DAY, Activity, Trip
 from scheduler.planning.greedy.depots import Need, draw
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
 from scheduler.planning.rosters import Layover, Runs
-from scheduler.rules.costs import tight_cost
 from scheduler.rules.empty_runs import to_nearest_depot
-from scheduler.rules.formations import recomposing_depots
+from scheduler.rules.recomposition import Change
 from scheduler.rules.turns import turn_minutes
 
 Shape = tuple[str, int]  # a type and a number of units
@@ -25,12 +24,8 @@ class Supplies:
     def __init__(self, railway: Railway) -> None:
         scenario = self.scenario = railway.scenario
         self.railway, self.ways = railway, railway.ways
-        self.linked = {link.station for depot in scenario.depots for link in depot.links}
-        self.departures: dict[str, list[Trip]] = defaultdict(list)
         self.pins: dict[str, list[Trip]] = defaultdict(list)
-        self._recomposing = {station: recomposing_depots(scenario, station) for station in self.linked}
         for trip in scenario.trips.values():
-            self.departures[trip.origin].append(trip)
             for name in scenario.pinned.get(trip.key, ()):
                 self.pins[name].append(trip)
 
@@ -41,10 +36,10 @@ class Supplies:
         here = [waiting for waiting in self.railway.waiting[trip.origin] if waiting.free <= trip.start]
         here.sort(key=lambda waiting: waiting.arrived)
         turns = [waiting for waiting in here if waiting.shape in shapes]
-        too_tight = [waiting for waiting in turns if self._tight_cost(waiting, trip) > another_unit]
+        too_tight = [waiting for waiting in turns if waiting.turn.cost(trip.start) > another_unit]
         yield from (partial(self._claim, trip, [waiting]) for waiting in turns if waiting not in too_tight)
         yield from self._from_pools(trip, here, shapes)
-        for waiting in here if self._recomposing.get(trip.origin) else ():
+        for waiting in here:
             yield from self._recompositions(trip, waiting, shapes, fetch if from_depots else None)
         yield from self._from_other_stations(trip, shapes, another_unit)
         # Last come units that would first have to run home from a station that may still need them.
@@ -62,18 +57,11 @@ class Supplies:
         for rank in islice(zip_longest(*ways), most):
             yield from ((way, shape) for way, shape in zip(rank, shapes, strict=True) if way is not None)
 
-    def _tight_cost(self, waiting: Waiting, trip: Trip) -> int:
-        by_train = not waiting.standing or waiting.standing.needs_buffer
-        return tight_cost(self.scenario, trip.start - waiting.free) if by_train else 0
-
-    def _claim(self, trip: Trip, parts: Sequence[Waiting], *, uncouple: bool = False, couple: bool = False) -> Found:
+    def _claim(self, trip: Trip, parts: Sequence[Waiting], change: Change = Change.NONE) -> Found:
         """Takes waiting units off their ways out, if they have the time to be made ready for the train."""
+        if any(trip.start < waiting.turn.ready(change) for waiting in parts):
+            return None
         for waiting in parts:
-            facts = waiting.standing
-            arrived, uncouple = (facts.arrived, uncouple or facts.uncoupled) if facts else (waiting.arrived, uncouple)
-            turn = turn_minutes(self.scenario, trip.origin, waiting.kind, uncouple=uncouple, couple=couple)
-            if arrived is not None and trip.start < arrived + turn:
-                return None
             self.railway.bookings.cancel(waiting.entries)
         return tuple(state for waiting in parts for state in waiting.units), ()
 
@@ -91,28 +79,29 @@ class Supplies:
     def _recompositions(
         self, trip: Trip, waiting: Waiting, shapes: list[Shape], fetch: Callable[..., Found] | None
     ) -> Iterator[Supply]:
-        (kind, have), facts = waiting.shape, waiting.standing
+        kind, have = waiting.shape
         size = next((size for name, size in shapes if name == kind), None)
-        if size is None or waiting.shape in shapes or (facts and facts.uncoupled):
+        if size is None or waiting.shape in shapes:
             return
-        for depot in self._recomposing[trip.origin]:
-            if size < have and (not facts or facts.may_uncouple):
+        change = Change.UNCOUPLE if size < have else Change.COUPLE
+        for depot in change.depots(self.scenario, trip.origin) if waiting.turn.ready(change) <= trip.start else ():
+            if change is Change.UNCOUPLE:
                 yield partial(self._uncouple, trip, waiting, size, depot)
-            elif size > have and fetch and (not facts or facts.may_couple):
+            elif fetch:
                 ways = (way for way in self.ways.out(trip.origin, waiting.kind, trip.start, depot) if len(way) == 1)
                 yield from (partial(self._couple, trip, waiting, partial(fetch, w, (kind, size - have))) for w in ways)
 
     def _uncouple(self, trip: Trip, waiting: Waiting, size: int, depot: str) -> Found:
         pinned = self.scenario.pinned.get(trip.key, ())
         units = tuple(sorted(waiting.units, key=lambda state: (state.unit.name not in pinned, -state.km_left)))
-        if not self._claim(trip, [waiting], uncouple=True):
+        if not self._claim(trip, [waiting], Change.UNCOUPLE):
             return None
         runs = self.ways.between(trip.origin, depot, waiting.free, self.railway.outages(units[size:]))
         gone = next(filter(None, (self.railway.run(units[size:], [run]) for run in runs if not run.path)), None)
         return (units[:size], gone) if gone else None
 
     def _couple(self, trip: Trip, waiting: Waiting, fetch: Callable[..., Found]) -> Found:
-        found = self._claim(trip, [waiting], couple=True) and fetch(True, waiting.units)
+        found = self._claim(trip, [waiting], Change.COUPLE) and fetch(True, waiting.units)
         return (waiting.units + found[0], ()) if found else None
 
     def _from_other_stations(self, trip: Trip, shapes: list[Shape], worth: int) -> Iterator[Supply]:
@@ -123,7 +112,7 @@ class Supplies:
             others |= dict.fromkeys(route.destination for route in routes)
         for station in () if scenario.is_depot(trip.origin) else others:
             for waiting in self.railway.waiting.get(station, ()):
-                if waiting.shape in shapes and not (waiting.standing and waiting.standing.uncoupled):
+                if waiting.shape in shapes and waiting.turn.may_run_empty:
                     runs = self.ways.between(station, trip.origin, waiting.free, self.railway.outages(waiting.units))
                     for run in runs:
                         if run.end <= trip.start and self.ways.cost(waiting.kind, (run,)) <= worth:
@@ -155,9 +144,9 @@ class Supplies:
 
     def _is_wanted(self, waiting: Waiting, trip: Trip) -> bool:
         """Whether a train from the far station where it waits may yet need the formation."""
-        if waiting.station in self.linked or not self.departures[waiting.station]:
+        if waiting.station in self.scenario.routes.linked or trip.start >= waiting.arrived + DAY:
             return False
-        return trip.start < min(self.departures[waiting.station][-1].start, waiting.arrived + DAY)
+        return bool(self.railway.starts.departures(waiting.station, trip.start + 1))
 
     def _needs(self, way: Runs, trip: Trip, type_name: str, to_sleep: bool) -> tuple[Need, ...]:
         """A day's work if a unit has that much left; at the least, this train and the run to the nearest depot."""

@@ -13,7 +13,7 @@ from scheduler.planning.network.graph import NONE, Kind, Row, Use
 from scheduler.planning.network.stations import Call
 from scheduler.rules.costs import empty_cost, train_cost
 from scheduler.rules.empty_runs import last_start
-from scheduler.rules.formations import may_recompose, recomposing_depots
+from scheduler.rules.recomposition import Change, Turnaround
 from scheduler.rules.turns import turn_minutes
 from scheduler.rules.wear import km_in_hand
 
@@ -82,15 +82,11 @@ class Formations:
         if self.scenario.is_depot(move.destination):
             self.depots.take(move, own.type, own.arrives)
             return
-        turned = move.end + turn_minutes(self.scenario, move.destination, self.scenario.types[own.type])
-        # A move that takes no time at all could otherwise be its own predecessor.
-        times, slots = (move.end, max(turned, move.start + 1), turned), (own.out_slot, own.next_slot)
-        arrival = Arrival(
-            own.arrives, move.destination, own.type, own.size, *times, *slots, by_train=not move.path, train=move.key
-        )
-        self.arrivals.add_ways_on(arrival)
-        if move.path:
-            self.arrivals.offer_for_coupling(arrival, move.origin)
+        turn = Turnaround.after(self.scenario, self.scenario.types[own.type], move)
+        if turn.free <= move.start:  # a move that takes no time at all could otherwise be its own predecessor
+            turn = turn._replace(free=move.start + 1)
+        slots = own.out_slot, own.next_slot
+        self.arrivals.add_ways_on(Arrival(own.arrives, own.type, own.size, move.end, turn, *slots, train=move.key))
 
     def _add_ways_in(self, own: Formation) -> None:
         network, move, size = self.network, own.move, own.size
@@ -109,7 +105,7 @@ class Formations:
         self.stations.calls[key].append(Call(whole, move.start, own.from_slot, empty=bool(move.path), train=move.key))
         if move.path and self.scenario.is_depot(move.destination):
             self.arrivals.paths_home[key].append(PathHome(own.leaves, move.start, move.destination, own.in_slot))
-        if size > 1 and not move.path and recomposing_depots(self.scenario, move.origin):
+        if size > 1 and not move.path and Change.COUPLE.depots(self.scenario, move.origin):
             for staying in range(1, size):
                 self._add_couplings(own, staying)
 
@@ -120,17 +116,16 @@ class Formations:
         self.stations.calls[station, own.type, staying].append(call)
         ways = []
         for route, leave, _ in self._runs_out(own):
-            if may_recompose(self.scenario, station, route.destination):
+            if Change.COUPLE.is_allowed(self.scenario, station, route.destination):
                 option = network.add_option(own.in_slot, own.size)
-                ways.append(
-                    (option, self.depots.run_out(route.destination, own.type, route, leave, own.leaves, option))
-                )
+                joins = self.depots.run_out(route.destination, own.type, route, leave, own.leaves, option)
+                ways.append((option, joins))
         for sent in self.arrivals.sent_to_couple[station, own.type, joining]:
-            if sent.free <= start <= sent.time + self.scenario.types[own.type].max_minutes:
+            if sent.turn.free <= start <= sent.time + self.scenario.types[own.type].max_minutes:
                 option, other = network.add_option(own.in_slot, own.size), network.add_option(sent.out_slot, joining)
                 ways.append((option, [network.add_arc(sent.node, own.leaves, option=option, other_option=other)]))
         for option, joins in ways:
-            stays = network.add_arc(port, own.leaves, cost=self.scenario.costs.couple / staying, option=option)
+            stays = network.add_arc(port, own.leaves, cost=Change.COUPLE.cost(self.scenario) / staying, option=option)
             network.keep_ratio(stays, staying, joins, joining)
 
     def _may_leave_depot(self, move: Activity) -> bool:

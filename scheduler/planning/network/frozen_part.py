@@ -7,19 +7,12 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from scheduler.model import Activity, Unit, UnitType
-from scheduler.rules.costs import (
-    activity_cost,
-    days_out,
-    substitute_cost,
-    tight_cost,
-    train_cost,
-    uncovered_cost,
-)
+from scheduler.rules.costs import activity_cost, days_out, substitute_cost, train_cost, uncovered_cost
 from scheduler.rules.nights import nights_of
+from scheduler.rules.recomposition import Change, Turnaround
 from scheduler.rules.room import first_arrival
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import is_standby
-from scheduler.rules.turns import turn_minutes
 from scheduler.rules.workshops import past_inspections
 
 
@@ -116,9 +109,9 @@ def _turn_cost(starts: Starts) -> int:
             last = train
     cost = 0
     for (first, second, name), staying in turns.items():
-        uncouple, couple = sizes[first] > staying, sizes[second] > staying
-        cost += scenario.costs.uncouple * uncouple + scenario.costs.couple * couple
+        change = Change.of(uncouple=sizes[first] > staying, couple=sizes[second] > staying)
         if isinstance(first, Activity):
-            least = turn_minutes(scenario, second.origin, scenario.type_by_name[name], uncouple=uncouple, couple=couple)
-            cost += tight_cost(scenario, second.start - first.end - least)
+            cost += Turnaround.after(scenario, scenario.type_by_name[name], first).cost(second.start, change)
+        else:
+            cost += change.cost(scenario)
     return cost

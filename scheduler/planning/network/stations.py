@@ -13,13 +13,13 @@ from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.lines import Event, Line
 from scheduler.rules.costs import tight_cost, usual_turns
 from scheduler.rules.nights import nights_of
-from scheduler.rules.turns import recomposing_minutes
+from scheduler.rules.recomposition import Change, Turnaround
 
 Key = tuple[str, int, int]  # station, type and size
 
 
-class Stay(NamedTuple):
-    """Coupled units that stay at a station."""
+class Dwell(NamedTuple):
+    """A formation that waits at a station, with the times of its turnaround worked out for the many calls."""
 
     node: int
     since: int
@@ -27,10 +27,15 @@ class Stay(NamedTuple):
     ready_to_couple: int  # for a departure that more units join; NEVER where none may
     slot: int  # what they do next
     in_line: bool  # its times follow the rule of a time line
+    buffer_from: int | None  # the end of its least turn, if a train brought it
+    may_run_empty: bool
     outages: Sequence[tuple[int, int]] = ()  # of any of its units
-    buffer_from: int | None = None  # the end of its least turn, if a train brought it
-    may_run_empty: bool = True  # what is left after an uncoupling may only go on as a train
     train: TripKey | None = None  # that brought it, if that is still to run
+
+    @classmethod
+    def of(cls, node: int, since: int, turn: Turnaround, slot: int, *, in_line: bool) -> Dwell:
+        buffer_from = turn.changed_at() if turn.needs_buffer else None
+        return cls(node, since, turn.ready(), turn.ready(Change.COUPLE), slot, in_line, buffer_from, turn.may_run_empty)
 
 
 class Call(NamedTuple):
@@ -47,10 +52,10 @@ class Call(NamedTuple):
 class Stations:
     def __init__(self, network: Network) -> None:
         self.network, self.scenario = network, network.scenario
-        self.stays: dict[Key, list[Stay]] = defaultdict(list)
+        self.stays: dict[Key, list[Dwell]] = defaultdict(list)
         self.calls: dict[Key, list[Call]] = defaultdict(list)
         self._buffer = self.scenario.rules.buffer_min if self.scenario.costs.tight else 0
-        self._coupling = recomposing_minutes(self.scenario, uncouple=False, couple=True)
+        self._coupling = Change.COUPLE.minutes(self.scenario)
         self._usual = usual_turns(self.scenario)
 
     def connect(self, key: Key) -> None:
@@ -58,36 +63,36 @@ class Stations:
 
         A line has no price for a connection, so a tight one and a usual one get arcs of their own too.
         """
-        stays, calls = self.stays[key], sorted(self.calls[key], key=attrgetter("time"))
-        queued, trains = [stay for stay in stays if stay.in_line], [call for call in calls if not call.empty]
-        self._queue(key, [stay for stay in queued if stay.ready_to_couple < NEVER], trains)
+        dwells, calls = self.stays[key], sorted(self.calls[key], key=attrgetter("time"))
+        queued, trains = [dwell for dwell in dwells if dwell.in_line], [call for call in calls if not call.empty]
+        self._queue(key, [dwell for dwell in queued if dwell.ready_to_couple < NEVER], trains)
         whole = [call for call in trains if not call.coupling]
-        self._queue(key, [stay for stay in queued if stay.ready_to_couple == NEVER], whole)
-        self._queue(key, [stay for stay in queued if stay.may_run_empty], [call for call in calls if call.empty])
+        self._queue(key, [dwell for dwell in queued if dwell.ready_to_couple == NEVER], whole)
+        self._queue(key, [dwell for dwell in queued if dwell.may_run_empty], [call for call in calls if call.empty])
         times = [call.time for call in calls]
-        for stay in stays:
-            latest = self._deadline(key, stay)
-            if stay.in_line and key[2] == 1 and stay.train not in self._usual:
-                latest = min(latest, stay.ready + self._buffer + self._coupling)
-            for call in calls[bisect_left(times, stay.ready) : bisect_left(times, latest + 1)]:
-                self._connect(stay, call, key[2])
+        for dwell in dwells:
+            latest = self._deadline(key, dwell)
+            if dwell.in_line and key[2] == 1 and dwell.train not in self._usual:
+                latest = min(latest, dwell.ready + self._buffer + self._coupling)
+            for call in calls[bisect_left(times, dwell.ready) : bisect_left(times, latest + 1)]:
+                self._connect(dwell, call, key[2])
 
-    def _connect(self, stay: Stay, call: Call, size: int) -> None:
-        if (call.coupling and call.time < stay.ready_to_couple) or (call.empty and not stay.may_run_empty):
+    def _connect(self, dwell: Dwell, call: Call, size: int) -> None:
+        if (call.coupling and call.time < dwell.ready_to_couple) or (call.empty and not dwell.may_run_empty):
             return
-        is_usual = stay.train in self._usual and self._usual[stay.train] == call.train
-        by_line = stay.in_line and not is_usual and self._joins_line(stay, call) <= self._leaves_line(call)
-        if (by_line and size == 1) or any(since <= call.time < until for since, until in stay.outages):
+        is_usual = dwell.train in self._usual and self._usual[dwell.train] == call.train
+        by_line = dwell.in_line and not is_usual and self._joins_line(dwell, call) <= self._leaves_line(call)
+        if (by_line and size == 1) or any(since <= call.time < until for since, until in dwell.outages):
             return
         network, cost = self.network, -self.scenario.costs.turn_change * is_usual / size
-        if stay.buffer_from is not None and not call.empty:
-            cost += tight_cost(self.scenario, self._leaves_line(call) - stay.buffer_from) / size
-        onward, source = network.add_option(stay.slot, size), network.add_option(call.slot, size)
+        if dwell.buffer_from is not None and not call.empty:
+            cost += tight_cost(self.scenario, self._leaves_line(call) - dwell.buffer_from) / size
+        onward, source = network.add_option(dwell.slot, size), network.add_option(call.slot, size)
         use = Use.PATHS if by_line else Use.ALWAYS
-        network.add_arc(stay.node, call.node, cost=cost, option=onward, other_option=source, use=use)
+        network.add_arc(dwell.node, call.node, cost=cost, option=onward, other_option=source, use=use)
 
-    def _joins_line(self, stay: Stay, call: Call) -> int:
-        return stay.ready + (0 if call.empty or stay.buffer_from is None else self._buffer)
+    def _joins_line(self, dwell: Dwell, call: Call) -> int:
+        return dwell.ready + (0 if call.empty or dwell.buffer_from is None else self._buffer)
 
     def _leaves_line(self, call: Call) -> int:
         return call.time - call.coupling * self._coupling
@@ -96,24 +101,24 @@ class Stations:
         """Whether a formation can stay to the plan's end."""
         return self._first_night_without_room(station, size, since) == NEVER
 
-    def _deadline(self, key: Key, stay: Stay) -> int:
+    def _deadline(self, key: Key, dwell: Dwell) -> int:
         station, unit_type, size = key
         longest = self.scenario.types[unit_type].max_minutes
-        return min(stay.since + longest, self._first_night_without_room(station, size, stay.since))
+        return min(dwell.since + longest, self._first_night_without_room(station, size, dwell.since))
 
     def _first_night_without_room(self, station: str, size: int, since: int) -> int:
         nights = nights_of(self.scenario, since)
         return next((night for night in nights if self.network.starts.excuses.night_room(station, night) < size), NEVER)
 
-    def _queue(self, key: Key, stays: list[Stay], calls: list[Call]) -> None:
+    def _queue(self, key: Key, dwells: list[Dwell], calls: list[Call]) -> None:
         """The calls are all for trains, or all for empty runs."""
-        if not stays or not calls:
+        if not dwells or not calls:
             return
         network, (station, unit_type, size) = self.network, key
         line = Line(network, unit_type, station, Use.ALWAYS if size == 1 else Use.FLOWS)
-        for stay in stays:
-            arc = network.add_arc(stay.node, NONE, option=network.add_option(stay.slot, size), use=line.use)
-            line.enter(arc, self._joins_line(stay, calls[0]))
+        for dwell in dwells:
+            arc = network.add_arc(dwell.node, NONE, option=network.add_option(dwell.slot, size), use=line.use)
+            line.enter(arc, self._joins_line(dwell, calls[0]))
         for call in calls:
             arc = network.add_arc(NONE, call.node, option=network.add_option(call.slot, size), use=line.use)
             line.leave(arc, self._leaves_line(call))

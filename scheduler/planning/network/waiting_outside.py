@@ -10,8 +10,8 @@ from scheduler.model import Route, Scenario
 from scheduler.planning.network.arrivals import Arrival, Arrivals
 from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.stations import Call
-from scheduler.rules.empty_runs import first_start, last_start
-from scheduler.rules.turns import turn_minutes
+from scheduler.rules.empty_runs import empty_run, first_start, last_start
+from scheduler.rules.recomposition import Turnaround
 
 
 def add_waits_outside(arrivals: Arrivals) -> None:
@@ -51,18 +51,18 @@ def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: i
         arrivals.depots.run_out(depot, unit_type, route, leave, node, NONE, Use.REMOTE)
         if stations.has_room(station, 1, reach):
             arrivals.depots.end_at_station(node, station, unit_type, reach)
-        free = reach + turn_minutes(scenario, station, kind)
+        turn = Turnaround.after(scenario, kind, empty_run(route, leave))
         for size in range(1, kind.max_coupled + 1):
-            arrivals.add_unformed(Arrival(node, station, unit_type, size, reach, free, free))
+            arrivals.add_unformed(Arrival(node, unit_type, size, reach, turn))
 
 
 def _come_just_in_time(arrivals: Arrivals, depot: str, unit_type: int, start: int) -> None:
     network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
     due = start - arrivals.depots.yards[depot, unit_type].turn
-    for (station, own_type, size), stays in stations.stays.items():
+    for (station, own_type, size), dwells in stations.stays.items():
         route = scenario.routes.between(station, depot) if own_type == unit_type else None
         leave = route and last_start(scenario, route, due - route.minutes)
-        if route and leave is not None and any(stay.ready < leave for stay in stays):
+        if route and leave is not None and any(dwell.ready < leave for dwell in dwells):
             node, slot = network.add_node(unit_type, station, leave), network.add_slot() if size > 1 else NONE
             stations.calls[station, unit_type, size].append(Call(node, leave, slot, empty=True))
             arrivals.depots.run_home(node, unit_type, route, leave, NONE, Use.REMOTE)

@@ -16,7 +16,7 @@ def explain_uncovered(starts: Starts, plan: Plan, keys: Iterable[TripKey]) -> tu
     trips = [starts.scenario.trips[key] for key in keys]
     if not trips:
         return ()
-    diagnosis, portions = Diagnosis(starts, plan), Portions(starts.scenario)
+    diagnosis, portions = Diagnosis(starts, plan), Portions(starts)
     without = [
         (rule, Diagnosis(Starts(lifted, starts.frozen, starts.now), plan))
         for rule, lifted in lifted_rules(starts.scenario)

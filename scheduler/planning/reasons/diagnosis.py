@@ -121,7 +121,7 @@ class Diagnosis:
             return None
         if scenario.rules.empty_between_stations or layover.go_home() is not None:
             return None
-        if self.reach.departures(kind.name, place, layover.free) or place in self.starts.paths_from:
+        if any(self.reach.departures(kind.name, place, layover.free)) or place in self.starts.paths_from:
             return None
         if overnight_room(scenario, place, scenario.end) >= size:
             return None

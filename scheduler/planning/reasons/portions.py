@@ -4,27 +4,26 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from scheduler.model import Scenario, Text, Trip
+from scheduler.model import Text, Trip
+from scheduler.rules.starts import Starts
 
 _WITHIN = 90  # minutes between a whole train and its portions
 
 
 class Portions:
-    def __init__(self, scenario: Scenario) -> None:
-        self.linked = {link.station for depot in scenario.depots for link in depot.links}
+    def __init__(self, starts: Starts) -> None:
+        self.starts = starts
         self.arrivals: dict[str, list[Trip]] = defaultdict(list)
-        self.departures: dict[str, list[Trip]] = defaultdict(list)
-        for trip in scenario.trips.values():
+        for trip in starts.scenario.trips.values():
             self.arrivals[trip.destination].append(trip)
-            self.departures[trip.origin].append(trip)
 
     def of(self, trip: Trip) -> Text | None:
         """Says so if the trip is the whole or a portion of such a train."""
         for station, at in ((trip.origin, trip.start), (trip.destination, trip.end)):
-            if station in self.linked or trip.kind == "standby":
+            if station in self.starts.scenario.routes.linked or trip.kind == "standby":
                 continue
             arrivals = [other for other in self.arrivals[station] if abs(other.end - at) <= _WITHIN]
-            departures = [other for other in self.departures[station] if abs(other.start - at) <= _WITHIN]
+            departures = [own for own in self.starts.departures(station, at - _WITHIN) if own.start <= at + _WITHIN]
             for whole in arrivals:
                 if portions := _portions(trip, whole, [other for other in departures if other.start >= whole.end]):
                     return Text(

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from bisect import bisect_left
-from collections import defaultdict
-from functools import cached_property
+from collections.abc import Iterator
 
 from scheduler.model import NEVER, Trip
 from scheduler.rules.empty_runs import first_start
@@ -20,17 +18,11 @@ class Reach:
         self.starts, self.scenario = starts, starts.scenario
         self._found: dict[tuple[str, str], dict[str, int]] = {}
 
-    @cached_property
-    def _trips(self) -> dict[tuple[str, str], list[Trip]]:
-        trips = defaultdict(list)
-        for trip in self.scenario.trips.values():
-            for name in {kind.name for kind, _ in self.scenario.formations(trip)}:
-                trips[name, trip.origin].append(trip)
-        return trips
-
-    def departures(self, kind: str, station: str, earliest: int) -> list[Trip]:
-        trips = self._trips.get((kind, station), [])
-        return trips[bisect_left(trips, earliest, key=lambda trip: trip.start) :]
+    def departures(self, kind: str, station: str, earliest: int) -> Iterator[Trip]:
+        """Those that a formation of the type may run."""
+        for trip in self.starts.departures(station, earliest):
+            if kind in trip.types and any(own.name == kind for own, _ in self.scenario.formations(trip)):
+                yield trip
 
     def of(self, kind: str, unit: str = "") -> dict[str, int]:
         if (kind, unit) not in self._found:

@@ -18,7 +18,7 @@ from scheduler.rules.turns import in_outage, turn_minutes
 _MOST_OFFERS = 12  # a depot and type; enough to name, and quick with thousands of trains to explain
 
 
-class _Stay(NamedTuple):
+class _Idle(NamedTuple):
     """A unit stands in a depot from `since`; its next move is number `position`, and starts at `until`."""
 
     since: int
@@ -46,12 +46,12 @@ class Spare:
         return Builder(self.starts, self.plan.activities)
 
     @cached_property
-    def _stays(self) -> dict[tuple[str, str], tuple[list[_Stay], list[int]]]:
+    def _stays(self) -> dict[tuple[str, str], tuple[list[_Idle], list[int]]]:
         """By type and depot: the stays by their start, and the latest end among the first so many."""
         stays = defaultdict(list)
         for name, start in self.starts.by_unit.items():
             for index, depot, since, until in depot_stays(self.scenario, start, self._moves(name)):
-                stays[start.unit.type, depot].append(_Stay(since, until, name, index))
+                stays[start.unit.type, depot].append(_Idle(since, until, name, index))
         for found in stays.values():
             found.sort()
         return {key: (found, list(accumulate((stay.until for stay in found), max))) for key, found in stays.items()}
@@ -74,7 +74,7 @@ class Spare:
                 offers = map(partial(self._offer, kind=kind, new=moves, has_way_back=is_back), stays[:count])
                 yield islice(filter(None, offers), _MOST_OFFERS)
 
-    def _offer(self, stay: _Stay, kind: UnitType, new: Runs, has_way_back: bool) -> Offer | None:
+    def _offer(self, stay: _Idle, kind: UnitType, new: Runs, has_way_back: bool) -> Offer | None:
         scenario, bookings, start = self.scenario, self._builder.bookings, self.starts.by_unit[stay.unit]
         if stay.until < new[-1].end + turn_minutes(scenario, new[0].origin, kind):
             return None

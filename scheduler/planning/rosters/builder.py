@@ -13,6 +13,7 @@ from scheduler.planning.rosters.connections import Layover
 from scheduler.planning.rosters.inspections import first_overrun, place_inspections
 from scheduler.planning.rosters.refusals import Built, Refusal
 from scheduler.planning.rosters.ways import Runs
+from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage, outages_of
@@ -82,10 +83,8 @@ class _Edit:
         homes, wanted = self.homes[start.unit.type], [act for act in self.base.open[unit] if act.is_inspection]
         state, refusal, legs = start, None, []
         for last, train in pairwise((None, *trains, None)):
-            layover, old = (
-                self._layover(state, last, train),
-                links.get((last.key if last else unit, train and train.key)),
-            )
+            layover = self._layover(state, last, train)
+            old = links.get((last.key if last else unit, train and train.key))
             wanted += [act for act in old or () if act.is_inspection and act.level == 1 and act not in wanted]
             runs = None if old is None else tuple(act for act in old if act.is_move)
             if runs is None or not layover.still_holds(runs, train):
@@ -137,16 +136,17 @@ class _Edit:
         scenario, unit = self.scenario, state.unit
         goes_with = self.crews[train.key] if train and not scenario.is_depot(train.origin) else []
         came_with = self.crews[last.key] if last and not scenario.is_depot(state.place) else []
+        turn = Turnaround.after(scenario, state.kind, last) if last else None
         if not last and (standing := self.base.standing.get(unit.name)):
+            turn = Turnaround.of(scenario, standing)
             came_with = [start.unit.name for start in standing.starts]
             came_with = [name for name in came_with if name in goes_with] if standing.pool else came_with
         came_with = [name for name in came_with if name in self.rosters or name not in self.work]
         after = [self._beside(name, last, 1) for name in came_with]
         before = {name: self._beside(name, train, -1) for name in goes_with}
         strangers = any(name not in came_with and (not moves or moves[-1].key) for name, moves in before.items())
-        kind, outages = scenario.type_by_name[unit.type], outages_of(scenario, unit.name)
-        where = state.place, state.arrived, state.free
-        return Layover(self.base.bookings.ways, kind, *where, outages, after, [*before.values()], strangers)
+        where, outages = (state.place, state.arrived, state.free), outages_of(scenario, unit.name)
+        return Layover(self.base.bookings.ways, state.kind, *where, outages, after, [*before.values()], strangers, turn)
 
     def _beside(self, unit: str, train: Activity | None, step: int) -> Runs:
         """The unit's moves after the train, or before it, as far as a depot or another train."""

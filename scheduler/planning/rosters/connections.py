@@ -9,8 +9,8 @@ from itertools import islice
 from scheduler.model import Activity, UnitType
 from scheduler.planning.rosters.ways import Runs, Ways
 from scheduler.rules.empty_runs import Span, is_open
-from scheduler.rules.formations import may_recompose
-from scheduler.rules.turns import recomposing_minutes, turn_minutes
+from scheduler.rules.recomposition import Change, Turnaround
+from scheduler.rules.turns import turn_minutes
 
 _TRANSFERS = 3  # depots tried for a way to the train, where none leads from the one that the unit is in
 
@@ -28,6 +28,7 @@ class Layover:
     partners_next: Sequence[Runs] = ()  # of each unit that it arrived with, its moves up to a depot or onto a train
     partners_last: Sequence[Runs] = ()  # of each other unit on the next train, its moves since a depot or a train
     strangers_wait: bool = False  # units that it did not arrive with stand at the station for the next train
+    turn: Turnaround | None = None  # without it, the formation stays whole
 
     @classmethod
     def after(cls, ways: Ways, kind: UnitType, move: Activity) -> Layover:
@@ -82,15 +83,20 @@ class Layover:
         return min((runs for some in ways for runs in some), key=lambda r: self.ways.cost(self.kind, r), default=None)
 
     def _may_wait(self, target: Activity) -> bool:
-        scenario, leaving, joining = self.ways.scenario, self.leaving, self.joining
-        change = recomposing_minutes(scenario, uncouple=bool(leaving), couple=bool(joining))
-        if not self.chains((), target) or self.strangers_wait or (change and self.free + change > target.start):
+        if not self.chains((), target) or self.strangers_wait:
             return False
         if any(not moves or moves[0].key not in (None, target.key) for moves in self.partners_next):
             return False
-        depots = [run.destination for run in leaving[:1]] + [run.origin for run in joining[-1:]]
-        linked = all(may_recompose(scenario, self.place, depot) for depot in depots)
-        return linked and self.ways.may_stand(self.place, self.arrived, target.start)
+        return self._changes_in_time(target) and self.ways.may_stand(self.place, self.arrived, target.start)
+
+    def _changes_in_time(self, target: Activity) -> bool:
+        turn, leaving, joining = self.turn, self.leaving, self.joining
+        change = Change.of(uncouple=bool(leaving), couple=bool(joining))
+        if turn is None:
+            return not change
+        may_part = not leaving or turn.allows(Change.UNCOUPLE, leaving[0].destination)
+        may_couple = not joining or turn.allows(Change.COUPLE, joining[-1].origin)
+        return may_part and may_couple and turn.ready(change) <= target.start
 
     def _ways_home(self) -> Iterator[Runs]:
         scenario, leaving = self.ways.scenario, self.leaving
@@ -100,7 +106,9 @@ class Layover:
             yield from [leaving] if scenario.is_depot(leaving[-1].destination) else []
         else:
             for runs in self.ways.home(self.place, self.kind, self.free, self.outages):
-                may_part = not self.partners_next or may_recompose(scenario, self.place, runs[0].destination)
+                may_part = not self.partners_next or Change.UNCOUPLE.is_allowed(
+                    scenario, self.place, runs[0].destination
+                )
                 if may_part and self.ways.may_stand(self.place, self.arrived, runs[0].start):
                     yield runs
 
@@ -112,7 +120,7 @@ class Layover:
             yield from [joining] if scenario.is_depot(joining[0].origin) and depot in ("", joining[0].origin) else []
         else:
             for runs in self.ways.out(station, self.kind, target.start, depot):
-                may_join = not self.partners_last or may_recompose(scenario, station, runs[-1].origin)
+                may_join = not self.partners_last or Change.COUPLE.is_allowed(scenario, station, runs[-1].origin)
                 if may_join and self.ways.may_stand(station, runs[-1].end, target.start):
                     yield runs
 
