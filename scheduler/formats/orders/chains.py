@@ -27,7 +27,7 @@ def plan_of_order(duties: Sequence[OrderDuty], file: str, scenario: Scenario) ->
 def _split_at_depots(duty: OrderDuty, row: Row, scenario: Scenario) -> list[Duty]:
     """A link run after a train leads into a depot. Without one, the units stay where the chain ends."""
     paths = {run.path: run for run in scenario.path_runs.values() if run.date == duty.date}
-    parts = [Duty(duty.item, row, duty.units, duty.type)]
+    parts = [Duty(duty.item, duty.units, duty.type, row=row)]
     for name in duty.chain:
         part = parts[-1]
         if trip := scenario.trips.get((name, duty.date)):
@@ -38,7 +38,7 @@ def _split_at_depots(duty: OrderDuty, row: Row, scenario: Scenario) -> list[Duty
             part.destination = paths[name].destination
         elif part.activities and name.startswith("0"):
             part.destination = nearest_depot(scenario, part.destination)
-            parts.append(Duty(duty.item, row, duty.units, duty.type))
+            parts.append(Duty(duty.item, duty.units, duty.type, row=row))
     station = scenario.station_by_name.get(parts[-1].destination)
     if station and not station.overnight_units:
         parts[-1].destination = ""  # no unit may sleep there, so the run to the depot goes without saying

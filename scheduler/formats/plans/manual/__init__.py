@@ -7,10 +7,9 @@ from typing import Any
 from scheduler.formats.files.opening import Opened
 from scheduler.formats.log import Log, in_order
 from scheduler.formats.options import refusal
-from scheduler.formats.plans.manual.assign import assign_units
 from scheduler.formats.plans.manual.blocks import duties_of_blocks, duties_of_chains
 from scheduler.formats.plans.manual.duties import Duty, duties_of
-from scheduler.formats.plans.manual.rosters import rosters_of
+from scheduler.formats.plans.manual.rosters import name_units, rosters_of
 from scheduler.formats.plans.manual.sheet import read_rows
 from scheduler.formats.timetables.diagrams import read_diagram
 from scheduler.model import InputError, Plan, Scenario, Text
@@ -35,7 +34,7 @@ def plan_of_diagram(data: dict[str, Any], name: str, scenario: Scenario) -> Plan
 
 def plan_of(duties: list[Duty], scenario: Scenario, name: str, log: Log) -> Plan:
     if not log.problems:
-        assign_units(duties, scenario, log)
+        name_units(duties, scenario, log)
     rosters = () if log.problems else rosters_of(duties, scenario, name, log)
     if log.problems:
         raise InputError(in_order(log.problems))

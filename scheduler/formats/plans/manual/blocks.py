@@ -15,14 +15,14 @@ from scheduler.formats.options import refusal
 from scheduler.formats.plans.manual.duties import Duty, duties_of
 from scheduler.model import Scenario
 
-Block = dict[str, Run]  # its trains by name, in order
+RunsByTrain = dict[str, Run]  # those of one block, in order
 
 
 def duties_of_blocks(opened: Opened, scenario: Scenario, log: Log) -> list[Duty]:
     source = gtfs.choose_feed(opened, Log(opened.options.answers))
     runs, file = gtfs.named_runs(source, opened.options.date or scenario.date), source.file("trips")
     timetable = {train for train, _ in scenario.trips}
-    blocks: dict[str, Block] = {}
+    blocks: dict[str, RunsByTrain] = {}
     for name, run in runs.items():
         if name in timetable:
             blocks.setdefault("" if run.repeated else run.trips[0].block, {})[name] = run
@@ -49,7 +49,7 @@ def duties_of_chains(
     return duties
 
 
-def _refuse_unless_a_plan(blocks: dict[str, Block], loose: Block, file: str) -> None:
+def _refuse_unless_a_plan(blocks: dict[str, RunsByTrain], loose: RunsByTrain, file: str) -> None:
     if not blocks and not loose:
         raise refusal(file, "none of its trains is in the scenario's timetable", "其中的车次都不在场景的时刻表中")
     if not blocks and any(run.trips[0].block for run in loose.values()):
@@ -71,11 +71,11 @@ def _refuse_unless_a_plan(blocks: dict[str, Block], loose: Block, file: str) -> 
         )
 
 
-def _one_unit_each(name: str, block: Block, file: str, log: Log) -> dict[str, Block]:
+def _one_unit_each(name: str, block: RunsByTrain, file: str, log: Log) -> dict[str, RunsByTrain]:
     """Two services may use one id for two units at once. A block that one unit can run is one unit."""
     if not _overlap(block):
         return {name: block}
-    by_service: dict[str, Block] = {}
+    by_service: dict[str, RunsByTrain] = {}
     for train, run in block.items():
         by_service.setdefault(f"{name} ({run.trips[0].service})", {})[train] = run
     what = shown(name)
@@ -96,7 +96,7 @@ def _one_unit_each(name: str, block: Block, file: str, log: Log) -> dict[str, Bl
     return by_service
 
 
-def _overlap(block: Block) -> tuple[str, str] | None:
+def _overlap(block: RunsByTrain) -> tuple[str, str] | None:
     return next(((one, two) for one, two in pairwise(block) if block[two].journey.start < block[one].journey.end), None)
 
 

@@ -13,7 +13,8 @@ from scheduler.formats.log import Log, Row
 from scheduler.formats.plans.manual.names import BETWEEN_UNITS, Fleet, split_list
 from scheduler.formats.tables.names import KEYS, Register, TrainNumbers, station_key
 from scheduler.formats.timetables.trains import CLOCK_ZERO, is_empty_run
-from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, TripKey, to_minute
+from scheduler.model import DAY, Activity, PathRun, Scenario, Trip, to_minute
+from scheduler.planning.manual.runs import GivenDuty
 from scheduler.rules.workshops import inspection_minutes
 
 _KINDS = dict.fromkeys(("train", "service", "载客", "车次", "运营", "客运", "列车"), "train")
@@ -27,26 +28,8 @@ _MISSED_TURN = 3 * 60  # a train that leaves longer before its unit arrives is t
 
 
 @dataclass
-class Duty:
-    name: str
-    row: Row  # its first
-    units: tuple[str, ...]
-    type: str
-    activities: list[Activity] = field(default_factory=list)
-    origin: str = ""  # where it is said to begin and end, if it is
-    destination: str = ""
-
-    @property
-    def keys(self) -> list[TripKey]:
-        return [act.key for act in self.activities if act.key]
-
-    @property
-    def start(self) -> int:
-        return self.activities[0].start
-
-    @property
-    def end(self) -> int:
-        return self.activities[-1].end if self.activities else 0
+class Duty(GivenDuty):
+    row: Row = field(kw_only=True)  # its first
 
     @property
     def last_start(self) -> int:
@@ -70,7 +53,7 @@ def duties_of(rows: list[Row], scenario: Scenario, log: Log) -> list[Duty]:
             continue
         if key not in duties:
             name = row.get("duty") or str(len(duties) + 1)
-            duties[key] = Duty(name, row, reader.units(row), reader.type(row))
+            duties[key] = Duty(name, reader.units(row), reader.type(row), row=row)
         reader.add(duties[key], row)
     log.note_all(
         reader.retimed, "departure", "differs from the timetable, whose time was taken", "与时刻表不同，已按时刻表处理"
@@ -92,12 +75,12 @@ def _day_by_day(duty: Duty, scenario: Scenario) -> Iterator[Duty]:
     if duty.units or scenario.repeating:
         yield duty
         return
-    part = Duty(duty.name, duty.row, (), duty.type, duty.activities[:1], duty.origin)
+    part = Duty(duty.name, (), duty.type, duty.activities[:1], duty.origin, row=duty.row)
     for activity in duty.activities[1:]:
         if activity.start < (part.follows_from if activity.key else part.last_start):
             part.destination = part.activities[-1].destination
             yield part
-            part = Duty(duty.name, duty.row, (), duty.type, [], activity.origin)
+            part = Duty(duty.name, (), duty.type, [], activity.origin, row=duty.row)
         part.activities.append(activity)
     part.destination = duty.destination
     yield part

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections import Counter
 
+from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log
 from scheduler.formats.plans.manual.duties import Duty
-from scheduler.model import Activity, Roster, Scenario, Unit
-from scheduler.planning.rosters import Layover, Runs, Ways
-from scheduler.rules.empty_runs import empty_run, nearest_depot
-from scheduler.rules.starts import Starts
+from scheduler.model import Activity, Roster, Scenario
+from scheduler.planning.manual.assign import assign_units
+from scheduler.planning.manual.runs import ImpliedRuns
+from scheduler.rules.empty_runs import nearest_depot
 from scheduler.rules.state import Start
-from scheduler.rules.turns import turn_minutes
-from scheduler.rules.wear import level_passed
+
+
+def name_units(duties: list[Duty], scenario: Scenario, log: Log) -> None:
+    """Gives units to the duties that name none, and says so. An inspection that one needs first joins `duties`."""
+    unnamed = [duty for duty in duties if not duty.units and (scenario.units or not scenario.repeating)]
+    inspections = assign_units(duties, scenario)
+    duties += inspections
+    for duty in (duty for duty in unnamed if not duty.units):
+        name = shown(duty.name)
+        log.note(duty.row, "", f"left out: no units are left for duty {name}", f"已略过：没有车组可担当交路{name}")
+    rows = [duty.row for duty in unnamed if duty.units]
+    log.note_all(rows, "", "no units are named, so the nearest that fit were taken", "未指定车组，已就近选用合适的车组")
+    rows = [duty.row for duty in inspections]
+    log.note_all(rows, "", "an inspection was added, which the unit needs first", "所选车组须先检修，已补上检修")
 
 
 def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> tuple[Roster, ...]:
@@ -35,84 +46,6 @@ def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> t
             file, f"{added} empty runs were added, by the shortest routes", f"已按最短径路补上 {added} 次空驶"
         )
     return tuple(Roster(unit, s.done, last[unit].type if scenario.repeating else "") for unit, s in states.items())
-
-
-class ImpliedRuns:
-    """A legal run where there is one. Else the direct run is put in, for the validator to say what it breaks."""
-
-    def __init__(self, scenario: Scenario, duties: Iterable[Duty]) -> None:
-        self.scenario = scenario
-        self.starts = Starts(scenario).in_depots() if scenario.repeating else Starts(scenario)
-        self.ways = Ways(self.starts)
-        self._paths: dict[Activity, set[Activity]] = defaultdict(set)  # by the activity that they follow or lead to
-        for duty in duties:
-            for act in duty.activities:
-                self.ways.take(act)
-
-    def start_of(self, name: str, duties: Sequence[Duty]) -> Start:
-        """A repeating pattern may name units of its own, which start in the depot of their first duty."""
-        if name in self.starts.by_unit:
-            return self.starts.by_unit[name]
-        first, duty = min(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
-        place = (
-            first.origin
-            if self.scenario.is_depot(first.origin)
-            else duty.origin or nearest_depot(self.scenario, first.origin)
-        )
-        kind = duty.type if duty.type in self.scenario.type_by_name else self.scenario.types[0].name
-        return self.starts.follow(Unit(name, kind, place), ())
-
-    def layover(self, state: Start) -> Layover:
-        return Layover(self.ways, state.kind, state.place, state.since, state.free)
-
-    def through(self, state: Start, duties: Sequence[Duty]) -> Start:
-        """The unit after its duties. Between two of them it calls at a depot, if there is time."""
-        given = sorted(((act, duty) for duty in duties for act in duty.activities), key=lambda pair: pair[0].start)
-        duty = given[0][1]
-        for activity, own in given:
-            via = (
-                (duty.destination or own.origin or nearest_depot(self.scenario, state.place)) if own is not duty else ""
-            )
-            via = via if self.scenario.is_depot(via) and not self.scenario.is_depot(state.place) else ""
-            if via or state.place != activity.origin:
-                runs = self._together([*state.done[-1:], activity], partial(self.layover(state).connect, activity, via))
-                state = state.after(self.scenario, *(self._direct(state, activity) if runs is None else runs))
-            state, duty = state.after(self.scenario, activity), own
-        return state
-
-    def home(self, state: Start, depot: str) -> Start:
-        """The unit in that depot, where it has any way there."""
-        runs = self._together(state.done[-1:], partial(self.layover(state).go_home, [depot]))
-        if not runs or runs[-1].destination != depot:
-            route = self.scenario.routes.between(state.place, depot)
-            runs = (empty_run(route, state.free),) if route else ()
-        return state.after(self.scenario, *runs)
-
-    def may_end_at(self, state: Start, place: str) -> bool:
-        """Not if going there, or staying there, is what would take the unit past a limit."""
-        runs = self.layover(state).go_home([place]) if place != state.place else None
-        after = state.after(self.scenario, *runs or ())
-        return bool(level_passed(state.wear)) or not (level_passed(after.wear) or after.due_at_end(self.scenario))
-
-    def _together(self, beside: Sequence[Activity], find: Callable[[], Runs | None]) -> Runs | None:
-        """Units that are coupled on a train may share the path after it, or the one to it."""
-        ours = {run for act in beside for run in self._paths[act]}
-        for run in ours:
-            self.ways.take(run, -1)
-        runs = find()
-        ours |= {run for run in runs or () if run.path}
-        for run in ours:
-            self.ways.take(run)
-        for act in beside:
-            self._paths[act] |= ours.intersection(runs or ())
-        return runs
-
-    def _direct(self, state: Start, activity: Activity) -> Runs:
-        scenario = self.scenario
-        if not (route := scenario.routes.between(state.place, activity.origin)):
-            return ()
-        due = activity.start - turn_minutes(scenario, activity.origin, state.kind) * activity.is_move
-        return (empty_run(route, due - route.minutes if scenario.is_depot(state.place) else state.free),)
 
 
 def _go_home(runs: ImpliedRuns, states: dict[str, Start], last: dict[str, Duty]) -> None:

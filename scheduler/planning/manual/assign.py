@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from scheduler.formats.cells.words import shown
-from scheduler.formats.log import Log
-from scheduler.formats.plans.manual.duties import Duty
-from scheduler.formats.plans.manual.rosters import ImpliedRuns
 from scheduler.model import NEVER, Activity, Scenario, TripKey
+from scheduler.planning.manual.runs import GivenDuty, ImpliedRuns
 from scheduler.planning.rosters import place_inspections
 from scheduler.rules.empty_runs import nearest_depot
 from scheduler.rules.state import Start
@@ -19,6 +17,7 @@ from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import level_passed
 
 Formation = tuple[str, int]  # a type and a number of units
+AnyDuty = TypeVar("AnyDuty", bound=GivenDuty)
 
 
 class _Rank(NamedTuple):
@@ -44,12 +43,12 @@ class _Trial(NamedTuple):
     after: Start
 
 
-def assign_units(duties: list[Duty], scenario: Scenario, log: Log) -> None:
-    """Where a unit that is given a duty needs an inspection first, that is added to `duties`."""
+def assign_units(duties: list[AnyDuty], scenario: Scenario) -> list[AnyDuty]:
+    """Sets each duty's type, and its units where any are left. Returns the inspections that they need, as duties."""
     sharing = Counter(key for duty in duties for key in duty.keys)
     named = {unit for duty in duties for unit in duty.units}
     fleet = _Fleet(scenario, named, duties)
-    given, type_on = [], dict[TripKey, str]()
+    inspections, type_on = list[AnyDuty](), dict[TripKey, str]()
     # Early duties away from a depot come first: only the units that slept there can take them.
     for duty in sorted(duties, key=lambda duty: (not duty.units, not fleet.is_out_of_reach(duty), duty.start)):
         keys, formations = duty.keys, _formations(duty, sharing, scenario)
@@ -61,18 +60,11 @@ def assign_units(duties: list[Duty], scenario: Scenario, log: Log) -> None:
         elif scenario.repeating and not scenario.units:
             duty.type, size = formations[0]
             duty.units = tuple(_fresh_name(duty.name, named) for _ in range(size))
-        elif fleet.take(duty, formations):
-            given.append(duty.row)
         else:
-            name = shown(duty.name)
-            log.note(duty.row, "", f"left out: no units are left for duty {name}", f"已略过：没有车组可担当交路{name}")
+            for unit_name, act in fleet.take(duty, formations):
+                inspections.append(replace(duty, units=(unit_name,), activities=[act], origin="", destination=""))
         type_on |= dict.fromkeys(keys, duty.type)
-    log.note_all(
-        given, "", "no units are named, so the nearest that fit were taken", "未指定车组，已就近选用合适的车组"
-    )
-    duties += fleet.inspections
-    rows = [duty.row for duty in fleet.inspections]
-    log.note_all(rows, "", "an inspection was added, which the unit needs first", "所选车组须先检修，已补上检修")
+    return inspections
 
 
 def _fresh_name(duty: str, taken: set[str]) -> str:
@@ -81,7 +73,7 @@ def _fresh_name(duty: str, taken: set[str]) -> str:
     return name
 
 
-def _formations(duty: Duty, sharing: Counter[TripKey], scenario: Scenario) -> list[Formation]:
+def _formations(duty: GivenDuty, sharing: Counter[TripKey], scenario: Scenario) -> list[Formation]:
     """Those that suit most of its trains, booked and small ones first. A train in two duties takes half from each."""
     votes: Counter[Formation] = Counter()
     for key in duty.keys:
@@ -94,23 +86,23 @@ def _formations(duty: Duty, sharing: Counter[TripKey], scenario: Scenario) -> li
     return best or [(kind.name, 1) for kind in scenario.types if duty.type in ("", kind.name)] or [(duty.type, 1)]
 
 
-def _substitutes(duty: Duty, kind: str, scenario: Scenario) -> int:
+def _substitutes(duty: GivenDuty, kind: str, scenario: Scenario) -> int:
     return sum(scenario.trips[key].booked not in ("", kind) for key in duty.keys)
 
 
 class _Fleet:
     """The units that the plan does not name, handed out duty by duty."""
 
-    def __init__(self, scenario: Scenario, named: set[str], duties: list[Duty]) -> None:
+    def __init__(self, scenario: Scenario, named: set[str], duties: Sequence[GivenDuty]) -> None:
         self.scenario, self.runs = scenario, ImpliedRuns(scenario, duties)
         self.available = {name: start for name, start in self.runs.starts.by_unit.items() if name not in named}
         self.wanted = Counter() if scenario.repeating else Counter(scenario.target_units)
-        self.workshops, self.inspections = self.runs.starts.workshops(), list[Duty]()
+        self.bookings, self.workshops = self.runs.bookings, self.runs.bookings.workshops
         for duty in duties:
             self.workshops.book_rosters(dict.fromkeys(scenario.unit_by_name.keys() & duty.units, duty.activities))
         self._choose_nights([duty for duty in duties if not duty.units])
 
-    def _choose_nights(self, duties: list[Duty]) -> None:
+    def _choose_nights(self, duties: list[GivenDuty]) -> None:
         """Where the targets want units at a station, the last duties to end there stay the night."""
         cars: Counter[str] = Counter()
         for (place, kind), units in self.wanted.items():
@@ -122,12 +114,12 @@ class _Fleet:
                 duty.destination = last.destination
                 cars[last.destination] -= length
 
-    def is_out_of_reach(self, duty: Duty) -> bool:
+    def is_out_of_reach(self, duty: GivenDuty) -> bool:
         ways = (self.runs.ways.out(duty.activities[0].origin, kind, duty.start) for kind in self.scenario.types)
         return all(next(some, None) is None for some in ways)
 
-    def take(self, duty: Duty, formations: list[Formation]) -> bool:
-        """Gives the duty the best units, if there are any that may have it."""
+    def take(self, duty: GivenDuty, formations: list[Formation]) -> list[tuple[str, Activity]]:
+        """Gives the duty the best units, if there are any that may have it. Returns each one's inspections."""
         best: tuple[_Rank, list[_Trial]] | None = None
         for at_best, group, size in sorted(self._groups(duty, formations), key=lambda each: each[0]):
             if best and best[0] <= at_best:
@@ -138,9 +130,9 @@ class _Fleet:
                 best = (rank, trials) if best is None or rank < best[0] else best
         if best:
             self._hand_over(duty, best[1])
-        return best is not None
+        return [(trial.after.unit.name, act) for trial in best[1] for act in trial.inspections] if best else []
 
-    def _groups(self, duty: Duty, formations: list[Formation]) -> Iterator[tuple[_Rank, list[Start], int]]:
+    def _groups(self, duty: GivenDuty, formations: list[Formation]) -> Iterator[tuple[_Rank, list[Start], int]]:
         """Units that could go together, the best first, with their rank if all goes well and the size wanted."""
         standing: dict[tuple[str, str, str], list[Start]] = defaultdict(list)
         kinds = {kind for kind, _ in formations}
@@ -163,7 +155,7 @@ class _Fleet:
                 )
                 yield rank, group, size
 
-    def _pin_rank(self, state: Start, duty: Duty) -> int:
+    def _pin_rank(self, state: Start, duty: GivenDuty) -> int:
         """A unit that is pinned to the duty comes first, and one that other duties still need for its pins last."""
         pins = {key for key, units in self.scenario.pinned.items() if state.unit.name in units}
         pins.difference_update(act.key for act in state.done)
@@ -174,23 +166,19 @@ class _Fleet:
         stops = [] if place == origin else pairwise(dict.fromkeys([place, nearest_depot(self.scenario, place), origin]))
         return sum(route.km if (route := self.scenario.routes.between(*ends)) else NEVER for ends in stops)
 
-    def _best_of(self, group: list[Start], size: int, duty: Duty) -> list[_Trial]:
+    def _best_of(self, group: list[Start], size: int, duty: GivenDuty) -> list[_Trial]:
         """Each trial is made beside the inspections of those before it, so that a pair is not given one track."""
-        trials: list[_Trial] = []
+        trials, mark = list[_Trial](), len(self.bookings.journal)
         for state in group:
             if trial := self._try(state, duty):
                 trials.append(trial)
-                self._book(trial, 1)
+                self._book(trial)
             if sum(trial.rank <= _Rank() for trial in trials) == size:
                 break
-        for trial in trials:
-            self._book(trial, -1)
+        self.bookings.undo(mark)
         return sorted(trials, key=lambda trial: trial.rank)[:size]
 
-    def _book(self, trial: _Trial, units: int) -> None:
-        self.workshops.book_rosters({trial.after.unit.name: trial.inspections}, units)
-
-    def _try(self, state: Start, duty: Duty) -> _Trial | None:
+    def _try(self, state: Start, duty: GivenDuty) -> _Trial | None:
         """None if the unit would break a rule. But a duty that no unit could run gets one: the validator says why."""
         scenario, runs, name = self.scenario, self.runs, state.unit.name
         layover, first = runs.layover(state), duty.activities[0]
@@ -210,19 +198,22 @@ class _Fleet:
         rank = _Rank(late, bool(refusal), self._pin_rank(state, duty), inspected=bool(inspections))
         return _Trial(rank, inspections, after if refusal else start.after(scenario, *activities))
 
-    def _hand_over(self, duty: Duty, trials: list[_Trial]) -> None:
+    def _hand_over(self, duty: GivenDuty, trials: list[_Trial]) -> None:
         duty.units, duty.type = tuple(trial.after.unit.name for trial in trials), trials[0].after.unit.type
         self.wanted[duty.destination, duty.type] -= len(trials)
         for name, trial in zip(duty.units, trials, strict=True):
-            self._book(trial, 1)
-            self.inspections += [Duty(duty.name, duty.row, (name,), duty.type, [act]) for act in trial.inspections]
+            self._book(trial)
             if self.scenario.is_depot(trial.after.place):  # it can take another duty once it is back
                 self.available[name] = trial.after
             else:
                 del self.available[name]
 
+    def _book(self, trial: _Trial) -> None:
+        for inspection in trial.inspections:
+            self.bookings.inspect(inspection, trial.after.kind)
 
-def _is_too_long(duty: Duty, state: Start, scenario: Scenario) -> bool:
+
+def _is_too_long(duty: GivenDuty, state: Start, scenario: Scenario) -> bool:
     """Whether the unit would pass a limit even if it had just had every inspection."""
     place = duty.activities[0].origin
     overhaul = Activity("inspection", place, place, duty.start, duty.start, level=state.wear[-1].level)
@@ -234,5 +225,5 @@ def _wear_rank(state: Start) -> tuple[int, ...]:
     return not state.done, -state.unit.minutes, state.km_left
 
 
-def _stays(duty: Duty) -> bool:
+def _stays(duty: GivenDuty) -> bool:
     return duty.destination == duty.activities[-1].destination
