@@ -39,6 +39,7 @@ from scheduler.operations.recovery.options import recover
 from scheduler.planning.fixed import assign_fixed_duties
 from scheduler.planning.spares import Spares, fit_spares
 from scheduler.rules.turns import in_outage
+from scheduler.rules.wear import minutes_standing
 from scheduler.studies.changes import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change
 from scheduler.studies.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.studies.fleet import fleet_of
@@ -89,6 +90,7 @@ __all__ = [
     "legal_swaps",
     "legal_units",
     "match_name",
+    "minutes_standing",
     "move_inspection",
     "move_train",
     "orders",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import scheduler
 from emuweb.fleet.carried import NO_LAST_MOVE, with_true_partners
@@ -13,9 +13,7 @@ from emuweb.network.models import Depot, Place
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
 from scheduler import DAY, Scenario, to_datetime
-
-if TYPE_CHECKING:
-    from scheduler.dispatch import RollOver
+from scheduler.dispatch import RollOver, minutes_standing
 
 
 class Closing:
@@ -44,8 +42,7 @@ class Closing:
                 if planned in ended:
                     counters.append(row | self._wear(row, began.get(planned, fresh), ended[planned], name, level))
                 else:
-                    km = self.day_of(name)["km_added"]
-                    counters.append(row | {"km": row["km"] + km, "minutes": row["minutes"] + DAY})
+                    counters.append(row | self._unplanned_wear(row, unit, level))
         return counters
 
     def targets(self) -> list[Values]:
@@ -68,8 +65,7 @@ class Closing:
     def _unit(self, stored: Values) -> Values:
         name = stored["name"]
         if name not in self.planned_as:  # in reserve, or added since: it stood still, but the clock did not
-            ages = self.scenario.rules.clock == "elapsed" or not self.scenario.is_depot(stored["location"])
-            return stored | NO_LAST_MOVE | {"minutes": stored["minutes"] + DAY * ages, "in_service": False}
+            return stored | NO_LAST_MOVE | self._unplanned_wear(stored, stored, level=1) | {"in_service": False}
         began, ended = self.scenario.unit_by_name[self.planned_as[name]], self.ended[self.planned_as[name]]
         row = unit_row(ended, self.rolled.date) | {column: stored[column] for column in ("name", "type", "home")}
         if self._was_placed_by_hand(stored, began):
@@ -85,8 +81,14 @@ class Closing:
         postponed = (stored["ready"] or dt.datetime.min) > to_datetime(self.rolled.date, self.scenario.start)
         return self.same_day and not moved and (edited or postponed)
 
+    def _unplanned_wear(self, counter: Values, unit: Values, level: int) -> Values:
+        """For a counter that the plan did not know."""
+        minutes = minutes_standing(self.scenario, unit["location"], DAY, level)
+        return {"km": counter["km"] + self.day_of(unit["name"])["km_added"], "minutes": counter["minutes"] + minutes}
+
     def _wear(self, stored: Values, began: Any, ended: Any, name: str, level: int) -> Values:
         """A correction counts on, unless an inspection has reset the counter."""
-        carried = self.same_day and max(self.day_of(name).get("inspections", ()), default=0) < level
+        run = self.rolled.runs.get(self.planned_as[name])
+        carried = self.same_day and not (run and run.resets(level))
         corrections = {column: (stored[column] - getattr(began, column)) * carried for column in ("km", "minutes")}
         return {column: max(0, getattr(ended, column) + by) for column, by in corrections.items()}

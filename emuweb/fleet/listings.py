@@ -1,18 +1,17 @@
 from django.utils.translation import gettext_lazy as _
 
+from emuweb.fleet.limits import usages
 from emuweb.fleet.models import DepotLimit, Level, Outage, PastInspection, Precedent, Target, Unit, UnitLevel, UnitType
 from emuweb.fleet.services import fleet_date
 from emuweb.tables.listing import Badge, Listing
 
-NEAR_LIMIT = 0.9
-
 
 def unit_badges(unit: Unit) -> list[Badge]:
-    worn = max(unit.km / unit.type.max_km, unit.minutes / 60 / unit.type.max_hours)
+    worst = max(usages(unit, unit.type, unit.type.levels.all(), unit.levels.all()), key=lambda usage: usage.share)
     badges = [
         (unit.reserve, "info", _("in reserve")),
-        (worn > 1, "error", _("over a limit")),
-        (NEAR_LIMIT <= worn <= 1, "warning", _("near a limit")),
+        (worst.share > 1, "error", _("over a limit")),
+        (worst.is_near and worst.share <= 1, "warning", _("near a limit")),
     ]
     return [(tone, str(text)) for shown, tone, text in badges if shown]
 
@@ -23,6 +22,7 @@ UNITS = Listing(
     _("Each trainset, with its place and what it has run since its last routine inspection."),
     hidden=("reserve", *Unit.CARRIED),
     badges=unit_badges,
+    prefetch=("levels", "type__levels"),
     template="fleet/units.html",
     context=lambda: {"fleet_date": fleet_date()},
 )

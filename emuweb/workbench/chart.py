@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
+from emuweb.fleet.limits import NEAR
 from emuweb.workbench.formations import shared_moves
 from emuweb.workbench.inspections import track_use
 from emuweb.workbench.old_plan import OldPlan
@@ -183,6 +184,7 @@ class Chart:
             "worn": worn[0],
             "peak": [max(km for km, _ in worn), max(minutes for _, minutes in worn[inspected_first:])],
             "limit": (limits.max_km, limits.max_minutes),
+            "near": NEAR,
             "levels": [_higher_level(wear) for wear in trace.wear_at_end[1:]],
             "outages": [{"start": start, "end": end} for start, end in self.scenario.outage_spans.get(name, ())],
             "acts": acts,
@@ -202,7 +204,10 @@ class Chart:
     def _activity(self, act: Activity, unit: str | None = None) -> Data:
         """Without `unit` it is not part of the plan: an uncovered train, or an activity of the old plan."""
         data: Data = {"kind": act.kind, "from": act.origin, "to": act.destination, "start": act.start, "end": act.end}
-        data |= {"km": act.km} if act.is_move else {"level": act.level}
+        if act.is_move:
+            data["km"] = act.km
+        if act.is_inspection:
+            data["level"] = act.level
         if act.frozen:
             data["frozen"] = True
         if act.path:

@@ -35,15 +35,25 @@ def clock_stops(scenario: Scenario, place: str, level: int = 1) -> bool:
     return on_away_clock(scenario, level) and scenario.is_depot(place)
 
 
+def minutes_standing(scenario: Scenario, place: str, minutes: int, level: int = 1) -> int:
+    """What a wait of so many minutes there adds to the hours of that level."""
+    return 0 if clock_stops(scenario, place, level) else minutes
+
+
+def resets(inspected: int, level: int) -> bool:
+    """Whether an inspection of the first level resets the counters of the second."""
+    return level <= inspected
+
+
 def wear_after(scenario: Scenario, wear: Sequence[Wear], since: int, act: Activity) -> tuple[Wear, ...]:
     """At the end of the activity, for a unit that has waited for it from `since`."""
-    after = []
+    after, moving = [], act.end - act.start if act.is_move else 0
     for old in wear:
-        if act.is_inspection and old.level <= act.level:
+        if act.is_inspection and resets(act.level, old.level):
             km = minutes = 0
         else:
-            counted_from = act.start if clock_stops(scenario, act.origin, old.level) else since
-            km, minutes = old.km + act.km, old.minutes + act.end - counted_from
+            stood = minutes_standing(scenario, act.origin, act.end - since - moving, old.level)
+            km, minutes = old.km + act.km, old.minutes + stood + moving
         after.append(Wear(old.level, km, minutes, old.max_km, old.max_minutes))
     return tuple(after)
 

@@ -13,9 +13,10 @@ from django.utils import timezone
 from emuweb.days.services.closing import day_left_open
 from emuweb.days.services.freezing import clock_minute, has_begun
 from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, in_force, rolled_over
-from emuweb.days.services.limits import NearLimit, near_limits
+from emuweb.days.services.limits import near_limits
 from emuweb.days.services.reported import service_date
 from emuweb.days.services.searches import current_recovery
+from emuweb.fleet.limits import Usage
 from emuweb.fleet.services import fleet_date
 from emuweb.network.models import Settings
 from emuweb.planning.models import DayClosing, Disruption, Publication, Run, StoredPlan
@@ -192,7 +193,7 @@ class Overview:
         return draft if day.is_input_of(draft) else None
 
     @cached_property
-    def near_limit(self) -> list[NearLimit]:
+    def near_limit(self) -> list[Usage]:
         """At the end of the day by the plan in force; without one, at its start."""
         if self.stored:
             rolled = rolled_over(self.stored)

@@ -34,7 +34,7 @@ from scheduler.rules.recomposition import Change, Turnaround
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
-from scheduler.rules.wear import clock_stops
+from scheduler.rules.wear import clock_stops, minutes_standing, resets
 from scheduler.rules.workshops import Workshops
 from scheduler.validation import validate
 from scheduler.validation.report import as_judged
@@ -48,6 +48,10 @@ class DayRun:
     empty_km: int
     trains: tuple[str, ...]
     inspections: tuple[int, ...]  # their levels
+
+    def resets(self, level: int) -> bool:
+        """Whether an inspection has reset that level's counters."""
+        return any(resets(made, level) for made in self.inspections)
 
 
 @dataclass(frozen=True)
@@ -234,21 +238,18 @@ def _past_inspections(scenario: Scenario, done: Mapping[str, Sequence[Activity]]
 
 def _minutes_at_break(scenario: Scenario, start: Start, wear: Wear) -> int:
     """Tomorrow's plan runs the clock from the day break, so time after it is taken off, not counted twice."""
-    if clock_stops(scenario, start.place, wear.level):
-        return wear.minutes
-    return max(0, wear.minutes + scenario.start + DAY - start.since - _on_track(scenario, start, wear.level))
+    stood = scenario.start + DAY - start.since - _on_track(scenario, start, wear.level)
+    return max(0, wear.minutes + minutes_standing(scenario, start.place, stood, wear.level))
 
 
 def _on_track(scenario: Scenario, start: Start, level: int) -> int:
     """The minutes of today that yesterday's inspection took. Planners count them as hours used, to be safe."""
     unit = start.unit
-    if (
-        unit.minutes
-        or clock_stops(scenario, unit.location, level)
-        or any(act.is_inspection and act.level >= level for act in start.done)
-    ):
+    inspected = any(act.is_inspection and resets(act.level, level) for act in start.done)
+    if unit.minutes or inspected or clock_stops(scenario, unit.location, level):
         return 0
-    ends = (scenario.span(row)[1] for row in scenario.past_inspections if row.unit == unit.name and row.level >= level)
+    own = (row for row in scenario.past_inspections if row.unit == unit.name)
+    ends = (scenario.span(row)[1] for row in own if resets(row.level, level))
     return max((scenario.start, *ends)) - scenario.start
 
 

@@ -9,7 +9,7 @@ from statistics import fmean
 from scheduler.model import DAY, Plan, Scenario, Text, Wear, clock_text
 from scheduler.operations.closing.rollover import RollOver, roll_over
 from scheduler.rules.starts import Starts
-from scheduler.rules.wear import clock_stops
+from scheduler.rules.wear import minutes_standing
 from scheduler.validation import UnitTrace, validate
 
 EVENING = 18 * 60
@@ -52,7 +52,7 @@ def _planned(scenario: Scenario, trace: UnitTrace) -> Iterator[InspectionDue]:
             return
         if act.is_inspection and act.end > EVENING and act.start < day_break + 9 * 60:
             used = next((row for row in wear if row.level == act.level), wear[0])
-            waited = 0 if clock_stops(scenario, act.origin, used.level) else act.start - since
+            waited = minutes_standing(scenario, act.origin, act.start - since, used.level)
             span = f"{clock_text(act.start)}–{clock_text(act.end)}"
             reason = Text(f"planned for {span}", f"已安排在 {span}")
             unit, figures = trace.unit, (act.start, act.end, used.km, used.minutes + waited)

@@ -6,7 +6,6 @@ import { breaksRule, hasFault } from "./model.js";
 import { HOUR, clock } from "./scale.js";
 import { workshopName, workshopParts } from "./workshop.js";
 
-const NEAR_LIMIT = 0.9;
 const MOON = 12;
 const LEAST_SCALE = 0.06; // pixels a minute; below it nobody could tell which bar a label beneath belongs to
 
@@ -18,9 +17,9 @@ export function namesWidth(model) {
   return Math.ceil(Math.min(Math.max(longest, 84), 170)) + 142;
 }
 
-function gauge(value, limit, text) {
+function gauge(value, limit, near, text) {
   const share = value / limit;
-  const made = element("div", `gauge ${share > 1 ? "over" : share >= NEAR_LIMIT ? "near" : ""}`, text);
+  const made = element("div", `gauge ${share > 1 ? "over" : share >= near ? "near" : ""}`, text);
   made.style.setProperty("--share", `${Math.min(share, 1) * 100}%`);
   return made;
 }
@@ -47,7 +46,7 @@ function nameCell({ kind, line, first }, search) {
   } else {
     const [km, minutes] = line.peak;
     const hours = String(Math.ceil(minutes / HOUR));
-    cell.append(title, gauge(km, line.limit[0], number(km)), gauge(minutes, line.limit[1], hours));
+    cell.append(title, gauge(km, line.limit[0], line.near, number(km)), gauge(minutes, line.limit[1], line.near, hours));
   }
   return cell;
 }

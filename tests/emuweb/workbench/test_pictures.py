@@ -25,7 +25,7 @@ def test_every_unit_has_a_row_with_its_highest_wear():
     assert list(units) == ["U1", "U2", "U3", "U4", "U5", "V1"]
     assert units["U1"]["peak"] == [210, at("10:55") - at("03:00")]
     assert units["U4"]["peak"] == [4900, at("14:25") - at("07:00")]  # km before its inspection, hours after it
-    assert units["U4"]["limit"] == (5000, 48 * 60)
+    assert (units["U4"]["limit"], units["U4"]["near"]) == ((5000, 48 * 60), 0.9)
 
 
 def test_hours_that_ran_out_before_an_inspection_raise_no_alarm():
