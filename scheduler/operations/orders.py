@@ -141,6 +141,8 @@ def _order(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...], wh
     if act.is_move:
         run = f"{act.path} {act.origin} → {act.destination}".strip()
         errand = Text(f"Empty run {run}", f"空驶 {run}")
+    elif not act.is_inspection:
+        errand = Text(f"Work in {act.origin}", f"{act.origin}作业")
     elif act.level == 1:
         errand = Text(f"Inspection in {act.origin}", f"{act.origin}一级修")
     else:

@@ -21,8 +21,8 @@ def route_cost(scenario: Scenario, kind: UnitType, route: Route) -> int:
 
 def activity_cost(scenario: Scenario, kind: UnitType, act: Activity) -> int:
     """For one unit. What a whole formation pays once, such as a substitute or a tight turn, is left out."""
-    if act.kind == "inspection":
-        return scenario.costs.inspection
+    if not act.is_move:
+        return scenario.costs.inspection if act.is_inspection else 0
     if act.kind == "train":
         return act.km * kind.cost_per_km
     route = scenario.routes.between(act.origin, act.destination) if scenario.costs.unpathed and not act.path else None

@@ -139,9 +139,11 @@ def describe(act: Activity) -> Text:
     at = clock_text(act.start)
     if act.kind == "train":
         return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
-    if act.kind == "inspection":
+    if act.is_inspection:
         return Text(f"the inspection at {at}", f"{at} 的检修")
-    return Text(f"the empty run to {act.destination} at {at}", f"{at} 开往{act.destination}的空驶")
+    if act.is_move:
+        return Text(f"the empty run to {act.destination} at {at}", f"{at} 开往{act.destination}的空驶")
+    return Text(f"the work at {at}", f"{at} 的作业")
 
 
 def names(units: Iterable[str]) -> str:

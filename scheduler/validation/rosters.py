@@ -92,6 +92,8 @@ class _Walk:
                 self._move(act)
             elif act.is_inspection:
                 self._inspect(act)
+            else:
+                self.wear = self._worn(0, act.end - self.since, 0)
             self.since = act.end
             wear_after.append(self.wear)
         self._stay_until(NEVER, by_fact=False)

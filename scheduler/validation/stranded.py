@@ -35,7 +35,8 @@ class Waiting:
             since = facts[-1].end if facts else case.scenario.start
             wear_now = trace.wear_after[len(facts) - 1] if facts else trace.wear_at_start
             # Planners count a past inspection's last minutes as hours used, and may so find no way out.
-            on_track = case.on_track(trace.unit.name, 1) if facts and all(act.is_move for act in facts) else 0
+            inspected = any(act.is_inspection for act in facts)
+            on_track = case.on_track(trace.unit.name, 1) if facts and not inspected else 0
             self.wear += [(since - on_track, wear) for wear in wear_now]
             if facts:
                 self.station = facts[-1].destination

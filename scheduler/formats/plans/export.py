@@ -87,7 +87,7 @@ class _Sheets:
                 yield (
                     *(unit, self.type_of.get(unit), duty_of.get((unit, act.start)) if act.is_move else None),
                     *(_KINDS[act.kind], act.train or act.path, act.date, act.origin, act.destination),
-                    *(self.at(act.start), self.at(act.end), act.km, None if act.is_move else act.level),
+                    *(self.at(act.start), self.at(act.end), act.km, act.level if act.is_inspection else None),
                     *(" + ".join(sorted(partners)), worn and worn.km, worn and round(worn.minutes / 60, 1)),
                     _YES if act.frozen else None,
                 )

@@ -35,7 +35,7 @@ class Approaches:
         """The runs and inspections of the plan in force, if the unit can still make them and they lead to the place."""
         scenario, cost = self.scenario, 0
         for act in activities:
-            if act.origin != state.place or act.start < (state.free if act.is_move else state.inspect_from):
+            if act.origin != state.place or act.start < state.first_start(act):
                 return None
             if act.is_move and (not is_open(scenario, act) or in_outage(scenario, state.unit.name, act.start)):
                 return None

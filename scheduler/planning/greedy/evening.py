@@ -33,7 +33,7 @@ def close_the_day(railway: Railway) -> None:
         _free_the_stuck(railway)
     for name, state in list(railway.units.items()):
         first = railway.first[name]
-        if not all(act.is_move for act in state.done):
+        if any(act.is_inspection for act in state.done):
             needed = without_needless_inspections(scenario, first, state.done[len(first.done) :])
             railway.put(first.after(scenario, *needed))
 

@@ -62,7 +62,7 @@ def without_needless_inspections(scenario: Scenario, start: Start, activities: S
     for index, act in enumerate(activities):
         if act.is_inspection:
             state, done = state.after(scenario, *kept[done:]), len(kept)
-        if act.is_move or first_overrun(scenario, state, activities[index + 1 :]):
+        if not act.is_inspection or first_overrun(scenario, state, activities[index + 1 :]):
             kept.append(act)
     return kept
 

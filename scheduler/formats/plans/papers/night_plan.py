@@ -19,7 +19,7 @@ _NOT_APPLICABLE = "\\"
 
 
 @dataclass
-class _Stay:
+class _Visit:
     """A formation's time in a depot."""
 
     arrival: DepotRun | None
@@ -35,7 +35,7 @@ class _Stay:
     def end(self) -> int:
         return self.departure.time if self.departure else NEVER
 
-    def during(self, start: int, end: int) -> _Stay:
+    def during(self, start: int, end: int) -> _Visit:
         tasks = sorted(self.tasks.items(), key=lambda task: task[0].start)
         return replace(self, tasks={act: units for act, units in tasks if act.start < end and start < act.end})
 
@@ -54,7 +54,7 @@ def night_plans(words: Wording) -> Iterator[Paper]:
         for (start, end), (following, _) in pairwise(spans):
             # Work between two shifts is shown with the earlier, so that none is on no sheet.
             present = [stay.during(start, following) for stay in stays if stay.start < following and start < stay.end]
-            present = sorted((stay for stay in present if stay.tasks or stay.start < end), key=_Stay.place_in_sheet)
+            present = sorted((stay for stay in present if stay.tasks or stay.start < end), key=_Visit.place_in_sheet)
             busy = any(act.kind == "inspection" for stay in present for act in stay.tasks)
             if busy or (present and _is_night(start, end) and scenario.start <= start < scenario.end):
                 sheets.append((start, end, depot, present))
@@ -66,14 +66,14 @@ def _is_night(start: int, end: int) -> bool:
     return (start - 120) // DAY != (end - 121) // DAY  # it is at work at 02:00
 
 
-def _stays(words: Wording) -> dict[str, list[_Stay]]:
+def _stays(words: Wording) -> dict[str, list[_Visit]]:
     scenario = words.scenario
-    found: dict[str, dict[object, _Stay]] = {depot: {} for depot in scenario.depot_by_name}
+    found: dict[str, dict[object, _Visit]] = {depot: {} for depot in scenario.depot_by_name}
     for unit in sorted(words.plan.activities if scenario.repeating else words.type_of):
         for depot, arrival, departure, tasks in _stays_of(words, unit):
             if depot in found:
                 key = (arrival, departure) if arrival or departure else unit
-                stay = found[depot].setdefault(key, _Stay(arrival, departure))
+                stay = found[depot].setdefault(key, _Visit(arrival, departure))
                 stay.units.append(unit)
                 for task in tasks:
                     stay.tasks.setdefault(replace(task, frozen=False), []).append(unit)
@@ -99,7 +99,7 @@ def _stays_of(words: Wording, unit: str) -> Iterator[tuple[str, DepotRun | None,
     yield place, arrival, None, tasks
 
 
-def _paper(words: Wording, start: int, end: int, depot: str, stays: list[_Stay]) -> Paper:
+def _paper(words: Wording, start: int, end: int, depot: str, stays: list[_Visit]) -> Paper:
     date, hours = to_datetime(words.plan.date, start).date(), f"{clock(start)}–{clock(end)}"
     en, zh = ("night", "夜班") if _is_night(start, end) else ("day", "白班")
     title = words.say(f"{depot}: {en} shift plan, {date} {hours}", f"{depot}{zh}作业计划 {chinese_date(date)} {hours}")
@@ -108,7 +108,7 @@ def _paper(words: Wording, start: int, end: int, depot: str, stays: list[_Stay])
     return Paper(title, depot, date, (), words.headers(_HEADERS), rows, footer)
 
 
-def _rows(words: Wording, number: int, stay: _Stay, start: int) -> Iterator[tuple[str, ...]]:
+def _rows(words: Wording, number: int, stay: _Visit, start: int) -> Iterator[tuple[str, ...]]:
     """A row a task. Only the first names the formation and its runs."""
 
     def when(minute: int) -> str:
@@ -128,7 +128,10 @@ def _rows(words: Wording, number: int, stay: _Stay, start: int) -> Iterator[tupl
     yield from (("",) * 5 + task + ("",) * 3 for task in others)
 
 
-def _task(words: Wording, act: Activity, units: list[str], stay: _Stay) -> str:
+def _task(words: Wording, act: Activity, units: list[str], stay: _Visit) -> str:
     level = "一二三四五"[min(max(act.level, 1), 5) - 1]
-    task = words.say("standby", "热备") if act.is_move else words.say(f"level {act.level} inspection", f"{level}级修")
+    if act.is_inspection:
+        task = words.say(f"level {act.level} inspection", f"{level}级修")
+    else:
+        task = words.say("standby", "热备") if act.is_move else words.say("work", "作业")
     return task if units == stay.units else f"{task} ({words.numbers(units)})"
