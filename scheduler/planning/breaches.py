@@ -15,9 +15,9 @@ from scheduler.model import NEVER, Activity, Roster
 from scheduler.planning.reasons.reach import Reach
 from scheduler.planning.rosters import Bookings
 from scheduler.rules.excuses import Breach
-from scheduler.rules.formations import recomposing_depots
 from scheduler.rules.nights import nights_of
 from scheduler.rules.profile import Profile
+from scheduler.rules.recomposition import Change
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -78,7 +78,7 @@ class Breaches:
 
     def _first_train(self, part: Standing) -> int:
         scenario = self.scenario
-        any_size = part.pool or bool(recomposing_depots(scenario, part.station))
+        any_size = part.pool or bool(Change.BOTH.depots(scenario, part.station))
         for trip in self._reach.departures(part.kind.name, part.station, part.free):
             is_open = trip.kind != "standby" and trip.key not in self.starts.ran
             fits = any_size or (part.kind, len(part.starts)) in scenario.formations(trip)
@@ -98,7 +98,7 @@ class Breaches:
 
     def _first_run_alone(self, part: Standing, start: Start) -> int:
         """When the unit could first uncouple and leave for a depot."""
-        depots = recomposing_depots(self.scenario, part.station) if part.may_uncouple else []
+        depots = Change.UNCOUPLE.depots(self.scenario, part.station) if part.may_uncouple else []
         runs = self.starts.runs_home(replace(part, starts=(start,))) if depots else []
         return min((run.start for run in runs if run.destination in depots), default=NEVER)
 

@@ -12,10 +12,6 @@ def may_recompose(scenario: Scenario, station: str, depot: str) -> bool:
     return Change.BOTH.is_allowed(scenario, station, depot)
 
 
-def recomposing_depots(scenario: Scenario, station: str) -> list[str]:
-    return Change.BOTH.depots(scenario, station)
-
-
 def is_formation(scenario: Scenario, trip: Trip, types: Sequence[str]) -> bool:
     """Whether units of these types, one for each, may run the train together."""
     return any(list(types) == [kind.name] * size for kind, size in scenario.formations(trip))

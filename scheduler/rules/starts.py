@@ -109,16 +109,16 @@ class Starts:
         pool, before = self._identity(unit, done[:-1])
         return pool, (before, run)
 
-    def outages(self, standing: Standing) -> list[tuple[int, int]]:
+    def outages(self, formation: Iterable[Start]) -> list[tuple[int, int]]:
         """The spans in which some unit of the formation starts no move."""
-        return [span for start in standing.starts for span in outages_of(self.scenario, start.unit.name)]
+        return [span for start in formation for span in outages_of(self.scenario, start.unit.name)]
 
     def first_run(self, standing: Standing, route: Route) -> int | None:
         """The first time at which the formation may start along the route, on no path.
 
         A night window may hold it past the plan's end; an outage or a closure that does so leaves it no run.
         """
-        scenario, outages = self.scenario, self.outages(standing)
+        scenario, outages = self.scenario, self.outages(standing.starts)
         at, last = first_start(scenario, route, standing.free, outages), max(scenario.end, standing.free)
         if at is None or at <= last:
             return at

@@ -88,7 +88,7 @@ def _ways_to(railway: Railway, waiting: Waiting, place: str) -> list[Runs]:
     if place == waiting.station:
         return [()]
     latest = max(railway.scenario.end, waiting.free) + LATEST_WAY_OUT
-    runs = railway.ways.between(waiting.station, place, waiting.free, railway.outages(waiting.units))
+    runs = railway.runs_to(place, waiting)
     return sorted(((run,) for run in runs if run.start <= latest), key=partial(_price, railway, waiting))
 
 

@@ -10,13 +10,11 @@ from itertools import chain
 
 from scheduler.model import DAY, NEVER, Activity, Trip
 from scheduler.planning.rosters import Bookings, Entry, Runs
-from scheduler.rules.empty_runs import Span
 from scheduler.rules.nights import nights_of
 from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start, is_standby
-from scheduler.rules.turns import outages_of
 from scheduler.rules.workshops import may_inspect
 
 Formation = tuple[Start, ...]
@@ -135,8 +133,9 @@ class Railway:
                 return False
         return True
 
-    def outages(self, units: Formation) -> list[Span]:
-        return [span for state in units for span in outages_of(self.scenario, state.unit.name)]
+    def runs_to(self, place: str, waiting: Waiting, units: Formation = ()) -> Iterator[Activity]:
+        """The single empty runs there, for the formation or for some of its units."""
+        return self.ways.between(waiting.station, place, waiting.free, self.starts.outages(units or waiting.units))
 
     def book_way_out(self, waiting: Waiting, way: Runs, *, forced: bool = False, overbook: bool = False) -> bool:
         """Along the way to a depot or, without one, a stay at the station to the plan's end."""
@@ -163,7 +162,7 @@ class Railway:
         scenario, last_resort = self.scenario, []
         latest, reach = max(scenario.end, waiting.free) + LATEST_WAY_OUT, min(state.km_left for state in waiting.units)
         choosy = waiting.arrived < scenario.end - DAY and not scenario.repeating
-        for way in self.ways.home(waiting.station, waiting.kind, waiting.free, self.outages(waiting.units)):
+        for way in self.ways.home(waiting.station, waiting.kind, waiting.free, self.starts.outages(waiting.units)):
             if way[0].start <= latest and way[0].km <= reach:
                 if choosy and not all(may_inspect(scenario, s.unit, way[-1].destination) for s in waiting.units):
                     last_resort.append(way)

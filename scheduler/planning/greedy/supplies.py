@@ -96,7 +96,7 @@ class Supplies:
         units = tuple(sorted(waiting.units, key=lambda state: (state.unit.name not in pinned, -state.km_left)))
         if not self._claim(trip, [waiting], Change.UNCOUPLE):
             return None
-        runs = self.ways.between(trip.origin, depot, waiting.free, self.railway.outages(units[size:]))
+        runs = self.railway.runs_to(depot, waiting, units[size:])
         gone = next(filter(None, (self.railway.run(units[size:], [run]) for run in runs if not run.path)), None)
         return (units[:size], gone) if gone else None
 
@@ -113,8 +113,7 @@ class Supplies:
         for station in () if scenario.is_depot(trip.origin) else others:
             for waiting in self.railway.waiting.get(station, ()):
                 if waiting.shape in shapes and waiting.turn.may_run_empty:
-                    runs = self.ways.between(station, trip.origin, waiting.free, self.railway.outages(waiting.units))
-                    for run in runs:
+                    for run in self.railway.runs_to(trip.origin, waiting):
                         if run.end <= trip.start and self.ways.cost(waiting.kind, (run,)) <= worth:
                             yield partial(self._reposition, waiting, run)
 

@@ -72,7 +72,7 @@ class Arrivals:
     def add_unformed(self, arrival: Arrival) -> None:
         """Units that came from a depot on no path, and are a formation only once a departure takes them."""
         dwell = Dwell.of(arrival.node, arrival.time, arrival.turn, NONE, in_line=arrival.size == 1)
-        self.stations.stays[arrival.station, arrival.type, arrival.size].append(dwell)
+        self.stations.dwells[arrival.station, arrival.type, arrival.size].append(dwell)
 
     def _add_part(self, standing: Standing) -> Arrival:
         network, station, size, first = self.network, standing.station, len(standing.starts), standing.starts[0]
@@ -162,12 +162,12 @@ class Arrivals:
     def _add_dwell(self, arrival: Arrival, port: int, size: int, turn: Turnaround) -> None:
         standing, slot = arrival.standing, arrival.next_slot if size > 1 else NONE
         # Naming a unit's outage for its whole formation keeps the relaxation from sending half of it on.
-        outages = self.starts.outages(standing) if standing and size == arrival.size else ()
+        outages = self.starts.outages(standing.starts) if standing and size == arrival.size else ()
         dwell = Dwell.of(port, arrival.time, turn, slot, in_line=not standing)
         self._register(turn.station, arrival.type, size, dwell._replace(outages=outages, train=arrival.train))
 
     def _register(self, station: str, unit_type: int, size: int, dwell: Dwell) -> None:
-        self.stations.stays[station, unit_type, size].append(dwell)
+        self.stations.dwells[station, unit_type, size].append(dwell)
         if not self.scenario.repeating and self.stations.has_room(station, size, dwell.since):
             option = self.network.add_option(dwell.slot, size)
             self.depots.end_at_station(dwell.node, station, unit_type, dwell.since, option)

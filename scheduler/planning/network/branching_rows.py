@@ -17,10 +17,8 @@ def add_branching_rows(network: Network) -> None:
     trains = _count_row(network, 4 * costs.uncovered)
     for arc, size in network.train_arcs.items():
         network.add_entry(arc, trains, 1 / size)
-    fleet, by_type = (
-        _count_row(network, 4 * network.unit_cost),
-        [_count_row(network, 2 * network.unit_cost) for _ in network.type_index],
-    )
+    fleet = _count_row(network, 4 * network.unit_cost)
+    by_type = [_count_row(network, 2 * network.unit_cost) for _ in network.type_index]
     for arc in np.flatnonzero(network.from_unused & (arcs.head != END)).tolist():
         network.add_entry(arc, fleet)
         network.add_entry(arc, by_type[nodes.type[arcs.tail[arc]]])

@@ -54,7 +54,7 @@ def build_network(
         checkpoint()
         formations.add_trip(trip, index, slots[index])
     add_waits_outside(arrivals)
-    for key in list(stations.stays):
+    for key in list(stations.dwells):
         checkpoint()
         stations.connect(key)
     depots.finish(checkpoint)

@@ -165,10 +165,8 @@ class Depots:
             self.network.add_entry(arc, self._balance_rows[place, unit_type])
 
     def end_at_station(self, node: int, station: str, unit_type: int, arrived: int, option: int = NONE) -> None:
-        leave, morning = (
-            max(self.scenario.end, arrived),
-            self._mornings.get((station, self.scenario.types[unit_type].name)),
-        )
+        leave = max(self.scenario.end, arrived)
+        morning = self._mornings.get((station, self.scenario.types[unit_type].name))
         for km, minutes in sorted({way_home(self.scenario, station, unit) for unit in self.network.homes[unit_type]}):
             ways = [(km, leave + minutes, morning.cost if morning else 0)]
             if morning:

@@ -52,7 +52,7 @@ class Call(NamedTuple):
 class Stations:
     def __init__(self, network: Network) -> None:
         self.network, self.scenario = network, network.scenario
-        self.stays: dict[Key, list[Dwell]] = defaultdict(list)
+        self.dwells: dict[Key, list[Dwell]] = defaultdict(list)
         self.calls: dict[Key, list[Call]] = defaultdict(list)
         self._buffer = self.scenario.rules.buffer_min if self.scenario.costs.tight else 0
         self._coupling = Change.COUPLE.minutes(self.scenario)
@@ -63,7 +63,7 @@ class Stations:
 
         A line has no price for a connection, so a tight one and a usual one get arcs of their own too.
         """
-        dwells, calls = self.stays[key], sorted(self.calls[key], key=attrgetter("time"))
+        dwells, calls = self.dwells[key], sorted(self.calls[key], key=attrgetter("time"))
         queued, trains = [dwell for dwell in dwells if dwell.in_line], [call for call in calls if not call.empty]
         self._queue(key, [dwell for dwell in queued if dwell.ready_to_couple < NEVER], trains)
         whole = [call for call in trains if not call.coupling]

@@ -59,7 +59,7 @@ def _leave_straight_after(arrivals: Arrivals, depot: str, unit_type: int, end: i
 def _come_just_in_time(arrivals: Arrivals, depot: str, unit_type: int, start: int) -> None:
     network, scenario, stations = arrivals.network, arrivals.scenario, arrivals.stations
     due = start - arrivals.depots.yards[depot, unit_type].turn
-    for (station, own_type, size), dwells in stations.stays.items():
+    for (station, own_type, size), dwells in stations.dwells.items():
         route = scenario.routes.between(station, depot) if own_type == unit_type else None
         leave = route and last_start(scenario, route, due - route.minutes)
         if route and leave is not None and any(dwell.ready < leave for dwell in dwells):

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import pairwise
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, clock_text
-from scheduler.rules.costs import tight_cost, uncovered_cost
-from scheduler.rules.turns import in_outage, minutes_short, turn_minutes
+from scheduler.rules.costs import uncovered_cost
+from scheduler.rules.recomposition import Turnaround
+from scheduler.rules.turns import in_outage, minutes_short
 
 _NEARLY = 60  # minutes
 
@@ -32,7 +33,8 @@ class NearMisses:
         near = sorted(self._arrivals.get(trip.origin, {}).items(), key=lambda item: abs(item[0][0].end - trip.start))
         for (arrival, leaves), units in near:
             kind = scenario.type_of(units[0])
-            late = arrival.end + turn_minutes(scenario, trip.origin, kind) - trip.start
+            turnaround = Turnaround.after(scenario, kind, arrival)
+            late = turnaround.ready() - trip.start
             crew, suits, due = " + ".join(units), (kind, len(units)) in formations, clock_text(trip.start)
             out = [unit for unit in units if in_outage(scenario, unit, trip.start)]
             if suits and out and late <= 0 and leaves > trip.start:
@@ -48,7 +50,7 @@ class NearMisses:
                     f"{crew} comes in on {arrival.train}, but is ready {late} min too late{turn}",
                     f"{crew} 担当 {arrival.train} 到达，但接续时间差 {late} 分钟{turn.zh}",
                 )
-            if suits and not out and late <= 0 and tight_cost(scenario, -late) >= uncovered_cost(scenario, trip) > 0:
+            if suits and not out and late <= 0 and turnaround.cost(trip.start) >= uncovered_cost(scenario, trip) > 0:
                 short = minutes_short(scenario, -late)
                 return Text(
                     f"{crew} comes in on {arrival.train}, but {short} min short of the buffer, which costs too much",
