@@ -4,17 +4,17 @@ from emuweb.manual import pages
 
 # A page that was split lists all that took a part of it, the main one first.
 SUCCESSORS = {
-    "guide": ["dispatcher/guide"],
+    "guide": ["dispatcher/guide", "dispatcher/disruptions"],
     "workbench": ["dispatcher/workbench"],
-    "data": ["dispatcher/data"],
+    "data": ["dispatcher/data", "dispatcher/changes", "dispatcher/papers", "dispatcher/days"],
     "papers": ["dispatcher/papers"],
-    "replanning": ["dispatcher/disruptions"],
-    "days": ["dispatcher/days"],
+    "replanning": ["dispatcher/disruptions", "developer/disruptions", "dispatcher/days"],
+    "days": ["dispatcher/days", "developer/days"],
     "horizons": ["dispatcher/horizons"],
-    "rules": ["dispatcher/rules"],
+    "rules": ["dispatcher/rules", "developer/validator", "developer/formats"],
     "sheets": ["dispatcher/sheets"],
     "plan-files": ["dispatcher/plan-files"],
-    "glossary": ["dispatcher/glossary"],
+    "glossary": ["dispatcher/glossary", "developer/glossary"],
     "operations": ["administrator/operations"],
     "files": ["administrator/files"],
     "feeds": ["administrator/feeds"],
@@ -24,7 +24,7 @@ SUCCESSORS = {
     "development": ["developer/development"],
     "adding-a-rule": ["developer/adding-a-rule"],
     "solver": ["developer/solver"],
-    "search": ["developer/search"],
+    "search": ["developer/search", "developer/pipeline"],
     "benchmarks": ["developer/benchmarks"],
 }
 PAGES = {f"docs/{old}.md": [f"docs/{new}.md" for new in parts] for old, parts in SUCCESSORS.items()}

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from emuweb.manual import former, pages
 
 RELEASED_PAGES = {
@@ -45,6 +47,22 @@ def test_an_old_link_to_the_english_page_stays_one(as_viewer):
     for old in ("guide", "workbench"):
         response = as_viewer.get(f"/manual/docs/{old}.md?as-written", headers={"Accept-Language": "zh-CN"})
         assert leads_to(response)[0] == f"/manual/docs/dispatcher/{old}.md?as-written"
+
+
+@pytest.mark.browser
+def test_an_old_link_to_a_heading_leads_to_the_page_that_has_it_now(live_server, open_page):
+    page = open_page(live_server, "viewer")
+    for old, new, anchor in [
+        ("replanning", "dispatcher/disruptions", "what-is-frozen"),
+        ("replanning", "developer/disruptions", "edit-a-plan-by-hand"),
+        ("operations", "administrator/operations", "upgrade"),
+        ("zh/guide", "zh/dispatcher/disruptions", "自行决定冻结范围"),
+    ]:
+        page.goto(f"/manual/docs/{old}.md#{anchor}", wait_until="commit")
+        page.wait_for_url(f"**/manual/docs/{new}.md#*")
+        assert page.locator(":target").get_attribute("id") == anchor
+    page.goto("/manual/docs/rules.md#no-such-heading", wait_until="commit")
+    page.wait_for_url("**/manual/docs/dispatcher/rules.md#*")
 
 
 def test_no_page_hides_an_old_address():

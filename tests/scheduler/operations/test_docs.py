@@ -7,7 +7,7 @@ from tests.conftest import ROOT
 
 REPLANNING, COMMANDS = (
     (ROOT / "docs" / name).read_text(encoding="utf-8")
-    for name in ("dispatcher/disruptions.md", "administrator/commands.md")
+    for name in ("developer/disruptions.md", "administrator/commands.md")
 )
 
 
@@ -24,7 +24,7 @@ def test_every_kind_is_documented_with_its_fields():
     assert all(f"`{name}`" in COMMANDS for name in CHANGE_KINDS)
 
 
-@pytest.mark.parametrize("page", ["developer/library.md", "dispatcher/days.md"])
+@pytest.mark.parametrize("page", ["developer/library.md", "developer/days.md"])
 def test_the_pages_first_example_runs(page, capsys):
     exec(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)[0], {})
     assert capsys.readouterr().out

@@ -1,5 +1,8 @@
 import re
+from dataclasses import asdict
 from pathlib import Path
+
+from scheduler import Costs, Rules, clock_text
 
 ROOT = Path(__file__).resolve().parents[3]
 PAGE = (ROOT / "docs/developer/adding-a-rule.md").read_text(encoding="utf-8")
@@ -16,3 +19,11 @@ def test_every_file_that_the_page_names_is_there():
     named = re.findall(r"`([\w/]+(?:\.py|/))`", PAGE)
     assert len(named) > 30
     assert [name for name in named if not any((folder / name).exists() for folder in folders)] == []
+
+
+def test_the_page_of_rules_gives_every_setting_once_with_its_default():
+    page = (ROOT / "docs/dispatcher/rules.md").read_text(encoding="utf-8")
+    stated = [(name, value.replace(",", "")) for value, name in re.findall(r"\| (\S+) \| `(\w+)` \|$", page, re.M)]
+    defaults = asdict(Rules()) | asdict(Costs()) | {"day_break": clock_text(Rules.day_break), "cost_per_km": 1}
+    words = {"True": "yes", "False": "no"}
+    assert sorted(stated) == sorted((name, words.get(str(value), str(value))) for name, value in defaults.items())
