@@ -1,4 +1,4 @@
-"""Settings for every set-up. docs/operations.md lists the environment variables."""
+"""Settings for every set-up. docs/administrator/operations.md lists the environment variables."""
 
 from typing import Any
 
