@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import networkx as nx
 
@@ -71,7 +71,8 @@ class Routes:
 
         if origin not in self._lines:
             return {}
-        lengths, places = nx.single_source_dijkstra(self._lines, origin, weight=length)
+        found = nx.single_source_dijkstra(self._lines, origin, weight=length)
+        lengths, places = cast(tuple[dict[str, int], dict[str, list[str]]], found)
         return {place: self._route(places[place], lengths[place]) for place in lengths if place != origin}
 
     def _route(self, places: list[str], length: int) -> Route:
