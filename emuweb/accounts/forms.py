@@ -1,3 +1,4 @@
+import json
 from typing import Any
 
 from django import forms
@@ -29,10 +30,26 @@ class SignInForm(AuthenticationForm):
 
 
 class UserForm(forms.ModelForm):
+    seen = forms.JSONField(widget=forms.HiddenInput, required=False)
+
     class Meta:
         model = User
         fields = ["full_name", "role", "is_active"]
         help_texts = {"role": ROLES}
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.initial["seen"] = dict(self.initial)
+
+    def clean_seen(self) -> dict[str, Any]:
+        seen = self.cleaned_data["seen"]
+        return seen if isinstance(seen, dict) else {}
+
+    def over(self, stored: User) -> "UserForm":
+        """The form for the user as now stored, with only those values of this one that were typed over."""
+        seen, now = self.cleaned_data["seen"], forms.model_to_dict(stored, self.Meta.fields)
+        typed = {name: self.cleaned_data[name] for name in now if self.cleaned_data[name] != seen.get(name)}
+        return UserForm(now | typed | {"seen": json.dumps(now)}, instance=stored)
 
 
 class NewUserForm(forms.ModelForm):

@@ -65,6 +65,17 @@ class SignInAttempt(models.Model):
         return f"{self.username} from {self.address}"
 
 
+class SentForm(models.Model):
+    """A form that has been acted on. See `once`."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    led_to = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.digest
+
+
 class AuditEntry(models.Model):
     """Who changed what. Without a user, the change came from the server's own commands."""
 

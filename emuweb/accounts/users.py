@@ -1,6 +1,7 @@
 """Making and changing users."""
 
 import secrets
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -38,13 +39,19 @@ def add_user(*, user: User, by: User | None, password: str = "") -> str:
 
 
 @transaction.atomic
-def change_user(*, user: User, by: User) -> None:
+def change_user(*, user: User, by: User, seen: dict[str, Any] | None = None) -> None:
+    """`seen` is what the form showed of the user. If that is no longer so, nothing is changed."""
     # Locked, so that two administrators cannot each demote the other.
     administrators = list(User.objects.select_for_update().filter(role=Role.ADMINISTRATOR, is_active=True))
     if administrators == [user] and not (user.is_active and user.role == Role.ADMINISTRATOR):
         raise ValidationError(_("This is the last administrator. Appoint another first."))
-    before, after = model_to_dict(User.objects.get(pk=user.pk), AUDITED), model_to_dict(user, AUDITED)
+    before = model_to_dict(User.objects.select_for_update().get(pk=user.pk), AUDITED)
+    after = model_to_dict(user, AUDITED)
     if before != after:
+        if seen and before | seen != before:
+            raise ValidationError(
+                _("Someone has changed this user meanwhile. Check the form, which now has both changes, and save.")
+            )
         user.save(update_fields=AUDITED)
         record(user=by, action=gettext_noop("changed"), subject=user, before=before, after=after)
 

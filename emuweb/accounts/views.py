@@ -19,6 +19,7 @@ from django.views.i18n import set_language
 
 from emuweb.accounts import audit, forms, tokens, users
 from emuweb.accounts.models import AuditEntry, Token, User
+from emuweb.accounts.once import once, shown_once
 from emuweb.accounts.roles import Role, has_role, requires, user_of
 
 
@@ -35,6 +36,7 @@ def _posted(request: HttpRequest) -> Any:
 
 
 @requires(Role.VIEWER)
+@once
 def password(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     form = PasswordChangeForm(user, _posted(request))
@@ -56,16 +58,19 @@ def _tokens_for(request: HttpRequest) -> Any:
 
 @requires(Role.VIEWER)
 @never_cache
+@once
 def token_list(request: HttpRequest) -> HttpResponse:
     form, key = forms.TokenForm(_posted(request)), None
     if form.is_valid():
         key = tokens.issue_token(user=user_of(request), name=form.cleaned_data["name"], by=user_of(request))
         form = forms.TokenForm()
-    return render(request, "accounts/tokens.html", {"form": form, "key": key, "tokens": _tokens_for(request)})
+    page = render(request, "accounts/tokens.html", {"form": form, "key": key, "tokens": _tokens_for(request)})
+    return shown_once(page, then=reverse("accounts:tokens")) if key else page
 
 
 @requires(Role.VIEWER)
 @require_POST
+@once
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     tokens.revoke_token(token=get_object_or_404(_tokens_for(request), pk=pk), by=user_of(request))
     messages.success(request, _("The token is revoked."))
@@ -74,26 +79,29 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.ADMINISTRATOR)
 @never_cache
+@once
 def user_list(request: HttpRequest) -> HttpResponse:
     form = forms.NewUserForm(_posted(request))
     if form.is_valid():
         chosen = form.cleaned_data["first_password"]
         password = users.add_user(user=form.instance, by=user_of(request), password=chosen)
         if not chosen:
-            return render(request, "accounts/new_password.html", {"account": form.instance, "password": password})
+            return _new_password(request, form.instance, password)
         messages.success(request, _("%(name)s can now sign in.") % {"name": form.instance})
         return redirect("accounts:users")
     return render(request, "accounts/users.html", {"form": form, "accounts": User.objects.all()})
 
 
 @requires(Role.ADMINISTRATOR)
+@once
 def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
     form = forms.UserForm(_posted(request), instance=account)
     if form.is_valid():
         try:
-            users.change_user(user=account, by=user_of(request))
+            users.change_user(user=account, by=user_of(request), seen=form.cleaned_data["seen"])
         except ValidationError as refusal:
+            form = form.over(User.objects.get(pk=pk))
             form.add_error(None, refusal)
         else:
             messages.success(request, _("%(name)s is saved.") % {"name": account})
@@ -105,12 +113,18 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.ADMINISTRATOR)
 @require_POST
 @never_cache
+@once
 def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
     password = users.reset_password(user=account, by=user_of(request))
     if account == request.user:
         update_session_auth_hash(request, account)
-    return render(request, "accounts/new_password.html", {"account": account, "password": password})
+    return _new_password(request, account, password)
+
+
+def _new_password(request: HttpRequest, account: User, password: str) -> HttpResponse:
+    page = render(request, "accounts/new_password.html", {"account": account, "password": password})
+    return shown_once(page, then=reverse("accounts:user", args=[account.pk]))
 
 
 @requires(Role.ADMINISTRATOR)

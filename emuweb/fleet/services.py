@@ -42,10 +42,13 @@ def set_fleet_date(*, date: dt.date, user: Any) -> None:
             record(user=user, action=action, subject=date, before={"date": before}, after={"date": date})
 
 
-def redate_fleet(*, date: dt.date, user: Any) -> None:
+def redate_fleet(*, date: dt.date, user: Any, seen: str = "") -> None:
     """Say that the stored places, km and hours hold for another day. What one day break handed on is dropped."""
     with editing():
-        if date != fleet_date():
+        if date != (stored := fleet_date()):
+            if seen and seen != str(stored):
+                message = _("The fleet's state is meanwhile that of %(date)s. Save again to overwrite the date.")
+                raise Conflict(message % {"date": stored})
             Unit.objects.update(**NO_LAST_MOVE, in_service=False)
             PastInspection.objects.all().delete()
         set_fleet_date(date=date, user=user)

@@ -11,6 +11,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.fleet import services
 from emuweb.fleet.listings import UNITS, unit_badges
@@ -32,11 +33,12 @@ class OdometerForm(Guarded):
     reason = forms.CharField(label=_("Reason"), max_length=500)
 
 
-class FleetDateForm(forms.Form):
+class FleetDateForm(Guarded):
     date = date_input(label=_("Date"))
 
 
 @form_methods
+@once
 def show_unit(request: HttpRequest, pk: int) -> HttpResponse:
     unit = get_object_or_404(UNITS.rows(), pk=pk)
     form = OdometerForm(posted(request), initial={"km": unit.km, "minutes": unit.minutes, "seen": unit.digest()})
@@ -73,6 +75,7 @@ def find_unit(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
+@once
 def release_unit(request: HttpRequest, pk: int) -> HttpResponse:
     unit = get_object_or_404(Unit, pk=pk)
     services.release_reserve(unit=unit.name, user=request.user)
@@ -82,8 +85,10 @@ def release_unit(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.DISPATCHER)
 @form_methods
+@once
 def edit_fleet_date(request: HttpRequest) -> HttpResponse:
-    form = FleetDateForm(posted(request), initial={"date": services.fleet_date()})
+    date = services.fleet_date()
+    form = FleetDateForm(posted(request), initial={"date": date, "seen": str(date)})
     if submitted(form, lambda: services.redate_fleet(user=request.user, **form.cleaned_data)):
         return redirect("fleet:units")
     about = _("Units' places, km and hours hold at the start of this day. Closing a day moves it on by itself.")

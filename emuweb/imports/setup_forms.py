@@ -13,7 +13,9 @@ import scheduler
 from emuweb.fleet.models import UnitType
 from emuweb.imports.guesses import guessed_rows
 from emuweb.network.models import Depot, Link, Settings
-from emuweb.tables.forms import form_field
+from emuweb.tables.errors import Conflict
+from emuweb.tables.forms import Guarded, form_field
+from emuweb.tables.models import digest
 from emuweb.tables.rows import field_of
 from emuweb.timetables.models import Train
 
@@ -67,7 +69,7 @@ TypeForm = forms.modelform_factory(
 )
 
 
-class SetupForm(forms.Form):
+class SetupForm(Guarded):
     """It asks for depots and types only while they are guesses."""
 
     inspection_min = _like(Settings, "inspection_min", help_text="")
@@ -85,6 +87,7 @@ class SetupForm(forms.Form):
         self.type_forms = [
             TypeForm(data, prefix=f"type{kind.pk}", instance=kind, initial=usual) for kind in guessed_rows("types")
         ]
+        self.initial["seen"] = digest([self.settings.values(), *(form.instance.values() for form in self.type_forms)])
         for field in (field for form in self.rows for field in form.fields.values()):
             field.widget.attrs["aria-label"], field.help_text = field.label, ""
 
@@ -100,7 +103,9 @@ class SetupForm(forms.Form):
 
     def answers(self) -> dict[str, Any]:
         """For `replace_starters`."""
-        vars(self.settings).update(self.cleaned_data)
+        if self.cleaned_data["seen"] not in ("", self.initial["seen"]):
+            raise Conflict(_("Someone has changed the types or the rules meanwhile. Save again to overwrite them."))
+        vars(self.settings).update({name: value for name, value in self.cleaned_data.items() if name != "seen"})
         types = [form.instance for form in self.type_forms]
         return {"depots": self._depots(), "types": types, "settings": self.settings}
 

@@ -7,6 +7,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.fleet.models import Unit
 from emuweb.imports import guesses
@@ -22,6 +23,7 @@ LISTS = {"sections": "network:sections", "stations": "network:stations", "units"
 
 @requires(Role.DISPATCHER)
 @form_methods
+@once
 def setup(request: HttpRequest) -> HttpResponse:
     form = SetupForm(posted(request))
 
@@ -47,6 +49,7 @@ def setup(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
+@once
 def confirm(request: HttpRequest) -> HttpResponse:
     if (table := request.POST.get("table", "")) in guesses.SENTENCES:
         guesses.confirm_guess(table=table, user=request.user)

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.imports import downloads, uploads
 from emuweb.imports.forms import ChoicesForm, FilesForm, OrderForm
@@ -117,6 +118,7 @@ def change_files(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@once
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         uploads.discard_upload(upload=get_object_or_404(Upload, pk=pk))

@@ -3,6 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, has_role
 from emuweb.network.models import Settings
 from emuweb.tables.forms import form_for, submitted
@@ -11,6 +12,7 @@ from emuweb.tables.views import Tabs, form_methods, posted
 
 
 @form_methods
+@once
 def edit_settings(request: HttpRequest, tabs: Tabs) -> HttpResponse:
     form = form_for(Settings)(posted(request), instance=Settings.current())
     if submitted(form, lambda: save_row(row=form.instance, user=request.user, seen=form.cleaned_data["seen"])):

@@ -110,10 +110,12 @@ def save_row(*, row: R, user: Any, seen: str = "") -> R:
     return row
 
 
-def delete_row(*, row: Row, user: Any) -> None:
-    """Delete a row with those that belong to it. Raises Conflict while others use it."""
+def delete_row(*, row: Row, user: Any, seen: str = "") -> None:
+    """Delete a row with those that belong to it. Raises Conflict while others use it, or it is not as `seen`."""
     with editing():
         before = stored_values(row)
+        if seen and seen != digest(before):
+            raise Conflict(_("Someone has changed %(row)s meanwhile. Look at it before you delete it.") % {"row": row})
         if uses := uses_of(row):
             message = _("%(row)s cannot be deleted while it is in use: %(uses)s.")
             raise Conflict(message % {"row": row, "uses": "; ".join(uses)})

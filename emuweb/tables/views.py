@@ -15,6 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.tables.display import cells, columns_in_use
 from emuweb.tables.errors import Conflict
@@ -84,6 +85,7 @@ def list_rows(request: HttpRequest, listing: Listing, tabs: Tabs) -> HttpRespons
 
 @requires(Role.DISPATCHER)
 @form_methods
+@once
 def edit_row(request: HttpRequest, listing: Listing, pk: int | None = None) -> HttpResponse:
     row = None if pk is None else get_object_or_404(listing.rows(), pk=pk)
     names = {"kind": listing.model._meta.verbose_name, "row": str(row)}
@@ -104,13 +106,14 @@ def edit_row(request: HttpRequest, listing: Listing, pk: int | None = None) -> H
 
 @requires(Role.DISPATCHER)
 @form_methods
+@once
 def confirm_deletion(request: HttpRequest, listing: Listing, pk: int) -> HttpResponse:
     row = get_object_or_404(listing.rows(), pk=pk)
     came_from = back(request, listing.url())
     if request.method == "POST":
         own_page = getattr(row, "get_absolute_url", str)()
         try:
-            delete_row(row=row, user=request.user)
+            delete_row(row=row, user=request.user, seen=request.POST.get("seen", ""))
         except Conflict as conflict:
             messages.error(request, str(conflict))
         else:
