@@ -13,16 +13,17 @@ from django.utils import translation
 from emuweb.fleet import carried
 from emuweb.fleet.models import DepotLimit, Level, Outage, PastInspection, Precedent, Unit, UnitLevel, UnitType
 from emuweb.fleet.services import fleet_date
-from emuweb.imports.versions import Versions
+from emuweb.imports.versions import Version, Versions
 from emuweb.network.models import Closure, Depot, Link, Place, Section, Settings, Station
 from emuweb.tables import rows
 from emuweb.tables.models import Row
 from emuweb.tables.names import columns_naming
 from emuweb.tables.rows import Difference, Values
+from emuweb.timetables.amendments import ENTRIES, Content, rows_in
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.scenarios import TABLE_NAMES, Tables, stored_tables, tables_of
 from emuweb.timetables.uses import current_timetables, names_in
-from emuweb.timetables.versions import ENTRIES
+from emuweb.timetables.versions import amendments_of, content_of, names_among
 from scheduler import Problem, Scenario, Text, formats, to_datetime
 
 EVERYTHING = frozenset({*ENTRIES.values(), *TABLE_NAMES.values()})
@@ -66,6 +67,15 @@ class Loading:
         stored_for = fleet_date()
         return self.scenario.date if "units" in self.tables and not (self.keep and stored_for) else stored_for
 
+    def base_on(self, date: dt.date, *, standing: bool = False) -> Content:
+        """The timetable that would lie beneath the date's order after this load, or the daily one behind that."""
+        stored = Timetable.objects.filter(in_force=True, ordered=False, date__lte=date)
+        stored = stored.exclude(pk__in=[timetable.pk for timetable in self.withdrawn])
+        candidates: list[Version | Timetable] = [*(new for new in self.versions if new.amendments is None), *stored]
+        holding = [t for t in candidates if (t.date <= date if t.daily else t.date == date and not standing)]
+        found = max(holding, key=lambda timetable: (not timetable.daily, timetable.date), default=None)
+        return found.content if isinstance(found, Version) else content_of(found)
+
     def _merged(self, model: type[Row], given: list[Values]) -> list[Values]:
         stored = self.stored[model]
         if TABLE_NAMES[model] not in self.tables:
@@ -100,16 +110,20 @@ class Loading:
         start, types = self.scenario.date, self._names(UnitType)
         written = {(version.date, version.daily) for version in self.versions}
         hidden = {start + dt.timedelta(day) for day in range(self.scenario.days)} if (start, True) in written else ()
-        hidden = hidden if "timetable" in self.tables else ()
-        others = [t for t in current_timetables(self.fleet_date) if (t.date, t.daily) not in written]
+        hidden = hidden if "timetable" in self.tables and not self.keep else ()
+        others = [t for t in current_timetables(self.fleet_date) if t.ordered or (t.date, t.daily) not in written]
         withdrawn, stations = [], set()
         named_types = names_in(others, UnitType)
         for timetable, its_stations in names_in(others, Place).items():
             its_types = named_types[timetable]
-            foreign = its_types - types or mostly_outside(its_stations - self._names(Depot), self.scenario)
-            if timetable.date in hidden or (self.whole and foreign):
+            elsewhere = mostly_outside(its_stations - self._names(Depot), self.scenario)
+            if timetable.ordered:  # the rest of its rows will be those of the timetable beneath it
+                own = list(rows_in(amendments_of(timetable)))
+                its_types, its_stations = names_among(own, UnitType), names_among(own, Place)
+            is_hidden = timetable.date in hidden and not timetable.ordered
+            if is_hidden or (self.whole and (elsewhere or its_types - types)):
                 withdrawn.append(timetable)
-            elif timetable.date > start or (start, True) not in written:
+            elif timetable.ordered or timetable.date > start or (start, True) not in written:
                 stations |= its_stations
                 for name in sorted(its_types - types if "types" in self.tables else ()):
                     self._still_used(name, Text(f"the timetable of {timetable.date}", f"{timetable.date} 的时刻表"))

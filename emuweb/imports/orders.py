@@ -1,4 +1,4 @@
-"""Daily orders, as timetables for their own days. The standing timetable stays as it is."""
+"""Daily orders, as amendments for their own days. The timetables beneath them stay as they are."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from dataclasses import replace
 from emuweb.imports.loading import Loading
 from emuweb.imports.versions import Version
 from emuweb.tables import rows
-from emuweb.timetables.models import Timetable, Train
+from emuweb.timetables.amendments import Amendments, Content, amended, amendments_for
+from emuweb.timetables.models import Train
 from emuweb.timetables.scenarios import scenario_of, traffic_of
-from emuweb.timetables.versions import Content, content_of
+from emuweb.timetables.versions import amendments_of, layers_on
 from scheduler import InputError, Problem, Text, formats, runs_on
 
 Source = tuple[str, bytes | str]  # a file's name and content
@@ -28,7 +29,7 @@ class _Reader:
 
     def apply(self) -> formats.Order:
         date = self._read(self.loading.scenario.date).date
-        if not self._content(date)[Train]:
+        if not self.loading.base_on(date)[Train]:
             english = f"the order is for {date}, and no timetable is in force then: import the standing timetable first"
             cause = Text(english, f"该命令的执行日期是 {date}，但当日没有时刻表：请先导入基本时刻表")
             raise InputError(Problem(cause, self.source[0]))
@@ -36,34 +37,39 @@ class _Reader:
         # A few items may be for another day, which may have another timetable.
         for day in sorted({date, *(duty.date for duty in order.duties), *(change.date for change in order.changes)}):
             own = order if day == date else self._read(day)
-            if made := [change for change in own.changes if change.date == day and self._content(day)[Train]]:
+            if made := [change for change in own.changes if change.date == day and self.loading.base_on(day)[Train]]:
                 self._add_version(day, own, {change.train for change in made})
                 changes += made
         return replace(order, changes=tuple(changes))
 
     def _read(self, date: dt.date) -> formats.Order:
         traffic = traffic_of(self._content(date))
-        # A train that the day's own timetable lacks is still known, so that a later order can bring it back.
-        names, standing = {train.name for train in traffic.trains}, traffic_of(self._content(date, standing=True))
-        ended = (replace(row, first_date=None, last_date=date - dt.timedelta(1)) for row in standing.trains)
-        trains = (*traffic.trains, *(row for row in ended if row.name not in names))
+        trains = traffic.trains
+        # A train that is cancelled, or that the day's own timetable lacks, is still known: an order can bring it back.
+        for beneath in (self.loading.base_on(date), self.loading.base_on(date, standing=True)):
+            names = {train.name for train in trains}
+            lacking = (row for row in traffic_of(beneath).trains if row.name not in names)
+            trains += tuple(replace(row, first_date=None, last_date=date - dt.timedelta(1)) for row in lacking)
         scenario = scenario_of(self.loading.wanted, date, traffic._replace(trains=trains))
         return formats.read_order(*self.source, scenario, self.options)
 
-    def _content(self, date: dt.date, *, standing: bool = False) -> Content:
-        """The timetable that would hold on the date, or the daily one behind it."""
-        stored = Timetable.objects.filter(in_force=True, date__lte=date)
-        stored = stored.exclude(pk__in=[timetable.pk for timetable in self.loading.withdrawn])
-        candidates: list[Version | Timetable] = [*self.loading.versions, *stored]
-        holding = [t for t in candidates if (t.date <= date if t.daily else t.date == date and not standing)]
-        found = max(holding, key=lambda timetable: (not timetable.daily, timetable.date), default=None)
-        return found.content if isinstance(found, Version) else content_of(found)
+    def _amendments(self, date: dt.date) -> Amendments:
+        """Those of the orders before this one."""
+        for version in self.loading.versions:
+            if version.date == date and version.amendments is not None:
+                return version.amendments
+        order = layers_on(date).order
+        return {} if order in self.loading.withdrawn else amendments_of(order)
+
+    def _content(self, date: dt.date) -> Content:
+        return amended(self.loading.base_on(date), self._amendments(date), date)
 
     def _add_version(self, date: dt.date, order: formats.Order, changed: set[str]) -> None:
-        content = self._content(date)
-        trains = [train for train in content[Train] if train["name"] not in changed]
+        base, held = self.loading.base_on(date), self._content(date)
+        trains = [train for train in held[Train] if train["name"] not in changed]
         running = (train for train in order.scenario.trains if train.name in changed and runs_on(train, date))
-        trains += [rows.values_of(train) for train in running if train.date == date]
-        others = [version for version in self.loading.versions if version.daily or version.date != date]
+        wanted = held | {Train: trains + [rows.values_of(train) for train in running if train.date == date]}
+        amendments = amendments_for(base=base, held=held, wanted=wanted, date=date, earlier=self._amendments(date))
+        others = [version for version in self.loading.versions if version.amendments is None or version.date != date]
         note = f"{self.source[0]} #{order.number}" if order.number else self.source[0]
-        self.loading.versions = [*others, Version(date, False, content | {Train: trains}, note)]
+        self.loading.versions = [*others, Version(date, False, amended(base, amendments, date), note, amendments)]

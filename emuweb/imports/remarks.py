@@ -6,13 +6,17 @@ from collections.abc import Iterator
 
 from emuweb.fleet.services import fleet_date
 from emuweb.imports.loading import Loading
+from emuweb.timetables.amendments import lapsed
 from emuweb.timetables.models import Timetable
+from emuweb.timetables.uses import current_timetables
+from emuweb.timetables.versions import amendments_of, content_of
 from scheduler import Text, formats
 
 
 def remarks_on(loading: Loading) -> Iterator[Text]:
     yield from _on_the_fleets_date(loading)
     yield from _on_later_timetables(loading)
+    yield from _on_orders_in_force(loading)
     if loading.scenario.days > 1:
         days = loading.scenario.days
         yield Text(
@@ -48,8 +52,8 @@ def _on_the_fleets_date(loading: Loading) -> Iterator[Text]:
 
 def _on_later_timetables(loading: Loading) -> Iterator[Text]:
     for version in (version for version in loading.versions if version.daily):
-        later = Timetable.objects.filter(in_force=True, date__gt=version.date).order_by("date")
-        written = {other.date for other in loading.versions}
+        later = Timetable.objects.filter(in_force=True, ordered=False, date__gt=version.date).order_by("date")
+        written = {other.date for other in loading.versions if other.amendments is None}
         dates = [str(row.date) for row in later if row not in loading.withdrawn and row.date not in written]
         if dates:
             shown = ", ".join(dates[:5]) + "…" * (len(dates) > 5)
@@ -57,3 +61,22 @@ def _on_later_timetables(loading: Loading) -> Iterator[Text]:
                 f"Timetables stored for later dates stay in force, and come before this one: {shown}.",
                 f"此后日期已有的时刻表继续执行，并优先于本时刻表：{shown}。",
             )
+
+
+def _on_orders_in_force(loading: Loading) -> Iterator[Text]:
+    if all(version.amendments is not None for version in loading.versions):
+        return
+    for order in reversed(current_timetables(loading.fleet_date)):
+        if not order.ordered or order in loading.withdrawn:
+            continue
+        date, base = order.date, loading.base_on(order.date)
+        if base != content_of(order.base):
+            yield Text(
+                f"The daily order for {date} stays in force: its cancellations and changes apply to this timetable.",
+                f"{date} 的客调命令继续有效：其中的停运和变更同样适用于本时刻表。",
+            )
+            if names := ", ".join(lapsed(base, amendments_of(order), date)):
+                yield Text(
+                    f"That order changes trains that this timetable lacks on {date}. They will not run: {names}.",
+                    f"该命令变更的以下车次在本时刻表的 {date} 中不存在，将不开行：{names}。",
+                )

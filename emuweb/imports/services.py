@@ -12,7 +12,7 @@ from emuweb.imports.models import Guess
 from emuweb.network.models import Depot, Place, Settings, Station
 from emuweb.tables import rows
 from emuweb.tables.services import editing, record_differences, writing
-from emuweb.timetables.versions import save_timetable, withdraw_timetable
+from emuweb.timetables.saving import save_order, save_timetable, withdraw_timetable
 from scheduler import InputError, Scenario
 
 
@@ -39,12 +39,22 @@ def store(*, loading: Loading, user: Any, note: str, sources: Mapping[str, str] 
         set_fleet_date(date=loading.fleet_date, user=user)
     if Unit in changed:
         add_history(units=changed[Unit].after, kind=UnitEvent.Kind.IMPORTED, user=user, note=units_note)
-    for timetable in loading.withdrawn:
-        withdraw_timetable(timetable=timetable, user=user)
-    for version in loading.versions:
-        about = {"user": user, "note": version.note or trains_note}
-        save_timetable(date=version.date, daily=version.daily, content=version.content, **about)
+    _store_versions(loading, user, trains_note)
     if loading.whole:
         Guess.objects.all().delete()
     subject = note or str(loading.scenario.date)
     record_differences(user=user, action=gettext_noop("imported"), subject=subject, differences=loading.differences)
+
+
+def _store_versions(loading: Loading, user: Any, note: str) -> None:
+    for order in (timetable for timetable in loading.withdrawn if timetable.ordered):
+        withdraw_timetable(timetable=order, user=user)
+    standing = None
+    for version in (version for version in loading.versions if version.amendments is None):
+        made = save_timetable(date=version.date, daily=version.daily, content=version.content, user=user, note=note)
+        standing = made if made.daily else standing
+    for timetable in (timetable for timetable in loading.withdrawn if not timetable.ordered):
+        withdraw_timetable(timetable=timetable, user=user, making_way_for=standing)
+    for version in loading.versions:
+        if version.amendments is not None:
+            save_order(date=version.date, amendments=version.amendments, user=user, note=version.note)

@@ -10,8 +10,9 @@ from typing import Any
 
 from emuweb.tables import rows
 from emuweb.tables.rows import Difference, Values
+from emuweb.timetables.amendments import ENTRIES, Amendments, Content
 from emuweb.timetables.models import EmptyPath, Entry, Timetable, Train
-from emuweb.timetables.versions import ENTRIES, Content, content_of, timetable_in_force
+from emuweb.timetables.versions import content_of, layers_on
 from scheduler import Scenario, runs_on
 
 
@@ -22,12 +23,15 @@ class Version:
     date: dt.date
     daily: bool
     content: Content
-    note: str = ""  # blank: the name of the timetable's file
+    # For a daily order: its name, and the amendments of which the content is the result.
+    note: str = ""
+    amendments: Amendments | None = None
 
     @cached_property
     def differences(self) -> list[Difference]:
         """That of the trains, and that of the paths if they change."""
-        before = content_of(timetable_in_force(self.date))
+        is_order = self.amendments is not None
+        before = content_of(layers_on(self.date).top if is_order else _replaced(self.date, daily=self.daily))
         found = (rows.compare(model, before[model], self.content[model]) for model in ENTRIES)
         return [difference for difference in found if difference or difference.model is Train]
 
@@ -51,6 +55,8 @@ class Versions:
             yield from self._paths_for_all(dates)
         elif undated and self.daily:
             yield self._version(start, daily=True)
+            if self.keep and layers_on(start).own:  # it stays in force, so it must get the new rows too
+                dates.add(start)
         elif undated or self.whole:
             dates |= {start + dt.timedelta(day) for day in range(self.scenario.days)}
         for date in sorted(dates):
@@ -59,14 +65,13 @@ class Versions:
     def _paths_for_all(self, dates: set[dt.date]) -> Iterator[Version]:
         """Paths that come alone join each timetable that holds from the date on."""
         start, in_force = self.scenario.date, Timetable.objects.filter(in_force=True)
-        dates.update(in_force.filter(daily=False, date__gte=start).values_list("date", flat=True))
+        dates.update(in_force.filter(daily=False, ordered=False, date__gte=start).values_list("date", flat=True))
         starts = in_force.filter(daily=True).values_list("date", flat=True)
         for date in sorted({max(date, start) for date in starts}):
             yield self._version(date, daily=True)
 
     def _version(self, date: dt.date, *, daily: bool) -> Version:
-        standing = Timetable.objects.filter(in_force=True, daily=True, date__lte=date).first()
-        stored = content_of(standing if daily and standing else timetable_in_force(date))
+        stored = content_of(_replaced(date, daily=daily))
         content = dict(stored)
         for model, entries in self.given.items():
             undated = [rows.values_of(row) for row in entries if row.date is None]
@@ -74,6 +79,12 @@ class Versions:
             if model is EmptyPath or undated or dated or self.whole:
                 content[model] = _replacing(_replacing(stored[model] if self.keep else [], undated), dated)
         return Version(date, daily, content)
+
+
+def _replaced(date: dt.date, *, daily: bool) -> Timetable | None:
+    """The timetable that a new one starts from. The date's order is no part of it, and stays over the new one."""
+    layers = layers_on(date)
+    return layers.standing if daily and layers.standing else layers.base
 
 
 def _replacing(old: list[Values], new: list[Values]) -> list[Values]:

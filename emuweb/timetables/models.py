@@ -30,18 +30,30 @@ class Timetable(models.Model):
     note = models.TextField(_("note"), blank=True)
     at = models.DateTimeField(default=timezone.now)
     by = models.CharField(max_length=150, blank=True)
+    ordered = models.BooleanField(default=False, help_text="It is the daily order, laid over the date's timetable.")
+    # For an order: the timetable beneath it, and what it changes there. Its rows are the result.
+    base = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    amendments = models.JSONField(null=True)
+    # What undoing it brings back: the version that was in force in its layer, and those that made way for it.
+    replaces = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    displaced_by = models.ForeignKey("self", models.SET_NULL, null=True, related_name="displaced")
+    # A version that is no change of its own follows a new name, or a change beneath the order. `cause` is that change.
+    follows = models.BooleanField(default=False)
+    cause = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
 
     class Meta:
         ordering = ("-date", "-pk")
         constraints = [
             models.UniqueConstraint(fields=("date", "daily", "number"), name="timetable_versions_count_up"),
             models.UniqueConstraint(
-                fields=("date", "daily"), condition=models.Q(in_force=True), name="one_timetable_in_force"
+                fields=("date", "daily", "ordered"), condition=models.Q(in_force=True), name="one_timetable_in_force"
             ),
         ]
 
     def __str__(self) -> str:
         name = _("Daily from %(date)s, version %(number)d") if self.daily else _("%(date)s, version %(number)d")
+        if self.ordered:
+            name = _("%(date)s with its daily order, version %(number)d")
         return name % {"date": self.date, "number": self.number}
 
     def get_absolute_url(self) -> str:
@@ -49,6 +61,33 @@ class Timetable(models.Model):
 
     def versions(self) -> models.QuerySet[Timetable]:
         return Timetable.objects.filter(date=self.date, daily=self.daily)
+
+    def layer(self) -> models.QuerySet[Timetable]:
+        """The versions of which one at most is in force. A date's own timetable and its order are two layers."""
+        return self.versions().filter(ordered=self.ordered)
+
+    def current(self) -> Timetable | None:
+        return self.layer().filter(in_force=True).first()
+
+
+class NewName(models.Model):
+    """A place or a type was renamed. Earlier versions keep the old name in their rows, and are read with the new."""
+
+    kind = models.CharField(max_length=100)  # the model, such as "fleet.unittype"
+    old = models.CharField(max_length=NAME_LENGTH)
+    new = models.CharField(max_length=NAME_LENGTH)
+    last_version = models.BigIntegerField()  # the id of the last version that was made before it
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.old} → {self.new}"
+
+
+def runs_on(row: Values, date: dt.date) -> bool:
+    within = (row["first_date"] or date) <= date <= (row["last_date"] or date)
+    return within and (not row["days"] or date.isoweekday() in row["days"])
 
 
 class Entry(Row):
@@ -97,7 +136,7 @@ class Entry(Row):
         """Keep what no form shows of the row that this one replaces."""
 
     def runs_on(self, date: dt.date) -> bool:
-        return self.shares_a_day({"days": [], "first_date": date, "last_date": date})
+        return runs_on(vars(self), date)
 
     def shares_a_day(self, other: Values) -> bool:
         first = max(self.first_date or dt.date.min, other["first_date"] or dt.date.min)

@@ -16,8 +16,9 @@ from emuweb.tables import rows
 from emuweb.tables.models import Row
 from emuweb.tables.rows import Values
 from emuweb.tables.services import consistently
+from emuweb.timetables.amendments import Content
 from emuweb.timetables.models import EmptyPath, Pin, Train
-from emuweb.timetables.versions import Content, content_of, timetables_in_force
+from emuweb.timetables.versions import content_of, timetables_in_force
 from scheduler import DAY, InputError, Problem, Scenario, Text, runs_on
 
 Tables = dict[type[Row], list[Values]]
@@ -112,9 +113,9 @@ def stored_scenario(*, date: dt.date) -> Scenario:
     return consistently(lambda: scenario_of(stored_tables(), date, traffic_for(date, 1)))
 
 
-def live_scenario(*, date: dt.date, days: int = 1) -> Scenario:
+def live_scenario(*, date: dt.date, days: int = 1, orders: bool = True) -> Scenario:
     """What a plan for these days is made from. The fleet is as stored: see `fleet_date`."""
-    tables, traffic = consistently(lambda: (stored_tables(), traffic_for(date, days)))
+    tables, traffic = consistently(lambda: (stored_tables(), traffic_for(date, days, orders=orders)))
     if problems := _lacking(tables, traffic.trains, date):
         raise InputError(problems)
     return plannable(tables, date, traffic, days)
@@ -142,8 +143,8 @@ def plannable(tables: Tables, date: dt.date, traffic: Traffic, days: int) -> Sce
     )
 
 
-def traffic_for(date: dt.date, days: int) -> Traffic:
-    by_day = timetables_in_force(date=date, days=days)
+def traffic_for(date: dt.date, days: int, *, orders: bool = True) -> Traffic:
+    by_day = timetables_in_force(date=date, days=days, orders=orders)
     contents = {timetable: content_of(timetable) for timetable in set(by_day.values())}
     if len(by_day) == days and len(contents) == 1 and by_day[date].daily:
         return traffic_of(contents[by_day[date]])

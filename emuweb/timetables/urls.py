@@ -17,6 +17,7 @@ urlpatterns = [
     path("<int:pk>/copy/", views.new_timetable, name="copy"),
     path("<int:pk>/restore/", views.restore, name="restore"),
     path("<int:pk>/withdraw/", views.withdraw, name="withdraw"),
+    path("<int:pk>/undo/", views.undo, name="undo"),
     path("<int:pk>/trains/add/", views.edit_entry, {"listing": TRAINS}, "train_add"),
     path("<int:pk>/trains/<int:train>/edit/", views.edit_entry, {"listing": TRAINS}, "train"),
     path("<int:pk>/trains/<int:train>/delete/", views.delete_entry, {"listing": TRAINS}, "train_delete"),

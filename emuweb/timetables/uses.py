@@ -6,7 +6,7 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Max, Q
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
@@ -17,8 +17,10 @@ from emuweb.tables.names import columns_naming
 from emuweb.tables.rows import Values
 from emuweb.tables.services import some_of
 from emuweb.tables.signals import row_deleting, row_saved
-from emuweb.timetables.models import Timetable
-from emuweb.timetables.versions import ENTRIES, content_of, save_timetable
+from emuweb.timetables.amendments import ENTRIES, rows_in
+from emuweb.timetables.models import NewName, Timetable
+from emuweb.timetables.saving import reapply, save_timetable
+from emuweb.timetables.versions import amendments_of, content_of, rename_among
 
 
 def current_timetables(since: dt.date | None) -> list[Timetable]:
@@ -59,14 +61,18 @@ def timetables_using(row: Place | UnitType, **_signal: Any) -> list[str]:
 def rename_in_timetables(row: Place | UnitType, before: Values | None, user: Any, **_signal: Any) -> None:
     if before is None or (old := before["name"]) == row.name:
         return
+    last = Timetable.objects.aggregate(last=Max("pk"))["last"] or 0
+    name = NewName.objects.create(kind=row._meta.label_lower, old=old, new=row.name, last_version=last)
+    for stored in Timetable.objects.filter(amendments__isnull=False):
+        rename_among(rows_in(amendments := amendments_of(stored)), name)
+        if amendments != stored.amendments:
+            Timetable.objects.filter(pk=stored.pk).update(amendments=amendments)
     date = fleet_date()  # the day before it may still be running, if the fleet was imported ahead
     named = names_in(current_timetables(date and date - dt.timedelta(1)), type(row), stops=True)
-    for timetable in (timetable for timetable, names in named.items() if old in names):
-        content = content_of(timetable)
-        for model, entries in content.items():
-            for column in columns_naming(type(row), model):
-                for entry in entries:
-                    entry[column.name] = column.replaced(entry[column.name], old, row.name)
-        save_timetable(
-            date=timetable.date, daily=timetable.daily, content=content, user=user, note=f"{old} → {row.name}"
-        )
+    found = [timetable for timetable, names in named.items() if old in names]
+    for timetable in (timetable for timetable in found if not timetable.ordered):
+        about: dict[str, Any] = {"user": user, "note": f"{old} → {row.name}", "follows": True}
+        save_timetable(date=timetable.date, daily=timetable.daily, content=content_of(timetable), **about)
+    for order in (timetable.current() for timetable in found if timetable.ordered):
+        if order:
+            reapply(order=order, user=user)

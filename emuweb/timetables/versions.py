@@ -1,40 +1,73 @@
-"""Which timetable holds on a date, and the making of versions."""
+"""Which version holds on a date, and what is in it.
+
+A date has up to three layers. Its own timetable takes the place of the standing one, and the daily order amends
+whichever of the two holds.
+"""
 
 from __future__ import annotations
 
+import copy
 import datetime as dt
-from collections.abc import Callable
-from functools import cache
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from django.core.exceptions import ValidationError
-from django.db.models import Max, Q
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.apps import apps
+from django.db.models import Q
 
-from emuweb.accounts.audit import record
-from emuweb.tables import bulk, rows
-from emuweb.tables.errors import Conflict
+from emuweb.tables import rows
+from emuweb.tables.names import columns_naming
 from emuweb.tables.rows import Values
-from emuweb.tables.services import editing, rename_in, writing
-from emuweb.timetables.models import EmptyPath, Entry, Timetable, Train
-from emuweb.timetables.renumbering import renumber
-
-Content = dict[type[Entry], list[Values]]
-ENTRIES: dict[type[Entry], str] = {Train: "timetable", EmptyPath: "paths"}  # with their tables in files
+from emuweb.timetables.amendments import ENTRIES, Amendments, Content, amendments_for
+from emuweb.timetables.models import Entry, NewName, Timetable, Train
 
 
-def timetables_in_force(*, date: dt.date, days: int = 1) -> dict[dt.date, Timetable]:
-    """By day: its own timetable, or else the daily one that began last. Days with neither are left out."""
+class Layers(NamedTuple):
+    """The versions in force for one date."""
+
+    standing: Timetable | None
+    own: Timetable | None
+    order: Timetable | None
+
+    @property
+    def base(self) -> Timetable | None:
+        return self.own or self.standing
+
+    @property
+    def top(self) -> Timetable | None:
+        """What holds. An order with no timetable beneath it waits for one."""
+        return self.base and (self.order or self.base)
+
+
+def layers_on(date: dt.date) -> Layers:
+    return _layers_by_day(date, 1)[date]
+
+
+def layers_without(timetable: Timetable) -> Layers:
+    """What would be in force on its date if this version were withdrawn."""
+    return _layers_by_day(timetable.date, 1, without=timetable)[timetable.date]
+
+
+def _layers_by_day(date: dt.date, days: int, without: Timetable | None = None) -> dict[dt.date, Layers]:
     dates = [date + dt.timedelta(day) for day in range(days)]
     wanted = Q(date__in=dates) | Q(daily=True, date__lt=date)
-    found = list(Timetable.objects.filter(wanted, in_force=True).order_by("daily", "-date"))
-    chosen = {day: next((t for t in found if t.date == day or (t.daily and t.date < day)), None) for day in dates}
+    found = [row for row in Timetable.objects.filter(wanted, in_force=True) if row != without]
+    dated = {(row.date, row.ordered): row for row in found if not row.daily}
+
+    def layers(day: dt.date) -> Layers:
+        standing = next((row for row in found if row.daily and row.date <= day), None)
+        return Layers(standing, dated.get((day, False)), dated.get((day, True)))
+
+    return {day: layers(day) for day in dates}
+
+
+def timetables_in_force(*, date: dt.date, days: int = 1, orders: bool = True) -> dict[dt.date, Timetable]:
+    """By day, the version that holds, or without `orders` the one beneath its order. Days with none are left out."""
+    chosen = {day: layers.top if orders else layers.base for day, layers in _layers_by_day(date, days).items()}
     return {day: timetable for day, timetable in chosen.items() if timetable}
 
 
 def timetable_in_force(date: dt.date) -> Timetable | None:
-    return timetables_in_force(date=date).get(date)
+    return layers_on(date).top
 
 
 def has_timetable(date: dt.date) -> bool:
@@ -42,11 +75,16 @@ def has_timetable(date: dt.date) -> bool:
 
 
 def timetable_dates() -> list[dt.date]:
-    """The dates with a timetable of their own, and those on which a daily one begins."""
-    return sorted(set(Timetable.objects.filter(in_force=True).values_list("date", flat=True)))
+    """The dates with a timetable or an order of their own, and those on which a daily one begins."""
+    in_force = Timetable.objects.filter(in_force=True)
+    dates = set(in_force.filter(ordered=False).values_list("date", flat=True))
+    if first := in_force.filter(daily=True).last():
+        dates.update(in_force.filter(date__gte=first.date).values_list("date", flat=True))
+    return sorted(dates)
 
 
 def entries_of(timetable: Timetable | None, model: type[Entry]) -> list[Values]:
+    """As they were stored, with the names that places and types had then."""
     return list(rows.read(model, timetable=timetable).values()) if timetable else []
 
 
@@ -55,116 +93,49 @@ def trains_of(timetable: Timetable | None) -> list[Values]:
 
 
 def content_of(timetable: Timetable | None) -> Content:
-    return {model: entries_of(timetable, model) for model in ENTRIES}
+    """With the names that places and types have now."""
+    content = {model: entries_of(timetable, model) for model in ENTRIES}
+    for name in NewName.objects.filter(last_version__gte=timetable.pk) if timetable else ():
+        rename_among(((model, row) for model, entries in content.items() for row in entries), name)
+    return content
+
+
+def amendments_of(order: Timetable | None) -> Amendments:
+    """Unlike a version's rows, they are rewritten when something that they name is renamed."""
+    if order is None:
+        return {}
+    if order.amendments is None:  # an earlier release stored only the result
+        base = content_of(order.base)
+        return amendments_for(base=base, held=base, wanted=content_of(order), date=order.date, earlier={})
+    return copy.deepcopy(order.amendments)
+
+
+def rename_among(entries: Iterable[tuple[type[Entry], Values]], name: NewName) -> None:
+    """In these rows, or parts of rows."""
+    kind: Any = apps.get_model(name.kind)
+    columns = {model: columns_naming(kind, model) for model in ENTRIES}
+    for model, row in entries:
+        for column in (column for column in columns[model] if column.name in row):
+            row[column.name] = column.replaced(row[column.name], name.old, name.new)
+
+
+def names_among(entries: Iterable[tuple[type[Entry], Values]], kind: Any) -> set[str]:
+    """The places, or the types, that these rows or parts of rows need."""
+    columns = {model: [column for column in columns_naming(kind, model) if column.editable] for model in ENTRIES}
+    return {name for model, row in entries for column in columns[model] for name in column.names(row.get(column.name))}
+
+
+def holds_just(timetable: Timetable, content: Content) -> bool:
+    return not any(rows.compare(model, entries_of(timetable, model), content[model]) for model in ENTRIES)
 
 
 def predecessor(timetable: Timetable) -> Timetable | None:
-    """The version before this one, or for a first version the timetable that it takes over from."""
-    earlier = timetable.versions().filter(number__lt=timetable.number).first()
-    daily = Timetable.objects.filter(date=timetable.date, daily=True, in_force=True).exclude(pk=timetable.pk)
-    return earlier or daily.first() or timetable_in_force(timetable.date - dt.timedelta(1))
+    """The version that this one replaced, or for a first version the timetable that it takes over from."""
+    if found := timetable.replaces or timetable.base or timetable.layer().filter(number__lt=timetable.number).first():
+        return found
+    eve = layers_on(timetable.date - dt.timedelta(1))
+    return (eve.standing if timetable.daily else layers_on(timetable.date).standing) or eve.base
 
 
 def difference(*, old: Timetable | None, new: Timetable, model: type[Entry] = Train) -> rows.Difference:
     return rows.compare(model, entries_of(old, model), entries_of(new, model))
-
-
-def save_timetable(*, date: dt.date, daily: bool, content: Content, user: Any, note: str = "") -> Timetable:
-    """Put these trains and paths in force as the next version, unless the version in force holds just these."""
-    with editing():
-        versions = Timetable.objects.filter(date=date, daily=daily)
-        current = versions.filter(in_force=True).first()
-        changes = [rows.compare(model, entries_of(current, model), content[model]) for model in ENTRIES]
-        if current and not any(changes):
-            return current
-        versions.update(in_force=False)
-        timetable = Timetable.objects.create(
-            date=date,
-            daily=daily,
-            number=(versions.aggregate(last=Max("number"))["last"] or 0) + 1,
-            in_force=True,
-            train_count=len({train["name"] for train in content[Train]}),
-            note=note,
-            by=user.get_username() if user else "",
-        )
-        for model, entries in content.items():
-            own = {"timetable_id": timetable.pk}
-            bulk.insert([model(**own, **{name: row[name] for name in model.COLUMNS}) for row in entries])
-        # A first version is its own record; listing its trains would store each day's timetable twice.
-        before = [row for change in changes for row in change.before] if current else None
-        after = [row for change in changes for row in change.after] if current else {"trains": timetable.train_count}
-        record(user=user, action=gettext_noop("saved a version"), subject=timetable, before=before, after=after)
-    return timetable
-
-
-def save_entry(*, timetable: Timetable, entry: Entry, user: Any, replaces: Entry | None = None) -> Timetable:
-    """Add a train or path, or put it in the place of another. Returns the new version."""
-    with writing():
-        content = _content_now(timetable, replaces)
-        entries = content[type(entry)]
-        entry.full_clean(exclude=["timetable"])
-        if replaces:
-            entry.take_over(replaces)
-        place = entries.index(replaces.values()) if replaces else len(entries)
-        del entries[place : place + 1]
-        if any(other["name"] == entry.name and entry.shares_a_day(other) for other in entries):
-            message = _("The timetable already has a %(kind)s %(name)s on one of these days.")
-            raise ValidationError({"name": message % {"kind": entry._meta.verbose_name, "name": entry.name}})
-        entries.insert(place, entry.values())
-        rename = rename_in(entry, replaces.values(), on=_days_of(replaces)) if replaces else None
-        note = f"{rename.old} → {rename.new}" if rename else f"{'±' if replaces else '+'} {entry.name}"
-        with editing(rename):
-            made = save_timetable(date=timetable.date, daily=timetable.daily, content=content, user=user, note=note)
-            if rename and isinstance(entry, Train):
-                renumber(rename)
-        return made
-
-
-def _days_of(entry: Entry) -> Callable[[dt.date], bool]:
-    """Whether the row is the one that runs on a date."""
-
-    @cache
-    def holds(date: dt.date) -> bool:
-        found, own = timetable_in_force(date), entry.timetable
-        return found is not None and (found.date, found.daily) == (own.date, own.daily) and entry.runs_on(date)
-
-    return holds
-
-
-def delete_entry(*, entry: Entry, user: Any) -> Timetable:
-    """Returns the new version."""
-    with writing():
-        timetable = entry.timetable
-        content = _content_now(timetable, entry)
-        content[type(entry)].remove(entry.values())
-        note = f"− {entry.name}"
-        return save_timetable(date=timetable.date, daily=timetable.daily, content=content, user=user, note=note)
-
-
-def copy_timetable(*, timetable: Timetable | None, date: dt.date, daily: bool, user: Any) -> Timetable:
-    """Put any version's trains, or none, in force for a date. For its own date, that brings an old version back."""
-    with editing():
-        for own in Timetable.objects.filter(date=date, daily=False, in_force=True) if daily else ():
-            withdraw_timetable(timetable=own, user=user)  # it would hide the daily one on its first day
-        note = f"← {timetable.date} #{timetable.number}" if timetable else ""
-        return save_timetable(date=date, daily=daily, content=content_of(timetable), user=user, note=note)
-
-
-def withdraw_timetable(*, timetable: Timetable, user: Any) -> None:
-    """Take a version out of force. It stays readable."""
-    with editing():
-        if not Timetable.objects.filter(pk=timetable.pk, in_force=True).update(in_force=False):
-            raise Conflict(_("This version is no longer in force."))
-        states = {"before": {"in_force": True}, "after": {"in_force": False}}
-        record(user=user, action=gettext_noop("withdrew"), subject=timetable, **states)
-
-
-def _content_now(timetable: Timetable, edited: Entry | None) -> Content:
-    """An edit goes to the version now in force, so that two dispatchers can work on different trains at once."""
-    if not (current := timetable.versions().filter(in_force=True).first()):
-        raise Conflict(_("This timetable is withdrawn. Put it in force to edit it."))
-    content = content_of(current)
-    if edited and edited.values() not in content[type(edited)]:
-        message = _("%(name)s has been changed or deleted in version %(number)d. Make your change there.")
-        raise Conflict(message % {"name": edited.name, "number": current.number})
-    return content

@@ -16,8 +16,9 @@ from rest_framework.response import Response
 from emuweb.api.fields import Day, Moment, valid
 from emuweb.api.rows import filters_for, serializer_for
 from emuweb.tables.rows import Difference
-from emuweb.timetables import versions
+from emuweb.timetables import entries, saving, versions
 from emuweb.timetables.models import EmptyPath, Timetable, Train
+from emuweb.timetables.undo import undo_timetable
 
 
 class TimetableSerializer(serializers.ModelSerializer[Timetable]):
@@ -25,7 +26,15 @@ class TimetableSerializer(serializers.ModelSerializer[Timetable]):
 
     class Meta:
         model = Timetable
-        fields = ("id", "date", "daily", "number", "in_force", "train_count", "note", "at", "by")
+        fields = ("id", "date", "daily", "ordered", "number", "in_force", "train_count", "note", "at", "by")
+
+
+class UndoneSerializer(TimetableSerializer):
+    holds = TimetableSerializer(allow_null=True, help_text="The version that now holds on this one's date.")
+
+    class Meta:
+        model = Timetable
+        fields = (*TimetableSerializer.Meta.fields, "holds")
 
 
 class NewTimetableSerializer(serializers.Serializer[Any]):
@@ -64,7 +73,7 @@ class TimetableFilters(django_filters.FilterSet):
 
     class Meta:
         model = Timetable
-        fields = ("date", "daily", "in_force")
+        fields = ("date", "daily", "ordered", "in_force")
 
     def holding_on(self, rows: QuerySet[Timetable], name: str, day: Any) -> QuerySet[Timetable]:
         found = versions.timetable_in_force(day)
@@ -84,15 +93,23 @@ class TimetableViewSet(viewsets.ReadOnlyModelViewSet[Timetable]):
         """Put an empty timetable, or a copy of any version, in force for a date. Files go to imports."""
         given = valid(NewTimetableSerializer, request.data)
         source = get_object_or_404(Timetable, pk=given.pop("copy_of")) if "copy_of" in given else None
-        made = versions.copy_timetable(timetable=source, user=request.user, **given)
+        made = saving.copy_timetable(timetable=source, user=request.user, **given)
         return Response(TimetableSerializer(made).data, 201)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: int) -> Response:
-        """Take this version out of force."""
-        versions.withdraw_timetable(timetable=self.get_object(), user=request.user)
+        """Take this version out of force. No earlier version of it comes back: `undo/` does that."""
+        saving.withdraw_timetable(timetable=self.get_object(), user=request.user)
         return Response(TimetableSerializer(Timetable.objects.get(pk=pk)).data)
+
+    @extend_schema(request=None, responses=UndoneSerializer)
+    @action(detail=True, methods=["post"])
+    def undo(self, request: Request, pk: int) -> Response:
+        """Take back the change that made this version, and restore what held before. Later changes stay."""
+        holds = undo_timetable(timetable=self.get_object(), user=request.user)
+        undone = TimetableSerializer(Timetable.objects.get(pk=pk)).data
+        return Response({**undone, "holds": holds and TimetableSerializer(holds).data})
 
     @extend_schema(parameters=[AgainstSerializer], responses=DifferenceSerializer)
     @action(detail=True)
@@ -122,19 +139,19 @@ class EntryViewSet(viewsets.ReadOnlyModelViewSet[Any]):
     def create(self, request: Request, timetable: int) -> Response:
         """Add one. The answer is the new version."""
         entry = self.queryset.model(**valid(self.serializer_class, request.data))
-        made = versions.save_entry(timetable=self.timetable(), entry=entry, user=request.user)
+        made = entries.save_entry(timetable=self.timetable(), entry=entry, user=request.user)
         return Response(TimetableSerializer(made).data, 201)
 
     def partial_update(self, request: Request, timetable: int, pk: int) -> Response:
         """Change one. The answer is the new version."""
         old = self.get_object()
         entry = type(old)(**old.values() | valid(self.serializer_class, request.data, partial=True))
-        made = versions.save_entry(timetable=old.timetable, entry=entry, replaces=old, user=request.user)
+        made = entries.save_entry(timetable=old.timetable, entry=entry, replaces=old, user=request.user)
         return Response(TimetableSerializer(made).data)
 
     def destroy(self, request: Request, timetable: int, pk: int) -> Response:
         """Delete one. The answer is the new version."""
-        return Response(TimetableSerializer(versions.delete_entry(entry=self.get_object(), user=request.user)).data)
+        return Response(TimetableSerializer(entries.delete_entry(entry=self.get_object(), user=request.user)).data)
 
 
 class TrainViewSet(EntryViewSet):
