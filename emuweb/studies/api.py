@@ -57,8 +57,8 @@ class Changes(Record):
 
 class NewWhatIf(Changes):
     name = serializers.CharField(max_length=100)
-    date = Day(required=False, help_text="Copy this date's input.")
-    plan = serializers.IntegerField(min_value=1, max_value=2**62, required=False, help_text="Or copy this plan's.")
+    date = Day(required=False, help_text="Copy this date's input, without its reports.")
+    plan = serializers.IntegerField(min_value=1, max_value=2**62, required=False, help_text="Or this plan's, likewise.")
     days = serializers.IntegerField(min_value=1, max_value=MOST_DAYS, default=1)
     sizing = serializers.BooleanField(default=False, help_text="Size the fleet, on the repeating horizon.")
 

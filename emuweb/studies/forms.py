@@ -14,7 +14,7 @@ from scheduler import Scenario, clock_text, dispatch
 
 class WhatIfForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=100)
-    date = DayField(label=_("Copy the input of"))
+    date = DayField(label=_("Copy the input of"), help_text=_("The day's reports are left out."))
     days = forms.IntegerField(label=_("Days"), min_value=1, max_value=MOST_DAYS, initial=1)
     sizing = forms.BooleanField(label=_("Size the fleet, on the repeating horizon"), required=False)
 
@@ -78,5 +78,5 @@ def _choice(label: Any, names: Any, **options: Any) -> forms.ChoiceField:
 class FleetSizeForm(SearchForm):
     field_order = ["date", "with_fleet"]
 
-    date = DayField(label=_("Timetable of"))
+    date = DayField(label=_("Timetable of"), help_text=_("The day's reports and its daily order are left out."))
     with_fleet = forms.BooleanField(label=_("Use no more than the stored fleet"), required=False)

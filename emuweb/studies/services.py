@@ -20,6 +20,7 @@ from emuweb.planning.models import Run, Snapshot, StoredPlan, WhatIf
 from emuweb.planning.models.snapshots import scenario_at, scenario_digest
 from emuweb.planning.storing import MOST_DAYS
 from emuweb.runs.services.starting import start_run
+from emuweb.timetables.services import live_scenario
 from scheduler import Scenario, dispatch
 
 
@@ -29,8 +30,21 @@ def repeating(scenario: Scenario, *, with_fleet: bool = False) -> Scenario:
     return scenario if with_fleet else replace(scenario, units=(), unit_levels=())
 
 
+def timetabled(date: dt.date, days: int = 1, *, orders: bool = True) -> Scenario:
+    """A date's input without its reports: a study is of the timetable, not of what went wrong on one day."""
+    scenario = day_input(date, days, before=0).scenario
+    if orders:
+        return scenario
+    usual = live_scenario(date=date, days=days, orders=False)
+    return replace(scenario, trains=usual.trains, paths=usual.paths, pins=usual.pins)
+
+
+def has_reports(plan: StoredPlan) -> bool:
+    return bool(plan.disruption_ids) or plan.is_option
+
+
 def size_fleet(*, date: dt.date, user: Any, with_fleet: bool = False, **options: Any) -> Run:
-    scenario = repeating(day_input(date).scenario, with_fleet=with_fleet)
+    scenario = repeating(timetabled(date, orders=False), with_fleet=with_fleet)
     require_plannable(scenario)
     return start_run(scenario=scenario, user=user, guesses=standing_guesses(), **options)
 
@@ -54,12 +68,14 @@ def create_whatif(
     sizing: bool = False,
     plan: StoredPlan | None = None,
 ) -> WhatIf:
-    """A copy of a plan's input, or else of a date's."""
+    """A copy of a plan's input, or else of a date's. Reports are left out, and for sizing the daily order too."""
     if plan:
-        scenario = replace(plan.scenario, days=min(plan.days, MOST_DAYS))
+        date, days = plan.date, min(plan.days, MOST_DAYS)
+    if plan and (plan.is_study or not (sizing or has_reports(plan))):
+        scenario = replace(plan.scenario, days=days)
     else:
         assert date
-        scenario = day_input(date, days).scenario
+        scenario = timetabled(date, days, orders=not sizing)
     scenario = repeating(scenario) if sizing else scenario
     require_plannable(scenario)
     whatif = WhatIf.objects.create(name=name, date=scenario.date, original_id=Snapshot.keep(scenario), created_by=user)

@@ -6,8 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.days.services.overview import working_date
+from emuweb.planning.errors import Refused
 from emuweb.planning.fields import errors_into
 from emuweb.planning.models import Run, StoredPlan, WhatIf
 from emuweb.planning.pages import errors_as_messages, form_view, is_valid, page_of, posted
@@ -16,10 +18,12 @@ from emuweb.runs.forms import SearchForm
 from emuweb.runs.views import follow
 from emuweb.studies import services as studies
 from emuweb.studies.forms import ChangeForm, FleetSizeForm, WhatIfForm, topics
+from emuweb.tables.models import digest
 from scheduler import dispatch
 
 
 @form_view
+@once
 def index(request: HttpRequest) -> HttpResponse:
     form = WhatIfForm(posted(request), initial={"date": working_date()})
     if form.is_valid():
@@ -35,6 +39,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.DISPATCHER)
 @form_view
+@once
 def size_fleet(request: HttpRequest) -> HttpResponse:
     form = FleetSizeForm(posted(request), initial={"date": working_date()})
     if form.is_valid():
@@ -45,6 +50,7 @@ def size_fleet(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
+@once
 def adopt_fleet(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(StoredPlan, pk=pk)
     with errors_as_messages(request):
@@ -55,15 +61,20 @@ def adopt_fleet(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@once
 def copy_plan(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(StoredPlan, pk=pk)
     with errors_as_messages(request):
         name = _("From plan %(number)s") % {"number": stored.pk}
-        return redirect(studies.create_whatif(name=name, plan=stored, user=request.user))
+        made = studies.create_whatif(name=name, plan=stored, user=request.user)
+        if studies.has_reports(stored):
+            messages.info(request, _("This is a copy of the day's timetable. The day's reports are left out."))
+        return redirect(made)
     return redirect(stored)
 
 
 @form_view
+@once
 def whatif(request: HttpRequest, pk: int) -> HttpResponse:
     whatif = get_object_or_404(WhatIf, pk=pk)
     scenario, choices = studies.changed_scenario(whatif), topics()
@@ -86,6 +97,7 @@ def whatif(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "topic": topic,
         "topics": choices,
+        "seen": digest(whatif.changes),
         "before": before,
         "after": after,
         "comparison": before and after and dispatch.compare(before.scenario, before.plan, after.scenario, after.plan),
@@ -96,15 +108,19 @@ def whatif(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@once
 def remove_change(request: HttpRequest, pk: int) -> HttpResponse:
     whatif = get_object_or_404(WhatIf, pk=pk)
     kept = [change for place, change in enumerate(whatif.change_list) if str(place) != request.POST.get("place")]
     with errors_as_messages(request):
+        if request.POST.get("seen") not in (None, digest(whatif.changes)):
+            raise Refused(_("The changes of this study are no longer those that were shown, so nothing was removed."))
         studies.set_changes(whatif=whatif, changes=kept, user=request.user)
     return redirect(whatif)
 
 
 @require_POST
+@once
 def plan_whatif(request: HttpRequest, pk: int) -> HttpResponse:
     whatif, form = get_object_or_404(WhatIf, pk=pk), SearchForm(request.POST)
     if is_valid(request, form):
@@ -114,6 +130,7 @@ def plan_whatif(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@once
 def delete_whatif(request: HttpRequest, pk: int) -> HttpResponse:
     whatif = get_object_or_404(WhatIf, pk=pk)
     with errors_as_messages(request):
