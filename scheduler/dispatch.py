@@ -13,6 +13,7 @@ from scheduler.operations.disruptions.impact import breaks, carried_over
 from scheduler.operations.disruptions.itineraries import stations_ahead
 from scheduler.operations.disruptions.kinds import DISRUPTION_KINDS, RESCUES
 from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.disruptions.rescues import StrandedUnit, stranded_units
 from scheduler.operations.disruptions.restrictions import Touch, trains_touched
 from scheduler.operations.disruptions.timetables import TrainChange, timetable_difference
 from scheduler.operations.disruptions.train_effects import reported_running
@@ -69,6 +70,7 @@ __all__ = [
     "Row",
     "Slot",
     "Spares",
+    "StrandedUnit",
     "Touch",
     "TrainChange",
     "Why",
@@ -105,6 +107,7 @@ __all__ = [
     "roll_over",
     "spelled_out",
     "stations_ahead",
+    "stranded_units",
     "swap_units",
     "timetable_difference",
     "trains_touched",

@@ -5,8 +5,8 @@ Fields that format 1 did not have are keyword-only, and JSON leaves them out at 
 
 from scheduler.model.clock import DAY, NEVER, clock_text, daily_span, to_datetime, to_minute
 from scheduler.model.errors import InputError, Problem, refusal
-from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Target, Unit, UnitLevel, UnitType, Wear
-from scheduler.model.plan import Activity, Plan, Roster, Uncovered, activities_by_unit, units_by_trip
+from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType, Wear
+from scheduler.model.plan import RESCUE_LABELS, Activity, Plan, Roster, Uncovered, activities_by_unit, units_by_trip
 from scheduler.model.railway import Closure, Depot, DepotLimit, Link, Section, Shift, Station
 from scheduler.model.routes import Route, Routes
 from scheduler.model.scenario import Scenario
@@ -17,6 +17,7 @@ from scheduler.model.timetable import EmptyPath, PathRun, Precedent, Stop, Train
 __all__ = [
     "DAY",
     "NEVER",
+    "RESCUE_LABELS",
     "Activity",
     "Closure",
     "Costs",
@@ -33,6 +34,7 @@ __all__ = [
     "Plan",
     "Precedent",
     "Problem",
+    "Rescue",
     "Roster",
     "Route",
     "Routes",

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import datetime as dt
 from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+RescueKind = Literal["tow", "waiver", "own_power"]
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,28 @@ class Outage:
     unit: str
     start: dt.datetime
     end: dt.datetime | None = None
+
+
+@dataclass(frozen=True)
+class Rescue:
+    """The unit's next move is one empty run to a depot, even if it is out of service. It parts from its formation.
+
+    It may be over its limits only if it is towed or has a waiver.
+    """
+
+    unit: str
+    start: dt.datetime | None = None  # it leaves no earlier; None: as soon as it can
+    end: dt.datetime | None = None  # if it has not left by then, it needs no rescue
+    tow_speed: int | None = None  # in km/h; None: under its own power
+    waived_by: str = ""
+
+    @property
+    def kind(self) -> RescueKind:
+        return "tow" if self.tow_speed else "waiver" if self.waived_by else "own_power"
+
+    def minutes(self, km: int, usual: int) -> int:
+        """For a run that takes `usual` minutes under its own power."""
+        return max(usual, -(-60 * km // self.tow_speed)) if self.tow_speed else usual
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,15 @@ from functools import cached_property
 from typing import Literal
 
 from scheduler.model.clock import DAY
+from scheduler.model.fleet import RescueKind
 from scheduler.model.text import Text
 from scheduler.model.timetable import PathRun, Trip, TripKey
+
+RESCUE_LABELS = {
+    "tow": Text("Tow", "救援回送"),
+    "waiver": Text("Run under a waiver", "特许回送"),
+    "own_power": Text("Failed unit's run", "故障车自力回送"),
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,7 @@ class Activity:
     frozen: bool = False  # a fact that a re-plan took over
     _: KW_ONLY
     path: str = ""  # the timetabled path that an empty run takes
+    rescue: RescueKind | None = None  # an empty run that carries out a `Rescue`
 
     @classmethod
     def of_trip(cls, trip: Trip) -> Activity:

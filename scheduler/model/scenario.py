@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Literal, TypeVar
 
 from scheduler.model.clock import DAY, NEVER, to_minute
-from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Target, Unit, UnitLevel, UnitType
+from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType
 from scheduler.model.railway import Closure, Depot, DepotLimit, Section, Shift, Station
 from scheduler.model.routes import Routes
 from scheduler.model.settings import Costs, Rules
@@ -46,6 +46,7 @@ class Scenario:
     shifts: tuple[Shift, ...] = ()
     past_inspections: tuple[PastInspection, ...] = ()
     precedents: tuple[Precedent, ...] = ()
+    rescues: tuple[Rescue, ...] = ()
 
     @property
     def repeating(self) -> bool:
@@ -151,6 +152,17 @@ class Scenario:
         for outage in self.outages:
             spans.setdefault(outage.unit, []).append(self.span(outage))
         return spans
+
+    @cached_property
+    def rescue_by_unit(self) -> dict[str, Rescue]:
+        """Of several, the one that starts last counts. They play no part in a repeating pattern."""
+        rows = () if self.repeating else sorted(self.rescues, key=self.rescue_span)
+        return {row.unit: row for row in rows}
+
+    def rescue_span(self, row: Rescue) -> tuple[int, int]:
+        """When its run may start, on the plan's clock."""
+        since = to_minute(self.date, row.start) if row.start else self.start
+        return since, to_minute(self.date, row.end) if row.end else NEVER
 
     @cached_property
     def pinned(self) -> dict[TripKey, set[str]]:

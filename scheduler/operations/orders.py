@@ -7,7 +7,18 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from scheduler.model import Activity, Plan, Scenario, Text, TripKey, activities_by_unit, clock_text, units_by_trip
+from scheduler.model import (
+    RESCUE_LABELS,
+    Activity,
+    Plan,
+    Rescue,
+    Scenario,
+    Text,
+    TripKey,
+    activities_by_unit,
+    clock_text,
+    units_by_trip,
+)
 from scheduler.model.duty import train_beside
 from scheduler.operations.disruptions.impact import trains_of
 from scheduler.rules.empty_runs import needs_path
@@ -94,6 +105,9 @@ def _other_orders(scenario: Scenario, was: Rosters, now: Rosters) -> Iterator[Or
     for errand in _errands_only_in(scenario, now, was):
         act, serves, units = errand
         crew, notice = _listed(units), _path_notice(scenario, act)
+        if act.rescue and (rescue := scenario.rescue_by_unit.get(units[0])):
+            terms = _terms(rescue)
+            notice = Text(f"{terms}{notice}", f"{terms.zh}{notice.zh}")
         handed_over = [other for other in dropped if (other.act, other.serves) == (act, serves)]
         moved = [other for other in dropped if other.units == units and _same_errand(act, other.act)]
         twin = min(handed_over or moved, key=lambda other: abs(other.act.start - act.start), default=None)
@@ -125,14 +139,20 @@ def _errands_only_in(scenario: Scenario, rosters: Rosters, others: Rosters) -> l
 
 
 def _same_errand(act: Activity, other: Activity) -> bool:
-    one, two = ((each.kind, each.origin, each.destination, each.level) for each in (act, other))
+    one, two = ((each.kind, each.origin, each.destination, each.level, each.rescue) for each in (act, other))
     return one == two and abs(act.start - other.start) <= SAME_ERRAND_MINUTES
 
 
+def _terms(rescue: Rescue) -> Text:
+    if speed := rescue.tow_speed:
+        return Text(f"; at no more than {speed} km/h", f"；限速 {speed} 公里/小时")
+    return Text(f"; waived by {rescue.waived_by}", f"；批准人 {rescue.waived_by}") if rescue.waived_by else Text("")
+
+
 def _path_notice(scenario: Scenario, act: Activity) -> Text:
-    """Said only on a railway that keeps track of paths."""
+    """Said of a rescue, and else only on a railway that keeps track of paths."""
     route = scenario.routes.between(act.origin, act.destination) if act.is_move and not act.path else None
-    if route and needs_path(route) and (scenario.paths or scenario.costs.unpathed):
+    if route and needs_path(route) and (scenario.paths or scenario.costs.unpathed or act.rescue):
         return Text("; it needs a path from control", "；需向调度申请运行线")
     return Text("")
 
@@ -140,7 +160,8 @@ def _path_notice(scenario: Scenario, act: Activity) -> Text:
 def _order(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...], what: Text) -> Order:
     if act.is_move:
         run = f"{act.path} {act.origin} → {act.destination}".strip()
-        errand = Text(f"Empty run {run}", f"空驶 {run}")
+        label = RESCUE_LABELS[act.rescue] if act.rescue else Text("Empty run", "空驶")
+        errand = Text(f"{label} {run}", f"{label.zh} {run}")
     elif not act.is_inspection:
         errand = Text(f"Work in {act.origin}", f"{act.origin}作业")
     elif act.level == 1:

@@ -41,7 +41,7 @@ def alternatives(
 
     What `plan` has frozen stays. For a re-plan, `previous` is the plan that changes are counted against.
     """
-    frozen = {roster.unit: [act for act in roster.activities if act.frozen] for roster in plan.rosters}
+    frozen = {roster.unit: [act for act in roster.activities if act.frozen or act.rescue] for roster in plan.rosters}
     breaches = None if scenario.repeating else Breaches(Starts(scenario, frozen, plan.now)).of(plan.rosters)
     request = Request(scenario, previous, plan.now, frozen, breaches, afresh=True)
     report = validate(scenario, plan, previous=previous)

@@ -65,7 +65,8 @@ class Incumbent:
             unit: tuple(
                 replace(act, frozen=False)
                 for act in activities
-                if act.start >= max(self.starts.now, start.since) and (not act.key or act.key in self.scenario.trips)
+                if act.start >= max(self.starts.now, start.since)
+                and (act.key in self.scenario.trips if act.key else not act.rescue)
             )
             for unit, activities in planned.items()
             if (start := self.starts.by_unit.get(unit))

@@ -24,6 +24,7 @@ from scheduler.planning.spares import with_fit_spares
 from scheduler.planning.ties import settle_ties
 from scheduler.rules.excuses import Breach
 from scheduler.rules.freezing import freeze
+from scheduler.rules.rescues import with_rescues
 from scheduler.rules.starts import Starts
 from scheduler.validation import Fault
 
@@ -123,7 +124,7 @@ def _starts(request: Request) -> Starts:
     scenario, previous = request.scenario, request.previous
     if previous and request.now is None and previous.date < scenario.date:
         scenario = replace(scenario, costs=replace(scenario.costs, change=scenario.costs.look_ahead_change))
-    starts = Starts(scenario, request.frozen, request.now)
+    starts = with_rescues(Starts(scenario, request.frozen, request.now))
     return starts if request.breaches is None else starts.within(request.breaches)
 
 

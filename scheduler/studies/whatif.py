@@ -96,5 +96,6 @@ def _without(scenario: Scenario, gone: list[Unit]) -> Scenario:
         unit_levels=tuple(row for row in scenario.unit_levels if row.unit not in names),
         outages=tuple(row for row in scenario.outages if row.unit not in names),
         pins=tuple(row for row in scenario.pins if row.unit not in names),
+        rescues=tuple(row for row in scenario.rescues if row.unit not in names),
         targets=tuple(targets),
     )

@@ -16,6 +16,7 @@ from scheduler.validation.nights import check_nights
 from scheduler.validation.repeating import check_repeating
 from scheduler.validation.replan import changed_trips, check_facts
 from scheduler.validation.report import RULE_LABELS, Fault, Report, UnitTrace
+from scheduler.validation.rescues import check_rescues
 from scheduler.validation.rosters import follow_units
 from scheduler.validation.steadiness import steadiness
 from scheduler.validation.workshops import check_workshops
@@ -46,6 +47,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     check_depots(case, stays)
     workshops = check_workshops(case)
     check_paths(case)
+    check_rescues(case, traces)
     if scenario.repeating:
         check_repeating(case, traces)
     if previous:

@@ -8,7 +8,19 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
 
-from scheduler.model import DAY, Activity, Plan, Scenario, Text, TripKey, Unit, UnitType, activities_by_unit, clock_text
+from scheduler.model import (
+    DAY,
+    RESCUE_LABELS,
+    Activity,
+    Plan,
+    Scenario,
+    Text,
+    TripKey,
+    Unit,
+    UnitType,
+    activities_by_unit,
+    clock_text,
+)
 from scheduler.validation.report import Fault, TightTurn
 
 
@@ -33,11 +45,13 @@ class Case:
         """Facts beat rules: what has already happened is worth a notice, and no more."""
         (self.notices if fact else self.faults).append(fault)
 
-    def broken(self, rule: str, unit: str, act: Activity, why: Text, *, on_arrival: bool = False) -> None:
+    def broken(
+        self, rule: str, unit: str, act: Activity, why: Text, *, on_arrival: bool = False, waived: bool = False
+    ) -> None:
         what = describe(act)
         message = Text(f"{unit}, {what}: {why}", f"{unit}，{what.zh}：{why.zh}")
         place, minute = (act.destination, act.end) if on_arrival else (act.origin, act.start)
-        self.add(Fault(rule, message, unit, act.key, place, minute), fact=act.frozen)
+        self.add(Fault(rule, message, unit, act.key, place, minute), fact=act.frozen or waived)
 
     def type_of(self, unit: str) -> UnitType:
         return self.scenario.type_by_name[self.units[unit].type]
@@ -125,6 +139,11 @@ class Case:
                     aboard[key].append(name)
         return dict(aboard)
 
+    def is_rescued(self, unit: str) -> bool:
+        """Whether its first new move is a rescue."""
+        moves = (act for act in self.rosters[unit] if act.is_move and not act.frozen)
+        return bool(next((act.rescue for act in moves), None))
+
     def moves_anew(self, unit: str) -> bool:
         return any(act.is_move and not act.frozen for act in self.rosters[unit])
 
@@ -141,6 +160,9 @@ def describe(act: Activity) -> Text:
         return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
     if act.is_inspection:
         return Text(f"the inspection at {at}", f"{at} 的检修")
+    if act.rescue:
+        label = RESCUE_LABELS[act.rescue]
+        return Text(f"the {label.lower()} to {act.destination} at {at}", f"{at} 开往{act.destination}的{label.zh}")
     if act.is_move:
         return Text(f"the empty run to {act.destination} at {at}", f"{at} 开往{act.destination}的空驶")
     return Text(f"the work at {at}", f"{at} 的作业")

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from itertools import pairwise
 
-from scheduler.model import Activity, Route, Scenario, Text, clock_text, daily_span
+from scheduler.model import DAY, Activity, Route, Scenario, Text, clock_text, daily_span
 from scheduler.validation.case import Case, names
 from scheduler.validation.report import Fault
 
@@ -47,13 +47,16 @@ def check_empty_run(case: Case, unit: str, act: Activity) -> int:
         case.broken("empty", unit, act, Text(en, f"只安排了 {given} 分钟，需要 {route.minutes} 分钟"))
     if uses_a_section(scenario, route):
         case.unpathed_runs.append((unit, act))
-        if not scenario.rules.unpathed_runs:
+        if not scenario.rules.unpathed_runs and not act.rescue:
             why = Text(
                 "it leaves the link lines, and so needs a timetabled path", "驶出动车走行线的空驶必须使用图定空送运行线"
             )
             case.broken("path", unit, act, why)
-        if overlaps(windows_on(case, route), act.start, act.end):
-            case.broken("window", unit, act, Text("the line is closed for the night", "途经区间正在天窗时间内"))
+        if overlaps(windows := windows_on(case, route), act.start, act.end):
+            # A rescue that fits between no two windows must go all the same.
+            fits = (not overlaps(windows, until, until + given) for _, until in windows if until < scenario.start + DAY)
+            why = Text("the line is closed for the night", "途经区间正在天窗时间内")
+            case.broken("window", unit, act, why, waived=bool(act.rescue) and not any(fits))
     return route.km
 
 

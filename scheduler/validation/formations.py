@@ -34,6 +34,11 @@ class Connection:
         return tuple(move.key or (move.destination, move.start) for move in moves if move and move.frozen)
 
     @property
+    def is_rescued(self) -> bool:
+        """It then parts from its formation wherever it stands, and the rest are a formation of their own."""
+        return any(run.rescue for run in self.empties)
+
+    @property
     def onward(self) -> Hashable:
         return self.runs, self.departure and self.departure.key
 
@@ -43,7 +48,7 @@ def check_formations(case: Case) -> list[Recomposition]:
     leaving: dict[TripKey | None, list[Connection]] = defaultdict(list)
     for name in case.rosters:
         for link in _connections(case, name):
-            if link.formation:
+            if link.formation and not link.is_rescued:
                 arriving[link.formation].append(link)
             if link.departure:
                 leaving[link.departure.key].append(link)

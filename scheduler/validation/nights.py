@@ -93,6 +93,7 @@ def _report_stuck(case: Case, traces: Mapping[str, UnitTrace], stays: Mapping[st
         if idle and (why := waiting.why_stuck(stays)):
             station = waiting.station
             message = Text(f"{names(idle)} stays at {station}: {why}", f"{names(idle)} 滞留{station}：{why.zh}")
-            case.add(Fault("stranded", message, idle[0], None, station, waiting.arrived), fact=True)
+            fault = Fault("stranded", message, idle[0], None, station, waiting.arrived, units=tuple(idle))
+            case.add(fault, fact=True)
             stuck.update(idle)
     return stuck

@@ -38,14 +38,14 @@ def _first_misfit(case: Case, name: str, planned: Sequence[Activity], now: int) 
     invented = Text("it is frozen, but is not what the previous plan ran", "已冻结，但与原计划不符")
     if facts and not facts[-1].key and facts[-1].start >= now:
         return facts[-1], invented
-    place, busy_until = case.units[name].location, now
+    place, busy_until = case.units[name].location, 0
     for old in planned:
         trip = case.scenario.trips.get(old.key) if old.key else None
         act = Activity.of_trip(trip) if trip else old
         began = old.key in case.frozen_trips if old.key else old.start < now
         if facts and _outline(facts[0]) == _outline(act):
             place, busy_until = act.destination, facts.pop(0).end
-        elif began and act.origin == place and busy_until <= max(now, act.start):
+        elif began and act.origin == place and busy_until <= (act.start if act.rescue else max(now, act.start)):
             return act, Text("it has begun, and must stay as it was", "已经开始，必须保持不变")
     return (facts[0], invented) if facts else None
 

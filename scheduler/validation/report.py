@@ -29,6 +29,7 @@ RULE_LABELS = {
     "pin": Text("Pin", "指定担当"),
     "frozen": Text("Frozen", "已冻结"),
     "stranded": Text("Stranded", "滞留"),
+    "rescue": Text("Rescue", "回送"),
     "repeating": Text("Repeating horizon", "循环周期"),
     "fleet": Text("Fleet", "动车组"),
     "cost": Text("Stated cost", "所报成本"),
@@ -45,6 +46,7 @@ class Fault:
     trip: TripKey | None = None
     place: str | None = None
     minute: int | None = None
+    units: tuple[str, ...] = field(default=(), kw_only=True)  # all that are stranded together
 
 
 class Stay(NamedTuple):

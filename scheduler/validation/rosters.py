@@ -22,6 +22,7 @@ from scheduler.model import (
 from scheduler.validation.case import Case
 from scheduler.validation.empty_runs import check_empty_run
 from scheduler.validation.report import Fault, Stay, UnitTrace
+from scheduler.validation.rescues import ordered_as
 from scheduler.validation.workshops import check_inspection
 
 
@@ -148,8 +149,9 @@ class _Walk:
         if trip and trip.kind == "standby" and act.destination == self.place:
             self._check_km_in_hand(act, trip)  # its stay goes on unbroken
         else:
-            self._stay_until(act.start, by_fact=act.frozen)
-            self.place, self.arrived, self.came_by_fact = act.destination, act.end, act.frozen
+            is_fixed = act.frozen or bool(act.rescue)  # no plan can choose when a rescue leaves, or where to
+            self._stay_until(act.start, by_fact=is_fixed)
+            self.place, self.arrived, self.came_by_fact = act.destination, act.end, is_fixed
         self.last_move = act
 
     def _day(self, minute: int) -> int:
@@ -186,6 +188,8 @@ class _Walk:
             self._broken("turn", act, f"the unit is being inspected until {at}", f"动车组检修至 {at}")
 
     def _check_outages(self, act: Activity) -> None:
+        if act.rescue or (self.scenario.rescues and ordered_as(self.case, self.unit.name, act)):
+            return
         spans = () if self.scenario.repeating else self.scenario.outage_spans.get(self.unit.name, ())
         if since := [clock_text(start) for start, end in spans if start <= act.start < end]:
             self._broken("outage", act, f"the unit is out of service from {since[0]}", f"动车组自 {since[0]} 起停运")
@@ -203,12 +207,14 @@ class _Walk:
             self.case.add(Fault("standby", message, name, key, act.origin, start), fact=True)
 
     def _check_limits(self, act: Activity) -> None:
+        waived = act.rescue in ("tow", "waiver")
         for wear in self.wear:
             over = wear.km > wear.max_km or wear.minutes > wear.max_minutes
             # Once over, always over: one fault up to the next inspection says it all.
-            if over and (wear.level, act.frozen) not in self.told_over and (text := excess(wear)):
-                self.told_over.add((wear.level, act.frozen))
-                self._broken("limit", act, f"it arrives with {text}", f"到达时{text.zh}", on_arrival=True)
+            if over and (wear.level, act.frozen or waived) not in self.told_over and (text := excess(wear)):
+                self.told_over.add((wear.level, act.frozen or waived))
+                why = Text(f"it arrives with {text}", f"到达时{text.zh}")
+                self.case.broken("limit", self.unit.name, act, why, on_arrival=True, waived=waived)
 
     def _train_km(self, act: Activity, trip: Trip | None) -> int:
         if trip is None:

@@ -107,7 +107,7 @@ def waiting_formations(case: Case, traces: Mapping[str, UnitTrace]) -> list[Wait
     groups: dict[Hashable, list[UnitTrace]] = defaultdict(list)
     for name, trace in traces.items():
         unit, facts = trace.unit, case.frozen.get(name, ())
-        if is_depot(facts[-1].destination if facts else unit.location):
+        if is_depot(facts[-1].destination if facts else unit.location) or case.is_rescued(name):
             continue
         formation: Hashable = (unit.location, unit.type, unit.formation) if unit.formation else name
         for act in facts:

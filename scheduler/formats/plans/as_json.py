@@ -11,6 +11,7 @@ from scheduler.formats.cells.times import YEARS
 from scheduler.formats.files import documents
 from scheduler.model import (
     DAY,
+    RESCUE_LABELS,
     Activity,
     InputError,
     Plan,
@@ -69,6 +70,8 @@ def _activity(date: dt.date, activity: Activity) -> dict[str, Any]:
         data["train"] = activity.train
     if activity.path:
         data["path"] = activity.path
+    if activity.rescue:
+        data["rescue"] = activity.rescue
     if activity.date:
         data["date"] = activity.date.isoformat()
     data |= {"from": activity.origin, "to": activity.destination}
@@ -156,8 +159,15 @@ class _Reader:
             date=self.service_date(row, start, at) if kind == "train" else None,
             level=round(self.number(row, "level", at) or 1) if kind == "inspection" else 1,
             frozen=row.get("frozen") is True,
+            rescue=self.rescue(row, at) if kind == "empty" and row.get("rescue") else None,
         )
         return replace(activity, km=self.km_of(activity)) if km is None else activity
+
+    def rescue(self, row: dict[str, Any], at: str) -> Any:
+        if row["rescue"] in tuple(RESCUE_LABELS):
+            return row["rescue"]
+        self.refuse(at + "rescue", row["rescue"], Text(" or ".join(RESCUE_LABELS), " 或 ".join(RESCUE_LABELS)))
+        return None
 
     def service_date(self, row: dict[str, Any], start: int, at: str) -> dt.date:
         if row.get("date"):

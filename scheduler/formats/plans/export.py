@@ -10,7 +10,7 @@ from scheduler.formats.files.writing import Page, Papers, to_csv, to_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
 from scheduler.formats.plans.papers.in_out import depot_runs
 from scheduler.formats.plans.papers.wording import Wording
-from scheduler.model import Plan, Scenario, Text, to_datetime
+from scheduler.model import RESCUE_LABELS, Plan, Scenario, Text, to_datetime
 from scheduler.model.duty import duties
 from scheduler.validation import COST_LABELS, kpi_label, validate
 
@@ -86,7 +86,8 @@ class _Sheets:
                 worn = wear[act][0] if act in wear else None
                 yield (
                     *(unit, self.type_of.get(unit), duty_of.get((unit, act.start)) if act.is_move else None),
-                    *(_KINDS[act.kind], act.train or act.path, act.date, act.origin, act.destination),
+                    RESCUE_LABELS[act.rescue] if act.rescue else _KINDS[act.kind],
+                    *(act.train or act.path, act.date, act.origin, act.destination),
                     *(self.at(act.start), self.at(act.end), act.km, act.level if act.is_inspection else None),
                     *(" + ".join(sorted(partners)), worn and worn.km, worn and round(worn.minutes / 60, 1)),
                     _YES if act.frozen else None,

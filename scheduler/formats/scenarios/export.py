@@ -156,4 +156,5 @@ def _example(language: str) -> Scenario:
         shifts=(records.Shift(depot, 480, 1020, 1, 2), records.Shift(depot, 1020, 480, 2, 6)),
         past_inspections=(records.PastInspection(other, depot, noon.replace(hour=1), noon.replace(hour=5)),),
         precedents=(records.Precedent("G101", kind, "G102", 1),),
+        rescues=(records.Rescue(other, noon, tow_speed=120),),
     )

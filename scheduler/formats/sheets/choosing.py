@@ -12,9 +12,24 @@ from scheduler.formats.tables.vocabulary import is_ignored, table_hinted
 
 NEEDED = ("timetable", "types", "depots", "units")
 # A roster has units and times, and a duty sheet trains and units: read as outages or pins they would spoil a plan.
-_RESTRICTIONS = ("outages", "closures", "pins", "targets", "depot_limits", "shifts", "past_inspections", "precedents")
+_RESTRICTIONS = (
+    "outages",
+    "closures",
+    "pins",
+    "targets",
+    "depot_limits",
+    "shifts",
+    "past_inspections",
+    "precedents",
+    "rescues",
+)
 # These look like other sheets, so without their name they are known only by a column of their own.
-_DISTINCTIVE_COLUMNS = {"paths": "path", "past_inspections": "level", "precedents": "next_train"}
+_DISTINCTIVE_COLUMNS = {
+    "paths": "path",
+    "past_inspections": "level",
+    "precedents": "next_train",
+    "rescues": "tow_speed",
+}
 
 
 def choose_tables(opened: Opened) -> list[tuple[Grid, str]]:

@@ -117,7 +117,7 @@ def _check_row(row: Row, log: Log) -> None:
         )
     if "arrival" in row and row["arrival"] + DAY < row["departure"]:
         log.fault(row, "arrival", "the arrival is before the departure", "到点早于开点")
-    if isinstance(row.get("end"), dt.datetime) and row["end"] < row["start"]:
+    if isinstance(row.get("end"), dt.datetime) and row["end"] < row.get("start", row["end"]):
         log.fault(row, "end", "the end is before the start", "结束时间早于开始时间")
     if row.get("last_date", dt.date.max) < row.get("first_date", dt.date.min):
         log.fault(row, "last_date", "the last date is before the first", "截止日期早于起始日期")

@@ -29,7 +29,7 @@ REFERENCES: Mapping[str, Uses] = {
         ("units", "home"),
         *((table, "depot") for table in ("depot_limits", "shifts", "past_inspections")),
     ),
-    "unit": (("outages", "unit"), ("pins", "unit"), ("unit_levels", "unit")),
+    "unit": (("outages", "unit"), ("pins", "unit"), ("unit_levels", "unit"), ("rescues", "unit")),
 }
 DEFINED_IN = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}
 

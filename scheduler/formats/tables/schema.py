@@ -139,6 +139,13 @@ _PAST_INSPECTIONS = (
     column("end*", "结束时间", "moment"),
     _count("level", "修程", least=1, most=5),
 )
+_RESCUES = (
+    _UNIT,
+    column("start", "开始时间", "moment"),
+    _SPAN[1],
+    _count("tow_speed", "救援回送速度", least=5, most=600),
+    column("waived_by", "批准人", "text"),
+)
 _PRECEDENTS = _TRAIN, _TYPE, column("next_train", "接续车次"), _count("duty", "交路号")
 _STATIONS = column("station*", "车站"), _minutes("turnaround_min", "折返时间"), _count("overnight_units", "过夜组数")
 _SECTIONS = (
@@ -191,6 +198,7 @@ TABLES: Mapping[str, Table] = {
         _table("shifts", "检修班次", model.Shift, "", _SHIFTS),
         _table("past_inspections", "跨日检修", model.PastInspection, "", _PAST_INSPECTIONS),
         _table("precedents", "前日担当", model.Precedent, "train", _PRECEDENTS),
+        _table("rescues", "回送安排", model.Rescue, "", _RESCUES),
     )
 }
 

@@ -31,6 +31,7 @@ TABLE_WORDS = {
     "shifts": "shift 班次 班制 作业班次",
     "past_inspections": "已开始检修",
     "precedents": "precedent",
+    "rescues": "rescue 救援回送",
     "settings": "setting parameters config 设置 设定 参数 配置 规则",
 }
 

@@ -16,6 +16,7 @@ from scheduler.model import (
     PastInspection,
     Plan,
     Precedent,
+    Rescue,
     Roster,
     Scenario,
     Target,
@@ -31,6 +32,7 @@ from scheduler.operations.closing.precedents import precedents
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
 from scheduler.rules.recomposition import Change, Turnaround
+from scheduler.rules.rescues import awaited
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -65,6 +67,7 @@ class RollOver:
     runs: Mapping[str, DayRun]
     past_inspections: tuple[PastInspection, ...] = ()
     precedents: tuple[Precedent, ...] = ()
+    rescues: tuple[Rescue, ...] = ()  # those that are still to be made
 
     def into(self, tomorrow: Scenario) -> Scenario:
         """The scenario, with its timetable and network, on tomorrow's date and starting from this state."""
@@ -78,6 +81,7 @@ class RollOver:
             closures=tuple(dict.fromkeys((*self.closures, *tomorrow.closures))),
             past_inspections=self.past_inspections,
             precedents=self.precedents,
+            rescues=self.rescues,
         )
 
 
@@ -103,6 +107,7 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         for wear in start.wear[1:]
     )
     day_break = to_datetime(scenario.date, scenario.start + DAY)
+    still_due = (awaited(scenario, start) for start in starts.by_unit.values())
     return RollOver(
         date=scenario.date + dt.timedelta(1),
         units=units,
@@ -113,6 +118,7 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         runs={name: _day_run(done.get(name, ())) for name in starts.by_unit},
         past_inspections=tuple(_past_inspections(scenario, done)),
         precedents=precedents(scenario, plan),
+        rescues=tuple(row for row in still_due if row and (row.end is None or row.end > day_break)),
     )
 
 

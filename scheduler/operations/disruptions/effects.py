@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from scheduler.model import Depot, Outage, Pin, Scenario, Target, Trip, TripKey, Unit, refusal, to_datetime, to_minute
-from scheduler.operations.disruptions import failures, restrictions, train_effects
+from scheduler.operations.disruptions import failures, rescues, restrictions, train_effects
 from scheduler.operations.disruptions.record import Disruption, given
 from scheduler.operations.disruptions.timetables import with_trips, without_idle_pins, without_trip
 from scheduler.operations.lookup import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
@@ -73,7 +73,7 @@ def _release_standby(scenario: Scenario, report: Disruption) -> Scenario:
 
 def _unit_failed(scenario: Scenario, report: Disruption) -> Scenario:
     outage = Outage(find_unit(scenario, report.unit).name, given(report.start), report.end)
-    return replace(scenario, outages=(*scenario.outages, outage))
+    return rescues.after_failure(replace(scenario, outages=(*scenario.outages, outage)), report)
 
 
 def _unit_back(scenario: Scenario, report: Disruption) -> Scenario:
@@ -92,7 +92,8 @@ def _unit_back(scenario: Scenario, report: Disruption) -> Scenario:
     kept = [row for row in scenario.outages if row not in ended]
     kept += [replace(row, end=back) for row in ended if row.start < back]
     sooner = replace(unit, ready=max(minute, scenario.start)) if (unit.ready or 0) > minute else unit
-    return replace(scenario, outages=tuple(kept), units=tuple(sooner if row is unit else row for row in scenario.units))
+    units = tuple(sooner if row is unit else row for row in scenario.units)
+    return rescues.after_repair(replace(scenario, outages=tuple(kept), units=units), unit.name, back)
 
 
 def _reserve(scenario: Scenario, report: Disruption) -> Scenario:
@@ -216,6 +217,8 @@ _EFFECTS: dict[str, Callable[[Scenario, Disruption], Scenario]] = {
     "train_failed": _train_failed,
     "unit_failed": _unit_failed,
     "unit_back": _unit_back,
+    "tow": rescues.ordered,
+    "waiver": rescues.ordered,
     "reserve": _reserve,
     "release_standby": _release_standby,
     "closure": _closure,

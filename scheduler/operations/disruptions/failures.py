@@ -9,15 +9,13 @@ from scheduler.model import Scenario, Trip, refusal, to_datetime, to_minute
 from scheduler.operations.disruptions.itineraries import Passing, part_from, part_until
 from scheduler.operations.disruptions.record import Disruption, given
 from scheduler.operations.disruptions.train_effects import arrival_of, departure_of, leaving_at, on_the_way
-from scheduler.operations.lookup import find_station, find_trip, find_unit
-from scheduler.rules.empty_runs import first_start
-from scheduler.rules.turns import turn_minutes
+from scheduler.operations.lookup import find_station, find_trip
 
 RELIEF_MINUTES = 20  # for the passengers to change trains
 
 
 def with_times(scenario: Scenario, report: Disruption) -> Disruption:
-    """The report with when the train stops, and when its formation leaves for a depot."""
+    """The report with when the train stops. When its unit leaves is for each plan to work out."""
     trip = find_trip(scenario, report.train, report.date)
     place = _stop(scenario, trip, report)
     stops = arrival_of(scenario, trip, report.start, "start") if report.start else place.arrival
@@ -26,7 +24,7 @@ def with_times(scenario: Scenario, report: Disruption) -> Disruption:
         return replace(report, rescue_at=None)
     if report.rescue == "towed" and not report.rescue_at:
         raise refusal("rescue_at", "say when the tow starts", "请填写救援回送的出发时间")
-    return replace(report, rescue_at=to_datetime(scenario.date, _rescue_start(scenario, report, place.station)))
+    return report
 
 
 def _stop(scenario: Scenario, trip: Trip, report: Disruption) -> Passing:
@@ -40,22 +38,6 @@ def _stop(scenario: Scenario, trip: Trip, report: Disruption) -> Passing:
         )
         raise refusal("relief", en, zh)
     return Passing(station, trip.end, trip.end, trip.km)
-
-
-def _rescue_start(scenario: Scenario, report: Disruption, station: str) -> int:
-    """The first minute from the one asked for at which the line is open, and no train leaves that it could take."""
-    kind = scenario.type_by_name[find_unit(scenario, report.unit).type]
-    at = to_minute(scenario.date, given(report.start)) + turn_minutes(scenario, station, kind)
-    at = max(at, to_minute(scenario.date, report.rescue_at or given(report.start)))
-    taken = {trip.start for trip in scenario.trips.values() if trip.origin == station}
-    taken.add(_relief_start(scenario, report))
-    for route in scenario.routes.to_depots(station):
-        start = first_start(scenario, route, at)
-        while start in taken:
-            start = first_start(scenario, route, (start or 0) + 1)
-        if start is not None:
-            return start
-    raise refusal("rescue", f"no open line leads from {station} to a depot", f"{station}至动车所没有开通的径路")
 
 
 def _relief_start(scenario: Scenario, report: Disruption) -> int:
@@ -81,16 +63,9 @@ def trips_after(scenario: Scenario, report: Disruption) -> list[Trip]:
 
 
 def lasting_part(scenario: Scenario, record: Disruption) -> list[Disruption]:
-    """A failure on the way as plain failures of its unit, which can be applied on later days too.
-
-    A unit that is out of service starts no move, so the minute in which it leaves for a depot is left free.
-    """
-    start, leaves, back = record.start or to_datetime(scenario.date, scenario.start), record.rescue_at, record.end
-    spans = [(start, back)]
-    if leaves and (back is None or leaves < back):
-        spans = [(start, leaves), (leaves + dt.timedelta(minutes=1), back)]
-    return [
-        Disruption("unit_failed", unit=record.unit, start=since, end=until)
-        for since, until in spans
-        if until is None or since < until
-    ]
+    """A failure on the way as a plain failure of its unit, which can be applied on later days too."""
+    start, rescue = record.start or to_datetime(scenario.date, scenario.start), record.rescue or "own_power"
+    if record.end and record.end <= start:
+        return []
+    leaves = None if rescue == "stays" else record.rescue_at
+    return [Disruption("unit_failed", unit=record.unit, start=start, end=record.end, rescue=rescue, rescue_at=leaves)]

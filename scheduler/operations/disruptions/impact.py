@@ -7,6 +7,8 @@ from dataclasses import replace
 
 from scheduler.model import Activity, Plan, Roster, Scenario, Text, TripKey, activities_by_unit, clock_text
 from scheduler.rules.freezing import freeze
+from scheduler.rules.rescues import with_rescues
+from scheduler.rules.starts import Starts
 from scheduler.validation import Fault, validate
 
 
@@ -54,6 +56,22 @@ def after_facts(scenario: Scenario, plan: Plan, now: int, ran: Collection[TripKe
     frozen, carried = freeze(scenario, plan, now, ran), carried_over(scenario, plan)
     rosters = (_after_facts(roster, frozen.get(roster.unit, ()), now) for roster in carried.rosters)
     return Plan(scenario.date, tuple(rosters), now=now)
+
+
+def fixed_at(scenario: Scenario, plan: Plan, now: int, ran: Collection[TripKey] | None) -> Starts:
+    """What a re-plan at `now` cannot choose: the facts, and the rescues that follow them."""
+    return with_rescues(Starts(scenario, freeze(scenario, plan, now, ran), now))
+
+
+def after_fixed(starts: Starts, plan: Plan) -> Plan:
+    """The same as `after_facts`, with the rescues of the starts in place of the plan's own."""
+    carried = carried_over(starts.scenario, plan).activities
+    rosters = []
+    for unit, start in starts.by_unit.items():
+        since = max([starts.now, *(act.end for act in start.done if act.rescue)])
+        rest = Roster(unit, tuple(act for act in carried.get(unit, ()) if not act.rescue))
+        rosters.append(_after_facts(rest, start.done, since))
+    return Plan(starts.scenario.date, tuple(rosters), now=starts.now)
 
 
 def _after_facts(roster: Roster, facts: tuple[Activity, ...], now: int) -> Roster:

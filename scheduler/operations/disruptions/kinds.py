@@ -26,8 +26,10 @@ DISRUPTION_KINDS = {
         ("train", "unit", "location"),
         ("date", "start", "relief", "relief_at", "rescue", "rescue_at", "end"),
     ),
-    "unit_failed": Kind(Text("Unit failed", "动车组故障"), ("unit", "start"), ("end",)),
+    "unit_failed": Kind(Text("Unit failed", "动车组故障"), ("unit", "start"), ("end", "rescue", "rescue_at")),
     "unit_back": Kind(Text("Unit back in service", "动车组恢复运用"), ("unit", "start")),
+    "tow": Kind(Text("Tow to a depot", "救援回送"), ("unit",), ("start", "speed")),
+    "waiver": Kind(Text("Waiver for the run to a depot", "特许回送"), ("unit", "waived_by"), ("start",)),
     "reserve": Kind(
         Text("Reserve unit released", "启用备用动车组"), ("unit", "start"), ("type", "location", "km", "hours")
     ),
@@ -77,7 +79,7 @@ _TRAIN = {
 }
 READERS = {
     **_SHARED,
-    **dict.fromkeys(("train", "unit", "type", "location", "depot"), NAME),
+    **dict.fromkeys(("train", "unit", "type", "location", "depot", "waived_by"), NAME),
     **dict.fromkeys(("inspection_tracks", "capacity_units"), whole(0, 1_000_000)),
     **dict.fromkeys(("start", "end", "relief_at", "rescue_at"), MOMENT),
     **dict.fromkeys(("running", "relief"), FLAG),

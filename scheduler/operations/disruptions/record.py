@@ -42,8 +42,9 @@ class Disruption:
     speed: int | None = None  # in km/h
     relief: bool = False  # another formation takes the rest of a failed train's run
     relief_at: dt.datetime | None = None
-    rescue: str = ""  # a key of RESCUES; blank: under its own power
-    rescue_at: dt.datetime | None = None  # when the failed unit leaves for a depot
+    rescue: str = ""  # a key of RESCUES; blank: on the way under its own power, and else it stays
+    rescue_at: dt.datetime | None = None  # when the failed unit leaves for a depot, at the earliest
+    waived_by: str = ""  # who lets a unit run home although it is out of service or over its limits
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Disruption:
@@ -72,6 +73,17 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dt.datetime):
         return value.isoformat(timespec="minutes")
     return value.isoformat() if isinstance(value, dt.date) else value
+
+
+def _rescue_sentence(record: Disruption, start: str) -> Text:
+    unit, who = record.unit, record.waived_by
+    when = Text(f", from {start}", f"自 {start} 起") if start else Text("")
+    if record.kind == "waiver":
+        return Text(
+            f"{unit} runs to a depot under a waiver from {who}{when}", f"{unit} 经 {who} 批准，{when.zh}自力回送动车所"
+        )
+    speed = Text(f" at {record.speed} km/h", f"，限速 {record.speed} 公里/小时") if record.speed else Text("")
+    return Text(f"{unit} is towed to a depot{speed}{when}", f"{unit} {when.zh}救援回送动车所{speed.zh}")
 
 
 def _sentence(record: Disruption) -> Text:
@@ -126,10 +138,15 @@ def _sentence(record: Disruption) -> Text:
             return Text(f"{unit} is no longer pinned to {train}", f"取消指定 {unit} 担当 {train}")
         case "unpin":
             return Text(f"The pins on {train} are lifted", f"取消 {train} 的指定担当")
+        case "unit_failed" if record.rescue:
+            rescue = RESCUES[record.rescue]
+            return Text(f"{unit} is out of service {span}. {rescue}", f"{unit} 停用，{span.zh}；{rescue.zh}")
         case "unit_failed":
             return Text(f"{unit} is out of service {span}", f"{unit} 停用，{span.zh}")
         case "unit_back":
             return Text(f"{unit} is back in service at {start}", f"{unit} 于 {start} 恢复运用")
+        case "tow" | "waiver":
+            return _rescue_sentence(record, start)
         case "reserve":
             unit += f" ({record.type}, {record.location})" if record.type and record.location else ""
             return Text(f"Reserve unit {unit} is released at {start}", f"备用动车组 {unit} 于 {start} 启用")

@@ -20,8 +20,11 @@ class Editor(Builder):
             raise refusal("", "a repeating plan cannot be edited by hand", "循环周期的计划不能手工调整")
         self.original, self.plan = plan, carried_over(scenario, plan)
         rosters = {name: self.plan.activities.get(name, ()) for name in scenario.unit_by_name}
-        facts = {name: tuple(takewhile(lambda act: act.frozen, acts)) for name, acts in rosters.items()}
-        super().__init__(Starts(scenario, None if self.plan.now is None else facts, self.plan.now), rosters)
+        facts = {name: tuple(takewhile(self._is_fixed, acts)) for name, acts in rosters.items()}
+        super().__init__(Starts(scenario, facts, self.plan.now), rosters)
+
+    def _is_fixed(self, act: Activity) -> bool:
+        return bool(act.rescue) or (act.frozen and self.plan.now is not None)
 
     def plan_of(self, draft: Draft, units: Iterable[str] | None = None) -> Plan:
         """The edited plan, or only the rosters of some units."""

@@ -14,7 +14,7 @@ from scheduler.rules.costs import activity_cost
 from scheduler.rules.empty_runs import is_open
 from scheduler.rules.nights import nights_of, overnight_room
 from scheduler.rules.state import Start
-from scheduler.rules.turns import in_outage, turn_minutes
+from scheduler.rules.turns import back_in_service, in_outage, turn_minutes
 
 NEAR_DEPOTS = 2  # that are tried at either end of a way
 
@@ -97,7 +97,7 @@ class Approaches:
         (state, cost), kind = way, way.state.kind
         if state.place == place:
             return way
-        runs = self._runs(state.place, place, self.day.in_service(state.unit.name, state.free), kind)
+        runs = self._runs(state.place, place, back_in_service(self.scenario, state.unit.name, state.free), kind)
         if not runs:
             return None
         spare = max(0, due - turn_minutes(self.scenario, place, kind) - runs[-1].end)

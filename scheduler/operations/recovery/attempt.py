@@ -7,14 +7,13 @@ from dataclasses import replace
 
 from scheduler.model import Activity, Plan, Roster, Scenario, TripKey, to_datetime
 from scheduler.operations.disruptions.effects import apply
-from scheduler.operations.disruptions.impact import after_facts
+from scheduler.operations.disruptions.impact import after_fixed, fixed_at
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.figures import Recovery, recovery_of
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.operations.recovery.right_shift import pushed_back
 from scheduler.planning.options import Options
 from scheduler.planning.rosters import Builder
-from scheduler.rules.freezing import freeze
 from scheduler.rules.starts import Starts
 from scheduler.validation import validate
 from scheduler.validation.report import as_judged
@@ -30,10 +29,10 @@ class Attempt:
         """With the forecast's own rosters, and without the trains that it skips. None if that breaks a rule."""
         day, lost = self.day, set(self.forecast.skipped)
         scenario = apply(day.scenario, self._decisions(lost))
-        starts = Starts(scenario, freeze(scenario, day.previous, day.now, day.ran), day.now)
+        starts = fixed_at(scenario, day.previous, day.now, day.ran)
         # The builder is shown the lost trains, so that the runs that led to them go too.
         held = apply(day.scenario, self._decisions(())) if lost else scenario
-        old = after_facts(held, day.previous, day.now, day.ran)
+        old = after_fixed(fixed_at(held, day.previous, day.now, day.ran) if lost else starts, day.previous)
         builder, broken = Builder(starts, old.activities), {fault.unit for fault in validate(held, old).faults}
         work = {}
         for unit, keys in self.forecast.rosters.items():

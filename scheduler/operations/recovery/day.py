@@ -6,13 +6,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Trip, TripKey, activities_by_unit
-from scheduler.operations.disruptions.impact import trains_of
+from scheduler.operations.disruptions.impact import fixed_at, trains_of
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.restrictions import crossings, still_ahead, wait_for
 from scheduler.rules.formations import is_formation
-from scheduler.rules.freezing import freeze
-from scheduler.rules.starts import Starts
-from scheduler.rules.turns import outages_of
+from scheduler.rules.turns import back_in_service
 
 LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled
 OVERDUE = 60  # a new train that was due out longer ago than this is taken to be lost
@@ -41,7 +39,7 @@ class Day:
     ) -> None:
         """The rosters are those of `guide`, by default the previous plan."""
         self.scenario, self.previous, self.ran = scenario, previous, ran
-        self.starts = Starts(scenario, freeze(scenario, previous, now, ran), now)
+        self.starts = fixed_at(scenario, previous, now, ran)
         self.now = self.starts.now
         self.day_break = day_break_after(scenario, self.now)
         self.running = set(trains_of(self.starts.frozen))
@@ -71,7 +69,7 @@ class Day:
                 self.links.setdefault((last, act.key), {})[unit] = tuple(between)
                 self.rosters[unit] += (act.key,)
                 last, between = act.key, []
-            elif not act.key and act.start >= self.now:
+            elif not act.key and not act.rescue and act.start >= self.now:
                 between.append(act)
         self.links.setdefault((last, None), {})[unit] = tuple(between)
 
@@ -92,15 +90,6 @@ class Day:
     def is_formation(self, trip: Trip, units: Iterable[str]) -> bool:
         return is_formation(self.scenario, trip, [self.scenario.unit_by_name[unit].type for unit in units])
 
-    def in_service(self, unit: str, since: int) -> int:
-        """When the unit is next in service. The minute that a failed one has for its way home does not count."""
-        last_end = NEVER
-        for start, end in sorted(outages_of(self.scenario, unit)):
-            if start <= since < end or since == last_end == start - 1:
-                since = end
-            last_end = end
-        return since
-
     def first_start(self, trip: Trip, ready: int, units: Collection[str] = ()) -> int:
         """When the train can leave, with its line open and its units ready and in service; NEVER if it cannot."""
         latest = max(trip.start, self.now) + LONGEST_HOLD
@@ -109,7 +98,7 @@ class Day:
             late = wait_for(self._crossings[trip.key], start - trip.start)
             if late is None:
                 break
-            later = max([trip.start + late, *(self.in_service(unit, start) for unit in units)])
+            later = max([trip.start + late, *(back_in_service(self.scenario, unit, start) for unit in units)])
             if later == start:
                 return start
             start = later

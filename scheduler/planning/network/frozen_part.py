@@ -102,6 +102,8 @@ def _turn_cost(starts: Starts) -> int:
             sizes[last] += 1
         for act in starts.frozen.get(unit.name, ()):
             train = act if act.key and not scenario.is_depot(act.origin) else None
+            if act.rescue:  # it leaves its formation at no cost
+                sizes[last] -= 1
             if train:
                 sizes[train] += 1
                 if last:

@@ -119,6 +119,8 @@ def _window(whole: Incumbent, done: Done, now: int, options: Options, share: flo
 
 def _begun(rosters: Sequence[Roster], before: int) -> Done:
     return {
-        roster.unit: tuple(replace(act, frozen=True) for act in roster.activities if act.frozen or act.start < before)
+        roster.unit: tuple(
+            replace(act, frozen=True) for act in roster.activities if act.frozen or act.rescue or act.start < before
+        )
         for roster in rosters
     }

@@ -26,6 +26,8 @@ ONE_OF_EACH = [
     Disruption("start_short", "G2", origin="East"),
     Disruption("departed", "C1", start=moment("08:02")),
     Disruption("arrived", "C1", end=moment("09:16")),
+    Disruption("tow", unit="Swift-2", start=moment("22:00"), speed=80),
+    Disruption("waiver", unit="Swift-2", waived_by="Chief Li"),
     Disruption("train_failed", "G7", unit="Swift-1", location="East", rescue="towed", rescue_at=moment("22:00")),
     Disruption("speed_limit", origin="Central", destination="South", start=NOON, speed=160),
     Disruption("timetable", trains=(STANDBY,)),

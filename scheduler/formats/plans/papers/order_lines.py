@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from scheduler.formats.files.writing import Paper
 from scheduler.formats.plans.papers.wording import Wording, chinese_date, clock
-from scheduler.model import DAY
+from scheduler.model import DAY, RESCUE_LABELS
 from scheduler.model.duty import Duty, duties, train_beside
 
 
@@ -45,6 +45,6 @@ def _run(words: Wording, duty: Duty, at: int) -> tuple[dt.date, str]:
     train = after or before
     ends = {act.origin, act.destination}
     on_link = any(ends == {depot.name, link.station} for depot in scenario.depots for link in depot.links)
-    name = words.run_name(act, train) or "0"
+    name = RESCUE_LABELS[act.rescue].zh if act.rescue else words.run_name(act, train) or "0"
     date = after.date if after and after.date and not before else words.day(act.start)
     return date, name if act.path or (on_link and train) else f"{name}({act.origin}～{act.destination})"

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scheduler.model import DAY, Activity, Plan, Scenario, Text, clock_text
+from scheduler.model import DAY, RESCUE_LABELS, Activity, Plan, Scenario, Text, clock_text
 from scheduler.model.duty import train_beside
 from scheduler.operations.lookup import train_numbers
 
@@ -69,6 +69,8 @@ class Wording:
 
     def run_name(self, move: Activity, train: Activity | None) -> str:
         """An empty run is known by its path, or else by 0 and the number that its train has at that end."""
+        if move.rescue:
+            return RESCUE_LABELS[move.rescue].in_language(self.language)
         if move.path or not train or not train.train.isascii():
             return move.path
         numbers = train_numbers(train.train.replace(" ", ""))
