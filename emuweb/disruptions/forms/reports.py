@@ -44,6 +44,8 @@ LABELS = {
     ("train_failed", "unit"): _("Failed unit"),
     ("train_failed", "start"): _("Stopped at"),
     ("train_failed", "end"): _("Back in service at"),
+    ("tow", "start"): _("Not before"),
+    ("waiver", "start"): _("Not before"),
     ("release_standby", "train"): _("Standby"),
     ("release_standby", "start"): _("Released at"),
     ("departed", "start"): _("Departure"),
@@ -59,6 +61,9 @@ IF_BLANK = {
     ("train_failed", "unit"): _("Blank: the unit that the plan has on it."),
     ("train_failed", "start"): _("Blank: when it is due there."),
     ("release_standby", "train"): _("Blank: the one that is on duty."),
+    ("tow", "start"): _("Blank: as soon as it can."),
+    ("waiver", "start"): _("Blank: as soon as it can."),
+    ("tow", "speed"): _("Blank: 120 km/h."),
     "relief_at": _("Blank: as soon as one can be there."),
     "rescue_at": _("Needed if it is towed."),
     ("cut_short", "end"): _("Blank: in proportion to the km."),
@@ -111,7 +116,11 @@ class DisruptionForm(forms.Form):
             return forms.ChoiceField(label=_("Booked type"), choices=choices)
         if name == "rescue":
             choices = [(way, said(label)) for way, label in dispatch.RESCUES.items()]
+            if self.kind == "unit_failed":  # it is often in a depot already
+                choices = [("", said(dispatch.RESCUES["stays"])), *(pair for pair in choices if pair[0] != "stays")]
             return forms.ChoiceField(label=_("How the failed unit gets to a depot"), choices=choices)
+        if name == "waived_by":
+            return forms.CharField(label=_("Waiver given by"), max_length=100)
         if name in FLAGS:
             return forms.BooleanField(label=FLAGS[name])
         return MomentField(self.scenario, label=MOMENTS[name])
