@@ -37,8 +37,8 @@ from scheduler.operations.lookup import match_name
 from scheduler.operations.orders import Order, orders, orders_text
 from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, RecoveryFigures
 from scheduler.operations.recovery.options import recover
+from scheduler.planning.finishing.spares import Spares, fit_spares
 from scheduler.planning.fixed import assign_fixed_duties
-from scheduler.planning.spares import Spares, fit_spares
 from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import minutes_standing
 from scheduler.studies.changes import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change

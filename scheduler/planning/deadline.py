@@ -11,6 +11,7 @@ from contextlib import contextmanager
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 1.0  # that a first plan may take after the halt
+OVERTIME = 0.5  # seconds past the time limit that finishing may take
 
 
 class Halted(Exception):
@@ -55,6 +56,10 @@ class Deadline:
 
     def overdue(self) -> bool:
         return self.seconds > self._halted_at + GRACE_SECONDS
+
+    def has_time_to_finish(self) -> bool:
+        """Half of the reserve is left for judging the result."""
+        return self.left > self.reserve / 2 - OVERTIME
 
     def check(self) -> None:
         if self.flag.value:

@@ -21,6 +21,9 @@ from scheduler.validation.report import as_judged
 
 log = logging.getLogger(__name__)
 
+Rosters = dict[str, tuple[Activity, ...]]
+"""By unit, what follows the facts."""
+
 
 class Incumbent:
     def __init__(
@@ -58,8 +61,8 @@ class Incumbent:
         return sum(trip.start >= self.starts.now for trip in self.scenario.trips.values())
 
     @cached_property
-    def to_come(self) -> dict[str, tuple[Activity, ...]]:
-        """By unit, the rest of the previous plan, less any trains that no longer run."""
+    def to_come(self) -> Rosters:
+        """The rest of the previous plan, less any trains that no longer run."""
         planned = activities_by_unit(self.previous, self.scenario.date) if self.previous else {}
         return {
             unit: tuple(
@@ -72,6 +75,11 @@ class Incumbent:
             if (start := self.starts.by_unit.get(unit))
         }
 
+    def open_part(self, rosters: Iterable[Roster] | None = None) -> Rosters:
+        """What follows the facts in these whole rosters, or else in the best plan."""
+        facts, whole = self.starts.frozen, self.rosters if rosters is None else rosters
+        return {roster.unit: roster.activities[len(facts.get(roster.unit, ())) :] for roster in whole}
+
     def after_facts(self, new: Mapping[str, Sequence[Activity]]) -> list[Roster]:
         """Whole rosters, from the activities that follow what is frozen."""
         facts = self.starts.frozen
@@ -79,7 +87,7 @@ class Incumbent:
 
     def thawed(self, rosters: Iterable[Roster]) -> list[Roster]:
         """For rosters of which a part of the search held more fixed than the facts."""
-        new = {roster.unit: roster.activities[len(self.starts.frozen.get(roster.unit, ())) :] for roster in rosters}
+        new = self.open_part(rosters)
         return self.after_facts({unit: [replace(act, frozen=False) for act in acts] for unit, acts in new.items()})
 
     def within(self, gap: float) -> bool:
@@ -109,6 +117,10 @@ class Incumbent:
         self.found_by = by or self.found_by
         self._tell(with_plan=True)
         return True
+
+    def refine(self, new: Rosters) -> bool:
+        """Keeps these in place of the best plan's open part, if they differ, are valid and cost no more."""
+        return new != self.open_part() and self.offer(self.after_facts(new), on_a_tie=True)
 
     def prove(self, bound: int) -> None:
         before = self.lower_bound

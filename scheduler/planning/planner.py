@@ -9,9 +9,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from scheduler.model import Activity, InputError, Plan, Problem, Roster, Scenario, Text, TripKey
+from scheduler.model import Activity, InputError, Plan, Problem, Scenario, Text, TripKey
 from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline, Halted
+from scheduler.planning.finishing.steps import finish
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.network.frozen_part import plain_bound
 from scheduler.planning.options import METHODS, Options, Progress
@@ -20,8 +21,6 @@ from scheduler.planning.search.patching import is_large, patch
 from scheduler.planning.search.rolling import is_long, search_long
 from scheduler.planning.search.rounds import search
 from scheduler.planning.search.strict import narrow
-from scheduler.planning.spares import with_fit_spares
-from scheduler.planning.ties import settle_ties
 from scheduler.rules.excuses import Breach
 from scheduler.rules.freezing import freeze
 from scheduler.rules.rescues import with_rescues
@@ -116,7 +115,7 @@ def make_plan(
             log.exception("The search failed; its best plan so far is kept")
         if incumbent.report is None:
             raise NoPlan(incumbent.refused.faults if incumbent.refused else ())
-        finish(incumbent, options)
+        finish(incumbent, searched=options.method != "greedy")
         return incumbent.plan()
 
 
@@ -153,12 +152,6 @@ def _search(incumbent: Incumbent, options: Options) -> None:
         search(incumbent, patch(incumbent, options) if is_large(incumbent) else options)
 
 
-def finish(incumbent: Incumbent, options: Options) -> None:
-    if options.method != "greedy":
-        settle_ties(incumbent)
-    _keep_spares_fit(incumbent)
-
-
 @contextmanager
 def _rare_collections() -> Iterator[None]:
     """A large network is millions of small objects, which Python's collector would go through again and again."""
@@ -171,17 +164,6 @@ def _rare_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(young, *older)
-
-
-def _keep_spares_fit(incumbent: Incumbent) -> None:
-    """The depot asks for these inspections, so they are added even where they raise the cost."""
-    scenario = incumbent.scenario
-    if any(kind.spares for kind in scenario.types) and not scenario.repeating and not incumbent.undisturbed:
-        rosters = {roster.unit: roster.activities for roster in incumbent.rosters}
-        fit = with_fit_spares(incumbent.starts, rosters, incumbent.to_come)
-        if fit != rosters:
-            whole = (Roster(unit.name, tuple(fit.get(unit.name, ())), unit.type) for unit in scenario.units)
-            incumbent.offer(whole, at_any_cost=True)
 
 
 def _check_request(request: Request, options: Options) -> None:

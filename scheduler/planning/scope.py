@@ -21,6 +21,7 @@ class Scope(NamedTuple):
 
     network: Callable[..., tuple[Network, Pools]] = build_network
     first_plan: Callable[[Starts, Callable[[], bool]], Sequence[Roster]] = greedy.rosters
+    keeps_duties: bool = False  # finishing may not change which train follows which
 
 
 ALL_PLANS = Scope()

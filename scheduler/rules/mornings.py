@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 from scheduler.model import Scenario
 from scheduler.rules.empty_runs import to_nearest_depot
+from scheduler.rules.state import Start
 
 
 class Morning(NamedTuple):
     km: int
     minutes: int  # from the plan's end
     cost: int  # for each unit that could not do it
+
+    def suits(self, scenario: Scenario, state: Start) -> bool:
+        """Whether a unit that ends the plan in this state has the km and the hours for it."""
+        return not state.due(scenario, self.km, state.since, max(state.since, scenario.end + self.minutes))
 
 
 def mornings(scenario: Scenario) -> dict[tuple[str, str], Morning]:

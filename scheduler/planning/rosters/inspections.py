@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -57,13 +57,20 @@ def depot_stays(scenario: Scenario, start: Start, activities: Sequence[Activity]
     ]
 
 
-def without_needless_inspections(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> list[Activity]:
+def without_needless_inspections(
+    scenario: Scenario,
+    start: Start,
+    activities: Sequence[Activity],
+    lasts: Callable[[Start, Sequence[Activity]], bool] | None = None,
+) -> list[Activity]:
+    """`lasts` says whether a unit can do without, where it takes more than keeping within its limits."""
     kept, state, done = list[Activity](), start, 0
     for index, act in enumerate(activities):
         if act.is_inspection:
-            state, done = state.after(scenario, *kept[done:]), len(kept)
-        if not act.is_inspection or first_overrun(scenario, state, activities[index + 1 :]):
-            kept.append(act)
+            state, done, rest = state.after(scenario, *kept[done:]), len(kept), activities[index + 1 :]
+            if lasts(state, rest) if lasts else not first_overrun(scenario, state, rest):
+                continue
+        kept.append(act)
     return kept
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from scheduler import Costs, Precedent, Station, Target
 from scheduler.planning.deadline import Deadline
+from scheduler.planning.finishing.old_rosters import keep_old_rosters, on_old_tracks
 from scheduler.planning.incumbent import Incumbent
-from scheduler.planning.old_rosters import keep_old_rosters, on_old_tracks
 from scheduler.rules.starts import Starts
 from tests.builders import LINE, TYPE, at, depot, key, plan, scenario, train, unit
 
@@ -16,7 +16,7 @@ def kept(day, old, new):
         incumbent = Incumbent(Starts(day), deadline, plan(day, **old), now=day.start)
         found = dict(plan(day, **new).activities)
         assert incumbent.offer(incumbent.after_facts(found)), incumbent.refused.faults
-        keep_old_rosters(incumbent, found, lambda: True)
+        keep_old_rosters(incumbent)
     return {roster.unit: roster.activities for roster in incumbent.rosters}
 
 

@@ -11,12 +11,15 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 from ortools.linear_solver import pywraplp
 
 from scheduler.model import Activity, Plan, UnitType, units_by_trip
-from scheduler.planning.rosters.inspections import first_overrun
+from scheduler.planning.finishing.mornings import Mornings
+from scheduler.planning.incumbent import Incumbent
 from scheduler.rules.costs import day_of, first_use_cost
 from scheduler.rules.formations import last_partners, tied_units
 from scheduler.rules.starts import Starts
@@ -40,10 +43,17 @@ class Cut:
     head: Activities
     inspection: Activity | None
     tail: Activities
+    ends_fit: bool  # for the work after the plan's end, so whoever takes the tail must too
 
     @property
     def unit(self) -> str:
         return self.state.unit.name
+
+    @cached_property
+    def until_reset(self) -> Activities:
+        """After an inspection of its highest level, the tail is the same for any unit."""
+        top = self.state.wear[-1].level
+        return tuple(takewhile(lambda act: not (act.is_inspection and act.level >= top), self.tail))
 
 
 class Choice(NamedTuple):
@@ -52,9 +62,21 @@ class Choice(NamedTuple):
     inspection: Activity | None
 
 
+def reassign(incumbent: Incumbent) -> None:
+    for day in range(incumbent.scenario.days):
+        if not incumbent.deadline.has_time_to_finish():
+            return
+        reassignment = Reassignment(incumbent.starts, incumbent.open_part(), incumbent.previous, day)
+        for group in reassignment.groups():
+            if incumbent.deadline.has_time_to_finish():
+                reassignment.improve(group)
+        incumbent.refine(reassignment.rosters)
+
+
 class Reassignment:
     def __init__(self, starts: Starts, rosters: Mapping[str, Activities], previous: Plan | None, day: int) -> None:
-        self.starts, self.scenario, self.previous, self.day = starts, starts.scenario, previous, day
+        self.starts, self.scenario, self.previous = starts, starts.scenario, previous
+        self.mornings = Mornings(starts.scenario)
         self.rosters, self.date = dict(rosters), starts.scenario.date + dt.timedelta(day)
         self.workshops, self.aboard, trips = starts.workshops(rosters), units_by_trip(rosters), self.scenario.trips
         self.partners = {unit.name: frozenset(unit.partners) for unit in self.scenario.units}
@@ -88,8 +110,8 @@ class Reassignment:
         inspections = activities[at:leaves]
         if len(inspections) > 1 or any(act.level > 1 for act in inspections):
             return None
-        head = activities[:at]
-        return Cut(start.after(self.scenario, *head), head, next(iter(inspections), None), activities[leaves:])
+        head, tail, ends_fit = activities[:at], activities[leaves:], self.mornings.is_fit(start, activities)
+        return Cut(start.after(self.scenario, *head), head, next(iter(inspections), None), tail, ends_fit)
 
     def improve(self, group: list[Cut]) -> None:
         """Changes `rosters` to the best assignment whose inspections have tracks."""
@@ -116,29 +138,29 @@ class Reassignment:
 
     def _choices(self, group: list[Cut]) -> Iterator[Choice]:
         """Each unit for each tail: uninspected if it can be, else on a track that one of the two has, or a new one."""
-        tails = [(index, cut, _until_reset(cut)) for index, cut in enumerate(group) if cut.tail]
+        tails = [(index, cut) for index, cut in enumerate(group) if cut.tail]
         for unit, cut in enumerate(group):
             state = cut.state
-            for index, other, moves in tails:
+            for index, other in tails:
                 leaves = other.tail[0].start
                 if leaves < state.free:
                     continue
-                if not first_overrun(self.scenario, state, moves):
+                if self._lasts(state, other):
                     yield Choice(unit, index, None)
                 elif may_inspect(self.scenario, state.unit, state.place):
                     old = [act for act in dict.fromkeys((other.inspection, cut.inspection)) if act]
                     fitting = [act for act in old if state.inspect_from <= act.start and act.end <= leaves]
-                    lasting = [act for act in fitting if self._lasts(state, act, moves)]
+                    lasting = [act for act in fitting if self._lasts(state, other, act)]
                     yield from (Choice(unit, index, act) for act in lasting)
                     if self.scenario.precedents and not lasting and (new := self._new_inspection(state, other)):
                         yield Choice(unit, index, new)
 
-    def _lasts(self, state: Start, inspection: Activity, moves: Activities) -> bool:
-        return not first_overrun(self.scenario, state, (inspection, *moves))
+    def _lasts(self, state: Start, cut: Cut, *inspection: Activity) -> bool:
+        return self.mornings.lasts(state, (*inspection, *cut.until_reset), fit=cut.ends_fit)
 
     def _new_inspection(self, state: Start, cut: Cut) -> Activity | None:
         act = self.workshops.find(state.place, state.kind, 1, state.inspect_from, cut.tail[0].start)
-        return act if act and self._lasts(state, act, _until_reset(cut)) else None
+        return act if act and self._lasts(state, cut, act) else None
 
     def _best(self, group: list[Cut], choices: list[Choice]) -> list[Choice] | None:
         """By cost, then by inspections, then by pairs, and then by the km that the units have left."""
@@ -244,12 +266,6 @@ def _keep_sum(
     for variable in variables:
         total.SetCoefficient(variable, 1)
     return total
-
-
-def _until_reset(cut: Cut) -> Activities:
-    """After an inspection of its highest level, a roster is the same for any unit."""
-    top = cut.state.wear[-1].level
-    return cut.tail[: next((n for n, act in enumerate(cut.tail) if act.is_inspection and act.level >= top), None)]
 
 
 def _above_least(choices: list[Choice], values: list[int]) -> list[int]:

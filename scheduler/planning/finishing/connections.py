@@ -8,15 +8,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, TripKey, UnitType, units_by_trip
-from scheduler.planning.rosters.inspections import place_inspections, without_needless_inspections
-from scheduler.planning.rosters.mornings import Rosters
+from scheduler.planning.finishing.mornings import Mornings
+from scheduler.planning.incumbent import Incumbent, Rosters
+from scheduler.planning.rosters.inspections import place_inspections
 from scheduler.rules.costs import tight_cost
 from scheduler.rules.formations import tied_units
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
 
 
-class Stay(NamedTuple):
+class Dwell(NamedTuple):
     """Where a formation stands between two of its moves. Either is None at an end of the plan."""
 
     place: str
@@ -24,15 +25,25 @@ class Stay(NamedTuple):
     goes: Activity | None
 
 
-def with_usual_connections(starts: Starts, rosters: Rosters, day: int) -> Rosters:
-    """The day's trains are followed as on the day before, or on the first day as in the scenario's precedents."""
-    scenario = starts.scenario
-    exchanges, date = _Exchanges(starts, rosters), scenario.date + dt.timedelta(day)
-    usual = {row.train: row.next_train for row in scenario.precedents}
-    usual |= _connections(rosters, date - dt.timedelta(1))
-    for key in (key for key in scenario.trips if key[1] == date and usual.get(key[0])):
-        exchanges.connect(key, (usual[key[0]], date), usual)
-    return exchanges.rosters
+def keep_connections(incumbent: Incumbent) -> None:
+    """Each day's trains are followed as on the day before, or on the first day as in the scenario's precedents."""
+    scenario = incumbent.scenario
+    for day in range(0 if scenario.precedents else 1, scenario.days):
+        date = scenario.date + dt.timedelta(day)
+        if _may_exchange(incumbent, date) and incumbent.deadline.has_time_to_finish():
+            exchanges = _Exchanges(incumbent.starts, incumbent.open_part())
+            usual = {row.train: row.next_train for row in scenario.precedents}
+            usual |= _connections(exchanges.rosters, date - dt.timedelta(1))
+            for key in (key for key in scenario.trips if key[1] == date and usual.get(key[0])):
+                exchanges.connect(key, (usual[key[0]], date), usual)
+            incumbent.refine(exchanges.rosters)
+
+
+def _may_exchange(incumbent: Incumbent, date: dt.date) -> bool:
+    """Not where the duties are fixed, nor where other units on a train would have a change cost."""
+    scenario, previous = incumbent.scenario, incumbent.previous
+    is_priced = previous and scenario.costs.change and previous.speaks_of(date, scenario.date)
+    return not is_priced and not incumbent.scope.keeps_duties
 
 
 def _connections(rosters: Mapping[str, Sequence[Activity]], date: dt.date) -> dict[str, str]:
@@ -43,7 +54,7 @@ def _connections(rosters: Mapping[str, Sequence[Activity]], date: dt.date) -> di
 class _Exchanges:
     def __init__(self, starts: Starts, rosters: Rosters) -> None:
         self.starts, self.scenario, self.rosters = starts, starts.scenario, dict(rosters)
-        self.named = tied_units(self.scenario)
+        self.named, self.mornings = tied_units(self.scenario), Mornings(self.scenario)
         self.units_on = units_by_trip(rosters)
         self.workshops = starts.workshops(rosters)
 
@@ -55,8 +66,8 @@ class _Exchanges:
             return
         if len({self.scenario.type_of(unit) for unit in units}) > 1:
             return
-        for one in self._stays(ours, first, after=True):
-            for other in self._stays(theirs, second, after=False):
+        for one in self._dwells(ours, first, after=True):
+            for other in self._dwells(theirs, second, after=False):
                 if one.place == other.place and self._costs_nothing(self.scenario.type_of(ours[0]), one, other):
                     new = self._exchanged(ours, one, theirs, other) | self._exchanged(theirs, other, ours, one)
                     old = {unit: self.rosters[unit] for unit in (*ours, *theirs)}
@@ -66,25 +77,25 @@ class _Exchanges:
     def _moves(self, unit: str) -> list[Activity]:
         return [act for act in self.rosters[unit] if act.is_move]
 
-    def _stays(self, units: list[str], train: TripKey, *, after: bool) -> Iterator[Stay]:
-        """The formation's stays from the train to its next one, or back to its last, as long as it is whole."""
+    def _dwells(self, units: list[str], train: TripKey, *, after: bool) -> Iterator[Dwell]:
+        """The formation's dwells from the train to its next one, or back to its last, as long as it is whole."""
         found = []
         for unit in units:
             moves = self._moves(unit)
             places = [self.starts.by_unit[unit].place, *(move.destination for move in moves)]
-            stays = [Stay(place, *ends) for place, ends in zip(places, pairwise([None, *moves, None]), strict=True)]
+            dwells = [Dwell(place, *ends) for place, ends in zip(places, pairwise([None, *moves, None]), strict=True)]
             at = next(index for index, move in enumerate(moves) if move.key == train)
-            found.append(stays[at + 1 :] if after else stays[at::-1])
-        for stay, *others in zip(*found, strict=False):
-            trains = [move.key for move in (stay.came, stay.goes) if move and move.key]
-            whole = all(own == stay for own in others) and all(len(self.units_on[key]) == len(units) for key in trains)
-            if not whole or (stay.came is None and not self.scenario.is_depot(stay.place)):
+            found.append(dwells[at + 1 :] if after else dwells[at::-1])
+        for dwell, *others in zip(*found, strict=False):
+            trains = [move.key for move in (dwell.came, dwell.goes) if move and move.key]
+            whole = all(own == dwell for own in others) and all(len(self.units_on[key]) == len(units) for key in trains)
+            if not whole or (dwell.came is None and not self.scenario.is_depot(dwell.place)):
                 return
-            yield stay
-            if (move := stay.goes if after else stay.came) and move.key:
+            yield dwell
+            if (move := dwell.goes if after else dwell.came) and move.key:
                 return
 
-    def _costs_nothing(self, kind: UnitType, one: Stay, other: Stay) -> bool:
+    def _costs_nothing(self, kind: UnitType, one: Dwell, other: Dwell) -> bool:
         """Whether each formation is in time for the other's next move, with no less of a buffer."""
 
         def cost(came: Activity | None, goes: Activity | None) -> int:
@@ -96,16 +107,16 @@ class _Exchanges:
 
         return cost(one.came, other.goes) + cost(other.came, one.goes) <= cost(*one[1:]) + cost(*other[1:])
 
-    def _exchanged(self, units: list[str], stay: Stay, others: list[str], other_stay: Stay) -> Rosters:
+    def _exchanged(self, units: list[str], dwell: Dwell, others: list[str], other_dwell: Dwell) -> Rosters:
         new = {}
         for unit, other in zip(units, others, strict=True):
             head, tail = self._moves(unit), self._moves(other)
-            head = head[: head.index(stay.came) + 1] if stay.came else []
-            new[unit] = (*head, *(tail[tail.index(other_stay.goes) :] if other_stay.goes else ()))
+            head = head[: head.index(dwell.came) + 1] if dwell.came else []
+            new[unit] = (*head, *(tail[tail.index(other_dwell.goes) :] if other_dwell.goes else ()))
         return new
 
     def _adopt(self, old: Rosters, moves: Rosters) -> bool:
-        """Takes the new moves if their units can make them with no more inspections than before."""
+        """Takes the new moves if their units can make them with no more inspections, and end as fit, as before."""
         wanted = [act for activities in old.values() for act in activities if act.is_inspection]
         self.workshops.book_rosters(old, -1)
         new: Rosters = {}
@@ -114,9 +125,10 @@ class _Exchanges:
             built = place_inspections(start, own, self.workshops, wanted)
             if built.refusal or (own and own[0].start < start.free):
                 break
-            new[unit] = tuple(without_needless_inspections(self.scenario, start, built.activities))
+            new[unit] = self.mornings.needed(start, built.activities)
             self.workshops.book_rosters({unit: new[unit]})
-        if len(new) < len(old) or sum(act.is_inspection for acts in new.values() for act in acts) > len(wanted):
+        inspections = sum(act.is_inspection for activities in new.values() for act in activities)
+        if len(new) < len(old) or inspections > len(wanted) or self._fit(new) < self._fit(old):
             self.workshops.book_rosters(new, -1)
             self.workshops.book_rosters(old)
             return False
@@ -127,6 +139,9 @@ class _Exchanges:
             for key in filter(None, (act.key for act in activities)):
                 self.units_on[key] |= {unit}
         return True
+
+    def _fit(self, rosters: Rosters) -> int:
+        return sum(self.mornings.is_fit(self.starts.by_unit[unit], own) for unit, own in rosters.items())
 
 
 def _kept(rosters: Rosters, date: dt.date, usual: Mapping[str, str]) -> int:

@@ -6,13 +6,14 @@ Only a train's change of units has a price, so the search moves the rest freely.
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from scheduler.model import Activity, units_by_trip
-from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.finishing.mornings import Mornings
+from scheduler.planning.incumbent import Incumbent, Rosters
 from scheduler.planning.rosters.inspections import depot_stays, first_overrun
-from scheduler.planning.rosters.mornings import Rosters, with_mornings, without_mornings
 from scheduler.rules.costs import activity_cost, first_use_cost
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -31,18 +32,18 @@ class Reversal(NamedTuple):
     cost: int
 
 
-def keep_old_rosters(incumbent: Incumbent, rosters: Rosters, has_time: Callable[[], bool]) -> None:
+def keep_old_rosters(incumbent: Incumbent) -> None:
     """Offers all groups at once. Those that the validator blames are left out, and a dearer batch is halved."""
-    starts = incumbent.starts
+    starts, rosters = incumbent.starts, incumbent.open_part()
     old = {unit: incumbent.to_come.get(unit, ()) for unit in starts.by_unit}
     batches, tries = deque([_groups(starts, rosters, old), []]), 0
-    while batches and tries < MOST_TRIES and has_time():
+    while batches and tries < MOST_TRIES and incumbent.deadline.has_time_to_finish():
         batch = batches.popleft()
         wanted = on_old_tracks(starts, rosters, {unit: old[unit] for group in batch for unit in group}, old)
         if wanted == rosters:
             continue
         incumbent.refused, tries = None, tries + 1
-        if incumbent.offer(incumbent.after_facts(wanted), on_a_tie=True):
+        if incumbent.refine(wanted):
             rosters = wanted
             continue
         refused: Report | None = incumbent.refused
@@ -111,20 +112,25 @@ def on_old_tracks(starts: Starts, rosters: Rosters, wanted: Rosters, old: Roster
     A unit that then finds no track gets its own roster back. Those fit together, so this comes to an end.
     """
     held: Rosters = {}
-    states, whole = starts.by_unit, with_mornings(starts, rosters | wanted)
+    whole, mornings = rosters | wanted, Mornings(starts.scenario)
     while True:
-        workshops = starts.workshops(held)
+        book = partial(_book, starts.workshops(held), mornings)
         free = {unit: list(own) for unit, own in whole.items() if unit not in held}
         due = [(unit, index) for unit, own in free.items() for index, act in enumerate(own) if act.is_inspection]
-        due = [(u, index) for u, index in due if not _book(workshops, states[u], free[u], index, old.get(u, ()))]
-        stuck = [unit for unit, index in due if not _book(workshops, states[unit], free[unit], index)]
+        due = [(u, index) for u, index in due if not book(starts.by_unit[u], free[u], index, old.get(u, ()))]
+        stuck = [unit for unit, index in due if not book(starts.by_unit[unit], free[unit], index)]
         if not stuck:
-            return without_mornings({unit: tuple(own) for unit, own in free.items()}) | held
+            return {unit: tuple(own) for unit, own in free.items()} | held
         held |= {unit: rosters.get(unit, ()) for unit in stuck}
 
 
 def _book(
-    workshops: Workshops, start: Start, activities: list[Activity], index: int, among: Sequence[Activity] | None = None
+    workshops: Workshops,
+    mornings: Mornings,
+    start: Start,
+    activities: list[Activity],
+    index: int,
+    among: Sequence[Activity] | None = None,
 ) -> bool:
     """Moves an inspection within its stay to a free track: one `among` those given, or else the nearest."""
     scenario, act = workshops.scenario, activities[index]
@@ -140,7 +146,7 @@ def _book(
         same = (other.kind, other.origin, other.level) == (act.kind, depot, act.level)
         if same and since <= other.start and other.end <= until and workshops.fits(other, start.kind):
             moved = [*activities[:index], other, *activities[index + 1 :]]
-            if other == act or not first_overrun(scenario, start, moved):
+            if other == act or mornings.lasts(start, moved, fit=mornings.is_fit(start, activities)):
                 workshops.book(other, start.kind)
                 activities[index] = other
                 return True

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from scheduler.model import DAY, Activity, Plan, Scenario, Unit, UnitType, activities_by_unit
+from scheduler.model import DAY, Activity, Plan, Roster, Scenario, Unit, UnitType, activities_by_unit
+from scheduler.planning.incumbent import Incumbent
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
@@ -15,8 +16,6 @@ from scheduler.rules.workshops import Workshops, may_inspect
 
 MORNING = 3 * 60  # after the day break: when a spare should be off its track
 LATE_MORNING = 5 * 60  # when it must be
-
-Rosters = Mapping[str, Sequence[Activity]]
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ def fit_spares(scenario: Scenario, plan: Plan, day: int = 0) -> list[Spares]:
     """For each type, on that day of the plan, counted from 0."""
     if scenario.repeating:
         return []
-    morning = _Morning(Starts(scenario), activities_by_unit(plan, scenario.date), day)
+    morning = _Day(Starts(scenario), activities_by_unit(plan, scenario.date), day)
     found = []
     for kind in scenario.types:
         due = {state.unit.name: morning.due(state) for state in morning.idle(kind)}
@@ -42,16 +41,20 @@ def fit_spares(scenario: Scenario, plan: Plan, day: int = 0) -> list[Spares]:
     return found
 
 
-def with_fit_spares(starts: Starts, rosters: Rosters, earlier: Rosters) -> dict[str, Sequence[Activity]]:
-    """The whole rosters, with the inspections that the spares need where a track is free.
+def keep_spares_fit(incumbent: Incumbent) -> None:
+    """Adds the inspections that the spares need where a track is free. The depot asks for them, whatever they cost.
 
-    An inspection in the `earlier` rosters keeps its time if it can, so that a re-plan gives no needless orders.
+    An inspection of the previous plan keeps its time if it can, so that a re-plan gives no needless orders.
     """
-    scenario, rosters = starts.scenario, dict(rosters)
+    scenario, starts = incumbent.scenario, incumbent.starts
+    if not any(kind.spares for kind in scenario.types):
+        return
+    rosters, earlier = {roster.unit: roster.activities for roster in incumbent.rosters}, incumbent.to_come
+    found = dict(rosters)
     workshops = Workshops(scenario)
     workshops.book_rosters(rosters)
     for day in range(max(scenario.days, 2)):  # a plan of one day still provides for the next morning
-        morning = _Morning(starts, rosters, day)
+        morning = _Day(starts, rosters, day)
         for kind in (kind for kind in scenario.types if kind.spares):
             idle = morning.idle(kind)
             # A unit that only rests for a day is the first that the next plan takes back.
@@ -62,13 +65,14 @@ def with_fit_spares(starts: Starts, rosters: Rosters, earlier: Rosters) -> dict[
                 name = state.unit.name
                 if short > 0 and (inspection := morning.make_fit(state, workshops, earlier.get(name, ()))):
                     workshops.book(inspection, kind)
-                    rosters[name] = sorted((*rosters.get(name, ()), inspection), key=lambda act: act.start)
+                    rosters[name] = tuple(sorted((*rosters.get(name, ()), inspection), key=lambda act: act.start))
                     short -= 1
-    return rosters
+    if rosters != found:
+        incumbent.offer((Roster(u.name, rosters.get(u.name, ()), u.type) for u in scenario.units), at_any_cost=True)
 
 
-class _Morning:
-    def __init__(self, starts: Starts, rosters: Rosters, day: int) -> None:
+class _Day:
+    def __init__(self, starts: Starts, rosters: Mapping[str, Sequence[Activity]], day: int) -> None:
         self.starts, self.scenario, self.rosters = starts, starts.scenario, rosters
         self.begins = self.scenario.start + day * DAY
         # Past the plan's end, its last day tells who will be idle and how far a unit runs.

@@ -1,0 +1,1 @@
+"""All that follows a search. `steps` holds the list."""
