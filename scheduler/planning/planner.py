@@ -91,7 +91,8 @@ def make_plan(
 ) -> Plan:
     """Takes a request through the stages. Raises NoPlan if none of them finds a valid plan.
 
-    A stage that adds to what is held fixed belongs in `_starts`. One that builds on finished rosters follows `finish`.
+    A stage that adds to what is held fixed, such as work that is due, belongs in `_starts`.
+    One that builds on the finished rosters, such as their tracks in a depot, follows `finish`.
     """
     _check_request(request, options)
     with Deadline(options.time_limit, stop) as deadline, _rare_collections():

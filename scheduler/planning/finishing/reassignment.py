@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from ortools.linear_solver import pywraplp
 
-from scheduler.model import Activity, Plan, UnitType, units_by_trip
+from scheduler.model import Activity, Plan, units_by_trip
 from scheduler.planning.finishing.mornings import Mornings
 from scheduler.planning.incumbent import Incumbent
 from scheduler.rules.costs import day_of, first_use_cost
@@ -27,7 +27,6 @@ from scheduler.rules.state import Start
 from scheduler.rules.workshops import may_inspect
 
 Activities = tuple[Activity, ...]
-ATTEMPTS = 3  # at finding tracks for the new inspections that an assignment needs
 # For one depot and type. The linear relaxation is nearly whole, so one worker that trusts it beats the defaults.
 SETTINGS = (
     "max_deterministic_time: 0.2 num_workers: 1 linearization_level: 2 add_lp_constraints_lazily: false "
@@ -78,7 +77,7 @@ class Reassignment:
         self.starts, self.scenario, self.previous = starts, starts.scenario, previous
         self.mornings = Mornings(starts.scenario)
         self.rosters, self.date = dict(rosters), starts.scenario.date + dt.timedelta(day)
-        self.workshops, self.aboard, trips = starts.workshops(rosters), units_by_trip(rosters), self.scenario.trips
+        self.aboard, trips = units_by_trip(rosters), self.scenario.trips
         self.partners = {unit.name: frozenset(unit.partners) for unit in self.scenario.units}
         self.partners |= last_partners(self.aboard, (key for key in trips if key[1] < self.date))
         self.formations = {units for key, units in self.aboard.items() if key[1] == self.date and len(units) > 1}
@@ -114,30 +113,14 @@ class Reassignment:
         return Cut(start.after(self.scenario, *head), head, next(iter(inspections), None), tail, ends_fit)
 
     def improve(self, group: list[Cut]) -> None:
-        """Changes `rosters` to the best assignment whose inspections have tracks."""
-        kind, choices = group[0].state.kind, list(self._choices(group))
-        for _ in range(ATTEMPTS):
-            chosen = self._best(group, choices)
-            if not chosen:
-                return
-            self._book([cut.inspection for cut in group], kind, -1)
-            booked, refused = self._find_tracks(group, chosen, kind)
-            if not refused:
-                for cut in group:
-                    self.rosters[cut.unit] = cut.head
-                for choice in booked:
-                    cut = group[choice.unit]
-                    self.rosters[cut.unit] += (*filter(None, [choice.inspection]), *group[choice.tail].tail)
-                return
-            self._book([choice.inspection for choice in booked], kind, -1)
-            self._book([cut.inspection for cut in group], kind, 1)
-            old = {cut.inspection for cut in group}
-            choices = [
-                own for own in choices if own.inspection in {None, *old} or (own not in refused and own in chosen)
-            ]
+        """Changes `rosters` to the best assignment. It only hands round inspections that have their tracks already."""
+        if chosen := self._best(group, list(self._choices(group))):
+            self.rosters |= {cut.unit: cut.head for cut in group}
+            for unit, tail, inspection in chosen:
+                self.rosters[group[unit].unit] += (*filter(None, [inspection]), *group[tail].tail)
 
     def _choices(self, group: list[Cut]) -> Iterator[Choice]:
-        """Each unit for each tail: uninspected if it can be, else on a track that one of the two has, or a new one."""
+        """Each unit for each tail: uninspected if it can be, else on a track that one of the two has."""
         tails = [(index, cut) for index, cut in enumerate(group) if cut.tail]
         for unit, cut in enumerate(group):
             state = cut.state
@@ -150,17 +133,10 @@ class Reassignment:
                 elif may_inspect(self.scenario, state.unit, state.place):
                     old = [act for act in dict.fromkeys((other.inspection, cut.inspection)) if act]
                     fitting = [act for act in old if state.inspect_from <= act.start and act.end <= leaves]
-                    lasting = [act for act in fitting if self._lasts(state, other, act)]
-                    yield from (Choice(unit, index, act) for act in lasting)
-                    if self.scenario.precedents and not lasting and (new := self._new_inspection(state, other)):
-                        yield Choice(unit, index, new)
+                    yield from (Choice(unit, index, act) for act in fitting if self._lasts(state, other, act))
 
     def _lasts(self, state: Start, cut: Cut, *inspection: Activity) -> bool:
         return self.mornings.lasts(state, (*inspection, *cut.until_reset), fit=cut.ends_fit)
-
-    def _new_inspection(self, state: Start, cut: Cut) -> Activity | None:
-        act = self.workshops.find(state.place, state.kind, 1, state.inspect_from, cut.tail[0].start)
-        return act if act and self._lasts(state, cut, act) else None
 
     def _best(self, group: list[Cut], choices: list[Choice]) -> list[Choice] | None:
         """By cost, then by inspections, then by pairs, and then by the km that the units have left."""
@@ -239,24 +215,6 @@ class Reassignment:
             kept.append(model.BoolVar(""))
             needs(len(formation), [unit for unit in candidates if not self.partners[unit]], formation)
         return kept
-
-    def _find_tracks(self, group: list[Cut], chosen: list[Choice], kind: UnitType) -> tuple[list[Choice], list[Choice]]:
-        """Books the inspections, the old ones first. Returns the choices that have tracks, and those that have none."""
-        old, booked, refused = {cut.inspection for cut in group}, [], []
-        for choice in sorted(chosen, key=lambda choice: choice.inspection not in old):
-            inspection = choice.inspection
-            if inspection and not self.workshops.fits(inspection, kind):
-                inspection = self._new_inspection(group[choice.unit].state, group[choice.tail])
-                if inspection is None:
-                    refused.append(choice)
-                    continue
-            self._book([inspection], kind, 1)
-            booked.append(choice._replace(inspection=inspection))
-        return booked, refused
-
-    def _book(self, inspections: list[Activity | None], kind: UnitType, units: int) -> None:
-        for inspection in filter(None, inspections):
-            self.workshops.book(inspection, kind, units)
 
 
 def _keep_sum(
