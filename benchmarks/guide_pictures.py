@@ -21,9 +21,9 @@ RECIPIENTS = {"en": "Depot duty desk", "zh": "动车所值班员"}
 TIGHT_TRAIN = """
 from itertools import pairwise
 from emuweb.planning.models import StoredPlan
-from emuweb.days.services.freezing import clock_minute
+from emuweb.days.services.clock import wall_minute
 stored = StoredPlan.objects.get()
-now, scenario = clock_minute(stored.scenario), stored.scenario
+now, scenario = wall_minute(stored.scenario), stored.scenario
 turns = [
     (first.start, first.train)
     for roster in stored.plan.rosters

@@ -35,6 +35,8 @@ from scheduler.operations.editing.inspections import (
 from scheduler.operations.forms import Kind
 from scheduler.operations.lookup import match_name
 from scheduler.operations.orders import Order, orders, orders_text
+from scheduler.operations.past import Past, is_carried_out
+from scheduler.operations.punctuality import Punctuality, punctuality
 from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, RecoveryFigures
 from scheduler.operations.recovery.options import recover
 from scheduler.planning.finishing.spares import Spares, fit_spares
@@ -62,6 +64,8 @@ __all__ = [
     "Kind",
     "Order",
     "Other",
+    "Past",
+    "Punctuality",
     "Recovery",
     "RecoveryFigures",
     "Remedy",
@@ -88,6 +92,7 @@ __all__ = [
     "in_outage",
     "inspection_slots",
     "inspections_tonight",
+    "is_carried_out",
     "lasting_part",
     "legal_swaps",
     "legal_units",
@@ -97,6 +102,7 @@ __all__ = [
     "move_train",
     "orders",
     "orders_text",
+    "punctuality",
     "read_delays",
     "recover",
     "remove_inspection",

@@ -12,6 +12,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from emuweb.planning.errors import Contradiction
 from emuweb.tables.errors import Conflict
 from scheduler import DAY, InputError, Scenario, formats, to_datetime
 
@@ -64,6 +65,7 @@ def errors_into(form: forms.Form) -> Iterator[None]:
                 form.add_error(None, problem.in_language(language))
     except Conflict as error:
         form.add_error(None, str(error))
+        form.offers_correction = isinstance(error, Contradiction)  # type: ignore[attr-defined]
 
 
 class PlanFilter(forms.Form):

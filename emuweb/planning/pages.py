@@ -8,9 +8,11 @@ from django import forms
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
 from django.views.decorators.http import require_http_methods
 
+from emuweb.planning.errors import Contradiction
 from emuweb.planning.wording import said
 from emuweb.tables.errors import Conflict
 from scheduler import InputError
@@ -30,6 +32,16 @@ def errors_as_messages(request: HttpRequest) -> Iterator[None]:
             messages.error(request, said(problem))
     except Conflict as error:
         messages.error(request, str(error))
+
+
+def says_correction(request: HttpRequest) -> bool:
+    return "correction" in request.POST
+
+
+def offer_correction(request: HttpRequest, error: Contradiction, back: str) -> HttpResponse:
+    """For a button: the reason, and the same request again as a correction."""
+    sent = [(name, value) for name, value in request.POST.items() if name != "csrfmiddlewaretoken"]
+    return render(request, "planning/correction.html", {"reason": str(error), "sent": sent, "back": back})
 
 
 def is_valid(request: HttpRequest, form: forms.Form) -> bool:

@@ -18,6 +18,8 @@ def chinese(text: str) -> str:
     return text.zh if isinstance(text, Text) else ""
 
 
-def joined(texts: Iterable[Text]) -> Text:
+def joined(texts: Iterable[Text], at_most: int | None = None) -> Text:
     texts = list(texts)
+    if at_most and (more := len(texts) - at_most) > 0:
+        texts[at_most:] = [Text(f"{more} more", f"另有 {more} 项")]
     return Text("; ".join(texts), "；".join(text.zh for text in texts))

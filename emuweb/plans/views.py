@@ -17,10 +17,19 @@ from emuweb.days.services.publishing import obstacle
 from emuweb.days.services.review import Review
 from emuweb.fleet.models import Unit
 from emuweb.planning import storing
+from emuweb.planning.errors import Contradiction
 from emuweb.planning.fields import PlanFilter, errors_into
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import StoredPlan
-from emuweb.planning.pages import errors_as_messages, form_view, is_valid, page_of, posted
+from emuweb.planning.pages import (
+    errors_as_messages,
+    form_view,
+    is_valid,
+    offer_correction,
+    page_of,
+    posted,
+    says_correction,
+)
 from emuweb.planning.storing import listed_plans
 from emuweb.plans import services
 from emuweb.plans.forms import FixedDutiesForm, ManualPlanForm, PublishForm
@@ -77,7 +86,12 @@ def publish(request: HttpRequest, pk: int) -> HttpResponse:
             asked, suggested = form.cleaned_data, Review(stored).suggested_reason
             if asked["reason"] in (suggested, suggested.zh):  # left as offered, so it is known in both languages
                 asked["reason"] = suggested
-            publication = day_services.publish(plan=stored, user=request.user, **asked)
+            try:
+                publication = day_services.publish(
+                    plan=stored, user=request.user, correction=says_correction(request), **asked
+                )
+            except Contradiction as error:
+                return offer_correction(request, error, stored.get_absolute_url())
             message = _("%(plan)s is in force for %(date)s, as version %(number)s.")
             messages.success(request, message % {"plan": stored, "date": stored.date, "number": publication.number})
     return redirect(stored)

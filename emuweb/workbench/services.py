@@ -10,7 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from emuweb.days.services import in_force
-from emuweb.days.services.freezing import clock_minute
+from emuweb.days.services.clock import wall_minute
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Run, StoredPlan
 from emuweb.planning.storing import discard, save_draft
@@ -60,7 +60,7 @@ def _spelled_out(stored: StoredPlan, edit: Edit) -> Edit:
 def as_it_stands(stored: StoredPlan) -> Plan:
     """The plan to edit. If it is in force and its day is running, what has begun by the clock is frozen."""
     scenario, plan = stored.scenario, stored.plan
-    now, held = clock_minute(scenario), in_force(stored.date)
+    now, held = wall_minute(scenario), in_force(stored.date)
     if not (now and now > (plan.now or scenario.start) and held and held.plan_id == stored.pk):
         return plan
     acts = [act for roster in plan.rosters for act in roster.activities]

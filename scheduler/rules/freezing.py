@@ -56,7 +56,7 @@ def _as_run(scenario: Scenario, planned: Activity, now: int, ran: frozenset[Trip
     trip = scenario.trips.get(planned.key) if planned.key else None
     if trip is None or planned.start < now < trip.start:
         return None
-    has_run = trip.start < now if ran is None else trip.key in ran
+    has_run = max(planned.start, trip.start) < now if ran is None else trip.key in ran
     return Activity.of_trip(trip) if has_run else None
 
 

@@ -1,9 +1,18 @@
 import pytest
+import time_machine
 
 from emuweb.days.services import publish
 from emuweb.imports.services import load_scenario
 from scheduler import demos
-from tests.emuweb.steps import DATE, planned
+from tests.emuweb.small import Desk
+from tests.emuweb.steps import DATE, at, planned
+
+
+@pytest.fixture
+def clock():
+    """`clock("14:20")` sets the wall clock on `DATE`, or on another date, where it stands until it is set again."""
+    with time_machine.travel(at("02:00").timestamp(), tick=False) as traveller:
+        yield lambda time, date=DATE: traveller.move_to(at(time, date).timestamp())
 
 
 @pytest.fixture
@@ -21,3 +30,9 @@ def draft(example, dispatcher):
 def in_force(draft, dispatcher):
     publish(plan=draft, user=dispatcher, replaces=0, reason="first")
     return draft
+
+
+@pytest.fixture
+def desk(db, clock, dispatcher):
+    """The small railway's day, published on its eve."""
+    return Desk(dispatcher)

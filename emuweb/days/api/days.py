@@ -13,7 +13,7 @@ from emuweb.api.fields import Day, Sentence
 from emuweb.days import services
 from emuweb.days.api.records import DisruptionSerializer, PublicationSerializer
 from emuweb.days.services.overview import Overview, working_date
-from emuweb.planning.api import Minute, Record, UncoveredTrain, asked
+from emuweb.planning.api import Minute, Record, TrainRef, UncoveredTrain, asked
 
 DATE = OpenApiParameter("date", OpenApiTypes.DATE, "path")
 
@@ -45,6 +45,13 @@ class Spares(Record):
     unfit = serializers.ListField(child=serializers.CharField(), help_text="Idle, but due for inspection.")
 
 
+class Punctuality(Record):
+    cancelled = serializers.IntegerField()
+    cut_short = serializers.IntegerField()
+    trains_late = serializers.IntegerField()
+    minutes_late = serializers.IntegerField()
+
+
 class DayState(Record):
     date = Day()
     closed = serializers.BooleanField(source="is_closed")
@@ -52,6 +59,9 @@ class DayState(Record):
     stale = serializers.BooleanField(help_text="The input of the plan in force has changed since it was made.")
     next_step = serializers.CharField()
     open_disruptions = DisruptionSerializer(many=True)
+    reopened = DisruptionSerializer(many=True, help_text="Decisions of the plan in force whose causes have ended.")
+    into_closures = TrainRef(many=True, help_text="Trains of the plan in force that still run into a closure.")
+    punctuality = Punctuality(allow_null=True, help_text="The plan in force against the timetable.")
     uncovered = UncoveredTrain(many=True)
     near_limit = NearLimit(many=True)
     inspections = InspectionDue(many=True)

@@ -20,7 +20,11 @@ class PublicationSerializer(serializers.ModelSerializer[Publication]):
         read_only_fields = fields
 
 
-class Trial(Record):
+class Correcting(Record):
+    correction = serializers.BooleanField(default=False, help_text="Overrule what the record says has happened.")
+
+
+class Trial(Correcting):
     as_trial = serializers.BooleanField(default=False, help_text="Publish it although it rests on guesses.")
 
 
@@ -28,6 +32,9 @@ class DisruptionSerializer(serializers.ModelSerializer[Disruption]):
     text = serializers.CharField(source="__str__", read_only=True)
     details = serializers.DictField(read_only=True)
     reported_by = user_name("reported_by")
+    causes = serializers.ListField(
+        child=serializers.IntegerField(), read_only=True, help_text="What a decision answers."
+    )
 
     class Meta:
         model = Disruption
@@ -40,6 +47,9 @@ class DisruptionSerializer(serializers.ModelSerializer[Disruption]):
             "text",
             "note",
             "withdrawn",
+            "ending",
+            "source",
+            "causes",
             "reported_by",
             "reported_at",
         )

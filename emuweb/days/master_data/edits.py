@@ -13,6 +13,7 @@ from django.dispatch import receiver
 
 from emuweb.days.master_data.facts import contradictions, refuse_new
 from emuweb.days.master_data.renames import Renaming
+from emuweb.days.master_data.timetable_changes import TimetableChange
 from emuweb.imports.guesses import fleet_is_made_up
 from emuweb.tables.signals import Rename, edit_begins
 
@@ -21,10 +22,13 @@ from emuweb.tables.signals import Rename, edit_begins
 def follow_edit(rename: Rename | None, **_signal: Any) -> Callable[[], None]:
     renaming = Renaming(rename) if rename else None
     before = {} if fleet_is_made_up() else contradictions()  # units that do not exist have run nothing
+    change = None if rename and rename.alone else TimetableChange()
 
     def follow() -> None:
         if renaming:
             renaming.carry_through()
         refuse_new(before, rename)
+        if change:
+            change.follow()
 
     return follow

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import scheduler
+from emuweb.days.services.clock import day_clock, wall_minute
 from emuweb.days.services.inputs import DayInput, day_input, in_force, is_closed
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption, Publication, StoredPlan
@@ -31,19 +32,6 @@ from scheduler import (
 )
 
 NOTICE_MIN = 120  # how long before its departure an extra train or another formation is taken to be known
-
-
-def clock_minute(scenario: Scenario) -> int | None:
-    """The time now, if the scenario's first day is the one that is running."""
-    minute = to_minute(scenario.date, timezone.now().replace(second=0, microsecond=0))
-    return minute if scenario.start <= minute < scenario.start + DAY else None
-
-
-def has_begun(stored: StoredPlan) -> bool:
-    """Its day is running, and the time of its first move has passed."""
-    clock = clock_minute(stored.scenario)
-    moves = (act for roster in stored.plan.rosters for act in roster.activities if act.is_move)
-    return clock is not None and any(act.start < clock for act in moves)
 
 
 def _is_under_way(record: dispatch.Disruption) -> bool:
@@ -83,7 +71,9 @@ class Situation:
 
     @cached_property
     def withdrawn(self) -> list[Disruption]:
-        return list(Disruption.objects.filter(pk__in=self.stored.disruption_ids, withdrawn=True))
+        """What the plan in force answers, and is no longer so."""
+        gone = set(self.stored.disruption_ids) - {row.pk for row in self.day.disruptions}
+        return list(Disruption.objects.filter(pk__in=gone, withdrawn=True))
 
     @cached_property
     def other_changes(self) -> list[Text]:
@@ -102,32 +92,37 @@ class Situation:
         changes = dispatch.timetable_difference(self.stored.scenario, self.scenario)
         return [change for change in changes if (change.date - self.scenario.date).days < self.scenario.days]
 
-    @property
-    def earliest_now(self) -> int:
-        """What the plan in force froze has happened, and cannot be planned again."""
-        return max(self.stored.plan.now or 0, self.scenario.start)
+    @cached_property
+    def clock(self) -> int:
+        return day_clock(self.scenario, self.stored, self.day.disruptions)
+
+    def at(self, now: int) -> Situation:
+        """For a re-plan at that time, by which the plan in force may have carried out more."""
+        return Situation(self.publication, day_input(self.scenario.date, self.scenario.days, now=now))
+
+    def past(self, now: int) -> dispatch.Past:
+        records = [row.record for row in self.day.disruptions]
+        return dispatch.Past(self.stored.scenario, self.stored.plan, self.scenario, now, records)
 
     def default_now(self) -> int:
-        """The clock on the day that is running. On any other day, the time that the reports have reached."""
+        """The clock. On a day that is rehearsed, the time that the reports have reached."""
         scenario = self.scenario
-        minute = clock_minute(scenario)
-        if minute is None:
-            # A day to come is still open, unless it is being rehearsed with reports of trains on their way.
-            rehearsed = any(row.is_actual_time or _is_under_way(row.record) for row in self.day.disruptions)
-            has_begun = rehearsed or to_datetime(scenario.date, scenario.start) <= timezone.now()
-            minute = self._time_of_the_reports() if has_begun else scenario.start
-        return max(min(minute, scenario.start + DAY), self.earliest_now)
+        if wall_minute(scenario) is not None:
+            return self.clock
+        # A day to come is still open, unless it is being rehearsed with reports of trains on their way.
+        rehearsed = any(row.is_actual_time or _is_under_way(row.record) for row in self.day.disruptions)
+        has_begun = rehearsed or to_datetime(scenario.date, scenario.start) <= timezone.now()
+        minute = self._time_of_the_reports() if has_begun else scenario.start
+        return max(min(minute, scenario.start + DAY), self.clock)
 
     def _time_of_the_reports(self) -> int:
         """When the first report strikes. A later one never moves that back, and what has happened moves it on."""
-        date, start = self.scenario.date, self.scenario.start
-        strikes = [(row, at) for row in self.news if not row.is_actual_time and (at := self._strikes(row.record))]
+        start = self.scenario.start
+        reports = (row for row in self.news if not (row.is_actual_time or row.is_decision))
+        strikes = [(row, at) for row in reports if (at := self._strikes(row.record))]
         first = [at for row, at in strikes if row.reported_at == strikes[0][0].reported_at]
         happened = [at for row, at in strikes if _is_under_way(row.record)]
-        for record in (row.record for row in self.day.disruptions if row.is_actual_time):
-            if moment := record.start or record.end:
-                happened.append(to_minute(date, moment) + (record.kind == "departed"))
-        if not (first or happened):
+        if not (first or happened or self.withdrawn or any(row.is_actual_time for row in self.day.disruptions)):
             trips = ((change, change.old or change.new) for change in self.train_changes)
             first = [trip.start - NOTICE_MIN * (change.old is None) for change, trip in trips if trip]
         return max([min(first, default=start), *happened])
@@ -143,6 +138,7 @@ class Situation:
         return trip.start + _is_under_way(record) - ahead if trip else None
 
     def minute_of(self, moment: dt.datetime | None) -> int:
+        """The time of a re-plan. One that the clock has passed meanwhile moves up to it."""
         if moment is None:
             return self.default_now()
         scenario = self.scenario
@@ -150,26 +146,29 @@ class Situation:
             first, last = (f"{to_datetime(scenario.date, at):%Y-%m-%d %H:%M}" for at in (scenario.start, scenario.end))
             cause = Text(f"the plan runs from {first} to {last}", f"计划的范围是 {first} 至 {last}")
             raise InputError(Problem(cause, column="now"))
-        if minute < self.earliest_now:
-            at = clock_text(self.earliest_now)
+        if minute < (frozen_at := self.stored.plan.now or 0):
+            at = clock_text(frozen_at)
             cause = Text(
                 f"the plan in force was frozen at {at}, and the freeze cannot move back",
                 f"执行中的计划已冻结至 {at}，冻结时间不能提前",
             )
             raise InputError(Problem(cause, column="now"))
-        return minute
+        return max(minute, self.clock)
 
     def frozen(self, now: int, ran: Collection[TripKey] | None = None) -> set[TripKey]:
-        done = scheduler.freeze(self.scenario, self.stored.plan, now, ran)
+        done = scheduler.freeze(self.past(now).scenario, self.stored.plan, now, ran)
         return {act.key for activities in done.values() for act in activities if act.key}
 
     def default_ran(self, now: int) -> set[TripKey]:
-        """What has begun, what is reported to have left, and what the last re-plan froze ahead of its time."""
-        plan = self.stored.plan
-        acts = (act for roster in plan.rosters for act in roster.activities)
-        ahead = {act.key for act in acts if act.key and act.frozen and act.start >= (plan.now or 0)}
-        ahead |= dispatch.reported_running(self.scenario, [row.record for row in self.day.disruptions])
-        return self.frozen(now, self.frozen(now) | ahead) if ahead else self.frozen(now)
+        return set(self.past(now).left)
+
+    def ticked(self, ran: Collection[TripKey] | None, listed_for: int, now: int) -> set[TripKey]:
+        """The trains to freeze. Ticks that were made for an earlier time say nothing of what has left since."""
+        past = self.past(now)
+        if ran is None:
+            return set(past.left)
+        since = {key for key, trip in past.left.items() if listed_for <= trip.start < now or key in past.recorded}
+        return since | set(ran)
 
     def in_doubt(self, ran: Collection[TripKey]) -> list[str]:
         """Ticked trains whose unit had been reported out of service by their departure."""
@@ -193,7 +192,7 @@ class Situation:
 
     def standing_pins(self, now: int) -> list[Pin]:
         """The plan's own pins that still make sense: the train is yet to run, and the unit is in service then."""
-        scenario, pins = self.scenario, []
+        scenario, pins = self.past(now).scenario, []
         for key, units in self.stored.scenario.pinned.items():
             if (trip := scenario.trips.get(key)) and trip.start >= now:
                 for unit in sorted(units - scenario.pinned.get(key, set())):
@@ -202,7 +201,7 @@ class Situation:
         return pins
 
     def pinned(self, pins: Iterable[Pin], ran: Collection[TripKey], now: int) -> Scenario:
-        scenario = self.scenario
+        scenario = self.past(now).scenario
         for pin in pins:
             record = dispatch.spelled_out(scenario, dispatch.Disruption("pin", pin.train, pin.date, pin.unit))
             scenario = dispatch.apply(scenario, [record])

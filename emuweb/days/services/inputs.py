@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Q, QuerySet
 
+from emuweb.days.services.clock import day_clock
 from emuweb.days.services.reported import apply_reports
 from emuweb.fleet import models as fleet
 from emuweb.fleet.services import fleet_date, reserve_units
@@ -19,16 +20,18 @@ from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
 from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
-from scheduler import InputError, Scenario, UnitLevel, dispatch
+from scheduler import DAY, InputError, Scenario, UnitLevel, dispatch
 
 T = TypeVar("T")
 ONE_DAY = dt.timedelta(1)
+TAKEN_BACK = (Disruption.Ending.WITHDRAWN, Disruption.Ending.REOPENED)
 DEFAULT_SPARES = 1  # of each type whose `spares` is blank
 
 
 @dataclass(frozen=True)
 class DayInput:
     scenario: Scenario
+    timetabled: Scenario  # before any report
     disruptions: tuple[Disruption, ...]
     lapsed: tuple[Disruption, ...]  # they name a train or unit that the data no longer has
     expected_from: StoredPlan | None  # yesterday's plan, if the fleet is as it leaves it and not yet as closed
@@ -41,10 +44,12 @@ class DayInput:
         if subject.live_digest == self.digest:
             return True
         then, now = subject.scenario, self.scenario
-        if not subject.live_digest or all(kind.spares is not None for kind in then.types):
+        if not subject.live_digest or then.trips != now.trips:
             return False
+        if all(kind.spares is not None for kind in then.types):  # other reports may come to the same trains
+            return subject.live_digest == scenario_digest(replace(now, trains=then.trains))
         # Stored by the first release, which wrote the same input in other words.
-        return then.trips == now.trips and set(now.pins) <= set(then.pins) and _essence(then) == _essence(now)
+        return set(now.pins) <= set(then.pins) and _essence(then) == _essence(now)
 
     @property
     def ties(self) -> dict[str, Any]:
@@ -77,6 +82,12 @@ def published_ahead(date: dt.date) -> StoredPlan | None:
     return eve.plan if eve and eve.plan.days > 1 else None
 
 
+def governing(date: dt.date) -> StoredPlan | None:
+    """The plan by which the date's trains run: its own, or else the eve's if that reaches into it."""
+    own = in_force(date)
+    return own.plan if own else published_ahead(date)
+
+
 def closing_of(date: dt.date) -> DayClosing | None:
     """Importing a fleet for a closed day undoes what the closing wrote, and so opens the day again."""
     closing = DayClosing.objects.filter(date=date).select_related("closed_by").first()
@@ -104,21 +115,52 @@ def reported_from(date: dt.date) -> QuerySet[Disruption]:
     return Disruption.objects.filter(Q(last_date=None) | Q(last_date__gte=date), withdrawn=False)
 
 
-def day_input(date: dt.date, days: int = 1, *, before: int | None = None) -> DayInput:
-    """Raises InputError if the live data makes no scenario. `before` leaves out the reports from that number on."""
-    revision = data_revision()
-    reported = reported_from(date).filter(date__lt=date + days * ONE_DAY).select_related("reported_by")
-    rows = tuple(reported if before is None else reported.filter(pk__lt=before))
+def day_input(date: dt.date, days: int = 1, *, before: int | None = None, now: int | None = None) -> DayInput:
+    """Raises InputError if the live data makes no scenario.
+
+    `before` leaves out the reports from that number on. `now` is the time of a re-plan, if that is past the clock.
+    """
+    touching = Q(last_date=None) | Q(last_date__gte=date), Q(date__lt=date + days * ONE_DAY)
+    entries = Disruption.objects.filter(*touching).select_related("reported_by")
+    entries = entries if before is None else entries.filter(pk__lt=before)
+    rows = list(entries.filter(Q(withdrawn=False) | Q(ending__in=TAKEN_BACK)))
+    day = input_of(date, days, [row for row in rows if not row.withdrawn])
+    taken_back = [row for row in rows if row.withdrawn]
+    if taken_back and (plan := governing(date)):
+        # What the plan in force has carried out has happened, though it was taken back before or afterwards.
+        known, minute = set(plan.disruption_ids), max(now or 0, day_clock(day.scenario, plan, day.disruptions))
+        done = [row for row in taken_back if row.pk in known and _is_carried_out(row, plan, day.scenario, minute)]
+        return input_of(date, days, [row for row in rows if not row.withdrawn or row in done])
+    return day
+
+
+def _is_carried_out(row: Disruption, plan: StoredPlan, without: Scenario, minute: int) -> bool:
+    if row.kind == "cancel":
+        return dispatch.is_carried_out(row.record, without, minute)
+    on_its_clock = minute + DAY * (without.date - plan.date).days
+    if row.kind == "reserve":
+        return any(act.start < on_its_clock for act in plan.plan.activities.get(row.record.unit, ()))
+    return dispatch.is_carried_out(row.record, plan.scenario, on_its_clock)
+
+
+def input_of(date: dt.date, days: int, rows: Iterable[Disruption]) -> DayInput:
+    """With just these entries of the record."""
     published = Publication.objects.filter(date__range=(date - ONE_DAY, date)).values_list("pk", "plan__document")
-    return _day_input(date, days, rows, (revision, *published))
+    return _day_input(date, days, tuple(rows), (data_revision(), *published))
 
 
 @lru_cache(maxsize=12)
-def _day_input(date: dt.date, days: int, rows: tuple[Disruption, ...], _state: Hashable) -> DayInput:
-    """Nearly every page asks whether a plan is stale, so the answer is kept until `_state` moves."""
+def _day_input(date: dt.date, days: int, rows: tuple[Disruption, ...], state: Hashable) -> DayInput:
+    """Nearly every page asks whether a plan is stale, so the answer is kept until `state` moves."""
+    timetabled, expected_from = _timetabled(date, days, state)
+    scenario, lapsed = _apply(timetabled, rows)
+    return DayInput(scenario, timetabled, tuple(row for row in rows if row not in lapsed), tuple(lapsed), expected_from)
+
+
+@lru_cache(maxsize=6)
+def _timetabled(date: dt.date, days: int, _state: Hashable) -> tuple[Scenario, StoredPlan | None]:
     scenario, expected_from = _with_fleet_of_the_day(live_scenario(date=date, days=days))
-    scenario, lapsed = _apply(_with_spares(scenario), rows)
-    return DayInput(scenario, tuple(row for row in rows if row not in lapsed), tuple(lapsed), expected_from)
+    return _with_spares(scenario), expected_from
 
 
 def _with_spares(scenario: Scenario) -> Scenario:
@@ -186,7 +228,7 @@ def current_input(stored: StoredPlan) -> DayInput | None:
     """Today's version of the plan's input; None where the question does not arise."""
     if stored.is_study or stored.is_option or not stored.live_digest or is_closed(stored.date):
         return None
-    return day_input(stored.date, stored.days)
+    return day_input(stored.date, stored.days, now=stored.plan.now)
 
 
 def is_stale(stored: StoredPlan) -> bool:

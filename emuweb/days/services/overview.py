@@ -10,11 +10,12 @@ from typing import Literal, NamedTuple
 
 from django.utils import timezone
 
+from emuweb.days.services.clock import day_clock
 from emuweb.days.services.closing import day_left_open
-from emuweb.days.services.freezing import clock_minute, has_begun
+from emuweb.days.services.closures import Crossing, crossings
 from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, in_force, rolled_over
 from emuweb.days.services.limits import near_limits
-from emuweb.days.services.reported import service_date
+from emuweb.days.services.reported import WITH_AN_END
 from emuweb.days.services.searches import current_recovery
 from emuweb.fleet.limits import Usage
 from emuweb.fleet.services import fleet_date
@@ -24,7 +25,19 @@ from emuweb.planning.models.snapshots import plan_at, scenario_at
 from emuweb.planning.storing import listed_plans
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
-from scheduler import DAY, InputError, Problem, Scenario, Text, Trip, Uncovered, dispatch
+from scheduler import (
+    DAY,
+    InputError,
+    Problem,
+    Scenario,
+    Text,
+    Trip,
+    TripKey,
+    Uncovered,
+    dispatch,
+    to_datetime,
+    to_minute,
+)
 
 DEMO_REASON = Text("Demo", "演示")
 LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
@@ -42,6 +55,11 @@ def working_date() -> dt.date:
 class Reported(NamedTuple):
     row: Disruption
     state: Literal["open", "planned", "lapsed"]  # lapsed: it names what the data no longer has
+
+
+class Decided(NamedTuple):
+    row: Disruption
+    causes: list[Disruption]
 
 
 class Standby(NamedTuple):
@@ -121,26 +139,67 @@ class Overview:
         return self.day is None or not self.day.is_input_of(self.stored)
 
     @cached_property
-    def disruptions(self) -> list[Reported]:
-        """Those that wait for an answer come first. Actual times have a page of their own."""
-        known = self.stored.disruption_ids if self.stored else []
+    def clock(self) -> int:
+        return day_clock(self.day.scenario, self.stored, self.day.disruptions) if self.day else 0
+
+    @cached_property
+    def _entries(self) -> list[Reported]:
+        known = set(self.stored.disruption_ids if self.stored else ())
         if self.day is None:
             answered = Disruption.objects.filter(pk__in=known).select_related("reported_by")
-            rows = [Reported(row, "planned") for row in answered]
-        else:
-            rows = [Reported(row, "open") for row in self.day.disruptions if row.pk not in known]
-            rows += [Reported(row, "planned") for row in self.day.disruptions if row.pk in known]
-            rows += [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
-        return [reported for reported in rows if not reported.row.is_actual_time]
+            return [Reported(row, "planned") for row in answered]
+        known -= {crossing.report.pk for crossing in self.crossings if crossing.report}
+        rows = [Reported(row, "open") for row in self.day.disruptions if row.pk not in known]
+        rows += [Reported(row, "planned") for row in self.day.disruptions if row.pk in known]
+        return rows + [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
+
+    @cached_property
+    def disruptions(self) -> list[Reported]:
+        """Those that wait for an answer come first. Actual times have a page of their own."""
+        return [entry for entry in self._entries if not (entry.row.is_actual_time or entry.row.is_decision)]
+
+    @cached_property
+    def decisions(self) -> list[Decided]:
+        rows = [row for row, state in self._entries if row.is_decision and state != "lapsed"]
+        causes = Disruption.objects.in_bulk({pk for row in rows for pk in row.causes})
+        return [Decided(row, [causes[pk] for pk in row.causes]) for row in rows]
+
+    @cached_property
+    def reopened(self) -> list[Disruption]:
+        """The decisions of the plan in force whose causes have ended or changed."""
+        if not (self.day and self.stored):
+            return []
+        gone = set(self.stored.disruption_ids) - {row.pk for row in self.day.disruptions}
+        return list(Disruption.objects.filter(pk__in=gone, ending=Disruption.Ending.REOPENED))
+
+    @cached_property
+    def crossings(self) -> list[Crossing]:
+        return crossings(self.day, self.stored, self.clock) if self.day and self.stored else []
+
+    @property
+    def into_closures(self) -> list[TripKey]:
+        return sorted({touch.trip.key for crossing in self.crossings for touch in crossing.touches})
+
+    @cached_property
+    def punctuality(self) -> dispatch.Punctuality | None:
+        """Of the whole plan in force."""
+        return dispatch.punctuality(self.day.timetabled, self.stored.scenario) if self.day and self.stored else None
 
     @property
     def open_disruptions(self) -> list[Disruption]:
         return [row for row, state in self.disruptions if state == "open"]
 
-    @property
-    def units_out(self) -> set[str]:
-        """Until further notice."""
-        return {row.unit for row in self.day.scenario.outages if row.end is None} if self.day else set()
+    @cached_property
+    def endable(self) -> set[int]:
+        """The closures, speed limits and failures that have not ended by the clock."""
+        if self.day is None:
+            return set()
+        scenario, now = self.day.scenario, to_datetime(self.date, self.clock)
+        out = {row.unit for row in scenario.outages if row.end is None or row.end > now}
+        rows = (
+            row for row in self.day.disruptions if row.kind in WITH_AN_END and (row.record.end or dt.datetime.max) > now
+        )
+        return {row.pk for row in rows if not row.withdrawn and (not row.record.unit or row.record.unit in out)}
 
     @property
     def train_count(self) -> int:
@@ -156,7 +215,7 @@ class Overview:
         if not (self.day and self.stored):
             return []
         scenario, crews = self.day.scenario, self.stored.plan.units_on
-        now = max(clock_minute(scenario) or 0, self.stored.plan.now or 0)
+        now = self.clock
         trips = (trip for trip in scenario.trips.values() if trip.kind == "standby" and trip.date == self.date)
         return [Standby(trip, sorted(crews[trip.key])) for trip in trips if trip.key in crews and trip.end > now]
 
@@ -215,6 +274,11 @@ class Overview:
     def left_open(self) -> dt.date | None:
         return day_left_open(self.date)
 
+    @property
+    def _has_begun(self) -> bool:
+        rosters = self.stored.plan.rosters if self.stored else ()
+        return any(act.is_move and act.start < self.clock for roster in rosters for act in roster.activities)
+
     @cached_property
     def next_step(self) -> str:
         if self.closing:
@@ -227,13 +291,13 @@ class Overview:
             return "data" if self.timetable else "timetable"
         if self.stored is None:
             return "plan" if self.day.scenario.units else "fleet"
-        if self.stale:
+        if self.stale or any(crossing.report for crossing in self.crossings):
             return "choose" if self.recovery else "replan"
         if self.left_open:
             return "close_earlier"
         tomorrow = self.date + ONE_DAY
         is_last_carried = self.publications[0].is_carried_over and self.stored.days == 1
-        if is_last_carried and has_timetable(tomorrow) and not has_begun(self.stored):
+        if is_last_carried and has_timetable(tomorrow) and not self._has_begun:
             return "plan"  # it looks no further ahead, and so may leave tomorrow short
         if not _is_over(self.day.scenario) and not in_force(tomorrow) and has_timetable(tomorrow):
             return "draft_tomorrow"
@@ -241,6 +305,6 @@ class Overview:
 
 
 def _is_over(scenario: Scenario) -> bool:
-    if (minute := clock_minute(scenario)) is None:
-        return service_date(scenario, timezone.now()) > scenario.date
-    return all(trip.end <= minute for trip in scenario.trips.values() if trip.start < scenario.start + DAY)
+    minute, day_break = to_minute(scenario.date, timezone.now()), scenario.start + DAY
+    last = max((trip.end for trip in scenario.trips.values() if trip.start < day_break), default=scenario.start)
+    return minute >= min(last, day_break)

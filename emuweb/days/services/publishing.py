@@ -4,19 +4,22 @@ import datetime as dt
 from dataclasses import replace
 from typing import Any
 
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 from django.db.models import F
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
-from emuweb.days.services.inputs import current_input, in_force, is_closed
+from emuweb.days.services.inputs import current_input, day_input, governing, in_force, is_closed
 from emuweb.days.services.orders import issue_orders
-from emuweb.planning.errors import Refused
+from emuweb.days.services.record import catch_up, past_of
+from emuweb.planning.errors import Contradiction, Refused
 from emuweb.planning.models import Publication, StoredPlan
 from emuweb.planning.storing import judged
-from emuweb.planning.wording import chinese, said
+from emuweb.planning.wording import chinese, joined, said
+from emuweb.tables.services import writing
+from scheduler import Text
 
 LONGEST_REASON = 300
 
@@ -45,10 +48,37 @@ def holds_today(stored: StoredPlan) -> bool:
     return judged(scenario, stored.plan, None)[1].valid
 
 
-def publish(*, plan: StoredPlan, user: Any, replaces: int, reason: str = "", as_trial: bool = False) -> Publication:
+def descends_from(stored: StoredPlan, old: StoredPlan) -> bool:
+    """Whether it was made from the old plan, by any number of re-plans, edits and repairs."""
+    parents = dict(StoredPlan.objects.filter(date=stored.date).values_list("pk", "parent_id"))
+    step = stored.parent_id
+    while step and step != old.pk:
+        step = parents.get(step)
+    return step is not None
+
+
+def against_the_past(stored: StoredPlan) -> list[Text]:
+    """Where a draft differs from what has happened. Up to its own freeze, a re-plan has the dispatcher's word."""
+    old = governing(stored.date)
+    if old is None or old == stored or not (past := past_of(day_input(stored.date, stored.days))):
+        return []
+    since = stored.plan.now if stored.plan.now and descends_from(stored, old) else stored.scenario.start
+    return list(past.differences(stored.plan, since))
+
+
+def require_the_past(stored: StoredPlan) -> None:
+    if found := against_the_past(stored):
+        message = _("This plan differs from what has happened: %(differences)s. Plan again from the clock.")
+        raise Contradiction(message % {"differences": said(joined(found, at_most=3))})
+
+
+def publish(
+    *, plan: StoredPlan, user: Any, replaces: int, reason: str = "", as_trial: bool = False, correction: bool = False
+) -> Publication:
     """Puts the plan in force. `replaces` is the version in force that the user saw, 0 for none.
 
-    A `reason` that is a `Text` is kept in both languages. `as_trial` says that the user knows of the plan's guesses.
+    A `reason` that is a `Text` is kept in both languages. `as_trial` says that the user knows of the plan's guesses,
+    and `correction` that the day really went as this plan says.
     """
     if why_not := obstacle(plan):
         raise Refused(why_not)
@@ -57,7 +87,7 @@ def publish(*, plan: StoredPlan, user: Any, replaces: int, reason: str = "", as_
     if not holds_today(plan):
         raise Refused(_("The input has changed and this plan no longer fits it. Plan again."))
     try:
-        return _put_in_force(plan, user, replaces, reason)
+        return _put_in_force(plan, user, replaces, reason, correction)
     except IntegrityError:
         return _already_there(plan, in_force(plan.date))
 
@@ -68,13 +98,18 @@ def hold_in_force(date: dt.date) -> Publication | None:
     return in_force(date)
 
 
-@transaction.atomic
-def _put_in_force(plan: StoredPlan, user: Any, replaces: int, reason: str) -> Publication:
+@writing()
+def _put_in_force(plan: StoredPlan, user: Any, replaces: int, reason: str, correction: bool) -> Publication:
     held = hold_in_force(plan.date)
     if not StoredPlan.objects.filter(pk=plan.pk, discarded=False).update(discarded=False) or is_closed(plan.date):
         raise Refused(_("The plan was discarded, or the day closed, while you were looking at it."))
     if (held.number if held else 0) != replaces or (held and held.plan_id == plan.pk):
         return _already_there(plan, held)
+    if not correction:
+        require_the_past(plan)
+    elif found := against_the_past(plan):
+        audit.record(user=user, action=gettext_noop("corrected"), subject=plan, before={"plan": said(joined(found))})
+    _enter_its_delays(plan, user)
     reasons = {"reason": _cut(reason), "reason_zh": _cut(chinese(reason))}
     publication = Publication.objects.create(
         date=plan.date, number=replaces + 1, plan=plan, published_by=user, **reasons
@@ -84,6 +119,17 @@ def _put_in_force(plan: StoredPlan, user: Any, replaces: int, reason: str) -> Pu
     before, after = {"plan": held.plan_id} if held else None, {"plan": plan.pk, "reason": said(publication.reason_text)}
     audit.record(user=user, action=gettext_noop("published"), subject=publication, before=before, after=after)
     return publication
+
+
+def _enter_its_delays(plan: StoredPlan, user: Any) -> None:
+    """A re-plan lets held trains go at its own time. That enters the record with the plan, which so stays current."""
+    day = current_input(plan)
+    past = past_of(day, plan.plan.now) if day and plan.plan.now and day.is_input_of(plan) else None
+    if past and past.catching_up and past.scenario.trips == plan.scenario.trips:
+        catch_up(past, user)
+        ties = day_input(plan.date, plan.days, now=plan.plan.now).ties
+        plan.live_digest, plan.disruption_ids = ties["live_digest"], ties["disruption_ids"]
+        plan.save(update_fields=["live_digest", "disruption_ids"])
 
 
 def _cut(reason: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from emuweb.planning.models import Disruption
-from scheduler import InputError, Scenario, dispatch
+from scheduler import InputError, Scenario, dispatch, to_datetime
 
 
 class _Applied(NamedTuple):
@@ -34,20 +34,44 @@ def apply_reports(base: Scenario, records: tuple[dispatch.Disruption, ...]) -> t
     scenario, misfits = done.scenario, done.misfits
     for place in range(len(done.records), len(records)):
         try:
-            scenario = _with(scenario, records[place])
+            scenario = scenario if records[place].kind == "arrived" else _with(scenario, records[place])
         except InputError:
             misfits += (place,)
     if len(records) > len(done.records):
         _recent.append(_Applied(base, records, scenario, misfits))
-    return scenario, misfits
+    return _with_facts(scenario, records, misfits)
+
+
+def _with_facts(
+    scenario: Scenario, records: tuple[dispatch.Disruption, ...], misfits: tuple[int, ...]
+) -> tuple[Scenario, tuple[int, ...]]:
+    """Actual times have the last word. A departure moves the arrival, so departures come first."""
+    for kind in Disruption.ACTUAL_TIMES:
+        facts = {place: record for place, record in enumerate(records) if record.kind == kind}
+        differing = {place: record for place, record in facts.items() if not agrees(scenario, record)}
+        try:
+            scenario = dispatch.apply(scenario, differing.values())
+        except InputError:
+            for place, record in differing.items():
+                try:
+                    scenario = dispatch.apply(scenario, [record])
+                except InputError:
+                    misfits += (place,)
+    return scenario, tuple(dict.fromkeys(misfits))
+
+
+def agrees(scenario: Scenario, fact: dispatch.Disruption) -> bool:
+    """A train that is on time makes no plan stale."""
+    trip, moment = scenario.trips.get((fact.train, fact.date or scenario.date)), fact.start or fact.end
+    return bool(trip and moment == to_datetime(scenario.date, trip.start if fact.start else trip.end))
 
 
 def _with(scenario: Scenario, record: dispatch.Disruption) -> Scenario:
     if record.kind == "train_failed" and record.date and record.date < scenario.date:
         return dispatch.apply(scenario, dispatch.lasting_part(scenario, record))  # only its unit is still out
+    if record.kind == "departed" and agrees(scenario, record):
+        return scenario
     after = dispatch.apply(scenario, [record])
-    if record.kind in Disruption.ACTUAL_TIMES and after.trips == scenario.trips:
-        return scenario  # a train that is on time makes no plan stale
     if record.unit in scenario.unit_by_name and record.start and service_date(scenario, record.start) < scenario.date:
         return replace(after, units=scenario.units)  # its return on an earlier day does not make it ready sooner today
     return after
@@ -57,3 +81,4 @@ ABOUT_UNITS = ("unit_failed", "unit_back", "reserve", "train_failed")
 
 
 ABOUT_THE_LINE = ("closure", "speed_limit")
+WITH_AN_END = ("unit_failed", "train_failed", *ABOUT_THE_LINE)

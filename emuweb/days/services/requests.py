@@ -7,15 +7,18 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
+from emuweb.accounts import audit
 from emuweb.days.services.freezing import Situation
-from emuweb.days.services.inputs import ONE_DAY, DayInput, day_input, is_closed, published_ahead
+from emuweb.days.services.inputs import ONE_DAY, DayInput, day_input, governing, is_closed, published_ahead
+from emuweb.days.services.record import past_of
 from emuweb.planning.errors import Refused
-from emuweb.planning.models import Run
+from emuweb.planning.models import Run, Snapshot
 from emuweb.runs.services.endings import stop_run
 from emuweb.runs.services.starting import start_run
 from emuweb.timetables.services import timetable_in_force
-from scheduler import InputError, Pin, Scenario, TripKey, formats
+from scheduler import InputError, Pin, Scenario, TripKey, formats, to_minute
 
 
 def default_days(date: dt.date) -> int:
@@ -41,8 +44,12 @@ def open_day(date: dt.date, days: int) -> DayInput:
 
 
 def plan_day(*, date: dt.date, user: Any, days: int | None = None, **options: Any) -> Run:
-    """Plans from the start of the day. Trains keep the units that were published for them, unless there is a reason."""
+    """Plans the day, or what is left of it. Trains keep the units that were published, unless there is a reason."""
     day = open_day(date, days or default_days(date))
+    past = past_of(day)
+    if past and past.now > day.scenario.start:
+        frozen: dict[str, Any] = {"previous": governing(date), "now": past.now, "ran": past.left}
+        return start_run(scenario=past.scenario, user=user, **frozen, **day.ties, **options)
     return start_run(scenario=day.scenario, user=user, previous=published_ahead(date), **day.ties, **options)
 
 
@@ -62,14 +69,19 @@ def replan(
     if version not in (None, situation.publication.number):
         raise Refused(_("Another plan was published while you were looking. Check the list again."))
     minute = situation.minute_of(now)
-    if ran is None:
-        ran = situation.default_ran(minute)
+    situation = situation.at(minute)
+    ran = situation.ticked(ran, to_minute(date, now) if now else minute, minute)
     situation.check_ran(minute, ran)
     scenario = situation.pinned(situation.standing_pins(minute) if pins is None else pins, ran, minute)
     if problems := formats.check_scenario(scenario):
         raise InputError(problems)
     asked: dict[str, Any] = {"kind": kind, "previous": situation.stored, "now": minute, "ran": ran}
+    if kind == Run.Kind.RECOVERY:
+        asked["timetable_id"] = Snapshot.keep(situation.day.timetabled)
     run = start_run(scenario=scenario, user=user, **asked, **situation.day.ties, **options)
+    if unticked := situation.default_ran(situation.clock) - ran:
+        before = {"trains": ", ".join(sorted(train for train, _date in unticked))}
+        audit.record(user=user, action=gettext_noop("corrected"), subject=run, before=before)
     for earlier in Run.objects.filter(date=date, kind=Run.Kind.RECOVERY, status__in=Run.ACTIVE, pk__lt=run.pk):
         stop_run(run=earlier, user=user)  # its options are no longer wanted, and it holds the urgent worker
     return run

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 from functools import cached_property
 
 from django.utils.translation import get_language
 
-from emuweb.days.services.freezing import clock_minute, has_begun
 from emuweb.days.services.inputs import in_force
 from emuweb.days.services.orders import next_number, numbered, orders_between
+from emuweb.days.services.publishing import against_the_past, descends_from
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import Disruption, IssuedOrder, Publication, StoredPlan
 from emuweb.planning.wording import joined, said
-from scheduler import Text, dispatch
+from scheduler import InputError, Text, dispatch
 
 NEW_TIMETABLE = Text("The timetable has changed", "时刻表已变更")
 NAMED_CAUSES = 3
@@ -80,27 +81,23 @@ class Review:
         if self.publication or self.old is None:
             return Text("")
         if self.causes:
-            named, more = self.causes[:NAMED_CAUSES], len(self.causes) - NAMED_CAUSES
-            rest = [Text(f"{more} more", f"另有 {more} 项")] if more > 0 else []
-            return joined([*(row.record.describe() for row in named), *rest])
+            return joined((row.record.describe() for row in self.causes), at_most=NAMED_CAUSES)
         alike = self.follows_old and self.stored.days == self.old.days
         if alike and self.stored.scenario.trips != self.old.scenario.trips and not self.stored.is_option:
             return NEW_TIMETABLE
         return self.stored.note_text
 
     @property
-    def ignores_what_ran(self) -> bool:
-        """A fresh plan would replace one that may have begun to run."""
-        if self.held is None or self.publication or self.follows_old:
-            return False
-        return not self.held.is_carried_over or has_begun(self.held.plan)
+    def ignores_plan_in_force(self) -> bool:
+        """A fresh plan would replace the day's own, with all that was chosen in it."""
+        return not (self.held is None or self.publication or self.follows_old or self.held.is_carried_over)
 
-    @property
-    def overdue(self) -> int:
-        """Orders whose time has passed while the draft waited, on the day that is running."""
-        clock = clock_minute(self.stored.scenario)
-        since = self.stored.plan.now or 0
-        return 0 if clock is None or self.publication else sum(since <= order.minute < clock for order in self.orders)
+    @cached_property
+    def against_the_past(self) -> list[Text]:
+        """Why a draft can go into force only as a correction."""
+        with contextlib.suppress(InputError):  # such as a timetable withdrawn since
+            return [] if self.publication or self.stored.is_study else against_the_past(self.stored)
+        return []
 
     @property
     def cost_change(self) -> int | None:
@@ -118,15 +115,9 @@ class Review:
     def causes(self) -> list[Disruption]:
         """The disruptions that this plan answers and the old one did not."""
         known = self.old.disruption_ids if self.old else self.stored.disruption_ids
-        return list(Disruption.objects.filter(pk__in=set(self.stored.disruption_ids) - set(known)))
+        new = Disruption.objects.filter(pk__in=set(self.stored.disruption_ids) - set(known))
+        return list(new.exclude(source__in=(Disruption.Source.DECISION, Disruption.Source.PLAN)))
 
     @cached_property
     def follows_old(self) -> bool:
-        """Whether it was made from the old plan, by any number of re-plans, edits and repairs."""
-        if self.old is None:
-            return False
-        parents = dict(StoredPlan.objects.filter(date=self.stored.date).values_list("pk", "parent_id"))
-        step = self.stored.parent_id
-        while step and step != self.old.pk:
-            step = parents.get(step)
-        return step is not None
+        return self.old is not None and descends_from(self.stored, self.old)

@@ -19,7 +19,7 @@ def why_outdated(run: Run) -> str:
     if held is None or held.plan_id != run.previous_id:
         return _("Another plan has been published since these options were sought.")
     try:
-        is_current = day_input(run.date, run.days).is_input_of(run)
+        is_current = day_input(run.date, run.days, now=run.now).is_input_of(run)
     except InputError:
         is_current = False
     return "" if is_current else _("Something has been reported or changed since these options were sought.")

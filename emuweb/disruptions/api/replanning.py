@@ -64,6 +64,7 @@ class Replanning(APIView):
         """Before solving: what breaks, and what a re-plan would freeze."""
         situation = Situation.on(date)
         now = situation.minute_of(asked(FreezeQuery, request).get("now"))
+        situation = situation.at(now)
         ran = situation.default_ran(now)
         found = {
             "version": situation.publication.number,
@@ -71,7 +72,7 @@ class Replanning(APIView):
             "ran": sorted(ran),
             "pins": situation.standing_pins(now),
             "train_changes": situation.train_changes,
-            "breaks": dispatch.breaks(situation.scenario, situation.stored.plan, now, ran),
+            "breaks": dispatch.breaks(situation.past(now).scenario, situation.stored.plan, now, ran),
         }
         return Response(Freeze(found, context={"date": date}).data)
 

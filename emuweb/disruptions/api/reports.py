@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from emuweb.api.fields import Day, Moment, Sentence
-from emuweb.days.api.records import DisruptionSerializer
+from emuweb.days.api.records import Correcting, DisruptionSerializer
 from emuweb.disruptions import services
 from emuweb.disruptions.services.reporting import KINDS, record_from
 from emuweb.disruptions.services.trains import touched_by
@@ -21,7 +21,7 @@ FIELDS = "; ".join(
 )
 
 
-class Report(Record):
+class Report(Correcting):
     date = Day(help_text="The service day.")
     kind = serializers.ChoiceField(list(KINDS), help_text=f"Each takes its own fields. {FIELDS}.")
     note = serializers.CharField(max_length=300, allow_blank=True, default="")
@@ -80,21 +80,22 @@ class Disruptions(viewsets.ReadOnlyModelViewSet[Disruption]):
     def create(self, request: Request) -> Response:
         """Report a disruption."""
         data = asked(Report, request)
-        about = {name: data.pop(name, None) for name in ("date", "note", "last_date")}
+        about = {name: data.pop(name, None) for name in ("date", "note", "last_date", "correction")}
         row = services.report_disruption(record=record_from(data, about["date"]), user=request.user, **about)
         return Response(DisruptionSerializer(row).data, 201)
 
-    @extend_schema(request=None)
+    @extend_schema(request=Correcting)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
-        """Plan as if it had not happened."""
-        services.withdraw_disruption(disruption=(row := self.get_object()), user=request.user)
+        """Take it back from the clock onwards. One that has been carried out goes only as a correction."""
+        row = self.get_object()
+        services.withdraw_disruption(disruption=row, user=request.user, **asked(Correcting, request))
         return Response(DisruptionSerializer(row).data)
 
     @extend_schema(request=Ending, responses={201: DisruptionSerializer})
     @action(detail=True, methods=["post"])
     def end(self, request: Request, pk: str) -> Response:
-        """Give a closure or a failure its end. A new report replaces this one."""
+        """Give a closure, a speed limit or a failure its end. The answer is the new report that says so."""
         data = asked(Ending, request)
         row = services.end_disruption(
             disruption=self.get_object(), date=data["date"], at=data["end"], user=request.user

@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 
 from emuweb.api.fields import Moment
 from emuweb.days.api.days import DATE
-from emuweb.days.api.records import DisruptionSerializer
+from emuweb.days.api.records import Correcting, DisruptionSerializer
 from emuweb.disruptions import services
 from emuweb.disruptions.forms.trains import LONGEST_LIST
 from emuweb.disruptions.services.actuals import Actual, actual_times
@@ -24,7 +24,7 @@ from emuweb.planning.models import Disruption
 REPORTED = {201: DisruptionSerializer(many=True)}
 
 
-class Selection(Record):
+class Selection(Correcting):
     action = serializers.ChoiceField(list(ACTIONS))
     trains = serializers.ListField(child=serializers.CharField(max_length=100), allow_empty=False)
     minutes = serializers.IntegerField(min_value=1, required=False, help_text="For `hold`.")
@@ -38,7 +38,7 @@ class Selection(Record):
     note = serializers.CharField(max_length=300, allow_blank=True, default="")
 
 
-class Delays(Record):
+class Delays(Correcting):
     text = serializers.CharField(max_length=LONGEST_LIST, help_text="One train a line, such as `G806 40 min late`.")
 
 
@@ -50,6 +50,10 @@ class ActualTime(Record):
 
 class ActualTimes(Record):
     times = ActualTime(many=True)
+
+
+class NewTimes(ActualTimes, Correcting):
+    pass
 
 
 def reported(rows: list[Disruption]) -> Response:
@@ -79,9 +83,10 @@ class Times(APIView):
         """The actual departures and arrivals that are known."""
         return Response(ActualTimes({"times": list(actual_times(date).values())}).data)
 
-    @extend_schema(parameters=[DATE], request=ActualTimes, responses=ActualTimes)
+    @extend_schema(parameters=[DATE], request=NewTimes, responses=ActualTimes)
     def post(self, request: Request, date: dt.date) -> Response:
         """State or correct actual times. The next re-plan takes them as facts."""
-        actuals = [Actual(**row) for row in asked(ActualTimes, request)["times"]]
-        services.record_times(date=date, actuals=actuals, user=request.user)
+        data = asked(NewTimes, request)
+        actuals = [Actual(**row) for row in data["times"]]
+        services.record_times(date=date, actuals=actuals, user=request.user, correction=data["correction"])
         return self.get(request, date)

@@ -1,12 +1,11 @@
 """What pages, the API and tasks may do to disruptions."""
 
 from emuweb.disruptions.services.actuals import record_times
+from emuweb.disruptions.services.ending import end_disruption, withdraw_disruption
 from emuweb.disruptions.services.recovery import apply_option, start_recovery
 from emuweb.disruptions.services.reporting import (
-    end_disruption,
     report_disruption,
     report_disruptions,
-    withdraw_disruption,
 )
 
 __all__ = [

@@ -6,23 +6,20 @@ import datetime as dt
 from dataclasses import replace
 from typing import Any
 
-from django.utils import timezone
-from django.utils.translation import gettext as _
-
+from emuweb.days.services.decisions import causes_of
 from emuweb.days.services.inputs import day_input
-from emuweb.days.services.publishing import hold_in_force, publish
+from emuweb.days.services.publishing import hold_in_force, publish, require_the_past
+from emuweb.days.services.record import catch_up, enter, entry, past_of
 from emuweb.days.services.requests import replan
 from emuweb.days.services.review import Review
 from emuweb.days.services.searches import why_outdated
-from emuweb.disruptions.services.reporting import store_records
 from emuweb.planning.errors import Refused
-from emuweb.planning.models import Publication, RecoveryOption, Run, StoredPlan
+from emuweb.planning.models import Disruption, Publication, RecoveryOption, Run, StoredPlan
 from emuweb.planning.storing import store_plan
 from emuweb.planning.wording import joined
 from emuweb.tables.services import writing
 
 GAP = 0.001
-TIME_TO_CHOOSE = dt.timedelta(minutes=10)  # after this, an option lapses once the time of one of its orders has passed
 
 
 def start_recovery(*, date: dt.date, user: Any, gap: float | None = None, **asked: Any) -> Run:
@@ -36,8 +33,8 @@ def options_of(run: Run) -> list[RecoveryOption]:
     return list(options.order_by("plan__rank"))
 
 
-def apply_option(*, option: RecoveryOption, user: Any, as_trial: bool = False) -> Publication:
-    """Reports the option's records and publishes its plan: both, or neither. `as_trial` is that of `publish`."""
+def apply_option(*, option: RecoveryOption, user: Any, as_trial: bool = False, correction: bool = False) -> Publication:
+    """Enters the option's decisions and publishes its plan: both, or neither. The flags are those of `publish`."""
     offered, run = option.plan, option.plan.run
     assert run
     with writing():
@@ -47,22 +44,32 @@ def apply_option(*, option: RecoveryOption, user: Any, as_trial: bool = False) -
             return option.publication
         if why_not := why_outdated(run):
             raise Refused(why_not)
-        review = Review(offered)
-        if review.overdue and timezone.now() - offered.created_at > TIME_TO_CHOOSE:
-            raise Refused(_("The time for some of this option’s orders has passed. Seek the options again."))
-        reason = joined(dict.fromkeys(filter(None, [review.suggested_reason, option.title])))
-        store_records(date=run.date, records=option.records, user=user)
+        if not correction:
+            require_the_past(offered)
+        reason = joined(dict.fromkeys(filter(None, [Review(offered).suggested_reason, option.title])))
         assert held
+        _enter_decisions(option, run, held.plan, user)
         plan = _as_applied(offered, user)
         as_trial = as_trial or held.plan.is_trial
-        option.publication = publish(plan=plan, user=user, replaces=held.number, reason=reason, as_trial=as_trial)
+        asked: dict[str, Any] = {"reason": reason, "as_trial": as_trial, "correction": correction}
+        option.publication = publish(plan=plan, user=user, replaces=held.number, **asked)
         option.save(update_fields=["publication"])
     return option.publication
 
 
+def _enter_decisions(option: RecoveryOption, run: Run, replaced: StoredPlan, user: Any) -> None:
+    """They were made for the time of the search, so they are entered as they are."""
+    day = day_input(run.date, run.days, now=run.now)
+    causes = causes_of(day, run.now or 0, replaced.disruption_ids)
+    if past := past_of(day, run.now):
+        catch_up(past, user)
+    decided = Disruption.Source.DECISION
+    enter([entry(record, run.date, source=decided, causes=causes(record)) for record in option.records], user)
+
+
 def _as_applied(offered: StoredPlan, user: Any) -> StoredPlan:
     """The option's plan, judged once more: against the live input, which now holds its records."""
-    day = day_input(offered.date, offered.days)
+    day = day_input(offered.date, offered.days, now=offered.plan.now)
     return store_plan(
         scenario=replace(day.scenario, pins=offered.scenario.pins),
         plan=offered.plan,

@@ -1,23 +1,25 @@
-"""Reporting what has gone wrong. A disruption changes the day's input; it never changes a plan."""
+"""Making entries in the record of a day. They change the day's input, and never a plan."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
-from emuweb.accounts import audit
-from emuweb.days.services.inputs import day_input, in_force, is_closed
-from emuweb.days.services.reported import ABOUT_THE_LINE, ABOUT_UNITS, service_date
+from emuweb.days.services.decisions import reopen, superseded_by
+from emuweb.days.services.inputs import DayInput, day_input, in_force, is_closed, reported_from
+from emuweb.days.services.record import enter, entry, keep_times, past_of, retire
+from emuweb.days.services.reported import ABOUT_THE_LINE, ABOUT_UNITS, WITH_AN_END, agrees, service_date
+from emuweb.disruptions.services.contradictions import check_facts, check_report
 from emuweb.fleet.services import reserve_units
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption
+from emuweb.planning.models.snapshots import digest_of
 from emuweb.runs.services.starting import DOUBLE_CLICK
 from emuweb.tables.services import writing
 from scheduler import InputError, Problem, Scenario, Text, dispatch
@@ -26,7 +28,7 @@ from scheduler import InputError, Problem, Scenario, Text, dispatch
 KINDS = {name: kind for name, kind in dispatch.DISRUPTION_KINDS.items() if name not in ("timetable", "pin", "unpin")}
 KINDS["reserve"] = replace(KINDS["reserve"], optional=())  # the fleet knows the rest
 NAMED = ("train", "unit", "origin", "destination", "location", "depot")
-WITH_AN_END = ("unit_failed", *ABOUT_THE_LINE)
+REPEATABLE = ("delay", "formation", "depot_tracks")  # said twice, the other kinds say nothing new
 
 
 def record_from(fields: Mapping[str, Any], date: dt.date) -> dispatch.Disruption:
@@ -48,19 +50,21 @@ def units_on(train: str, date: dt.date) -> list[str]:
     return sorted(crews.get(dispatch.match_name(train, crews) or "", ()))
 
 
-def report_disruption(
-    *, date: dt.date, record: dispatch.Disruption, user: Any, note: str = "", last_date: dt.date | None = None
-) -> Disruption:
-    """Raises InputError unless it fits the day. `last_date` is for depot tracks: None means until further notice."""
-    return report_disruptions(date=date, records=[record], user=user, note=note, last_date=last_date)[0]
+def report_disruption(*, date: dt.date, record: dispatch.Disruption, user: Any, **about: Any) -> Disruption:
+    """Raises InputError unless it fits the day, and Contradiction if it differs from what has happened."""
+    return report_disruptions(date=date, records=[record], user=user, **about)[0]
 
 
 def report_disruptions(
-    *, date: dt.date, records: Sequence[dispatch.Disruption], user: Any, **about: Any
+    *, date: dt.date, records: Sequence[dispatch.Disruption], user: Any, once: str = "", **about: Any
 ) -> list[Disruption]:
-    """All of them, in their order, or none."""
+    """All of them, in their order, or none. `once` names the form, so that sending it again enters nothing."""
+    key = once and digest_of({"once": once, "records": [record.to_json() for record in records]})
     with writing():
-        return _just_reported(date, records) or store_records(date=date, records=records, user=user, **about)
+        again = list(Disruption.objects.filter(date__gte=date, request_key=key, withdrawn=False)) if key else []
+        if known := again or _reported_already(date, records):
+            return known
+        return store_records(date=date, records=records, user=user, request_key=key, **about)
 
 
 def store_records(
@@ -68,28 +72,70 @@ def store_records(
     date: dt.date,
     records: Sequence[dispatch.Disruption],
     user: Any,
-    note: str = "",
     last_date: dt.date | None = None,
+    correction: bool = False,
+    causes: Callable[[dispatch.Disruption], list[int]] | None = None,
+    note: str = "",
+    request_key: str = "",
 ) -> list[Disruption]:
-    """Call it while `writing`. A record with a date of its own belongs to that day."""
-    about = {"note": note, "reported_by": user, "reported_at": timezone.now()}
-    days: dict[dt.date, Scenario] = {}
-    rows = []
+    """Call it while `writing`. A record with a date of its own belongs to that day.
+
+    With `causes` they are decisions. `last_date` is for depot tracks: None means until further notice.
+    """
+    by_day: dict[dt.date, list[dispatch.Disruption]] = {}
     for record in (_dated(record, date) for record in records):
-        day = record.date or date
-        if day not in days:
-            _require_open(day)
-            days[day] = day_input(day).scenario
-        before = days[day]
-        record = _completed(before, record)
-        days[day] = _checked(before, record)
-        record = dispatch.spelled_out(before, record)
-        until = _last_date(before, record, last_date)
-        rows.append(Disruption(date=day, last_date=until, kind=record.kind, details=record.to_json(), **about))
-    for row in rows:
-        row.save()
-        audit.record(user=user, action=gettext_noop("reported"), subject=row, after=row.details | {"note": note})
+        by_day.setdefault(record.date or date, []).append(record)
+    entered: list[Disruption] = []
+    for on, its_records in by_day.items():
+        require_open(on)
+        before = day_input(on)
+        rows = _rows(before, its_records, last_date, user, correction)
+        _correct_times(before, rows, user)
+        for row in rows:
+            row.note, row.request_key = note, request_key
+            if causes:
+                row.source, row.causes = Disruption.Source.DECISION, causes(row.record)
+        entered += enter(rows, user)
+        _follow_up(before, rows, user, correction)
+    return entered
+
+
+def _rows(
+    day: DayInput, records: Sequence[dispatch.Disruption], last_date: dt.date | None, user: Any, correction: bool
+) -> list[Disruption]:
+    scenario, past, rows = day.scenario, past_of(day), []
+    for record in records:
+        record = _completed(scenario, record)
+        after = _checked(scenario, record)
+        record = dispatch.spelled_out(scenario, record)
+        corrects = past is not None and check_report(
+            day, replace(past, reported=scenario), record, after, user, correction
+        )
+        source = Disruption.Source.CORRECTION if corrects else Disruption.Source.REPORT
+        rows.append(entry(record, scenario.date, source=source, last_date=_last_date(scenario, record, last_date)))
+        scenario = after
     return rows
+
+
+def _correct_times(day: DayInput, rows: Sequence[Disruption], user: Any) -> None:
+    """A train has one actual departure and one arrival, so another one is a correction."""
+    known = {(row.kind, row.record.train): row for row in day.disruptions if row.is_actual_time}
+    for row in rows:
+        if old := known.get((row.kind, row.record.train)):
+            retire([old], Disruption.Ending.CORRECTED, user)
+            row.source = Disruption.Source.CORRECTION
+
+
+def _follow_up(before: DayInput, rows: Sequence[Disruption], user: Any, correction: bool) -> None:
+    """What has run keeps its times, and a decision whose cause has changed is open again."""
+    if all(row.is_decision for row in rows):
+        return
+    date = before.scenario.date
+    check_facts(before, day_input(date), rows, correction)
+    if any(row.kind == "speed_limit" for row in rows) and (past := past_of(before)):
+        keep_times(past, day_input(date), user)
+    news = [row for row in rows if not (row.is_actual_time and agrees(before.scenario, row.record))]
+    reopen(superseded_by(news, before.disruptions), user)
 
 
 def _dated(record: dispatch.Disruption, date: dt.date) -> dispatch.Disruption:
@@ -98,13 +144,14 @@ def _dated(record: dispatch.Disruption, date: dt.date) -> dispatch.Disruption:
     return replace(record, date=record.date or date) if "date" in KINDS[record.kind].optional else record
 
 
-def _just_reported(date: dt.date, records: Sequence[dispatch.Disruption]) -> list[Disruption]:
-    """Delays add up, so a double click must not count twice."""
-    since = timezone.now() - DOUBLE_CLICK
-    recent = list(Disruption.objects.filter(date__gte=date, withdrawn=False, reported_at__gte=since))
+def _reported_already(date: dt.date, records: Sequence[dispatch.Disruption]) -> list[Disruption]:
+    """Delays add up, so only a double click is taken for the same one."""
+    just_now = Q(reported_at__gte=timezone.now() - DOUBLE_CLICK)
+    standing = reported_from(date).filter(just_now | ~(Q(kind__in=REPEATABLE) | Q(source=Disruption.Source.DECISION)))
+    rows = list(standing.filter(kind__in={record.kind for record in records}))
     twins = []
     for record in (_dated(record, date) for record in records):
-        that_day = (row for row in recent if row.date == (record.date or date))
+        that_day = (row for row in rows if row.date == (record.date or date))
         if not (twin := next((row for row in that_day if _says_the_same(row.record, record)), None)):
             return []
         twins.append(twin)
@@ -161,29 +208,6 @@ def _last_date(scenario: Scenario, record: dispatch.Disruption, stated: dt.date 
     return scenario.date
 
 
-def _require_open(date: dt.date) -> None:
+def require_open(date: dt.date) -> None:
     if is_closed(date):
         raise Refused(_("This day has been closed."))
-
-
-def withdraw_disruption(*, disruption: Disruption, user: Any) -> None:
-    """For one reported by mistake, or a depot that has its tracks again."""
-    with writing():
-        if disruption.last_date:
-            _require_open(disruption.last_date)
-        if not Disruption.objects.filter(pk=disruption.pk, withdrawn=False).update(withdrawn=True):
-            return
-        disruption.withdrawn = True
-        audit.record(user=user, action=gettext_noop("withdrawn"), subject=disruption, before=disruption.details)
-
-
-@transaction.atomic
-def end_disruption(*, disruption: Disruption, date: dt.date, at: dt.datetime, user: Any) -> Disruption:
-    """Gives a closure or a failure its end. The row is replaced, so that plans made with the old one show as behind."""
-    if disruption.kind not in WITH_AN_END or disruption.withdrawn:
-        raise Refused(_("Only a closure, a speed limit or a failure that is in force can be ended."))
-    withdraw_disruption(disruption=disruption, user=user)
-    ended = report_disruption(date=date, record=replace(disruption.record, end=at), user=user, note=disruption.note)
-    ended.date = min(disruption.date, date)
-    ended.save(update_fields=["date"])
-    return ended

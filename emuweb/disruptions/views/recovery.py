@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
@@ -21,9 +22,10 @@ from emuweb.disruptions.forms.reports import RemedyForm
 from emuweb.disruptions.services.recovery import options_of
 from emuweb.disruptions.services.remedies import apply_remedy, remedies_for, takes_remedies
 from emuweb.disruptions.services.trains import touched_by_each
+from emuweb.planning.errors import Contradiction
 from emuweb.planning.fields import PlanFilter
 from emuweb.planning.models import Disruption, RecoveryOption, Run, StoredPlan
-from emuweb.planning.pages import errors_as_messages, form_view, is_valid
+from emuweb.planning.pages import errors_as_messages, form_view, is_valid, offer_correction, says_correction
 from emuweb.runs.views import follow, progress_of
 from scheduler import Text, dispatch
 
@@ -49,7 +51,8 @@ def options(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("previous"), pk=pk, kind=Run.Kind.RECOVERY)
     found, outdated = options_of(run), why_outdated(run)
     assert run.previous
-    news = list(Disruption.objects.filter(pk__in=set(run.disruption_ids) - set(run.previous.disruption_ids)))
+    unanswered = Disruption.objects.filter(pk__in=set(run.disruption_ids) - set(run.previous.disruption_ids))
+    news = list(unanswered.exclude(source=Disruption.Source.PLAN))
     context = {
         "date": run.date,
         "news": news,
@@ -74,7 +77,8 @@ def _figures(found: list[RecoveryOption]) -> list[FigureRow]:
 
 def _live(run: Run, news: list[Disruption]) -> dict[str, Any]:
     """What can be said only while the run's input is the live one."""
-    situation, touched = Situation.on(run.date), touched_by_each(news, run.date)
+    situation = Situation.on(run.date)
+    touched = touched_by_each(news, situation.scenario)
     ran = {(train, dt.date.fromisoformat(date)) for train, date in run.ran or ()}
     return {"situation": situation, "touched": touched, "in_doubt": situation.in_doubt(ran)}
 
@@ -83,7 +87,11 @@ def _live(run: Run, news: list[Disruption]) -> dict[str, Any]:
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
     option = get_object_or_404(RecoveryOption.objects.select_related("plan__run"), pk=pk)
     with errors_as_messages(request):
-        publication = services.apply_option(option=option, user=request.user, as_trial="as_trial" in request.POST)
+        asked = {"as_trial": "as_trial" in request.POST, "correction": says_correction(request)}
+        try:
+            publication = services.apply_option(option=option, user=request.user, **asked)
+        except Contradiction as error:
+            return offer_correction(request, error, reverse("disruptions:replan", args=[option.plan.date]))
         message = _("%(plan)s is in force for %(date)s, as version %(number)s.")
         about = {"plan": publication.plan, "date": publication.date, "number": publication.number}
         messages.success(request, message % about)

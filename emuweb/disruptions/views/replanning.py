@@ -73,6 +73,7 @@ def replan(request: HttpRequest, date: dt.date) -> HttpResponse:
 def _replan(request: HttpRequest, situation: Situation) -> HttpResponse:
     scenario, data = situation.scenario, posted(request)
     now = _minute(situation, (data or request.GET).get("now", ""))
+    situation = situation.at(now)
     initial = {"now": clock_text(now), "date": scenario.date}
     form = FreezeForm(situation, data, initial=initial)
     if form.is_valid():
@@ -87,8 +88,8 @@ def _replan(request: HttpRequest, situation: Situation) -> HttpResponse:
         "form": form,
         "date": scenario.date,
         "situation": situation,
-        "breaks": dispatch.breaks(scenario, situation.stored.plan, now, ticks["ran"]),
-        "touched": touched_by_each(situation.news, scenario.date),
+        "breaks": dispatch.breaks(situation.past(now).scenario, situation.stored.plan, now, ticks["ran"]),
+        "touched": touched_by_each(situation.news, scenario),
         "pins": [(value, pin, not same_plan or value in form.ticked("pins")) for value, pin in pins],
     }
     return render(request, "disruptions/replan.html", context | ticks)
@@ -102,4 +103,4 @@ def frozen_trains(request: HttpRequest, date: dt.date) -> HttpResponse:
     except (Conflict, InputError):
         return HttpResponse(status=204)
     now = _minute(situation, request.GET.get("now", ""))
-    return render(request, "disruptions/parts/frozen_trains.html", _ticks(situation, now, None))
+    return render(request, "disruptions/parts/frozen_trains.html", _ticks(situation.at(now), now, None))

@@ -6,12 +6,13 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from emuweb.accounts.roles import Role, requires
 from emuweb.days.services import in_force
-from emuweb.days.services.freezing import clock_minute
+from emuweb.days.services.clock import wall_minute
 from emuweb.days.services.overview import working_date
 from emuweb.days.services.requests import open_day
 from emuweb.disruptions import services
@@ -19,11 +20,14 @@ from emuweb.disruptions.forms.reports import DisruptionForm, EndForm
 from emuweb.disruptions.services.reporting import KINDS, units_on
 from emuweb.disruptions.services.trains import present_minute
 from emuweb.fleet.services import reserve_units
+from emuweb.planning.errors import Contradiction
 from emuweb.planning.fields import PlanFilter, errors_into
 from emuweb.planning.models import Disruption
-from emuweb.planning.pages import errors_as_messages, form_view, posted
+from emuweb.planning.pages import errors_as_messages, form_view, offer_correction, posted, says_correction
 from emuweb.runs.views import follow
 from scheduler import Scenario, Trip, clock_text, dispatch
+
+ON_THE_WAY = ("start_short", "train_failed")  # left blank, their time is when the train is due there
 
 
 def _date_of(request: HttpRequest) -> dt.date:
@@ -34,7 +38,7 @@ def _date_of(request: HttpRequest) -> dt.date:
 
 
 def _clock(scenario: Scenario) -> str:
-    minute = clock_minute(scenario)
+    minute = wall_minute(scenario)
     return "" if minute is None else clock_text(minute)
 
 
@@ -54,7 +58,7 @@ def _trip_named(scenario: Scenario, typed: str) -> Trip | None:
 def _initial(kind: str, scenario: Scenario, trip: Trip | None, unit: str) -> dict[str, Any]:
     if kind == "add_train":
         return {}
-    initial: dict[str, Any] = {"unit": unit, "start": "" if kind == "start_short" else _clock(scenario), "relief": True}
+    initial: dict[str, Any] = {"unit": unit, "start": "" if kind in ON_THE_WAY else _clock(scenario), "relief": True}
     if trip:
         initial |= {"train": trip.train, "cars": trip.cars, "running": trip.start < present_minute(scenario.date)}
         if not unit and len(aboard := units_on(trip.train, trip.date)) == 1:
@@ -87,9 +91,8 @@ def _report_on(request: HttpRequest, scenario: Scenario) -> HttpResponse:
     if form.is_valid():
         with errors_into(form):
             note, last_date = form.cleaned_data["note"], form.cleaned_data.get("last_date")
-            services.report_disruption(
-                date=date, record=form.record(), user=request.user, note=note, last_date=last_date
-            )
+            about = {"note": note, "last_date": last_date, **how_sent(request)}
+            services.report_disruption(date=date, record=form.record(), user=request.user, **about)
             return after_report(request, date)
     trip = None if kind == "add_train" else trip
     context = {
@@ -111,7 +114,10 @@ def _report_on(request: HttpRequest, scenario: Scenario) -> HttpResponse:
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     disruption, date = get_object_or_404(Disruption, pk=pk), _date_of(request)
     with errors_as_messages(request):
-        services.withdraw_disruption(disruption=disruption, user=request.user)
+        try:
+            services.withdraw_disruption(disruption=disruption, user=request.user, correction=says_correction(request))
+        except Contradiction as error:
+            return offer_correction(request, error, reverse("days:day", args=[date]))
         messages.success(request, _("Withdrawn: %(disruption)s") % {"disruption": disruption})
     return redirect("days:day", date)
 
@@ -132,6 +138,11 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         context = {"form": form, "date": date, "disruption": disruption, "in_force": in_force(date)}
         return render(request, "disruptions/end_disruption.html", context)
     return redirect("days:day", date)
+
+
+def how_sent(request: HttpRequest) -> dict[str, Any]:
+    """What the buttons under every report add to it."""
+    return {"once": request.POST.get("once", ""), "correction": says_correction(request)}
 
 
 def after_report(request: HttpRequest, date: dt.date) -> HttpResponse:

@@ -18,10 +18,10 @@ from emuweb.disruptions import services
 from emuweb.disruptions.forms.trains import DelaysForm, SelectionForm, TimesForm
 from emuweb.disruptions.services.actuals import actual_times
 from emuweb.disruptions.services.trains import present_minute, report_delays, report_for_trains, touched_by
-from emuweb.disruptions.views.reports import after_report
+from emuweb.disruptions.views.reports import after_report, how_sent
 from emuweb.planning.fields import errors_into
 from emuweb.planning.models import Disruption
-from emuweb.planning.pages import errors_as_messages, form_view, posted
+from emuweb.planning.pages import errors_as_messages, form_view, posted, says_correction
 from scheduler import Scenario, Trip, dispatch
 
 
@@ -51,7 +51,7 @@ def _select(request: HttpRequest, scenario: Scenario, disruption: Disruption | N
     form = SelectionForm(scenario.trips.values(), posted(request))
     if form.is_valid():
         with errors_into(form):
-            report_for_trains(date=date, user=request.user, clear_of=closure, **form.cleaned_data)
+            report_for_trains(date=date, user=request.user, clear_of=closure, **form.cleaned_data, **how_sent(request))
             return after_report(request, date)
     trips = [trip for key, trip in scenario.trips.items() if (key in touches if disruption else trip.end > now)]
     ticked = set(request.POST.getlist("trains")) if form.is_bound else {trip.train for trip in trips if closure}
@@ -77,7 +77,8 @@ def delays(request: HttpRequest, date: dt.date) -> HttpResponse:
     form = DelaysForm(posted(request))
     if form.is_valid():
         with errors_into(form):
-            if report_delays(date=date, text=form.cleaned_data["text"], user=request.user):
+            text, correction = form.cleaned_data["text"], says_correction(request)
+            if report_delays(date=date, text=text, user=request.user, correction=correction):
                 return after_report(request, date)
             messages.info(request, _("All of these delays were known already."))
             return redirect("days:day", date)
@@ -91,7 +92,8 @@ def times(request: HttpRequest, date: dt.date) -> HttpResponse:
         form = TimesForm(open_day(date, 1).scenario, actual_times(date), posted(request))
         if form.is_valid():
             with errors_into(form):
-                count = len(services.record_times(date=date, actuals=form.actuals(), user=request.user))
+                actuals, correction = form.actuals(), says_correction(request)
+                count = len(services.record_times(date=date, actuals=actuals, user=request.user, correction=correction))
                 saved = ngettext("%(count)s time has been saved.", "%(count)s times have been saved.", count)
                 messages.success(request, saved % {"count": count})
                 return redirect("days:day", date)

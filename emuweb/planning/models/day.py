@@ -45,7 +45,19 @@ class Publication(models.Model):
 
 
 class Disruption(models.Model):
-    """A reported change to a day's input. One reported by mistake is withdrawn, and stays on record."""
+    """An entry in the record of a day: a fact, a condition that holds, or a decision. None is ever deleted."""
+
+    class Source(models.TextChoices):
+        REPORT = "report"
+        CORRECTION = "correction"  # a report that overrules what was taken to have happened
+        DECISION = "decision"
+        PLAN = "plan"  # a time that the plan in force had before the clock, kept against a later change
+
+    class Ending(models.TextChoices):
+        WITHDRAWN = "withdrawn"
+        ENDED = "ended"  # an entry with the end time has taken its place
+        REOPENED = "reopened"  # a decision, one of whose causes has ended or changed
+        CORRECTED = "corrected"  # it never happened, even if the plan in force says so
 
     ACTUAL_TIMES = ("departed", "arrived")
 
@@ -57,6 +69,12 @@ class Disruption(models.Model):
     reported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     reported_at = models.DateTimeField(default=timezone.now)
     withdrawn = models.BooleanField(default=False)
+    ending = models.CharField(
+        max_length=12, choices=Ending, blank=True, default=""
+    )  # blank if earlier releases withdrew it
+    source = models.CharField(max_length=12, choices=Source, default=Source.REPORT)
+    causes = models.JSONField(default=list)  # of a decision: the entries that it answers; none: the timetable
+    request_key = models.CharField(max_length=64, blank=True, default="")  # the same request again enters nothing
 
     class Meta:
         ordering = ["pk"]
@@ -67,6 +85,10 @@ class Disruption(models.Model):
     @property
     def is_actual_time(self) -> bool:
         return self.kind in self.ACTUAL_TIMES
+
+    @property
+    def is_decision(self) -> bool:
+        return self.source == self.Source.DECISION
 
     @cached_property
     def record(self) -> dispatch.Disruption:

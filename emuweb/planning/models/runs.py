@@ -33,6 +33,8 @@ class Run(Subject):
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.PLAN)
     # The plan to find alternatives to, or whose duties are kept.
     source = models.ForeignKey("planning.StoredPlan", models.SET_NULL, null=True, blank=True, related_name="+")
+    # The input before any report, which ways out count against.
+    timetable = models.ForeignKey("planning.Snapshot", models.PROTECT, null=True, blank=True, related_name="+")
     now = models.IntegerField(null=True, blank=True)
     ran = models.JSONField(null=True, blank=True)  # [train, date] of each ticked train; None: all before `now`
     time_limit = models.FloatField()

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from emuweb.days.services.freezing import clock_minute
+from emuweb.days.services.clock import wall_minute
 from emuweb.days.services.inputs import in_force
 from emuweb.days.services.requests import open_day
 from emuweb.planning.errors import Refused
@@ -33,7 +33,7 @@ def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **opt
     if now is not None:
         acts = [act for roster in plan.plan.rosters for act in roster.activities]
         ran = {act.key for act in acts if act.key and act.frozen}
-    if not plan.is_study and in_force(plan.date) and (clock := clock_minute(scenario)) and clock > (now or 0):
+    if not plan.is_study and in_force(plan.date) and (clock := wall_minute(scenario)) and clock > (now or 0):
         # The day is running, so what has left since cannot be repaired either.
         since = {
             key for key in plan.plan.units_on if (trip := scenario.trips.get(key)) and (now or 0) <= trip.start < clock

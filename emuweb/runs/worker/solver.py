@@ -25,6 +25,7 @@ def job_of(run: Run) -> dict[str, Any]:
         "scenario": Snapshot.document(run.snapshot_id),
         "previous": Snapshot.document(run.previous.document_id) if run.previous else None,
         "source": Snapshot.document(run.source.document_id) if run.source else None,
+        "timetable": Snapshot.document(run.timetable_id) if run.timetable_id else None,
         "now": run.now,
         "ran": run.ran,
         "options": {"time_limit": run.time_limit, "gap": run.target_gap, "seed": run.seed, "method": run.method},

@@ -52,6 +52,8 @@ def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[sche
 def recover(job: dict[str, Any], stop: Callable[[], bool]) -> list[dict[str, Any]]:
     scenario, previous = formats.scenario_from_json(job["scenario"]), formats.plan_from_json(job["previous"])
     options = scheduler.Options(**job["options"])
+    timetabled = job["timetable"] and formats.scenario_from_json(job["timetable"])
+    found = dispatch.recover(scenario, previous, job["now"], options, ran=_ran(job), stop=stop, timetabled=timetabled)
     return [
         {
             "way": option.way,
@@ -61,7 +63,7 @@ def recover(job: dict[str, Any], stop: Callable[[], bool]) -> list[dict[str, Any
             "tomorrow": [option.tomorrow, option.tomorrow.zh],
             "plan": formats.plan_to_json(option.plan),
         }
-        for option in dispatch.recover(scenario, previous, job["now"], options, ran=_ran(job), stop=stop)
+        for option in found
     ]
 
 

@@ -22,8 +22,9 @@ from scheduler.validation.report import as_judged
 class Attempt:
     """Some records, and the forecast for the day after them."""
 
-    def __init__(self, given: Scenario, records: Sequence[Disruption], forecast: Forecast) -> None:
-        self.given, self.records, self.forecast, self.day = given, records, forecast, forecast.day
+    def __init__(self, given: Scenario, due: Scenario, records: Sequence[Disruption], forecast: Forecast) -> None:
+        self.given, self.due, self.records = given, due, records
+        self.forecast, self.day = forecast, forecast.day
 
     def built(self) -> Recovery | None:
         """With the forecast's own rosters, and without the trains that it skips. None if that breaks a rule."""
@@ -107,4 +108,4 @@ class Attempt:
         saved = 0 if plan.objective is None else plan.objective - objective
         uncovered = tuple(reasons[key] for key in report.uncovered)
         plan = replace(as_judged(plan, report), lower_bound=min(max(0, bound - saved), objective), uncovered=uncovered)
-        return recovery_of(self.given, previous, [*self.records, *decisions], scenario, plan, report)
+        return recovery_of(self.given, self.due, previous, [*self.records, *decisions], scenario, plan, report)

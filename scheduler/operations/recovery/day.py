@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -9,11 +10,11 @@ from scheduler.model import NEVER, Activity, Plan, Scenario, Trip, TripKey, acti
 from scheduler.operations.disruptions.impact import fixed_at, trains_of
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.restrictions import crossings, still_ahead, wait_for
+from scheduler.operations.past import OVERDUE
 from scheduler.rules.formations import is_formation
 from scheduler.rules.turns import back_in_service
 
 LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled
-OVERDUE = 60  # a new train that was due out longer ago than this is taken to be lost
 
 Link = tuple[TripKey | str, TripKey | None]
 """From one train to the next. A unit's name stands for where it is now, and None for the end of its work."""
@@ -35,16 +36,22 @@ def day_break_after(scenario: Scenario, now: int) -> int:
 
 class Day:
     def __init__(
-        self, scenario: Scenario, previous: Plan, now: int, ran: Collection[TripKey] | None, guide: Plan | None = None
+        self,
+        scenario: Scenario,
+        previous: Plan,
+        now: int,
+        ran: Collection[TripKey] | None,
+        dates: Collection[dt.date],
+        guide: Plan | None = None,
     ) -> None:
-        """The rosters are those of `guide`, by default the previous plan."""
+        """The trains are those of `dates`, and the rosters those of `guide`, by default the previous plan."""
         self.scenario, self.previous, self.ran = scenario, previous, ran
         self.starts = fixed_at(scenario, previous, now, ran)
         self.now = self.starts.now
         self.day_break = day_break_after(scenario, self.now)
         self.running = set(trains_of(self.starts.frozen))
         self.as_planned = trains_of(activities_by_unit(previous, scenario.date))
-        self.trips = self._trips_to_run()
+        self.trips = self._trips_to_run(dates)
         self.rosters: dict[str, tuple[TripKey, ...]] = dict.fromkeys(scenario.unit_by_name, ())
         self.links: dict[Link, dict[str, tuple[Activity, ...]]] = {}  # by unit, what was to lie between two trains
         for unit, activities in activities_by_unit(guide or previous, scenario.date).items():
@@ -53,10 +60,10 @@ class Day:
         self._take_up_reliefs()
         self._crossings = {key: crossings(scenario, trip, scenario.closures) for key, trip in self.trips.items()}
 
-    def _trips_to_run(self) -> dict[TripKey, Trip]:
+    def _trips_to_run(self, dates: Collection[dt.date]) -> dict[TripKey, Trip]:
         """A train that the previous plan already left uncovered is no part of this disruption."""
         known = {*self.as_planned, *((row.train, row.date) for row in self.previous.uncovered)}
-        dates, trips = {self.scenario.date, *(date for _, date in self.as_planned)}, self.scenario.trips
+        trips = self.scenario.trips
         new = {key for key in trips.keys() - known if key[1] in dates and trips[key].start >= self.now - OVERDUE}
         to_run = new | (self.as_planned.keys() - self.running)
         return {key: trip for key, trip in trips.items() if key in to_run}
@@ -107,7 +114,8 @@ class Day:
     def stopped_on_the_way(self) -> Iterator[Disruption]:
         """The records for trains that have left and meet a closure: they wait before it, or else end there."""
         for key, trip in self.scenario.trips.items():
-            found = crossings(self.scenario, trip, self.scenario.closures) if key in self.running else []
+            on_its_way = key in self.running and trip.end >= self.now
+            found = crossings(self.scenario, trip, self.scenario.closures) if on_its_way else []
             ahead = still_ahead(trip, found, self.now)
             first = next((index for index, crossing in enumerate(ahead) if crossing.is_met()), None)
             if first is None:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from scheduler.model import DAY, Activity, Plan, Scenario, Text, Trip, activities_by_unit
+from scheduler.model import DAY, Activity, Plan, Scenario, Text, activities_by_unit
 from scheduler.operations.disruptions.impact import trains_of
 from scheduler.operations.disruptions.record import Disruption
+from scheduler.operations.disruptions.timetables import with_trips
 from scheduler.operations.orders import orders
+from scheduler.operations.punctuality import punctuality
 from scheduler.operations.recovery.day import day_break_after, detour_price, minute_price
 from scheduler.validation import Report
 
@@ -37,7 +39,7 @@ RECOVERY_LABELS = {
 
 @dataclass(frozen=True)
 class RecoveryFigures:
-    """Against the previous plan, so the delay that was reported counts too. Reported cancellations do not."""
+    """The first four count the trains still to arrive against the timetable, and the rest against the previous plan."""
 
     cancelled: int
     cut_short: int  # trains that run only a part of their way
@@ -68,23 +70,36 @@ class Recovery:
     tomorrow: Text
 
 
+def as_due(given: Scenario, previous: Plan, timetabled: Scenario | None) -> Scenario:
+    """What the figures count against. Without a timetable that is the previous plan, and for an added train itself."""
+    if timetabled:
+        return with_trips(timetabled, [trip for key, trip in given.trips.items() if key not in timetabled.trips])
+    retimed = [
+        replace(trip, start=act.start, end=act.end)
+        for key, act in trains_of(activities_by_unit(previous, given.date)).items()
+        if (trip := given.trips.get(key)) and trip.destination == act.destination
+        if (trip.start, trip.end) != (act.start, act.end)
+    ]
+    return with_trips(given, retimed)
+
+
 def recovery_of(
-    given: Scenario, previous: Plan, records: Sequence[Disruption], scenario: Scenario, plan: Plan, report: Report
+    given: Scenario,
+    due: Scenario,
+    previous: Plan,
+    records: Sequence[Disruption],
+    scenario: Scenario,
+    plan: Plan,
+    report: Report,
 ) -> Recovery:
     now = plan.now or scenario.start
     old, new = activities_by_unit(previous, scenario.date), activities_by_unit(plan, scenario.date)
-    as_planned = trains_of(old)
-    trains = [trip for trip in scenario.trips.values() if trip.kind != "standby" and trip.end > now]
-    late = {trip.key: _late(trip, as_planned.get(trip.key), given.trips[trip.key]) for trip in trains}
     day_break = day_break_after(scenario, now)
     missing = _morning_stock(scenario, old, day_break) - _morning_stock(scenario, new, day_break)
     inspections = [_inspections(rosters, now, day_break + MORNING) for rosters in (old, new)]
     kinds = Counter(record.kind for record in records)
     figures = RecoveryFigures(
-        cancelled=kinds["cancel"],
-        cut_short=len({(row.train, row.date) for row in records if row.kind in ("cut_short", "start_short")}),
-        trains_late=sum(minutes > 0 for minutes in late.values()),
-        minutes_late=sum(late.values()),
+        *punctuality(due, scenario, now),
         changes=len(report.changed),
         empty_km=_empty_km(new) - _empty_km(old),
         standbys_released=kinds["release_standby"],
@@ -93,16 +108,19 @@ def recovery_of(
     )
     keys = {(record.train, record.date or given.date) for record in records}
     next_day = sum(given.trips[key].start >= day_break for key in keys)
-    way, title = _named(figures, held=kinds["delay"] > 0)
+    way, title = _named(records, figures.changes, lets_go=_lets_go(due, scenario, previous, now))
     return Recovery(way, title, tuple(records), scenario, plan, figures, _tomorrow(missing, figures, next_day))
 
 
-def _late(trip: Trip, planned: Activity | None, given: Trip) -> int:
-    """At its arrival; a train that ends elsewhere, at its departure."""
-    for due in (planned, given):
-        if due and due.destination == trip.destination:
-            return max(0, trip.end - due.end)
-    return max(0, trip.start - (planned or given).start)
+def _lets_go(due: Scenario, scenario: Scenario, previous: Plan, now: int) -> bool:
+    """Whether a train leaves sooner, or runs farther, than in the previous plan."""
+    for key, act in trains_of(activities_by_unit(previous, scenario.date)).items():
+        trip = scenario.trips.get(key)
+        if trip and trip.end > now:
+            runs_on = act.destination != trip.destination == due.trips[key].destination
+            if trip.start < act.start or runs_on:
+                return True
+    return False
 
 
 def _morning_stock(scenario: Scenario, rosters: dict[str, list[Activity]], day_break: int) -> Counter[tuple[str, str]]:
@@ -123,22 +141,26 @@ def _empty_km(rosters: dict[str, list[Activity]]) -> int:
     return sum(act.km for acts in rosters.values() for act in acts if act.kind == "empty")
 
 
-def _named(figures: RecoveryFigures, *, held: bool) -> tuple[Way, Text]:
-    if figures.standbys_released:
+def _named(records: Sequence[Disruption], changes: int, *, lets_go: bool) -> tuple[Way, Text]:
+    """By what the option itself decides."""
+    kinds = Counter(record.kind for record in records)
+    held = kinds["delay"] > 0
+    shortened = {(row.train, row.date) for row in records if row.kind in ("cut_short", "start_short")}
+    if kinds["release_standby"]:
         return "standby", Text("Use the standby", "启用热备车")
-    if figures.cut_short and figures.cancelled:
+    if shortened and kinds["cancel"]:
         return "cancel", Text("Cut short and cancel trains", "缩短区段并停运")
-    if figures.cut_short == 1:
+    if len(shortened) == 1:
         return "cancel", Text("Cut a train short", "中途终到")
-    if figures.cut_short:
+    if shortened:
         return "cancel", Text("Turn short", "中途折返")
-    if figures.cancelled:
+    if kinds["cancel"]:
         return "cancel", Text("Hold and cancel trains", "顺延并停运") if held else Text("Cancel trains", "停运列车")
-    if figures.changes:
+    if changes:
         return "swap", Text("Swap units and hold trains", "换车并顺延") if held else Text("Swap units", "换车担当")
     if held:
         return "run_late", Text("Run late with the same units", "原车底晚点运行")
-    return "run_late", Text("Keep the rosters", "维持原交路")
+    return "run_late", Text("Let the trains go", "恢复开行") if lets_go else Text("Keep the rosters", "维持原交路")
 
 
 def _tomorrow(missing: Counter[tuple[str, str]], figures: RecoveryFigures, trains: int) -> Text:

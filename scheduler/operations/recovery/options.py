@@ -11,7 +11,7 @@ from scheduler.operations.disruptions.effects import apply
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.attempt import Attempt
 from scheduler.operations.recovery.day import Day
-from scheduler.operations.recovery.figures import Recovery, ranked
+from scheduler.operations.recovery.figures import Recovery, as_due, ranked
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.operations.recovery.short_turning import next_pairs
 from scheduler.operations.recovery.stranding import ended_in_time
@@ -30,21 +30,23 @@ def recover(
     *,
     ran: Collection[TripKey] | None = None,
     stop: Callable[[], bool] | None = None,
+    timetabled: Scenario | None = None,
 ) -> list[Recovery]:
     """One to three clearly different ways out of the disruption that the scenario holds, best first.
 
     `previous`, `now`, `ran` and `stop` are as for `solve`, and the time limit is for all the ways together.
+    The figures count against `timetabled`, the same days before any report, and else against the previous plan.
     """
     if scenario.repeating:
         raise refusal("horizon", "a repeating horizon has no dates to recover", "循环周期没有具体日期，不能调整计划")
-    search = _Search(scenario, previous, now, ran, options, stop)
+    search = _Search(scenario, previous, now, ran, options, stop, timetabled)
     late = search.running_late()
     return ranked([late, *search.others()], late, previous)
 
 
 def running_late(scenario: Scenario, previous: Plan, now: int, options: Options = USUAL) -> Recovery:
     """The way out that `recover` measures its first option against, whether it offers it or not."""
-    return _Search(scenario, previous, now, None, options, None).running_late()
+    return _Search(scenario, previous, now, None, options, None, None).running_late()
 
 
 class _Search:
@@ -56,9 +58,13 @@ class _Search:
         ran: Collection[TripKey] | None,
         options: Options,
         stop: Callable[[], bool] | None,
+        timetabled: Scenario | None,
     ) -> None:
         self.given, self.previous, self.now, self.ran, self.options = scenario, previous, now, ran, options
         self._stop, self._ends = stop, time.monotonic() + options.time_limit
+        self.due = as_due(scenario, previous, timetabled)
+        # The previous plan alone does not show a day on which all its trains were cancelled.
+        self.dates = {scenario.date, *(date for _, date in (timetabled.trips if timetabled else previous.units_on))}
         self.as_planned = self._after([])
 
     def is_over(self, share: float = 0.0) -> bool:
@@ -70,17 +76,17 @@ class _Search:
 
     def _after(self, records: Sequence[Disruption], guide: Plan | None = None) -> Attempt:
         """The day after the records, and after what closures and the units' limits then force on running trains."""
-        day = Day(apply(self.given, records), self.previous, self.now, self.ran, guide)
+        day = Day(apply(self.given, records), self.previous, self.now, self.ran, self.dates, guide)
         if waits := list(day.stopped_on_the_way()):
-            day = Day(apply(day.scenario, waits), self.previous, self.now, self.ran, guide)
+            day = Day(apply(day.scenario, waits), self.previous, self.now, self.ran, self.dates, guide)
         forecast = Forecast(day)
         if cuts := list(ended_in_time(forecast)):
-            forecast = Forecast(Day(apply(day.scenario, cuts), self.previous, self.now, self.ran, guide))
-        return Attempt(self.given, [*records, *waits, *cuts], forecast)
+            forecast = Forecast(Day(apply(day.scenario, cuts), self.previous, self.now, self.ran, self.dates, guide))
+        return Attempt(self.given, self.due, [*records, *waits, *cuts], forecast)
 
     def _swapped(self, attempt: Attempt, time_to_leave: float, since: int = 0) -> Attempt:
         forecast = with_swaps(attempt.forecast, lambda: self.is_over(time_to_leave), since)
-        return Attempt(self.given, attempt.records, forecast)
+        return Attempt(self.given, self.due, attempt.records, forecast)
 
     def running_late(self) -> Recovery:
         """Every unit keeps its trains for the rest of the day, and those that it cannot run at all are cancelled."""
@@ -107,7 +113,9 @@ class _Search:
         """Where the planner loses more trains than was forecast, the search starts once more from its plan."""
         option = attempt.solved(self._share_of_time(0.7), self._stop)
         yield option
-        if option.figures.cancelled > len(attempt.forecast.skipped) and not self.is_over(0.1):
+        if sum(row.kind == "cancel" for row in option.records) > len(attempt.forecast.skipped) and not self.is_over(
+            0.1
+        ):
             again = self._swapped(self._after(attempt.records, option.plan), 0.1)
             yield again.solved(self._share_of_time(0.9), self._stop)
 

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from emuweb.days.services import close_day, day_input, in_force, is_stale
+from emuweb.disruptions.services import report_disruption
 from emuweb.fleet.models import Unit
 from emuweb.imports.services import load_scenario
 from emuweb.tables.errors import Conflict
@@ -25,12 +26,13 @@ from scheduler import (
     Target,
     UnitLevel,
     demos,
+    dispatch,
     formats,
 )
 from tests.emuweb.api.test_endpoints import Api
 from tests.emuweb.days.test_master_data_renames import edit, frozen, replanned
 from tests.emuweb.imports.test_pages import files
-from tests.emuweb.steps import DATE, NEXT, at, planned, published, report, unit_on
+from tests.emuweb.steps import DATE, NEXT, at, planned, published, unit_on
 from tests.emuweb.tables.railway import RAILWAY, contents, form_data, said
 from tests.emuweb.tables.test_pages import LISTINGS
 
@@ -175,7 +177,7 @@ def test_only_trains_that_have_left_are_beyond_editing(api, noon, dispatcher):
 
 
 def test_a_train_reported_as_cancelled_may_be_deleted(api, noon, dispatcher):
-    report(dispatcher, "cancel", train="C1")
+    report_disruption(date=DATE, record=dispatch.Disruption("cancel", "C1"), user=dispatcher, correction=True)
     trains = f"timetables/{timetable_in_force(DATE).pk}/trains/"
     assert api.delete(f"{trains}{api.first(trains, name='C1')['id']}/").status_code == 200
 

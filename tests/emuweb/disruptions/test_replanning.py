@@ -135,9 +135,9 @@ def test_the_dispatcher_is_warned_of_doubtful_ticks_and_of_orders_too_late_to_gi
     situation = Situation.on(DATE)
     assert situation.in_doubt(situation.default_ran(12 * 60 + 5)) == ["C3"]
     new = replanned(dispatcher, "11:00")
-    assert Review(new).overdue == 0
+    assert Review(new).against_the_past == []
     monkeypatch.setattr(timezone, "now", lambda: at("12:05"))
-    assert Review(new).overdue >= 1
+    assert "Local-1 has begun C3 at 12:00" in Review(new).against_the_past
 
 
 def test_alternatives_to_a_replan_keep_what_ran(in_force, dispatcher):

@@ -87,11 +87,11 @@ def drafted(day):
 
 
 def forecast(day):
-    return Forecast(Day(day, plan(day, **ROSTERS), at("07:00"), None)).holds
+    return Forecast(Day(day, plan(day, **ROSTERS), at("07:00"), None, [day.date])).holds
 
 
 def shifted(day):
-    return pushed_back(Day(day, plan(day, **ROSTERS), at("07:00"), None))
+    return pushed_back(Day(day, plan(day, **ROSTERS), at("07:00"), None, [day.date]))
 
 
 def frozen(day):
