@@ -9,7 +9,7 @@ from dataclasses import replace
 from emuweb.imports.loading import Loading
 from emuweb.imports.versions import Version
 from emuweb.tables import rows
-from emuweb.timetables.amendments import Amendments, Content, amended, amendments_for
+from emuweb.timetables.amendments import Amendments, Content, amended, amendments_for, with_cancellations
 from emuweb.timetables.models import Train
 from emuweb.timetables.scenarios import scenario_of, traffic_of
 from emuweb.timetables.versions import amendments_of, layers_on
@@ -35,11 +35,13 @@ class _Reader:
             raise InputError(Problem(cause, self.source[0]))
         order, changes = self._read(date), []
         # A few items may be for another day, which may have another timetable.
-        for day in sorted({date, *(duty.date for duty in order.duties), *(change.date for change in order.changes)}):
+        dates = {date, *(duty.date for duty in order.duties), *(day for _train, day in order.cancelled)}
+        for day in sorted(day for day in dates if self.loading.base_on(day)[Train]):
             own = order if day == date else self._read(day)
-            if made := [change for change in own.changes if change.date == day and self.loading.base_on(day)[Train]]:
+            made = [change for change in own.changes if change.date == day]
+            if made or self._amendments(day):
                 self._add_version(day, own, {change.train for change in made})
-                changes += made
+            changes += made
         return replace(order, changes=tuple(changes))
 
     def _read(self, date: dt.date) -> formats.Order:
@@ -69,7 +71,15 @@ class _Reader:
         trains = [train for train in held[Train] if train["name"] not in changed]
         running = (train for train in order.scenario.trains if train.name in changed and runs_on(train, date))
         wanted = held | {Train: trains + [rows.values_of(train) for train in running if train.date == date]}
-        amendments = amendments_for(base=base, held=held, wanted=wanted, date=date, earlier=self._amendments(date))
+        earlier = self._amendments(date)
+        amendments = amendments_for(base=base, held=held, wanted=wanted, date=date, earlier=earlier)
+        # A cancellation holds even if the train would not have run: a later timetable may have it.
+        cancelled = {name for name, day in order.cancelled if day == date}
+        unknown = {name for left in order.left_alone if left.kind == "unknown" for name in left.trains}
+        to_run = unknown - {name for name, _day in order.cancelled} if date == order.date else set()
+        amendments = with_cancellations(amendments, cancelled=cancelled, lifted=to_run)
+        if amendments == earlier:
+            return
         others = [version for version in self.loading.versions if version.amendments is None or version.date != date]
         note = f"{self.source[0]} #{order.number}" if order.number else self.source[0]
         self.loading.versions = [*others, Version(date, False, amended(base, amendments, date), note, amendments)]

@@ -59,6 +59,14 @@ def amendments_for(*, base: Content, held: Content, wanted: Content, date: dt.da
     return found
 
 
+def with_cancellations(amendments: Amendments, *, cancelled: set[str], lifted: set[str]) -> Amendments:
+    """Whatever the timetable has, these trains are cancelled, and those no longer."""
+    off, table = Amendment(columns={}, extra={}), ENTRIES[Train]
+    trains = {name: own for name, own in amendments.get(table, {}).items() if name not in lifted or own != off}
+    trains |= dict.fromkeys(sorted(cancelled), off)
+    return {name: own for name, own in (amendments | {table: trains}).items() if own}
+
+
 def lapsed(base: Content, amendments: Amendments, date: dt.date) -> list[str]:
     """The trains and paths that the order changes, and that do not run because the timetable no longer has them."""
     running = {table: {row["name"] for row in base[model] if runs_on(row, date)} for model, table in ENTRIES.items()}

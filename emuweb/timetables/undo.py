@@ -113,7 +113,8 @@ class Undoing:
             return None
         for difference in self.differences:
             if len(difference.added) == len(difference.removed) == 1:
-                old, new = (difference.model(**row) for row in (*difference.added, *difference.removed))
+                model: Any = difference.model
+                old, new = (model(**row) for row in (*difference.added, *difference.removed))
                 if self.change.note == f"{old} → {new}":
                     return rename_in(old, new.values(), on=days_of(self.current, new))
         return None

@@ -2,6 +2,7 @@
 
 import re
 from itertools import groupby
+from typing import Any
 
 from django.db import migrations
 
@@ -9,7 +10,7 @@ RENAMED = ("network.station", "network.depot", "fleet.unittype")
 BY_HAND = r"[+±−] |.+ → "
 
 
-def note_new_names(apps, schema_editor):
+def note_new_names(apps: Any, schema_editor: Any) -> None:
     versions, names = (apps.get_model("timetables", name).objects for name in ("Timetable", "NewName"))
     changes = apps.get_model("accounts", "AuditEntry").objects.filter(action="changed", kind__in=RENAMED)
     for change in changes.order_by("pk"):
@@ -19,7 +20,7 @@ def note_new_names(apps, schema_editor):
             versions.filter(note=f"{old} → {new}").update(follows=True)
 
 
-def sort_into_layers(apps, schema_editor):
+def sort_into_layers(apps: Any, schema_editor: Any) -> None:
     versions = apps.get_model("timetables", "Timetable").objects
     fresh = _made_after_a_withdrawal(apps, list(versions.order_by("pk").values_list("pk", flat=True)))
     for (date, daily), series in groupby(list(versions.order_by("date", "daily", "number")), _series):
@@ -41,11 +42,11 @@ def sort_into_layers(apps, schema_editor):
             versions.filter(pk=own.pk).update(in_force=True)
 
 
-def _series(version):
+def _series(version: Any) -> tuple[Any, bool]:
     return version.date, version.daily
 
 
-def _made_after_a_withdrawal(apps, keys):
+def _made_after_a_withdrawal(apps: Any, keys: list[int]) -> set[int]:
     """Each version left one entry in the audit trail, which has a `before` only if another was in force."""
     entries = apps.get_model("accounts", "AuditEntry").objects.filter(action="saved a version").order_by("pk")
     befores = list(entries.values_list("before", flat=True))
@@ -54,7 +55,7 @@ def _made_after_a_withdrawal(apps, keys):
     return {key for key, before in zip(keys, befores, strict=True) if before is None}
 
 
-def _is_order(apps, version):
+def _is_order(apps: Any, version: Any) -> bool:
     """An order's note is the name of its file, with its number if it has one."""
     uploads = apps.get_model("imports", "Upload").objects.filter(loaded_at__gte=version.at)
     if not (upload := uploads.order_by("loaded_at", "pk").first()):

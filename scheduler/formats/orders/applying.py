@@ -55,6 +55,7 @@ def apply_order(file: str, text: str, scenario: Scenario) -> Order:
         left_alone=tuple(left_alone),
         duties=tuple(sorted(reader.duties, key=lambda duty: int(duty.item))),
         scenario=changes.scenario(),
+        cancelled=tuple(sorted((reader.cancelled.keys() - reader.bookings.keys()) | reader.cancelled_unknown)),
     )
 
 
@@ -74,6 +75,7 @@ class _Reader:
         self.fleet = {(unit.type, fold(unit.name.rpartition("-")[2])): unit.name for unit in scenario.units}
         self.bookings: dict[tuple[str, dt.date], Booking] = {}
         self.cancelled: dict[tuple[str, dt.date], str] = {}  # with the item that says so
+        self.cancelled_unknown: set[tuple[str, dt.date]] = set()
         self.named: set[tuple[str, dt.date]] = set()
         self.duties: list[OrderDuty] = []
         self.left_alone: list[LeftAlone] = []
@@ -110,6 +112,7 @@ class _Reader:
             self.leave(item, "doubt", own, f"{what} was not understood", f"无法理解{what}")
         else:
             self.leave_unknown(item, unknown)
+            self.cancelled_unknown |= {(name, entry.date) for name, off in unknown if off}
             self.cancelled |= {(train, entry.date): item.number for train, _, off in runs if train and off}
             self.book(entry, [(train, name) for train, name, off in runs if not off])
 

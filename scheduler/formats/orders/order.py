@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from scheduler.formats.orders.notation import OrderDuty
-from scheduler.model import Plan, Scenario, Text
+from scheduler.model import Plan, Scenario, Text, TripKey
 
 
 class OrderChange(NamedTuple):
@@ -39,6 +39,7 @@ class Order:
     left_alone: tuple[LeftAlone, ...]
     duties: tuple[OrderDuty, ...]
     scenario: Scenario  # with the changes made
+    cancelled: tuple[TripKey, ...] = ()  # all that it cancels, even those that would not have run anyway
 
     @property
     def summary(self) -> Text:

@@ -137,6 +137,16 @@ def test_an_order_outlasts_a_timetable_that_lacks_its_trains(as_dispatcher, orde
     assert running() == ORDERED
 
 
+def test_a_cancellation_holds_for_a_train_that_only_a_later_timetable_has(as_dispatcher):
+    store(STANDING)
+    own = put(STANDING.trains[:3], own=True)
+    confirm(as_dispatcher, order("null-null：G3-G4-G7-G8：停运"))
+    confirm(as_dispatcher, order("CRH2A-2001：G8"))
+    withdraw_timetable(timetable=own, user=None)
+    put([*STANDING.trains, EXTRA, replace(EXTRA, name="G8")])
+    assert list(running()) == ["G1", "G2", "G8"]
+
+
 def test_an_order_waits_while_there_is_no_timetable_beneath_it(as_dispatcher, ordered):
     withdraw_timetable(timetable=ordered.base, user=None)
     assert not has_timetable(DATE)
