@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import secrets
 from typing import Any
 
 from django import template
@@ -32,9 +31,3 @@ def disruption_kinds() -> dict[str, dict[str, Any]]:
         "common": {name: labels[name] for name in COMMON_KINDS},
         "other": {name: label for name, label in labels.items() if name not in COMMON_KINDS},
     }
-
-
-@register.simple_tag
-def form_name() -> str:
-    """New each time that a form is drawn, and so the same when it is sent again after Back or a reload."""
-    return secrets.token_hex(8)

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.days.services import in_force
 from emuweb.days.services.clock import wall_minute
@@ -76,6 +77,7 @@ def _units_for(kind: str, scenario: Scenario) -> list[Any]:
 
 @requires(Role.DISPATCHER)
 @form_view
+@once
 def report(request: HttpRequest) -> HttpResponse:
     date = _date_of(request)
     with errors_as_messages(request):
@@ -91,7 +93,7 @@ def _report_on(request: HttpRequest, scenario: Scenario) -> HttpResponse:
     if form.is_valid():
         with errors_into(form):
             note, last_date = form.cleaned_data["note"], form.cleaned_data.get("last_date")
-            about = {"note": note, "last_date": last_date, **how_sent(request)}
+            about = {"note": note, "last_date": last_date, "correction": says_correction(request)}
             services.report_disruption(date=date, record=form.record(), user=request.user, **about)
             return after_report(request, date)
     trip = None if kind == "add_train" else trip
@@ -138,11 +140,6 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         context = {"form": form, "date": date, "disruption": disruption, "in_force": in_force(date)}
         return render(request, "disruptions/end_disruption.html", context)
     return redirect("days:day", date)
-
-
-def how_sent(request: HttpRequest) -> dict[str, Any]:
-    """What the buttons under every report add to it."""
-    return {"once": request.POST.get("once", ""), "correction": says_correction(request)}
 
 
 def after_report(request: HttpRequest, date: dt.date) -> HttpResponse:

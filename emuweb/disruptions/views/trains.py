@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.days.services import in_force
 from emuweb.days.services.requests import open_day
@@ -18,7 +19,7 @@ from emuweb.disruptions import services
 from emuweb.disruptions.forms.trains import DelaysForm, SelectionForm, TimesForm
 from emuweb.disruptions.services.actuals import actual_times
 from emuweb.disruptions.services.trains import present_minute, report_delays, report_for_trains, touched_by
-from emuweb.disruptions.views.reports import after_report, how_sent
+from emuweb.disruptions.views.reports import after_report
 from emuweb.planning.fields import errors_into
 from emuweb.planning.models import Disruption
 from emuweb.planning.pages import errors_as_messages, form_view, posted, says_correction
@@ -34,6 +35,7 @@ class Choice(NamedTuple):
 
 @requires(Role.DISPATCHER)
 @form_view
+@once
 def select(request: HttpRequest, date: dt.date) -> HttpResponse:
     number = request.GET.get("disruption", "")
     if number and not (number.isdecimal() and len(number) < 18):
@@ -51,7 +53,9 @@ def _select(request: HttpRequest, scenario: Scenario, disruption: Disruption | N
     form = SelectionForm(scenario.trips.values(), posted(request))
     if form.is_valid():
         with errors_into(form):
-            report_for_trains(date=date, user=request.user, clear_of=closure, **form.cleaned_data, **how_sent(request))
+            report_for_trains(
+                date=date, user=request.user, clear_of=closure, correction=says_correction(request), **form.cleaned_data
+            )
             return after_report(request, date)
     trips = [trip for key, trip in scenario.trips.items() if (key in touches if disruption else trip.end > now)]
     ticked = set(request.POST.getlist("trains")) if form.is_bound else {trip.train for trip in trips if closure}

@@ -219,8 +219,9 @@ def test_a_plan_whose_trains_cross_a_closure_says_so(desk, clock, dispatcher, as
 
 def test_a_report_that_is_sent_again_is_entered_once(desk, clock, as_dispatcher):
     address = f"{reverse('disruptions:disruption')}?date={DATE}&kind=delay"
+    token = str(as_dispatcher.get(address).context["csrf_token"])
     for time, train in (("07:00", "G3"), ("07:05", "G3"), ("07:10", "G4")):
         clock(time)
-        as_dispatcher.post(address, {"train": train, "minutes": 10, "once": "the same form"})
+        as_dispatcher.post(address, {"train": train, "minutes": 10, "csrfmiddlewaretoken": token})
         desk.report("closure", **NORTH_TO_MID, start=at("21:00"))
     assert [row.record.train or row.kind for row in Disruption.objects.all()] == ["G3", "closure", "G4"]
