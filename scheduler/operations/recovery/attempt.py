@@ -57,12 +57,16 @@ class Attempt:
         self, decisions: list[Disruption], scenario: Scenario, starts: Starts, rosters: Mapping[str, Sequence[Activity]]
     ) -> Recovery | None:
         """For rosters that no search has made, and so have only the plainest bound."""
-        from scheduler.planning.network.frozen_part import plain_bound
+        from scheduler.planning.planner import NoPlan, Request, make_plan
+        from scheduler.planning.scope import Scope
 
-        whole = (Roster(unit, (*starts.frozen.get(unit, ()), *acts)) for unit, acts in rosters.items())
-        plan = Plan(scenario.date, tuple(roster for roster in whole if roster.activities), now=self.day.now)
-        plan = replace(plan, uncovered=self.day.previous.uncovered)
-        return self._option(decisions, scenario, plan, plain_bound(Starts(scenario, starts.frozen, starts.now)))
+        day, whole = self.day, [Roster(unit, (*starts.frozen.get(unit, ()), *acts)) for unit, acts in rosters.items()]
+        request = Request(scenario, day.previous, day.now, starts.frozen, scope=Scope(first_plan=lambda *_: whole))
+        try:
+            plan = make_plan(request, Options(method="greedy"))
+        except NoPlan:
+            return None
+        return self._option(decisions, scenario, replace(plan, uncovered=day.previous.uncovered), plan.lower_bound or 0)
 
     def solved(self, options: Options, stop: Callable[[], bool] | None, lost: Collection[TripKey] = ()) -> Recovery:
         """With the planner's rosters for the forecast's holds. It may try skipped trains too, unless they are lost."""

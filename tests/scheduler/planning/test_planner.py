@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from scheduler import Costs, Options, Rules, alternatives, solve, validate
-from scheduler.dispatch import fit_spares
-from tests.builders import DATE, TYPE, at, plan, scenario, train, unit
+from scheduler.dispatch import Disruption, apply, fit_spares, recover
+from tests.builders import DATE, TYPE, at, moment, plan, scenario, train, unit
 
 QUICK = Options(gap=0, work_limit=0.5)
 # Either formation can take either train back from B, so there is more than one plan.
@@ -65,3 +65,12 @@ class TestThePoolMethodNeedsNoCompiledCore:
         day = scenario(trains, [unit("U1", "B"), unit("U2")], rules=Rules(unpathed_runs=False))
         assert solve(day, replace(QUICK, method="greedy")).notices
         assert solve(day, self.POOL).notices == ()
+
+
+def test_a_way_out_that_takes_the_spare_makes_another_unit_fit():
+    units = [unit("U1"), unit("U2"), unit("U3", hours=120)]
+    day = scenario(TRAINS[:2], units, types=[replace(TYPE, spares=1)])
+    old = plan(day, U1="Depot>A 07:35, G1, G2, A>Depot 11:15")
+    failed = apply(day, [Disruption("unit_failed", unit="U1", start=moment("03:30"))])
+    best = recover(failed, old, at("03:30"))[0]
+    assert fit_spares(best.scenario, best.plan)[0].fit == ("U3",)
