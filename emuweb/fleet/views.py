@@ -14,12 +14,12 @@ from django.views.decorators.http import require_POST, require_safe
 from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.fleet import services
+from emuweb.fleet.limits import usages
 from emuweb.fleet.listings import UNITS, unit_badges
 from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.tables.fields import SpanInput, date_input
 from emuweb.tables.forms import Guarded, submitted
 from emuweb.tables.views import form_methods, posted
-from scheduler import DAY
 
 
 class OdometerForm(Guarded):
@@ -59,12 +59,12 @@ def show_unit(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _limits(unit: Unit) -> list[dict[str, Any]]:
     """For each level, the km and the time used against their limits."""
-    kind, counters = unit.type, {counter.level: counter for counter in unit.levels.all()}
-    used = [(1, (unit.km, kind.max_km), (unit.minutes / 60, kind.max_hours))]
-    for level in kind.levels.all():
-        km, minutes = (counter.km, counter.minutes) if (counter := counters.get(level.level)) else (0, 0)
-        used.append((level.level, (km, level.max_km), (minutes / DAY, level.max_days)))
-    return [{"level": level, "km": km, "time": time, "counter": counters.get(level)} for level, km, time in used]
+    counters, limits = {counter.level: counter for counter in unit.levels.all()}, []
+    for used in usages(unit, unit.type, unit.type.levels.all(), counters.values()):
+        scale = 1 if used.level == 1 else 24  # higher levels are shown in days
+        km, time = (used.km, used.max_km), (used.hours / scale, used.max_hours and used.max_hours // scale)
+        limits.append({"level": used.level, "km": km, "time": time, "counter": counters.get(used.level)})
+    return limits
 
 
 @require_safe

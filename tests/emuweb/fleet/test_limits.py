@@ -36,3 +36,12 @@ def test_the_badges_take_no_query_for_each_unit():
     with CaptureQueriesContext(connection) as asked:
         badges()
     assert len(asked) == 3  # the units, their counters, and their types' levels
+
+
+def test_a_units_page_gives_the_routine_level_in_hours_and_the_others_in_days(as_viewer):
+    store(FLEET)
+    page = as_viewer.get(UNITS.rows().get(name="days 2").get_absolute_url())
+    assert [(row["km"], row["time"]) for row in page.context["limits"]] == [
+        ((0, 5000), (0, 48)),
+        ((0, 30_000), (31, 30)),
+    ]
