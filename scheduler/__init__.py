@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from scheduler.model import (
     DAY,
     NEVER,
+    RESCUE_LABELS,
     Activity,
     Closure,
     Costs,
@@ -69,6 +70,7 @@ __all__ = [
     "KPI_LABELS",
     "METHODS",
     "NEVER",
+    "RESCUE_LABELS",
     "PENALTIES",
     "RULE_LABELS",
     "Activity",

@@ -17,6 +17,11 @@ def remarks_on(loading: Loading) -> Iterator[Text]:
     yield from _on_the_fleets_date(loading)
     yield from _on_later_timetables(loading)
     yield from _on_orders_in_force(loading)
+    if units := ", ".join(loading.scenario.rescue_by_unit):
+        yield Text(
+            f"The table of rescues is not stored. Report the tow or waiver of {units} as a disruption.",
+            f"回送安排表不会保存。请将 {units} 的救援回送或特许回送作为突发情况报告。",
+        )
     if loading.scenario.days > 1:
         days = loading.scenario.days
         yield Text(

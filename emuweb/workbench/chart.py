@@ -161,7 +161,7 @@ class Chart:
     def _marks_used(self) -> list[str]:
         """For the legend, which explains only what the chart holds."""
         acts = [act for unit in self.units for act in unit["acts"]]
-        marks = {mark for act in acts for mark in ("path", "unpathed", "booked", "short") if mark in act}
+        marks = {mark for act in acts for mark in ("path", "unpathed", "rescue", "booked", "short") if mark in act}
         return sorted(marks | {act["work"] for act in acts if "work" in act})
 
     def _unit(self, trace: UnitTrace) -> Data:
@@ -212,6 +212,8 @@ class Chart:
             data["frozen"] = True
         if act.path:
             data["path"] = act.path
+        if act.rescue:
+            data["rescue"] = act.rescue
         if key := act.key:
             data |= {"train": act.train, "date": act.date}
             if (trip := self.scenario.trips.get(key)) and trip.kind != "passenger":

@@ -12,14 +12,21 @@ def said(text: Any) -> str:
     """A sentence of the scheduler in the page's language."""
     return text.in_language(get_language() or "en") if hasattr(text, "in_language") else text
 
+from emuweb.planning.wording import said
+from scheduler import RESCUE_LABELS
+
 
 def chart_words() -> dict[str, str]:
-    return _things() | _depot_rules() | _facts() | _commands()
+    return _things() | {kind: rescue_name(kind) for kind in RESCUE_LABELS} | _depot_rules() | _facts() | _commands()
 
 
 def inspection_name(level: int) -> str:
     higher = {2: _("Level 2 inspection"), 3: _("Level 3 inspection"), 4: _("Level 4 inspection")}
     return pgettext("level 1", "Inspection") if level <= 1 else higher.get(level, _("Level 5 inspection"))
+
+
+def rescue_name(kind: str) -> str:
+    return said(RESCUE_LABELS[kind])
 
 
 def _things() -> dict[str, str]:

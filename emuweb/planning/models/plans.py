@@ -130,6 +130,10 @@ class StoredPlan(Subject):
         """Its maker's and the validator's."""
         return list(dict.fromkeys((*self.plan.notices, *(notice.message for notice in self.report.notices))))
 
+    @cached_property
+    def stranded(self) -> list[dispatch.StrandedUnit]:
+        return dispatch.stranded_units(self.scenario, self.plan, self.report)
+
     @property
     def idle_days(self) -> list[dt.date]:
         """Those of its days for which there was no timetable."""

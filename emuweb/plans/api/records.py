@@ -11,7 +11,7 @@ from rest_framework import serializers
 from emuweb.api.fields import Day, Sentence
 from emuweb.days.api.records import Trial
 from emuweb.days.services import is_stale
-from emuweb.planning.api import Finding, Minute, Record, TrainRef, UncoveredTrain, user_name
+from emuweb.planning.api import Finding, Minute, Record, Stranded, TrainRef, UncoveredTrain, user_name
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import MOST_DAYS
@@ -61,6 +61,7 @@ class PlanDetailSerializer(PlanSerializer):
     faults = Finding(source="report.faults", many=True, read_only=True)
     uncovered = UncoveredTrain(source="plan.uncovered", many=True, read_only=True)
     notices = serializers.ListField(child=Sentence(), read_only=True)
+    stranded = Stranded(many=True, read_only=True)
     guesses = serializers.ListField(source="guess_texts", child=Sentence(), read_only=True)
     changed = TrainRef(source="report.changed", many=True, read_only=True, help_text="Other units than in `previous`.")
     substitutes = TrainRef(source="report.substitutes", many=True, read_only=True, help_text="Not the booked type.")
@@ -70,7 +71,7 @@ class PlanDetailSerializer(PlanSerializer):
     class Meta(PlanSerializer.Meta):
         fields = (
             *PlanSerializer.Meta.fields,
-            *("stale", "now", "cost_parts", "faults", "uncovered", "notices"),
+            *("stale", "now", "cost_parts", "faults", "uncovered", "notices", "stranded"),
             *("guesses", "changed", "substitutes", "tight_turns", "path_requests"),
         )  # type: ignore[assignment]
 

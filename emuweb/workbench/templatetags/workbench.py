@@ -17,11 +17,12 @@ from emuweb.accounts.roles import Role, has_role
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench.chart import Chart
 from emuweb.workbench.services import as_it_stands
-from emuweb.workbench.words import chart_words, inspection_name
+from emuweb.workbench.words import chart_words, inspection_name, rescue_name
 from scheduler import DAY, Fault, Scenario, dispatch
 
 register = template.Library()
 register.filter(inspection_name)
+register.filter(rescue_name)
 LISTED = 200  # findings in the lists above the chart; all of them are drawn
 # What chart.js imports, so that the browser asks for all of it at once instead of level by level.
 MODULES = (

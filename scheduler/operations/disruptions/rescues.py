@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from scheduler.model import Plan, Rescue, Scenario, Text, refusal
+from scheduler.model import Activity, Plan, Rescue, Scenario, Text, refusal, to_datetime
 from scheduler.operations.disruptions.record import Disruption, given
 from scheduler.operations.lookup import find_unit
 from scheduler.rules.empty_runs import empty_run, first_start
@@ -58,6 +58,25 @@ def _with(scenario: Scenario, rescue: Rescue) -> Scenario:
     return replace(scenario, rescues=(*filter(stays, scenario.rescues), rescue))
 
 
+def rescue_from(scenario: Scenario, report: Disruption, done: Sequence[Activity], now: int) -> Disruption:
+    """A `tow` or `waiver` as it is best kept: with a start that follows the clock and what the unit has `done`.
+
+    Raises InputError if the unit needs no rescue from where that leaves it, or if none can reach it.
+    """
+    unit = find_unit(scenario, report.unit)
+    earliest = to_datetime(scenario.date, max([now, *(act.start + 1 for act in done if act.is_move)]))
+    report = replace(report, unit=unit.name, start=max(report.start or earliest, earliest))
+    state = Starts(scenario, None, now).follow(unit, done)
+    name, place = unit.name, state.place
+    if not awaited(ordered(scenario, report), state):
+        en = f"{name} is in {place} or on its way there, and can be inspected there"
+        raise refusal("unit", en, f"{name} 已在{place}或正开往该所，可在该所检修")
+    if not scenario.routes.to_depots(place):
+        en = f"no line leads from {place} to a depot: add its sections first"
+        raise refusal("unit", en, f"{place}没有通往动车所的径路，请先添加区间")
+    return report
+
+
 @dataclass(frozen=True)
 class StrandedUnit:
     """A unit that no plan can bring back to work without a tow or a waiver."""
@@ -75,9 +94,11 @@ def stranded_units(scenario: Scenario, plan: Plan, report: Report | None = None)
         return []
     report = report or validate(scenario, plan)
     reasons = {unit: notice.message for notice in report.notices for unit in notice.units}
-    starts = Starts(scenario, {name: trace.activities for name, trace in report.units.items()})
-    found = []
-    for name, state in sorted(starts.by_unit.items()):
+    starts, found = Starts(scenario, None, plan.now), []
+    for name, trace in sorted(report.units.items()):
+        if any(act.is_move and not act.frozen for act in trace.activities):
+            continue
+        state = starts.follow(trace.unit, trace.activities)
         if reason := reasons.get(name) or _out_of_date(scenario, state):
             has_line = bool(scenario.routes.to_depots(state.place))
             found.append(StrandedUnit(name, state.place, reason, has_line, awaited(scenario, state)))
@@ -85,7 +106,7 @@ def stranded_units(scenario: Scenario, plan: Plan, report: Report | None = None)
 
 
 def _out_of_date(scenario: Scenario, state: Start) -> Text | None:
-    """For a unit that ends the plan in a depot which cannot inspect it, too worn to reach one that can."""
+    """For a unit in a depot which cannot inspect it, that is too worn to reach one that can."""
     name, depot = state.unit.name, state.place
     if not scenario.is_depot(depot) or is_inspected_at(scenario, state, depot):
         return None
@@ -99,7 +120,7 @@ def _out_of_date(scenario: Scenario, state: Start) -> Text | None:
 
 
 def _overdue_on_the_ways(scenario: Scenario, state: Start) -> Iterator[int]:
-    free = max(state.free, scenario.end)
+    free = state.free
     for route in scenario.routes.to_depots(state.place):
         if is_inspected_at(scenario, state, route.destination):
             start = first_start(scenario, route, free, outages_of(scenario, state.unit.name))

@@ -7,6 +7,7 @@ export function titleOf(subject) {
   if (subject.kind === "faults") return subject.faults[0].rule;
   if (subject.kind === "stand") return say(subject.overnight ? "nightAway" : "standing");
   if (subject.kind === "inspection") return say(`level${subject.level}`);
+  if (subject.rescue) return say(subject.rescue);
   return subject.train ?? `${say("emptyRun")} ${subject.path ?? ""}`.trim();
 }
 

@@ -55,7 +55,8 @@ function nameCell({ kind, line, first }, search) {
 function innerLabel(act, width) {
   const names = act.kind === "inspection" ? [say(`level${act.level}`), say("levelShort", act)] : [act.train];
   if (act.work && !act.train.includes(say(act.work))) names.unshift(`${say(act.work)} ${act.train}`);
-  for (const name of act.kind === "empty" ? [] : names) {
+  const runNames = act.rescue ? [say(act.rescue)] : [];
+  for (const name of act.kind === "empty" ? runNames : names) {
     if (textWidth(name, FONT.bar) + 6 <= width) return element("span", "", name);
     if (textWidth(name, FONT.tight) + 1 <= width) return element("span", "tight", name);
   }
@@ -77,7 +78,8 @@ function bar(act, { left, width, long }, contents, search) {
     proving: act.work === "proving" && act.kind === "train",
     standby: act.work === "standby" && act.kind === "train",
     "on-path": act.path && !act.old,
-    unpathed: act.unpathed,
+    unpathed: act.unpathed && !act.rescue,
+    rescue: act.rescue && !act.old,
     frozen: act.frozen,
     old: act.old,
     changed: act.changed,

@@ -45,6 +45,7 @@ def _run(words: Wording, duty: Duty, at: int) -> tuple[dt.date, str]:
     train = after or before
     ends = {act.origin, act.destination}
     on_link = any(ends == {depot.name, link.station} for depot in scenario.depots for link in depot.links)
-    name = RESCUE_LABELS[act.rescue].zh if act.rescue else words.run_name(act, train) or "0"
+    name = words.run_number(act, train) or "0"
     date = after.date if after and after.date and not before else words.day(act.start)
-    return date, name if act.path or (on_link and train) else f"{name}({act.origin}～{act.destination})"
+    name = name if act.path or (on_link and train) else f"{name}({act.origin}～{act.destination})"
+    return date, f"{name}({RESCUE_LABELS[act.rescue].zh})" if act.rescue else name

@@ -68,9 +68,12 @@ class Wording:
         return DepotRun(activities[at], self.type_of.get(unit, ""), train, leaves)
 
     def run_name(self, move: Activity, train: Activity | None) -> str:
+        """Its number, and what kind of rescue it is, if it is one."""
+        label = RESCUE_LABELS[move.rescue].in_language(self.language) if move.rescue else ""
+        return f"{self.run_number(move, train)} {label}".strip()
+
+    def run_number(self, move: Activity, train: Activity | None) -> str:
         """An empty run is known by its path, or else by 0 and the number that its train has at that end."""
-        if move.rescue:
-            return RESCUE_LABELS[move.rescue].in_language(self.language)
         if move.path or not train or not train.train.isascii():
             return move.path
         numbers = train_numbers(train.train.replace(" ", ""))
