@@ -56,6 +56,20 @@ def trouble(chance: random.Random, day: Scenario, plan: Plan) -> tuple[dt.dateti
     return known, dispatch.Disruption("unit_failed", unit=unit, start=known, end=back)
 
 
+def report_and_replan(
+    site: Installation, date: dt.date, reports: list[dispatch.Disruption], now: dt.datetime, version: int
+) -> tuple[Plan, int]:
+    for report in reports:
+        post(site, "disruptions/", **{"date": str(date), **report.to_json()})
+    return publish(site, post(site, f"days/{date}/replan/", now=now.isoformat()), replaces=version)
+
+
+def tows_offered(site: Installation, date: dt.date, now: dt.datetime) -> list[dispatch.Disruption]:
+    """The dispatcher takes what the day's notice offers for each stranded unit."""
+    stranded = (row for row in get(site, f"days/{date}/")["stranded"] if row["has_line"] and not row["awaits"])
+    return [dispatch.Disruption("tow", unit=row["unit"], start=now) for row in stranded]
+
+
 def live(scenario: Scenario, days: int, seed: int | None, folder: Path) -> dict[str, Any]:
     chance = random.Random(seed)
     ran: list[Plan] = []
@@ -72,9 +86,12 @@ def live(scenario: Scenario, days: int, seed: int | None, folder: Path) -> dict[
             if seed is not None:
                 known, report = trouble(chance, replace(scenario, date=date, days=1), plan)
                 reports.append(report)
-                post(site, "disruptions/", **{"date": str(date), **report.to_json()})
-                plan, _ = publish(site, post(site, f"days/{date}/replan/", now=known.isoformat()), replaces=version)
+                plan, version = report_and_replan(site, date, [report], known, version)
                 print(f"{known:%m-%d %H:%M} {report.describe()}", *plan.notices, sep="\n    ", file=sys.stderr)
+                if tows := tows_offered(site, date, known):
+                    reports += tows
+                    plan, version = report_and_replan(site, date, tows, known, version)
+                    print(*(tow.describe() for tow in tows), *plan.notices, sep="\n    ", file=sys.stderr)
             post(site, f"days/{date}/close/")
             ran.append(plan)
     whole = dispatch.apply(replace(scenario, days=days), reports)
@@ -88,6 +105,19 @@ def judged(scenario: Scenario, plan: Plan, folder: Path) -> dict[str, Any]:
         report = validate(scenario, plan)
         return {"faults": len(report.faults)} | {name: report.kpis.get(name, 0) for name in FIGURES}
     formats.write_scenario(scenario, folder / "whole")
+    # The judge knows no rescues, and lets a unit move in an outage only on a run that is marked frozen.
+    # So it sees the plan both ways, and what the mark excuses is printed and counted.
+    unmarked = audit(plan, folder)
+    rosters = (
+        replace(roster, activities=tuple(replace(act, frozen=bool(act.rescue)) for act in roster.activities))
+        for roster in plan.rosters
+    )
+    marked = replace(plan, rosters=tuple(rosters))
+    figures = unmarked if marked == plan else audit(marked, folder)
+    return {"faults": figures["faults"], "excused as rescues": unmarked["faults"] - figures["faults"]} | figures
+
+
+def audit(plan: Plan, folder: Path) -> dict[str, Any]:
     (folder / "plan.json").write_text(json.dumps(formats.plan_to_json(plan)), encoding="utf-8")
     command = [sys.executable, "-X", "utf8", str(JUDGE), str(folder / "whole"), str(folder / "plan.json")]
     *faults, summary = subprocess.run(command, capture_output=True, encoding="utf-8").stdout.splitlines()

@@ -13,7 +13,7 @@ from scheduler.operations.disruptions.impact import breaks, carried_over
 from scheduler.operations.disruptions.itineraries import stations_ahead
 from scheduler.operations.disruptions.kinds import DISRUPTION_KINDS, RESCUES
 from scheduler.operations.disruptions.record import Disruption
-from scheduler.operations.disruptions.rescues import StrandedUnit, stranded_units
+from scheduler.operations.disruptions.rescues import StrandedUnit, rescue_from, stranded_units
 from scheduler.operations.disruptions.restrictions import Touch, trains_touched
 from scheduler.operations.disruptions.timetables import TrainChange, timetable_difference
 from scheduler.operations.disruptions.train_effects import reported_running
@@ -108,6 +108,7 @@ __all__ = [
     "remove_inspection",
     "repair_pins",
     "reported_running",
+    "rescue_from",
     "rest_of_plan",
     "return_trains",
     "roll_over",

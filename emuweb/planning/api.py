@@ -60,6 +60,18 @@ class Finding(Record):
     time = Minute(source="minute", allow_null=True)
 
 
+class Stranded(Record):
+    """A unit that gets back to work only by a `tow` or a `waiver`."""
+
+    unit = serializers.CharField()
+    place = serializers.CharField()
+    reason = Sentence()
+    has_line = serializers.BooleanField(help_text="A line leads from there to a depot.")
+    awaits = serializers.CharField(
+        source="rescue.kind", allow_null=True, default=None, help_text="`tow`, `waiver` or `own_power`, if ordered."
+    )
+
+
 class UncoveredTrain(Record):
     train = serializers.CharField()
     date = Day()

@@ -7,13 +7,12 @@ from typing import Any
 from django.utils.translation import get_language, pgettext
 from django.utils.translation import gettext as _
 
+from scheduler import RESCUE_LABELS
+
 
 def said(text: Any) -> str:
     """A sentence of the scheduler in the page's language."""
     return text.in_language(get_language() or "en") if hasattr(text, "in_language") else text
-
-from emuweb.planning.wording import said
-from scheduler import RESCUE_LABELS
 
 
 def chart_words() -> dict[str, str]:

@@ -13,7 +13,7 @@ from emuweb.api.fields import Day, Sentence
 from emuweb.days import services
 from emuweb.days.api.records import DisruptionSerializer, PublicationSerializer
 from emuweb.days.services.overview import Overview, working_date
-from emuweb.planning.api import Minute, Record, TrainRef, UncoveredTrain, asked
+from emuweb.planning.api import Minute, Record, Stranded, TrainRef, UncoveredTrain, asked
 
 DATE = OpenApiParameter("date", OpenApiTypes.DATE, "path")
 
@@ -63,6 +63,7 @@ class DayState(Record):
     into_closures = TrainRef(many=True, help_text="Trains of the plan in force that still run into a closure.")
     punctuality = Punctuality(allow_null=True, help_text="The plan in force against the timetable.")
     uncovered = UncoveredTrain(many=True)
+    stranded = Stranded(many=True)
     near_limit = NearLimit(many=True)
     inspections = InspectionDue(many=True)
     spares = Spares(many=True)

@@ -14,7 +14,8 @@ from emuweb.accounts import audit
 from emuweb.days.services.carrying import carry_over
 from emuweb.days.services.inputs import day_input, is_closed, rolled_over
 from emuweb.days.services.publishing import hold_in_force
-from emuweb.days.services.reported import ABOUT_UNITS
+from emuweb.days.services.reported import ABOUT_UNITS, RESCUING
+from emuweb.days.services.rescues import outstanding
 from emuweb.fleet.models import Outage
 from emuweb.fleet.services import fleet_date, write_forward
 from emuweb.planning.errors import Refused
@@ -79,6 +80,9 @@ def retire_spent(closed: Scenario) -> None:
     still_out = {row.unit for row in closed.outages if row.end is None or row.end > day_break}
     booked = Outage.objects.filter(Q(end=None) | Q(end__gt=day_break), start__lt=day_break)
     still_out |= set(booked.values_list("unit__name", flat=True))  # these stay ended only while the report is applied
+    waiting = {row.unit for row in outstanding(closed, closed.start + DAY)}
     for row in Disruption.objects.filter(kind__in=ABOUT_UNITS, last_date=None, date__lte=closed.date):
-        if row.record.start and row.record.start < day_break and row.record.unit not in still_out:
+        unit, is_rescue = row.record.unit, row.kind in RESCUING
+        has_begun = is_rescue or (row.record.start and row.record.start < day_break)
+        if has_begun and unit not in waiting and (is_rescue or unit not in still_out):
             Disruption.objects.filter(pk=row.pk).update(last_date=closed.date)

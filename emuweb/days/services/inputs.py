@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 from django.db.models import Q, QuerySet
 
 from emuweb.days.services.clock import day_clock
-from emuweb.days.services.reported import apply_reports
+from emuweb.days.services.reported import RESCUING, apply_reports
+from emuweb.days.services.rescues import outstanding, with_gaps
 from emuweb.fleet import models as fleet
 from emuweb.fleet.services import fleet_date, reserve_units
 from emuweb.imports.guesses import guesses
@@ -43,7 +44,14 @@ class DayInput:
     def is_input_of(self, subject: Subject) -> bool:
         if subject.live_digest == self.digest:
             return True
-        then, now = subject.scenario, self.scenario
+        released = with_gaps(self.scenario, self.disruptions)
+        return self._says_the_same(subject, self.scenario) or (
+            released is not self.scenario and self._says_the_same(subject, released)
+        )
+
+    @staticmethod
+    def _says_the_same(subject: Subject, now: Scenario) -> bool:
+        then = subject.scenario
         if not subject.live_digest or then.trips != now.trips:
             return False
         if all(kind.spares is not None for kind in then.types):  # other reports may come to the same trains
@@ -138,6 +146,9 @@ def _is_carried_out(row: Disruption, plan: StoredPlan, without: Scenario, minute
     if row.kind == "cancel":
         return dispatch.is_carried_out(row.record, without, minute)
     on_its_clock = minute + DAY * (without.date - plan.date).days
+    if row.kind in RESCUING:
+        runs = (act for act in plan.plan.activities.get(row.record.unit, ()) if act.rescue == row.kind)
+        return any(act.start < on_its_clock for act in runs)
     if row.kind == "reserve":
         return any(act.start < on_its_clock for act in plan.plan.activities.get(row.record.unit, ()))
     return dispatch.is_carried_out(row.record, plan.scenario, on_its_clock)
@@ -205,6 +216,7 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         scenario,
         outages=_in_order(row for row in scenario.outages if scenario.span(row)[1] > scenario.start),
         closures=_in_order(row for row in scenario.closures if scenario.span(row)[1] > scenario.start),
+        rescues=_in_order(outstanding(scenario, scenario.start)),
         units=tuple(sorted(scenario.units, key=lambda unit: unit.name)),
         targets=_in_order(scenario.targets),
         past_inspections=_in_order(scenario.past_inspections),

@@ -105,6 +105,10 @@ class Overview:
         return self.stored.plan.uncovered if self.stored else ()
 
     @property
+    def stranded(self) -> list[dispatch.StrandedUnit]:
+        return self.stored.stranded if self.stored else []
+
+    @property
     def is_closed(self) -> bool:
         return self.closing is not None
 

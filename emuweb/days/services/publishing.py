@@ -42,7 +42,7 @@ def obstacle(stored: StoredPlan) -> str:
 def holds_today(stored: StoredPlan) -> bool:
     """A stale plan may still go into force, provided that what has changed breaks nothing in it."""
     current = current_input(stored)
-    if current is None or current.digest == stored.live_digest:
+    if current is None or current.is_input_of(stored):
         return True
     scenario = replace(current.scenario, pins=stored.scenario.pins)
     return judged(scenario, stored.plan, None)[1].valid

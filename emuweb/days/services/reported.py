@@ -77,7 +77,8 @@ def _with(scenario: Scenario, record: dispatch.Disruption) -> Scenario:
     return after
 
 
-ABOUT_UNITS = ("unit_failed", "unit_back", "reserve", "train_failed")
+RESCUING = ("tow", "waiver")
+ABOUT_UNITS = ("unit_failed", "unit_back", "reserve", "train_failed", *RESCUING)
 
 
 ABOUT_THE_LINE = ("closure", "speed_limit")

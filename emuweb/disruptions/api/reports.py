@@ -47,6 +47,7 @@ class Report(Correcting):
     relief_at = Moment(required=False)
     rescue = serializers.ChoiceField(list(dispatch.RESCUES), required=False, help_text="How the failed unit leaves.")
     rescue_at = Moment(required=False)
+    waived_by = serializers.CharField(max_length=100, required=False, help_text="Who gives the waiver.")
     last_date = Day(required=False, help_text="For `depot_tracks`. Default: until further notice.")
 
 

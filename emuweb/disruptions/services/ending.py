@@ -13,7 +13,8 @@ from django.utils.translation import gettext as _
 from emuweb.days.services.decisions import reopen
 from emuweb.days.services.inputs import day_input, input_of, is_closed, reported_from
 from emuweb.days.services.record import keep_times, past_of, retire
-from emuweb.days.services.reported import WITH_AN_END
+from emuweb.days.services.reported import RESCUING, WITH_AN_END
+from emuweb.disruptions.services import rescues
 from emuweb.disruptions.services.contradictions import check_facts, contradiction
 from emuweb.disruptions.services.reporting import report_disruption, require_open, store_records
 from emuweb.fleet.services import fleet_date
@@ -31,13 +32,24 @@ def withdraw_disruption(*, disruption: Disruption, user: Any, correction: bool =
             require_open(disruption.last_date)
         if disruption.ending == Disruption.Ending.CORRECTED or (disruption.withdrawn and not correction):
             return
+        if disruption.kind in RESCUING:
+            _require_waiting(disruption)
         clashes = _clashes(disruption)
         if clashes and not correction:
             raise contradiction(clashes)
         is_a_fact = bool(clashes) or disruption.is_actual_time
         with _from_the_clock(disruption, user):
             retire([disruption], Disruption.Ending.CORRECTED if is_a_fact else Disruption.Ending.WITHDRAWN, user)
+        if disruption.kind in ("unit_failed", "train_failed"):
+            rescues.call_off_tow(disruption, user)
         disruption.refresh_from_db()
+
+
+def _require_waiting(row: Disruption) -> None:
+    """A unit that has left cannot be called back, and a waiver that was used must stay on record."""
+    with contextlib.suppress(InputError):
+        if any(act.rescue for act in rescues.moves_since(rescues.running_day(row), row)):
+            raise Refused(_("%(unit)s has already left for the depot.") % {"unit": row.record.unit})
 
 
 def _clashes(row: Disruption) -> list[Text]:
@@ -92,6 +104,8 @@ def end_disruption(*, disruption: Disruption, date: dt.date, at: dt.datetime, us
             (row,) = store_records(date=date, records=[ended], user=user, note=disruption.note)
             row.date = min(disruption.date, date)
             row.save(update_fields=["date"])
+        if disruption.kind == "unit_failed":
+            rescues.call_off_tow(disruption, user, repaired=at)
     return row
 
 

@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 from emuweb.days.services.decisions import reopen, superseded_by
 from emuweb.days.services.inputs import DayInput, day_input, in_force, is_closed, reported_from
 from emuweb.days.services.record import enter, entry, keep_times, past_of, retire
-from emuweb.days.services.reported import ABOUT_THE_LINE, ABOUT_UNITS, WITH_AN_END, agrees, service_date
+from emuweb.days.services.reported import ABOUT_THE_LINE, ABOUT_UNITS, RESCUING, WITH_AN_END, agrees, service_date
+from emuweb.disruptions.services import rescues
 from emuweb.disruptions.services.contradictions import check_facts, check_report
 from emuweb.fleet.services import reserve_units
 from emuweb.planning.errors import Refused
@@ -62,7 +63,7 @@ def report_disruptions(
     key = once and digest_of({"once": once, "records": [record.to_json() for record in records]})
     with writing():
         again = list(Disruption.objects.filter(date__gte=date, request_key=key, withdrawn=False)) if key else []
-        if known := again or _reported_already(date, records):
+        if known := again or _reported_already(date, records) or _rescued_already(date, records):
             return known
         return store_records(date=date, records=records, user=user, request_key=key, **about)
 
@@ -91,6 +92,8 @@ def store_records(
         before = day_input(on)
         rows = _rows(before, its_records, last_date, user, correction)
         _correct_times(before, rows, user)
+        for row in (row for row in rows if row.kind in RESCUING):
+            rescues.give_way(before, row.record.unit, user)
         for row in rows:
             row.note, row.request_key = note, request_key
             if causes:
@@ -105,7 +108,7 @@ def _rows(
 ) -> list[Disruption]:
     scenario, past, rows = day.scenario, past_of(day), []
     for record in records:
-        record = _completed(scenario, record)
+        record = rescues.timed(day, record) if record.kind in RESCUING else _completed(scenario, record)
         after = _checked(scenario, record)
         record = dispatch.spelled_out(scenario, record)
         corrects = past is not None and check_report(
@@ -156,6 +159,13 @@ def _reported_already(date: dt.date, records: Sequence[dispatch.Disruption]) -> 
             return []
         twins.append(twin)
     return twins
+
+
+def _rescued_already(date: dt.date, records: Sequence[dispatch.Disruption]) -> list[Disruption]:
+    if not all(record.kind in RESCUING for record in records) or is_closed(date):
+        return []
+    twins = [row for record in records if (row := rescues.given_already(day_input(date), record))]
+    return twins if len(twins) == len(records) else []
 
 
 def _says_the_same(stored: dispatch.Disruption, typed: dispatch.Disruption) -> bool:

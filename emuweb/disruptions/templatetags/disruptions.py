@@ -5,10 +5,10 @@ from typing import Any
 
 from django import template
 
-from emuweb.days.services.inputs import reported_from
+from emuweb.days.services.inputs import is_closed, reported_from
 from emuweb.days.services.reported import ABOUT_UNITS
 from emuweb.disruptions.services.reporting import KINDS
-from emuweb.planning.models import Disruption
+from emuweb.planning.models import Disruption, StoredPlan
 
 register = template.Library()
 
@@ -21,6 +21,11 @@ def reports_about(unit: str, date: dt.date | None) -> list[Disruption]:
     """For the fleet's pages, which know booked outages but not what dispatchers have reported."""
     rows = reported_from(date or dt.date.min).filter(kind__in=ABOUT_UNITS)
     return [row for row in rows if row.record.unit == unit]
+
+
+@register.filter
+def takes_reports(stored: StoredPlan) -> bool:
+    return not stored.is_study and not is_closed(stored.date)
 
 
 @register.simple_tag

@@ -15,6 +15,7 @@ from emuweb.accounts.roles import Role, requires
 from emuweb.days.services import in_force
 from emuweb.days.services.clock import wall_minute
 from emuweb.days.services.overview import working_date
+from emuweb.days.services.reported import RESCUING
 from emuweb.days.services.requests import open_day
 from emuweb.disruptions import services
 from emuweb.disruptions.forms.reports import DisruptionForm, EndForm
@@ -59,7 +60,11 @@ def _trip_named(scenario: Scenario, typed: str) -> Trip | None:
 def _initial(kind: str, scenario: Scenario, trip: Trip | None, unit: str) -> dict[str, Any]:
     if kind == "add_train":
         return {}
-    initial: dict[str, Any] = {"unit": unit, "start": "" if kind in ON_THE_WAY else _clock(scenario), "relief": True}
+    initial: dict[str, Any] = {
+        "unit": unit,
+        "start": "" if kind in (*ON_THE_WAY, *RESCUING) else _clock(scenario),
+        "relief": True,
+    }
     if trip:
         initial |= {"train": trip.train, "cars": trip.cars, "running": trip.start < present_minute(scenario.date)}
         if not unit and len(aboard := units_on(trip.train, trip.date)) == 1:
