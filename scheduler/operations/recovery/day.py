@@ -99,7 +99,7 @@ class Day:
 
     def first_start(self, trip: Trip, ready: int, units: Collection[str] = ()) -> int:
         """When the train can leave, with its line open and its units ready and in service; NEVER if it cannot."""
-        latest = max(trip.start, self.now) + LONGEST_HOLD
+        latest = trip.start + LONGEST_HOLD
         start = max(trip.start, self.now, ready)
         while start == trip.start or (start <= latest and trip.kind != "standby"):
             late = wait_for(self._crossings[trip.key], start - trip.start)

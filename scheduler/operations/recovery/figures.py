@@ -156,11 +156,16 @@ def _named(records: Sequence[Disruption], changes: int, *, lets_go: bool) -> tup
         return "cancel", Text("Turn short", "中途折返")
     if kinds["cancel"]:
         return "cancel", Text("Hold and cancel trains", "顺延并停运") if held else Text("Cancel trains", "停运列车")
+    if lets_go:
+        way: Way = "swap" if changes else "run_late"
+        return way, Text("Let trains go, and swap units", "恢复开行并换车") if changes else Text(
+            "Let trains go", "恢复开行"
+        )
     if changes:
         return "swap", Text("Swap units and hold trains", "换车并顺延") if held else Text("Swap units", "换车担当")
     if held:
         return "run_late", Text("Run late with the same units", "原车底晚点运行")
-    return "run_late", Text("Let the trains go", "恢复开行") if lets_go else Text("Keep the rosters", "维持原交路")
+    return "run_late", Text("Keep the rosters", "维持原交路")
 
 
 def _tomorrow(missing: Counter[tuple[str, str]], figures: RecoveryFigures, trains: int) -> Text:

@@ -130,7 +130,7 @@ def _givers(forecast: Forecast, trip: Trip) -> list[Cut]:
 def _offers(forecast: Forecast, trip: Trip) -> Iterator[_Offer]:
     own, types = forecast.units_on[trip.key], {kind.name for kind, _ in forecast.day.scenario.formations(trip)}
     to_beat = min(forecast.start[trip.key] + SAVED_DETOUR * bool(own & forecast.astray), NEVER)
-    latest = min(to_beat, max(trip.start, forecast.day.now) + LONGEST_HOLD)
+    latest = min(to_beat, trip.start + LONGEST_HOLD)
     for unit, keys in forecast.rosters.items():
         kind = forecast.day.scenario.unit_by_name[unit].type
         if kind not in types or unit in own:

@@ -42,7 +42,7 @@ def test_a_line_that_reopens_early_lets_its_trains_go(closure, desk, clock, as_d
     desk.end(closure, "14:20")
     assert "2 decisions are open again" in as_dispatcher.get(reverse("days:day", args=[DATE])).text
     first = desk.recover()
-    assert (desk.trains(), str(first.title)) == (TIMETABLE, "Let the trains go")
+    assert (desk.trains(), str(first.title)) == (TIMETABLE, "Let trains go")
     assert first.figures.items() >= ON_TIME.items()
     assert "G3 15:00: now North 15:00 → South 17:00, instead of North 18:00 → South 20:00" in desk.orders()
     assert (Overview(DATE).stale, Overview(DATE).decisions) == (False, [])

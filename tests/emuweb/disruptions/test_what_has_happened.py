@@ -154,6 +154,13 @@ def test_a_report_against_the_past_is_refused_or_else_is_a_correction(desk, cloc
     assert send(correction=True).json()["source"] == "correction"
 
 
+def test_the_return_of_a_train_that_never_ran_is_not_run_many_hours_late(desk, clock, dispatcher):
+    clock("20:00")
+    report_disruption(date=DATE, record=dispatch.Disruption("cancel", "G1"), user=dispatcher, correction=True)
+    desk.recover()
+    assert desk.trains() == {train: TIMETABLE[train] for train in ("G3", "G4")}
+
+
 def test_word_of_a_delay_may_come_soon_after_the_trains_time(desk, clock):
     clock("15:10")
     assert desk.report("delay", train="G3", minutes=20).source == "correction"
