@@ -20,7 +20,7 @@ from emuweb.planning.models import Run, Snapshot, StoredPlan, WhatIf
 from emuweb.planning.models.snapshots import scenario_at, scenario_digest
 from emuweb.planning.storing import MOST_DAYS
 from emuweb.runs.services.starting import start_run
-from emuweb.timetables.services import live_scenario
+from emuweb.timetables.services import live_scenario, stored_scenario
 from scheduler import Scenario, dispatch
 
 
@@ -54,6 +54,11 @@ def adopt_fleet(*, plan: StoredPlan, user: Any) -> int:
     if not (plan.repeating and plan.valid):
         raise Refused(_("Only a valid plan on the repeating horizon names a fleet."))
     scenario = dispatch.fleet_of(plan.scenario, plan.plan)
+    stored = stored_scenario(date=plan.date)
+    known = {*stored.type_by_name, *stored.depot_by_name, *stored.station_by_name}
+    if gone := {name for unit in scenario.units for name in (unit.type, unit.location)} - known:
+        message = _("This fleet needs %(name)s, which has been renamed or deleted since. Size the fleet again.")
+        raise Refused(message % {"name": min(gone)})
     load_scenario(scenario=scenario, user=user, tables={"units", "unit_levels", "targets"}, note=str(plan))
     return len(scenario.units)
 

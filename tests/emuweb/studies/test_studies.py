@@ -3,13 +3,17 @@
 import pytest
 from django.urls import reverse
 
+from emuweb.network.models import Depot
+from emuweb.planning.errors import Refused
 from emuweb.planning.models import WhatIf
-from emuweb.studies.services import changed_scenario, create_whatif, set_changes, size_fleet
+from emuweb.studies.services import adopt_fleet, changed_scenario, create_whatif, plan_whatif, set_changes, size_fleet
 from emuweb.timetables.saving import save_order
+from emuweb.timetables.services import live_scenario
 from scheduler.dispatch import Change
 from tests.emuweb.accounts.test_once import hidden
-from tests.emuweb.steps import DATE, planned, report
+from tests.emuweb.steps import DATE, planned, report, solved
 from tests.emuweb.tables.railway import said
+from tests.emuweb.timetables.test_layers import rename
 
 pytestmark = pytest.mark.django_db
 
@@ -58,3 +62,13 @@ def test_a_stale_page_does_not_remove_the_change_that_has_taken_the_place_of_ano
     for sent in (first, first, second):
         as_dispatcher.post(reverse("studies:remove_change", args=[whatif.pk]), sent)
     assert list(WhatIf.objects.get().change_list) == changes[1:]
+
+
+def test_a_fleet_that_was_sized_before_a_depot_was_renamed_is_not_adopted(example, dispatcher):
+    whatif = create_whatif(name="Study", user=dispatcher, date=DATE, sizing=True)
+    sized = solved(plan_whatif(whatif=whatif, user=dispatcher, method="greedy")[-1])
+    rename(Depot, "Central Depot", "Works")
+    before = live_scenario(date=DATE)
+    with pytest.raises(Refused, match="Central Depot, which has been renamed"):
+        adopt_fleet(plan=sized, user=dispatcher)
+    assert live_scenario(date=DATE) == before
