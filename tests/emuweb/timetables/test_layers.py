@@ -213,6 +213,13 @@ def test_an_old_version_comes_back_with_the_names_of_today():
     assert (live.paths, live.trips["G2", DATE].km, formats.check_scenario(live)) == (wanted.paths, 100, ())
 
 
+def test_the_timetable_of_a_past_day_is_read_with_the_names_of_today():
+    store(STANDING)
+    store(replace(STANDING, date=DATE + dt.timedelta(3)))
+    rename(UnitType, "CRH2A", "Two")
+    assert {row.booked for row in live_scenario(date=DATE).trains} == {"Two"}
+
+
 def test_an_order_keeps_to_a_type_that_is_renamed(as_dispatcher):
     store(STANDING, types=[*STANDING.types, replace(STANDING.types[0], name="CRH5A")])
     made = confirm(as_dispatcher, order("CRH5A-5001：G1-G2"))
