@@ -53,7 +53,7 @@ def test_what_is_left_of_an_uncoupling_may_still_be_coupled_but_may_not_run_empt
 def test_the_builder_and_the_forecast_remember_an_uncoupling_that_is_frozen(leaves, late):
     day = scenario([PAIR, train("G2", "A", "A", leaves, "10:00")], 2)
     old, now = plan(day, **PARTED), at("09:16")
-    assert Forecast(Day(day, old, now, None)).start[key("G2")] == at(leaves) + late
+    assert Forecast(Day(day, old, now, None, [day.date])).start[key("G2")] == at(leaves) + late
     frozen = freeze(day, old, now)
     draft = Builder(Starts(day, frozen, now), frozen).draft({"U1": [Activity.of_trip(day.trips[key("G2")])]})
     assert bool(draft.refusals) == bool(late)
