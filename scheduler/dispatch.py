@@ -1,8 +1,9 @@
 """The dispatcher's work around the solver: disruptions, orders, hand edits, closing the day, and studies."""
 
-from scheduler.explain.remedies import Remedy, how_to_cover
+from scheduler.explain.remedies import Remedy, can_cover, how_to_cover
 from scheduler.explain.why import Other, Why, why_this_unit
 from scheduler.model.duty import Duty, duties
+from scheduler.operations.by_hand import inspections_not_kept, keep_placed, pins_not_kept, pins_of, standing_pins
 from scheduler.operations.closing.rollover import DayRun, RollOver, rest_of_plan, roll_over
 from scheduler.operations.closing.tonight import InspectionDue, inspections_tonight
 from scheduler.operations.disruptions.bulk_actions import for_trains
@@ -32,6 +33,7 @@ from scheduler.operations.editing.inspections import (
     move_inspection,
     remove_inspection,
 )
+from scheduler.operations.editing.overtaking import up_to_the_clock
 from scheduler.operations.forms import Kind
 from scheduler.operations.lookup import match_name
 from scheduler.operations.orders import Order, orders, orders_text
@@ -82,6 +84,7 @@ __all__ = [
     "apply",
     "assign_fixed_duties",
     "breaks",
+    "can_cover",
     "carried_over",
     "compare",
     "duties",
@@ -91,8 +94,10 @@ __all__ = [
     "how_to_cover",
     "in_outage",
     "inspection_slots",
+    "inspections_not_kept",
     "inspections_tonight",
     "is_carried_out",
+    "keep_placed",
     "lasting_part",
     "legal_swaps",
     "legal_units",
@@ -102,6 +107,8 @@ __all__ = [
     "move_train",
     "orders",
     "orders_text",
+    "pins_not_kept",
+    "pins_of",
     "punctuality",
     "read_delays",
     "recover",
@@ -113,11 +120,13 @@ __all__ = [
     "return_trains",
     "roll_over",
     "spelled_out",
+    "standing_pins",
     "stations_ahead",
     "stranded_units",
     "swap_units",
     "timetable_difference",
     "trains_touched",
+    "up_to_the_clock",
     "what_if",
     "why_this_unit",
 ]

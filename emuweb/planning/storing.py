@@ -97,19 +97,24 @@ def summary(stored: StoredPlan) -> dict[str, Any]:
 
 
 def save_draft(
-    *, base: StoredPlan, plan: Plan, user: Any, note: str = "", pins: Iterable[Pin] | None = None
+    *, base: StoredPlan, plan: Plan, user: Any, note: str = "", pins: Iterable[Pin] | None = None, **instead: Any
 ) -> StoredPlan:
-    """A hand edit of `base`, valid or not. To undo it, go back to its `parent`. `pins` replaces all the pins."""
+    """A hand edit of `base`, valid or not. To undo it, go back to its `parent`. `pins` replaces all the pins.
+
+    It has the base's scenario, previous plan and ties, unless others are given `instead`.
+    """
+    previous = base if base.publications.exists() else base.previous
+    fields = {"scenario": base.scenario, "previous": previous, **inherited(base), **instead}
+    if pins is not None:
+        fields["scenario"] = replace(fields["scenario"], pins=tuple(pins))
     return store_plan(
-        scenario=base.scenario if pins is None else replace(base.scenario, pins=tuple(pins)),
         plan=replace(plan, lower_bound=None, seconds=0.0),
         user=user,
         origin=StoredPlan.Origin.EDITED,
-        previous=base if base.publications.exists() else base.previous,
         parent=base,
         note=note[:200],
         note_zh=chinese(note)[:200],
-        **inherited(base),
+        **fields,
     )
 
 

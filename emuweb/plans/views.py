@@ -16,7 +16,6 @@ from emuweb.days.services import is_stale
 from emuweb.days.services.publishing import obstacle
 from emuweb.days.services.review import Review
 from emuweb.fleet.models import Unit
-from emuweb.planning import storing
 from emuweb.planning.errors import Contradiction
 from emuweb.planning.fields import PlanFilter, errors_into
 from emuweb.planning.figures import Figures
@@ -101,8 +100,10 @@ def publish(request: HttpRequest, pk: int) -> HttpResponse:
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
     stored = _stored(pk)
     with errors_as_messages(request):
-        storing.discard(plan=stored, user=request.user)
+        withdrawn = services.discard_draft(plan=stored, user=request.user)
         messages.success(request, _("%(plan)s has been discarded.") % {"plan": stored})
+        for decision in withdrawn:
+            messages.info(request, _("Its remedy has been withdrawn: %(decision)s") % {"decision": decision})
         return redirect(stored.whatif) if stored.whatif else redirect("days:day", stored.date)
     return redirect(stored)
 

@@ -9,13 +9,15 @@ from typing import Any
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from emuweb.days.services import in_force
-from emuweb.days.services.clock import wall_minute
+from emuweb.days.services.drafts import Standing
+from emuweb.disruptions.services.remedies import remedies_for
+from emuweb.planning.by_hand import is_open_edit, moved_by_hand, with_dropped
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Run, StoredPlan
-from emuweb.planning.storing import discard, save_draft
-from emuweb.plans.services import start_repair
-from scheduler import Pin, Plan, Text, TripKey, dispatch, freeze, to_minute
+from emuweb.planning.storing import save_draft
+from emuweb.plans.services import discard_draft, start_repair
+from emuweb.tables.services import writing
+from scheduler import Activity, Pin, Plan, Scenario, Text, TripKey, dispatch, to_minute
 
 MOVES = ("move", "with_return", "rest")
 INSPECTIONS = ("add_inspection", "move_inspection", "remove_inspection")
@@ -40,87 +42,78 @@ class Edit:
     level: int = 1
 
 
-def trip_of(stored: StoredPlan, train: str, date: dt.date | None) -> TripKey:
-    date = date or stored.date
-    if name := dispatch.match_name(train, (name for name, day in stored.scenario.trips if day == date)):
+def trip_of(scenario: Scenario, train: str, date: dt.date | None) -> TripKey:
+    date = date or scenario.date
+    if name := dispatch.match_name(train, (name for name, day in scenario.trips if day == date)):
         return name, date
     raise Refused(_("The plan has no train %(train)s on %(date)s.") % {"train": train, "date": date})
 
 
-def _unit_named(stored: StoredPlan, typed: str) -> str:
+def _unit_named(scenario: Scenario, typed: str) -> str:
     """A name that fits no one unit stays as typed, for the edit to refuse."""
-    return dispatch.match_name(typed, stored.scenario.unit_by_name) or typed
+    return dispatch.match_name(typed, scenario.unit_by_name) or typed
 
 
-def _spelled_out(stored: StoredPlan, edit: Edit) -> Edit:
-    train = edit.train and trip_of(stored, edit.train, edit.date)[0]
-    return replace(edit, train=train, unit=_unit_named(stored, edit.unit), to=_unit_named(stored, edit.to))
+def _spelled_out(scenario: Scenario, edit: Edit) -> Edit:
+    train = edit.train and trip_of(scenario, edit.train, edit.date)[0]
+    return replace(edit, train=train, unit=_unit_named(scenario, edit.unit), to=_unit_named(scenario, edit.to))
 
 
 def as_it_stands(stored: StoredPlan) -> Plan:
-    """The plan to edit. If it is in force and its day is running, what has begun by the clock is frozen."""
-    scenario, plan = stored.scenario, stored.plan
-    now, held = wall_minute(scenario), in_force(stored.date)
-    if not (now and now > (plan.now or scenario.start) and held and held.plan_id == stored.pk):
-        return plan
-    acts = [act for roster in plan.rosters for act in roster.activities]
-    facts = freeze(scenario, plan, now, {act.key for act in acts if act.key and (act.frozen or act.start < now)})
-    rosters = []
-    for roster in plan.rosters:
-        done = facts.get(roster.unit, ())
-        to_come = (replace(act, frozen=False) for act in roster.activities[len(done) :])
-        rosters.append(replace(roster, activities=(*done, *to_come)))
-    return replace(plan, rosters=tuple(rosters), now=now)
+    """The plan to edit. Once its day has begun, what the plan in force has done by the clock is frozen in it."""
+    return Standing.of(stored).plan
 
 
-def _swap_time(stored: StoredPlan, edit: Edit) -> int | None:
-    return stored.scenario.trips[trip_of(stored, edit.train, edit.date)].start if edit.train else None
+def _swap_time(scenario: Scenario, edit: Edit) -> int | None:
+    return scenario.trips[trip_of(scenario, edit.train, edit.date)].start if edit.train else None
 
 
 def _along(edit: Edit) -> dict[str, Any]:
     return {"rest": edit.action == "rest", "with_return": edit.action == "with_return"}
 
 
-def _minute(stored: StoredPlan, moment: dt.datetime | None, field: str) -> int:
+def _minute(scenario: Scenario, moment: dt.datetime | None, field: str) -> int:
     if moment is None:
         raise Refused(_("Give the inspection's time in “%(field)s”.") % {"field": field})
-    return to_minute(stored.date, moment)
+    return to_minute(scenario.date, moment)
 
 
-def _with_inspection_edited(stored: StoredPlan, edit: Edit) -> Plan:
-    which = stored.scenario, as_it_stands(stored), edit.unit, _minute(stored, edit.start, "start")
+def _with_inspection_edited(scenario: Scenario, plan: Plan, edit: Edit) -> Plan:
+    which = scenario, plan, edit.unit, _minute(scenario, edit.start, "start")
     if edit.action == "add_inspection":
         return dispatch.add_inspection(*which, level=edit.level)
     if edit.action == "move_inspection":
-        return dispatch.move_inspection(*which, _minute(stored, edit.new_start, "new_start"))
+        return dispatch.move_inspection(*which, _minute(scenario, edit.new_start, "new_start"))
     return dispatch.remove_inspection(*which)
 
 
-def _edited(stored: StoredPlan, edit: Edit) -> Plan:
+def _edited(scenario: Scenario, plan: Plan, edit: Edit) -> Plan:
     if edit.action in INSPECTIONS:
-        return _with_inspection_edited(stored, edit)
-    scenario, plan = stored.scenario, as_it_stands(stored)
+        return with_dropped(_with_inspection_edited(scenario, plan, edit), plan.dropped)
     if edit.action == "swap":
-        return dispatch.swap_units(scenario, plan, edit.unit, edit.to, since=_swap_time(stored, edit))
-    key = trip_of(stored, edit.train, edit.date)
-    return dispatch.move_train(scenario, plan, key, edit.unit or None, edit.to, **_along(edit))
+        edited = dispatch.swap_units(scenario, plan, edit.unit, edit.to, since=_swap_time(scenario, edit))
+    else:
+        key = trip_of(scenario, edit.train, edit.date)
+        edited = dispatch.move_train(scenario, plan, key, edit.unit or None, edit.to, **_along(edit))
+    _keep_pins(scenario, plan, edited)
+    return with_dropped(edited, (*plan.dropped, *dispatch.inspections_not_kept(scenario, edited, plan)))
 
 
-def _keep_pins(stored: StoredPlan, edited: Plan) -> None:
+def _keep_pins(scenario: Scenario, plan: Plan, edited: Plan) -> None:
     """Repair would get two pins that contradict each other."""
-    for key, units in stored.scenario.pinned.items():
-        taken_off = stored.plan.units_on.get(key, frozenset()) - edited.units_on.get(key, frozenset())
+    for key, units in scenario.pinned.items():
+        taken_off = plan.units_on.get(key, frozenset()) - edited.units_on.get(key, frozenset())
         if unit := min(units & taken_off, default=None):
             message = _("%(unit)s is pinned to %(train)s. Unpin it first.")
             raise Refused(message % {"unit": unit, "train": key[0]})
 
 
-def _pins_after(stored: StoredPlan, edit: Edit) -> list[Pin]:
-    key = trip_of(stored, edit.train, edit.date)
-    if edit.unit not in stored.plan.units_on.get(key, ()):
+def _pins_after(scenario: Scenario, plan: Plan, edit: Edit) -> tuple[Pin, ...]:
+    key = trip_of(scenario, edit.train, edit.date)
+    if edit.unit not in plan.units_on.get(key, ()):
         raise Refused(_("%(unit)s is not on %(train)s.") % {"unit": edit.unit, "train": edit.train})
     record = dispatch.Disruption(kind=edit.action, train=key[0], date=key[1], unit=edit.unit)
-    return list(dispatch.apply(stored.scenario, [record]).pins)
+    return dispatch.apply(scenario, [record]).pins
 
 
 def _note(edit: Edit) -> Text:
@@ -148,77 +141,85 @@ def _wording(edit: Edit) -> str:
 
 
 def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
-    """A new draft with the edit made, valid or not. `plan` itself never changes."""
+    """A new draft with the edit made, valid or not. `plan` never changes. Sent again, it gives the same draft."""
     if plan.repeating:
         raise Refused(_("A plan that sizes the fleet cannot be edited by hand."))
     if plan.is_option:
         raise Refused(_("Apply the recovery option first, and then edit its plan."))
-    edit = _spelled_out(plan, edit)
+    standing = Standing.of(plan)
+    scenario, edited = standing.scenario, standing.plan
+    edit = _spelled_out(scenario, edit)
     if edit.action in ("pin", "unpin"):
-        return save_draft(base=plan, plan=as_it_stands(plan), pins=_pins_after(plan, edit), user=user, note=_note(edit))
-    edited = _edited(plan, edit)
-    _keep_pins(plan, edited)
-    return save_draft(base=plan, plan=edited, user=user, note=_note(edit))
+        scenario = replace(scenario, pins=_pins_after(scenario, edited, edit))
+    else:
+        edited = _edited(scenario, edited, edit)
+    instead = standing.ties | ({"previous": standing.in_force} if standing.in_force else {})
+    with writing():
+        return _made_already(plan, scenario, edited, _note(edit)) or save_draft(
+            base=plan, plan=edited, scenario=scenario, user=user, note=_note(edit), **instead
+        )
+
+
+def _made_already(base: StoredPlan, scenario: Scenario, edited: Plan, note: Text) -> StoredPlan | None:
+    """The same edit, sent before. The clock may have frozen more since."""
+
+    def thawed(plan: Plan) -> set[tuple[str, Activity]]:
+        return {(unit, replace(act, frozen=False)) for unit, acts in plan.activities.items() for act in acts}
+
+    twins = base.children.filter(origin=StoredPlan.Origin.EDITED, note=note[:200], discarded=False)
+    same = (twin for twin in twins if thawed(twin.plan) == thawed(edited))
+    return next((twin for twin in same if set(scenario.pins) <= set(twin.scenario.pins)), None)
 
 
 def legal_units(*, plan: StoredPlan, edit: Edit) -> list[str]:
     """The values of `edit.to` with which the edit would break no rule that holds now."""
-    edit = _spelled_out(plan, edit)
-    if edit.action == "swap":
-        return dispatch.legal_swaps(plan.scenario, as_it_stands(plan), edit.unit, since=_swap_time(plan, edit))
-    key = trip_of(plan, edit.train, edit.date)
-    return dispatch.legal_units(plan.scenario, as_it_stands(plan), key, edit.unit or None, **_along(edit))
+    return choices_for(plan=plan, edit=edit)["units"]
 
 
 def choices_for(*, plan: StoredPlan, edit: Edit) -> dict[str, list[str]]:
     """The legal units, and the trains that `with_return` would take along."""
-    returns: tuple[TripKey, ...] = ()
-    if edit.action in MOVES and edit.unit:
-        returns = dispatch.return_trains(plan.scenario, plan.plan, trip_of(plan, edit.train, edit.date), edit.unit)
-    return {"units": legal_units(plan=plan, edit=edit), "returns": [train for train, _date in returns]}
+    standing = Standing.of(plan)
+    scenario, current = standing.scenario, standing.plan
+    edit = _spelled_out(scenario, edit)
+    if edit.action == "swap":
+        units = dispatch.legal_swaps(scenario, current, edit.unit, since=_swap_time(scenario, edit))
+        return {"units": units, "returns": []}
+    key = trip_of(scenario, edit.train, edit.date)
+    returns = dispatch.return_trains(scenario, current, key, edit.unit) if edit.action in MOVES and edit.unit else ()
+    units = dispatch.legal_units(scenario, current, key, edit.unit or None, **_along(edit))
+    return {"units": units, "returns": [train for train, _date in returns]}
 
 
 def inspection_slots(
     *, plan: StoredPlan, unit: str, start: dt.datetime | None = None, level: int = 1
 ) -> list[dispatch.Slot]:
     """When a new inspection of the unit may begin, or else the one that now begins at `start`."""
-    moving = to_minute(plan.date, start) if start else None
-    return dispatch.inspection_slots(plan.scenario, as_it_stands(plan), unit, level=level, moving=moving)
-
-
-def is_open_edit(plan: StoredPlan) -> bool:
-    return plan.origin == StoredPlan.Origin.EDITED and plan.parent_id is not None and not plan.publications.exists()
-
-
-def before_edits(plan: StoredPlan) -> StoredPlan:
-    """The plan with which this chain of hand edits began."""
-    while is_open_edit(plan) and plan.parent:
-        plan = plan.parent
-    return plan
+    standing, moving = Standing.of(plan), to_minute(plan.date, start) if start else None
+    return dispatch.inspection_slots(standing.scenario, standing.plan, unit, level=level, moving=moving)
 
 
 def undo(*, plan: StoredPlan, user: Any) -> StoredPlan:
     """Discards the last edit, and returns the plan as it was before."""
     if not (is_open_edit(plan) and plan.parent):
         raise Refused(_("There is no edit to undo."))
-    discard(plan=plan, user=user)
+    discard_draft(plan=plan, user=user)
     return plan.parent
 
 
 def repair(*, plan: StoredPlan, user: Any) -> Run:
     """Re-plans around the dispatcher's choices: each train placed by hand is pinned to its new unit."""
-    return start_repair(plan=plan, user=user, pins=dispatch.repair_pins(before_edits(plan).plan, plan.plan))
+    return start_repair(plan=plan, user=user, pins=moved_by_hand(plan))
 
 
 def explain(
     *, plan: StoredPlan, train: str, date: dt.date | None = None, unit: str = ""
 ) -> list[tuple[str, list[str]]]:
     """Headings with their sentences: why this unit and what others would cost, or what would cover the train."""
-    key = trip_of(plan, train, date)
+    key = trip_of(plan.scenario, train, date)
     if key not in plan.plan.units_on:
-        remedies = [remedy.text for remedy in dispatch.how_to_cover(plan.scenario, plan.plan, key)]
+        remedies = [remedy.text for remedy in remedies_for(plan=plan, train=key[0], date=key[1])]
         return [(_("The smallest changes that would cover it"), [*remedies] or [_("No single change was found.")])]
-    why = dispatch.why_this_unit(plan.scenario, plan.plan, key, _unit_named(plan, unit) or None)
+    why = dispatch.why_this_unit(plan.scenario, plan.plan, key, _unit_named(plan.scenario, unit) or None)
     others = [Text(f"{other.unit}: {other.text}", f"{other.unit}：{other.text.zh}") for other in why.others]
     return [
         (_("Why %(unit)s") % {"unit": why.unit}, list(why.reasons)),

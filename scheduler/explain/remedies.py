@@ -9,7 +9,7 @@ from functools import cache, partial
 from itertools import combinations, islice, pairwise, takewhile
 
 from scheduler.explain.ideas import Step, delay, ideas
-from scheduler.model import Activity, Plan, Scenario, Text, Trip, TripKey, refusal
+from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, TripKey, refusal
 from scheduler.operations.disruptions.effects import apply
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.editing.delta_evaluation import DeltaEvaluator
@@ -17,6 +17,7 @@ from scheduler.operations.editing.editor import Editor
 from scheduler.operations.lookup import find_trip
 from scheduler.planning.rosters import Draft
 from scheduler.rules.costs import uncovered_cost
+from scheduler.rules.turns import outages_of
 from scheduler.studies.whatif import Change, what_if
 from scheduler.validation import validate
 
@@ -60,6 +61,14 @@ def how_to_cover(scenario: Scenario, plan: Plan, key: TripKey, *, time_limit: fl
     return [remedy for _, remedy in found]
 
 
+def can_cover(scenario: Scenario, plan: Plan, key: TripKey, *, time_limit: float = 5.0) -> bool:
+    """Whether units are free for the uncovered train as things are, with the other trains keeping theirs."""
+    trip = find_trip(scenario, *key)
+    if scenario.repeating or trip.key in plan.units_on or trip.start < (plan.now or 0):
+        return False
+    return _Search(scenario, plan, trip, time.monotonic() + time_limit).least_delay((), 0) is not None
+
+
 class _Search:
     def __init__(self, scenario: Scenario, plan: Plan, trip: Trip, deadline: float) -> None:
         self.scenario, self.plan, self.trip, self.deadline = scenario, plan, trip, deadline
@@ -86,7 +95,7 @@ class _Search:
         trip, waits = editor.scenario.trips[self.trip.key], {}
         for unit in editor.candidates(trip):
             for index, (last, following) in enumerate(pairwise([None, *editor.trains[unit], None])):
-                wait = max(0, editor.first_ready(unit, last, trip.origin) - trip.start)
+                wait = _first_departure(editor, unit, last, trip) - trip.start
                 run = replace(Activity.of_trip(trip), end=trip.end + wait)
                 if not following or editor.first_ready(unit, run, following.origin) <= following.start:
                     waits[unit, index] = wait
@@ -121,6 +130,17 @@ class _Search:
             working = [crew for crew in islice(combinations(able, size), 200) if pinned <= set(crew)]
             idle = [unit for unit in able if not editor.trains[unit]]
             yield from dict.fromkeys([*working[:_MOST_TRIES], *islice(combinations(idle, size), 2)])
+
+
+def _first_departure(editor: Editor, unit: str, last: Activity | None, trip: Trip) -> int:
+    """A unit that is out of service sets out for the train once it is back."""
+    leaves = max(trip.start, editor.first_ready(unit, last, trip.origin))
+    free = last.end if last else editor.starts.by_unit[unit].free
+    for since, until in sorted(outages_of(editor.scenario, unit)):
+        if since <= leaves < until or since <= free < until:
+            back = editor.first_ready(unit, last, trip.origin, until) if until < NEVER else NEVER
+            leaves = max(leaves, back)
+    return leaves
 
 
 def _is_able(editor: Editor, unit: str, train: Activity) -> bool:

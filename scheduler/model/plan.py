@@ -36,6 +36,7 @@ class Activity:
     _: KW_ONLY
     path: str = ""  # the timetabled path that an empty run takes
     rescue: RescueKind | None = None  # an empty run that carries out a `Rescue`
+    by_hand: bool = field(default=False, compare=False)  # an inspection that a dispatcher placed
 
     @classmethod
     def of_trip(cls, trip: Trip) -> Activity:
@@ -86,6 +87,7 @@ class Plan:
     kpis: Mapping[str, float] = field(default_factory=dict)
     notices: tuple[Text, ...] = ()  # stranded units, and rules that facts have broken
     now: int | None = None  # the time of a re-plan: nothing new starts before it
+    dropped: tuple[Text, ...] = ()  # notices of what had been placed by hand, and is not in this plan
 
     @property
     def objective(self) -> int | None:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 import scheduler
 from emuweb.days.services.clock import day_clock, wall_minute
 from emuweb.days.services.inputs import DayInput, day_input, in_force, is_closed
+from emuweb.planning.by_hand import own_pins
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption, Publication, StoredPlan
 from emuweb.planning.storing import MOST_DAYS
@@ -192,13 +193,7 @@ class Situation:
 
     def standing_pins(self, now: int) -> list[Pin]:
         """The plan's own pins that still make sense: the train is yet to run, and the unit is in service then."""
-        scenario, pins = self.past(now).scenario, []
-        for key, units in self.stored.scenario.pinned.items():
-            if (trip := scenario.trips.get(key)) and trip.start >= now:
-                for unit in sorted(units - scenario.pinned.get(key, set())):
-                    if unit in scenario.unit_by_name and not dispatch.in_outage(scenario, unit, trip.start):
-                        pins.append(Pin(trip.train, unit, trip.date))
-        return pins
+        return dispatch.standing_pins(self.past(now).scenario, own_pins(self.stored), now)
 
     def pinned(self, pins: Iterable[Pin], ran: Collection[TripKey], now: int) -> Scenario:
         scenario = self.past(now).scenario

@@ -10,9 +10,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
+from emuweb.days.services.drafts import with_standing_pins
 from emuweb.days.services.freezing import Situation
 from emuweb.days.services.inputs import ONE_DAY, DayInput, day_input, governing, is_closed, published_ahead
 from emuweb.days.services.record import past_of
+from emuweb.planning.by_hand import own_pins
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Run, Snapshot
 from emuweb.runs.services.endings import stop_run
@@ -46,11 +48,15 @@ def open_day(date: dt.date, days: int) -> DayInput:
 def plan_day(*, date: dt.date, user: Any, days: int | None = None, **options: Any) -> Run:
     """Plans the day, or what is left of it. Trains keep the units that were published, unless there is a reason."""
     day = open_day(date, days or default_days(date))
-    past = past_of(day)
+    past, held = past_of(day), governing(date)
+    pins = own_pins(held) if held else []
     if past and past.now > day.scenario.start:
-        frozen: dict[str, Any] = {"previous": governing(date), "now": past.now, "ran": past.left}
-        return start_run(scenario=past.scenario, user=user, **frozen, **day.ties, **options)
-    return start_run(scenario=day.scenario, user=user, previous=published_ahead(date), **day.ties, **options)
+        asked: dict[str, Any] = {"previous": held, "now": past.now, "ran": past.left}
+        scenario = with_standing_pins(past.scenario, pins, past.now)
+    else:
+        asked = {"previous": published_ahead(date), "source": held}
+        scenario = with_standing_pins(day.scenario, pins, None)
+    return start_run(scenario=scenario, user=user, **asked, **day.ties, **options)
 
 
 def replan(

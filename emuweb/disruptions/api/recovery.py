@@ -97,6 +97,6 @@ class Remedies(APIView):
 
     @extend_schema(request=ChosenRemedy, responses=STARTED)
     def post(self, request: Request, pk: int) -> Response:
-        """Report a remedy's records, and plan again."""
+        """Enter a remedy's records as decisions, and plan again. Refused if the day has overtaken the remedy."""
         records = [dispatch.Disruption.from_json(record) for record in asked(ChosenRemedy, request)["records"]]
         return started(apply_remedy(plan=get_object_or_404(StoredPlan, pk=pk), records=records, user=request.user))

@@ -108,7 +108,8 @@ def remedies(request: HttpRequest, pk: int) -> HttpResponse:
         if is_valid(request, form := RemedyForm(request.POST)):
             records = [dispatch.Disruption.from_json(record) for record in form.cleaned_data["records"]]
             return follow(apply_remedy(plan=stored, records=records, user=request.user))
-    return redirect(stored)
+    chooses_again = request.method == "POST" and "train" in request.GET
+    return redirect(request.get_full_path() if chooses_again else stored)
 
 
 def _list_remedies(request: HttpRequest, stored: StoredPlan) -> HttpResponse:

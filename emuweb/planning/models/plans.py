@@ -128,7 +128,8 @@ class StoredPlan(Subject):
     @property
     def notices(self) -> list[scheduler.Text]:
         """Its maker's and the validator's."""
-        return list(dict.fromkeys((*self.plan.notices, *(notice.message for notice in self.report.notices))))
+        found = (notice.message for notice in self.report.notices)
+        return list(dict.fromkeys((*self.plan.dropped, *self.plan.notices, *found)))
 
     @cached_property
     def stranded(self) -> list[dispatch.StrandedUnit]:

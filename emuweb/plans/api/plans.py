@@ -15,7 +15,6 @@ from rest_framework.response import Response
 from emuweb.days import services as day_services
 from emuweb.days.api.records import PublicationSerializer
 from emuweb.days.services.review import Review
-from emuweb.planning import storing
 from emuweb.planning.api import Record, asked
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import listed_plans, plans_with_state
@@ -98,7 +97,7 @@ class Plans(viewsets.ReadOnlyModelViewSet[StoredPlan]):
     @action(detail=True, methods=["post"])
     def discard(self, request: Request, pk: str) -> Response:
         """Take a draft off the lists."""
-        storing.discard(plan=(stored := self.get_object()), user=request.user)
+        services.discard_draft(plan=(stored := self.get_object()), user=request.user)
         return shown(stored)
 
     @extend_schema(request=Limit, responses=STARTED)

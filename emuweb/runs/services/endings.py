@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
+from emuweb.planning.by_hand import as_answer_to, told
 from emuweb.planning.models import BestSoFar, RecoveryOption, Run, StoredPlan
 from emuweb.planning.models.snapshots import scenario_digest, unpack
 from emuweb.planning.storing import inherited, prepare_plan
@@ -44,6 +45,7 @@ def _with(run: Run, remarks: Sequence[Text]) -> list[list[str]]:
 
 
 def _prepare(run: Run, plan: Plan, rank: int = 0) -> StoredPlan:
+    plan = as_answer_to(run, plan)
     if run.lower_bound:  # fixed duties prove none
         plan = replace(plan, lower_bound=max(plan.lower_bound or 0, run.lower_bound))
     ties = {"run": run, "rank": rank, "origin": run.kind, "created_by_id": run.created_by_id, **inherited(run)}
@@ -94,9 +96,10 @@ def _prepare_option(run: Run, rank: int, *, plan: dict[str, Any], title: list[st
     ties = inherited(run) | {"run": run, "rank": rank, "created_by_id": run.created_by_id}
     if option.details:  # so that a hand edit of it is not taken for a plan of the live input
         ties["live_digest"] = scenario_digest(scenario)
+    assert run.previous
     option.plan = prepare_plan(
         scenario=scenario,
-        plan=formats.plan_from_json(plan),
+        plan=told(scenario, formats.plan_from_json(plan), run.previous),
         previous=run.previous,
         parent=run.previous,
         origin=StoredPlan.Origin.OPTION,

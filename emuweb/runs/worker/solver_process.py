@@ -42,6 +42,8 @@ def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[sche
 
     previous, source = (job[name] and formats.plan_from_json(job[name]) for name in ("previous", "source"))
     if job["kind"] == "alternatives":
+        if job["now"] is not None:
+            source = dispatch.up_to_the_clock(scenario, source, previous, job["now"], _ran(job))
         return scheduler.alternatives(scenario, source, options=options, previous=previous, stop=stop)
     if job["kind"] == "fixed_duties":
         return [dispatch.assign_fixed_duties(scenario, source, options, on_progress=report, stop=stop)]

@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 
 import scheduler
 from emuweb.accounts.roles import Role, has_role
+from emuweb.days.services.drafts import Standing
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench.chart import Chart
-from emuweb.workbench.services import as_it_stands
 from emuweb.workbench.words import chart_words, inspection_name, rescue_name
 from scheduler import DAY, Fault, Scenario, dispatch
 
@@ -46,8 +46,9 @@ def gantt(
     if scenario:
         plan = replace(dispatch.carried_over(scenario, plan), uncovered=plan.uncovered)
         report, old = scheduler.validate(scenario, plan), old or stored
-    elif editing and (plan := as_it_stands(stored)).now != stored.plan.now:
-        report = scheduler.validate(stored.scenario, plan)
+    elif editing and (standing := Standing.of(stored)).past:
+        scenario, plan = standing.scenario, standing.plan
+        report = scheduler.validate(scenario, plan)
     faults = report.faults if faults is None or faults == "" else tuple(faults)
     now = now if isinstance(now, int) else plan.now
     chart = Chart(

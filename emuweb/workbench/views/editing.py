@@ -9,7 +9,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
+from emuweb.planning.by_hand import before_edits
 from emuweb.planning.errors import Refused
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import StoredPlan
@@ -38,8 +40,8 @@ def _to_editor(request: HttpRequest, stored: StoredPlan) -> HttpResponse:
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(StoredPlan, pk=pk)
     if request.method != "POST":
-        base = services.before_edits(stored)
-        context: dict[str, object] = {"stored": stored}
+        base = before_edits(stored)
+        context: dict[str, object] = {"stored": stored, "dropped": services.as_it_stands(stored).dropped}
         if base != stored:
             new, old = Figures(stored), Figures(base)
             context |= {"base": base, "money": new.money - old.money, "penalties": new.penalties - old.penalties}
@@ -63,6 +65,7 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@once
 def repair(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(StoredPlan, pk=pk)
     try:

@@ -35,6 +35,8 @@ def plan_to_json(plan: Plan, scenario: Scenario | None = None) -> dict[str, Any]
         data |= {"days": scenario.days, "horizon": scenario.horizon}
     if plan.now is not None:
         data["now"] = _moment(plan.date, plan.now)
+    if plan.dropped:
+        data["dropped"] = [_both("text", notice) for notice in plan.dropped]
     return data | {
         "status": plan.status,
         "cost": plan.cost,
@@ -78,6 +80,8 @@ def _activity(date: dt.date, activity: Activity) -> dict[str, Any]:
     data |= {"start": _moment(date, activity.start), "end": _moment(date, activity.end), "km": activity.km}
     if activity.kind == "inspection":
         data["level"] = activity.level
+    if activity.by_hand:
+        data["by_hand"] = True
     if activity.frozen:
         data["frozen"] = True
     return data
@@ -121,6 +125,7 @@ class _Reader:
             kpis={documents.storable(name): value for name, value in kpis.items() if _is_number(value)},
             notices=self.notices(data),
             now=self.minute(data, "now", "") if data.get("now") else None,
+            dropped=tuple(_sentence(row, "text") for row, _at in self.objects(data, "dropped", "")),
         )
 
     def first_day(self, data: dict[str, Any]) -> dt.date:
@@ -159,6 +164,7 @@ class _Reader:
             date=self.service_date(row, start, at) if kind == "train" else None,
             level=round(self.number(row, "level", at) or 1) if kind == "inspection" else 1,
             frozen=row.get("frozen") is True,
+            by_hand=kind == "inspection" and row.get("by_hand") is True,
             rescue=self.rescue(row, at) if kind == "empty" and row.get("rescue") else None,
         )
         return replace(activity, km=self.km_of(activity)) if km is None else activity

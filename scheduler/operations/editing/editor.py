@@ -96,12 +96,13 @@ class Editor(Builder):
         pairs = pairwise(sorted(trains, key=lambda train: train.start))
         return any(self.first_ready(unit, first, second.origin) > second.start for first, second in pairs)
 
-    def first_ready(self, unit: str, last: Activity | None, place: str) -> int:
-        """When the unit could leave the place at best, after that train or else from its start."""
+    def first_ready(self, unit: str, last: Activity | None, place: str, since: int = 0) -> int:
+        """When the unit could leave the place at best, after that train or else from its start, and `since`."""
         start, ways, kind = self.starts.by_unit[unit], self.bookings.ways, self.scenario.type_of(unit)
         layover = (
             Layover.after(ways, kind, last) if last else Layover(ways, kind, start.place, start.arrived, start.free)
         )
+        layover = replace(layover, free=max(layover.free, since))
         if layover.place == place:
             return layover.free
         homes = () if self.scenario.is_depot(layover.place) else ways.home(layover.place, kind, layover.free)

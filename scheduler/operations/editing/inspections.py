@@ -92,7 +92,7 @@ class _Roster:
             raise refusal(field, f"{at} is after the plan's end", f"{at} 已超出计划范围")
         for index, depot, since, until in depot_stays(self.scenario, self.start, self.activities):
             if since <= start < until:
-                new = Activity("inspection", depot, depot, start, start + minutes, level=level)
+                new = Activity("inspection", depot, depot, start, start + minutes, level=level, by_hand=True)
                 return self.plan([*self.activities[:index], new, *self.activities[index:]])
         raise refusal(field, f"{unit} is not free in a depot at {at}", f"{unit} 在 {at} 不在动车所内，或另有任务")
 

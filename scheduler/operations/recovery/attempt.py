@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 from scheduler.model import Activity, Plan, Roster, Scenario, TripKey, to_datetime
+from scheduler.operations.by_hand import keep_placed
 from scheduler.operations.disruptions.effects import apply
 from scheduler.operations.disruptions.impact import after_fixed, fixed_at
 from scheduler.operations.disruptions.record import Disruption
@@ -112,4 +113,6 @@ class Attempt:
         saved = 0 if plan.objective is None else plan.objective - objective
         uncovered = tuple(reasons[key] for key in report.uncovered)
         plan = replace(as_judged(plan, report), lower_bound=min(max(0, bound - saved), objective), uncovered=uncovered)
+        if (kept := keep_placed(scenario, plan, previous, previous)) is not plan:
+            plan, report = kept, validate(scenario, kept, previous=previous)
         return recovery_of(self.given, self.due, previous, [*self.records, *decisions], scenario, plan, report)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from scheduler.model import Activity, TripKey
 from scheduler.planning.rosters.bookings import Bookings
 from scheduler.planning.rosters.connections import Layover
-from scheduler.planning.rosters.inspections import first_overrun, place_inspections
+from scheduler.planning.rosters.inspections import depot_stays, first_overrun, place_inspections
 from scheduler.planning.rosters.refusals import Built, Refusal
 from scheduler.planning.rosters.ways import Runs
 from scheduler.rules.recomposition import Turnaround
@@ -81,17 +81,19 @@ class _Edit:
     def settle(self, unit: str, trains: Sequence[Activity]) -> Refusal | None:
         start, links = self.base.starts.by_unit[unit], self.old_links | dict(self._links(unit))
         homes, wanted = self.homes[start.unit.type], [act for act in self.base.open[unit] if act.is_inspection]
+        wanted.sort(key=lambda act: not act.by_hand)
         state, refusal, legs = start, None, []
         for last, train in pairwise((None, *trains, None)):
             layover = self._layover(state, last, train)
             old = links.get((last.key if last else unit, train and train.key))
-            wanted += [act for act in old or () if act.is_inspection and act.level == 1 and act not in wanted]
+            routine = (act for act in old or () if act.is_inspection and act.level == 1 and not act.by_hand)
+            wanted += [act for act in routine if act not in wanted]
             runs = None if old is None else tuple(act for act in old if act.is_move)
             if runs is None or not layover.still_holds(runs, train):
                 runs = layover.connect(train) if train else layover.go_home(homes)
             if runs is None and train:
                 refusal = refusal or Refusal("turn", unit, train.train)
-            legs.append(_Leg(layover, runs or (), train))
+            legs.append(self._by_way_of(wanted, state, _Leg(layover, runs or (), train)))
             state = state.after(self.scenario, *legs[-1].moves)
         built = self._inspected(start, legs, wanted, may_divert=not refusal)
         if any(act.is_move and in_outage(self.scenario, unit, act.start) for act in built.activities):
@@ -103,6 +105,20 @@ class _Edit:
         for train in trains:
             self.crews[train.key].append(unit)
         return refusal or built.refusal
+
+    def _by_way_of(self, wanted: list[Activity], state: Start, leg: _Leg) -> _Leg:
+        """The leg, or one that calls at the depot for an inspection that was placed by hand within it."""
+        layover, _, train = leg
+        for act in wanted:
+            if act.by_hand and layover.arrived <= act.start and (train is None or act.end <= train.start):
+                runs = layover.connect(train, act.origin) if train else layover.go_home([act.origin])
+                for choice in (leg, *([] if runs is None else [leg._replace(runs=runs)])):
+                    stays = (
+                        stay for stay in depot_stays(self.scenario, state, choice.moves) if stay.depot == act.origin
+                    )
+                    if any(stay.since <= act.start and act.end <= stay.until for stay in stays):
+                        return choice
+        return leg
 
     def _inspected(self, start: Start, legs: list[_Leg], wanted: list[Activity], *, may_divert: bool) -> Built:
         """Where no stay in a depot will do, the unit is sent to one in a long wait between two trains."""
