@@ -19,9 +19,18 @@ class PlanForm(SearchForm):
     )
 
 
-class AcknowledgeForm(forms.Form):
-    publication = forms.IntegerField(min_value=1, max_value=2**62)
+class RecipientForm(forms.Form):
     recipient = forms.CharField(label=_("Received by"), max_length=100, required=False)
+
+
+class AcknowledgeStandingForm(RecipientForm):
+    newest = forms.IntegerField()  # the last order that the page knew, so that none is acknowledged unseen
+    order = forms.IntegerField(required=False)  # blank: all of them
+    from_list = forms.BooleanField(required=False)
+
+
+class AcknowledgeForm(RecipientForm):
+    publication = forms.IntegerField(min_value=1, max_value=2**62)
     number = forms.IntegerField(min_value=1, max_value=10**9, required=False)  # blank: all of them
 
 

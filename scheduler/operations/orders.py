@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, NamedTuple
 
 from scheduler.model import (
@@ -17,6 +17,7 @@ from scheduler.model import (
     TripKey,
     activities_by_unit,
     clock_text,
+    to_datetime,
     units_by_trip,
 )
 from scheduler.model.duty import train_beside
@@ -25,16 +26,23 @@ from scheduler.rules.empty_runs import needs_path
 
 SAME_ERRAND_MINUTES = 12 * 60  # a run or an inspection that moves by more is another one
 
+# What an order settles: ("run" or "units", a train, its date), or (a kind of errand, a unit, its start and end).
+Subject = tuple[str, str, str]
+
 
 @dataclass(frozen=True)
 class Order:
-    kind: Literal["train", "empty", "inspection"]
+    kind: Literal["train", "empty", "inspection", "withdrawal"]
     minute: int
     place: str
     key: TripKey | None
     units: tuple[str, ...]  # in the new plan
     old_units: tuple[str, ...]
     text: Text
+    _: KW_ONLY
+    end: int = 0  # by then it has been carried out
+    subjects: tuple[Subject, ...] = ()
+    drops: tuple[Subject, ...] = ()  # the errand that it takes the place of
 
 
 class _Errand(NamedTuple):
@@ -73,6 +81,7 @@ def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool)
     for key, act in (before | after).items():
         old_units, units = tuple(sorted(old_crews.get(key, ()))), tuple(sorted(crews.get(key, ())))
         parts = [_new_run(before[key], act)] if retimed and units and old_units and act != before[key] else []
+        settled = {"run": bool(parts) or not (units and old_units), "units": units != old_units}
         if key not in scenario.trips and not units:
             parts.append(
                 Text(f"cancelled, which frees {_listed(old_units)}", f"停运，{_listed(old_units).zh} 不再担当")
@@ -83,7 +92,9 @@ def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool)
             start = scenario.trips[key].start if key in scenario.trips else act.start
             train = f"{act.train} {clock_text(start)}"
             text = Text(f"{train}: {'; '.join(parts)}", f"{train}：{'；'.join(part.zh for part in parts)}")
-            yield Order("train", start, act.origin, key, units, old_units, text)
+            end = scenario.trips[key].end if key in scenario.trips else act.end
+            subjects = tuple((what, act.train, str(key[1])) for what, is_settled in settled.items() if is_settled)
+            yield Order("train", start, act.origin, key, units, old_units, text, end=end, subjects=subjects)
 
 
 def _new_run(old: Activity, new: Activity) -> Text:
@@ -112,17 +123,18 @@ def _other_orders(scenario: Scenario, was: Rosters, now: Rosters) -> Iterator[Or
         moved = [other for other in dropped if other.units == units and _same_errand(act, other.act)]
         twin = min(handed_over or moved, key=lambda other: abs(other.act.start - act.start), default=None)
         if twin is None:
-            yield _order(act, units, (), Text(f"added, for {crew}{notice}", f"新增，{crew.zh}{notice.zh}"))
+            yield _order(scenario, errand, None, Text(f"added, for {crew}{notice}", f"新增，{crew.zh}{notice.zh}"))
             continue
         dropped.remove(twin)
         old, span = _listed(twin.units), _span(twin.act)
         if handed_over:
-            yield _order(act, units, twin.units, Text(f"{crew} instead of {old}", f"改为 {crew.zh}（原为 {old.zh}）"))
+            yield _order(scenario, errand, twin, Text(f"{crew} instead of {old}", f"改为 {crew.zh}（原为 {old.zh}）"))
         else:
             what = Text(f"{crew}, instead of {span}{notice}", f"{crew.zh}，原为 {span}{notice.zh}")
-            yield _order(act, units, units, what)
-    for act, _, units in dropped:
-        yield _order(act, (), units, Text(f"called off, for {_listed(units)}", f"取消，{_listed(units).zh}"))
+            yield _order(scenario, errand, twin, what)
+    for errand in dropped:
+        crew = _listed(errand.units)
+        yield _order(scenario, None, errand, Text(f"called off, for {crew}", f"取消，{crew.zh}"))
 
 
 def _errands_only_in(scenario: Scenario, rosters: Rosters, others: Rosters) -> list[_Errand]:
@@ -157,7 +169,10 @@ def _path_notice(scenario: Scenario, act: Activity) -> Text:
     return Text("")
 
 
-def _order(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...], what: Text) -> Order:
+def _order(scenario: Scenario, new: _Errand | None, old: _Errand | None, what: Text) -> Order:
+    about = new or old
+    assert about
+    act, units, old_units = about.act, new.units if new else (), old.units if old else ()
     if act.is_move:
         run = f"{act.path} {act.origin} → {act.destination}".strip()
         label = RESCUE_LABELS[act.rescue] if act.rescue else Text("Empty run", "空驶")
@@ -169,7 +184,15 @@ def _order(act: Activity, units: tuple[str, ...], old_units: tuple[str, ...], wh
     else:
         errand = Text(f"Level {act.level} inspection in {act.origin}", f"{act.origin} {act.level} 级修")
     text = Text(f"{errand} {_span(act)}: {what}", f"{errand.zh} {_span(act)}：{what.zh}")
-    return Order(act.kind, act.start, act.origin, None, units, old_units, text)
+    subjects, drops = _subjects(scenario, about), _subjects(scenario, old) if new and old else ()
+    return Order(
+        act.kind, act.start, act.origin, None, units, old_units, text, end=act.end, subjects=subjects, drops=drops
+    )
+
+
+def _subjects(scenario: Scenario, errand: _Errand) -> tuple[Subject, ...]:
+    span = "/".join(to_datetime(scenario.date, minute).isoformat() for minute in (errand.act.start, errand.act.end))
+    return tuple((errand.act.kind, unit, span) for unit in errand.units)
 
 
 def _span(act: Activity) -> str:

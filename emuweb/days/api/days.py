@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 
 from emuweb.api.fields import Day, Sentence
 from emuweb.days import services
+from emuweb.days.api.publications import IssuedOrderSerializer
 from emuweb.days.api.records import DisruptionSerializer, PublicationSerializer
 from emuweb.days.services.overview import Overview, working_date
 from emuweb.planning.api import Minute, Record, Stranded, TrainRef, UncoveredTrain, asked
@@ -52,12 +53,27 @@ class Punctuality(Record):
     minutes_late = serializers.IntegerField()
 
 
+class Misplaced(Record):
+    unit = serializers.CharField(source="real.name")
+    planned = serializers.CharField(source="planned.location", help_text="Where the plan starts it.")
+    real = serializers.CharField(source="real.location", help_text="Where the day before leaves it.")
+
+
+class Tomorrow(Record):
+    in_force = PublicationSerializer(source="publication")
+    must_be_replanned = serializers.BooleanField(help_text="Its start or its input has changed since it was made.")
+    misplaced = Misplaced(many=True)
+
+
 class DayState(Record):
     date = Day()
     closed = serializers.BooleanField(source="is_closed")
     in_force = PublicationSerializer(source="publication", allow_null=True)
     stale = serializers.BooleanField(help_text="The input of the plan in force has changed since it was made.")
     next_step = serializers.CharField()
+    misplaced = Misplaced(many=True, help_text="Units that the plan in force starts elsewhere. They bar the closing.")
+    tomorrow = Tomorrow(allow_null=True, help_text="The next day, if it has a plan in force.")
+    unacknowledged = serializers.IntegerField(help_text="How many of the orders that stand are not acknowledged.")
     open_disruptions = DisruptionSerializer(many=True)
     reopened = DisruptionSerializer(many=True, help_text="Decisions of the plan in force whose causes have ended.")
     into_closures = TrainRef(many=True, help_text="Trains of the plan in force that still run into a closure.")
@@ -90,6 +106,13 @@ class OneDay(APIView):
     def get(self, request: Request, date: dt.date) -> Response:
         """The plan in force, open disruptions, uncovered trains, units near a limit and tonight's inspections."""
         return state_of(date)
+
+
+class StandingOrders(APIView):
+    @extend_schema(parameters=[DATE], responses=IssuedOrderSerializer(many=True))
+    def get(self, request: Request, date: dt.date) -> Response:
+        """The orders that are neither carried out nor countermanded, whichever version or day issued them."""
+        return Response(IssuedOrderSerializer(Overview(date).standing_orders, many=True).data)
 
 
 class CloseDay(APIView):

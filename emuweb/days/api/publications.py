@@ -6,21 +6,38 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from emuweb.api.fields import Sentence
+from emuweb.api.fields import Moment, Sentence
 from emuweb.days import services
 from emuweb.days.api.records import PublicationSerializer
-from emuweb.planning.api import Minute, Record, asked, user_name
+from emuweb.days.services.orders import with_successors
+from emuweb.planning.api import Record, asked, user_name
 from emuweb.planning.models import IssuedOrder, Publication
 
 
 class IssuedOrderSerializer(serializers.ModelSerializer[IssuedOrder]):
-    time = Minute(source="minute", read_only=True)
+    time = Moment(read_only=True)
+    until = Moment(read_only=True, help_text="By then it has been carried out.")
     text = Sentence(read_only=True)
     acknowledged_by = user_name("acknowledged_by")
 
     class Meta:
         model = IssuedOrder
-        fields = ("number", "kind", "time", "place", "text", "acknowledged_at", "acknowledged_by", "recipient")
+        fields = (
+            "id",
+            "publication",
+            "number",
+            "kind",
+            "date",
+            "time",
+            "until",
+            "place",
+            "text",
+            "amended_by",
+            "countermanded_by",
+            "acknowledged_at",
+            "acknowledged_by",
+            "recipient",
+        )
         read_only_fields = fields
 
 
@@ -30,8 +47,7 @@ class Acknowledgement(Record):
 
 
 def orders_of(publication: Publication) -> Response:
-    orders = publication.orders.select_related("acknowledged_by")
-    return Response(IssuedOrderSerializer(orders, many=True, context={"date": publication.date}).data)
+    return Response(IssuedOrderSerializer(with_successors(publication.orders.all()), many=True).data)
 
 
 class Publications(viewsets.ReadOnlyModelViewSet[Publication]):

@@ -10,6 +10,7 @@ router.register("publications", publications.Publications, "publication")
 urlpatterns = [
     path("today/", days.Today.as_view(), name="today"),
     path("days/<day:date>/", days.OneDay.as_view(), name="day"),
+    path("days/<day:date>/orders/", days.StandingOrders.as_view(), name="day-orders"),
     path("days/<day:date>/close/", days.CloseDay.as_view(), name="close-day"),
     *router.urls,
 ]

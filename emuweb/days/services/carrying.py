@@ -8,7 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from emuweb.days.services.inputs import ONE_DAY, day_input, rolled_over
+from emuweb.days.services.orders import issue_orders
 from emuweb.days.services.publishing import hold_in_force
+from emuweb.days.services.reach import days_governed
 from emuweb.planning.models import Publication, StoredPlan
 from emuweb.planning.models.snapshots import scenario_digest
 from emuweb.planning.storing import inherited, prepare_plan
@@ -29,7 +31,11 @@ def carry_over(closed: Publication) -> Publication | None:
         return None
     rest.save()
     published = {"plan": rest, "published_by": closed.published_by, "published_at": closed.published_at}
-    return Publication.objects.update_or_create(published, date=date, number=Publication.CARRIED_OVER)[0]
+    reach = {"replaced": held.plan if held else None, "days": days_governed(rest)}
+    carried = Publication.objects.update_or_create(published | reach, date=date, number=Publication.CARRIED_OVER)[0]
+    if held:  # the day was opened and is closed again, perhaps on another plan
+        issue_orders(carried)
+    return carried
 
 
 def _rest_of(stored: StoredPlan) -> StoredPlan:

@@ -16,10 +16,12 @@ from emuweb.days.services.inputs import day_input, is_closed, rolled_over
 from emuweb.days.services.publishing import hold_in_force
 from emuweb.days.services.reported import ABOUT_UNITS, RESCUING
 from emuweb.days.services.rescues import outstanding
+from emuweb.days.services.starts import misplaced, real_fleet
 from emuweb.fleet.models import Outage
 from emuweb.fleet.services import fleet_date, write_forward
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
+from emuweb.planning.wording import joined, said
 from emuweb.tables.services import writing
 from scheduler import DAY, InputError, Scenario, Text, dispatch, to_datetime
 
@@ -49,6 +51,15 @@ def _as_reported(stored: StoredPlan) -> Scenario:
         return stored.scenario
 
 
+def _require_the_real_start(stored: StoredPlan) -> None:
+    if found := misplaced(stored, real_fleet(stored)):
+        message = _(
+            "The plan in force does not start where the fleet stood: %(units)s. "
+            "Re-plan the day, or import the plan that really ran, and publish that first."
+        )
+        raise Refused(message % {"units": said(joined((start.text for start in found), at_most=3))})
+
+
 def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planned: bool = False) -> DayClosing:
     """`version` is the publication that the user saw. `as_planned` says that it ran in spite of later reports."""
     with writing():
@@ -61,6 +72,7 @@ def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planne
             raise Refused(_("Another plan was published while you were looking. Check the figures again."))
         if earlier := day_left_open(date):
             raise Refused(_("Close %(date)s first.") % {"date": earlier})
+        _require_the_real_start(held.plan)
         if not as_planned and not_planned_for(held.plan):
             raise Refused(
                 _("The plan in force is behind the reports. Re-plan, or confirm that the day ran as planned.")

@@ -13,14 +13,17 @@ from django.utils import timezone
 from emuweb.days.services.clock import day_clock
 from emuweb.days.services.closing import day_left_open
 from emuweb.days.services.closures import Crossing, crossings
-from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, in_force, rolled_over
+from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, rolled_over
 from emuweb.days.services.limits import near_limits
+from emuweb.days.services.orders import standing_at
 from emuweb.days.services.reported import WITH_AN_END
 from emuweb.days.services.searches import current_recovery
+from emuweb.days.services.starts import Start, misplaced
+from emuweb.days.services.tomorrow import Tomorrow
 from emuweb.fleet.limits import Usage
 from emuweb.fleet.services import fleet_date
 from emuweb.network.models import Settings
-from emuweb.planning.models import DayClosing, Disruption, Publication, Run, StoredPlan
+from emuweb.planning.models import DayClosing, Disruption, IssuedOrder, Publication, Run, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
 from emuweb.planning.storing import listed_plans
 from emuweb.timetables.models import Timetable
@@ -82,8 +85,23 @@ class Overview:
     date: dt.date
 
     @cached_property
+    def _published(self) -> list[Publication]:
+        """For this day and the next."""
+        both = Publication.objects.filter(date__range=(self.date, self.date + ONE_DAY))
+        return list(both.select_related("plan", "published_by"))
+
+    @cached_property
     def publications(self) -> list[Publication]:
-        return list(Publication.objects.filter(date=self.date).select_related("plan", "published_by"))
+        return [row for row in self._published if row.date == self.date]
+
+    @cached_property
+    def tomorrow(self) -> Tomorrow | None:
+        """None unless the next day has a plan in force."""
+        return next((Tomorrow.of(row) for row in self._published if row.date > self.date), None)
+
+    @cached_property
+    def misplaced(self) -> list[Start]:
+        return misplaced(self.stored, self.day.scenario.units) if self.stored and self.day and self.stale else []
 
     @property
     def publication(self) -> Publication | None:
@@ -228,10 +246,28 @@ class Overview:
         return _spares(self.stored.snapshot_id, self.stored.document_id) if self.stored else []
 
     @cached_property
+    def standing_orders(self) -> list[IssuedOrder]:
+        """Whichever version or day issued them."""
+        source = self.day or self.stored
+        if self.closing or source is None:
+            return []
+        start = source.scenario.start
+        moment = to_datetime(self.date, max(self.clock, start))
+        # The clock stops at the end of a day's plan, while the next day's orders go on being carried out.
+        in_time = any(row.published_at < to_datetime(self.date, start + DAY) for row in self.publications)
+        return standing_at(max(moment, timezone.now()) if in_time else moment, self.date)
+
+    @cached_property
+    def waiting_orders(self) -> list[IssuedOrder]:
+        return [order for order in self.standing_orders if not order.acknowledged_at]
+
+    @property
+    def newest_order(self) -> int:
+        return max((order.pk for order in self.standing_orders), default=0)
+
+    @property
     def unacknowledged(self) -> int:
-        """Orders of the version in force."""
-        replaced_another = len(self.publications) > 1
-        return self.publications[0].orders.filter(acknowledged_at=None).count() if replaced_another else 0
+        return len(self.waiting_orders)
 
     @cached_property
     def recovery(self) -> Run | None:
@@ -299,11 +335,13 @@ class Overview:
             return "choose" if self.recovery else "replan"
         if self.left_open:
             return "close_earlier"
+        if self.tomorrow and self.tomorrow.must_be_replanned and not _is_over(self.day.scenario):
+            return "replan_tomorrow"
         tomorrow = self.date + ONE_DAY
         is_last_carried = self.publications[0].is_carried_over and self.stored.days == 1
         if is_last_carried and has_timetable(tomorrow) and not self._has_begun:
             return "plan"  # it looks no further ahead, and so may leave tomorrow short
-        if not _is_over(self.day.scenario) and not in_force(tomorrow) and has_timetable(tomorrow):
+        if not _is_over(self.day.scenario) and not self.tomorrow and has_timetable(tomorrow):
             return "draft_tomorrow"
         return "close" if _is_over(self.day.scenario) else "run"
 

@@ -13,7 +13,9 @@ from django.utils.translation import gettext_noop
 from emuweb.accounts import audit
 from emuweb.days.services.inputs import current_input, day_input, governing, in_force, is_closed
 from emuweb.days.services.orders import issue_orders
+from emuweb.days.services.reach import days_governed, reaching
 from emuweb.days.services.record import catch_up, past_of
+from emuweb.days.services.starts import cannot_have_run
 from emuweb.planning.errors import Contradiction, Refused
 from emuweb.planning.models import Publication, StoredPlan
 from emuweb.planning.storing import judged
@@ -59,15 +61,26 @@ def descends_from(stored: StoredPlan, old: StoredPlan) -> bool:
 
 def against_the_past(stored: StoredPlan) -> list[Text]:
     """Where a draft differs from what has happened. Up to its own freeze, a re-plan has the dispatcher's word."""
+    dropped, different = _against_the_past(stored)
+    return dropped + different
+
+
+def _against_the_past(stored: StoredPlan) -> tuple[list[Text], list[Text]]:
+    """The runs that it drops because their units stood elsewhere, and the other differences."""
     old = governing(stored.date)
     if old is None or old == stored or not (past := past_of(day_input(stored.date, stored.days))):
-        return []
+        return [], []
     since = stored.plan.now if stored.plan.now and descends_from(stored, old) else stored.scenario.start
-    return list(past.differences(stored.plan, since))
+    dropped = cannot_have_run(old, replace(past, now=max(past.now, stored.plan.now or 0)))
+    return dropped, list(past.differences(stored.plan, since))
 
 
 def require_the_past(stored: StoredPlan) -> None:
-    if found := against_the_past(stored):
+    dropped, different = _against_the_past(stored)
+    if dropped and not different:  # planning again would drop the same
+        message = _("This plan takes runs out of the day's record: %(runs)s. Publish it as a correction.")
+        raise Contradiction(message % {"runs": said(joined(dropped, at_most=6))})
+    if found := dropped + different:
         message = _("This plan differs from what has happened: %(differences)s. Plan again from the clock.")
         raise Contradiction(message % {"differences": said(joined(found, at_most=3))})
 
@@ -111,11 +124,11 @@ def _put_in_force(plan: StoredPlan, user: Any, replaces: int, reason: str, corre
         audit.record(user=user, action=gettext_noop("corrected"), subject=plan, before={"plan": said(joined(found))})
     _enter_its_delays(plan, user)
     reasons = {"reason": _cut(reason), "reason_zh": _cut(chinese(reason))}
+    reach = {"replaced": reaching(plan.date), "days": days_governed(plan)}
     publication = Publication.objects.create(
-        date=plan.date, number=replaces + 1, plan=plan, published_by=user, **reasons
+        date=plan.date, number=replaces + 1, plan=plan, published_by=user, **reasons, **reach
     )
-    if held:
-        issue_orders(publication=publication, replaced=held.plan)
+    issue_orders(publication)
     before, after = {"plan": held.plan_id} if held else None, {"plan": plan.pk, "reason": said(publication.reason_text)}
     audit.record(user=user, action=gettext_noop("published"), subject=publication, before=before, after=after)
     return publication

@@ -9,8 +9,16 @@ from functools import cached_property
 from django.utils.translation import get_language
 
 from emuweb.days.services.inputs import in_force
-from emuweb.days.services.orders import next_number, numbered, orders_between
+from emuweb.days.services.orders import (
+    left_without_plan,
+    next_number,
+    numbered,
+    orders_between,
+    with_successors,
+    withdrawal,
+)
 from emuweb.days.services.publishing import against_the_past, descends_from
+from emuweb.days.services.reach import days_governed, reaching, taking_over
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import Disruption, IssuedOrder, Publication, StoredPlan
 from emuweb.planning.wording import joined, said
@@ -18,6 +26,20 @@ from scheduler import InputError, Text, dispatch
 
 NEW_TIMETABLE = Text("The timetable has changed", "时刻表已变更")
 NAMED_CAUSES = 3
+
+
+def _in_full(row: IssuedOrder) -> Text:
+    """With the earlier orders that it changes, and the later one that has countermanded it."""
+    notes = [
+        Text(f"{english} {other.reference}", f"{chinese} {other.reference.zh}")
+        for english, chinese, others in (
+            ("countermands", "取代", row.countermands.all() if row.pk else ()),
+            ("amends", "部分变更", row.amends.all() if row.pk else ()),
+            ("COUNTERMANDED by", "已失效，见", [row.countermanded_by] if row.countermanded_by else ()),
+        )
+        for other in others
+    ]
+    return Text(f"{row.text} ({joined(notes)})", f"{row.text.zh}（{joined(notes).zh}）") if notes else row.text
 
 
 @dataclass(frozen=True)
@@ -32,7 +54,7 @@ class Review:
     @cached_property
     def publication(self) -> Publication | None:
         """The plan's own latest."""
-        return self.stored.publications.select_related("published_by").first()
+        return self.stored.publications.select_related("published_by", "replaced").first()
 
     @property
     def is_in_force(self) -> bool:
@@ -40,26 +62,42 @@ class Review:
 
     @cached_property
     def old(self) -> StoredPlan | None:
-        if self.publication is None:
+        """The plan that governs its date, or did until this one. It may be an earlier day's."""
+        if self.publication:
+            return self.publication.replaced
+        if self.held or self.stored.is_study:
             return self.held.plan if self.held else None
-        before = Publication.objects.filter(date=self.stored.date, number=self.publication.number - 1)
-        return publication.plan if (publication := before.select_related("plan").first()) else None
+        return reaching(self.stored.date)
 
-    @property
+    @cached_property
+    def taken_over_by(self) -> Publication | None:
+        """The later day's own plan, from whose date on this one is not in force."""
+        return None if self.stored.is_study else taking_over(self.stored)
+
+    @cached_property
     def orders(self) -> list[dispatch.Order]:
-        return orders_between(self.old, self.stored) if self.old else []
+        if self.old is None:
+            return []
+        if self.publication:
+            days = self.publication.days_governed
+            withdrawals = {"countermanded_by__publication": self.publication, "countermanded_by__kind": "withdrawal"}
+            void = list(IssuedOrder.objects.filter(**withdrawals).select_related("publication"))
+        else:
+            days, void = days_governed(self.stored), left_without_plan(self.stored)
+        return [*orders_between(self.old, self.stored, days), *(withdrawal(row, self.stored.date) for row in void)]
 
     @cached_property
     def issued(self) -> list[IssuedOrder]:
         """As they went out. For a draft, as they would, with the numbers that are next."""
         if self.publication is None:
             return numbered(self.orders, next_number(self.stored))
-        stored = list(self.publication.orders.select_related("acknowledged_by"))
+        earlier = "countermands__publication", "amends__publication"
+        stored = list(with_successors(self.publication.orders.all()).prefetch_related(*earlier))
         return stored or numbered(self.orders)  # published before orders were kept
 
     @property
     def unacknowledged(self) -> list[IssuedOrder]:
-        return [order for order in self.issued if order.pk and not order.acknowledged_at]
+        return [order for order in self.issued if order.pk and not (order.acknowledged_at or order.countermanded_by)]
 
     @property
     def orders_text(self) -> str:
@@ -71,7 +109,7 @@ class Review:
             version, at = publication.number, f"{publication.published_at:%m-%d %H:%M}"
             head = Text(f"Orders for {date}, version {version}, {at}", f"{date} 调度命令（第 {version} 版，{at}）")
             lines = [said(head), said(publication.reason_text)]
-        orders = [dispatch.Order("train", row.minute, row.place, None, (), (), row.text) for row in self.issued]
+        orders = [dispatch.Order("train", row.minute, row.place, None, (), (), _in_full(row)) for row in self.issued]
         if orders:
             lines.append(dispatch.orders_text(orders, get_language() or "en", first=self.issued[0].number))
         return "\n".join(filter(None, lines))
@@ -102,7 +140,9 @@ class Review:
     @property
     def cost_change(self) -> int | None:
         """None where the two plans cover different days, and so their costs say nothing about each other."""
-        return self.stored.cost - self.old.cost if self.old and self.old.days == self.stored.days else None
+        if self.old is None or (self.old.date, self.old.days) != (self.stored.date, self.stored.days):
+            return None
+        return self.stored.cost - self.old.cost
 
     @property
     def money_change(self) -> int | None:

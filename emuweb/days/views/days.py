@@ -17,6 +17,7 @@ from emuweb.days.services.closing import not_planned_for
 from emuweb.days.services.inputs import ONE_DAY, rolled_over
 from emuweb.days.services.overview import Overview, working_date
 from emuweb.days.services.requests import default_days
+from emuweb.days.services.starts import misplaced, real_fleet, starts_of
 from emuweb.fleet.services import fleet_date
 from emuweb.imports.guesses import guesses
 from emuweb.planning.fields import PlanFilter, errors_into
@@ -83,11 +84,14 @@ def close_day(request: HttpRequest, date: dt.date) -> HttpResponse:
         )
         return redirect("days:day", date)
     scenario, rolled = overview.stored.scenario, rolled_over(overview.stored)
+    fleet = real_fleet(overview.stored)
     context = {
         "form": form,
         "date": date,
         "overview": overview,
         "news": not_planned_for(overview.stored),
+        "misplaced": misplaced(overview.stored, fleet),
+        "other_wear": [start for start in starts_of(overview.stored, fleet) if start.has_other_wear],
         "is_early": timezone.now() < to_datetime(date, scenario.start + DAY),
         "units": [
             (scenario.unit_by_name[unit.name], rolled.runs[unit.name], unit, unit.minutes / 60) for unit in rolled.units

@@ -27,6 +27,9 @@ class Publication(models.Model):
     reason_zh = models.CharField(max_length=300, blank=True, default="")  # blank where a user typed the reason
     published_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     published_at = models.DateTimeField(default=timezone.now)
+    # Its orders lead from the plan that governed the date, which may be an earlier day's.
+    replaced = models.ForeignKey(StoredPlan, models.PROTECT, null=True, blank=True, related_name="+")
+    days = models.PositiveSmallIntegerField(null=True, blank=True)  # up to a day that had its own plan; None: all
 
     class Meta:
         ordering = ["-date", "-number"]
@@ -38,6 +41,11 @@ class Publication(models.Model):
     @property
     def is_carried_over(self) -> bool:
         return self.number == self.CARRIED_OVER
+
+    @property
+    def days_governed(self) -> int:
+        """When it was published."""
+        return self.days or self.plan.days
 
     @property
     def reason_text(self) -> Text:

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import datetime as dt
+
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext
@@ -7,7 +9,7 @@ from django.utils.translation import gettext
 from emuweb.planning.models.day import Publication
 from emuweb.planning.models.plans import StoredPlan
 from emuweb.planning.wording import said
-from scheduler import Text, dispatch
+from scheduler import Text, dispatch, to_datetime
 
 
 class RecoveryOption(models.Model):
@@ -40,7 +42,12 @@ class RecoveryOption(models.Model):
 
 
 class IssuedOrder(models.Model):
-    """An order as it went out with a publication. Numbers run on through a day, and the words never change."""
+    """An order as it went out with a publication. Numbers run on through a day, and the words never change.
+
+    It stands until it is carried out or countermanded, whichever version or day issued it.
+    """
+
+    WITHDRAWAL = "withdrawal"  # the kind that only takes another order back
 
     publication = models.ForeignKey(Publication, models.CASCADE, related_name="orders")
     number = models.PositiveIntegerField()
@@ -48,6 +55,12 @@ class IssuedOrder(models.Model):
     minute = models.IntegerField()
     place = models.TextField()
     wording = models.JSONField()  # [English, Chinese]
+    date = models.DateField(db_index=True)  # the service day that it is about
+    until = models.DateTimeField(db_index=True)  # by then it has been carried out
+    # What it settles and no later order has. Empty in one that an earlier release issued for another plan's day.
+    subjects = models.JSONField(default=list)
+    amended_by = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="amends")
+    countermanded_by = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="countermands")
     acknowledged_at = models.DateTimeField(null=True, blank=True)
     acknowledged_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
@@ -64,3 +77,13 @@ class IssuedOrder(models.Model):
     @property
     def text(self) -> Text:
         return Text(*self.wording)
+
+    @property
+    def time(self) -> dt.datetime:
+        return to_datetime(self.publication.date, self.minute)
+
+    @property
+    def reference(self) -> Text:
+        """Each day numbers its own orders."""
+        day = f"{self.publication.date:%m-%d}"
+        return Text(f"order {self.number} of {day}", f"{day} 第 {self.number} 号命令")

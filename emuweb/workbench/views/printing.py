@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -12,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from emuweb.days.services import in_force
+from emuweb.days.services.reach import taking_over
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench.chart import Chart, home_depot
 from emuweb.workbench.words import chart_words
@@ -20,18 +22,28 @@ from scheduler import DAY, Activity, UnitTrace, dispatch, formats, to_datetime
 SHEETS = 120  # to a page, and so to a print job
 
 
-def _state(stored: StoredPlan) -> str:
-    """Paper outlives the screen, so each page says whether it is the plan to work by."""
+def _states(stored: StoredPlan) -> dict[dt.date, str]:
+    """Paper outlives the screen, so each page says whether it is the plan to work by on its day."""
+    days = [stored.date + dt.timedelta(day) for day in range(len(stored.scenario.nights))]
     current = in_force(stored.date)
     if current and current.plan_id == stored.pk:
-        return _("In force")
-    if stored.is_trial and not stored.publications.exists():
-        return _("Trial on guessed data, not in force")
-    return _("Superseded") if stored.publications.exists() else _("Draft, not in force")
+        later = taking_over(stored)
+        return {day: _("Superseded") if later and day >= later.date else _("In force") for day in days}
+    if stored.publications.exists():
+        return dict.fromkeys(days, _("Superseded"))
+    return dict.fromkeys(
+        days, _("Trial on guessed data, not in force") if stored.is_trial else _("Draft, not in force")
+    )
 
 
-def _heading(stored: StoredPlan) -> dict[str, object]:
-    return {"stored": stored, "state": _state(stored), "depot_papers": formats.DEPOT_PAPERS}
+def _heading(stored: StoredPlan) -> dict[str, Any]:
+    """`state` is for a sheet that has all the days."""
+    states = _states(stored)
+    state = states[stored.date]
+    if other := next((day for day in states if states[day] != state), None):
+        days = {"last": other - dt.timedelta(1), "next": other}
+        state = _("In force up to %(last)s only; superseded from %(next)s") % days
+    return {"stored": stored, "state": state, "states": states, "depot_papers": formats.DEPOT_PAPERS}
 
 
 def _choices(stored: StoredPlan) -> dict[str, object]:
@@ -102,6 +114,7 @@ def papers(request: HttpRequest, pk: int, sheet: str) -> HttpResponse:
     if sheet not in formats.DEPOT_PAPERS:
         raise Http404
     stored, query = get_object_or_404(StoredPlan, pk=pk), request.GET
+    heading = _heading(stored)
     every = formats.depot_papers(stored.scenario, stored.plan, sheet, get_language() or "en")
     days = sorted({str(paper.date) for paper in every})
     day = next((day for day in (query.get("day"), str(stored.date)) if day in (*days, "all")), "all")
@@ -109,7 +122,7 @@ def papers(request: HttpRequest, pk: int, sheet: str) -> HttpResponse:
         "sheet": sheet,
         "title": formats.DEPOT_PAPERS[sheet],
         "papers": [
-            paper
+            (paper, heading["states"].get(paper.date, heading["state"]))
             for paper in every
             if day in ("all", str(paper.date)) and (not paper.depot or query.get("depot", "") in ("", paper.depot))
         ],
@@ -119,4 +132,4 @@ def papers(request: HttpRequest, pk: int, sheet: str) -> HttpResponse:
         "last_night": sheet == "night_plan" and day in ("all", str(stored.date + dt.timedelta(stored.days - 1))),
         "size": "a3" if query.get("size") == "a3" else "a4",
     }
-    return render(request, "workbench/papers.html", _heading(stored) | context)
+    return render(request, "workbench/papers.html", heading | context)

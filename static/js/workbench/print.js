@@ -74,6 +74,8 @@ async function layOut() {
     return pagesOf(rowsWithin(rows, hours)).map((page) => {
       const paper = drawPage(page, model, hours, namesWidth(model), search);
       paper.querySelector("[data-day]").textContent = dayName(model.date, day * DAY, language, "full");
+      const state = document.getElementById("states").content.children[day];
+      paper.querySelector("[data-state]")?.replaceWith(state.cloneNode(true));
       return paper;
     });
   });
