@@ -31,6 +31,16 @@ def awaited(scenario: Scenario, state: Start) -> Rescue | None:
     return rescue
 
 
+def still_to_make(starts: Starts, at: int) -> tuple[Rescue, ...]:
+    """Those that hold after that time, for a fleet that has done all that began before it."""
+    scenario, found = starts.scenario, []
+    for unit, rescue in scenario.rescue_by_unit.items():
+        (since, until), state = scenario.rescue_span(rescue), starts.by_unit.get(unit)
+        if state and at < until and not _is_spent(scenario, rescue, state.done):
+            found += [rescue] if since >= at or awaited(scenario, state) else []
+    return tuple(found)
+
+
 def _is_spent(scenario: Scenario, rescue: Rescue, done: Sequence[Activity]) -> bool:
     if rescue.start is None:
         return any(act.rescue for act in done)

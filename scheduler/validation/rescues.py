@@ -56,7 +56,8 @@ def _check_made(case: Case, trace: UnitTrace, rescue: Rescue) -> None:
     if rescue.kind == "own_power" or rescue.end or since > scenario.end or scenario.is_depot(place):
         return
     is_open = any(all(until <= since for _, until in route.closed) for route in scenario.routes.to_depots(place))
-    if is_open and not _is_used(scenario, rescue, facts) and not case.is_rescued(unit):
+    is_planned = any(act.rescue and not act.frozen for act in trace.activities)
+    if is_open and not _is_used(scenario, rescue, facts) and not is_planned:
         at = clock_text(max(since, case.now or 0))
         message = Text(
             f"{unit} is to be brought from {place} to a depot from {at}, but the plan does not do so",

@@ -32,7 +32,7 @@ from scheduler.operations.closing.precedents import precedents
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
 from scheduler.rules.recomposition import Change, Turnaround
-from scheduler.rules.rescues import awaited
+from scheduler.rules.rescues import still_to_make
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -107,7 +107,6 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         for wear in start.wear[1:]
     )
     day_break = to_datetime(scenario.date, scenario.start + DAY)
-    still_due = (awaited(scenario, start) for start in starts.by_unit.values())
     return RollOver(
         date=scenario.date + dt.timedelta(1),
         units=units,
@@ -118,7 +117,7 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         runs={name: _day_run(done.get(name, ())) for name in starts.by_unit},
         past_inspections=tuple(_past_inspections(scenario, done)),
         precedents=precedents(scenario, plan),
-        rescues=tuple(row for row in still_due if row and (row.end is None or row.end > day_break)),
+        rescues=still_to_make(starts, scenario.start + DAY),
     )
 
 

@@ -11,6 +11,7 @@ from scheduler.operations.disruptions.record import Disruption, given
 from scheduler.operations.lookup import find_unit
 from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.rescues import awaited, is_inspected_at
+from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
@@ -93,8 +94,8 @@ def stranded_units(scenario: Scenario, plan: Plan, report: Report | None = None)
     if scenario.repeating:
         return []
     report = report or validate(scenario, plan)
-    reasons = {unit: notice.message for notice in report.notices for unit in notice.units}
     starts, found = Starts(scenario, None, plan.now), []
+    reasons = _reasons(starts, report)
     for name, trace in sorted(report.units.items()):
         if any(act.is_move and not act.frozen for act in trace.activities):
             continue
@@ -103,6 +104,23 @@ def stranded_units(scenario: Scenario, plan: Plan, report: Report | None = None)
             has_line = bool(scenario.routes.to_depots(state.place))
             found.append(StrandedUnit(name, state.place, reason, has_line, awaited(scenario, state)))
     return found
+
+
+def _reasons(starts: Starts, report: Report) -> dict[str, Text]:
+    """Why the units at stations stay. One that could leave by itself is told apart from those that hold it."""
+    reasons = {}
+    for notice in report.notices:
+        traces = (report.units[name] for name in notice.units)
+        alone = (Standing((starts.follow(row.unit, row.activities),), None, None, False) for row in traces)
+        fit = {part.starts[0].unit.name for part in alone if starts.runs_home(part)}
+        others = " + ".join(sorted(set(notice.units) - fit))
+        for name in notice.units:
+            held = Text(
+                f"It is fit, but coupled to {others} at {notice.place}. A tow or a waiver for either parts them",
+                f"本组状态良好，但在{notice.place}与 {others} 重联。为其中任一组安排回送后即可解编",
+            )
+            reasons[name] = held if name in fit and others else notice.message
+    return reasons
 
 
 def _out_of_date(scenario: Scenario, state: Start) -> Text | None:
@@ -120,8 +138,7 @@ def _out_of_date(scenario: Scenario, state: Start) -> Text | None:
 
 
 def _overdue_on_the_ways(scenario: Scenario, state: Start) -> Iterator[int]:
-    free = state.free
     for route in scenario.routes.to_depots(state.place):
         if is_inspected_at(scenario, state, route.destination):
-            start = first_start(scenario, route, free, outages_of(scenario, state.unit.name))
-            yield state.due_after(scenario, empty_run(route, free if start is None else start))
+            start = first_start(scenario, route, state.free, outages_of(scenario, state.unit.name))
+            yield state.due_after(scenario, empty_run(route, state.free if start is None else start))

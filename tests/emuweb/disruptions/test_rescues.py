@@ -9,6 +9,7 @@ from django.urls import reverse
 from emuweb.days.services import day_input, in_force, is_stale
 from emuweb.days.services.overview import Overview
 from emuweb.disruptions.services import report_disruption
+from emuweb.fleet.models import Unit
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption
 from emuweb.planning.models.snapshots import scenario_digest
@@ -133,6 +134,26 @@ def test_a_fit_partner_leaves_before_the_tow(db, clock, dispatcher):
     home = in_force(DATE).plan.plan.activities["U2"][2]
     assert (home.destination, clock_text(home.start), stranded()) == ("Depot", "09:15", [])
     assert rescues() == ["tow Mid 20:00 Depot 22:08"]
+
+
+def test_the_sheets_say_that_it_is_a_tow(stuck, desk, as_dispatcher):
+    desk.report("tow", unit="U1")
+    desk.recover()
+    stored = in_force(DATE).plan
+    assert "<strong>Tow</strong>" in as_dispatcher.get(reverse("workbench:sheets", args=[stored.pk])).text
+    export = reverse("plans:export", args=[stored.pk, "csv"])
+    for sheet, words in (("rosters", ",Tow,"), ("in_out", "0G1 Tow"), ("order", "0G1(Mid～Depot)(救援回送)")):
+        assert words in as_dispatcher.get(export, {"sheet": sheet}).getvalue().decode(), sheet
+
+
+def test_a_tow_follows_its_unit_to_a_new_name(stuck, desk, as_dispatcher):
+    desk.report("tow", unit="U1", start=at("13:00"))
+    desk.recover()
+    address = f"/api/v1/units/{Unit.objects.get(name='U1').pk}/"
+    assert as_dispatcher.patch(address, {"name": "N1"}, content_type="application/json").status_code == 200
+    assert not is_stale(in_force(DATE).plan)
+    desk.replan()
+    assert rescues(unit="N1") == ["tow Mid 13:00 Depot 15:08"]
 
 
 def test_a_tow_that_is_withdrawn_is_called_off(stuck, desk):

@@ -5,7 +5,17 @@ from dataclasses import replace
 import pytest
 
 from scheduler import Closure, Options, Rescue, Rules, Section, Station, formats, solve, validate
-from scheduler.dispatch import Disruption, apply, breaks, orders, orders_text, recover, roll_over, stranded_units
+from scheduler.dispatch import (
+    Disruption,
+    apply,
+    breaks,
+    move_train,
+    orders,
+    orders_text,
+    recover,
+    roll_over,
+    stranded_units,
+)
 from tests.builders import at, depot, key, moment, plan, scenario, train, unit
 
 OUT, BACK = train("G1", "A", "C", "08:00", "10:00", 200), train("G2", "C", "A", "10:30", "12:30", 200)
@@ -84,12 +94,22 @@ def pair(**fields):
 
 @pytest.mark.parametrize("method", ["default", "greedy"])
 def test_the_fit_partner_leaves_before_the_tow(method):
-    assert [row.unit for row in stranded_units(pair(), solved(pair(), method=method))] == ["U1", "U2"]
+    overdue, fit = stranded_units(pair(), solved(pair(), method=method))
+    assert "within its limits" in overdue.reason and fit.reason.startswith("It is fit, but coupled to U1 at C")
     day = apply(pair(), [from_then(TOW, "15:00")])
     new = solved(day, method=method)
     assert new.units_on[key("G2")] == {"U2"} and rescues(new)[0][3] == at("15:00")
     after = solved(day, new, "11:00", method=method)
     assert after.cost == new.cost and [notice for notice in after.notices if "U2" in notice] == []
+
+
+def test_a_hand_edit_keeps_the_tow():
+    day = apply(replace(pair(), units=(*pair().units, unit("U3"))), [from_then(TOW, "15:00")])
+    day = replace(day, trains=(*day.trains, train("G9", "A", "A", "23:30", "23:50")))
+    before = solved(day)
+    edited = move_train(day, before, key("G9"), min(before.units_on[key("G9")]), "U1")
+    assert rescues(edited) == rescues(before) and edited.units_on[key("G9")] == {"U1"}
+    assert validate(day, edited).valid
 
 
 def test_a_partner_that_has_left_a_failed_train_costs_no_uncoupling():
