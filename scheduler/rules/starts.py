@@ -81,9 +81,9 @@ class Starts:
                 groups[self._identity(start.unit, self.frozen.get(start.unit.name, ()))].append(start)
         aboard = Counter[Hashable](self.ran.elements())
         aboard.update(self._identity(unit, ())[1] for unit in self.scenario.units if unit.formation)
-        for name, done in self.frozen.items():  # a rescued unit leaves the rest as a formation of their own
-            for at in (at for at, act in enumerate(done) if act.rescue):
-                aboard[self._identity(self.by_unit[name].unit, done[:at])[1]] -= 1
+        for name, fixed in self.frozen.items():  # a rescued unit leaves the rest as a formation of their own
+            for at in (at for at, act in enumerate(fixed) if act.rescue):
+                aboard[self._identity(self.by_unit[name].unit, fixed[:at])[1]] -= 1
         standing = []
         for (pool, identity), starts in groups.items():
             done, parted = self.frozen.get(starts[0].unit.name), aboard[identity] > len(starts)

@@ -281,3 +281,9 @@ def test_a_plan_that_an_earlier_release_made_for_a_failure_is_not_stale(desk, cl
     clock("09:30")
     desk.replan()
     assert (stranded(), in_force(DATE).plan.notices) == ([], [])
+
+
+def test_many_stranded_units_take_one_line(db, clock, dispatcher, as_dispatcher):
+    Desk(dispatcher, units=(*SMALL.units, *(builders.unit(f"S{number}", "South", hours=60) for number in range(4))))
+    page = as_dispatcher.get(reverse("days:day", args=[DATE])).text
+    assert "<summary>4 units are stranded</summary>" in page and page.count("kind=tow&amp;unit=S") == 4
