@@ -140,7 +140,8 @@ def test_the_sheets_say_that_it_is_a_tow(stuck, desk, as_dispatcher):
     desk.report("tow", unit="U1")
     desk.recover()
     stored = in_force(DATE).plan
-    assert "<strong>Tow</strong>" in as_dispatcher.get(reverse("workbench:sheets", args=[stored.pk])).text
+    for page in ("workbench:sheets", "days:path_requests"):
+        assert "<strong>Tow</strong>" in as_dispatcher.get(reverse(page, args=[stored.pk])).text
     export = reverse("plans:export", args=[stored.pk, "csv"])
     for sheet, words in (("rosters", ",Tow,"), ("in_out", "0G1 Tow"), ("order", "0G1(Mid～Depot)(救援回送)")):
         assert words in as_dispatcher.get(export, {"sheet": sheet}).getvalue().decode(), sheet
