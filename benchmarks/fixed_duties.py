@@ -62,7 +62,7 @@ def main() -> int:
     )
     print(
         "| Duties | Days | Seconds | Faults: validator, judge | Uncovered | Units | Inspections | Of level 2 "
-        "| Mean km thrown away | Duties handed over | Cost |\n|---" + "|--:" * 10 + "|"
+        "| Mean km thrown away | Notices | Cost |\n|---" + "|--:" * 10 + "|"
     )
     sound = True
     for name, scenario, source in cases:

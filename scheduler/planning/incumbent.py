@@ -45,7 +45,7 @@ class Incumbent:
         self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
         self.built_in_parts = False  # windows or patches have given a good plan, so the bound is what is wanting
         self.found_by: Finder | None = None
-        self._proved = self._rounds = self._avoidable = 0
+        self._proved = self._rounds = self._avoidable = self._surcharge = 0
 
     @property
     def objective(self) -> int | None:
@@ -108,13 +108,15 @@ class Incumbent:
             self.refused = report
             return False
         avoidable = self.breaches.avoidable(rosters) if self.breaches else 0
+        surcharge = self.scope.surcharge(rosters)
         if self.report is not None and not at_any_cost:
-            if self._rank(report, avoidable, 0) >= self._rank(self.report, self._avoidable, on_a_tie):
+            to_beat = self._rank(self.report, self._avoidable, self._surcharge + on_a_tie)
+            if self._rank(report, avoidable, surcharge) >= to_beat:
                 return False
             if self.undisturbed and shortfall(report) >= shortfall(self.report):
                 return False
         self.rosters, self.report, self._avoidable, self.undisturbed = rosters, report, avoidable, False
-        self.found_by = by or self.found_by
+        self.found_by, self._surcharge = by or self.found_by, surcharge
         self._tell(with_plan=True)
         return True
 
@@ -140,10 +142,10 @@ class Incumbent:
         uncovered = explain_uncovered(self.starts, plan, self.report.uncovered)
         return replace(plan, uncovered=uncovered, seconds=self._seconds)
 
-    def _rank(self, report: Report, avoidable: int, lenience: int) -> tuple[int, int, int]:
+    def _rank(self, report: Report, avoidable: int, extra: int) -> tuple[int, int, int]:
         """Leaving a unit out for want of depot room is a last resort, even where it is cheaper."""
         crowded_out = sum(len(standing.starts) for standing in self.crowded_out(report))
-        return crowded_out, avoidable, _objective(report) + lenience
+        return crowded_out, avoidable, _objective(report) + extra
 
     def crowded_out(self, report: Report | None) -> list[Standing]:
         """The formations that a plan leaves at a station because no depot in reach has room."""

@@ -10,6 +10,7 @@ from scheduler.planning import greedy
 from scheduler.planning.network.build import build_network
 from scheduler.planning.network.graph import Network
 from scheduler.planning.network.occupancy import Pools
+from scheduler.rules.duties import FixedDuties
 from scheduler.rules.starts import Starts
 
 
@@ -21,7 +22,11 @@ class Scope(NamedTuple):
 
     network: Callable[..., tuple[Network, Pools]] = build_network
     first_plan: Callable[[Starts, Callable[[], bool]], Sequence[Roster]] = greedy.rosters
-    keeps_duties: bool = False  # finishing may not change which train follows which
+    duties: FixedDuties | None = None  # that both keep to; finishing may then not change which train follows which
+
+    def surcharge(self, rosters: Sequence[Roster]) -> int:
+        """What its network adds to their cost."""
+        return sum(lapse.price for lapse in self.duties.lapses(rosters)) if self.duties else 0
 
 
 ALL_PLANS = Scope()

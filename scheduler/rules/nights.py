@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import Any
 
 from scheduler.model import NEVER, Scenario
@@ -18,7 +19,9 @@ def counts_for(night: int, last_night: int, since: Any, until: Any, begins: Any)
 def nights_of(scenario: Scenario, arrives: int, leaves: int = NEVER) -> list[int]:
     """The day breaks that a whole stay counts for."""
     nights = scenario.nights
-    return [night for night in nights if counts_for(night, nights[-1], arrives, leaves, arrives < leaves)]
+    first = min(bisect_left(nights, arrives), len(nights) - 1)
+    near = nights[first : bisect_left(nights, leaves) + 1]  # a month has many nights, and a stay few
+    return [night for night in near if counts_for(night, nights[-1], arrives, leaves, arrives < leaves)]
 
 
 def overnight_room(scenario: Scenario, station: str, night: int | None = None) -> int:

@@ -59,14 +59,15 @@ class Turnaround(NamedTuple):
     made: Change = Change.NONE  # its next train still owes the time and the cost of this
     needs_buffer: bool = False
     came_empty_from: str = ""
+    came_by: Activity | None = None  # its last move, if it has made any
 
     @classmethod
     def after(cls, scenario: Scenario, kind: UnitType, move: Activity) -> Turnaround:
         """Only a formation that a train has brought may change."""
         turned = move.end + turn_minutes(scenario, move.destination, kind)
         if move.kind == "train":
-            return cls(scenario, move.destination, turned, turned, Change.BOTH, needs_buffer=True)
-        return cls(scenario, move.destination, turned, turned, came_empty_from=move.origin)
+            return cls(scenario, move.destination, turned, turned, Change.BOTH, needs_buffer=True, came_by=move)
+        return cls(scenario, move.destination, turned, turned, came_empty_from=move.origin, came_by=move)
 
     @classmethod
     def of(cls, scenario: Scenario, standing: Standing) -> Turnaround:
@@ -81,6 +82,7 @@ class Turnaround(NamedTuple):
             made=Change.of(uncouple=standing.uncoupled),
             needs_buffer=standing.needs_buffer,
             came_empty_from=standing.came_empty_from or "",
+            came_by=standing.starts[0].last_move,
         )
 
     def uncoupled(self) -> Turnaround:

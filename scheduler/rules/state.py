@@ -29,6 +29,10 @@ class Start:
         """Until its routine inspection."""
         return self.wear[0].max_km - self.wear[0].km
 
+    @property
+    def last_move(self) -> Activity | None:
+        return next((act for act in reversed(self.done) if act.is_move), None)
+
     def allowance(self, scenario: Scenario) -> Allowance:
         return Allowance.of(scenario, self.wear, self.since)
 

@@ -43,7 +43,7 @@ def _may_exchange(incumbent: Incumbent, date: dt.date) -> bool:
     """Not where the duties are fixed, nor where other units on a train would have a change cost."""
     scenario, previous = incumbent.scenario, incumbent.previous
     is_priced = previous and scenario.costs.change and previous.speaks_of(date, scenario.date)
-    return not is_priced and not incumbent.scope.keeps_duties
+    return not is_priced and not incumbent.scope.duties
 
 
 def _connections(rosters: Mapping[str, Sequence[Activity]], date: dt.date) -> dict[str, str]:

@@ -20,7 +20,7 @@ from ortools.linear_solver import pywraplp
 from scheduler.model import Activity, Plan, units_by_trip
 from scheduler.planning.finishing.mornings import Mornings
 from scheduler.planning.incumbent import Incumbent
-from scheduler.rules.costs import day_of, first_use_cost
+from scheduler.rules.costs import WEEK, day_of, first_use_cost
 from scheduler.rules.formations import last_partners, tied_units
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -62,14 +62,16 @@ class Choice(NamedTuple):
 
 
 def reassign(incumbent: Incumbent) -> None:
-    for day in range(incumbent.scenario.days):
-        if not incumbent.deadline.has_time_to_finish():
-            return
-        reassignment = Reassignment(incumbent.starts, incumbent.open_part(), incumbent.previous, day)
-        for group in reassignment.groups():
-            if incumbent.deadline.has_time_to_finish():
+    days, has_time = range(incumbent.scenario.days), incumbent.deadline.has_time_to_finish
+    at_once = 1 if len(days) <= 2 * WEEK else WEEK  # judging a month takes as long as reassigning a day
+    for first in days[::at_once]:
+        rosters = incumbent.open_part()
+        for day in takewhile(lambda _: has_time(), days[first : first + at_once]):
+            reassignment = Reassignment(incumbent.starts, rosters, incumbent.previous, day)
+            for group in takewhile(lambda _: has_time(), reassignment.groups()):
                 reassignment.improve(group)
-        incumbent.refine(reassignment.rosters)
+            rosters = reassignment.rosters
+        incumbent.refine(rosters)
 
 
 class Reassignment:

@@ -10,6 +10,7 @@ from itertools import chain
 
 from scheduler.model import DAY, NEVER, Activity, Trip
 from scheduler.planning.rosters import Bookings, Entry, Runs
+from scheduler.rules.duties import FixedDuties
 from scheduler.rules.nights import nights_of
 from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.standing import Standing
@@ -39,8 +40,8 @@ class Waiting:
 
 
 class Railway:
-    def __init__(self, starts: Starts, *, overbook: bool) -> None:
-        self.overbook = overbook
+    def __init__(self, starts: Starts, duties: FixedDuties | None = None, *, overbook: bool) -> None:
+        self.duties, self.overbook = duties, overbook
         scenario = self.scenario = starts.scenario
         starts = starts.in_depots() if scenario.repeating else starts
         self.starts, self.bookings = starts, Bookings(starts)
@@ -65,7 +66,17 @@ class Railway:
         """Whether the train is still to be covered."""
         if self.scenario.repeating:
             return not any((trip.train, self.scenario.date + dt.timedelta(day)) in self.covered for day in (0, 1))
-        return trip.key not in self.covered and trip.start >= self.starts.now
+        in_a_duty = not self.duties or trip.train in self.duties.links
+        return in_a_duty and trip.key not in self.covered and trip.start >= self.starts.now
+
+    def keeps_way_in(self, before: Activity | None, trip: Trip) -> bool:
+        """Whether fixed duties, if there are any, have the train follow that move."""
+        return not self.duties or self.duties.keeps_way_in(before, trip)
+
+    def keeps_way_on(self, waiting: Waiting, way: Runs) -> bool:
+        """Whether fixed duties, if there are any, let the formation go that way, or stay if there is none."""
+        last, run = waiting.turn.came_by, way[0] if way else None
+        return not (self.duties and last and last.key) or self.duties.keeps_way_on(last.train, run)
 
     def overbooked(self) -> set[str]:
         """The depots that hold more than they have room for at some time."""
@@ -159,16 +170,18 @@ class Railway:
 
     def _ways_home(self, waiting: Waiting) -> Iterator[Runs]:
         """Cheapest first; but before the last day, a depot that may not inspect the units is a last resort."""
-        scenario, last_resort = self.scenario, []
+        scenario, off_duty, last_resort = self.scenario, [], []
         latest, reach = max(scenario.end, waiting.free) + LATEST_WAY_OUT, min(state.km_left for state in waiting.units)
         choosy = waiting.arrived < scenario.end - DAY and not scenario.repeating
         for way in self.ways.home(waiting.station, waiting.kind, waiting.free, self.starts.outages(waiting.units)):
             if way[0].start <= latest and way[0].km <= reach:
                 if choosy and not all(may_inspect(scenario, s.unit, way[-1].destination) for s in waiting.units):
                     last_resort.append(way)
+                elif not self.keeps_way_on(waiting, way):
+                    off_duty.append(way)
                 else:
                     yield way
-        yield from last_resort
+        yield from off_duty + last_resort
 
     def _runs_home(self, waiting: Waiting) -> list[Activity]:
         assert waiting.standing

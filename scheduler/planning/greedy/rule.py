@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import groupby, takewhile
 
-from scheduler.model import DAY, Activity, Trip
+from scheduler.model import DAY, Activity, Trip, UnitType
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
 from scheduler.planning.greedy.supplies import Supplies
 from scheduler.rules.costs import substitute_cost
@@ -41,8 +41,8 @@ class _Rule:
         """The booked type is tried in every way before another stands in."""
         scenario = self.scenario
         formations = scenario.formations(trip) if self.railway.is_open(trip) else []
-        formations.sort(key=lambda pair: (substitute_cost(scenario, trip, pair[0]), pair[0].cost_per_km * pair[1]))
-        for _, alike in groupby(formations, key=lambda pair: substitute_cost(scenario, trip, pair[0])):
+        formations.sort(key=lambda pair: (self._rank(trip, *pair), pair[0].cost_per_km * pair[1]))
+        for _, alike in groupby(formations, key=lambda pair: self._rank(trip, *pair)):
             shapes = [(kind.name, size) for kind, size in alike]
             sleepers = [shape for shape in shapes if may_sleep and self._should_sleep(trip, shape[0])]
             for to_sleep, wanted in ((True, sleepers), (False, shapes)):
@@ -51,6 +51,11 @@ class _Rule:
                     if (found := supply()) and self._run(trip, *found, to_sleep):
                         return
                     self.bookings.undo()
+
+    def _rank(self, trip: Trip, kind: UnitType, size: int) -> tuple[bool, int]:
+        duties = self.railway.duties
+        stands_in = duties is not None and not duties.keeps_formation(trip, kind, size)
+        return stands_in, substitute_cost(self.scenario, trip, kind)
 
     def _should_sleep(self, trip: Trip, kind: str) -> bool:
         """Whether no train leaves the destination later, and its target still lacks a unit of the type."""
@@ -97,6 +102,7 @@ class _Rule:
         for trip in self.railway.starts.departures(waiting.station, waiting.free):
             if self._tries <= 0:
                 return
-            if self.railway.is_open(trip) and (waiting.kind, len(waiting.units)) in self.scenario.formations(trip):
+            fits = self.railway.is_open(trip) and (waiting.kind, len(waiting.units)) in self.scenario.formations(trip)
+            if fits and self.railway.keeps_way_in(waiting.turn.came_by, trip):
                 self._tries -= 1
                 yield trip

@@ -34,6 +34,7 @@ class Supplies:
         costs = self.scenario.costs
         another_unit, fetch = costs.unit + costs.unit_day, partial(self._fetch, trip, to_sleep)
         here = [waiting for waiting in self.railway.waiting[trip.origin] if waiting.free <= trip.start]
+        here = [waiting for waiting in here if self.railway.keeps_way_in(waiting.turn.came_by, trip)]
         here.sort(key=lambda waiting: waiting.arrived)
         turns = [waiting for waiting in here if waiting.shape in shapes]
         too_tight = [waiting for waiting in turns if waiting.turn.cost(trip.start) > another_unit]
@@ -54,8 +55,13 @@ class Supplies:
         if self.scenario.is_depot(trip.origin) and self.scenario.repeating:
             most = 1  # it has no runs between depots
         ways = [self.ways.out(trip.origin, self.scenario.type_by_name[name], trip.start) for name, _ in shapes]
+        if self.railway.duties:
+            ways = [iter(sorted(own, key=lambda way: self._is_lapse(way, trip))) for own in ways]
         for rank in islice(zip_longest(*ways), most):
             yield from ((way, shape) for way, shape in zip(rank, shapes, strict=True) if way is not None)
+
+    def _is_lapse(self, way: Runs, trip: Trip) -> bool:
+        return bool(way) and not self.railway.keeps_way_in(way[-1], trip)
 
     def _claim(self, trip: Trip, parts: Sequence[Waiting], change: Change = Change.NONE) -> Found:
         """Takes waiting units off their ways out, if they have the time to be made ready for the train."""
@@ -114,7 +120,8 @@ class Supplies:
             for waiting in self.railway.waiting.get(station, ()):
                 if waiting.shape in shapes and waiting.turn.may_run_empty:
                     for run in self.railway.runs_to(trip.origin, waiting):
-                        if run.end <= trip.start and self.ways.cost(waiting.kind, (run,)) <= worth:
+                        is_worth = self.ways.cost(waiting.kind, (run,)) <= worth and not self._is_lapse((run,), trip)
+                        if run.end <= trip.start and is_worth:
                             yield partial(self._reposition, waiting, run)
 
     def _reposition(self, waiting: Waiting, run: Activity) -> Found:
@@ -143,6 +150,8 @@ class Supplies:
 
     def _is_wanted(self, waiting: Waiting, trip: Trip) -> bool:
         """Whether a train from the far station where it waits may yet need the formation."""
+        if self.railway.duties:
+            return self.railway.keeps_way_on(waiting, ()) and trip.start < waiting.arrived + DAY
         if waiting.station in self.scenario.routes.linked or trip.start >= waiting.arrived + DAY:
             return False
         return bool(self.railway.starts.departures(waiting.station, trip.start + 1))
@@ -157,6 +166,12 @@ class Supplies:
         if to_sleep:
             return (Need(km, max(scenario.end, trip.end) + home.minutes),)
         day_end = next((night for night in scenario.nights if night > trip.start), scenario.end)
+        if duties := self.railway.duties:
+            *_, last = rest = duties.rest_of_day(trip)
+            far = sum(run.km for run in way) + sum(own.km for own in rest)
+            far += to_nearest_depot(scenario, last.destination).km
+            for_the_night = [Need(kind.max_km, day_end + DAY)] if duties.links[last.train].sleeps else []
+            return *for_the_night, Need(max(km, far), max(last.end, day_end)), Need(km, until)
         share = min(1, (day_end - trip.start) / DAY) / 2
         return Need(max(km, int(kind.max_km * share)), max(until, day_end)), Need(km, until)
 

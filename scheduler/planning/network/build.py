@@ -18,10 +18,12 @@ from scheduler.planning.network.graph import END, Block, Network, Row
 from scheduler.planning.network.homes import add_homes
 from scheduler.planning.network.named_units import NamedUnits, named_units
 from scheduler.planning.network.occupancy import Pools, add_days_at_stations, add_nights, depot_pools, stands
+from scheduler.planning.network.restriction import FixedStations, restrict
 from scheduler.planning.network.stations import Stations
 from scheduler.planning.network.steadiness import add_steadiness
 from scheduler.planning.network.waiting_outside import add_waits_outside
 from scheduler.rules.costs import uncovered_cost
+from scheduler.rules.duties import FixedDuties
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -33,12 +35,18 @@ def build_network(
     checkpoint: Callable[[], None] = lambda: None,
     crowded_out: Sequence[Standing] = (),
     known_cost: int | None = None,
+    duties: FixedDuties | None = None,
 ) -> tuple[Network, Pools]:
-    """`checkpoint` is called often, and may raise to give up. Plans dearer than `known_cost` may be left out."""
+    """`checkpoint` is called often, and may raise to give up. Plans dearer than `known_cost` may be left out.
+
+    With `duties` it holds only plans that keep to them, at prices of their own, and so proves no bound.
+    """
     starts = starts.in_depots() if starts.scenario.repeating else starts
     network = Network(starts, crowded_out)
+    network.complete = duties is None
     slots = _add_trips(network)
-    depots, stations = Depots(network), Stations(network)
+    depots = Depots(network)
+    stations = FixedStations(network, duties) if duties else Stations(network)
     arrivals = Arrivals(network, depots, stations)
     formations = Formations(arrivals)
     if network.scenario.repeating and not network.scenario.units:
@@ -52,8 +60,10 @@ def build_network(
     _add_blocks(network, nodes, named_units(network, previous))
     for index, trip in enumerate(network.trips):
         checkpoint()
-        formations.add_trip(trip, index, slots[index])
-    add_waits_outside(arrivals)
+        if not duties or trip.train in duties.links:
+            formations.add_trip(trip, index, slots[index])
+    if not duties:  # they seldom help a plan, but a bound must allow for them
+        add_waits_outside(arrivals)
     for key in list(stations.dwells):
         checkpoint()
         stations.connect(key)
@@ -74,7 +84,11 @@ def build_network(
     add_steadiness(network)
     if len(network.trips) <= BRANCHING_TRIPS:
         add_branching_rows(network)
-    network.constant += frozen_cost(starts)
+    if duties:
+        restrict(network, duties)
+        network.constant = 0  # with no bound to prove, the cost of the days before is not worth adding up
+    else:
+        network.constant += frozen_cost(starts)
     return network, depot_pools(network, spans)
 
 

@@ -102,7 +102,7 @@ class Formations:
             whole = network.add_node(own.type, move.origin, move.start)
             network.add_arc(whole, own.leaves, option=network.add_option(own.in_slot, size))
         key = move.origin, own.type, size
-        self.stations.calls[key].append(Call(whole, move.start, own.from_slot, empty=bool(move.path), train=move.key))
+        self.stations.calls[key].append(Call(whole, move.start, own.from_slot, move, empty=bool(move.path)))
         if move.path and self.scenario.is_depot(move.destination):
             self.arrivals.paths_home[key].append(PathHome(own.leaves, move.start, move.destination, own.in_slot))
         if size > 1 and not move.path and Change.COUPLE.depots(self.scenario, move.origin):
@@ -112,7 +112,7 @@ class Formations:
     def _add_couplings(self, own: Formation, staying: int) -> None:
         network, station, start, joining = self.network, own.move.origin, own.move.start, own.size - staying
         port = network.add_node(own.type, station, start)
-        call = Call(port, start, own.from_slot if staying > 1 else NONE, coupling=True, train=own.move.key)
+        call = Call(port, start, own.from_slot if staying > 1 else NONE, own.move, coupling=True)
         self.stations.calls[station, own.type, staying].append(call)
         ways = []
         for route, leave, _ in self._runs_out(own):

@@ -20,6 +20,7 @@ from scheduler.rules.workshops import Workshops, inspection_minutes, may_inspect
 
 EXACT_TRIPS = 40  # up to this size the marks come from the departures
 FINE_STEP, COARSE_STEP = 10, 20
+ROUGH_STEP = 60  # where no bound depends on it
 HIGHER_LEVEL_STEP = 60
 DENSEST = 4  # minutes a mark; unlike lengths can call for one at every minute
 
@@ -63,6 +64,8 @@ class Inspections:
 
     def _step(self) -> int:
         """The minutes between two marks; 0 where the marks leave nothing out."""
+        if not self.small and not self.network.complete:
+            return ROUGH_STEP
         if not self.small:
             return FINE_STEP if len(self.network.trips) <= 1000 and self.scenario.days == 1 else COARSE_STEP
         unlike = len(set(self.lengths.values())) > 1
@@ -124,6 +127,9 @@ class Inspections:
         level: int = 1,
         held: int | None = None,
     ) -> None:
+        if kind == Kind.IDEAL_INSPECTION and not self.network.complete:
+            return  # there is no bound to keep true
+
         def add_arc() -> int:
             cost = self.scenario.costs.inspection
             arc = self.network.add_arc(NONE, NONE, kind, start, start + minutes, cost=cost, detail=level)

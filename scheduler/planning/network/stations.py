@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from scheduler.model import NEVER, TripKey
+from scheduler.model import NEVER, Activity, TripKey
 from scheduler.planning.network.graph import NONE, Network, Use
 from scheduler.planning.network.lines import Event, Line
 from scheduler.rules.costs import tight_cost, usual_turns
@@ -29,13 +29,15 @@ class Dwell(NamedTuple):
     in_line: bool  # its times follow the rule of a time line
     buffer_from: int | None  # the end of its least turn, if a train brought it
     may_run_empty: bool
+    came_by: Activity | None
     outages: Sequence[tuple[int, int]] = ()  # of any of its units
     train: TripKey | None = None  # that brought it, if that is still to run
 
     @classmethod
     def of(cls, node: int, since: int, turn: Turnaround, slot: int, *, in_line: bool) -> Dwell:
         buffer_from = turn.changed_at() if turn.needs_buffer else None
-        return cls(node, since, turn.ready(), turn.ready(Change.COUPLE), slot, in_line, buffer_from, turn.may_run_empty)
+        times = since, turn.ready(), turn.ready(Change.COUPLE)
+        return cls(node, *times, slot, in_line, buffer_from, turn.may_run_empty, turn.came_by)
 
 
 class Call(NamedTuple):
@@ -44,9 +46,9 @@ class Call(NamedTuple):
     node: int
     time: int
     slot: int  # where they come from
+    move: Activity
     coupling: bool = False
     empty: bool = False
-    train: TripKey | None = None
 
 
 class Stations:
@@ -71,25 +73,26 @@ class Stations:
         self._queue(key, [dwell for dwell in queued if dwell.may_run_empty], [call for call in calls if call.empty])
         times = [call.time for call in calls]
         for dwell in dwells:
-            latest = self._deadline(key, dwell)
+            latest = self.deadline(key, dwell)
             if dwell.in_line and key[2] == 1 and dwell.train not in self._usual:
                 latest = min(latest, dwell.ready + self._buffer + self._coupling)
             for call in calls[bisect_left(times, dwell.ready) : bisect_left(times, latest + 1)]:
-                self._connect(dwell, call, key[2])
+                self.add_connection(dwell, call, key[2])
 
-    def _connect(self, dwell: Dwell, call: Call, size: int) -> None:
+    def add_connection(self, dwell: Dwell, call: Call, size: int) -> int:
+        """Its arc; NONE if the formation cannot make it, or makes it by the line."""
         if (call.coupling and call.time < dwell.ready_to_couple) or (call.empty and not dwell.may_run_empty):
-            return
-        is_usual = dwell.train in self._usual and self._usual[dwell.train] == call.train
+            return NONE
+        is_usual = dwell.train in self._usual and self._usual[dwell.train] == call.move.key
         by_line = dwell.in_line and not is_usual and self._joins_line(dwell, call) <= self._leaves_line(call)
         if (by_line and size == 1) or any(since <= call.time < until for since, until in dwell.outages):
-            return
+            return NONE
         network, cost = self.network, -self.scenario.costs.turn_change * is_usual / size
         if dwell.buffer_from is not None and not call.empty:
             cost += tight_cost(self.scenario, self._leaves_line(call) - dwell.buffer_from) / size
         onward, source = network.add_option(dwell.slot, size), network.add_option(call.slot, size)
         use = Use.PATHS if by_line else Use.ALWAYS
-        network.add_arc(dwell.node, call.node, cost=cost, option=onward, other_option=source, use=use)
+        return network.add_arc(dwell.node, call.node, cost=cost, option=onward, other_option=source, use=use)
 
     def _joins_line(self, dwell: Dwell, call: Call) -> int:
         return dwell.ready + (0 if call.empty or dwell.buffer_from is None else self._buffer)
@@ -101,7 +104,7 @@ class Stations:
         """Whether a formation can stay to the plan's end."""
         return self._first_night_without_room(station, size, since) == NEVER
 
-    def _deadline(self, key: Key, dwell: Dwell) -> int:
+    def deadline(self, key: Key, dwell: Dwell) -> int:
         station, unit_type, size = key
         longest = self.scenario.types[unit_type].max_minutes
         return min(dwell.since + longest, self._first_night_without_room(station, size, dwell.since))

@@ -64,5 +64,7 @@ def _come_just_in_time(arrivals: Arrivals, depot: str, unit_type: int, start: in
         leave = route and last_start(scenario, route, due - route.minutes)
         if route and leave is not None and any(dwell.ready < leave for dwell in dwells):
             node, slot = network.add_node(unit_type, station, leave), network.add_slot() if size > 1 else NONE
-            stations.calls[station, unit_type, size].append(Call(node, leave, slot, empty=True))
+            stations.calls[station, unit_type, size].append(
+                Call(node, leave, slot, empty_run(route, leave), empty=True)
+            )
             arrivals.depots.run_home(node, unit_type, route, leave, NONE, Use.REMOTE)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from heapq import merge
+from itertools import takewhile
 
 from scheduler.model import Activity, Route, UnitType
 from scheduler.rules.costs import activity_cost
@@ -56,7 +57,8 @@ class Ways:
     def home(self, place: str, kind: UnitType, free: int, outages: Sequence[Span] = ()) -> Iterator[Runs]:
         """From the place to each depot, for a formation that may leave from `free` on."""
         scenario, on_paths = self.scenario, list[Runs]()
-        for path in self._paths_from(place, free):
+        latest = free + kind.max_minutes  # no unit could wait longer within its limits
+        for path in takewhile(lambda path: path.start <= latest, self._paths_from(place, free)):
             if scenario.is_depot(there := path.destination):
                 on_paths.append((path,))
                 continue
@@ -75,7 +77,7 @@ class Ways:
             yield ()
         due = leaves - turn_minutes(scenario, place, kind)
         for path in self.paths_to.get(place, ()):
-            if path.end > due or self.is_taken(path):
+            if not due - kind.max_minutes <= path.end <= due or self.is_taken(path):
                 continue
             if scenario.is_depot(there := path.origin):
                 on_paths += [(path,)] if depot in ("", there) else []

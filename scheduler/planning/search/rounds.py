@@ -72,7 +72,8 @@ class Rounds:
                 self._first_plans()
                 self._rounds()
         finally:
-            ties = self.trips <= TINY_TRIPS and gap.cost < math.inf and not gap.deadline.halted
+            is_whole = not self.incumbent.scope.duties  # else it is one of many windows, and finishing settles ties
+            ties = is_whole and self.trips <= TINY_TRIPS and gap.cost < math.inf and not gap.deadline.halted
             if ties:
                 gap.prove(self.iteration.subproblem(self.engine, 1, gap.ceiling, break_ties=True).bound)
             gap.offer(again=ties)

@@ -5,6 +5,7 @@ import pytest
 
 from scheduler import (
     DAY,
+    Costs,
     EmptyPath,
     InputError,
     Level,
@@ -19,8 +20,11 @@ from scheduler import (
     solve,
     validate,
 )
-from scheduler.dispatch import assign_fixed_duties, duties, fleet_of
+from scheduler.dispatch import assign_fixed_duties, duties, fit_spares, fleet_of
 from scheduler.formats import plan_to_json, read_plan, read_scenario, write_scenario
+from scheduler.planning import greedy
+from scheduler.planning.options import METHODS
+from scheduler.planning.search import rolling
 from tests.builders import DATE, TYPE, at, depot, key, moment, plan, scenario, train, unit
 from tests.random_days import random_day
 
@@ -79,12 +83,15 @@ def test_one_track_makes_the_units_take_turns():
     assert assigned(day, source, 8, options=Options(method="greedy")).uncovered != ()
 
 
-def test_a_duty_too_long_for_the_limit_is_handed_over():
+@pytest.mark.parametrize(("overnight", "station"), [(0, "A"), (1440, "B")])
+def test_a_duty_too_long_for_the_limit_is_handed_over_where_that_costs_least(overnight, station):
+    """A handover takes 10 empty km at A. At B it takes 210, and saves the night there."""
     trains = [train("G1", "B", "A", "06:00", "07:00"), train("G2", "A", "B", "20:00", "21:00")]
     day = scenario(trains, [unit("U1", "B"), unit("U2")], stations=[Station("B", overnight_units=1)])
+    day = replace(day, costs=Costs(overnight=overnight))
     week = assigned(day, plan(day, U1="G1, G2"), 7)  # as it stands, the unit would never see a depot
     assert week.uncovered == ()
-    assert "takes over at A" in week.notices[0]
+    assert [f"takes over at {station}" in notice for notice in week.notices] == [True]
 
 
 def test_higher_levels_are_spread_out_and_made_where_they_can_be():
@@ -98,7 +105,68 @@ def test_higher_levels_are_spread_out_and_made_where_they_can_be():
     source = plan(day, U1=ROUND_TRIP, U2=ROUND_TRIP.replace("G1, G2", "G3, G4"))
     result = assigned(day, source, 14)
     assert result.uncovered == ()
-    assert [row for row in inspections(result) if row[1] == 2] == [(f"U{n}", 2, "Works") for n in (1, 2, 3)]
+    assert [place for _, level, place in inspections(result) if level == 2] == ["Works"] * 2  # the third may rest
+
+
+def test_no_higher_inspection_is_made_that_no_train_needs():
+    """U2 runs out of days on the third, but U1 works the duty alone."""
+    day = scenario(
+        [OUT, BACK], 2, levels=[Level("E", 2, 8 * 60, max_days=30)], unit_levels=[UnitLevel("U2", 2, 0, 27 * DAY)]
+    )
+    result = assigned(day, plan(day, U1=ROUND_TRIP), 6)
+    assert (result.uncovered, inspections(result)) == ((), [("U1", 1, "Depot")] * 2)
+
+
+def test_a_unit_leaves_for_the_works_while_it_still_may():
+    """U2 is first needed on the seventh day. Past the third, it could not even run to its inspection."""
+    day = scenario(
+        [OUT, BACK],
+        2,
+        depots=[depot(), depot("Works", "C")],
+        levels=[Level("E", 2, 8 * 60, max_days=30, depots=("Works",))],
+        unit_levels=[UnitLevel("U2", 2, 0, 27 * DAY)],
+        outages=[Outage("U1", moment("03:00+6"))],
+    )
+    result = assigned(day, plan(day, U1=ROUND_TRIP), 8)
+    assert (result.uncovered, [row for row in inspections(result) if row[1] == 2]) == ((), [("U2", 2, "Works")])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_spare_is_kept_fit(method):
+    day = scenario([OUT, BACK], [unit("U1", km=4900), unit("U2", km=4900)], types=[replace(TYPE, spares=1)])
+    result = assigned(day, plan(day, U1=ROUND_TRIP), 5, options=Options(method=method))
+    assert [len(fit_spares(replace(day, days=5), result, n)[0].fit) for n in range(1, 5)] == [1] * 4
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("days", [1, 3])
+def test_the_duties_stay_where_others_would_cost_less(method, days):
+    """One unit of the cheaper type F could run all four trains from the nearer depot."""
+    times = ("08:00", "09:00"), ("10:00", "11:00"), ("12:00", "13:00"), ("14:00", "15:00")
+    day = scenario(
+        [train(f"G{n}", "A", "A", *span) for n, span in enumerate(times, 1)],
+        [unit("U1", "Far"), unit("U2", "Far"), unit("F1", type="F")],
+        types=[UnitType("E", 8, cost_per_km=9), UnitType("F", 8)],
+        depots=[depot(), depot("Far", km=50)],
+    )
+    source = plan(day, U1="Far>A 07:35, G1, G4, A>Far 15:15", U2="Far>A 09:35, G2, G3, A>Far 13:15")
+    result = assigned(day, source, days, options=Options(method=method))
+    kept = {(duty.type, duty.origin, *duty.trains, duty.destination) for duty in duties(day, result)}
+    assert kept == {("E", "Far", "G1", "G4", "Far"), ("E", "Far", "G2", "G3", "Far")}
+    assert (result.cost, result.notices) == (20_000 + days * (400 * 9 + 200 * 10), ())
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_coupling_and_an_uncoupling_stay_in_the_duties(method):
+    trains = [
+        train("G1", "A", "A", "08:00", "09:00"),
+        train("G2", "A", "A", "10:00", "11:00", cars=16),
+        train("G3", "A", "A", "12:00", "13:00"),
+    ]
+    day = scenario(trains, 2)
+    source = plan(day, U1="Depot>A 07:35, G1, G2, G3, A>Depot 13:15", U2="Depot>A 09:35, G2, A>Depot 11:15")
+    result = assigned(day, source, 3, options=Options(method=method))
+    assert (result.cost, result.notices) == (20_000 + 3 * (400 + 4 * 10 + 200), ())
 
 
 @pytest.mark.parametrize("method", ["greedy", Options().method])
@@ -128,7 +196,9 @@ def test_outages_and_pins_are_kept():
 def test_another_type_stands_in_where_the_trains_allow():
     units, types = [unit("U1"), unit("F1", type="F")], [UnitType("E", 8), UnitType("F", 8)]
     day = scenario([OUT, BACK], units, types=types, outages=[Outage("U1", moment("03:00+1"))])
-    assert assigned(day, plan(day, U1=ROUND_TRIP), 2).units_on[key("G1", 1)] == {"F1"}
+    result = assigned(day, plan(day, U1=ROUND_TRIP), 2)
+    assert result.units_on[key("G1", 1)] == {"F1"}
+    assert result.notices == ("On one day or more, another formation stands in for the E of G1, G2",)
 
 
 def test_a_coupled_pair_stands_in_for_a_long_unit():
@@ -163,7 +233,7 @@ def test_a_repeating_plan_gives_duties_too(day):
 def test_a_stopped_search_still_hands_back_a_valid_plan(day, best):
     seen = []
     result = assigned(day, best, 10, stop=lambda: True, on_progress=seen.append)
-    assert [progress.objective for progress in seen] == [result.cost]
+    assert {(own.objective, own.lower_bound, own.plan.lower_bound) for own in seen} == {(result.cost, 0, None)}
 
 
 def test_what_cannot_be_done_is_refused(day, best):
@@ -174,12 +244,23 @@ def test_what_cannot_be_done_is_refused(day, best):
         assign_fixed_duties(replace(day, units=day.units[:3]), unknown)
 
 
-def test_duties_that_overfill_a_depot_are_refused():
+def test_a_duty_that_would_overfill_its_depot_ends_in_another():
     day = scenario(
         [replace(BACK, origin="A", destination="C")], 2, depots=[depot(), depot("Small", "C", capacity_units=0)]
     )
-    with pytest.raises(InputError, match="the duties cannot be kept: Small holds"):
-        assign_fixed_duties(day, plan(day, U1="Depot>A 19:35, G2, C>Small 21:15"))
+    result = assigned(day, plan(day, U1="Depot>A 19:35, G2, C>Small 21:15"), 1)
+    assert result.uncovered == ()
+    assert result.notices == ("After G2, its formation does not go to Small, on 1 of the days",)
+
+
+def test_windows_whose_plan_the_validator_refuses_are_made_again(monkeypatch):
+    def careless(self, rosters, **_):
+        self.rosters = tuple(replace(roster, activities=roster.activities[1:]) for roster in rosters)
+
+    monkeypatch.setattr(rolling._Unjudged, "offer", careless)
+    monkeypatch.setattr(greedy, "rosters", lambda *_, **__: ())
+    day = scenario([OUT, BACK])
+    assert assigned(day, plan(day, U1=ROUND_TRIP), 2).cost == 10_000 + 2 * 220
 
 
 @pytest.mark.parametrize("seed", range(45))

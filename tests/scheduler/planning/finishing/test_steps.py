@@ -7,6 +7,7 @@ import pytest
 from scheduler import Options, Precedent, Station, Target
 from scheduler.planning.planner import Request, make_plan
 from scheduler.planning.scope import Scope
+from scheduler.rules.duties import FixedDuties
 from tests.builders import key, plan, scenario, train, unit
 
 EVENING, MORNING = train("G1", "A", "B", "20:00", "21:00"), train("G2", "B", "A", "06:00", "07:00", km=900)
@@ -48,5 +49,5 @@ def test_the_second_day_gets_the_first_days_connections_unless_the_duties_are_fi
     day = scenario([out, back, replace(out, name="G3"), replace(back, name="G4")], 2, days=2)
     days = "Depot>A 07:35, {}, {}, A>Depot 11:15, Depot>A 07:35+1, {}+1, {}+1, A>Depot 11:15+1"
     found = {"U1": days.format("G1", "G2", "G1", "G4"), "U2": days.format("G3", "G4", "G3", "G2")}
-    new = finished(day, Scope(keeps_duties=keeps_duties), **found)
+    new = finished(day, Scope(duties=FixedDuties(day, plan(day, **found)) if keeps_duties else None), **found)
     assert new.kpis["connections_kept"] == (0.5 if keeps_duties else 1)
