@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
@@ -67,7 +68,8 @@ def source_of(run: Run) -> StoredPlan | None:
     """The plan whose pins and placed inspections the run takes over. Fixed duties take only duties from theirs."""
     if run.kind != Run.Kind.FIXED_DUTIES:
         return run.source or run.previous
-    held = Publication.objects.filter(date=run.date).first()
+    eves = Publication.objects.filter(date=run.date - dt.timedelta(1), plan__days__gt=1)
+    held = Publication.objects.filter(date=run.date).first() or eves.first()
     return held.plan if held else None
 
 

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 from emuweb.accounts.roles import Role, requires
 from emuweb.days import services as day_services
 from emuweb.days.services import is_stale
+from emuweb.days.services.drafts import lost_by_publishing
 from emuweb.days.services.publishing import obstacle
 from emuweb.days.services.review import Review
 from emuweb.fleet.models import Unit
@@ -62,6 +63,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "stored": stored,
         "review": review,
+        "dropped": () if review.publication else lost_by_publishing(stored),
         "figures": Figures(stored),
         "stale": is_stale(stored),
         "obstacle": obstacle(stored),

@@ -210,6 +210,8 @@ class Chart:
             data["level"] = act.level
         if act.frozen:
             data["frozen"] = True
+        if act.by_hand:
+            data["byHand"] = True
         if act.path:
             data["path"] = act.path
         if act.rescue:

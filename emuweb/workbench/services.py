@@ -153,7 +153,7 @@ def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
         scenario = replace(scenario, pins=_pins_after(scenario, edited, edit))
     else:
         edited = _edited(scenario, edited, edit)
-    instead = standing.ties | ({"previous": standing.in_force} if standing.in_force else {})
+    instead: dict[str, Any] = standing.ties | ({"previous": standing.in_force} if standing.in_force else {})
     with writing():
         return _made_already(plan, scenario, edited, _note(edit)) or save_draft(
             base=plan, plan=edited, scenario=scenario, user=user, note=_note(edit), **instead

@@ -38,6 +38,7 @@ def _things() -> dict[str, str]:
         "coupled": _("Coupled"),
         "frozen": _("Frozen"),
         "pinned": _("Pinned"),
+        "byHand": _("Placed by hand"),
         "changed": _("Other units"),
         "before": pgettext("old plan", "before"),
         "beforeUnused": pgettext("old plan", "before: not used"),

@@ -36,7 +36,7 @@ def keep_placed(scenario: Scenario, plan: Plan, source: Plan, previous: Plan | N
     keeper = _Keeper(scenario, plan, previous)
     keeper.mark(placed)
     for unit, inspection in placed:
-        if unit in keeper.rosters and inspection.start < scenario.end and not inspection.frozen:
+        if unit in keeper.rosters and inspection.start < scenario.end + FURTHEST and not inspection.frozen:
             keeper.keep(unit, inspection)
     return keeper.plan()
 
@@ -212,7 +212,10 @@ def inspections_not_kept(scenario: Scenario, plan: Plan, source: Plan) -> Iterat
     moved = [each for each in after if each not in before]
     for unit, act in (each for each in before if each not in after):
         at = clock_text(act.start)
-        english, chinese = f"The inspection of {unit} that was placed by hand at {at}", f"手工安排的 {unit} {at} 的检修"
+        english, chinese = (
+            f"The inspection of {unit} that was placed by hand at {at}",
+            f"手工为 {unit} 安排在 {at} 的检修",
+        )
         if new := next((new for name, new in moved if name == unit and abs(new.start - act.start) <= FURTHEST), None):
             moved.remove((unit, new))
             to = clock_text(new.start)

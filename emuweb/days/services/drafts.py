@@ -15,7 +15,7 @@ from emuweb.days.services.record import clock_of, past_of
 from emuweb.planning.by_hand import own_pins, told
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import inherited
-from scheduler import InputError, Pin, Plan, Scenario, TripKey, dispatch, freeze
+from scheduler import InputError, Pin, Plan, Scenario, Text, TripKey, dispatch, freeze
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,14 @@ class Standing:
             return True
         own, real = (freeze(self.scenario, plan, past.now, self.ran) for plan in (self.stored.plan, past.plan))
         return own == real
+
+
+def lost_by_publishing(draft: StoredPlan) -> tuple[Text, ...]:
+    """Notices of what was placed by hand and is not in the draft, which may be older than the plan in force."""
+    held = None if draft.is_study else governing(draft.date)
+    if held is None or _follows(draft, held):
+        return draft.plan.dropped
+    return tuple(dict.fromkeys((*draft.plan.dropped, *told(draft.scenario, draft.plan, held).dropped)))
 
 
 def _follows(stored: StoredPlan, held: StoredPlan) -> bool:

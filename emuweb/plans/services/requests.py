@@ -8,9 +8,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from emuweb.days.services.drafts import Standing
+from emuweb.days.services.drafts import Standing, with_standing_pins
+from emuweb.days.services.inputs import governing
 from emuweb.days.services.record import past_of
 from emuweb.days.services.requests import open_day
+from emuweb.planning.by_hand import moved_by_hand, own_pins
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Run, StoredPlan
 from emuweb.planning.storing import MOST_DAYS, inherited
@@ -41,7 +43,7 @@ def search_longer(*, plan: StoredPlan, user: Any, time_limit: float | None = Non
         raise Refused(_("A longer search would not improve this plan."))
     run, standing = plan.run, Standing.of(plan)
     if standing.past:
-        asked = standing.question() | {"previous": standing.in_force}
+        asked: dict[str, Any] = standing.question() | {"previous": standing.in_force}
     else:
         ran = None if run.ran is None else [(train, dt.date.fromisoformat(date)) for train, date in run.ran]
         asked = {"scenario": run.scenario, "previous": run.previous, "source": run.source, "now": run.now, "ran": ran}
@@ -60,12 +62,10 @@ def start_alternatives(*, plan: StoredPlan, user: Any, **options: Any) -> Run:
     if not has_alternatives(plan):
         raise Refused(_("Alternatives are sought only to a valid plan of at most %(days)s days.") % {"days": MOST_DAYS})
     standing = Standing.of(plan)
-    if not standing.past:
-        asked = {"scenario": plan.scenario, "source": plan, "previous": plan.previous, **inherited(plan)}
-    elif validate(standing.scenario, standing.plan).valid:
-        asked = standing.question() | {"previous": standing.in_force}
-    else:
+    if standing.past and not validate(standing.scenario, standing.plan).valid:
         raise Refused(_("The day has moved on, and this plan no longer fits it. Repair it first."))
+    own: dict[str, Any] = {"previous": plan.previous, "now": None, "ran": None}  # it says itself what is frozen
+    asked = standing.question(moved_by_hand(plan)) | ({"previous": standing.in_force} if standing.past else own)
     return start_run(user=user, kind=Run.Kind.ALTERNATIVES, **asked, **options)
 
 
@@ -75,4 +75,6 @@ def start_fixed_duties(*, plan: StoredPlan, date: dt.date, days: int, user: Any,
     if (past := past_of(day)) and past.now > day.scenario.start:
         message = _("%(date)s has begun, and fixed duties take whole days. Start them on a later date.")
         raise Refused(message % {"date": date})
-    return start_run(scenario=day.scenario, user=user, kind=Run.Kind.FIXED_DUTIES, source=plan, **day.ties, **options)
+    held = governing(date)
+    scenario = with_standing_pins(day.scenario, own_pins(held) if held else (), None)
+    return start_run(scenario=scenario, user=user, kind=Run.Kind.FIXED_DUTIES, source=plan, **day.ties, **options)

@@ -79,8 +79,9 @@ function factsOf(subject, model) {
 
 function badgesOf(subject) {
   const coupled = subject.formation?.length > 1;
-  const { frozen, pinned, path, unpathed, work } = subject;
-  const states = { [work]: work, coupled, frozen, pinned, path, unpathed, changed: subject.changed && subject.unit };
+  const { frozen, pinned, byHand, path, unpathed, work } = subject;
+  const changed = subject.changed && subject.unit;
+  const states = { [work]: work, coupled, frozen, pinned, byHand, path, unpathed, changed };
   return Object.keys(states)
     .filter((name) => states[name])
     .map((name) => say(name));

@@ -83,7 +83,7 @@ function bar(act, { left, width, long }, contents, search) {
     frozen: act.frozen,
     old: act.old,
     changed: act.changed,
-    pinned: act.pinned,
+    pinned: act.pinned || act.byHand,
     faulty: breaksRule(act),
     found: search.active && search.act(act),
   };

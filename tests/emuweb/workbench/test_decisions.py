@@ -126,6 +126,18 @@ def test_a_pin_that_was_deleted_from_the_table_does_not_come_back(db, clock, dis
     assert list(planned(dispatcher).scenario.pinned) == list(desk.replan().scenario.pinned) == [("G4", DATE)]
 
 
+def test_a_draft_that_is_older_than_the_placing_says_what_it_would_drop(plan, dispatcher, as_dispatcher):
+    older = planned(dispatcher, seed=1)
+    published(edited(plan, dispatcher, inspect(crew(plan)[1], "16:00")), dispatcher)
+    assert "placed by hand at 16:00 could not be kept" in as_dispatcher.get(older.get_absolute_url()).text
+
+
+def test_fixed_duties_keep_it_too(plan, dispatcher):
+    _, idle = crew(plan)
+    held = published(edited(plan, dispatcher, inspect(idle, "22:13")), dispatcher)
+    assert placed(solved(start_fixed_duties(plan=plan, date=DATE, days=1, user=dispatcher))) == placed(held)
+
+
 def test_it_outlives_the_roll_over(db, clock, dispatcher):
     desk = Desk(dispatcher, days=2)
     published(edited(in_force(DATE).plan, dispatcher, inspect("U1", "22:13", NEXT)), dispatcher)
