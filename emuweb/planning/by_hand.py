@@ -53,7 +53,7 @@ def told(scenario: Scenario, plan: Plan, source: StoredPlan) -> Plan:
         if pin.unit not in plan.units_on.get((pin.train, pin.date or plan.date), ())
     )
     notices = (
-        *(() if source.publications.exists() else source.plan.dropped),
+        *(source.plan.dropped if source.plan.dropped and not source.publications.exists() else ()),
         *dispatch.pins_not_kept(scenario, plan, (*dispatch.pins_of(source.scenario), *undone)),
         *dispatch.inspections_not_kept(scenario, plan, source.plan),
     )

@@ -59,11 +59,6 @@ def _spelled_out(scenario: Scenario, edit: Edit) -> Edit:
     return replace(edit, train=train, unit=_unit_named(scenario, edit.unit), to=_unit_named(scenario, edit.to))
 
 
-def as_it_stands(stored: StoredPlan) -> Plan:
-    """The plan to edit. Once its day has begun, what the plan in force has done by the clock is frozen in it."""
-    return Standing.of(stored).plan
-
-
 def _swap_time(scenario: Scenario, edit: Edit) -> int | None:
     return scenario.trips[trip_of(scenario, edit.train, edit.date)].start if edit.train else None
 

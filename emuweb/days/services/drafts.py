@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from emuweb.days.services.clock import day_clock
-from emuweb.days.services.inputs import DayInput, current_input, governing
+from emuweb.days.services.inputs import DayInput, current_input, governing, in_force
 from emuweb.days.services.publishing import descends_from
 from emuweb.days.services.record import clock_of, past_of
 from emuweb.planning.by_hand import own_pins, told
@@ -44,9 +44,10 @@ class Standing:
     @classmethod
     def _on_its_own_input(cls, stored: StoredPlan) -> Standing:
         """There is no live input to go by, as on a closed day. The clock runs all the same."""
-        held = None if stored.is_study or stored.is_option else governing(stored.date)
-        now = day_clock(stored.scenario, held, ())
-        if not (held and _follows(stored, held)) or now <= (stored.plan.now or stored.scenario.start):
+        publication = None if stored.is_study or stored.is_option else in_force(stored.date)
+        if not (publication and _follows(stored, held := publication.plan)):
+            return cls(stored)
+        if (now := day_clock(stored.scenario, held, ())) <= (stored.plan.now or stored.scenario.start):
             return cls(stored)
         return cls(stored, None, dispatch.Past(held.scenario, held.plan, stored.scenario, now), held)
 

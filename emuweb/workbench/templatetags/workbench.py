@@ -39,22 +39,22 @@ def gantt(
     scenario: Scenario | None = None,
     faults: Iterable[Fault] | None = None,
     short: bool = False,
-    editing: bool = False,
+    editing: Standing | None = None,
 ) -> dict[str, Any]:
     """With `scenario` it shows what a disruption does to the plan; with `old`, what has changed since that plan."""
     plan, report = stored.plan, stored.report
     if scenario:
         plan = replace(dispatch.carried_over(scenario, plan), uncovered=plan.uncovered)
         report, old = scheduler.validate(scenario, plan), old or stored
-    elif editing and (standing := Standing.of(stored)).past:
-        scenario, plan = standing.scenario, standing.plan
+    elif editing and editing.past:
+        scenario, plan = editing.scenario, editing.plan
         report = scheduler.validate(scenario, plan)
     faults = report.faults if faults is None or faults == "" else tuple(faults)
     now = now if isinstance(now, int) else plan.now
     chart = Chart(
         scenario or stored.scenario, plan, report, faults, old.plan if old else None, now, old.days if old else None
     )
-    links = _links(stored, context["request"].user, editing)
+    links = _links(stored, context["request"].user, bool(editing))
     return {
         "data": chart.data() | {"links": links, "clock": _clock(stored)},
         "words": chart_words(),
@@ -67,9 +67,9 @@ def gantt(
         "has_old": any("old" in unit for unit in chart.units),
         "has_pins": bool(chart.scenario.pinned),
         "has_outages": bool(chart.scenario.outages),
-        "modules": MODULES.split() + ["chooser", "drag", "edit", "inspect"] * editing,
+        "modules": MODULES.split() + ["chooser", "drag", "edit", "inspect"] * bool(editing),
         "short": short,
-        "editing": editing,
+        "editing": bool(editing),
     }
 
 
