@@ -21,6 +21,8 @@ def freeze(
         if unit := scenario.unit_by_name.get(name):
             # What began before an earlier plan handed over to this scenario is already in the unit's state.
             ours = [act for act in activities if previous.date >= scenario.date or act.start >= scenario.start]
+            # A unit that yesterday kept busy for longer than was planned for cannot have begun its work.
+            ours = [act for act in ours if act.frozen or act.start >= (unit.ready or 0)]
             frozen[name] = _chain(scenario, unit.location, ours, now, ticked)
     return {name: done for name, done in frozen.items() if done}
 

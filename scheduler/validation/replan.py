@@ -27,6 +27,7 @@ def check_facts(case: Case, previous: Plan) -> None:
     planned = activities_by_unit(previous, scenario.date)
     for name in case.units:
         ours = [act for act in planned.get(name, ()) if previous.date >= scenario.date or act.start >= scenario.start]
+        ours = [act for act in ours if act.frozen or act.start >= (case.units[name].ready or 0)]
         if found := _first_misfit(case, name, ours, case.now):
             act, why = found
             message = Text(f"{name}, {describe(act)}: {why}", f"{name}，{describe(act).zh}：{why.zh}")

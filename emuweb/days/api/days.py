@@ -57,6 +57,7 @@ class Misplaced(Record):
     unit = serializers.CharField(source="real.name")
     planned = serializers.CharField(source="planned.location", help_text="Where the plan starts it.")
     real = serializers.CharField(source="real.location", help_text="Where the day before leaves it.")
+    text = Sentence(help_text="Where the places agree, the unit comes free too late for its first work.")
 
 
 class Tomorrow(Record):

@@ -143,6 +143,8 @@ class Facts:
                 whats.append(
                     Text("change where or in which formation {} began the day", "改变 {} 当日起始的位置或编组")
                 )
+            if unit and self.starts_from_stored_fleet and (unit.ready or 0) > max(begun[name][0].start, was.ready or 0):
+                whats.append(Text("make {} ready only after it began its work", "使 {} 的可用时间晚于其已开始的任务"))
             yield from (Contradiction(name, what, AFTER_CLOSING) for what in whats)
 
     def _of_trains(self, live: Scenario) -> Iterator[Contradiction]:

@@ -13,10 +13,16 @@ from scheduler import Activity, InputError, Text, Unit, clock_text, dispatch
 class Start(NamedTuple):
     planned: Unit
     real: Unit
+    first: int | None  # when the plan first has work for it
 
     @property
     def is_elsewhere(self) -> bool:
         return self.planned.location != self.real.location
+
+    @property
+    def is_late(self) -> bool:
+        """The day before keeps it busy past the day break, and past its first work."""
+        return self.first is not None and (self.real.ready or 0) > max(self.first, self.planned.ready or 0)
 
     @property
     def has_other_wear(self) -> bool:
@@ -25,6 +31,12 @@ class Start(NamedTuple):
     @property
     def text(self) -> Text:
         unit, real, planned = self.real.name, self.real.location, self.planned.location
+        if not self.is_elsewhere:
+            ready, first = clock_text(self.real.ready or 0), clock_text(self.first or 0)
+            return Text(
+                f"{unit} is not free at {real} until {ready}, and the plan has work for it at {first}",
+                f"{unit} 至 {ready} 才能在{real}投入使用，而计划从 {first} 起即有任务",
+            )
         return Text(
             f"{unit} starts the day at {real}, and the plan starts it at {planned}",
             f"{unit} 当日起始位置为{real}，而计划从{planned}开始",
@@ -33,7 +45,8 @@ class Start(NamedTuple):
 
 def starts_of(stored: StoredPlan, fleet: Iterable[Unit]) -> list[Start]:
     planned = stored.scenario.unit_by_name
-    return [Start(planned[unit.name], unit) for unit in fleet if unit.name in planned]
+    first = {unit: activities[0].start for unit, activities in stored.plan.activities.items() if activities}
+    return [Start(planned[unit.name], unit, first.get(unit.name)) for unit in fleet if unit.name in planned]
 
 
 def _left_by_the_eve(stored: StoredPlan) -> tuple[Unit, ...]:
@@ -51,13 +64,9 @@ def real_fleet(stored: StoredPlan) -> tuple[Unit, ...]:
 
 def misplaced(stored: StoredPlan, fleet: Iterable[Unit]) -> list[Start]:
     """Without an idle unit that a person has moved since the day began: closing takes their word for its place."""
-    found = [start for start in starts_of(stored, fleet) if start.is_elsewhere]
+    found = [start for start in starts_of(stored, fleet) if start.is_elsewhere or start.is_late]
     left_at = {unit.name: unit.location for unit in _left_by_the_eve(stored)} if found else {}
-    return [
-        start
-        for start in found
-        if stored.plan.activities.get(start.real.name) or left_at.get(start.real.name) == start.real.location
-    ]
+    return [row for row in found if row.first is not None or left_at.get(row.real.name) == row.real.location]
 
 
 def cannot_have_run(stored: StoredPlan, past: dispatch.Past) -> list[Text]:
@@ -65,8 +74,9 @@ def cannot_have_run(stored: StoredPlan, past: dispatch.Past) -> list[Text]:
     if stored.date != past.scenario.date:
         return []
     lost = []
-    for start in (start for start in starts_of(stored, past.scenario.units) if start.is_elsewhere):
+    for start in (start for start in starts_of(stored, past.scenario.units) if start.is_elsewhere or start.is_late):
         unit, place = start.real.name, start.real.location
+        place += f" ({clock_text(start.real.ready)})" if start.real.ready else ""
         kept = {act.key or act.start for act in past.activities.get(unit, ())}
         for act in stored.plan.activities.get(unit, ()):
             if _was_due(act, past) and (act.key or act.start) not in kept:

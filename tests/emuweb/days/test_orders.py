@@ -11,10 +11,13 @@ from django.urls import reverse
 from emuweb.days.services import in_force
 from emuweb.days.services.overview import Overview
 from emuweb.days.services.review import Review
+from emuweb.fleet.models import Unit
 from emuweb.planning.models import IssuedOrder, Publication
 from scheduler import Pin
 from tests.emuweb.small import Desk
 from tests.emuweb.steps import DATE, NEXT, at, planned, published, unit_on
+from tests.emuweb.tables.railway import form_data
+from tests.emuweb.tables.test_pages import LISTINGS
 
 
 def standing(date=DATE, train=""):
@@ -112,6 +115,18 @@ def test_a_plan_of_fewer_days_withdraws_the_orders_for_the_rest(ahead):
     assert [order.text for order in Review(shorter).orders] == ahead.orders()
     published(planned(ahead.user, NEXT), ahead.user)
     assert ahead.orders(NEXT) == []
+
+
+def test_an_order_is_countermanded_under_its_units_new_name(desk, clock, as_dispatcher):
+    clock("09:00")
+    was, spare = unit_on(in_force(DATE).plan, "G3"), other_unit("G3")
+    desk.replan(pins=[Pin("G3", spare, DATE)])
+    (fetched,) = (order for order in standing(train="Empty run Depot") if f"added, for unit {spare}" in order.text)
+    address = LISTINGS["units"].url("edit", Unit.objects.get(name=spare).pk)
+    assert as_dispatcher.post(address, form_data(as_dispatcher.get(address), name="U9")).status_code == 302
+    desk.replan(pins=[Pin("G3", was, DATE)])
+    fetched.refresh_from_db()
+    assert "called off, for unit U9" in fetched.countermanded_by.text
 
 
 def test_the_migration_reads_from_an_orders_words_what_it_settles(ahead):

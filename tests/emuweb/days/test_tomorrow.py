@@ -17,7 +17,9 @@ from emuweb.planning.models import IssuedOrder
 from scheduler import formats
 from tests import builders
 from tests.emuweb.small import Desk
-from tests.emuweb.steps import DATE, NEXT, at, planned, published, solved
+from tests.emuweb.steps import DATE, NEXT, at, planned, published, solved, unit_on
+from tests.emuweb.tables.railway import form_data
+from tests.emuweb.tables.test_pages import LISTINGS
 
 
 @pytest.fixture
@@ -80,7 +82,7 @@ def test_both_days_say_that_tomorrows_units_start_elsewhere(away, as_dispatcher)
     for date in (DATE, NEXT):
         page = as_dispatcher.get(reverse("days:day", args=[date])).text
         assert "must be re-planned" in page and f"{away} starts the day at South" in page
-    moved = [{"unit": away, "planned": "Depot", "real": "South"}]
+    moved = [{"unit": away, "planned": "Depot", "real": "South", "text": Overview(NEXT).misplaced[0].text}]
     assert as_dispatcher.get(f"/api/v1/days/{DATE}/").json()["tomorrow"]["misplaced"] == moved
     assert as_dispatcher.get(f"/api/v1/days/{NEXT}/").json()["misplaced"] == moved
 
@@ -110,6 +112,31 @@ def test_a_day_closes_only_on_a_plan_that_starts_where_the_fleet_stood(desk, clo
     done = draft.plan.activities.get(away, ())
     assert not done or done[0].origin == "South"
     assert Unit.objects.get(name=away).location.name == (done[-1].destination if done else "South")
+
+
+def test_a_unit_that_comes_home_after_the_day_break_has_not_done_its_first_work(desk, clock):
+    published(planned(desk.user, NEXT), desk.user)
+    clock("17:10")
+    desk.report("cancel", train="G4")
+    desk.report("closure", origin="South", destination="Mid", start=at("17:10"), end=at("06:00", NEXT))
+    desk.replan()
+    desk.close()
+    clock("21:00", NEXT)
+    with pytest.raises(Refused, match="U1 is not free at Depot until 08:40"):
+        desk.close(NEXT, as_planned=True)
+    draft = solved(replan(date=NEXT, user=desk.user))
+    with pytest.raises(Contradiction, match="cannot have done G1 at 08:00"):
+        published(draft, desk.user)
+    publish(plan=draft, user=desk.user, replaces=1, correction=True)
+    assert all(act.start >= 8 * 60 + 40 for act in draft.plan.activities.get("U1", ()))
+    desk.close(NEXT)
+
+
+def test_a_unit_that_has_run_cannot_be_made_ready_later_by_hand(desk, clock, as_dispatcher):
+    clock("11:00")
+    address = LISTINGS["units"].url("edit", Unit.objects.get(name=unit_on(in_force(DATE).plan, "G1")).pk)
+    page = as_dispatcher.post(address, form_data(as_dispatcher.get(address), ready=f"{DATE} 12:00"))
+    assert "ready only after it began its work" in page.text
 
 
 def test_wear_that_differs_from_the_plans_start_is_kept(db, clock, dispatcher, as_dispatcher):
