@@ -41,8 +41,8 @@ def _heading(stored: StoredPlan) -> dict[str, Any]:
     states = _states(stored)
     state = states[stored.date]
     if other := next((day for day in states if states[day] != state), None):
-        days = {"last": other - dt.timedelta(1), "next": other}
-        state = _("In force up to %(last)s only; superseded from %(next)s") % days
+        day_break = to_datetime(other, stored.scenario.start)
+        state = _("In force only until %(time)s") % {"time": f"{day_break:%m-%d %H:%M}"}
     return {"stored": stored, "state": state, "states": states, "depot_papers": formats.DEPOT_PAPERS}
 
 

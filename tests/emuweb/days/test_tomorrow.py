@@ -72,7 +72,7 @@ def test_only_the_governing_plans_sheets_say_in_force(both, as_viewer):
         assert states("papers", today.pk, sheet, day=NEXT) <= {"Superseded"}
     assert states("papers", today.pk, "night_plan", day="all") == {"In force", "Superseded"}
     assert states("sheets", tomorrow.pk) == {"In force"}
-    assert states("sheets", today.pk) == {f"In force up to {DATE} only; superseded from {NEXT}"}
+    assert states("sheets", today.pk) == {"In force only until 07-12 03:00"}
     chart = as_viewer.get(reverse("workbench:print", args=[today.pk])).text
     assert "<span>In force</span><span>Superseded</span>" in chart
     assert f"{NEXT} has a plan of its own" in as_viewer.get(today.get_absolute_url()).text
