@@ -5,11 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from scheduler.model import Scenario, Trip, TripKey
-from scheduler.rules.recomposition import Change
-
-
-def may_recompose(scenario: Scenario, station: str, depot: str) -> bool:
-    return Change.BOTH.is_allowed(scenario, station, depot)
 
 
 def is_formation(scenario: Scenario, trip: Trip, types: Sequence[str]) -> bool:

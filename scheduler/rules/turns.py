@@ -1,4 +1,4 @@
-"""Rules 2, 3, 14 and 16: when a unit may start its next move."""
+"""Rules 2, 14 and 16: when a unit may start its next move."""
 
 from __future__ import annotations
 
@@ -7,19 +7,11 @@ from collections.abc import Sequence
 from scheduler.model import Scenario, UnitType
 
 
-def turn_minutes(
-    scenario: Scenario, place: str, kind: UnitType, *, uncouple: bool = False, couple: bool = False
-) -> int:
-    """The least stand between two moves. Only at a station does the type matter, or a change of formation."""
+def turn_minutes(scenario: Scenario, place: str, kind: UnitType) -> int:
+    """The least stand between two moves. Only at a station does the type matter."""
     if scenario.is_depot(place):
         return scenario.turn_minutes(place)
-    turn = max(scenario.turn_minutes(place), kind.turnaround_min or 0)
-    return turn + recomposing_minutes(scenario, uncouple=uncouple, couple=couple) if uncouple or couple else turn
-
-
-def recomposing_minutes(scenario: Scenario, *, uncouple: bool, couple: bool) -> int:
-    """What a change of formation adds to a turn."""
-    return uncouple * scenario.rules.uncouple_min + couple * scenario.rules.couple_min
+    return max(scenario.turn_minutes(place), kind.turnaround_min or 0)
 
 
 def minutes_short(scenario: Scenario, slack: int) -> int:
