@@ -9,7 +9,7 @@ from typing import Any
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from emuweb.days.services.drafts import Standing
+from emuweb.days.services.drafts import PlanAtClock
 from emuweb.disruptions.services.remedies import remedies_for
 from emuweb.planning.by_hand import is_open_edit, moved_by_hand, with_dropped
 from emuweb.planning.errors import Refused
@@ -141,7 +141,7 @@ def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
         raise Refused(_("A plan that sizes the fleet cannot be edited by hand."))
     if plan.is_option:
         raise Refused(_("Apply the recovery option first, and then edit its plan."))
-    standing = Standing.of(plan)
+    standing = PlanAtClock.of(plan)
     scenario, edited = standing.scenario, standing.plan
     edit = _spelled_out(scenario, edit)
     if edit.action in ("pin", "unpin"):
@@ -173,7 +173,7 @@ def legal_units(*, plan: StoredPlan, edit: Edit) -> list[str]:
 
 def choices_for(*, plan: StoredPlan, edit: Edit) -> dict[str, list[str]]:
     """The legal units, and the trains that `with_return` would take along."""
-    standing = Standing.of(plan)
+    standing = PlanAtClock.of(plan)
     scenario, current = standing.scenario, standing.plan
     edit = _spelled_out(scenario, edit)
     if edit.action == "swap":
@@ -189,7 +189,7 @@ def inspection_slots(
     *, plan: StoredPlan, unit: str, start: dt.datetime | None = None, level: int = 1
 ) -> list[dispatch.Slot]:
     """When a new inspection of the unit may begin, or else the one that now begins at `start`."""
-    standing, moving = Standing.of(plan), to_minute(plan.date, start) if start else None
+    standing, moving = PlanAtClock.of(plan), to_minute(plan.date, start) if start else None
     return dispatch.inspection_slots(standing.scenario, standing.plan, unit, level=level, moving=moving)
 
 

@@ -19,14 +19,14 @@ from scheduler import InputError, Pin, Plan, Scenario, Text, TripKey, dispatch, 
 
 
 @dataclass(frozen=True)
-class Standing:
+class PlanAtClock:
     stored: StoredPlan
     day: DayInput | None = None  # the live input, where that has taken the place of the plan's own
     past: dispatch.Past | None = None  # where more has happened than the plan knows of
     in_force: StoredPlan | None = None  # whose past that is
 
     @classmethod
-    def of(cls, stored: StoredPlan, *, live: bool = False) -> Standing:
+    def of(cls, stored: StoredPlan, *, live: bool = False) -> PlanAtClock:
         """On a day that has begun it rests on the live input. With `live` it does so on a day to come as well."""
         day = None
         with contextlib.suppress(*(() if live else (InputError,))):  # a plan outlives its timetable
@@ -42,7 +42,7 @@ class Standing:
         return cls(stored, day, past, held)
 
     @classmethod
-    def _on_its_own_input(cls, stored: StoredPlan) -> Standing:
+    def _on_its_own_input(cls, stored: StoredPlan) -> PlanAtClock:
         """There is no live input to go by, as on a closed day. The clock runs all the same."""
         publication = None if stored.is_study or stored.is_option else in_force(stored.date)
         if not (publication and _follows(stored, held := publication.plan)):

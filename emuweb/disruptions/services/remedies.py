@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from emuweb.days.services.clock import wall_minute
 from emuweb.days.services.decisions import causes_of
-from emuweb.days.services.drafts import Standing
+from emuweb.days.services.drafts import PlanAtClock
 from emuweb.days.services.inputs import day_input, governing, is_closed
 from emuweb.days.services.record import retire
 from emuweb.days.services.requests import plan_day
@@ -42,13 +42,13 @@ def takes_remedies(plan: StoredPlan) -> bool:
 
 def remedies_for(*, plan: StoredPlan, train: str, date: dt.date | None = None) -> list[Remedy]:
     """Smallest first."""
-    standing, key = Standing.of(plan, live=True), (train, date or plan.date)
+    standing, key = PlanAtClock.of(plan, live=True), (train, date or plan.date)
     needs_none = dispatch.can_cover(standing.scenario, standing.plan, key)
     found = dispatch.how_to_cover(standing.scenario, standing.plan if needs_none else _once_chosen(standing), key)
     return [Remedy(remedy.text, remedy.extra_cost, _as_reports(remedy)) for remedy in found]
 
 
-def _once_chosen(standing: Standing) -> Plan:
+def _once_chosen(standing: PlanAtClock) -> Plan:
     """The least delay from this very minute would be too little by the time that it has been read."""
     scenario, plan = standing.scenario, standing.plan
     minute = wall_minute(scenario) if takes_remedies(standing.stored) and governing(scenario.date) else None
@@ -73,7 +73,7 @@ def apply_remedy(*, plan: StoredPlan, records: Sequence[dispatch.Disruption], us
         raise Refused(_("Remedies can be applied only to a plan for a day that is still open."))
     key = (MARK + digest_of({"plan": plan.pk, "records": [record.to_json() for record in records]}))[:64]
     if records and not _entered(key):
-        records = _at_the_clock(Standing.of(plan, live=True), records)  # it takes a while, so it holds no lock
+        records = _at_the_clock(PlanAtClock.of(plan, live=True), records)  # it takes a while, so it holds no lock
     with writing():
         if entered := _entered(key).first():
             if run := _run_after(entered, plan):
@@ -83,7 +83,7 @@ def apply_remedy(*, plan: StoredPlan, records: Sequence[dispatch.Disruption], us
         if plan.days > MOST_DAYS:
             return plan_day(date=plan.date, days=MOST_DAYS, user=user)
         kind = Run.Kind.REPLAN if governing(plan.date) else Run.Kind.REPAIR
-        return start_run(user=user, kind=kind, **Standing.of(plan, live=True).question(moved_by_hand(plan)))
+        return start_run(user=user, kind=kind, **PlanAtClock.of(plan, live=True).question(moved_by_hand(plan)))
 
 
 def _entered(key: str) -> QuerySet[Disruption]:
@@ -96,7 +96,7 @@ def _run_after(decision: Disruption, plan: StoredPlan) -> Run | None:
     return next((run for run in runs if decision.pk in run.disruption_ids), None)
 
 
-def _at_the_clock(standing: Standing, records: Sequence[dispatch.Disruption]) -> list[dispatch.Disruption]:
+def _at_the_clock(standing: PlanAtClock, records: Sequence[dispatch.Disruption]) -> list[dispatch.Disruption]:
     """The records as they are to be entered. Refused unless they cover a train that needs them."""
     scenario, plan = standing.scenario, standing.plan
     now = to_datetime(scenario.date, standing.now or scenario.start)
@@ -112,14 +112,14 @@ def _at_the_clock(standing: Standing, records: Sequence[dispatch.Disruption]) ->
     return [*_let_go_late(standing, named), *records]
 
 
-def _let_go_late(standing: Standing, trains: set[TripKey]) -> list[dispatch.Disruption]:
+def _let_go_late(standing: PlanAtClock, trains: set[TripKey]) -> list[dispatch.Disruption]:
     """A remedy's delay counts from these, which are not yet in the record."""
     delays = standing.past.catching_up if standing.past else ()
     return [record for record in delays if (record.train, record.date) in trains]
 
 
 def _enter(plan: StoredPlan, records: Sequence[dispatch.Disruption], key: str, user: Any) -> None:
-    standing, held = Standing.of(plan, live=True), governing(plan.date)
+    standing, held = PlanAtClock.of(plan, live=True), governing(plan.date)
     day = day_input(plan.date, plan.days, now=standing.now)
     causes = causes_of(day, standing.now or day.scenario.start, held.disruption_ids if held else ())
     last_date = plan.date + dt.timedelta(plan.days - 1)

@@ -20,7 +20,6 @@ from emuweb.disruptions.services.contradictions import check_facts, check_report
 from emuweb.fleet.services import reserve_units
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption
-from emuweb.planning.models.snapshots import digest_of
 from emuweb.runs.services.starting import DOUBLE_CLICK
 from emuweb.tables.services import writing
 from scheduler import InputError, Problem, Scenario, Text, dispatch
@@ -57,15 +56,11 @@ def report_disruption(*, date: dt.date, record: dispatch.Disruption, user: Any, 
 
 
 def report_disruptions(
-    *, date: dt.date, records: Sequence[dispatch.Disruption], user: Any, once: str = "", **about: Any
+    *, date: dt.date, records: Sequence[dispatch.Disruption], user: Any, **about: Any
 ) -> list[Disruption]:
-    """All of them, in their order, or none. `once` names the form, so that sending it again enters nothing."""
-    key = once and digest_of({"once": once, "records": [record.to_json() for record in records]})
+    """All of them, in their order, or none."""
     with writing():
-        again = list(Disruption.objects.filter(date__gte=date, request_key=key, withdrawn=False)) if key else []
-        if known := again or _reported_already(date, records) or _rescued_already(date, records):
-            return known
-        return store_records(date=date, records=records, user=user, request_key=key, **about)
+        return _reported_already(date, records) or store_records(date=date, records=records, user=user, **about)
 
 
 def store_records(

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from emuweb.days.services.drafts import Standing, with_standing_pins
+from emuweb.days.services.drafts import PlanAtClock, with_standing_pins
 from emuweb.days.services.inputs import governing
 from emuweb.days.services.record import past_of
 from emuweb.days.services.requests import open_day
@@ -27,7 +27,7 @@ def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **opt
     """Re-plans around a hand edit, from the clock and on the live input. `pins` join those that the plan has."""
     if plan.days > MOST_DAYS:
         raise Refused(_("A plan of more than %(days)s days cannot be repaired.") % {"days": MOST_DAYS})
-    return start_run(user=user, kind=Run.Kind.REPAIR, **Standing.of(plan, live=True).question(pins), **options)
+    return start_run(user=user, kind=Run.Kind.REPAIR, **PlanAtClock.of(plan, live=True).question(pins), **options)
 
 
 def may_improve(plan: StoredPlan) -> bool:
@@ -41,7 +41,7 @@ def search_longer(*, plan: StoredPlan, user: Any, time_limit: float | None = Non
     """Asks the plan's question again with more time. Unless the day has moved on, the answer is never worse."""
     if not (plan.run and may_improve(plan)):
         raise Refused(_("A longer search would not improve this plan."))
-    run, standing = plan.run, Standing.of(plan)
+    run, standing = plan.run, PlanAtClock.of(plan)
     if standing.past:
         asked: dict[str, Any] = standing.question() | {"previous": standing.in_force}
     else:
@@ -61,7 +61,7 @@ def has_alternatives(plan: StoredPlan) -> bool:
 def start_alternatives(*, plan: StoredPlan, user: Any, **options: Any) -> Run:
     if not has_alternatives(plan):
         raise Refused(_("Alternatives are sought only to a valid plan of at most %(days)s days.") % {"days": MOST_DAYS})
-    standing = Standing.of(plan)
+    standing = PlanAtClock.of(plan)
     if standing.past and not validate(standing.scenario, standing.plan).valid:
         raise Refused(_("The day has moved on, and this plan no longer fits it. Repair it first."))
     own: dict[str, Any] = {"previous": plan.previous, "now": None, "ran": None}  # it says itself what is frozen

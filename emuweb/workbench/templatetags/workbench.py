@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 import scheduler
 from emuweb.accounts.roles import Role, has_role
-from emuweb.days.services.drafts import Standing
+from emuweb.days.services.drafts import PlanAtClock
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench.chart import Chart
 from emuweb.workbench.words import chart_words, inspection_name, rescue_name
@@ -39,7 +39,7 @@ def gantt(
     scenario: Scenario | None = None,
     faults: Iterable[Fault] | None = None,
     short: bool = False,
-    editing: Standing | None = None,
+    editing: PlanAtClock | None = None,
 ) -> dict[str, Any]:
     """With `scenario` it shows what a disruption does to the plan; with `old`, what has changed since that plan."""
     plan, report = stored.plan, stored.report

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 
 from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
-from emuweb.days.services.drafts import Standing
+from emuweb.days.services.drafts import PlanAtClock
 from emuweb.planning.by_hand import before_edits
 from emuweb.planning.errors import Refused
 from emuweb.planning.figures import Figures
@@ -42,7 +42,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(StoredPlan, pk=pk)
     if request.method != "POST":
         base = before_edits(stored)
-        context: dict[str, object] = {"stored": stored, "standing": Standing.of(stored)}
+        context: dict[str, object] = {"stored": stored, "standing": PlanAtClock.of(stored)}
         if base != stored:
             new, old = Figures(stored), Figures(base)
             context |= {"base": base, "money": new.money - old.money, "penalties": new.penalties - old.penalties}

@@ -17,7 +17,7 @@ from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
 
 
-class Dwell(NamedTuple):
+class Pause(NamedTuple):
     """Where a formation stands between two of its moves. Either is None at an end of the plan."""
 
     place: str
@@ -77,13 +77,13 @@ class _Exchanges:
     def _moves(self, unit: str) -> list[Activity]:
         return [act for act in self.rosters[unit] if act.is_move]
 
-    def _dwells(self, units: list[str], train: TripKey, *, after: bool) -> Iterator[Dwell]:
+    def _dwells(self, units: list[str], train: TripKey, *, after: bool) -> Iterator[Pause]:
         """The formation's dwells from the train to its next one, or back to its last, as long as it is whole."""
         found = []
         for unit in units:
             moves = self._moves(unit)
             places = [self.starts.by_unit[unit].place, *(move.destination for move in moves)]
-            dwells = [Dwell(place, *ends) for place, ends in zip(places, pairwise([None, *moves, None]), strict=True)]
+            dwells = [Pause(place, *ends) for place, ends in zip(places, pairwise([None, *moves, None]), strict=True)]
             at = next(index for index, move in enumerate(moves) if move.key == train)
             found.append(dwells[at + 1 :] if after else dwells[at::-1])
         for dwell, *others in zip(*found, strict=False):
@@ -95,7 +95,7 @@ class _Exchanges:
             if (move := dwell.goes if after else dwell.came) and move.key:
                 return
 
-    def _costs_nothing(self, kind: UnitType, one: Dwell, other: Dwell) -> bool:
+    def _costs_nothing(self, kind: UnitType, one: Pause, other: Pause) -> bool:
         """Whether each formation is in time for the other's next move, with no less of a buffer."""
 
         def cost(came: Activity | None, goes: Activity | None) -> int:
@@ -107,7 +107,7 @@ class _Exchanges:
 
         return cost(one.came, other.goes) + cost(other.came, one.goes) <= cost(*one[1:]) + cost(*other[1:])
 
-    def _exchanged(self, units: list[str], dwell: Dwell, others: list[str], other_dwell: Dwell) -> Rosters:
+    def _exchanged(self, units: list[str], dwell: Pause, others: list[str], other_dwell: Pause) -> Rosters:
         new = {}
         for unit, other in zip(units, others, strict=True):
             head, tail = self._moves(unit), self._moves(other)

@@ -2,6 +2,7 @@
 import { matchName } from "./names.js";
 
 export const tripOf = (item) => (item.train ? `${item.train}\n${item.date}` : null);
+export const isMove = (act) => act.kind === "train" || act.kind === "empty";
 
 function file(index, key, item) {
   if (!index.has(key)) index.set(key, []);
@@ -47,7 +48,7 @@ function stands(unit, data) {
 function markDuty(duty, model) {
   for (const name of duty.units) {
     const { acts } = model.unitByName.get(name);
-    const moves = acts.filter((act) => act.kind !== "inspection" && act.start >= duty.start && act.end <= duty.end);
+    const moves = acts.filter((act) => isMove(act) && act.start >= duty.start && act.end <= duty.end);
     for (const act of moves) Object.assign(act, { duty: duty.name, opensDuty: act === moves[0] });
   }
 }

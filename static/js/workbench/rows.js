@@ -1,7 +1,7 @@
 // Which rows the chart has, in which order and how tall, for a search and a set of filters.
 import { language, lastOf, say } from "./dom.js";
 import { lanes } from "./labels.js";
-import { hasFault } from "./model.js";
+import { hasFault, isMove } from "./model.js";
 import { fitting } from "./names.js";
 import { DAY, dayName } from "./scale.js";
 
@@ -39,7 +39,7 @@ function dutyLines(model) {
   return model.duties.map((duty) => {
     const units = duty.units.map((name) => model.unitByName.get(name));
     const within = (item) => item.start < duty.end && item.end > duty.start;
-    const acts = units[0].acts.filter((act) => act.kind !== "inspection" && within(act));
+    const acts = units[0].acts.filter((act) => isMove(act) && within(act));
     const stands = units[0].stands.filter((stand) => stand.start <= duty.end && stand.end >= duty.start);
     return { ...duty, duty, unit: units[0], units, acts, stands, depot: units[0].depot, faults: [], outages: [] };
   });

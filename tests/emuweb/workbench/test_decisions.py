@@ -4,7 +4,7 @@ import pytest
 
 from emuweb.accounts.models import AuditEntry
 from emuweb.days.services import in_force, replan
-from emuweb.days.services.drafts import Standing
+from emuweb.days.services.drafts import PlanAtClock
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import StoredPlan
 from emuweb.plans.services import search_longer, start_alternatives, start_fixed_duties
@@ -154,7 +154,7 @@ def test_a_draft_is_edited_at_the_clock(plan, clock, dispatcher):
     clock("07:00")
     draft = edited(plan, dispatcher, Edit("pin", busy, "G4"))
     clock("15:10")
-    assert Standing.of(draft).plan.now == 15 * 60 + 10
+    assert PlanAtClock.of(draft).plan.now == 15 * 60 + 10
     assert services.legal_units(plan=draft, edit=Edit("move", busy, "G3")) == []
     assert min(slot.first for slot in services.inspection_slots(plan=draft, unit=idle)) >= 15 * 60 + 10
     for late in (Edit("move", busy, "G3", to=idle), inspect(idle, "12:00")):
