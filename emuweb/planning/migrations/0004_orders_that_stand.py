@@ -1,11 +1,14 @@
+from __future__ import annotations
+
 import datetime as dt
+from typing import Any
 
 from django.db import migrations, models
 
 EARLIER_ORDERS = dt.datetime(2000, 1, 1)  # until the next migration works out their times
 
 
-def later_order(related_name: str) -> models.ForeignKey[models.Model, models.Model]:
+def later_order(related_name: str) -> models.Field[Any, Any]:
     return models.ForeignKey("planning.issuedorder", models.SET_NULL, blank=True, null=True, related_name=related_name)
 
 
