@@ -4,16 +4,17 @@ import datetime as dt
 import re
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from emuweb.days.services import in_force, publish, replan
 from emuweb.days.services.inputs import rolled_over
 from emuweb.days.services.overview import Overview
 from emuweb.days.services.review import Review
-from emuweb.fleet.models import Unit
+from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.fleet.services import correct_odometer
 from emuweb.planning.errors import Contradiction, Refused
-from emuweb.planning.models import IssuedOrder
+from emuweb.planning.models import IssuedOrder, StoredPlan
 from scheduler import formats
 from tests import builders
 from tests.emuweb.small import Desk
@@ -112,6 +113,16 @@ def test_a_day_closes_only_on_a_plan_that_starts_where_the_fleet_stood(desk, clo
     done = draft.plan.activities.get(away, ())
     assert not done or done[0].origin == "South"
     assert Unit.objects.get(name=away).location.name == (done[-1].destination if done else "South")
+
+
+def test_a_day_that_another_unit_ran_closes_on_the_imported_plan(desk, clock, away, as_dispatcher):
+    desk.close(as_planned=True)
+    clock("09:00", NEXT + dt.timedelta(1))
+    sheet = SimpleUploadedFile("duties.csv", b"Unit,Trains\nU1,G2\nU2,G1 G4\n")
+    as_dispatcher.post(reverse("plans:import_plan", args=[NEXT]), {"file": sheet})
+    publish(plan=StoredPlan.objects.get(origin="import"), user=desk.user, replaces=1, correction=True)
+    desk.close(NEXT)
+    assert list(UnitEvent.objects.get(unit="U2", date=NEXT).trains) == ["G1", "G4"]
 
 
 def test_a_unit_that_comes_home_after_the_day_break_has_not_done_its_first_work(desk, clock):
