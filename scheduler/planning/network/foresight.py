@@ -18,24 +18,28 @@ from scheduler.rules.workshops import may_inspect
 def add_foresight(network: Network, duties: FixedDuties) -> None:
     if network.scenario.end < duties.scenario.end:
         for block in network.blocks:
-            _keep_in_reach_of_a_workshop(network, block)
+            _keep_in_reach_of_a_workshop(network, duties, block)
         for level in network.scenario.levels:
             _take_turns(network, duties, level)
 
 
-def _keep_in_reach_of_a_workshop(network: Network, block: Block) -> None:
+def _keep_in_reach_of_a_workshop(network: Network, duties: FixedDuties, block: Block) -> None:
     """A unit that passes a limit in a depot which may not inspect it can never leave, and is lost to all later days.
 
-    So one that is near a limit there should end the window in a depot that may.
+    So one that is near a limit should not end the window in such a depot, if it stands there or a duty ends there.
     """
     scenario, arcs, start = network.scenario, network.arcs, block.starts[0]
-    level = start.due(scenario, start.kind.max_km, start.since, scenario.end)
-    if level < (1 if start.used else 2) or not scenario.is_depot(start.place):
-        return
-    able = [depot for depot in scenario.depot_by_name if may_inspect(scenario, start.unit, depot, level)]
-    if able and start.place not in able:
-        there = np.isin(network.nodes.place[arcs.tail], [network.place_index[depot] for depot in able])
-        _wish(network, block, block.count, there & (arcs.head == END), scenario.costs.imbalance)
+    in_reach = {link.goes_to for link in duties.links.values() if link.kind.name == start.unit.type}
+    # The km run out only on a duty, so they matter only where the unit stands.
+    for km, places in ((0, {start.place, *in_reach}), (start.kind.max_km, {start.place})):
+        level = start.due(scenario, km, start.since, scenario.end)
+        if level < (1 if start.used else 2):
+            continue
+        unable = {depot for depot in scenario.depot_by_name if not may_inspect(scenario, start.unit, depot, level)}
+        if unable & places and len(unable) < len(scenario.depots):
+            lost = np.isin(network.nodes.place[arcs.tail], [network.place_index[depot] for depot in unable])
+            _wish(network, block, block.count, (arcs.head == END) & ~lost, scenario.costs.imbalance)
+            return
 
 
 def _take_turns(network: Network, duties: FixedDuties, level: Level) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -22,7 +21,8 @@ SHARE = 0.85  # of the time and the work, at most; the rest is for the search of
 LEAST_SHARE = 0.75  # of an even share of the time, which earlier windows must leave to each later one
 GAP = 0.005  # of a window's own cost, unless the whole may be further off
 EVENING = 8 * 60  # before the day break
-WORK = 0.008  # by train: the most for a window of fixed duties, whose prices can leave a gap that no plan closes
+# By train, for a window of fixed duties: enough for a first plan, and an end where their prices leave a gap open.
+LEAST_WORK, MOST_WORK = 0.001, 0.008
 
 Done = dict[str, tuple[Activity, ...]]
 
@@ -139,17 +139,20 @@ def _window(whole: Incumbent, done: Done, now: int, options: Options, share: flo
     crowded_out = whole.crowded_out(whole.report)
     kind = Incumbent if judged or crowded_out else _Unjudged
     window = kind(starts, deadline, previous, replanned_at, scope=whole.scope)
-    if whole.scope.duties:  # their network leaves out the cost of the days before
-        work = min(options.work_limit or math.inf, WORK * max(window.to_run, TINY_TRIPS))
-        own = replace(options, gap=options.gap if window.to_run <= TINY_TRIPS else gap, work_limit=work)
-    else:
-        own = replace(options, gap=gap * days / scenario.days)
+    own = _for_duties(window, options, gap) if whole.scope.duties else replace(options, gap=gap * days / scenario.days)
     with deadline:
         if crowded_out:  # only a first plan can tell the network who finds no room
             window.offer(whole.scope.first_plan(starts, whole.deadline.overdue))
         with suppress(Halted):
             search(window, own)
     return window.rosters or whole.scope.first_plan(starts, whole.deadline.overdue)
+
+
+def _for_duties(window: Incumbent, options: Options, gap: float) -> Options:
+    """Their network leaves out the cost of the days before. A unit of work takes about a second."""
+    trips = max(window.to_run, TINY_TRIPS)
+    work = options.work_limit or max(options.time_limit, LEAST_WORK * trips)
+    return replace(options, gap=gap if trips > TINY_TRIPS else options.gap, work_limit=min(work, MOST_WORK * trips))
 
 
 def _covers_all(window: Incumbent) -> bool:

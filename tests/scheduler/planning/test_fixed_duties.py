@@ -105,7 +105,7 @@ def test_higher_levels_are_spread_out_and_made_where_they_can_be():
     source = plan(day, U1=ROUND_TRIP, U2=ROUND_TRIP.replace("G1, G2", "G3, G4"))
     result = assigned(day, source, 14)
     assert result.uncovered == ()
-    assert [place for _, level, place in inspections(result) if level == 2] == ["Works"] * 2  # the third may rest
+    assert [row for row in inspections(result) if row[1] == 2] == [(f"U{n}", 2, "Works") for n in (1, 2, 3)]
 
 
 def test_no_higher_inspection_is_made_that_no_train_needs():
@@ -129,6 +129,19 @@ def test_a_unit_leaves_for_the_works_while_it_still_may():
     )
     result = assigned(day, plan(day, U1=ROUND_TRIP), 8)
     assert (result.uncovered, [row for row in inspections(result) if row[1] == 2]) == ((), [("U2", 2, "Works")])
+
+
+def test_a_duty_does_not_leave_a_unit_to_run_out_of_days():
+    """U1 is out each evening, and its days end at 13:00 on the fourth. U2 can only take over until the seventh."""
+    day = scenario(
+        [OUT, BACK],
+        2,
+        depots=[depot(), depot("Works", "C")],
+        levels=[Level("E", 2, 8 * 60, max_days=30, depots=("Works",))],
+        unit_levels=[UnitLevel("U1", 2, 0, 27 * DAY - 10 * 60)],
+        outages=[Outage("U2", moment("03:00"), moment("03:00+3")), Outage("U2", moment("03:00+6"))],
+    )
+    assert assigned(day, plan(day, U1=ROUND_TRIP), 8).uncovered == ()
 
 
 @pytest.mark.parametrize("method", METHODS)
