@@ -68,9 +68,7 @@ def _search(incumbent: Incumbent, options: Options) -> None:
 
 
 def _explained(duties: FixedDuties, plan: Plan) -> Plan:
-    no_duty = Text("it is in none of the fixed duties", "不在任何固定交路中")
-    uncovered = tuple(row if row.train in duties.links else replace(row, reason=no_duty) for row in plan.uncovered)
-    return replace(plan, lower_bound=None, uncovered=uncovered, notices=(*plan.notices, *_notices(duties, plan)))
+    return replace(plan, lower_bound=None, notices=(*plan.notices, *_notices(duties, plan)))
 
 
 def _notices(duties: FixedDuties, plan: Plan) -> Iterator[Text]:

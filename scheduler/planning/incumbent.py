@@ -139,7 +139,7 @@ class Incumbent:
         plan = as_judged(
             Plan(self.scenario.date, self.rosters, lower_bound=self.lower_bound, now=self.now), self.report
         )
-        uncovered = explain_uncovered(self.starts, plan, self.report.uncovered)
+        uncovered = explain_uncovered(self.starts, plan, self.report.uncovered, self.scope.duties)
         return replace(plan, uncovered=uncovered, seconds=self._seconds)
 
     def _rank(self, report: Report, avoidable: int, extra: int) -> tuple[int, int, int]:

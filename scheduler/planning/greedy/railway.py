@@ -175,13 +175,19 @@ class Railway:
         choosy = waiting.arrived < scenario.end - DAY and not scenario.repeating
         for way in self.ways.home(waiting.station, waiting.kind, waiting.free, self.starts.outages(waiting.units)):
             if way[0].start <= latest and way[0].km <= reach:
-                if choosy and not all(may_inspect(scenario, s.unit, way[-1].destination) for s in waiting.units):
+                if choosy and not all(self._may_inspect_next(state, way[-1].destination) for state in waiting.units):
                     last_resort.append(way)
                 elif not self.keeps_way_on(waiting, way):
                     off_duty.append(way)
                 else:
                     yield way
         yield from off_duty + last_resort
+
+    def _may_inspect_next(self, state: Start, depot: str) -> bool:
+        """A higher level counts if it may fall due before the routine inspection after next."""
+        kind = state.kind
+        level = state.due(self.scenario, kind.max_km, state.since, state.since + kind.max_minutes)
+        return may_inspect(self.scenario, state.unit, depot, level or 1)
 
     def _runs_home(self, waiting: Waiting) -> list[Activity]:
         assert waiting.standing

@@ -8,10 +8,13 @@ from scheduler.model import Plan, Text, Trip, TripKey, Uncovered
 from scheduler.planning.reasons.diagnosis import Diagnosis, Stage
 from scheduler.planning.reasons.lifted_rules import lifted_rules
 from scheduler.planning.reasons.portions import Portions
+from scheduler.rules.duties import FixedDuties
 from scheduler.rules.starts import Starts
 
 
-def explain_uncovered(starts: Starts, plan: Plan, keys: Iterable[TripKey]) -> tuple[Uncovered, ...]:
+def explain_uncovered(
+    starts: Starts, plan: Plan, keys: Iterable[TripKey], duties: FixedDuties | None = None
+) -> tuple[Uncovered, ...]:
     """A reason for each of the trips, which the plan leaves without units."""
     trips = [starts.scenario.trips[key] for key in keys]
     if not trips:
@@ -21,7 +24,13 @@ def explain_uncovered(starts: Starts, plan: Plan, keys: Iterable[TripKey]) -> tu
         (rule, Diagnosis(Starts(lifted, starts.frozen, starts.now), plan))
         for rule, lifted in lifted_rules(starts.scenario)
     ]
-    return tuple(Uncovered(*trip.key, _reason(diagnosis, portions, without, trip)) for trip in trips)
+
+    def reason(trip: Trip) -> Text:
+        if duties and trip.train not in duties.links:
+            return Text("it is in none of the fixed duties", "不在任何固定交路中")
+        return _reason(diagnosis, portions, without, trip)
+
+    return tuple(Uncovered(*trip.key, reason(trip)) for trip in trips)
 
 
 def _reason(diagnosis: Diagnosis, portions: Portions, without: list[tuple[Text, Diagnosis]], trip: Trip) -> Text:

@@ -22,6 +22,7 @@ from scheduler.rules.wear import fresh_wear, level_passed
 
 Formation = tuple[UnitType, int]
 MOST_SEARCHES = 200  # for free units; thousands would hold a plan back long past its time limit
+MONTH_SEARCHES = 10  # in a plan of more than two weeks, where each goes through rosters that long
 
 
 class Stage(IntEnum):
@@ -162,10 +163,11 @@ class Diagnosis:
 
     def in_this_plan(self, trip: Trip, formations: list[Formation]) -> tuple[Stage, Text]:
         self.searches += 1
-        if self.searches > MOST_SEARCHES:
+        most = MOST_SEARCHES if self.scenario.days <= 14 else MONTH_SEARCHES
+        if self.searches > most:
             return Stage.UNEXPLAINED, Text(
-                f"no formation was found for it, nor for over {MOST_SEARCHES} earlier trains: see their reasons first",
-                f"未找到可担当的编组；此前已有 {MOST_SEARCHES} 个以上车次无车担当，请先查看其原因",
+                f"no formation was found for it, nor for over {most} earlier trains: see their reasons first",
+                f"未找到可担当的编组；此前已有 {most} 个以上车次无车担当，请先查看其原因",
             )
         unfit: list[Offer] = []
         for kind, size in sorted(formations, key=lambda pair: substitute_cost(self.scenario, trip, pair[0])):

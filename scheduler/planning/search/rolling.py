@@ -94,13 +94,18 @@ def roll_through(
             done = _begun(rosters, breaks[number + 1])
             if deadline.halted:
                 rest = Starts(incumbent.scenario, done, breaks[number + 1], incumbent.starts)
-                rosters = incumbent.scope.first_plan(rest, deadline.overdue)
+                rosters = incumbent.scope.first_plan(rest, lambda: _is_too_late(deadline))
                 break
     refused = incumbent.refused
     if incumbent.offer(incumbent.thawed(rosters), by="windows") and incumbent.report:
         incumbent.built_in_parts = not incumbent.report.uncovered
     elif not judged and incumbent.refused is not refused and not deadline.halted:
         roll_through(incumbent, options, free_cores)
+
+
+def _is_too_late(deadline: Deadline) -> bool:
+    """The windows are in vain unless the other days get a plan, so that may take the time kept for finishing."""
+    return deadline.overdue() and not 0 < deadline.left <= deadline.reserve
 
 
 def _breaks(incumbent: Incumbent) -> list[int]:

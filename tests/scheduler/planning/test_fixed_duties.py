@@ -131,6 +131,17 @@ def test_a_unit_leaves_for_the_works_while_it_still_may():
     assert (result.uncovered, [row for row in inspections(result) if row[1] == 2]) == ((), [("U2", 2, "Works")])
 
 
+def test_the_rule_of_thumb_ends_a_duty_where_a_higher_inspection_can_be_made():
+    day = scenario(
+        [OUT, BACK],
+        depots=[depot(), depot("Works")],
+        levels=[Level("E", 2, 8 * 60, max_days=30, depots=("Works",))],
+        unit_levels=[UnitLevel("U1", 2, 0, 27 * DAY)],
+    )
+    result = assigned(day, plan(day, U1=ROUND_TRIP), 6, options=Options(method="greedy"))
+    assert (result.uncovered, [row for row in inspections(result) if row[1] == 2]) == ((), [("U1", 2, "Works")])
+
+
 def test_a_duty_does_not_leave_a_unit_to_run_out_of_days():
     """U1 is out each evening, and its days end at 13:00 on the fourth. U2 can only take over until the seventh."""
     day = scenario(
