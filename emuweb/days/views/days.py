@@ -32,17 +32,17 @@ def today(request: HttpRequest) -> HttpResponse:
     chosen = PlanFilter(request.GET)
     if chosen.is_valid() and chosen.cleaned_data["date"]:
         return redirect("days:day", chosen.cleaned_data["date"])
-    return day(request, working_date())
+    return day(request, working_date(), is_today=True)
 
 
 @require_safe
-def day(request: HttpRequest, date: dt.date) -> HttpResponse:
+def day(request: HttpRequest, date: dt.date, *, is_today: bool = False) -> HttpResponse:
     context = {
         "overview": Overview(date),
         "date": date,
         "eve": date - ONE_DAY,
         "morrow": date + ONE_DAY,
-        "is_today": date == working_date(),
+        "is_today": is_today or date == working_date(),
         "is_first": not Publication.objects.exists(),
         "guesses": guesses(),
         "fleet_date": fleet_date(),

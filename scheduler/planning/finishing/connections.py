@@ -66,8 +66,8 @@ class _Exchanges:
             return
         if len({self.scenario.type_of(unit) for unit in units}) > 1:
             return
-        for one in self._dwells(ours, first, after=True):
-            for other in self._dwells(theirs, second, after=False):
+        for one in self._pauses(ours, first, after=True):
+            for other in self._pauses(theirs, second, after=False):
                 if one.place == other.place and self._costs_nothing(self.scenario.type_of(ours[0]), one, other):
                     new = self._exchanged(ours, one, theirs, other) | self._exchanged(theirs, other, ours, one)
                     old = {unit: self.rosters[unit] for unit in (*ours, *theirs)}
@@ -77,22 +77,22 @@ class _Exchanges:
     def _moves(self, unit: str) -> list[Activity]:
         return [act for act in self.rosters[unit] if act.is_move]
 
-    def _dwells(self, units: list[str], train: TripKey, *, after: bool) -> Iterator[Pause]:
-        """The formation's dwells from the train to its next one, or back to its last, as long as it is whole."""
+    def _pauses(self, units: list[str], train: TripKey, *, after: bool) -> Iterator[Pause]:
+        """The formation's pauses from the train to its next one, or back to its last, as long as it is whole."""
         found = []
         for unit in units:
             moves = self._moves(unit)
             places = [self.starts.by_unit[unit].place, *(move.destination for move in moves)]
-            dwells = [Pause(place, *ends) for place, ends in zip(places, pairwise([None, *moves, None]), strict=True)]
+            pauses = [Pause(place, *ends) for place, ends in zip(places, pairwise([None, *moves, None]), strict=True)]
             at = next(index for index, move in enumerate(moves) if move.key == train)
-            found.append(dwells[at + 1 :] if after else dwells[at::-1])
-        for dwell, *others in zip(*found, strict=False):
-            trains = [move.key for move in (dwell.came, dwell.goes) if move and move.key]
-            whole = all(own == dwell for own in others) and all(len(self.units_on[key]) == len(units) for key in trains)
-            if not whole or (dwell.came is None and not self.scenario.is_depot(dwell.place)):
+            found.append(pauses[at + 1 :] if after else pauses[at::-1])
+        for pause, *others in zip(*found, strict=False):
+            trains = [move.key for move in (pause.came, pause.goes) if move and move.key]
+            whole = all(own == pause for own in others) and all(len(self.units_on[key]) == len(units) for key in trains)
+            if not whole or (pause.came is None and not self.scenario.is_depot(pause.place)):
                 return
-            yield dwell
-            if (move := dwell.goes if after else dwell.came) and move.key:
+            yield pause
+            if (move := pause.goes if after else pause.came) and move.key:
                 return
 
     def _costs_nothing(self, kind: UnitType, one: Pause, other: Pause) -> bool:
@@ -107,11 +107,11 @@ class _Exchanges:
 
         return cost(one.came, other.goes) + cost(other.came, one.goes) <= cost(*one[1:]) + cost(*other[1:])
 
-    def _exchanged(self, units: list[str], dwell: Pause, others: list[str], other_dwell: Pause) -> Rosters:
+    def _exchanged(self, units: list[str], pause: Pause, others: list[str], other_dwell: Pause) -> Rosters:
         new = {}
         for unit, other in zip(units, others, strict=True):
             head, tail = self._moves(unit), self._moves(other)
-            head = head[: head.index(dwell.came) + 1] if dwell.came else []
+            head = head[: head.index(pause.came) + 1] if pause.came else []
             new[unit] = (*head, *(tail[tail.index(other_dwell.goes) :] if other_dwell.goes else ()))
         return new
 
