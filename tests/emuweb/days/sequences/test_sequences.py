@@ -1,0 +1,84 @@
+"""The short seeded run, the long run with fresh seeds, and the replay of one sequence."""
+
+import logging
+import os
+import random
+import time
+import traceback
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis.internal.conjecture.providers import HypothesisProvider
+from hypothesis.stateful import run_state_machine_as_test
+
+from tests.emuweb.days.sequences.machine import Dispatching, replay
+
+MINUTES = float(os.environ.get("EMUPLAN_TEST_SEQUENCES", 0))
+SCRIPT = os.environ.get("EMUPLAN_TEST_REPLAY")
+
+
+class Trial:
+    """Goes on after a failure, and keeps the shortest sequence for each distinct one."""
+
+    def __init__(self, user, clock):
+        self.about, self.counts, self.failures = (user, clock), Counter(), {}
+
+    def run(self, number, sequences, steps):
+        def note(sequence, error):
+            self._note(number, sequence, error)
+
+        chosen = settings(
+            max_examples=sequences,
+            stateful_step_count=steps,
+            phases=[Phase.generate],
+            database=None,
+            deadline=None,
+            suppress_health_check=list(HealthCheck),
+        )
+        machine = seed(number)(lambda: Dispatching(*self.about, self.counts, note))
+        run_state_machine_as_test(machine, settings=chosen)
+
+    def _note(self, number, sequence, error):
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        kind = f"{Path(place.filename).name}:{place.lineno} {type(error).__name__}"
+        why = f"{error}" if isinstance(error, AssertionError) else "".join(traceback.format_exception(error, limit=-6))
+        account = f"{kind}, with seed {number}\n{why}\n{sequence}"
+        self.counts[f"failed: {kind}"] += 1
+        if kind not in self.failures:
+            print(f"\nNEW FAILURE {account}", flush=True)
+        self.failures[kind] = min(account, self.failures.get(kind, account), key=len)
+
+    def conclude(self):
+        totals = ("sequences", "steps")
+        print("", *(f"{count:7} {what}" for what, count in sorted(self.counts.items()) if what not in totals), sep="\n")
+        print(f"{self.counts['sequences']} sequences, {self.counts['steps']} steps, {len(self.failures)} failures")
+        if self.failures:
+            pytest.fail("\n\n".join(self.failures.values()), pytrace=False)
+
+
+@pytest.fixture
+def trial(dispatcher, clock, monkeypatch, caplog):
+    caplog.set_level(logging.WARNING, "emuweb")
+    # Hypothesis mixes in constants from whichever modules are loaded, so a seed alone would not fix its draws.
+    monkeypatch.setattr(HypothesisProvider, "_maybe_draw_constant", lambda *_, **__: None)
+    return Trial(dispatcher, clock)
+
+
+def test_the_nine_hold_after_every_step(trial):
+    trial.run(21, sequences=7, steps=40)
+    trial.conclude()
+
+
+@pytest.mark.skipif(not MINUTES, reason="EMUPLAN_TEST_SEQUENCES gives the minutes of the long run")
+def test_the_long_run(trial):
+    ends = time.monotonic() + 60 * MINUTES
+    while time.monotonic() < ends:
+        trial.run(random.SystemRandom().randrange(10**9), sequences=8, steps=50)
+    trial.conclude()
+
+
+@pytest.mark.skipif(not SCRIPT, reason="EMUPLAN_TEST_REPLAY gives the sequence to replay")
+def test_replay(dispatcher, clock):
+    replay(SCRIPT, dispatcher, clock)
