@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 import scheduler
 from emuweb.days.services.clock import day_clock, wall_minute
 from emuweb.days.services.inputs import DayInput, day_input, in_force, is_closed
+from emuweb.days.services.reported import service_date
 from emuweb.planning.by_hand import own_pins
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption, Publication, StoredPlan
@@ -110,11 +111,20 @@ class Situation:
         scenario = self.scenario
         if wall_minute(scenario) is not None:
             return self.clock
-        # A day to come is still open, unless it is being rehearsed with reports of trains on their way.
-        rehearsed = any(row.is_actual_time or _is_under_way(row.record) for row in self.day.disruptions)
-        has_begun = rehearsed or to_datetime(scenario.date, scenario.start) <= timezone.now()
+        has_begun = self._is_rehearsed() or to_datetime(scenario.date, scenario.start) <= timezone.now()
         minute = self._time_of_the_reports() if has_begun else scenario.start
         return max(min(minute, scenario.start + DAY), self.clock)
+
+    def _is_rehearsed(self) -> bool:
+        """A day to come is still open, unless it is tried out with reports of its trains on their way.
+
+        While a plan governs the running day, such a report is word of what a later day will bring.
+        """
+        own = [row for row in self.day.disruptions if row.date >= self.scenario.date and not row.is_decision]
+        if any(row.is_actual_time for row in own):
+            return True
+        running = service_date(self.scenario, timezone.now())
+        return any(_is_under_way(row.record) for row in own) and not in_force(running)
 
     def _time_of_the_reports(self) -> int:
         """When the first report strikes. A later one never moves that back, and what has happened moves it on."""

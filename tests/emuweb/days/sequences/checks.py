@@ -26,6 +26,9 @@ def plans_keep_the_past(shift):
     """1. No plan, option or remedy differs from what has happened, or starts anything before the clock."""
     for stored, made_at in shift.offered:
         _compare_with_the_past(shift, stored, made_at, made_at)
+    for stored, _ in shift.offered:
+        frozen_at = to_datetime(stored.date, stored.plan.now or stored.scenario.start)
+        assert frozen_at <= max(shift.now, start_of(stored.date)), f"a plan takes the future for the past: {frozen_at}"
     for stored in shift.published:
         _compare_with_the_past(shift, stored, shift.now, shift.now - TIME_TO_ORDER)
 
@@ -191,7 +194,8 @@ def work_by_hand_is_kept(shift):
     for placed, stored in shift.kept_by_hand:
         placed -= shift.finishing_the_eve(stored.date)
         planned, words = work_of(stored), " ".join(stored.plan.dropped)
-        first, last = max(shift.now, start_of(stored.date)), start_of(stored.date + ONE_DAY * stored.days)
+        days = 1 if stored.date + ONE_DAY in shift.plans else stored.days
+        first, last = max(shift.now, start_of(stored.date)), start_of(stored.date + ONE_DAY * days)
         for work in (work for work in placed if first <= work.start < last and work.unit not in words):
             shift.counts["seen: work by hand that a new plan must keep"] += 1
             if work.train:

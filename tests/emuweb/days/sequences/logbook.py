@@ -97,8 +97,8 @@ class Logbook:
             until, noted = min(now, self.sure_until(work.unit)), self.begun[work.unit]
             if work.start >= until:
                 continue
-            if noted and noted[-1].beginning == work.beginning and noted[-1] not in self.finished:
-                noted[-1] = work
+            if begun := [old for old in noted if old.beginning == work.beginning and old not in self.finished]:
+                noted[noted.index(begun[0])] = work
             elif noted and work.start <= noted[-1].start:
                 continue
             elif work.origin == self.place_of(work.unit, work.start):
