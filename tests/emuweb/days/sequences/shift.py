@@ -111,8 +111,8 @@ class Shift:
     def tell(self, words):
         self.story.append(f"{self.now:%d %H:%M} {words}")
 
-    def ask(self, words, request, twice=False):
-        """The answer to a request. A refusal must leave nothing changed."""
+    def ask(self, words, request, twice=False, pause=30):
+        """The answer to a request. A refusal must leave nothing changed. A repeat comes `pause` seconds later."""
         self.tell(words)
         before = stored_rows()
         try:
@@ -122,7 +122,7 @@ class Shift:
             assert not (changed := changed_tables(before)), f"a refusal has changed something: {changed}"
             raise Declined("refused") from refusal
         if twice:
-            self._send_again(words, request)
+            self._send_again(words, request, pause)
         return answer
 
     @contextlib.contextmanager
@@ -132,9 +132,8 @@ class Shift:
         except Declined as declined:
             raise AssertionError(f"a request must pass, but is refused: {what}") from declined
 
-    def _send_again(self, words, request):
-        """Later than a double click would, and within the same minute."""
-        self._clock(f"{self.now:%H:%M}:30", self.now.date())
+    def _send_again(self, words, request, pause):
+        self._clock(f"{self.now:%H:%M}:{pause:02}", self.now.date())
         self.story[-1] += " (twice)"
         before = stored_rows()
         try:

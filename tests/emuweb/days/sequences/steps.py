@@ -89,10 +89,11 @@ def wait_for_the_night(shift, dice):
 
 
 def report(shift, dice, record, date=None, correction=False):
-    date, once = date or shift.today, f"form {len(shift.story)}"
     words = f"{'correct' if correction else 'report'}: {record.describe()}"
-    asked = {"date": date, "record": record, "user": shift.user, "once": once, "correction": correction}
-    row = shift.ask(words, lambda: report_disruption(**asked), twice=chance(dice))
+    asked = {"date": date or shift.today, "record": record, "user": shift.user, "correction": correction}
+    # Delays add up. The page's guard knows a form that is sent again, and the service knows only a double click.
+    pause = 1 if record.kind == "delay" else 30
+    row = shift.ask(words, lambda: report_disruption(**asked), twice=chance(dice), pause=pause)
     shift.reports.append(row)
     return row
 
