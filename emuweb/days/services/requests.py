@@ -28,8 +28,9 @@ def default_days(date: dt.date) -> int:
     return 2 if timetable_in_force(date + ONE_DAY) else 1
 
 
-def require_plannable(scenario: Scenario) -> None:
-    if not any(trip.date == scenario.date for trip in scenario.trips.values()):
+def require_plannable(scenario: Scenario, timetabled: Scenario | None = None) -> None:
+    """A day whose `timetabled` trains are all cancelled still has units to plan for, and must be closed."""
+    if not any(date == scenario.date for _train, date in (*scenario.trips, *(timetabled or scenario).trips)):
         raise Refused(_("There is no timetable for %(date)s.") % {"date": scenario.date})
     if not scenario.units and not scenario.repeating:
         raise Refused(_("There are no units. Import a fleet, or let the planner size one."))
@@ -41,7 +42,7 @@ def open_day(date: dt.date, days: int) -> DayInput:
     if is_closed(date):
         raise Refused(_("This day has been closed."))
     day = day_input(date, days)
-    require_plannable(day.scenario)
+    require_plannable(day.scenario, day.timetabled)
     return day
 
 

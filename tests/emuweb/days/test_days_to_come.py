@@ -5,6 +5,7 @@ import pytest
 from emuweb.days.services import in_force
 from emuweb.disruptions.services import report_disruption
 from scheduler import dispatch
+from tests.emuweb.small import TIMETABLE
 from tests.emuweb.steps import DATE, NEXT, planned, published, unit_on
 
 
@@ -35,3 +36,11 @@ def test_a_train_of_tomorrow_that_is_to_end_short_has_not_left(tomorrow, desk):
     report_for_tomorrow(desk, "cut_short", "G3", destination="Mid")
     desk.recover(NEXT)
     assert frozen_tomorrow() == []
+
+
+@pytest.mark.parametrize("days", [1, 2])
+def test_a_day_whose_trains_are_all_cancelled_can_be_planned(desk, days):
+    for train in TIMETABLE:
+        report_for_tomorrow(desk, "cancel", train)
+    stored = published(planned(desk.user, NEXT, days), desk.user)
+    assert [train for train, date in stored.plan.units_on if date == NEXT] == []

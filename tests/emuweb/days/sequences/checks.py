@@ -34,8 +34,8 @@ def plans_keep_the_past(shift):
 
 
 def _compare_with_the_past(shift, stored, now, earliest):
-    logbook, planned = shift.logbook, {work.beginning: work for work in work_of(stored)}
-    first, last = start_of(stored.date), start_of(stored.date + ONE_DAY * stored.days)
+    logbook, planned = shift.logbook, {work.beginning: work for work in shift.governed_by(stored)}
+    first, last = start_of(stored.date), shift.reach_of(stored)
     of_the_eve = shift.finishing_the_eve(stored.date)
     for work in (work for work in logbook if first <= work.start < min(now, last) and work not in of_the_eve):
         assert work.beginning in planned, f"a plan lacks what has begun: {work}"
@@ -194,8 +194,7 @@ def work_by_hand_is_kept(shift):
     for placed, stored in shift.kept_by_hand:
         placed -= shift.finishing_the_eve(stored.date)
         planned, words = work_of(stored), " ".join(stored.plan.dropped)
-        days = 1 if stored.date + ONE_DAY in shift.plans else stored.days
-        first, last = max(shift.now, start_of(stored.date)), start_of(stored.date + ONE_DAY * days)
+        first, last = max(shift.now, start_of(stored.date)), shift.reach_of(stored)
         for work in (work for work in placed if first <= work.start < last and work.unit not in words):
             shift.counts["seen: work by hand that a new plan must keep"] += 1
             if work.train:

@@ -169,3 +169,11 @@ class Shift:
         """A plan of one day may finish its night after the day break."""
         eve = self.plans.get(date - ONE_DAY)
         return {work for work in work_of(eve) if work.start >= start_of(date)} if eve and eve.days == 1 else set()
+
+    def reach_of(self, stored):
+        """When the plan ends, or gives way to the next day's own."""
+        return start_of(stored.date + ONE_DAY * (1 if stored.date + ONE_DAY in self.plans else stored.days))
+
+    def governed_by(self, stored):
+        gives_way = stored.days > 1 and stored.date + ONE_DAY in self.plans
+        return [work for work in work_of(stored) if not gives_way or work.start < self.reach_of(stored)]
