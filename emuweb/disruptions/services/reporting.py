@@ -60,7 +60,8 @@ def report_disruptions(
 ) -> list[Disruption]:
     """All of them, in their order, or none."""
     with writing():
-        return _reported_already(date, records) or store_records(date=date, records=records, user=user, **about)
+        known = _reported_already(date, records) or _rescued_already(date, records)
+        return known or store_records(date=date, records=records, user=user, **about)
 
 
 def store_records(
