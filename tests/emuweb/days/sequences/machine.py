@@ -76,6 +76,7 @@ def replay(script, user, clock):
                 sequence.play(name, int(seed))
         finally:
             print(sequence)
+    return sequence.counts
 
 
 class Dispatching(RuleBasedStateMachine):

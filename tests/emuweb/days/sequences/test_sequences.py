@@ -67,8 +67,20 @@ def trial(dispatcher, clock, monkeypatch, caplog):
 
 
 def test_the_nine_hold_after_every_step(trial):
-    trial.run(21, sequences=7, steps=40)
+    trial.run(21, sequences=6, steps=40)
     trial.conclude()
+
+
+@pytest.mark.parametrize(
+    ("steps", "reached"),
+    [
+        ("rescue:1 rescue:1 rescue:1 wait:0 catch_up:1", "seen: a published rescue (tow)"),
+        ("rescue:1 rescue:1 rescue:0 wait:0 catch_up:1", "seen: a published rescue (waiver)"),
+        ("confirm_an_order:1 catch_up:1 undo_a_timetable:1 catch_up:1", "undo_a_timetable: done"),
+    ],
+)
+def test_the_nine_hold_where_a_short_run_seldom_gets(dispatcher, clock, steps, reached):
+    assert replay(f"small plan_today:1 wait_for_a_train:28 {steps}", dispatcher, clock)[reached]
 
 
 @pytest.mark.skipif(not MINUTES, reason="EMUPLAN_TEST_SEQUENCES gives the minutes of the long run")
