@@ -121,6 +121,8 @@ class Past:
             elif self._is_in(trip) and (new.destination, new.end) != (trip.destination, trip.end):
                 recorded = trip.key in self._recorded_in
                 found.append(Clash(_arrived(trip), recorded, not recorded and trip.end >= self.now - LATE_NEWS))
+            elif new.destination != trip.destination and new.end < self.now - LATE_NEWS:
+                found.append(Clash(_passed(new)))
         idle = [unit for unit in self.activities if unit not in changed.unit_by_name]
         return found + [Clash(Text(f"{unit} has been put to work", f"{unit} 已投入运用")) for unit in idle]
 
@@ -226,6 +228,11 @@ def _left(trip: Trip) -> Text:
 def _arrived(trip: Trip) -> Text:
     at = clock_text(trip.end)
     return Text(f"{trip.train} reached {trip.destination} at {at}", f"{trip.train} 已于 {at} 到达{trip.destination}")
+
+
+def _passed(part: Trip) -> Text:
+    at = clock_text(part.end)
+    return Text(f"{part.train} passed {part.destination} at {at}", f"{part.train} 已于 {at} 通过{part.destination}")
 
 
 def _outline(act: Activity) -> tuple[object, ...]:

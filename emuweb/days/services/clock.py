@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Iterable
 
 from django.utils import timezone
@@ -14,12 +15,16 @@ def wall_minute(scenario: Scenario) -> int | None:
     """The time now, if the scenario's first day is running, or ran by a plan and is over.
 
     None for a day to come, and for one that was planned only afterwards. Such a day is rehearsed.
+    The time stops where the scenario ends, or where a later day's own plan takes over from it.
     """
     minute, day_break = to_minute(scenario.date, timezone.now().replace(second=0, microsecond=0)), scenario.start + DAY
     if minute < day_break:
         return minute if minute >= scenario.start else None
-    in_time = Publication.objects.filter(date=scenario.date, published_at__lt=to_datetime(scenario.date, day_break))
-    return min(minute, scenario.end) if in_time.exists() else None
+    days = Publication.objects.filter(date__gte=scenario.date, date__lt=scenario.date + dt.timedelta(scenario.days))
+    published = [((date - scenario.date).days, at) for date, at in days.values_list("date", "published_at")]
+    if not any(day == 0 and at < to_datetime(scenario.date, day_break) for day, at in published):
+        return None
+    return min(minute, scenario.end, *(scenario.start + DAY * day for day, _ in published if day))
 
 
 def day_clock(scenario: Scenario, plan: StoredPlan | None, rows: Iterable[Disruption]) -> int:

@@ -209,7 +209,7 @@ def _starting_as(live: Scenario, state: Scenario) -> Scenario:
 
 
 def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, list[Disruption]]:
-    scenario, misfits = apply_reports(scenario, tuple(row.record for row in rows))
+    scenario, misfits = apply_reports(scenario, tuple(map(_in_effect, rows)))
     lapsed = [rows[place] for place in misfits]
     # What is over is left out, and the rest put in one order, so that equal inputs have one digest.
     tidy = replace(
@@ -224,6 +224,14 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
     )
     return tidy, lapsed
+
+
+def _in_effect(row: Disruption) -> dispatch.Disruption:
+    """A withdrawn failure on the way that the plan carried out has cut its train short, but keeps no unit out."""
+    record = row.record
+    if row.withdrawn and row.kind == "train_failed" and record.start:
+        return replace(record, end=record.start + dt.timedelta(minutes=1), rescue="stays", rescue_at=None)
+    return record
 
 
 def _counters_of_released(scenario: Scenario, rows: Sequence[Disruption]) -> list[UnitLevel]:

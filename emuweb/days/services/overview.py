@@ -124,7 +124,9 @@ class Overview:
 
     @property
     def stranded(self) -> list[dispatch.StrandedUnit]:
-        return self.stored.stranded if self.stored else []
+        """Without those that began the day elsewhere, of which the plan in force knows nothing."""
+        elsewhere = {start.real.name for start in self.misplaced}
+        return [row for row in self.stored.stranded if row.unit not in elsewhere] if self.stored else []
 
     @property
     def is_closed(self) -> bool:

@@ -37,6 +37,8 @@ def withdraw_disruption(*, disruption: Disruption, user: Any, correction: bool =
         clashes = _clashes(disruption)
         if clashes and not correction:
             raise contradiction(clashes)
+        if disruption.withdrawn and not clashes:
+            return
         is_a_fact = bool(clashes) or disruption.is_actual_time
         with _from_the_clock(disruption, user):
             retire([disruption], Disruption.Ending.CORRECTED if is_a_fact else Disruption.Ending.WITHDRAWN, user)
@@ -95,13 +97,16 @@ def end_disruption(*, disruption: Disruption, date: dt.date, at: dt.datetime, us
                     return row
         if disruption.kind not in WITH_AN_END or disruption.withdrawn:
             raise Refused(_("Only a closure, a speed limit or a failure that is in force can be ended."))
+        if ended.start and at <= ended.start:
+            message = _("It begins at %(start)s, so it cannot end by then. If it is called off, withdraw it.")
+            raise Refused(message % {"start": f"{ended.start:%m-%d %H:%M}"})
         if disruption.kind == "train_failed":
             return report_disruption(date=date, record=_return_to_service(disruption.record, at), user=user)
         require_open(disruption.last_date or date)
         # The entry is replaced, so that plans made with the old one show as behind.
         with _from_the_clock(disruption, user):
-            retire([disruption], Disruption.Ending.ENDED, user)
             (row,) = store_records(date=date, records=[ended], user=user, note=disruption.note)
+            retire([disruption], Disruption.Ending.ENDED, user)
             row.date = min(disruption.date, date)
             row.save(update_fields=["date"])
         if disruption.kind == "unit_failed":

@@ -6,9 +6,11 @@ import datetime as dt
 from dataclasses import replace
 from typing import Any
 
+from emuweb.days.services.clock import wall_minute
 from emuweb.days.services.decisions import causes_of
-from emuweb.days.services.inputs import day_input
+from emuweb.days.services.inputs import day_input, in_force
 from emuweb.days.services.publishing import hold_in_force, publish, require_the_past
+from emuweb.days.services.reach import taking_over
 from emuweb.days.services.record import catch_up, enter, entry, past_of
 from emuweb.days.services.requests import replan
 from emuweb.days.services.review import Review
@@ -23,7 +25,14 @@ GAP = 0.001
 
 
 def start_recovery(*, date: dt.date, user: Any, gap: float | None = None, **asked: Any) -> Run:
-    """Takes what `replan` takes. Once the run has ended, `options_of` has its results."""
+    """Takes what `replan` takes. Once the run has ended, `options_of` has its results.
+
+    A day that the next one's own plan has taken over from has nothing left to decide, and so gets a plain re-plan.
+    """
+    held = in_force(date)
+    later = held and taking_over(held.plan)
+    if later and wall_minute(later.plan.scenario) is not None:
+        return replan(date=date, user=user, gap=gap, **asked)
     return replan(date=date, user=user, kind=Run.Kind.RECOVERY, gap=GAP if gap is None else gap, **asked)
 
 

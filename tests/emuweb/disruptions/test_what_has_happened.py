@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from emuweb.accounts.models import AuditEntry
 from emuweb.days.services import day_input, in_force, is_stale, publish, replan
-from emuweb.disruptions.services import apply_option, report_disruption
+from emuweb.disruptions.services import apply_option, report_disruption, start_recovery
 from emuweb.disruptions.services.actuals import actual_times
 from emuweb.imports.services import load_scenario
 from emuweb.planning.errors import Contradiction, Refused
@@ -85,7 +85,9 @@ def test_an_actual_time_outlasts_the_end_of_a_speed_limit(desk, clock):
     assert run_of("G1") == ("08:00", "10:10")
 
 
-@pytest.mark.parametrize("take_back", [Desk.withdraw, lambda desk, row: desk.end(row, "07:30")])
+@pytest.mark.parametrize(
+    "take_back", [Desk.withdraw, lambda desk, row: desk.end(row, "07:30"), lambda desk, row: desk.end(row, "12:00")]
+)
 def test_a_train_that_ran_under_a_speed_limit_keeps_its_times(desk, clock, take_back):
     clock("07:00")
     limit = desk.report("speed_limit", **NORTH_TO_MID, start=at("07:00"), speed=120)
@@ -236,3 +238,32 @@ def test_a_day_that_is_over_has_all_happened(desk, clock):
     desk.record("G4", arrival="19:33")
     assert desk.replan().plan.now == builders.at("03:00+1")
     assert desk.trains() == TIMETABLE | {"G4": "South 17:30 North 19:33"}
+
+
+def test_a_train_is_not_stopped_at_a_station_that_it_passed_long_ago(desk, clock):
+    clock("09:45")
+    with pytest.raises(Contradiction, match="G1 passed Mid at 09:00"):
+        desk.report("cut_short", train="G1", destination="Mid")
+
+
+def test_a_withdrawn_failure_that_was_carried_out_keeps_no_unit_out(desk, clock):
+    clock("08:30")
+    failure = desk.report(
+        "train_failed", train="G1", unit=unit_on(in_force(DATE).plan, "G1"), location="Mid", rescue="stays"
+    )
+    desk.recover()
+    desk.withdraw(failure)
+    clock("12:00")
+    day = day_input(DATE).scenario
+    assert (day.trips["G1", DATE].destination, [row for row in day.outages if not row.end]) == ("Mid", [])
+
+
+def test_yesterday_decides_nothing_for_a_day_that_runs_by_its_own_plan(db, clock, dispatcher):
+    desk = Desk(dispatcher, days=2)
+    published(planned(dispatcher, NEXT), dispatcher)
+    clock("09:00", NEXT)
+    desk.report("delay", date=NEXT, train="G3", minutes=60)
+    desk.record("G4", arrival="19:33")
+    published(solved(start_recovery(date=DATE, user=dispatcher)), dispatcher)
+    assert not Disruption.objects.filter(source="decision").exists()
+    assert desk.close().plan.plan.now == builders.at("03:00+1")

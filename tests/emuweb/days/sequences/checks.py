@@ -95,16 +95,19 @@ def trains_count_against_the_timetable(shift):
         expected = _punctuality(page.stored, since=start_of(page.date))
         assert tuple(page.punctuality) == expected, f"the day's page miscounts: {page.punctuality}, not {expected}"
     for option in shift.options:
-        expected = _punctuality(option.plan, since=to_datetime(option.plan.date, option.plan.plan.now))
+        expected = _punctuality(
+            option.plan, to_datetime(option.plan.date, option.plan.plan.now), option.plan.run.scenario.trips
+        )
         shown = tuple(option.figures[name] for name in dispatch.Punctuality._fields)
         assert shown == expected, f"a way out miscounts: “{option.title}” has {shown}, not {expected}"
     for name, date in (train for train in shift.struck_off if train[1] >= shift.today):
         assert (name, date) not in live_scenario(date=date).trips, f"a daily order is undone: {name} on {date}"
 
 
-def _punctuality(stored, since):
+def _punctuality(stored, since, reported=()):
+    """A way out also counts a train that was added by a report, against the times that were `reported` for it."""
     cancelled, cut_short, late = 0, 0, []
-    for key, due in live_scenario(date=stored.date, days=stored.days).trips.items():
+    for key, due in (dict(reported) | live_scenario(date=stored.date, days=stored.days).trips).items():
         runs = stored.scenario.trips.get(key)
         if to_datetime(stored.date, (runs or due).end) <= since:
             continue

@@ -259,6 +259,9 @@ def plan_again(shift, dice):
 
 def take_a_way_out(shift, dice, date):
     run = shift.ask(f"seek ways out on {date}", lambda: start_recovery(date=date, user=shift.user, **SEARCH))
+    if run.kind != "recovery":  # the day is over, and the next has taken over
+        put_in_force(shift, dice, offer(shift, solved(run)))
+        return
     options = recovered(run)
     assert options, "there is no way out"
     shift.options += options
