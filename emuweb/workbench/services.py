@@ -10,6 +10,8 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from emuweb.days.services.drafts import PlanAtClock
+from emuweb.days.services.reach import taking_over
+from emuweb.days.services.reported import service_date
 from emuweb.disruptions.services.remedies import remedies_for
 from emuweb.planning.by_hand import is_open_edit, moved_by_hand, with_dropped
 from emuweb.planning.errors import Refused
@@ -144,6 +146,7 @@ def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
     standing = PlanAtClock.of(plan)
     scenario, edited = standing.scenario, standing.plan
     edit = _spelled_out(scenario, edit)
+    _require_governed(plan, edit)
     if edit.action in ("pin", "unpin"):
         scenario = replace(scenario, pins=_pins_after(scenario, edited, edit))
     else:
@@ -153,6 +156,15 @@ def edit_plan(*, plan: StoredPlan, edit: Edit, user: Any) -> StoredPlan:
         return _made_already(plan, scenario, edited, _note(edit)) or save_draft(
             base=plan, plan=edited, scenario=scenario, user=user, note=_note(edit), **instead
         )
+
+
+def _require_governed(plan: StoredPlan, edit: Edit) -> None:
+    """An edit of the look-ahead would never take effect once that day has a plan of its own."""
+    later = None if plan.is_study else taking_over(plan)
+    moment = edit.new_start or edit.start
+    date = service_date(plan.scenario, moment) if moment else edit.date or plan.date
+    if later and date >= later.date:
+        raise Refused(_("%(date)s has a plan of its own. Make this change in that plan.") % {"date": later.date})
 
 
 def _made_already(base: StoredPlan, scenario: Scenario, edited: Plan, note: Text) -> StoredPlan | None:

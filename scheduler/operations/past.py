@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -100,7 +100,15 @@ class Past:
         begun = freeze(self.scenario, self.plan, self.now)
         frozen_at = (self.plan.now or 0) + DAY * (self.plan.date - self.scenario.date).days
         ahead = {key for key, act in self._planned.items() if act.frozen and act.start >= frozen_at} | self.recorded
-        return freeze(self.scenario, self.plan, self.now, trains_of(begun).keys() | ahead) if ahead else begun
+        waiting = {then.key for done in begun.values() for act, then in pairwise(done) if self._waits_for(act, then)}
+        ran = (trains_of(begun).keys() - waiting) | ahead
+        return freeze(self.scenario, self.plan, self.now, ran) if ahead or waiting else begun
+
+    def _waits_for(self, move: Activity, train: Activity) -> bool:
+        """Whether a train is still at the platform, since its unit has only just come in, after its time."""
+        if train.key is None or self._planned[train.key].frozen:
+            return False
+        return move.is_move and train.start < move.end and move.end >= self.now - LATE_NEWS
 
     @cached_property
     def left(self) -> dict[TripKey, Trip]:
@@ -157,6 +165,12 @@ class Past:
                 f"{trip.train} 不可能于 {leaves} 从{trip.origin}发车：担当的 {unit} 自 {since} 起位于{place}",
             )
         return None
+
+    def overtaken(self, after: Past, told: Collection[TripKey]) -> list[Text]:
+        """The trains that left a while ago, and cannot have by the new times of those `told` of."""
+        settled = (key for key, trip in self.left.items() if key not in told and trip.start < self.now - LATE_NEWS)
+        in_order = (key for key in settled if key in after.scenario.trips and not self.without_units(key))
+        return list(filter(None, map(after.without_units, in_order)))
 
     def implausible(self, record: Disruption, timetabled: Scenario) -> Text | None:
         """Why the report cannot be true of its train: the unit is not on it, or it cannot be there so soon."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from emuweb.days.services.inputs import DayInput, day_input, input_of, is_closed
-from emuweb.days.services.record import clock_of, retire
+from emuweb.days.services.record import clock_of, past_of, retire
 from emuweb.fleet.services import fleet_date
 from emuweb.planning.models import Disruption
 from scheduler import InputError, TripKey, dispatch, to_datetime
@@ -90,6 +90,19 @@ def still_ahead(day: DayInput, rows: Iterable[Disruption]) -> list[Disruption]:
 
     # A formation that has turned short is where its return was to start, and nowhere else.
     turned_at = {row.record.destination for row in day.disruptions if row.kind == "cut_short" and is_done(row)}
-    return [
-        row for row in rows if not is_done(row) and not (row.kind == "start_short" and row.record.origin in turned_at)
-    ]
+
+    def is_bound_to_follow(row: Disruption) -> bool:
+        if row.kind == "formation":
+            return _has_left_the_depot(day, (row.record.train, date))
+        return row.kind == "start_short" and row.record.origin in turned_at
+
+    return [row for row in rows if not is_done(row) and not is_bound_to_follow(row)]
+
+
+def _has_left_the_depot(day: DayInput, key: TripKey) -> bool:
+    """Whether a unit of the train is out on the line, so that going back on its formation would strand the train."""
+    past = past_of(day)
+    if past is None:
+        return False
+    done = (past.activities.get(unit, ()) for unit in past.plan.units_on.get(key, ()))
+    return any(acts and not day.scenario.is_depot(acts[-1].destination) for acts in done)

@@ -44,7 +44,7 @@ def check_report(
 
 
 def check_facts(before: DayInput, after: DayInput, rows: Sequence[Disruption], correction: bool) -> None:
-    """Once all of a request is entered. An actual time overrules the plan in force, but not another actual time."""
+    """Once all of a request is entered. An actual time overrules its own train's planned one, and nothing else."""
     facts = [row for row in rows if row.is_actual_time]
     is_lived = wall_minute(after.scenario) is not None
     for record in (row.record for row in facts):
@@ -62,5 +62,7 @@ def check_facts(before: DayInput, after: DayInput, rows: Sequence[Disruption], c
             message = _("This differs from the record: %(reason)s. Correct that first.")
             raise Refused(message % {"reason": said(reason)})
     reasons = list(filter(None, (past.implausible(row.record, after.timetabled) for row in facts)))
+    if any(not agrees(before.scenario, row.record) for row in facts):
+        reasons += earlier.overtaken(past, {(row.record.train, row.date) for row in facts})
     if reasons and not correction:
         raise contradiction(reasons)

@@ -139,12 +139,21 @@ def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
     if scenario.repeating or scenario.days < 2:
         raise refusal("", "the plan has no day after its first", "该计划没有第一天之后的内容")
     rolled = roll_over(scenario, plan)
+    # A plan that was made again after the day break has facts in its second day too.
+    now = plan.now - DAY if plan.now and plan.now > scenario.start + DAY else None
     rosters = (
-        Roster(unit, tuple(replace(act, start=act.start - DAY, end=act.end - DAY, frozen=False) for act in activities))
+        Roster(
+            unit,
+            tuple(
+                replace(act, start=act.start - DAY, end=act.end - DAY, frozen=act.frozen and bool(now))
+                for act in activities
+            ),
+        )
         for unit, activities in _rest(scenario, plan, _closed_part(scenario, plan)).items()
         if activities
     )
-    rest = Plan(rolled.date, tuple(rosters), uncovered=tuple(row for row in plan.uncovered if row.date >= rolled.date))
+    uncovered = tuple(row for row in plan.uncovered if row.date >= rolled.date)
+    rest = Plan(rolled.date, tuple(rosters), uncovered=uncovered, now=now)
     return as_judged(rest, validate(replace(rolled.into(scenario), days=scenario.days - 1), rest))
 
 

@@ -89,6 +89,10 @@ class Day:
                 if gap == (trip.origin, trip.destination) and self.planned((unit, keys[0]), unit) == ():
                     self.rosters[unit] = (trip.key, *keys)
 
+    def is_let_go(self, trip: Trip) -> bool:
+        """Whether the train may leave sooner than the previous plan had it."""
+        return trip.key in self.as_planned and trip.start < self.as_planned[trip.key].start
+
     def planned(self, link: Link, unit: str) -> tuple[Activity, ...] | None:
         """The runs and inspections that the unit, or else another, was to make there. None: the link is new."""
         by_unit = self.links.get(link)

@@ -146,6 +146,8 @@ class Forecast:
         trip, ways, unit = ahead[0], self.ways, state.unit.name
         planned = self.day.planned((last, trip.key), unit)
         way = ways.as_planned(state, planned, trip.origin) if planned else None
+        if way and self.day.is_let_go(trip) and way.state.free > trip.start:
+            way = None  # it was timed for a hold that has been taken back
         if planned == ():
             way = self._standing(state, last, trip, as_planned=True)
         if way and self.rosters[unit] == self.day.rosters[unit]:

@@ -15,6 +15,7 @@ from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.fleet.services import correct_odometer
 from emuweb.planning.errors import Contradiction, Refused
 from emuweb.planning.models import IssuedOrder, StoredPlan
+from emuweb.workbench.services import Edit, edit_plan
 from scheduler import formats
 from tests import builders
 from tests.emuweb.small import Desk
@@ -161,3 +162,12 @@ def test_wear_that_differs_from_the_plans_start_is_kept(db, clock, dispatcher, a
     assert 'id="other-wear"' in as_dispatcher.get(reverse("days:close_day", args=[NEXT])).text
     desk.close(NEXT)
     assert Unit.objects.get(name=unit.name).km == unit.km + 70
+
+
+def test_the_look_ahead_is_not_edited_once_tomorrow_has_its_own_plan(db, clock, dispatcher):
+    Desk(dispatcher, days=2)
+    published(planned(dispatcher, NEXT), dispatcher)
+    today = in_force(DATE).plan
+    pin = Edit("pin", min(today.plan.units_on["G1", NEXT]), "G1", NEXT)
+    with pytest.raises(Refused, match="has a plan of its own"):
+        edit_plan(plan=today, edit=pin, user=dispatcher)

@@ -8,9 +8,11 @@ from django.urls import reverse
 
 from emuweb.days.services import day_input, in_force, is_stale
 from emuweb.days.services.overview import Overview
+from emuweb.disruptions.services import report_disruptions
 from emuweb.disruptions.services.trains import report_delays, report_for_trains
 from emuweb.imports.services import load_scenario
 from emuweb.planning.models import Disruption
+from scheduler import dispatch
 from tests import builders
 from tests.emuweb.small import NORTH_TO_MID, SMALL, TIMETABLE, Desk
 from tests.emuweb.steps import DATE, NEXT, at, planned, published
@@ -225,3 +227,26 @@ def test_a_report_that_is_sent_again_is_entered_once(desk, clock, as_dispatcher)
         as_dispatcher.post(address, {"train": train, "minutes": 10, "csrfmiddlewaretoken": token})
         desk.report("closure", **NORTH_TO_MID, start=at("21:00"))
     assert [row.record.train or row.kind for row in Disruption.objects.all()] == ["G3", "closure", "G4"]
+
+
+def test_a_unit_that_waits_in_the_depot_comes_out_as_soon_as_its_train_is_let_go(db, clock, dispatcher):
+    desk = Desk(dispatcher, units=SMALL.units[:1])
+    closure = desk.report("closure", **NORTH_TO_MID, start=at("07:00"), end=at("10:00"))
+    desk.recover()
+    published(planned(dispatcher), dispatcher)
+    assert next(act.start for act in in_force(DATE).plan.plan.activities["U1"] if act.is_move) > builders.at("08:05")
+    clock("08:05")
+    desk.end(closure, "08:05")
+    desk.recover()
+    assert desk.trains()["G1"] == "North 08:30 South 10:30"
+
+
+def test_a_formation_that_is_out_on_the_line_is_not_taken_back(desk, clock, dispatcher):
+    clock("07:00")
+    failure = desk.report("unit_failed", unit="U2", start=at("07:00"))
+    other = dispatch.Disruption("formation", "G2", cars=8, max_cars=16)
+    report_disruptions(date=DATE, records=[other], user=dispatcher, causes=lambda _: [failure.pk])
+    desk.replan()
+    clock("09:00")
+    desk.end(failure, "09:00")
+    assert [row.record.train for row, _ in Overview(DATE).decisions] == ["G2"]

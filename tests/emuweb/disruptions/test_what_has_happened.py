@@ -8,7 +8,7 @@ from django.urls import reverse
 from emuweb.accounts.models import AuditEntry
 from emuweb.days.services import day_input, in_force, is_stale, publish, replan
 from emuweb.disruptions.services import apply_option, report_disruption, start_recovery
-from emuweb.disruptions.services.actuals import actual_times
+from emuweb.disruptions.services.actuals import Actual, actual_times, record_times
 from emuweb.imports.services import load_scenario
 from emuweb.planning.errors import Contradiction, Refused
 from emuweb.planning.models import Disruption
@@ -267,3 +267,29 @@ def test_yesterday_decides_nothing_for_a_day_that_runs_by_its_own_plan(db, clock
     published(solved(start_recovery(date=DATE, user=dispatcher)), dispatcher)
     assert not Disruption.objects.filter(source="decision").exists()
     assert desk.close().plan.plan.now == builders.at("03:00+1")
+
+
+def test_an_arrival_after_the_units_next_train_left_needs_that_trains_time_too(desk, clock, dispatcher):
+    clock("12:00")
+    with pytest.raises(Contradiction, match="G2 cannot have left South at 10:30"):
+        desk.record("G1", arrival="11:00")
+    both = [Actual("G1", arrival=at("11:00")), Actual("G2", departure=at("11:15"))]
+    record_times(date=DATE, actuals=both, user=dispatcher)
+    assert run_of("G2") == ("11:15", "13:15")
+
+
+def test_a_train_whose_unit_has_only_just_come_in_is_still_at_the_platform(desk, clock):
+    clock("10:45")
+    desk.record("G1", arrival="10:40")
+    desk.recover()
+    assert desk.trains()["G2"] == "South 10:55 North 12:55"
+
+
+def test_what_ran_after_the_day_break_is_carried_over_as_fact(db, clock, dispatcher):
+    desk = Desk(dispatcher, days=2)
+    clock("09:00", NEXT)
+    unit = min(in_force(DATE).plan.plan.units_on["G1", NEXT])
+    desk.report("unit_failed", date=NEXT, unit=unit, start=at("07:00", NEXT), end=at("09:30", NEXT))
+    desk.replan()
+    desk.close()
+    assert (in_force(NEXT).plan.plan.now, unit_on(in_force(NEXT).plan, "G1")) == (9 * 60, unit)

@@ -384,6 +384,8 @@ def place_an_inspection(shift, dice):
     start = to_datetime(stored.date, dice.choice([slot.first, slot.last]))
     draft = offer(shift, edited(shift, stored, Edit("add_inspection", unit, start=start)))
     put_in_force(shift, dice, draft)
+    if start >= to_datetime(stored.date, stored.scenario.end):
+        return  # it finishes that plan's last night, and is no later plan's to keep
     shift.by_hand |= {
         work for work in work_of(draft) if (work.unit, work.what, work.start) == (unit, "inspection", start)
     }
