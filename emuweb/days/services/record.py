@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -11,10 +12,11 @@ from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
 from emuweb.days.services.clock import day_clock
-from emuweb.days.services.inputs import DayInput, governing
-from emuweb.planning.models import Disruption
+from emuweb.days.services.inputs import ONE_DAY, DayInput, day_input, governing, is_closed
+from emuweb.fleet.services import fleet_date
+from emuweb.planning.models import Disruption, Publication
 from emuweb.tables.services import renew_revision
-from scheduler import dispatch
+from scheduler import InputError, dispatch
 
 ENTERED = {
     Disruption.Source.REPORT: gettext_noop("reported"),
@@ -43,6 +45,18 @@ def past_of(day: DayInput, now: int | None = None) -> dispatch.Past | None:
     return dispatch.Past(plan.scenario, plan.plan, day.scenario, minute, [row.record for row in day.disruptions])
 
 
+def governed_days() -> list[DayInput]:
+    """The open days that have a plan of their own, or the eve's. One without a timetable has no input."""
+    stored_for = fleet_date()
+    published = Publication.objects.filter(date__gte=stored_for - ONE_DAY if stored_for else dt.date.min)
+    spans = published.values_list("date", "plan__days")
+    days = []
+    for date in sorted({date + ONE_DAY * ahead for date, length in spans for ahead in range(min(length, 2))}):
+        with contextlib.suppress(InputError):
+            days += [] if is_closed(date) else [day_input(date)]
+    return days
+
+
 def entry(record: dispatch.Disruption, date: dt.date, **fields: Any) -> Disruption:
     """An unsaved row. Unless `last_date` says otherwise, it is about its own day alone."""
     date = record.date or date
@@ -66,10 +80,13 @@ def retire(rows: Iterable[Disruption], ending: Disruption.Ending, user: Any) -> 
     renew_revision()  # inputs that are kept hold these rows as they were
 
 
-def keep_times(past: dispatch.Past, changed: DayInput, user: Any) -> None:
-    """A change to the line or the timetable holds from the clock onwards: trains that have run keep their times."""
-    records = past.times_to_keep(changed.scenario)
-    enter([entry(record, changed.scenario.date, source=Disruption.Source.PLAN) for record in records], user)
+def keep_times(before: Iterable[DayInput], user: Any) -> None:
+    """After a change to the line or the timetable, which holds from the clock onwards. Trains stay as they ran."""
+    for day in before:
+        if (past := past_of(day)) and past.left:
+            with contextlib.suppress(InputError):
+                records = past.times_to_keep(day_input(day.scenario.date).scenario)
+                enter([entry(record, day.scenario.date, source=Disruption.Source.PLAN) for record in records], user)
 
 
 def catch_up(past: dispatch.Past, user: Any) -> None:

@@ -12,14 +12,13 @@ from django.utils.translation import gettext as _
 
 from emuweb.days.services.decisions import reopen
 from emuweb.days.services.inputs import day_input, input_of, is_closed, reported_from
-from emuweb.days.services.record import keep_times, past_of, retire
+from emuweb.days.services.record import governed_days, keep_times, past_of, retire
 from emuweb.days.services.reported import RESCUING, WITH_AN_END
 from emuweb.disruptions.services import rescues
 from emuweb.disruptions.services.contradictions import check_facts, contradiction
 from emuweb.disruptions.services.reporting import report_disruption, require_open, store_records
-from emuweb.fleet.services import fleet_date
 from emuweb.planning.errors import Refused
-from emuweb.planning.models import Disruption, Publication
+from emuweb.planning.models import Disruption
 from emuweb.tables.services import writing
 from scheduler import InputError, Text, dispatch
 
@@ -72,16 +71,11 @@ def _clashes(row: Disruption) -> list[Text]:
 @contextlib.contextmanager
 def _from_the_clock(row: Disruption, user: Any) -> Iterator[None]:
     """Around the end of an entry: the trains that ran under it stay as they ran, and its decisions are open again."""
-    planned = Publication.objects.filter(date__gte=max(row.date, fleet_date() or row.date))
-    days = []
-    for date in sorted({row.date, *planned.values_list("date", flat=True)}):
-        with contextlib.suppress(InputError):
-            days += [] if is_closed(date) else [day_input(date)]
-    pasts = [past_of(day) for day in days]
+    days = governed_days()
     yield
-    for day, past in zip(days, pasts, strict=True):
-        if past and row.kind == "speed_limit":
-            keep_times(past, day_input(day.scenario.date), user)
+    if row.kind == "speed_limit":
+        keep_times(days, user)
+    for day in days:
         check_facts(day, day_input(day.scenario.date), (), correction=False)
     reopen([row], user)
 

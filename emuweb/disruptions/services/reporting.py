@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from emuweb.days.services.decisions import reopen, superseded_by
 from emuweb.days.services.inputs import DayInput, day_input, in_force, is_closed, reported_from
-from emuweb.days.services.record import enter, entry, keep_times, past_of, retire
+from emuweb.days.services.record import enter, entry, governed_days, keep_times, past_of, retire
 from emuweb.days.services.reported import ABOUT_THE_LINE, ABOUT_UNITS, RESCUING, WITH_AN_END, agrees, service_date
 from emuweb.disruptions.services import rescues
 from emuweb.disruptions.services.contradictions import check_facts, check_report
@@ -82,6 +82,7 @@ def store_records(
     by_day: dict[dt.date, list[dispatch.Disruption]] = {}
     for record in (_dated(record, date) for record in records):
         by_day.setdefault(record.date or date, []).append(record)
+    slowed = governed_days() if any(record.kind == "speed_limit" for record in records) else []
     entered: list[Disruption] = []
     for on, its_records in by_day.items():
         require_open(on)
@@ -96,6 +97,7 @@ def store_records(
                 row.source, row.causes = Disruption.Source.DECISION, causes(row.record)
         entered += enter(rows, user)
         _follow_up(before, rows, user, correction)
+    keep_times(slowed, user)
     return entered
 
 
@@ -126,13 +128,11 @@ def _correct_times(day: DayInput, rows: Sequence[Disruption], user: Any) -> None
 
 
 def _follow_up(before: DayInput, rows: Sequence[Disruption], user: Any, correction: bool) -> None:
-    """What has run keeps its times, and a decision whose cause has changed is open again."""
+    """The facts must still fit together, and a decision whose cause has changed is open again."""
     if all(row.is_decision for row in rows):
         return
     date = before.scenario.date
     check_facts(before, day_input(date), rows, correction)
-    if any(row.kind == "speed_limit" for row in rows) and (past := past_of(before)):
-        keep_times(past, day_input(date), user)
     news = [row for row in rows if not (row.is_actual_time and agrees(before.scenario, row.record))]
     reopen(superseded_by(news, before.disruptions), user)
 

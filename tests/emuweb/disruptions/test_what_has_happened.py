@@ -293,3 +293,11 @@ def test_what_ran_after_the_day_break_is_carried_over_as_fact(db, clock, dispatc
     desk.replan()
     desk.close()
     assert (in_force(NEXT).plan.plan.now, unit_on(in_force(NEXT).plan, "G1")) == (9 * 60, unit)
+
+
+def test_trains_that_ran_by_the_eves_plan_keep_their_times_too(db, clock, dispatcher):
+    Desk(dispatcher, days=2)
+    clock("13:00", NEXT)
+    later = tuple(replace(row, departure=row.departure + 5, arrival=row.arrival + 5) for row in SMALL.trains)
+    load_scenario(scenario=replace(SMALL, trains=later), user=None, tables={"timetable"})
+    assert clock_text(day_input(NEXT).scenario.trips["G1", NEXT].start) == "08:00"

@@ -42,7 +42,7 @@ def _compare_with_the_past(shift, stored, now, earliest):
         new = planned[work.beginning]
         if work in logbook.finished and work.end < now:
             assert new == work, f"a plan changes what is over: {work} is now {new}"
-        elif logbook.sure_until(work.unit) > now:
+        elif logbook.sure_until(work.unit) > now and not _stands_before_a_closure(shift, new):
             assert new.end >= min(earliest, work.end), f"a plan ends something in the past: {work} is now {new}"
     noted = {work.beginning for work in logbook}
     was_planned = {(work.unit, work.what, work.date) for work in shift.was_in_force}
@@ -55,6 +55,12 @@ def _compare_with_the_past(shift, stored, now, earliest):
             for part in ("start", "end"):
                 actual = logbook.times.get((*work.train, part))
                 assert actual in (None, getattr(work, part)), f"a plan differs from an actual time: {work}, {actual}"
+
+
+def _stands_before_a_closure(shift, work):
+    """No train enters a closed line, whatever a plan had for it."""
+    sections = ({row.origin, row.destination} for row in shift.closures.values())
+    return any(work.destination in section and _is_closed(shift, section, work.end) for section in sections)
 
 
 def _trains(works):
