@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from django.utils import timezone
 
+from emuweb.days.services.clock import wall_minute
 from emuweb.days.services.inputs import ONE_DAY, in_force, is_closed, reported_from
+from emuweb.days.services.reach import days_governed
 from emuweb.fleet.services import fleet_date, reserve_units
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Publication
@@ -91,9 +93,10 @@ class Facts:
         follows_open_day = stored_for < date and in_force(date - ONE_DAY) is not None
         self.starts_from_stored_fleet = stored_for <= date and not follows_open_day
         self.is_superseded = is_past and stored_for > date
-        # On a day that is over, the clock does not say how far the dispatcher has got. Any unit may have run, unless
-        # the plan was only carried over. But a timetable may still be corrected for trains that no re-plan has frozen.
-        self.now = max(self.plan.now or 0, 0 if is_past else clock)
+        # On a past day that is rehearsed, the clock does not say how far the dispatcher has got. Any unit may have run,
+        # unless the plan was only carried over. But a timetable may still be corrected for trains that are not frozen.
+        self.now = max(self.plan.now or 0, wall_minute(self.planned) or 0)
+        self.days = days_governed(held.plan)
         may_be_over = is_past and self.starts_from_stored_fleet and not held.is_carried_over
         self.units_until = max(self.now, (self.planned.start + DAY) * may_be_over)
 
@@ -107,7 +110,9 @@ class Facts:
         ):
             return  # another railway has taken its place, so nothing of the plan can be misread
         yield from self._of_units(live, begun)
-        yield from self._of_trains(live)
+        yield from self._of_trains(live, 0)
+        for day in range(1, min(self.days, 1 + (self.now - self.planned.start) // DAY)):
+            yield from self._of_trains(stored_scenario(date=live.date + day * ONE_DAY), day)
         places = {end for acts in begun.values() for act in acts for end in (act.origin, act.destination)}
         for place in sorted(places):
             is_known = place in live.station_by_name or live.is_depot(place)
@@ -147,7 +152,7 @@ class Facts:
                 whats.append(Text("make {} ready only after it began its work", "使 {} 的可用时间晚于其已开始的任务"))
             yield from (Contradiction(name, what, AFTER_CLOSING) for what in whats)
 
-    def _of_trains(self, live: Scenario) -> Iterator[Contradiction]:
+    def _of_trains(self, live: Scenario, day: int) -> Iterator[Contradiction]:
         reports = (row.record for row in reported_from(live.date).filter(kind="cancel"))
         cancelled = {(record.train, record.date) for record in reports}
         ran = {act.key: act for acts in self._begun(self.now).values() for act in acts if act.key}
@@ -160,7 +165,7 @@ class Facts:
                 yield Contradiction(
                     act.train, Text("reroute {}, which has left", "改变已发车的 {} 的起讫站"), AS_A_REPORT
                 )
-            elif act.start < self.now <= trip.start:
+            elif act.start < self.now <= trip.start + day * DAY:
                 yield Contradiction(act.train, Text("put off {}, which has left", "推迟已发车的 {}"), AS_A_REPORT)
 
 

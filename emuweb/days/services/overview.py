@@ -126,7 +126,11 @@ class Overview:
     def stranded(self) -> list[dispatch.StrandedUnit]:
         """Without those that began the day elsewhere, of which the plan in force knows nothing."""
         elsewhere = {start.real.name for start in self.misplaced}
-        return [row for row in self.stored.stranded if row.unit not in elsewhere] if self.stored else []
+        return (
+            [row for row in self.stored.stranded if row.unit not in elsewhere]
+            if self.stored and not self.closing
+            else []
+        )
 
     @property
     def is_closed(self) -> bool:

@@ -301,3 +301,5 @@ def test_trains_that_ran_by_the_eves_plan_keep_their_times_too(db, clock, dispat
     later = tuple(replace(row, departure=row.departure + 5, arrival=row.arrival + 5) for row in SMALL.trains)
     load_scenario(scenario=replace(SMALL, trains=later), user=None, tables={"timetable"})
     assert clock_text(day_input(NEXT).scenario.trips["G1", NEXT].start) == "08:00"
+    with pytest.raises(Refused, match="remove G1, which has left"):
+        load_scenario(scenario=replace(SMALL, date=NEXT, trains=later[1:]), user=None, tables={"timetable"})

@@ -155,7 +155,8 @@ def every_unit_has_a_way_back(shift):
         endable = {row.record.unit for row in page.day.disruptions if row.pk in page.endable}
         for outage in (row for row in page.day.scenario.outages if row.end is None):
             assert outage.unit in endable, f"a failure cannot be ended: {outage.unit}"
-        for unit in scenario.units:
+        elsewhere = {start.real.name for start in page.misplaced}  # for these the page asks for a re-plan
+        for unit in (unit for unit in scenario.units if unit.name not in elsewhere):
             activities = page.stored.plan.activities.get(unit.name, ())
             place = activities[-1].destination if activities else unit.location
             may_stay = scenario.is_depot(place) or any(s.name == place and s.overnight_units for s in scenario.stations)
