@@ -43,7 +43,10 @@ def _compare_with_the_past(shift, stored, now, earliest):
         if work in logbook.finished and work.end < now:
             assert new == work, f"a plan changes what is over: {work} is now {new}"
         elif logbook.sure_until(work.unit) > now and not _stands_before_a_closure(shift, new):
-            assert new.end >= min(earliest, work.end), f"a plan ends something in the past: {work} is now {new}"
+            made_at = to_datetime(stored.date, stored.plan.now or 0)  # a forecast may have come true since
+            assert new.end >= min(earliest, max(made_at, work.start), work.end), (
+                f"a plan ends something in the past: {work} is now {new}"
+            )
     noted = {work.beginning for work in logbook}
     was_planned = {(work.unit, work.what, work.date) for work in shift.was_in_force}
     for work in (work for work in planned.values() if work.start < earliest and work.beginning not in noted):
