@@ -219,6 +219,11 @@ def began_elsewhere(date):
     return bool(in_force(date) and Overview(date).misplaced)
 
 
+def hesitate(shift, date, minutes):
+    """Not before a correction, which vouches for all that the plan has up to the clock."""
+    shift.wait(0 if began_elsewhere(date) else minutes)
+
+
 def put_in_force(shift, dice, draft):
     held, corrects = in_force(draft.date), began_elsewhere(draft.date)
     asked = {"plan": draft, "user": shift.user, "replaces": held.number if held else 0}
@@ -255,7 +260,7 @@ def replanned(shift, date):
 @step(2)
 def plan_again(shift, dice):
     draft = replanned(shift, some_day(shift, dice))
-    shift.wait(dice.choice([0, 0, 3, 20]))
+    hesitate(shift, draft.date, dice.choice([0, 0, 3, 20]))
     put_in_force(shift, dice, draft)
 
 
@@ -270,7 +275,7 @@ def take_a_way_out(shift, dice, date):
     for option in options:
         offer(shift, option.plan)
     option = dice.choice([options[0], *options])
-    shift.wait(dice.choice([0, 0, 0, 0, 3, 20]))
+    hesitate(shift, date, dice.choice([0, 0, 0, 0, 3, 20]))
     words = f"apply “{option.title}”: {'; '.join(str(record.describe()) for record in option.records)}"
     asked = {"option": option, "user": shift.user, "correction": began_elsewhere(date)}
     applied = shift.ask(words, lambda: apply_option(**asked), twice=chance(dice))
