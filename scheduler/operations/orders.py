@@ -60,9 +60,12 @@ def orders(scenario: Scenario, old: Plan, new: Plan, *, retimed: bool = False) -
     """By time, what is done differently in the new plan.
 
     A train that only has other times or ends gets an order with `retimed`: that is how a hold is passed on.
+    What is over by the new plan's clock is not ordered, but a train that has not run is still called off.
     """
     was, now = _rosters(scenario, old), _rosters(scenario, new)
     found = [*_train_orders(scenario, was, now, retimed), *_other_orders(scenario, was, now)]
+    if new.now is not None:
+        found = [order for order in found if order.end > new.now or (order.key and not order.units)]
     return sorted(found, key=lambda order: (order.minute, order.kind, order.text))
 
 
@@ -88,6 +91,8 @@ def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool)
             )
         elif units != old_units:
             parts.append(_replacement(units, old_units))
+        if not old_units:
+            parts.append(Text(_run(act), _run(act)))
         if parts:
             start = scenario.trips[key].start if key in scenario.trips else act.start
             train = f"{act.train} {clock_text(start)}"
@@ -97,8 +102,12 @@ def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool)
             yield Order("train", start, act.origin, key, units, old_units, text, end=end, subjects=subjects)
 
 
+def _run(act: Activity) -> str:
+    return f"{act.origin} {clock_text(act.start)} → {act.destination} {clock_text(act.end)}"
+
+
 def _new_run(old: Activity, new: Activity) -> Text:
-    was, now = (f"{a.origin} {clock_text(a.start)} → {a.destination} {clock_text(a.end)}" for a in (old, new))
+    was, now = _run(old), _run(new)
     return Text(f"now {now}, instead of {was}", f"改为 {now}（原为 {was}）")
 
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 from emuweb.days.services.clock import day_clock
 from emuweb.days.services.closing import day_left_open
 from emuweb.days.services.closures import Crossing, crossings
-from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, rolled_over
+from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, in_force, rolled_over
 from emuweb.days.services.limits import near_limits
 from emuweb.days.services.orders import standing_at
 from emuweb.days.services.reported import WITH_AN_END
@@ -193,6 +193,29 @@ class Overview:
         return [Decided(row, [causes[pk] for pk in row.causes]) for row in rows]
 
     @cached_property
+    def decisions_in_all(self) -> list[tuple[Decided, int | None]]:
+        """A hold that is only a part of its train's delay comes with all the minutes by which the train leaves late."""
+        return [(decided, self._late_in_all(decided.row)) for decided in self.decisions]
+
+    def _late_in_all(self, row: Disruption) -> int | None:
+        if row.kind != "delay" or self.day is None:
+            return None
+        key = row.record.train, row.record.date or row.date
+        trip, due = self.day.scenario.trips.get(key), self.day.timetabled.trips.get(key)
+        if trip is None or due is None or trip.origin != due.origin:
+            return None
+        return late if (late := trip.start - due.start) > (row.record.minutes or 0) else None
+
+    @cached_property
+    def ended(self) -> set[int]:
+        """The closures, speed limits and failures that are over by the clock, or by the end of a closed day."""
+        rows = [row for row, _state in self.disruptions if row.kind in WITH_AN_END]
+        if self.day or self.stored is None:
+            return {row.pk for row in rows} - self.endable
+        now = min(timezone.now(), to_datetime(self.date, self.stored.scenario.start + DAY))
+        return {row.pk for row in rows if row.record.end and row.record.end <= now}
+
+    @cached_property
     def reopened(self) -> list[Disruption]:
         """The decisions of the plan in force whose causes have ended or changed."""
         if not (self.day and self.stored):
@@ -339,7 +362,7 @@ class Overview:
             return "plan" if self.day.scenario.units else "fleet"
         if self.stale or any(crossing.report for crossing in self.crossings):
             return "choose" if self.recovery else "replan"
-        if self.left_open:
+        if self.left_open and (earlier := in_force(self.left_open)) and _is_over(earlier.plan.scenario):
             return "close_earlier"
         if self.tomorrow and self.tomorrow.must_be_replanned and not _is_over(self.day.scenario):
             return "replan_tomorrow"

@@ -20,7 +20,7 @@ from emuweb.days.services.orders import (
 from emuweb.days.services.publishing import against_the_past, descends_from
 from emuweb.days.services.reach import days_governed, reaching, taking_over
 from emuweb.planning.figures import Figures
-from emuweb.planning.models import Disruption, IssuedOrder, Publication, StoredPlan
+from emuweb.planning.models import Disruption, IssuedOrder, Publication, Run, StoredPlan
 from emuweb.planning.wording import joined, said
 from scheduler import InputError, Text, dispatch
 
@@ -45,6 +45,7 @@ def _in_full(row: IssuedOrder) -> Text:
 @dataclass(frozen=True)
 class Review:
     stored: StoredPlan
+    search: Run | None = None  # one that is over and done with: the plan is seen as it was when that began
 
     @cached_property
     def held(self) -> Publication | None:
@@ -63,6 +64,8 @@ class Review:
     @cached_property
     def old(self) -> StoredPlan | None:
         """The plan that governs its date, or did until this one. It may be an earlier day's."""
+        if self.search:
+            return self.search.previous
         if self.publication:
             return self.publication.replaced
         if self.held or self.stored.is_study:
@@ -82,6 +85,10 @@ class Review:
             days = self.publication.days_governed
             withdrawals = {"countermanded_by__publication": self.publication, "countermanded_by__kind": "withdrawal"}
             void = list(IssuedOrder.objects.filter(**withdrawals).select_related("publication"))
+        elif self.search:
+            later = Publication.objects.filter(date__gt=self.stored.date, published_at__lte=self.search.created_at)
+            dates = later.values_list("date", flat=True)
+            days, void = min([self.stored.days, *((date - self.stored.date).days for date in dates)]), []
         else:
             days, void = days_governed(self.stored), left_without_plan(self.stored)
         return [*orders_between(self.old, self.stored, days), *(withdrawal(row, self.stored.date) for row in void)]

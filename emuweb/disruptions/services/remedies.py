@@ -80,6 +80,8 @@ def apply_remedy(*, plan: StoredPlan, records: Sequence[dispatch.Disruption], us
                 return run
         elif records:
             _enter(plan, records, key, user)
+        elif run := _run_after_any_remedy(plan):
+            return run
         if plan.days > MOST_DAYS:
             return plan_day(date=plan.date, days=MOST_DAYS, user=user)
         kind = Run.Kind.REPLAN if governing(plan.date) else Run.Kind.REPAIR
@@ -94,6 +96,14 @@ def _run_after(decision: Disruption, plan: StoredPlan) -> Run | None:
     has_an_answer = Q(status__in=Run.ACTIVE) | Q(plans__discarded=False)
     runs = Run.objects.filter(has_an_answer, source=plan).order_by("pk")
     return next((run for run in runs if decision.pk in run.disruption_ids), None)
+
+
+def _run_after_any_remedy(plan: StoredPlan) -> Run | None:
+    """Once a remedy is entered, the plan's list says that no change is needed. That leads to the remedy's draft."""
+    day = day_input(plan.date, plan.days)
+    taken = (row for row in day.disruptions if row.request_key.startswith(MARK) and row.pk not in plan.disruption_ids)
+    runs = filter(None, (_run_after(row, plan) for row in taken))
+    return next((run for run in runs if all(map(day.is_input_of, run.plans.all()))), None)
 
 
 def _at_the_clock(standing: PlanAtClock, records: Sequence[dispatch.Disruption]) -> list[dispatch.Disruption]:

@@ -53,13 +53,14 @@ def options(request: HttpRequest, pk: int) -> HttpResponse:
     assert run.previous
     unanswered = Disruption.objects.filter(pk__in=set(run.disruption_ids) - set(run.previous.disruption_ids))
     news = list(unanswered.exclude(source=Disruption.Source.PLAN))
+    applied = next((option for option in found if option.publication), None)
     context = {
         "date": run.date,
         "news": news,
-        "columns": [(option, Review(option.plan)) for option in found],
+        "columns": [(option, Review(option.plan, run if outdated or applied else None)) for option in found],
         "figures": _figures(found),
         "any_uncovered": any(option.plan.uncovered_count for option in found),
-        "applied": next((option for option in found if option.publication), None),
+        "applied": applied,
         "outdated": outdated,
     }
     return render(

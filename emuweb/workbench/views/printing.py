@@ -13,9 +13,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from emuweb.days.services import in_force
-from emuweb.days.services.reach import taking_over
+from emuweb.days.services.reach import days_governed, reaching, taking_over
+from emuweb.days.services.tomorrow import Tomorrow
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench.chart import Chart, home_depot
+from emuweb.workbench.papers import papers_in_force
 from emuweb.workbench.words import chart_words
 from scheduler import DAY, Activity, UnitTrace, dispatch, formats, to_datetime
 
@@ -44,6 +46,18 @@ def _heading(stored: StoredPlan) -> dict[str, Any]:
         day_break = to_datetime(other, stored.scenario.start)
         state = _("In force only until %(time)s") % {"time": f"{day_break:%m-%d %H:%M}"}
     return {"stored": stored, "state": state, "states": states, "depot_papers": formats.DEPOT_PAPERS}
+
+
+def _night_states(stored: StoredPlan) -> dict[dt.date, str]:
+    """Of the nights that one plan in force begins and another ends, where the second no longer follows."""
+    states = {}
+    for day in range(days_governed(stored) + 1):
+        date = stored.date + dt.timedelta(day)
+        eve, later = date - dt.timedelta(1), in_force(date)
+        if later and reaching(eve) and Tomorrow.of(later).must_be_replanned:
+            about = {"time": f"{to_datetime(date, stored.scenario.start):%m-%d %H:%M}", "date": date}
+            states[eve] = _("Holds only until %(time)s: %(date)s must be re-planned") % about
+    return states
 
 
 def _choices(stored: StoredPlan) -> dict[str, object]:
@@ -115,21 +129,30 @@ def papers(request: HttpRequest, pk: int, sheet: str) -> HttpResponse:
         raise Http404
     stored, query = get_object_or_404(StoredPlan, pk=pk), request.GET
     heading = _heading(stored)
-    every = formats.depot_papers(stored.scenario, stored.plan, sheet, get_language() or "en")
+    states, language, held = heading["states"], get_language() or "en", in_force(stored.date)
+    last_date = stored.date + dt.timedelta(stored.days - 1)
+    ends_blind = sheet == "night_plan"
+    if held and held.plan_id == stored.pk:
+        every = papers_in_force(stored, sheet, language)
+        if sheet == "night_plan":
+            states = {stored.date - dt.timedelta(1): _("In force")} | states | _night_states(stored)
+            ends_blind = not in_force(last_date + dt.timedelta(1))
+    else:
+        every = formats.depot_papers(stored.scenario, stored.plan, sheet, language)
     days = sorted({str(paper.date) for paper in every})
     day = next((day for day in (query.get("day"), str(stored.date)) if day in (*days, "all")), "all")
     context = {
         "sheet": sheet,
         "title": formats.DEPOT_PAPERS[sheet],
         "papers": [
-            (paper, heading["states"].get(paper.date, heading["state"]))
+            (paper, states.get(paper.date, heading["state"]))
             for paper in every
             if day in ("all", str(paper.date)) and (not paper.depot or query.get("depot", "") in ("", paper.depot))
         ],
         "depots": sorted({paper.depot for paper in every} - {""}),
         "days": days,
         "day": day,
-        "last_night": sheet == "night_plan" and day in ("all", str(stored.date + dt.timedelta(stored.days - 1))),
+        "last_night": ends_blind and day in ("all", str(last_date)),
         "size": "a3" if query.get("size") == "a3" else "a4",
     }
     return render(request, "workbench/papers.html", heading | context)

@@ -11,7 +11,7 @@ from scheduler.model import DAY, Activity, Plan, Scenario, Text, activities_by_u
 from scheduler.operations.disruptions.impact import trains_of
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.timetables import with_trips
-from scheduler.operations.orders import orders
+from scheduler.operations.orders import Rosters, orders
 from scheduler.operations.punctuality import punctuality
 from scheduler.operations.recovery.day import day_break_after, detour_price, minute_price
 from scheduler.validation import Report
@@ -95,7 +95,7 @@ def recovery_of(
     now = plan.now or scenario.start
     old, new = activities_by_unit(previous, scenario.date), activities_by_unit(plan, scenario.date)
     day_break = day_break_after(scenario, now)
-    missing = _morning_stock(scenario, old, day_break) - _morning_stock(scenario, new, day_break)
+    missing = _missing(scenario, old, new, now)
     inspections = [_inspections(rosters, now, day_break + MORNING) for rosters in (old, new)]
     kinds = Counter(record.kind for record in records)
     figures = RecoveryFigures(
@@ -123,13 +123,25 @@ def _lets_go(due: Scenario, scenario: Scenario, previous: Plan, now: int) -> boo
     return False
 
 
-def _morning_stock(scenario: Scenario, rosters: dict[str, list[Activity]], day_break: int) -> Counter[tuple[str, str]]:
+def _missing(scenario: Scenario, old: Rosters, new: Rosters, now: int) -> Counter[tuple[str, str]]:
+    """A unit that had no train ahead of it, and is out of service or waits for its rescue, is missed nowhere."""
+    day_break = day_break_after(scenario, now)
+    idle = {unit.name for unit in scenario.units} - {
+        unit for unit, acts in old.items() if any(act.key and act.end > now for act in acts)
+    }
+    out = {unit for unit, spans in scenario.outage_spans.items() if any(a <= day_break < b for a, b in spans)}
+    rescued = {unit for unit, acts in new.items() if any(act.rescue and act.start >= now for act in acts)}
+    wanted = _morning_stock(scenario, old, day_break, without=idle & (out | rescued))
+    return wanted - _morning_stock(scenario, new, day_break, without=idle & out)
+
+
+def _morning_stock(scenario: Scenario, rosters: Rosters, day_break: int, without: set[str]) -> Counter[tuple[str, str]]:
     """By place and type. What follows the plan's end belongs to its last night."""
     stock: Counter[tuple[str, str]] = Counter()
     until = day_break + DAY * (day_break == scenario.end)
     for unit in scenario.units:
         places = [unit.location, *(act.destination for act in rosters.get(unit.name, ()) if act.start < until)]
-        stock[places[-1], unit.type] += 1
+        stock[places[-1], unit.type] += unit.name not in without
     return stock
 
 

@@ -4,7 +4,7 @@ import { describe } from "./describe.js";
 import { fontLoaded, readJson } from "./dom.js";
 import { Gantt } from "./gantt.js";
 import { listenToKeys } from "./keys.js";
-import { buildModel, findSubject } from "./model.js";
+import { buildModel, findSubject, nextOf } from "./model.js";
 import { Panel } from "./panel.js";
 import { Tooltip } from "./tooltip.js";
 
@@ -40,7 +40,8 @@ function listenToFilters(gantt) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const { rows, search, frame } = gantt;
-    const found = rows.flatMap((row) => row.acts).find(search.act) ?? rows.find((row) => row.line)?.line.unit;
+    const matches = rows.flatMap((row) => row.acts).filter(search.act);
+    const found = nextOf(matches, gantt.model.clock) ?? rows.find((row) => row.line)?.line.unit;
     if (found) gantt.goTo(found);
     frame.scroller.focus({ preventScroll: true });
   });

@@ -8,6 +8,9 @@ import { isPlain, isTyping } from "./keys.js";
 import { fetchJson } from "./panel.js";
 import { moment } from "./scale.js";
 
+// A plan of several days has a train of one number on each.
+const dated = ({ train, date }) => (date ? `${train} (${date})` : train);
+
 const FIELDS = ["action", "unit", "train", "date", "to", "start", "new_start", "level"];
 
 export class Editor {
@@ -119,7 +122,7 @@ export class Editor {
     const { returns, alone, withReturn } = await choices;
     let chosen = action;
     if (returns) {
-      const names = { train: subject.train, unit: to, returns: returns.join(", ") };
+      const names = { train: dated(subject), unit: to, returns: returns.join(", ") };
       chosen = await chooseAction(say("returnTitle", names), [
         { action: "with_return", label: say("withReturn", names), legal: withReturn.includes(to) },
         { action: "move", label: say("alone", names), legal: alone.includes(to) },
@@ -181,7 +184,7 @@ export class Editor {
       : [[say("unit"), others]];
     gantt.hint("");
     gantt.showLegal(legal);
-    const to = await chooseUnit(say(`${action}Title`, { train: subject.train, unit: own?.name }), groups);
+    const to = await chooseUnit(say(`${action}Title`, { train: dated(subject), unit: own?.name }), groups);
     gantt.showLegal(null);
     if (to) await this.give(action, subject, to, choices);
   }

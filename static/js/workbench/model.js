@@ -80,6 +80,12 @@ export function buildModel(data) {
 export const breaksRule = (subject) => subject.faults.some((fault) => !fault.notice);
 export const hasFault = (unit) => breaksRule(unit) || unit.acts.some(breaksRule);
 
+/** Of several, such as one train's runs on two days, the first that is not over; failing that, the first. */
+export function nextOf(acts, now) {
+  const byTime = [...acts].sort((one, other) => one.start - other.start);
+  return byTime.find((act) => act.end > (now ?? -Infinity)) ?? byTime[0];
+}
+
 /** What an address such as `?train=G1&on=2019-07-11&unit=A` points at. */
 export function findSubject(model, { unit: typedUnit, train: typedTrain, on, at }) {
   const [unit, train] = [matchName(typedUnit, model.unitNames), matchName(typedTrain, model.trainNames)];

@@ -137,3 +137,10 @@ def test_edits_pins_and_the_first_remedy_outlive_a_second(db, clock, dispatcher)
     assert (draft.plan.uncovered, unit_on(draft, "C5"), unit_on(draft, "C6")) == ((), taker, taker)
     assert (draft.scenario.pinned["C6", DATE], draft.plan.dropped) == ({taker}, ())
     published(draft, dispatcher)
+
+
+def test_no_change_after_a_remedy_leads_to_the_remedys_draft(short, dispatcher):
+    run = apply_remedy(plan=short, records=delay_for(short, "G3"), user=dispatcher)
+    solved(run)
+    assert remedies_for(plan=short, train="G3")[0].records == []
+    assert apply_remedy(plan=short, records=[], user=dispatcher) == run

@@ -288,3 +288,10 @@ def test_many_stranded_units_take_one_line(db, clock, dispatcher, as_dispatcher)
     Desk(dispatcher, units=(*SMALL.units, *(builders.unit(f"S{number}", "South", hours=60) for number in range(4))))
     page = as_dispatcher.get(reverse("days:day", args=[DATE])).text
     assert "<summary>4 units are stranded</summary>" in page and page.count("kind=tow&amp;unit=S") == 4
+
+
+def test_a_unit_that_is_towed_home_is_not_missed_at_its_station(stuck, desk):
+    desk.report("tow", unit="U1")
+    first = desk.ways_out()[0]
+    assert any(act.rescue for act in first.plan.plan.activities["U1"])
+    assert first.figures["misplaced"] == 0

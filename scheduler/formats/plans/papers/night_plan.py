@@ -91,6 +91,9 @@ def _stays_of(words: Wording, unit: str) -> Iterator[tuple[str, DepotRun | None,
         if past.unit == unit and scenario.span(past)[1] > scenario.start
     ]
     for at, act in enumerate(activities):
+        if act.origin != place:  # the plans of two days do not join
+            yield place, arrival, None, tasks
+            place, arrival, tasks = act.origin, None, []
         if act.origin == act.destination:
             tasks.append(act)
         else:
