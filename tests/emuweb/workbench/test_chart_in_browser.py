@@ -4,9 +4,11 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from emuweb.planning.models import Publication
 from emuweb.planning.storing import store_plan
 from tests.browser import assert_accessible
 from tests.builders import at, plan, scenario, train, unit
+from tests.emuweb.small import Desk
 from tests.emuweb.workbench.day import (
     PLAN,
     ROSTERS,
@@ -178,3 +180,16 @@ def test_empty_runs_for_different_trains_are_not_coupled(stored, visit):
     rosters = plan(day, U1="Depot>A 07:35, G1, B>Depot 09:15", U2="Depot>A 07:35, G3, B>Depot 09:15")
     page = visit(url("chart", store_plan(scenario=day, plan=rosters)))
     assert (page.locator(".lane .empty-bar").count(), page.locator(".lane .coupled").count()) == (4, 0)
+
+
+def test_search_finds_the_next_run_of_a_train_and_the_move_dialog_dates_it(clock, dispatcher, visit):
+    Desk(dispatcher, days=2)
+    stored = Publication.objects.get().plan
+    for time, date in (("07:00", "2019-07-11"), ("11:00", "2019-07-12")):
+        clock(time)
+        page = visit(url("edit", stored))
+        page.fill("[name=q]", "G1")
+        page.press("[name=q]", "Enter")
+        page.wait_for_url(re.compile(f"on={date}"))
+    page.keyboard.press("m")
+    expect(page.locator("[data-unit-dialog]")).to_contain_text("Give G1 (2019-07-12) to")
