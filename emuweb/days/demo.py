@@ -6,7 +6,8 @@ import datetime as dt
 import time
 
 from emuweb.days import services
-from emuweb.days.services.overview import DEMO_REASON, working_date
+from emuweb.days.services.overview import DEMO_REASON
+from emuweb.days.services.working_date import working_date
 from emuweb.planning.models import Publication, Run
 from emuweb.runs.worker.supervision import OVERRUN, execute
 

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
-from emuweb.days.services.overview import working_date
+from emuweb.days.services.working_date import working_date
 from emuweb.planning.errors import Refused
 from emuweb.planning.fields import errors_into
 from emuweb.planning.models import Run, StoredPlan, WhatIf

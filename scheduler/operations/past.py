@@ -207,12 +207,21 @@ class Past:
             planned = {_outline(act): act for act in theirs.get(unit, ())}
             for outline, act in done.items():
                 if since <= act.start < self.now and outline not in planned:
-                    what = _named(act)
+                    what = self.named(act)
                     yield Text(f"{unit} has begun {what}", f"{unit} 已开始执行 {what.zh}")
             for outline, act in planned.items():
                 if since <= act.start < self.now - TIME_TO_ORDER and outline not in done:
-                    what = _named(act)
+                    what = self.named(act)
                     yield Text(f"the time has passed for {unit} to begin {what}", f"{unit} 已来不及执行 {what.zh}")
+
+    @staticmethod
+    def named(act: Activity) -> Text:
+        at = clock_text(act.start)
+        if act.is_inspection:
+            return Text(f"an inspection at {at}", f"{at} 的检修")
+        if act.train:
+            return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
+        return Text(f"an empty run at {at}", f"{at} 的空驶")
 
 
 def is_carried_out(record: Disruption, scenario: Scenario, now: int) -> bool:
@@ -252,12 +261,3 @@ def _passed(part: Trip) -> Text:
 def _outline(act: Activity) -> tuple[object, ...]:
     """Without a train's end, which a report may still move."""
     return act.kind, act.key or act.destination, act.origin, act.start, act.level
-
-
-def _named(act: Activity) -> Text:
-    at = clock_text(act.start)
-    if act.is_inspection:
-        return Text(f"an inspection at {at}", f"{at} 的检修")
-    if act.train:
-        return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
-    return Text(f"an empty run at {at}", f"{at} 的空驶")

@@ -13,7 +13,8 @@ from emuweb.api.fields import Day, Sentence
 from emuweb.days import services
 from emuweb.days.api.publications import IssuedOrderSerializer
 from emuweb.days.api.records import DisruptionSerializer, PublicationSerializer
-from emuweb.days.services.overview import Overview, working_date
+from emuweb.days.services.overview import Overview
+from emuweb.days.services.working_date import working_date
 from emuweb.planning.api import Minute, Record, Stranded, TrainRef, UncoveredTrain, asked
 
 DATE = OpenApiParameter("date", OpenApiTypes.DATE, "path")

@@ -4,38 +4,29 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from django.utils import timezone
 
-from emuweb.days.services.clock import day_clock
 from emuweb.days.services.closing import day_left_open
-from emuweb.days.services.closures import Crossing, crossings
-from emuweb.days.services.inputs import ONE_DAY, DayInput, closing_of, day_input, in_force, rolled_over
+from emuweb.days.services.day_reports import DayReports
+from emuweb.days.services.inputs import ONE_DAY, day_input, in_force, rolled_over
 from emuweb.days.services.limits import near_limits
 from emuweb.days.services.orders import standing_at
-from emuweb.days.services.reported import WITH_AN_END
 from emuweb.days.services.searches import current_recovery
 from emuweb.days.services.starts import Start, misplaced
-from emuweb.days.services.tomorrow import Tomorrow
 from emuweb.fleet.limits import Usage
-from emuweb.fleet.services import fleet_date
-from emuweb.network.models import Settings
-from emuweb.planning.models import DayClosing, Disruption, IssuedOrder, Publication, Run, StoredPlan
+from emuweb.planning.models import IssuedOrder, Run, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
 from emuweb.planning.storing import listed_plans
-from emuweb.timetables.models import Timetable
-from emuweb.timetables.services import has_timetable, timetable_dates, timetable_in_force
+from emuweb.timetables.services import has_timetable
 from scheduler import (
     DAY,
     InputError,
-    Problem,
     Scenario,
     Text,
     Trip,
-    TripKey,
     Uncovered,
     dispatch,
     to_datetime,
@@ -43,26 +34,6 @@ from scheduler import (
 )
 
 DEMO_REASON = Text("Demo", "演示")
-LAPSE = dt.timedelta(7)  # a fleet whose figures are older than this belongs to a study of the past
-
-
-def working_date() -> dt.date:
-    """The day that is running, unless the stored data is about another time, such as a sample day."""
-    today = (timezone.now() - dt.timedelta(minutes=Settings.current().day_break)).date()
-    stored_for = fleet_date() or today
-    candidates = [today, stored_for] if stored_for <= today <= stored_for + LAPSE else [stored_for, today]
-    found = next((date for date in candidates if has_timetable(date)), None)
-    return found or min(timetable_dates(), key=lambda date: abs(date - candidates[0]), default=candidates[0])
-
-
-class Reported(NamedTuple):
-    row: Disruption
-    state: Literal["open", "planned", "lapsed"]  # lapsed: it names what the data no longer has
-
-
-class Decided(NamedTuple):
-    row: Disruption
-    causes: list[Disruption]
 
 
 class Standby(NamedTuple):
@@ -80,37 +51,10 @@ def _spares(scenario: str, plan: str) -> list[dispatch.Spares]:
     return dispatch.fit_spares(scenario_at(scenario), plan_at(plan))
 
 
-@dataclass(frozen=True)
-class Overview:
-    date: dt.date
-
-    @cached_property
-    def _published(self) -> list[Publication]:
-        """For this day and the next."""
-        both = Publication.objects.filter(date__range=(self.date, self.date + ONE_DAY))
-        return list(both.select_related("plan", "published_by"))
-
-    @cached_property
-    def publications(self) -> list[Publication]:
-        return [row for row in self._published if row.date == self.date]
-
-    @cached_property
-    def tomorrow(self) -> Tomorrow | None:
-        """None unless the next day has a plan in force."""
-        return next((Tomorrow.of(row) for row in self._published if row.date > self.date), None)
-
+class Overview(DayReports):
     @cached_property
     def misplaced(self) -> list[Start]:
         return misplaced(self.stored, self.day.scenario.units) if self.stored and self.day and self.stale else []
-
-    @property
-    def publication(self) -> Publication | None:
-        """The one in force."""
-        return self.publications[0] if self.publications else None
-
-    @property
-    def stored(self) -> StoredPlan | None:
-        return self.publication.plan if self.publication else None
 
     @property
     def is_demo(self) -> bool:
@@ -132,125 +76,10 @@ class Overview:
             else []
         )
 
-    @property
-    def is_closed(self) -> bool:
-        return self.closing is not None
-
-    @cached_property
-    def closing(self) -> DayClosing | None:
-        return closing_of(self.date)
-
-    @cached_property
-    def _input(self) -> DayInput | InputError:
-        try:
-            return day_input(self.date, self.stored.days if self.stored else 1)
-        except InputError as error:
-            return error
-
-    @property
-    def day(self) -> DayInput | None:
-        return None if self.closing or isinstance(self._input, InputError) else self._input
-
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        """What the stored data lacks."""
-        return self._input.problems if not self.closing and isinstance(self._input, InputError) else ()
-
-    @cached_property
-    def timetable(self) -> Timetable | None:
-        return timetable_in_force(self.date)
-
-    @property
-    def stale(self) -> bool:
-        if self.stored is None or self.closing or not self.stored.live_digest:
-            return False
-        return self.day is None or not self.day.is_input_of(self.stored)
-
-    @cached_property
-    def clock(self) -> int:
-        return day_clock(self.day.scenario, self.stored, self.day.disruptions) if self.day else 0
-
-    @cached_property
-    def _entries(self) -> list[Reported]:
-        known = set(self.stored.disruption_ids if self.stored else ())
-        if self.day is None:
-            answered = Disruption.objects.filter(pk__in=known).select_related("reported_by")
-            return [Reported(row, "planned") for row in answered]
-        known -= {crossing.report.pk for crossing in self.crossings if crossing.report}
-        rows = [Reported(row, "open") for row in self.day.disruptions if row.pk not in known]
-        rows += [Reported(row, "planned") for row in self.day.disruptions if row.pk in known]
-        return rows + [Reported(row, "lapsed") for row in self.day.lapsed if row.date >= self.date]
-
-    @cached_property
-    def disruptions(self) -> list[Reported]:
-        """Those that wait for an answer come first. Actual times have a page of their own."""
-        return [entry for entry in self._entries if not (entry.row.is_actual_time or entry.row.is_decision)]
-
-    @cached_property
-    def decisions(self) -> list[Decided]:
-        rows = [row for row, state in self._entries if row.is_decision and state != "lapsed"]
-        causes = Disruption.objects.in_bulk({pk for row in rows for pk in row.causes})
-        return [Decided(row, [causes[pk] for pk in row.causes]) for row in rows]
-
-    @cached_property
-    def decisions_in_all(self) -> list[tuple[Decided, int | None]]:
-        """A hold that is only a part of its train's delay comes with all the minutes by which the train leaves late."""
-        return [(decided, self._late_in_all(decided.row)) for decided in self.decisions]
-
-    def _late_in_all(self, row: Disruption) -> int | None:
-        if row.kind != "delay" or self.day is None:
-            return None
-        key = row.record.train, row.record.date or row.date
-        trip, due = self.day.scenario.trips.get(key), self.day.timetabled.trips.get(key)
-        if trip is None or due is None or trip.origin != due.origin:
-            return None
-        return late if (late := trip.start - due.start) > (row.record.minutes or 0) else None
-
-    @cached_property
-    def ended(self) -> set[int]:
-        """The closures, speed limits and failures that are over by the clock, or by the end of a closed day."""
-        rows = [row for row, _state in self.disruptions if row.kind in WITH_AN_END]
-        if self.day or self.stored is None:
-            return {row.pk for row in rows} - self.endable
-        now = min(timezone.now(), to_datetime(self.date, self.stored.scenario.start + DAY))
-        return {row.pk for row in rows if row.record.end and row.record.end <= now}
-
-    @cached_property
-    def reopened(self) -> list[Disruption]:
-        """The decisions of the plan in force whose causes have ended or changed."""
-        if not (self.day and self.stored):
-            return []
-        gone = set(self.stored.disruption_ids) - {row.pk for row in self.day.disruptions}
-        return list(Disruption.objects.filter(pk__in=gone, ending=Disruption.Ending.REOPENED))
-
-    @cached_property
-    def crossings(self) -> list[Crossing]:
-        return crossings(self.day, self.stored, self.clock) if self.day and self.stored else []
-
-    @property
-    def into_closures(self) -> list[TripKey]:
-        return sorted({touch.trip.key for crossing in self.crossings for touch in crossing.touches})
-
     @cached_property
     def punctuality(self) -> dispatch.Punctuality | None:
         """Of the whole plan in force."""
         return dispatch.punctuality(self.day.timetabled, self.stored.scenario) if self.day and self.stored else None
-
-    @property
-    def open_disruptions(self) -> list[Disruption]:
-        return [row for row, state in self.disruptions if state == "open"]
-
-    @cached_property
-    def endable(self) -> set[int]:
-        """The closures, speed limits and failures that have not ended by the clock."""
-        if self.day is None:
-            return set()
-        scenario, now = self.day.scenario, to_datetime(self.date, self.clock)
-        out = {row.unit for row in scenario.outages if row.end is None or row.end > now}
-        rows = (
-            row for row in self.day.disruptions if row.kind in WITH_AN_END and (row.record.end or dt.datetime.max) > now
-        )
-        return {row.pk for row in rows if not row.withdrawn and (not row.record.unit or row.record.unit in out)}
 
     @property
     def train_count(self) -> int:

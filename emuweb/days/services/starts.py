@@ -80,7 +80,7 @@ def cannot_have_run(stored: StoredPlan, past: dispatch.Past) -> list[Text]:
         kept = {act.key or act.start for act in past.activities.get(unit, ())}
         for act in stored.plan.activities.get(unit, ()):
             if _was_due(act, past) and (act.key or act.start) not in kept:
-                what = _named(act)
+                what = past.named(act)
                 english = f"{unit} began the day at {place}, so it cannot have done {what}"
                 lost.append(
                     (not act.key, act.start, Text(english, f"{unit} 当日从{place}开始，不可能已执行 {what.zh}"))
@@ -92,12 +92,3 @@ def _was_due(act: Activity, past: dispatch.Past) -> bool:
     if act.key is None:
         return act.start < past.now
     return act.key in past.scenario.trips and past.scenario.trips[act.key].start < past.now
-
-
-def _named(act: Activity) -> Text:
-    at = clock_text(act.start)
-    if act.train:
-        return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
-    if act.is_move:
-        return Text(f"the empty run from {act.origin} at {at}", f"{at} 自{act.origin}的空驶")
-    return Text(f"the work in {act.origin} at {at}", f"{at} 在{act.origin}的作业")

@@ -15,9 +15,10 @@ from emuweb.days import services
 from emuweb.days.forms import CloseForm, PlanForm
 from emuweb.days.services.closing import not_planned_for
 from emuweb.days.services.inputs import ONE_DAY, rolled_over
-from emuweb.days.services.overview import Overview, working_date
+from emuweb.days.services.overview import Overview
 from emuweb.days.services.requests import default_days
 from emuweb.days.services.starts import misplaced, real_fleet, starts_of
+from emuweb.days.services.working_date import working_date
 from emuweb.fleet.services import fleet_date
 from emuweb.imports.guesses import guesses
 from emuweb.planning.fields import PlanFilter, errors_into

@@ -14,9 +14,9 @@ from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, requires
 from emuweb.days.services import in_force
 from emuweb.days.services.clock import wall_minute
-from emuweb.days.services.overview import working_date
 from emuweb.days.services.reported import RESCUING
 from emuweb.days.services.requests import open_day
+from emuweb.days.services.working_date import working_date
 from emuweb.disruptions import services
 from emuweb.disruptions.forms.reports import DisruptionForm, EndForm
 from emuweb.disruptions.services.reporting import KINDS, units_on

@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from emuweb.days.services import close_day, day_input, is_stale, replan
-from emuweb.days.services.overview import Overview, working_date
+from emuweb.days.services.overview import Overview
+from emuweb.days.services.working_date import working_date
 from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.fleet.services import fleet_date, set_fleet_date
 from emuweb.imports.services import load_scenario

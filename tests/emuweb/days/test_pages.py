@@ -9,8 +9,9 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from emuweb.days.services import day_input, replan
-from emuweb.days.services.overview import Overview, working_date
+from emuweb.days.services.overview import Overview
 from emuweb.days.services.requests import default_days
+from emuweb.days.services.working_date import working_date
 from emuweb.disruptions.forms.freeze import token
 from emuweb.fleet.models import Unit
 from emuweb.imports.services import load_scenario

@@ -150,6 +150,13 @@ def test_a_tow_that_cannot_leave_is_still_awaited_the_next_day():
     assert rescues(solved(tomorrow)) == [("tow", "C", "Depot", at("03:00"), 130)]
 
 
+def test_a_tow_that_is_planned_only_when_the_day_is_over_is_left_to_the_next_day():
+    day = apply(OVERDUE, [from_then(TOW, "06:00")])
+    new = solved(day, solved(OVERDUE), "03:00+1")
+    assert not rescues(new)
+    assert rescues(solved(roll_over(day, new).into(OVERDUE))) == [("tow", "C", "Depot", at("03:00"), 130)]
+
+
 def test_without_a_line_no_rescue_helps():
     day = apply(replace(OVERDUE, sections=(Section("A", "B", 100, 60),)), [TOW])
     assert [row.has_line for row in stranded_units(day, solved(day))] == [False]
