@@ -218,10 +218,10 @@ class Past:
     def named(act: Activity) -> Text:
         at = clock_text(act.start)
         if act.is_inspection:
-            return Text(f"an inspection at {at}", f"{at} 的检修")
+            return Text(f"the inspection in {act.origin} at {at}", f"{at} 在{act.origin}的检修")
         if act.train:
             return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
-        return Text(f"an empty run at {at}", f"{at} 的空驶")
+        return Text(f"the empty run from {act.origin} at {at}", f"{at} 自{act.origin}的空驶")
 
 
 def is_carried_out(record: Disruption, scenario: Scenario, now: int) -> bool:

@@ -10,9 +10,13 @@ RENAMED = ("network.station", "network.depot", "fleet.unittype")
 BY_HAND = r"[+±−] |.+ → "
 
 
+def _rows(apps: Any, schema_editor: Any, model: str) -> Any:
+    return apps.get_model(model).objects.using(schema_editor.connection.alias)
+
+
 def note_new_names(apps: Any, schema_editor: Any) -> None:
-    versions, names = (apps.get_model("timetables", name).objects for name in ("Timetable", "NewName"))
-    changes = apps.get_model("accounts", "AuditEntry").objects.filter(action="changed", kind__in=RENAMED)
+    versions, names = (_rows(apps, schema_editor, f"timetables.{name}") for name in ("Timetable", "NewName"))
+    changes = _rows(apps, schema_editor, "accounts.AuditEntry").filter(action="changed", kind__in=RENAMED)
     for change in changes.order_by("pk"):
         old, new = change.before["name"], change.after["name"]
         if old != new and (last := versions.filter(at__lte=change.at).order_by("pk").last()):
@@ -21,15 +25,16 @@ def note_new_names(apps: Any, schema_editor: Any) -> None:
 
 
 def sort_into_layers(apps: Any, schema_editor: Any) -> None:
-    versions = apps.get_model("timetables", "Timetable").objects
-    fresh = _made_after_a_withdrawal(apps, list(versions.order_by("pk").values_list("pk", flat=True)))
+    models = "timetables.Timetable", "accounts.AuditEntry", "imports.Upload"
+    versions, trail, uploads = (_rows(apps, schema_editor, model) for model in models)
+    fresh = _made_after_a_withdrawal(trail, list(versions.order_by("pk").values_list("pk", flat=True)))
     for (date, daily), series in groupby(list(versions.order_by("date", "daily", "number")), _series):
         standing = versions.filter(daily=True, in_force=True, date__lte=date).order_by("date").last()
         own = order = None  # the versions that would have been in force, had there been layers
         for version in series:
             if version.pk in fresh:
                 own = order = None
-            amends = (order and re.match(BY_HAND, version.note)) or _is_order(apps, version)
+            amends = (order and re.match(BY_HAND, version.note)) or _is_order(uploads, version)
             if not daily and (own or standing) and amends:
                 version.ordered, version.base, version.replaces = True, own or standing, order
                 order = version
@@ -46,19 +51,18 @@ def _series(version: Any) -> tuple[Any, bool]:
     return version.date, version.daily
 
 
-def _made_after_a_withdrawal(apps: Any, keys: list[int]) -> set[int]:
+def _made_after_a_withdrawal(trail: Any, keys: list[int]) -> set[int]:
     """Each version left one entry in the audit trail, which has a `before` only if another was in force."""
-    entries = apps.get_model("accounts", "AuditEntry").objects.filter(action="saved a version").order_by("pk")
+    entries = trail.filter(action="saved a version").order_by("pk")
     befores = list(entries.values_list("before", flat=True))
     if len(befores) != len(keys):
         return set()
     return {key for key, before in zip(keys, befores, strict=True) if before is None}
 
 
-def _is_order(apps: Any, version: Any) -> bool:
+def _is_order(uploads: Any, version: Any) -> bool:
     """An order's note is the name of its file, with its number if it has one."""
-    uploads = apps.get_model("imports", "Upload").objects.filter(loaded_at__gte=version.at)
-    if not (upload := uploads.order_by("loaded_at", "pk").first()):
+    if not (upload := uploads.filter(loaded_at__gte=version.at).order_by("loaded_at", "pk").first()):
         return False
     if numbered := re.fullmatch(r"(.+) #\w+", version.note):
         return numbered[1] in upload.title

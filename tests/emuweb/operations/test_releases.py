@@ -47,6 +47,18 @@ def row_counts(database):
 
 
 @pytest.mark.slow
+def test_the_backup_of_the_last_format_restores_whole(tmp_path):
+    """A restore migrates a second database, where a migration that reads the default one goes wrong."""
+    site, backup = Installation(tmp_path), tmp_path / "backup.sqlite3"
+    backup.write_bytes(gzip.decompress((FOLDER / "0.2.1-mid-shift.sqlite3.gz").read_bytes()))
+    stored, done = row_counts(backup), site.emuplan("restore", backup)
+    assert done.returncode == 0, done.stderr
+    restored = row_counts(site.data / "emuplan.sqlite3")
+    kept = ("timetables_timetable", "planning_disruption", "planning_issuedorder", "planning_storedplan")
+    assert [restored[table] for table in kept] == [stored[table] for table in kept]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_database_opens_whole_and_the_work_goes_on(release, tmp_path):
     site = Installation(tmp_path)

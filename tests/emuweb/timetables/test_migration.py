@@ -5,6 +5,7 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
+from django.db import connection
 
 from emuweb.accounts.models import AuditEntry
 from emuweb.fleet.models import UnitType
@@ -37,8 +38,8 @@ def migrate():
     Timetable.objects.update(replaces=None, follows=False)
     NewName.objects.all().delete()
     before = [(timetable_in_force(day), live_scenario(date=day)) for day in DAYS]
-    MIGRATION.note_new_names(apps, None)
-    MIGRATION.sort_into_layers(apps, None)
+    MIGRATION.note_new_names(apps, connection.schema_editor())
+    MIGRATION.sort_into_layers(apps, connection.schema_editor())
     assert [(timetable_in_force(day), live_scenario(date=day)) for day in DAYS] == before
 
 
