@@ -1,6 +1,6 @@
 """Assigns units to fixed duties for a month, and prints a Markdown table.
 
-    python -m benchmarks.fixed_duties [--days 31] [--time-limit 30] [--data FOLDER]
+    python -m benchmarks.fixed_duties [--days 31] [--time-limit 93] [--data FOLDER]
 
 The duties are those of the planner's best Zhengzhou day and of the bureau's own plan. The third case adds a higher
 inspection level with the fleet's counters spread evenly, and the last has all the rules of the working depot. Each
@@ -47,7 +47,7 @@ def judged(data: Path, month: Scenario, plan: Plan) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--days", type=int, default=31)
-    parser.add_argument("--time-limit", type=float, default=30)
+    parser.add_argument("--time-limit", type=float, default=93)
     parser.add_argument("--data", type=lambda path: Path(path).resolve(), default=SHARED)
     args = parser.parse_args()
     day = read_scenario(args.data / "scenarios" / "zhengzhou")

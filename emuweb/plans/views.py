@@ -130,7 +130,7 @@ def search_longer(request: HttpRequest, pk: int) -> HttpResponse:
 @form_view
 def fixed_duties(request: HttpRequest, pk: int) -> HttpResponse:
     stored = _stored(pk)
-    form = FixedDutiesForm(posted(request), initial={"date": stored.date, "time_limit": 30})
+    form = FixedDutiesForm(posted(request), initial={"date": stored.date})
     if form.is_valid():
         with errors_into(form):
             return follow(services.start_fixed_duties(plan=stored, user=request.user, **form.cleaned_data))

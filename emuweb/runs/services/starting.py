@@ -31,7 +31,7 @@ METHODS = {
 def default_time_limit(scenario: Scenario, kind: str) -> float:
     """30 s for a bureau's day, 10 s for its re-plan and 15 s for its recovery; more for more trains."""
     if kind == Run.Kind.FIXED_DUTIES:
-        return 30.0
+        return float(max(30, 3 * scenario.days))
     seconds = 15 if kind == Run.Kind.RECOVERY else 10 if kind in Run.URGENT else 30
     return float(seconds * min(MOST_TIMES, max(1, round(len(scenario.trips) / 400))))
 
