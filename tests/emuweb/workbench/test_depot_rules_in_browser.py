@@ -74,13 +74,13 @@ def test_a_dragged_train_offers_its_return(at_depot, visit):
     page = visit(url("edit", at_depot))
     drag(page, "G1559/8", "CRH380B-20")
     page.mouse.up()
-    expect(page.get_by_role("button", name="G1559/8 and its return G2")).to_be_focused()
+    expect(page.get_by_role("button", name="G1559/8 (2019-07-11) and its return G2")).to_be_focused()
     assert_accessible(page)
     page.keyboard.press("Escape")
     expect(page.locator(".ghost")).to_have_count(0)
     drag(page, "G1559/8", "CRH380B-20")
     page.mouse.up()
-    draft = edited(page, page.get_by_role("button", name="G1559/8 and its return G2").click)
+    draft = edited(page, page.get_by_role("button", name="G1559/8 (2019-07-11) and its return G2").click)
     assert draft.plan.units_on[key("G2")] == {"CRH380B-20"}
 
 
