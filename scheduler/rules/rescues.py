@@ -16,7 +16,7 @@ from scheduler.rules.workshops import levels_at
 def with_rescues(starts: Starts) -> Starts:
     """The same starts, with each rescue that can be made in the plan added to what is held fixed."""
     scenario = starts.scenario
-    if starts.now >= scenario.end:  # the plan is over, so the next one makes them
+    if starts.is_too_late(starts.now):
         return starts
     states = (starts.by_unit[unit] for unit in scenario.rescue_by_unit if unit in starts.by_unit)
     runs = {state.unit.name: (*state.done, run) for state in states if (run := rescue_run(scenario, state))}

@@ -116,6 +116,10 @@ class Starts:
         """The spans in which some unit of the formation starts no move."""
         return [span for start in formation for span in outages_of(self.scenario, start.unit.name)]
 
+    def is_too_late(self, start: int) -> bool:
+        """The clock stops where a plan ends, so a run that could only start then is left to the next plan."""
+        return start == self.now == self.scenario.end
+
     def first_run(self, standing: Standing, route: Route) -> int | None:
         """The first time at which the formation may start along the route, on no path.
 
@@ -123,7 +127,9 @@ class Starts:
         """
         scenario, outages = self.scenario, self.outages(standing.starts)
         at, last = first_start(scenario, route, standing.free, outages), max(scenario.end, standing.free)
-        if at is None or at <= last:
+        if at is None or self.is_too_late(at):
+            return None
+        if at <= last:
             return at
         but_for_windows = first_start(scenario, route._replace(windows=frozenset()), standing.free, outages)
         return at if but_for_windows is not None and but_for_windows <= last else None

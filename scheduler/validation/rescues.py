@@ -53,7 +53,7 @@ def _check_made(case: Case, trace: UnitTrace, rescue: Rescue) -> None:
     facts = case.frozen.get(unit, ())
     place = facts[-1].destination if facts else trace.unit.location
     since = scenario.rescue_span(rescue)[0]
-    is_too_late = since > scenario.end or (case.now or 0) >= scenario.end
+    is_too_late = since > scenario.end or case.now == scenario.end
     if rescue.kind == "own_power" or rescue.end or is_too_late or scenario.is_depot(place):
         return
     is_open = any(all(until <= since for _, until in route.closed) for route in scenario.routes.to_depots(place))

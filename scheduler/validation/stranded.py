@@ -43,7 +43,10 @@ class Waiting:
                 self.arrived = max((act.end for act in facts if act.origin != act.destination), default=self.arrived)
                 self.free = max(self.free, since + case.least_turn(trace.unit.name, self.station))
         self.outages = [span for unit in self.units for span in case.scenario.outage_spans.get(unit, ())]
-        self.ways_out = [run for run in self._runs() if self._within_limits(run)]
+        able = [run for run in self._runs() if self._within_limits(run)]
+        # The clock stops where a plan ends, so a run at that very minute may lie in the past.
+        self.ways_out = [run for run in able if not run.start == case.now == case.scenario.end]
+        self.is_too_late = len(able) > len(self.ways_out)
 
     @property
     def leaves(self) -> int:
@@ -55,6 +58,8 @@ class Waiting:
             return None
         if self.ways_out:
             return Text("no depot in reach has room", "可到达的动车所均已满")
+        if self.is_too_late:
+            return Text("this plan is over, so the next one must move it", "本计划已结束，须由下一份计划安排回所")
         if any(self._runs()):
             return Text("it cannot reach a depot within its limits", "无法在检修周期内到达动车所")
         routes = self.scenario.routes.to_depots(self.station)

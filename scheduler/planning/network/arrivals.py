@@ -157,7 +157,7 @@ class Arrivals:
                 runs.append((route, first, use_by_rank(rank)))
             if arrival.standing and (fit := self.starts.first_run(arrival.standing, route)) not in (None, first):
                 runs.append((route, fit, use_by_rank(rank)))
-        return runs
+        return [run for run in runs if not self.starts.is_too_late(run[1])]
 
     def _add_dwell(self, arrival: Arrival, port: int, size: int, turn: Turnaround) -> None:
         standing, slot = arrival.standing, arrival.next_slot if size > 1 else NONE

@@ -91,7 +91,8 @@ class Ways:
 
     def _first(self, routes: Iterable[Route], free: int, outages: Sequence[Span]) -> Iterator[Activity]:
         for route in routes:
-            if (at := first_start(self.scenario, route, free, outages)) is not None:
+            at = first_start(self.scenario, route, free, outages)
+            if at is not None and not self.starts.is_too_late(at):
                 yield empty_run(route, at)
 
     def _last(self, place: str, due: int, depot: str) -> Iterator[Activity]:

@@ -157,6 +157,16 @@ def test_a_tow_that_is_planned_only_when_the_day_is_over_is_left_to_the_next_day
     assert rescues(solved(roll_over(day, new).into(OVERDUE))) == [("tow", "C", "Depot", at("03:00"), 130)]
 
 
+@pytest.mark.parametrize("method", ["default", "greedy", "pool"])
+def test_a_plan_that_is_over_sends_no_unit_home_in_its_last_minute(method):
+    day = apply(DAY, [Disruption("cut_short", "G2", destination="B")])
+    new = solved(day, OLD, "03:00+1", method=method)
+    assert [act.train for act in new.activities["U1"]] == ["", "G1", "G2"]
+    assert any("the next one must move it" in notice for notice in new.notices)
+    assert all(len(option.plan.activities["U1"]) == 3 for option in recover(day, OLD, at("03:00+1")))
+    assert solved(roll_over(day, new).into(DAY)).activities["U1"][0].origin == "B"
+
+
 def test_without_a_line_no_rescue_helps():
     day = apply(replace(OVERDUE, sections=(Section("A", "B", 100, 60),)), [TOW])
     assert [row.has_line for row in stranded_units(day, solved(day))] == [False]

@@ -147,7 +147,9 @@ class Shift:
         """A report has changed the "start" or the "end" of a train. It reaches back no further than `earliest`."""
         for work in [*self.in_force, *self.logbook]:
             if work.train == train:
-                self.logbook.doubt(work.unit, max(getattr(work, part), earliest), train[1])
+                # What followed it may have begun before its recorded end.
+                later = (then.start for then in self.logbook.begun[work.unit] if then.start > work.start)
+                self.logbook.doubt(work.unit, max(min([getattr(work, part), *later]), earliest), train[1])
 
     def overtake_all(self):
         """From the clock on, on each day that has a plan."""
