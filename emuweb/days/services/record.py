@@ -39,7 +39,7 @@ def clock_of(day: DayInput) -> int:
 def past_of(day: DayInput, now: int | None = None) -> dispatch.Past | None:
     """By the clock, or at the time of a re-plan. None where no plan governs the day, so that nothing is on record."""
     plan = governing(day.scenario.date)
-    if plan is None or not plan.plan.activities.keys() & day.scenario.unit_by_name.keys():
+    if plan is None or not plan.scenario.unit_by_name.keys() & day.scenario.unit_by_name.keys():
         return None
     minute = now or day_clock(day.scenario, plan, day.disruptions)
     return dispatch.Past(plan.scenario, plan.plan, day.scenario, minute, [row.record for row in day.disruptions])

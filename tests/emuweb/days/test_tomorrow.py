@@ -7,16 +7,18 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from emuweb.days.services import in_force, publish, replan
+from emuweb.days.services import day_input, in_force, publish, replan
 from emuweb.days.services.inputs import rolled_over
 from emuweb.days.services.overview import Overview
+from emuweb.days.services.record import past_of
 from emuweb.days.services.review import Review
 from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.fleet.services import correct_odometer
 from emuweb.planning.errors import Contradiction, Refused
 from emuweb.planning.models import IssuedOrder, StoredPlan
+from emuweb.planning.storing import store_plan
 from emuweb.workbench.services import Edit, edit_plan
-from scheduler import formats
+from scheduler import Plan, formats
 from tests import builders
 from tests.emuweb.small import Desk
 from tests.emuweb.steps import DATE, NEXT, at, planned, published, solved, unit_on
@@ -44,6 +46,15 @@ def away(desk, clock):
     (start,) = Overview(NEXT).misplaced
     assert start.real.location == "South" and tomorrow.plan.activities[start.real.name]
     return start.real.name
+
+
+def test_a_plan_in_which_no_unit_moves_still_has_a_past(desk, clock):
+    for train in ("G1", "G2", "G3", "G4"):
+        desk.report("cancel", date=NEXT, train=train)
+    day = day_input(NEXT)
+    published(store_plan(scenario=day.scenario, plan=Plan(NEXT, ()), user=desk.user, **day.ties), desk.user)
+    clock("09:00", NEXT)
+    assert past_of(day_input(NEXT)).now == 9 * 60
 
 
 def test_today_gives_no_order_for_a_day_that_has_its_own_plan(both, clock, as_dispatcher):
