@@ -1,14 +1,16 @@
 """Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/administrator/files.md."""
 
+from scheduler.formats.cells.ranges import track_names
 from scheduler.formats.files.writing import Paper
 from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario
 from scheduler.formats.log import Question
+from scheduler.formats.nights import NIGHT_TABLES, night_from_files, read_night
 from scheduler.formats.options import LIMITS, ReadOptions
 from scheduler.formats.orders import LeftAlone, Order, OrderChange, OrderDuty
 from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
 from scheduler.formats.plans.export import PLAN_SHEETS, plan_csv, plan_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
-from scheduler.formats.scenarios.as_json import scenario_from_json, scenario_to_json
+from scheduler.formats.scenarios.as_json import night_from_json, night_to_json, scenario_from_json, scenario_to_json
 from scheduler.formats.scenarios.export import scenario_workbook, scenario_zip, table_file, template, write_scenario
 from scheduler.formats.scenarios.reading import Reading, read_tables
 from scheduler.formats.sheets.reading import Heading, Sheet
@@ -20,6 +22,7 @@ from scheduler.formats.timetables.starters import with_starters
 __all__ = [
     "DEPOT_PAPERS",
     "LIMITS",
+    "NIGHT_TABLES",
     "PLAN_SHEETS",
     "TABLES",
     "Column",
@@ -36,11 +39,15 @@ __all__ = [
     "Table",
     "check_scenario",
     "depot_papers",
+    "night_from_files",
+    "night_from_json",
+    "night_to_json",
     "plan_csv",
     "plan_from_file",
     "plan_from_json",
     "plan_to_json",
     "plan_workbook",
+    "read_night",
     "read_order",
     "read_plan",
     "read_scenario",
@@ -52,6 +59,7 @@ __all__ = [
     "scenario_zip",
     "table_file",
     "template",
+    "track_names",
     "with_starters",
     "write_scenario",
 ]

@@ -38,6 +38,8 @@ class Unit:
     formation: str = ""
     _: KW_ONLY
     home: tuple[str, ...] = ()  # the depots that inspect it; empty: any
+    track: str = ""  # where it stands in a yard; blank: the plan chooses
+    position: str = ""  # "W" or "E"
     # Closing a day fills in the rest. The first three say how its formation may change at a station.
     # In a depot, `arrived` is when it begins to take room.
     arrived: int | None = None  # the end of the move that brought it, where that still counts; never before 00:00

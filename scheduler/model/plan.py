@@ -13,6 +13,7 @@ from scheduler.model.clock import DAY
 from scheduler.model.fleet import RescueKind
 from scheduler.model.text import Text
 from scheduler.model.timetable import PathRun, Trip, TripKey
+from scheduler.model.yard import ShuntingStep, Unplaced
 
 RESCUE_LABELS = {
     "tow": Text("Tow", "救援回送"),
@@ -88,6 +89,14 @@ class Plan:
     notices: tuple[Text, ...] = ()  # stranded units, and rules that facts have broken
     now: int | None = None  # the time of a re-plan: nothing new starts before it
     dropped: tuple[Text, ...] = ()  # notices of what had been placed by hand, and is not in this plan
+    shunting: tuple[ShuntingStep, ...] = field(default=(), kw_only=True)  # by time
+    unplaced: tuple[Unplaced, ...] = field(default=(), kw_only=True)  # what the shunting leaves out, and why
+    moves_bound: int | None = field(default=None, kw_only=True)  # no shunting that does as much has fewer moves
+
+    @property
+    def has_yard(self) -> bool:
+        """Whether its shunting has been planned."""
+        return bool(self.shunting or self.unplaced)
 
     @property
     def objective(self) -> int | None:

@@ -15,6 +15,7 @@ from scheduler.model.railway import Closure, Depot, DepotLimit, Section, Shift, 
 from scheduler.model.routes import Routes
 from scheduler.model.settings import Costs, Rules
 from scheduler.model.timetable import EmptyPath, PathRun, Precedent, Train, Trip, TripKey, runs_on
+from scheduler.model.yard import LinkLine, PastStep, Track, TrackClosure, YardRules
 
 Row = TypeVar("Row", Train, EmptyPath)
 
@@ -47,6 +48,11 @@ class Scenario:
     past_inspections: tuple[PastInspection, ...] = ()
     precedents: tuple[Precedent, ...] = ()
     rescues: tuple[Rescue, ...] = ()
+    tracks: tuple[Track, ...] = ()
+    link_lines: tuple[LinkLine, ...] = ()
+    track_closures: tuple[TrackClosure, ...] = ()
+    past_shunting: tuple[PastStep, ...] = ()
+    yard: YardRules = YardRules()
 
     @property
     def repeating(self) -> bool:
@@ -121,6 +127,11 @@ class Scenario:
     @cached_property
     def depot_by_name(self) -> dict[str, Depot]:
         return {depot.name: depot for depot in self.depots}
+
+    @cached_property
+    def yards(self) -> tuple[str, ...]:
+        """The depots that have tracks. A repeating pattern has no shunting plan."""
+        return () if self.repeating else tuple(dict.fromkeys(track.depot for track in self.tracks))
 
     @cached_property
     def station_by_name(self) -> dict[str, Station]:

@@ -59,3 +59,13 @@ COSTS = {
         "Cost of another next train than the day before", "折返接续变更成本", "较前日变更折返接续成本"
     ),
 }
+YARD = {
+    "move_min": Setting("Minutes for a shunting move", "每钩调车时间（分钟）", "每钩调车时间", least=1, most=240),
+    "arrival_min": Setting(
+        "Minutes from an arrival to the first move", "入所至首钩的间隔（分钟）", "入所至首钩间隔", most=DAY
+    ),
+    "departure_min": Setting(
+        "Minutes from the last move to a departure", "末钩至出所的间隔（分钟）", "末钩至出所间隔", most=DAY
+    ),
+    "shunters": Setting("Shunting moves at once", "同时调车钩数", "同时调车钩数", least=1, most=1000),
+}

@@ -18,6 +18,8 @@ TRAIN_KINDS: Choices = {
     "proving": "proving provingrun routeproving 确认 确认车 确认列车 动检 动检车",
     "standby": "standby spare hotspare hotstandby reserve 热备 热备车 热备车组 备用 备用车",
 }
+POSITIONS: Choices = {"W": "w west 西 西端 西侧 西头 西列位", "E": "e east 东 东端 东侧 东头 东列位"}
+STEP_KINDS: Choices = {"stand": "stand 停放", "arrive": "arrive 入所", "shunt": "shunt 调车", "depart": "depart 出所"}
 
 
 def read_choice(cell: str, choices: Choices) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 
 from scheduler.formats.cells.times import YEARS
 from scheduler.formats.files import documents
+from scheduler.formats.plans.shunting_json import read_shunting, write_shunting
 from scheduler.model import (
     DAY,
     RESCUE_LABELS,
@@ -50,6 +51,7 @@ def plan_to_json(plan: Plan, scenario: Scenario | None = None) -> dict[str, Any]
         ],
         "notices": [_both("text", notice) for notice in plan.notices],
         "rosters": [_roster(plan.date, roster) for roster in plan.rosters],
+        **write_shunting(plan),
     }
 
 
@@ -126,19 +128,22 @@ class _Reader:
             notices=self.notices(data),
             now=self.minute(data, "now", "") if data.get("now") else None,
             dropped=tuple(_sentence(row, "text") for row, _at in self.objects(data, "dropped", "")),
+            **read_shunting(data, self),
         )
 
     def first_day(self, data: dict[str, Any]) -> dt.date:
         trial = _Reader(self.file, None)
         activities = [activity for roster in trial.rosters(data) for activity in roster.activities]
         dates = [a.date for a in activities if a.date] or [to_datetime(trial.date, a.start).date() for a in activities]
+        steps = read_shunting(data, trial)["shunting"]
+        dates = dates or [to_datetime(trial.date, step.time).date() for step in steps if step.time is not None]
         if not dates and not trial.problems:
             self.refuse("date", None, documents.DATE)
         return min(dates, default=self.date)
 
     def rosters(self, data: dict[str, Any]) -> tuple[Roster, ...]:
         rosters: dict[str, Roster] = {}
-        for row, at in self.objects(data, "rosters", "", required=True):
+        for row, at in self.objects(data, "rosters", "", required="shunting" not in data):
             unit = self.name(row, "unit", at)
             listed = self.objects(row, "activities", at, required=True)
             activities = tuple(filter(None, (self.activity(*each) for each in listed)))

@@ -10,7 +10,7 @@ from types import UnionType
 from typing import Any, Literal, get_origin, get_type_hints
 
 from scheduler.formats.files import documents
-from scheduler.model import InputError, Scenario, Text
+from scheduler.model import DepotNight, InputError, Scenario, Text
 
 _PLAIN = {int: documents.WHOLE, str: documents.WORDS, bool: documents.FLAG}
 _DATED = {dt.date: documents.DATE, dt.datetime: documents.MOMENT}
@@ -26,6 +26,16 @@ def scenario_from_json(data: Any, *, file: str = "") -> Scenario:
         documents.check_version(data, file)
     scenario: Scenario = _decode(Scenario, data, "", file)
     return scenario
+
+
+def night_to_json(night: DepotNight) -> dict[str, Any]:
+    return {"emuplan": documents.VERSION, **_encode(night)}
+
+
+def night_from_json(data: Any, *, file: str = "") -> DepotNight:
+    """The inverse of `night_to_json`. It checks the form only."""
+    night: DepotNight = _decode(DepotNight, data, "", file)
+    return night
 
 
 def _encode(value: Any) -> Any:

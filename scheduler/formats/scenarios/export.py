@@ -157,4 +157,11 @@ def _example(language: str) -> Scenario:
         past_inspections=(records.PastInspection(other, depot, noon.replace(hour=1), noon.replace(hour=5)),),
         precedents=(records.Precedent("G101", kind, "G102", 1),),
         rescues=(records.Rescue(other, noon, tow_speed=120),),
+        tracks=(
+            records.Track(depot, "1", 16, 2, ("shed",), ("main",)),
+            records.Track(depot, "J1", 16, 2, (), ("shed",), ("inspection",)),
+        ),
+        link_lines=(records.LinkLine(depot, "1", ("main",), 15),),
+        track_closures=(records.TrackClosure(depot, "J1", noon, noon + dt.timedelta(hours=2)),),
+        past_shunting=(records.PastStep("arrive", depot, (one,), "1", noon.replace(hour=2), "W", line="1"),),
     )

@@ -28,7 +28,7 @@ from scheduler.formats.timetables import trains as timetables
 from scheduler.formats.timetables.calendars import with_calendars
 from scheduler.formats.timetables.diagrams import Diagram, is_diagram, read_diagram
 from scheduler.formats.timetables.layouts import rearranged
-from scheduler.model import InputError, Problem, Rules, Scenario, Text
+from scheduler.model import InputError, Problem, Rules, Scenario, Text, YardRules
 
 if TYPE_CHECKING:
     from scheduler.formats.gtfs import Feed
@@ -176,6 +176,7 @@ class Reader:
         for name in tables:
             self.tables.setdefault(name, []).extend(rows[name])
         self.settings |= {key: getattr(scenario, key) for key in ("date", "days", "horizon", "rules", "costs")}
+        self.settings |= {"yard": scenario.yard} if scenario.yard != YardRules() else {}
 
     def _read_settings(self, grids: list[Grid]) -> None:
         calendar = Calendar(self.options.date_order)

@@ -7,7 +7,7 @@ from typing import Any
 
 from scheduler.formats.cells.words import listed
 from scheduler.formats.log import Log, Row
-from scheduler.formats.tables import checks, references
+from scheduler.formats.tables import checks, references, yards
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import TABLES, to_records
 from scheduler.formats.timetables import trains as timetables
@@ -19,7 +19,8 @@ def settle(tables: dict[str, list[Row]], stored: Rows, date: dt.date | None, log
     references.respell(tables, stored, log)
     references.drop_spare_types(tables, stored, log)
     references.drop_foreign_homes(tables, stored, log)
-    timetables.settle_cars(tables.get("types", []) + tables.get("depots", []), {}, log)
+    timetables.settle_cars(tables.get("types", []) + tables.get("depots", []) + tables.get("tracks", []), {}, log)
+    yards.settle_yards(tables, stored, log)
     _settle_unit_clock(tables, "ready", date, log)
     _settle_unit_clock(tables, "arrived", date, log)
     for row, column in references.cells(tables, (("shifts", "start"), ("shifts", "end"))):

@@ -22,6 +22,8 @@ _RESTRICTIONS = (
     "past_inspections",
     "precedents",
     "rescues",
+    "track_closures",
+    "past_shunting",
 )
 # These look like other sheets, so without their name they are known only by a column of their own.
 _DISTINCTIVE_COLUMNS = {
@@ -29,6 +31,10 @@ _DISTINCTIVE_COLUMNS = {
     "past_inspections": "level",
     "precedents": "next_train",
     "rescues": "tow_speed",
+    "tracks": "positions",
+    "link_lines": "throats",
+    "track_closures": "track",
+    "past_shunting": "throat",
 }
 
 

@@ -68,6 +68,8 @@ def improve(grid: Grid, table: Table, header: Header, declined: set[str]) -> Hea
     """`declined` are the folded headers that the user wants left alone."""
     if table.name == "timetable":
         header = _by_content(grid, header)
+    if table.name == "units" and "track" not in header.columns:
+        header = _position_as_location(header)
     measures = {each.name: UNITS[each.unit][0] for each in table.columns if each.unit}
     matches = {
         at: (column, rank)
@@ -111,3 +113,9 @@ def _by_content(grid: Grid, header: Header) -> Header:
 
 def is_clock(cell: str) -> bool:
     return bool(re.search(r"\d[:：]\d\d|^0\.\d", cell))
+
+
+def _position_as_location(header: Header) -> Header:
+    """Without a track beside it, a fleet list's "position" is the place where the unit is."""
+    matches = {at: ("location", 1) if match == ("position", 0) else match for at, match in header.matches.items()}
+    return header._replace(matches=matches)

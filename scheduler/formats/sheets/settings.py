@@ -31,7 +31,7 @@ def read_settings_sheet(grid: Grid, calendar: times.Calendar, log: Log) -> dict[
     entries: list[Entry] = []
     begun = False
     for number, cells in rows:
-        key, *rest = cells[1:] if fold(cells[0]) in ("rules", "costs") and len(cells) > 2 else cells
+        key, *rest = cells[1:] if fold(cells[0]) in ("rules", "costs", "yard") and len(cells) > 2 else cells
         begun = begun or bool(_key(key))
         if begun and rest:
             entries.append((None, _key(key) or key, rest[0], number))

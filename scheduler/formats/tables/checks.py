@@ -7,12 +7,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from scheduler.formats.cells.choices import TRAIN_KINDS
+from scheduler.formats.cells.choices import POSITIONS, TRAIN_KINDS
 from scheduler.formats.cells.weekdays import WEEK
 from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log, Origin, Row, in_order
 from scheduler.formats.options import LIMITS
-from scheduler.formats.tables import clashes, references
+from scheduler.formats.tables import clashes, references, yards
 from scheduler.formats.tables.names import Register, station_key
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import DEPOT_FIGURES, TABLES, Column, Table, to_rows
@@ -23,6 +23,7 @@ from scheduler.model import DAY, Problem, Scenario, Text, clock_text
 _CLEAN: dict[str, Callable[[Any], object]] = {
     "weekdays": lambda days: set(days) <= set(WEEK),
     "train_kind": TRAIN_KINDS.__contains__,
+    "position": POSITIONS.__contains__,
     "window": re.compile(r"none|\d\d:[0-5]\d-\d\d:[0-5]\d").fullmatch,
 }
 
@@ -115,7 +116,7 @@ def _check_row(row: Row, log: Log) -> None:
         log.fault(
             row, "max_cars", f"less than the {row['cars']} cars that the train needs", f"小于所需的 {row['cars']} 辆"
         )
-    if "arrival" in row and row["arrival"] + DAY < row["departure"]:
+    if isinstance(row.get("arrival"), int) and row["arrival"] + DAY < row["departure"]:
         log.fault(row, "arrival", "the arrival is before the departure", "到点早于开点")
     if isinstance(row.get("end"), dt.datetime) and row["end"] < row.get("start", row["end"]):
         log.fault(row, "end", "the end is before the start", "结束时间早于开始时间")
@@ -156,6 +157,7 @@ def check_across(tables: Rows, stored: Rows, log: Log) -> None:
     _check_depots(tables.get("depots", []), log)
     _check_formations(tables, stored, depots, log)
     _check_closures(tables, stored, log)
+    yards.check_yards(tables, stored, log)
 
 
 def _check_stations(tables: Rows, depots: set[str], log: Log) -> None:

@@ -15,6 +15,8 @@ _KINDS = {
     "unit": "车组",
     "train": "车次",
     "station": "车站",
+    "track": "股道",
+    "formation": "车组",
     "place": "车站或动车所",
 }
 _SUGGESTIONS = 200  # each costs a search of all names
@@ -27,6 +29,11 @@ def station_key(name: str) -> str:
 
 def depot_key(name: str) -> str:
     return re.sub(r"(动车组?运用所|动车所|运用所|动所)$", "所", fold(name))
+
+
+def track_key(name: str) -> str:
+    """33道 and 33G are track 33."""
+    return re.sub(r"^track|(?<=\d)(股?道|g)$", "", fold(name))
 
 
 def type_key(name: str) -> str:

@@ -28,6 +28,7 @@ REFERENCES: Mapping[str, Uses] = {
         ("levels", "depots"),
         ("units", "home"),
         *((table, "depot") for table in ("depot_limits", "shifts", "past_inspections")),
+        *((table, "depot") for table in ("tracks", "link_lines", "track_closures")),
     ),
     "unit": (("outages", "unit"), ("pins", "unit"), ("unit_levels", "unit"), ("rescues", "unit")),
 }

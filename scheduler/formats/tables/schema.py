@@ -48,6 +48,7 @@ _TRAIN, _UNIT, _TYPE = column("train*", "车次"), column("unit*", "车组号"),
 _DEPOT, _DATE = column("depot*", "动车所"), column("date", "日期", "date")
 _ENDS = column("from*", "起点站", field="origin"), column("to*", "终点站", field="destination")
 _SPAN = column("start*", "开始时间", "moment"), column("end", "结束时间", "moment")
+_TRACK, _PLACE_ON_TRACK = column("track*", "股道"), (column("track", "股道"), column("position", "列位", "position"))
 _LEVEL = _count("level*", "修程", least=2, most=5)
 
 
@@ -91,6 +92,7 @@ _UNITS = (
     column("ready", "可用时刻", "clock", most=1000 * DAY),
     column("formation", "重联组号"),
     *_if_used(column("home", "配属动车所", "names")),
+    *_if_used(*_PLACE_ON_TRACK),
     *_if_used(
         column("arrived", "到站时刻", "clock", most=1000 * DAY),
         column("came_from", "空驶始发地"),
@@ -170,6 +172,32 @@ _UNIT_LEVELS = (
     _km("km", "该级修后已走行公里", most=_LIFE_KM),
     _count("days", "该级修后已用天数", unit="d", most=36_600, field="minutes", scale=DAY),
 )
+_TRACKS = (
+    _DEPOT,
+    _TRACK._replace(field="name"),
+    column("cars*", "容车数", "cars", least=1, most=1000),
+    _count("positions", "列位数", least=1, most=2),
+    column("west", "西端咽喉", "names"),
+    column("east", "东端咽喉", "names"),
+    column("works", "可办作业", "names"),
+)
+_LINK_LINES = (
+    _DEPOT,
+    column("line*", "线别", field="name"),
+    column("throats*", "衔接咽喉", "names"),
+    _minutes("minutes*", "占用时分", most=DAY),
+    _minutes("headway_min", "追踪间隔", most=DAY),
+)
+_PAST_SHUNTING = (
+    column("kind*", "调车类别", "step_kind"),
+    _DEPOT,
+    column("units*", "车组号", "names"),
+    _TRACK,
+    column("time", "时间", "moment"),
+    _PLACE_ON_TRACK[1],
+    column("throat", "咽喉"),
+    column("line", "线别"),
+)
 
 
 def _table(name: str, zh: str, record: Any, key: str, columns: tuple[Column, ...], *extra: Column) -> Table:
@@ -199,6 +227,10 @@ TABLES: Mapping[str, Table] = {
         _table("past_inspections", "跨日检修", model.PastInspection, "", _PAST_INSPECTIONS),
         _table("precedents", "前日担当", model.Precedent, "train", _PRECEDENTS),
         _table("rescues", "回送安排", model.Rescue, "", _RESCUES),
+        _table("tracks", "股道", model.Track, "track depot", _TRACKS),
+        _table("link_lines", "出入段线", model.LinkLine, "line depot", _LINK_LINES),
+        _table("track_closures", "股道封锁", model.TrackClosure, "", (_DEPOT, _TRACK, *_SPAN)),
+        _table("past_shunting", "跨日调车", model.PastStep, "", _PAST_SHUNTING),
     )
 }
 
@@ -207,9 +239,9 @@ DEPOT_FIGURES = tuple(each.name for each in _DEPOTS if not each.required)  # of 
 
 
 def _fields(table: Table) -> list[tuple[str, str]]:
-    """Each column with its record's field. Where a record has a name, the first column holds it."""
+    """Each column with its record's field. Where a record has a name, the first column holds it unless one says so."""
     fields = [(each.name, each.field or each.name) for each in table.columns]
-    if "name" in table.record.__dataclass_fields__:
+    if "name" in table.record.__dataclass_fields__ and all(field != "name" for _, field in fields):
         fields[0] = fields[0][0], "name"
     return fields
 

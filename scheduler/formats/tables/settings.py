@@ -11,8 +11,8 @@ from scheduler.formats.cells import numbers, times
 from scheduler.formats.cells.choices import FLAGS, read_choice
 from scheduler.formats.cells.words import did_you_mean, nearest, shown
 from scheduler.formats.log import CellError, Log
-from scheduler.model import Costs, Rules, Scenario, Text, clock_text
-from scheduler.model.setting_names import CHOICES, COSTS, RULES, Setting
+from scheduler.model import Costs, Rules, Scenario, Text, YardRules, clock_text
+from scheduler.model.setting_names import CHOICES, COSTS, RULES, YARD, Setting
 
 MAX_DAYS = 31
 _TOP = {
@@ -20,13 +20,18 @@ _TOP = {
     "days": Setting("Days", "天数", "天数", least=1, most=MAX_DAYS),
     "horizon": Setting("Horizon", "计划周期", "计划周期", "choice"),
 }
-SETTINGS = _TOP | RULES | COSTS
+SETTINGS = _TOP | RULES | COSTS | YARD
 _GROUP = dict.fromkeys(_TOP, "") | dict.fromkeys(RULES, "rules") | dict.fromkeys(COSTS, "costs")
+_GROUP |= dict.fromkeys(YARD, "yard")
+_KINDS = {"rules": Rules, "costs": Costs, "yard": YardRules}
 Entry = tuple[str | None, str, Any, int | None]  # the group it stands in (None: any), key, value, row
 
 
 def values_of(scenario: Scenario) -> dict[str, Any]:
-    return {key: getattr(getattr(scenario, group) if group else scenario, key) for key, group in _GROUP.items()}
+    """Those of the yard only where there is one, or where they were set."""
+    has_yard = scenario.tracks or scenario.yard != YardRules()
+    values = {key: getattr(getattr(scenario, group) if group else scenario, key) for key, group in _GROUP.items()}
+    return {key: value for key, value in values.items() if key not in YARD or (has_yard and value is not None)}
 
 
 def written(key: str, value: Any) -> Any:
@@ -83,7 +88,7 @@ def read_toml(text: str, file: str, calendar: times.Calendar, log: Log) -> dict[
 
 def read_entries(entries: list[Entry], file: str, calendar: times.Calendar, log: Log) -> dict[str, Any]:
     """Keywords for a Scenario."""
-    groups: dict[str, dict[str, Any]] = {"": {}, "rules": {}, "costs": {}}
+    groups: dict[str, dict[str, Any]] = {name: {} for name in ("", *_KINDS)}
     for group, key, value, row in entries:
         own = _GROUP.get(key)
         if own is None:
@@ -98,15 +103,14 @@ def read_entries(entries: list[Entry], file: str, calendar: times.Calendar, log:
                 groups[own][key] = _read(key, value, calendar)
             except CellError as error:
                 log.fault_file(file, error.cause, error.cause.zh, row, key)
-    kinds = {"rules": Rules, "costs": Costs}
-    return groups[""] | {name: kind(**groups[name]) for name, kind in kinds.items() if groups[name]}
+    return groups[""] | {name: kind(**groups[name]) for name, kind in _KINDS.items() if groups[name]}
 
 
 def _unknown(group: str | None, key: str, file: str, row: int | None, log: Log) -> None:
     """A misspelt rule would change the plan unseen. A title or a note of the user's own does no harm."""
     near = nearest(key, SETTINGS, 0.7)[:1]
     hint = did_you_mean(near)
-    serious = group in ("rules", "costs") or (near and len(key) > 4)
+    serious = group in _KINDS or (near and len(key) > 4)
     (log.fault_file if serious else log.note_file)(
         file, f"unknown setting {shown(key)}{hint}", f"未知的设置项{shown(key)}{hint.zh}", row
     )
@@ -128,7 +132,9 @@ def _read(key: str, value: Any, calendar: times.Calendar) -> Any:
         number = times.read_clock(text, calendar)
     else:
         decimal = "." if not isinstance(value, str) or "," in text else ""
-        number = numbers.read_number(text, decimal, "min" if key in RULES else "d" * (key == "days"))
+        number = numbers.read_number(
+            text, decimal, "min" if key in RULES or key.endswith("_min") else "d" * (key == "days")
+        )
     if isinstance(number, dt.datetime) or number != int(number) or not setting.least <= number <= setting.most:
         least, most = ("00:00", "23:59") if setting.kind == "clock" else (setting.least, f"{setting.most:,}")
         what = Text("a time", "时刻") if setting.kind == "clock" else Text("a whole number", "整数")

@@ -32,6 +32,10 @@ TABLE_WORDS = {
     "past_inspections": "已开始检修",
     "precedents": "precedent",
     "rescues": "rescue 救援回送",
+    "tracks": "track 股道表 存车线 站场股道",
+    "link_lines": "linkline 出入库线 出入所线",
+    "track_closures": "trackclosure 股道停用",
+    "past_shunting": "已开始调车",
     "settings": "setting parameters config 设置 设定 参数 配置 规则",
 }
 
@@ -112,6 +116,14 @@ _COLUMN_WORDS = {
     "path": "pathno pathid emptyrun 空驶车次 回送车次 ~ train trainno 车次 运行线",
     "tracks": "inspectiontracks 检修线 股道数 检修股道数",
     "next_train": "next 后续车次 套跑车次",
+    "track": "trackno trackname 股道号 股道名称 股道编号 停放股道 所在股道",
+    "positions": "列位 列位数量 停车列位",
+    "west": "westend westthroat westthroats 西端 西咽喉 西侧咽喉",
+    "east": "eastend eastthroat eastthroats 东端 东咽喉 东侧咽喉",
+    "works": "work tasks 作业 作业项目 作业类型",
+    "line": "linkline 出入段线 出入库线 线名 线号",
+    "throats": "throat 咽喉 连接咽喉",
+    "headway_min": "headway 间隔 追踪间隔时间 追踪时间",
     "duty": "dutyno 交路 交路编号",
 }
 _WORN = "kmsinceinspection kmrun 修后里程 检修后里程 修后公里 检修后公里 修后走行 已走行里程 已运行里程 一级修后里程 ~ "
@@ -128,6 +140,7 @@ _OWN_WORDS = {
     ("types", "type"): _COLUMN_WORDS["type"] + " name 名称",
     ("stations", "station"): _COLUMN_WORDS["station"] + " ~ name 名称",
     ("depots", "station"): _COLUMN_WORDS["station"] + " linkedstation 衔接车站 连接车站 接轨站 相连车站 连接站",
+    ("tracks", "cars"): "capacity 辆数 容纳辆数 容量",
     ("pins", "unit"): _COLUMN_WORDS["unit"] + " 担当",
 }
 _IGNORED = (
