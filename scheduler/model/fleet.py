@@ -41,7 +41,7 @@ class Unit:
     track: str = ""  # where it stands in a yard; blank: the plan chooses
     position: str = ""  # "W" or "E"
     # Closing a day fills in the rest. The first three say how its formation may change at a station.
-    # In a depot, `arrived` is when it begins to take room.
+    # In a depot, `arrived` is when it begins to take room, and the time before an inspection counts from it.
     arrived: int | None = None  # the end of the move that brought it, where that still counts; never before 00:00
     came_from: str = ""  # the origin of that move, if it was an empty run
     uncoupled: bool = False  # part of the train that brought it has already left for a depot

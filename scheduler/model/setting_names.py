@@ -34,6 +34,12 @@ RULES = {
     "night_window": Setting("Night window", "天窗", "天窗", "window"),
     "unpathed_runs": Setting("Empty runs on no timetabled path", "非图定空驶", "允许无运行线空驶", "flag"),
     "buffer_min": Setting("Minutes of buffer at a turn", "接续冗余时间（分钟）", "折返缓冲时间", most=_WEEK),
+    "before_inspection_min": Setting(
+        "Minutes from coming in to an inspection", "入所至开始检修的时间（分钟）", "检修前间隔时间", most=_WEEK
+    ),
+    "after_inspection_min": Setting(
+        "Minutes from an inspection to the next move", "检修完毕至出所的时间（分钟）", "检修后间隔时间", most=_WEEK
+    ),
 }
 COSTS = {
     "empty_km": Setting("Cost of an empty km", "每空驶公里成本", "空驶每公里成本"),

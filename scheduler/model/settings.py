@@ -21,6 +21,8 @@ class Rules:
     night_window: str = "none"  # or "00:30-04:00"
     unpathed_runs: bool = True
     buffer_min: int = 0
+    before_inspection_min: int = 0
+    after_inspection_min: int = 0
 
 
 @dataclass(frozen=True)

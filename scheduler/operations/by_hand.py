@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from scheduler.model import Activity, Pin, Plan, Roster, Scenario, Text, activities_by_unit, clock_text
-from scheduler.planning.rosters import Builder, Work, depot_stays
+from scheduler.planning.rosters import Builder, Work, depot_stays, inspection_windows
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import in_outage
 from scheduler.validation import validate
@@ -150,7 +150,7 @@ class _Keeper:
         workshops, rest = builder.bookings.workshops, [act for act in builder.open[unit] if act is not inspection]
         workshops.book(inspection, start.kind, -1)
         found = []
-        for index, depot, since, until in depot_stays(self.scenario, start, rest):
+        for index, depot, since, until in inspection_windows(self.scenario, start, rest):
             other = workshops.find(depot, start.kind, inspection.level, since, until, inspection.start)
             if other and depot == inspection.origin and abs(other.start - inspection.start) <= FURTHEST:
                 found.append((index, replace(other, by_hand=True)))

@@ -17,7 +17,7 @@ from scheduler.rules.standing import Standing
 from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
 from scheduler.rules.wear import first_wear
-from scheduler.rules.workshops import Workshops
+from scheduler.rules.workshops import Workshops, first_inspection
 
 
 class Starts:
@@ -47,9 +47,8 @@ class Starts:
         wear, away = first_wear(scenario, unit, self._counters[unit.name]), not scenario.is_depot(unit.location)
         owed = away or (unit.in_service and not scenario.repeating)
         kind = scenario.type_by_name[unit.type]
-        state = Start(
-            unit, kind, unit.location, scenario.start, first_arrival(scenario, unit), ready, ready, wear, owed
-        )
+        arrived, inspect_from = first_arrival(scenario, unit), max(ready, first_inspection(scenario, unit))
+        state = Start(unit, kind, unit.location, scenario.start, arrived, ready, inspect_from, wear, owed)
         return state.after(scenario, *activities)
 
     def in_depots(self) -> Starts:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from scheduler.model import Activity, Scenario, Unit, UnitType, Wear
 from scheduler.rules.turns import in_outage, turn_minutes
 from scheduler.rules.wear import Allowance, clock_stops, km_in_hand, level_passed, way_home, wear_after
+from scheduler.rules.workshops import inspect_after, move_after
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,14 +40,16 @@ class Start:
     def after(self, scenario: Scenario, *activities: Activity) -> Start:
         """The state after the activities, be they legal or not."""
         since, arrived, free, wear, used = self.since, self.arrived, self.free, self.wear, self.used
-        unit, kind, place = self.unit, self.kind, self.place
+        unit, kind, place, inspect_from = self.unit, self.kind, self.place, self.inspect_from
         for act in activities:
             wear = wear_after(scenario, wear, since, act)
             place, since, free = act.destination, act.end, max(free, act.end)
+            inspect_from = max(inspect_from, inspect_after(scenario, act))
             if act.is_move:
                 arrived = arrived if is_standby(scenario, act) else act.end
                 free, used = max(free, act.end + turn_minutes(scenario, place, kind)), True
-        inspect_from = max(self.inspect_from, since)
+            elif act.is_inspection:
+                free = max(free, move_after(scenario, act.end))
         return Start(unit, kind, place, since, arrived, free, inspect_from, wear, used, self.done + activities)
 
     def first_start(self, act: Activity) -> int:

@@ -1,4 +1,4 @@
-"""Rules 6, 14 and 15: who inspects a unit, for how long, and when a track is free."""
+"""Rules 6, 14, 15 and 17: who inspects a unit, for how long, how near to its moves, and when a track is free."""
 
 from __future__ import annotations
 
@@ -33,6 +33,27 @@ def may_inspect(scenario: Scenario, unit: Unit, depot: str, level: int = 1) -> b
 def inspection_minutes(scenario: Scenario, kind: UnitType, level: int = 1) -> int:
     routine = scenario.rules.inspection_min if kind.inspection_min is None else kind.inspection_min
     return max([routine, *(row.duration_min for row in scenario.levels if (row.type, row.level) == (kind.name, level))])
+
+
+def inspect_after(scenario: Scenario, act: Activity) -> int:
+    """The first start of an inspection that follows the activity."""
+    return act.end + scenario.rules.before_inspection_min * act.is_move
+
+
+def inspect_before(scenario: Scenario, act: Activity) -> int:
+    """The last end of an inspection that the activity follows."""
+    return act.start - scenario.rules.after_inspection_min * act.is_move
+
+
+def move_after(scenario: Scenario, inspection_end: int) -> int:
+    """The first start of a move that follows an inspection."""
+    return inspection_end + scenario.rules.after_inspection_min
+
+
+def first_inspection(scenario: Scenario, unit: Unit) -> int:
+    """The first start of an inspection for a unit that came into its depot about the plan's start; else 0."""
+    came_in = unit.arrived if scenario.is_depot(unit.location) and scenario.rules.before_inspection_min else None
+    return 0 if came_in is None else came_in + scenario.rules.before_inspection_min
 
 
 def levels_at(scenario: Scenario, unit: Unit, depot: str) -> list[int]:

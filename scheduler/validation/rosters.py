@@ -186,6 +186,9 @@ class _Walk:
         elif act.start < self.inspected_until:
             at = clock_text(self.inspected_until)
             self._broken("turn", act, f"the unit is being inspected until {at}", f"动车组检修至 {at}")
+        elif (stood := act.start - self.inspected_until) < (needed := self.scenario.rules.after_inspection_min):
+            en = f"only {stood} min after its inspection, where {needed} are needed"
+            self._broken("inspection", act, en, f"距检修完毕仅 {stood} 分钟，需要 {needed} 分钟")
 
     def _check_outages(self, act: Activity) -> None:
         if act.rescue or (self.scenario.rescues and ordered_as(self.case, self.unit.name, act)):
@@ -235,6 +238,11 @@ class _Walk:
         if self.ready <= act.start < self.since:
             at = clock_text(self.since)
             self._broken("inspection", act, f"the unit is not free until {at}", f"动车组 {at} 才空闲")
+        came_in = self.last_move.end if self.last_move else self.unit.arrived
+        needed = self.scenario.rules.before_inspection_min
+        if came_in is not None and 0 <= (stood := act.start - came_in) < needed:
+            en = f"only {stood} min after the unit came in, where {needed} are needed"
+            self._broken("inspection", act, en, f"距入所仅 {stood} 分钟，需要 {needed} 分钟")
         self.thrown_away += max(0, self.wear[0].max_km - self.wear[0].km)
         self.wear = tuple(
             Wear(old.level, 0, 0, old.max_km, old.max_minutes) if old.level <= act.level else old

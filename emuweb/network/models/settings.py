@@ -75,6 +75,18 @@ class Settings(Row):
         default=Rules.buffer_min,
         help_text=_("Time wanted on top of the least turn. A plan may go below it, and pays for each minute."),
     )
+    before_inspection_min = whole_number(
+        _("time before an inspection (min)"),
+        most=WEEK,
+        default=Rules.before_inspection_min,
+        help_text=_("The least time from a unit's coming in to the start of its inspection."),
+    )
+    after_inspection_min = whole_number(
+        _("time after an inspection (min)"),
+        most=WEEK,
+        default=Rules.after_inspection_min,
+        help_text=_("The least time from the end of an inspection to the unit's next move."),
+    )
 
     empty_km = _cost(_("an empty km, per unit"), Costs.empty_km, _("On top of the type's cost per km."))
     unit = _cost(_("a unit used, per plan"), Costs.unit, _("Paid once, however many days the plan covers."))

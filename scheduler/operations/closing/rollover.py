@@ -92,10 +92,11 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
     done = _closed_part(scenario, plan)
     starts = Starts(scenario, done)
     coupled = last_partners(units_by_trip(done), scenario.trips)
-    standing = _at_stations(starts, _rest(scenario, plan, done))
+    rest = _rest(scenario, plan, done)
+    standing = _at_stations(starts, rest)
     units = tuple(
         replace(
-            standing.get(name) or _tomorrow(scenario, start, start.free),
+            standing.get(name) or _in_depot(scenario, start, rest.get(name, ())),
             partners=tuple(sorted(coupled[name])) if name in coupled else start.unit.partners,
             in_service=any(act.is_move for act in plan.activities.get(name, ())) or not scenario.is_depot(start.place),
         )
@@ -178,6 +179,17 @@ def _tomorrow(scenario: Scenario, start: Start, free: int) -> Unit:
         came_from="",
         uncoupled=False,
     )
+
+
+def _in_depot(scenario: Scenario, start: Start, rest: Sequence[Activity]) -> Unit:
+    """A unit that may move sooner than it may be inspected says when it came in."""
+    unit = _tomorrow(scenario, start, start.free)
+    if start.inspect_from <= max(start.free, scenario.start + DAY):
+        return unit
+    came_in = start.inspect_from - scenario.rules.before_inspection_min
+    if came_in == start.arrived >= DAY or (rest and rest[0].start < start.inspect_from):
+        return replace(unit, arrived=max(0, came_in - DAY))
+    return _tomorrow(scenario, start, start.inspect_from)  # `arrived` cannot say it, so its moves wait too
 
 
 def _at_stations(starts: Starts, rest: Mapping[str, Sequence[Activity]]) -> dict[str, Unit]:

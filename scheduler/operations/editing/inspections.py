@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scheduler.model import Activity, Plan, Scenario, clock_text, refusal
 from scheduler.operations.editing.editor import Editor
 from scheduler.operations.lookup import find_unit
-from scheduler.planning.rosters import Draft, depot_stays
+from scheduler.planning.rosters import Draft, depot_stays, inspection_windows
 from scheduler.rules.workshops import inspection_minutes, may_inspect
 
 
@@ -51,7 +51,7 @@ def inspection_slots(
     old = None if moving is None else roster.take_out(moving)
     level, minutes = (old.level, old.end - old.start) if old else (level, roster.minutes_of(level))
     workshops, slots = roster.editor.bookings.workshops, list[Slot]()
-    for _, depot, since, until in depot_stays(scenario, roster.start, roster.activities):
+    for _, depot, since, until in inspection_windows(scenario, roster.start, roster.activities):
         if may_inspect(scenario, roster.start.unit, depot, level):
             spells = workshops.free_starts(depot, roster.kind, level, since, until, minutes)
             slots += (Slot(depot, first, min(last, max(first, scenario.end)), minutes) for first, last in spells)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from scheduler.model import Activity
 from scheduler.planning.finishing.mornings import Mornings
 from scheduler.planning.incumbent import Incumbent, Rosters
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import turn_minutes
+from scheduler.rules.workshops import inspect_before
 
 
 def tidy_inspections(incumbent: Incumbent) -> None:
@@ -28,8 +30,12 @@ def _postponed(starts: Starts, rosters: Rosters) -> Rosters:
     """
     scenario, workshops = starts.scenario, starts.workshops(rosters)
     new = {unit: list(activities) for unit, activities in rosters.items()}
+
+    def in_hand(unit: str, then: Activity) -> int:
+        return turn_minutes(scenario, then.origin, scenario.type_of(unit)) * then.is_move
+
     movable = [
-        (then.start - turn_minutes(scenario, act.origin, scenario.type_of(unit)) * then.is_move, unit, index)
+        (min(then.start - in_hand(unit, then), inspect_before(scenario, then)), unit, index)
         for unit, activities in rosters.items()
         for index, (act, then) in enumerate(pairwise(activities))
         if act.is_inspection

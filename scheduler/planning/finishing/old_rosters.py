@@ -13,7 +13,7 @@ from typing import NamedTuple
 from scheduler.model import Activity, units_by_trip
 from scheduler.planning.finishing.mornings import Mornings
 from scheduler.planning.incumbent import Incumbent, Rosters
-from scheduler.planning.rosters.inspections import depot_stays, first_overrun
+from scheduler.planning.rosters.inspections import first_overrun, inspection_windows
 from scheduler.rules.costs import activity_cost, first_use_cost
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -134,7 +134,7 @@ def _book(
 ) -> bool:
     """Moves an inspection within its stay to a free track: one `among` those given, or else the nearest."""
     scenario, act = workshops.scenario, activities[index]
-    stays = depot_stays(scenario, start, [*activities[:index], *activities[index + 1 :]])
+    stays = inspection_windows(scenario, start, [*activities[:index], *activities[index + 1 :]])
     stay = next((stay for stay in stays if (stay.index_after, stay.depot) == (index, act.origin)), None)
     if stay is None:  # an old roster, whose unit has ended up elsewhere
         return False

@@ -24,7 +24,7 @@ from scheduler.rules.costs import WEEK, day_of, first_use_cost
 from scheduler.rules.formations import last_partners, tied_units
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
-from scheduler.rules.workshops import may_inspect
+from scheduler.rules.workshops import inspect_before, may_inspect
 
 Activities = tuple[Activity, ...]
 # For one depot and type. The linear relaxation is nearly whole, so one worker that trusts it beats the defaults.
@@ -127,14 +127,14 @@ class Reassignment:
         for unit, cut in enumerate(group):
             state = cut.state
             for index, other in tails:
-                leaves = other.tail[0].start
-                if leaves < state.free:
+                until = inspect_before(self.scenario, other.tail[0])
+                if other.tail[0].start < state.free:
                     continue
                 if self._lasts(state, other):
                     yield Choice(unit, index, None)
                 elif may_inspect(self.scenario, state.unit, state.place):
                     old = [act for act in dict.fromkeys((other.inspection, cut.inspection)) if act]
-                    fitting = [act for act in old if state.inspect_from <= act.start and act.end <= leaves]
+                    fitting = [act for act in old if state.inspect_from <= act.start and act.end <= until]
                     yield from (Choice(unit, index, act) for act in fitting if self._lasts(state, other, act))
 
     def _lasts(self, state: Start, cut: Cut, *inspection: Activity) -> bool:

@@ -12,7 +12,7 @@ from scheduler.planning.incumbent import Incumbent
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
-from scheduler.rules.workshops import Workshops, may_inspect
+from scheduler.rules.workshops import Workshops, inspect_before, may_inspect
 
 MORNING = 3 * 60  # after the day break: when a spare should be off its track
 LATE_MORNING = 5 * 60  # when it must be
@@ -112,7 +112,8 @@ class _Day:
         self, state: Start, level: int, workshops: Workshops, earlier: Sequence[Activity]
     ) -> Iterator[Activity | None]:
         kind, since = state.kind, state.inspect_from
-        later = (act.start for act in self.rosters.get(state.unit.name, ()) if act.start >= since)
+        own = self.rosters.get(state.unit.name, ())
+        later = (inspect_before(self.scenario, act) for act in own if act.start >= state.since)
         until = min((self.begins + LATE_MORNING, *later))
         if not may_inspect(self.scenario, state.unit, state.place, level):
             return

@@ -10,7 +10,7 @@ from scheduler.model import NEVER, Activity, Unit
 from scheduler.planning.greedy.railway import Formation, Railway
 from scheduler.planning.rosters import find_inspection
 from scheduler.rules.state import Start
-from scheduler.rules.workshops import inspection_minutes
+from scheduler.rules.workshops import inspect_before, inspection_minutes
 
 EVENING_BEFORE = 12 * 60  # an earlier inspection would use up the unit's hours while it stands
 
@@ -75,7 +75,8 @@ def _inspected(railway: Railway, move: Activity, due: list[tuple[Start, int]], n
         kind = state.kind
         ends = max(move.start - EVENING_BEFORE, need.until - kind.max_minutes)
         wanted = ends - inspection_minutes(scenario, kind, level)
-        if not (inspection := find_inspection(railway.bookings.workshops, state, level, move.start, wanted)):
+        until = inspect_before(scenario, move)
+        if not (inspection := find_inspection(railway.bookings.workshops, state, level, until, wanted)):
             no_track_from[level, state.unit.home] = state.inspect_from
             continue
         fit = state.after(scenario, inspection)

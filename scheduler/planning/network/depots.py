@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 from scheduler.model import Activity, Route
 from scheduler.planning.network.graph import END, NONE, Kind, Network, Row, Use
 from scheduler.planning.network.inspections import Inspections
-from scheduler.planning.network.yards import Yard
+from scheduler.planning.network.yards import Newcomer, Yard
 from scheduler.rules.costs import day_of, route_cost
 from scheduler.rules.empty_runs import first_start, last_start
 from scheduler.rules.mornings import mornings
 from scheduler.rules.state import Start
 from scheduler.rules.wear import way_home
-from scheduler.rules.workshops import inspection_minutes
+from scheduler.rules.workshops import inspection_minutes, move_after
 
 NEAR_DEPOTS = 3
 
@@ -24,15 +23,6 @@ NEAR_DEPOTS = 3
 def use_by_rank(rank: int) -> Use:
     """For the run to a place's nearest depot, its second nearest, and so on."""
     return Use.ALWAYS if rank < NEAR_DEPOTS else Use.REMOTE
-
-
-class Newcomer(NamedTuple):
-    """Units that are in a depot when planning takes over, and may leave it before they join its line."""
-
-    node: int
-    free: int
-    joins: int
-    paid_day: int
 
 
 class Depots:
@@ -50,7 +40,6 @@ class Depots:
         self._mornings = mornings(scenario)
         self._balance_rows: dict[tuple[str, int], int] = {}
         self._start_nodes: dict[tuple[str, int, int, int, int, bool, int], int] = {}
-        self._newcomers: dict[tuple[str, int], list[Newcomer]] = defaultdict(list)
         for (place, name), units in scenario.target_units.items():
             if units and not scenario.repeating:
                 row = network.add_row(Row(units, float("inf"), under=scenario.costs.imbalance))
@@ -84,16 +73,17 @@ class Depots:
             self.count_towards_target(stays, start.place, unit_type)
         # The line counts a turn from each arrival. A unit that owes less gets early runs of its own.
         yard = self.yards[start.place, unit_type]
-        joins = max(start.free, start.inspect_from + yard.turn)
+        joins = max(start.free, start.inspect_from + yard.lag)
         yard.enter(network.add_arc(first, NONE), joins, paid_day)
         first = self._after_brief_inspection(start, yard, first, joins)
-        self._newcomers[start.place, unit_type].append(Newcomer(first, start.free, joins, paid_day))
+        yard.newcomers.append(Newcomer(first, start.free, start.inspect_from, joins, paid_day))
         return node
 
     def _after_brief_inspection(self, start: Start, yard: Yard, node: int, joins: int) -> int:
         """One shorter than a turn can be over before the unit joins the line. Only the bound may count on it."""
-        network, levels = self.network, (wear.level for wear in start.wear)
-        brief = [level for level in levels if inspection_minutes(self.scenario, start.kind, level) < yard.turn]
+        network, scenario = self.network, self.scenario
+        lengths = {wear.level: inspection_minutes(scenario, start.kind, wear.level) for wear in start.wear}
+        brief = [level for level, minutes in lengths.items() if move_after(scenario, minutes) < yard.lag]
         if not brief or self.scenario.repeating:
             return node
         after = network.add_node(yard.type, yard.depot, start.arrived)
@@ -154,7 +144,7 @@ class Depots:
         """The arcs of one departure: from the depot's line, and from the units that have not joined it yet."""
         arcs = [add_arc(NONE)]
         self.yards[depot, unit_type].leave(arcs[0], time)
-        for own in self._newcomers[depot, unit_type]:
+        for own in self.yards[depot, unit_type].newcomers:
             if own.free <= time < own.joins:
                 arcs.append(add_arc(own.node))
                 self.network.costs[arcs[-1]] += self.network.day_cost * (own.paid_day != day_of(self.scenario, time))

@@ -7,6 +7,7 @@ that day, and only that line has departures. The others wait on the resting line
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from scheduler.planning.network.graph import NONE, Network
 from scheduler.planning.network.lines import Event, Line
@@ -14,11 +15,24 @@ from scheduler.rules.costs import day_of
 from scheduler.rules.turns import turn_minutes
 
 
+class Newcomer(NamedTuple):
+    """Units that are in a depot when planning takes over. They may leave, or be inspected, before joining its line."""
+
+    node: int
+    free: int
+    inspect_from: int
+    joins: int
+    paid_day: int
+
+
 class Yard:
     def __init__(self, network: Network, unit_type: int, depot: str) -> None:
         self.network, self.type, self.depot = network, unit_type, depot
         self.turn = turn_minutes(network.scenario, depot, network.scenario.types[unit_type])
+        # The line is one turn behind each arrival, so a unit leaves it this long after its inspection has begun.
+        self.lag = self.turn - network.scenario.rules.before_inspection_min
         self.departures: set[int] = set()
+        self.newcomers: list[Newcomer] = []
         self._resting = Line(network, unit_type, depot)
         self._working: dict[int, Line] = {}  # by day
         self._arrivals: list[tuple[int, int, int]] = []
@@ -36,6 +50,12 @@ class Yard:
 
     def inspect(self, add_arc: Callable[[], int], there: int, free: int) -> None:
         """Adds an inspection to each line that needs it. Call this once all departures are known."""
+        for own in self.newcomers:
+            if own.inspect_from + self.lag <= there < own.joins:
+                self.network.set_tail(arc := add_arc(), own.node)
+                self.enter(arc, max(free, own.joins), own.paid_day)
+        if there < self.network.starts.now:
+            return
         day, same_day = self._day(there), self._day(there) == self._day(free)
         lines = [self._working[day]] if day in self._working else []
         if not self._working or day < max(self._working):

@@ -11,6 +11,7 @@ from scheduler.planning.rosters.inspections import (
     depot_stays,
     find_inspection,
     first_overrun,
+    inspection_windows,
     place_inspections,
     without_needless_inspections,
 )
@@ -31,6 +32,7 @@ __all__ = [
     "depot_stays",
     "find_inspection",
     "first_overrun",
+    "inspection_windows",
     "place_inspections",
     "without_needless_inspections",
 ]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from scheduler.model import Activity, TripKey
 from scheduler.planning.rosters.bookings import Bookings
 from scheduler.planning.rosters.connections import Layover
-from scheduler.planning.rosters.inspections import depot_stays, first_overrun, place_inspections
+from scheduler.planning.rosters.inspections import first_overrun, inspection_windows, place_inspections
 from scheduler.planning.rosters.refusals import Built, Refusal
 from scheduler.planning.rosters.ways import Runs
 from scheduler.rules.recomposition import Turnaround
@@ -113,9 +113,8 @@ class _Edit:
             if act.by_hand and layover.arrived <= act.start and (train is None or act.end <= train.start):
                 runs = layover.connect(train, act.origin) if train else layover.go_home([act.origin])
                 for choice in (leg, *([] if runs is None else [leg._replace(runs=runs)])):
-                    stays = (
-                        stay for stay in depot_stays(self.scenario, state, choice.moves) if stay.depot == act.origin
-                    )
+                    windows = inspection_windows(self.scenario, state, choice.moves)
+                    stays = (stay for stay in windows if stay.depot == act.origin)
                     if any(stay.since <= act.start and act.end <= stay.until for stay in stays):
                         return choice
         return leg

@@ -10,7 +10,14 @@ from scheduler.model import NEVER, Activity, Scenario
 from scheduler.planning.rosters.refusals import Built, Refusal
 from scheduler.rules.state import Start
 from scheduler.rules.wear import km_in_hand, level_passed, wear_after
-from scheduler.rules.workshops import Workshops, inspection_minutes, levels_at, may_inspect
+from scheduler.rules.workshops import (
+    Workshops,
+    inspect_after,
+    inspect_before,
+    inspection_minutes,
+    levels_at,
+    may_inspect,
+)
 
 
 class Overrun(NamedTuple):
@@ -48,13 +55,24 @@ def first_overrun(scenario: Scenario, start: Start, activities: Sequence[Activit
 
 
 def depot_stays(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> list[DepotStay]:
-    begins = [(start.place, start.inspect_from), *((act.destination, act.end) for act in activities)]
+    first = min(start.free, start.inspect_from)
+    begins = [(start.place, first), *((act.destination, act.end) for act in activities)]
     ends = [*(act.start for act in activities), NEVER]
     return [
-        DepotStay(index, place, max(since, start.inspect_from), ends[index])
+        DepotStay(index, place, max(since, first), ends[index])
         for index, (place, since) in enumerate(begins)
         if scenario.is_depot(place)
     ]
+
+
+def inspection_windows(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> list[DepotStay]:
+    """Each stay in a depot, less the time that must lie between an inspection and the moves on either side of it."""
+    windows = []
+    for index, depot, since, _ in depot_stays(scenario, start, activities):
+        after = inspect_after(scenario, activities[index - 1]) if index else since
+        until = inspect_before(scenario, activities[index]) if index < len(activities) else NEVER
+        windows.append(DepotStay(index, depot, max(after, start.inspect_from), until))
+    return windows
 
 
 def without_needless_inspections(
@@ -98,7 +116,7 @@ def place_inspections(
         workshops.book(inspection, kind)
 
     for inspection in wanted:
-        for index, depot, since, until in depot_stays(scenario, start, activities):
+        for index, depot, since, until in inspection_windows(scenario, start, activities):
             is_there = depot == inspection.origin and since <= inspection.start and inspection.end <= until
             if is_there and may_inspect(scenario, start.unit, depot, inspection.level):
                 if workshops.fits(inspection, kind):
@@ -125,7 +143,7 @@ def _is_refused(built: Built) -> bool:
 def _stays_before(scenario: Scenario, start: Start, activities: list[Activity], overrun: Overrun) -> list[DepotStay]:
     """The latest first."""
     moves = [index for index, act in enumerate(activities) if act.is_move][: overrun.moves_before + 1]
-    return [stay for stay in depot_stays(scenario, start, activities) if stay.index_after <= moves[-1]][::-1]
+    return [stay for stay in inspection_windows(scenario, start, activities) if stay.index_after <= moves[-1]][::-1]
 
 
 def _mends(scenario: Scenario, start: Start, acts: list[Activity], overrun: Overrun, index: int, new: Activity) -> bool:

@@ -125,7 +125,8 @@ class _Unit:
             return self.unit.location, self.ready
         place, last = acts[-1].destination, acts[-1]
         moved = [act.end + self._turn(place) for act in acts if act.is_move][-1:]
-        return place, max(self.ready, last.end, *moved)
+        inspected = [act.end + self.scenario.rules.after_inspection_min for act in acts if act.is_inspection]
+        return place, max(self.ready, last.end, *moved, *inspected)
 
     def _rosters(self, acts):
         yield acts
@@ -208,7 +209,7 @@ class _Unit:
         return (types is None or self.unit.type in types) and name in (self.unit.home or [name])
 
     def _inspections(self, moves, index):
-        scenario, move = self.scenario, moves[index]
+        scenario, rules, move = self.scenario, self.scenario.rules, moves[index]
         if move.frozen or not scenario.is_depot(move.origin) or not self._may_inspect(move.origin):
             return []
         depot = scenario.depot_by_name[move.origin]
@@ -219,8 +220,9 @@ class _Unit:
             waits |= {times * length for length in lengths.values() for times in (1, 2)}
         starts = set()
         for opens, closes in [span for row in shifts for span in scenario.daily(row.start, row.end)] or [(0, NEVER)]:
-            first = max(self.ready, opens, moves[index - 1].end if index else 0)
-            last = min(move.start, closes) - minutes
+            came_in = [act.end + rules.before_inspection_min * act.is_move for act in moves[:index]]
+            first = max(self.ready, opens, *came_in)
+            last = min(move.start - rules.after_inspection_min, closes) - minutes
             starts |= {at for wait in waits for at in (first + wait, last - wait) if first <= at <= last}
         inspections = [Activity("inspection", depot.name, depot.name, at, at + minutes) for at in sorted(starts)]
         return inspections if depot.inspection_tracks != 0 else []
