@@ -6,28 +6,39 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from scheduler.model import Depot, Outage, Pin, Scenario, Target, Trip, TripKey, Unit, refusal, to_datetime, to_minute
+from scheduler.model import Depot, Outage, Pin, Scenario, Target, Trip, Unit, refusal, to_datetime, to_minute
 from scheduler.operations.disruptions import failures, rescues, restrictions, train_effects
 from scheduler.operations.disruptions.record import Disruption, given
-from scheduler.operations.disruptions.timetables import with_trips, without_idle_pins, without_trip
+from scheduler.operations.disruptions.timetables import TrainEdits, with_trips, without_idle_pins, without_trip
 from scheduler.operations.lookup import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
 
 
 def apply(scenario: Scenario, disruptions: Iterable[Disruption]) -> Scenario:
     """The scenario after the disruptions, in their order. Raises InputError for one that does not fit it."""
-    changed: dict[TripKey, Trip] = {}  # gathered, as a new scenario must work out its trips and routes again
+    edits = TrainEdits(scenario)
     for disruption in disruptions:
-        if changed and disruption.kind not in _ON_ONE_TRAIN:
-            scenario, changed = with_trips(scenario, list(changed.values())), {}
+        if not _can_join(edits, disruption):
+            edits = TrainEdits(edits.result())
+        scenario = edits.scenario
         report = spelled_out(scenario, disruption)
         if report.start and report.end and report.end <= report.start:
             raise refusal("end", "the end must be after the start", "结束时间必须晚于开始时间")
-        if report.kind in _ON_ONE_TRAIN:
-            trip = find_trip(scenario, report.train, report.date)
-            changed[trip.key] = _ON_ONE_TRAIN[report.kind](scenario, changed.get(trip.key, trip), report)
+        if report.kind == "cancel":
+            edits.cancel(find_trip(scenario, report.train, report.date))
+        elif report.kind in _ON_ONE_TRAIN:
+            trip = edits.latest(find_trip(scenario, report.train, report.date))
+            edits.change(_ON_ONE_TRAIN[report.kind](scenario, trip, report))
         else:
-            scenario = _EFFECTS[report.kind](scenario, report)
-    return with_trips(scenario, list(changed.values())) if changed else scenario
+            edits = TrainEdits(_EFFECTS[report.kind](scenario, report))
+    return edits.result()
+
+
+def _can_join(edits: TrainEdits, record: Disruption) -> bool:
+    """Whether it is about one train, and its name means the same train before the edits as after them."""
+    if record.kind != "cancel" and record.kind not in _ON_ONE_TRAIN:
+        return False
+    key = record.train, record.date or edits.scenario.date
+    return not edits.cancelled or (key in edits.scenario.trips and key not in edits.cancelled)
 
 
 def spelled_out(scenario: Scenario, record: Disruption) -> Disruption:
@@ -37,8 +48,9 @@ def spelled_out(scenario: Scenario, record: Disruption) -> Disruption:
     if record.origin or record.destination or record.location:
         places = [*scenario.station_by_name, *scenario.depot_by_name]
         known |= dict.fromkeys(("origin", "destination", "location"), places)
-    if record.train and record.kind != "add_train":
-        known["train"] = trips_on(scenario, record.date or scenario.date)
+    date = record.date or scenario.date
+    if record.train and record.kind != "add_train" and (record.train, date) not in scenario.trips:
+        known["train"] = trips_on(scenario, date)
     if not (record.type and record.location):  # with these, the unit may be new to the fleet
         known["unit"] = scenario.unit_by_name
     full = {
@@ -46,10 +58,6 @@ def spelled_out(scenario: Scenario, record: Disruption) -> Disruption:
     }
     record = Disruption.from_json(record.to_json() | {field: name for field, name in full.items() if name})
     return failures.with_times(scenario, record) if record.kind == "train_failed" else record
-
-
-def _cancel(scenario: Scenario, report: Disruption) -> Scenario:
-    return without_trip(scenario, find_trip(scenario, report.train, report.date))
 
 
 def _train_failed(scenario: Scenario, report: Disruption) -> Scenario:
@@ -212,7 +220,6 @@ _ON_ONE_TRAIN: dict[str, Callable[[Scenario, Trip, Disruption], Trip]] = {
     "arrived": train_effects.arrived,
 }
 _EFFECTS: dict[str, Callable[[Scenario, Disruption], Scenario]] = {
-    "cancel": _cancel,
     "add_train": lambda scenario, report: with_trips(scenario, [train_effects.added(scenario, report)]),
     "train_failed": _train_failed,
     "unit_failed": _unit_failed,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from scheduler.model import DAY, Scenario, Text, Train, Trip, clock_text, runs_on
+from scheduler.model import DAY, Scenario, Text, Train, Trip, TripKey, clock_text, runs_on
 
 
 @dataclass(frozen=True)
@@ -20,31 +20,70 @@ class TrainChange:
     text: Text
 
 
+class TrainEdits:
+    """Changes and cancellations, gathered because each new scenario must work out its trips and routes again."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario  # before them
+        self.cancelled: set[TripKey] = set()
+        self._rows = list(scenario.trains)
+        self._changed: dict[TripKey, Trip] = {}
+        self._unwritten: dict[TripKey, Trip] = {}
+
+    def latest(self, trip: Trip) -> Trip:
+        return self._changed.get(trip.key, trip)
+
+    def change(self, trip: Trip) -> None:
+        """The trip becomes a dated row, which replaces the daily one on that date only."""
+        self._changed[trip.key] = self._unwritten[trip.key] = trip
+
+    def cancel(self, trip: Trip) -> None:
+        """A row for many days becomes dated rows for the plan's other days, and keeps its calendar for later ones."""
+        self._write()
+        scenario = self.scenario
+        gone = [row for row in self._rows if row.name == trip.train and runs_on(row, trip.date)]
+        rows = [row for row in self._rows if row.name != trip.train or row not in gone]
+        dates = [scenario.date + dt.timedelta(day) for day in range(len(scenario.nights) + 1)]
+        for row in (row for row in gone if row.date is None):
+            dated = {other.date for other in rows if other.name == trip.train} | {trip.date}
+            keys = ((row.name, date) for date in dates if date not in dated and runs_on(row, date))
+            rows += [_row(scenario, scenario.trips[key]) for key in keys if key in scenario.trips]
+            if (row.last_date or dates[-1]) >= dates[-1]:
+                rows.append(replace(row, first_date=dates[-1]))
+        self._rows = rows
+        self.cancelled.add(trip.key)
+
+    def result(self) -> Scenario:
+        """A cancelled train's pins for that day go too."""
+        if not self._changed and not self.cancelled:
+            return self.scenario
+        self._write()
+        edited = replace(self.scenario, trains=tuple(self._rows))
+        return without_idle_pins(edited) if self.cancelled else edited
+
+    def _write(self) -> None:
+        if self._unwritten:
+            self._rows = [row for row in self._rows if (row.name, row.date) not in self._unwritten]
+            self._rows += [_row(self.scenario, trip) for trip in self._unwritten.values()]
+            self._unwritten = {}
+
+
 def with_trips(scenario: Scenario, trips: Sequence[Trip]) -> Scenario:
-    """Each trip as a dated row, which replaces the daily one on that date only."""
-    keys = {trip.key for trip in trips}
-    rows = [row for row in scenario.trains if (row.name, row.date) not in keys]
-    return replace(scenario, trains=(*rows, *(_row(scenario, trip) for trip in trips)))
+    edits = TrainEdits(scenario)
+    for trip in trips:
+        edits.change(trip)
+    return edits.result()
 
 
 def without_trip(scenario: Scenario, trip: Trip) -> Scenario:
-    """The train's pins for that day go too.
-
-    A row for many days becomes dated rows for the plan's other days, and keeps its calendar for those after the plan.
-    """
-    gone = [row for row in scenario.trains if row.name == trip.train and runs_on(row, trip.date)]
-    rows = [row for row in scenario.trains if row.name != trip.train or row not in gone]
-    dates = [scenario.date + dt.timedelta(day) for day in range(len(scenario.nights) + 1)]
-    for row in (row for row in gone if row.date is None):
-        dated = {other.date for other in rows if other.name == trip.train} | {trip.date}
-        others = (scenario.trips.get((row.name, date)) for date in dates if date not in dated and runs_on(row, date))
-        rows += [_row(scenario, other) for other in others if other]
-        if (row.last_date or dates[-1]) >= dates[-1]:
-            rows.append(replace(row, first_date=dates[-1]))
-    return without_idle_pins(replace(scenario, trains=tuple(rows)))
+    edits = TrainEdits(scenario)
+    edits.cancel(trip)
+    return edits.result()
 
 
 def without_idle_pins(scenario: Scenario) -> Scenario:
+    if not scenario.pins:
+        return scenario
     running = {train for train, _ in scenario.trips}
     pins = [
         pin for pin in scenario.pins if ((pin.train, pin.date) in scenario.trips if pin.date else pin.train in running)
