@@ -93,13 +93,16 @@ def _type_on(case: Case, key: TripKey) -> str:
 
 
 def _trains_kept(case: Case) -> tuple[list[bool], list[bool]]:
-    """For each train that also runs on the day before: whether it has the same next train, and the same type."""
+    """For each train that also runs on the day before: whether it has the same next trains, and the same type.
+
+    Coupled units may part after a train, and the connection is kept only if each way on is the same.
+    """
     onward: dict[TripKey, set[str]] = defaultdict(set)
     for roster in case.rosters.values():
         for key, then in pairwise([*(act.key for act in roster if act.key), None]):
-            if key and then and then[1] == key[1]:
-                onward[key].add(then[0])
-    worked = {key: (min(onward[key], default=""), _type_on(case, key)) for key in case.aboard}
+            if key:
+                onward[key].add(then[0] if then and then[1] == key[1] else "")
+    worked = {key: (onward[key], _type_on(case, key)) for key in case.aboard}
     eves = {(train, date): (train, date - dt.timedelta(1)) for train, date in worked}
     both = [(worked[key], worked[eve]) for key, eve in eves.items() if eve in worked]
     return [own[0] == old[0] for own, old in both], [own[1] == old[1] for own, old in both]
