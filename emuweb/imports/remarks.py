@@ -22,6 +22,11 @@ def remarks_on(loading: Loading) -> Iterator[Text]:
             f"The table of rescues is not stored. Report the tow or waiver of {units} as a disruption.",
             f"回送安排表不会保存。请将 {units} 的救援回送或特许回送作为突发情况报告。",
         )
+    if loading.scenario.path_answers or loading.scenario.waivers:
+        yield Text(
+            "The tables of path answers and waivers are not stored. Report each refusal or waiver as a disruption.",
+            "运行线批复表和超期特许表不会保存。请将未获批准的运行线和特许作为突发情况逐项报告。",
+        )
     if loading.scenario.days > 1:
         days = loading.scenario.days
         yield Text(

@@ -6,6 +6,7 @@ Fields that format 1 did not have are keyword-only, and JSON leaves them out at 
 from scheduler.model.clock import DAY, NEVER, clock_text, daily_span, to_datetime, to_minute
 from scheduler.model.errors import InputError, Problem, refusal
 from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType, Wear
+from scheduler.model.permissions import PathAnswer, Waiver
 from scheduler.model.plan import RESCUE_LABELS, Activity, Plan, Roster, Uncovered, activities_by_unit, units_by_trip
 from scheduler.model.railway import Closure, Depot, DepotLimit, Link, Section, Shift, Station
 from scheduler.model.routes import Route, Routes
@@ -44,6 +45,7 @@ __all__ = [
     "Outage",
     "PastInspection",
     "PastStep",
+    "PathAnswer",
     "PathRun",
     "Pin",
     "Plan",
@@ -75,6 +77,7 @@ __all__ = [
     "UnitType",
     "Unplaced",
     "Visit",
+    "Waiver",
     "Wear",
     "YardRules",
     "activities_by_unit",

@@ -9,9 +9,12 @@ from typing import NamedTuple, cast
 
 import networkx as nx
 
+from scheduler.model.permissions import PathAnswer
 from scheduler.model.railway import Closure, Depot, Section
 
 _KM = 10**7  # one weight orders routes by km and then by minutes
+
+Span = tuple[int, int]
 
 
 class Route(NamedTuple):
@@ -20,15 +23,20 @@ class Route(NamedTuple):
     km: int
     minutes: int
     places: tuple[str, ...]
-    closed: tuple[tuple[int, int], ...]  # spans in which a section on the way is closed
+    closed: tuple[Span, ...]  # spans in which a section on the way is closed
     windows: frozenset[str]  # the `night_window` of each section on the way; empty if it has only link lines
+    refused: tuple[Span, ...] = ()  # spans in which control lets no run start along it, but on a timetabled path
 
 
 class Routes:
     """Shortest routes by km, then minutes, over sections and link lines and never through a depot."""
 
     def __init__(
-        self, sections: Sequence[Section], depots: Sequence[Depot], closures: Iterable[tuple[Closure, tuple[int, int]]]
+        self,
+        sections: Sequence[Section],
+        depots: Sequence[Depot],
+        closures: Iterable[tuple[Closure, Span]],
+        answers: Iterable[tuple[PathAnswer, Span]] = (),
     ) -> None:
         self._depots = {depot.name: depot for depot in depots}
         self.linked = {link.station for depot in depots for link in depot.links}  # stations with a link line
@@ -42,6 +50,9 @@ class Routes:
         for one, other, km, minutes in sorted(lines, key=lambda line: line[2:], reverse=True):
             self._lines.add_edge(one, other, length=km * _KM + minutes)
         self._closures = [({row.origin, row.destination}, span) for row, span in closures]
+        self._answers: dict[tuple[str, str, bool], list[Span]] = defaultdict(list)
+        for answer, span in answers:
+            self._answers[answer.origin, answer.destination, answer.granted].append(span)
         self._from: dict[str, dict[str, Route]] = {}
         self._to_depots: dict[str, list[Route]] = {}
 
@@ -49,7 +60,9 @@ class Routes:
         if origin not in self._depots and destination in self._depots:
             # One search a depot serves every station, and both ways then share their sections.
             back = self.leaving(destination).get(origin)
-            return back and back._replace(origin=origin, destination=destination, places=back.places[::-1])
+            return back and self._answered(
+                back._replace(origin=origin, destination=destination, places=back.places[::-1])
+            )
         return self.leaving(origin).get(destination)
 
     def leaving(self, origin: str) -> dict[str, Route]:
@@ -79,4 +92,16 @@ class Routes:
         steps = [frozenset(step) for step in pairwise(places)]
         closed = tuple(span for ends, span in self._closures if ends in steps)
         windows = frozenset(window for step in steps for window in self._windows.get(step, ()))
-        return Route(places[0], places[-1], length // _KM, length % _KM, tuple(places), closed, windows)
+        route = Route(places[0], places[-1], length // _KM, length % _KM, tuple(places), closed, windows)
+        return self._answered(route)
+
+    def _answered(self, route: Route) -> Route:
+        """With the refusals for its own direction. Link lines need no path."""
+        if not (self._answers and route.windows):
+            return route
+        answers, ends = self._answers, (route.origin, route.destination)
+        general = answers.get(("", "", False), [])
+        for since, until in (*answers.get((*ends, True), ()), *answers.get(("", "", True), ())):
+            parts = (part for start, end in general for part in ((start, min(end, since)), (max(start, until), end)))
+            general = [(start, end) for start, end in parts if start < end]
+        return route._replace(refused=(*general, *answers.get((*ends, False), ())))

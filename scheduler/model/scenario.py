@@ -11,6 +11,7 @@ from typing import Literal, TypeVar
 
 from scheduler.model.clock import DAY, NEVER, to_minute
 from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType
+from scheduler.model.permissions import PathAnswer, Waiver
 from scheduler.model.railway import Closure, Depot, DepotLimit, Section, Shift, Station
 from scheduler.model.routes import Routes
 from scheduler.model.settings import Costs, Rules
@@ -48,6 +49,8 @@ class Scenario:
     past_inspections: tuple[PastInspection, ...] = ()
     precedents: tuple[Precedent, ...] = ()
     rescues: tuple[Rescue, ...] = ()
+    path_answers: tuple[PathAnswer, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
     tracks: tuple[Track, ...] = ()
     link_lines: tuple[LinkLine, ...] = ()
     track_closures: tuple[TrackClosure, ...] = ()
@@ -147,7 +150,9 @@ class Scenario:
 
     @cached_property
     def routes(self) -> Routes:
-        return Routes(self.sections, self.depots, [(row, self.span(row)) for row in self.closures])
+        closures = [(row, self.span(row)) for row in self.closures]
+        answers = [] if self.repeating else [(row, self.span(row)) for row in self.path_answers]
+        return Routes(self.sections, self.depots, closures, answers)
 
     @cached_property
     def target_units(self) -> Counter[tuple[str, str]]:
@@ -169,6 +174,15 @@ class Scenario:
         """Of several, the one that starts last counts. They play no part in a repeating pattern."""
         rows = () if self.repeating else sorted(self.rescues, key=self.rescue_span)
         return {row.unit: row for row in rows}
+
+    @cached_property
+    def waivers_by_unit(self) -> dict[str, list[tuple[int, Waiver]]]:
+        """Each with its start on the plan's clock, in that order. They play no part in a repeating pattern."""
+        timed = [(to_minute(self.date, row.start) if row.start else self.start, row) for row in self.waivers]
+        by_unit: dict[str, list[tuple[int, Waiver]]] = {}
+        for since, row in () if self.repeating else sorted(timed, key=lambda pair: pair[0]):
+            by_unit.setdefault(row.unit, []).append((since, row))
+        return by_unit
 
     def rescue_span(self, row: Rescue) -> tuple[int, int]:
         """When its run may start, on the plan's clock."""
@@ -210,6 +224,6 @@ class Scenario:
             if trip.cars <= size * kind.cars <= trip.max_cars
         ]
 
-    def span(self, row: Outage | Closure | PastInspection) -> tuple[int, int]:
+    def span(self, row: Outage | Closure | PastInspection | PathAnswer) -> tuple[int, int]:
         """The row's start and end on the plan's clock."""
         return to_minute(self.date, row.start), to_minute(self.date, row.end) if row.end else NEVER

@@ -34,6 +34,11 @@ RULES = {
     "night_window": Setting("Night window", "天窗", "天窗", "window"),
     "unpathed_runs": Setting("Empty runs on no timetabled path", "非图定空驶", "允许无运行线空驶", "flag"),
     "buffer_min": Setting("Minutes of buffer at a turn", "接续冗余时间（分钟）", "折返缓冲时间", most=_WEEK),
+    "path_notice_min": Setting(
+        "Minutes of notice for a new path", "新增运行线申请提前量（分钟）", "运行线申请提前量", most=DAY
+    ),
+    "waiver_km": Setting("Km that a waiver may allow", "特许可超公里", "特许可超公里", most=10_000),
+    "waiver_min": Setting("Minutes that a waiver may allow", "特许可超时间（分钟）", "特许可超时间", most=_WEEK),
     "before_inspection_min": Setting(
         "Minutes from coming in to an inspection", "入所至开始检修的时间（分钟）", "检修前间隔时间", most=_WEEK
     ),

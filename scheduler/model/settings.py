@@ -21,6 +21,9 @@ class Rules:
     night_window: str = "none"  # or "00:30-04:00"
     unpathed_runs: bool = True
     buffer_min: int = 0
+    path_notice_min: int = 0  # that control needs for a path which the plan before did not have
+    waiver_km: int = 0  # these two are the most by which a waiver may let a unit pass its routine limits
+    waiver_min: int = 0
     before_inspection_min: int = 0
     after_inspection_min: int = 0
 

@@ -23,6 +23,7 @@ from scheduler.planning.search.rounds import search
 from scheduler.planning.search.strict import narrow
 from scheduler.rules.excuses import Breach
 from scheduler.rules.freezing import freeze
+from scheduler.rules.new_paths import with_notice
 from scheduler.rules.rescues import with_rescues
 from scheduler.rules.starts import Starts
 from scheduler.validation import Fault
@@ -121,7 +122,8 @@ def make_plan(
 
 
 def _starts(request: Request) -> Starts:
-    scenario, previous = request.scenario, request.previous
+    previous = request.previous
+    scenario = with_notice(request.scenario, previous, request.now)
     if previous and request.now is None and previous.date < scenario.date:
         scenario = replace(scenario, costs=replace(scenario.costs, change=scenario.costs.look_ahead_change))
     starts = with_rescues(Starts(scenario, request.frozen, request.now))

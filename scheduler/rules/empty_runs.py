@@ -40,13 +40,12 @@ def first_start(scenario: Scenario, route: Route, earliest: int, outages: Sequen
     """The first time from `earliest` on at which a run on no path may start; None if it never may."""
     if not may_run_unpathed(scenario, route):
         return None
-    if not (outages or route.closed or _daily_windows(route.windows, scenario.rules.night_window)):
+    if not (outages or route.closed or route.refused or _daily_windows(route.windows, scenario.rules.night_window)):
         return earliest
     at = since = earliest
     # Windows come round daily, so a day without an opening means that there is none.
     while at <= since + DAY and at < NEVER:
-        out_of_service = [span for span in outages if span[0] <= at < span[1]]
-        if barred := out_of_service + _closures(route, at, at + route.minutes):
+        if barred := _holding((*outages, *route.refused), at) + _closures(route, at, at + route.minutes):
             at = since = max(until for _, until in barred)
         elif barred := _windows(scenario, route, at, at + route.minutes):
             at = max(until for _, until in barred)
@@ -61,7 +60,9 @@ def last_start(scenario: Scenario, route: Route, latest: int) -> int | None:
         return None
     at = until = latest
     while at >= until - DAY:
-        if barred := _closures(route, at, at + route.minutes):
+        if barred := _holding(route.refused, at):
+            at = until = min(since for since, _ in barred) - 1
+        elif barred := _closures(route, at, at + route.minutes):
             at = until = min(since for since, _ in barred) - max(route.minutes, 1)
         elif barred := _windows(scenario, route, at, at + route.minutes):
             at = min(since for since, _ in barred) - max(route.minutes, 1)
@@ -86,9 +87,13 @@ def is_open(scenario: Scenario, run: Activity) -> bool:
     if run.path:
         path = scenario.path_runs.get((run.path, run.start))
         return path is not None and (path.origin, path.destination, path.end) == (run.origin, run.destination, run.end)
-    if route is None or run.end - run.start < route.minutes:
+    if route is None or run.end - run.start < route.minutes or _holding(route.refused, run.start):
         return False
     return may_run_unpathed(scenario, route) and not _windows(scenario, route, run.start, run.end)
+
+
+def _holding(spans: Sequence[Span], minute: int) -> list[Span]:
+    return [span for span in spans if span[0] <= minute < span[1]]
 
 
 def _closures(route: Route, start: int, end: int) -> list[Span]:

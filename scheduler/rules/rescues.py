@@ -80,7 +80,7 @@ def _along(scenario: Scenario, state: Start, rescue: Rescue, route: Route) -> Ac
     if clear is None or clear > max(scenario.end, state.free):
         return None
     start = first_start(line, route, clear)
-    if start is None and first_start(line, route._replace(closed=()), clear) is None:
+    if start is None and first_start(line, route._replace(closed=(), refused=()), clear) is None:
         start = clear  # it is longer than the hours between two night windows
     run = replace(empty_run(route, NEVER if start is None else start), rescue=rescue.kind)
     if run.start >= until or (rescue.kind == "own_power" and state.due_after(scenario, run)):

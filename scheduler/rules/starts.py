@@ -16,7 +16,7 @@ from scheduler.rules.room import first_arrival
 from scheduler.rules.standing import Standing
 from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
-from scheduler.rules.wear import first_wear
+from scheduler.rules.wear import first_wear, waived
 from scheduler.rules.workshops import Workshops, first_inspection
 
 
@@ -49,6 +49,11 @@ class Starts:
         kind = scenario.type_by_name[unit.type]
         arrived, inspect_from = first_arrival(scenario, unit), max(ready, first_inspection(scenario, unit))
         state = Start(unit, kind, unit.location, scenario.start, arrived, ready, inspect_from, wear, owed)
+        if waivers := scenario.waivers_by_unit.get(unit.name):
+            (since, waiver), activities = waivers[-1], list(activities)
+            state = state.after(scenario, *(act for act in activities if act.start < since))
+            state = replace(state, wear=waived(state.wear, waiver))
+            activities = [act for act in activities if act.start >= since]
         return state.after(scenario, *activities)
 
     def in_depots(self) -> Starts:

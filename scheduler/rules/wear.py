@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from scheduler.model import DAY, NEVER, Activity, Scenario, Unit, UnitLevel, UnitType, Wear
+from scheduler.model import DAY, NEVER, Activity, Scenario, Unit, UnitLevel, UnitType, Waiver, Wear
 from scheduler.rules.workshops import may_inspect
 
 
@@ -23,6 +24,14 @@ def first_wear(scenario: Scenario, unit: Unit, counters: Sequence[UnitLevel] = (
 def fresh_wear(kind: UnitType) -> tuple[Wear, ...]:
     """After a routine inspection; higher levels aside."""
     return (Wear(1, 0, 0, kind.max_km, kind.max_minutes),)
+
+
+def waived(wear: Sequence[Wear], waiver: Waiver) -> tuple[Wear, ...]:
+    """Planners take a waiver off what the unit has used, so that the next inspection ends it."""
+    routine, *higher = wear
+    return replace(
+        routine, km=max(0, routine.km - waiver.km), minutes=max(0, routine.minutes - waiver.minutes)
+    ), *higher
 
 
 def on_away_clock(scenario: Scenario, level: int = 1) -> bool:

@@ -97,5 +97,6 @@ def _without(scenario: Scenario, gone: list[Unit]) -> Scenario:
         outages=tuple(row for row in scenario.outages if row.unit not in names),
         pins=tuple(row for row in scenario.pins if row.unit not in names),
         rescues=tuple(row for row in scenario.rescues if row.unit not in names),
+        waivers=tuple(row for row in scenario.waivers if row.unit not in names),
         targets=tuple(targets),
     )

@@ -13,6 +13,7 @@ from scheduler.validation.empty_runs import check_paths
 from scheduler.validation.formations import check_formations
 from scheduler.validation.indicators import KPI_LABELS, indicators, kpi_label
 from scheduler.validation.nights import check_nights
+from scheduler.validation.permissions import check_notice, note_waivers
 from scheduler.validation.repeating import check_repeating
 from scheduler.validation.replan import changed_trips, check_facts
 from scheduler.validation.report import RULE_LABELS, Fault, Report, UnitTrace
@@ -48,10 +49,12 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     workshops = check_workshops(case)
     check_paths(case)
     check_rescues(case, traces)
+    note_waivers(case)
     if scenario.repeating:
         check_repeating(case, traces)
     if previous:
         check_facts(case, previous)
+        check_notice(case, previous)
     changed = changed_trips(case, previous) if previous else ()
     missing = _missing(case, traces)
     parts = cost_parts(case, traces.values(), recompositions, len(nights), missing.total(), uncovered)

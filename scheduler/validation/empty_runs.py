@@ -52,6 +52,8 @@ def check_empty_run(case: Case, unit: str, act: Activity) -> int:
                 "it leaves the link lines, and so needs a timetabled path", "驶出动车走行线的空驶必须使用图定空送运行线"
             )
             case.broken("path", unit, act, why)
+        if overlaps(route.refused, act.start, act.start):
+            case.broken("path", unit, act, Text("control has refused its path", "运行线申请未获调度批准"))
         if overlaps(windows := windows_on(case, route), act.start, act.end):
             # A rescue that fits between no two windows must go all the same.
             fits = (not overlaps(windows, until, until + given) for _, until in windows if until < scenario.start + DAY)

@@ -30,6 +30,7 @@ RULE_LABELS = {
     "frozen": Text("Frozen", "已冻结"),
     "stranded": Text("Stranded", "滞留"),
     "rescue": Text("Rescue", "回送"),
+    "waiver": Text("Waiver", "特许"),
     "repeating": Text("Repeating horizon", "循环周期"),
     "fleet": Text("Fleet", "动车组"),
     "cost": Text("Stated cost", "所报成本"),

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from scheduler.model import Activity, Rescue, Scenario, Text, clock_text
 from scheduler.validation.case import Case
+from scheduler.validation.permissions import notice_ends
 from scheduler.validation.report import Fault, UnitTrace
 
 
@@ -48,15 +49,16 @@ def _check_run(case: Case, unit: str, run: Activity) -> None:
 
 
 def _check_made(case: Case, trace: UnitTrace, rescue: Rescue) -> None:
-    """Asked only where nothing can stand in its way: no end, no limit and no closure."""
+    """Asked only where nothing can stand in its way: no end, no limit, no closure and no refusal."""
     scenario, unit = case.scenario, trace.unit.name
     facts = case.frozen.get(unit, ())
     place = facts[-1].destination if facts else trace.unit.location
     since = scenario.rescue_span(rescue)[0]
-    is_too_late = since > scenario.end or case.now == scenario.end
+    is_too_late = max(since, notice_ends(case)) > scenario.end or case.now == scenario.end
     if rescue.kind == "own_power" or rescue.end or is_too_late or scenario.is_depot(place):
         return
-    is_open = any(all(until <= since for _, until in route.closed) for route in scenario.routes.to_depots(place))
+    routes, free = scenario.routes.to_depots(place), max(since, notice_ends(case))
+    is_open = any(all(until <= free for _, until in (*route.closed, *route.refused)) for route in routes)
     is_planned = any(act.rescue and not act.frozen for act in trace.activities)
     if is_open and not _is_used(scenario, rescue, facts) and not is_planned:
         at = clock_text(max(since, case.now or 0))

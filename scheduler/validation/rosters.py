@@ -61,8 +61,9 @@ def excess(wear: Wear, km: int = 0, minutes: int = 0) -> Text | None:
     if km > wear.max_km:
         return Text(f"{km:,} km {en} (limit {wear.max_km:,})", f"{zh} {km:,} 公里（上限 {wear.max_km:,}）")
     if minutes > wear.max_minutes:
-        (hours, rest), limit = divmod(minutes, 60), wear.max_minutes // 60
-        return Text(f"{hours} h {rest} min {en} (limit {limit} h)", f"{zh} {hours} 小时 {rest} 分（上限 {limit} 小时）")
+        (hours, rest), (most, more) = divmod(minutes, 60), divmod(wear.max_minutes, 60)
+        limit = Text(f"{most} h {more} min", f"{most} 小时 {more} 分") if more else Text(f"{most} h", f"{most} 小时")
+        return Text(f"{hours} h {rest} min {en} (limit {limit})", f"{zh} {hours} 小时 {rest} 分（上限 {limit.zh}）")
     return None
 
 
@@ -83,8 +84,12 @@ class _Walk:
         self.km = self.empty_km = self.thrown_away = 0
         self.stays: list[Stay] = []
         self.told_over: set[tuple[int, bool]] = set()
+        self.limits = wear[0]  # the routine ones, without any waiver
+        self.waivers = list(case.scenario.waivers_by_unit.get(unit.name, ()))  # those still to begin
 
     def through(self, roster: tuple[Activity, ...]) -> UnitTrace:
+        next_starts = (act.start for act in roster)
+        self._take_up_waivers(next(next_starts, NEVER))
         first_wear, wear_after = self.wear, []
         self._finish_past_inspections()
         for act in roster:
@@ -96,6 +101,7 @@ class _Walk:
             else:
                 self.wear = self._worn(0, act.end - self.since, 0)
             self.since = act.end
+            self._take_up_waivers(next(next_starts, NEVER))
             wear_after.append(self.wear)
         self._stay_until(NEVER, by_fact=False)
         last_wear = self._worn(0, max(0, self.scenario.end - self.since), 0)
@@ -103,6 +109,15 @@ class _Walk:
         days = counts if self.scenario.repeating else len(self.days_out)
         figures = self.km, self.empty_km, self.thrown_away, counts, days
         return UnitTrace(self.unit, roster, first_wear, tuple(wear_after), last_wear, self.place, self.since, *figures)
+
+    def _take_up_waivers(self, next_start: int) -> None:
+        """A waiver raises the routine limits, by no more than the unit has used of them."""
+        while self.waivers and self.waivers[0][0] <= next_start:
+            _, waiver = self.waivers.pop(0)
+            used = self.wear[0]
+            max_km = self.limits.max_km + min(waiver.km, used.km)
+            max_minutes = self.limits.max_minutes + min(waiver.minutes, max(0, used.minutes))
+            self.wear = (replace(used, max_km=max_km, max_minutes=max_minutes), *self.wear[1:])
 
     def _finish_past_inspections(self) -> None:
         """The clock of a unit that is still on its track at the start runs only from the inspection's end."""
@@ -243,6 +258,8 @@ class _Walk:
         if came_in is not None and 0 <= (stood := act.start - came_in) < needed:
             en = f"only {stood} min after the unit came in, where {needed} are needed"
             self._broken("inspection", act, en, f"距入所仅 {stood} 分钟，需要 {needed} 分钟")
+        if self.scenario.waivers:  # an inspection ends the unit's
+            self.wear = (replace(self.limits, km=self.wear[0].km), *self.wear[1:])
         self.thrown_away += max(0, self.wear[0].max_km - self.wear[0].km)
         self.wear = tuple(
             Wear(old.level, 0, 0, old.max_km, old.max_minutes) if old.level <= act.level else old

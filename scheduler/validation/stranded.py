@@ -6,10 +6,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from scheduler.model import DAY, NEVER, Text, Wear
+from scheduler.model import DAY, NEVER, Route, Text, Wear
 from scheduler.validation.case import Case
 from scheduler.validation.depots import has_room
 from scheduler.validation.empty_runs import Span, overlaps, uses_a_section, windows_on
+from scheduler.validation.permissions import notice_ends
 from scheduler.validation.report import Stay, UnitTrace
 from scheduler.validation.rosters import excess
 
@@ -69,13 +70,17 @@ class Waiting:
             return Text("it is out of service, or coupled to a unit that is", "本组或与之重联的动车组停运")
         if not self.scenario.rules.unpathed_runs and all(uses_a_section(self.scenario, route) for route in routes):
             return Text("no timetabled path leads to a depot", "没有回所的图定空送运行线")
+        if any(self._without_path(route) for route in routes):
+            return Text("no path to a depot can be had from control", "无法从调度取得回所运行线")
         return Text("the way to every depot is closed", "通往各动车所的区间均已封锁")
 
     def _runs(self) -> Iterator[Run]:
         scenario = self.scenario
         for route in scenario.routes.to_depots(self.station):
             if scenario.rules.unpathed_runs or not uses_a_section(scenario, route):
-                start = self._first_start(route.minutes, route.closed, windows_on(self.case, route))
+                start = self._first_start(
+                    route.minutes, route.closed, windows_on(self.case, route), self._without_path(route)
+                )
                 if start is not None:
                     yield Run(route.destination, start, start + route.minutes, route.km)
         for run in scenario.path_runs.values():
@@ -86,10 +91,17 @@ class Waiting:
                 if not closed and not taken and not overlaps(self.outages, run.start, run.start):
                     yield Run(run.destination, run.start, run.end, run.km)
 
-    def _first_start(self, minutes: int, closed: tuple[Span, ...], windows: list[Span]) -> int | None:
+    def _without_path(self, route: Route) -> list[Span]:
+        """When control gives no new path along the route."""
+        first = notice_ends(self.case)
+        return [*route.refused, (0, first)] if first and uses_a_section(self.scenario, route) else [*route.refused]
+
+    def _first_start(
+        self, minutes: int, closed: tuple[Span, ...], windows: list[Span], refused: Sequence[Span] = ()
+    ) -> int | None:
         """Only a night window is worth waiting out past the plan's end."""
-        last = max(self.scenario.end, self.free)
-        starts = [self.free, *(until for _, until in (*closed, *self.outages) if until <= last)]
+        last, held = max(self.scenario.end, self.free), [*self.outages, *refused]
+        starts = [self.free, *(until for _, until in (*closed, *held) if until <= last)]
         starts += [until for _, until in windows if until <= last + DAY]
         return min(
             (
@@ -97,7 +109,7 @@ class Waiting:
                 for start in starts
                 if start >= self.free
                 and not overlaps([*closed, *windows], start, start + minutes)
-                and not overlaps(self.outages, start, start)
+                and not overlaps(held, start, start)
                 and (start <= last or overlaps(windows, last, last + minutes))
             ),
             default=None,

@@ -75,6 +75,24 @@ class Settings(Row):
         default=Rules.buffer_min,
         help_text=_("Time wanted on top of the least turn. A plan may go below it, and pays for each minute."),
     )
+    path_notice_min = whole_number(
+        _("notice for a new path (min)"),
+        most=DAY,
+        default=Rules.path_notice_min,
+        help_text=_("A re-plan asks control for no new path that leaves sooner than this."),
+    )
+    waiver_km = whole_number(
+        _("tolerance for a waiver (km)"),
+        most=10_000,
+        default=Rules.waiver_km,
+        help_text=_("A way out may propose that a unit passes its km limit by up to this much. 0: never."),
+    )
+    waiver_min = whole_number(
+        _("tolerance for a waiver (min)"),
+        most=WEEK,
+        default=Rules.waiver_min,
+        help_text=_("A way out may propose that a unit passes its hours limit by up to this much. 0: never."),
+    )
     before_inspection_min = whole_number(
         _("time before an inspection (min)"),
         most=WEEK,

@@ -157,6 +157,8 @@ def _example(language: str) -> Scenario:
         past_inspections=(records.PastInspection(other, depot, noon.replace(hour=1), noon.replace(hour=5)),),
         precedents=(records.Precedent("G101", kind, "G102", 1),),
         rescues=(records.Rescue(other, noon, tow_speed=120),),
+        path_answers=(records.PathAnswer(noon, noon + dt.timedelta(hours=1), south, depot),),
+        waivers=(records.Waiver(one, minutes=30),),
         tracks=(
             records.Track(depot, "1", 16, 2, ("shed",), ("main",)),
             records.Track(depot, "J1", 16, 2, (), ("shed",), ("inspection",)),

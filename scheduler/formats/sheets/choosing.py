@@ -22,6 +22,8 @@ _RESTRICTIONS = (
     "past_inspections",
     "precedents",
     "rescues",
+    "path_answers",
+    "waivers",
     "track_closures",
     "past_shunting",
 )
@@ -31,6 +33,8 @@ _DISTINCTIVE_COLUMNS = {
     "past_inspections": "level",
     "precedents": "next_train",
     "rescues": "tow_speed",
+    "path_answers": "granted",
+    "waivers": "waived_by",
     "tracks": "positions",
     "link_lines": "throats",
     "track_closures": "track",

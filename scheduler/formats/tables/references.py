@@ -16,7 +16,11 @@ Uses = tuple[tuple[str, str], ...]  # tables and columns
 NETWORK: Uses = (("stations", "station"), ("depots", "station"), ("sections", "from"), ("sections", "to"))
 ENDS: Uses = (("timetable", "from"), ("timetable", "to"))
 STANDING: Uses = (("units", "location"), ("targets", "location"), ("paths", "from"), ("paths", "to"))
-PLACES: Uses = (*STANDING, ("closures", "from"), ("closures", "to"), ("units", "came_from"))
+PLACES: Uses = (
+    *STANDING,
+    *((table, end) for table in ("closures", "path_answers") for end in ("from", "to")),
+    ("units", "came_from"),
+)
 REFERENCES: Mapping[str, Uses] = {
     "type": (
         ("timetable", "types"),
@@ -30,7 +34,7 @@ REFERENCES: Mapping[str, Uses] = {
         *((table, "depot") for table in ("depot_limits", "shifts", "past_inspections")),
         *((table, "depot") for table in ("tracks", "link_lines", "track_closures")),
     ),
-    "unit": (("outages", "unit"), ("pins", "unit"), ("unit_levels", "unit"), ("rescues", "unit")),
+    "unit": tuple((table, "unit") for table in ("outages", "pins", "unit_levels", "rescues", "waivers")),
 }
 DEFINED_IN = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}
 

@@ -141,6 +141,19 @@ _PAST_INSPECTIONS = (
     column("end*", "结束时间", "moment"),
     _count("level", "修程", least=1, most=5),
 )
+_PATH_ANSWERS = (
+    column("from", "起点站", field="origin"),
+    column("to", "终点站", field="destination"),
+    *_SPAN,
+    column("granted", "已批准", "flag"),
+)
+_WAIVERS = (
+    _UNIT,
+    _km("km", "可超公里"),
+    _minutes("minutes", "可超分钟"),
+    column("waived_by", "批准人", "text"),
+    column("start", "开始时间", "moment"),
+)
 _RESCUES = (
     _UNIT,
     column("start", "开始时间", "moment"),
@@ -227,6 +240,8 @@ TABLES: Mapping[str, Table] = {
         _table("past_inspections", "跨日检修", model.PastInspection, "", _PAST_INSPECTIONS),
         _table("precedents", "前日担当", model.Precedent, "train", _PRECEDENTS),
         _table("rescues", "回送安排", model.Rescue, "", _RESCUES),
+        _table("path_answers", "运行线批复", model.PathAnswer, "", _PATH_ANSWERS),
+        _table("waivers", "超期特许", model.Waiver, "", _WAIVERS),
         _table("tracks", "股道", model.Track, "track depot", _TRACKS),
         _table("link_lines", "出入段线", model.LinkLine, "line depot", _LINK_LINES),
         _table("track_closures", "股道封锁", model.TrackClosure, "", (_DEPOT, _TRACK, *_SPAN)),

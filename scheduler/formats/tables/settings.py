@@ -132,9 +132,8 @@ def _read(key: str, value: Any, calendar: times.Calendar) -> Any:
         number = times.read_clock(text, calendar)
     else:
         decimal = "." if not isinstance(value, str) or "," in text else ""
-        number = numbers.read_number(
-            text, decimal, "min" if key in RULES or key.endswith("_min") else "d" * (key == "days")
-        )
+        unit = key.rpartition("_")[2] if key in RULES or key.endswith("_min") else "d" * (key == "days")
+        number = numbers.read_number(text, decimal, unit)
     if isinstance(number, dt.datetime) or number != int(number) or not setting.least <= number <= setting.most:
         least, most = ("00:00", "23:59") if setting.kind == "clock" else (setting.least, f"{setting.most:,}")
         what = Text("a time", "时刻") if setting.kind == "clock" else Text("a whole number", "整数")

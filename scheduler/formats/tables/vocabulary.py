@@ -32,6 +32,8 @@ TABLE_WORDS = {
     "past_inspections": "已开始检修",
     "precedents": "precedent",
     "rescues": "rescue 救援回送",
+    "path_answers": "pathanswer",
+    "waivers": "waiver",
     "tracks": "track 股道表 存车线 站场股道",
     "link_lines": "linkline 出入库线 出入所线",
     "track_closures": "trackclosure 股道停用",

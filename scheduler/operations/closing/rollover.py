@@ -14,6 +14,7 @@ from scheduler.model import (
     Closure,
     Outage,
     PastInspection,
+    PathAnswer,
     Plan,
     Precedent,
     Rescue,
@@ -22,6 +23,7 @@ from scheduler.model import (
     Target,
     Unit,
     UnitLevel,
+    Waiver,
     Wear,
     activities_by_unit,
     refusal,
@@ -68,6 +70,8 @@ class RollOver:
     past_inspections: tuple[PastInspection, ...] = ()
     precedents: tuple[Precedent, ...] = ()
     rescues: tuple[Rescue, ...] = ()  # those that are still to be made
+    path_answers: tuple[PathAnswer, ...] = ()
+    waivers: tuple[Waiver, ...] = ()  # of the units that have not been inspected since
 
     def into(self, tomorrow: Scenario) -> Scenario:
         """The scenario, with its timetable and network, on tomorrow's date and starting from this state."""
@@ -82,6 +86,8 @@ class RollOver:
             past_inspections=self.past_inspections,
             precedents=self.precedents,
             rescues=self.rescues,
+            path_answers=tuple(dict.fromkeys((*self.path_answers, *tomorrow.path_answers))),
+            waivers=self.waivers,
         )
 
 
@@ -90,7 +96,8 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
     if scenario.repeating:
         raise refusal("", "a repeating plan has no day to close", "循环周期的计划不能结转")
     done = _closed_part(scenario, plan)
-    starts = Starts(scenario, done)
+    # A waiver moves a limit, and takes nothing off what a unit has run.
+    starts = Starts(replace(scenario, waivers=()) if scenario.waivers else scenario, done)
     coupled = last_partners(units_by_trip(done), scenario.trips)
     rest = _rest(scenario, plan, done)
     standing = _at_stations(starts, rest)
@@ -119,7 +126,16 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         past_inspections=tuple(_past_inspections(scenario, done)),
         precedents=precedents(scenario, plan),
         rescues=still_to_make(starts, scenario.start + DAY),
+        path_answers=tuple(row for row in scenario.path_answers if row.end is None or row.end > day_break),
+        waivers=tuple(_lasting_waivers(scenario, done)),
     )
+
+
+def _lasting_waivers(scenario: Scenario, done: Mapping[str, Sequence[Activity]]) -> Iterator[Waiver]:
+    for unit, waivers in scenario.waivers_by_unit.items():
+        since, waiver = waivers[-1]
+        if not any(act.is_inspection and act.start >= since for act in done.get(unit, ())):
+            yield waiver
 
 
 def _closed_part(scenario: Scenario, plan: Plan) -> dict[str, tuple[Activity, ...]]:

@@ -11,6 +11,7 @@ from scheduler.operations.disruptions.impact import carried_over
 from scheduler.operations.lookup import find_trip, find_unit, match_name
 from scheduler.planning.rosters import Builder, Draft, Layover, Work
 from scheduler.rules.formations import is_formation
+from scheduler.rules.new_paths import with_notice
 from scheduler.rules.starts import Starts
 
 
@@ -21,7 +22,7 @@ class Editor(Builder):
         self.original, self.plan = plan, carried_over(scenario, plan)
         rosters = {name: self.plan.activities.get(name, ()) for name in scenario.unit_by_name}
         facts = {name: tuple(takewhile(self._is_fixed, acts)) for name, acts in rosters.items()}
-        super().__init__(Starts(scenario, facts, self.plan.now), rosters)
+        super().__init__(Starts(with_notice(scenario, self.plan, self.plan.now), facts, self.plan.now), rosters)
 
     def _is_fixed(self, act: Activity) -> bool:
         return bool(act.rescue) or (act.frozen and self.plan.now is not None)

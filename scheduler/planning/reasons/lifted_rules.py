@@ -17,6 +17,9 @@ def lifted_rules(scenario: Scenario) -> Iterator[tuple[Text, Scenario]]:
     if not rules.unpathed_runs:
         said = Text("no timetabled path fits, and empty runs need one", "没有合适的图定空送，且不允许图外空驶")
         yield said, replace(scenario, rules=replace(rules, unpathed_runs=True))
+    if scenario.path_answers:
+        said = Text("control has refused the path, or needs more notice", "运行线申请未获批准，或申请提前量不足")
+        yield said, replace(scenario, path_answers=())
     if any(kind.turnaround_min for kind in scenario.types):
         types = tuple(replace(kind, turnaround_min=None) for kind in scenario.types)
         yield Text("the type's own turn time is too long", "该车型的折返时间过长"), replace(scenario, types=types)
