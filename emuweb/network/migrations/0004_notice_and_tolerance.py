@@ -5,25 +5,48 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('network', '0003_time_round_inspections'),
+        ("network", "0003_time_round_inspections"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='settings',
-            name='path_notice_min',
-            field=models.BigIntegerField(default=0, help_text='A re-plan asks control for no new path that leaves sooner than this.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1440)], verbose_name='notice for a new path (min)'),
+            model_name="settings",
+            name="path_notice_min",
+            field=models.BigIntegerField(
+                default=0,
+                help_text="A re-plan asks control for no new path that leaves sooner than this.",
+                validators=[
+                    django.core.validators.MinValueValidator(0),
+                    django.core.validators.MaxValueValidator(1440),
+                ],
+                verbose_name="notice for a new path (min)",
+            ),
         ),
         migrations.AddField(
-            model_name='settings',
-            name='waiver_km',
-            field=models.BigIntegerField(default=0, help_text='A way out may propose that a unit passes its km limit by up to this much. 0: never.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(10000)], verbose_name='tolerance for a waiver (km)'),
+            model_name="settings",
+            name="waiver_km",
+            field=models.BigIntegerField(
+                default=0,
+                help_text="A way out may propose that a unit passes its km limit by up to this much. 0: never.",
+                validators=[
+                    django.core.validators.MinValueValidator(0),
+                    django.core.validators.MaxValueValidator(10000),
+                ],
+                verbose_name="tolerance for a waiver (km)",
+            ),
         ),
         migrations.AddField(
-            model_name='settings',
-            name='waiver_min',
-            field=models.BigIntegerField(default=0, help_text='A way out may propose that a unit passes its hours limit by up to this much. 0: never.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(10080)], verbose_name='tolerance for a waiver (min)'),
+            model_name="settings",
+            name="waiver_min",
+            field=models.BigIntegerField(
+                default=0,
+                help_text="A way out may propose that a unit passes its hours limit by up to this much. 0: never.",
+                validators=[
+                    django.core.validators.MinValueValidator(0),
+                    django.core.validators.MaxValueValidator(10080),
+                ],
+                verbose_name="tolerance for a waiver (min)",
+            ),
         ),
     ]
