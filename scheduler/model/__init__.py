@@ -6,6 +6,7 @@ Fields that format 1 did not have are keyword-only, and JSON leaves them out at 
 from scheduler.model.clock import DAY, NEVER, clock_text, daily_span, to_datetime, to_minute
 from scheduler.model.errors import InputError, Problem, refusal
 from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType, Wear
+from scheduler.model.packages import Crew, Package, PackageBooking, PastWork, UnitPackage
 from scheduler.model.permissions import PathAnswer, Waiver
 from scheduler.model.plan import RESCUE_LABELS, Activity, Plan, Roster, Uncovered, activities_by_unit, units_by_trip
 from scheduler.model.railway import Closure, Depot, DepotLimit, Link, Section, Shift, Station
@@ -34,6 +35,7 @@ __all__ = [
     "Activity",
     "Closure",
     "Costs",
+    "Crew",
     "Depot",
     "DepotLimit",
     "DepotNight",
@@ -43,8 +45,11 @@ __all__ = [
     "Link",
     "LinkLine",
     "Outage",
+    "Package",
+    "PackageBooking",
     "PastInspection",
     "PastStep",
+    "PastWork",
     "PathAnswer",
     "PathRun",
     "Pin",
@@ -74,6 +79,7 @@ __all__ = [
     "Uncovered",
     "Unit",
     "UnitLevel",
+    "UnitPackage",
     "UnitType",
     "Unplaced",
     "Visit",

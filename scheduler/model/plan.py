@@ -24,7 +24,7 @@ RESCUE_LABELS = {
 
 @dataclass(frozen=True)
 class Activity:
-    kind: Literal["train", "empty", "inspection"]
+    kind: Literal["train", "empty", "inspection", "work"]
     origin: str
     destination: str
     start: int
@@ -37,6 +37,7 @@ class Activity:
     _: KW_ONLY
     path: str = ""  # the timetabled path that an empty run takes
     rescue: RescueKind | None = None  # an empty run that carries out a `Rescue`
+    package: str = ""  # what `work` does; it may go on beside other work and an inspection
     by_hand: bool = field(default=False, compare=False)  # an inspection that a dispatcher placed
 
     @classmethod
@@ -58,6 +59,10 @@ class Activity:
     @property
     def is_inspection(self) -> bool:
         return self.kind == "inspection"
+
+    @property
+    def is_work(self) -> bool:
+        return self.kind == "work"
 
 
 @dataclass(frozen=True)

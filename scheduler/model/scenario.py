@@ -11,6 +11,7 @@ from typing import Literal, TypeVar
 
 from scheduler.model.clock import DAY, NEVER, to_minute
 from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType
+from scheduler.model.packages import Crew, Package, PackageBooking, PastWork, UnitPackage
 from scheduler.model.permissions import PathAnswer, Waiver
 from scheduler.model.railway import Closure, Depot, DepotLimit, Section, Shift, Station
 from scheduler.model.routes import Routes
@@ -51,6 +52,11 @@ class Scenario:
     rescues: tuple[Rescue, ...] = ()
     path_answers: tuple[PathAnswer, ...] = ()
     waivers: tuple[Waiver, ...] = ()
+    packages: tuple[Package, ...] = ()
+    unit_packages: tuple[UnitPackage, ...] = ()
+    crews: tuple[Crew, ...] = ()
+    bookings: tuple[PackageBooking, ...] = ()
+    past_work: tuple[PastWork, ...] = ()
     tracks: tuple[Track, ...] = ()
     link_lines: tuple[LinkLine, ...] = ()
     track_closures: tuple[TrackClosure, ...] = ()
@@ -200,6 +206,19 @@ class Scenario:
                     pinned.setdefault((pin.train, date), set()).add(pin.unit)
         return pinned
 
+    @cached_property
+    def _packages_by_type(self) -> dict[str, dict[str, Package]]:
+        rows = () if self.repeating else self.packages
+        return {kind.name: {row.package: row for row in rows if row.type == kind.name} for kind in self.types}
+
+    def packages_of(self, unit_type: str) -> dict[str, Package]:
+        """By name. They play no part in a repeating pattern."""
+        return self._packages_by_type.get(unit_type, {})
+
+    @cached_property
+    def package_counters(self) -> dict[tuple[str, str], UnitPackage]:
+        return {(row.unit, row.package): row for row in self.unit_packages}
+
     def type_of(self, unit: str) -> UnitType:
         return self.type_by_name[self.unit_by_name[unit].type]
 
@@ -224,6 +243,6 @@ class Scenario:
             if trip.cars <= size * kind.cars <= trip.max_cars
         ]
 
-    def span(self, row: Outage | Closure | PastInspection | PathAnswer) -> tuple[int, int]:
+    def span(self, row: Outage | Closure | PastInspection | PastWork | PathAnswer) -> tuple[int, int]:
         """The row's start and end on the plan's clock."""
         return to_minute(self.date, row.start), to_minute(self.date, row.end) if row.end else NEVER

@@ -23,6 +23,7 @@ def fleet_of(scenario: Scenario, plan: Plan) -> Scenario:
     fresh = tuple(Unit(trace.unit.name, trace.unit.type, trace.unit.location, home=trace.unit.home) for trace in traces)
     day = replace(scenario, horizon="dated", days=1, units=fresh, targets=(), outages=(), pins=())
     day = replace(day, unit_levels=(), past_inspections=(), rescues=(), waivers=())
+    day = replace(day, unit_packages=(), bookings=(), past_work=())
     next_morning = roll_over(day, Plan(day.date, tuple(_first_roster(day, trace) for trace in traces))).units
     units: list[Unit] = []
     for trace, unit, sleeper in zip(traces, fresh, next_morning, strict=True):

@@ -13,6 +13,7 @@ from scheduler.validation.empty_runs import check_paths
 from scheduler.validation.formations import check_formations
 from scheduler.validation.indicators import KPI_LABELS, indicators, kpi_label
 from scheduler.validation.nights import check_nights
+from scheduler.validation.packages import check_packages
 from scheduler.validation.permissions import check_notice, note_waivers
 from scheduler.validation.repeating import check_repeating
 from scheduler.validation.replan import changed_trips, check_facts
@@ -47,6 +48,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     nights = check_nights(case, traces, stays)
     check_depots(case, stays)
     workshops = check_workshops(case)
+    package_figures = check_packages(case)
     check_paths(case)
     check_rescues(case, traces)
     note_waivers(case)
@@ -63,7 +65,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     change_parts["trains"] = len(changed) * (scenario.costs.look_ahead_change if follows else scenario.costs.change)
     cost, change_cost = sum(parts.values()), sum(change_parts.values())
     _check_statement(case, plan, cost, change_cost if previous else plan.change_cost)
-    kpis = indicators(case, traces.values(), nights, len(uncovered)) | shares
+    kpis = indicators(case, traces.values(), nights, len(uncovered)) | shares | package_figures
     kpis |= {"recompositions": len(recompositions), "imbalance": missing.total(), "cost": cost}
     return Report(
         faults=tuple(sorted(case.faults, key=_when)),

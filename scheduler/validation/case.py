@@ -12,9 +12,13 @@ from scheduler.model import (
     DAY,
     RESCUE_LABELS,
     Activity,
+    Package,
+    PathRun,
     Plan,
+    Route,
     Scenario,
     Text,
+    Trip,
     TripKey,
     Unit,
     UnitType,
@@ -112,6 +116,36 @@ class Case:
         return [(name, act) for name, roster in self.rosters.items() for act in roster if act.is_inspection]
 
     @cached_property
+    def work(self) -> list[tuple[str, Activity]]:
+        return [(name, act) for name, roster in self.rosters.items() for act in roster if act.is_work]
+
+    @cached_property
+    def packages_in_hand(self) -> list[tuple[str, Activity, Package]]:
+        """The work of the day before, as fact, and the plan's own, where its package is known."""
+        scenario = self.scenario
+        past = [
+            (row.unit, Activity("work", row.depot, row.depot, *scenario.span(row), frozen=True, package=row.package))
+            for row in scenario.past_work
+            if row.unit in self.units
+        ]
+        return [
+            (unit, act, package)
+            for unit, act in (*past, *self.work)
+            if (package := scenario.packages_of(self.units[unit].type).get(act.package))
+        ]
+
+    def as_timetabled(self, act: Activity) -> Activity:
+        """With the km of its train, path or route, whatever the plan states."""
+        scenario = self.scenario
+        if act.key:
+            run: Trip | PathRun | Route | None = scenario.trips.get(act.key)
+        elif act.path:
+            run = scenario.path_runs.get((act.path, act.start))
+        else:
+            run = scenario.routes.between(act.origin, act.destination) if act.is_move else None
+        return replace(act, km=run.km) if run and run.km != act.km else act
+
+    @cached_property
     def on_path(self) -> dict[tuple[str, int], list[str]]:
         """The units on each path, by its name and start."""
         units: dict[tuple[str, int], list[str]] = defaultdict(list)
@@ -165,7 +199,7 @@ def describe(act: Activity) -> Text:
         return Text(f"the {label.lower()} to {act.destination} at {at}", f"{at} 开往{act.destination}的{label.zh}")
     if act.is_move:
         return Text(f"the empty run to {act.destination} at {at}", f"{at} 开往{act.destination}的空驶")
-    return Text(f"the work at {at}", f"{at} 的作业")
+    return Text(f"the {act.package or 'work'} at {at}", f"{at} 的{act.package}作业")
 
 
 def names(units: Iterable[str]) -> str:

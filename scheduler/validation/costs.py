@@ -14,6 +14,7 @@ COST_LABELS = {
     "units": Text("Units", "动车组使用"),
     "unit_days": Text("Unit days", "动车组运用日"),
     "inspections": Text("Inspections", "检修"),
+    "packages": Text("Packages", "二级修作业包"),
     "recomposition": Text("Coupling and uncoupling", "重联与解编"),
     "overnight": Text("Nights away", "在外过夜"),
     "unpathed": Text("Empty runs that need a path", "需调度给点的空驶"),
@@ -25,6 +26,11 @@ COST_LABELS = {
 
 PENALTIES = ("unpathed", "substitutes", "tight", "imbalance", "uncovered")
 """The parts that steer the plan, but that nobody pays as money."""
+
+
+def _package_cost(case: Case) -> int:
+    done = (case.scenario.packages_of(case.units[unit].type).get(act.package) for unit, act in case.work)
+    return sum(package.cost for package in done if package)
 
 
 def cost_parts(
@@ -42,6 +48,7 @@ def cost_parts(
         "units": costs.unit * sum(trace.counts for trace in traces),
         "unit_days": costs.unit_day * sum(trace.days for trace in traces),
         "inspections": costs.inspection * len(case.inspections),
+        "packages": _package_cost(case),
         "recomposition": sum(costs.couple if change.kind == "couple" else costs.uncouple for change in recompositions),
         "overnight": costs.overnight * nights,
         "unpathed": costs.unpathed * len(case.unpathed_runs),

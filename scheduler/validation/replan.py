@@ -45,11 +45,13 @@ def _first_misfit(case: Case, name: str, planned: Sequence[Activity], now: int) 
         act = Activity.of_trip(trip) if trip else old
         began = old.key in case.frozen_trips if old.key else old.start < now
         if facts and _outline(facts[0]) == _outline(act):
-            place, busy_until = act.destination, facts.pop(0).end
+            facts.pop(0)
+            if not act.is_work:  # other work and an inspection may go on beside it
+                place, busy_until = act.destination, act.end
         elif began and act.origin == place and busy_until <= (act.start if act.rescue else max(now, act.start)):
             return act, Text("it has begun, and must stay as it was", "已经开始，必须保持不变")
     return (facts[0], invented) if facts else None
 
 
 def _outline(act: Activity) -> tuple[object, ...]:
-    return act.kind, act.key, act.origin, act.destination, act.start, act.end, act.level, act.path
+    return act.kind, act.key, act.origin, act.destination, act.start, act.end, act.level, act.path, act.package

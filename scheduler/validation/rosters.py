@@ -98,9 +98,10 @@ class _Walk:
                 self._move(act)
             elif act.is_inspection:
                 self._inspect(act)
-            else:
-                self.wear = self._worn(0, act.end - self.since, 0)
-            self.since = act.end
+            elif not act.is_work:
+                self._broken("activity", act, f"its kind, “{act.kind}”, is unknown", f"类型“{act.kind}”未知")
+            if act.is_move or act.is_inspection:
+                self.since = act.end
             self._take_up_waivers(next(next_starts, NEVER))
             wear_after.append(self.wear)
         self._stay_until(NEVER, by_fact=False)
@@ -144,9 +145,14 @@ class _Walk:
         if self.case.now is not None and act.start < self.case.now and not act.frozen:
             now = clock_text(self.case.now)
             self._broken("frozen", act, f"nothing new can start before {now}", f"新的安排不能早于 {now} 开始")
-        elif act.start < self.ready:
+        elif act.start < self.ready and not (act.is_work and self._is_in_the_shed(act.start)):
             ready = clock_text(self.ready)
             self._broken("turn", act, f"the unit is not ready until {ready}", f"动车组 {ready} 才可用")
+
+    def _is_in_the_shed(self, minute: int) -> bool:
+        """Whether an inspection of the day before still goes on, which need not hold up a package."""
+        own = (self.scenario.span(row) for row in self.scenario.past_inspections if row.unit == self.unit.name)
+        return any(max(start, self.scenario.start) <= minute < end for start, end in own)
 
     def _move(self, act: Activity) -> None:
         self._check_turn(act)

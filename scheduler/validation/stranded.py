@@ -10,6 +10,7 @@ from scheduler.model import DAY, NEVER, Route, Text, Wear
 from scheduler.validation.case import Case
 from scheduler.validation.depots import has_room
 from scheduler.validation.empty_runs import Span, overlaps, uses_a_section, windows_on
+from scheduler.validation.packages import Counters
 from scheduler.validation.permissions import notice_ends
 from scheduler.validation.report import Stay, UnitTrace
 from scheduler.validation.rosters import excess
@@ -31,8 +32,11 @@ class Waiting:
         self.station, self.arrived = traces[0].unit.location, case.scenario.start
         self.free = max(case.scenario.start, case.now or 0, *(trace.unit.ready or 0 for trace in traces))
         self.wear: list[tuple[int, Wear]] = []  # with the minute at which it holds
-        for trace in traces:
+        self.counters = [Counters(case, unit) for unit in self.units]
+        for trace, counters in zip(traces, self.counters, strict=True):
             facts = case.frozen.get(trace.unit.name, ())
+            for act in facts:
+                counters.follow(act)
             since = facts[-1].end if facts else case.scenario.start
             wear_now = trace.wear_after[len(facts) - 1] if facts else trace.wear_at_start
             # Planners count a past inspection's last minutes as hours used, and may so find no way out.
@@ -116,6 +120,8 @@ class Waiting:
         )
 
     def _within_limits(self, run: Run) -> bool:
+        if any(counters.overdue(run.end, run.km) for counters in self.counters):
+            return False
         return not any(excess(wear, run.km, run.end - since) for since, wear in self.wear)
 
 

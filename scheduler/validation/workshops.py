@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from scheduler.model import Activity, Depot, Scenario, Shift, Text, Unit, clock_text
 from scheduler.validation.case import Case
 from scheduler.validation.depots import excesses
+from scheduler.validation.packages import on_shed_tracks
 from scheduler.validation.report import Booking, Fault, ShiftUse, Workshop, steps
 
 
@@ -52,14 +53,11 @@ def check_workshops(case: Case) -> dict[str, Workshop]:
     scenario, workshops = case.scenario, {}
     made = [(act.origin, name, act.start, act.end, act.frozen) for name, act in case.inspections]
     made += [(row.depot, row.unit, *scenario.span(row), True) for row in scenario.past_inspections]
+    packages = list(on_shed_tracks(case))
     for depot in scenario.depots:
-        here = [
-            Booking(unit, start, end, _load(case, depot, unit), fact)
-            for place, unit, start, end, fact in made
-            if place == depot.name
-        ]
-        _check_tracks(case, "inspection", depot, depot.inspection_tracks, here)
-        workshops[depot.name] = workshop = Workshop(_room(depot), here, [])
+        here, for_packages = _bookings(case, depot, made), _bookings(case, depot, packages)
+        _check_tracks(case, "inspection", depot, depot.inspection_tracks, here + for_packages)
+        workshops[depot.name] = workshop = Workshop(_room(depot), here + for_packages, [])
         for shift, start, end in _shift_times(scenario, depot.name):
             within = [booking for booking in here if start <= booking.start and booking.end <= end]
             workshop.shifts.append(ShiftUse(start, end, _room(depot, shift.tracks), shift.units, within))
@@ -74,6 +72,11 @@ def check_workshops(case: Case) -> dict[str, Workshop]:
                 last = max(within, key=lambda booking: (not booking.fact, booking.start))
                 case.add(Fault("shift", message, last.unit, None, depot.name, last.start), fact=last.fact)
     return workshops
+
+
+def _bookings(case: Case, depot: Depot, spells: Sequence[tuple[str, str, int, int, bool]]) -> list[Booking]:
+    own = (spell[1:] for spell in spells if spell[0] == depot.name)
+    return [Booking(unit, start, end, _load(case, depot, unit), fact) for unit, start, end, fact in own]
 
 
 def _room(depot: Depot, shift_tracks: int | None = None) -> int | None:

@@ -26,8 +26,6 @@ from scheduler.model import (
     to_minute,
 )
 
-_KINDS = ("train", "empty", "inspection")
-
 
 def plan_to_json(plan: Plan, scenario: Scenario | None = None) -> dict[str, Any]:
     """Given the scenario, the document also records the plan's days and horizon."""
@@ -72,6 +70,8 @@ def _activity(date: dt.date, activity: Activity) -> dict[str, Any]:
     data: dict[str, Any] = {"kind": activity.kind}
     if activity.train:
         data["train"] = activity.train
+    if activity.package:
+        data["package"] = activity.package
     if activity.path:
         data["path"] = activity.path
     if activity.rescue:
@@ -108,7 +108,6 @@ class _Reader:
         self.file, self.scenario = file, scenario
         self.date = scenario.date if scenario else dt.date(2000, 1, 1)
         self.problems: list[Problem] = []
-        self.skipped: dict[str, None] = {}
 
     def plan(self, data: dict[str, Any]) -> Plan:
         if not self.scenario:
@@ -146,16 +145,13 @@ class _Reader:
         for row, at in self.objects(data, "rosters", "", required="shunting" not in data):
             unit = self.name(row, "unit", at)
             listed = self.objects(row, "activities", at, required=True)
-            activities = tuple(filter(None, (self.activity(*each) for each in listed)))
+            activities = tuple(self.activity(*each) for each in listed)
             roster = rosters.get(unit) or Roster(unit, (), self.name(row, "type", at) if row.get("type") else "")
             rosters[unit] = replace(roster, activities=roster.activities + activities)
         return tuple(rosters.values())
 
-    def activity(self, row: dict[str, Any], at: str) -> Activity | None:
-        kind: Any = self.name(row, "kind", at)
-        if kind not in _KINDS:
-            self.skipped[kind] = None
-            return None
+    def activity(self, row: dict[str, Any], at: str) -> Activity:
+        kind: Any = self.name(row, "kind", at)  # the validator faults one that it does not know
         start, km = self.minute(row, "start", at), self.number(row, "km", at)
         activity = Activity(
             kind=kind,
@@ -168,6 +164,7 @@ class _Reader:
             train=self.name(row, "train", at) if kind == "train" or row.get("train") else "",
             date=self.service_date(row, start, at) if kind == "train" else None,
             level=round(self.number(row, "level", at) or 1) if kind == "inspection" else 1,
+            package=self.name(row, "package", at) if kind == "work" else "",
             frozen=row.get("frozen") is True,
             by_hand=kind == "inspection" and row.get("by_hand") is True,
             rescue=self.rescue(row, at) if kind == "empty" and row.get("rescue") else None,
@@ -187,7 +184,7 @@ class _Reader:
         return self.date + dt.timedelta((start - day_break) // DAY)
 
     def km_of(self, activity: Activity) -> int:
-        if not self.scenario or activity.is_inspection:
+        if not self.scenario or not activity.is_move:
             return 0
         if activity.key:
             trip = self.scenario.trips.get(activity.key)
@@ -204,10 +201,6 @@ class _Reader:
     def notices(self, data: dict[str, Any]) -> tuple[Text, ...]:
         rows = data["notices"] if isinstance(data.get("notices"), list) else []
         notices = [_sentence(row if isinstance(row, dict) else {"text": row}, "text") for row in rows]
-        notices += [
-            Text(f"activities of the unknown kind “{kind}” were left out", f"已忽略未知类型“{kind}”的作业")
-            for kind in self.skipped
-        ]
         return tuple(filter(None, notices))
 
     def objects(self, row: dict[str, Any], key: str, at: str, required: bool = False) -> list[tuple[Any, str]]:

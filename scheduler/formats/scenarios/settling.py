@@ -7,23 +7,26 @@ from typing import Any
 
 from scheduler.formats.cells.words import listed
 from scheduler.formats.log import Log, Row
-from scheduler.formats.tables import checks, references, yards
+from scheduler.formats.tables import checks, packages, references, yards
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import TABLES, to_records
 from scheduler.formats.timetables import trains as timetables
 from scheduler.model import DAY, Scenario, to_minute
 
+_DAILY_CLOCKS = (("shifts", "start"), ("shifts", "end"), ("crews", "start"), ("crews", "end"), ("bookings", "start"))
+
 
 def settle(tables: dict[str, list[Row]], stored: Rows, date: dt.date | None, log: Log) -> None:
     """`stored` are the tables that are already known, and `date` is the plan's."""
     references.respell(tables, stored, log)
+    packages.respell(tables, stored)
     references.drop_spare_types(tables, stored, log)
     references.drop_foreign_homes(tables, stored, log)
     timetables.settle_cars(tables.get("types", []) + tables.get("depots", []) + tables.get("tracks", []), {}, log)
     yards.settle_yards(tables, stored, log)
     _settle_unit_clock(tables, "ready", date, log)
     _settle_unit_clock(tables, "arrived", date, log)
-    for row, column in references.cells(tables, (("shifts", "start"), ("shifts", "end"))):
+    for row, column in references.cells(tables, _DAILY_CLOCKS):
         clock = row[column]
         row[column] = (to_minute(clock.date(), clock) if isinstance(clock, dt.datetime) else clock) % DAY
     _note_missing_wear(tables, stored, log)
@@ -58,6 +61,7 @@ def _note_missing_wear(tables: Rows, stored: Rows, log: Log) -> None:
     levels = tables.get("levels", stored.get("levels", []))
     counters = [("units", "km"), ("units", "hours")]
     counters += [("unit_levels", each) for each in ("km", "days") if any(f"max_{each}" in row for row in levels)]
+    counters += [("unit_packages", each) for each in packages.limited_by(tables, stored)]
     for table, column in counters:
         rows = [row for row in tables.get(table, ()) if column not in row and not row.bad]
         units = listed(dict.fromkeys(row["unit"] for row in rows if "unit" in row))

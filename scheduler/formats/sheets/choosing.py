@@ -24,6 +24,8 @@ _RESTRICTIONS = (
     "rescues",
     "path_answers",
     "waivers",
+    "bookings",
+    "past_work",
     "track_closures",
     "past_shunting",
 )
@@ -35,6 +37,8 @@ _DISTINCTIVE_COLUMNS = {
     "rescues": "tow_speed",
     "path_answers": "granted",
     "waivers": "waived_by",
+    "crews": "crew",
+    **dict.fromkeys(("packages", "unit_packages", "bookings", "past_work"), "package"),
     "tracks": "positions",
     "link_lines": "throats",
     "track_closures": "track",

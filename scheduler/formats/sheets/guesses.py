@@ -57,6 +57,8 @@ _PATTERNS = {
     "outages": {"start": "start|begin|开始|起始", "end": "until|end|结束|截止|恢复"},
     "closures": {"start": "start|begin|开始|起始", "end": "until|end|结束|截止|恢复"},
     "levels": {"max_km": _KM, "max_days": "days|天", "duration_min": "duration|时长|停时", "depots": "depot|动车所"},
+    "packages": {"max_km": _KM, "max_days": "days|天", "minutes": "duration|时长|停时"},
+    "unit_packages": {"km": _WORN_KM, "days": _NOT_WORN + ".*(days|天数)"},
     "unit_levels": {"km": _WORN_KM, "days": _NOT_WORN + ".*(days|天数)"},
 }
 _SPEED = "speed|kmh|速"

@@ -12,7 +12,7 @@ from scheduler.formats.cells.weekdays import WEEK
 from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log, Origin, Row, in_order
 from scheduler.formats.options import LIMITS
-from scheduler.formats.tables import clashes, references, yards
+from scheduler.formats.tables import clashes, packages, references, yards
 from scheduler.formats.tables.names import Register, station_key
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import DEPOT_FIGURES, TABLES, Column, Table, to_rows
@@ -68,7 +68,7 @@ def check_rows(table: Table, rows: list[Row], log: Log) -> None:
                 )
     for row in rows:
         _check_row(row, log)
-    if "days" in table.key and not given.isdisjoint(table.key[2:]):
+    if "first_date" in table.key and not given.isdisjoint(table.key[2:]):
         clashes.check_calendars(rows, table.key[0], log)
     if table.name == "shifts":
         clashes.check_shifts(rows, log)
@@ -157,6 +157,7 @@ def check_across(tables: Rows, stored: Rows, log: Log) -> None:
     _check_depots(tables.get("depots", []), log)
     _check_formations(tables, stored, depots, log)
     _check_closures(tables, stored, log)
+    packages.check_packages(tables, stored, log)
     yards.check_yards(tables, stored, log)
 
 

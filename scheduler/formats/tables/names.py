@@ -14,6 +14,8 @@ _KINDS = {
     "depot": "动车所",
     "unit": "车组",
     "train": "车次",
+    "package": "作业包",
+    "crew": "检修班组",
     "station": "车站",
     "track": "股道",
     "formation": "车组",

@@ -26,15 +26,18 @@ REFERENCES: Mapping[str, Uses] = {
         ("timetable", "types"),
         ("timetable", "booked"),
         ("depots", "inspects"),
-        *((table, "type") for table in ("units", "depot_limits", "targets", "levels")),
+        *((table, "type") for table in ("units", "depot_limits", "targets", "levels", "packages")),
     ),
     "depot": (
         ("levels", "depots"),
         ("units", "home"),
-        *((table, "depot") for table in ("depot_limits", "shifts", "past_inspections")),
+        *((table, "depot") for table in ("depot_limits", "shifts", "past_inspections", "crews", "past_work")),
         *((table, "depot") for table in ("tracks", "link_lines", "track_closures")),
     ),
-    "unit": tuple((table, "unit") for table in ("outages", "pins", "unit_levels", "rescues", "waivers")),
+    "unit": (
+        *((table, "unit") for table in ("outages", "pins", "unit_levels", "rescues", "waivers")),
+        *((table, "unit") for table in ("unit_packages", "bookings")),
+    ),
 }
 DEFINED_IN = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}
 

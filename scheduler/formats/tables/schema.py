@@ -211,6 +211,33 @@ _PAST_SHUNTING = (
     column("throat", "咽喉"),
     column("line", "线别"),
 )
+_PACKAGE = column("package*", "作业包")
+_PACKAGES = (
+    _TYPE,
+    _PACKAGE,
+    _minutes("minutes*", "作业时长", least=1, most=366 * DAY),
+    _km("max_km", "里程上限", most=_LIFE_KM, least=1, unlimited=True),
+    _count("max_days", "天数上限", unit="d", least=1, most=36_600, unlimited=True),
+    column("crew", "检修班组"),
+    column("needs", "所需股道"),
+    column("covers", "涵盖作业包", "names"),
+    _count("cost", "成本", most=10**9),
+)
+_UNIT_PACKAGES = (
+    _UNIT,
+    _PACKAGE,
+    _km("km", "该作业包后已走行公里", most=_LIFE_KM),
+    _count("days", "该作业包后已用天数", unit="d", most=36_600, field="minutes", scale=DAY),
+)
+_CREWS = (
+    _DEPOT,
+    column("crew*", "检修班组"),
+    *_SHIFTS[1:3],
+    _count("at_once", "同时作业组数", least=1, most=1000),
+    column("days", "出勤星期", "weekdays"),
+)
+_BOOKINGS = _UNIT, _PACKAGE, column("date*", "日期", "date"), column("start", "班次开始时刻", "clock", most=DAY)
+_PAST_WORK = _UNIT, _PACKAGE, *_PAST_INSPECTIONS[1:4]
 
 
 def _table(name: str, zh: str, record: Any, key: str, columns: tuple[Column, ...], *extra: Column) -> Table:
@@ -242,6 +269,11 @@ TABLES: Mapping[str, Table] = {
         _table("rescues", "回送安排", model.Rescue, "", _RESCUES),
         _table("path_answers", "运行线批复", model.PathAnswer, "", _PATH_ANSWERS),
         _table("waivers", "超期特许", model.Waiver, "", _WAIVERS),
+        _table("packages", "作业包", model.Package, "type package", _PACKAGES),
+        _table("unit_packages", "车组作业包", model.UnitPackage, "unit package", _UNIT_PACKAGES),
+        _table("crews", "检修班组", model.Crew, "depot crew start days", _CREWS),
+        _table("bookings", "作业包预约", model.PackageBooking, "unit package date", _BOOKINGS),
+        _table("past_work", "跨日作业包", model.PastWork, "", _PAST_WORK),
         _table("tracks", "股道", model.Track, "track depot", _TRACKS),
         _table("link_lines", "出入段线", model.LinkLine, "line depot", _LINK_LINES),
         _table("track_closures", "股道封锁", model.TrackClosure, "", (_DEPOT, _TRACK, *_SPAN)),

@@ -136,9 +136,16 @@ def test_anyones_plan_needs_little(day):
     scenario, _ = day
     run = {"kind": "train", "train": "G2", "from": "B", "to": "A"}
     run |= {"start": f"{scenario.date}T10:00:00+08:00", "end": f"{scenario.date} 11:00"}
-    plan = formats.plan_from_json({"rosters": [{"unit": "U2", "activities": [{"kind": "wash"}, run]}]}, scenario)
+    plan = formats.plan_from_json({"rosters": [{"unit": "U2", "activities": [run]}]}, scenario)
     assert [(act.key, act.start, act.km) for act in plan.activities["U2"]] == [(("G2", scenario.date), 600, 100)]
-    assert "wash" in plan.notices[0]
+
+
+def test_an_activity_of_an_unknown_kind_is_read_and_is_a_fault(day):
+    scenario, _ = day
+    wash = {"kind": "wash", "from": "Depot", "to": "Depot"}
+    wash |= {"start": f"{scenario.date}T10:00", "end": f"{scenario.date}T11:00"}
+    plan = formats.plan_from_json({"rosters": [{"unit": "U2", "activities": [wash]}]}, scenario)
+    assert "activity" in [fault.rule for fault in validate(scenario, plan).faults]
 
 
 @pytest.mark.parametrize(
