@@ -13,12 +13,12 @@ from rest_framework import serializers, viewsets
 from rest_framework.routers import SimpleRouter
 
 from emuweb.api.fields import Clock, Day, Moment, Name, Span
-from emuweb.tables.fields import NAME_LENGTH, ClockField, HoursField, WeekdaysField
+from emuweb.tables.fields import NAME_LENGTH, ClockField, HoursField, WeekdaysField, WordsField
 from emuweb.tables.listing import Listing, search, sort
 from emuweb.tables.models import Row
 from emuweb.tables.names import NamesField, StopsField
 from emuweb.tables.rows import field_of, path_of
-from emuweb.tables.services import delete_row, save_row
+from emuweb.tables.services import delete_row, save_row, save_typed
 
 
 class RowSerializer(serializers.ModelSerializer[Any]):
@@ -46,7 +46,7 @@ def _special(column: Any) -> serializers.Field[Any, Any, Any, Any] | None:
         return serializers.ListField(child=serializers.IntegerField(min_value=1, max_value=7), **about, **optional)
     if isinstance(column, HoursField):
         return Span(column.minutes, **about)
-    if isinstance(column, NamesField):
+    if isinstance(column, NamesField | WordsField):
         return serializers.ListField(child=serializers.CharField(max_length=NAME_LENGTH), **about, **optional)
     if isinstance(column, ClockField):
         return Clock(**about, **optional)
@@ -99,7 +99,7 @@ class RowViewSet(viewsets.ModelViewSet[Any]):
         return self.listing.rows()
 
     def perform_create(self, serializer: Any) -> None:
-        serializer.instance = save_row(row=self.listing.model(**serializer.validated_data), user=self.request.user)
+        serializer.instance = save_typed(row=self.listing.model(**serializer.validated_data), user=self.request.user)
 
     def perform_update(self, serializer: Any) -> None:
         update_row(serializer.instance, serializer.validated_data, self.request.user)

@@ -9,7 +9,8 @@ import scheduler
 from emuweb.fleet.carried import NO_LAST_MOVE, with_true_partners
 from emuweb.fleet.models import Level, Unit, UnitEvent, UnitLevel, UnitType
 from emuweb.fleet.records import unit_row
-from emuweb.network.models import Depot, Place
+from emuweb.fleet.tracks import NO_TRACK, on_known_tracks
+from emuweb.network.models import Depot, Place, Track
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
 from scheduler import DAY, Scenario, to_datetime
@@ -28,7 +29,8 @@ class Closing:
         self.planned_as |= {name: name for name in self.stored if name in self.ended}
 
     def units(self) -> list[Values]:
-        return with_true_partners([self._unit(unit) for unit in self.stored.values()])
+        units = with_true_partners([self._unit(unit) for unit in self.stored.values()])
+        return on_known_tracks(units, rows.read(Track).values())
 
     def counters(self) -> list[Values]:
         """One for each unit and each level of its type."""
@@ -69,7 +71,7 @@ class Closing:
         began, ended = self.scenario.unit_by_name[self.planned_as[name]], self.ended[self.planned_as[name]]
         row = unit_row(ended, self.rolled.date) | {column: stored[column] for column in ("name", "type", "home")}
         if self._was_placed_by_hand(stored, began):
-            row |= NO_LAST_MOVE | {column: stored[column] for column in ("location", "formation", "ready")}
+            row |= NO_LAST_MOVE | {column: stored[column] for column in ("location", "formation", "ready", *NO_TRACK)}
         return row | self._wear(stored, began, ended, name, level=1)
 
     def _was_placed_by_hand(self, stored: Values, began: scheduler.Unit) -> bool:

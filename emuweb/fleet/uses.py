@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.dispatch import receiver
+from django.utils.translation import gettext as _
 
 from emuweb.fleet import carried
-from emuweb.fleet.models import Level, PastInspection, Unit, UnitEvent, UnitLevel
+from emuweb.fleet.models import Level, PastInspection, PastStep, Unit, UnitEvent, UnitLevel
 from emuweb.fleet.services import add_history, fleet_date
-from emuweb.network.models import Settings
+from emuweb.network.models import LinkLine, Settings, Track, TrackClosure
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
-from emuweb.tables.signals import row_saved
+from emuweb.tables.services import some_of
+from emuweb.tables.signals import row_deleting, row_saved
 from scheduler import to_datetime
 
 
@@ -45,3 +48,32 @@ def move_counters(row: Level, before: Values | None, **_signal: Any) -> None:
             counters.update(level=row.level)
         else:
             counters.delete()
+
+
+@receiver(row_saved, sender=Track)
+def follow_track(row: Track, before: Values | None, **_signal: Any) -> None:
+    if not before:
+        return
+    standing = Unit.objects.filter(location=row.depot_id, track=before["name"])
+    room = row.cars if row.positions > 1 or len(standing) < 2 else 0
+    if sum(unit.type.cars for unit in standing) > room and (row.cars, row.positions) != (
+        before["cars"],
+        before["positions"],
+    ):
+        message = _("The track would then have no room for %(units)s.")
+        raise ValidationError(message % {"units": ", ".join(map(str, standing))})
+    standing.update(track=row.name, **{"position": ""} if row.positions == 1 else {})
+    for model in (TrackClosure, PastStep):
+        model.objects.filter(depot=row.depot_id, track=before["name"]).update(track=row.name)
+
+
+@receiver(row_saved, sender=LinkLine)
+def follow_link_line(row: LinkLine, before: Values | None, **_signal: Any) -> None:
+    if before:
+        PastStep.objects.filter(depot=row.depot_id, line=before["name"]).update(line=row.name)
+
+
+@receiver(row_deleting, sender=Track)
+def units_on_track(row: Track, **_signal: Any) -> list[str]:
+    names = list(Unit.objects.filter(location=row.depot_id, track=row.name).values_list("name", flat=True))
+    return [f"{Unit._meta.verbose_name_plural} ({some_of(names, len(names))})"] if names else []

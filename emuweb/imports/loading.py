@@ -11,10 +11,21 @@ from django.db import models
 from django.utils import translation
 
 from emuweb.fleet import carried
-from emuweb.fleet.models import DepotLimit, Level, Outage, PastInspection, Precedent, Unit, UnitLevel, UnitType
+from emuweb.fleet.models import (
+    DepotLimit,
+    Level,
+    Outage,
+    PastInspection,
+    PastStep,
+    Precedent,
+    Unit,
+    UnitLevel,
+    UnitType,
+)
 from emuweb.fleet.services import fleet_date
+from emuweb.fleet.tracks import NO_TRACK, on_known_tracks, still_telling
 from emuweb.imports.versions import Version, Versions
-from emuweb.network.models import Closure, Depot, Link, Place, Section, Settings, Station
+from emuweb.network.models import Closure, Depot, Link, Place, Section, Settings, Station, Track, TrackClosure
 from emuweb.tables import rows
 from emuweb.tables.models import Row
 from emuweb.tables.names import columns_naming
@@ -54,6 +65,7 @@ class Loading:
         self.withdrawn, stations = self._other_timetables()
         self._imply_stations(stations)
         self._drop_orphans()
+        self._leave_lost_tracks()
         self._check_names()
         self._check_values()
 
@@ -99,11 +111,15 @@ class Loading:
                 moved.append(unit)
             elif same_day:
                 kept += Unit.LAST_MOVE
+            if same_day and before["location"] == unit["location"] and "track" not in given:
+                kept += NO_TRACK
             units.append(unit | {name: before[name] for name in kept if name not in given})
         self.wanted[Unit] = carried.with_true_partners(units)
         if "past_inspections" not in self.tables:
             day_break = to_datetime(self.fleet_date or self.scenario.date, self.wanted[Settings][0]["day_break"])
             self.wanted[PastInspection] = carried.cut_short(self.stored[PastInspection], moved, day_break) * same_day
+        if "past_shunting" not in self.tables and not same_day:
+            self.wanted[PastStep] = []
 
     def _other_timetables(self) -> tuple[list[Timetable], set[str]]:
         """The timetables in force that this load supersedes, and the stations of those that stay."""
@@ -156,6 +172,13 @@ class Loading:
         levels = {(row["type"], row["level"]) for row in self.wanted[Level]}
         types = {unit["name"]: unit["type"] for unit in self.wanted[Unit]}
         self.wanted[UnitLevel] = [row for row in self.wanted[UnitLevel] if (types[row["unit"]], row["level"]) in levels]
+
+    def _leave_lost_tracks(self) -> None:
+        tracks, closures = self.wanted[Track], self.wanted[TrackClosure]
+        known = {_key(Track, track) for track in tracks}
+        self.wanted[TrackClosure] = [row for row in closures if (row["depot"], row["track"]) in known]
+        self.wanted[Unit] = on_known_tracks(self.wanted[Unit], tracks)
+        self.wanted[PastStep] = still_telling(self.wanted[PastStep], self.wanted[Unit], tracks)
 
     def _drop_orphans_of(self, model: type[Row], field: models.ForeignKey[Any, Any]) -> None:
         target: Any = field.related_model
@@ -228,6 +251,6 @@ def _precedence(model: type[Row], row: Values) -> Any:
     """Of two rows with one key, the one that decides for the planner sorts first."""
     if model in (Section, Link):
         return row["km"], row["minutes"]
-    if model in (Outage, Closure):
+    if model in (Outage, Closure, TrackClosure):
         return row["start"] - (row["end"] or dt.datetime.max)
     return row["capacity_units"] if model is DepotLimit else 0

@@ -29,6 +29,7 @@ from emuweb.timetables.services import stored_scenario
 from scheduler import InputError, Problem, Scenario, Text, formats
 
 CORE = {"timetable", "types", "depots"}
+SETTINGS = {"rules", "costs", "yard"}
 NOTHING = Text("No table was found to load.", "没有可导入的表。")
 STARTERS = Text(
     "Starter types and depots stand in for those not given. After Load you are asked where your depots are, and what "
@@ -167,7 +168,7 @@ class Preview:
                     replace(scenario, sections=sections_run_over(scenario.trains)),
                     tables | {"sections"},
                 )
-        if {"rules", "costs"} & self.reading.settings.keys():
+        if SETTINGS & self.reading.settings.keys():
             tables.add("settings")
         if self.mode == Mode.ALL:
             return Loading(scenario, daily=self.daily)
@@ -220,7 +221,7 @@ class Preview:
             return (Problem(NO_TIMETABLE),)
         if self.reading.orders:
             return ()
-        return () if self.reading.tables or {"rules", "costs"} & self.reading.settings.keys() else (Problem(NOTHING),)
+        return () if self.reading.tables or SETTINGS & self.reading.settings.keys() else (Problem(NOTHING),)
 
     def _likely_mode(self) -> str:
         """All is replaced only by what can stand alone: a scenario with its settings, or another railway."""

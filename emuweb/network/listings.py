@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from emuweb.network.models import Closure, Depot, Link, Section, Shift, Station
+from emuweb.network.models import Closure, Depot, Link, LinkLine, Section, Shift, Station, Track, TrackClosure
 from emuweb.tables.listing import Badge, Listing
 
 
@@ -26,6 +26,9 @@ LISTINGS = [
         Shift,
         _("When a depot inspects. Each inspection lies within one shift. A depot with no shifts works at any hour."),
     ),
+    Listing("tracks", Track, _("Where units stand in a depot. A depot that has tracks gets a shunting plan.")),
+    Listing("link_lines", LinkLine, _("The lines by which runs come onto a depot's tracks, and leave them.")),
+    Listing("track_closures", TrackClosure, _("Closures that are booked ahead. Nothing is on a closed track.")),
     Listing("sections", Section, _("The lines between stations. Empty runs take the shortest route over them.")),
     Listing("closures", Closure, _("No empty run uses a line while it is closed.")),
 ]

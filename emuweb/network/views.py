@@ -24,6 +24,7 @@ def edit_settings(request: HttpRequest, tabs: Tabs) -> HttpResponse:
         (_("Rules"), _("No plan breaks these."), Settings.RULES),
         (_("Operating costs"), money, Settings.MONEY),
         (_("Penalties"), penalties, tuple(name for name in Settings.COSTS if name not in Settings.MONEY)),
+        (_("Shunting"), _("These hold in the depots that have tracks."), Settings.YARD),
     ]
     context = {
         "form": form,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import re
 from typing import Any
 
 from django import forms
@@ -12,6 +13,7 @@ from django.db import models
 from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.text import capfirst
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from emuweb.tables.names import NamesField  # noqa: F401 - the released migrations look for it here
 from scheduler import DAY, InputError, clock_text, formats
@@ -39,6 +41,17 @@ def read_typed(kind: str, text: str) -> Any:
         raise ValidationError(error.problems[0].cause.in_language(get_language() or "en")) from None
 
 
+def tracks_typed(text: str, column: str) -> tuple[str, ...]:
+    """The names in a list of tracks and of ranges such as `44 to 57`."""
+    try:
+        names = formats.track_names(text)
+    except InputError as error:
+        raise ValidationError({column: error.problems[0].cause.in_language(get_language() or "en")}) from None
+    if not names:
+        raise ValidationError({column: _("Name at least one track.")})
+    return names
+
+
 def date_input(**options: Any) -> forms.DateField:
     return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), validators=DAY_LIMITS, **options)
 
@@ -61,6 +74,29 @@ class SpanInput(forms.FloatField):
 
     def clean(self, value: Any) -> int:
         return round((super().clean(value) or 0) * self.minutes)
+
+
+def _words(text: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(str.strip, re.split("[,，、;；|｜]", text)))))
+
+
+class WordsInput(forms.CharField):
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return _words(super().clean(value))
+
+
+class WordsField(models.JSONField):
+    """A list of names that are no other table's, typed with commas between them."""
+
+    def clean(self, value: Any, model_instance: Any) -> list[str]:
+        return super().clean([word[:NAME_LENGTH] for word in _words("|".join(value))], model_instance)
+
+    def formfield(self, *args: Any, **options: Any) -> Any:
+        about = {"label": capfirst(self.verbose_name), "help_text": self.help_text}
+        return WordsInput(max_length=NAME_LENGTH, required=not self.blank, **about)
 
 
 class ClockField(models.BigIntegerField):

@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.text import capfirst
 
+from emuweb.tables.fields import WordsField
 from emuweb.tables.models import Row
 from emuweb.tables.names import NamesField
 from emuweb.tables.rows import field_of, path_of
@@ -55,7 +56,7 @@ class Listing:
 
 def search(rows: QuerySet[Any], words: str) -> QuerySet[Any]:
     """The rows that have each word in one of their names."""
-    model, kinds = rows.model, models.CharField | models.ForeignKey | NamesField
+    model, kinds = rows.model, models.CharField | models.ForeignKey | NamesField | WordsField
     fields = (field_of(model, name) for name in model.COLUMNS)
     paths = [path_of(model, field.name) for field in fields if isinstance(field, kinds) and field.editable]
     for word in words.replace("\0", " ").split()[:10]:

@@ -34,6 +34,10 @@ class Row(models.Model):
     def digest(self) -> str:
         return digest(self.values())
 
+    def several(self) -> list[Row]:
+        """The rows that a new one stands for, if its name may be a range."""
+        return [self]
+
     def belongings(self) -> list[Row]:
         """The rows that go with this one when it is deleted."""
         owned = [link for link in self._meta.related_objects if link.on_delete is models.CASCADE]

@@ -67,9 +67,11 @@ def editing(rename: Rename | None = None) -> Iterator[None]:
 
 
 def rename_in(row: Row, before: rows.Values | None, **scope: Any) -> Rename | None:
-    if not (row.NAMED_AS and before) or before["name"] == str(row):
+    after = row.values()
+    if not (row.NAMED_AS and before) or before["name"] == after["name"]:
         return None
-    return Rename(row.NAMED_AS, before["name"], str(row), before | {"name": str(row)} == row.values(), **scope)
+    alone = before | {"name": after["name"]} == after
+    return Rename(row.NAMED_AS, before["name"], after["name"], alone, depot=before.get("depot", ""), **scope)
 
 
 def consistently(read: Callable[[], T]) -> T:
@@ -108,6 +110,23 @@ def save_row(*, row: R, user: Any, seen: str = "") -> R:
                 replace_name(type(row), rename.old, rename.new)
             row_saved.send(type(row), row=row, before=before, user=user)
     return row
+
+
+def save_typed(*, row: Row, user: Any, seen: str = "") -> Row:
+    """As `save_row`, but a new row with a range in its name adds all that it stands for, or none. Gives the first."""
+    if not row._state.adding:
+        return save_row(row=row, user=user, seen=seen)
+    several = row.several()
+    if len(several) == 1:
+        return save_row(row=several[0], user=user)
+    with editing():
+        stored = {rows.key_of(type(row), values) for values in rows.read(type(row)).values()}
+        if twins := [str(each) for each in several if rows.key_of(type(row), each.values()) in stored]:
+            raise Conflict(
+                _("Nothing was added, since these are there already: %(rows)s.") % {"rows": some_of(twins, len(twins))}
+            )
+        saved = [save_row(row=each, user=user) for each in several]
+    return saved[0]
 
 
 def delete_row(*, row: Row, user: Any, seen: str = "") -> None:

@@ -21,8 +21,9 @@ def _any_day(date: dt.date) -> bool:
 
 @dataclass(frozen=True)
 class Rename:
-    kind: str  # place, unit, type, train or path
+    kind: str  # place, unit, type, train, path, track or line
     old: str
     new: str
     alone: bool = True  # the edit changes nothing else
     on: Callable[[dt.date], bool] = _any_day  # a train or path is renamed only on the days of its timetable's row
+    depot: str = ""  # of a track or a line, since each depot names its own

@@ -21,7 +21,7 @@ from emuweb.tables.display import cells, columns_in_use
 from emuweb.tables.errors import Conflict
 from emuweb.tables.forms import form_for, submitted
 from emuweb.tables.listing import Listing, search, sort
-from emuweb.tables.services import delete_row, save_row, uses_of
+from emuweb.tables.services import delete_row, save_typed, uses_of
 
 PAGE_SIZE = 100
 Tabs = Sequence[tuple[Any, str]]  # a label and the name of a route
@@ -91,7 +91,7 @@ def edit_row(request: HttpRequest, listing: Listing, pk: int | None = None) -> H
     names = {"kind": listing.model._meta.verbose_name, "row": str(row)}
     form = form_for(listing.model)(posted(request), instance=row, initial=None if row else request.GET.dict())
     came_from = back(request, listing.url())
-    if submitted(form, lambda: save_row(row=form.instance, user=request.user, seen=form.cleaned_data["seen"])):
+    if submitted(form, lambda: save_typed(row=form.instance, user=request.user, seen=form.cleaned_data["seen"])):
         messages.success(request, _("Saved: %(row)s.") % {"row": form.instance})
         return redirect(listing.after_adding(form.instance) if listing.after_adding and not row else came_from)
     context = {

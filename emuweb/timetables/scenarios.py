@@ -9,9 +9,21 @@ from typing import Any, NamedTuple
 
 import scheduler
 from emuweb.fleet.carried import with_true_partners
-from emuweb.fleet.models import DepotLimit, Level, Outage, PastInspection, Precedent, Target, Unit, UnitLevel, UnitType
+from emuweb.fleet.models import (
+    DepotLimit,
+    Level,
+    Outage,
+    PastInspection,
+    PastStep,
+    Precedent,
+    Target,
+    Unit,
+    UnitLevel,
+    UnitType,
+)
 from emuweb.fleet.records import unit_records, unit_row
-from emuweb.network.models import Closure, Depot, Link, Section, Settings, Shift, Station
+from emuweb.fleet.tracks import still_telling
+from emuweb.network.models import Closure, Depot, Link, LinkLine, Section, Settings, Shift, Station, Track, TrackClosure
 from emuweb.tables import rows
 from emuweb.tables.models import Row
 from emuweb.tables.rows import Values
@@ -41,6 +53,9 @@ TABLE_NAMES: dict[type[Row], str] = {
     Depot: "depots",
     Link: "depots",
     Shift: "shifts",
+    Track: "tracks",
+    LinkLine: "link_lines",
+    TrackClosure: "track_closures",
     Section: "sections",
     Closure: "closures",
     UnitType: "types",
@@ -52,6 +67,7 @@ TABLE_NAMES: dict[type[Row], str] = {
     Outage: "outages",
     Pin: "pins",
     PastInspection: "past_inspections",
+    PastStep: "past_shunting",
     Precedent: "precedents",
 }
 _PLAIN = [model for model in TABLE_NAMES if model not in (Settings, Depot, Link, Unit)]
@@ -64,7 +80,7 @@ def stored_tables() -> Tables:
 
 def tables_of(scenario: Scenario) -> Tables:
     tables = {model: list(map(rows.values_of, getattr(scenario, TABLE_NAMES[model]))) for model in _PLAIN}
-    tables[Settings] = [vars(scenario.rules) | vars(scenario.costs)]
+    tables[Settings] = [vars(scenario.rules) | vars(scenario.costs) | vars(scenario.yard)]
     tables[Depot] = [{name: row[name] for name in Depot.COLUMNS} for row in map(rows.values_of, scenario.depots)]
     tables[Link] = [vars(link) | {"depot": depot.name} for depot in scenario.depots for link in depot.links]
     tables[Unit] = [unit_row(unit, scenario.date) for unit in scenario.units]
@@ -89,6 +105,7 @@ def scenario_of(tables: Tables, date: dt.date, traffic: Traffic = NO_TRAFFIC, da
         units=unit_records(tables[Unit], date),
         rules=rows.records(scheduler.Rules, tables[Settings])[0],
         costs=rows.records(scheduler.Costs, tables[Settings])[0],
+        yard=rows.records(scheduler.YardRules, tables[Settings])[0],
         **plain,
     )
 
@@ -126,11 +143,12 @@ def plannable(tables: Tables, date: dt.date, traffic: Traffic, days: int) -> Sce
     units = {unit["name"]: unit for unit in tables[Unit] if not unit["reserve"]}
     of_units = UnitLevel, Outage, Pin, PastInspection
     active: Tables = {model: [row for row in tables[model] if row["unit"] in units] for model in of_units}
+    active[PastStep] = still_telling(tables[PastStep], units.values(), tables[Track])
     scenario = scenario_of(tables | active | {Unit: with_true_partners(list(units.values()))}, date, traffic, days)
     # A unit may still be on its way home a day after the last train.
     until = scenario.end + max((train.arrival for train in traffic.trains), default=0) + 2 * DAY
 
-    def matters(row: scheduler.Outage | scheduler.Closure) -> bool:
+    def matters(row: scheduler.Outage | scheduler.Closure | scheduler.TrackClosure) -> bool:
         start, end = scenario.span(row)
         return start < until and end > scenario.start
 
@@ -139,6 +157,7 @@ def plannable(tables: Tables, date: dt.date, traffic: Traffic, days: int) -> Sce
         scenario,
         outages=tuple(filter(matters, scenario.outages)),
         closures=tuple(filter(matters, scenario.closures)),
+        track_closures=tuple(filter(matters, scenario.track_closures)),
         pins=tuple(pin for pin in scenario.pins if (pin.train, pin.date) in running),
     )
 

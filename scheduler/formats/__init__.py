@@ -17,6 +17,7 @@ from scheduler.formats.sheets.reading import Heading, Sheet
 from scheduler.formats.sheets.values import read_value
 from scheduler.formats.tables.checks import check_scenario
 from scheduler.formats.tables.schema import TABLES, Column, Table
+from scheduler.formats.tables.yards import work_named
 from scheduler.formats.timetables.starters import with_starters
 
 __all__ = [
@@ -61,5 +62,6 @@ __all__ = [
     "template",
     "track_names",
     "with_starters",
+    "work_named",
     "write_scenario",
 ]

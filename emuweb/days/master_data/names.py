@@ -17,10 +17,12 @@ T = TypeVar("T")
 # By kind, the fields that hold such names, and the records whose own `name` is one.
 FIELDS = {
     "place": {"origin", "destination", "location", "station", "depot", "depots", "home", "came_from"},
-    "unit": {"unit", "partners"},
+    "unit": {"unit", "units", "partners"},
     "type": {"type", "types", "booked", "inspects"},
     "train": {"train", "next_train"},
     "path": {"path"},
+    "track": {"track", "tracks"},
+    "line": {"line"},
 }
 RECORDS: dict[str, tuple[type, ...]] = {
     "place": (scheduler.Depot, scheduler.Station),
@@ -28,6 +30,8 @@ RECORDS: dict[str, tuple[type, ...]] = {
     "type": (scheduler.UnitType,),
     "train": (scheduler.Train,),
     "path": (scheduler.EmptyPath,),
+    "track": (scheduler.Track,),
+    "line": (scheduler.LinkLine,),
 }
 
 
@@ -49,13 +53,17 @@ def renamed(record: T, rename: Rename, date: dt.date, day_break: int = 0) -> T:
         if isinstance(value, scheduler.Stop) and value.station != rename.old:  # a stop may well have the new name
             return value
         holders = FIELDS[rename.kind] | ({"name"} if isinstance(value, RECORDS[rename.kind]) else set())
-        holders = holders if rename.on(_date_of(value, date, day_break)) else set()
+        holders = holders if rename.on(_date_of(value, date, day_break)) and _is_within(value, rename.depot) else set()
         old = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         new = {name: after for name, before in old.items() if (after := walk(before, name in holders)) is not before}
         return replace(value, **new) if new else value
 
     result: T = walk(_day_by_day(record, rename) if isinstance(record, Scenario) else record)
     return result
+
+
+def _is_within(record: Any, depot: str) -> bool:
+    return not depot or depot in (getattr(record, "depot", ""), getattr(record, "location", ""))
 
 
 def _date_of(record: Any, date: dt.date, day_break: int) -> dt.date:
@@ -97,5 +105,7 @@ def knows_new_name(scenario: Scenario, rename: Rename) -> bool:
         "type": set(scenario.type_by_name),
         "train": {train for train, date in scenario.trips if rename.on(date)},
         "path": {run.path for run in scenario.path_runs.values() if rename.on(run.date)},
+        "track": {track.name for track in scenario.tracks if track.depot == rename.depot},
+        "line": {line.name for line in scenario.link_lines if line.depot == rename.depot},
     }
     return rename.new in names[rename.kind]

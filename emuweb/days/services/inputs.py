@@ -195,7 +195,10 @@ def _starting_as(live: Scenario, state: Scenario) -> Scenario:
     states = {(unit.name, unit.type): unit for unit in state.units if unit.location in places}
     released = [unit for unit in reserve_units(date=live.date) if (unit.name, unit.type) in states]
     units = [replace(states.get((unit.name, unit.type), unit), home=unit.home) for unit in (*live.units, *released)]
+    tracks = {(track.depot, track.name) for track in live.tracks}
+    units = [unit if (unit.location, unit.track) in tracks else replace(unit, track="", position="") for unit in units]
     names = {unit.name for unit in units}
+    steps = (row for row in state.past_shunting if (row.depot, row.track) in tracks and names.issuperset(row.units))
     levels = {(unit.name, level.level) for unit in units for level in live.levels if level.type == unit.type}
     counters = {(row.unit, row.level): row for row in (*live.unit_levels, *state.unit_levels)}
     return replace(
@@ -204,6 +207,7 @@ def _starting_as(live: Scenario, state: Scenario) -> Scenario:
         unit_levels=tuple(row for key, row in counters.items() if key in levels),
         targets=tuple(row for row in state.targets if row.location in places and row.type in live.type_by_name),
         past_inspections=tuple(row for row in state.past_inspections if row.unit in names and live.is_depot(row.depot)),
+        past_shunting=tuple(steps),
         precedents=tuple(row for row in state.precedents if row.type in live.type_by_name),
     )
 
@@ -216,6 +220,8 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         scenario,
         outages=_in_order(row for row in scenario.outages if scenario.span(row)[1] > scenario.start),
         closures=_in_order(row for row in scenario.closures if scenario.span(row)[1] > scenario.start),
+        track_closures=_in_order(row for row in scenario.track_closures if scenario.span(row)[1] > scenario.start),
+        past_shunting=tuple(sorted(scenario.past_shunting, key=lambda row: (row.time or dt.datetime.min, row.units))),
         rescues=_in_order(outstanding(scenario, scenario.start)),
         units=tuple(sorted(scenario.units, key=lambda unit: unit.name)),
         targets=_in_order(scenario.targets),

@@ -1,4 +1,4 @@
-from emuweb.fleet.models.days import FleetDate, PastInspection, Precedent, UnitEvent
+from emuweb.fleet.models.days import FleetDate, PastInspection, PastStep, Precedent, UnitEvent
 from emuweb.fleet.models.units import DepotLimit, Level, Outage, Target, Unit, UnitLevel, UnitType
 
 __all__ = [
@@ -7,6 +7,7 @@ __all__ = [
     "Level",
     "Outage",
     "PastInspection",
+    "PastStep",
     "Precedent",
     "Target",
     "Unit",

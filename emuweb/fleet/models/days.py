@@ -11,6 +11,7 @@ from emuweb.fleet.models.units import Unit, UnitType
 from emuweb.network.models import Depot
 from emuweb.tables.fields import NAME_LENGTH, whole_number
 from emuweb.tables.models import Row
+from emuweb.tables.names import NamesField
 
 
 class PastInspection(Row):
@@ -32,6 +33,27 @@ class PastInspection(Row):
     def clean(self) -> None:
         if self.start and self.end and self.end < self.start:
             raise ValidationError({"end": _("The end must be after the start.")})
+
+
+class PastStep(Row):
+    """A step of an earlier day's shunting that still tells. Only closing a day and imports write these."""
+
+    KEY = ("kind", "units", "time")
+    COLUMNS = ("kind", "depot", "units", "track", "time", "position", "throat", "line")
+
+    kind = models.CharField(_("kind of step"), max_length=10)
+    depot = models.ForeignKey(Depot, models.CASCADE, related_name="past_shunting", verbose_name=_("depot"))
+    units = NamesField(_("units"), of="fleet.Unit", default=list, editable=False)
+    track = models.CharField(_("track"), max_length=NAME_LENGTH)
+    time = models.DateTimeField(_("time"), null=True, blank=True)
+    position = models.CharField(_("position"), max_length=1, blank=True)
+    throat = models.CharField(_("throat"), max_length=NAME_LENGTH, blank=True)
+    line = models.CharField(_("yard link line"), max_length=NAME_LENGTH, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+        verbose_name = _("shunting carried over")
+        verbose_name_plural = _("shunting carried over")
 
 
 class Precedent(Row):

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.network.models import Depot, Period, Place
+from emuweb.network.models.yards import track_named
 from emuweb.tables.fields import LIFE_KM, NAME_LENGTH, WEEK, DaysField, HoursField, whole_number
 from emuweb.tables.models import Row
 from emuweb.tables.names import NameField, NamesField
@@ -113,7 +114,7 @@ class Unit(Row):
     NAMED_AS = "unit"
     LAST_MOVE = ("arrived", "came_from", "uncoupled")
     CARRIED = (*LAST_MOVE, "partners", "in_service")  # written when a day is closed
-    RARE = ("home", *CARRIED)
+    RARE = ("home", "track", "position", *CARRIED)
     COLUMNS = ("name", "type", "location", "formation", "km", "minutes", "ready", "reserve", *RARE)
 
     name = models.CharField(_("name"), max_length=NAME_LENGTH, unique=True)
@@ -149,6 +150,21 @@ class Unit(Row):
         blank=True,
         help_text=_("It is inspected only there. With nothing ticked, any depot that inspects its type will do."),
     )
+    track = models.CharField(
+        _("track"),
+        max_length=NAME_LENGTH,
+        blank=True,
+        default="",
+        help_text=_("Where it stands, in a depot that has tracks. Blank: the plan chooses."),
+    )
+    position = models.CharField(
+        _("position"),
+        max_length=1,
+        choices=[("W", _("west")), ("E", _("east"))],
+        blank=True,
+        default="",
+        help_text=_("For a short unit on a track of two positions."),
+    )
     arrived = models.DateTimeField(
         _("arrived"), null=True, blank=True, editable=False, help_text=_("When the move that brought it here ended.")
     )
@@ -168,6 +184,7 @@ class Unit(Row):
     def clean(self) -> None:
         if not (self.type_id and self.location_id):
             return
+        self._clean_track()
         counted = set(self.levels.values_list("level", flat=True)) if self.pk else set()
         if counted - set(self.type.levels.values_list("level", flat=True)):
             raise ValidationError({"type": _("The unit has counters for inspections that this type does not have.")})
@@ -179,6 +196,34 @@ class Unit(Row):
                 raise ValidationError({"formation": _("Only units of one type can stand coupled.")})
             if others.count() >= self.type.max_coupled:
                 raise ValidationError({"formation": _("This would couple more units than the type allows.")})
+
+    def _clean_track(self) -> None:
+        """A unit that goes to another place, or into reserve, gives up its track."""
+        stored = Unit.objects.filter(pk=self.pk).first()
+        if stored and stored.track == self.track and (stored.location != self.location or self.reserve):
+            self.track = ""
+        if not self.track:
+            self.position = ""
+            return
+        if stored and all(getattr(stored, name) == getattr(self, name) for name in ("track", "position", "type")):
+            return
+        if self.reserve:
+            raise ValidationError({"track": _("Plans do not see a unit in reserve. Close its track instead.")})
+        track = track_named(self.location_id, self.track)
+        if self.type.cars > track.cars:
+            raise ValidationError({"track": _("This track holds only %(cars)d cars.") % {"cars": track.cars}})
+
+        def takes_half(unit: Unit) -> bool:
+            return track.positions == 2 and 2 * unit.type.cars <= track.cars
+
+        self.track, self.position = track.name, self.position if takes_half(self) else ""
+        others = Unit.objects.filter(location=self.location, track=track.name).exclude(pk=self.pk)
+        for other in others:
+            is_beside = (
+                takes_half(self) and takes_half(other) and not (self.position and self.position == other.position)
+            )
+            if not is_beside or len(others) > 1:
+                raise ValidationError({"track": _("%(unit)s stands there already.") % {"unit": other}})
 
 
 class UnitLevel(Row):

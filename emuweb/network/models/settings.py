@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from emuweb.tables.fields import WEEK, ClockField, WindowField, whole_number
 from emuweb.tables.models import Row
-from scheduler import DAY, Costs, Rules
+from scheduler import DAY, Costs, Rules, YardRules
 
 
 def _cost(label: Any, default: int, help_text: Any = "") -> Any:
@@ -21,7 +21,8 @@ class Settings(Row):
     KEY = ()
     RULES = tuple(field.name for field in dataclasses.fields(Rules))
     COSTS = tuple(field.name for field in dataclasses.fields(Costs))
-    COLUMNS = RULES + COSTS
+    YARD = tuple(field.name for field in dataclasses.fields(YardRules))
+    COLUMNS = RULES + COSTS + YARD
     MONEY = ("unit", "unit_day", "empty_km", "inspection", "couple", "uncouple", "overnight")  # the rest are penalties
 
     day_break = whole_number(
@@ -127,6 +128,15 @@ class Settings(Row):
     pair_change = _cost(_("a change in which units run coupled"), Costs.pair_change, _("Against the day before."))
     turn_change = _cost(
         _("a change in which train follows at a station"), Costs.turn_change, _("Against the day before.")
+    )
+
+    move_min = whole_number(_("a shunting move (min)"), least=1, most=240, default=YardRules.move_min)
+    arrival_min = whole_number(_("from an arrival to the first move (min)"), most=DAY, default=YardRules.arrival_min)
+    departure_min = whole_number(
+        _("from the last move to a departure (min)"), most=DAY, default=YardRules.departure_min
+    )
+    shunters = whole_number(
+        _("moves at once"), least=1, most=1000, null=True, blank=True, help_text=_("Blank: no limit.")
     )
 
     class Meta:

@@ -197,4 +197,5 @@ def test_every_text_in_the_planners_records_is_known_to_be_a_name_or_not():
     stored = [kind for kind in (*kinds, dispatch.Disruption) if kind.__name__ not in ("Problem", "Route")]
     texts = {field.name for kind in stored for field in dataclasses.fields(kind) if "str" in field.type}
     names = set().union(*master_data_names.FIELDS.values())
-    assert texts - names == {"name", "kind", "formation", "night_window", "kpis", "rescue", "waived_by"}
+    of_yards = {"west", "east", "throat", "throats", "work", "works", "position", "train_in", "train_out"}
+    assert texts - names - of_yards == {"name", "kind", "formation", "night_window", "kpis", "rescue", "waived_by"}

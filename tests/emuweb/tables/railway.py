@@ -10,6 +10,7 @@ from scheduler import (
     DepotLimit,
     EmptyPath,
     Level,
+    LinkLine,
     Outage,
     PastInspection,
     Pin,
@@ -20,6 +21,8 @@ from scheduler import (
     Station,
     Stop,
     Target,
+    Track,
+    TrackClosure,
     UnitLevel,
     UnitType,
 )
@@ -54,6 +57,9 @@ RAILWAY = scenario(
     shifts=[Shift("Depot", at("08:00"), at("08:00"), 2, 9)],
     past_inspections=[PastInspection("U2", "Depot", moment("02:00"), moment("06:00"))],
     precedents=[Precedent("G1", "E", "G2", 1)],
+    tracks=[Track("Yard", "1", 16, 2, (), ("main",), ("inspection",))],
+    link_lines=[LinkLine("Yard", "L", ("main",), 5)],
+    track_closures=[TrackClosure("Yard", "1", moment("04:00"), moment("05:00"))],
     rules=Rules(turnaround_min=12, day_break=150),
     costs=Costs(uncovered=10**11),
 )
