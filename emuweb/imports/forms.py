@@ -80,6 +80,11 @@ class ChoicesForm(forms.Form):
     manual_plan = forms.BooleanField(
         label=_("Also keep the order's chains as a manual plan, to compare the planner's with"), required=False
     )
+    keep_units = forms.BooleanField(
+        label=_("Keep the order's units, and add the inspections"),
+        help_text=_("Planning starts when you confirm, with each train pinned to the units that the order names."),
+        required=False,
+    )
 
     def __init__(self, preview: Preview, data: Any = None) -> None:
         initial = {"date": preview.date, "mode": preview.mode, "daily": "daily" if preview.daily else "dated"}
@@ -97,9 +102,9 @@ class ChoicesForm(forms.Form):
         if preview.is_order:
             del self.fields["date"], self.fields["mode"]
         if not reading.orders:
-            del self.fields["manual_plan"]
+            del self.fields["manual_plan"], self.fields["keep_units"]
         self.questions = [(question, self._add_question(question)) for question in reading.questions]
-        for name in self.fields.keys() - {"date", "routes", "manual_plan"}:
+        for name in self.fields.keys() - {"date", "routes", "manual_plan", "keep_units"}:
             self.fields[name].widget.attrs["data-autosubmit"] = True
         self.sheets = [self._add_sheet(sheet) for sheet in reading.sheets]
 

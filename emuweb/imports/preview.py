@@ -2,7 +2,7 @@
 
 An upload's `choices` may hold `date`, `mode`, `daily`, `routes`, `route_types`, `sheets`, `mapping`, `answers`,
 `encoding`, `date_order` and `decimal`; `usual_date` for files that name no date; `order` if they are a daily order,
-and `manual_plan` to keep its chains. The preview chooses what is not given.
+`manual_plan` to keep its chains, and `keep_units` to plan with its units. The preview chooses what is not given.
 """
 
 from __future__ import annotations

@@ -9,6 +9,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -17,11 +18,11 @@ from emuweb.imports.guesses import note_guesses
 from emuweb.imports.models import ColumnMapping, Upload, UploadedFile
 from emuweb.imports.preview import Preview
 from emuweb.imports.services import store
-from emuweb.imports.signals import chains_ordered
+from emuweb.imports.signals import chains_ordered, units_ordered
 from emuweb.tables.errors import Conflict
 from emuweb.tables.fields import NAME_LENGTH
 from emuweb.tables.services import writing
-from scheduler import InputError, formats
+from scheduler import InputError, Pin, formats
 
 MOST_FILES = 50
 KEPT_FOR = dt.timedelta(days=7)  # an upload that nobody confirms
@@ -93,20 +94,35 @@ def confirm_upload(*, upload: Upload, user: Any, seen: str = "") -> Upload:
         upload.choices["needs_setup"] = preview.needs_setup
         upload.save(update_fields=["loaded_at", "date", "choices"])
     if preview.orders and upload.choices.get("manual_plan"):
-        _keep_chains(upload, *preview.reading.orders[0], user)
+        name, content = preview.reading.orders[0]
+        upload.manual_plan = _follow_up(upload, chains_ordered, "no_plan", name=name, content=content, user=user)
+    if preview.orders and upload.choices.get("keep_units"):
+        _keep_units(upload, preview.orders, user)
+    upload.save(update_fields=["manual_plan", "choices"])
     return upload
 
 
-def _keep_chains(upload: Upload, name: str, content: bytes | str, user: Any) -> None:
-    """The order stays loaded even if its chains make no plan. The reason is then kept for the user to read."""
+def _keep_units(upload: Upload, orders: list[formats.Order], user: Any) -> None:
+    """Of several orders, the last that names a train says which units work it."""
+    pins: list[Pin] = []
+    for order in orders:
+        named = {(train, duty.date) for duty in order.duties for train in duty.trains}
+        pins = [pin for pin in pins if (pin.train, pin.date) not in named] + list(order.pins)
+    if not pins:
+        upload.choices["no_run"] = _("The order names no units of your fleet.")
+    elif started := _follow_up(upload, units_ordered, "no_run", pins=pins, user=user):
+        upload.choices["run"], upload.choices["not_pinned"] = started
+
+
+def _follow_up(upload: Upload, signal: Signal, failure: str, **given: Any) -> Any:
+    """The receiver's answer. The order stays loaded even if that fails, and `failure` keeps the reason."""
     try:
-        answers = chains_ordered.send(None, date=upload.date, name=name, content=content, user=user)
-        upload.manual_plan = next((key for _receiver, key in answers), None)
+        return next((key for _receiver, key in signal.send(None, date=upload.date, **given)), None)
     except InputError as error:
-        upload.choices["no_plan"] = "; ".join(p.cause.in_language(get_language() or "en") for p in error.problems[:3])
+        upload.choices[failure] = "; ".join(p.cause.in_language(get_language() or "en") for p in error.problems[:3])
     except Conflict as conflict:
-        upload.choices["no_plan"] = str(conflict)
-    upload.save(update_fields=["manual_plan", "choices"])
+        upload.choices[failure] = str(conflict)
+    return None
 
 
 def _claim(upload: Upload) -> None:

@@ -87,6 +87,15 @@ def _go_on(request: HttpRequest, upload: Upload) -> HttpResponse:
         messages.success(request, _("The order's chains are kept as plan %(number)s.") % {"number": upload.manual_plan})
     if cause := upload.choices.get("no_plan"):
         messages.warning(request, _("The order's chains could not be kept as a plan: %(cause)s") % {"cause": cause})
+    if upload.choices.get("run"):
+        messages.success(request, _("The day is being planned with the order's units."))
+    if trains := upload.choices.get("not_pinned"):
+        words = _("These trains have left, or cannot have the order's units, so they are not pinned: %(trains)s.")
+        messages.warning(request, words % {"trains": ", ".join(trains)})
+    if cause := upload.choices.get("no_run"):
+        messages.warning(
+            request, _("The day could not be planned with the order's units: %(cause)s") % {"cause": cause}
+        )
     if upload.choices.get("needs_setup"):
         return redirect("imports:setup")
     if address := upload.choices.get("next"):

@@ -87,6 +87,8 @@ def read_order(name: str, content: bytes | str, scenario: Scenario, options: Rea
     """A daily order, as text, a Word document or a workbook, against the scenario's timetable."""
     opened = Opened(options, Log())
     opened.add(name, content)
+    if opened.log.problems:
+        raise InputError(in_order(opened.log.problems))
     texts = [text for _, text in opened.orders] or ["\t".join(row) for grid in opened.grids for row in grid.rows]
     return apply_order(name, "\n".join(texts), scenario)
 

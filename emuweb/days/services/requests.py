@@ -46,11 +46,18 @@ def open_day(date: dt.date, days: int) -> DayInput:
     return day
 
 
-def plan_day(*, date: dt.date, user: Any, days: int | None = None, **options: Any) -> Run:
-    """Plans the day, or what is left of it. Trains keep the units that were published, unless there is a reason."""
+def plan_day(
+    *, date: dt.date, user: Any, days: int | None = None, ordered: Collection[Pin] = (), **options: Any
+) -> Run:
+    """Plans the day, or what is left of it. Trains keep the units that were published, unless there is a reason.
+
+    The pins that are `ordered` take the place of the published plan's for their trains and their units.
+    """
     day = open_day(date, days or default_days(date))
     past, held = past_of(day), governing(date)
-    pins = own_pins(held) if held else []
+    trains, units = {pin.train for pin in ordered}, {pin.unit for pin in ordered}
+    pins = [pin for pin in (own_pins(held) if held else []) if pin.train not in trains and pin.unit not in units]
+    pins += ordered
     if past and past.now > day.scenario.start:
         asked: dict[str, Any] = {"previous": held, "now": past.now, "ran": past.left}
         scenario = with_standing_pins(past.scenario, pins, past.now)

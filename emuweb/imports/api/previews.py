@@ -48,6 +48,7 @@ class DailyOrderSerializer(serializers.Serializer[Any]):
     summary = Sentence()
     changes = DailyOrderChangeSerializer(many=True)
     left_alone = LeftAloneSerializer(many=True)
+    doubts = LeftAloneSerializer(many=True, help_text="Those of `left_alone` that may change which trains run.")
 
 
 class HeadingSerializer(serializers.Serializer[Any]):

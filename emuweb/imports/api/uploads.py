@@ -42,6 +42,7 @@ class ChoicesSerializer(serializers.Serializer[Any]):
     answers = Words(required=False, help_text="By the key of one of the preview's questions: a choice's value.")
     order = serializers.BooleanField(required=False, help_text="The files are a daily order. Left out: find out.")
     manual_plan = serializers.BooleanField(required=False, help_text="Keep a daily order's chains as a manual plan.")
+    keep_units = serializers.BooleanField(required=False, help_text="Plan a daily order's day with its units pinned.")
     encoding = serializers.ChoiceField(ENCODINGS, required=False, allow_blank=True)
     date_order = serializers.ChoiceField(["dmy", "mdy"], required=False, allow_blank=True)
     decimal = serializers.ChoiceField([".", ","], required=False, allow_blank=True)
@@ -74,10 +75,30 @@ class ImportSerializer(serializers.ModelSerializer[Upload]):
     at = Moment()
     loaded_at = Moment(allow_null=True)
     no_plan = serializers.CharField(source="choices.no_plan", default="", help_text="Why the chains made no plan.")
+    run = serializers.IntegerField(source="choices.run", default=None, allow_null=True, help_text="For `keep_units`.")
+    no_run = serializers.CharField(source="choices.no_run", default="", help_text="Why `keep_units` started no run.")
+    not_pinned = serializers.ListField(
+        source="choices.not_pinned",
+        child=serializers.CharField(),
+        default=list,
+        help_text="The trains that have left, or cannot have the order's units.",
+    )
 
     class Meta:
         model = Upload
-        fields: Any = ("id", "title", "at", "by", "loaded_at", "date", "manual_plan", "no_plan")
+        fields: Any = (
+            "id",
+            "title",
+            "at",
+            "by",
+            "loaded_at",
+            "date",
+            "manual_plan",
+            "no_plan",
+            "run",
+            "no_run",
+            "not_pinned",
+        )
 
 
 class ImportWithPreviewSerializer(ImportSerializer):

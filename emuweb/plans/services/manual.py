@@ -7,11 +7,11 @@ from typing import Any
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 
 from emuweb.days.services.inputs import day_input, standing_guesses
-from emuweb.days.services.requests import require_plannable
+from emuweb.days.services.requests import plan_day, require_plannable
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import MOST_DAYS, store_plan
 from emuweb.studies.services import repeating
-from scheduler import Plan, Scenario, formats
+from scheduler import Pin, Plan, Scenario, formats
 
 
 def import_plan(
@@ -45,3 +45,11 @@ def keep_chains(date: dt.date, name: str, content: bytes | str, user: Any, **_si
     """A daily order's chains, kept as the manual plan to compare with."""
     file = SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
     return import_plan(date=date, file=file, user=user, days=1).pk
+
+
+def keep_units(date: dt.date, pins: list[Pin], user: Any, **_signal: Any) -> tuple[int, list[str]]:
+    """Plans the day with a daily order's units on its trains, which leaves the planner the inspections and nights."""
+    run = plan_day(date=date, user=user, ordered=pins)
+    pinned = run.scenario.pinned
+    lost = (pin.train for pin in pins if pin.unit not in pinned.get((pin.train, pin.date or date), ()))
+    return run.pk, list(dict.fromkeys(lost))

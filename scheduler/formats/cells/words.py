@@ -25,6 +25,9 @@ _SIMPLIFIED = str.maketrans(_PAIRS[::2], _PAIRS[1::2])
 RAILWAY_CHARACTERS = frozenset(
     _PAIRS + "站始到出北南西州京上海山江新城所型程公里分日月年位置小路中高雄左安武昌沙基隆港"
 )
+# GB2312's rows of punctuation and of common characters.
+_EVERYDAY_CODES = (bytes((row, cell)) for row in (0xA1, 0xA3, *range(0xB0, 0xD8)) for cell in range(0xA1, 0xFF))
+EVERYDAY_CHARACTERS = RAILWAY_CHARACTERS | set(b"".join(_EVERYDAY_CODES).decode("gb18030"))
 
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _UNSEEN = dict.fromkeys([*range(9), *range(14, 32), 127, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0xFFFE, 0xFFFF])

@@ -35,6 +35,10 @@ class Member(NamedTuple):
         return base_name(self.name)
 
     @property
+    def ending(self) -> str:
+        return self.base.rpartition(".")[2].lower()
+
+    @property
     def named_table(self) -> str:
         return table_named(stem_of(self.name))
 
@@ -81,7 +85,7 @@ def zip_members(name: str, archive: zipfile.ZipFile) -> list[Member]:
 def feeds_among(name: str, members: list[Member]) -> list[FeedFiles]:
     """Some operators pack a zip for their trains and one for their buses into a third."""
     if not any(each.named_table for each in members):
-        zips = [each for each in members if each.base.lower().endswith(".zip")][:_MOST_FEEDS]
+        zips = [each for each in members if each.ending == "zip"][:_MOST_FEEDS]
         limit_unpacked(name, sum(each.size for each in zips), LIMITS.unpacked_bytes)
         for each in zips:
             with suppress(InputError):  # a stray zip need not be a feed
@@ -116,22 +120,19 @@ def stem_of(name: str) -> str:
 
 def _entry_name(entry: zipfile.ZipInfo) -> str:
     """Chinese Windows writes names in its own code page, and does not say so."""
-    try:
-        raw = entry.filename.encode("cp437") if not entry.flag_bits & 0x800 else entry.filename.encode()
-        return tidy(decode(raw, "")[0])
-    except (InputError, UnicodeError):
-        return tidy(entry.filename)
+    with suppress(InputError, UnicodeError):
+        return tidy(entry.filename if entry.flag_bits & 0x800 else decode(entry.filename.encode("cp437"), "")[0])
+    return tidy(entry.filename)
 
 
 @contextmanager
 def unpacking(name: str) -> Iterator[None]:
     try:
         yield
-    except InputError:
+    except (InputError, ImportError):
         raise
     except PermissionError:
         raise refusal(name, "cannot be read: permission denied", "无法读取：没有权限") from None
-    except Exception:  # each compression method has errors of its own
-        raise refusal(
-            name, "the file is damaged or cut short, and cannot be unpacked", "文件已损坏或不完整，无法解压"
-        ) from None
+    except Exception:  # each library and compression method has errors of its own
+        cause = "the file is damaged or cut short, or has a password. Save it again without one"
+        raise refusal(name, cause, "文件已损坏、不完整或设有密码。请去掉密码后重新保存") from None

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from scheduler.formats.cells.words import tidy
@@ -14,7 +15,8 @@ from scheduler.formats.options import LIMITS, limit_count, refusal
 from scheduler.formats.tables.vocabulary import is_header, table_named
 from scheduler.model import Text
 
-_SEPARATORS = ",\t;，；|"
+_SEPARATORS = "\t;,|，；"  # the likelier first, where a header row has several
+_AS_ASCII = "\t;,|\x01\x02"  # the sniffer sees no others
 
 
 class Grid(NamedTuple):
@@ -104,22 +106,17 @@ def _whole(row: list[str], separator: str, name: str, line: int) -> list[str]:
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that finds the most headers in a line; failing that, the one that most lines have."""
+    """That of the header row. Titles above it and lists in the cells under it would mislead the sniffer."""
 
-    if re.fullmatch(r"[a-z_]+(,[a-z_]+){2,}", lines[0]):
-        return ","
+    def headers(line: str, between: str = f"[{_SEPARATORS}]") -> int:
+        return sum(map(is_header, re.split(between, line)[: LIMITS.columns]))
 
-    def score(separator: str) -> tuple[int, int]:
-        split = [
-            line.split(separator.strip(" ") or None)[: LIMITS.columns]
-            for line in lines
-            if separator in line.replace("\u3000", " ")
-        ]
-        return max((sum(map(is_header, cells)) for cells in split), default=0), len(split)
-
-    present = [each for each in _SEPARATORS if any(each in line for line in lines)]
-    if present == [","]:
-        return ","
-    scores = {each: score(each) for each in present}
-    best = max(scores, key=scores.__getitem__, default=",")
-    return " " if scores.get(best, (0, 0))[0] < 2 and score(" ")[0] > 2 else best
+    top = max(lines, key=lambda line: (max(headers(line), 1), min(sum(map(line.count, _SEPARATORS)), 3)))
+    if headers(top) < 2 and any(headers(line, r"\s+") > 2 for line in lines):
+        return " "
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(_AS_ASCII)
+    with suppress(csv.Error):  # there is only one column
+        dialect = sniffer.sniff(top[:1000].translate(str.maketrans(_SEPARATORS, _AS_ASCII)), _AS_ASCII)
+        return _SEPARATORS[_AS_ASCII.index(dialect.delimiter)]
+    return ","

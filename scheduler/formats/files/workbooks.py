@@ -7,65 +7,80 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
 from scheduler.formats.cells.words import Exact
+from scheduler.formats.files.folders import unpacking
 from scheduler.formats.files.grids import Grid, gather
 from scheduler.formats.files.trimming import trimmed
-from scheduler.formats.options import LIMITS, limit_count, refusal
-from scheduler.model import InputError, Text
+from scheduler.formats.options import LIMITS, limit_count
+from scheduler.model import Text
 
 Range = tuple[int, int, int, int]  # first row, row after the last, first column, column after the last; from 0
 _UNCOMPUTED = "#FORMULA!"
+_TEXTS = ("str", "inlineStr")  # a formula of these types may well have come to nothing
+_XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 
 
-def read_workbook(content: bytes, file: str, stem: str) -> list[Grid]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            sheets = list((_xlsx if content.startswith(b"PK") else _xls)(content, file))
-    except (InputError, ImportError):
-        raise
-    except Exception:  # the libraries raise all kinds on a damaged file
-        raise refusal(
-            file,
-            "the workbook cannot be opened: it is damaged, or has a password. Save it again as .xlsx without one",
-            "无法打开工作簿：文件已损坏或设有密码。请去掉密码后另存为 .xlsx",
-        ) from None
+def read_workbook(content: bytes, file: str, stem: str, struck: bool = True) -> list[Grid]:
+    """Without `struck`, the text that is struck through in an .xlsx file is left out."""
+    with unpacking(file), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+        sheets = list(_xlsx(content, file, struck) if content.startswith(b"PK") else _xls(content, file))
     return [sheet._replace(titles=(*sheet.titles, stem)) for sheet in sheets] if len(sheets) == 1 else sheets
 
 
-def _xlsx(content: bytes, file: str) -> Iterator[Grid]:
-    import openpyxl
-    from openpyxl.utils import range_boundaries
+def _xlsx(content: bytes, file: str, struck: bool) -> Iterator[Grid]:
+    from openpyxl.reader.excel import ExcelReader
 
-    book: Any = openpyxl.load_workbook(trimmed(content, file), read_only=True, data_only=True, keep_links=False)
-    limit_count(file, "files", len(book.worksheets))
-    for sheet in book.worksheets:
+    reader: Any = ExcelReader(trimmed(content, file), True, data_only=True, keep_links=False, rich_text=not struck)
+    reader.read()
+    limit_count(file, "files", len(reader.wb.worksheets))
+    parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+    for sheet in reader.wb.worksheets:
         name = f"{file} [{sheet.title}]"
-        # The streaming reader tells nothing of merges, hidden rows or formulas, so they are found in its source.
-        with sheet._get_source() as source:
-            xml = source.read()
-        limit_count(name, "rows", xml.count(b"</row>") if xml.count(b"</c>") > LIMITS.rows else 0)
-        limit_count(name, "cells", xml.count(b"</c>"))
+        merges, uncomputed, hidden_rows = _layout(reader.archive.open(parts[sheet.title]), name)
         sheet.reset_dimensions()  # some programs state a wrong size
-        rows = gather(name, _xlsx_rows(sheet, name))
-        formulas = re.findall(
-            rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>(?:[^<>]*</f>)?(?:<v ?/>|<v></v>)?</c>', xml
-        )
-        for column, row, _, _ in (range_boundaries(cell.decode()) for cell in formulas):
-            if row and column and row <= len(rows) and column <= LIMITS.columns:
+        rows = gather(name, _xlsx_rows(sheet, name, struck))
+        for row, column in uncomputed:
+            if row <= len(rows) and column <= LIMITS.columns:
                 rows[row - 1] += [""] * (column - len(rows[row - 1]))
                 rows[row - 1][column - 1] = _UNCOMPUTED
-        merges: list[Any] = [range_boundaries(m.decode()) for m in re.findall(rb'mergeCell ref="(\w+\d:\w+\d)"', xml)]
-        fill_merged(rows, [(top - 1, bottom, left - 1, right) for left, top, right, bottom in merges])
-        hidden_rows = bool(re.search(rb'<row [^<>]*hidden="(?:1|true)"', xml))
+        fill_merged(rows, merges)
         yield Grid(name, (sheet.title,), rows, remarks=_remarks(hidden_rows), hidden=sheet.sheet_state != "visible")
 
 
-def _xlsx_rows(sheet: Any, name: str) -> Iterator[list[str]]:
+def _layout(xml: IO[bytes], name: str) -> tuple[list[Range], list[tuple[int, int]], bool]:
+    """What openpyxl does not tell while it streams: merges, formulas without a value, and whether rows are hidden."""
+    from openpyxl.utils import coordinate_to_tuple, range_boundaries
+    from openpyxl.xml.functions import iterparse  # type: ignore[attr-defined]
+
+    merges, uncomputed, hidden_rows, row, rows, cells = [], [], False, 0, 0, 0
+    for _, element in iterparse(xml):
+        if element.tag == f"{_XML}mergeCell":
+            left, top, right, bottom = (each or 1 for each in range_boundaries(element.get("ref")))
+            merges.append((top - 1, bottom, left - 1, right))
+        elif element.tag == f"{_XML}row":
+            row, filled = int(float(element.get("r", row + 1))), sum(map(bool, map(len, element)))
+            limit_count(name, "rows", rows := rows + bool(filled))
+            limit_count(name, "cells", cells := cells + filled)
+            hidden_rows |= element.get("hidden") in ("1", "true")
+            for column, cell in enumerate(element, 1):
+                if cell.find(f"{_XML}f") is not None and not cell.findtext(f"{_XML}v") and cell.get("t") not in _TEXTS:
+                    uncomputed.append(coordinate_to_tuple(cell.get("r")) if cell.get("r") else (row, column))
+            element.clear()
+    return merges, uncomputed, hidden_rows
+
+
+def _unstruck(cell: Any) -> object:
+    if isinstance(cell.value, list):  # its parts have formats of their own
+        return "".join(str(part) for part in cell.value if not getattr(part, "font", cell.font).strike)
+    return None if cell.font and cell.font.strike else cell.value
+
+
+def _xlsx_rows(sheet: Any, name: str, struck: bool) -> Iterator[list[str]]:
     for number, cells in enumerate(sheet.iter_rows()):
-        row = [_text(cell.value, cell) for cell in cells[: 2 * LIMITS.columns]]
+        row = [_text(cell.value if struck else _unstruck(cell), cell) for cell in cells[: 2 * LIMITS.columns]]
         if number <= LIMITS.rows:
             yield row
         elif any(row) or number > 2**20:

@@ -14,7 +14,7 @@ from scheduler.formats.log import CellError
 from scheduler.formats.options import refusal
 from scheduler.formats.orders.changes import Booking, Changes
 from scheduler.formats.orders.items import Item, split_items
-from scheduler.formats.orders.notation import Notation, OrderDuty, read_duty
+from scheduler.formats.orders.notation import Notation, OrderDuty, read_duty, speaks_of_cancelling
 from scheduler.formats.orders.order import LeftAlone, Order
 from scheduler.formats.tables.names import Register, TrainNumbers, type_key
 from scheduler.model import Scenario, Text, Train, clock_text, runs_on
@@ -44,11 +44,12 @@ def apply_order(file: str, text: str, scenario: Scenario) -> Order:
     for item in items:
         if not item.is_duty:
             reader.leave_prose(item)
+    reader.leave_contradictions()
     changes = Changes(scenario)
-    changes.make(reader.bookings, reader.cancelled)
+    changes.make(reader.bookings, {key: item.number for key, item in reader.cancelled.items()})
     place = {item.text: at for at, item in enumerate(items)}
     left_alone = sorted(reader.left_alone, key=lambda each: place[each.source]) + reader.unnamed(date)
-    number = re.search(r"第 ?(\w+?) ?号", head)
+    number = re.search(r"第 ?([^\W第]{1,20}?) ?号", head)
     return Order(
         *(file, date, number[1] if number else "", issued, len(items)),
         changes=tuple(changes.made),
@@ -74,7 +75,7 @@ class _Reader:
         self.types = Register(scenario.type_by_name, type_key)
         self.fleet = {(unit.type, fold(unit.name.rpartition("-")[2])): unit.name for unit in scenario.units}
         self.bookings: dict[tuple[str, dt.date], Booking] = {}
-        self.cancelled: dict[tuple[str, dt.date], str] = {}  # with the item that says so
+        self.cancelled: dict[tuple[str, dt.date], Item] = {}  # with the item that says so
         self.cancelled_unknown: set[tuple[str, dt.date]] = set()
         self.named: set[tuple[str, dt.date]] = set()
         self.duties: list[OrderDuty] = []
@@ -104,6 +105,10 @@ class _Reader:
         self.named |= {(train, entry.date) for train in own}
         if said.unclear and not own:
             self.leave_prose(item)
+        elif other_bureau and own and speaks_of_cancelling(item.text):
+            some = listed(own, 10)
+            en = f"another bureau's duty speaks of cancelling, and names trains of ours, which still run: {some}"
+            self.leave(item, "doubt", own, en, f"外局交路提到停运，其中的本局车次仍按开行处理：{some.zh}")
         elif other_bureau or not (own or entry.units or (unknown and all(off for _, off in unknown))):
             names = own or [name for name, _ in unknown]
             self.leave(item, "foreign", names, "another bureau's duty", "外局交路")
@@ -112,8 +117,10 @@ class _Reader:
             self.leave(item, "doubt", own, f"{what} was not understood", f"无法理解{what}")
         else:
             self.leave_unknown(item, unknown)
+            if said.remark:
+                self.leave_prose(item, said.remark)
             self.cancelled_unknown |= {(name, entry.date) for name, off in unknown if off}
-            self.cancelled |= {(train, entry.date): item.number for train, _, off in runs if train and off}
+            self.cancelled |= {(train, entry.date): item for train, _, off in runs if train and off}
             self.book(entry, [(train, name) for train, name, off in runs if not off])
 
     def book(self, entry: _Entry, runs: list[tuple[str | None, str]]) -> None:
@@ -121,6 +128,8 @@ class _Reader:
         paths = {name: path for train, name in runs if not train and (path := self.paths.find(name))}
         for train in trains:
             known = self.bookings.get((train, entry.date))
+            if known and known.units and not known.type:
+                continue  # an earlier item's formation for it is in doubt already
             booking = Booking(entry.item.number, entry.type, frozenset(entry.said.units))
             if known and known.units:  # two duties that run a train together are coupled on it
                 same = not booking.units or known.type == entry.type
@@ -161,8 +170,19 @@ class _Reader:
         text = Text(f"Item {item.number}: {en}", f"第 {item.number} 项：{zh}") if item.number else Text(en, zh)
         self.left_alone.append(LeftAlone(item.number, kind, item.text, tuple(trains), text))
 
-    def leave_prose(self, item: Item) -> None:
-        words = shown(" ".join(item.text.split()))
+    def leave_contradictions(self) -> None:
+        """A train that is cancelled in one place and runs in another has mostly moved to another duty."""
+        for key, item in self.cancelled.items():
+            if booking := self.bookings.get(key):
+                train, other = key[0], booking.item
+                self.leave(
+                    *(item, "doubt", [train]),
+                    f"{train} is cancelled here, but runs in item {other}, so it is still planned",
+                    f"{train} 在此项停运，但在第 {other} 项中开行，仍按开行处理",
+                )
+
+    def leave_prose(self, item: Item, part: str = "") -> None:
+        words = shown(" ".join((part or item.text).split()))
         self.leave(item, "prose", [], f"prose, to be read by the dispatcher: {words}", f"文字事项，请自行阅读：{words}")
 
     def leave_unknown(self, item: Item, unknown: list[tuple[str, bool]]) -> None:

@@ -6,8 +6,8 @@ import datetime as dt
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from scheduler.formats.orders.notation import OrderDuty
-from scheduler.model import Plan, Scenario, Text, TripKey
+from scheduler.formats.orders.notation import OrderDuty, speaks_of_cancelling
+from scheduler.model import Pin, Plan, Scenario, Text, TripKey
 
 
 class OrderChange(NamedTuple):
@@ -49,6 +49,24 @@ class Order:
             f"The order for {self.date}. Duties: {duties}; trains: {trains}; changed against the timetable: {changed}",
             f"{self.date} 的客调命令：{duties} 个交路，{trains} 个车次，其中 {changed} 个与时刻表不同",
         )
+
+    @property
+    def doubts(self) -> tuple[LeftAlone, ...]:
+        """What was left alone, and may mean that other trains run than the timetable now has."""
+        cancelled = {train for train, _date in self.cancelled}
+        return tuple(
+            each
+            for each in self.left_alone
+            if each.kind == "doubt"
+            or (each.kind == "prose" and speaks_of_cancelling(each.source))
+            or (each.kind == "unknown" and not cancelled.issuperset(each.trains))
+        )
+
+    @property
+    def pins(self) -> tuple[Pin, ...]:
+        """Each train with the units that the order names for it, where the fleet has them."""
+        pins = (Pin(train, unit, duty.date) for duty in self.duties for train in duty.trains for unit in duty.units)
+        return tuple(dict.fromkeys(pins))
 
     def plan(self) -> Plan:
         """The chains as a manual plan of `scenario` on the order's day. It is not validated here."""

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 from django.urls import reverse
 
-from emuweb.planning.models import StoredPlan
+from emuweb.planning.models import Run, StoredPlan
 from emuweb.timetables.models import Timetable
 from emuweb.timetables.services import live_scenario
-from scheduler import UnitType, formats
-from tests.builders import DATE, scenario, train, unit
+from scheduler import Outage, UnitType, formats, solve
+from tests.builders import DATE, moment, scenario, train, unit
 from tests.emuweb.api.test_endpoints import Api
 from tests.emuweb.imports.test_pages import TOMORROW, files, load, upload
 from tests.emuweb.tables.railway import said, store
@@ -120,3 +120,47 @@ def test_the_real_order_changes_nothing_and_gives_the_bureaus_duties(as_dispatch
     load(as_dispatcher, page, manual_plan="on")
     manual = StoredPlan.objects.get()
     assert (Timetable.objects.count(), manual.uncovered_count, manual.kpis["units"]) == (1, 0, 78)
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        ["CRH2A-2001：G1-G2(A～C间停运)"],
+        ["CRH2A-2001：G1-G2", "null-null：G2：停运"],
+        ["CRH2A-2001：G1-G2", "因暴雨，G3、G4次停运"],
+    ],
+)
+def test_a_cancellation_that_was_not_applied_is_never_under_a_green_nothing(as_dispatcher, dispatcher, items):
+    store(STANDING)
+    page = said(paste(as_dispatcher, order(*items)))
+    assert "may change which trains run" in page and "Nothing: the timetable" not in page
+    made = Api(dispatcher).post("imports/", {"paste": order(*items)}, format="multipart").json()
+    assert len(made["preview"]["orders"][0]["doubts"]) == 1
+    assert "Nothing: the timetable" in said(paste(as_dispatcher, order("CRH2A-2001：G1-G2")))
+
+
+def test_the_orders_units_are_kept_and_get_the_inspection_that_they_need(as_dispatcher):
+    fresh, worn = STANDING.units
+    store(replace(STANDING, units=(fresh, replace(worn, km=STANDING.types[0].max_km - 50))))
+    page = load(as_dispatcher, paste(as_dispatcher, order("CRH2A-2002：G3-G4")), keep_units="on")
+    assert "planned with the order" in said(page)
+    plan = solve(Run.objects.get().scenario)
+    assert [plan.units_on[name, DATE] for name in ("G3", "G4")] == [{worn.name}] * 2
+    assert next(act.kind for act in plan.activities[worn.name]) == "inspection"
+    assert live_scenario(date=DATE).pins == ()
+
+
+@pytest.mark.parametrize(("duty", "runs"), [("CRH2A-2001+2002：G1-G2", 1), ("CRH2A-2999：G1-G2", 0)])
+def test_the_api_keeps_the_orders_units_once_or_says_why_not(dispatcher, duty, runs):
+    store(STANDING)
+    api = Api(dispatcher)
+    made = api.post("imports/", {"paste": order(duty), "keep_units": True, "confirm": True}, format="multipart").json()
+    assert api.post(f"imports/{made['id']}/confirm/", {}).json()["run"] == made["run"]
+    assert [(run.pk, len(run.scenario.pins)) for run in Run.objects.all()] == [(made["run"], 4)] * runs
+    assert ("no units of your fleet" in made["no_run"]) == (not runs)
+
+
+def test_a_train_whose_unit_is_out_of_service_is_named_and_not_pinned(as_dispatcher):
+    store(replace(STANDING, outages=(Outage("CRH2A-2002", moment("13:30")),)))
+    page = load(as_dispatcher, paste(as_dispatcher, order("CRH2A-2002：G3-G4")), keep_units="on")
+    assert "they are not pinned: G4." in said(page)

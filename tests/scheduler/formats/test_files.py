@@ -1,6 +1,7 @@
 """Kinds of file, encodings and limits."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -95,12 +96,39 @@ def test_traditional_headers_and_names_in_big5_match_the_stored_ones():
     assert (train.origin, train.destination, train.departure, train.types) == ("郑州东", "北京西", 372, ("CRH380A",))
 
 
-@pytest.mark.parametrize(("encoding", "station"), [("cp1251", "Москва"), ("cp949", "서울 남부"), ("cp932", "さくら")])
+@pytest.mark.parametrize(("encoding", "station"), [("cp1251", "Москва"), ("cp932", "さくら")])
 def test_another_encoding_is_refused_until_it_is_named(encoding, station):
     content = f"{HEADER}1,{station},B,08:00,09:00,100,8\n".encode(encoding)
     assert "encoding" in said(alone(content).problems)
     assert records(content, encoding=encoding)[0].origin == station
     assert "no encoding called" in said(alone(content, encoding="klingon").problems)
+
+
+def test_an_encoding_that_reads_as_chinese_too_gets_a_notice_and_can_be_named():
+    content = f"{HEADER}1,서울 남부,B,08:00,09:00,100,8\n".encode("cp949")
+    assert "read as GB18030" in said(alone(content).notices)
+    assert records(content, encoding="cp949")[0].origin == "서울 남부"
+
+
+@pytest.mark.parametrize("prefix", ["", "x:"])
+def test_a_formula_without_a_value_a_merge_and_a_hidden_row_are_seen_however_the_xml_is_spelt(prefix):
+    rows = samples.rows_of(f"{HEADER.strip()},days\nG1,A,B,08:00,09:00,100,8,\nG2,,B,10:00,11:00,100,8,=6+61")
+    source = zipfile.ZipFile(io.BytesIO(as_xlsx({"Sheet1": rows}, merge=["B2:B3"])))
+    parts = {name: source.read(name).decode() for name in source.namelist()}
+    sheet = parts["xl/worksheets/sheet1.xml"].replace('<row r="2"', "<row hidden='1' r='2'")
+    if prefix:
+        sheet = re.sub(r"<(/?)(?=\w)", rf"<\1{prefix}", sheet).replace("xmlns=", "xmlns:x=")
+    reading = alone(as_zip(parts | {"xl/worksheets/sheet1.xml": sheet}))
+    assert [(problem.row, problem.column) for problem in reading.problems] == [(3, "days")]
+    assert "FORMULA" in said(reading.problems) and "hidden rows" in said(reading.notices)
+
+
+@pytest.mark.parametrize("separator", ",;\t，；")
+def test_the_separator_is_the_header_rows_whatever_the_title_and_the_cells_hold(separator):
+    rows = [[*HEADER.strip().split(","), "types"], ["G1", "A", "B", "08:00", "09:00", "100", "8", "a|b|c|d|e|f|g|h|i"]]
+    text = "# # # # # # # # # # # # # # # # # # # # # # # # # # # # # # # # # #\nMonday, week 1; north | south\n"
+    (train,) = records(text + "\n".join(map(separator.join, rows)))
+    assert (train.name, len(train.types)) == ("G1", 9)
 
 
 def test_a_stray_byte_is_found_by_its_line():

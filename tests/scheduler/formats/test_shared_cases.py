@@ -10,10 +10,14 @@ import pytest
 
 from scheduler import clock_text, formats
 from scheduler.cli import main
+from tests.servers import ROOT
 
-CASES = """gtfs-through-trains gtfs-two-platforms gtfs-replacement-bus gtfs-duplicate-trips gtfs-subfolder-and-readme
-gtfs-blocks-end-away gtfs-block-for-each-trip gtfs-block-reused split-and-join plan-unknown-unit-column station-sheet
-stops-day-column stops-number-changes running-days up-and-down-side-by-side matrix-timetable pyetgr-diagram"""
+# Habits that are not read rightly yet.
+OPEN = """diagram-not-passenger long-list-of-dates ticks-before-numbers gtfs-ring-line gtfs-short-tied-turns
+gtfs-split-by-transfers station-sheet-times-with-dates fleet-km-left stops-two-versions stops-beside-the-trains-ends
+yard-sheet-two-row-header depot-in-out-table gtfs-link-against-block days-in-remarks duty-chains-end-away
+gtfs-buses-typed-as-rail"""
+FOUND = {path.parent.name for path in ROOT.parent.glob("shared/cases/files/*/expect.json")}
 
 
 def trips_on(folder, date):
@@ -27,7 +31,7 @@ def same_trains(trips, wanted):
     return len(rows) == len(wanted) and all(matched)
 
 
-@pytest.mark.parametrize("name", CASES.split())
+@pytest.mark.parametrize("name", sorted(FOUND - set(OPEN.split())))
 def test_case(shared, tmp_path, capsys, name):
     case, out, plan = shared / "cases/files" / name, tmp_path / "out", tmp_path / "plan.json"
     expect = json.loads((case / "expect.json").read_text("utf-8"))
