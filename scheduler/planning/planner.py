@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 from scheduler.model import Activity, InputError, Plan, Problem, Scenario, Text, TripKey
 from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline, Halted
-from scheduler.planning.finishing.steps import finish
 from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.issued_shift import IssuedShift
 from scheduler.planning.network.frozen_part import plain_bound
 from scheduler.planning.options import METHODS, Options, Progress
 from scheduler.planning.scope import ALL_PLANS, Scope
@@ -104,11 +104,12 @@ def make_plan(
         if not request.afresh:
             _offer_first_plans(incumbent)
         deadline.reserve = min(0.25 * options.time_limit, _seconds_to_finish(incumbent))
+        issued = IssuedShift(incumbent)
         try:
             if options.method != "greedy":
                 deadline.check()
                 narrow(incumbent, options)
-                (request.search or _search)(incumbent, options)
+                issued.search(request.search or _search, options)
         except Halted:
             pass
         except Exception:
@@ -117,7 +118,7 @@ def make_plan(
             log.exception("The search failed; its best plan so far is kept")
         if incumbent.report is None:
             raise NoPlan(incumbent.refused.faults if incumbent.refused else ())
-        finish(incumbent, searched=options.method != "greedy")
+        issued.finish(searched=options.method != "greedy")
         return incumbent.plan()
 
 

@@ -130,17 +130,17 @@ class Workshops:
         return not shifts or (level > 1 and all(minutes > shift.end - shift.start for shift in shifts))
 
     def free_starts(
-        self, depot: str, kind: UnitType, level: int, since: int, until: int, minutes: int | None = None
+        self, depot: str, kind: UnitType, level: int, since: int, until: int, minutes: int | None = None, units: int = 1
     ) -> Iterator[tuple[int, int]]:
-        """In order, the first and last start of each spell in which an inspection fits between the two times."""
+        """In order, the first and last start of each spell in which so many units fit between the two times."""
         minutes = inspection_minutes(self.scenario, kind, level) if minutes is None else minutes
         record = self.scenario.depot_by_name[depot]
-        whole, load = (depot, track_room(record)), track_load(record, kind)
+        whole, load = (depot, track_room(record)), units * track_load(record, kind)
         if self.lies_across_shifts(depot, minutes, level):
             yield from self._spells([whole], load, since, until, minutes)
             return
         for shift in self.shifts[depot]:
-            if shift.units is None or self.made[shift] < shift.units:
+            if shift.units is None or self.made[shift] + units <= shift.units:
                 span = max(since, shift.start), min(until, shift.end)
                 yield from self._spells([whole, (shift, shift.room)], load, *span, minutes)
 

@@ -20,6 +20,11 @@ class Mornings:
         morning = self._work.get((activities[-1].destination if activities else start.place, start.unit.type))
         return morning is None or morning.suits(self.scenario, start.after(self.scenario, *activities))
 
+    def fit_until(self, start: Start, activities: Sequence[Activity]) -> int:
+        """When that work ends, if the unit is fit for it; else 0."""
+        morning = self._work.get((activities[-1].destination, start.unit.type))
+        return self.scenario.end + morning.minutes if morning and self.is_fit(start, activities) else 0
+
     def lasts(self, start: Start, activities: Sequence[Activity], *, fit: bool) -> bool:
         """Whether the unit keeps within its limits, and ends `fit` for its morning if that is asked."""
         return not first_overrun(self.scenario, start, activities) and (not fit or self.is_fit(start, activities))

@@ -9,9 +9,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from scheduler.planning.finishing.connections import keep_connections
+from scheduler.planning.finishing.early_inspections import inspect_early
 from scheduler.planning.finishing.inspections import tidy_inspections
 from scheduler.planning.finishing.old_rosters import keep_old_rosters
 from scheduler.planning.finishing.spares import keep_spares_fit
+from scheduler.planning.finishing.working_ahead import work_ahead
 from scheduler.planning.incumbent import Incumbent
 
 
@@ -32,6 +34,8 @@ STEPS = (
     Step(reassign_units, after=("plan",)),
     Step(tidy_inspections, after=("plan",)),
     Step(keep_old_rosters, after=("re-plan",)),
+    Step(work_ahead, after=("plan", "re-plan")),
+    Step(inspect_early, after=("plan", "re-plan")),
     Step(keep_spares_fit, after=("plan", "re-plan", "first plan")),
 )
 

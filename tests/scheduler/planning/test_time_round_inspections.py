@@ -44,9 +44,9 @@ def test_the_validator_counts_both_times(start, fault):
 
 
 @pytest.mark.parametrize("method", ["default", "pool"])
-def test_a_minute_less_in_the_depot_loses_the_trains(method):
+def test_a_minute_less_in_the_depot_loses_a_train(method):
     assert solve(two_rounds("14:10"), Options(method=method)).kpis["uncovered"] == 0
-    assert solve(two_rounds("14:09"), Options(method=method)).kpis["uncovered"] == 2
+    assert solve(two_rounds("14:09"), Options(method=method)).kpis["uncovered"] == 1
 
 
 def test_a_unit_that_is_in_the_depot_from_the_start_need_not_wait():
