@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -72,19 +71,15 @@ def split_items(text: str) -> tuple[str, list[Item]]:
     return " ".join(head), items
 
 
-def _lines(text: str) -> Iterator[_Line]:
+def _lines(text: str) -> list[_Line]:
     """A long item may be cut after a duty's date, and go on under the next number."""
-    date = ""
-    for written in re.sub(_RUN_ON, "\n", text).splitlines():
-        line = _numbered(written)
-        if date and line.text:
-            yield line._replace(text=date + line.text) if begins_duty(date + line.text) else line
-            date = ""
-        elif cut := re.search(rf"(?:{_SUB_NUMBER})?({DATE}[，,])$", line.text):
-            date = cut[1]
-            yield line._replace(text=line.text[: cut.start()])
-        else:
-            yield line
+    lines = [line for line in map(_numbered, re.sub(_RUN_ON, "\n", text).splitlines()) if line.number or line.text]
+    for at, (line, following) in enumerate(pairwise(lines)):
+        cut = re.search(rf"(?:{_SUB_NUMBER})?({DATE}[，,])$", line.text)
+        if cut and begins_duty(cut[1] + following.text):
+            lines[at] = lines[at]._replace(text=lines[at].text.removesuffix(cut[0]))
+            lines[at + 1] = following._replace(text=cut[1] + following.text)
+    return lines
 
 
 def _numbered(line: str) -> _Line:

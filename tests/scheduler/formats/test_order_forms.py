@@ -79,6 +79,11 @@ def test_a_cancellation_in_the_head_is_a_doubt():
     assert doubt.source == "G5次停运。"
 
 
+def test_prose_that_wraps_after_a_date_keeps_it():
+    (doubt,) = read(f"1、{ON}\nG5次停运。\n2、{ON}CRH380A-2503：G1-G14/3。").doubts
+    assert doubt.source == f"{ON}\nG5次停运。"
+
+
 @pytest.mark.parametrize("piece", ["第", "第1", "(", "1", "。 ", "线", "G1次:", "1日 ", ON, "话\n"])
 def test_long_repetitions_come_to_an_end(piece):
     """A pattern that goes back over its text would take minutes here."""
