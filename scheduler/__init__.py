@@ -4,9 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from scheduler.model import (
+    AWAY_LABELS,
     DAY,
     NEVER,
     RESCUE_LABELS,
+    Absence,
     Activity,
     Closure,
     Costs,
@@ -32,6 +34,7 @@ from scheduler.model import (
     Precedent,
     Problem,
     Rescue,
+    Restriction,
     Roster,
     Rules,
     Scenario,
@@ -58,7 +61,10 @@ from scheduler.model import (
     Waiver,
     Wear,
     YardRules,
+    absence_on,
+    after_a_day_away,
     clock_text,
+    most_believable_km,
     runs_on,
     to_datetime,
     to_minute,
@@ -82,6 +88,7 @@ if TYPE_CHECKING:
     from scheduler.planning.planner import solve
 
 __all__ = [
+    "AWAY_LABELS",
     "COST_LABELS",
     "DAY",
     "KPI_LABELS",
@@ -90,6 +97,7 @@ __all__ = [
     "PENALTIES",
     "RESCUE_LABELS",
     "RULE_LABELS",
+    "Absence",
     "Activity",
     "Closure",
     "Costs",
@@ -119,6 +127,7 @@ __all__ = [
     "Progress",
     "Report",
     "Rescue",
+    "Restriction",
     "Roster",
     "Rules",
     "Scenario",
@@ -146,10 +155,13 @@ __all__ = [
     "Waiver",
     "Wear",
     "YardRules",
+    "absence_on",
+    "after_a_day_away",
     "alternatives",
     "clock_text",
     "freeze",
     "kpi_label",
+    "most_believable_km",
     "runs_on",
     "solve",
     "to_datetime",

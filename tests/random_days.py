@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from scheduler import (
     DAY,
+    Absence,
     Closure,
     Costs,
     Depot,
@@ -16,6 +17,7 @@ from scheduler import (
     Outage,
     PastInspection,
     Pin,
+    Restriction,
     Rules,
     Scenario,
     Section,
@@ -277,6 +279,26 @@ def _with_extras(rng, day):
             if unit.type == level.type
         ]
         day = replace(day, levels=(level,), unit_levels=tuple(counters))
+    return day
+
+
+def restricted(seed, day):
+    """The same day, with one or two units restricted or away."""
+    rng = random.Random(seed)
+    dates = [day.date + dt.timedelta(offset) for offset in range(day.days + 1)]
+    for unit in rng.sample(day.units, min(len(day.units), rng.randint(1, 2))):
+        first, train = rng.choice(dates[:-1]), rng.choice(day.trains)
+        last = rng.choice([None, first])
+        row = Restriction(unit.name, first, last)
+        line = rng.sample([station.name for station in day.stations], 2)
+        rows = [replace(row, origin=line[0], destination=line[1])] * 2
+        rows += [replace(row, trains=(train.name,)), replace(row, no_coupling=True)]
+        if rng.random() < 0.65:
+            day = replace(day, restrictions=(*day.restrictions, rng.choice(rows)))
+        else:
+            first = rng.choice(dates)
+            absence = Absence(unit.name, rng.choice(["works", "lent", "borrowed"]), first, rng.choice([None, first]))
+            day = replace(day, absences=(*day.absences, absence))
     return day
 
 

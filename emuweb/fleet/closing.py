@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import datetime as dt
+from dataclasses import replace
 from typing import Any
 
 import scheduler
+from emuweb.fleet.absences import absences_by_unit
 from emuweb.fleet.carried import NO_LAST_MOVE, with_true_partners
 from emuweb.fleet.models import Level, Unit, UnitEvent, UnitLevel, UnitType
 from emuweb.fleet.records import unit_row
@@ -13,7 +15,7 @@ from emuweb.fleet.tracks import NO_TRACK, on_known_tracks
 from emuweb.network.models import Depot, Place, Track
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
-from scheduler import DAY, Scenario, to_datetime
+from scheduler import DAY, Scenario, absence_on, after_a_day_away, to_datetime
 from scheduler.dispatch import RollOver, minutes_standing
 
 
@@ -27,9 +29,17 @@ class Closing:
         renamed = UnitEvent.objects.exclude(former_name="").order_by("pk").values_list("unit", "former_name")
         self.planned_as = {name: old for name, old in renamed if old in self.ended and old not in self.stored}
         self.planned_as |= {name: name for name in self.stored if name in self.ended}
+        # The stored absences have the last word on a unit that has not run, whatever the plan knew of them.
+        absent = {name: own for name, own in absences_by_unit().items() if absence_on(own, scenario.date)}
+        self.away = {name: own for name, own in absent.items() if not self.day_of(name)["km_added"]}
+        planned_away = {name for name, presence in scenario.presence.items() if presence.before}
+        self.planned_as = {
+            n: old for n, old in self.planned_as.items() if n not in self.away and old not in planned_away
+        }
 
     def units(self) -> list[Values]:
-        units = with_true_partners([self._unit(unit) for unit in self.stored.values()])
+        units = [self._unit(unit) | self._lifetime(unit) for unit in self.stored.values()]
+        units = with_true_partners([unit | self._off_the_railway(unit) for unit in units])
         return on_known_tracks(units, rows.read(Track).values())
 
     def counters(self) -> list[Values]:
@@ -74,6 +84,19 @@ class Closing:
             row |= NO_LAST_MOVE | {column: stored[column] for column in ("location", "formation", "ready", *NO_TRACK)}
         return row | self._wear(stored, began, ended, name, level=1)
 
+    def _lifetime(self, stored: Values) -> Values:
+        """It is no longer known if days were left out. The next reading gives it again."""
+        known = stored["lifetime_km"] is not None and self.same_day
+        return {"lifetime_km": stored["lifetime_km"] + self.day_of(stored["name"])["km_added"] if known else None}
+
+    def _off_the_railway(self, unit: Values) -> Values:
+        """The scenario knows in which depot a unit that is away is listed."""
+        if unit["name"] not in self.away:
+            return {}
+        record = scheduler.Unit(unit["name"], unit["type"], unit["location"], home=tuple(unit["home"]))
+        (listed,) = replace(self.scenario, units=(record,), absences=tuple(self.away[record.name])).units
+        return {"location": listed.location, "formation": ""} | NO_TRACK
+
     def _was_placed_by_hand(self, stored: Values, began: scheduler.Unit) -> bool:
         """A unit that the plan never moved is where a person has since said that it is."""
         run = self.rolled.runs.get(began.name)
@@ -85,6 +108,9 @@ class Closing:
 
     def _unplanned_wear(self, counter: Values, unit: Values, level: int) -> Values:
         """For a counter that the plan did not know."""
+        if own := self.away.get(unit["name"]):
+            km, minutes = after_a_day_away(own, self.scenario.date, level, counter["km"], counter["minutes"])
+            return {"km": km, "minutes": minutes}
         minutes = minutes_standing(self.scenario, unit["location"], DAY, level)
         return {"km": counter["km"] + self.day_of(unit["name"])["km_added"], "minutes": counter["minutes"] + minutes}
 

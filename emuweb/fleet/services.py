@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
@@ -15,7 +16,9 @@ import scheduler
 from emuweb.accounts.audit import record
 from emuweb.fleet.carried import NO_LAST_MOVE
 from emuweb.fleet.closing import Closing
+from emuweb.fleet.counters import counters_of
 from emuweb.fleet.models import FleetDate, PastInspection, Precedent, Target, Unit, UnitEvent, UnitLevel
+from emuweb.fleet.models.units import require_believable
 from emuweb.fleet.records import unit_records
 from emuweb.network.models import Place
 from emuweb.tables import bulk, rows
@@ -76,7 +79,7 @@ def release_reserve(*, unit: str, user: Any, ready: dt.datetime | None = None) -
 def correct_odometer(
     *, unit: Unit, km: int, user: Any, minutes: int | None = None, reason: str = "", seen: str = ""
 ) -> Unit:
-    """Set the km since the routine inspection. The higher levels' counters move by the same amount."""
+    """Set the km since the routine inspection. The other counters and the lifetime km move by the same amount."""
     with writing():
         before = stored_values(unit, seen)
         stored = Unit.objects.get(pk=unit.pk)
@@ -84,11 +87,13 @@ def correct_odometer(
         if stored.values() == before:
             raise ValidationError({"km": _("These are the km and hours already stored.")})
         stored.clean_fields()
-        stored.save()
+        require_believable(stored, stored.type.max_km)
         added = km - before["km"]
-        for level in stored.type.levels.all():
-            counter = UnitLevel.objects.get_or_create(unit=stored, level=level.level)[0]
-            counter.km = max(0, counter.km + added)
+        if stored.lifetime_km is not None:
+            stored.lifetime_km = max(0, stored.lifetime_km + added)
+        stored.save()
+        for counter in counters_of(stored)[1:]:
+            counter.row.km = max(0, counter.row.km + added)
             counter.save()
         after = stored.values()
         action = gettext_noop("corrected the odometer")
@@ -114,10 +119,27 @@ def write_forward(*, scenario: Scenario, rolled: RollOver, user: Any) -> None:
         }
         differences = rows.write({Unit: units, UnitLevel: closing.counters(), Target: targets, **carried})
         FleetDate.objects.update_or_create(pk=1, defaults={"date": rolled.date})
-        kind, day = UnitEvent.Kind.CLOSED, scenario.date
-        bulk.insert([_event(unit, kind, user, date=day, **closing.day_of(unit["name"])) for unit in units])
+        day, kinds = scenario.date, {True: UnitEvent.Kind.AWAY, False: UnitEvent.Kind.CLOSED}
+        days = ((unit, kinds[unit["name"] in closing.away], closing.day_of(unit["name"])) for unit in units)
+        bulk.insert([_event(unit, kind, user, date=day, **done) for unit, kind, done in days])
         action = gettext_noop("wrote the fleet forward")
         record_differences(user=user, action=action, subject=str(day), differences=differences)
+
+
+def as_it_will_be_closed(*, scenario: Scenario, rolled: RollOver) -> RollOver:
+    """For the fleet's own day: the counters with the readings, corrections and absences that its plan did not know."""
+    closing = Closing(scenario, rolled, same_day=True)
+    units = {row["name"]: row for row in closing.units()}
+    levels = {(row["unit"], row["level"]): row for row in closing.counters()}
+
+    def worn(record: Any, row: Values | None) -> Any:
+        return replace(record, km=row["km"], minutes=row["minutes"]) if row else record
+
+    return replace(
+        rolled,
+        units=tuple(worn(unit, units.get(unit.name)) for unit in rolled.units),
+        unit_levels=tuple(worn(row, levels.get((row.unit, row.level))) for row in rolled.unit_levels),
+    )
 
 
 def _add_stations(names: set[str]) -> None:

@@ -106,7 +106,7 @@ class Loading:
         units, moved = [], []
         for unit in self.wanted[Unit]:
             before = stored.get(unit["name"], unit)
-            kept = ["home", "partners", *["in_service"] * same_day]
+            kept = ["home", "partners", *["in_service", "lifetime_km"] * same_day]
             if carried.is_moved(before, unit):
                 moved.append(unit)
             elif same_day:

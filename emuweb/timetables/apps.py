@@ -5,4 +5,4 @@ class TimetablesConfig(AppConfig):
     name = "emuweb.timetables"
 
     def ready(self) -> None:
-        from emuweb.timetables import uses  # noqa: F401
+        from emuweb.timetables import restricted_trains, uses  # noqa: F401

@@ -13,6 +13,7 @@ from emuweb.tables.services import editing
 from emuweb.tables.signals import Rename
 from emuweb.timetables.amendments import ENTRIES
 from emuweb.timetables.models import Entry, Pin, Timetable, Train
+from emuweb.timetables.restricted_trains import renumber
 from emuweb.timetables.versions import amendments_of, layers_on
 
 
@@ -53,6 +54,7 @@ def _in_orders(rename: Rename, timetable: Timetable) -> None:
 
 def _in_pins_and_precedents(rename: Rename) -> None:
     still_runs = Train.objects.filter(name=rename.old, timetable__in_force=True).exists()
+    renumber(rename.old, rename.new, keep_old=still_runs)
     for pin in Pin.objects.filter(train=rename.old):
         if pin.date is None or rename.on(pin.date):
             Pin.objects.get_or_create(train=rename.new, unit=pin.unit, date=pin.date)

@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 import scheduler
 from emuweb.fleet.carried import with_true_partners
 from emuweb.fleet.models import (
+    Absence,
     DepotLimit,
     Level,
     Outage,
     PastInspection,
     PastStep,
     Precedent,
+    Restriction,
     Target,
     Unit,
     UnitLevel,
@@ -65,6 +67,8 @@ TABLE_NAMES: dict[type[Row], str] = {
     Unit: "units",
     UnitLevel: "unit_levels",
     Outage: "outages",
+    Restriction: "restrictions",
+    Absence: "absences",
     Pin: "pins",
     PastInspection: "past_inspections",
     PastStep: "past_shunting",
@@ -140,8 +144,16 @@ def live_scenario(*, date: dt.date, days: int = 1, orders: bool = True) -> Scena
 
 def plannable(tables: Tables, date: dt.date, traffic: Traffic, days: int) -> Scenario:
     """Without the reserve, and without outages, closures and pins that cannot touch these days."""
-    units = {unit["name"]: unit for unit in tables[Unit] if not unit["reserve"]}
-    of_units = UnitLevel, Outage, Pin, PastInspection
+    loans = [row for row in tables[Absence] if row["kind"] == "borrowed"]
+    returned = {row["unit"] for row in loans} - {row["unit"] for row in loans if _touches(row, date, dt.date.max)}
+    fleet = (unit for unit in tables[Unit] if not unit["reserve"] and unit["name"] not in returned)
+    units = {unit["name"]: unit | {"lifetime_km": None} for unit in fleet}  # no rule reads it, so it outdates no plan
+    last = date + dt.timedelta(days)
+    tables = tables | {
+        Restriction: [row for row in tables[Restriction] if _touches(row, date, last)],
+        Absence: [row for row in tables[Absence] if row in loans or _touches(row, date, last)],
+    }
+    of_units = UnitLevel, Outage, Restriction, Absence, Pin, PastInspection
     active: Tables = {model: [row for row in tables[model] if row["unit"] in units] for model in of_units}
     active[PastStep] = still_telling(tables[PastStep], units.values(), tables[Track])
     scenario = scenario_of(tables | active | {Unit: with_true_partners(list(units.values()))}, date, traffic, days)
@@ -160,6 +172,10 @@ def plannable(tables: Tables, date: dt.date, traffic: Traffic, days: int) -> Sce
         track_closures=tuple(filter(matters, scenario.track_closures)),
         pins=tuple(pin for pin in scenario.pins if (pin.train, pin.date) in running),
     )
+
+
+def _touches(row: Values, first: dt.date, last: dt.date) -> bool:
+    return bool((row["first_date"] or first) <= last and first <= (row["last_date"] or first))
 
 
 def traffic_for(date: dt.date, days: int, *, orders: bool = True) -> Traffic:

@@ -5,6 +5,7 @@ from scheduler.formats.files.writing import Paper
 from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario
 from scheduler.formats.log import Question
 from scheduler.formats.nights import NIGHT_TABLES, night_from_files, read_night
+from scheduler.formats.odometers import Odometer, Odometers, read_odometers
 from scheduler.formats.options import LIMITS, ReadOptions
 from scheduler.formats.orders import LeftAlone, Order, OrderChange, OrderDuty
 from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
@@ -16,6 +17,7 @@ from scheduler.formats.scenarios.reading import Reading, read_tables
 from scheduler.formats.sheets.reading import Heading, Sheet
 from scheduler.formats.sheets.values import read_value
 from scheduler.formats.tables.checks import check_scenario
+from scheduler.formats.tables.names import TrainNumbers
 from scheduler.formats.tables.schema import TABLES, Column, Table
 from scheduler.formats.tables.yards import work_named
 from scheduler.formats.timetables.starters import with_starters
@@ -29,6 +31,8 @@ __all__ = [
     "Column",
     "Heading",
     "LeftAlone",
+    "Odometer",
+    "Odometers",
     "Order",
     "OrderChange",
     "OrderDuty",
@@ -38,6 +42,7 @@ __all__ = [
     "Reading",
     "Sheet",
     "Table",
+    "TrainNumbers",
     "check_scenario",
     "depot_papers",
     "night_from_files",
@@ -49,6 +54,7 @@ __all__ = [
     "plan_to_json",
     "plan_workbook",
     "read_night",
+    "read_odometers",
     "read_order",
     "read_plan",
     "read_scenario",

@@ -3,9 +3,22 @@
 Fields that format 1 did not have are keyword-only, and JSON leaves them out at their defaults.
 """
 
+from scheduler.model.availability import AWAY_LABELS, Absence, Presence, Restriction, absence_on, after_a_day_away
 from scheduler.model.clock import DAY, NEVER, clock_text, daily_span, to_datetime, to_minute
 from scheduler.model.errors import InputError, Problem, refusal
-from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType, Wear
+from scheduler.model.fleet import (
+    Level,
+    Outage,
+    PastInspection,
+    Pin,
+    Rescue,
+    Target,
+    Unit,
+    UnitLevel,
+    UnitType,
+    Wear,
+    most_believable_km,
+)
 from scheduler.model.packages import Crew, Package, PackageBooking, PastWork, UnitPackage
 from scheduler.model.permissions import PathAnswer, Waiver
 from scheduler.model.plan import RESCUE_LABELS, Activity, Plan, Roster, Uncovered, activities_by_unit, units_by_trip
@@ -29,9 +42,11 @@ from scheduler.model.yard import (
 )
 
 __all__ = [
+    "AWAY_LABELS",
     "DAY",
     "NEVER",
     "RESCUE_LABELS",
+    "Absence",
     "Activity",
     "Closure",
     "Costs",
@@ -55,8 +70,10 @@ __all__ = [
     "Pin",
     "Plan",
     "Precedent",
+    "Presence",
     "Problem",
     "Rescue",
+    "Restriction",
     "Roster",
     "Route",
     "Routes",
@@ -86,9 +103,12 @@ __all__ = [
     "Waiver",
     "Wear",
     "YardRules",
+    "absence_on",
     "activities_by_unit",
+    "after_a_day_away",
     "clock_text",
     "daily_span",
+    "most_believable_km",
     "refusal",
     "runs_on",
     "to_datetime",

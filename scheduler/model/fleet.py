@@ -27,6 +27,11 @@ class UnitType:
         return self.max_hours * 60
 
 
+def most_believable_km(max_km: int) -> int:
+    """Since a routine inspection. A unit may be overdue, but a figure above this is a lifetime total or a slip."""
+    return max(10 * max_km, 50_000)
+
+
 @dataclass(frozen=True)
 class Unit:
     name: str
@@ -47,6 +52,7 @@ class Unit:
     uncoupled: bool = False  # part of the train that brought it has already left for a depot
     partners: tuple[str, ...] = ()  # the units that it was coupled to on the last day that it ran coupled
     in_service: bool = False  # it worked the day before, so resting it saves no `unit` cost
+    lifetime_km: int | None = None  # what its odometer shows; no rule reads it
 
 
 @dataclass(frozen=True)
@@ -108,6 +114,8 @@ class Outage:
     unit: str
     start: dt.datetime
     end: dt.datetime | None = None
+    _: KW_ONLY
+    reason: str = ""
 
 
 @dataclass(frozen=True)

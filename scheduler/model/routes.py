@@ -55,6 +55,7 @@ class Routes:
             self._answers[answer.origin, answer.destination, answer.granted].append(span)
         self._from: dict[str, dict[str, Route]] = {}
         self._to_depots: dict[str, list[Route]] = {}
+        self._steps: dict[tuple[str, ...], frozenset[frozenset[str]]] = {}
 
     def between(self, origin: str, destination: str) -> Route | None:
         if origin not in self._depots and destination in self._depots:
@@ -77,6 +78,15 @@ class Routes:
             routes = (self.between(place, depot) for depot in self._depots)
             self._to_depots[place] = sorted(filter(None, routes), key=lambda r: (r.km, r.minutes))
         return self._to_depots[place]
+
+    def steps(self, *places: str) -> frozenset[frozenset[str]]:
+        """The ends of each section on the way through these places. Where no line joins two, they stand for one."""
+        if places not in self._steps:
+            steps = [step for step in pairwise(places) if not self.between(*step)]
+            for ends in pairwise(place for place in places if place in self._lines):
+                steps += pairwise(route.places) if (route := self.between(*ends)) else ()
+            self._steps[places] = frozenset(map(frozenset, steps))
+        return self._steps[places]
 
     def _search(self, origin: str) -> dict[str, Route]:
         def length(place: str, _: str, line: dict[str, int]) -> int | None:

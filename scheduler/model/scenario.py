@@ -5,10 +5,11 @@ from __future__ import annotations
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeVar
 
+from scheduler.model.availability import Absence, Presence, Restriction
 from scheduler.model.clock import DAY, NEVER, to_minute
 from scheduler.model.fleet import Level, Outage, PastInspection, Pin, Rescue, Target, Unit, UnitLevel, UnitType
 from scheduler.model.packages import Crew, Package, PackageBooking, PastWork, UnitPackage
@@ -62,6 +63,24 @@ class Scenario:
     track_closures: tuple[TrackClosure, ...] = ()
     past_shunting: tuple[PastStep, ...] = ()
     yard: YardRules = YardRules()
+    restrictions: tuple[Restriction, ...] = ()
+    absences: tuple[Absence, ...] = ()
+
+    def __post_init__(self) -> None:
+        """A unit that is away stands at no station and on no track. It is listed in the depot that it comes back to."""
+        if self.absences and self.depots:
+            object.__setattr__(self, "units", tuple(map(self._off_the_railway, self.units)))
+
+    def _off_the_railway(self, unit: Unit) -> Unit:
+        presence = self.presence.get(unit.name)
+        if not (presence and presence.before):
+            return unit
+        unit = replace(unit, track="", position="") if unit.track else unit
+        if self.is_depot(unit.location):
+            return unit
+        nearest = (route.destination for route in self.routes.to_depots(unit.location))
+        depot = next(filter(self.is_depot, (*nearest, *unit.home)), self.depots[0].name)
+        return replace(unit, location=depot, formation="", arrived=None, came_from="", uncoupled=False)
 
     @property
     def repeating(self) -> bool:
@@ -162,18 +181,39 @@ class Scenario:
 
     @cached_property
     def target_units(self) -> Counter[tuple[str, str]]:
-        """Units wanted at the end by (place, type): the targets, or else the stock at the start."""
+        """Units wanted at the end by (place, type): the targets, or else the own stock at the start."""
         if self.targets:
             return Counter({(row.location, row.type): row.units for row in self.targets})
-        return Counter((unit.location, unit.type) for unit in self.units)
+        borrowed = {row.unit for row in self.absences if row.kind == "borrowed"}
+        return Counter((unit.location, unit.type) for unit in self.units if unit.name not in borrowed)
 
     @cached_property
     def outage_spans(self) -> dict[str, list[tuple[int, int]]]:
-        """By unit, the half-open spans in which it starts no move."""
+        """By unit, the half-open spans in which it starts no move, as it is out of service or away."""
         spans: dict[str, list[tuple[int, int]]] = {}
         for outage in self.outages:
             spans.setdefault(outage.unit, []).append(self.span(outage))
+        for unit, presence in self.presence.items():
+            spans.setdefault(unit, []).extend(spell[:2] for spell in presence.spells_away)
         return spans
+
+    @cached_property
+    def presence(self) -> dict[str, Presence]:
+        """For each unit that is away at some time. Absences play no part in a repeating pattern."""
+        own: dict[str, list[Absence]] = {}
+        for row in () if self.repeating else self.absences:
+            own.setdefault(row.unit, []).append(row)
+        found = {unit: Presence.of(rows, self.date, self.start, self.days) for unit, rows in own.items()}
+        return {unit: presence for unit, presence in found.items() if presence.spells_away}
+
+    @cached_property
+    def restrictions_by_unit(self) -> dict[str, list[Restriction]]:
+        """Those that are not over. They play no part in a repeating pattern."""
+        own: dict[str, list[Restriction]] = {}
+        for row in () if self.repeating else self.restrictions:
+            if (row.last_date or self.date) >= self.date:
+                own.setdefault(row.unit, []).append(row)
+        return own
 
     @cached_property
     def rescue_by_unit(self) -> dict[str, Rescue]:
@@ -217,7 +257,14 @@ class Scenario:
 
     @cached_property
     def package_counters(self) -> dict[tuple[str, str], UnitPackage]:
-        return {(row.unit, row.package): row for row in self.unit_packages}
+        """A unit that is at the works when the plan starts has had every package by the time that it is back."""
+        counters = {(row.unit, row.package): row for row in self.unit_packages}
+        for unit in self.units if self.packages else ():
+            if (own := self.presence.get(unit.name)) and own.before and own.before.resets > 1:
+                away = min(own.joins, self.end) - self.start
+                for name in self.packages_of(unit.type):
+                    counters[unit.name, name] = UnitPackage(unit.name, name, 0, -away)
+        return counters
 
     def type_of(self, unit: str) -> UnitType:
         return self.type_by_name[self.unit_by_name[unit].type]

@@ -43,7 +43,7 @@ class Train:
     days: tuple[int, ...] = ()  # ISO weekdays; empty: all
     first_date: dt.date | None = None
     last_date: dt.date | None = None
-    stops: tuple[Stop, ...] = field(default=(), compare=False)  # where known; no rule reads them
+    stops: tuple[Stop, ...] = field(default=(), compare=False)  # where known; they say which lines it uses
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from itertools import islice
 
 from scheduler.model import Activity, Pin, Plan, Roster, Scenario, Text, activities_by_unit, clock_text
 from scheduler.planning.rosters import Builder, Work, depot_stays, inspection_windows
+from scheduler.rules.availability import restricted_from_train
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import in_outage
 from scheduler.validation import validate
@@ -183,6 +184,8 @@ def _against(scenario: Scenario, pin: Pin) -> Text | None:
         return Text("the train does not run in this plan", "本计划不开行该车次")
     if unit is None or in_outage(scenario, pin.unit, trip.start):
         return Text("the unit is out of service", "该动车组已停用")
+    if why := restricted_from_train(scenario, pin.unit, trip):
+        return Text(f"the unit {why}", f"该动车组{why.zh}")
     if all(kind.name != unit.type for kind, _size in scenario.formations(trip)):
         return Text("the train needs another formation", "该车次需要其他编组")
     return None

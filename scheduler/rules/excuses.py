@@ -120,7 +120,8 @@ class Excuses:
 
     def _bound_for(self, depot: str, unit_type: str | None) -> int:
         """The units that are in the depot or on their way there."""
-        return sum(start.place == depot and unit_type in (None, start.unit.type) for start in self.fleet)
+        ours = (start for start in self.fleet if unit_type in (None, start.unit.type))
+        return sum(start.place == depot and start.arrived < NEVER for start in ours)
 
     def may_fill(self, depot: str, unit_type: str) -> bool:
         """Whether the depot could ever lack room for a unit of the type."""

@@ -13,8 +13,8 @@ def is_formation(scenario: Scenario, trip: Trip, types: Sequence[str]) -> bool:
 
 
 def tied_units(scenario: Scenario) -> set[str]:
-    """Those that a like unit cannot stand in for, as they have an outage or a pin."""
-    return set(scenario.outage_spans).union(*scenario.pinned.values())
+    """Those that a like unit cannot stand in for, as they have an outage, an absence, a restriction or a pin."""
+    return set(scenario.outage_spans).union(scenario.restrictions_by_unit, *scenario.pinned.values())
 
 
 def last_partners(aboard: Mapping[TripKey, frozenset[str]], trains: Iterable[TripKey]) -> dict[str, frozenset[str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from scheduler.model import Scenario, Unit
+from scheduler.rules.availability import joins_fleet
 
 
 def depot_room(scenario: Scenario, depot: str, unit_type: str | None = None) -> int | None:
@@ -20,6 +21,6 @@ def limited_rooms(scenario: Scenario) -> list[tuple[str, str | None]]:
 
 
 def first_arrival(scenario: Scenario, unit: Unit) -> int:
-    """When the unit's first stay begins. One that is on its way to a depot at the plan's start takes no room yet."""
+    """When the unit's first stay begins. One that is away, or on its way to a depot, takes no room yet."""
     arrives = min(unit.arrived or 0, unit.ready or 0) if scenario.is_depot(unit.location) else 0
-    return max(scenario.start, arrives)
+    return max(joins_fleet(scenario, unit.name), arrives)

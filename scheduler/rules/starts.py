@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from scheduler.model import NEVER, Activity, Route, Scenario, Trip, TripKey, Unit, UnitLevel
+from scheduler.rules.availability import joins_fleet, off_the_line
 from scheduler.rules.empty_runs import empty_run, first_start, nearest_depot, open_paths
 from scheduler.rules.excuses import Breach, Excuses
 from scheduler.rules.room import first_arrival
@@ -43,7 +44,7 @@ class Starts:
 
     def follow(self, unit: Unit, activities: Iterable[Activity]) -> Start:
         """The unit's state after these activities, which begin at the plan's start."""
-        scenario, ready = self.scenario, max(self.now, unit.ready or 0)
+        scenario, ready = self.scenario, max(self.now, unit.ready or 0, joins_fleet(self.scenario, unit.name))
         wear, away = first_wear(scenario, unit, self._counters[unit.name]), not scenario.is_depot(unit.location)
         owed = away or (unit.in_service and not scenario.repeating)
         kind = scenario.type_by_name[unit.type]
@@ -130,6 +131,8 @@ class Starts:
         A night window may hold it past the plan's end; an outage or a closure that does so leaves it no run.
         """
         scenario, outages = self.scenario, self.outages(standing.starts)
+        for start in standing.starts:
+            outages += off_the_line(scenario, start.unit.name, route.origin, route.destination)
         at, last = first_start(scenario, route, standing.free, outages), max(scenario.end, standing.free)
         if at is None or self.is_too_late(at):
             return None

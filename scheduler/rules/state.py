@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from scheduler.model import Activity, Scenario, Unit, UnitType, Wear
+from scheduler.model import NEVER, Activity, Scenario, Unit, UnitType, Wear
+from scheduler.rules.availability import leaves_fleet, restricted_from
 from scheduler.rules.turns import in_outage, turn_minutes
 from scheduler.rules.wear import Allowance, clock_stops, km_in_hand, level_passed, way_home, wear_after
 from scheduler.rules.workshops import inspect_after, move_after
@@ -57,9 +58,9 @@ class Start:
         return self.free if act.is_move else self.inspect_from
 
     def may_make(self, scenario: Scenario, move: Activity) -> bool:
-        """Whether it has had its turn, is in service, and ends the move within its limits."""
+        """Whether it has had its turn, is in service and unrestricted, and ends the move within its limits."""
         on_hand = move.start >= self.free and not in_outage(scenario, self.unit.name, move.start)
-        return on_hand and not self.due_after(scenario, move)
+        return on_hand and not self.due_after(scenario, move) and not restricted_from(scenario, self.unit.name, move)
 
     def due(self, scenario: Scenario, km: int, leaves: int, until: int, in_hand: int = 0) -> int:
         """The highest level whose limits it would pass by running so far from `leaves` to `until`; 0 if none."""
@@ -70,9 +71,14 @@ class Start:
         return self.due(scenario, move.km, move.start, move.end, km_in_hand(scenario, move))
 
     def due_at_end(self, scenario: Scenario) -> int:
-        """The highest level whose limits leave it no way home, if it stays here to the plan's end; 0 if none."""
+        """The highest level whose limits leave it no way home, if it stays here to the plan's end; 0 if none.
+
+        A unit that is to go away is due in a depot whatever its limits.
+        """
         if scenario.is_depot(self.place):
             return 0
+        if leaves_fleet(scenario, self.unit.name) < NEVER:
+            return 1
         km, minutes = way_home(scenario, self.place, self.unit)
         return self.due(scenario, km, self.since, max(self.since, scenario.end) + minutes)
 

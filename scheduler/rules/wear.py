@@ -18,7 +18,18 @@ def first_wear(scenario: Scenario, unit: Unit, counters: Sequence[UnitLevel] = (
         run = by_level.get(level.level, UnitLevel(unit.name, level.level))
         max_minutes = level.max_days * DAY if level.max_days else NEVER
         wear.append(Wear(level.level, run.km, run.minutes, level.max_km or NEVER, max_minutes))
-    return tuple(wear)
+    return tuple(_after_absence(scenario, unit, row) for row in wear)
+
+
+def _after_absence(scenario: Scenario, unit: Unit, wear: Wear) -> Wear:
+    """The clock runs from the plan's start, so the time until a unit is back is taken off beforehand."""
+    presence = scenario.presence.get(unit.name)
+    if not (presence and presence.before):
+        return wear
+    away = minutes_standing(scenario, unit.location, min(presence.joins, scenario.end) - scenario.start, wear.level)
+    if resets(presence.before.resets, wear.level):
+        return replace(wear, km=0, minutes=-away)
+    return replace(wear, minutes=wear.minutes - away) if wear.level == 1 else wear
 
 
 def fresh_wear(kind: UnitType) -> tuple[Wear, ...]:

@@ -22,7 +22,7 @@ def fleet_of(scenario: Scenario, plan: Plan) -> Scenario:
     traces.sort(key=lambda trace: (trace.unit.type, trace.activities[0].start, trace.unit.name))
     fresh = tuple(Unit(trace.unit.name, trace.unit.type, trace.unit.location, home=trace.unit.home) for trace in traces)
     day = replace(scenario, horizon="dated", days=1, units=fresh, targets=(), outages=(), pins=())
-    day = replace(day, unit_levels=(), past_inspections=(), rescues=(), waivers=())
+    day = replace(day, unit_levels=(), past_inspections=(), rescues=(), restrictions=(), absences=(), waivers=())
     day = replace(day, unit_packages=(), bookings=(), past_work=())
     next_morning = roll_over(day, Plan(day.date, tuple(_first_roster(day, trace) for trace in traces))).units
     units: list[Unit] = []

@@ -98,6 +98,8 @@ def _without(scenario: Scenario, gone: list[Unit]) -> Scenario:
         bookings=tuple(row for row in scenario.bookings if row.unit not in names),
         past_work=tuple(row for row in scenario.past_work if row.unit not in names),
         outages=tuple(row for row in scenario.outages if row.unit not in names),
+        restrictions=tuple(row for row in scenario.restrictions if row.unit not in names),
+        absences=tuple(row for row in scenario.absences if row.unit not in names),
         pins=tuple(row for row in scenario.pins if row.unit not in names),
         rescues=tuple(row for row in scenario.rescues if row.unit not in names),
         waivers=tuple(row for row in scenario.waivers if row.unit not in names),

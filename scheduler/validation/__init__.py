@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from scheduler.model import Plan, Scenario, Text, daily_span
+from scheduler.validation.availability import check_availability
 from scheduler.validation.case import Case
 from scheduler.validation.costs import COST_LABELS, PENALTIES, cost_parts
 from scheduler.validation.cover import check_cover
@@ -51,6 +52,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     package_figures = check_packages(case)
     check_paths(case)
     check_rescues(case, traces)
+    check_availability(case, traces)
     note_waivers(case)
     if scenario.repeating:
         check_repeating(case, traces)

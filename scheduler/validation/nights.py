@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from scheduler.model import Scenario, Text, clock_text
+from scheduler.validation.availability import check_leaves_from_a_depot
 from scheduler.validation.case import Case, names
 from scheduler.validation.report import Fault, Night, Stay, UnitTrace
 from scheduler.validation.rosters import excess
@@ -23,6 +24,7 @@ def check_nights(case: Case, traces: Mapping[str, UnitTrace], stays: Mapping[str
         for trace in away:
             if trace.unit.name not in stuck:
                 _check_way_home(case, trace)
+                check_leaves_from_a_depot(case, trace)
     nights: list[Night] = []
     for station, there in stays.items():
         if scenario.is_depot(station):

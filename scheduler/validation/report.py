@@ -28,6 +28,8 @@ RULE_LABELS = {
     "crew": Text("Crew", "检修班组"),
     "activity": Text("Unknown activity", "未知作业"),
     "outage": Text("Outage", "停运"),
+    "restriction": Text("Restriction", "运用限制"),
+    "away": Text("Away", "离段"),
     "closure": Text("Closure", "区间封锁"),
     "pin": Text("Pin", "指定担当"),
     "frozen": Text("Frozen", "已冻结"),

@@ -19,6 +19,7 @@ from scheduler.model import (
     Wear,
     clock_text,
 )
+from scheduler.validation.availability import minutes_away, wear_from_the_works
 from scheduler.validation.case import Case
 from scheduler.validation.empty_runs import check_empty_run
 from scheduler.validation.report import Fault, Stay, UnitTrace
@@ -35,9 +36,9 @@ def follow_units(case: Case) -> tuple[dict[str, UnitTrace], dict[str, list[Stay]
     stays: dict[str, list[Stay]] = {}
     for name, unit in case.units.items():
         own_levels = [row for row in levels if row.type == unit.type]
-        walk = _Walk(case, unit, _first_wear(scenario, unit, own_levels, counters))
+        walk = _Walk(case, unit, wear_from_the_works(scenario, name, _first_wear(scenario, unit, own_levels, counters)))
         traces[name] = walk.through(case.rosters[name])
-        for stay in walk.stays:
+        for stay in (stay for stay in walk.stays if stay.start < NEVER):  # one that is away throughout stays nowhere
             stays.setdefault(stay.place, []).append(stay)
     return traces, stays
 
@@ -77,6 +78,8 @@ class _Walk:
         self.ready = case.scenario.start if unit.ready is None else unit.ready
         if unit.arrived is not None and case.scenario.is_depot(self.place):  # it may still be on its way there
             self.arrived = max(self.since, min(unit.arrived, self.ready))
+        if presence := case.scenario.presence.get(unit.name):
+            self.arrived = max(self.arrived, presence.joins)
         self.last_move: Activity | None = None
         self.came_by_fact = True
         self.days_out: set[int] = set()
@@ -92,6 +95,7 @@ class _Walk:
         self._take_up_waivers(next(next_starts, NEVER))
         first_wear, wear_after = self.wear, []
         self._finish_past_inspections()
+        self._take_off_time_away()
         for act in roster:
             self._check_start(act)
             if act.is_move:
@@ -126,6 +130,11 @@ class _Walk:
             wear if wear.minutes else replace(wear, minutes=-self.case.on_track(self.unit.name, wear.level))
             for wear in self.wear
         )
+
+    def _take_off_time_away(self) -> None:
+        if self.unit.name in self.scenario.presence:
+            away = {wear.level: minutes_away(self.scenario, self.unit.name, wear.level) for wear in self.wear}
+            self.wear = tuple(replace(wear, minutes=wear.minutes - away[wear.level]) for wear in self.wear)
 
     def _counts(self) -> int:
         scenario = self.scenario
@@ -214,7 +223,8 @@ class _Walk:
     def _check_outages(self, act: Activity) -> None:
         if act.rescue or (self.scenario.rescues and ordered_as(self.case, self.unit.name, act)):
             return
-        spans = () if self.scenario.repeating else self.scenario.outage_spans.get(self.unit.name, ())
+        rows = () if self.scenario.repeating else self.scenario.outages
+        spans = [self.scenario.span(row) for row in rows if row.unit == self.unit.name]
         if since := [clock_text(start) for start, end in spans if start <= act.start < end]:
             self._broken("outage", act, f"the unit is out of service from {since[0]}", f"动车组自 {since[0]} 起停运")
         elif act.key and (during := [start for start, _ in spans if act.start < start < act.end]):

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from scheduler.model import DAY, NEVER, Route, Text, Wear
+from scheduler.validation.availability import barred_spans
 from scheduler.validation.case import Case
 from scheduler.validation.depots import has_room
 from scheduler.validation.empty_runs import Span, overlaps, uses_a_section, windows_on
@@ -48,7 +49,9 @@ class Waiting:
                 self.arrived = max((act.end for act in facts if act.origin != act.destination), default=self.arrived)
                 self.free = max(self.free, since + case.least_turn(trace.unit.name, self.station))
         self.outages = [span for unit in self.units for span in case.scenario.outage_spans.get(unit, ())]
-        able = [run for run in self._runs() if self._within_limits(run)]
+        presence = (case.scenario.presence[unit] for unit in self.units if unit in case.scenario.presence)
+        self.due_in = min((own.leaves for own in presence), default=NEVER)  # in a depot, to go away
+        able = [run for run in self._runs() if self._within_limits(run) and run.end <= self.due_in]
         # The clock stops where a plan ends, so a run at that very minute may lie in the past.
         self.ways_out = [run for run in able if not run.start == case.now == case.scenario.end]
         self.is_too_late = len(able) > len(self.ways_out)
@@ -65,6 +68,8 @@ class Waiting:
             return Text("no depot in reach has room", "可到达的动车所均已满")
         if self.is_too_late:
             return Text("this plan is over, so the next one must move it", "本计划已结束，须由下一份计划安排回所")
+        if self.due_in <= self.free or any(map(self._within_limits, self._runs())):
+            return Text("it cannot reach a depot before it is to go away", "无法在离段前到达动车所")
         if any(self._runs()):
             return Text("it cannot reach a depot within its limits", "无法在检修周期内到达动车所")
         routes = self.scenario.routes.to_depots(self.station)
@@ -72,6 +77,8 @@ class Waiting:
             return Text("no line leads to a depot", "没有通往动车所的径路")
         if self._first_start(0, (), []) is None:
             return Text("it is out of service, or coupled to a unit that is", "本组或与之重联的动车组停运")
+        if all(any(self._barred(route.destination)) for route in routes):
+            return Text("it may not use the line to any depot", "受运用限制，不得经通往各动车所的线路运行")
         if not self.scenario.rules.unpathed_runs and all(uses_a_section(self.scenario, route) for route in routes):
             return Text("no timetabled path leads to a depot", "没有回所的图定空送运行线")
         if any(self._without_path(route) for route in routes):
@@ -82,9 +89,8 @@ class Waiting:
         scenario = self.scenario
         for route in scenario.routes.to_depots(self.station):
             if scenario.rules.unpathed_runs or not uses_a_section(scenario, route):
-                start = self._first_start(
-                    route.minutes, route.closed, windows_on(self.case, route), self._without_path(route)
-                )
+                held = [*self._without_path(route), *self._barred(route.destination)]
+                start = self._first_start(route.minutes, route.closed, windows_on(self.case, route), held)
                 if start is not None:
                     yield Run(route.destination, start, start + route.minutes, route.km)
         for run in scenario.path_runs.values():
@@ -92,8 +98,12 @@ class Waiting:
                 way = scenario.routes.between(run.origin, run.destination)
                 closed = way is not None and overlaps(way.closed, run.start, run.end)
                 taken = any(unit not in self.units for unit in self.case.on_path.get((run.path, run.start), ()))
-                if not closed and not taken and not overlaps(self.outages, run.start, run.start):
+                held = [*self.outages, *self._barred(run.destination)]
+                if not closed and not taken and not overlaps(held, run.start, run.start):
                     yield Run(run.destination, run.start, run.end, run.km)
+
+    def _barred(self, depot: str) -> Iterator[Span]:
+        return barred_spans(self.scenario, self.units, self.station, depot)
 
     def _without_path(self, route: Route) -> list[Span]:
         """When control gives no new path along the route."""

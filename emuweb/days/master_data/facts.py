@@ -17,7 +17,7 @@ from emuweb.planning.models import Publication
 from emuweb.planning.wording import said
 from emuweb.tables.signals import Rename
 from emuweb.timetables.services import stored_scenario
-from scheduler import DAY, Activity, Scenario, Text, Unit, to_minute
+from scheduler import DAY, Activity, Scenario, Text, Unit, absence_on, to_minute
 
 AFTER_CLOSING = Text(
     "Make this change once the day is closed. If the unit has not run, book an outage for it, and plan again first.",
@@ -142,6 +142,8 @@ class Facts:
             whats = [Text("remove {}, which it has put to work", "删除已投入运用的 {}")] * (unit is None)
             if name in reserve:
                 whats.append(Text("hold {} in reserve, which it has put to work", "把已投入运用的 {} 转为备用"))
+            if _is_away(live, name, begun[name]):
+                whats.append(Text("have {} away on a day on which it has run", "使 {} 在已上线运行的当日离段"))
             if unit and unit.type != was.type:
                 whats.append(Text("change the type of {}, which it has put to work", "改变已投入运用的 {} 的车型"))
             if unit and self.starts_from_stored_fleet and _standing(live, unit) != _standing(self.planned, was):
@@ -167,6 +169,12 @@ class Facts:
                 )
             elif act.start < self.now <= trip.start + day * DAY:
                 yield Contradiction(act.train, Text("put off {}, which has left", "推迟已发车的 {}"), AS_A_REPORT)
+
+
+def _is_away(live: Scenario, unit: str, begun: list[Activity]) -> bool:
+    own = [row for row in live.absences if row.unit == unit]
+    days = {act.date or live.date + (act.start - live.start) // DAY * ONE_DAY for act in begun if act.is_move}
+    return any(absence_on(own, day) for day in days)
 
 
 def _standing(scenario: Scenario, unit: Unit) -> tuple[str, set[str]]:

@@ -19,7 +19,7 @@ FIELDS = {
     "place": {"origin", "destination", "location", "station", "depot", "depots", "home", "came_from"},
     "unit": {"unit", "units", "partners"},
     "type": {"type", "types", "booked", "inspects"},
-    "train": {"train", "next_train"},
+    "train": {"train", "trains", "next_train"},
     "path": {"path"},
     "track": {"track", "tracks"},
     "line": {"line"},

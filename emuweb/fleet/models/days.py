@@ -91,6 +91,8 @@ class UnitEvent(models.Model):
         CORRECTED = "corrected", _("Odometer corrected")
         RELEASED = "released", _("Released from reserve")
         CLOSED = "closed", _("Day closed")
+        AWAY = "away", _("Away all day")
+        READING = "reading", _("Odometer read")
 
     unit = models.CharField(max_length=NAME_LENGTH, db_index=True)
     former_name = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="If the event renamed the unit.")

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -10,7 +12,7 @@ from emuweb.network.models.yards import track_named
 from emuweb.tables.fields import LIFE_KM, NAME_LENGTH, WEEK, DaysField, HoursField, whole_number
 from emuweb.tables.models import Row
 from emuweb.tables.names import NameField, NamesField
-from scheduler import DAY
+from scheduler import DAY, most_believable_km
 
 
 class UnitType(Row):
@@ -107,6 +109,17 @@ class Level(Row):
         return list(UnitLevel.objects.filter(unit__type=self.type, level=self.level).select_related("unit"))
 
 
+def require_believable(counter: Any, max_km: int | None) -> None:
+    """Of a counter's km. What is stored already may stay."""
+    is_too_much = max_km and isinstance(counter.km, int) and counter.km > most_believable_km(max_km)
+    if is_too_much and not type(counter).objects.filter(pk=counter.pk, km=counter.km).exists():
+        message = _(
+            "%(km)s km since inspection cannot be, with a limit of %(limit)s. "
+            "If it is the lifetime total, enter it as a reading."
+        )
+        raise ValidationError({"km": message % {"km": f"{counter.km:,}", "limit": f"{max_km:,}"}})
+
+
 class Unit(Row):
     """A trainset, as it is at the day break of the fleet's date."""
 
@@ -114,7 +127,7 @@ class Unit(Row):
     NAMED_AS = "unit"
     LAST_MOVE = ("arrived", "came_from", "uncoupled")
     CARRIED = (*LAST_MOVE, "partners", "in_service")  # written when a day is closed
-    RARE = ("home", "track", "position", *CARRIED)
+    RARE = ("home", "lifetime_km", "track", "position", *CARRIED)
     COLUMNS = ("name", "type", "location", "formation", "km", "minutes", "ready", "reserve", *RARE)
 
     name = models.CharField(_("name"), max_length=NAME_LENGTH, unique=True)
@@ -165,6 +178,9 @@ class Unit(Row):
         default="",
         help_text=_("For a short unit on a track of two positions."),
     )
+    lifetime_km = whole_number(
+        _("lifetime km"), most=LIFE_KM, null=True, blank=True, editable=False, help_text=_("Readings keep it true.")
+    )
     arrived = models.DateTimeField(
         _("arrived"), null=True, blank=True, editable=False, help_text=_("When the move that brought it here ended.")
     )
@@ -184,6 +200,7 @@ class Unit(Row):
     def clean(self) -> None:
         if not (self.type_id and self.location_id):
             return
+        require_believable(self, self.type.max_km)
         self._clean_track()
         counted = set(self.levels.values_list("level", flat=True)) if self.pk else set()
         if counted - set(self.type.levels.values_list("level", flat=True)):
@@ -250,15 +267,18 @@ class UnitLevel(Row):
         constraints = [models.UniqueConstraint(fields=("unit", "level"), name="one_counter_a_level")]
 
     def clean(self) -> None:
-        if self.unit_id and self.level and not Level.objects.filter(type=self.unit.type, level=self.level).exists():
-            raise ValidationError({"level": _("The unit's type has no inspection of this level.")})
+        if self.unit_id and self.level:
+            if not (level := Level.objects.filter(type=self.unit.type, level=self.level).first()):
+                raise ValidationError({"level": _("The unit's type has no inspection of this level.")})
+            require_believable(self, level.max_km)
 
 
 class Outage(Period):
     KEY = ("unit", "start")
-    COLUMNS = (*KEY, "end")
+    COLUMNS = (*KEY, "end", "reason")
 
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="outages", verbose_name=_("unit"))
+    reason = models.CharField(_("reason"), max_length=500, blank=True)
 
     class Meta:
         ordering = ("-start", "pk")

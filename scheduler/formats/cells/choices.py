@@ -20,6 +20,11 @@ TRAIN_KINDS: Choices = {
 }
 POSITIONS: Choices = {"W": "w west 西 西端 西侧 西头 西列位", "E": "e east 东 东端 东侧 东头 东列位"}
 STEP_KINDS: Choices = {"stand": "stand 停放", "arrive": "arrive 入所", "shunt": "shunt 调车", "depart": "depart 出所"}
+ABSENCE_KINDS: Choices = {
+    "works": "works overhaul attheworks 送厂检修 送厂 送修 返厂 厂修 高级修 三级修 四级修 五级修",
+    "lent": "lent lentout loanedout 借出 外借 调出",
+    "borrowed": "borrowed 借入 借用 调入",
+}
 
 
 def read_choice(cell: str, choices: Choices) -> Any:

@@ -162,6 +162,8 @@ def _example(language: str) -> Scenario:
         bookings=(records.PackageBooking(one, "I2", date + dt.timedelta(3), 480),),
         past_work=(records.PastWork(other, "I2", depot, noon.replace(hour=1), noon.replace(hour=4)),),
         rescues=(records.Rescue(other, noon, tow_speed=120),),
+        restrictions=(records.Restriction(other, date, date, north, south, ("G102",), True),),
+        absences=(records.Absence(other, "works", date + dt.timedelta(10), date + dt.timedelta(40), 3),),
         path_answers=(records.PathAnswer(noon, noon + dt.timedelta(hours=1), south, depot),),
         waivers=(records.Waiver(one, minutes=30),),
         tracks=(

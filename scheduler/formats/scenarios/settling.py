@@ -8,6 +8,8 @@ from typing import Any
 from scheduler.formats.cells.words import listed
 from scheduler.formats.log import Log, Row
 from scheduler.formats.tables import checks, packages, references, yards
+from scheduler.formats.tables.availability import respell_trains
+from scheduler.formats.tables.counters import settle_counters
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import TABLES, to_records
 from scheduler.formats.timetables import trains as timetables
@@ -29,6 +31,8 @@ def settle(tables: dict[str, list[Row]], stored: Rows, date: dt.date | None, log
     for row, column in references.cells(tables, _DAILY_CLOCKS):
         clock = row[column]
         row[column] = (to_minute(clock.date(), clock) if isinstance(clock, dt.datetime) else clock) % DAY
+    respell_trains(tables, stored, log)
+    settle_counters(tables, stored, log)
     _note_missing_wear(tables, stored, log)
     for name, rows in tables.items():
         if name != "timetable":

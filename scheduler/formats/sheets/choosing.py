@@ -13,6 +13,8 @@ from scheduler.formats.tables.vocabulary import is_ignored, table_hinted
 NEEDED = ("timetable", "types", "depots", "units")
 # A roster has units and times, and a duty sheet trains and units: read as outages or pins they would spoil a plan.
 _RESTRICTIONS = (
+    "restrictions",
+    "absences",
     "outages",
     "closures",
     "pins",
@@ -31,6 +33,8 @@ _RESTRICTIONS = (
 )
 # These look like other sheets, so without their name they are known only by a column of their own.
 _DISTINCTIVE_COLUMNS = {
+    "restrictions": "no_coupling",
+    "absences": "kind",
     "paths": "path",
     "past_inspections": "level",
     "precedents": "next_train",

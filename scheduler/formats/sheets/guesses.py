@@ -18,6 +18,14 @@ _LIMIT = "(max|limit|interval|最大|最多|最高|最长|限|周期|定检)"
 _LINK = "(link|联络|走行|出入)"
 _NOT_WORN = f"^(?!.*({_LIMIT}|left|remain|next|until|total|odomet|life|ready|avail|剩|余|下次|总|可用|就绪|上次.*时间))"
 _WORN_KM = _NOT_WORN + f".*{_KM}"
+_LEFT = "(?=.*(left|remain|untilnext|tonext|剩|余|距下次))"
+_ROUTINE_LEFT = f"^(?!.*([二三四五高2-5]级|level[2-5])){_LEFT}"
+_COUNTERS = {
+    "km": _WORN_KM,
+    "days": _NOT_WORN + ".*(days|天数)",
+    "km_left": f"^{_LEFT}.*{_KM}",
+    "days_left": f"^{_LEFT}.*(days|天)",
+}
 # By table and column, a pattern in the folded header. The first column that fits is taken.
 _PATTERNS = {
     "timetable": {
@@ -32,6 +40,8 @@ _PATTERNS = {
         "train": "^(?!.*(套|接续|后续|前序|原|折返)).*车次",
     },
     "units": {
+        "km_left": f"{_ROUTINE_LEFT}.*{_KM}",
+        "hours_left": f"{_ROUTINE_LEFT}.*(hour|hrs|time|小时|时间|时长)",
         "location": "location|position|位置|地点",
         "ready": "ready|availablefrom|就绪|可用时",
         "km": _WORN_KM,
@@ -58,11 +68,12 @@ _PATTERNS = {
     "closures": {"start": "start|begin|开始|起始", "end": "until|end|结束|截止|恢复"},
     "levels": {"max_km": _KM, "max_days": "days|天", "duration_min": "duration|时长|停时", "depots": "depot|动车所"},
     "packages": {"max_km": _KM, "max_days": "days|天", "minutes": "duration|时长|停时"},
-    "unit_packages": {"km": _WORN_KM, "days": _NOT_WORN + ".*(days|天数)"},
-    "unit_levels": {"km": _WORN_KM, "days": _NOT_WORN + ".*(days|天数)"},
+    "unit_packages": _COUNTERS,
+    "unit_levels": _COUNTERS,
 }
 _SPEED = "speed|kmh|速"
-_WEAR = ("km", "hours", "days")  # left unread, these would make worn units look fresh
+# Left unread, these would make worn units look fresh.
+_WEAR = ("km", "hours", "days", "km_left", "hours_left", "days_left")
 _TWINS = {"from": "departure", "departure": "from", "to": "arrival", "arrival": "to"}
 
 

@@ -117,7 +117,8 @@ def read_sheet(
     fill_rows(rows, cells, grid.separator, calendar, options, log)
     for row in rows:
         row.bad += tuple(missing)
-        if "route" in position and not {"from", "to"} & position.keys():
+        is_wanted = table.name != "restrictions" or "route" in row  # a restriction need name no line
+        if "route" in position and is_wanted and not {"from", "to"} & position.keys():
             _split_route(row, table, log)
     return sheet, rows
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from scheduler.formats.cells import numbers, times
 from scheduler.formats.cells.calls import read_stops
-from scheduler.formats.cells.choices import FLAGS, POSITIONS, STEP_KINDS, TRAIN_KINDS, read_choice
+from scheduler.formats.cells.choices import ABSENCE_KINDS, FLAGS, POSITIONS, STEP_KINDS, TRAIN_KINDS, read_choice
 from scheduler.formats.cells.weekdays import read_weekdays
 from scheduler.formats.cells.words import Exact, as_name, fold, is_blank, means_any, means_none, shown, tidy
 from scheduler.formats.log import CellError, Log, Row
@@ -58,6 +58,7 @@ def _reader(kind: str, texts: list[str], calendar: times.Calendar) -> Callable[[
         "train_kind": lambda cell: read_choice(cell, TRAIN_KINDS),
         "position": lambda cell: read_choice(cell, POSITIONS),
         "step_kind": lambda cell: read_choice(cell, STEP_KINDS),
+        "absence_kind": lambda cell: read_choice(cell, ABSENCE_KINDS),
         "weekdays": read_weekdays,
         "stops": read_stops,
         "window": times.read_window,

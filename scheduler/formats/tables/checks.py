@@ -7,12 +7,13 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from scheduler.formats.cells.choices import POSITIONS, TRAIN_KINDS
+from scheduler.formats.cells.choices import ABSENCE_KINDS, POSITIONS, TRAIN_KINDS
 from scheduler.formats.cells.weekdays import WEEK
 from scheduler.formats.cells.words import shown
 from scheduler.formats.log import Log, Origin, Row, in_order
 from scheduler.formats.options import LIMITS
 from scheduler.formats.tables import clashes, packages, references, yards
+from scheduler.formats.tables.availability import check_availability
 from scheduler.formats.tables.names import Register, station_key
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import DEPOT_FIGURES, TABLES, Column, Table, to_rows
@@ -23,6 +24,7 @@ from scheduler.model import DAY, Problem, Scenario, Text, clock_text
 _CLEAN: dict[str, Callable[[Any], object]] = {
     "weekdays": lambda days: set(days) <= set(WEEK),
     "train_kind": TRAIN_KINDS.__contains__,
+    "absence_kind": ABSENCE_KINDS.__contains__,
     "position": POSITIONS.__contains__,
     "window": re.compile(r"none|\d\d:[0-5]\d-\d\d:[0-5]\d").fullmatch,
 }
@@ -157,6 +159,7 @@ def check_across(tables: Rows, stored: Rows, log: Log) -> None:
     _check_depots(tables.get("depots", []), log)
     _check_formations(tables, stored, depots, log)
     _check_closures(tables, stored, log)
+    check_availability(tables, stored, log)
     packages.check_packages(tables, stored, log)
     yards.check_yards(tables, stored, log)
 

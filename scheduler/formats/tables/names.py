@@ -94,6 +94,16 @@ class TrainNumbers(Register):
         found = {train for number in _numbers(name) for train in self._by_number.get(number, ())}
         return found.pop() if len(found) == 1 else None
 
+    def among(self, texts: Iterable[str]) -> tuple[str, ...]:
+        """The trains of a list with any usual separators. One that is not known stays as it is written."""
+        parts = (
+            part for text in texts for part in ([text] if text in self.names else re.split(r"[、,，;；|\s]+", text))
+        )
+        pieces = (
+            piece for part in parts for piece in ([part] if self.find(part) else re.split(r"/(?=[A-Za-z])", part))
+        )
+        return tuple(dict.fromkeys(self.find(name) or name for name in pieces if name))
+
 
 def _numbers(name: str) -> list[str]:
     return train_numbers(plain(name).replace(" ", ""))

@@ -18,7 +18,7 @@ ENDS: Uses = (("timetable", "from"), ("timetable", "to"))
 STANDING: Uses = (("units", "location"), ("targets", "location"), ("paths", "from"), ("paths", "to"))
 PLACES: Uses = (
     *STANDING,
-    *((table, end) for table in ("closures", "path_answers") for end in ("from", "to")),
+    *((table, end) for table in ("closures", "path_answers", "restrictions") for end in ("from", "to")),
     ("units", "came_from"),
 )
 REFERENCES: Mapping[str, Uses] = {
@@ -36,7 +36,7 @@ REFERENCES: Mapping[str, Uses] = {
     ),
     "unit": (
         *((table, "unit") for table in ("outages", "pins", "unit_levels", "rescues", "waivers")),
-        *((table, "unit") for table in ("unit_packages", "bookings")),
+        *((table, "unit") for table in ("restrictions", "absences", "unit_packages", "bookings")),
     ),
 }
 DEFINED_IN = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}

@@ -93,6 +93,7 @@ _UNITS = (
     column("formation", "重联组号"),
     *_if_used(column("home", "配属动车所", "names")),
     *_if_used(*_PLACE_ON_TRACK),
+    *_if_used(_km("lifetime_km", "累计走行公里", most=_LIFE_KM)),
     *_if_used(
         column("arrived", "到站时刻", "clock", most=1000 * DAY),
         column("came_from", "空驶始发地"),
@@ -161,6 +162,28 @@ _RESCUES = (
     _count("tow_speed", "救援回送速度", least=5, most=600),
     column("waived_by", "批准人", "text"),
 )
+_REASON = column("reason", "原因", "text")
+_LAST_DATE = column("last_date", "截止日期", "date")
+_RESTRICTIONS = (
+    _UNIT,
+    column("first_date", "起始日期", "date"),
+    _LAST_DATE,
+    column("from", "禁行起点站", field="origin"),
+    column("to", "禁行终点站", field="destination"),
+    column("trains", "禁止担当车次", "names"),
+    column("no_coupling", "禁止重联", "flag"),
+    _REASON,
+)
+_ABSENCES = (
+    _UNIT,
+    column("kind*", "类别", "absence_kind"),
+    column("first_date*", "起始日期", "date"),
+    _LAST_DATE,
+    _count("level", "修程", least=1, most=5),
+    _REASON,
+)
+_KM_LEFT, _DAYS_LEFT = _km("km_left", "剩余里程"), _count("days_left", "剩余天数", unit="d", scale=DAY)
+_HOURS_LEFT = _count("hours_left", "剩余小时", unit="h", scale=60)
 _PRECEDENTS = _TRAIN, _TYPE, column("next_train", "接续车次"), _count("duty", "交路号")
 _STATIONS = column("station*", "车站"), _minutes("turnaround_min", "折返时间"), _count("overnight_units", "过夜组数")
 _SECTIONS = (
@@ -250,27 +273,29 @@ TABLES: Mapping[str, Table] = {
         _table("timetable", "时刻表", model.Train, "train date days first_date last_date", _TIMETABLE)._replace(
             attribute="trains", extra=_TIMETABLE_EXTRA
         ),
-        _table("units", "动车组", model.Unit, "unit", _UNITS),
+        _table("units", "动车组", model.Unit, "unit", _UNITS, _KM_LEFT, _HOURS_LEFT),
         _table("types", "车型", model.UnitType, "type", _TYPES),
         _table("depots", "动车所", model.Depot, "", _DEPOTS),
         _table("stations", "车站", model.Station, "station", _STATIONS),
         _table("sections", "区间", model.Section, "", _SECTIONS, _ROUTE),
         _table("depot_limits", "分车型存车能力", model.DepotLimit, "depot type", _DEPOT_LIMITS),
         _table("targets", "目标存车", model.Target, "location type", _TARGETS),
-        _table("outages", "车组停用", model.Outage, "", (_UNIT, *_SPAN)),
+        _table("outages", "车组停用", model.Outage, "", (_UNIT, *_SPAN, *_if_used(_REASON))),
         _table("closures", "区间封锁", model.Closure, "", (*_ENDS, *_SPAN), _ROUTE),
         _table("pins", "指定担当", model.Pin, "", (_TRAIN, _UNIT, _DATE)),
         _table("levels", "修程", model.Level, "type level", _LEVELS),
-        _table("unit_levels", "车组修程", model.UnitLevel, "unit level", _UNIT_LEVELS),
+        _table("unit_levels", "车组修程", model.UnitLevel, "unit level", _UNIT_LEVELS, _KM_LEFT, _DAYS_LEFT),
         _table("paths", "图定空送", model.EmptyPath, "path date days first_date last_date", _PATHS, _ROUTE),
         _table("shifts", "检修班次", model.Shift, "", _SHIFTS),
         _table("past_inspections", "跨日检修", model.PastInspection, "", _PAST_INSPECTIONS),
         _table("precedents", "前日担当", model.Precedent, "train", _PRECEDENTS),
         _table("rescues", "回送安排", model.Rescue, "", _RESCUES),
+        _table("restrictions", "运用限制", model.Restriction, "", _RESTRICTIONS, _ROUTE),
+        _table("absences", "离段与借用", model.Absence, "", _ABSENCES),
         _table("path_answers", "运行线批复", model.PathAnswer, "", _PATH_ANSWERS),
         _table("waivers", "超期特许", model.Waiver, "", _WAIVERS),
         _table("packages", "作业包", model.Package, "type package", _PACKAGES),
-        _table("unit_packages", "车组作业包", model.UnitPackage, "unit package", _UNIT_PACKAGES),
+        _table("unit_packages", "车组作业包", model.UnitPackage, "unit package", _UNIT_PACKAGES, _KM_LEFT, _DAYS_LEFT),
         _table("crews", "检修班组", model.Crew, "depot crew start days", _CREWS),
         _table("bookings", "作业包预约", model.PackageBooking, "unit package date", _BOOKINGS),
         _table("past_work", "跨日作业包", model.PastWork, "", _PAST_WORK),

@@ -32,6 +32,8 @@ TABLE_WORDS = {
     "past_inspections": "已开始检修",
     "precedents": "precedent",
     "rescues": "rescue 救援回送",
+    "restrictions": "restriction unitrestrictions 车组限制 限制运用 限制条件",
+    "absences": "absence away loans 离段 送厂 送厂检修 借用 借调 借入借出",
     "path_answers": "pathanswer",
     "waivers": "waiver",
     "tracks": "track 股道表 存车线 站场股道",
@@ -138,6 +140,12 @@ _COLUMN_WORDS = {
     "throats": "throat 咽喉 连接咽喉",
     "headway_min": "headway 间隔 追踪间隔时间 追踪时间",
     "duty": "dutyno 交路 交路编号",
+    "lifetime_km": "odometer totalkm lifetime 累计走行里程 总走行公里 总走行里程 总里程 总公里",
+    "km_left": "kmremaining remainingkm 剩余公里 剩余走行公里 一级修剩余里程 一级修剩余公里",
+    "hours_left": "hoursremaining remaininghours 剩余时间 一级修剩余小时 一级修剩余时间",
+    "days_left": "daysremaining remainingdays",
+    "no_coupling": "notcoupled singleonly 不得重联 不可重联 不能重联 限单组",
+    "reason": "cause why 事由 停用原因 限制原因 ~ note notes remark remarks 备注 说明",
 }
 _WORN = "kmsinceinspection kmrun 修后里程 检修后里程 修后公里 检修后公里 修后走行 已走行里程 已运行里程 一级修后里程 ~ "
 _RUNNING_DAYS = (
@@ -145,6 +153,16 @@ _RUNNING_DAYS = (
     " runningdays daysofweek weekdays daysofoperation operatingdays runs runson 开行规律 开行日 运行日 开行周期 星期"
 )
 _OWN_WORDS = {
+    ("restrictions", "trains"): "train 车次 限制车次 禁止车次 不得担当车次",
+    ("restrictions", "route"): _COLUMN_WORDS["route"] + " line 禁行区段 禁行区间 限制区段 线路",
+    ("absences", "kind"): "status 类型 性质 去向 状态",
+    ("absences", "first_date"): _COLUMN_WORDS["first_date"] + " start from 开始时间 送修日期 送厂日期 离段日期",
+    ("absences", "last_date"): _COLUMN_WORDS["last_date"] + " end to until 结束时间",
+    ("restrictions", "first_date"): _COLUMN_WORDS["first_date"] + " start 开始时间",
+    ("restrictions", "last_date"): _COLUMN_WORDS["last_date"] + " end until 结束时间",
+    ("readings", "lifetime_km"): _COLUMN_WORDS["lifetime_km"] + " reading 累计里程 累计公里 ~ km mileage 走行公里 里程",
+    ("readings", "time"): "at readat takenat timestamp 时间 时刻 采集时间 统计时间 截止时间 更新时间 抄表时间 记录时间",
+    ("readings", "date"): "统计日期 走行日期 截止日期",
     ("timetable", "days"): _RUNNING_DAYS,
     ("paths", "days"): _RUNNING_DAYS,
     ("shifts", "units"): "inspections maxunits capacity 组数 检修能力 最多检修组数",

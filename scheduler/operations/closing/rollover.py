@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from scheduler.model import (
     DAY,
     NEVER,
+    Absence,
     Activity,
     Closure,
     Outage,
@@ -18,6 +19,7 @@ from scheduler.model import (
     Plan,
     Precedent,
     Rescue,
+    Restriction,
     Roster,
     Scenario,
     Target,
@@ -30,6 +32,7 @@ from scheduler.model import (
     to_datetime,
     units_by_trip,
 )
+from scheduler.operations.closing.absences import still_to_come, with_days_away
 from scheduler.operations.closing.precedents import precedents
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
@@ -72,6 +75,8 @@ class RollOver:
     rescues: tuple[Rescue, ...] = ()  # those that are still to be made
     path_answers: tuple[PathAnswer, ...] = ()
     waivers: tuple[Waiver, ...] = ()  # of the units that have not been inspected since
+    restrictions: tuple[Restriction, ...] = ()
+    absences: tuple[Absence, ...] = ()
 
     def into(self, tomorrow: Scenario) -> Scenario:
         """The scenario, with its timetable and network, on tomorrow's date and starting from this state."""
@@ -86,6 +91,8 @@ class RollOver:
             past_inspections=self.past_inspections,
             precedents=self.precedents,
             rescues=self.rescues,
+            restrictions=tuple(dict.fromkeys((*self.restrictions, *tomorrow.restrictions))),
+            absences=tuple(dict.fromkeys((*self.absences, *tomorrow.absences))),
             path_answers=tuple(dict.fromkeys((*self.path_answers, *tomorrow.path_answers))),
             waivers=self.waivers,
         )
@@ -95,7 +102,7 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
     """The state at the first day break. What is under way then counts as done, and the unit is `ready` after it."""
     if scenario.repeating:
         raise refusal("", "a repeating plan has no day to close", "循环周期的计划不能结转")
-    done = _closed_part(scenario, plan)
+    done = closed_part(scenario, plan)
     # A waiver moves a limit, and takes nothing off what a unit has run.
     starts = Starts(replace(scenario, waivers=()) if scenario.waivers else scenario, done)
     coupled = last_partners(units_by_trip(done), scenario.trips)
@@ -114,6 +121,7 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         for name, start in starts.by_unit.items()
         for wear in start.wear[1:]
     )
+    units, unit_levels = with_days_away(scenario, units, unit_levels)
     day_break = to_datetime(scenario.date, scenario.start + DAY)
     return RollOver(
         date=scenario.date + dt.timedelta(1),
@@ -126,6 +134,10 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         past_inspections=tuple(_past_inspections(scenario, done)),
         precedents=precedents(scenario, plan),
         rescues=still_to_make(starts, scenario.start + DAY),
+        restrictions=tuple(
+            row for row in scenario.restrictions if row.last_date is None or row.last_date > scenario.date
+        ),
+        absences=still_to_come(scenario.absences, scenario.date + dt.timedelta(1)),
         path_answers=tuple(row for row in scenario.path_answers if row.end is None or row.end > day_break),
         waivers=tuple(_lasting_waivers(scenario, done)),
     )
@@ -138,7 +150,7 @@ def _lasting_waivers(scenario: Scenario, done: Mapping[str, Sequence[Activity]])
             yield waiver
 
 
-def _closed_part(scenario: Scenario, plan: Plan) -> dict[str, tuple[Activity, ...]]:
+def closed_part(scenario: Scenario, plan: Plan) -> dict[str, tuple[Activity, ...]]:
     """By unit, what closing the day takes as done: all of a one-day plan, and else its first day."""
     ran = freeze(scenario, plan, NEVER)
     return ran if scenario.days == 1 else {unit: first_day(scenario, acts) for unit, acts in ran.items()}
@@ -166,7 +178,7 @@ def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
                 for act in activities
             ),
         )
-        for unit, activities in _rest(scenario, plan, _closed_part(scenario, plan)).items()
+        for unit, activities in _rest(scenario, plan, closed_part(scenario, plan)).items()
         if activities
     )
     uncovered = tuple(row for row in plan.uncovered if row.date >= rolled.date)
@@ -188,6 +200,7 @@ def _tomorrow(scenario: Scenario, start: Start, free: int) -> Unit:
         start.unit,
         location=start.place,
         km=start.wear[0].km,
+        lifetime_km=None if (total := start.unit.lifetime_km) is None else total + sum(act.km for act in start.done),
         minutes=_minutes_at_break(scenario, start, start.wear[0]),
         ready=free - DAY if free - DAY > scenario.start else None,
         formation="",

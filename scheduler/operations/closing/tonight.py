@@ -8,6 +8,7 @@ from statistics import fmean
 
 from scheduler.model import DAY, Plan, Scenario, Text, Wear, clock_text
 from scheduler.operations.closing.rollover import RollOver, roll_over
+from scheduler.rules.availability import joins_fleet
 from scheduler.rules.starts import Starts
 from scheduler.rules.wear import minutes_standing
 from scheduler.validation import UnitTrace, validate
@@ -64,7 +65,7 @@ def _needed(rolled: RollOver, timetable: Scenario) -> Iterator[InspectionDue]:
     tomorrow, days = rolled.into(timetable), dict(_working_days(rolled, timetable))
     for name, start in Starts(tomorrow).by_unit.items():
         kind = start.unit.type
-        if kind not in days or not tomorrow.is_depot(start.place):
+        if kind not in days or not tomorrow.is_depot(start.place) or joins_fleet(tomorrow, name) > tomorrow.start:
             continue
         if level := start.due(tomorrow, *days[kind]):
             wear = next(wear for wear in start.wear if wear.level == level)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from scheduler.model import DAY, Activity, Trip, UnitType
 from scheduler.operations.recovery.day import Day, detour_price
 from scheduler.planning.rosters import Runs, Ways, find_inspection
+from scheduler.rules.availability import restricted_from
 from scheduler.rules.costs import activity_cost
 from scheduler.rules.empty_runs import is_open
 from scheduler.rules.nights import nights_of, overnight_room
@@ -38,6 +39,8 @@ class Approaches:
             if act.origin != state.place or act.start < state.first_start(act):
                 return None
             if act.is_move and (not is_open(scenario, act) or in_outage(scenario, state.unit.name, act.start)):
+                return None
+            if act.is_move and restricted_from(scenario, state.unit.name, act):
                 return None
             state, cost = state.after(scenario, act), cost + self.price(state, act)
         return Approach(state, cost) if place in (None, state.place) else None
@@ -68,6 +71,8 @@ class Approaches:
         costs = []
         for depot in self._depots_near(state.place):
             runs = self._runs(state.place, depot, state.free, state.kind)
+            if any(restricted_from(scenario, state.unit.name, run) for run in runs):
+                continue
             if runs and self.may_wait(state, runs[0].start) and not state.due_after(scenario, runs[0]):
                 costs.append(sum(self.price(state, run) for run in runs))
         return min(costs, default=None)
@@ -104,7 +109,7 @@ class Approaches:
         for run in runs:
             # It waits where it is, and not at the station: the hours of the `away` clock depend on that.
             run = replace(run, start=run.start + spare, end=run.end + spare)
-            if state.due_after(self.scenario, run):
+            if state.due_after(self.scenario, run) or restricted_from(self.scenario, state.unit.name, run):
                 return None
             state, cost = state.after(self.scenario, run), cost + self.price(state, run)
         return Approach(state, cost)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Trip, TripKey, activities_by_unit
@@ -11,6 +11,7 @@ from scheduler.operations.disruptions.impact import fixed_at, trains_of
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.restrictions import crossings, still_ahead, wait_for
 from scheduler.operations.past import OVERDUE
+from scheduler.rules.availability import restricted_from_train
 from scheduler.rules.formations import is_formation
 from scheduler.rules.turns import back_in_service
 
@@ -98,7 +99,9 @@ class Day:
         by_unit = self.links.get(link)
         return by_unit.get(unit, next(iter(by_unit.values()))) if by_unit else None
 
-    def is_formation(self, trip: Trip, units: Iterable[str]) -> bool:
+    def is_formation(self, trip: Trip, units: Collection[str]) -> bool:
+        if any(restricted_from_train(self.scenario, unit, trip, len(units)) for unit in units):
+            return False
         return is_formation(self.scenario, trip, [self.scenario.unit_by_name[unit].type for unit in units])
 
     def first_start(self, trip: Trip, ready: int, units: Collection[str] = ()) -> int:

@@ -10,6 +10,7 @@ from itertools import chain
 
 from scheduler.model import DAY, NEVER, Activity, Trip
 from scheduler.planning.rosters import Bookings, Entry, Runs
+from scheduler.rules.availability import restricted_from
 from scheduler.rules.duties import FixedDuties
 from scheduler.rules.nights import nights_of
 from scheduler.rules.recomposition import Turnaround
@@ -122,6 +123,8 @@ class Railway:
         scenario, mark = self.scenario, len(self.bookings.journal)
         for move in moves:
             legal = not self.ways.is_taken(move) and all(state.may_make(scenario, move) for state in units)
+            if legal and len(units) > 1 and scenario.restrictions:
+                legal = not any(restricted_from(scenario, state.unit.name, move, coupled=True) for state in units)
             if not legal or not (is_standby(scenario, move) or self._book_move(units, move, forced, overbook)):
                 self.bookings.undo(mark)
                 return None

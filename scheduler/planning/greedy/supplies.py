@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice, zip_longest
 
@@ -11,7 +11,8 @@ from scheduler.model import DAY, Activity, Trip
 from scheduler.planning.greedy.depots import Need, draw
 from scheduler.planning.greedy.railway import Formation, Railway, Waiting
 from scheduler.planning.rosters import Layover, Runs
-from scheduler.rules.empty_runs import to_nearest_depot
+from scheduler.rules.availability import restricted_from
+from scheduler.rules.empty_runs import empty_run, to_nearest_depot
 from scheduler.rules.recomposition import Change
 from scheduler.rules.turns import turn_minutes
 
@@ -139,6 +140,7 @@ class Supplies:
         taken = {state.unit.name for state in aboard}
         pinned = self.scenario.pinned.get(trip.key, set()) - taken
         barred = taken | {name for name in self.pins if name in stabled and not self.keeps_pin(name, trip)}
+        barred |= self._restricted(stabled, (*way, Activity.of_trip(trip)), shape[1] + len(aboard))
         for name in stabled:
             # A forced way out may yet be bettered, so it is never built upon.
             waiting = railway.waits_in.get(name)
@@ -147,6 +149,17 @@ class Supplies:
         units = draw(railway, first, *shape, self._needs(way, trip, shape[0], to_sleep), pinned=pinned, barred=barred)
         there = units and railway.run(units, way)
         return (there, ()) if there else None
+
+    def _restricted(self, units: Iterable[str], moves: Runs, size: int) -> set[str]:
+        """Those that may not make the moves, or could not get to the nearest depot afterwards."""
+        scenario, train = self.scenario, moves[-1]
+        named = [name for name in units if name in scenario.restrictions_by_unit or name in scenario.presence]
+        home = empty_run(to_nearest_depot(scenario, train.destination), train.end)
+        return {
+            name
+            for name in named
+            if any(restricted_from(scenario, name, move, coupled=size > 1) for move in (*moves, home))
+        }
 
     def _is_wanted(self, waiting: Waiting, trip: Trip) -> bool:
         """Whether a train from the far station where it waits may yet need the formation."""

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 from scheduler.model import NEVER, Activity, Scenario, TripKey
 from scheduler.planning.manual.runs import GivenDuty, ImpliedRuns
 from scheduler.planning.rosters import place_inspections
+from scheduler.rules.availability import restricted_from, restricted_from_train
 from scheduler.rules.empty_runs import nearest_depot
 from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage
@@ -170,6 +171,12 @@ class _Fleet:
         """Each trial is made beside the inspections of those before it, so that a pair is not given one track."""
         trials, mark = list[_Trial](), len(self.bookings.journal)
         for state in group:
+            trips = (self.scenario.trips[key] for key in duty.keys)
+            if any(
+                restricted_from_train(self.scenario, state.unit.name, trip, size if size > 1 else None)
+                for trip in trips
+            ):
+                continue
             if trial := self._try(state, duty):
                 trials.append(trial)
                 self._book(trial)
@@ -189,6 +196,8 @@ class _Fleet:
         if not _stays(duty):
             after = runs.home(after, duty.destination or nearest_depot(scenario, after.place))
         if any(act.is_move and in_outage(scenario, name, act.start) for act in after.done):
+            return None
+        if any(act.is_move and restricted_from(scenario, name, act) for act in after.done):
             return None
         start = runs.starts.by_unit[name]  # an inspection may have to come before the unit's earlier duties
         activities, refusal = place_inspections(start, after.done, self.workshops)

@@ -10,6 +10,7 @@ import numpy as np
 
 from scheduler.model import NEVER, Plan
 from scheduler.planning.network.arrivals import Arrivals
+from scheduler.planning.network.availability import add_availability
 from scheduler.planning.network.branching_rows import BRANCHING_TRIPS, add_branching_rows
 from scheduler.planning.network.depots import Depots
 from scheduler.planning.network.formations import Formations
@@ -78,6 +79,7 @@ def build_network(
         _count_second_days(network)
     else:
         own_terms.add_outages()
+        add_availability(network)
         add_homes(network)
     if previous and network.scenario.costs.change:
         own_terms.add_changes(previous)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from scheduler.model import Activity, Route
+from scheduler.model import NEVER, Activity, Route
 from scheduler.planning.network.graph import END, NONE, Kind, Network, Row, Use
 from scheduler.planning.network.inspections import Inspections
 from scheduler.planning.network.yards import Newcomer, Yard
@@ -65,6 +65,9 @@ class Depots:
         network, scenario = self.network, self.scenario
         node = network.add_node(unit_type, start.place, start.arrived)
         stays = network.add_arc(node, END)
+        if start.arrived == NEVER:  # it is away, and only keeps its place in the depot's target
+            self.count_towards_target(stays, start.place, unit_type)
+            return node
         first = network.add_node(unit_type, start.place, start.arrived)
         sets_out = network.add_arc(node, first, cost=0 if start.used else network.unit_cost)
         if scenario.repeating:

@@ -1,7 +1,7 @@
 """Runs by which units wait at a station before or after a standby or a path in a depot.
 
-Waiting in the depot is never worse, unless it may be full or an outage falls on the usual time of a run. A unit may
-also come free after the last run to a station's target has gone.
+Waiting in the depot is never worse, unless it may be full, or an outage or a restriction falls on the usual time of a
+run. A unit may also come free after the last run to a station's target has gone.
 """
 
 from __future__ import annotations
@@ -29,8 +29,10 @@ def add_waits_outside(arrivals: Arrivals) -> None:
 
 def _may_be_needed(network: Network, depot: str, unit_type: int) -> bool:
     scenario, name = network.scenario, network.scenario.types[unit_type].name
-    has_outages = any(unit.type == name and unit.name in scenario.outage_spans for unit in scenario.units)
-    return has_outages or network.starts.excuses.may_fill(depot, name)
+    held_up = {*scenario.outage_spans, *scenario.restrictions_by_unit}
+    return any(
+        unit.type == name and unit.name in held_up for unit in scenario.units
+    ) or network.starts.excuses.may_fill(depot, name)
 
 
 def _misses_last_run(scenario: Scenario, route: Route, free: int) -> bool:

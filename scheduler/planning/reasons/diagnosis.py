@@ -12,6 +12,7 @@ from scheduler.planning.reasons.pins import unmet_pin
 from scheduler.planning.reasons.reach import Reach
 from scheduler.planning.reasons.spare import Offer, Spare
 from scheduler.planning.rosters import Layover, Refusal, Ways
+from scheduler.rules.availability import restricted_from_train
 from scheduler.rules.costs import substitute_cost, uncovered_cost
 from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.nights import overnight_room
@@ -51,7 +52,7 @@ class Diagnosis:
             return Stage.FLEET, plain
         if pin := unmet_pin(self.reach, self.plan, trip):
             return Stage.FLEET, pin
-        tests = [(Stage.FLEET, test) for test in (self.too_long, self.too_few, self.out_of_service)]
+        tests = [(Stage.FLEET, test) for test in (self.too_long, self.too_few, self.out_of_service, self.restricted)]
         for stage, test in (*tests, (Stage.REACH, self.out_of_reach), (Stage.DEAD_END, self.dead_end)):
             found = [(formation, test(trip, formation)) for formation in formations]
             formations = [formation for formation, cause in found if cause is None]
@@ -88,17 +89,32 @@ class Diagnosis:
 
     def out_of_service(self, trip: Trip, formation: Formation) -> Text | None:
         kind, size = formation
-        if self.scenario.repeating or not self.scenario.outages:
+        if self.scenario.repeating or not self.scenario.outage_spans:
             return None
         units = [start.unit.name for start in self.fleet[kind.name]]
         out = [name for name in units if in_outage(self.scenario, name, trip.start)]
         if len(units) - len(out) >= size:
             return None
         due, names = clock_text(trip.start), _some(out)
+        if any(name in self.scenario.presence for name in out):
+            return Text(
+                f"the units that could run it are away or out of service at {due}: {names}",
+                f"{due} 可担当的动车组均已离段或停用：{names.zh}",
+            )
         return Text(
             f"the units that could run it are out of service at {due}: {names}",
             f"{due} 可担当的动车组均停用：{names.zh}",
         )
+
+    def restricted(self, trip: Trip, formation: Formation) -> Text | None:
+        (kind, size), scenario = formation, self.scenario
+        units = [start.unit.name for start in self.fleet[kind.name]]
+        units = [name for name in units if not in_outage(scenario, name, trip.start)]
+        barred = {name: why for name in units if (why := restricted_from_train(scenario, name, trip, size))}
+        if not barred or len(units) - len(barred) >= size:
+            return None
+        name, why = next(iter(barred.items()))
+        return Text(f"too few units are allowed to run it: {name} {why}", f"允许担当的动车组不足：{name} {why.zh}")
 
     def out_of_reach(self, trip: Trip, formation: Formation) -> Text | None:
         first = self.reach.of(formation[0].name).get(trip.origin, NEVER)
@@ -171,7 +187,7 @@ class Diagnosis:
             )
         unfit: list[Offer] = []
         for kind, size in sorted(formations, key=lambda pair: substitute_cost(self.scenario, trip, pair[0])):
-            for offers in self.spare.offers(trip, kind):
+            for offers in self.spare.offers(trip, kind, size):
                 seen: list[Offer] = []
                 for offer in offers:
                     seen.append(offer)

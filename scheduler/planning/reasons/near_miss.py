@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, clock_text
+from scheduler.rules.availability import restricted_from_train
 from scheduler.rules.costs import uncovered_cost
 from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.turns import in_outage, minutes_short
@@ -42,6 +43,9 @@ class NearMisses:
                     f"{out[0]} is at {trip.origin}, but out of service at {due}",
                     f"{out[0]} 在{trip.origin}，但 {due} 处于停用状态",
                 )
+            for unit in units if suits and late <= 0 and leaves > trip.start else ():
+                if why := restricted_from_train(scenario, unit, trip, len(units)):
+                    return Text(f"{unit} is at {trip.origin}, but {why}", f"{unit} 在{trip.origin}，但{why.zh}")
             if suits and not out and 0 < late <= _NEARLY:
                 own, turn = kind.turnaround_min or 0, Text("")
                 if own > scenario.turn_minutes(trip.origin):

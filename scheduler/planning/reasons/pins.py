@@ -6,6 +6,7 @@ from functools import partial
 
 from scheduler.model import NEVER, Activity, Plan, Scenario, Text, Trip, UnitType, clock_text
 from scheduler.planning.reasons.reach import Reach
+from scheduler.rules.availability import restricted_from_train
 from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage, turn_minutes
 
@@ -28,6 +29,8 @@ def _cause(reach: Reach, plan: Plan, trip: Trip, pinned: list[Start]) -> Text:
         name, due = start.unit.name, clock_text(trip.start)
         if in_outage(scenario, name, trip.start):
             return Text(f"{name} is out of service at {due}", f"{name} 在 {due} 处于停用状态")
+        if why := restricted_from_train(scenario, name, trip, len(pinned) if len(pinned) > 1 else None):
+            return Text(f"{name} {why}", f"{name} {why.zh}")
         if reach.of(start.unit.type, name).get(trip.origin, NEVER) > trip.start:
             return Text(f"{name} cannot reach {trip.origin} by {due}", f"{name} 无法在 {due} 前到达{trip.origin}")
         for act in plan.activities.get(name, ()):

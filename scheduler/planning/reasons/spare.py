@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, Plan, Trip, UnitType
 from scheduler.planning.rosters import Builder, Layover, Refusal, Runs, depot_stays, place_inspections
+from scheduler.rules.availability import restricted_from
 from scheduler.rules.costs import activity_cost
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import in_outage, turn_minutes
@@ -59,7 +60,7 @@ class Spare:
     def _moves(self, unit: str) -> list[Activity]:
         return [act for act in self._builder.open[unit] if act.is_move]
 
-    def offers(self, trip: Trip, kind: UnitType) -> Iterator[Iterator[Offer]]:
+    def offers(self, trip: Trip, kind: UnitType, size: int = 1) -> Iterator[Iterator[Offer]]:
         """Depot by depot, nearest first."""
         ways, train = self._builder.bookings.ways, Activity.of_trip(trip)
         for way in ways.out(trip.origin, kind, trip.start):
@@ -71,10 +72,10 @@ class Spare:
                 back = Layover.after(ways, kind, train).go_home([first.origin])
                 moves = (*way, train, *(back or ()))
                 is_back = moves[-1].destination == first.origin
-                offers = map(partial(self._offer, kind=kind, new=moves, has_way_back=is_back), stays[:count])
+                offers = map(partial(self._offer, kind=kind, size=size, new=moves, has_way_back=is_back), stays[:count])
                 yield islice(filter(None, offers), _MOST_OFFERS)
 
-    def _offer(self, stay: _Idle, kind: UnitType, new: Runs, has_way_back: bool) -> Offer | None:
+    def _offer(self, stay: _Idle, kind: UnitType, size: int, new: Runs, has_way_back: bool) -> Offer | None:
         scenario, bookings, start = self.scenario, self._builder.bookings, self.starts.by_unit[stay.unit]
         if stay.until < new[-1].end + turn_minutes(scenario, new[0].origin, kind):
             return None
@@ -83,6 +84,9 @@ class Spare:
         is_out = any(in_outage(scenario, stay.unit, move.start) for move in new)
         if is_out or start.after(scenario, *before).free > new[0].start:
             return None
+        for move in new:
+            if why := restricted_from(scenario, stay.unit, move, coupled=size > 1):
+                return Offer(stay.unit, new[0].origin, Refusal("restriction", stay.unit, why), has_way_back, 0)
         inspections = [act for act in self._builder.open[stay.unit] if act.is_inspection]
         for inspection in inspections:
             bookings.inspect(inspection, kind, -1)

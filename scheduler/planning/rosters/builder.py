@@ -13,6 +13,7 @@ from scheduler.planning.rosters.connections import Layover
 from scheduler.planning.rosters.inspections import first_overrun, inspection_windows, place_inspections
 from scheduler.planning.rosters.refusals import Built, Refusal
 from scheduler.planning.rosters.ways import Runs
+from scheduler.rules.availability import restricted_from
 from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -51,6 +52,7 @@ class Builder:
             self.bookings.book_roster(self.starts.by_unit[unit], self.open[unit], -1)
         for unit, trains in work.items():
             refusals += filter(None, [edit.settle(unit, sorted(trains, key=lambda train: train.start))])
+        refusals[:0] = edit.restricted()
         for place in self.bookings.overfull():
             refusals.append(Refusal("room" if self.scenario.is_depot(place) else "night", next(iter(work)), place))
         self.bookings.undo()
@@ -105,6 +107,14 @@ class _Edit:
         for train in trains:
             self.crews[train.key].append(unit)
         return refusal or built.refusal
+
+    def restricted(self) -> Iterator[Refusal]:
+        """Of the settled units' trains, and for the units that they are coupled to as well."""
+        for train in dict.fromkeys(act for unit in self.work for act in self.rosters[unit] if act.key):
+            crew = self.crews[train.key]
+            for unit in crew:
+                if why := restricted_from(self.scenario, unit, train, coupled=len(crew) > 1):
+                    yield Refusal("restriction", unit, why)
 
     def _by_way_of(self, wanted: list[Activity], state: Start, leg: _Leg) -> _Leg:
         """The leg, or one that calls at the depot for an inspection that was placed by hand within it."""
@@ -161,7 +171,8 @@ class _Edit:
         before = {name: self._beside(name, train, -1) for name in goes_with}
         strangers = any(name not in came_with and (not moves or moves[-1].key) for name, moves in before.items())
         where, outages = (state.place, state.arrived, state.free), outages_of(scenario, unit.name)
-        return Layover(self.base.bookings.ways, state.kind, *where, outages, after, [*before.values()], strangers, turn)
+        partners = after, [*before.values()], strangers
+        return Layover(self.base.bookings.ways, state.kind, *where, outages, *partners, turn, unit.name)
 
     def _beside(self, unit: str, train: Activity | None, step: int) -> Runs:
         """The unit's moves after the train, or before it, as far as a depot or another train."""

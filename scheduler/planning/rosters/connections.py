@@ -8,6 +8,7 @@ from itertools import islice
 
 from scheduler.model import Activity, UnitType
 from scheduler.planning.rosters.ways import Runs, Ways
+from scheduler.rules.availability import restricted_from
 from scheduler.rules.empty_runs import Span, is_open
 from scheduler.rules.recomposition import Change, Turnaround
 from scheduler.rules.turns import turn_minutes
@@ -29,6 +30,7 @@ class Layover:
     partners_last: Sequence[Runs] = ()  # of each other unit on the next train, its moves since a depot or a train
     strangers_wait: bool = False  # units that it did not arrive with stand at the station for the next train
     turn: Turnaround | None = None  # without it, the formation stays whole
+    unit: str = ""  # whose restrictions the runs keep to
 
     @classmethod
     def after(cls, ways: Ways, kind: UnitType, move: Activity) -> Layover:
@@ -57,7 +59,7 @@ class Layover:
         if self.ways.scenario.is_depot(self.place) or (self.partners_next and not any(self.partners_next)):
             return ()
         first = None
-        for runs in self._ways_home():
+        for runs in filter(self._are_allowed, self._ways_home()):
             if not wanted or runs[-1].destination in wanted:
                 return runs
             first = first or runs
@@ -77,10 +79,14 @@ class Layover:
         """An old connection may have been broken by an earlier edit, a delay or a closure."""
         shared = {run for moves in (*self.partners_next, *self.partners_last) for run in moves}
         free = all(is_open(self.ways.scenario, run) and (run in shared or not self.ways.is_taken(run)) for run in runs)
-        return free and self.chains(runs, target)
+        return free and self.chains(runs, target) and self._are_allowed(runs)
+
+    def _are_allowed(self, runs: Runs) -> bool:
+        return not any(restricted_from(self.ways.scenario, self.unit, run) for run in runs)
 
     def _cheapest(self, *ways: Iterator[Runs]) -> Runs | None:
-        return min((runs for some in ways for runs in some), key=lambda r: self.ways.cost(self.kind, r), default=None)
+        allowed = (runs for some in ways for runs in some if self._are_allowed(runs))
+        return min(allowed, key=lambda r: self.ways.cost(self.kind, r), default=None)
 
     def _may_wait(self, target: Activity) -> bool:
         if not self.chains((), target) or self.strangers_wait:

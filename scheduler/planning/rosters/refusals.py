@@ -6,11 +6,12 @@ from typing import Literal, NamedTuple
 
 from scheduler.model import Activity, Text
 
-Rule = Literal["turn", "outage", "limit", "standby", "inspects", "tracks", "shift", "room", "night"]
+Rule = Literal["turn", "outage", "restriction", "limit", "standby", "inspects", "tracks", "shift", "room", "night"]
 
 _SAID: dict[Rule, Text] = {
     "turn": Text("{unit} cannot get to {about} in time", "{unit} 赶不上 {about}"),
     "outage": Text("{unit} is out of service", "{unit} 已停用"),
+    "restriction": Text("{unit} {about}", "{unit} {about}"),
     "limit": Text("{unit} would pass its km or hours limit", "{unit} 将超过里程或时间限额"),
     "standby": Text("{unit} would have too few km in hand for {about}", "{unit} 的剩余里程不足以担当 {about}"),
     "inspects": Text(
@@ -33,12 +34,13 @@ _SAID: dict[Rule, Text] = {
 class Refusal(NamedTuple):
     rule: Rule
     unit: str
-    about: str = ""  # a train or a place
+    about: str = ""  # a train, a place, or a `Text`
 
     @property
     def text(self) -> Text:
         said = _SAID[self.rule]
-        return Text(*(words.format(unit=self.unit, about=self.about) for words in (said, said.zh)))
+        about = self.about.zh if isinstance(self.about, Text) else self.about
+        return Text(said.format(unit=self.unit, about=self.about), said.zh.format(unit=self.unit, about=about))
 
 
 class Built(NamedTuple):

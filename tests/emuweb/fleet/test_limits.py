@@ -35,7 +35,7 @@ def test_the_badges_take_no_query_for_each_unit():
     store(FLEET)
     with CaptureQueriesContext(connection) as asked:
         badges()
-    assert len(asked) == 3  # the units, their counters, and their types' levels
+    assert len(asked) == 5  # the units; their counters, absences and restrictions; and their types' levels
 
 
 def test_a_units_page_gives_the_routine_level_in_hours_and_the_others_in_days(as_viewer):

@@ -5,6 +5,7 @@ import datetime as dt
 
 from emuweb.imports.services import load_scenario
 from scheduler import (
+    Absence,
     Closure,
     Costs,
     DepotLimit,
@@ -15,6 +16,7 @@ from scheduler import (
     PastInspection,
     Pin,
     Precedent,
+    Restriction,
     Rules,
     Section,
     Shift,
@@ -52,6 +54,8 @@ RAILWAY = scenario(
         Closure("Yard", "C", moment("04:00"), moment("05:00")),
     ],
     pins=[Pin("G1", "U1")],
+    restrictions=[Restriction("L1", DATE, no_coupling=True, reason="a bent coupler")],
+    absences=[Absence("L1", "borrowed", DATE - dt.timedelta(30))],
     levels=[Level("E", 2, 600, 30_000, 30, ("Depot",))],
     unit_levels=[UnitLevel("U1", 2, 12_000, 14_400)],
     shifts=[Shift("Depot", at("08:00"), at("08:00"), 2, 9)],

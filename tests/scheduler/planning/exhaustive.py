@@ -81,6 +81,8 @@ class _Unit:
         self.scenario, self.unit, self.frozen = scenario, unit, frozen
         self.kind = scenario.type_by_name[unit.type]
         self.ready = max(scenario.start, now or 0, 0 if scenario.repeating else unit.ready or 0)
+        self.joins, self.leaves, self.away, _ = scenario.presence.get(unit.name, (scenario.start, NEVER, None, None))
+        self.ready = max(self.ready, self.joins)
         trips = [trip for trip in scenario.trips.values() if self.kind in dict(scenario.formations(trip))]
         self.timetabled = [*map(Activity.of_trip, trips), *map(Activity.of_path, scenario.path_runs.values())]
 
@@ -228,7 +230,11 @@ class _Unit:
         return inspections if depot.inspection_tracks != 0 else []
 
     def _fits(self, acts):
-        scenario, km, age, clock = self.scenario, self.unit.km, self.unit.minutes, self.scenario.start
+        scenario, km, age, clock = self.scenario, self.unit.km, self.unit.minutes, self.joins
+        if self.away and self.away.kind == "works":
+            km = age = 0
+        if self.leaves < NEVER and not scenario.is_depot(self._state(acts)[0]):
+            return False
         for act in acts:
             paused = scenario.rules.clock == "away" and scenario.is_depot(act.origin)
             km, age = (km + act.km, age + act.end - (act.start if paused else clock)) if act.is_move else (0, 0)

@@ -5,13 +5,14 @@ from dataclasses import replace
 import pytest
 
 from scheduler import Options, Plan, Roster, freeze, solve, validate
-from tests.random_days import disrupted, moments, random_day, tied_day
+from tests.random_days import disrupted, moments, random_day, restricted, tied_day
 from tests.scheduler.planning.exhaustive import cheapest
 
 EXACT, QUICK = Options(gap=0, work_limit=2), Options(gap=0, work_limit=0.1)
 # For the exhaustive search.
 TOO_LONG = {47, 54, 73, 92, 95}
 TOO_LONG_WITH_DEPOT_RULES = {9, 16, 31, 35, 54, 61, 63, 64}
+TOO_LONG_WITH_RESTRICTIONS = {1, 11}
 TOO_LONG_FOR_TWO_DAYS = {3, 24, 25}
 
 
@@ -43,6 +44,15 @@ def test_so_too_under_the_rules_of_a_working_depot(seed, proofs):
 @pytest.mark.parametrize("seed", [seed for seed in range(30) if seed not in TOO_LONG_FOR_TWO_DAYS])
 def test_so_too_over_two_days(seed, proofs):
     agrees_with_the_search(random_day(seed, trains=2, units=2, days=2, depot_rules=True), proofs)
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(24) if seed not in TOO_LONG_WITH_RESTRICTIONS])
+def test_so_too_with_units_that_are_restricted_or_away(seed, proofs):
+    days = 1 + seed % 2
+    day = restricted(
+        seed, random_day(200 + seed, trains=5 - 3 * days // 2, units=2, days=days, depot_rules=seed % 3 == 0)
+    )
+    agrees_with_the_search(day, proofs, method="pool" if seed % 5 == 0 else "default")
 
 
 @pytest.mark.parametrize("seed", range(100, 140))

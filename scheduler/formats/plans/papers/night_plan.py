@@ -26,14 +26,15 @@ class _Visit:
     departure: DepotRun | None
     units: list[str] = field(default_factory=list)
     tasks: dict[Activity, list[str]] = field(default_factory=dict)  # inspections and standbys, with their units
+    spell: tuple[int, int] = (-NEVER, NEVER)  # in which its units are not away
 
     @property
     def start(self) -> int:
-        return self.arrival.time if self.arrival else -NEVER
+        return self.arrival.time if self.arrival else self.spell[0]
 
     @property
     def end(self) -> int:
-        return self.departure.time if self.departure else NEVER
+        return self.departure.time if self.departure else self.spell[1]
 
     def during(self, start: int, end: int) -> _Visit:
         tasks = sorted(self.tasks.items(), key=lambda task: task[0].start)
@@ -70,10 +71,12 @@ def _stays(words: Wording) -> dict[str, list[_Visit]]:
     scenario = words.scenario
     found: dict[str, dict[object, _Visit]] = {depot: {} for depot in scenario.depot_by_name}
     for unit in sorted(words.plan.activities if scenario.repeating else words.type_of):
+        presence = scenario.presence.get(unit)
+        spell = (presence.joins if presence.before else -NEVER, presence.leaves) if presence else (-NEVER, NEVER)
         for depot, arrival, departure, tasks in _stays_of(words, unit):
             if depot in found:
-                key = (arrival, departure) if arrival or departure else unit
-                stay = found[depot].setdefault(key, _Visit(arrival, departure))
+                key = (arrival, departure, spell) if arrival or departure else unit
+                stay = found[depot].setdefault(key, _Visit(arrival, departure, spell=spell))
                 stay.units.append(unit)
                 for task in tasks:
                     stay.tasks.setdefault(replace(task, frozen=False), []).append(unit)

@@ -1,0 +1,24 @@
+"""All that one unit counts since its inspections and packages, for whatever moves them together."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from emuweb.fleet.models import Unit, UnitLevel
+
+
+class Counter(NamedTuple):
+    name: str  # it tells the unit's counters apart
+    level: int
+    row: Any  # with `km` and `minutes`; one that is not stored yet counts nothing
+
+    def save(self) -> None:
+        self.row.save(update_fields=("km", "minutes") if self.row.pk else None)
+
+
+def counters_of(unit: Unit) -> list[Counter]:
+    """Level 1 first. Its row is the unit itself."""
+    stored = {row.level: row for row in unit.levels.all()}
+    levels = (row.level for row in unit.type.levels.all())
+    higher = [Counter(f"level {n}", n, stored.get(n) or UnitLevel(unit=unit, level=n)) for n in levels]
+    return [Counter("level 1", 1, unit), *higher]
