@@ -53,7 +53,7 @@ def test_it_is_late_enough_to_save_one_on_the_day_after_the_plan():
 
 def test_it_is_late_enough_for_a_unit_that_sleeps_away_to_work_its_way_home():
     trains = [train("G1", "A", "B", "20:00", "21:00"), train("H1", "B", "A", "15:00", "16:00")]
-    units, beds = [unit("U1", km=4990), unit("U2", "B", km=4850)], [Station("B", overnight_units=1)]
+    units, beds = [unit("U1", km=4990), unit("U2", "B", km=4850, ready="14:00")], [Station("B", overnight_units=1)]
     day = scenario(trains, units, types=[replace(TYPE, max_hours=30)], stations=beds)
     assert starts(solve(day, QUICK))["U1"] == [at("16:25+1") - 30 * 60 - 240]
 
