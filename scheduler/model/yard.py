@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
+from scheduler.model.clock import DAY, to_minute
+from scheduler.model.fleet import Unit
 from scheduler.model.settings import Rules
 from scheduler.model.text import Text
 
@@ -67,6 +70,10 @@ class ShuntingStep:
     throat: str = ""  # of a move; blank for a change of position
     line: str = ""  # of an arrival or a departure
     by_hand: bool = False  # a dispatcher chose the track of the stay that it begins
+
+    def position_of(self, unit: str) -> str:
+        """Of one of its units: a pair takes "W" and "E"."""
+        return "WE"[self.units.index(unit)] if len(self.units) == 2 else self.position
 
 
 @dataclass(frozen=True)
@@ -134,3 +141,40 @@ class DepotNight:
     track_closures: tuple[TrackClosure, ...] = ()
     yard: YardRules = YardRules()
     rules: Rules = Rules()
+
+
+def work_text(work: str) -> Text:
+    """A kind of work in words. All but the inspection are named by the depot."""
+    return Text(work, "一级修" if work == INSPECTION else work)
+
+
+def steps_on(steps: Iterable[ShuntingStep], own: dt.date, date: dt.date) -> tuple[ShuntingStep, ...]:
+    """Steps on the clock of `own`, with their times counted from midnight of `date`."""
+    shift = (own - date).days * DAY
+    return tuple(replace(step, time=step.time + shift) if shift and step.time is not None else step for step in steps)
+
+
+def steps_that_hold(rows: Iterable[PastStep], units: Mapping[str, Unit], date: dt.date) -> tuple[ShuntingStep, ...]:
+    """On the date's clock, the past steps of the units that are where those steps leave them."""
+    steps = [
+        ShuntingStep(
+            *(row.kind, row.depot, row.units, row.track),
+            time=to_minute(date, row.time) if row.time and row.kind != "stand" else None,
+            position=row.position,
+            throat=row.throat,
+            line=row.line,
+        )
+        for row in rows
+    ]
+    steps.sort(key=lambda step: (step.time is not None, step.time or 0))
+    last = {name: step for step in steps for name in step.units}
+    moved = {name for name, step in last.items() if name not in units or not _leaves_there(step, units[name])}
+    while more := {name for step in steps if moved.intersection(step.units) for name in step.units} - moved:
+        moved |= more
+    return tuple(step for step in steps if moved.isdisjoint(step.units))
+
+
+def _leaves_there(step: ShuntingStep, unit: Unit) -> bool:
+    if step.kind == "depart":
+        return unit.location != step.depot
+    return (unit.location, unit.track, unit.position) == (step.depot, step.track, step.position_of(unit.name))

@@ -23,6 +23,8 @@ from scheduler.validation.rescues import check_rescues
 from scheduler.validation.rosters import follow_units
 from scheduler.validation.steadiness import steadiness
 from scheduler.validation.workshops import check_workshops
+from scheduler.validation.yard import check_yard, validate_night
+from scheduler.validation.yard.findings import ShuntingMove, TrackStay, TrackWork, YardReport
 
 __all__ = [
     "COST_LABELS",
@@ -31,9 +33,14 @@ __all__ = [
     "RULE_LABELS",
     "Fault",
     "Report",
+    "ShuntingMove",
+    "TrackStay",
+    "TrackWork",
     "UnitTrace",
+    "YardReport",
     "kpi_label",
     "validate",
+    "validate_night",
 ]
 
 
@@ -41,6 +48,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     """Every fault of the plan, by time, with its cost and indicators. A nonsensical plan has faults too.
 
     With `previous`, changes are costed and the frozen activities are compared with it.
+    A plan without any shunting is judged by its rosters alone.
     """
     case = Case(scenario, plan)
     traces, stays = follow_units(case)
@@ -69,6 +77,11 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     _check_statement(case, plan, cost, change_cost if previous else plan.change_cost)
     kpis = indicators(case, traces.values(), nights, len(uncovered)) | shares | package_figures
     kpis |= {"recompositions": len(recompositions), "imbalance": missing.total(), "cost": cost}
+    yard = check_yard(case, plan, previous) if plan.has_yard and scenario.yards else None
+    if yard:
+        case.faults += yard.faults
+        case.notices += yard.notices
+        kpis |= yard.kpis
     return Report(
         faults=tuple(sorted(case.faults, key=_when)),
         notices=tuple(sorted(case.notices, key=_when)),
@@ -87,6 +100,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
         unpathed_runs=tuple(sorted(case.unpathed_runs, key=lambda run: (run[1].start, run[0]))),
         change_parts=change_parts,
         workshops=workshops,
+        yard=yard,
         night_windows=Counter(span for own in case.windows.values() for text in own if (span := daily_span(text))),
     )
 

@@ -34,6 +34,10 @@ KPI_LABELS = {
     "connections_kept": Text("Share of connections kept from the day before", "接续与前一日相同的比例"),
     "types_kept": Text("Share of types kept from the day before", "车型与前一日相同的比例"),
     "pairs_kept": Text("Share of coupled pairs kept", "重联搭配不变的比例"),
+    "moves": Text("Shunting moves", "调车钩数"),
+    "clashes": Text("Clashes in throats", "咽喉交叉次数"),
+    "undone": Text("Tasks without a track", "未能安排的作业"),
+    "unplaced": Text("Stays without a track", "未能安排股道的停留"),
     "cost": Text("Cost", "总成本"),
 }
 

@@ -7,9 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from scheduler.model import NEVER, Activity, Plan, Text, TripKey, Unit, Wear
+
+if TYPE_CHECKING:
+    from scheduler.validation.yard.findings import YardReport
 
 RULE_LABELS = {
     "cover": Text("Cover", "车次担当"),
@@ -38,6 +41,14 @@ RULE_LABELS = {
     "waiver": Text("Waiver", "特许"),
     "repeating": Text("Repeating horizon", "循环周期"),
     "fleet": Text("Fleet", "动车组"),
+    "track": Text("Track", "股道占用"),
+    "way": Text("Way between tracks", "调车进路"),
+    "shunting": Text("Shunting time", "调车时间"),
+    "line": Text("Link line", "出入段线"),
+    "coupling": Text("Formation in the yard", "所内编组"),
+    "work_track": Text("Track for work", "作业股道"),
+    "track_closure": Text("Closed track", "股道封锁"),
+    "unplaced": Text("Not placed in the yard", "所内未能安排"),
     "cost": Text("Stated cost", "所报成本"),
 }
 
@@ -52,7 +63,9 @@ class Fault:
     trip: TripKey | None = None
     place: str | None = None
     minute: int | None = None
-    units: tuple[str, ...] = field(default=(), kw_only=True)  # all that are stranded together
+    units: tuple[str, ...] = field(default=(), kw_only=True)  # all that are stranded together, or at fault in a yard
+    track: str = field(default="", kw_only=True)  # in the yard of `place`
+    until: int | None = field(default=None, kw_only=True)  # the end of a fault in a yard, if it has one
 
 
 class Stay(NamedTuple):
@@ -178,6 +191,7 @@ class Report:
     change_parts: Mapping[str, int] = field(default_factory=dict)
     workshops: Mapping[str, Workshop] = field(default_factory=dict)  # by depot
     night_windows: Mapping[tuple[int, int], int] = field(default_factory=dict)  # sections closed, by daily span
+    yard: YardReport | None = None  # if the plan has shunting; its faults and notices are among those above
 
     @property
     def valid(self) -> bool:
