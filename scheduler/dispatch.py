@@ -36,7 +36,8 @@ from scheduler.operations.editing.inspections import (
 from scheduler.operations.editing.overtaking import up_to_the_clock
 from scheduler.operations.forms import Kind
 from scheduler.operations.lookup import match_name
-from scheduler.operations.orders import Order, orders, orders_text
+from scheduler.operations.orders import Order, orders, orders_text, waiver_orders
+from scheduler.operations.parties import PARTIES
 from scheduler.operations.past import Past, is_carried_out
 from scheduler.operations.punctuality import Punctuality, punctuality
 from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, RecoveryFigures
@@ -54,6 +55,7 @@ __all__ = [
     "CHANGE_KINDS",
     "COST_NAMES",
     "DISRUPTION_KINDS",
+    "PARTIES",
     "RECOVERY_LABELS",
     "RESCUES",
     "RULE_NAMES",
@@ -127,6 +129,7 @@ __all__ = [
     "timetable_difference",
     "trains_touched",
     "up_to_the_clock",
+    "waiver_orders",
     "what_if",
     "why_this_unit",
 ]

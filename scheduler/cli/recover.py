@@ -81,7 +81,8 @@ def _clear(folder: Path) -> None:
 def _as_json(option: Recovery, previous: Plan, language: str) -> dict[str, object]:
     from scheduler.dispatch import orders
 
-    issued = orders(option.scenario, previous, option.plan, retimed=True)
+    decided = {(record.train, record.date or option.scenario.date) for record in option.records}
+    issued = orders(option.scenario, previous, option.plan, retimed=True, reported=previous.units_on.keys() - decided)
     return {
         "way": option.way,
         "title": option.title.in_language(language),
@@ -89,6 +90,7 @@ def _as_json(option: Recovery, previous: Plan, language: str) -> dict[str, objec
         "tomorrow": option.tomorrow.in_language(language),
         "records": [record.to_json() for record in option.records],
         "orders": [order.text.in_language(language) for order in issued],
+        "parties": [order.party for order in issued],
     }
 
 

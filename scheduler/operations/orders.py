@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, NamedTuple
 
 from scheduler.model import (
+    DAY,
     RESCUE_LABELS,
     Activity,
     Plan,
@@ -21,8 +22,10 @@ from scheduler.model import (
     units_by_trip,
 )
 from scheduler.model.duty import train_beside
+from scheduler.operations.disruptions.failures import relieved_by
 from scheduler.operations.disruptions.impact import trains_of
-from scheduler.rules.empty_runs import needs_path
+from scheduler.operations.parties import Party, parties_to
+from scheduler.rules.new_paths import asks_for_path
 
 SAME_ERRAND_MINUTES = 12 * 60  # a run or an inspection that moves by more is another one
 
@@ -32,7 +35,7 @@ Subject = tuple[str, str, str]
 
 @dataclass(frozen=True)
 class Order:
-    kind: Literal["train", "empty", "inspection", "withdrawal"]
+    kind: Literal["train", "empty", "inspection", "waiver", "withdrawal"]
     minute: int
     place: str
     key: TripKey | None
@@ -43,6 +46,8 @@ class Order:
     end: int = 0  # by then it has been carried out
     subjects: tuple[Subject, ...] = ()
     drops: tuple[Subject, ...] = ()  # the errand that it takes the place of
+    party: Party = "depot"  # who must act on it
+    copies: tuple[Party, ...] = ()  # who else must know of it
 
 
 class _Errand(NamedTuple):
@@ -56,17 +61,33 @@ class _Errand(NamedTuple):
 Rosters = dict[str, list[Activity]]
 
 
-def orders(scenario: Scenario, old: Plan, new: Plan, *, retimed: bool = False) -> list[Order]:
+def orders(
+    scenario: Scenario, old: Plan, new: Plan, *, retimed: bool = False, reported: Collection[TripKey] = ()
+) -> list[Order]:
     """By time, what is done differently in the new plan.
 
     A train that only has other times or ends gets an order with `retimed`: that is how a hold is passed on.
+    The trains in `reported` were changed by others, so only their units are ordered.
     What is over by the new plan's clock is not ordered, but a train that has not run is still called off.
     """
     was, now = _rosters(scenario, old), _rosters(scenario, new)
-    found = [*_train_orders(scenario, was, now, retimed), *_other_orders(scenario, was, now)]
+    found = [*_train_orders(scenario, was, now, retimed, reported), *_other_orders(scenario, was, now)]
     if new.now is not None:
         found = [order for order in found if order.end > new.now or (order.key and not order.units)]
     return sorted(found, key=lambda order: (order.minute, order.kind, order.text))
+
+
+def waiver_orders(before: Scenario, scenario: Scenario, now: int | None) -> list[Order]:
+    """For the waivers that have been given or withdrawn between the inputs of two plans."""
+    old, new = ({unit: rows[-1][1] for unit, rows in each.waivers_by_unit.items()} for each in (before, scenario))
+    texts = {unit: waiver.describe() for unit, waiver in new.items() if waiver != old.get(unit)}
+    for unit in old.keys() - new.keys() if before.date == scenario.date else ():  # else an inspection has ended it
+        texts[unit] = Text(f"The waiver for {unit} is withdrawn", f"撤销 {unit} 的超期特许")
+    order = Order("waiver", now or scenario.start, "", None, (), (), Text(""), party="workshop", copies=("control",))
+    return [
+        replace(order, units=(unit,), text=text, end=scenario.start + DAY, subjects=(("waiver", unit, ""),))
+        for unit, text in sorted(texts.items())
+    ]
 
 
 def orders_text(issued: Iterable[Order], language: str, *, first: int = 1) -> str:
@@ -79,27 +100,35 @@ def _rosters(scenario: Scenario, plan: Plan) -> Rosters:
     return {unit: [replace(act, frozen=False, km=0) for act in activities] for unit, activities in by_unit}
 
 
-def _train_orders(scenario: Scenario, was: Rosters, now: Rosters, retimed: bool) -> Iterator[Order]:
+def _train_orders(
+    scenario: Scenario, was: Rosters, now: Rosters, retimed: bool, reported: Collection[TripKey]
+) -> Iterator[Order]:
     before, after, old_crews, crews = trains_of(was), trains_of(now), units_by_trip(was), units_by_trip(now)
     for key, act in (before | after).items():
         old_units, units = tuple(sorted(old_crews.get(key, ()))), tuple(sorted(crews.get(key, ())))
-        parts = [_new_run(before[key], act)] if retimed and units and old_units and act != before[key] else []
-        settled = {"run": bool(parts) or not (units and old_units), "units": units != old_units}
+        runs_otherwise = bool(retimed and units and old_units) and act != before[key] and key not in reported
+        parts = [_new_run(before[key], act)] if runs_otherwise else []
+        settled = {"run": runs_otherwise or not (units and old_units), "units": units != old_units}
         if key not in scenario.trips and not units:
             parts.append(
                 Text(f"cancelled, which frees {_listed(old_units)}", f"停运，{_listed(old_units).zh} 不再担当")
             )
         elif units != old_units:
             parts.append(_replacement(units, old_units))
-        if not old_units:
+        relieved = relieved_by(scenario, key)
+        if parts and not runs_otherwise and (relieved or not old_units):
             parts.append(Text(_run(act), _run(act)))
+        if parts and relieved:
+            parts.append(Text(f"it is the relief for {relieved}", f"接运 {relieved}"))
         if parts:
             start = scenario.trips[key].start if key in scenario.trips else act.start
             train = f"{act.train} {clock_text(start)}"
             text = Text(f"{train}: {'; '.join(parts)}", f"{train}：{'；'.join(part.zh for part in parts)}")
             end = scenario.trips[key].end if key in scenario.trips else act.end
             subjects = tuple((what, act.train, str(key[1])) for what, is_settled in settled.items() if is_settled)
-            yield Order("train", start, act.origin, key, units, old_units, text, end=end, subjects=subjects)
+            party, *copies = parties_to(scenario, act, changes_the_run=settled["run"] and key not in reported)
+            order = Order("train", start, act.origin, key, units, old_units, text, end=end, subjects=subjects)
+            yield replace(order, party=party, copies=tuple(copies))
 
 
 def _run(act: Activity) -> str:
@@ -172,8 +201,8 @@ def _terms(rescue: Rescue) -> Text:
 
 def _path_notice(scenario: Scenario, act: Activity) -> Text:
     """Said of a rescue, and else only on a railway that keeps track of paths."""
-    route = scenario.routes.between(act.origin, act.destination) if act.is_move and not act.path else None
-    if route and needs_path(route) and (scenario.paths or scenario.costs.unpathed or act.rescue):
+    keeps_track = scenario.paths or scenario.costs.unpathed or scenario.rules.path_notice_min or scenario.path_answers
+    if asks_for_path(scenario, act) and (keeps_track or act.rescue):
         return Text("; it needs a path from control", "；需向调度申请运行线")
     return Text("")
 
@@ -194,9 +223,9 @@ def _order(scenario: Scenario, new: _Errand | None, old: _Errand | None, what: T
         errand = Text(f"Level {act.level} inspection in {act.origin}", f"{act.origin} {act.level} 级修")
     text = Text(f"{errand} {_span(act)}: {what}", f"{errand.zh} {_span(act)}：{what.zh}")
     subjects, drops = _subjects(scenario, about), _subjects(scenario, old) if new and old else ()
-    return Order(
-        act.kind, act.start, act.origin, None, units, old_units, text, end=act.end, subjects=subjects, drops=drops
-    )
+    party, *copies = parties_to(scenario, act, changes_the_run=not (new and old and new.act == old.act))
+    order = Order(act.kind, act.start, act.origin, None, units, old_units, text, end=act.end)
+    return replace(order, subjects=subjects, drops=drops, party=party, copies=tuple(copies))
 
 
 def _subjects(scenario: Scenario, errand: _Errand) -> tuple[Subject, ...]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from scheduler.model import Depot, Outage, Pin, Scenario, Target, Trip, Unit, refusal, to_datetime, to_minute
-from scheduler.operations.disruptions import failures, rescues, restrictions, train_effects
+from scheduler.operations.disruptions import failures, permissions, rescues, restrictions, train_effects
 from scheduler.operations.disruptions.record import Disruption, given
 from scheduler.operations.disruptions.timetables import TrainEdits, with_trips, without_idle_pins, without_trip
 from scheduler.operations.lookup import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
@@ -226,6 +226,8 @@ _EFFECTS: dict[str, Callable[[Scenario, Disruption], Scenario]] = {
     "unit_back": _unit_back,
     "tow": rescues.ordered,
     "waiver": rescues.ordered,
+    "limit_waiver": permissions.limit_waived,
+    "path_refused": permissions.path_refused,
     "reserve": _reserve,
     "release_standby": _release_standby,
     "closure": _closure,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from dataclasses import replace
 
-from scheduler.model import Scenario, Trip, refusal, to_datetime, to_minute
+from scheduler.model import Scenario, Trip, TripKey, refusal, to_datetime, to_minute
 from scheduler.operations.disruptions.itineraries import Passing, part_from, part_until
 from scheduler.operations.disruptions.record import Disruption, given
 from scheduler.operations.disruptions.train_effects import arrival_of, departure_of, leaving_at, on_the_way
@@ -60,6 +60,12 @@ def trips_after(scenario: Scenario, report: Disruption) -> list[Trip]:
     while (name, trip.date) in scenario.trips:
         name += "R"
     return [first, replace(leaving_at(part_from(trip, place), start), train=name)]
+
+
+def relieved_by(scenario: Scenario, key: TripKey) -> str:
+    """The train whose run this one finishes; blank if it is no relief."""
+    train, date = key
+    return train[:-1] if train.endswith("R") and (train[:-1], date) in scenario.trips else ""
 
 
 def lasting_part(scenario: Scenario, record: Disruption) -> list[Disruption]:

@@ -30,12 +30,14 @@ DISRUPTION_KINDS = {
     "unit_back": Kind(Text("Unit back in service", "动车组恢复运用"), ("unit", "start")),
     "tow": Kind(Text("Tow to a depot", "救援回送"), ("unit",), ("start", "speed")),
     "waiver": Kind(Text("Waiver for the run to a depot", "特许回送"), ("unit", "waived_by"), ("start",)),
+    "limit_waiver": Kind(Text("Waiver of a limit", "超期特许"), ("unit",), ("km", "minutes", "waived_by", "start")),
     "reserve": Kind(
         Text("Reserve unit released", "启用备用动车组"), ("unit", "start"), ("type", "location", "km", "hours")
     ),
     "release_standby": Kind(Text("Standby released", "启用热备车"), ("start",), ("train", "date")),
     "closure": Kind(Text("Section closed", "区间封锁"), ("origin", "destination", "start"), ("end",)),
     "speed_limit": Kind(Text("Speed limit", "区间限速"), ("origin", "destination", "start", "speed"), ("end",)),
+    "path_refused": Kind(Text("Path refused", "运行线未获批准"), ("origin", "destination", "start"), ("end",)),
     "depot_tracks": Kind(
         Text("Depot tracks changed", "动车所股道变更"), ("depot",), ("inspection_tracks", "capacity_units")
     ),

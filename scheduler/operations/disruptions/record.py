@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
 from typing import Any
 
-from scheduler.model import Text, Train
+from scheduler.model import Text, Train, Waiver
 from scheduler.operations.disruptions.kinds import DISRUPTION_KINDS, READERS, RESCUES
 from scheduler.operations.forms import is_blank, kind_of, read_fields
 
@@ -44,7 +44,7 @@ class Disruption:
     relief_at: dt.datetime | None = None
     rescue: str = ""  # a key of RESCUES; blank: on the way under its own power, and else it stays
     rescue_at: dt.datetime | None = None  # when the failed unit leaves for a depot, at the earliest
-    waived_by: str = ""  # who lets a unit run home although it is out of service or over its limits
+    waived_by: str = ""  # who lets a unit pass its limits, or run home although it is out of service
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Disruption:
@@ -147,6 +147,11 @@ def _sentence(record: Disruption) -> Text:
             return Text(f"{unit} is back in service at {start}", f"{unit} 于 {start} 恢复运用")
         case "tow" | "waiver":
             return _rescue_sentence(record, start)
+        case "limit_waiver":
+            return Waiver(unit, record.km or 0, minutes or 0, record.waived_by).describe()
+        case "path_refused":
+            run = f"{record.origin} → {record.destination}"
+            return Text(f"Control gives no path {run} {span}", f"调度不批准 {run} 的运行线，{span.zh}")
         case "reserve":
             unit += f" ({record.type}, {record.location})" if record.type and record.location else ""
             return Text(f"Reserve unit {unit} is released at {start}", f"备用动车组 {unit} 于 {start} 启用")

@@ -13,19 +13,26 @@ from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.figures import Recovery, recovery_of
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.operations.recovery.right_shift import pushed_back
+from scheduler.operations.recovery.waivers import waivers_needed
 from scheduler.planning.options import Options
 from scheduler.planning.rosters import Builder
 from scheduler.rules.starts import Starts
-from scheduler.validation import validate
+from scheduler.validation import Fault, validate
 from scheduler.validation.report import as_judged
 
 
 class Attempt:
-    """Some records, and the forecast for the day after them."""
+    """Some records, and the forecast for the day after them.
 
-    def __init__(self, given: Scenario, due: Scenario, records: Sequence[Disruption], forecast: Forecast) -> None:
-        self.given, self.due, self.records = given, due, records
+    On `other_terms` that day has fewer paths or more waivers than the given one, in which the option is then judged.
+    """
+
+    def __init__(
+        self, given: Scenario, due: Scenario, records: Sequence[Disruption], forecast: Forecast, other_terms: bool
+    ) -> None:
+        self.given, self.due, self.records, self.other_terms = given, due, records, other_terms
         self.forecast, self.day = forecast, forecast.day
+        self.faults: Sequence[Fault] = ()  # of the last plan that was judged
 
     def built(self) -> Recovery | None:
         """With the forecast's own rosters, and without the trains that it skips. None if that breaks a rule."""
@@ -69,8 +76,13 @@ class Attempt:
             return None
         return self._option(decisions, scenario, replace(plan, uncovered=day.previous.uncovered), plan.lower_bound or 0)
 
-    def solved(self, options: Options, stop: Callable[[], bool] | None, lost: Collection[TripKey] = ()) -> Recovery:
-        """With the planner's rosters for the forecast's holds. It may try skipped trains too, unless they are lost."""
+    def solved(
+        self, options: Options, stop: Callable[[], bool] | None, lost: Collection[TripKey] = ()
+    ) -> Recovery | None:
+        """With the planner's rosters for the forecast's holds. It may try skipped trains too, unless they are lost.
+
+        None only on other terms, if the plan does not hold on the given ones.
+        """
         from scheduler.planning.planner import solve
 
         day = self.day
@@ -82,9 +94,7 @@ class Attempt:
         plan = solve(scenario, options, previous=day.previous, now=day.now, ran=day.ran, stop=stop)
         if uncovered := {(row.train, row.date) for row in plan.uncovered} & day.trips.keys():
             scenario = apply(day.scenario, self._decisions(lost | uncovered))
-        option = self._option(self._decisions(lost | uncovered), scenario, plan, plan.lower_bound or 0)
-        assert option, "cancelling trains that have no units breaks no rule"
-        return option
+        return self._option(self._decisions(lost | uncovered), scenario, plan, plan.lower_bound or 0)
 
     def _decisions(self, lost: Collection[TripKey]) -> list[Disruption]:
         """What the dispatcher is asked to agree to."""
@@ -104,13 +114,24 @@ class Attempt:
 
         If it was made with them, any plan would pay as much for leaving them out, so the bound falls by that too.
         """
-        previous = self.day.previous
+        from scheduler.planning.network.frozen_part import plain_bound
+
+        day, given, previous = self.day, self.given, self.day.previous
+        has_tolerance = scenario.waivers != given.waivers
+        if has_tolerance or scenario.path_answers != given.path_answers:
+            scenario = replace(scenario, path_answers=given.path_answers, waivers=given.waivers)
+        if has_tolerance:
+            waivers = list(waivers_needed(scenario, plan, day.now))
+            decisions, scenario = [*decisions, *waivers], apply(scenario, waivers)
         report = validate(scenario, replace(plan, cost=None, lower_bound=None, change_cost=0), previous=previous)
+        self.faults = report.faults
         reasons = {(row.train, row.date): row for row in plan.uncovered}
         if not report.valid or not reasons.keys() >= set(report.uncovered):
             return None
         objective = report.cost + report.change_cost
         saved = 0 if plan.objective is None else plan.objective - objective
+        if self.other_terms:  # what the search has proved holds only for those
+            bound, saved = plain_bound(fixed_at(scenario, previous, day.now, day.ran)), 0
         uncovered = tuple(reasons[key] for key in report.uncovered)
         plan = replace(as_judged(plan, report), lower_bound=min(max(0, bound - saved), objective), uncovered=uncovered)
         if (kept := keep_placed(scenario, plan, previous, previous)) is not plan:

@@ -1,4 +1,4 @@
-"""What a way out of a disruption comes to, and the order in which the ways are offered."""
+"""What a way out of a disruption comes to."""
 
 from __future__ import annotations
 
@@ -11,17 +11,14 @@ from scheduler.model import DAY, Activity, Plan, Scenario, Text, activities_by_u
 from scheduler.operations.disruptions.impact import trains_of
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.timetables import with_trips
-from scheduler.operations.orders import Rosters, orders
+from scheduler.operations.orders import Rosters
 from scheduler.operations.punctuality import punctuality
-from scheduler.operations.recovery.day import day_break_after, detour_price, minute_price
+from scheduler.operations.recovery.day import day_break_after
+from scheduler.rules.new_paths import new_paths
 from scheduler.validation import Report
 
 Way = Literal["run_late", "swap", "standby", "cancel"]
 
-MOST_OPTIONS = 3
-CLEARLY_SOONER = 5  # minutes
-CLEARLY_FEWER_KM = 100
-MORE_CHANGES = 30
 MORNING = 9 * 60  # after the day break; inspections that begin before its end are for that day's work
 
 RECOVERY_LABELS = {
@@ -34,6 +31,8 @@ RECOVERY_LABELS = {
     "standbys_released": Text("Standbys released", "动用热备"),
     "misplaced": Text("Units out of place tomorrow morning", "次日早晨未到位动车组"),
     "inspections_lost": Text("Fewer inspections by tomorrow morning", "至次日早晨减少的检修"),
+    "new_paths": Text("New paths to ask control for", "需申请的运行线"),
+    "waivers": Text("Waivers to be given", "需批准的特许"),
 }
 
 
@@ -50,6 +49,8 @@ class RecoveryFigures:
     standbys_released: int
     misplaced: int
     inspections_lost: int
+    new_paths: int = 0
+    waivers: int = 0
 
     @property
     def harm(self) -> tuple[int, int]:
@@ -105,10 +106,14 @@ def recovery_of(
         standbys_released=kinds["release_standby"],
         misplaced=missing.total(),
         inspections_lost=max(0, inspections[0] - inspections[1]),
+        new_paths=len(new_paths(scenario, previous, plan)),
+        waivers=kinds["limit_waiver"],
     )
-    keys = {(record.train, record.date or given.date) for record in records}
+    keys = {(record.train, record.date or given.date) for record in records if record.train}
     next_day = sum(given.trips[key].start >= day_break for key in keys)
     way, title = _named(records, figures.changes, lets_go=_lets_go(due, scenario, previous, now))
+    if figures.waivers:
+        title = Text(f"{title}, under a waiver", f"{title.zh}（需特许）")
     return Recovery(way, title, tuple(records), scenario, plan, figures, _tomorrow(missing, figures, next_day))
 
 
@@ -132,7 +137,20 @@ def _missing(scenario: Scenario, old: Rosters, new: Rosters, now: int) -> Counte
     out = {unit for unit, spans in scenario.outage_spans.items() if any(a <= day_break < b for a, b in spans)}
     rescued = {unit for unit, acts in new.items() if any(act.rescue and act.start >= now for act in acts)}
     wanted = _morning_stock(scenario, old, day_break, without=idle & (out | rescued))
-    return wanted - _morning_stock(scenario, new, day_break, without=idle & out)
+    return (wanted & _needed(scenario, old, day_break)) - _morning_stock(scenario, new, day_break, without=idle & out)
+
+
+def _needed(scenario: Scenario, rosters: Rosters, day_break: int) -> Counter[tuple[str, str]]:
+    """By place and type: the targets, or the units that were to start work there if those are more.
+
+    One that was only left at a station, to run home empty or to stay, is not needed there.
+    """
+    working: Counter[tuple[str, str]] = Counter()
+    for unit in scenario.units if day_break < scenario.end else ():
+        first = next((act for act in rosters.get(unit.name, ()) if act.is_move and act.start >= day_break), None)
+        if first and (first.key in scenario.trips or scenario.is_depot(first.origin)):
+            working[first.origin, unit.type] += 1
+    return working | scenario.target_units
 
 
 def _morning_stock(scenario: Scenario, rosters: Rosters, day_break: int, without: set[str]) -> Counter[tuple[str, str]]:
@@ -194,42 +212,3 @@ def _tomorrow(missing: Counter[tuple[str, str]], figures: RecoveryFigures, train
     if not parts:
         return Text("Tomorrow morning is as planned.", "次日早晨不受影响。")
     return Text(f"Tomorrow morning: {'; '.join(parts)}.", f"次日早晨：{'；'.join(part.zh for part in parts)}。")
-
-
-def score(option: Recovery, previous: Plan) -> int:
-    """The plan's cost with its changes, and a price for all else that the option asks of passengers and the depot."""
-    scenario, figures = option.scenario, option.figures
-    halves = 2 * figures.cancelled + figures.cut_short + len(option.plan.notices)
-    other_orders = sum(order.kind != "train" for order in orders(scenario, previous, option.plan))
-    return (
-        (option.plan.objective or 0)
-        + scenario.costs.change * other_orders
-        + scenario.costs.uncovered * halves // 2
-        + scenario.costs.standby * figures.standbys_released
-        + minute_price(scenario) * figures.minutes_late
-        + detour_price(scenario) * figures.empty_km
-    )
-
-
-def ranked(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> list[Recovery]:
-    """By `score`, but the first harms no more than running late. Those that add no real choice are left out."""
-    ordered = sorted(options, key=lambda option: score(option, previous))
-    kept = [next(option for option in ordered if option.figures.harm <= running_late.figures.harm)]
-    # Far more changes than the first needs are the mark of a search that ran out of time.
-    calm = (option for option in ordered if option.figures.changes <= 2 * kept[0].figures.changes + MORE_CHANGES)
-    for option in calm:
-        if all(option.title != other.title and _is_a_choice(option.figures, other.figures) for other in kept):
-            kept.append(option)
-    return kept[:MOST_OPTIONS]
-
-
-def _is_a_choice(one: RecoveryFigures, better: RecoveryFigures) -> bool:
-    """Whether a dispatcher might prefer it: it is clearly better at something."""
-    return (
-        one.minutes_late <= better.minutes_late - CLEARLY_SOONER
-        or one.cancelled < better.cancelled
-        or one.harm[0] < better.harm[0]
-        or one.standbys_released < better.standbys_released
-        or one.changes < better.changes
-        or one.empty_km <= better.empty_km - CLEARLY_FEWER_KM
-    )

@@ -1,0 +1,85 @@
+"""Which ways out are offered, and in which order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from scheduler.model import Plan, Text
+from scheduler.operations.orders import orders
+from scheduler.operations.recovery.day import detour_price, minute_price
+from scheduler.operations.recovery.figures import Recovery, RecoveryFigures
+
+MOST_OPTIONS = 3
+CLEARLY_SOONER = 5  # minutes
+CLEARLY_FEWER_KM = 100
+MORE_CHANGES = 30
+WAIVER_MINUTES = 20  # a waiver weighs as so many minutes late
+
+
+def score(option: Recovery, previous: Plan) -> int:
+    """The plan's cost with its changes, and a price for all else that the option asks of passengers and the depot."""
+    scenario, figures = option.scenario, option.figures
+    troubles = len(option.plan.notices) - len(scenario.waivers)  # each waiver has a notice too
+    halves = 2 * figures.cancelled + figures.cut_short + troubles
+    other_orders = sum(order.kind != "train" for order in orders(scenario, previous, option.plan))
+    return (
+        (option.plan.objective or 0)
+        + scenario.costs.change * other_orders
+        + scenario.costs.uncovered * halves // 2
+        + scenario.costs.standby * figures.standbys_released
+        + minute_price(scenario) * (figures.minutes_late + WAIVER_MINUTES * figures.waivers)
+        + detour_price(scenario) * figures.empty_km
+    )
+
+
+def best(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> Recovery:
+    """By `score`, of those that harm no more than running late."""
+    allowed = (option for option in options if option.figures.harm <= running_late.figures.harm)
+    return min(allowed, key=lambda option: score(option, previous))
+
+
+def ranked(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> list[Recovery]:
+    """The best, and then others by `score`. Those that add no real choice are left out.
+
+    A waiver or a path may be refused, so a way that does without is offered whatever it costs.
+    """
+    ordered = sorted(options, key=lambda option: score(option, previous))
+    first = best(ordered, running_late, previous)
+    kept = [first]
+    if first.figures.waivers:
+        kept.append(best([option for option in ordered if not option.figures.waivers], running_late, previous))
+    sparing = min(ordered, key=lambda option: option.figures.new_paths)
+    if all(sparing.figures.new_paths < other.figures.new_paths for other in kept):
+        kept.append(sparing)
+    # Far more changes than the first needs are the mark of a search that ran out of time.
+    calm = (option for option in ordered if option.figures.changes <= 2 * first.figures.changes + MORE_CHANGES)
+    for option in calm:
+        if all(option.title != other.title and _is_a_choice(option.figures, other.figures) for other in kept):
+            kept.append(option)
+    others = [option for option in ordered if any(option is other for other in kept[1:MOST_OPTIONS])]
+    return [first, *(_told_apart(option, [first, *others]) for option in others)]
+
+
+def _told_apart(option: Recovery, offered: Sequence[Recovery]) -> Recovery:
+    """Only a way that is there for its paths can have the title of another."""
+    twins = (other for other in offered if other.title == option.title)
+    if not any(option.figures.new_paths < other.figures.new_paths for other in twins):
+        return option
+    if option.figures.new_paths:
+        note = Text("with fewer new paths", "少申请运行线")
+    else:
+        note = Text("with no new path", "无需申请运行线")
+    return replace(option, title=Text(f"{option.title}, {note}", f"{option.title.zh}（{note.zh}）"))
+
+
+def _is_a_choice(one: RecoveryFigures, better: RecoveryFigures) -> bool:
+    """Whether a dispatcher might prefer it: it is clearly better at something."""
+    return (
+        one.minutes_late <= better.minutes_late - CLEARLY_SOONER
+        or one.cancelled < better.cancelled
+        or one.harm[0] < better.harm[0]
+        or one.standbys_released < better.standbys_released
+        or one.changes < better.changes
+        or one.empty_km <= better.empty_km - CLEARLY_FEWER_KM
+    )
