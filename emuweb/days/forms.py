@@ -3,8 +3,10 @@ from __future__ import annotations
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from emuweb.days.services.paths import NOTED
 from emuweb.planning.storing import MOST_DAYS
 from emuweb.runs.forms import SearchForm
+from scheduler import dispatch
 
 
 class PlanForm(SearchForm):
@@ -21,6 +23,7 @@ class PlanForm(SearchForm):
 
 class RecipientForm(forms.Form):
     recipient = forms.CharField(label=_("Received by"), max_length=100, required=False)
+    party = forms.ChoiceField(choices=list(dispatch.PARTIES.items()), required=False)  # blank: the orders of all
 
 
 class AcknowledgeStandingForm(RecipientForm):
@@ -32,6 +35,14 @@ class AcknowledgeStandingForm(RecipientForm):
 class AcknowledgeForm(RecipientForm):
     publication = forms.IntegerField(min_value=1, max_value=2**62)
     number = forms.IntegerField(min_value=1, max_value=10**9, required=False)  # blank: all of them
+
+
+class PathForm(forms.Form):
+    origin = forms.CharField(strip=False)
+    destination = forms.CharField(strip=False)
+    start = forms.DateTimeField()
+    state = forms.ChoiceField(choices=[(state, state) for state in NOTED])
+    controller = forms.CharField(label=_("Controller"), max_length=100, required=False)
 
 
 class CloseForm(forms.Form):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from emuweb.days.views import days, orders
+from emuweb.days.views import days, orders, paths
 from emuweb.planning import converters  # noqa: F401
 
 app_name = "days"
@@ -14,5 +14,6 @@ urlpatterns = [
     path("days/<day:date>/orders/acknowledge/", orders.acknowledge_standing, name="acknowledge_standing"),
     path("plans/<int:pk>/orders/", orders.orders, name="orders"),
     path("plans/<int:pk>/orders/acknowledge/", orders.acknowledge, name="acknowledge"),
-    path("plans/<int:pk>/path-requests/", orders.path_requests, name="path_requests"),
+    path("plans/<int:pk>/path-requests/", paths.path_requests, name="path_requests"),
+    path("plans/<int:pk>/path-requests/note/", paths.note, name="note_path"),
 ]

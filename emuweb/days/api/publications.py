@@ -18,6 +18,8 @@ class IssuedOrderSerializer(serializers.ModelSerializer[IssuedOrder]):
     time = Moment(read_only=True)
     until = Moment(read_only=True, help_text="By then it has been carried out.")
     text = Sentence(read_only=True)
+    party = serializers.CharField(read_only=True, help_text="Who must act: control, depot, workshop or stations.")
+    copies = serializers.ListField(child=serializers.CharField(), read_only=True, help_text="Who else must know.")
     acknowledged_by = user_name("acknowledged_by")
 
     class Meta:
@@ -27,6 +29,8 @@ class IssuedOrderSerializer(serializers.ModelSerializer[IssuedOrder]):
             "publication",
             "number",
             "kind",
+            "party",
+            "copies",
             "date",
             "time",
             "until",

@@ -12,7 +12,7 @@ from emuweb.days.master_data.facts import first_open_day, plans_in_force
 from emuweb.days.master_data.names import knows_new_name, renamed
 from emuweb.days.services.inputs import day_input, is_closed, reported_from
 from emuweb.planning.errors import Refused
-from emuweb.planning.models import Disruption, IssuedOrder, RecoveryOption, Run, Snapshot, StoredPlan
+from emuweb.planning.models import AskedPath, Disruption, IssuedOrder, RecoveryOption, Run, Snapshot, StoredPlan
 from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at
 from emuweb.planning.storing import prepare_plan
@@ -55,6 +55,7 @@ class Renaming:
             ran = run.ran and [[self._train(train, date), date] for train, date in run.ran]
             Run.objects.filter(pk=run.pk).update(**self._shared(run), ran=ran)
         self._rename_in_orders()
+        self._rename_in_paths()
         renew_revision()
         for span, digest in self._live_digests().items() if self.were_current else ():
             for model in (StoredPlan, Run):
@@ -69,6 +70,11 @@ class Renaming:
             for subject in order.subjects if is_renamed and self.rename.on(order.date) else ():
                 subject[1] = self.rename.new if subject[1] == self.rename.old else subject[1]
         IssuedOrder.objects.bulk_update(orders, ["subjects"], batch_size=200)
+
+    def _rename_in_paths(self) -> None:
+        asked = AskedPath.objects.filter(departure__gte=dt.datetime.combine(first_open_day(), dt.time()))
+        for end in ("origin", "destination") if self.rename.kind == "place" else ():
+            asked.filter(**{end: self.rename.old}).update(**{end: self.rename.new})
 
     def _require_calm(self) -> None:
         if run := next((run for run in self.runs if run.is_active), None):

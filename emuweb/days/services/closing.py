@@ -78,12 +78,20 @@ def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planne
                 _("The plan in force is behind the reports. Re-plan, or confirm that the day ran as planned.")
             )
         retire_spent(_as_reported(held.plan))
+        _retire_waivers(held.plan)
         write_forward(scenario=held.plan.scenario, rolled=rolled_over(held.plan), user=user)
         record = {"plan": held.plan, "closed_by": user, "closed_at": timezone.now()}
         closing, _is_first = DayClosing.objects.update_or_create(record, date=date)
         carry_over(held)
         audit.record(user=user, action=gettext_noop("closed"), subject=closing, after={"plan": held.plan_id})
     return closing
+
+
+def _retire_waivers(closed: StoredPlan) -> None:
+    lasting = {(row.unit, row.start) for row in rolled_over(closed).waivers}
+    for row in Disruption.objects.filter(kind="limit_waiver", last_date=None, date__lte=closed.date):
+        if (row.record.unit, row.record.start) not in lasting:
+            Disruption.objects.filter(pk=row.pk).update(last_date=closed.date)
 
 
 def retire_spent(closed: Scenario) -> None:

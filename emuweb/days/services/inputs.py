@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from django.db.models import Q, QuerySet
 
 from emuweb.days.services.clock import day_clock
-from emuweb.days.services.reported import RESCUING, apply_reports
+from emuweb.days.services.reported import RESCUING, apply_reports, service_date
 from emuweb.days.services.rescues import outstanding, with_gaps
 from emuweb.fleet import models as fleet
 from emuweb.fleet.services import fleet_date, reserve_units
@@ -21,7 +21,7 @@ from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
 from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
-from scheduler import DAY, InputError, Scenario, UnitLevel, dispatch
+from scheduler import DAY, InputError, Scenario, UnitLevel, Waiver, dispatch
 
 T = TypeVar("T")
 ONE_DAY = dt.timedelta(1)
@@ -222,6 +222,8 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         closures=_in_order(row for row in scenario.closures if scenario.span(row)[1] > scenario.start),
         track_closures=_in_order(row for row in scenario.track_closures if scenario.span(row)[1] > scenario.start),
         past_shunting=tuple(sorted(scenario.past_shunting, key=lambda row: (row.time or dt.datetime.min, row.units))),
+        path_answers=_in_order(row for row in scenario.path_answers if scenario.span(row)[1] > scenario.start),
+        waivers=_in_order(row for row in scenario.waivers if _still_holds(scenario, row)),
         rescues=_in_order(outstanding(scenario, scenario.start)),
         units=tuple(sorted(scenario.units, key=lambda unit: unit.name)),
         targets=_in_order(scenario.targets),
@@ -230,6 +232,14 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
     )
     return tidy, lapsed
+
+
+def _still_holds(scenario: Scenario, waiver: Waiver) -> bool:
+    """A waiver of an earlier day holds unless the eve's plan has had its unit inspected."""
+    if waiver.start is None or service_date(scenario, waiver.start) >= scenario.date:
+        return True
+    eve = in_force(scenario.date - ONE_DAY)
+    return eve is not None and waiver in rolled_over(eve.plan).waivers
 
 
 def _in_effect(row: Disruption) -> dispatch.Disruption:

@@ -15,11 +15,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
+from emuweb.days.services.only_reported import only_reported
 from emuweb.days.services.reach import next_published, part_of
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import IssuedOrder, Publication, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
-from scheduler import DAY, Text, dispatch, to_datetime, to_minute
+from scheduler import DAY, Text, TripKey, dispatch, to_datetime, to_minute
 
 Documents = tuple[str, str]  # the digests of a scenario and its plan
 
@@ -27,14 +28,16 @@ Documents = tuple[str, str]  # the digests of a scenario and its plan
 def orders_between(old: StoredPlan, new: StoredPlan, days: int) -> list[dispatch.Order]:
     """By time, over the days that the old plan covers of the new one's first `days`."""
     shared = min(days, old.days - (new.date - old.date).days)
-    return _orders((old.snapshot_id, old.document_id), (new.snapshot_id, new.document_id), shared)
+    documents = (old.snapshot_id, old.document_id), (new.snapshot_id, new.document_id)
+    waivers = dispatch.waiver_orders(old.scenario, new.scenario, new.plan.now)
+    return [*waivers, *_orders(*documents, shared, only_reported(old, new))]
 
 
 @lru_cache(maxsize=16)
-def _orders(old: Documents, new: Documents, days: int) -> list[dispatch.Order]:
+def _orders(old: Documents, new: Documents, days: int, reported: frozenset[TripKey]) -> list[dispatch.Order]:
     scenario = scenario_at(new[0])
     was, now = (part_of(scenario_at(made_for), plan_at(plan), scenario.date, days) for made_for, plan in (old, new))
-    return dispatch.orders(scenario, was, now, retimed=True)
+    return dispatch.orders(scenario, was, now, retimed=True, reported=reported)
 
 
 def _not_countermanded(since: dt.date) -> QuerySet[IssuedOrder]:
@@ -53,7 +56,8 @@ def left_without_plan(new: StoredPlan) -> list[IssuedOrder]:
 def withdrawal(row: IssuedOrder, date: dt.date) -> dispatch.Order:
     """The order that takes another back, on the clock of `date`."""
     text = Text(f"Withdrawn: {row.text}", f"撤销：{row.text.zh}")
-    return dispatch.Order("withdrawal", to_minute(date, row.time), row.place, None, (), (), text)
+    parties: dict[str, Any] = {"party": row.party, "copies": tuple(row.copies)}
+    return dispatch.Order("withdrawal", to_minute(date, row.time), row.place, None, (), (), text, **parties)
 
 
 def numbered(orders: Iterable[dispatch.Order], first: int = 1, **fields: Any) -> list[IssuedOrder]:
@@ -62,6 +66,8 @@ def numbered(orders: Iterable[dispatch.Order], first: int = 1, **fields: Any) ->
         IssuedOrder(
             number=number,
             kind=order.kind,
+            party=order.party,
+            copies=list(order.copies),
             minute=order.minute,
             place=order.place,
             wording=[str(order.text), order.text.zh],

@@ -6,9 +6,9 @@ import contextlib
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.utils.translation import get_language
-
 from emuweb.days.services.inputs import in_force
+from emuweb.days.services.only_reported import only_reported
+from emuweb.days.services.order_lists import OrderList, in_full, order_lists
 from emuweb.days.services.orders import (
     left_without_plan,
     next_number,
@@ -26,20 +26,6 @@ from scheduler import InputError, Text, dispatch
 
 NEW_TIMETABLE = Text("The timetable has changed", "时刻表已变更")
 NAMED_CAUSES = 3
-
-
-def _in_full(row: IssuedOrder) -> Text:
-    """With the earlier orders that it changes, and the later one that has countermanded it."""
-    notes = [
-        Text(f"{english} {other.reference}", f"{chinese} {other.reference.zh}")
-        for english, chinese, others in (
-            ("countermands", "取代", row.countermands.all() if row.pk else ()),
-            ("amends", "部分变更", row.amends.all() if row.pk else ()),
-            ("COUNTERMANDED by", "已失效，见", [row.countermanded_by] if row.countermanded_by else ()),
-        )
-        for other in others
-    ]
-    return Text(f"{row.text} ({joined(notes)})", f"{row.text.zh}（{joined(notes).zh}）") if notes else row.text
 
 
 @dataclass(frozen=True)
@@ -106,20 +92,37 @@ class Review:
     def unacknowledged(self) -> list[IssuedOrder]:
         return [order for order in self.issued if order.pk and not (order.acknowledged_at or order.countermanded_by)]
 
+    @cached_property
+    def lists(self) -> list[OrderList]:
+        return order_lists(self.issued, self._heading)
+
+    @property
+    def orders_by_party(self) -> list[tuple[Text, list[dispatch.Order]]]:
+        """Without numbers, for a way out that is not yet chosen."""
+        own = ((label, [row for row in self.orders if row.party == party]) for party, label in dispatch.PARTIES.items())
+        return [(label, orders) for label, orders in own if orders]
+
+    @property
+    def as_reported(self) -> list[str]:
+        """The trains whose new times or ends need no order, since others have reported them."""
+        if self.old is None:
+            return []
+        trips = self.stored.scenario.trips
+        return sorted(train for train, date in only_reported(self.old, self.stored) if (train, date) in trips)
+
+    @property
+    def _heading(self) -> list[str]:
+        date, publication = self.stored.date, self.publication
+        if publication is None:
+            return [said(Text(f"DRAFT orders for {date}, not in force", f"{date} 调度命令草案（未生效）"))]
+        version, at = publication.number, f"{publication.published_at:%m-%d %H:%M}"
+        head = Text(f"Orders for {date}, version {version}, {at}", f"{date} 调度命令（第 {version} 版，{at}）")
+        return list(filter(None, [said(head), said(publication.reason_text)]))
+
     @property
     def orders_text(self) -> str:
         """To paste into a message or a telegram."""
-        date, publication = self.stored.date, self.publication
-        if publication is None:
-            lines = [said(Text(f"DRAFT orders for {date}, not in force", f"{date} 调度命令草案（未生效）"))]
-        else:
-            version, at = publication.number, f"{publication.published_at:%m-%d %H:%M}"
-            head = Text(f"Orders for {date}, version {version}, {at}", f"{date} 调度命令（第 {version} 版，{at}）")
-            lines = [said(head), said(publication.reason_text)]
-        orders = [dispatch.Order("train", row.minute, row.place, None, (), (), _in_full(row)) for row in self.issued]
-        if orders:
-            lines.append(dispatch.orders_text(orders, get_language() or "en", first=self.issued[0].number))
-        return "\n".join(filter(None, lines))
+        return "\n".join([*self._heading, *(f"{row.number}. {said(in_full(row))}" for row in self.issued)])
 
     @property
     def suggested_reason(self) -> Text:

@@ -46,6 +46,12 @@ class OptionQuery(Record):
     run = serializers.IntegerField(min_value=1, max_value=2**62, required=False)
 
 
+class Applying(Trial):
+    waived_by = serializers.CharField(
+        max_length=100, allow_blank=True, default="", help_text="Who gives the waivers, if the option proposes any."
+    )
+
+
 class RemedyRecord(Record):
     text = Sentence()
     extra_cost = serializers.IntegerField()
@@ -80,11 +86,11 @@ class Options(viewsets.ReadOnlyModelViewSet[RecoveryOption]):
             self.queryset = self.get_queryset().filter(plan__run=run)
         return super().list(request, *args, **kwargs)
 
-    @extend_schema(request=Trial, responses={201: PublicationSerializer})
+    @extend_schema(request=Applying, responses={201: PublicationSerializer})
     @action(detail=True, methods=["post"])
     def apply(self, request: Request, pk: str) -> Response:
         """Report the option's records and publish its plan. Refused if anything has changed since it was sought."""
-        publication = services.apply_option(option=self.get_object(), user=request.user, **asked(Trial, request))
+        publication = services.apply_option(option=self.get_object(), user=request.user, **asked(Applying, request))
         return Response(PublicationSerializer(publication).data, 201)
 
 

@@ -14,7 +14,7 @@ from emuweb.days.services.decisions import reopen
 from emuweb.days.services.inputs import day_input, input_of, is_closed, reported_from
 from emuweb.days.services.record import governed_days, keep_times, past_of, retire
 from emuweb.days.services.reported import RESCUING, WITH_AN_END
-from emuweb.disruptions.services import rescues
+from emuweb.disruptions.services import rescues, waivers
 from emuweb.disruptions.services.contradictions import check_facts, contradiction
 from emuweb.disruptions.services.reporting import report_disruption, require_open, store_records
 from emuweb.planning.errors import Refused
@@ -33,6 +33,8 @@ def withdraw_disruption(*, disruption: Disruption, user: Any, correction: bool =
             return
         if disruption.kind in RESCUING:
             _require_waiting(disruption)
+        if disruption.kind == "limit_waiver":
+            waivers.require_unused(disruption)
         clashes = _clashes(disruption)
         if clashes and not correction:
             raise contradiction(clashes)
@@ -81,7 +83,7 @@ def _from_the_clock(row: Disruption, user: Any) -> Iterator[None]:
 
 
 def end_disruption(*, disruption: Disruption, date: dt.date, at: dt.datetime, user: Any) -> Disruption:
-    """Gives a closure, a speed limit or a failure its end. Returns the entry that says so."""
+    """Gives a closure, a speed limit, a refusal of paths or a failure its end. Returns the entry that says so."""
     with writing():
         disruption.refresh_from_db()
         ended = replace(disruption.record, end=at.replace(second=0, microsecond=0))

@@ -15,11 +15,13 @@ from emuweb.days.services.record import catch_up, enter, entry, past_of
 from emuweb.days.services.requests import replan
 from emuweb.days.services.review import Review
 from emuweb.days.services.searches import why_outdated
+from emuweb.disruptions.services.waivers import given_by
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption, Publication, RecoveryOption, Run, StoredPlan
 from emuweb.planning.storing import store_plan
 from emuweb.planning.wording import joined
 from emuweb.tables.services import writing
+from scheduler import dispatch
 
 GAP = 0.001
 
@@ -42,8 +44,13 @@ def options_of(run: Run) -> list[RecoveryOption]:
     return list(options.order_by("plan__rank"))
 
 
-def apply_option(*, option: RecoveryOption, user: Any, as_trial: bool = False, correction: bool = False) -> Publication:
-    """Enters the option's decisions and publishes its plan: both, or neither. The flags are those of `publish`."""
+def apply_option(
+    *, option: RecoveryOption, user: Any, as_trial: bool = False, correction: bool = False, waived_by: str = ""
+) -> Publication:
+    """Enters the option's decisions and publishes its plan: both, or neither. The flags are those of `publish`.
+
+    An option that proposes waivers needs the name of who gives them.
+    """
     offered, run = option.plan, option.plan.run
     assert run
     with writing():
@@ -57,8 +64,10 @@ def apply_option(*, option: RecoveryOption, user: Any, as_trial: bool = False, c
             require_the_past(offered)
         reason = joined(dict.fromkeys(filter(None, [Review(offered).suggested_reason, option.title])))
         assert held
+        waivers = [given_by(record, waived_by) for record in option.waivers]
         _enter_decisions(option, run, held.plan, user)
-        plan = _as_applied(offered, user)
+        enter([entry(record, run.date, last_date=None) for record in waivers], user)
+        plan = _as_applied(option, waivers, user)
         as_trial = as_trial or held.plan.is_trial
         asked: dict[str, Any] = {"reason": reason, "as_trial": as_trial, "correction": correction}
         option.publication = publish(plan=plan, user=user, replaces=held.number, **asked)
@@ -72,16 +81,18 @@ def _enter_decisions(option: RecoveryOption, run: Run, replaced: StoredPlan, use
     causes = causes_of(day, run.now or 0, replaced.disruption_ids)
     if past := past_of(day, run.now):
         catch_up(past, user)
-    decided = Disruption.Source.DECISION
-    enter([entry(record, run.date, source=decided, causes=causes(record)) for record in option.records], user)
+    decided, records = Disruption.Source.DECISION, [row for row in option.records if row.kind != "limit_waiver"]
+    enter([entry(record, run.date, source=decided, causes=causes(record)) for record in records], user)
 
 
-def _as_applied(offered: StoredPlan, user: Any) -> StoredPlan:
+def _as_applied(option: RecoveryOption, waivers: list[dispatch.Disruption], user: Any) -> StoredPlan:
     """The option's plan, judged once more: against the live input, which now holds its records."""
+    offered = option.plan
     day = day_input(offered.date, offered.days, now=offered.plan.now)
+    given = {old.describe(): new.describe() for old, new in zip(option.waivers, waivers, strict=True)}
     return store_plan(
         scenario=replace(day.scenario, pins=offered.scenario.pins),
-        plan=offered.plan,
+        plan=replace(offered.plan, notices=tuple(given.get(notice, notice) for notice in offered.plan.notices)),
         user=user,
         origin=StoredPlan.Origin.RECOVERY,
         previous=offered.previous,

@@ -14,8 +14,8 @@ from django.utils.translation import gettext as _
 from emuweb.days.services.decisions import reopen, superseded_by
 from emuweb.days.services.inputs import DayInput, day_input, in_force, is_closed, reported_from
 from emuweb.days.services.record import enter, entry, governed_days, keep_times, past_of, retire
-from emuweb.days.services.reported import ABOUT_THE_LINE, ABOUT_UNITS, RESCUING, WITH_AN_END, agrees, service_date
-from emuweb.disruptions.services import rescues
+from emuweb.days.services.reported import ABOUT_UNITS, RESCUING, WITH_AN_END, agrees, service_date
+from emuweb.disruptions.services import rescues, waivers
 from emuweb.disruptions.services.contradictions import check_facts, check_report
 from emuweb.fleet.services import reserve_units
 from emuweb.planning.errors import Refused
@@ -27,6 +27,7 @@ from scheduler import InputError, Problem, Scenario, Text, dispatch
 # A new timetable is a version of the stored one, and pins belong to a plan.
 KINDS = {name: kind for name, kind in dispatch.DISRUPTION_KINDS.items() if name not in ("timetable", "pin", "unpin")}
 KINDS["reserve"] = replace(KINDS["reserve"], optional=())  # the fleet knows the rest
+KINDS["limit_waiver"] = replace(KINDS["limit_waiver"], required=("unit", "waived_by"), optional=("km", "minutes"))
 NAMED = ("train", "unit", "origin", "destination", "location", "depot")
 REPEATABLE = ("delay", "formation", "depot_tracks")  # said twice, the other kinds say nothing new
 
@@ -107,6 +108,7 @@ def _rows(
     scenario, past, rows = day.scenario, past_of(day), []
     for record in records:
         record = rescues.timed(day, record) if record.kind in RESCUING else _completed(scenario, record)
+        record = waivers.from_the_clock(day, record) if record.kind == "limit_waiver" else record
         after = _checked(scenario, record)
         record = dispatch.spelled_out(scenario, record)
         corrects = past is not None and check_report(
@@ -165,9 +167,9 @@ def _rescued_already(date: dt.date, records: Sequence[dispatch.Disruption]) -> l
 
 
 def _says_the_same(stored: dispatch.Disruption, typed: dispatch.Disruption) -> bool:
-    """The stored one has its names spelled out, and two kinds have had their blanks filled in."""
+    """The stored one has its names spelled out, and some kinds have had their blanks filled in."""
     known, given = stored.to_json(), typed.to_json()
-    if typed.kind not in ("reserve", "train_failed") and known.keys() != given.keys():
+    if typed.kind not in ("reserve", "train_failed", "limit_waiver") and known.keys() != given.keys():
         return False
     return all(
         known.get(field) == value or (field in NAMED and dispatch.match_name(value, [known.get(field, "")]))
@@ -209,7 +211,7 @@ def _last_date(scenario: Scenario, record: dispatch.Disruption, stated: dt.date 
             cause = Text(f"this is before {scenario.date}", f"此日期早于 {scenario.date}")
             raise InputError(Problem(cause, column="last_date"))
         return stated
-    if record.kind in (*ABOUT_UNITS, *ABOUT_THE_LINE):
+    if record.kind in (*ABOUT_UNITS, *WITH_AN_END, "limit_waiver"):
         return service_date(scenario, record.end) if record.end else None
     return scenario.date
 

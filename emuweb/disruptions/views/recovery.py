@@ -35,7 +35,7 @@ ALWAYS_SHOWN = ("cancelled", "minutes_late", "changes", "empty_km")  # the other
 class FigureRow(NamedTuple):
     name: str
     label: Text
-    values: list[int]
+    cells: list[tuple[RecoveryOption, int]]
 
 
 @require_POST
@@ -60,6 +60,7 @@ def options(request: HttpRequest, pk: int) -> HttpResponse:
         "columns": [(option, Review(option.plan, run if outdated or applied else None)) for option in found],
         "figures": _figures(found),
         "any_uncovered": any(option.plan.uncovered_count for option in found),
+        "any_waivers": any(option.waivers for option in found),
         "applied": applied,
         "outdated": outdated,
     }
@@ -70,10 +71,11 @@ def options(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _figures(found: list[RecoveryOption]) -> list[FigureRow]:
     rows = [
-        FigureRow(name, label, [option.figures.get(name, 0) for option in found])
+        FigureRow(name, label, [(option, option.figures.get(name, 0)) for option in found])
         for name, label in dispatch.RECOVERY_LABELS.items()
+        if name != "waivers"  # they are listed in full
     ]
-    return [row for row in rows if row.name in ALWAYS_SHOWN or any(row.values)]
+    return [row for row in rows if row.name in ALWAYS_SHOWN or any(value for _option, value in row.cells)]
 
 
 def _live(run: Run, news: list[Disruption]) -> dict[str, Any]:
@@ -89,8 +91,9 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
     option = get_object_or_404(RecoveryOption.objects.select_related("plan__run"), pk=pk)
     with errors_as_messages(request):
         asked = {"as_trial": "as_trial" in request.POST, "correction": says_correction(request)}
+        waived_by = request.POST.get("waived_by", "").replace("\0", "")[:100]
         try:
-            publication = services.apply_option(option=option, user=request.user, **asked)
+            publication = services.apply_option(option=option, user=request.user, waived_by=waived_by, **asked)
         except Contradiction as error:
             return offer_correction(request, error, reverse("disruptions:replan", args=[option.plan.date]))
         message = _("%(plan)s is in force for %(date)s, as version %(number)s.")

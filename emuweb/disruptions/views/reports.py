@@ -94,7 +94,12 @@ def _report_on(request: HttpRequest, scenario: Scenario) -> HttpResponse:
     date, kind, unit = scenario.date, request.GET.get("kind", ""), request.GET.get("unit", "")
     trip = _trip_named(scenario, request.POST.get("train") or request.GET.get("train", ""))
     kind = kind if kind in KINDS else _likely_kind(scenario, trip, unit)
-    form = DisruptionForm(kind, scenario, posted(request), initial=_initial(kind, scenario, trip, unit))
+    initial = _initial(kind, scenario, trip, unit)
+    if kind == "path_refused":  # the list of paths fills it in
+        initial |= {
+            name: request.GET[name] for name in ("origin", "destination", "start", "end") if name in request.GET
+        }
+    form = DisruptionForm(kind, scenario, posted(request), initial=initial)
     if form.is_valid():
         with errors_into(form):
             note, last_date = form.cleaned_data["note"], form.cleaned_data.get("last_date")

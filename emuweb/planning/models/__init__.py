@@ -1,10 +1,11 @@
 from emuweb.planning.models.day import DayClosing, Disruption, Publication
 from emuweb.planning.models.plans import StoredPlan, WhatIf
-from emuweb.planning.models.recovery import IssuedOrder, RecoveryOption
+from emuweb.planning.models.recovery import AskedPath, IssuedOrder, RecoveryOption
 from emuweb.planning.models.runs import BestSoFar, Run, RunPoint
 from emuweb.planning.models.snapshots import Snapshot
 
 __all__ = [
+    "AskedPath",
     "BestSoFar",
     "DayClosing",
     "Disruption",

@@ -4,7 +4,7 @@ import datetime as dt
 
 from django.conf import settings
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from emuweb.planning.models.day import Publication
 from emuweb.planning.models.plans import StoredPlan
@@ -40,6 +40,11 @@ class RecoveryOption(models.Model):
     def records(self) -> list[dispatch.Disruption]:
         return [dispatch.Disruption.from_json(record) for record in self.details]
 
+    @property
+    def waivers(self) -> list[dispatch.Disruption]:
+        """Those that it proposes."""
+        return [record for record in self.records if record.kind == "limit_waiver"]
+
 
 class IssuedOrder(models.Model):
     """An order as it went out with a publication. Numbers run on through a day, and the words never change.
@@ -52,6 +57,8 @@ class IssuedOrder(models.Model):
     publication = models.ForeignKey(Publication, models.CASCADE, related_name="orders")
     number = models.PositiveIntegerField()
     kind = models.CharField(max_length=16)
+    party = models.CharField(max_length=16, default="depot")  # who must act on it: a key of `dispatch.PARTIES`
+    copies = models.JSONField(default=list)  # the other parties that must know of it
     minute = models.IntegerField()
     place = models.TextField()
     wording = models.JSONField()  # [English, Chinese]
@@ -79,6 +86,10 @@ class IssuedOrder(models.Model):
         return Text(*self.wording)
 
     @property
+    def party_label(self) -> Text:
+        return next(label for party, label in dispatch.PARTIES.items() if party == self.party)
+
+    @property
     def time(self) -> dt.datetime:
         return to_datetime(self.publication.date, self.minute)
 
@@ -87,3 +98,21 @@ class IssuedOrder(models.Model):
         """Each day numbers its own orders."""
         day = f"{self.publication.date:%m-%d}"
         return Text(f"order {self.number} of {day}", f"{day} 第 {self.number} 号命令")
+
+
+class AskedPath(models.Model):
+    """A path that control has been asked for, whichever plan needs it. A refusal is a `Disruption`."""
+
+    origin = models.TextField()
+    destination = models.TextField()
+    departure = models.DateTimeField(db_index=True)
+    granted = models.BooleanField(default=False)
+    controller = models.CharField(max_length=100, blank=True)  # who was asked, or has granted it
+    noted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    noted_at = models.DateTimeField()
+
+    class Meta:
+        verbose_name = gettext_lazy("path from control")
+
+    def __str__(self) -> str:
+        return f"{self.origin} → {self.destination} {self.departure:%m-%d %H:%M}"

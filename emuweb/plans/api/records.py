@@ -114,7 +114,9 @@ class FixedDuties(Limit):
 
 
 class OrderRecord(Record):
-    kind = serializers.CharField(help_text="train, empty or inspection")
+    kind = serializers.CharField(help_text="train, empty, inspection, waiver or withdrawal")
+    party = serializers.CharField(help_text="Who must act: control, depot, workshop or stations.")
+    copies = serializers.ListField(child=serializers.CharField(), help_text="Who else must know.")
     time = Minute(source="minute")
     place = serializers.CharField()
     trip = TrainRef(source="key", allow_null=True)

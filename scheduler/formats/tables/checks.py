@@ -72,6 +72,10 @@ def check_rows(table: Table, rows: list[Row], log: Log) -> None:
         _check_row(row, log)
     if "first_date" in table.key and not given.isdisjoint(table.key[2:]):
         clashes.check_calendars(rows, table.key[0], log)
+    for row in rows if table.name == "path_answers" else ():
+        if not row.bad and bool(row.get("from")) != bool(row.get("to")):
+            blank = "to" if row.get("from") else "from"
+            log.fault(row, blank, "give both ends of the run, or neither", "起点和终点须同时填写，或同时留空")
     if table.name == "shifts":
         clashes.check_shifts(rows, log)
 

@@ -15,6 +15,7 @@ from scheduler.operations.orders import Rosters
 from scheduler.operations.punctuality import punctuality
 from scheduler.operations.recovery.day import day_break_after
 from scheduler.rules.new_paths import new_paths
+from scheduler.rules.nights import overnight_room
 from scheduler.validation import Report
 
 Way = Literal["run_late", "swap", "standby", "cancel"]
@@ -96,7 +97,7 @@ def recovery_of(
     now = plan.now or scenario.start
     old, new = activities_by_unit(previous, scenario.date), activities_by_unit(plan, scenario.date)
     day_break = day_break_after(scenario, now)
-    missing = _missing(scenario, old, new, now)
+    missing = _missing(scenario, due, old, new, now)
     inspections = [_inspections(rosters, now, day_break + MORNING) for rosters in (old, new)]
     kinds = Counter(record.kind for record in records)
     figures = RecoveryFigures(
@@ -128,7 +129,7 @@ def _lets_go(due: Scenario, scenario: Scenario, previous: Plan, now: int) -> boo
     return False
 
 
-def _missing(scenario: Scenario, old: Rosters, new: Rosters, now: int) -> Counter[tuple[str, str]]:
+def _missing(scenario: Scenario, due: Scenario, old: Rosters, new: Rosters, now: int) -> Counter[tuple[str, str]]:
     """A unit that had no train ahead of it, and is out of service or waits for its rescue, is missed nowhere."""
     day_break = day_break_after(scenario, now)
     idle = {unit.name for unit in scenario.units} - {
@@ -137,20 +138,31 @@ def _missing(scenario: Scenario, old: Rosters, new: Rosters, now: int) -> Counte
     out = {unit for unit, spans in scenario.outage_spans.items() if any(a <= day_break < b for a, b in spans)}
     rescued = {unit for unit, acts in new.items() if any(act.rescue and act.start >= now for act in acts)}
     wanted = _morning_stock(scenario, old, day_break, without=idle & (out | rescued))
-    return (wanted & _needed(scenario, old, day_break)) - _morning_stock(scenario, new, day_break, without=idle & out)
+    return (wanted & _needed(due, old, now)) - _morning_stock(scenario, new, day_break, without=idle & out)
 
 
-def _needed(scenario: Scenario, rosters: Rosters, day_break: int) -> Counter[tuple[str, str]]:
-    """By place and type: the targets, or the units that were to start work there if those are more.
+def _needed(due: Scenario, rosters: Rosters, now: int) -> Counter[tuple[str, str]]:
+    """By place and type: the targets, or the units that were meant to be there if those are more.
 
-    One that was only left at a station, to run home empty or to stay, is not needed there.
+    One that was only left at a station, by a failure or a relief, is not needed there.
     """
-    working: Counter[tuple[str, str]] = Counter()
-    for unit in scenario.units if day_break < scenario.end else ():
-        first = next((act for act in rosters.get(unit.name, ()) if act.is_move and act.start >= day_break), None)
-        if first and (first.key in scenario.trips or scenario.is_depot(first.origin)):
-            working[first.origin, unit.type] += 1
-    return working | scenario.target_units
+    day_break, meant = day_break_after(due, now), Counter[tuple[str, str]]()
+    for unit in (unit for unit in due.units if unit.name in rosters):
+        moves = [act for act in rosters[unit.name] if act.is_move and act.end > now]
+        tomorrow = [act for act in moves if day_break <= act.start and day_break < due.end]
+        if tomorrow and (tomorrow[0].key in due.trips or due.is_depot(tomorrow[0].origin)):
+            meant[tomorrow[0].origin, unit.type] += 1
+        elif moves and not tomorrow and _ends_as_due(due, moves[-1], day_break):
+            meant[moves[-1].destination, unit.type] += 1
+    return meant | due.target_units
+
+
+def _ends_as_due(due: Scenario, move: Activity, night: int) -> bool:
+    """Whether it is a train that ends where the timetable says, at a station where its units may sleep."""
+    trip = due.trips.get(move.key) if move.key else None
+    if trip is None or trip.destination != move.destination or due.is_depot(trip.destination):
+        return False
+    return overnight_room(due, trip.destination, night) > 0
 
 
 def _morning_stock(scenario: Scenario, rosters: Rosters, day_break: int, without: set[str]) -> Counter[tuple[str, str]]:

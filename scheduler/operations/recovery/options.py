@@ -50,7 +50,7 @@ def recover(
     late = search.running_late()
     found = [late, *search.others()]
     found += search.with_waivers()
-    if best(found, late, previous).figures.new_paths:
+    if best(found, late, previous).figures.new_paths and not search.is_over():
         found += search.without_new_paths()
     return ranked(found, late, previous)
 

@@ -20,8 +20,7 @@ WAIVER_MINUTES = 20  # a waiver weighs as so many minutes late
 def score(option: Recovery, previous: Plan) -> int:
     """The plan's cost with its changes, and a price for all else that the option asks of passengers and the depot."""
     scenario, figures = option.scenario, option.figures
-    troubles = len(option.plan.notices) - len(scenario.waivers)  # each waiver has a notice too
-    halves = 2 * figures.cancelled + figures.cut_short + troubles
+    halves = 2 * figures.cancelled + figures.cut_short + _troubles(option)
     other_orders = sum(order.kind != "train" for order in orders(scenario, previous, option.plan))
     return (
         (option.plan.objective or 0)
@@ -33,6 +32,11 @@ def score(option: Recovery, previous: Plan) -> int:
     )
 
 
+def _troubles(option: Recovery) -> int:
+    """Its notices, such as of a stranded unit. Those of waivers are priced apart."""
+    return len(option.plan.notices) - len(option.scenario.waivers)
+
+
 def best(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> Recovery:
     """By `score`, of those that harm no more than running late."""
     allowed = (option for option in options if option.figures.harm <= running_late.figures.harm)
@@ -42,14 +46,15 @@ def best(options: Sequence[Recovery], running_late: Recovery, previous: Plan) ->
 def ranked(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> list[Recovery]:
     """The best, and then others by `score`. Those that add no real choice are left out.
 
-    A waiver or a path may be refused, so a way that does without is offered whatever it costs.
+    A waiver or a path may be refused, so a way that does without is offered too, unless it strands more units.
     """
     ordered = sorted(options, key=lambda option: score(option, previous))
     first = best(ordered, running_late, previous)
     kept = [first]
     if first.figures.waivers:
         kept.append(best([option for option in ordered if not option.figures.waivers], running_late, previous))
-    sparing = min(ordered, key=lambda option: option.figures.new_paths)
+    sound = (option for option in ordered if _troubles(option) <= _troubles(first))
+    sparing = min(sound, key=lambda option: option.figures.new_paths)
     if all(sparing.figures.new_paths < other.figures.new_paths for other in kept):
         kept.append(sparing)
     # Far more changes than the first needs are the mark of a search that ran out of time.

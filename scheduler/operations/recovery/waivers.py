@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from scheduler.model import Plan, Scenario, Waiver, to_datetime
+from scheduler.model import Activity, Plan, Scenario, Waiver, to_datetime
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.rules.starts import Starts
@@ -34,22 +34,27 @@ def leaning_on_tolerance(forecast: Forecast) -> list[str]:
 
 def waivers_needed(scenario: Scenario, plan: Plan, now: int) -> Iterator[Disruption]:
     """For the units that the plan takes further over their routine limits than the scenario lets them."""
-    starts, start = Starts(replace(scenario, waivers=()), None, now), to_datetime(scenario.date, now)
-    for unit, activities in plan.activities.items():
-        past = [act for act in activities if act.start < now]
-        first = starts.follow(scenario.unit_by_name[unit], past)
-        state, km, minutes = first, 0, 0
+    rules, start = scenario.rules, to_datetime(scenario.date, now)
+    as_given, unwaived = Starts(scenario, None, now), Starts(replace(scenario, waivers=()), None, now)
+    for name, activities in plan.activities.items():
+        unit, past = scenario.unit_by_name[name], [act for act in activities if act.start < now]
         ahead = list(takewhile(lambda act: not act.is_inspection, activities[len(past) :]))
-        for act in ahead:
-            state = state.after(scenario, act)
-            if act.is_move and not act.frozen and act.rescue not in ("tow", "waiver"):
-                km = max(km, km_in_hand(scenario, act) - state.km_left)
-                minutes = max(minutes, state.wear[0].minutes - state.wear[0].max_minutes)
-        if ahead and not scenario.is_depot(state.place):  # it must keep its way home in hand
-            home_km, home_minutes = way_home(scenario, state.place, state.unit)
-            hours_used = state.wear[0].minutes + max(0, scenario.end - state.since) + home_minutes
-            km, minutes = max(km, home_km - state.km_left), max(minutes, hours_used - state.wear[0].max_minutes)
-        held = Starts(scenario, None, now).follow(first.unit, past) if unit in scenario.waivers_by_unit else first
-        if km > first.wear[0].km - held.wear[0].km or minutes > first.wear[0].minutes - held.wear[0].minutes:
-            if km <= scenario.rules.waiver_km and minutes <= scenario.rules.waiver_min:
-                yield Disruption("limit_waiver", unit=unit, km=km or None, minutes=minutes or None, start=start)
+        if any(_overrun(scenario, as_given.follow(unit, past), ahead)):
+            km, minutes = _overrun(scenario, unwaived.follow(unit, past), ahead)
+            if km <= rules.waiver_km and minutes <= rules.waiver_min:
+                yield Disruption("limit_waiver", unit=name, km=km or None, minutes=minutes or None, start=start)
+
+
+def _overrun(scenario: Scenario, state: Start, activities: Sequence[Activity]) -> tuple[int, int]:
+    """The km and minutes by which the open moves pass the routine limits, with the way home after them."""
+    km = minutes = 0
+    for act in activities:
+        state = state.after(scenario, act)
+        if act.is_move and not act.frozen and act.rescue not in ("tow", "waiver"):
+            km = max(km, km_in_hand(scenario, act) - state.km_left)
+            minutes = max(minutes, state.wear[0].minutes - state.wear[0].max_minutes)
+    if activities and not scenario.is_depot(state.place):
+        home_km, home_minutes = way_home(scenario, state.place, state.unit)
+        used = state.wear[0].minutes + max(0, scenario.end - state.since) + home_minutes
+        km, minutes = max(km, home_km - state.km_left), max(minutes, used - state.wear[0].max_minutes)
+    return km, minutes

@@ -1,88 +1,145 @@
-"""The way from a report to published orders, in Chromium: in Chinese, on a 1366 × 768 screen, with a real worker."""
-
-import datetime as dt
-import re
+"""Orders by who must act, paths from control, and waivers, through the pages and the API."""
 
 import pytest
-from playwright.sync_api import expect
+from django.urls import reverse
 
-from scheduler import clock_text, demos
-from tests.browser import assert_accessible
-from tests.emuweb.disruptions.bad_days import Desk
+from emuweb.accounts.models import AuditEntry
+from emuweb.days.services import day_input, in_force, is_stale
+from emuweb.days.services.paths import needed_paths
+from emuweb.disruptions.services import apply_option
+from emuweb.planning.errors import Refused
+from emuweb.planning.models import Disruption
+from scheduler import Rules
+from tests import builders
+from tests.emuweb.small import SMALL, Desk
+from tests.emuweb.steps import DATE, NEXT, at
 
-pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
-FIRST = dt.date(2019, 7, 11)
-EXAMPLE = demos.example(FIRST, "zh")
-TRAINS = {train.name: train for train in EXAMPLE.trains}
-CENTRAL, NORTH, EAST = TRAINS["C1"].origin, TRAINS["C1"].destination, TRAINS["G5"].destination
-NAMES = {"dispatcher", "csv", *(word for unit in EXAMPLE.units for word in re.findall("[A-Za-z]{2,}", unit.name))}
-PUBLISH = """
-import datetime
-from emuweb.imports.services import load_scenario
-from emuweb.days.demo import publish_demo_day
-from scheduler import demos
-date = datetime.date.fromisoformat("{date}")
-load_scenario(scenario=demos.example(date, "zh"), user=None)
-print(min(publish_demo_day(date).plan.plan.units_on["C5", date]))
-"""
+def page(client, name, *arguments, **query):
+    response = client.get(reverse(name, args=arguments), query)
+    assert response.status_code == 200
+    return response.content.decode()
 
 
 @pytest.fixture
-def desk(serve, open_page):
-    site = serve()
-    unit = site.python(PUBLISH.format(date=FIRST))
-    page = open_page(site, language="zh-hans")
-
-    def look(name):
-        english = set(re.findall("[A-Za-z]{2,}", page.inner_text("main"))) - NAMES
-        assert not english, name
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
-        assert name == "freeze" or page.evaluate("document.documentElement.scrollHeight <= innerHeight"), name
-        assert_accessible(page)
-
-    desk = Desk(page, "zh-hans", look)
-    desk.unit_on_c5 = unit
+def desk(db, clock, dispatcher):
+    """G1 is three hours late, and a spare runs empty to South for G2."""
+    desk = Desk(dispatcher)
+    clock("07:50")
+    desk.report("delay", train="G1", minutes=180)
+    desk.recover()
     return desk
 
 
-def write_timetable(file, trains):
-    lines = ["train,from,to,departure,arrival,km,cars,types"]
-    for train in trains:
-        times = f"{clock_text(train.departure)},{clock_text(train.arrival)}"
-        lines.append(
-            f"{train.name},{train.origin},{train.destination},{times},{train.km},{train.cars},{'|'.join(train.types)}"
-        )
-    file.write_text("\n".join(lines), encoding="utf-8")
+def test_each_party_has_a_list_to_copy_and_to_acknowledge_alone(desk, as_dispatcher):
+    held = in_force(DATE)
+    assert not any(text.startswith("G1") for text in desk.orders())
+    assert "not ordered again: G1" in page(as_dispatcher, "days:orders", held.plan_id)
+    for name, key in ("days:orders", held.plan_id), ("days:standing_orders", DATE):
+        control, stations = (page(as_dispatcher, name, key, **{"for": party}) for party in ("control", "stations"))
+        assert "To: Train control" in control and "Empty run Depot → South" in control and "G2 10:30" not in control
+        assert "[copy] Empty run Depot → South" in stations and "G2 10:30" in stations
+    as_dispatcher.post(reverse("days:acknowledge", args=[held.plan_id]), {"publication": held.pk, "party": "control"})
+    assert {(order.party, bool(order.acknowledged_at)) for order in held.orders.exclude(party="depot")} == {
+        ("control", True),
+        ("stations", False),
+    }
 
 
-def clicks_for(desk, play, *given, **fields):
-    desk.page.goto(f"/days/{FIRST}/")
-    desk.clicks = 0
-    play(*given, **fields)
-    return desk.clicks
+def test_a_hold_that_is_taken_back_is_ordered_although_a_report_brought_it_about(db, clock, dispatcher):
+    desk = Desk(dispatcher, units=SMALL.units[:1])
+    clock("07:00")
+    late = desk.report("delay", train="G1", minutes=25)
+    desk.recover()
+    assert [text[:2] for text in desk.orders() if text.startswith("G")] == ["G2"]
+    desk.withdraw(late)
+    desk.recover()
+    assert [text[:8] for text in desk.orders() if text.startswith("G")] == ["G1 08:00", "G2 10:30"]
 
 
-def test_five_bad_turns_each_end_in_published_orders(desk, tmp_path):
-    page, orders = desk.page, desk.page.locator("main table")
-    assert clicks_for(desk, desk.report, "delay", train="c1", minutes=30) == 3
-    expect(orders).to_contain_text("C1")
-    page.fill("[name=recipient]", "北站值班员")
-    desk.press("Acknowledge")
-    expect(orders.locator("tbody tr").first).to_contain_text("北站值班员 · dispatcher")
-    page.context.grant_permissions(["clipboard-read"])
-    desk.press("Copy as text")
-    assert page.evaluate("navigator.clipboard.readText()") == page.text_content("#orders-text")
+def test_a_path_is_asked_for_and_granted_without_making_the_plan_stale(desk, as_dispatcher):
+    stored = in_force(DATE).plan
+    address = reverse("api:paths", args=[stored.pk])
+    first = as_dispatcher.get(address).json()[0]
+    assert (first["destination"], first["is_new"], first["state"]) == ("South", True, "open")
+    run = {name: first[name] for name in ("origin", "destination", "start")}
+    for sent, state in ("asked", "asked"), ("granted", "granted"), ("asked", "granted"), ("open", "open"):
+        told = as_dispatcher.post(address, run | {"state": sent, "controller": "Wang"}, "application/json").json()
+        assert told[0]["state"] == state
+    actions = AuditEntry.objects.filter(kind="planning.askedpath").order_by("pk").values_list("action", flat=True)
+    assert (list(actions), is_stale(stored)) == (["asked for", "granted", "withdrawn"], False)
+    unknown = as_dispatcher.post(address, run | {"state": "asked", "origin": "Mid"}, "application/json")
+    assert "needs no such path" in unknown.content.decode()
 
-    assert clicks_for(desk, desk.report, "closure", origin=CENTRAL, destination=NORTH, start="11:30", end="12:30") == 3
-    expect(orders).to_contain_text("C3")
 
-    file = tmp_path / "时刻表.csv"
-    write_timetable(file, (train for train in EXAMPLE.trains if train.name != "D1"))
-    assert clicks_for(desk, desk.new_timetable, file, "12:00") == 5
-    expect(orders).to_contain_text("D1")
+def test_a_refusal_binds_the_next_plans_until_it_is_withdrawn(desk, as_dispatcher):
+    def to_south(stored):
+        return [path.state for path in needed_paths(stored) if path.run.destination == "South"]
 
-    assert clicks_for(desk, desk.report, "unit_failed", unit=desk.unit_on_c5.lower(), start="15:30") == 3
+    stored = in_force(DATE).plan
+    refusal = desk.report("path_refused", origin="Depot", destination="South", start=at("07:00"))
+    assert (to_south(stored), is_stale(stored)) == (["refused"], True)
+    assert "Withdraw the refusal" in page(as_dispatcher, "days:path_requests", stored.pk)
+    assert not any(to_south(option.plan) for option in desk.ways_out())
+    assert day_input(NEXT).scenario.path_answers
+    desk.recover()
+    desk.withdraw(refusal)
+    assert to_south(desk.ways_out()[0].plan) == ["open"]
 
-    assert clicks_for(desk, desk.report, "train_failed", train="g7", location=EAST) == 3
-    expect(orders).to_contain_text("G7")
+
+@pytest.fixture
+def proposal(db, clock, dispatcher):
+    """U1 is home 5 min before its 48 hours are up, and G2 is then 16 min late."""
+    units = builders.unit("U1", hours=38), builders.unit("U2", ready="07:40")
+    desk = Desk(dispatcher, trains=SMALL.trains[:2], units=units, rules=Rules(waiver_min=30))
+    clock("07:50")
+    desk.report("delay", train="G2", minutes=16)
+    return desk, desk.ways_out()[0]
+
+
+def test_a_named_person_gives_a_waiver_and_the_papers_show_it(proposal, as_dispatcher):
+    desk, option = proposal
+    assert "by 11 min until its next inspection, if a waiver" in page(
+        as_dispatcher, "disruptions:options", option.plan.run_id
+    )
+    address = reverse("disruptions:apply_option", args=[option.pk])
+    assert "say who gives the waiver" in as_dispatcher.post(address, {"waived_by": " "}, follow=True).content.decode()
+    assert in_force(DATE).number == 1
+    as_dispatcher.post(address, {"waived_by": "Chief Li"})
+    stored, words = (
+        in_force(DATE).plan,
+        "U1 may pass its limit by 11 min until its next inspection, under a waiver from Chief Li",
+    )
+    assert (stored.notices, is_stale(stored), desk.orders()[0]) == ([words], False, words)
+    assert words in page(as_dispatcher, "workbench:sheets", stored.pk)
+    assert AuditEntry.objects.filter(subject=words).exists()
+
+
+def test_a_waiver_can_be_withdrawn_only_until_it_is_used(proposal, clock):
+    desk, option = proposal
+    apply_option(option=option, user=desk.user, waived_by="Chief Li")
+    desk.withdraw(Disruption.objects.get(kind="limit_waiver"))
+    assert is_stale(in_force(DATE).plan)
+    given = [desk.report("limit_waiver", unit="U1", minutes=20, waived_by="Chief Li") for _ in range(2)]
+    assert given[0] == given[1]
+    desk.recover()
+    clock("13:30")
+    with pytest.raises(Refused, match="already run under this waiver"):
+        desk.withdraw(given[0])
+
+
+def test_a_waiver_lasts_over_the_night_only_for_a_unit_that_is_not_inspected(db, clock, dispatcher):
+    units = builders.unit("U1", km=2000), builders.unit("U2", km=10)
+    desk = Desk(dispatcher, days=2, units=units, rules=Rules(waiver_km=5))
+    clock("09:00")
+    for unit in units:
+        desk.report("limit_waiver", unit=unit.name, km=5, waived_by="Chief Li")
+    stored = desk.replan()
+    tonight = {
+        unit for unit, acts in stored.plan.activities.items() for act in acts if act.is_inspection and act.start < 1620
+    }
+    clock("03:00", NEXT)
+    desk.close()
+    lasting = {"U1", "U2"} - tonight
+    assert lasting and {row.unit for row in day_input(NEXT).scenario.waivers} == lasting
+    assert in_force(NEXT).plan.valid and not is_stale(in_force(NEXT).plan)

@@ -28,6 +28,8 @@ ONE_OF_EACH = [
     Disruption("arrived", "C1", end=moment("09:16")),
     Disruption("tow", unit="Swift-2", start=moment("22:00"), speed=80),
     Disruption("waiver", unit="Swift-2", waived_by="Chief Li"),
+    Disruption("limit_waiver", unit="Swift-3", minutes=20, waived_by="Chief Li"),
+    Disruption("path_refused", origin="South", destination="Central Depot", start=NOON),
     Disruption("train_failed", "G7", unit="Swift-1", location="East", rescue="towed", rescue_at=moment("22:00")),
     Disruption("speed_limit", origin="Central", destination="South", start=NOON, speed=160),
     Disruption("timetable", trains=(STANDBY,)),
@@ -37,6 +39,7 @@ ONE_OF_EACH = [
 
 
 def test_every_kind_survives_json_and_reads_in_both_languages(day):
+    day = replace(day, rules=replace(day.rules, waiver_min=30))
     assert {record.kind for record in ONE_OF_EACH} == set(DISRUPTION_KINDS)
     for count, record in enumerate(ONE_OF_EACH, 1):
         assert Disruption.from_json(json.loads(json.dumps(record.to_json()))) == record

@@ -7,8 +7,8 @@ import pytest
 
 from scheduler import Level, Options, Station, solve, validate
 from scheduler.dispatch import Disruption, apply, recover, trains_touched
-from scheduler.operations.recovery.figures import ranked
 from scheduler.operations.recovery.options import running_late
+from scheduler.operations.recovery.ranking import ranked
 from tests.builders import at, depot, key, moment, plan, scenario, train, unit
 
 OUT_AND_BACK = [

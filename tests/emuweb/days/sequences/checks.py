@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from emuweb.days.services import day_input
 from emuweb.days.services.inputs import is_closed
-from emuweb.planning.models import IssuedOrder
+from emuweb.planning.models import Disruption, IssuedOrder
 from emuweb.timetables.services import live_scenario
 from emuweb.workbench.views.printing import _states
 from scheduler import dispatch, to_datetime
@@ -92,9 +92,21 @@ def orders_lead_to_the_one_plan_in_force(shift):
     ordered = {(order.text.split()[0], order) for order in orders}
     for name, date in (train for train in changed if train[1] in known):
         is_ahead = all(work.start >= shift.now for work in old[name, date] | new[name, date])
-        assert not is_ahead or name in dict(ordered), f"a train changes without an order: {name} on {date}"
+        is_known = name in dict(ordered) or _was_only_reported(shift, (name, date), old, new)
+        assert not is_ahead or is_known, f"a train changes without an order: {name} on {date}"
     for name, order in ordered:
         assert name in dict(changed), f"an order changes nothing in force: {order.text}"
+
+
+def _was_only_reported(shift, train, old, new):
+    """It keeps its units, a report speaks of it, and we have decided nothing new about it."""
+    before = {pk for stored in shift.former_plans for pk in stored.disruption_ids}
+    in_force = shift.plans.get(train[1]) or shift.plans[train[1] - ONE_DAY]
+    rows = Disruption.objects.filter(pk__in=in_force.disruption_ids)
+    about_it = [row for row in rows if (row.record.train, row.date) == train or row.kind == "speed_limit"]
+    decided = any(row.is_decision and row.pk not in before for row in about_it)
+    same_units = {work.unit for work in old[train]} == {work.unit for work in new[train]}
+    return same_units and not decided and any(not row.is_decision for row in about_it)
 
 
 @check

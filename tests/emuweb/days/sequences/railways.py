@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from scheduler import Station, UnitType
+from scheduler import Rules, Station, UnitType
 from tests.builders import train, unit
 from tests.emuweb.small import SMALL
 
@@ -25,6 +25,7 @@ PAIRS = replace(
 # G5 runs through midnight, and its unit sleeps at South.
 NIGHTS_AWAY = replace(
     SMALL,
+    rules=Rules(path_notice_min=40, waiver_km=300, waiver_min=120),
     stations=(Station("South", overnight_units=2),),
     units=(unit("U1", "South", km=500, hours=6), unit("U2"), unit("U3", km=1000, hours=12)),
     trains=(

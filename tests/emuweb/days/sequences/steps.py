@@ -277,7 +277,7 @@ def take_a_way_out(shift, dice, date):
     option = dice.choice([options[0], *options])
     hesitate(shift, date, dice.choice([0, 0, 0, 0, 3, 20]))
     words = f"apply “{option.title}”: {'; '.join(str(record.describe()) for record in option.records)}"
-    asked = {"option": option, "user": shift.user, "correction": began_elsewhere(date)}
+    asked = {"option": option, "user": shift.user, "correction": began_elsewhere(date), "waived_by": "Chief Li"}
     applied = shift.ask(words, lambda: apply_option(**asked), twice=chance(dice))
     shift.published.append(applied.plan)
 
