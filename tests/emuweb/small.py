@@ -8,8 +8,9 @@ from dataclasses import replace
 from emuweb.days.services import close_day, in_force, replan
 from emuweb.disruptions.services import apply_option, end_disruption, record_times, start_recovery, withdraw_disruption
 from emuweb.disruptions.services.actuals import Actual
+from emuweb.disruptions.services.reporting import report_disruption
 from emuweb.imports.services import load_scenario
-from scheduler import Section, UnitType, clock_text
+from scheduler import Section, UnitType, clock_text, dispatch
 from tests import builders
 from tests.emuweb.steps import DATE, at, planned, published, recovered, report, solved
 
@@ -38,6 +39,11 @@ class Desk:
 
     def report(self, kind, **fields):
         return report(self.user, kind, **fields)
+
+    def hold(self, train, minutes, date=DATE):
+        """Our own decision, which unlike a reported delay is ordered."""
+        record = dispatch.Disruption("delay", train, date, minutes=minutes)
+        return report_disruption(date=date, record=record, user=self.user, causes=lambda _record: [])
 
     def record(self, train, departure=None, arrival=None, **about):
         actual = Actual(train, departure and at(departure), arrival and at(arrival))

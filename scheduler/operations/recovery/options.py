@@ -14,7 +14,7 @@ from scheduler.operations.recovery.attempt import Attempt
 from scheduler.operations.recovery.day import Day
 from scheduler.operations.recovery.figures import Recovery, as_due
 from scheduler.operations.recovery.forecast import Forecast
-from scheduler.operations.recovery.ranking import best, ranked
+from scheduler.operations.recovery.ranking import best, ranked, troubles
 from scheduler.operations.recovery.short_turning import next_pairs
 from scheduler.operations.recovery.stranding import ended_in_time
 from scheduler.operations.recovery.swaps import with_swaps
@@ -50,8 +50,9 @@ def recover(
     late = search.running_late()
     found = [late, *search.others()]
     found += search.with_waivers()
-    if best(found, late, previous).figures.new_paths and not search.is_over():
-        found += search.without_new_paths()
+    first = best(found, late, previous)
+    if first.figures.new_paths and not search.is_over():
+        found += (option for option in search.without_new_paths() if troubles(option) <= troubles(first))
     return ranked(found, late, previous)
 
 

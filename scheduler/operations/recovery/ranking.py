@@ -20,7 +20,7 @@ WAIVER_MINUTES = 20  # a waiver weighs as so many minutes late
 def score(option: Recovery, previous: Plan) -> int:
     """The plan's cost with its changes, and a price for all else that the option asks of passengers and the depot."""
     scenario, figures = option.scenario, option.figures
-    halves = 2 * figures.cancelled + figures.cut_short + _troubles(option)
+    halves = 2 * figures.cancelled + figures.cut_short + troubles(option)
     other_orders = sum(order.kind != "train" for order in orders(scenario, previous, option.plan))
     return (
         (option.plan.objective or 0)
@@ -32,7 +32,7 @@ def score(option: Recovery, previous: Plan) -> int:
     )
 
 
-def _troubles(option: Recovery) -> int:
+def troubles(option: Recovery) -> int:
     """Its notices, such as of a stranded unit. Those of waivers are priced apart."""
     return len(option.plan.notices) - len(option.scenario.waivers)
 
@@ -53,7 +53,7 @@ def ranked(options: Sequence[Recovery], running_late: Recovery, previous: Plan) 
     kept = [first]
     if first.figures.waivers:
         kept.append(best([option for option in ordered if not option.figures.waivers], running_late, previous))
-    sound = (option for option in ordered if _troubles(option) <= _troubles(first))
+    sound = (option for option in ordered if troubles(option) <= troubles(first))
     sparing = min(sound, key=lambda option: option.figures.new_paths)
     if all(sparing.figures.new_paths < other.figures.new_paths for other in kept):
         kept.append(sparing)

@@ -33,8 +33,8 @@ def ahead(db, clock, dispatcher):
     """Today's plan of two days has held two of tomorrow's trains."""
     desk = Desk(dispatcher, days=2)
     clock("14:00")
-    desk.held = desk.report("delay", date=NEXT, train="G2", minutes=10)
-    desk.report("delay", date=NEXT, train="G4", minutes=10)
+    desk.held = desk.hold("G2", 10, NEXT)
+    desk.hold("G4", 10, NEXT)
     desk.replan()
     assert len(standing(train="G")) == 2
     return desk
@@ -43,7 +43,7 @@ def ahead(db, clock, dispatcher):
 def test_orders_wait_on_today_across_versions_until_they_are_carried_out(desk, clock, as_dispatcher):
     clock("09:00")
     for train in ("G2", "G4"):
-        desk.report("delay", train=train, minutes=10)
+        desk.hold(train, 10)
         desk.replan()
     first, second = standing(train="G")
     assert (first.publication.number, second.publication.number) == (2, 3)
@@ -61,10 +61,10 @@ def test_orders_wait_on_today_across_versions_until_they_are_carried_out(desk, c
 
 def test_acknowledging_all_leaves_what_the_page_had_not_shown(desk, clock, as_dispatcher, as_viewer):
     clock("09:00")
-    desk.report("delay", train="G2", minutes=10)
+    desk.hold("G2", 10)
     desk.replan()
     address, seen = reverse("days:acknowledge_standing", args=[DATE]), {"newest": Overview(DATE).newest_order}
-    desk.report("delay", train="G4", minutes=10)
+    desk.hold("G4", 10)
     desk.replan()
     assert as_viewer.post(address, seen).status_code == 403
     as_dispatcher.post(address, seen)
@@ -73,7 +73,7 @@ def test_acknowledging_all_leaves_what_the_page_had_not_shown(desk, clock, as_di
 
 def test_an_order_is_countermanded_only_when_all_that_it_says_is(desk, clock, as_dispatcher):
     clock("09:00")
-    late = desk.report("delay", train="G3", minutes=10)
+    late = desk.hold("G3", 10)
     was, spare = unit_on(in_force(DATE).plan, "G3"), other_unit("G3")
     desk.replan(pins=[Pin("G3", spare, DATE)])
     (first,) = standing(train="G3")
@@ -131,7 +131,7 @@ def test_an_order_is_countermanded_under_its_units_new_name(desk, clock, as_disp
 
 def test_the_migration_reads_from_an_orders_words_what_it_settles(ahead):
     was, spare = unit_on(in_force(DATE).plan, "G3"), other_unit("G3")
-    ahead.report("delay", train="G3", minutes=10)
+    ahead.hold("G3", 10)
     ahead.replan(pins=[Pin("G3", spare, DATE)])
     ahead.replan(pins=[Pin("G3", was, DATE)])
     ahead.withdraw(ahead.held)

@@ -64,13 +64,13 @@ def test_today_gives_no_order_for_a_day_that_has_its_own_plan(both, clock, as_di
     both.recover()
     assert both.trains(NEXT, of=DATE)["G1"] == "North 08:20 South 10:20"
     assert {order.date for order in IssuedOrder.objects.filter(publication__date=DATE)} == {DATE}
-    assert not [text for text in both.orders() if text.startswith("G1")]
+    assert not [text for text in both.orders() if text.startswith(("G1", "G2"))]
     assert (Overview(DATE).next_step, Overview(NEXT).next_step) == ("replan_tomorrow", "replan")
     page = as_dispatcher.get(reverse("days:day", args=[DATE])).text
     assert "must be re-planned" in page and reverse("disruptions:recover", args=[NEXT]) in page
     assert as_dispatcher.get(f"/api/v1/days/{DATE}/").json()["tomorrow"]["must_be_replanned"]
     both.recover(NEXT)
-    assert "G1 08:20: now North 08:20 → South 10:20, instead of North 08:00 → South 10:00" in both.orders(NEXT)
+    assert "G2 10:35: now South 10:35 → North 12:35, instead of South 10:30 → North 12:30" in both.orders(NEXT)
     assert not Overview(DATE).tomorrow.must_be_replanned
 
 

@@ -59,7 +59,7 @@ def test_ways_out_that_were_applied_keep_their_orders(desk, clock, as_viewer):
         return review.cost_change, [str(order.text) for order in review.orders]
 
     before = figures()
-    assert any(text.startswith("G3 15:40: now") for text in before[1])
+    assert any(text.startswith("G4 17:55: now") for text in before[1])
     desk.report("cancel", train="G4")
     desk.replan()
     assert figures() == before

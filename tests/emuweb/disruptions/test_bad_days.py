@@ -80,9 +80,10 @@ def test_a_refusal_binds_the_next_plans_until_it_is_withdrawn(desk, as_dispatche
     refusal = desk.report("path_refused", origin="Depot", destination="South", start=at("07:00"))
     assert (to_south(stored), is_stale(stored)) == (["refused"], True)
     assert "Withdraw the refusal" in page(as_dispatcher, "days:path_requests", stored.pk)
-    assert not any(to_south(option.plan) for option in desk.ways_out())
+    options = desk.ways_out()
+    assert not any(to_south(option.plan) for option in options)
     assert day_input(NEXT).scenario.path_answers
-    desk.recover()
+    apply_option(option=options[0], user=desk.user)
     desk.withdraw(refusal)
     assert to_south(desk.ways_out()[0].plan) == ["open"]
 

@@ -1,6 +1,7 @@
 """Ways out that ask less of control, waivers, and who must act on each order."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -30,8 +31,9 @@ def test_where_the_first_way_needs_new_paths_another_needs_none():
 
 
 def test_no_way_out_asks_for_a_path_at_short_notice_or_for_one_that_was_refused():
-    first, *_ = ways_out(*with_a_spare(path_notice_min=30), "07:50", LATE)
-    assert runs_to(first, "C") == [at("08:20")]
+    for notice, leaves in (10, [at("08:00")]), (120, []):
+        options = ways_out(*with_a_spare(path_notice_min=notice), "07:50", LATE)
+        assert [start for option in options for start in runs_to(option, "C")] == leaves
     refusal = Disruption("path_refused", origin="Depot", destination="C", start=moment("07:00"))
     assert not any(runs_to(option, "C") for option in ways_out(*with_a_spare(), "07:50", LATE, refusal))
 
@@ -89,8 +91,8 @@ def test_each_order_says_who_must_act_and_a_reported_delay_has_none():
         ("Empty run Depot → A", "depot", "stations"),
         ("G3", "stations"),
         ("Empty run B → Depot", "control", "depot", "stations"),
-        ("G4", "control", "stations"),
         ("Empty run A → Depot", "depot", "stations"),
+        ("G4", "control", "stations"),
         ("Inspection in Depot", "workshop", "depot"),
     ]
 
@@ -99,7 +101,7 @@ def test_every_order_for_a_relief_names_its_ends():
     failure = Disruption("train_failed", "G1", unit="U1", location="B", relief=True, rescue="stays")
     day = apply(scenario(OUT_AND_BACK[:1], units=3), [failure])
     plans = [plan(day), plan(day, U2="G1R"), plan(day, U3="G1R")]
-    for old, new in zip(plans, plans[1:], strict=False):
+    for old, new in pairwise(plans):
         (order,) = orders(day, old, new, retimed=True)
         assert order.text.endswith("; B 09:20 → C 10:20; it is the relief for G1")
 

@@ -276,7 +276,7 @@ def test_orders_pass_on_holds_and_can_be_copied_as_text():
 
 @pytest.mark.parametrize("count", range(1, len(ONE_OF_EACH) + 1))
 def test_each_kind_can_be_replanned_and_every_changed_train_has_an_order(day, best, count):
-    after = apply(day, ONE_OF_EACH[:count])
+    after = apply(replace(day, rules=replace(day.rules, waiver_min=30)), ONE_OF_EACH[:count])
     new = solve(after, previous=best, now=at("11:00"))
     report = validate(after, new, previous=best)
     assert report.valid
