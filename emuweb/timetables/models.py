@@ -253,3 +253,22 @@ class Pin(Row):
             raise ValidationError({"train": _("No timetable in force has a train %(name)s.") % {"name": self.train}})
         if Pin.objects.filter(train=self.train, unit=self.unit_id, date=self.date).exclude(pk=self.pk).exists():
             raise ValidationError({"unit": _("The unit is already pinned to this train.")})
+
+
+class RunNumber(Row):
+    KEY = ("train", "date")
+    COLUMNS = ("train", "before", "after", "date")
+
+    train = models.CharField(_("train or path"), max_length=NAME_LENGTH)
+    before = models.CharField(_("empty run before it"), max_length=NAME_LENGTH, blank=True)
+    after = models.CharField(_("empty run after it"), max_length=NAME_LENGTH, blank=True)
+    date = models.DateField(_("holds from"), null=True, blank=True, help_text=_("Blank: from the beginning."))
+
+    class Meta:
+        ordering = ("train", "pk")
+        verbose_name = _("run number")
+        verbose_name_plural = _("run numbers")
+
+    def clean(self) -> None:
+        if RunNumber.objects.filter(train=self.train, date=self.date).exclude(pk=self.pk).exists():
+            raise ValidationError({"date": _("This train already has a row for that date.")})

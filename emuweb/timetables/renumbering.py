@@ -12,7 +12,7 @@ from emuweb.fleet.services import fleet_date
 from emuweb.tables.services import editing
 from emuweb.tables.signals import Rename
 from emuweb.timetables.amendments import ENTRIES
-from emuweb.timetables.models import Entry, Pin, Timetable, Train
+from emuweb.timetables.models import Entry, Pin, RunNumber, Timetable, Train
 from emuweb.timetables.restricted_trains import renumber
 from emuweb.timetables.versions import amendments_of, layers_on
 
@@ -41,6 +41,8 @@ def renumbering(rename: Rename | None, timetable: Timetable) -> Iterator[None]:
         yield
         if rename and rename.kind == Train.NAMED_AS:
             _in_pins_and_precedents(rename)
+        if rename:
+            _in_run_numbers(rename)
 
 
 def _in_orders(rename: Rename, timetable: Timetable) -> None:
@@ -50,6 +52,12 @@ def _in_orders(rename: Rename, timetable: Timetable) -> None:
         if rename.on(order.date) and rename.old in (amendments := amendments_of(order)).get(table, {}):
             amendments[table][rename.new] = amendments[table].pop(rename.old)
             Timetable.objects.filter(pk=order.pk).update(amendments=amendments)
+
+
+def _in_run_numbers(rename: Rename) -> None:
+    """The old rows stay for the papers of plans that have the old number."""
+    for row in RunNumber.objects.filter(train=rename.old):
+        RunNumber.objects.get_or_create({"before": row.before, "after": row.after}, train=rename.new, date=row.date)
 
 
 def _in_pins_and_precedents(rename: Rename) -> None:

@@ -31,7 +31,7 @@ from emuweb.tables.models import Row
 from emuweb.tables.rows import Values
 from emuweb.tables.services import consistently
 from emuweb.timetables.amendments import Content
-from emuweb.timetables.models import EmptyPath, Pin, Train
+from emuweb.timetables.models import EmptyPath, Pin, RunNumber, Train
 from emuweb.timetables.versions import content_of, timetables_in_force
 from scheduler import DAY, InputError, Problem, Scenario, Text, runs_on
 
@@ -70,6 +70,7 @@ TABLE_NAMES: dict[type[Row], str] = {
     Restriction: "restrictions",
     Absence: "absences",
     Pin: "pins",
+    RunNumber: "run_numbers",
     PastInspection: "past_inspections",
     PastStep: "past_shunting",
     Precedent: "precedents",

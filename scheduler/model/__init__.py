@@ -24,6 +24,7 @@ from scheduler.model.permissions import PathAnswer, Waiver
 from scheduler.model.plan import RESCUE_LABELS, Activity, Plan, Roster, Uncovered, activities_by_unit, units_by_trip
 from scheduler.model.railway import Closure, Depot, DepotLimit, Link, Section, Shift, Station
 from scheduler.model.routes import Route, Routes
+from scheduler.model.run_numbers import RunNumber, RunNumbers
 from scheduler.model.scenario import Scenario
 from scheduler.model.settings import Costs, Rules
 from scheduler.model.text import Text
@@ -78,6 +79,8 @@ __all__ = [
     "Route",
     "Routes",
     "Rules",
+    "RunNumber",
+    "RunNumbers",
     "Scenario",
     "Section",
     "Shift",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeVar
 
@@ -16,6 +16,7 @@ from scheduler.model.packages import Crew, Package, PackageBooking, PastWork, Un
 from scheduler.model.permissions import PathAnswer, Waiver
 from scheduler.model.railway import Closure, Depot, DepotLimit, Section, Shift, Station
 from scheduler.model.routes import Routes
+from scheduler.model.run_numbers import RunNumber
 from scheduler.model.settings import Costs, Rules
 from scheduler.model.timetable import EmptyPath, PathRun, Precedent, Train, Trip, TripKey, runs_on
 from scheduler.model.yard import LinkLine, PastStep, Track, TrackClosure, YardRules
@@ -63,6 +64,7 @@ class Scenario:
     track_closures: tuple[TrackClosure, ...] = ()
     past_shunting: tuple[PastStep, ...] = ()
     yard: YardRules = YardRules()
+    run_numbers: tuple[RunNumber, ...] = field(default=(), compare=False)  # only the papers read them
     restrictions: tuple[Restriction, ...] = ()
     absences: tuple[Absence, ...] = ()
 

@@ -229,6 +229,7 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         targets=_in_order(scenario.targets),
         past_inspections=_in_order(scenario.past_inspections),
         precedents=_in_order(scenario.precedents),
+        run_numbers=(),  # the papers read them as they stand, so a new number makes no plan stale
         unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
     )
     return tidy, lapsed

@@ -16,6 +16,7 @@ from scheduler.formats.orders.changes import Booking, Changes
 from scheduler.formats.orders.items import Item, split_items
 from scheduler.formats.orders.notation import Notation, OrderDuty, read_duty, speaks_of_cancelling
 from scheduler.formats.orders.order import LeftAlone, Order
+from scheduler.formats.orders.run_numbers import with_run_numbers
 from scheduler.formats.tables.names import Register, TrainNumbers, type_key
 from scheduler.model import Scenario, Text, Train, clock_text, runs_on
 
@@ -55,7 +56,7 @@ def apply_order(file: str, text: str, scenario: Scenario) -> Order:
         changes=tuple(changes.made),
         left_alone=tuple(left_alone),
         duties=tuple(sorted(reader.duties, key=lambda duty: int(duty.item))),
-        scenario=changes.scenario(),
+        scenario=with_run_numbers(changes.scenario(), reader.duties),
         cancelled=tuple(sorted((reader.cancelled.keys() - reader.bookings.keys()) | reader.cancelled_unknown)),
     )
 

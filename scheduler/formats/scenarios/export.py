@@ -155,6 +155,7 @@ def _example(language: str) -> Scenario:
         paths=(records.EmptyPath("0G101", depot, south, 360, 465, 355),),
         shifts=(records.Shift(depot, 480, 1020, 1, 2), records.Shift(depot, 1020, 480, 2, 6)),
         past_inspections=(records.PastInspection(other, depot, noon.replace(hour=1), noon.replace(hour=5)),),
+        run_numbers=(records.RunNumber("G102", after="0G104"),),
         precedents=(records.Precedent("G101", kind, "G102", 1),),
         packages=(records.Package(kind, "I2", 180, 20_000, 20, "I2", "inspection", cost=4000),),
         unit_packages=(records.UnitPackage(one, "I2", 12_000, 6 * 1440),),

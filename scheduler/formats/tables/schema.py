@@ -184,6 +184,7 @@ _ABSENCES = (
 )
 _KM_LEFT, _DAYS_LEFT = _km("km_left", "剩余里程"), _count("days_left", "剩余天数", unit="d", scale=DAY)
 _HOURS_LEFT = _count("hours_left", "剩余小时", unit="h", scale=60)
+_RUN_NUMBERS = _TRAIN, column("before", "前接空车车次"), column("after", "后续空车车次"), _DATE
 _PRECEDENTS = _TRAIN, _TYPE, column("next_train", "接续车次"), _count("duty", "交路号")
 _STATIONS = column("station*", "车站"), _minutes("turnaround_min", "折返时间"), _count("overnight_units", "过夜组数")
 _SECTIONS = (
@@ -286,6 +287,7 @@ TABLES: Mapping[str, Table] = {
         _table("levels", "修程", model.Level, "type level", _LEVELS),
         _table("unit_levels", "车组修程", model.UnitLevel, "unit level", _UNIT_LEVELS, _KM_LEFT, _DAYS_LEFT),
         _table("paths", "图定空送", model.EmptyPath, "path date days first_date last_date", _PATHS, _ROUTE),
+        _table("run_numbers", "空车车次", model.RunNumber, "train date", _RUN_NUMBERS),
         _table("shifts", "检修班次", model.Shift, "", _SHIFTS),
         _table("past_inspections", "跨日检修", model.PastInspection, "", _PAST_INSPECTIONS),
         _table("precedents", "前日担当", model.Precedent, "train", _PRECEDENTS),

@@ -31,6 +31,7 @@ TABLE_WORDS = {
     "shifts": "shift 班次 班制 作业班次",
     "past_inspections": "已开始检修",
     "precedents": "precedent",
+    "run_numbers": "runnumber 出入库车次",
     "rescues": "rescue 救援回送",
     "restrictions": "restriction unitrestrictions 车组限制 限制运用 限制条件",
     "absences": "absence away loans 离段 送厂 送厂检修 借用 借调 借入借出",
