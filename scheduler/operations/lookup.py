@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import TypeVar
 
-from scheduler.model import Depot, Scenario, Station, Text, Trip, Unit, UnitType, refusal
+from scheduler.model import Depot, Scenario, Station, Text, Track, Trip, Unit, UnitType, refusal
 
 T = TypeVar("T")
 Words = tuple[str, ...]
@@ -88,6 +88,15 @@ def find_station(scenario: Scenario, name: str, field: str) -> Station:
 
 def find_depot(scenario: Scenario, name: str, field: str = "depot") -> Depot:
     return _find(scenario.depot_by_name, name, field, Text("depot", "动车所"))
+
+
+def find_track(tracks: Iterable[Track], depot: str, name: str, field: str = "track") -> Track:
+    """33道 and 33G are track 33. But 5 is never short for JC5, as it would be for a unit."""
+    own = {track.name: track for track in tracks if track.depot == depot}
+    for typed in (name, re.sub(r"(?<=\d)\s*(股?道|[Gg])$", "", name.strip())):
+        if same := [typed] * (typed in own) or [each for each in own if _words(each) == _words(typed)]:
+            return own[same[0]]
+    raise refusal(field, f"{depot} has no track “{name}”", f"{depot}没有股道“{name}”")
 
 
 def find_place(scenario: Scenario, name: str, field: str) -> str:

@@ -82,4 +82,4 @@ ABOUT_UNITS = ("unit_failed", "unit_back", "reserve", "train_failed", *RESCUING)
 
 
 ABOUT_THE_LINE = ("closure", "speed_limit")
-WITH_AN_END = ("unit_failed", "train_failed", "path_refused", *ABOUT_THE_LINE)
+WITH_AN_END = ("unit_failed", "train_failed", "path_refused", "track_closure", *ABOUT_THE_LINE)

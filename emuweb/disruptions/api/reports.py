@@ -38,6 +38,9 @@ class Report(Correcting):
     max_cars = serializers.IntegerField(required=False)
     types = serializers.ListField(child=serializers.CharField(), required=False)
     depot = serializers.CharField(max_length=100, required=False)
+    tracks = serializers.ListField(
+        child=serializers.CharField(max_length=300), required=False, help_text="Names, or ranges such as `44 to 57`."
+    )
     inspection_tracks = serializers.IntegerField(required=False)
     capacity_units = serializers.IntegerField(required=False)
     booked = serializers.CharField(max_length=100, required=False)

@@ -111,7 +111,12 @@ class DisruptionForm(forms.Form):
         if name in NUMBERS:
             return forms.IntegerField(label=NUMBERS[name][0], min_value=NUMBERS[name][1])
         if name == "depot":
-            return forms.ChoiceField(label=_("Depot"), choices=[(name, name) for name in self.scenario.depot_by_name])
+            depots = self.scenario.yards if self.kind == "track_closure" else self.scenario.depot_by_name
+            return forms.ChoiceField(label=_("Depot"), choices=[(name, name) for name in depots])
+        if name == "tracks":
+            return forms.CharField(
+                label=_("Tracks"), max_length=300, help_text=_("One, or several such as “3, 44 to 57”.")
+            )
         if name == "types":
             choices = [(name, name) for name in self.scenario.type_by_name]
             return forms.MultipleChoiceField(label=_("Types"), choices=choices, widget=forms.CheckboxSelectMultiple)

@@ -30,7 +30,7 @@ def check_report(
     day: DayInput, past: dispatch.Past, record: dispatch.Disruption, after: Scenario, user: Any, correction: bool
 ) -> bool:
     """Whether it corrects the past. The actual times that it overrules are then taken off the record."""
-    if record.kind in (*ABOUT_THE_LINE, *Disruption.ACTUAL_TIMES):
+    if record.kind in (*ABOUT_THE_LINE, "track_closure", *Disruption.ACTUAL_TIMES):
         return False
     clashes = past.clashes(after)
     reasons = [clash.text for clash in clashes if not (clash.is_recent and record.kind in TOLD_LATE)]

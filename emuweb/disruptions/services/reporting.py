@@ -22,7 +22,7 @@ from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption
 from emuweb.runs.services.starting import DOUBLE_CLICK
 from emuweb.tables.services import writing
-from scheduler import InputError, Problem, Scenario, Text, dispatch
+from scheduler import InputError, Problem, Scenario, Text, dispatch, formats
 
 # A new timetable is a version of the stored one, and pins belong to a plan.
 KINDS = {name: kind for name, kind in dispatch.DISRUPTION_KINDS.items() if name not in ("timetable", "pin", "unpin")}
@@ -41,7 +41,20 @@ def record_from(fields: Mapping[str, Any], date: dt.date) -> dispatch.Disruption
             cause = Text(f"say which of {names} has failed", f"请注明 {names} 中哪一组故障")
             raise InputError(Problem(cause, column="unit"))
         fields = {**fields, "unit": min(units, default="")}
+    if fields.get("tracks"):
+        fields = {**fields, "tracks": _tracks_in(fields["tracks"], day_input(date).scenario)}
     return dispatch.Disruption.from_json(fields)
+
+
+def _tracks_in(typed: str | Sequence[str], scenario: Scenario) -> list[str]:
+    """Each may be a list or a range, unless a track has that very name."""
+    known, names = {track.name for track in scenario.tracks}, []
+    for text in [typed] if isinstance(typed, str) else typed:
+        try:
+            names += [text] if text in known else formats.track_names(text)
+        except InputError as error:
+            raise InputError(replace(error.problems[0], column="tracks")) from None
+    return names
 
 
 def units_on(train: str, date: dt.date) -> list[str]:

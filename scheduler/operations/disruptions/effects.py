@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from scheduler.model import Depot, Outage, Pin, Scenario, Target, Trip, Unit, refusal, to_datetime, to_minute
-from scheduler.operations.disruptions import failures, permissions, rescues, restrictions, train_effects
+from scheduler.operations.disruptions import failures, permissions, rescues, restrictions, track_closures, train_effects
 from scheduler.operations.disruptions.record import Disruption, given
 from scheduler.operations.disruptions.timetables import TrainEdits, with_trips, without_idle_pins, without_trip
 from scheduler.operations.lookup import find_depot, find_place, find_trip, find_type, find_unit, match_name, trips_on
@@ -57,6 +57,8 @@ def spelled_out(scenario: Scenario, record: Disruption) -> Disruption:
         field: match_name(getattr(record, field), names) for field, names in known.items() if getattr(record, field)
     }
     record = Disruption.from_json(record.to_json() | {field: name for field, name in full.items() if name})
+    if record.kind == "track_closure":
+        return track_closures.with_tracks_named(scenario, record)
     return failures.with_times(scenario, record) if record.kind == "train_failed" else record
 
 
@@ -232,6 +234,7 @@ _EFFECTS: dict[str, Callable[[Scenario, Disruption], Scenario]] = {
     "release_standby": _release_standby,
     "closure": _closure,
     "speed_limit": lambda scenario, report: with_trips(scenario, restrictions.slowed(scenario, report)),
+    "track_closure": track_closures.closed,
     "depot_tracks": _depot_tracks,
     "timetable": _timetable,
     "pin": _pin,

@@ -38,6 +38,7 @@ DISRUPTION_KINDS = {
     "closure": Kind(Text("Section closed", "区间封锁"), ("origin", "destination", "start"), ("end",)),
     "speed_limit": Kind(Text("Speed limit", "区间限速"), ("origin", "destination", "start", "speed"), ("end",)),
     "path_refused": Kind(Text("Path refused", "运行线未获批准"), ("origin", "destination", "start"), ("end",)),
+    "track_closure": Kind(Text("Track closed", "股道封锁"), ("depot", "tracks", "start"), ("end",)),
     "depot_tracks": Kind(
         Text("Depot tracks changed", "动车所股道变更"), ("depot",), ("inspection_tracks", "capacity_units")
     ),
@@ -88,6 +89,7 @@ READERS = {
     "minutes": whole(1, 2 * DAY),
     "speed": whole(5, 600),
     "hours": AMOUNT,
+    "tracks": NAMES,
     "rescue": one_of(*RESCUES),
     "trains": _rows(Train, _TRAIN, Text("a list of trains", "车次列表")),
 }

@@ -45,6 +45,7 @@ class Disruption:
     rescue: str = ""  # a key of RESCUES; blank: on the way under its own power, and else it stays
     rescue_at: dt.datetime | None = None  # when the failed unit leaves for a depot, at the earliest
     waived_by: str = ""  # who lets a unit pass its limits, or run home although it is out of service
+    tracks: tuple[str, ...] = ()  # of the depot's yard
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Disruption:
@@ -160,6 +161,12 @@ def _sentence(record: Disruption) -> Text:
         case "speed_limit":
             en = f"{section} is limited to {record.speed} km/h {span}"
             return Text(en, f"{section} 区间限速 {record.speed} 公里/小时，{span.zh}")
+        case "track_closure":
+            en, zh = ", ".join(record.tracks), "、".join(record.tracks)
+            closed = (
+                f"Tracks {en} of {record.depot} are" if len(record.tracks) > 1 else f"Track {en} of {record.depot} is"
+            )
+            return Text(f"{closed} closed {span}", f"{record.depot} {zh} 道封锁，{span.zh}")
         case "timetable":
             count = len(record.trains)
             return Text(f"A new timetable of {count} trains", f"更换运行图，共 {count} 个车次")
