@@ -70,6 +70,7 @@ from scheduler.model import (
     to_datetime,
     to_minute,
 )
+from scheduler.model.yard import work_text
 from scheduler.planning.options import METHODS, Options, Progress
 from scheduler.rules.freezing import freeze
 from scheduler.validation import (
@@ -79,9 +80,12 @@ from scheduler.validation import (
     RULE_LABELS,
     Fault,
     Report,
+    TrackStay,
     UnitTrace,
+    YardReport,
     kpi_label,
     validate,
+    validate_night,
 )
 
 if TYPE_CHECKING:
@@ -143,6 +147,7 @@ __all__ = [
     "Text",
     "Track",
     "TrackClosure",
+    "TrackStay",
     "Train",
     "Trip",
     "TripKey",
@@ -156,6 +161,7 @@ __all__ = [
     "Visit",
     "Waiver",
     "Wear",
+    "YardReport",
     "YardRules",
     "absence_on",
     "after_a_day_away",
@@ -169,6 +175,8 @@ __all__ = [
     "to_datetime",
     "to_minute",
     "validate",
+    "validate_night",
+    "work_text",
 ]
 
 

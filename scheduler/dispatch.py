@@ -34,6 +34,7 @@ from scheduler.operations.editing.inspections import (
     remove_inspection,
 )
 from scheduler.operations.editing.overtaking import up_to_the_clock
+from scheduler.operations.editing.stays import Place, legal_places, move_stay
 from scheduler.operations.forms import Kind
 from scheduler.operations.lookup import match_name
 from scheduler.operations.orders import Order, orders, orders_text, waiver_orders
@@ -69,6 +70,7 @@ __all__ = [
     "Order",
     "Other",
     "Past",
+    "Place",
     "Punctuality",
     "Recovery",
     "RecoveryFigures",
@@ -101,11 +103,13 @@ __all__ = [
     "is_carried_out",
     "keep_placed",
     "lasting_part",
+    "legal_places",
     "legal_swaps",
     "legal_units",
     "match_name",
     "minutes_standing",
     "move_inspection",
+    "move_stay",
     "move_train",
     "orders",
     "orders_text",
