@@ -21,6 +21,7 @@ APPS = [
     "planning",
     "runs",
     "days",
+    "readings",
     "disruptions",
     "studies",
     "plans",

@@ -5,6 +5,7 @@ from emuweb.accounts.views import choose_language
 urlpatterns = [
     path("accounts/", include("emuweb.accounts.urls")),
     path("network/", include("emuweb.network.urls")),
+    path("fleet/readings/", include("emuweb.readings.urls")),
     path("fleet/", include("emuweb.fleet.urls")),
     path("timetables/", include("emuweb.timetables.urls")),
     path("imports/", include("emuweb.imports.urls")),

@@ -4,7 +4,7 @@ from scheduler.explain.remedies import Remedy, can_cover, how_to_cover
 from scheduler.explain.why import Other, Why, why_this_unit
 from scheduler.model.duty import Duty, duties
 from scheduler.operations.by_hand import inspections_not_kept, keep_placed, pins_not_kept, pins_of, standing_pins
-from scheduler.operations.closing.rollover import DayRun, RollOver, rest_of_plan, roll_over
+from scheduler.operations.closing.rollover import DayRun, RollOver, closed_part, rest_of_plan, roll_over
 from scheduler.operations.closing.tonight import InspectionDue, inspections_tonight
 from scheduler.operations.disruptions.bulk_actions import for_trains
 from scheduler.operations.disruptions.delay_lists import read_delays
@@ -90,6 +90,7 @@ __all__ = [
     "breaks",
     "can_cover",
     "carried_over",
+    "closed_part",
     "compare",
     "duties",
     "fit_spares",

@@ -9,6 +9,7 @@ urlpatterns = [
     path("docs/", reference.docs, name="docs"),
     path("", include("emuweb.network.api.urls")),
     path("", include("emuweb.fleet.api.urls")),
+    path("", include("emuweb.readings.api")),
     path("", include("emuweb.timetables.api.urls")),
     path("", include("emuweb.imports.api.urls")),
     path("", include("emuweb.days.api.urls")),

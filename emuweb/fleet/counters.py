@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
+
 from emuweb.fleet.models import Unit, UnitLevel
 
 
@@ -14,6 +16,11 @@ class Counter(NamedTuple):
 
     def save(self) -> None:
         self.row.save(update_fields=("km", "minutes") if self.row.pk else None)
+
+
+def with_counters() -> QuerySet[Unit]:
+    """All units, ready for `counters_of`."""
+    return Unit.objects.select_related("type", "location").prefetch_related("levels", "type__levels")
 
 
 def counters_of(unit: Unit) -> list[Counter]:

@@ -1,10 +1,12 @@
 from django.urls import path
+from django.utils.translation import gettext_lazy as _
 
 from emuweb.fleet import views
 from emuweb.fleet.listings import LISTINGS
 from emuweb.tables.views import first_tab, routes, tabs_of
 
 TABS = tabs_of(LISTINGS)
+TABS.insert(1, (_("readings"), "readings:enter"))
 
 app_name = "fleet"
 urlpatterns = [

@@ -51,6 +51,8 @@ def show_unit(request: HttpRequest, pk: int) -> HttpResponse:
         "fleet_date": services.fleet_date(),
         "limits": _limits(unit),
         "outages": unit.outages.all()[:10],
+        "restrictions": unit.restrictions.all()[:10],
+        "absences": unit.absences.all()[:10],
         "form": form,
         "page": Paginator(UnitEvent.objects.filter(unit=unit.name), 30).get_page(request.GET.get("page")),
     }

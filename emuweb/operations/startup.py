@@ -24,6 +24,7 @@ def migrate() -> Path | None:
 
 
 def load_demo(name: str, language: str = "en") -> bool:
+    from emuweb.fleet.demo import with_a_history
     from emuweb.imports.services import load_scenario
     from emuweb.network.models import Station
     from scheduler import demos
@@ -31,6 +32,7 @@ def load_demo(name: str, language: str = "en") -> bool:
     if Station.objects.exists():
         return False
     scenario = getattr(demos, name)(timezone.now().date(), language)
+    scenario = with_a_history(scenario, language) if name == "bureau" else scenario
     load_scenario(scenario=scenario, user=None)
     return True
 

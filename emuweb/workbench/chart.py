@@ -10,6 +10,7 @@ from itertools import count
 from typing import Any
 
 from emuweb.fleet.limits import NEAR
+from emuweb.workbench.availability import restrictions, spells_out
 from emuweb.workbench.formations import shared_moves
 from emuweb.workbench.inspections import track_use
 from emuweb.workbench.old_plan import OldPlan
@@ -186,7 +187,8 @@ class Chart:
             "limit": (limits.max_km, limits.max_minutes),
             "near": NEAR,
             "levels": [_higher_level(wear) for wear in trace.wear_at_end[1:]],
-            "outages": [{"start": start, "end": end} for start, end in self.scenario.outage_spans.get(name, ())],
+            "outages": spells_out(self.scenario, name),
+            "restrictions": restrictions(self.scenario, name),
             "acts": acts,
         }
         if self._old and self._old.differs(name, trace.activities):

@@ -92,6 +92,7 @@ def _facts() -> dict[str, str]:
         "needs": _("Needs"),
         "cars": _("{cars} cars: {types}"),
         "atStart": _("Wear at the start"),
+        "restrictions": _("Restrictions"),
         "atMost": _("Wear at its highest"),
         "sinceInspection": _("Since inspection"),
         "wear": _("{km} of {maxKm} km\n{hours} of {maxHours} h"),

@@ -14,7 +14,7 @@ from emuweb.days.services.clock import day_clock
 from emuweb.days.services.reported import RESCUING, apply_reports, service_date
 from emuweb.days.services.rescues import outstanding, with_gaps
 from emuweb.fleet import models as fleet
-from emuweb.fleet.services import fleet_date, reserve_units
+from emuweb.fleet.services import as_it_will_be_closed, fleet_date, reserve_units
 from emuweb.imports.guesses import guesses
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
 from emuweb.planning.models.plans import Subject
@@ -183,7 +183,10 @@ def _with_fleet_of_the_day(live: Scenario) -> tuple[Scenario, StoredPlan | None]
     """The stored fleet holds for one date. For the day after a plan in force, that plan says where it will be."""
     stored_for = fleet_date() or live.date
     if stored_for < live.date and (eve := in_force(live.date - ONE_DAY)):
-        return _starting_as(live, rolled_over(eve.plan).into(live)), eve.plan
+        rolled = rolled_over(eve.plan)
+        if stored_for == eve.date:
+            rolled = as_it_will_be_closed(scenario=eve.plan.scenario, rolled=rolled)
+        return _starting_as(live, rolled.into(live)), eve.plan
     if stored_for > live.date and (held := in_force(live.date)):  # a later fleet was imported while the day ran
         return _starting_as(live, held.plan.scenario), None
     return live, None

@@ -121,9 +121,13 @@ function faultMarks(row, acts, scale) {
 function background(line, scale, extent, visible) {
   const parts = line.outages.filter(visible).map((outage) => {
     const { left, width, long } = extent(outage);
-    const fits = textWidth(say("outage"), FONT.under) + 12 <= width;
+    const words = [outage.away ?? say("outage"), outage.reason].filter(Boolean).join(" · ");
+    const fits = textWidth(words, FONT.under) + 12 <= width;
     const clear = !line.acts.some((act) => act.start < outage.end && act.end > outage.start);
-    return placed(long ? "outage long" : "outage", left, width, fits && clear && element("span", "", say("outage")));
+    const made = placed(long ? "outage long" : "outage", left, width, fits && clear && element("span", "", words));
+    made.classList.toggle("away", Boolean(outage.away));
+    made.title = words;
+    return made;
   });
   for (const stand of line.stands.filter(visible)) {
     const { left, width, long } = extent(stand);

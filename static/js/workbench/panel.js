@@ -69,7 +69,7 @@ export class Panel {
     if (subject.kind === "unit") {
       const about = { unit: subject.name, date };
       const failure = form("reportFailure", "unit_failed", about);
-      return [failure, subject.outages.length > 0 && form("reportBack", "unit_back", about)];
+      return [failure, subject.outages.some((outage) => !outage.away) && form("reportBack", "unit_back", about)];
     }
     const about = { train: subject.train, date: subject.date, unit: subject.unit?.name };
     const failure = subject.unit && form("reportFailure", "unit_failed", { unit: about.unit, date });

@@ -9,7 +9,10 @@ from django.db import transaction
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
-from tests.emuweb.days.sequences import permissions  # noqa: F401 - its steps and checks join
+from tests.emuweb.days.sequences import (
+    fleet_steps,  # noqa: F401 - its steps and its check join the others
+    permissions,  # noqa: F401 - its steps and checks join
+)
 from tests.emuweb.days.sequences.checks import CHECKS
 from tests.emuweb.days.sequences.logbook import ONE_DAY
 from tests.emuweb.days.sequences.railways import RAILWAYS

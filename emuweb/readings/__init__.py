@@ -1,0 +1,1 @@
+"""Odometer readings: compared with what the plans expected, confirmed, and undone."""
