@@ -76,7 +76,8 @@ def test_what_cannot_be_is_refused_with_its_cause(name, text, cause):
 
 def test_restrictions_and_absences_in_chinese_pass_through_every_format(tmp_path):
     files = {
-        "运用限制.csv": "车组号,开始日期,结束日期,禁行区段,限制车次,禁止重联,备注\nU1,2019/7/11,2019/7/12,B—C,,,列控\nU2,,,,g1809、G2,是,",
+        "运用限制.csv": "车组号,开始日期,结束日期,禁行区段,限制车次,禁止重联,备注\n"
+        "U1,2019/7/11,2019/7/12,B—C,,,列控\nU2,,,,g1809、G2,是,",
         "离段.csv": "车组号,类别,开始日期,结束日期,修程,原因\nU2,送厂,2019-07-20,2019-08-20,三级修,四方",
         "车组停用.csv": "车组号,开始时间,原因\nU1,2019-07-11 12:00,轴温",
     }
@@ -91,7 +92,7 @@ def test_restrictions_and_absences_in_chinese_pass_through_every_format(tmp_path
         outages=(Outage("U1", moment("12:00"), reason="轴温"),),
     )
     formats.write_scenario(day, tmp_path)
-    assert formats.read_scenario(tmp_path)[0] == formats.scenario_from_json(formats.scenario_to_json(day)) == day
+    assert formats.read_scenario(tmp_path) == formats.scenario_from_json(formats.scenario_to_json(day)) == day
     assert formats.read_tables([("all.xlsx", formats.scenario_workbook(day, "zh"))]).scenario() == day
 
 
