@@ -51,6 +51,8 @@ from scheduler.studies.changes import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Chan
 from scheduler.studies.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.studies.fleet import fleet_of
 from scheduler.studies.whatif import what_if
+from scheduler.yard.nights import shunt
+from scheduler.yard.rostered import with_yard
 
 __all__ = [
     "CHANGE_KINDS",
@@ -126,6 +128,7 @@ __all__ = [
     "rest_of_plan",
     "return_trains",
     "roll_over",
+    "shunt",
     "spelled_out",
     "standing_pins",
     "stations_ahead",
@@ -137,4 +140,5 @@ __all__ = [
     "waiver_orders",
     "what_if",
     "why_this_unit",
+    "with_yard",
 ]

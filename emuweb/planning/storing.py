@@ -23,6 +23,7 @@ from scheduler import (
     Scenario,
     Text,
     Uncovered,
+    dispatch,
 )
 
 NO_UNIT = Text("No unit is on this train.", "该车次未安排动车组。")
@@ -59,6 +60,8 @@ def inherited(subject: Subject) -> dict[str, Any]:
 
 def prepare_plan(*, scenario: Scenario, plan: Plan, previous: StoredPlan | None = None, **fields: Any) -> StoredPlan:
     """An unsaved row. Validating a large plan takes a while, and so stays out of the transaction that saves it."""
+    if not plan.has_yard:  # such as a file with rosters alone, which is judged with the times that it gives
+        plan = dispatch.with_yard(scenario, plan, previous.plan if previous else None, retime=False)
     plan, report = judged(scenario, plan, previous.plan if previous else None)
     return StoredPlan(
         date=scenario.date,

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from scheduler.cli import check, convert, recover, solve
+from scheduler.cli import check, convert, recover, shunt, solve
 from scheduler.model import InputError
 
 BAD_INPUT = 2
@@ -46,7 +46,7 @@ def _parser(more_commands: Callable[[Any], None] | None) -> argparse.ArgumentPar
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (solve, recover, check, convert):
+    for module in (solve, recover, shunt, check, convert):
         module.add_commands(commands)
     if more_commands:
         more_commands(commands)

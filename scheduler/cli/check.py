@@ -8,12 +8,14 @@ import sys
 from dataclasses import replace
 from typing import Any
 
-from scheduler.cli import inputs, outputs, summary
+from scheduler.cli import inputs, outputs, shunt, summary
+from scheduler.formats.nights import is_night
 from scheduler.model import Plan, Scenario, Text, to_datetime
 from scheduler.rules.freezing import mark_frozen
 from scheduler.validation import Fault, Report, validate
 
 FAULTS_FOUND = 1
+NO_SHUNTING = Text("The depot has tracks, but the plan has no shunting", "动车所已有股道资料，但计划中没有调车计划")
 
 
 def add_commands(commands: Any) -> None:
@@ -28,6 +30,8 @@ def add_commands(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if is_night(args.scenario):
+        return 0 if shunt.check(args) else FAULTS_FOUND
     for name in args.output:
         outputs.check_writable(name, args.scenario)
     scenario = inputs.read_scenario(args, like=args.plan)
@@ -37,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
         plan = mark_frozen(scenario, plan, now)
     previous = inputs.read_previous(args, scenario) if args.previous else None
     report = validate(scenario, plan, previous=previous)
+    if not plan.has_yard and any(report.stays.get(depot) for depot in scenario.yards):
+        report = replace(report, faults=(*report.faults, Fault("track", NO_SHUNTING)))
     for name in args.output:
         costed = plan if plan.cost is not None else replace(plan, cost=report.cost, kpis=report.kpis)
         outputs.write_plan(name, scenario, costed, language=args.lang, sheet=args.sheet)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import datetime as dt
 import json
 import math
 import os
@@ -188,6 +189,10 @@ def read_previous(args: argparse.Namespace, scenario: Scenario) -> Plan:
 
 
 def read_now(args: argparse.Namespace, scenario: Scenario) -> int | None:
+    return read_now_on(args, scenario.date, scenario.start)
+
+
+def read_now_on(args: argparse.Namespace, date: dt.date, day_break: int) -> int | None:
     if args.now is None:
         return None
     if not args.previous:
@@ -196,5 +201,5 @@ def read_now(args: argparse.Namespace, scenario: Scenario) -> int | None:
         )
     if len(args.now) <= len("00:00+00"):
         minute = _value("--now", "clock", args.now)
-        return int(minute + DAY * (minute < scenario.start))
-    return to_minute(scenario.date, _value("--now", "moment", args.now))
+        return int(minute + DAY * (minute < day_break))
+    return to_minute(date, _value("--now", "moment", args.now))

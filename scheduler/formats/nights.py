@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from scheduler import model
 from scheduler.formats.cells.times import Calendar, date_in
 from scheduler.formats.cells.words import fold, shown
 from scheduler.formats.files.grids import Grid
-from scheduler.formats.log import Row, in_order
+from scheduler.formats.files.opening import Opened
+from scheduler.formats.log import Log, Row, in_order
 from scheduler.formats.options import DEFAULTS, ReadOptions
 from scheduler.formats.scenarios.reading import Reader
 from scheduler.formats.sheets.layout import Header, find_header
@@ -68,6 +70,19 @@ def read_night(
     reader = Reader(None, options)
     reader.opened.add_path(Path(path))
     return _night(reader, Path(path).name, notify)
+
+
+def is_night(path: str | Path) -> bool:
+    """Whether it has a list of visits, and so is no scenario. What cannot be opened is none."""
+    opened = Opened(DEFAULTS, Log())
+    with suppress(InputError):
+        opened.add_path(Path(path))
+    has_timetable = any(grid.named_table == "timetable" for grid in opened.grids)
+    return (
+        not has_timetable
+        and "visits" in map(_table_of, opened.grids)
+        and any(g.named_table == "tracks" for g in opened.grids)
+    )
 
 
 def night_from_files(

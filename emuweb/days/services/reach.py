@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from emuweb.planning.models import Publication, StoredPlan
-from scheduler import DAY, Activity, Plan, Roster, Scenario
+from scheduler import DAY, NEVER, Activity, Plan, Roster, Scenario
 
 
 def reaching(date: dt.date) -> StoredPlan | None:
@@ -40,7 +40,9 @@ def part_of(scenario: Scenario, plan: Plan, first: dt.date, days: int) -> Plan:
         Roster(unit, tuple(acts[_done_in(scenario, acts, skipped) : _done_in(scenario, acts, skipped + days)]))
         for unit, acts in plan.activities.items()
     )
-    return replace(plan, rosters=tuple(rosters))
+    until = scenario.start + DAY * (skipped + days) if skipped + days < scenario.days else NEVER
+    shunting = tuple(step for step in plan.shunting if step.time is None or step.time < until)
+    return replace(plan, rosters=tuple(rosters), shunting=shunting)
 
 
 def _done_in(scenario: Scenario, activities: Sequence[Activity], days: int) -> int:

@@ -13,6 +13,7 @@ from scheduler.formats.plans.manual.rosters import name_units, rosters_of
 from scheduler.formats.plans.manual.sheet import read_rows
 from scheduler.formats.timetables.diagrams import read_diagram
 from scheduler.model import InputError, Plan, Scenario, Text
+from scheduler.yard.rostered import with_yard
 
 
 def manual_plan(opened: Opened, name: str, scenario: Scenario) -> Plan:
@@ -41,4 +42,4 @@ def plan_of(duties: list[Duty], scenario: Scenario, name: str, log: Log) -> Plan
     if not rosters:
         raise refusal(name, "it holds no duties", "其中没有交路")
     notices = tuple(Text(str(notice), notice.in_language("zh")) for notice in in_order(log.notices))
-    return Plan(scenario.date, rosters, notices=notices)
+    return with_yard(scenario, Plan(scenario.date, rosters, notices=notices))
