@@ -1,0 +1,205 @@
+"""The month's packages: a time for each, as late as the crews and the type's spare units allow.
+
+It is a list schedule. Bookings come first, and then what the previous plan had. The rest are placed in the order in
+which they fall due, the packages with the shortest interval first, since each day early costs those the most.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from scheduler.maintenance.slots import Cycle, Slots
+from scheduler.model import DAY, NEVER, Activity, Package, PackageBooking, Plan, activities_by_unit
+from scheduler.rules.crews import booked_shifts, is_booked, sites
+from scheduler.rules.packages import (
+    Count,
+    counts_after,
+    first_passed,
+    package_of,
+    passed,
+    past_work,
+    resets,
+    with_work,
+    without_work,
+)
+from scheduler.rules.starts import Starts
+from scheduler.rules.turns import back_in_service
+
+MONTH = 31
+WORTH_KEEPING = 0.8  # the share of its interval from which yesterday's choice of a time stands
+WORTH_WAITING = 1.1  # up to this share, a unit is spared for its booking and gets no package before it
+
+
+@dataclass(frozen=True)
+class Job:
+    """One package of one unit, as it falls due in the month."""
+
+    unit: str
+    package: Package
+    due: int  # when the unit is expected to run out; NEVER: not in the month
+    work: Activity | None  # None: no shift of the month has room, or the unit cannot get to one
+    share: float  # of the interval, expected to have gone when it is done
+
+
+class Programme:
+    def __init__(self, starts: Starts, previous: Plan | None = None, days: int = MONTH) -> None:
+        self.starts, self.scenario = starts, starts.scenario
+        self.horizon = max(starts.now + days * DAY, self.scenario.end)
+        self._is_replan = previous is not None and previous.date >= self.scenario.date
+        rosters = activities_by_unit(previous, self.scenario.date) if previous else {}
+        self._to_come = {
+            unit: [replace(act, frozen=False) for act in rosters.get(unit, ()) if self._is_to_come(unit, act)]
+            for unit in starts.by_unit
+        }
+        self.slots = Slots(starts, self._to_come)
+        self.jobs: list[Job] = []
+        self._kept: set[tuple[str, Activity]] = set()
+        self._settled: set[str] = set()  # a re-plan gives these units no new work, as their rosters still hold
+        self._keep_previous(booked=True)
+        self.not_kept = [row for row in self.scenario.bookings if not self._book(row)]
+        self._keep_previous(booked=False)
+        self._place_the_rest()
+
+    @property
+    def work(self) -> dict[str, list[Activity]]:
+        """By unit, in order."""
+        return {unit: sorted(own, key=lambda act: act.start) for unit, own in self.slots.work.items() if own}
+
+    def _is_to_come(self, unit: str, act: Activity) -> bool:
+        state = self.starts.by_unit[unit]
+        if act.is_work:
+            return act.start >= self.starts.now and replace(act, frozen=True) not in state.done
+        return act.start >= max(self.starts.now, state.since)
+
+    def _book(self, booking: PackageBooking) -> bool:
+        """Whether the booking is kept, or is none of this programme's business."""
+        scenario, unit = self.scenario, booking.unit
+        shifts, state = booked_shifts(scenario, booking), self.starts.by_unit.get(unit)
+        if state is None or (booking.date < scenario.date and all(shift.end <= scenario.start for shift in shifts)):
+            return True
+        have = [*(act for name, act in past_work(scenario) if name == unit), *state.done, *self.slots.work[unit]]
+        if any(act.package == booking.package and shift.holds(act) for act in have for shift in shifts):
+            return True
+        for shift in shifts:
+            package = scenario.packages_of(state.unit.type)[booking.package]
+            if work := next(self.slots.free_times(unit, package, shift), None):
+                self.slots.take(unit, work)
+                return True
+        return False
+
+    def _keep_previous(self, *, booked: bool) -> None:
+        """The crews have been told, and the rosters are known to fit, so only a reason moves such work."""
+        for unit, planned in self._to_come.items():
+            state = self.starts.by_unit[unit]
+            counts = state.packages
+            for index, act in enumerate(planned if counts else ()):
+                is_its_turn = act.is_work and is_booked(self.scenario, unit, act) == booked
+                if is_its_turn and (booked or self._still_suits(unit, counts, act, planned[:index])):
+                    self._keep(unit, act)
+                if not act.is_work or (unit, act) in self._kept:
+                    counts = counts_after(counts, act)
+            roster = with_work(without_work(planned), self.slots.work[unit])
+            if self._is_replan and not booked and not first_passed(state.packages, roster):
+                if not passed(counts, 0, self.scenario.end) and self._loses_no_work(unit):
+                    self._settled.add(unit)
+
+    def _loses_no_work(self, unit: str) -> bool:
+        return all((unit, act) in self._kept for act in self._to_come[unit] if act.is_work)
+
+    def _still_suits(self, unit: str, counts: tuple[Count, ...], work: Activity, before: list[Activity]) -> bool:
+        count = next((own for own in counts if own.package.package == work.package), None)
+        if count is None or first_passed(self.starts.by_unit[unit].packages, before):
+            return False
+        is_booked_anew = any(own.package == work.package and (unit, own) not in self._kept for own in self._soon(unit))
+        least = 0 if self._is_replan and not self._was_booked(work, count) else WORTH_KEEPING
+        return not is_booked_anew and count.share(work.start) >= least
+
+    def _soon(self, unit: str) -> Iterator[Activity]:
+        return (work for work in self.slots.work[unit] if work.start < self.scenario.end + 2 * DAY)
+
+    @staticmethod
+    def _was_booked(work: Activity, count: Count) -> bool:
+        """Only a booking, since moved or cancelled, puts a package in the first half of its interval."""
+        return count.share(work.start) < 0.5
+
+    def _keep(self, unit: str, work: Activity) -> None:
+        scenario, slots = self.scenario, self.slots
+        package = package_of(scenario, scenario.unit_by_name[unit].type, work)
+        if package is None or work.origin not in sites(scenario, scenario.unit_by_name[unit], package):
+            return
+        is_long_enough = work.end - work.start >= package.minutes
+        if is_long_enough and work.start >= slots.first_start(unit, package, work.origin) and slots.is_free(unit, work):
+            slots.take(unit, work)
+            self._kept.add((unit, work))
+
+    def _place_the_rest(self) -> None:
+        waiting: list[tuple[int, int, str, str, Cycle]] = []
+
+        def enter(rank: int, cycle: Cycle) -> None:
+            cycle, due = self._after_fixed_work(cycle)
+            if due < NEVER:
+                heapq.heappush(waiting, (rank, due, cycle.unit, cycle.count.package.package, cycle))
+
+        for unit, state in self.starts.by_unit.items():
+            since = back_in_service(self.scenario, unit, max(self.starts.now, state.since))
+            for rank, count in enumerate(sorted(state.packages, key=self._urgency)):
+                enter(rank, Cycle(unit, count, since))
+        while waiting:
+            rank, due, *_, cycle = heapq.heappop(waiting)
+            later = self._after_fixed_work(cycle)[0]
+            if later != cycle:  # a package that covers it has been placed since
+                enter(rank, later)
+            elif work := self._place(cycle, due):
+                enter(rank, self._next_cycle(cycle, due, work))
+
+    def _urgency(self, count: Count) -> tuple[int, float]:
+        """A package comes before those that it covers."""
+        package = count.package
+        km_a_day = self.slots.books.traffic(package.type).km(self.horizon, self.horizon + DAY)
+        return -len(package.covers), min(package.km_limit / max(km_a_day, 1), package.minutes_limit / DAY)
+
+    def _resetting(self, cycle: Cycle) -> Activity | None:
+        """The first work in the books that would end the cycle."""
+        package = cycle.count.package
+        later = (work for work in self.slots.work[cycle.unit] if work.end > cycle.count.done)
+        own = (work for work in later if resets(package_of(self.scenario, package.type, work), package))
+        return min(own, key=lambda work: work.start, default=None)
+
+    def _after_fixed_work(self, cycle: Cycle) -> tuple[Cycle, int]:
+        """The first cycle that nothing in the books ends in time, and when it falls due."""
+        while True:
+            due, work = self.slots.due(cycle, self.horizon), self._resetting(cycle)
+            if work is None:
+                return cycle, due
+            if (cycle.unit, work) not in self._kept and self.slots.share(cycle, work) > WORTH_WAITING:
+                return cycle, min(due, work.start)
+            cycle = self._next_cycle(cycle, due, work)
+
+    def _next_cycle(self, cycle: Cycle, due: int, work: Activity) -> Cycle:
+        package = cycle.count.package
+        if work.package == package.package:
+            self.jobs.append(Job(cycle.unit, package, due, work, min(1, self.slots.share(cycle, work))))
+        return Cycle(cycle.unit, Count(package, 0, work.end), work.end)
+
+    def _place(self, cycle: Cycle, due: int) -> Activity | None:
+        slots, fixed = self.slots, self._resetting(cycle)
+        since = max(self.scenario.end if cycle.unit in self._settled else self.starts.now, cycle.count.done)
+        work = slots.in_time(cycle, due, since) or slots.late(cycle, due, since, self.horizon)
+        if fixed and (work is None or work.end > fixed.start):
+            return fixed
+        if work is None:
+            self.jobs.append(Job(cycle.unit, cycle.count.package, due, None, 1))
+        else:
+            slots.take(cycle.unit, work, held_from=due)
+        return work
+
+
+def with_packages(starts: Starts, previous: Plan | None = None) -> Starts:
+    """The starts with the work reserved that lies in the plan, or in the half day after it."""
+    scenario = starts.scenario
+    if scenario.repeating or not scenario.packages:
+        return starts
+    until, work = scenario.end + DAY // 2, Programme(starts, previous).work
+    return starts.reserving({unit: [act for act in own if act.start < until] for unit, own in work.items()})

@@ -1,0 +1,144 @@
+"""Puts packages into the stays of finished rosters."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from scheduler.maintenance.arrivals import on_hand_from
+from scheduler.maintenance.books import Books, margins
+from scheduler.model import DAY, NEVER, Activity, Package
+from scheduler.rules.crews import CrewShift, is_booked, shift_of, shifts_for, sites
+from scheduler.rules.packages import (
+    Count,
+    counts_after,
+    first_passed,
+    package_of,
+    resets,
+    stands_through,
+    with_work,
+    without_work,
+)
+from scheduler.rules.starts import Starts
+
+# The share of its interval from which a package is done in a stay that is free anyway.
+FREE_DAY, FREE_NIGHT = 0.87, 0.93
+
+Rosters = Mapping[str, Sequence[Activity]]
+"""By unit, what follows the facts."""
+
+
+def reserved(starts: Starts) -> Iterator[tuple[str, Activity]]:
+    """The work that is to be in the plan, each with its unit."""
+    return ((unit, work) for unit, own in starts.work.items() for work in own if work.start < starts.scenario.end)
+
+
+def keeps_to_its_packages(starts: Starts, unit: str, activities: Sequence[Activity]) -> bool:
+    """Whether the unit stands where its work is reserved, and stays within its packages."""
+    state, work = starts.by_unit[unit], starts.work.get(unit, ())
+    if not all(stands_through(state.place, activities, act) for act in work if act.start < starts.scenario.end):
+        return False
+    return not first_passed(state.packages, with_work(activities, work))
+
+
+def missed_price(starts: Starts, rosters: Rosters) -> int:
+    """What ranks a plan lower for each reserved package that it lacks: less than a train, unless it is booked."""
+    scenario, price = starts.scenario, 0
+    for unit, work in reserved(starts):
+        done = [act for act in rosters.get(unit, ()) if act.package == work.package]
+        package = package_of(scenario, scenario.unit_by_name[unit].type, work)
+        if is_booked(scenario, unit, work):
+            price += 10 * scenario.costs.uncovered * (not any(is_booked(scenario, unit, act) for act in done))
+        elif package and not any(abs(act.start - work.start) < DAY for act in done):
+            price += package.cost + scenario.costs.standby // 2
+    return price
+
+
+class Stays:
+    """The rosters' own work is set aside. They get what is reserved, where their units are there for it."""
+
+    def __init__(self, starts: Starts, rosters: Rosters) -> None:
+        self.starts, self.scenario = starts, starts.scenario
+        self.bare = {unit: without_work(rosters.get(unit, ())) for unit in starts.by_unit}
+        self.books = Books(starts, self.bare)
+        self.work: dict[str, list[Activity]] = defaultdict(list)
+        displaced = [(unit, work) for unit, work in reserved(starts) if not self._add(unit, [work])]
+        for unit, work in displaced:
+            package = package_of(self.scenario, self.scenario.unit_by_name[unit].type, work)
+            if package:
+                any_hour = CrewShift(work.origin, "", work.start - DAY // 2, work.end + DAY // 2, NEVER)
+                self._add(unit, self._times(unit, package, [shift_of(self.scenario, package, work) or any_hour]))
+        for unit in starts.by_unit:
+            self._add_needed(unit)
+
+    def roster(self, unit: str) -> tuple[Activity, ...]:
+        return with_work(self.bare[unit], self.work[unit])
+
+    def _add(self, unit: str, choices: Iterable[Activity]) -> bool:
+        """Takes the first that can be done."""
+        place = self.starts.by_unit[unit].place
+        for work in choices:
+            if stands_through(place, self.bare[unit], work) and self.books.fits(unit, work):
+                self.books.book(unit, work)
+                self.work[unit].append(work)
+                return True
+        return False
+
+    def _times(self, unit: str, package: Package, shifts: Iterable[CrewShift]) -> Iterator[Activity]:
+        """Those that lie within one of the unit's stays, and start within the plan."""
+        state, (before, after) = self.starts.by_unit[unit], margins(self.starts, package)
+        moves = [act for act in self.bare[unit] if act.is_move]
+        begins = [(state.place, on_hand_from(self.starts, state))]
+        begins += [(move.destination, move.end + before) for move in moves]
+        ends = [*(move.start - after for move in moves), NEVER]
+        for shift in shifts:
+            for (place, since), until in zip(begins, ends, strict=True):
+                if place == shift.depot:
+                    times = self.books.times(package, shift, since, until)
+                    yield from (work for work in times if work.start < self.scenario.end)
+
+    def _shifts(self, unit: str, package: Package, since: int, until: int) -> list[CrewShift]:
+        """In order of time."""
+        depots, days = sites(self.scenario, self.scenario.unit_by_name[unit], package), range(since // DAY - 1, until // DAY + 1)
+        shifts = (shift for day in days for depot in depots for shift in shifts_for(self.scenario, depot, package, day))
+        return sorted(shifts, key=lambda shift: shift.start)
+
+    def _add_needed(self, unit: str) -> None:
+        """A package that the roster would overrun goes into the last stay before that."""
+        while found := first_passed(self.starts.by_unit[unit].packages, self.roster(unit)):
+            move, count = found
+            shifts = self._shifts(unit, count.package, self.starts.now, move.start)[::-1]
+            last_move = max((act.end for act in self.bare[unit] if act.is_move and act.start < count.done), default=0)
+            times = (
+                work
+                for work in self._times(unit, count.package, shifts)
+                if max(count.done, last_move) < work.start and work.end <= move.start
+            )
+            if move.km > count.package.km_limit or not self._add(unit, (w for w in times if self._helps(unit, w, move))):
+                return
+
+    def _helps(self, unit: str, work: Activity, move: Activity) -> bool:
+        """Whether the package that the work is for then lasts beyond the move."""
+        own = tuple(count for count in self.starts.by_unit[unit].packages if count.package.package == work.package)
+        later = [act for act in self.bare[unit] if work.end <= act.start <= move.start]
+        return not first_passed(counts_after(own, work), later)
+
+    def fill(self, until: int) -> None:
+        """Adds the packages that are nearly due in stays that are free anyway, the most worn first."""
+        counts = [(unit, count) for unit, state in self.starts.by_unit.items() for count in state.packages]
+        for unit, count in sorted(counts, key=lambda pair: (-len(pair[1].package.covers), -pair[1].share(until))):
+            package = count.package
+            if not any(resets(package_of(self.scenario, package.type, work), package) for work in self.work[unit]):
+                if self._share(unit, count, until) >= min(FREE_DAY, FREE_NIGHT):
+                    times = self._times(unit, package, self._shifts(unit, package, self.starts.now, until)[::-1])
+                    self._add(unit, (work for work in times if work.start < until and self._is_worth(unit, count, work)))
+
+    def _share(self, unit: str, count: Count, minute: int) -> float:
+        return count.share(minute, sum(act.km for act in self.bare[unit] if act.start < minute))
+
+    def _is_worth(self, unit: str, count: Count, work: Activity) -> bool:
+        """A free day is worth more than a free night, since the unit would else miss one for the package."""
+        if any(row.unit == unit and row.package == work.package and row.date >= self.scenario.date for row in self.scenario.bookings):
+            return False
+        by_day = self.books.traffic(count.package.type).days_missed(work.start, work.end)
+        return self._share(unit, count, work.start) >= (FREE_DAY if by_day else FREE_NIGHT)
