@@ -19,10 +19,6 @@ ROUND_A_TRAIN = 6 * 60  # work within so many minutes of an uncovered train may 
 FIRST_SHARE = 0.6  # of the time, for a search that may have to be made again
 
 
-def has_packages(starts: Starts) -> bool:
-    return any(state.packages for state in starts.by_unit.values())
-
-
 def after_early_work(starts: Starts) -> Starts:
     """For the rule of thumb, which knows nothing of reserved work: a unit stays in for what it is about to have."""
     if not starts.work:
@@ -85,7 +81,7 @@ def _in_the_way(incumbent: Incumbent, held: Starts) -> set[tuple[str, Activity]]
 
 def fill_free_stays(incumbent: Incumbent) -> None:
     """Only in the first day: a later one is planned again. A re-plan gives no needless orders."""
-    if not has_packages(incumbent.starts) or not incumbent.rosters and not incumbent.report:
+    if not incumbent.has_packages:
         return
     incumbent.reserve_work_of(incumbent.rosters)
     stays = Stays(incumbent.starts, incumbent.open_part())
