@@ -157,7 +157,7 @@ class Programme:
     def _urgency(self, count: Count) -> tuple[int, float]:
         """A package comes before those that it covers."""
         package = count.package
-        km_a_day = self.slots.books.traffic(package.type).km(self.horizon, self.horizon + DAY)
+        km_a_day = self.slots.books.traffic(package.type).mean_km
         return -len(package.covers), min(package.km_limit / max(km_a_day, 1), package.minutes_limit / DAY)
 
     def _resetting(self, cycle: Cycle) -> Activity | None:

@@ -68,6 +68,11 @@ class Traffic:
             by_date[date] += max(0, *accumulate(units for _, units in sorted(own)))
         return math.ceil(max(by_date.values(), default=0) - 1e-6)
 
+    @property
+    def mean_km(self) -> float:
+        """A unit's day, its days of rest included."""
+        return self._km_by_step[-1] / max(self.fleet, 1)
+
     def km(self, since: int, until: int) -> float:
         """What one unit is expected to run between the two times."""
         near = min(max(since, self.now + NEAR_DAYS * DAY), until)

@@ -24,18 +24,18 @@ class Counters:
         self.km = {row.package: row.km for row in rows}
         self.done = {row.package: scenario.start - row.minutes for row in rows}
         for row in scenario.past_work:  # the days count from the end of work that is still under way
-            for name in self._reset_by(row.package) if row.unit == unit else ():
+            for name in self.reset_by(row.package) if row.unit == unit else ():
                 if self.done[name] == scenario.start:
                     self.done[name] = max(scenario.start, scenario.span(row)[1])
 
-    def _reset_by(self, package: str) -> list[str]:
+    def reset_by(self, package: str) -> list[str]:
         covers = self.packages[package].covers if package in self.packages else ()
         return [name for name in (package, *covers) if name in self.packages]
 
     def follow(self, act: Activity) -> None:
         if act.is_move:
             self.km = {name: km + act.km for name, km in self.km.items()}
-        for name in self._reset_by(act.package) if act.is_work else ():
+        for name in self.reset_by(act.package) if act.is_work else ():
             self.km[name], self.done[name] = 0, act.end
 
     def share(self, name: str, minute: int) -> float:
