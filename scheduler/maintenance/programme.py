@@ -70,7 +70,7 @@ class Programme:
     def _is_to_come(self, unit: str, act: Activity) -> bool:
         state = self.starts.by_unit[unit]
         if act.is_work:
-            return act.start >= self.starts.now and replace(act, frozen=True) not in state.done
+            return act.start >= self.starts.now and {act, replace(act, frozen=True)}.isdisjoint(state.done)
         return act.start >= max(self.starts.now, state.since)
 
     def _book(self, booking: PackageBooking) -> bool:
