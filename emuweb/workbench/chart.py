@@ -65,6 +65,17 @@ def time_frame(scenario: Scenario, plan: Plan, now: int | None = None) -> Data:
     }
 
 
+def _stays_for_packages(activities: Sequence[Activity]) -> list[Data]:
+    """Packages that go on side by side make one bar, which lies behind the unit's inspection."""
+    stays: list[Data] = []
+    for act in (act for act in activities if act.is_work):
+        if not stays or stays[-1]["end"] <= act.start:
+            stays.append({"kind": "package", "from": act.origin, "start": act.start, "end": act.end, "parts": []})
+        stays[-1]["end"] = max(stays[-1]["end"], act.end)
+        stays[-1]["parts"].append({"name": act.package, "start": act.start, "end": act.end})
+    return stays
+
+
 def _higher_level(wear: Wear) -> Data:
     km = [wear.km, wear.max_km if wear.max_km < NEVER else None]
     days = [round(wear.minutes / DAY, 1), wear.max_minutes // DAY if wear.max_minutes < NEVER else None]
@@ -163,6 +174,7 @@ class Chart:
         """For the legend, which explains only what the chart holds."""
         acts = [act for unit in self.units for act in unit["acts"]]
         marks = {mark for act in acts for mark in ("path", "unpathed", "rescue", "booked", "short") if mark in act}
+        marks |= {"package" for unit in self.units if "packages" in unit}
         return sorted(marks | {act["work"] for act in acts if "work" in act})
 
     def _unit(self, trace: UnitTrace) -> Data:
@@ -173,9 +185,11 @@ class Chart:
             | self._notes.get((name, act.start), {})
             | {"worn": after, "move": self._move_numbers[move]}
             for act, after, move in zip(trace.activities, worn[1:], shared_moves(self.scenario, trace), strict=True)
+            if not act.is_work
         ]
         # Hours that run out in a depot, ahead of an inspection, break no rule and must raise no alarm.
-        inspected_first = bool(trace.activities) and trace.activities[0].is_inspection
+        first = next((index for index, act in enumerate(trace.activities, 1) if not act.is_work), 0)
+        inspected_first = first if first and trace.activities[first - 1].is_inspection else 0
         unit = {
             "name": name,
             "type": trace.unit.type,
@@ -191,13 +205,15 @@ class Chart:
             "restrictions": restrictions(self.scenario, name),
             "acts": acts,
         }
+        if packages := _stays_for_packages(trace.activities):
+            unit["packages"] = packages
         if self._old and self._old.differs(name, trace.activities):
-            unit["old"] = [self._activity(act) for act in self._old.rosters.get(name, ())]
+            unit["old"] = [self._activity(act) for act in self._old.rosters.get(name, ()) if not act.is_work]
         return unit
 
     def _gone(self, name: str, unit_type: str, activities: Sequence[Activity]) -> Data:
         place = activities[0].origin
-        old = [self._activity(act) for act in activities]
+        old = [self._activity(act) for act in activities if not act.is_work]
         return {"name": name, "type": unit_type or "–", "depot": place, "place": place, "gone": True, "old": old} | {
             "outages": [],
             "acts": [],

@@ -15,7 +15,7 @@ def shared_moves(scenario: Scenario, trace: UnitTrace) -> list[Hashable]:
 def _tie(scenario: Scenario, trace: UnitTrace, index: int) -> Hashable:
     """An empty run's path, or the train that it follows or leads to, or the formation that it began the plan in."""
     unit, acts, run = trace.unit, trace.activities, trace.activities[index]
-    if run.is_inspection or run.rescue:
+    if not run.is_move or run.rescue:
         return unit.name
     if run.path:
         return "path", run.path

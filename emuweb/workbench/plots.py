@@ -88,6 +88,8 @@ def saw_tooth(scenario: Scenario, trace: UnitTrace, level: int = 1) -> tuple[lis
     wear = trace.wear_at_start[index]
     points = [(scenario.start, wear.km)]
     for act, after in zip(trace.activities, trace.wear_after, strict=True):
+        if act.is_work:
+            continue
         points += [(act.start if act.is_move else act.end, points[-1][1]), (act.end, after[index].km)]
     points.append((max(scenario.end, points[-1][0]), points[-1][1]))
     return points, wear.max_km if wear.max_km < NEVER else None

@@ -47,5 +47,8 @@ def _near_limits(scenario: Scenario, plan: Plan, unit: str, counts: tuple[Count,
             at = f"{work.start:%m-%d %H:%M}"
             then = Text(f"It is expected to be done on {at}.", f"预计 {at} 作业。")
         else:
-            then = Text("No shift of the month has room for it, or the unit cannot get there.", "本月各班次均无法安排，或该动车组无法回所。")
+            then = Text(
+                "No shift of the month has room for it, or the unit cannot get there.",
+                "本月各班次均无法安排，或该动车组无法回所。",
+            )
         yield Text(f"At the plan's end {left}. {then}", f"计划期末{left.zh}。{then.zh}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from scheduler.model import DAY, NEVER, Activity
+from scheduler.rules.availability import joins_fleet
 from scheduler.rules.empty_runs import empty_run, first_start
 from scheduler.rules.packages import passed
 from scheduler.rules.starts import Starts
@@ -17,7 +18,7 @@ A_DAYS_WORK = 20 * 60  # after which a unit that no plan or train speaks for is 
 def on_hand_from(starts: Starts, state: Start) -> int:
     """The first start of new work where the unit stands. It may go on beside what has begun."""
     begun = (act.end if act.is_move else act.start for act in state.done)
-    return max(starts.now, state.unit.ready or 0, state.arrived, *begun)
+    return max(starts.now, state.unit.ready or 0, state.arrived, joins_fleet(starts.scenario, state.unit.name), *begun)
 
 
 def arrival(starts: Starts, state: Start, depot: str, planned: Sequence[Activity]) -> int:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
 from statistics import fmean
 
 from scheduler.maintenance.traffic import Traffic
-from scheduler.model import Activity, Package
+from scheduler.model import DAY, Activity, Package, absence_on
 from scheduler.rules.crews import Crews, CrewShift
 from scheduler.rules.starts import Starts
 
@@ -31,7 +32,14 @@ class Books:
         return self._traffic[unit_type]
 
     def fits(self, unit: str, work: Activity) -> bool:
-        return self.crews.fits(unit, work) and self.workshops.has_track(work, self.scenario.type_of(unit))
+        has_room = self.crews.fits(unit, work) and self.workshops.has_track(work, self.scenario.type_of(unit))
+        return has_room and not self._is_away(unit, work)
+
+    def _is_away(self, unit: str, work: Activity) -> bool:
+        scenario = self.scenario
+        own = [row for row in scenario.absences if row.unit == unit]
+        days = range((work.start - scenario.start) // DAY, (work.end - 1 - scenario.start) // DAY + 1) if own else ()
+        return any(absence_on(own, scenario.date + dt.timedelta(day)) for day in days)
 
     def book(self, unit: str, work: Activity) -> None:
         self.crews.book(unit, work)
@@ -46,7 +54,7 @@ class Books:
 
     def _by_quiet(self, package: Package, shift: CrewShift) -> list[int]:
         """Times at which few trains run come first. Those that cost a day's work anyway are packed from the start."""
-        key = package, shift.start % (24 * 60), shift.end - shift.start
+        key = package, shift.start % DAY, shift.end - shift.start
         if key not in self._offsets:
             traffic, latest = self.traffic(package.type), shift.end - shift.start - package.minutes
 

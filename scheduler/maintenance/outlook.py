@@ -71,7 +71,9 @@ class Outlook:
 def outlook(scenario: Scenario, plan: Plan | None = None, days: int = MONTH) -> Outlook:
     """The days from the scenario's date on. What the plan has is taken as done, and the forecast follows it."""
     if scenario.repeating:
-        raise refusal("", "a repeating plan has no dates to plan packages for", "循环周期的计划没有日期，不能安排作业包")
+        raise refusal(
+            "", "a repeating plan has no dates to plan packages for", "循环周期的计划没有日期，不能安排作业包"
+        )
     starts = Starts(scenario, freeze(scenario, plan, NEVER), scenario.end) if plan else Starts(scenario)
     end = scenario.start + days * DAY
     programme = Programme(starts, days=max(0, end - starts.now) // DAY)
@@ -143,7 +145,9 @@ def _why_not(programme: Programme, booking: PackageBooking) -> Text:
         return Text(f"{package.crew} has no such shift that is long enough", f"{package.crew}没有时长足够的相应班次")
     if all(shift.end - package.minutes < programme.starts.now for shift in shifts):
         if programme.starts.now > scenario.start:
-            return Text("the plan for that day does not have it; plan the day again", "当日计划中没有该作业，请重新编制")
+            return Text(
+                "the plan for that day does not have it; plan the day again", "当日计划中没有该作业，请重新编制"
+            )
         return Text("too little of the shift is left", "该班次剩余时间不足")
     if all(programme.slots.first_start(unit, package, own.depot) + package.minutes > own.end for own in shifts):
         return Text(f"the unit cannot be in {shifts[0].depot} in time", f"该动车组无法及时回到{shifts[0].depot}")
@@ -159,4 +163,6 @@ def _why_not(programme: Programme, booking: PackageBooking) -> Text:
     if rivals:
         crew = package.crew
         return Text(f"{crew} is taken up with {', '.join(rivals)}", f"{crew}已安排 {'、'.join(rivals)}")
-    return Text("no track is free, or the unit is away or pinned to a train", "没有空闲股道，或该动车组已离段、已指定担当")
+    return Text(
+        "no track is free, or the unit is away or pinned to a train", "没有空闲股道，或该动车组已离段、已指定担当"
+    )

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 from scheduler.maintenance.slots import Cycle, Slots
 from scheduler.model import DAY, NEVER, Activity, Package, PackageBooking, Plan, activities_by_unit
+from scheduler.rules.availability import joins_fleet
 from scheduler.rules.crews import booked_shifts, is_booked, sites
 from scheduler.rules.packages import (
     Count,
@@ -21,8 +22,6 @@ from scheduler.rules.packages import (
     passed,
     past_work,
     resets,
-    with_work,
-    without_work,
 )
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import back_in_service
@@ -100,13 +99,15 @@ class Programme:
                     self._keep(unit, act)
                 if not act.is_work or (unit, act) in self._kept:
                     counts = counts_after(counts, act)
-            roster = with_work(without_work(planned), self.slots.work[unit])
-            if self._is_replan and not booked and not first_passed(state.packages, roster):
-                if not passed(counts, 0, self.scenario.end) and self._loses_no_work(unit):
-                    self._settled.add(unit)
+            if self._is_replan and not booked and self._still_holds(unit, counts):
+                self._settled.add(unit)
 
-    def _loses_no_work(self, unit: str) -> bool:
-        return all((unit, act) in self._kept for act in self._to_come[unit] if act.is_work)
+    def _still_holds(self, unit: str, at_the_end: tuple[Count, ...]) -> bool:
+        """Whether the unit's roster has kept all its work, and lasts to the plan's end."""
+        planned = self._to_come[unit]
+        has_its_work = all((unit, act) in self._kept for act in planned if act.is_work)
+        overruns = first_passed(self.starts.by_unit[unit].packages, planned) or passed(at_the_end, 0, self.scenario.end)
+        return has_its_work and not overruns
 
     def _still_suits(self, unit: str, counts: tuple[Count, ...], work: Activity, before: list[Activity]) -> bool:
         count = next((own for own in counts if own.package.package == work.package), None)
@@ -143,8 +144,9 @@ class Programme:
                 heapq.heappush(waiting, (rank, due, cycle.unit, cycle.count.package.package, cycle))
 
         for unit, state in self.starts.by_unit.items():
-            since = back_in_service(self.scenario, unit, max(self.starts.now, state.since))
-            for rank, count in enumerate(sorted(state.packages, key=self._urgency)):
+            since = max(self.starts.now, state.since, joins_fleet(self.scenario, unit))
+            since = back_in_service(self.scenario, unit, since)
+            for rank, count in enumerate(sorted(state.packages, key=self._urgency) if since < NEVER else ()):
                 enter(rank, Cycle(unit, count, since))
         while waiting:
             rank, due, *_, cycle = heapq.heappop(waiting)

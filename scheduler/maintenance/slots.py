@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from scheduler.maintenance.arrivals import arrival
 from scheduler.maintenance.books import Books, margins
-from scheduler.model import DAY, NEVER, Activity, Package
+from scheduler.model import DAY, NEVER, Activity, Package, absence_on
 from scheduler.rules.crews import CrewShift, shifts_for, sites
 from scheduler.rules.packages import Count
 from scheduler.rules.starts import Starts
@@ -135,7 +136,11 @@ class Slots:
     def _out_of_service(self, kind: str, day: int) -> set[str]:
         scenario, noon = self.scenario, day * DAY + DAY // 2
         ours = (name for name in scenario.outage_spans if name in self.starts.by_unit)
-        return {name for name in ours if scenario.unit_by_name[name].type == kind and in_outage(scenario, name, noon)}
+        out = {name for name in ours if in_outage(scenario, name, noon)}
+        for name in {row.unit for row in scenario.absences} & self.starts.by_unit.keys():
+            if absence_on([row for row in scenario.absences if row.unit == name], scenario.date + dt.timedelta(day)):
+                out.add(name)
+        return {name for name in out if scenario.unit_by_name[name].type == kind}
 
     def _nearest_site(self, cycle: Cycle) -> str:
         state = self.starts.by_unit[cycle.unit]

@@ -97,24 +97,20 @@ class Stays:
                     times = self.books.times(package, shift, since, until)
                     yield from (work for work in times if work.start < self.scenario.end)
 
-    def _shifts(self, unit: str, package: Package, since: int, until: int) -> list[CrewShift]:
-        """In order of time."""
-        depots, days = sites(self.scenario, self.scenario.unit_by_name[unit], package), range(since // DAY - 1, until // DAY + 1)
+    def _shifts(self, unit: str, package: Package, until: int) -> list[CrewShift]:
+        """Those up to that time, the latest first."""
+        depots = sites(self.scenario, self.scenario.unit_by_name[unit], package)
+        days = range(self.starts.now // DAY - 1, until // DAY + 1)
         shifts = (shift for day in days for depot in depots for shift in shifts_for(self.scenario, depot, package, day))
-        return sorted(shifts, key=lambda shift: shift.start)
+        return sorted(shifts, key=lambda shift: -shift.start)
 
     def _add_needed(self, unit: str) -> None:
         """A package that the roster would overrun goes into the last stay before that."""
         while found := first_passed(self.starts.by_unit[unit].packages, self.roster(unit)):
             move, count = found
-            shifts = self._shifts(unit, count.package, self.starts.now, move.start)[::-1]
-            last_move = max((act.end for act in self.bare[unit] if act.is_move and act.start < count.done), default=0)
-            times = (
-                work
-                for work in self._times(unit, count.package, shifts)
-                if max(count.done, last_move) < work.start and work.end <= move.start
-            )
-            if move.km > count.package.km_limit or not self._add(unit, (w for w in times if self._helps(unit, w, move))):
+            times = self._times(unit, count.package, self._shifts(unit, count.package, move.start))
+            in_time = (work for work in times if count.done < work.end <= move.start)
+            if not self._add(unit, (work for work in in_time if self._helps(unit, work, move))):
                 return
 
     def _helps(self, unit: str, work: Activity, move: Activity) -> bool:
@@ -128,17 +124,21 @@ class Stays:
         counts = [(unit, count) for unit, state in self.starts.by_unit.items() for count in state.packages]
         for unit, count in sorted(counts, key=lambda pair: (-len(pair[1].package.covers), -pair[1].share(until))):
             package = count.package
-            if not any(resets(package_of(self.scenario, package.type, work), package) for work in self.work[unit]):
-                if self._share(unit, count, until) >= min(FREE_DAY, FREE_NIGHT):
-                    times = self._times(unit, package, self._shifts(unit, package, self.starts.now, until)[::-1])
-                    self._add(unit, (work for work in times if work.start < until and self._is_worth(unit, count, work)))
+            if self._share(unit, count, until) >= min(FREE_DAY, FREE_NIGHT) and not self._is_seen_to(unit, package):
+                times = self._times(unit, package, self._shifts(unit, package, until))
+                self._add(unit, (work for work in times if work.start < until and self._is_worth(unit, count, work)))
+
+    def _is_seen_to(self, unit: str, package: Package) -> bool:
+        """By the plan, or by a booking."""
+        scenario = self.scenario
+        booked = (row.date for row in scenario.bookings if (row.unit, row.package) == (unit, package.package))
+        planned = (package_of(scenario, package.type, work) for work in self.work[unit])
+        return any(date >= scenario.date for date in booked) or any(resets(other, package) for other in planned)
 
     def _share(self, unit: str, count: Count, minute: int) -> float:
         return count.share(minute, sum(act.km for act in self.bare[unit] if act.start < minute))
 
     def _is_worth(self, unit: str, count: Count, work: Activity) -> bool:
         """A free day is worth more than a free night, since the unit would else miss one for the package."""
-        if any(row.unit == unit and row.package == work.package and row.date >= self.scenario.date for row in self.scenario.bookings):
-            return False
         by_day = self.books.traffic(count.package.type).days_missed(work.start, work.end)
         return self._share(unit, count, work.start) >= (FREE_DAY if by_day else FREE_NIGHT)

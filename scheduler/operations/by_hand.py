@@ -104,7 +104,7 @@ class _Keeper:
         for work in ({unit: builder.trains[unit]}, *self._swaps(builder, unit, inspection)):
             for giving_way in ({}, *({rival: builder.trains[rival]} for rival in rivals if rival not in work)):
                 draft = builder.draft({**work, **giving_way})
-                rosters = {name: (*self.starts.by_unit[name].done, *acts) for name, acts in draft.rosters.items()}
+                rosters = {name: builder.whole(name, acts) for name, acts in draft.rosters.items()}
                 if not draft.refusals and inspection in rosters[unit] and self._spares_the_placed(rosters):
                     yield rosters
                     break
@@ -156,7 +156,7 @@ class _Keeper:
             if other and depot == inspection.origin and abs(other.start - inspection.start) <= FURTHEST:
                 found.append((index, replace(other, by_hand=True)))
         for index, other in sorted(found, key=lambda each: abs(each[1].start - inspection.start)):
-            yield {unit: (*start.done, *rest[:index], other, *rest[index:])}
+            yield {unit: builder.whole(unit, (*rest[:index], other, *rest[index:]))}
 
 
 def standing_pins(scenario: Scenario, pins: Iterable[Pin], now: int) -> list[Pin]:

@@ -27,6 +27,7 @@ from scheduler.operations.disruptions.itineraries import itinerary, passing_at
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.train_effects import reported_running
 from scheduler.rules.freezing import freeze
+from scheduler.rules.packages import without_work
 
 LATE_NEWS = 30  # minutes after its planned time within which word may still come that a train has not kept it
 OVERDUE = 60  # a train without units that was due out longer ago than this is taken to be lost
@@ -152,7 +153,7 @@ class Past:
         """Why the train's units cannot have left with it at its time, if they cannot."""
         units, trip = sorted(self.plan.units_on.get(key, ())), self.scenario.trips[key]
         for unit in (unit for unit in units if unit in self.scenario.unit_by_name):
-            done = self.activities.get(unit, ())
+            done = without_work(self.activities.get(unit, ()))
             last = next((before for before, act in pairwise(done) if act.key == key), None)
             if key not in trains_of({unit: done}):
                 last = next((act for act in reversed(done) if act.start < trip.start), None)
@@ -219,6 +220,8 @@ class Past:
         at = clock_text(act.start)
         if act.is_inspection:
             return Text(f"the inspection in {act.origin} at {at}", f"{at} 在{act.origin}的检修")
+        if act.is_work:
+            return Text(f"the {act.package} in {act.origin} at {at}", f"{at} 在{act.origin}的{act.package}作业")
         if act.train:
             return Text(f"{act.train} at {at}", f"{at} 的 {act.train} 次")
         return Text(f"the empty run from {act.origin} at {at}", f"{at} 自{act.origin}的空驶")
@@ -260,4 +263,4 @@ def _passed(part: Trip) -> Text:
 
 def _outline(act: Activity) -> tuple[object, ...]:
     """Without a train's end, which a report may still move."""
-    return act.kind, act.key or act.destination, act.origin, act.start, act.level
+    return act.kind, act.key or act.destination, act.origin, act.start, act.level, act.package

@@ -16,6 +16,8 @@ from scheduler.rules.starts import Starts
 
 SOON = 12 * 60
 ROUND_A_TRAIN = 6 * 60  # work within so many minutes of an uncovered train may be what keeps a unit from it
+QUICK_TRIPS = 100  # up to this size the search closes whatever gap is asked for
+GAP = 0.002  # else it stops here: the rows of km weaken its own bound, and the month's programme is no finer
 FIRST_SHARE = 0.6  # of the time, for a search that may have to be made again
 
 
@@ -27,7 +29,9 @@ def after_early_work(starts: Starts) -> Starts:
     later.by_unit = dict(starts.by_unit)
     for unit, work in starts.work.items():
         state = starts.by_unit[unit]
-        soon = (act for act in work if act.origin == state.place and act.start < min(starts.now + SOON, starts.scenario.end))
+        soon = (
+            act for act in work if act.origin == state.place and act.start < min(starts.now + SOON, starts.scenario.end)
+        )
         later.by_unit[unit] = replace(state.after(starts.scenario, *soon), done=state.done)
     return later
 
@@ -35,6 +39,8 @@ def after_early_work(starts: Starts) -> Starts:
 def search_with_packages(incumbent: Incumbent, options: Options, search: Callable[[Incumbent, Options], None]) -> None:
     """If trains stay uncovered, it searches once more without the work that may be in their way."""
     whole, held = incumbent.deadline, incumbent.starts
+    if incumbent.has_packages and incumbent.to_run > QUICK_TRIPS:
+        options = replace(options, gap=max(options.gap, GAP))
     if not held.work:
         return search(incumbent, options)
 

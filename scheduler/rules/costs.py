@@ -21,6 +21,9 @@ def route_cost(scenario: Scenario, kind: UnitType, route: Route) -> int:
 
 def activity_cost(scenario: Scenario, kind: UnitType, act: Activity) -> int:
     """For one unit. What a whole formation pays once, such as a substitute or a tight turn, is left out."""
+    if act.is_work:
+        package = scenario.packages_of(kind.name).get(act.package)
+        return package.cost if package else 0
     if not act.is_move:
         return scenario.costs.inspection if act.is_inspection else 0
     if act.kind == "train":

@@ -44,7 +44,8 @@ def _chain(
         act = _as_run(scenario, old, now, ran) if old.kind == "train" else _with_km(scenario, old)
         # A unit that is still on a late train cannot have begun what was to follow it.
         # Nor can a rescue have left before its train really came in.
-        still_busy = act and done and done[-1].end > (act.start if act.rescue else max(now, act.start))
+        busy_until = next((own.end for own in reversed(done) if own.is_move or not (own.is_work or old.is_work)), 0)
+        still_busy = act and busy_until > (act.start if act.rescue else max(now, act.start))
         if act and act.origin == place and not still_busy:
             done.append(act)
             place = act.destination

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from scheduler.model import NEVER, Activity, Rescue, Route, Scenario
+from scheduler.rules.crews import sites
 from scheduler.rules.empty_runs import empty_run, first_start
+from scheduler.rules.packages import passed
 from scheduler.rules.room import depot_room
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -52,6 +54,8 @@ def _is_spent(scenario: Scenario, rescue: Rescue, done: Sequence[Activity]) -> b
 def is_inspected_at(scenario: Scenario, state: Start, depot: str) -> bool:
     """Whether the depot may make the highest inspection that the unit is due for."""
     due = state.due(scenario, 0, state.since, max(state.since, state.free))
+    if count := passed(state.packages, 0, max(state.since, state.free)):
+        return depot in sites(scenario, state.unit, count.package)
     return max(levels_at(scenario, state.unit, depot), default=0) >= max(due, 1)
 
 

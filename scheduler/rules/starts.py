@@ -13,6 +13,7 @@ from scheduler.model import NEVER, Activity, Route, Scenario, Trip, TripKey, Uni
 from scheduler.rules.availability import joins_fleet, off_the_line
 from scheduler.rules.empty_runs import empty_run, first_start, nearest_depot, open_paths
 from scheduler.rules.excuses import Breach, Excuses
+from scheduler.rules.packages import first_counts, past_work
 from scheduler.rules.room import first_arrival
 from scheduler.rules.standing import Standing
 from scheduler.rules.state import Start
@@ -40,6 +41,8 @@ class Starts:
         self._counters: dict[str, list[UnitLevel]] = defaultdict(list)
         for row in scenario.unit_levels:
             self._counters[row.unit].append(row)
+        self.work: Mapping[str, Sequence[Activity]] = {}  # by unit and in order, the packages reserved for it
+        self._worked_on = {unit: work.end for unit, work in sorted(past_work(scenario), key=lambda pair: pair[1].end)}
         self.by_unit = {unit.name: self.follow(unit, self.frozen.get(unit.name, ())) for unit in scenario.units}
 
     def follow(self, unit: Unit, activities: Iterable[Activity]) -> Start:
@@ -50,6 +53,9 @@ class Starts:
         kind = scenario.type_by_name[unit.type]
         arrived, inspect_from = first_arrival(scenario, unit), max(ready, first_inspection(scenario, unit))
         state = Start(unit, kind, unit.location, scenario.start, arrived, ready, inspect_from, wear, owed)
+        if packages := first_counts(scenario, unit):
+            free = max(ready, self._worked_on.get(unit.name, 0))
+            state = replace(state, packages=packages, free=free, turned=ready if free > ready else None)
         if waivers := scenario.waivers_by_unit.get(unit.name):
             (since, waiver), activities = waivers[-1], list(activities)
             state = state.after(scenario, *(act for act in activities if act.start < since))
@@ -70,6 +76,7 @@ class Starts:
         """New books that hold the inspections of earlier days, the frozen ones, and those of what follows them."""
         workshops = Workshops(self.scenario)
         workshops.book_rosters(self.frozen)
+        workshops.book_rosters(self.work)
         workshops.book_rosters(rosters or {})
         return workshops
 
@@ -183,6 +190,12 @@ class Starts:
     def excuses(self) -> Excuses:
         facts = self._facts.excuses if self._facts else None
         return Excuses(self.scenario, self.by_unit.values(), lambda: self._first_runs_home, facts)
+
+    def reserving(self, work: Mapping[str, Sequence[Activity]]) -> Starts:
+        """The same, for a search that must leave each unit in its depot for this work, and the work its track."""
+        narrower = copy(self)
+        narrower.work = {unit: own for unit, own in work.items() if own}
+        return narrower
 
     def within(self, breaches: Counter[Breach]) -> Starts:
         """The same, for a search that may make no breaches but these."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from scheduler.model import NEVER, Activity, Scenario, Unit, UnitType, Wear
 from scheduler.rules.availability import leaves_fleet, restricted_from
+from scheduler.rules.packages import PACKAGE_DUE, Count, counts_after, passed
 from scheduler.rules.turns import in_outage, turn_minutes
 from scheduler.rules.wear import Allowance, clock_stops, km_in_hand, level_passed, way_home, wear_after
 from scheduler.rules.workshops import inspect_after, move_after
@@ -25,6 +26,8 @@ class Start:
     wear: tuple[Wear, ...]  # level 1 first
     used: bool  # its `unit` cost is already owed
     done: tuple[Activity, ...] = field(default=(), compare=False)  # since the plan's start
+    packages: tuple[Count, ...] = field(default=(), kw_only=True)
+    turned: int | None = field(default=None, kw_only=True)  # what `free` would be, where a package makes it later
 
     @property
     def km_left(self) -> int:
@@ -42,7 +45,14 @@ class Start:
         """The state after the activities, be they legal or not."""
         since, arrived, free, wear, used = self.since, self.arrived, self.free, self.wear, self.used
         unit, kind, place, inspect_from = self.unit, self.kind, self.place, self.inspect_from
+        packages, worked_on = self.packages, 0
+        if self.turned is not None:
+            free, worked_on = self.turned, free
         for act in activities:
+            packages = packages and counts_after(packages, act)
+            if act.is_work:  # it may go on beside an inspection, and holds up only the moves
+                worked_on = max(worked_on, act.end)
+                continue
             wear = wear_after(scenario, wear, since, act)
             place, since, free = act.destination, act.end, max(free, act.end)
             inspect_from = max(inspect_from, inspect_after(scenario, act))
@@ -51,7 +61,8 @@ class Start:
                 free, used = max(free, act.end + turn_minutes(scenario, place, kind)), True
             elif act.is_inspection:
                 free = max(free, move_after(scenario, act.end))
-        return Start(unit, kind, place, since, arrived, free, inspect_from, wear, used, self.done + activities)
+        times, turned = (since, arrived, max(free, worked_on), inspect_from), free if worked_on > free else None
+        return Start(unit, kind, place, *times, wear, used, self.done + activities, packages=packages, turned=turned)
 
     def first_start(self, act: Activity) -> int:
         """The first time at which it may begin the activity. Only a move waits for the turn."""
@@ -64,6 +75,8 @@ class Start:
 
     def due(self, scenario: Scenario, km: int, leaves: int, until: int, in_hand: int = 0) -> int:
         """The highest level whose limits it would pass by running so far from `leaves` to `until`; 0 if none."""
+        if self.packages and passed(self.packages, km, until):
+            return PACKAGE_DUE
         stopped = leaves - self.since if clock_stops(scenario, self.place) else 0
         return level_passed(self.wear, km, until - self.since, in_hand, stopped)
 

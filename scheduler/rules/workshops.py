@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scheduler.model import NEVER, Activity, Depot, Scenario, Unit, UnitType
+from scheduler.rules.packages import package_of, past_work
 from scheduler.rules.profile import Profile
 
 
@@ -93,6 +94,12 @@ def past_inspections(scenario: Scenario) -> Iterator[tuple[Activity, UnitType]]:
             yield Activity("inspection", row.depot, row.depot, *scenario.span(row), level=row.level), kind
 
 
+def is_in_the_shed(scenario: Scenario, kind: UnitType, work: Activity) -> bool:
+    """Planners give such a package a track of its own, even while its unit is inspected. That is safe, and simple."""
+    package = package_of(scenario, kind.name, work) if work.is_work else None
+    return package is not None and package.needs == "inspection"
+
+
 class Workshops:
     """The inspections that are booked, beginning with those of earlier days, and the search for a free track."""
 
@@ -103,22 +110,33 @@ class Workshops:
         self.made: Counter[ShiftRun] = Counter()
         for inspection, kind in past_inspections(scenario):
             self.book(inspection, kind)
+        for unit, work in past_work(scenario):
+            self.book(work, scenario.type_of(unit))
 
     def book(self, inspection: Activity, kind: UnitType, units: int = 1) -> None:
         """Books it whether it fits or not. A negative number of units gives the track back."""
+        if inspection.is_work and not is_in_the_shed(self.scenario, kind, inspection):
+            return
         if depot := self.scenario.depot_by_name.get(inspection.origin):
             span, load = (inspection.start, inspection.end), units * track_load(depot, kind)
             self.load[depot.name].add(*span, load)
-            if shift := self.shift_of(depot.name, *span):
+            if not inspection.is_work and (shift := self.shift_of(depot.name, *span)):
                 self.load[shift].add(*span, load)
                 self.made[shift] += units
 
     def book_rosters(self, rosters: Mapping[str, Iterable[Activity]], units: int = 1) -> None:
-        """The inspections among each unit's activities."""
+        """The inspections and packages among each unit's activities."""
         for unit, activities in rosters.items():
             for act in activities:
-                if act.is_inspection:
+                if not act.is_move:
                     self.book(act, self.scenario.type_of(unit), units)
+
+    def has_track(self, work: Activity, kind: UnitType) -> bool:
+        """For a package, which counts against the depot's tracks and not against a shift's."""
+        depot = self.scenario.depot_by_name[work.origin]
+        if (room := track_room(depot)) is None or not is_in_the_shed(self.scenario, kind, work):
+            return True
+        return self.load[depot.name].peak(work.start, work.end) + track_load(depot, kind) <= room
 
     def shift_of(self, depot: str, start: int, end: int) -> ShiftRun | None:
         """The shift in which an inspection lies wholly."""

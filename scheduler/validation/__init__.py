@@ -6,6 +6,7 @@ from collections import Counter
 
 from scheduler.model import Plan, Scenario, Text, daily_span
 from scheduler.validation.availability import check_availability
+from scheduler.validation.bookings import note_packages
 from scheduler.validation.case import Case
 from scheduler.validation.costs import COST_LABELS, PENALTIES, cost_parts
 from scheduler.validation.cover import check_cover
@@ -58,6 +59,7 @@ def validate(scenario: Scenario, plan: Plan, *, previous: Plan | None = None) ->
     check_depots(case, stays)
     workshops = check_workshops(case)
     package_figures = check_packages(case)
+    note_packages(case)
     check_paths(case)
     check_rescues(case, traces)
     check_availability(case, traces)

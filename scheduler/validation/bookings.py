@@ -14,7 +14,8 @@ Span = tuple[str, int, int]  # a depot, a start and an end
 
 def note_packages(case: Case) -> None:
     if case.scenario.packages and not case.scenario.repeating:
-        for unit in case.units:
+        away = {unit for unit, presence in case.scenario.presence.items() if presence.before}
+        for unit in (unit for unit in case.units if unit not in away):
             _note_held(case, unit)
         for booking in case.scenario.bookings:
             _note_booking(case, booking)
@@ -40,7 +41,9 @@ def _note_held(case: Case, unit: str) -> None:
                 f"{unit} 已扣车：{how.zh}，本计划未能安排该作业包",
             )
         else:
-            message = Text(f"{unit} must be held from the plan's end: it then has {how}", f"{unit} 期末须扣车：届时{how.zh}")
+            message = Text(
+                f"{unit} must be held from the plan's end: it then has {how}", f"{unit} 期末须扣车：届时{how.zh}"
+            )
         case.add(Fault("package", message, unit, None, None, now if name in overdue else scenario.end), fact=True)
 
 
@@ -54,7 +57,9 @@ def _note_booking(case: Case, booking: PackageBooking) -> None:
     if day < 0 and all(end <= scenario.start for _, _, end in shifts):
         return
     own = [act for name, act, _ in case.packages_in_hand if (name, act.package) == (unit, booking.package)]
-    if any(depot == act.origin and start <= act.start and act.end <= end for act in own for depot, start, end in shifts):
+    if any(
+        depot == act.origin and start <= act.start and act.end <= end for act in own for depot, start, end in shifts
+    ):
         return
     if any(end - package.minutes >= scenario.end for _, _, end in shifts):
         return  # the next plan can still keep it
@@ -103,6 +108,9 @@ def _why_not(case: Case, unit: str, package: Package, shifts: list[Span]) -> Tex
 
 def _longest_stay(case: Case, unit: str, moves: list[Activity], shift: Span, now: int) -> int:
     depot, start, end = shift
-    arrivals = [(case.units[unit].location, case.units[unit].ready or 0), *((act.destination, act.end) for act in moves)]
+    arrivals = [
+        (case.units[unit].location, case.units[unit].ready or 0),
+        *((act.destination, act.end) for act in moves),
+    ]
     stays = zip(arrivals, [*(act.start for act in moves), end], strict=True)
     return max((min(until, end) - max(since, start, now) for (at, since), until in stays if at == depot), default=0)

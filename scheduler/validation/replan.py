@@ -39,7 +39,7 @@ def _first_misfit(case: Case, name: str, planned: Sequence[Activity], now: int) 
     invented = Text("it is frozen, but is not what the previous plan ran", "已冻结，但与原计划不符")
     if facts and not facts[-1].key and facts[-1].start >= now:
         return facts[-1], invented
-    place, busy_until = case.units[name].location, 0
+    place, busy_until, came_in = case.units[name].location, 0, 0
     for old in planned:
         trip = case.scenario.trips.get(old.key) if old.key else None
         act = Activity.of_trip(trip) if trip else old
@@ -48,7 +48,12 @@ def _first_misfit(case: Case, name: str, planned: Sequence[Activity], now: int) 
             facts.pop(0)
             if not act.is_work:  # other work and an inspection may go on beside it
                 place, busy_until = act.destination, act.end
-        elif began and act.origin == place and busy_until <= (act.start if act.rescue else max(now, act.start)):
+                came_in = act.end if act.is_move else came_in
+        elif (
+            began
+            and act.origin == place
+            and (came_in if act.is_work else busy_until) <= (act.start if act.rescue else max(now, act.start))
+        ):
             return act, Text("it has begun, and must stay as it was", "已经开始，必须保持不变")
     return (facts[0], invented) if facts else None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
@@ -28,6 +28,7 @@ RULE_LABELS = {
     "standby": Text("Standby", "热备"),
     "shift": Text("Shift", "检修班次"),
     "package": Text("Package", "作业包"),
+    "booking": Text("Booking", "作业包预约"),
     "crew": Text("Crew", "检修班组"),
     "activity": Text("Unknown activity", "未知作业"),
     "outage": Text("Outage", "停运"),
@@ -126,10 +127,11 @@ class Workshop(NamedTuple):
     room: int | None  # the load that its tracks hold
     bookings: list[Booking]
     shifts: list[ShiftUse]
+    packages: Sequence[Booking] = ()  # the spells in which only a package holds a unit's track
 
     def load(self, bookings: Iterable[Booking] | None = None) -> list[tuple[int, int]]:
         """(minute, load from then on) at each change, of all its bookings or of some."""
-        rows = self.bookings if bookings is None else bookings
+        rows = (*self.bookings, *self.packages) if bookings is None else bookings
         return steps((row.start, row.end) for row in rows for _ in range(row.load))
 
 

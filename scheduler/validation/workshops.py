@@ -57,7 +57,7 @@ def check_workshops(case: Case) -> dict[str, Workshop]:
     for depot in scenario.depots:
         here, for_packages = _bookings(case, depot, made), _bookings(case, depot, packages)
         _check_tracks(case, "inspection", depot, depot.inspection_tracks, here + for_packages)
-        workshops[depot.name] = workshop = Workshop(_room(depot), here + for_packages, [])
+        workshops[depot.name] = workshop = Workshop(_room(depot), here, [], for_packages)
         for shift, start, end in _shift_times(scenario, depot.name):
             within = [booking for booking in here if start <= booking.start and booking.end <= end]
             workshop.shifts.append(ShiftUse(start, end, _room(depot, shift.tracks), shift.units, within))

@@ -24,7 +24,12 @@ PLAN_SHEETS = {
     **DEPOT_PAPERS,
 }
 UNCOVERED = Text("Uncovered", "未担当")
-_KINDS = {"train": Text("train", "载客"), "empty": Text("empty", "空驶"), "inspection": Text("inspection", "检修")}
+_KINDS = {
+    "train": Text("train", "载客"),
+    "empty": Text("empty", "空驶"),
+    "inspection": Text("inspection", "检修"),
+    "work": Text("package", "作业包"),
+}
 _WEAR = "Km since inspection 检修后已走行公里,Hours since inspection 检修后已用小时"
 _HEADERS = {
     "rosters": "Unit 车组号,Type 车型,Duty 交路号,Kind 作业,Train 车次,Date 日期,From 起点,To 终点,"
@@ -86,8 +91,8 @@ class _Sheets:
                 worn = wear[act][0] if act in wear else None
                 yield (
                     *(unit, self.type_of.get(unit), duty_of.get((unit, act.start)) if act.is_move else None),
-                    RESCUE_LABELS[act.rescue] if act.rescue else _KINDS[act.kind],
-                    *(act.train or act.path, act.date, act.origin, act.destination),
+                    RESCUE_LABELS[act.rescue] if act.rescue else _KINDS.get(act.kind, act.kind),
+                    *(act.train or act.path or act.package, act.date, act.origin, act.destination),
                     *(self.at(act.start), self.at(act.end), act.km, act.level if act.is_inspection else None),
                     *(" + ".join(sorted(partners)), worn and worn.km, worn and round(worn.minutes / 60, 1)),
                     _YES if act.frozen else None,
@@ -143,7 +148,7 @@ class _Sheets:
         plan, report = self.plan, self.report
         yield Text("Date", "日期"), plan.date
         yield Text("Keeps every rule", "符合全部规则"), _YES if report.valid else _NO
-        yield from ((kpi_label(key), round(value, 1)) for key, value in report.kpis.items())
+        yield from ((kpi_label(key), round(value, 3 if 0 < value < 1 else 1)) for key, value in report.kpis.items())
         for key, cost in report.cost_parts.items():
             yield Text(f"Cost: {COST_LABELS[key].lower()}", f"成本：{COST_LABELS[key].zh}"), cost
         if plan.change_cost:

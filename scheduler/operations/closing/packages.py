@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scheduler.model import DAY, PastWork, UnitPackage, to_datetime
+from scheduler.model import DAY, PastWork, UnitPackage, after_a_day_away, to_datetime
 from scheduler.rules.crews import is_booked, shift_of
 from scheduler.rules.packages import package_of, past_work, resets
 from scheduler.rules.starts import Starts
@@ -15,7 +15,13 @@ def counters_at_break(starts: Starts) -> Iterator[UnitPackage]:
     scenario = starts.scenario
     for unit, state in starts.by_unit.items():
         earlier = [work for name, work in past_work(scenario) if name == unit]
+        is_away = unit in scenario.presence and scenario.presence[unit].before
         for count in state.packages:
+            if is_away:  # the works do all that level 2 does
+                absences = [row for row in scenario.absences if row.unit == unit]
+                worn = after_a_day_away(absences, scenario.date, 2, count.km, scenario.start - count.done)
+                yield UnitPackage(unit, count.package.package, *worn)
+                continue
             own = (work for work in earlier if resets(package_of(scenario, state.unit.type, work), count.package))
             done = max([count.done, *(work.end for work in own if count.done == scenario.start)])
             yield UnitPackage(unit, count.package.package, count.km, max(0, scenario.start + DAY - done))

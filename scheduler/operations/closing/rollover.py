@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scheduler.model import (
@@ -15,6 +15,7 @@ from scheduler.model import (
     Closure,
     Outage,
     PastInspection,
+    PastWork,
     PathAnswer,
     Plan,
     Precedent,
@@ -25,6 +26,7 @@ from scheduler.model import (
     Target,
     Unit,
     UnitLevel,
+    UnitPackage,
     Waiver,
     Wear,
     activities_by_unit,
@@ -33,6 +35,7 @@ from scheduler.model import (
     units_by_trip,
 )
 from scheduler.operations.closing.absences import still_to_come, with_days_away
+from scheduler.operations.closing.packages import counters_at_break, work_at_break
 from scheduler.operations.closing.precedents import precedents
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
@@ -55,6 +58,7 @@ class DayRun:
     empty_km: int
     trains: tuple[str, ...]
     inspections: tuple[int, ...]  # their levels
+    packages: tuple[str, ...] = ()
 
     def resets(self, level: int) -> bool:
         """Whether an inspection has reset that level's counters."""
@@ -77,6 +81,8 @@ class RollOver:
     waivers: tuple[Waiver, ...] = ()  # of the units that have not been inspected since
     restrictions: tuple[Restriction, ...] = ()
     absences: tuple[Absence, ...] = ()
+    unit_packages: tuple[UnitPackage, ...] = ()
+    past_work: tuple[PastWork, ...] = ()
 
     def into(self, tomorrow: Scenario) -> Scenario:
         """The scenario, with its timetable and network, on tomorrow's date and starting from this state."""
@@ -90,6 +96,8 @@ class RollOver:
             closures=tuple(dict.fromkeys((*self.closures, *tomorrow.closures))),
             past_inspections=self.past_inspections,
             precedents=self.precedents,
+            unit_packages=self.unit_packages,
+            past_work=self.past_work,
             rescues=self.rescues,
             restrictions=tuple(dict.fromkeys((*self.restrictions, *tomorrow.restrictions))),
             absences=tuple(dict.fromkeys((*self.absences, *tomorrow.absences))),
@@ -98,11 +106,16 @@ class RollOver:
         )
 
 
-def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
-    """The state at the first day break. What is under way then counts as done, and the unit is `ready` after it."""
+def roll_over(scenario: Scenario, plan: Plan, *, not_done: Collection[tuple[str, Activity]] = ()) -> RollOver:
+    """The state at the first day break. What is under way then counts as done, and the unit is `ready` after it.
+
+    `not_done` are those of the day's `depot_work` that were left undone. They reset nothing.
+    """
     if scenario.repeating:
         raise refusal("", "a repeating plan has no day to close", "循环周期的计划不能结转")
     done = closed_part(scenario, plan)
+    for unit, undone in not_done:
+        done[unit] = tuple(act for act in done.get(unit, ()) if act != replace(undone, frozen=True))
     # A waiver moves a limit, and takes nothing off what a unit has run.
     starts = Starts(replace(scenario, waivers=()) if scenario.waivers else scenario, done)
     coupled = last_partners(units_by_trip(done), scenario.trips)
@@ -133,6 +146,8 @@ def roll_over(scenario: Scenario, plan: Plan) -> RollOver:
         runs={name: _day_run(done.get(name, ())) for name in starts.by_unit},
         past_inspections=tuple(_past_inspections(scenario, done)),
         precedents=precedents(scenario, plan),
+        unit_packages=tuple(counters_at_break(starts)),
+        past_work=tuple(work_at_break(starts)),
         rescues=still_to_make(starts, scenario.start + DAY),
         restrictions=tuple(
             row for row in scenario.restrictions if row.last_date is None or row.last_date > scenario.date
@@ -154,6 +169,12 @@ def closed_part(scenario: Scenario, plan: Plan) -> dict[str, tuple[Activity, ...
     """By unit, what closing the day takes as done: all of a one-day plan, and else its first day."""
     ran = freeze(scenario, plan, NEVER)
     return ran if scenario.days == 1 else {unit: first_day(scenario, acts) for unit, acts in ran.items()}
+
+
+def depot_work(scenario: Scenario, plan: Plan) -> list[tuple[str, Activity]]:
+    """By time, the inspections and packages that closing the day takes as done, each with its unit."""
+    done = ((unit, act) for unit, acts in closed_part(scenario, plan).items() for act in acts if not act.is_move)
+    return sorted(done, key=lambda pair: (pair[1].start, pair[0]))
 
 
 def first_day(scenario: Scenario, activities: tuple[Activity, ...]) -> tuple[Activity, ...]:
@@ -189,8 +210,13 @@ def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
 def _rest(scenario: Scenario, plan: Plan, done: Mapping[str, Sequence[Activity]]) -> dict[str, list[Activity]]:
     rest = {}
     for unit, activities in activities_by_unit(plan, scenario.date).items():
-        since = done[unit][-1].end if done.get(unit) else 0
-        rest[unit] = [act for act in activities if act.start >= max(since, scenario.start + DAY)]
+        since = next((act.end for act in reversed(done.get(unit, ())) if not act.is_work), 0)
+        later = (act for act in activities if act.start >= scenario.start + DAY)
+        rest[unit] = [
+            act
+            for act in later
+            if (replace(act, frozen=True) not in done.get(unit, ()) if act.is_work else act.start >= since)
+        ]
     return rest
 
 
@@ -211,7 +237,8 @@ def _tomorrow(scenario: Scenario, start: Start, free: int) -> Unit:
 
 
 def _in_depot(scenario: Scenario, start: Start, rest: Sequence[Activity]) -> Unit:
-    """A unit that may move sooner than it may be inspected says when it came in."""
+    """A unit that may move sooner than it may be inspected says when it came in. `past_work` holds it too."""
+    start = start if start.turned is None else replace(start, free=start.turned)
     unit = _tomorrow(scenario, start, start.free)
     if start.inspect_from <= max(start.free, scenario.start + DAY):
         return unit
@@ -321,4 +348,5 @@ def _day_run(activities: Sequence[Activity]) -> DayRun:
         empty_km=sum(act.km for act in activities if act.kind == "empty"),
         trains=tuple(act.train for act in activities if act.kind == "train"),
         inspections=tuple(act.level for act in activities if act.is_inspection),
+        packages=tuple(act.package for act in activities if act.is_work),
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 from scheduler.model import DAY, Plan, Scenario, Text, Wear, clock_text
@@ -58,7 +58,7 @@ def _planned(scenario: Scenario, trace: UnitTrace) -> Iterator[InspectionDue]:
             reason = Text(f"planned for {span}", f"已安排在 {span}")
             unit, figures = trace.unit, (act.start, act.end, used.km, used.minutes + waited)
             yield InspectionDue(unit.name, unit.type, act.origin, act.level, *figures, True, reason)
-        wear, since = after, act.end
+        wear, since = after, since if act.is_work else act.end
 
 
 def _needed(rolled: RollOver, timetable: Scenario) -> Iterator[InspectionDue]:
@@ -67,7 +67,7 @@ def _needed(rolled: RollOver, timetable: Scenario) -> Iterator[InspectionDue]:
         kind = start.unit.type
         if kind not in days or not tomorrow.is_depot(start.place) or joins_fleet(tomorrow, name) > tomorrow.start:
             continue
-        if level := start.due(tomorrow, *days[kind]):
+        if level := replace(start, packages=()).due(tomorrow, *days[kind]):
             wear = next(wear for wear in start.wear if wear.level == level)
             reason = _short_of(wear, days[kind][0])
             yield InspectionDue(name, kind, start.place, level, None, None, wear.km, wear.minutes, False, reason)

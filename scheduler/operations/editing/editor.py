@@ -30,7 +30,7 @@ class Editor(Builder):
     def plan_of(self, draft: Draft, units: Iterable[str] | None = None) -> Plan:
         """The edited plan, or only the rosters of some units."""
         rosters = (
-            Roster(name, (*self.starts.frozen.get(name, ()), *draft.rosters.get(name, self.open[name])))
+            Roster(name, self.whole(name, draft.rosters.get(name, self.open[name])))
             for name in (self.open if units is None else units)
         )
         covered = {act.key for acts in draft.rosters.values() for act in acts}

@@ -13,6 +13,8 @@ from scheduler.operations.disruptions.restrictions import crossings, still_ahead
 from scheduler.operations.past import OVERDUE
 from scheduler.rules.availability import restricted_from_train
 from scheduler.rules.formations import is_formation
+from scheduler.rules.packages import without_work
+from scheduler.rules.starts import Starts
 from scheduler.rules.turns import back_in_service
 
 LONGEST_HOLD = 6 * 60  # a train that would have to wait longer is cancelled
@@ -35,6 +37,19 @@ def day_break_after(scenario: Scenario, now: int) -> int:
     return next((night for night in scenario.nights if night > now), scenario.end)
 
 
+def _with_work_to_come(starts: Starts, plan: Plan) -> Starts:
+    """The forecast follows no packages, so it sets aside the limits that the plan is about to reset.
+
+    Each way out is then made a plan, in which the work is placed and judged.
+    """
+    for unit, activities in activities_by_unit(plan, starts.scenario.date).items():
+        if unit in starts.by_unit and (work := [act for act in activities if act.is_work and act.start >= starts.now]):
+            state = starts.by_unit[unit]
+            reset = state.after(starts.scenario, *work).packages
+            starts.by_unit[unit] = replace(state, packages=tuple(own for own in state.packages if own in reset))
+    return starts
+
+
 class Day:
     def __init__(
         self,
@@ -47,7 +62,7 @@ class Day:
     ) -> None:
         """The trains are those of `dates`, and the rosters those of `guide`, by default the previous plan."""
         self.scenario, self.previous, self.ran = scenario, previous, ran
-        self.starts = fixed_at(scenario, previous, now, ran)
+        self.starts = _with_work_to_come(fixed_at(scenario, previous, now, ran), guide or previous)
         self.now = self.starts.now
         self.day_break = day_break_after(scenario, self.now)
         self.running = set(trains_of(self.starts.frozen))
@@ -72,7 +87,7 @@ class Day:
     def _read_roster(self, unit: str, activities: Sequence[Activity]) -> None:
         last: TripKey | str = unit
         between: list[Activity] = []
-        for act in activities:
+        for act in without_work(activities):
             if act.key and act.key in self.trips:
                 self.links.setdefault((last, act.key), {})[unit] = tuple(between)
                 self.rosters[unit] += (act.key,)

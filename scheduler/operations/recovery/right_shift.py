@@ -7,13 +7,14 @@ from dataclasses import replace
 from scheduler.model import NEVER, Activity, TripKey
 from scheduler.operations.disruptions.impact import after_fixed
 from scheduler.operations.recovery.day import Day
+from scheduler.rules.packages import without_work
 from scheduler.rules.recomposition import Change, Turnaround
 
 
 def pushed_back(day: Day) -> dict[str, list[Activity]] | None:
     """By unit, what follows the frozen part; None if a train cannot wait that long. It may break a rule."""
     old = after_fixed(day.starts, day.previous).activities
-    to_come = {unit: old.get(unit, ())[len(day.starts.frozen.get(unit, ())) :] for unit in day.rosters}
+    to_come = {unit: without_work(old.get(unit, ())[len(day.starts.frozen.get(unit, ())) :]) for unit in day.rosters}
     starts: dict[TripKey, int] = {}
     while NEVER not in starts.values():  # a train that waits for one unit delays its others, so go round again
         before = dict(starts)

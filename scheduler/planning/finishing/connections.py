@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from scheduler.maintenance.stays import keeps_to_its_packages
 from scheduler.model import NEVER, Activity, TripKey, UnitType, units_by_trip
 from scheduler.planning.finishing.mornings import Mornings
 from scheduler.planning.incumbent import Incumbent, Rosters
@@ -123,7 +124,11 @@ class _Exchanges:
         for unit, own in sorted(moves.items()):
             start = self.starts.by_unit[unit]
             built = place_inspections(start, own, self.workshops, wanted)
-            if built.refusal or (own and own[0].start < start.free):
+            if (
+                built.refusal
+                or (own and own[0].start < start.free)
+                or not keeps_to_its_packages(self.starts, unit, own)
+            ):
                 break
             new[unit] = self.mornings.needed(start, built.activities)
             self.workshops.book_rosters({unit: new[unit]})

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from ortools.linear_solver import pywraplp
 
+from scheduler.maintenance.stays import keeps_to_its_packages
 from scheduler.model import Activity, Plan, units_by_trip
 from scheduler.planning.finishing.mornings import Mornings
 from scheduler.planning.incumbent import Incumbent
@@ -129,6 +130,8 @@ class Reassignment:
             for index, other in tails:
                 until = inspect_before(self.scenario, other.tail[0])
                 if other.tail[0].start < state.free:
+                    continue
+                if state.packages and not keeps_to_its_packages(self.starts, cut.unit, (*cut.head, *other.tail)):
                     continue
                 if self._lasts(state, other):
                     yield Choice(unit, index, None)

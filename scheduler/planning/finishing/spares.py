@@ -16,6 +16,7 @@ from scheduler.rules.workshops import Workshops, inspect_before, may_inspect
 
 MORNING = 3 * 60  # after the day break: when a spare should be off its track
 LATE_MORNING = 5 * 60  # when it must be
+EVENING = 15 * 60  # a package that begins later no longer keeps a unit from being the day's spare
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class _Day:
     def _state(self, unit: Unit) -> Start | None:
         activities, ready_by = self.rosters.get(unit.name, ()), self.begins + LATE_MORNING
         working = any(act.is_move and act.end > self.like and act.start < self.begins + DAY for act in activities)
+        working |= any(act.is_work and act.end > ready_by and act.start < self.begins + EVENING for act in activities)
         outages = outages_of(self.scenario, unit.name)
         if working or any(since < self.begins + DAY and ready_by < until for since, until in outages):
             return None
@@ -113,7 +115,7 @@ class _Day:
     ) -> Iterator[Activity | None]:
         kind, since = state.kind, state.inspect_from
         own = self.rosters.get(state.unit.name, ())
-        later = (inspect_before(self.scenario, act) for act in own if act.start >= state.since)
+        later = (inspect_before(self.scenario, act) for act in own if act.start >= state.since and not act.is_work)
         until = min((self.begins + LATE_MORNING, *later))
         if not may_inspect(self.scenario, state.unit, state.place, level):
             return

@@ -189,7 +189,7 @@ class Railway:
     def _may_inspect_next(self, state: Start, depot: str) -> bool:
         """A higher level counts if it may fall due before the routine inspection after next."""
         kind = state.kind
-        level = state.due(self.scenario, kind.max_km, state.since, state.since + kind.max_minutes)
+        level = replace(state, packages=()).due(self.scenario, kind.max_km, state.since, state.since + kind.max_minutes)
         return may_inspect(self.scenario, state.unit, depot, level or 1)
 
     def _runs_home(self, waiting: Waiting) -> list[Activity]:

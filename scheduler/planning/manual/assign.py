@@ -13,6 +13,7 @@ from scheduler.planning.manual.runs import GivenDuty, ImpliedRuns
 from scheduler.planning.rosters import place_inspections
 from scheduler.rules.availability import restricted_from, restricted_from_train
 from scheduler.rules.empty_runs import nearest_depot
+from scheduler.rules.packages import first_passed
 from scheduler.rules.state import Start
 from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import level_passed
@@ -201,6 +202,8 @@ class _Fleet:
             return None
         start = runs.starts.by_unit[name]  # an inspection may have to come before the unit's earlier duties
         activities, refusal = place_inspections(start, after.done, self.workshops)
+        if first_passed(start.packages, after.done):
+            return None
         if refusal and not _is_too_long(duty, state, scenario):
             return None
         inspections = [] if refusal else [act for act in activities if act.is_inspection and act not in after.done]

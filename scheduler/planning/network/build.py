@@ -19,6 +19,7 @@ from scheduler.planning.network.graph import END, Block, Network, Row
 from scheduler.planning.network.homes import add_homes
 from scheduler.planning.network.named_units import NamedUnits, named_units
 from scheduler.planning.network.occupancy import Pools, add_days_at_stations, add_nights, depot_pools, stands
+from scheduler.planning.network.packages import Packages, free_but_for_work
 from scheduler.planning.network.restriction import FixedStations, restrict
 from scheduler.planning.network.stations import Stations
 from scheduler.planning.network.steadiness import add_steadiness
@@ -53,12 +54,14 @@ def build_network(
     if network.scenario.repeating and not network.scenario.units:
         _add_unlimited_fleets(network, depots, known_cost)
     # The order matters. A path draws on the units in depots, and units at stations may uncouple to take a path.
-    nodes = [(own, depots.start_node(own)) for own in starts.by_unit.values() if starts.scenario.is_depot(own.place)]
+    stabled = (own for own in starts.by_unit.values() if starts.scenario.is_depot(own.place))
+    nodes = [(own, depots.start_node(free_but_for_work(own))) for own in stabled]
     formations.add_paths()
     for standing in starts.standing:
         checkpoint()
         nodes += arrivals.add_standing(standing)
-    _add_blocks(network, nodes, named_units(network, previous))
+    packages = Packages(network)
+    _add_blocks(network, nodes, named_units(network, previous) | packages.units)
     for index, trip in enumerate(network.trips):
         checkpoint()
         if not duties or trip.train in duties.links:
@@ -81,6 +84,7 @@ def build_network(
         own_terms.add_outages()
         add_availability(network)
         add_homes(network)
+        packages.add()
     if previous and network.scenario.costs.change:
         own_terms.add_changes(previous)
     add_steadiness(network)

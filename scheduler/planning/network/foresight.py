@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +29,7 @@ def _keep_in_reach_of_a_workshop(network: Network, duties: FixedDuties, block: B
 
     So one that is near a limit should not end the window in such a depot, if it stands there or a duty ends there.
     """
-    scenario, arcs, start = network.scenario, network.arcs, block.starts[0]
+    scenario, arcs, start = network.scenario, network.arcs, replace(block.starts[0], packages=())
     in_reach = {link.goes_to for link in duties.links.values() if link.kind.name == start.unit.type}
     # The km run out only on a duty, so they matter only where the unit stands.
     for km, places in ((0, {start.place, *in_reach}), (start.kind.max_km, {start.place})):

@@ -15,7 +15,8 @@ from scheduler.planning.network.frozen_part import booked_inspections, frozen_ni
 from scheduler.planning.network.graph import END, NONE, Ints, Kind, Network, Row
 from scheduler.rules.costs import day_of
 from scheduler.rules.nights import counts_for
-from scheduler.rules.workshops import shift_runs, track_load, track_room
+from scheduler.rules.packages import past_work
+from scheduler.rules.workshops import is_in_the_shed, shift_runs, track_load, track_room
 
 
 class Stands(NamedTuple):
@@ -144,6 +145,17 @@ class _PoolTable:
         self.capacity.append(room // measure)
 
 
+def _for_packages(network: Network, depot: Depot) -> list[tuple[int, int, int, int]]:
+    """The holds on its tracks, which count against no shift."""
+    scenario, starts = network.scenario, network.starts
+    planned = ((unit, act) for own in (starts.frozen, starts.work) for unit, acts in own.items() for act in acts)
+    return [
+        (NONE, act.start, act.end, track_load(depot, scenario.type_of(unit)))
+        for unit, act in (*past_work(scenario), *planned)
+        if act.is_work and act.origin == depot.name and is_in_the_shed(scenario, scenario.type_of(unit), act)
+    ]
+
+
 def _add_tracks(network: Network, place: int, depot: Depot, pools: _PoolTable) -> None:
     scenario, arcs, nodes = network.scenario, network.arcs, network.nodes
     # An ideal inspection of no length stands for one that may lie anywhere.
@@ -159,7 +171,7 @@ def _add_tracks(network: Network, place: int, depot: Depot, pools: _PoolTable) -
     holds = work.copy()
     holds[:, 2] = [network.track_freed.get(arc, end) for arc, _, end, _ in work.tolist()]
     if (room := track_room(depot)) is not None:
-        pools.add(room, holds)
+        pools.add(room, np.vstack([holds, *_for_packages(network, depot)]))
     for shift in shift_runs(scenario, depot):
         within = (shift.start <= work[:, 1]) & (work[:, 2] <= shift.end)
         planned = work[within & (work[:, 0] != NONE), 0].tolist()

@@ -20,6 +20,9 @@ def lifted_rules(scenario: Scenario) -> Iterator[tuple[Text, Scenario]]:
     if scenario.path_answers:
         said = Text("control has refused the path, or needs more notice", "运行线申请未获批准，或申请提前量不足")
         yield said, replace(scenario, path_answers=())
+    if scenario.packages:
+        said = Text("the units are held for their packages, or are near their limits", "动车组因作业包扣车或即将到期")
+        yield said, replace(scenario, packages=(), past_work=())
     if any(kind.turnaround_min for kind in scenario.types):
         types = tuple(replace(kind, turnaround_min=None) for kind in scenario.types)
         yield Text("the type's own turn time is too long", "该车型的折返时间过长"), replace(scenario, types=types)

@@ -95,4 +95,5 @@ class Spare:
         cost = sum(activity_cost(scenario, kind, act) for act in built.activities)
         cost -= sum(activity_cost(scenario, kind, act) for act in self._builder.open[stay.unit])
         cost += scenario.costs.unit * (not start.used and not old) + scenario.costs.unit_day * (not old)
-        return Offer(stay.unit, new[0].origin, built.refusal, has_way_back, cost)
+        held = self._builder.package_refusal(stay.unit, built.activities, may_put_off=False)
+        return Offer(stay.unit, new[0].origin, held or built.refusal, has_way_back, cost)

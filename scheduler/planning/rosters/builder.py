@@ -7,13 +7,15 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from scheduler.model import Activity, TripKey
+from scheduler.model import Activity, TripKey, clock_text
 from scheduler.planning.rosters.bookings import Bookings
 from scheduler.planning.rosters.connections import Layover
 from scheduler.planning.rosters.inspections import first_overrun, inspection_windows, place_inspections
-from scheduler.planning.rosters.refusals import Built, Refusal
+from scheduler.planning.rosters.refusals import Built, Refusal, Rule
 from scheduler.planning.rosters.ways import Runs
 from scheduler.rules.availability import restricted_from
+from scheduler.rules.crews import is_booked
+from scheduler.rules.packages import first_passed, stands_through, with_work, without_work
 from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -35,7 +37,10 @@ class Builder:
     def __init__(self, starts: Starts, rosters: Mapping[str, Sequence[Activity]]) -> None:
         """`rosters` are whole ones, which begin with what is frozen."""
         self.starts, self.scenario, self.bookings = starts, starts.scenario, Bookings(starts)
-        self.open = {name: tuple(rosters.get(name, ()))[len(start.done) :] for name, start in starts.by_unit.items()}
+        rest = {name: tuple(rosters.get(name, ()))[len(start.done) :] for name, start in starts.by_unit.items()}
+        self.open = {name: without_work(acts) for name, acts in rest.items()}
+        self.work = {name: [act for act in acts if act.is_work] for name, acts in rest.items()}
+        self.bookings.workshops.book_rosters(self.work)
         self.trains = {name: [act for act in acts if act.key] for name, acts in self.open.items()}
         self.standing = {start.unit.name: standing for standing in starts.standing for start in standing.starts}
         self.crews: dict[TripKey | None, list[str]] = defaultdict(list)
@@ -57,6 +62,32 @@ class Builder:
             refusals.append(Refusal("room" if self.scenario.is_depot(place) else "night", next(iter(work)), place))
         self.bookings.undo()
         return Draft(edit.rosters, refusals)
+
+    def whole(self, unit: str, activities: Sequence[Activity]) -> Runs:
+        """The unit's facts, these activities, and its packages less those that they put off."""
+        put_off = self.put_off(unit, activities)
+        work = (act for act in self.work[unit] if act not in put_off)
+        return (*self.starts.by_unit[unit].done, *with_work(activities, work))
+
+    def put_off(self, unit: str, activities: Sequence[Activity]) -> list[Activity]:
+        """The packages that the unit would not be there for, if none is booked and it lasts without them."""
+        start, work = self.starts.by_unit[unit], self.work[unit]
+        missed = [act for act in work if not stands_through(start.place, activities, act)]
+        if not missed or any(is_booked(self.scenario, unit, act) for act in missed):
+            return []
+        rest = with_work(activities, (act for act in work if act not in missed))
+        return [] if first_passed(start.packages, rest) else missed
+
+    def package_refusal(self, unit: str, activities: Sequence[Activity], *, may_put_off: bool = True) -> Refusal | None:
+        start = self.starts.by_unit[unit]
+        missed = (act for act in self.work[unit] if not stands_through(start.place, activities, act))
+        if (work := next(missed, None)) and not (may_put_off and self.put_off(unit, activities)):
+            rule: Rule = "booking" if is_booked(self.scenario, unit, work) else "work"
+            return Refusal(rule, unit, f"{work.package} {clock_text(work.start)}–{clock_text(work.end)}")
+        found = (
+            first_passed(start.packages, self.whole(unit, activities)[len(start.done) :]) if start.packages else None
+        )
+        return Refusal("package", unit, found[1].package.package) if found else None
 
     def end_of(self, unit: str, activities: Sequence[Activity]) -> str:
         return activities[-1].destination if activities else self.starts.by_unit[unit].place
@@ -106,7 +137,7 @@ class _Edit:
         self.base.bookings.book_roster(start, built.activities)
         for train in trains:
             self.crews[train.key].append(unit)
-        return refusal or built.refusal
+        return refusal or self.base.package_refusal(unit, built.activities) or built.refusal
 
     def restricted(self) -> Iterator[Refusal]:
         """Of the settled units' trains, and for the units that they are coupled to as well."""

@@ -6,7 +6,21 @@ from typing import Literal, NamedTuple
 
 from scheduler.model import Activity, Text
 
-Rule = Literal["turn", "outage", "restriction", "limit", "standby", "inspects", "tracks", "shift", "room", "night"]
+Rule = Literal[
+    "turn",
+    "outage",
+    "restriction",
+    "limit",
+    "standby",
+    "inspects",
+    "tracks",
+    "shift",
+    "room",
+    "night",
+    "package",
+    "work",
+    "booking",
+]
 
 _SAID: dict[Rule, Text] = {
     "turn": Text("{unit} cannot get to {about} in time", "{unit} 赶不上 {about}"),
@@ -26,6 +40,9 @@ _SAID: dict[Rule, Text] = {
         "{unit} needs an inspection first, and no shift at {about} has room for it",
         "{unit} 须先检修，但{about}各班次均无法安排",
     ),
+    "package": Text("{unit} would pass the limit of its {about}", "{unit} 将超过{about}的周期"),
+    "work": Text("{unit} is held for its {about}", "{unit} 扣车做{about}"),
+    "booking": Text("{unit} is booked for its {about}", "{unit} 已预约{about}"),
     "room": Text("{about} would have no room", "{about}存车能力不足"),
     "night": Text("{about} would have no room overnight", "{about}过夜能力不足"),
 }

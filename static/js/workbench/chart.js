@@ -27,9 +27,8 @@ function listenToPointer(gantt) {
     if (target === scroller) return; // the end of a drag
     const subject = gantt.subjectAt(target);
     tooltip.hide();
-    gantt.select(
-      subject?.kind === "faults" ? subject.faults[0].subject : subject?.kind === "stand" ? subject.unit : subject,
-    );
+    const isOfUnit = ["stand", "package"].includes(subject?.kind);
+    gantt.select(subject?.kind === "faults" ? subject.faults[0].subject : isOfUnit ? subject.unit : subject);
   });
 }
 

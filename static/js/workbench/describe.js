@@ -3,7 +3,7 @@ import { element, language, lastOf, number, say } from "./dom.js";
 import { DAY, HOUR, clock, dayName, duration } from "./scale.js";
 
 export function titleOf(subject) {
-  if (subject.kind === "unit") return subject.name;
+  if (subject.kind === "unit" || subject.kind === "package") return subject.name;
   if (subject.kind === "faults") return subject.faults[0].rule;
   if (subject.kind === "stand") return say(subject.overnight ? "nightAway" : "standing");
   if (subject.kind === "inspection") return say(`level${subject.level}`);
@@ -71,6 +71,11 @@ function actFacts(act, model) {
 
 function factsOf(subject, model) {
   if (subject.kind === "faults") return [];
+  if (subject.kind === "package") {
+    const span = ({ start, end }) => `${timeOf(start, model)} – ${timeOf(end, model)}`;
+    const parts = subject.parts.map((part) => [part.name, span(part)]);
+    return [[say("unit"), subject.unit.name], [say("place"), subject.from], ...parts];
+  }
   const facts = subject.kind === "unit" ? unitFacts(subject) : actFacts(subject, model);
   return Object.entries(facts)
     .filter(([, value]) => value)

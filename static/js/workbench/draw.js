@@ -117,7 +117,7 @@ function faultMarks(row, acts, scale) {
   return [...byPlace].map(([x, faults]) => faultMark(faults, x));
 }
 
-/** The lines that show a unit standing at a station, and its outages. */
+/** The lines that show a unit standing at a station, its outages, and its stays for packages. */
 function background(line, scale, extent, visible) {
   const parts = line.outages.filter(visible).map((outage) => {
     const { left, width, long } = extent(outage);
@@ -129,6 +129,14 @@ function background(line, scale, extent, visible) {
     made.title = words;
     return made;
   });
+  for (const stay of (line.packages ?? []).filter(visible)) {
+    const { left, width } = extent(stay);
+    const name = stay.parts.map((part) => part.name).join(" + ");
+    const fits = textWidth(name, FONT.tight) + 2 <= width;
+    const made = placed("package-stay", left, width, fits && element("span", "", name));
+    subjects.set(made, { ...stay, name, unit: line.unit });
+    parts.push(made);
+  }
   for (const stand of line.stands.filter(visible)) {
     const { left, width, long } = extent(stand);
     const made = placed(stand.overnight ? "stand night" : "stand", left, width);

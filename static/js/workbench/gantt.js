@@ -111,7 +111,7 @@ export class Gantt extends EventTarget {
   }
 
   subjectAt(target) {
-    return subjects.get(target.closest?.(".bar, .name, .fault-mark, .stand")) ?? null;
+    return subjects.get(target.closest?.(".bar, .name, .fault-mark, .stand, .package-stay")) ?? null;
   }
 
   /** Marks the selection, the moves shared with a coupled partner, and the places where a train may go. */

@@ -57,7 +57,7 @@ function wanted(line, view, search) {
 
 /** A line's rows: more than one where its activities clash, and one more for what it did in the old plan. */
 function rowsOf(line) {
-  const idle = !line.acts.length && !line.stands.length && !line.outages.length && !line.faults.length;
+  const idle = !line.acts.length && !line.stands.length && !line.outages.length && !line.faults.length && !line.packages;
   const rows = lanes(line.acts).map((acts, index) => ({ kind: idle ? "idle" : "line", line, acts, first: !index }));
   if (line.old) rows.push(...lanes(line.old).map((acts, index) => ({ kind: "old", line, acts, first: !index })));
   lastOf(rows).last = true;

@@ -22,6 +22,7 @@ _KINDS |= dict.fromkeys(
     ("empty", "emptyrun", "deadhead", "ecs", "空驶", "回送", "空车", "出库", "入库", "出所", "入所"), "empty"
 )
 _KINDS |= dict.fromkeys(("inspection", "检修", "一级修", "二级修"), "inspection")
+_KINDS |= dict.fromkeys(("package", "work", "作业包"), "work")
 _BETWEEN_TRAINS = r"(\s*(?:->|[-—–－→~～>,，、;；|+＋()（）])+\s*|\s+)"
 _TIME_OR_NIGHT = r"\d\d?[:：]\d\d|过夜|驻|次日|overnight"
 _MISSED_TURN = 3 * 60  # a train that leaves longer before its unit arrives is the next day's
@@ -141,7 +142,7 @@ class _Reader:
         elif kind == "empty" and (run := self.path(row.get("path", text), row, duty)):
             duty.activities.append(Activity.of_path(run))
             duty.destination = ""
-        elif {"from", "departure"} <= row.keys() and (kind == "inspection" or "to" in row):
+        elif {"from", "departure"} <= row.keys() and (kind != "empty" or "to" in row):
             self.add_given(duty, row, kind)
         elif row.keys() - {"duty", "unit", "type", "date"}:
             self.log.note(row, "", "left out: it needs its places and its start", "缺少地点或开始时间，已略过")
@@ -222,6 +223,11 @@ class _Reader:
             level = row.get("level", 2 if "二级" in row.get("kind", row.get("train", "")) else 1)
             end = self.minute(row, "arrival", start) if "arrival" in row else start + self.usual_minutes(duty, level)
             duty.activities.append(Activity("inspection", origin, origin, start, end, level=level))
+        elif kind == "work":
+            name = row.get("train", "")
+            usual = max((own.minutes for own in self.scenario.packages if own.package == name), default=0)
+            end = self.minute(row, "arrival", start) if "arrival" in row else start + usual
+            duty.activities.append(Activity("work", origin, origin, start, end, package=name))
         else:
             destination = self.place(row, "to")
             route = self.scenario.routes.between(origin, destination)
