@@ -18,7 +18,7 @@ from scheduler.rules.room import first_arrival
 from scheduler.rules.standing import Standing
 from scheduler.rules.state import Start
 from scheduler.rules.turns import outages_of
-from scheduler.rules.wear import first_wear, waived
+from scheduler.rules.wear import before_waiver, first_wear, waived
 from scheduler.rules.workshops import Workshops, first_inspection
 
 
@@ -58,9 +58,9 @@ class Starts:
             state = replace(state, packages=packages, free=free, turned=ready if free > ready else None)
         if waivers := scenario.waivers_by_unit.get(unit.name):
             (since, waiver), activities = waivers[-1], list(activities)
-            state = state.after(scenario, *(act for act in activities if act.start < since))
+            count = before_waiver(activities, since)
+            state, activities = state.after(scenario, *activities[:count]), activities[count:]
             state = replace(state, wear=waived(state.wear, waiver))
-            activities = [act for act in activities if act.start >= since]
         return state.after(scenario, *activities)
 
     def in_depots(self) -> Starts:

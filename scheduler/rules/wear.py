@@ -37,6 +37,11 @@ def fresh_wear(kind: UnitType) -> tuple[Wear, ...]:
     return (Wear(1, 0, 0, kind.max_km, kind.max_minutes),)
 
 
+def before_waiver(activities: Sequence[Activity], since: int) -> int:
+    """How many of them a waiver given then does not touch. It covers a move that is under way."""
+    return sum(act.end <= since if act.is_move else act.start < since for act in activities)
+
+
 def waived(wear: Sequence[Wear], waiver: Waiver) -> tuple[Wear, ...]:
     """Planners take a waiver off what the unit has used, so that the next inspection ends it."""
     routine, *higher = wear

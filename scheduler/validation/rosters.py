@@ -91,8 +91,8 @@ class _Walk:
         self.waivers = list(case.scenario.waivers_by_unit.get(unit.name, ()))  # those still to begin
 
     def through(self, roster: tuple[Activity, ...]) -> UnitTrace:
-        next_starts = (act.start for act in roster)
-        self._take_up_waivers(next(next_starts, NEVER))
+        deadlines = (act.end - 1 if act.is_move else act.start for act in roster)  # for a waiver to touch each
+        self._take_up_waivers(next(deadlines, NEVER))
         first_wear, wear_after = self.wear, []
         self._finish_past_inspections()
         self._take_off_time_away()
@@ -106,7 +106,7 @@ class _Walk:
                 self._broken("activity", act, f"its kind, “{act.kind}”, is unknown", f"类型“{act.kind}”未知")
             if act.is_move or act.is_inspection:
                 self.since = act.end
-            self._take_up_waivers(next(next_starts, NEVER))
+            self._take_up_waivers(next(deadlines, NEVER))
             wear_after.append(self.wear)
         self._stay_until(NEVER, by_fact=False)
         last_wear = self._worn(0, max(0, self.scenario.end - self.since), 0)
@@ -115,9 +115,9 @@ class _Walk:
         figures = self.km, self.empty_km, self.thrown_away, counts, days
         return UnitTrace(self.unit, roster, first_wear, tuple(wear_after), last_wear, self.place, self.since, *figures)
 
-    def _take_up_waivers(self, next_start: int) -> None:
+    def _take_up_waivers(self, deadline: int) -> None:
         """A waiver raises the routine limits, by no more than the unit has used of them."""
-        while self.waivers and self.waivers[0][0] <= next_start:
+        while self.waivers and self.waivers[0][0] <= deadline:
             _, waiver = self.waivers.pop(0)
             used = self.wear[0]
             max_km = self.limits.max_km + min(waiver.km, used.km)

@@ -16,7 +16,7 @@ def only_reported(old: StoredPlan, new: StoredPlan) -> frozenset[TripKey]:
     for row in Disruption.objects.filter(pk__in=known | answered):
         key = row.record.train, row.record.date or row.date
         is_new, is_gone = row.pk not in known, row.pk not in answered
-        if row.is_decision:
+        if row.is_decision or row.is_ours:
             ours |= {key} if is_new or is_gone or _leaves_otherwise(old, new, key) else set()
         elif is_gone and not row.is_actual_time:
             ours.add(key)  # those who were told of it must hear that it no longer holds

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from emuweb.days.forms import PathForm
@@ -26,7 +27,8 @@ def path_requests(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _refusal_form(stored: StoredPlan, path: NeededPath) -> str:
-    start, end = (f"{path.departure + side * REFUSED_FOR:%Y-%m-%d %H:%M}" for side in (-1, 1))
+    since = min(path.departure, max(path.departure - REFUSED_FOR, timezone.now()))  # no run that has left is refused
+    start, end = (f"{moment:%Y-%m-%d %H:%M}" for moment in (since, path.departure + REFUSED_FOR))
     run = {"origin": path.run.origin, "destination": path.run.destination, "start": start, "end": end}
     return f"{reverse('disruptions:disruption')}?{urlencode({'kind': 'path_refused', 'date': stored.date, **run})}"
 

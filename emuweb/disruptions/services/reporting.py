@@ -88,6 +88,7 @@ def store_records(
     causes: Callable[[dispatch.Disruption], list[int]] | None = None,
     note: str = "",
     request_key: str = "",
+    is_ours: bool = False,
 ) -> list[Disruption]:
     """Call it while `writing`. A record with a date of its own belongs to that day.
 
@@ -106,7 +107,7 @@ def store_records(
         for row in (row for row in rows if row.kind in RESCUING):
             rescues.give_way(before, row.record.unit, user)
         for row in rows:
-            row.note, row.request_key = note, request_key
+            row.note, row.request_key, row.is_ours = note, request_key, is_ours
             if causes:
                 row.source, row.causes = Disruption.Source.DECISION, causes(row.record)
         entered += enter(rows, user)

@@ -62,7 +62,7 @@ def report_for_trains(
     how: dict[str, Any] = {"minutes": minutes, "station": station, "clear_of": clear_of and clear_of.record}
     records = dispatch.for_trains(scenario, keys, action, present_minute(date), **how)
     causes = (lambda _record: [clear_of.pk]) if clear_of else None
-    return report_disruptions(date=date, records=records, user=user, causes=causes, **about)
+    return report_disruptions(date=date, records=records, user=user, causes=causes, is_ours=True, **about)
 
 
 def report_delays(*, date: dt.date, text: str, user: Any, correction: bool = False) -> list[Disruption]:

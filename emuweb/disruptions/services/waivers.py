@@ -35,6 +35,7 @@ def require_unused(row: Disruption) -> None:
             return
         trace, kind = stored.report.units[unit], stored.scenario.type_of(unit)
         for act, (wear, *_higher) in zip(trace.activities, trace.wear_after, strict=True):
-            has_begun = (row.record.start or now) <= to_datetime(stored.date, act.start) < now
+            start, end = to_datetime(stored.date, act.start), to_datetime(stored.date, act.end)
+            has_begun = start < now and (row.record.start or now) < end
             if act.is_move and has_begun and (wear.km > kind.max_km or wear.minutes > kind.max_minutes):
                 raise Refused(_("%(unit)s has already run under this waiver.") % {"unit": unit})

@@ -82,6 +82,7 @@ class Disruption(models.Model):
     )  # blank if earlier releases withdrew it
     source = models.CharField(max_length=12, choices=Source, default=Source.REPORT)
     causes = models.JSONField(default=list)  # of a decision: the entries that it answers; none: the timetable
+    is_ours = models.BooleanField(default=False)  # it stays like a report, but we chose it, and so must order it
     request_key = models.CharField(max_length=64, blank=True, default="")  # the same request again enters nothing
 
     class Meta:

@@ -32,7 +32,7 @@ RECOVERY_LABELS = {
     "standbys_released": Text("Standbys released", "动用热备"),
     "misplaced": Text("Units out of place tomorrow morning", "次日早晨未到位动车组"),
     "inspections_lost": Text("Fewer inspections by tomorrow morning", "至次日早晨减少的检修"),
-    "new_paths": Text("New paths to ask control for", "需申请的运行线"),
+    "new_paths": Text("New paths needed", "需申请的运行线"),
     "waivers": Text("Waivers to be given", "需批准的特许"),
 }
 

@@ -11,7 +11,7 @@ from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.recovery.forecast import Forecast
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
-from scheduler.rules.wear import km_in_hand, way_home
+from scheduler.rules.wear import before_waiver, km_in_hand, way_home
 
 
 def with_tolerance(scenario: Scenario, units: Iterable[str], now: int) -> Scenario:
@@ -37,7 +37,7 @@ def waivers_needed(scenario: Scenario, plan: Plan, now: int) -> Iterator[Disrupt
     rules, start = scenario.rules, to_datetime(scenario.date, now)
     as_given, unwaived = Starts(scenario, None, now), Starts(replace(scenario, waivers=()), None, now)
     for name, activities in plan.activities.items():
-        unit, past = scenario.unit_by_name[name], [act for act in activities if act.start < now]
+        unit, past = scenario.unit_by_name[name], activities[: before_waiver(activities, now)]
         ahead = list(takewhile(lambda act: not act.is_inspection, activities[len(past) :]))
         if any(_overrun(scenario, as_given.follow(unit, past), ahead)):
             km, minutes = _overrun(scenario, unwaived.follow(unit, past), ahead)
@@ -46,11 +46,11 @@ def waivers_needed(scenario: Scenario, plan: Plan, now: int) -> Iterator[Disrupt
 
 
 def _overrun(scenario: Scenario, state: Start, activities: Sequence[Activity]) -> tuple[int, int]:
-    """The km and minutes by which the open moves pass the routine limits, with the way home after them."""
+    """The km and minutes by which the moves pass the routine limits, with the way home after them."""
     km = minutes = 0
     for act in activities:
         state = state.after(scenario, act)
-        if act.is_move and not act.frozen and act.rescue not in ("tow", "waiver"):
+        if act.is_move and act.rescue not in ("tow", "waiver"):
             km = max(km, km_in_hand(scenario, act) - state.km_left)
             minutes = max(minutes, state.wear[0].minutes - state.wear[0].max_minutes)
     if activities and not scenario.is_depot(state.place):

@@ -57,6 +57,15 @@ def test_a_hold_that_is_taken_back_is_ordered_although_a_report_brought_it_about
     assert [text[:8] for text in desk.orders() if text.startswith("G")] == ["G1 08:00", "G2 10:30"]
 
 
+def test_a_hold_under_many_trains_is_ordered(db, clock, dispatcher, as_dispatcher):
+    desk = Desk(dispatcher)
+    clock("14:00")
+    held = {"action": "hold", "minutes": 10, "trains": [{"train": "G3", "date": str(DATE)}]}
+    assert as_dispatcher.post(reverse("api:select-trains", args=[DATE]), held, "application/json").status_code == 201
+    desk.replan()
+    assert any(text.startswith("G3 15:10: now") for text in desk.orders())
+
+
 def test_a_path_is_asked_for_and_granted_without_making_the_plan_stale(desk, as_dispatcher):
     stored = in_force(DATE).plan
     address = reverse("api:paths", args=[stored.pk])

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import pytest
 
-from scheduler import InputError, Rules, Station, validate
+from scheduler import Costs, InputError, Rules, Station, validate
 from scheduler.dispatch import Disruption, apply, orders
-from tests.builders import at, key, moment, plan, scenario, train, unit
-from tests.scheduler.operations.test_recovery import ONE_UNIT, OUT_AND_BACK, ways_out
+from tests.builders import at, depot, key, moment, plan, scenario, train, unit
+from tests.scheduler.operations.test_recovery import ONE_UNIT, OUT_AND_BACK, said, ways_out
 
 LATE = Disruption("delay", "G1", minutes=90)
 
@@ -112,3 +112,17 @@ def test_a_station_is_not_short_of_a_unit_that_was_only_left_there():
     old = plan(apply(day, [failure]), U1="Depot>A 07:35, G1, B>Depot 09:15", U2="Depot>B 07:55, G1R")
     first, *_ = ways_out(day, old, "07:50", replace(failure, relief=False), timetabled=day)
     assert first.tomorrow == "Tomorrow morning is as planned."
+
+
+def test_a_waiver_lets_a_running_train_finish_that_would_be_cut_short():
+    day = scenario(
+        OUT_AND_BACK[:1],
+        [unit("U1", hours=40)],
+        depots=[depot(), depot("East", "B"), depot("Far", "C")],
+        costs=Costs(imbalance=0),
+    )
+    day = replace(day, rules=Rules(waiver_min=60))  # its 48 hours are up at 11:00
+    old = plan(day, U1="Depot>A 07:35, G1, C>Far 10:15")
+    first, second = ways_out(day, old, "08:30", Disruption("delay", "G1", minutes=70, running=True))[:2]
+    assert (said(first), len(first.plan.notices)) == ([("limit_waiver", "", 35)], 1)
+    assert said(second) == [("cut_short", "G1", "B")]
