@@ -35,7 +35,7 @@ Subject = tuple[str, str, str]
 
 @dataclass(frozen=True)
 class Order:
-    kind: Literal["train", "empty", "inspection", "waiver", "withdrawal"]
+    kind: Literal["train", "empty", "inspection", "work", "waiver", "withdrawal"]
     minute: int
     place: str
     key: TripKey | None

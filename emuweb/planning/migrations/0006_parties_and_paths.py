@@ -3,6 +3,8 @@
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+from django.db.migrations.state import StateApps
 
 # By kind, who acts on an order that was issued without a party, and who gets a copy.
 PARTIES = {
@@ -13,7 +15,7 @@ PARTIES = {
 }
 
 
-def address_earlier_orders(apps, schema_editor):
+def address_earlier_orders(apps: StateApps, schema_editor: BaseDatabaseSchemaEditor) -> None:
     orders = apps.get_model("planning", "IssuedOrder").objects.using(schema_editor.connection.alias)
     for kind, (party, copies) in PARTIES.items():
         orders.filter(kind=kind).update(party=party, copies=copies)

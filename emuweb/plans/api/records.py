@@ -114,7 +114,7 @@ class FixedDuties(Limit):
 
 
 class OrderRecord(Record):
-    kind = serializers.CharField(help_text="train, empty, inspection, waiver or withdrawal")
+    kind = serializers.CharField(help_text="train, empty, inspection, work, waiver or withdrawal")
     party = serializers.CharField(help_text="Who must act: control, depot, workshop or stations.")
     copies = serializers.ListField(child=serializers.CharField(), help_text="Who else must know.")
     time = Minute(source="minute")

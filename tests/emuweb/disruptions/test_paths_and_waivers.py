@@ -60,7 +60,7 @@ def test_a_hold_that_is_taken_back_is_ordered_although_a_report_brought_it_about
 def test_a_hold_under_many_trains_is_ordered(db, clock, dispatcher, as_dispatcher):
     desk = Desk(dispatcher)
     clock("14:00")
-    held = {"action": "hold", "minutes": 10, "trains": [{"train": "G3", "date": str(DATE)}]}
+    held = {"action": "hold", "minutes": 10, "trains": ["G3"]}
     assert as_dispatcher.post(reverse("api:select-trains", args=[DATE]), held, "application/json").status_code == 201
     desk.replan()
     assert any(text.startswith("G3 15:10: now") for text in desk.orders())
