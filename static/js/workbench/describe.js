@@ -38,6 +38,7 @@ function unitFacts(unit) {
     startsAt: unit.place,
     endsAt: lastOf(unit.acts)?.to ?? unit.place,
     distance: say("km", { km: number(unit.ran) }),
+    restrictions: unit.restrictions.join("; "),
     atStart: wear(unit.worn, unit.limit),
     atMost: wear(unit.peak, unit.limit),
     ...Object.fromEntries(unit.levels.map((level) => [`level${level.level}`, higherWear(level)])),

@@ -37,6 +37,7 @@ function nameCell({ kind, line, first }, search) {
     return cell;
   }
   const title = element("span", search.active && search.has(line.name) ? "title found" : "title", line.name);
+  if (line.restrictions?.length) title.prepend(element("b", "restricted", "⊘ "));
   if (line.units.some(hasFault)) cell.classList.add("faulty");
   if (line.duty) {
     title.append(element("small", "", line.duty.units.join(" + ")));
