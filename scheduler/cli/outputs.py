@@ -19,9 +19,14 @@ STDOUT = "-"
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
-    about = "write the plan as .json, .xlsx or .csv; - is JSON on standard output; may be repeated"
+    about = "write the plan as .json, .xlsx, .csv or .docx; - is JSON on standard output; may be repeated"
     parser.add_argument("-o", "--output", metavar="PLAN.json", action="append", default=[], help=about)
-    parser.add_argument("--sheet", metavar="NAME", type=_sheet, help="the table in a .csv (rosters)")
+    parser.add_argument(
+        "--sheet",
+        metavar="NAME",
+        type=_sheet,
+        help="the table in a .csv (rosters), or the paper in a .docx (shunting_plan)",
+    )
 
 
 def _sheet(name: str) -> str:
@@ -90,6 +95,9 @@ def write_plan(name: str, scenario: Scenario, plan: Plan, *, language: str, shee
         write_file(name, formats.plan_workbook(scenario, plan, language))
     elif suffix == ".csv":
         write_file(name, formats.plan_csv(scenario, plan, sheet or "rosters", language))
+    elif suffix == ".docx":
+        paper = sheet if sheet in formats.DEPOT_PAPERS else "shunting_plan"
+        write_file(name, formats.to_word(formats.depot_papers(scenario, plan, paper, language)))
     else:
         write_json(name, formats.plan_to_json(plan, scenario))
 

@@ -1,7 +1,8 @@
 """Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/administrator/files.md."""
 
 from scheduler.formats.cells.ranges import track_names
-from scheduler.formats.files.writing import Paper
+from scheduler.formats.files.word_papers import to_word
+from scheduler.formats.files.writing import Paper, SheetCell
 from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario
 from scheduler.formats.log import Question
 from scheduler.formats.nights import NIGHT_TABLES, night_from_files, read_night
@@ -11,6 +12,7 @@ from scheduler.formats.orders import LeftAlone, Order, OrderChange, OrderDuty
 from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
 from scheduler.formats.plans.export import PLAN_SHEETS, plan_csv, plan_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
+from scheduler.formats.plans.papers.night_shunting import night_papers
 from scheduler.formats.scenarios.as_json import night_from_json, night_to_json, scenario_from_json, scenario_to_json
 from scheduler.formats.scenarios.export import scenario_workbook, scenario_zip, table_file, template, write_scenario
 from scheduler.formats.scenarios.reading import Reading, read_tables
@@ -41,12 +43,14 @@ __all__ = [
     "ReadOptions",
     "Reading",
     "Sheet",
+    "SheetCell",
     "Table",
     "TrainNumbers",
     "check_scenario",
     "depot_papers",
     "night_from_files",
     "night_from_json",
+    "night_papers",
     "night_to_json",
     "plan_csv",
     "plan_from_file",
@@ -66,6 +70,7 @@ __all__ = [
     "scenario_zip",
     "table_file",
     "template",
+    "to_word",
     "track_names",
     "with_starters",
     "work_named",

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from scheduler.model import Text
+from scheduler.model.recouplings import recouplings
 from scheduler.validation.case import Case
 from scheduler.validation.report import Night, UnitTrace, fleet_needed
 
@@ -24,7 +25,9 @@ KPI_LABELS = {
     "packages": Text("Packages done", "完成作业包数"),
     "package_use": Text("Mean share of a package's interval used", "作业包周期平均利用率"),
     "out_of_date": Text("Units with a package overdue at the end", "期末作业包超期的动车组数"),
-    "recompositions": Text("Couplings and uncouplings", "重联与解编次数"),
+    "recompositions": Text("Couplings and uncouplings at stations", "车站重联与解编次数"),
+    "depot_couplings": Text("Formations coupled in depots", "所内重联次数"),
+    "depot_partings": Text("Formations parted in depots", "所内解编次数"),
     "imbalance": Text("Units missing from targets", "目标存车缺口"),
     "startup_cost": Text("Km in hand at the start", "所用动车组期初剩余里程"),
     "unit_days": Text("Unit days", "运用组日"),
@@ -75,6 +78,9 @@ def indicators(
         "unit_days": sum(trace.days for trace in traces),
         "unpathed": len(case.unpathed_runs),
     }
+    if any(kind.max_coupled > 1 for kind in scenario.types):
+        done = Counter(change.kind for change in recouplings(scenario, case.rosters))
+        kpis |= {"depot_couplings": done["couple"], "depot_partings": done["part"]}
     if any(train.booked for train in scenario.trains):
         kpis["substitutes"] = len(case.substitutes)
     if scenario.rules.buffer_min:

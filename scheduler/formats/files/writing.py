@@ -22,6 +22,23 @@ class Page(NamedTuple):
     optional: Sequence[bool] = ()  # by column: its header is drawn lighter
 
 
+class SheetCell(NamedTuple):
+    """What a cell is about. It is the same on every sheet that has the cell, and in every version of the plan."""
+
+    depot: str
+    date: dt.date
+    subject: str  # such as "in G805", or a unit and its task
+    column: str  # "track", "line", "station_track" or "team"
+
+
+class Blank(NamedTuple):
+    """A cell of a paper that the plan leaves to the dispatcher."""
+
+    row: int
+    column: int
+    cell: SheetCell
+
+
 class Paper(NamedTuple):
     """One sheet of paper, with every cell as it is printed."""
 
@@ -32,6 +49,7 @@ class Paper(NamedTuple):
     headers: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     footer: tuple[str, ...] = ()  # blanks to sign
+    blanks: tuple[Blank, ...] = ()  # what has been typed into them is in `rows`
 
 
 class Papers(NamedTuple):

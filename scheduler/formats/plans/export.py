@@ -8,6 +8,7 @@ from typing import Any
 
 from scheduler.formats.files.writing import Page, Papers, to_csv, to_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
+from scheduler.formats.plans.papers.cells import Typed
 from scheduler.formats.plans.papers.in_out import depot_runs
 from scheduler.formats.plans.papers.wording import Wording
 from scheduler.model import RESCUE_LABELS, Plan, Scenario, Text, to_datetime
@@ -49,29 +50,31 @@ _YES, _NO = Text("yes", "是"), Text("no", "否")
 Rows = Iterator[tuple[Any, ...]]
 
 
-def plan_workbook(scenario: Scenario, plan: Plan, language: str = "en") -> bytes:
-    sheets = _Sheets(scenario, plan, language)
+def plan_workbook(scenario: Scenario, plan: Plan, language: str = "en", *, typed: Typed | None = None) -> bytes:
+    sheets = _Sheets(scenario, plan, language, typed)
     return to_workbook(map(sheets.page, PLAN_SHEETS))
 
 
-def plan_csv(scenario: Scenario, plan: Plan, sheet: str = "rosters", language: str = "en") -> bytes:
-    return to_csv(_Sheets(scenario, plan, language).page(sheet))
+def plan_csv(
+    scenario: Scenario, plan: Plan, sheet: str = "rosters", language: str = "en", *, typed: Typed | None = None
+) -> bytes:
+    return to_csv(_Sheets(scenario, plan, language, typed).page(sheet))
 
 
 class _Sheets:
     """One method a sheet. The figures are the validator's, not the plan's own."""
 
-    def __init__(self, scenario: Scenario, plan: Plan, language: str) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, language: str, typed: Typed | None) -> None:
         self.scenario, self.plan, self.language = scenario, plan, language
         self.report = validate(scenario, plan)
         self.all_duties = duties(scenario, plan)
-        self.words = Wording(scenario, plan, language)
+        self.words = Wording(scenario, plan, language, typed)
         self.type_of = self.words.type_of
 
     def page(self, name: str) -> Page | Papers:
         title = PLAN_SHEETS[name].in_language(self.language)
         if name in DEPOT_PAPERS:
-            return Papers(title, depot_papers(self.scenario, self.plan, name, self.language))
+            return Papers(title, depot_papers(self.scenario, self.plan, name, self.language, typed=self.words.typed))
         rows = [
             [value.in_language(self.language) if isinstance(value, Text) else value for value in row]
             for row in getattr(self, name)()

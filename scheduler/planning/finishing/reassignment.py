@@ -170,15 +170,15 @@ class Reassignment:
         km_left = _above_least(choices, [group[choice.unit].state.km_left for choice in choices])
         # Each weight outweighs all that follows it, and is no larger than it must be: CP-SAT is slow on large ones.
         pair = 1 + max(km_left) * len(by_tail)
-        inspection_weight = pair * (1 + len(by_tail) // 2 * bool(kept))
+        inspection_weight = pair * (1 + len(by_tail) * bool(kept))
         money, step = inspection_weight * (1 + len(by_tail)), math.gcd(worth, *costs) or 1
         objective = model.Objective()
         for variable, choice, cost, km in zip(taken, choices, costs, km_left, strict=True):
             objective.SetCoefficient(
                 variable, money * (cost // step) + inspection_weight * bool(choice.inspection) + km
             )
-        for variable in kept:
-            objective.SetCoefficient(variable, -pair - money * (worth // step))
+        for variable, are_partners in kept:  # two partners spare the depot a coupling and a parting too
+            objective.SetCoefficient(variable, -pair * (1 + are_partners) - money * (worth // step))
         if model.Solve() not in (model.OPTIMAL, model.FEASIBLE):
             return None
         return [choice for choice, variable in zip(choices, taken, strict=True) if variable.solution_value() > 0.5]
@@ -197,9 +197,9 @@ class Reassignment:
 
     def _kept_pairs(
         self, model: pywraplp.Solver, group: list[Cut], takes: Mapping[tuple[str, str], list[pywraplp.Variable]]
-    ) -> list[pywraplp.Variable]:
+    ) -> list[tuple[pywraplp.Variable, bool]]:
         """A variable for each way in which one of the day's pairs can be made of partners, or of units without any."""
-        ours, kept = {cut.unit for cut in group}, list[pywraplp.Variable]()
+        ours, kept = {cut.unit for cut in group}, list[tuple[pywraplp.Variable, bool]]()
         if not any(self.partners[unit] for unit in ours):
             return kept
 
@@ -207,17 +207,17 @@ class Reassignment:
             """The last way needs so many of the units in the formation."""
             fixed = sum(unit in formation and unit not in ours for unit in units)
             taken = (own for unit in units for place in sorted(formation) for own in takes.get((unit, place), ()))
-            _keep_sum(model, taken, -fixed, math.inf).SetCoefficient(kept[-1], -least)
+            _keep_sum(model, taken, -fixed, math.inf).SetCoefficient(kept[-1][0], -least)
 
         for formation in sorted((own for own in self.formations if own & ours), key=sorted):
             candidates = sorted(ours | formation)
             teams = {self.partners[unit] | {unit} for unit in candidates if self.partners[unit]}
             whole = [team for team in teams if all(self.partners.get(unit) == team - {unit} for unit in team)]
             for team in sorted((team for team in whole if len(team) == len(formation)), key=sorted):
-                kept.append(model.BoolVar(""))
+                kept.append((model.BoolVar(""), True))
                 for unit in sorted(team):
                     needs(1, [unit], formation)
-            kept.append(model.BoolVar(""))
+            kept.append((model.BoolVar(""), False))
             needs(len(formation), [unit for unit in candidates if not self.partners[unit]], formation)
         return kept
 

@@ -6,7 +6,7 @@ import datetime as dt
 from collections.abc import Iterator
 
 from scheduler.formats.files.writing import Paper
-from scheduler.formats.plans.papers.wording import Wording, chinese_date, clock
+from scheduler.formats.plans.papers.wording import Wording, chinese_date, clock, path_beside
 from scheduler.model import DAY, RESCUE_LABELS
 from scheduler.model.duty import Duty, duties, train_beside
 
@@ -45,7 +45,7 @@ def _run(words: Wording, duty: Duty, at: int) -> tuple[dt.date, str]:
     train = after or before
     ends = {act.origin, act.destination}
     on_link = any(ends == {depot.name, link.station} for depot in scenario.depots for link in depot.links)
-    name = words.run_number(act, train) or "0"
+    name = words.run_number(act, train, path_beside(scenario, duty.activities, at, bool(after))) or "0"
     date = after.date if after and after.date and not before else words.day(act.start)
     name = name if act.path or (on_link and train) else f"{name}({act.origin}～{act.destination})"
     return date, f"{name}({RESCUE_LABELS[act.rescue].zh})" if act.rescue else name

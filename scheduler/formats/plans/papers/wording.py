@@ -4,13 +4,23 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
-from scheduler.model import DAY, RESCUE_LABELS, Activity, Plan, Scenario, Text, clock_text
+from scheduler.formats.files.writing import SheetCell
+from scheduler.formats.plans.papers.cells import Open, Typed
+from scheduler.formats.plans.papers.tracks import Place, Shunting
+from scheduler.model import DAY, RESCUE_LABELS, Activity, Plan, RunNumbers, Scenario, Text, clock_text
 from scheduler.model.duty import train_beside
 from scheduler.operations.lookup import train_numbers
+
+SIGNATURES = (
+    Text("Sheet no.:", "编号："),
+    Text("Written by:", "编制："),
+    Text("Checked by:", "审核："),
+    Text("Received by:", "接收："),
+)
 
 
 class DepotRun(NamedTuple):
@@ -20,6 +30,7 @@ class DepotRun(NamedTuple):
     type: str
     train: Activity | None  # the one that it comes off or goes to
     leaves: bool
+    path: Activity | None = None  # one that lies between the run and that train
 
     @property
     def depot(self) -> str:
@@ -32,15 +43,25 @@ class DepotRun(NamedTuple):
 
 
 class Wording:
-    def __init__(self, scenario: Scenario, plan: Plan, language: str) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, language: str, typed: Typed | None = None) -> None:
         self.scenario, self.plan, self.language = scenario, plan, language
         self.type_of = {roster.unit: roster.type for roster in plan.rosters}
         self.type_of |= {unit.name: unit.type for unit in scenario.units if not self.type_of.get(unit.name)}
-        self._numbers = Counter(map(_number, self.type_of))
+        self.shunting, self.typed = Shunting(plan.shunting), typed or {}
+        self.signatures = tuple(map(self.said, SIGNATURES))
+        self._by_number = len(set(map(_number, self.type_of))) == len(self.type_of)
+        self._run_numbers = RunNumbers(scenario.run_numbers)
+        self._given = cache(self._run_numbers.in_use)
         self._taken = {row.name for row in scenario.paths} | {row.name for row in scenario.trains}
 
     def say(self, en: str, zh: str) -> str:
         return Text(en, zh).in_language(self.language)
+
+    def said(self, text: Text) -> str:
+        return text.in_language(self.language)
+
+    def open(self, cell: SheetCell) -> Open:
+        return Open(self.typed.get(cell, ""), cell)
 
     def headers(self, pairs: str) -> tuple[str, ...]:
         """From `English 中文,English 中文`."""
@@ -57,28 +78,55 @@ class Wording:
         return f"{kind}-" + "+".join(unit.removeprefix(f"{kind}-") for unit in units)
 
     def numbers(self, units: Sequence[str]) -> str:
-        """`9351/9352`, or `9251L` for a long unit. A number that two units share would mislead, so they go by name."""
+        """`9351/9352`, or `9251L` for a long unit. In a fleet where two units share a number, all go by name."""
+        if not self._by_number:
+            return "/".join(units)
         kind = self.scenario.type_by_name.get(self.type_of.get(units[0], ""))
-        long = "L" * bool(kind and kind.cars >= 16)
-        return "/".join(_number(unit) + long if self._numbers[_number(unit)] == 1 else unit for unit in units)
+        return "/".join(_number(unit) + "L" * bool(kind and kind.cars >= 16) for unit in units)
 
     def depot_run(self, unit: str, at: int, *, leaves: bool) -> DepotRun:
         activities = self.plan.activities[unit]
         train = train_beside(self.scenario, activities, at, leaves)
-        return DepotRun(activities[at], self.type_of.get(unit, ""), train, leaves)
+        path = path_beside(self.scenario, activities, at, leaves)
+        return DepotRun(activities[at], self.type_of.get(unit, ""), train, leaves, path)
 
-    def run_name(self, move: Activity, train: Activity | None) -> str:
+    def place_of(self, run: DepotRun, unit: str) -> Place | None:
+        """Where the run arrives, or leaves from, by the plan's shunting."""
+        step = self.shunting.run(run.depot, unit, run.time, leaves=run.leaves)
+        if step and run.leaves and len(step.units) == 1:
+            return self.shunting.last_place(run.depot, unit, run.time) or Place.of(step)
+        return step and Place.of(step)
+
+    def run_cell(self, run: DepotRun, column: str) -> SheetCell:
+        """A run is known by its train, so what is typed for it outlasts other units and other times."""
+        date = (run.train and run.train.date) or self.day(run.time)
+        name = run.train.train if run.train else run.move.path or f"{run.type} {clock(run.time)}"
+        return SheetCell(run.depot, date, f"{'out' if run.leaves else 'in'} {name}", column)
+
+    def run_name(self, run: DepotRun) -> str:
         """Its number, and what kind of rescue it is, if it is one."""
-        label = RESCUE_LABELS[move.rescue].in_language(self.language) if move.rescue else ""
-        return f"{self.run_number(move, train)} {label}".strip()
+        label = self.said(RESCUE_LABELS[run.move.rescue]) if run.move.rescue else ""
+        return f"{self.run_number(run.move, run.train, run.path)} {label}".strip()
 
-    def run_number(self, move: Activity, train: Activity | None) -> str:
-        """An empty run is known by its path, or else by 0 and the number that its train has at that end."""
-        if move.path or not train or not train.train.isascii():
+    def run_number(self, move: Activity, train: Activity | None, path: Activity | None = None) -> str:
+        """An empty run has its path's number, or the one that an order gave it. Else it has 0 and its train's."""
+        if move.path or not (beside := path or train):
             return move.path
+        date, before = beside.date or self.day(beside.start), beside.start >= move.start
+        if given := self._run_numbers.of(beside.path or beside.train, date, before=before):
+            return given
+        if not train or not train.train.isascii():
+            return ""
         numbers = train_numbers(train.train.replace(" ", ""))
-        name = "0" + re.sub("^DJ", "J", numbers[0 if train.start >= move.start else -1])
-        return name + "A" * (name in self._taken)  # it must not pass for the path of that number
+        name = "0" + re.sub("^DJ", "J", numbers[0 if before else -1])
+        return name + "A" * (name in self._taken or name in self._given(date))  # it must not pass for that other run
+
+
+def path_beside(scenario: Scenario, activities: Sequence[Activity], at: int, after: bool) -> Activity | None:
+    """The path that an empty run leads straight to, or comes straight from, at a station."""
+    index, meets = (at + 1, activities[at].destination) if after else (at - 1, activities[at].origin)
+    is_path = 0 <= index < len(activities) and activities[index].path and not scenario.is_depot(meets)
+    return activities[index] if is_path else None
 
 
 def chinese_date(date: dt.date) -> str:
