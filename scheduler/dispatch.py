@@ -1,10 +1,12 @@
 """The dispatcher's work around the solver: disruptions, orders, hand edits, closing the day, and studies."""
 
+from scheduler.explain.held import why_held
 from scheduler.explain.remedies import Remedy, can_cover, how_to_cover
 from scheduler.explain.why import Other, Why, why_this_unit
+from scheduler.maintenance.outlook import CrewLoad, Outlook, PackageDue, PlannedWork, outlook
 from scheduler.model.duty import Duty, duties
 from scheduler.operations.by_hand import inspections_not_kept, keep_placed, pins_not_kept, pins_of, standing_pins
-from scheduler.operations.closing.rollover import DayRun, RollOver, closed_part, rest_of_plan, roll_over
+from scheduler.operations.closing.rollover import DayRun, RollOver, closed_part, depot_work, rest_of_plan, roll_over
 from scheduler.operations.closing.tonight import InspectionDue, inspections_tonight
 from scheduler.operations.disruptions.bulk_actions import for_trains
 from scheduler.operations.disruptions.delay_lists import read_delays
@@ -64,6 +66,7 @@ __all__ = [
     "RULE_NAMES",
     "Change",
     "Comparison",
+    "CrewLoad",
     "DayRun",
     "Disruption",
     "Duty",
@@ -71,8 +74,11 @@ __all__ = [
     "Kind",
     "Order",
     "Other",
+    "Outlook",
+    "PackageDue",
     "Past",
     "Place",
+    "PlannedWork",
     "Punctuality",
     "Recovery",
     "RecoveryFigures",
@@ -94,6 +100,7 @@ __all__ = [
     "carried_over",
     "closed_part",
     "compare",
+    "depot_work",
     "duties",
     "fit_spares",
     "fleet_of",
@@ -116,6 +123,7 @@ __all__ = [
     "move_train",
     "orders",
     "orders_text",
+    "outlook",
     "pins_not_kept",
     "pins_of",
     "punctuality",
@@ -139,6 +147,7 @@ __all__ = [
     "up_to_the_clock",
     "waiver_orders",
     "what_if",
+    "why_held",
     "why_this_unit",
     "with_yard",
 ]

@@ -49,7 +49,7 @@ class Clock(serializers.CharField):
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         text = super().run_validation(data)
-        return read_typed("clock", text)
+        return None if text is None else read_typed("clock", text)
 
 
 class Sentence(serializers.CharField):

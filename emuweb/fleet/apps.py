@@ -5,4 +5,4 @@ class FleetConfig(AppConfig):
     name = "emuweb.fleet"
 
     def ready(self) -> None:
-        from emuweb.fleet import absences, uses  # noqa: F401
+        from emuweb.fleet import absences, packages, uses  # noqa: F401

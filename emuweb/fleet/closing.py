@@ -54,7 +54,7 @@ class Closing:
                 if planned in ended:
                     counters.append(row | self._wear(row, began.get(planned, fresh), ended[planned], name, level))
                 else:
-                    counters.append(row | self._unplanned_wear(row, unit, level))
+                    counters.append(row | self.unplanned_wear(row, unit, level))
         return counters
 
     def targets(self) -> list[Values]:
@@ -77,7 +77,7 @@ class Closing:
     def _unit(self, stored: Values) -> Values:
         name = stored["name"]
         if name not in self.planned_as:  # in reserve, or added since: it stood still, but the clock did not
-            return stored | NO_LAST_MOVE | self._unplanned_wear(stored, stored, level=1) | {"in_service": False}
+            return stored | NO_LAST_MOVE | self.unplanned_wear(stored, stored, level=1) | {"in_service": False}
         began, ended = self.scenario.unit_by_name[self.planned_as[name]], self.ended[self.planned_as[name]]
         row = unit_row(ended, self.rolled.date) | {column: stored[column] for column in ("name", "type", "home")}
         if self._was_placed_by_hand(stored, began):
@@ -106,7 +106,7 @@ class Closing:
         postponed = (stored["ready"] or dt.datetime.min) > to_datetime(self.rolled.date, self.scenario.start)
         return self.same_day and not moved and (edited or postponed)
 
-    def _unplanned_wear(self, counter: Values, unit: Values, level: int) -> Values:
+    def unplanned_wear(self, counter: Values, unit: Values, level: int) -> Values:
         """For a counter that the plan did not know."""
         if own := self.away.get(unit["name"]):
             km, minutes = after_a_day_away(own, self.scenario.date, level, counter["km"], counter["minutes"])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from emuweb.fleet.models import Unit, UnitLevel
+from emuweb.fleet.models import Unit, UnitLevel, UnitPackage
 
 
 class Counter(NamedTuple):
@@ -20,12 +20,20 @@ class Counter(NamedTuple):
 
 def with_counters() -> QuerySet[Unit]:
     """All units, ready for `counters_of`."""
-    return Unit.objects.select_related("type", "location").prefetch_related("levels", "type__levels")
+    counted = "levels", "packages", "type__levels", "type__packages"
+    return Unit.objects.select_related("type", "location").prefetch_related(*counted)
 
 
 def counters_of(unit: Unit) -> list[Counter]:
-    """Level 1 first. Its row is the unit itself."""
+    """Level 1 first. Its row is the unit itself. A package counts as level 2."""
     stored = {row.level: row for row in unit.levels.all()}
     levels = (row.level for row in unit.type.levels.all())
     higher = [Counter(f"level {n}", n, stored.get(n) or UnitLevel(unit=unit, level=n)) for n in levels]
-    return [Counter("level 1", 1, unit), *higher]
+    counted, names = (
+        {row.package: row for row in unit.packages.all()},
+        [row.package for row in unit.type.packages.all()],
+    )
+    packages = [
+        Counter(f"package {name}", 2, counted.get(name) or UnitPackage(unit=unit, package=name)) for name in names
+    ]
+    return [Counter("level 1", 1, unit), *higher, *packages]

@@ -18,6 +18,7 @@ from emuweb.fleet.models import (
     UnitLevel,
     UnitType,
 )
+from emuweb.fleet.packages import PACKAGE_LISTINGS
 from emuweb.fleet.services import fleet_date
 from emuweb.tables import rows
 from emuweb.tables.listing import Badge, Listing
@@ -58,7 +59,7 @@ UNITS = Listing(
     template="fleet/units.html",
     context=lambda: {"fleet_date": fleet_date()},
 )
-LISTINGS = [
+FLEET_LISTINGS = [
     UNITS,
     Listing("types", UnitType, _("Kinds of unit, with their limits between routine inspections.")),
     Listing("outages", Outage, _("A unit starts no move during an outage: a failure, or booked heavy maintenance.")),
@@ -89,3 +90,4 @@ LISTINGS = [
         _("How each train was last worked. Plans keep to that unless they have a reason. Closing a day writes them."),
     ),
 ]
+LISTINGS = [*FLEET_LISTINGS, *PACKAGE_LISTINGS]

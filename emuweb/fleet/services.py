@@ -17,8 +17,19 @@ from emuweb.accounts.audit import record
 from emuweb.fleet.carried import NO_LAST_MOVE
 from emuweb.fleet.closing import Closing
 from emuweb.fleet.counters import counters_of
-from emuweb.fleet.models import FleetDate, PastInspection, Precedent, Target, Unit, UnitEvent, UnitLevel
+from emuweb.fleet.models import (
+    FleetDate,
+    PastInspection,
+    PastWork,
+    Precedent,
+    Target,
+    Unit,
+    UnitEvent,
+    UnitLevel,
+    UnitPackage,
+)
 from emuweb.fleet.models.units import require_believable
+from emuweb.fleet.package_closing import package_counters, past_work
 from emuweb.fleet.records import unit_records
 from emuweb.network.models import Place
 from emuweb.tables import bulk, rows
@@ -54,6 +65,7 @@ def redate_fleet(*, date: dt.date, user: Any, seen: str = "") -> None:
                 raise Conflict(message % {"date": stored})
             Unit.objects.update(**NO_LAST_MOVE, in_service=False)
             PastInspection.objects.all().delete()
+            PastWork.objects.all().delete()
         set_fleet_date(date=date, user=user)
 
 
@@ -116,6 +128,8 @@ def write_forward(*, scenario: Scenario, rolled: RollOver, user: Any) -> None:
         carried: dict[type[Row], list[Values]] = {
             PastInspection: closing.past_inspections(),
             Precedent: closing.precedents(),
+            UnitPackage: package_counters(closing),
+            PastWork: past_work(closing),
         }
         differences = rows.write({Unit: units, UnitLevel: closing.counters(), Target: targets, **carried})
         FleetDate.objects.update_or_create(pk=1, defaults={"date": rolled.date})
@@ -131,6 +145,7 @@ def as_it_will_be_closed(*, scenario: Scenario, rolled: RollOver) -> RollOver:
     closing = Closing(scenario, rolled, same_day=True)
     units = {row["name"]: row for row in closing.units()}
     levels = {(row["unit"], row["level"]): row for row in closing.counters()}
+    packages = {(row["unit"], row["package"]): row for row in package_counters(closing)}
 
     def worn(record: Any, row: Values | None) -> Any:
         return replace(record, km=row["km"], minutes=row["minutes"]) if row else record
@@ -139,6 +154,7 @@ def as_it_will_be_closed(*, scenario: Scenario, rolled: RollOver) -> RollOver:
         rolled,
         units=tuple(worn(unit, units.get(unit.name)) for unit in rolled.units),
         unit_levels=tuple(worn(row, levels.get((row.unit, row.level))) for row in rolled.unit_levels),
+        unit_packages=tuple(worn(row, packages.get((row.unit, row.package))) for row in rolled.unit_packages),
     )
 
 

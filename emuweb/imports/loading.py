@@ -15,13 +15,16 @@ from emuweb.fleet.models import (
     DepotLimit,
     Level,
     Outage,
+    Package,
     PastInspection,
     PastStep,
+    PastWork,
     Precedent,
     Unit,
     UnitLevel,
     UnitType,
 )
+from emuweb.fleet.models.packages import OF_UNITS
 from emuweb.fleet.services import fleet_date
 from emuweb.fleet.tracks import NO_TRACK, on_known_tracks, still_telling
 from emuweb.imports.versions import Version, Versions
@@ -118,6 +121,9 @@ class Loading:
         if "past_inspections" not in self.tables:
             day_break = to_datetime(self.fleet_date or self.scenario.date, self.wanted[Settings][0]["day_break"])
             self.wanted[PastInspection] = carried.cut_short(self.stored[PastInspection], moved, day_break) * same_day
+        if "past_work" not in self.tables:
+            places = {unit["name"]: unit["location"] for unit in units if same_day}
+            self.wanted[PastWork] = [row for row in self.stored[PastWork] if places.get(row["unit"]) == row["depot"]]
         if "past_shunting" not in self.tables and not same_day:
             self.wanted[PastStep] = []
 
@@ -172,6 +178,9 @@ class Loading:
         levels = {(row["type"], row["level"]) for row in self.wanted[Level]}
         types = {unit["name"]: unit["type"] for unit in self.wanted[Unit]}
         self.wanted[UnitLevel] = [row for row in self.wanted[UnitLevel] if (types[row["unit"]], row["level"]) in levels]
+        packages = {(row["type"], row["package"]) for row in self.wanted[Package]}
+        for model in OF_UNITS:
+            self.wanted[model] = [row for row in self.wanted[model] if (types[row["unit"]], row["package"]) in packages]
 
     def _leave_lost_tracks(self) -> None:
         tracks, closures = self.wanted[Track], self.wanted[TrackClosure]

@@ -60,8 +60,9 @@ class ClockInput(forms.CharField):
     def prepare_value(self, value: Any) -> Any:
         return clock_text(value) if isinstance(value, int) else value
 
-    def clean(self, value: Any) -> int:
-        return read_typed("clock", super().clean(value))
+    def clean(self, value: Any) -> int | None:
+        text = super().clean(value)
+        return read_typed("clock", text) if text else None
 
 
 class SpanInput(forms.FloatField):

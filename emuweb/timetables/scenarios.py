@@ -11,16 +11,21 @@ import scheduler
 from emuweb.fleet.carried import with_true_partners
 from emuweb.fleet.models import (
     Absence,
+    Crew,
     DepotLimit,
     Level,
     Outage,
+    Package,
+    PackageBooking,
     PastInspection,
     PastStep,
+    PastWork,
     Precedent,
     Restriction,
     Target,
     Unit,
     UnitLevel,
+    UnitPackage,
     UnitType,
 )
 from emuweb.fleet.records import unit_records, unit_row
@@ -74,6 +79,11 @@ TABLE_NAMES: dict[type[Row], str] = {
     PastInspection: "past_inspections",
     PastStep: "past_shunting",
     Precedent: "precedents",
+    Crew: "crews",
+    Package: "packages",
+    UnitPackage: "unit_packages",
+    PackageBooking: "bookings",
+    PastWork: "past_work",
 }
 _PLAIN = [model for model in TABLE_NAMES if model not in (Settings, Depot, Link, Unit)]
 
@@ -151,10 +161,11 @@ def plannable(tables: Tables, date: dt.date, traffic: Traffic, days: int) -> Sce
     units = {unit["name"]: unit | {"lifetime_km": None} for unit in fleet}  # no rule reads it, so it outdates no plan
     last = date + dt.timedelta(days)
     tables = tables | {
+        PackageBooking: [row for row in tables[PackageBooking] if (date - row["date"]).days <= 1],  # a night goes on
         Restriction: [row for row in tables[Restriction] if _touches(row, date, last)],
         Absence: [row for row in tables[Absence] if row in loans or _touches(row, date, last)],
     }
-    of_units = UnitLevel, Outage, Restriction, Absence, Pin, PastInspection
+    of_units = UnitLevel, Outage, Restriction, Absence, Pin, PastInspection, UnitPackage, PackageBooking, PastWork
     active: Tables = {model: [row for row in tables[model] if row["unit"] in units] for model in of_units}
     active[PastStep] = still_telling(tables[PastStep], units.values(), tables[Track])
     scenario = scenario_of(tables | active | {Unit: with_true_partners(list(units.values()))}, date, traffic, days)

@@ -48,7 +48,7 @@ class InspectionSlot(Record):
 
 
 class WhyQuery(Record):
-    train = serializers.CharField()
+    train = serializers.CharField(required=False)
     date = Day(required=False)
     unit = serializers.CharField(required=False)
 
@@ -100,7 +100,7 @@ class HandEdits(viewsets.GenericViewSet[StoredPlan]):
     @extend_schema(parameters=[WhyQuery], responses=Explanation(many=True))
     @action(detail=True)
     def why(self, request: Request, pk: str) -> Response:
-        """Why a train has its unit, or what would cover it."""
+        """Why a train has its unit, or what would cover it. With only a unit: why its packages hold it."""
         sections = services.explain(plan=self.get_object(), **asked(WhyQuery, request))
         return Response(Explanation([{"title": title, "lines": lines} for title, lines in sections], many=True).data)
 

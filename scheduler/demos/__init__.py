@@ -1,6 +1,7 @@
 """Made-up scenarios to try the planner on. Their trains run every day, so any date will do."""
 
 from scheduler.demos.five_stations import example
+from scheduler.demos.packages import with_packages
 from scheduler.demos.whole_bureau import bureau
 
-__all__ = ["bureau", "example"]
+__all__ = ["bureau", "example", "with_packages"]

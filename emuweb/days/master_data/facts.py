@@ -144,6 +144,10 @@ class Facts:
                 whats.append(Text("hold {} in reserve, which it has put to work", "把已投入运用的 {} 转为备用"))
             if _is_away(live, name, begun[name]):
                 whats.append(Text("have {} away on a day on which it has run", "使 {} 在已上线运行的当日离段"))
+            lost = {act.package for act in begun[name] if act.is_work} - live.packages_of(was.type).keys()
+            if unit and lost:
+                what = Text("rename or remove a package that {} has had", "重命名或删除 {} 已做的作业包")
+                yield Contradiction(name, what, BETWEEN_PLANS)
             if unit and unit.type != was.type:
                 whats.append(Text("change the type of {}, which it has put to work", "改变已投入运用的 {} 的车型"))
             if unit and self.starts_from_stored_fleet and _standing(live, unit) != _standing(self.planned, was):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Collection
 from typing import Any
 
 from django.db.models import Q
@@ -23,7 +24,7 @@ from emuweb.planning.errors import Refused
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
 from emuweb.planning.wording import joined, said
 from emuweb.tables.services import writing
-from scheduler import DAY, InputError, Scenario, Text, dispatch, to_datetime
+from scheduler import DAY, Activity, InputError, Scenario, Text, clock_text, dispatch, to_datetime
 
 
 def day_left_open(before: dt.date) -> dt.date | None:
@@ -60,8 +61,30 @@ def _require_the_real_start(stored: StoredPlan) -> None:
         raise Refused(message % {"units": said(joined((start.text for start in found), at_most=3))})
 
 
-def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planned: bool = False) -> DayClosing:
-    """`version` is the publication that the user saw. `as_planned` says that it ran in spite of later reports."""
+def _as_it_ran(stored: StoredPlan, not_done: Collection[tuple[str, Activity]]) -> dispatch.RollOver:
+    if not not_done:
+        return rolled_over(stored)
+    return dispatch.roll_over(stored.scenario, stored.plan, not_done=not_done)
+
+
+def _undone(not_done: Collection[tuple[str, Activity]]) -> dict[str, str]:
+    """For the audit log."""
+    names = (f"{unit} {act.package or act.kind} {clock_text(act.start)}" for unit, act in not_done)
+    return {"not done": ", ".join(names)} if not_done else {}
+
+
+def close_day(
+    *,
+    date: dt.date,
+    user: Any,
+    version: int | None = None,
+    as_planned: bool = False,
+    not_done: Collection[tuple[str, Activity]] = (),
+) -> DayClosing:
+    """`version` is the publication that the user saw. `as_planned` says that it ran in spite of later reports.
+
+    `not_done` are those of the plan's `dispatch.depot_work` that were left undone, so that they reset nothing.
+    """
     with writing():
         held = hold_in_force(date)
         if is_closed(date):
@@ -79,11 +102,13 @@ def close_day(*, date: dt.date, user: Any, version: int | None = None, as_planne
             )
         retire_spent(_as_reported(held.plan))
         _retire_waivers(held.plan)
-        write_forward(scenario=held.plan.scenario, rolled=rolled_over(held.plan), user=user)
+        write_forward(scenario=held.plan.scenario, rolled=_as_it_ran(held.plan, not_done), user=user)
         record = {"plan": held.plan, "closed_by": user, "closed_at": timezone.now()}
         closing, _is_first = DayClosing.objects.update_or_create(record, date=date)
         carry_over(held)
-        audit.record(user=user, action=gettext_noop("closed"), subject=closing, after={"plan": held.plan_id})
+        audit.record(
+            user=user, action=gettext_noop("closed"), subject=closing, after={"plan": held.plan_id} | _undone(not_done)
+        )
     return closing
 
 

@@ -21,7 +21,7 @@ from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
 from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
-from scheduler import DAY, InputError, Scenario, UnitLevel, Waiver, dispatch
+from scheduler import DAY, InputError, Scenario, UnitLevel, UnitPackage, Waiver, dispatch
 
 T = TypeVar("T")
 ONE_DAY = dt.timedelta(1)
@@ -204,8 +204,14 @@ def _starting_as(live: Scenario, state: Scenario) -> Scenario:
     steps = (row for row in state.past_shunting if (row.depot, row.track) in tracks and names.issuperset(row.units))
     levels = {(unit.name, level.level) for unit in units for level in live.levels if level.type == unit.type}
     counters = {(row.unit, row.level): row for row in (*live.unit_levels, *state.unit_levels)}
+    packages = {(unit.name, name) for unit in units for name in live.packages_of(unit.type)}
+    counts = live.package_counters | state.package_counters
     return replace(
         live,
+        unit_packages=tuple(row for key, row in counts.items() if key in packages),
+        past_work=tuple(
+            row for row in state.past_work if (row.unit, row.package) in packages and live.is_depot(row.depot)
+        ),
         units=tuple(units),
         unit_levels=tuple(row for key, row in counters.items() if key in levels),
         targets=tuple(row for row in state.targets if row.location in places and row.type in live.type_by_name),
@@ -232,6 +238,8 @@ def _apply(scenario: Scenario, rows: Sequence[Disruption]) -> tuple[Scenario, li
         targets=_in_order(scenario.targets),
         past_inspections=_in_order(scenario.past_inspections),
         precedents=_in_order(scenario.precedents),
+        past_work=_in_order(scenario.past_work),
+        unit_packages=_in_order([*scenario.unit_packages, *_packages_of_released(scenario, rows)]),
         run_numbers=(),  # the papers read them as they stand, so a new number makes no plan stale
         unit_levels=_in_order([*scenario.unit_levels, *_counters_of_released(scenario, rows)]),
     )
@@ -258,6 +266,12 @@ def _counters_of_released(scenario: Scenario, rows: Sequence[Disruption]) -> lis
     released = {row.record.unit for row in rows if row.kind == "reserve"} & scenario.unit_by_name.keys()
     stored = fleet.UnitLevel.objects.filter(unit__name__in=released - {row.unit for row in scenario.unit_levels})
     return [UnitLevel(*row) for row in stored.values_list("unit__name", "level", "km", "minutes")]
+
+
+def _packages_of_released(scenario: Scenario, rows: Sequence[Disruption]) -> list[UnitPackage]:
+    released = {row.record.unit for row in rows if row.kind == "reserve"} & scenario.unit_by_name.keys()
+    stored = fleet.UnitPackage.objects.filter(unit__name__in=released - {row.unit for row in scenario.unit_packages})
+    return [UnitPackage(*row) for row in stored.values_list("unit__name", "package", "km", "minutes")]
 
 
 def _in_order(rows: Iterable[T]) -> tuple[T, ...]:

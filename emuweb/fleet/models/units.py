@@ -205,6 +205,9 @@ class Unit(Row):
         counted = set(self.levels.values_list("level", flat=True)) if self.pk else set()
         if counted - set(self.type.levels.values_list("level", flat=True)):
             raise ValidationError({"type": _("The unit has counters for inspections that this type does not have.")})
+        own = {row.package for rows in (self.packages, self.bookings) for row in rows.all()} if self.pk else set()
+        if own - set(self.type.packages.values_list("package", flat=True)):
+            raise ValidationError({"type": _("The unit has counters or bookings for packages that this type lacks.")})
         if self.formation and not self.location.is_depot:
             others = Unit.objects.filter(location__is_depot=False, formation=self.formation).exclude(pk=self.pk)
             if others.exclude(location=self.location).exists():

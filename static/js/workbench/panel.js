@@ -54,7 +54,7 @@ export class Panel {
     const view = Object.fromEntries(new URLSearchParams(currentQuery()));
     const trip = { train: subject.train, date: subject.date };
     return [
-      isTrain && links.why && button(say("why"), () => this.explain()),
+      (isTrain || subject.hasPackages) && links.why && button(say("why"), () => this.explain()),
       subject.kind === "uncovered" && links.remedies && link(say("remedies"), links.remedies, trip),
       ...(links.disruption && (isTrain || isUnit) && !subject.gone ? this.reports(subject) : []),
       isEditable && links.edit && link(say("editByHand"), links.edit, { ...view, ...addressOf(subject) }),
@@ -98,10 +98,11 @@ export class Panel {
   async explain() {
     const { selected: act, model } = this.gantt;
     const { answer } = this;
-    if (!act?.train || act.old || !model.links.why) return;
+    if (!(act?.train || act?.hasPackages) || act.old || !model.links.why) return;
     answer.replaceChildren(element("p", "muted", say("working")));
     try {
-      const { sections } = await fetchJson(model.links.why, { train: act.train, date: act.date, unit: act.unit?.name });
+      const about = act.train ? { train: act.train, date: act.date, unit: act.unit?.name } : { unit: act.name };
+      const { sections } = await fetchJson(model.links.why, about);
       const list = (lines) => element("ul", "list", ...lines.map((line) => element("li", "", line)));
       answer.replaceChildren(...sections.flatMap(({ title, lines }) => [element("h2", "", title), list(lines)]));
       this.box.scrollTo({ top: answer.offsetTop - 80 });

@@ -10,6 +10,7 @@ from django.utils import timezone
 from emuweb.days.services import close_day, day_input, in_force, is_stale
 from emuweb.disruptions.services import report_disruption
 from emuweb.fleet.models import Unit
+from emuweb.fleet.packages import PACKAGE_LISTINGS
 from emuweb.imports.services import load_scenario
 from emuweb.tables.errors import Conflict
 from emuweb.timetables.services import stored_scenario, timetable_in_force
@@ -104,7 +105,11 @@ def assert_carried(noon, dispatcher):
 
 
 def test_every_table_is_tried():
-    assert EDITS.keys() == LISTINGS.keys() - {"tracks", "link_lines", "track_closures"}  # these need a yard
+    assert EDITS.keys() == LISTINGS.keys() - {listing.name for listing in PACKAGE_LISTINGS} - {
+        "tracks",
+        "link_lines",
+        "track_closures",
+    }  # these need a yard; the packages have tests of their own
 
 
 @pytest.mark.parametrize("table", EDITS)

@@ -98,7 +98,13 @@ def test_one_table_replaces_only_itself_and_what_loses_its_subject():
     live = live_scenario(date=DATE)
     assert contents(live) == contents(
         replace(
-            RAILWAY, units=(unit("U1", km=5), unit("U9")), outages=(), past_inspections=(), restrictions=(), absences=()
+            RAILWAY,
+            units=(unit("U1", km=5), unit("U9")),
+            outages=(),
+            past_inspections=(),
+            past_work=(),
+            restrictions=(),
+            absences=(),
         )
     )
     assert AuditEntry.objects.latest("pk").before["outage"][0]["unit"] == "U2"
