@@ -17,5 +17,6 @@ urlpatterns = [
     path("", include("emuweb.plans.api.urls")),
     path("", include("emuweb.studies.api")),
     path("", include("emuweb.workbench.api")),
+    path("", include("emuweb.workbench.papers_api")),
     re_path(r"", reference.NothingView.as_view()),
 ]

@@ -3,36 +3,59 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from emuweb.days.services.inputs import ONE_DAY
+from emuweb.days.services.inputs import ONE_DAY, in_force
 from emuweb.days.services.reach import days_governed, part_of, reaching
 from emuweb.planning.models import StoredPlan
-from scheduler import DAY, Activity, Plan, Roster, Scenario, formats
+from emuweb.plans.services.sheet_entries import typed_for, with_run_numbers
+from scheduler import DAY, Activity, Plan, Roster, Scenario, ShuntingStep, formats
 
-BY_THE_CLOCK = ("in_out", "night_plan")  # the order lists a day's duties, whenever they end
+BY_THE_SHIFT = ("night_plan", "shunting_plan")
+BY_THE_CLOCK = ("in_out", *BY_THE_SHIFT)  # the order lists a day's duties, whenever they end
+
+Writer = Callable[[Scenario, Plan], list[formats.Paper]]
+
+
+def is_in_force(stored: StoredPlan) -> bool:
+    held = in_force(stored.date)
+    return held is not None and held.plan_id == stored.pk
+
+
+def papers_of(stored: StoredPlan, sheet: str, language: str) -> list[formats.Paper]:
+    """As they are printed."""
+    if is_in_force(stored):
+        return papers_in_force(stored, sheet, language)
+    return _writer(stored, sheet, language)(stored.scenario, stored.plan)
+
+
+def _writer(stored: StoredPlan, sheet: str, language: str) -> Writer:
+    typed = typed_for(stored)
+    return lambda scenario, plan: formats.depot_papers(with_run_numbers(scenario), plan, sheet, language, typed=typed)
 
 
 def papers_in_force(stored: StoredPlan, sheet: str, language: str) -> list[formats.Paper]:
     """The papers of a plan in force. Those of one date are the same from whichever plan they are printed."""
-    own = formats.depot_papers(stored.scenario, stored.plan, sheet, language)
+    write = _writer(stored, sheet, language)
+    own = write(stored.scenario, stored.plan)
     if sheet not in BY_THE_CLOCK:
         return own
-    first = -1 if sheet == "night_plan" else 0  # the eve's night shift ends on the plan's first morning
+    first = -1 if sheet in BY_THE_SHIFT else 0  # the eve's night shift ends on the plan's first morning
     joined = {}
     for date in (stored.date + ONE_DAY * day for day in range(first, days_governed(stored))):
         plans = list(dict.fromkeys(filter(None, map(reaching, (date - ONE_DAY, date, date + ONE_DAY)))))
         if len(plans) > 1 and reaching(date):
-            joined[date] = _papers_of(date, plans, sheet, language)
+            joined[date] = _papers_of(date, plans, write)
     kept = [paper for paper in own if paper.date not in joined]
     return sorted([*kept, *(paper for papers in joined.values() for paper in papers)], key=lambda paper: paper.date)
 
 
-def _papers_of(date: dt.date, plans: list[StoredPlan], sheet: str, language: str) -> list[formats.Paper]:
+def _papers_of(date: dt.date, plans: list[StoredPlan], write: Writer) -> list[formats.Paper]:
     scenario, plan = plans[0].scenario, plans[0].plan
     for later in plans[1:]:
         scenario, plan = _handed_over(scenario, plan, later)
-    return [paper for paper in formats.depot_papers(scenario, plan, sheet, language) if paper.date == date]
+    return [paper for paper in write(scenario, plan) if paper.date == date]
 
 
 def _handed_over(scenario: Scenario, plan: Plan, later: StoredPlan) -> tuple[Scenario, Plan]:
@@ -55,4 +78,24 @@ def _handed_over(scenario: Scenario, plan: Plan, later: StoredPlan) -> tuple[Sce
         depots=tuple((scenario.depot_by_name | ahead.depot_by_name).values()),
         shifts=ahead.shifts,
     )
-    return whole, replace(plan, rosters=tuple(Roster(unit, work(unit)) for unit in units))
+    day_break = scenario.start + DAY * days
+    steps = [step for step in plan.shunting if _is_done(step, before, day_break)]
+    steps += _later_steps(later.plan, days, placed={unit for step in steps for unit in step.units})
+    left_out = [row for row in plan.unplaced if (row.time or 0) < day_break]
+    left_out += (replace(row, time=(row.time or ahead.start) + DAY * days) for row in later.plan.unplaced)
+    rosters = tuple(Roster(unit, work(unit)) for unit in units)
+    return whole, replace(plan, rosters=rosters, shunting=tuple(steps), unplaced=tuple(left_out))
+
+
+def _is_done(step: ShuntingStep, done: Mapping[str, Sequence[Activity]], day_break: int) -> bool:
+    """Whether the earlier plan has the last word on it: it is before the day break, or belongs to what is done."""
+    last = max((act.end if act.is_move else act.start for act in done.get(step.units[0], ())), default=0)
+    return step.time is None or step.time < day_break or step.time <= last
+
+
+def _later_steps(plan: Plan, days: int, placed: set[str]) -> Iterator[ShuntingStep]:
+    for step in plan.shunting:
+        if step.time is not None:
+            yield replace(step, time=step.time + DAY * days)
+        elif placed.isdisjoint(step.units):
+            yield step

@@ -12,12 +12,16 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from emuweb.accounts.roles import Role, has_role
 from emuweb.days.services import in_force
 from emuweb.days.services.reach import days_governed, reaching, taking_over
 from emuweb.days.services.tomorrow import Tomorrow
 from emuweb.planning.models import StoredPlan
+from emuweb.plans.models import LONGEST_ENTRY
+from emuweb.plans.services.exports import DOCX, Export
+from emuweb.plans.views import download
 from emuweb.workbench.chart import Chart, home_depot
-from emuweb.workbench.papers import papers_in_force
+from emuweb.workbench.papers import BY_THE_SHIFT, is_in_force, papers_of
 from emuweb.workbench.words import chart_words
 from scheduler import DAY, Activity, UnitTrace, dispatch, formats, to_datetime
 
@@ -123,32 +127,46 @@ def sheets(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "workbench/sheets.html", _choices(stored) | context)
 
 
+def cells_of(paper: formats.Paper, may_type: bool) -> list[list[tuple[str, str, formats.SheetCell | None]]]:
+    """Each cell's text and header, and what it is about if the user may type into it."""
+    blanks = {(blank.row, blank.column): blank.cell for blank in paper.blanks if may_type}
+    return [
+        [(text, paper.headers[column], blanks.get((row, column))) for column, text in enumerate(texts)]
+        for row, texts in enumerate(paper.rows)
+    ]
+
+
 @require_safe
 def papers(request: HttpRequest, pk: int, sheet: str) -> HttpResponse:
     if sheet not in formats.DEPOT_PAPERS:
         raise Http404
     stored, query = get_object_or_404(StoredPlan, pk=pk), request.GET
     heading = _heading(stored)
-    states, language, held = heading["states"], get_language() or "en", in_force(stored.date)
+    states, every = heading["states"], papers_of(stored, sheet, get_language() or "en")
     last_date = stored.date + dt.timedelta(stored.days - 1)
-    ends_blind = sheet == "night_plan"
-    if held and held.plan_id == stored.pk:
-        every = papers_in_force(stored, sheet, language)
-        if sheet == "night_plan":
-            states = {stored.date - dt.timedelta(1): _("In force")} | states | _night_states(stored)
-            ends_blind = not in_force(last_date + dt.timedelta(1))
-    else:
-        every = formats.depot_papers(stored.scenario, stored.plan, sheet, language)
+    ends_blind = sheet in BY_THE_SHIFT
+    if ends_blind and is_in_force(stored):
+        states = {stored.date - dt.timedelta(1): _("In force")} | states | _night_states(stored)
+        ends_blind = not in_force(last_date + dt.timedelta(1))
     days = sorted({str(paper.date) for paper in every})
     day = next((day for day in (query.get("day"), str(stored.date)) if day in (*days, "all")), "all")
+    chosen = [
+        paper
+        for paper in every
+        if day in ("all", str(paper.date)) and (not paper.depot or query.get("depot", "") in ("", paper.depot))
+    ]
+    if query.get("file") == "docx":
+        titled = [
+            paper._replace(title=f"{paper.title} · {states.get(paper.date, heading['state'])}") for paper in chosen
+        ]
+        return download(Export(f"{sheet}-{day}-{stored.pk}.docx", DOCX, formats.to_word(titled)))
+    may_type = has_role(request.user, Role.DISPATCHER) and any(paper.blanks for paper in chosen)
     context = {
         "sheet": sheet,
         "title": formats.DEPOT_PAPERS[sheet],
-        "papers": [
-            (paper, states.get(paper.date, heading["state"]))
-            for paper in every
-            if day in ("all", str(paper.date)) and (not paper.depot or query.get("depot", "") in ("", paper.depot))
-        ],
+        "papers": [(own, cells_of(own, may_type), states.get(own.date, heading["state"])) for own in chosen],
+        "may_type": may_type,
+        "longest_entry": LONGEST_ENTRY,
         "depots": sorted({paper.depot for paper in every} - {""}),
         "days": days,
         "day": day,

@@ -62,7 +62,7 @@ def _task(words: Wording, sheet: Sheet, visit: Visit, task: Task, units: list[st
 def _place(words: Wording, sheet: Sheet, units: list[str], minute: int) -> Text:
     """Units that share a task need not share a track."""
     steps = (words.shunting.standing(sheet.depot, unit, minute) for unit in units)
-    places = list(dict.fromkeys(Place.of(step) for step in steps if step))
+    places = list(dict.fromkeys(Place.of(step, units) for step in steps if step))
     if len(places) > 1 and len({place.track for place in places}) == 1:
         return Place(places[0].track).brief
     return Text("/".join(place.brief for place in places), "/".join(place.brief.zh for place in places))

@@ -73,7 +73,7 @@ def _as_shunted(words: Wording, sheet: Sheet, visit: Visit) -> list[Spell]:
                 ]
                 own = [name for name in visit.units if name in step.units]
                 known = spells.get(
-                    step, Spell(step.time, Place.of(step), (), words.numbers(own) * (own != visit.units))
+                    step, Spell(step.time, Place.of(step, own), (), words.numbers(own) * (own != visit.units))
                 )
                 spells[step] = known._replace(work=tuple(dict.fromkeys((*known.work, *work))))
     found = sorted(spells.items(), key=lambda item: time_of(item[0]))

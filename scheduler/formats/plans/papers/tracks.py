@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from scheduler.model import NEVER, ShuntingStep, Text
@@ -17,8 +17,10 @@ class Place(NamedTuple):
     position: str = ""
 
     @classmethod
-    def of(cls, step: ShuntingStep) -> Place:
-        return cls(step.track, step.position)
+    def of(cls, step: ShuntingStep, units: Sequence[str] = ()) -> Place:
+        """Of all the step's units, or of those among these."""
+        own = [unit for unit in step.units if unit in units]
+        return cls(step.track, step.position_of(own[0]) if len(own) == 1 else step.position)
 
     @classmethod
     def typed(cls, text: str) -> Place:
@@ -73,4 +75,4 @@ class Shunting:
     def last_place(self, depot: str, unit: str, time: int) -> Place | None:
         """Where it stands just before it leaves then. A departure does not name its position."""
         step = self.standing(depot, unit, time - 1) if self.run(depot, unit, time, leaves=True) else None
-        return step and Place.of(step)
+        return step and Place.of(step, [unit])

@@ -1,0 +1,35 @@
+"""How well the days of `benchmarks.lived` suit the shifts: when the shed gets its units, and what is rewritten."""
+
+from __future__ import annotations
+
+import statistics
+from itertools import pairwise
+
+from scheduler import DAY, Plan, Scenario
+from scheduler.rules.shifts import issued_until
+
+
+def minutes_to_the_shed(whole: Plan) -> float:
+    """The median, from a unit's coming in to its inspection. One that idles for days first counts with all of them."""
+    pairs = (pair for own in whole.activities.values() for pair in pairwise(act for act in own if not act.is_work))
+    waits = [then.start - act.end for act, then in pairs if act.is_move and then.is_inspection]
+    return statistics.median(waits) if waits else 0
+
+
+def changes_to_the_night(scenario: Scenario, eve: Plan, plan: Plan) -> int:
+    """The units whose work from the day break to the night shift's end is not what the eve's plan had issued."""
+    since, until = scenario.start, issued_until(scenario, scenario.start)
+
+    def work(source: Plan, shift: int) -> set[tuple[str, str, str, str, int]]:
+        timed = ((unit, act, act.start - shift) for unit, own in source.activities.items() for act in own)
+        return {
+            (unit, act.kind, act.train, act.destination, start) for unit, act, start in timed if since <= start < until
+        }
+
+    return len({unit for unit, *_ in work(eve, DAY) ^ work(plan, 0)})
+
+
+def shift_figures(scenario: Scenario, whole: Plan, eves: list[Plan], first_plans: list[Plan]) -> dict[str, float]:
+    """`eves` are the plans on which the days closed, and `first_plans` those with which they began."""
+    changes = [changes_to_the_night(scenario, *days) for days in zip(eves, first_plans[1:], strict=False)]
+    return {"minutes to the shed": minutes_to_the_shed(whole), "issued shift plans changed": sum(map(bool, changes))}
