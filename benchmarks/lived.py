@@ -15,6 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from benchmarks.shift_plans import shift_figures
 from scheduler import Plan, Scenario, demos, dispatch, formats, to_datetime, validate
 from tests.emuweb.faults.runs import post
 from tests.lived import joined
@@ -73,6 +74,7 @@ def tows_offered(site: Installation, date: dt.date, now: dt.datetime) -> list[di
 def live(scenario: Scenario, days: int, seed: int | None, folder: Path) -> dict[str, Any]:
     chance = random.Random(seed)
     ran: list[Plan] = []
+    first_plans: list[Plan] = []
     reports, seconds, changes = [], [], []
     with Installation(folder / "site") as site:
         load(site.add_cast(), scenario)
@@ -80,6 +82,7 @@ def live(scenario: Scenario, days: int, seed: int | None, folder: Path) -> dict[
             began = time.monotonic()
             plan, version = publish(site, post(site, "runs/", date=str(date)), replaces=0)
             seconds.append(time.monotonic() - began)
+            first_plans.append(plan)
             if ran:
                 today = [key for key in plan.units_on.keys() | ran[-1].units_on.keys() if key[1] == date]
                 changes.append(sum(plan.units_on.get(key) != ran[-1].units_on.get(key) for key in today))
@@ -96,6 +99,7 @@ def live(scenario: Scenario, days: int, seed: int | None, folder: Path) -> dict[
             ran.append(plan)
     whole = dispatch.apply(replace(scenario, days=days), reports)
     figures = judged(whole, joined(replace(scenario, days=2), ran), folder)
+    figures |= shift_figures(scenario, joined(replace(scenario, days=2), ran), ran, first_plans)
     return figures | {"most changes": max(changes, default=0), "median seconds": round(statistics.median(seconds), 1)}
 
 
