@@ -13,6 +13,7 @@ from scheduler.rules.starts import Starts
 from scheduler.rules.turns import in_outage
 from scheduler.validation import validate
 from scheduler.validation.report import as_judged
+from scheduler.yard.rostered import with_yard, without_yard
 
 FURTHEST = 6 * 60  # minutes by which an inspection is moved, rather than given up
 MOST_TRIES = 8  # plans that are validated for one inspection
@@ -29,12 +30,21 @@ def placed_inspections(scenario: Scenario, plan: Plan) -> list[tuple[str, Activi
 def keep_placed(scenario: Scenario, plan: Plan, source: Plan, previous: Plan | None = None) -> Plan:
     """The valid plan with those of the source's placed inspections that cost it no train and break no rule.
 
+    Its shunting has the tracks that the source was given by hand, as far as they can be kept.
     The search does not know of them, so its bound still holds. `previous` is the plan that changes count against.
     """
+    kept = _with_inspections(scenario, plan, source, previous)
+    has_tracks_by_hand = source != previous and any(step.by_hand for step in source.shunting)
+    if kept is plan and plan.has_yard and not has_tracks_by_hand:
+        return plan
+    return with_yard(scenario, kept, previous, source=source if has_tracks_by_hand or not plan.has_yard else plan)
+
+
+def _with_inspections(scenario: Scenario, plan: Plan, source: Plan, previous: Plan | None) -> Plan:
     placed = placed_inspections(scenario, source)
     if not placed or scenario.repeating:
         return plan
-    keeper = _Keeper(scenario, plan, previous)
+    keeper = _Keeper(scenario, without_yard(plan), previous)
     keeper.mark(placed)
     for unit, inspection in placed:
         if unit in keeper.rosters and inspection.start < scenario.end + FURTHEST and not inspection.frozen:

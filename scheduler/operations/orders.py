@@ -25,6 +25,7 @@ from scheduler.model.duty import train_beside
 from scheduler.operations.disruptions.failures import relieved_by
 from scheduler.operations.disruptions.impact import trains_of
 from scheduler.operations.parties import Party, parties_to
+from scheduler.operations.shunting_orders import ShuntingChange, shunting_changes
 from scheduler.rules.new_paths import asks_for_path
 
 SAME_ERRAND_MINUTES = 12 * 60  # a run or an inspection that moves by more is another one
@@ -35,7 +36,7 @@ Subject = tuple[str, str, str]
 
 @dataclass(frozen=True)
 class Order:
-    kind: Literal["train", "empty", "inspection", "work", "waiver", "withdrawal"]
+    kind: Literal["train", "empty", "inspection", "shunting", "work", "waiver", "withdrawal"]
     minute: int
     place: str
     key: TripKey | None
@@ -72,6 +73,7 @@ def orders(
     """
     was, now = _rosters(scenario, old), _rosters(scenario, new)
     found = [*_train_orders(scenario, was, now, retimed, reported), *_other_orders(scenario, was, now)]
+    found += map(_shunting_order, shunting_changes(scenario, old, new))
     if new.now is not None:
         found = [order for order in found if order.end > new.now or (order.key and not order.units)]
     return sorted(found, key=lambda order: (order.minute, order.kind, order.text))
@@ -93,6 +95,11 @@ def waiver_orders(before: Scenario, scenario: Scenario, now: int | None) -> list
 def orders_text(issued: Iterable[Order], language: str, *, first: int = 1) -> str:
     """The orders as numbered lines, to be pasted into a message."""
     return "\n".join(f"{number}. {order.text.in_language(language)}" for number, order in enumerate(issued, first))
+
+
+def _shunting_order(change: ShuntingChange) -> Order:
+    depot, units, start, end, text, subjects, drops = change
+    return Order("shunting", start, depot, None, units, units, text, end=end, subjects=subjects, drops=drops)
 
 
 def _rosters(scenario: Scenario, plan: Plan) -> Rosters:

@@ -85,7 +85,7 @@ class Yard:
 
     def __init__(self, source: Scenario | DepotNight, depot: str, cars: Mapping[str, int]) -> None:
         """`cars` is by unit."""
-        self.depot, self.cars, self.settings, self.rules = depot, cars, source.yard, source.rules
+        self.depot, self.cars, self.settings, self.rules = depot, dict(cars), source.yard, source.rules
         self.tracks = {track.name: track for track in source.tracks if track.depot == depot}
         self.lines = {line.name: line for line in source.link_lines if line.depot == depot}
         self.closures = [

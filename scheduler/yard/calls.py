@@ -102,7 +102,14 @@ class Calls:
 
     def _is_link_run(self, trace: UnitTrace, act: Activity) -> bool:
         scenario = self.scenario
-        if act.kind != "empty" or act.path or act.frozen or act.rescue or trace.unit.name in self.fixed:
+        if (
+            act.kind != "empty"
+            or act.start < self.now
+            or act.path
+            or act.frozen
+            or act.rescue
+            or trace.unit.name in self.fixed
+        ):
             return False
         route = scenario.routes.between(act.origin, act.destination)
         return (
@@ -120,7 +127,7 @@ class Calls:
             if not work or (act.frozen and act.end <= self.now):
                 continue
             earliest, latest = act.start, act.end
-            if act.is_inspection and not (act.frozen or act.by_hand or unit.name in self.fixed):
+            if act.is_inspection and not (act.frozen or act.by_hand or act.start < self.now or unit.name in self.fixed):
                 others = [
                     other for other in roster[stop.came + 1 : stop.goes] if other is not act and not other.is_work
                 ]

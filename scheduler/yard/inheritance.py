@@ -172,9 +172,9 @@ class _Past:
         return replace(step, time=run.time)
 
     def _finish_chores(self, call: Call, until: int) -> None:
-        """Those of a night that fitted into the stay that ends."""
-        if call.parked and (loose := [chore for chore in call.chores if not chore.activity]):
-            clock = Clock(min(until, self.problem.begin) - 7 * DAY, until)
-            jobs = jobs_of(self.problem, clock, None, loose, (call.start, call.end))
+        """Those that fitted into the stay that ends."""
+        if call.parked and (fixed := [chore for chore in call.chores if not chore.is_movable]):
+            clock = Clock(min(until, self.problem.begin) - 7 * DAY, until + 1)
+            jobs = jobs_of(self.problem, clock, None, fixed, (call.start, call.end))
             done = fit_into(clock, jobs, self.yard.tracks[call.parked.track].works, call.parked.since, until)
             call.chores = [chore for chore in call.chores if chore not in done]

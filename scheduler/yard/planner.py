@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from scheduler.model import ShuntingStep, Text, Unplaced
+from scheduler.yard.aliases import one_name_a_call, real_name, with_real_names
+from scheduler.yard.bound import Bounds
 from scheduler.yard.inheritance import when
 from scheduler.yard.problem import Chore, Problem, Run
 from scheduler.yard.reasons import unplaced
@@ -26,18 +28,25 @@ class Solution:
 
 def solve_yard(problem: Problem, seed: int, until: float, stop: Callable[[], bool] | None) -> Solution:
     """There is always a first plan, however soon `until` comes on the monotonic clock."""
-    search = Search(problem, seed, lambda: time.monotonic() > until or bool(stop and stop()))
+    with one_name_a_call(problem):
+        return _solved(Search(problem, seed, lambda: time.monotonic() > until or bool(stop and stop())))
+
+
+def _solved(search: Search) -> Solution:
+    problem = search.problem
     search.construct()
     search.improve()
     solution = Solution(list(problem.made), {}, {}, list(unplaced(search.draft, search.empty)), problem.moves_made, [])
     for group in problem.groups:
         itinerary = search.draft.itineraries[group]
-        solution.steps += marked(group.calls, itinerary.steps)
+        solution.steps += map(with_real_names, marked(group.calls, itinerary.steps))
         solution.starts |= itinerary.starts
         solution.times |= itinerary.times
         solution.moves_bound += search.bounds.of(group, itinerary.starts, itinerary.left_out)
         for call in group.calls:
-            solution.dropped += [_not_kept(call.unit, wish.track) for wish in unmet_wishes(call, itinerary.steps)]
+            solution.dropped += [
+                _not_kept(real_name(call.unit), wish.track) for wish in unmet_wishes(call, itinerary.steps)
+            ]
     solution.steps.sort(key=when)
     return solution
 
@@ -47,3 +56,11 @@ def _not_kept(unit: str, track: str) -> Text:
         f"{unit} was put on track {track} by hand, which could not be kept.",
         f"手工为 {unit} 指定的 {track} 道未能保留。",
     )
+
+
+def least_moves(problem: Problem, solution: Solution) -> int:
+    """The bound of another problem with the same units, for the plans that do as much as the solution."""
+    if solution.unplaced:
+        return problem.moves_made
+    bounds = Bounds(problem.yard)
+    return problem.moves_made + sum(bounds.of(group, group.chores) for group in problem.groups)

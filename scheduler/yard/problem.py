@@ -115,7 +115,6 @@ class Problem:
     calls: list[Call]  # without those that the facts have ended
     begin: int  # no move is wanted before it
     now: int = -NEVER  # no move starts before it
-    quiet_until: int = -NEVER  # the end of a shift whose plan has been issued
     made: list[ShuntingStep] = field(default_factory=list)  # the facts that the plan lists
     held: list[Hold] = field(default_factory=list)  # by all facts
     moves_made: int = 0

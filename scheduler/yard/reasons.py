@@ -8,6 +8,7 @@ from random import Random
 from scheduler.model import NEVER, Text, Unplaced, clock_text
 from scheduler.model.yard import work_text
 from scheduler.rules.shunting import WHOLE
+from scheduler.yard.aliases import real_name
 from scheduler.yard.draft import Draft
 from scheduler.yard.itineraries import Attempt
 from scheduler.yard.legs import run_times
@@ -29,15 +30,14 @@ def unplaced(draft: Draft, empty: Draft) -> Iterator[Unplaced]:
 
 
 def _left_out(draft: Draft, group: Group, call: Call, itinerary: Itinerary, even_alone: bool) -> Unplaced:
+    unit = real_name(call.unit)
     depot, why = draft.yard.depot, _why_no_room(draft, group, call, itinerary, even_alone)
     time = None if call.arrival is None else itinerary.times.get(call.arrival, call.start)
     since = Text("from the start", "自计划开始时起")
     if time is not None:
         since = Text(f"from its arrival at {clock_text(time)}", f"自 {clock_text(time)} 入所起")
-    reason = Text(
-        f"{call.unit} has no place in {depot} {since}: {why}", f"{call.unit} {since.zh}在{depot}无法安排：{why.zh}"
-    )
-    return Unplaced(depot, (call.unit,), reason, time=time)
+    reason = Text(f"{unit} has no place in {depot} {since}: {why}", f"{unit} {since.zh}在{depot}无法安排：{why.zh}")
+    return Unplaced(depot, (unit,), reason, time=time)
 
 
 def _why_no_room(draft: Draft, group: Group, call: Call, itinerary: Itinerary, even_alone: bool) -> Text:
@@ -67,13 +67,12 @@ def _why_no_room(draft: Draft, group: Group, call: Call, itinerary: Itinerary, e
 
 
 def _undone(draft: Draft, call: Call, chore: Chore, even_alone: bool) -> Unplaced:
+    unit = real_name(call.unit)
     work, why = work_text(chore.work), _why_undone(draft, call, chore, even_alone)
     start = chore.activity.start if chore.activity else None
     at = Text("") if start is None else Text(f" at {clock_text(start)}", f"{clock_text(start)} ")
-    reason = Text(
-        f"The {work} of {call.unit}{at} has no track: {why}", f"{call.unit} {at.zh}的{work.zh}无法安排股道：{why.zh}"
-    )
-    return Unplaced(draft.yard.depot, (call.unit,), reason, chore.work, start)
+    reason = Text(f"The {work} of {unit}{at} has no track: {why}", f"{unit} {at.zh}的{work.zh}无法安排股道：{why.zh}")
+    return Unplaced(draft.yard.depot, (unit,), reason, chore.work, start)
 
 
 def _why_undone(draft: Draft, call: Call, chore: Chore, even_alone: bool) -> Text:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
-from scheduler.model import DAY, NEVER, Activity, Plan, Scenario, ShuntingStep
+from scheduler.model import DAY, NEVER, Activity, Plan, Scenario, ShuntingStep, activities_by_unit
 from scheduler.model.yard import steps_on, steps_that_hold
 from scheduler.rules.shifts import issued_until
 from scheduler.rules.shunting import Yard
@@ -14,11 +15,13 @@ from scheduler.validation import Report, YardReport, validate
 from scheduler.yard.calls import Calls
 from scheduler.yard.inheritance import inherit, when
 from scheduler.yard.judging import passed, with_solutions
-from scheduler.yard.planner import Solution, solve_yard
+from scheduler.yard.planner import Solution, least_moves, solve_yard
 from scheduler.yard.problem import Call, Problem
 from scheduler.yard.shed import Shed, timed
 
 CHANGE = 4000  # for each group whose shunting changes: more than the moves that a change could save
+LOOK_AHEAD_CHANGE = 700  # of what the day before had only looked ahead to; a move costs 1000
+Search = Callable[..., Solution]
 Retimed = dict[tuple[str, Activity], Activity]  # by unit and activity
 
 
@@ -40,35 +43,28 @@ def with_yard(
     """The plan with shunting for its rosters, which the validator has passed. `unplaced` has what it leaves out.
 
     What `previous` did before the plan's `now` stays. The later steps of `source`, or else of `previous`, are kept
-    unless there is a reason. With `retime`, link runs and inspections may get other times, at no cost.
+    unless there is a reason, and first of all those of a shift that the day before has issued.
+    With `retime`, link runs and inspections may get other times, at no cost.
     """
     if not scenario.yards:
         return plan
-    until, bare = time.monotonic() + time_limit, without_yard(plan)
-    before = _judged(scenario, bare, previous)
-    stage = _Stage(scenario, bare, before, previous, source or previous)
-    everyone = frozenset(before.units)
-    fixed = frozenset(fault.unit for fault in before.faults if fault.unit) if retime else everyone
-    for is_last in (False, False, True):
-        made = stage.plan(everyone if is_last else fixed, seed, until, stop)
-        after = before if made.rosters == bare.rosters else _judged(scenario, without_yard(made), previous)
-        harmed = _harmed(before, after)
-        if not harmed and after.cost == before.cost:
-            break
-        fixed = everyone if harmed <= fixed else fixed | harmed
-    made, yard = passed(made, lambda plan: _yard_report(scenario, plan, previous))
-    if yard is None:
+    until, stage = time.monotonic() + time_limit, _Stage(scenario, without_yard(plan), previous, source or previous)
+    search = partial(solve_yard, seed=seed, stop=stop)
+    made, yard = None, None
+    if stage.issued_until > stage.now:
+        made, yard = stage.judged_plan(stage.issued_until, retime, search, until)
+    if made is None or made.unplaced:
+        free, its_yard = stage.judged_plan(stage.now, retime, search, max(until, time.monotonic() + time_limit / 2))
+        if made is None or len(free.unplaced) < len(made.unplaced) or (yard and not yard.valid):
+            made, yard = free, its_yard
+    if yard is None or plan.cost is None:
         return made
     notices = tuple(dict.fromkeys((*made.notices, *(notice.message for notice in yard.notices))))
-    return replace(made, notices=notices, kpis={**made.kpis, **yard.kpis}) if plan.cost is not None else made
+    return replace(made, notices=notices, kpis={**made.kpis, **yard.kpis})
 
 
 def _judged(scenario: Scenario, plan: Plan, previous: Plan | None) -> Report:
     return validate(scenario, replace(plan, cost=None, lower_bound=None), previous=previous)
-
-
-def _yard_report(scenario: Scenario, plan: Plan, previous: Plan | None) -> YardReport | None:
-    return _judged(scenario, plan, previous).yard
 
 
 def _harmed(before: Report, after: Report) -> frozenset[str]:
@@ -87,45 +83,64 @@ def steps_by_the_clock(scenario: Scenario, previous: Plan | None, source: Plan |
 
 
 class _Stage:
-    def __init__(
-        self, scenario: Scenario, plan: Plan, report: Report, previous: Plan | None, source: Plan | None
-    ) -> None:
-        self.scenario, self.bare, self.report = scenario, plan, report
-        self.shift = (plan.date - scenario.date).days * DAY
-        has_past = plan.now is not None and any(each and each.has_yard for each in (previous, source))
-        self.now = plan.now + self.shift if has_past and plan.now is not None else -NEVER
-        self.follows = any(each and each.has_yard and each.date < scenario.date for each in (previous, source))
+    def __init__(self, scenario: Scenario, plan: Plan, previous: Plan | None, source: Plan | None) -> None:
+        self.scenario, self.bare, self.previous = scenario, plan, previous
+        self.report = _judged(scenario, plan, previous)
+        self.clock = None if plan.now is None else plan.now + (plan.date - scenario.date).days * DAY
+        known = [each for each in (previous, source) if each and each.has_yard]
+        self.now = self.clock if known and self.clock is not None else -NEVER
+        self.follows = any(each.date < scenario.date for each in known)
+        self.issued_until = issued_until(scenario, scenario.start) if self.follows else -NEVER
         self.former = steps_by_the_clock(scenario, previous, source, self.now)
         self.earlier = steps_that_hold(scenario.past_shunting, scenario.unit_by_name, scenario.date)
 
-    def plan(self, fixed: frozenset[str], seed: int, until: float, stop: Callable[[], bool] | None) -> Plan:
+    def judged_plan(self, now: int, retime: bool, search: Search, until: float) -> tuple[Plan, YardReport | None]:
+        """The former steps before `now` stay. Units that break a rule once retimed are planned again without that."""
+        scenario, before, everyone = self.scenario, self.report, frozenset(self.report.units)
+        fixed = frozenset(fault.unit for fault in before.faults if fault.unit) if retime else everyone
+        for is_last in (False, False, True):
+            made = self._plan(now, everyone if is_last else fixed, search, until)
+            is_retimed = made.rosters != self.bare.rosters
+            after = _judged(scenario, without_yard(made), self.previous) if is_retimed else before
+            harmed = _harmed(before, after)
+            if not harmed and after.cost == before.cost:
+                break
+            fixed = everyone if harmed <= fixed else fixed | harmed
+        return passed(made, lambda plan: _judged(scenario, plan, self.previous).yard)
+
+    def _plan(self, now: int, fixed: frozenset[str], search: Search, until: float) -> Plan:
         scenario, solutions, retimed = self.scenario, [], Retimed()
         for left, depot in zip(range(len(scenario.yards), 0, -1), scenario.yards, strict=True):
-            calls = Calls(scenario, depot, (self.bare.now or 0) + self.shift, fixed)
-            for trace in self.report.units.values():
-                calls.add(trace)
+            calls = self._calls(depot, now, fixed)
             share = time.monotonic() + (until - time.monotonic()) / left
-            solutions.append(solve_yard(self._problem(depot, calls.calls), seed, share, stop))
-            retimed |= _retimed(calls, solutions[-1])
+            solution = search(self._problem(calls, now), until=share)
+            if now > self.now:  # what is issued is no fact, so the bound must speak for plans without it
+                solution.moves_bound = least_moves(
+                    self._problem(self._calls(depot, self.now, fixed), self.now), solution
+                )
+            solutions.append(solution)
+            retimed |= _retimed(calls, solution)
+        own = activities_by_unit(self.bare, scenario.date)
         rosters = tuple(
-            replace(roster, activities=_with_times(roster.unit, self.report.units[roster.unit].activities, retimed))
-            if roster.unit in self.report.units and (self.shift or any(unit == roster.unit for unit, _ in retimed))
-            else roster
-            for roster in self.bare.rosters
+            replace(each, activities=_with_times(each.unit, own[each.unit], retimed)) for each in self.bare.rosters
         )
-        now = None if self.bare.now is None else self.bare.now + self.shift
-        return with_solutions(replace(self.bare, date=scenario.date, rosters=rosters, now=now), solutions)
+        return with_solutions(replace(self.bare, date=scenario.date, rosters=rosters, now=self.clock), solutions)
 
-    def _problem(self, depot: str, calls: list[Call]) -> Problem:
+    def _calls(self, depot: str, now: int, fixed: frozenset[str]) -> Calls:
+        calls = Calls(self.scenario, depot, max(now, self.clock or 0), fixed)
+        for trace in self.report.units.values():
+            calls.add(trace)
+        return calls
+
+    def _problem(self, calls: Calls, now: int) -> Problem:
         scenario = self.scenario
-        yard = Yard(scenario, depot, {name: scenario.type_of(name).cars for name in scenario.unit_by_name})
+        yard = Yard(scenario, calls.depot, {name: scenario.type_of(name).cars for name in scenario.unit_by_name})
         rosters = {name: trace.activities for name, trace in self.report.units.items()}
-        shed = Shed(scenario, rosters, (chore for call in calls for chore in call.chores))
-        problem = Problem(yard, list(calls), scenario.start, self.now, shed=shed, change_cost=CHANGE)
-        if self.follows:
-            problem.quiet_until = issued_until(scenario, scenario.start)
-        _mark_who_clears_the_shed(calls)
-        own = [[step for step in steps if step.depot == depot] for steps in (self.former, self.earlier)]
+        shed = Shed(scenario, rosters, (chore for call in calls.calls for chore in call.chores))
+        change = LOOK_AHEAD_CHANGE if self.follows and self.clock is None else CHANGE
+        problem = Problem(yard, list(calls.calls), scenario.start, now, shed=shed, change_cost=change)
+        _mark_who_clears_the_shed(calls.calls)
+        own = [[step for step in steps if step.depot == calls.depot] for steps in (self.former, self.earlier)]
         has_history = bool(scenario.past_shunting or scenario.precedents)
         inherit(problem, *own, since=scenario.start if self.follows else -NEVER, has_history=has_history)
         return problem

@@ -29,6 +29,7 @@ class Search:
         self.least = {group: self.bounds.of(group, group.chores) for group in problem.groups}
         self.kept: dict[Group, Itinerary] = {}
         self.empty = Draft(problem, self.draft.layout)
+        self._alone: dict[Group, int] = {}
         self._tries: Counter[Group] = Counter()
 
     def construct(self) -> None:
@@ -62,11 +63,17 @@ class Search:
             return TRIES_FAILED
         if self.kept.get(group) is self.draft.itineraries[group]:
             return 0
-        if score.moves > self.least[group] or score.others > self.problem.change_cost:
+        if score.others > self.problem.change_cost or (score.moves > self.least[group] and self._could_gain(group)):
             return TRIES_MOVES
         if self.draft.board.clashes and self.draft.board.clashes_of(group):
             return TRIES_CLASH
         return TRIES_LATE * (score.minutes > LATE_MIN)
+
+    def _could_gain(self, group: Group) -> bool:
+        """The bound knows nothing of coupling, so the yard to itself shows better what the group can hope for."""
+        if group not in self._alone:
+            self._alone[group] = self.empty.score(group, self._best(self.empty, group, Mood(self.chance))).moves
+        return self.draft.scores[group].moves > self._alone[group]
 
     def _insert(self, group: Group, mood: Mood) -> None:
         self.draft.release(group.calls)
@@ -83,7 +90,7 @@ class Search:
         if mood.noise:
             self.chance.shuffle(choices)
         for tried, choice in enumerate(choices):  # grows as it goes
-            is_good = not score.failures and score.moves <= self.least[group]
+            is_good = not score.failures and score.moves <= self._alone.get(group, self.least[group])
             if is_good or tried >= MOST_FLIPS or (not score.failures and self.is_over()):
                 break
             attempt = Attempt(draft, group, mood, flips | {choice})

@@ -68,10 +68,9 @@ class Taste:
         kept_until = clock.latest(clock.stay_from(time, board.free((name, spot.halves[0]))))
         return cost + min(kept_until - max(time, self.draft.problem.begin), 1200) / 200
 
-    def move_time(self, here: Spot, target: Spot, soonest: int) -> int:
-        """At once, which leaves the most time in hand; but as it was, and not in a shift whose plan is issued."""
+    def move_time(self, target: Spot, soonest: int) -> int:
+        """At once, which leaves the most time in hand, or else a little later if it was so before."""
         for step in self.former:
-            if step.kind == "shunt" and step.track == target.track.name and (step.time or 0) >= soonest:
+            if step.kind == "shunt" and step.track == target.track.name and 0 <= (step.time or 0) - soonest <= 30:
                 return step.time or 0
-        problem = self.draft.problem
-        return max(soonest, problem.begin, soonest if here.track.works else problem.quiet_until)
+        return max(soonest, self.draft.problem.begin)

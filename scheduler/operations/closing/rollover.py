@@ -15,6 +15,7 @@ from scheduler.model import (
     Closure,
     Outage,
     PastInspection,
+    PastStep,
     PastWork,
     PathAnswer,
     Plan,
@@ -24,6 +25,7 @@ from scheduler.model import (
     Roster,
     Scenario,
     Target,
+    TrackClosure,
     Unit,
     UnitLevel,
     UnitPackage,
@@ -37,6 +39,7 @@ from scheduler.model import (
 from scheduler.operations.closing.absences import still_to_come, with_days_away
 from scheduler.operations.closing.packages import counters_at_break, work_at_break
 from scheduler.operations.closing.precedents import precedents
+from scheduler.operations.closing.shunting import on_their_tracks
 from scheduler.rules.formations import last_partners
 from scheduler.rules.freezing import freeze
 from scheduler.rules.recomposition import Change, Turnaround
@@ -48,6 +51,7 @@ from scheduler.rules.wear import clock_stops, minutes_standing, resets
 from scheduler.rules.workshops import Workshops
 from scheduler.validation import validate
 from scheduler.validation.report import as_judged
+from scheduler.yard.rostered import with_yard
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,8 @@ class RollOver:
     absences: tuple[Absence, ...] = ()
     unit_packages: tuple[UnitPackage, ...] = ()
     past_work: tuple[PastWork, ...] = ()
+    past_shunting: tuple[PastStep, ...] = ()
+    track_closures: tuple[TrackClosure, ...] = ()
 
     def into(self, tomorrow: Scenario) -> Scenario:
         """The scenario, with its timetable and network, on tomorrow's date and starting from this state."""
@@ -96,6 +102,8 @@ class RollOver:
             closures=tuple(dict.fromkeys((*self.closures, *tomorrow.closures))),
             past_inspections=self.past_inspections,
             precedents=self.precedents,
+            past_shunting=self.past_shunting,
+            track_closures=tuple(dict.fromkeys((*self.track_closures, *tomorrow.track_closures))),
             unit_packages=self.unit_packages,
             past_work=self.past_work,
             rescues=self.rescues,
@@ -135,6 +143,7 @@ def roll_over(scenario: Scenario, plan: Plan, *, not_done: Collection[tuple[str,
         for wear in start.wear[1:]
     )
     units, unit_levels = with_days_away(scenario, units, unit_levels)
+    units, past_shunting = on_their_tracks(scenario, plan, done, units)
     day_break = to_datetime(scenario.date, scenario.start + DAY)
     return RollOver(
         date=scenario.date + dt.timedelta(1),
@@ -146,6 +155,8 @@ def roll_over(scenario: Scenario, plan: Plan, *, not_done: Collection[tuple[str,
         runs={name: _day_run(done.get(name, ())) for name in starts.by_unit},
         past_inspections=tuple(_past_inspections(scenario, done)),
         precedents=precedents(scenario, plan),
+        past_shunting=past_shunting,
+        track_closures=tuple(row for row in scenario.track_closures if row.end is None or row.end > day_break),
         unit_packages=tuple(counters_at_break(starts)),
         past_work=tuple(work_at_break(starts)),
         rescues=still_to_make(starts, scenario.start + DAY),
@@ -204,7 +215,9 @@ def rest_of_plan(scenario: Scenario, plan: Plan) -> Plan:
     )
     uncovered = tuple(row for row in plan.uncovered if row.date >= rolled.date)
     rest = Plan(rolled.date, tuple(rosters), uncovered=uncovered, now=now)
-    return as_judged(rest, validate(replace(rolled.into(scenario), days=scenario.days - 1), rest))
+    tomorrow = replace(rolled.into(scenario), days=scenario.days - 1)
+    rest = with_yard(tomorrow, rest, source=plan, retime=False)
+    return as_judged(rest, validate(tomorrow, rest))
 
 
 def _rest(scenario: Scenario, plan: Plan, done: Mapping[str, Sequence[Activity]]) -> dict[str, list[Activity]]:

@@ -24,7 +24,9 @@ def carried_over(scenario: Scenario, plan: Plan) -> Plan:
         Roster(unit, tuple(_as_timetabled(scenario, activities)), types[unit])
         for unit, activities in activities_by_unit(plan, scenario.date).items()
     )
-    return Plan(scenario.date, tuple(rosters), now=plan.now if plan.date == scenario.date else None)
+    if plan.date != scenario.date:
+        return Plan(scenario.date, tuple(rosters))
+    return Plan(scenario.date, tuple(rosters), now=plan.now, shunting=plan.shunting, unplaced=plan.unplaced)
 
 
 def _as_timetabled(scenario: Scenario, activities: Iterable[Activity]) -> Iterator[Activity]:

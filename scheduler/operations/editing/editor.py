@@ -13,13 +13,14 @@ from scheduler.planning.rosters import Builder, Draft, Layover, Work
 from scheduler.rules.formations import is_formation
 from scheduler.rules.new_paths import with_notice
 from scheduler.rules.starts import Starts
+from scheduler.yard.rostered import with_yard, without_yard
 
 
 class Editor(Builder):
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         if scenario.repeating:
             raise refusal("", "a repeating plan cannot be edited by hand", "循环周期的计划不能手工调整")
-        self.original, self.plan = plan, carried_over(scenario, plan)
+        self.original, self.plan = plan, without_yard(carried_over(scenario, plan))
         rosters = {name: self.plan.activities.get(name, ()) for name in scenario.unit_by_name}
         facts = {name: tuple(takewhile(self._is_fixed, acts)) for name, acts in rosters.items()}
         super().__init__(Starts(with_notice(scenario, self.plan, self.plan.now), facts, self.plan.now), rosters)
@@ -36,6 +37,10 @@ class Editor(Builder):
         covered = {act.key for acts in draft.rosters.values() for act in acts}
         uncovered = tuple(row for row in self.original.uncovered if (row.train, row.date) not in covered)
         return replace(self.plan, rosters=tuple(roster for roster in rosters if roster.activities), uncovered=uncovered)
+
+    def finished(self, draft: Draft) -> Plan:
+        """The edited plan, with shunting that changes as little as may be."""
+        return with_yard(self.scenario, self.plan_of(draft), source=self.original)
 
     def is_past(self, trip: Trip) -> bool:
         aboard = self.plan.units_on.get(trip.key, ())

@@ -29,7 +29,7 @@ def move_train(
     With `with_return`, those that `return_trains` names go too.
     """
     editor = Editor(scenario, plan)
-    return editor.plan_of(editor.draft(editor.moved(key, from_unit, to_unit, rest=rest, with_return=with_return)))
+    return editor.finished(editor.draft(editor.moved(key, from_unit, to_unit, rest=rest, with_return=with_return)))
 
 
 def return_trains(scenario: Scenario, plan: Plan, key: TripKey, unit: str) -> tuple[TripKey, ...]:
@@ -42,7 +42,7 @@ def return_trains(scenario: Scenario, plan: Plan, key: TripKey, unit: str) -> tu
 def swap_units(scenario: Scenario, plan: Plan, one: str, other: str, *, since: int | None = None) -> Plan:
     """Two units exchange the trains that leave from `since` on; by default, all that are not frozen."""
     editor = Editor(scenario, plan)
-    return editor.plan_of(editor.draft(editor.swapped(one, other, since or 0)))
+    return editor.finished(editor.draft(editor.swapped(one, other, since or 0)))
 
 
 def legal_units(

@@ -97,4 +97,4 @@ class _Roster:
         raise refusal(field, f"{unit} is not free in a depot at {at}", f"{unit} 在 {at} 不在动车所内，或另有任务")
 
     def plan(self, activities: Sequence[Activity]) -> Plan:
-        return self.editor.plan_of(Draft({self.unit: tuple(activities)}))
+        return self.editor.finished(Draft({self.unit: tuple(activities)}))
