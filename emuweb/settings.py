@@ -26,6 +26,7 @@ APPS = [
     "studies",
     "plans",
     "workbench",
+    "yard",
     "manual",
     "api",
 ]

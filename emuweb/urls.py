@@ -19,6 +19,7 @@ urlpatterns = [
     path("", include("emuweb.disruptions.urls")),
     path("", include("emuweb.studies.urls")),
     path("", include("emuweb.plans.urls")),
+    path("", include("emuweb.yard.urls")),
 ]
 handler404 = "emuweb.operations.proxies.not_found"
 handler500 = "emuweb.operations.views.server_error"

@@ -41,6 +41,8 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     if run.kind == Run.Kind.RECOVERY:
         return redirect("disruptions:options", run.pk)
+    if run.kind == Run.Kind.NIGHT:
+        return redirect(run.night)
     plans = [] if run.is_active else list(run.plans.order_by("rank"))
     if "follow" in request.GET and plans and run.kind != Run.Kind.ALTERNATIVES:
         return redirect(run.whatif if run.whatif and run.kind == Run.Kind.PLAN else plans[0])
@@ -51,7 +53,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    part = "seeking" if run.kind == Run.Kind.RECOVERY else "progress"
+    part = "seeking" if run.kind in (Run.Kind.RECOVERY, Run.Kind.NIGHT) else "progress"
     return render(request, f"runs/parts/{part}.html", progress_of(run))
 
 

@@ -28,9 +28,10 @@ class Renaming:
     def __init__(self, rename: Rename) -> None:
         self.rename, first = rename, first_open_day()
         closed = cache(is_closed)
-        # A what-if is a copy that stands alone.
+        # A what-if and a night on its own are copies that stand alone.
         self.plans = [row for row in StoredPlan.objects.filter(date__gte=first, whatif=None) if not closed(row.date)]
-        self.runs = [row for row in Run.objects.filter(date__gte=first, whatif=None) if not closed(row.date)]
+        runs = Run.objects.filter(date__gte=first, whatif=None).exclude(kind=Run.Kind.NIGHT)
+        self.runs = [row for row in runs if not closed(row.date)]
         self.reports = [row for row in reported_from(first) if not (row.last_date and closed(row.last_date))]
         self._require_calm()
         self._require_unknown()

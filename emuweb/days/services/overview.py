@@ -137,7 +137,8 @@ class Overview(DayReports):
 
     @cached_property
     def runs(self) -> list[Run]:
-        return list(Run.objects.filter(date=self.date, status__in=Run.ACTIVE, whatif=None).select_related("created_by"))
+        active = Run.objects.filter(date=self.date, status__in=Run.ACTIVE, whatif=None).exclude(kind=Run.Kind.NIGHT)
+        return list(active.select_related("created_by"))
 
     @cached_property
     def awaiting(self) -> StoredPlan | None:

@@ -1,4 +1,5 @@
 from emuweb.planning.models.day import DayClosing, Disruption, Publication
+from emuweb.planning.models.nights import Night
 from emuweb.planning.models.plans import StoredPlan, WhatIf
 from emuweb.planning.models.recovery import AskedPath, IssuedOrder, RecoveryOption
 from emuweb.planning.models.runs import BestSoFar, Run, RunPoint
@@ -10,6 +11,7 @@ __all__ = [
     "DayClosing",
     "Disruption",
     "IssuedOrder",
+    "Night",
     "Publication",
     "RecoveryOption",
     "Run",

@@ -19,6 +19,7 @@ class Run(Subject):
         ALTERNATIVES = "alternatives", _("Alternatives")
         FIXED_DUTIES = "fixed_duties", _("Fixed duties")
         RECOVERY = "recovery", _("Recovery")
+        NIGHT = "night", _("Depot night")  # its snapshot is a night on its own, and no scenario
 
     class Status(models.TextChoices):
         QUEUED = "queued", _("Waiting")

@@ -10,7 +10,7 @@ from typing import Any
 
 from django.db import models
 
-from scheduler import Plan, Scenario, formats
+from scheduler import DepotNight, Plan, Scenario, formats
 
 
 def _canonical(document: dict[str, Any]) -> bytes:
@@ -33,6 +33,12 @@ def scenario_digest(scenario: Scenario) -> str:
     return digest_of(formats.scenario_to_json(scenario))
 
 
+def _document_of(content: Scenario | DepotNight | Plan) -> dict[str, Any]:
+    if isinstance(content, DepotNight):
+        return formats.night_to_json(content)
+    return formats.plan_to_json(content) if isinstance(content, Plan) else formats.scenario_to_json(content)
+
+
 class Snapshot(models.Model):
     """Compressed JSON under its own SHA-256: equal inputs are stored once, and a cached copy is never out of date."""
 
@@ -43,9 +49,9 @@ class Snapshot(models.Model):
         return self.digest[:12]
 
     @classmethod
-    def keep(cls, content: Scenario | Plan) -> str:
+    def keep(cls, content: Scenario | DepotNight | Plan) -> str:
         """Stores the content unless it is there already, and returns its digest."""
-        document = formats.plan_to_json(content) if isinstance(content, Plan) else formats.scenario_to_json(content)
+        document = _document_of(content)
         digest = digest_of(document)
         Snapshot.objects.bulk_create([Snapshot(digest, pack(document))], ignore_conflicts=True)
         return digest

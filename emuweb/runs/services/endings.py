@@ -90,6 +90,17 @@ def finish_recovery(run: Run, found: Sequence[dict[str, Any]], remarks: Sequence
     return _end(run, [option.plan for option in options], [*remarks, *rejections], options)
 
 
+def finish_night(run: Run, plan: Plan, remarks: Sequence[Text] = ()) -> bool:
+    """Ends the run with its night's shunting, if the validator passes that."""
+    night = run.night
+    night.take(plan)
+    with transaction.atomic():
+        ended = _end(run, [], [] if night.valid else [*remarks, REJECTED])
+        if ended and night.valid:
+            night.save()
+    return ended
+
+
 def _prepare_option(run: Run, rank: int, *, plan: dict[str, Any], title: list[str], **fields: Any) -> RecoveryOption:
     option = RecoveryOption(**fields)
     scenario = dispatch.apply(run.scenario, option.records)

@@ -67,6 +67,11 @@ def start_run(
         **ties,
     }
     run = Run(date=scenario.date, days=scenario.days, repeating=scenario.repeating, created_by=user, **asked)
+    return queue_once(run, asked, to_beat)
+
+
+def queue_once(run: Run, asked: dict[str, Any], to_beat: StoredPlan | None = None) -> Run:
+    """`asked` is all that tells this request from another."""
     run.fingerprint = digest_of(asked)
     if to_beat:
         run.objective, run.lower_bound = to_beat.cost + to_beat.change_cost, to_beat.lower_bound

@@ -19,11 +19,12 @@ COMMAND = [sys.executable, "-P", "-m", "emuweb.runs.worker.solver_process"]
 
 
 def job_of(run: Run) -> dict[str, Any]:
+    previous = run.night.parent if run.kind == Run.Kind.NIGHT else run.previous
     return {
         "kind": run.kind,
         "urgent": run.queue == "urgent",
         "scenario": Snapshot.document(run.snapshot_id),
-        "previous": Snapshot.document(run.previous.document_id) if run.previous else None,
+        "previous": Snapshot.document(previous.document_id) if previous and previous.document_id else None,
         "source": Snapshot.document(run.source.document_id) if run.source else None,
         "timetable": Snapshot.document(run.timetable_id) if run.timetable_id else None,
         "now": run.now,

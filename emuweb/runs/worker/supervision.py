@@ -113,7 +113,7 @@ class Attempt:
             self.overran = time.monotonic() > self.deadline
 
     def _take(self, message: dict[str, Any]) -> None:
-        if message.keys() & {"results", "options", "refused"}:
+        if message.keys() & {"results", "options", "shunting", "refused"}:
             self.answer = message
         elif "broke_off" in message:
             self.troubles.append(NO_MEMORY if message["broke_off"] == "memory" else CRASHED)
@@ -152,6 +152,8 @@ class Attempt:
             endings.finish(self.run, plans, self.troubles, self.to_beat)
         elif self.answer and "options" in self.answer:
             endings.finish_recovery(self.run, self.answer["options"], self.troubles)
+        elif self.answer and "shunting" in self.answer:
+            endings.finish_night(self.run, formats.plan_from_json(self.answer["shunting"]), self.troubles)
         elif self.answer:
             endings.finish(self.run, remarks=[Text(*pair) for pair in self.answer["refused"]])
         elif self.overran:

@@ -1,0 +1,28 @@
+// A depot's shunting as the server sends it, with its stays, moves and conflicts joined to their tracks.
+export const labelOf = ({ units }) => units.join("+");
+
+export function buildYard(data) {
+  const tracks = data.tracks.map((track) => ({ ...track, kind: "track", stays: [], faults: [] }));
+  const byName = new Map(tracks.map((track) => [track.name, track]));
+  const onTrack = (rows) => rows.filter((row) => byName.has(row.track));
+  const stays = onTrack(data.stays).map((stay) => ({ ...stay, kind: "stay", track: byName.get(stay.track) }));
+  for (const stay of stays) stay.track.stays.push(stay);
+  for (const fault of onTrack(data.faults)) byName.get(fault.track).faults.push(fault);
+  for (const stay of stays) {
+    const concerns = (fault) => fault.start <= stay.end && fault.end >= stay.enters;
+    stay.faults = stay.track.faults.filter((fault) => concerns(fault) && sharesUnit(fault, stay));
+  }
+  return { ...data, tracks, byName, stays };
+}
+
+export const sharesUnit = (one, other) => one.units.some((unit) => other.units.includes(unit));
+
+/** Whether a stay's units, or a run that brings or takes them, hold the words typed. */
+export function matcher(typed) {
+  const words = typed.normalize("NFKC").trim().toLowerCase();
+  const names = (stay) => [...stay.units, stay.came.train ?? "", stay.goes.train ?? ""];
+  return (stay) => Boolean(words) && names(stay).some((name) => name.toLowerCase().includes(words));
+}
+
+/** The last number of each unit's name, as a depot's papers have it: 9351/9352. */
+export const shortLabel = ({ units }) => units.map((unit) => unit.slice(unit.lastIndexOf("-") + 1) || unit).join("/");

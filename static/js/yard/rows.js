@@ -1,0 +1,111 @@
+// A track's row: its name, its closures, its stays with their work, and its conflicts.
+import { element, placed, say, textWidth } from "../workbench/dom.js";
+import { clamp, clock } from "../workbench/scale.js";
+import { placeName } from "./describe.js";
+import { labelOf, shortLabel } from "./model.js";
+
+// As in css/chart/yard.css.
+export const ROW = 30;
+export const LANE = 14;
+const [NAME_FONT, NOTE_FONT] = ["600 11px", "400 10px"];
+
+export const subjects = new WeakMap();
+
+/** Where a stay's bar lies in its row. The west position is the upper one. */
+export function laneOf(position) {
+  if (!position) return { top: 5, height: ROW - 10 };
+  return { top: position === "W" ? 1 : 1 + LANE, height: LANE - 1 };
+}
+
+export function inLane(made, position) {
+  const { top, height } = laneOf(position);
+  Object.assign(made.style, { top: `${top}px`, height: `${height}px` });
+  return made;
+}
+
+export function spanning(className, scale, start, end, ...children) {
+  const [from, to] = [start, end ?? scale.last].map((minute) => scale.x(clamp(minute, scale.first, scale.last)));
+  return placed(className, from, Math.max(to - from, 3), ...children);
+}
+
+/** What a bar may say, from the fullest to the barest: a note on where it comes from, its name, and where it goes. */
+function captions(stay) {
+  const { came, goes } = stay;
+  const other = (end) => (end.kind === "shunt" ? placeName(end.track, end.position) : (end.train ?? ""));
+  const time = (end) => (end.time === undefined ? "" : clock(end.time));
+  const arrow = (end, text) => (end.kind === "shunt" ? text : other(end));
+  const [from, to] = [arrow(came, `${other(came)} →`), arrow(goes, `→ ${other(goes)}`)];
+  const notes = [
+    [`${from} ${time(came)}`.trim(), `${time(goes)} ${to}`.trim()],
+    [time(came), time(goes)],
+    ["", ""],
+  ];
+  return notes.flatMap(([left, right]) => [labelOf(stay), shortLabel(stay)].map((name) => [left, name, right]));
+}
+
+function widthOf([left, name, right]) {
+  const note = (text) => (text ? textWidth(text, NOTE_FONT) + 10 : 0);
+  return note(left) + textWidth(name, NAME_FONT) + 4 + note(right);
+}
+
+/** The name of a stay that is too short to hold it stands in front of its bar, if nothing else is there. */
+function nameInFront(stay, scale) {
+  const name = shortLabel(stay);
+  const [width, right] = [textWidth(name, NOTE_FONT) + 3, scale.x(stay.start)];
+  const sharesLane = (other) => !other.position || !stay.position || other.position === stay.position;
+  const isInTheWay = (other) =>
+    other !== stay && sharesLane(other) && other.start <= stay.start && scale.x(other.end) > right - width - 2;
+  const isShort = widthOf(["", name, ""]) > scale.x(stay.end) - right;
+  if (!isShort || right < width || stay.track.stays.some(isInTheWay)) return null;
+  return inLane(placed("name-in-front", right - width, width, name), stay.position);
+}
+
+function stayBar(stay, scale) {
+  const marks = [stay.frozen && "frozen", stay.byHand && "pinned", stay.faults.length && "faulty"];
+  const bar = spanning(["bar stay", ...marks.filter(Boolean)].join(" "), scale, stay.start, stay.end);
+  const width = Number.parseFloat(bar.style.width);
+  const [left, name, right] = captions(stay).find((caption) => widthOf(caption) <= width) ?? [];
+  const works = stay.works.map((work) => {
+    const made = spanning("work", scale, work.start, work.end);
+    made.style.left = `${Number.parseFloat(made.style.left) - Number.parseFloat(bar.style.left)}px`;
+    return made;
+  });
+  bar.classList.toggle("long", stay.end - stay.start > scale.span / 3);
+  const middle = element("div", "", element("span", "", name));
+  bar.append(...works, element("time", "", left), middle, element("time", "", right));
+  subjects.set(bar, stay);
+  return inLane(bar, stay.position);
+}
+
+function nameCell(track) {
+  const ends = track.positions > 1 ? ["W", "E"] : [];
+  const cell = element(
+    "div",
+    track.faults.length ? "name faulty" : "name",
+    element("span", "title", track.name),
+    element("span", "works", track.works.join(" · ")),
+    element("div", "positions", ...ends.map((end) => element("span", "", say(end)))),
+  );
+  subjects.set(cell, track);
+  return cell;
+}
+
+export function drawRow(track, top, scale) {
+  const inView = ({ start, end }) => start < scale.last && (end ?? Infinity) > scale.first;
+  const lane = element(
+    "div",
+    track.positions > 1 ? "lane halved" : "lane",
+    ...track.closures
+      .filter(inView)
+      .map(({ start, end }) => spanning("outage long", scale, start, end, element("span", "", say("closed")))),
+    ...track.stays.flatMap((stay) => [stayBar(stay, scale), nameInFront(stay, scale)]),
+    ...track.faults.flatMap(({ start, end }) => [
+      spanning("conflict", scale, start, end),
+      placed("fault-mark", scale.x(clamp(start, scale.first, scale.last)), null),
+    ]),
+  );
+  const row = element("div", "chart-row last track-row", nameCell(track), lane);
+  Object.assign(row.style, { top: `${top}px`, height: `${ROW}px` });
+  row.dataset.track = track.name;
+  return row;
+}
