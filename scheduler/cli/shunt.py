@@ -46,8 +46,8 @@ def run(args: argparse.Namespace) -> int:
         if name.lower().endswith((".csv", ".xlsx", ".toml")):
             raise refusal(
                 name,
-                "a shunting plan is written as JSON: name a .json file",
-                "调车计划以 JSON 写出：请给出 .json 文件名",
+                "a shunting plan is written as JSON or Word: name a .json or .docx file",
+                "调车计划以 JSON 或 Word 写出：请给出 .json 或 .docx 文件名",
             )
     night = _read_night(args, args.night)
     now = inputs.read_now_on(args, night.date, NOON)
@@ -58,7 +58,10 @@ def run(args: argparse.Namespace) -> int:
     stop = progress.stopping.is_set
     plan = progress.run(lambda: shunt(night, time_limit=limit, previous=previous, now=now, seed=args.seed, stop=stop))
     for name in args.output:
-        outputs.write_json(name, formats.plan_to_json(plan))
+        if name.lower().endswith(".docx"):
+            outputs.write_file(name, formats.to_word(formats.night_papers(night, plan, args.lang)))
+        else:
+            outputs.write_json(name, formats.plan_to_json(plan))
     if not args.quiet:
         report = validate_night(night, plan, previous=previous)
         lines = [_headline(plan, report).in_language(args.lang), *_notices(report, args.lang)]
