@@ -10,6 +10,7 @@ import contextlib
 import ctypes
 import dataclasses
 import datetime as dt
+import functools
 import json
 import logging
 import os
@@ -88,6 +89,21 @@ class _Alarm(logging.Handler):
 def _know_its_place(urgent: bool) -> None:
     if hasattr(os, "nice") and not urgent:
         os.nice(15)  # a re-plan that arrives takes the cores at once, and pages stay quick
+
+
+def _giving_way_after_a_plan(send: Send, urgent: bool) -> Send:
+    """On a busy host a process that gives way hardly runs, so it does that only once the worker has a plan to keep."""
+    give_way = functools.cache(_know_its_place)
+
+    def send_first(message: dict[str, Any]) -> None:
+        send(message)
+        if message.get("plan"):
+            give_way(urgent)
+
+    return send_first
+
+
+def _be_first_to_end() -> None:
     if sys.platform == "linux":
         # The end of the input goes unnoticed while native code holds the interpreter; a signal does not.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -117,7 +133,11 @@ def _private_output() -> Send:
 def main() -> None:
     send = _private_output()
     job = json.loads(sys.stdin.buffer.readline())
-    _know_its_place(job["urgent"])
+    _be_first_to_end()
+    if job["kind"] == "alternatives":  # it reports no plans on the way, and the plan that it varies is there already
+        _know_its_place(job["urgent"])
+    else:
+        send = _giving_way_after_a_plan(send, job["urgent"])
     stop = threading.Event()
     threading.Thread(target=_listen, args=[stop], daemon=True).start()
     logging.getLogger("scheduler").addHandler(_Alarm(send))

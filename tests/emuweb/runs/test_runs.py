@@ -19,7 +19,7 @@ from emuweb.planning.models import BestSoFar, Run, Snapshot, StoredPlan
 from emuweb.plans.services import search_longer, start_repair
 from emuweb.runs import tasks
 from emuweb.runs.services import endings, recover_runs, stop_run
-from emuweb.runs.worker import solver, supervision
+from emuweb.runs.worker import solver, solver_process, supervision
 from scheduler import formats
 from tests.emuweb.steps import DATE, broken, planned, solved
 from tests.servers import is_running, wait_for
@@ -264,3 +264,13 @@ def test_the_answer_is_stored_though_a_plan_on_the_way_was_cheaper(run, good, di
     assert cheaper.cost < good.cost
     solver_that([found(cheaper), {"results": [formats.plan_to_json(good.plan)]}])
     assert executed(run).plans.get().plan.rosters == good.plan.rosters
+
+
+def test_a_solver_gives_way_to_others_only_once_it_has_sent_a_plan(monkeypatch):
+    events = []
+    monkeypatch.setattr(os, "nice", events.append)
+    send = solver_process._giving_way_after_a_plan(events.append, urgent=False)
+    bound, plan = {"point": [], "plan": None}, {"point": [], "plan": {"cost": 1}}
+    for message in (bound, plan, plan):
+        send(message)
+    assert events == [bound, plan, 15, plan]
