@@ -81,17 +81,17 @@ def judge(tables: Path, plan: Path) -> int:
 
 def _switch_off(part: str) -> None:
     from scheduler.planning import planner
-    from scheduler.planning.search import iteration, rounds
+    from scheduler.planning.search import iteration, rounds, steps
 
     def nothing(*_: object, **__: object) -> iteration.Result:
         return iteration.Result()
 
     changes: dict[str, list[tuple[object, str, object]]] = {
         "backtracking": [(rounds, "PATIENCE", 0)],
-        "neighbourhoods": [(rounds.Rounds, "_improve", nothing)],
-        "branching": [(rounds.Rounds, "_branch", nothing)],
-        "cp-sat": [(iteration.Iteration, step, nothing) for step in ("start_from_flows", "master", "subproblem")],
-        "windows": [(planner, "is_long", lambda _: False)],
+        "neighbourhoods": [(steps.Steps, "improve", nothing)],
+        "branching": [(steps.Steps, "branch", nothing)],
+        "cp-sat": [(iteration.Iteration, step, nothing) for step in ("lead", "master", "subproblem")],
+        "windows": [(planner, "may_use_windows", lambda _: False)],
     }
     for owner, name, value in changes[part]:
         getattr(owner, name)  # a part that has been renamed must not pass for one that is off

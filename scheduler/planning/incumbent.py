@@ -11,7 +11,7 @@ from functools import cached_property
 from scheduler.model import Activity, Plan, Roster, activities_by_unit
 from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline
-from scheduler.planning.options import Finder, Progress, Round, Verdict
+from scheduler.planning.options import Finder, Part, Progress, Prover, Round, Verdict
 from scheduler.planning.reasons import explain_uncovered
 from scheduler.planning.scope import ALL_PLANS, Scope
 from scheduler.rules.standing import Standing
@@ -45,7 +45,8 @@ class Incumbent:
         self.undisturbed = False  # the previous plan still holds, and only gives way to one that serves more
         self.built_in_parts = False  # windows or patches have given a good plan, so the bound is what is wanting
         self.found_by: Finder | None = None
-        self._proved = self._rounds = self._avoidable = self._surcharge = 0
+        self._prover: Prover = "plain"
+        self._must_go = self._proved = self._rounds = self._avoidable = self._surcharge = 0
 
     @property
     def objective(self) -> int | None:
@@ -55,6 +56,11 @@ class Incumbent:
     def lower_bound(self) -> int:
         """A plan with moves that the bound does not speak for may undercut it; the lesser figure is true too."""
         return self._proved if self.objective is None else min(self._proved, self.objective)
+
+    @property
+    def wants_a_count(self) -> bool:
+        """Whether someone follows the search, and has yet to learn that all the uncovered trains must be so."""
+        return bool(self._on_progress and self.report and len(self.report.uncovered) > self._must_go)
 
     @property
     def to_run(self) -> int:
@@ -128,11 +134,21 @@ class Incumbent:
         before = self.lower_bound
         self._proved = max(self._proved, bound)
         if self.lower_bound > before:
-            self._tell(with_plan=False)
+            self._tell(proved_by=self._prover)
 
-    def end_round(self, master_bound: int, verdict: Verdict) -> None:
+    def prove_by(self, prover: Prover, bound: int) -> None:
+        self._prover = prover
+        self.prove(bound)
+
+    def prove_uncovered(self, trains: int) -> None:
+        """That no plan leaves fewer trains uncovered."""
+        if trains > self._must_go:
+            self._must_go = trains
+            self._tell()
+
+    def end_round(self, master_bound: int, verdict: Verdict, part: Part = "master") -> None:
         self._rounds += 1
-        self._tell(with_plan=False, ended=Round(self._rounds, master_bound, verdict))
+        self._tell(ended=Round(self._rounds, master_bound, verdict, part=part))
 
     def plan(self) -> Plan:
         assert self.report is not None
@@ -157,11 +173,12 @@ class Incumbent:
     def _seconds(self) -> float:
         return round(self.deadline.seconds, 3)
 
-    def _tell(self, *, with_plan: bool, ended: Round | None = None) -> None:
+    def _tell(self, *, with_plan: bool = False, ended: Round | None = None, proved_by: Prover | None = None) -> None:
         if self._on_progress:
             plan, finder = (self.plan(), self.found_by) if with_plan else (None, None)
+            must_go = min(self._must_go, len(self.report.uncovered)) if self.report else 0
             progress = Progress(self._seconds, self.objective, self.lower_bound, plan, found_by=finder, round=ended)
-            self._on_progress(progress)
+            self._on_progress(replace(progress, proved_by=proved_by, must_go=must_go))
 
 
 def whole_bound(bound: float) -> int:

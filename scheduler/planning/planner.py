@@ -17,8 +17,8 @@ from scheduler.planning.issued_shift import IssuedShift
 from scheduler.planning.network.frozen_part import plain_bound
 from scheduler.planning.options import METHODS, Options, Progress
 from scheduler.planning.scope import ALL_PLANS, Scope
+from scheduler.planning.search.horizon import may_use_windows, search_days
 from scheduler.planning.search.patching import is_large, patch
-from scheduler.planning.search.rolling import is_long, search_long
 from scheduler.planning.search.rounds import search
 from scheduler.planning.search.strict import narrow
 from scheduler.rules.excuses import Breach
@@ -45,7 +45,7 @@ class Request:
     breaches: Counter[Breach] | None = None  # the most that may be made, if not all that the facts excuse
     scope: Scope = ALL_PLANS
     afresh: bool = False  # only what the search finds will do, so there are no first plans
-    search: Callable[[Incumbent, Options], None] | None = None  # in place of the one that suits the plan's size
+    search: Callable[[Incumbent, Options], None] | None = None  # in place of the usual one
 
 
 class NoPlan(Exception):
@@ -148,12 +148,14 @@ def _seconds_to_finish(incumbent: Incumbent) -> float:
 
 
 def _search(incumbent: Incumbent, options: Options) -> None:
+    """The master leads a fresh plan. A re-plan is mostly as before, and cannot wait for it."""
+    is_fresh = incumbent.scope == ALL_PLANS and (incumbent.now is None or incumbent.previous is None)
     if options.method == "pool":
         search(incumbent, options)
-    elif is_long(incumbent):
-        search_long(incumbent, options)
+    elif may_use_windows(incumbent):
+        search_days(incumbent, options, led=is_fresh)
     else:
-        search(incumbent, patch(incumbent, options) if is_large(incumbent) else options)
+        search(incumbent, patch(incumbent, options) if is_large(incumbent) else options, led=is_fresh)
 
 
 @contextmanager

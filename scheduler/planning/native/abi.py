@@ -111,7 +111,7 @@ class Status(Structure):
 
 
 class Pace(Structure):
-    _fields_ = (*_all(c_double, "batch noise patience"), ("rounds", c_int32))
+    _fields_ = (*_all(c_double, "batch noise patience"), ("rounds", c_int32), ("work", c_double))
 
 
 class PathOutput(Structure):
@@ -133,8 +133,9 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "engine_price": (_ENGINE, _ARRAY, _ARRAY),
     "engine_relax": (_ENGINE,),
     "engine_restart": (_ENGINE, _ARRAY),
-    "engine_dive": (_ENGINE, POINTER(Pace), _ARRAY),
-    "engine_follow": (_ENGINE, _ARRAY),
+    "engine_dive": (_ENGINE, POINTER(Pace)),
+    "engine_list_along": (_ENGINE, _ARRAY, c_double, POINTER(c_int32)),
+    "engine_count_uncovered": (_ENGINE,),
     "engine_improve": (_ENGINE, c_double, c_double),
     "engine_branch": (_ENGINE, c_double, POINTER(c_bool), POINTER(c_double)),
     "engine_plan": (_ENGINE, _ARRAY),

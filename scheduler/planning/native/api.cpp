@@ -5,6 +5,7 @@
 
 #include "load.hpp"
 #include "shortlist.hpp"
+#include "staffing.hpp"
 #include "tree.hpp"
 
 struct Engine {
@@ -128,12 +129,23 @@ Outcome engine_restart(Engine* engine, const Array<double>* prices) {
     return guarded([&] { engine->bound.restart(vectorOf(*prices), engine->search.plan().paths); });
 }
 
-Outcome engine_dive(Engine* engine, const Pace* pace, const Array<int32_t>* options) {
-    return guarded([&] { engine->search.diveFromTheTop(*pace, vectorOf(*options)); });
+Outcome engine_dive(Engine* engine, const Pace* pace) {
+    return guarded([&] { engine->search.diveFromTheTop(*pace); });
 }
 
-Outcome engine_follow(Engine* engine, const Array<int32_t>* flows) {
-    return guarded([&] { engine->search.follow(vectorOf(*flows)); });
+Outcome engine_list_along(Engine* engine, const Array<int32_t>* flows, double work, int32_t* drafted) {
+    return guarded([&] {
+        Staffing staffing(engine->model, engine->pricing, engine->bound);
+        staffing.run(vectorOf(*flows), work);
+        for (auto* paths : {&staffing.draft, &staffing.others})
+            eraseIf(*paths, [](const PathPtr& path) { return path->arcs.empty(); });
+        engine->listed = staffing.draft, *drafted = int32_t(staffing.draft.size());
+        engine->listed.insert(engine->listed.end(), staffing.others.begin(), staffing.others.end());
+    });
+}
+
+Outcome engine_count_uncovered(Engine* engine) {
+    return guarded([&] { engine->bound.countUncovered(); });
 }
 
 Outcome engine_improve(Engine* engine, double work, double goodEnough) {

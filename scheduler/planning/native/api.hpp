@@ -84,6 +84,7 @@ struct Pace {
     double noise;     // blurs the order of decisions, so that dives differ
     double patience;  // the work that it may spend on steps that it takes back, as a multiple of the rest
     int32_t rounds;   // the most that the relaxation gets between two steps
+    double work;      // after which it gives up
 };
 struct PathOutput {
     int32_t block;
@@ -117,8 +118,9 @@ EXPORT Outcome engine_status(Engine* engine, Status* status);
 EXPORT Outcome engine_price(Engine* engine, const Array<double>* prices, Array<double>* least);
 EXPORT Outcome engine_relax(Engine* engine);
 EXPORT Outcome engine_restart(Engine* engine, const Array<double>* prices);
-EXPORT Outcome engine_dive(Engine* engine, const Pace* pace, const Array<int32_t>* options);
-EXPORT Outcome engine_follow(Engine* engine, const Array<int32_t>* flows);
+EXPORT Outcome engine_dive(Engine* engine, const Pace* pace);
+EXPORT Outcome engine_list_along(Engine* engine, const Array<int32_t>* flows, double work, int32_t* drafted);
+EXPORT Outcome engine_count_uncovered(Engine* engine);
 EXPORT Outcome engine_improve(Engine* engine, double work, double goodEnough);
 EXPORT Outcome engine_branch(Engine* engine, double goodEnough, bool* split, double* bound);
 EXPORT Outcome engine_plan(Engine* engine, Array<PathOutput>* paths);

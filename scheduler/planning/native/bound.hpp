@@ -128,6 +128,27 @@ struct Bound {
         growCore();
     }
 
+    // Makes all free but an uncovered train, which costs `dearestTrain`. The prices so far are a good start for that.
+    void countUncovered() {
+        model.constant = 0;
+        std::fill(model.costs.begin(), model.costs.end(), 0);
+        for (Block& block : model.blocks)
+            for (Extra& extra : block.extras) extra.cost = extra.cost == INF ? INF : 0;
+        for (Row& row : model.rows) {
+            if (!row.hardUnder) row.under = row.whole ? model.dearestTrain : 0;
+            if (!row.hardOver) row.over = 0;
+        }
+        for (auto& own : relaxation.columns)
+            for (Column& column : own)
+                if (!column.path->arcs.empty()) column.path->cost = 0;
+        wholeView.build(model, model.order, relaxation.decided, true);
+        coreView.build(model, core, relaxation.decided, true);
+        const double penalty = relaxation.penalty;
+        best = -INF;
+        restart(bestPrices, {});
+        relaxation.penalty = penalty;
+    }
+
     // By block, what its cheapest path costs at the prices.
     std::vector<double> cheapestPaths(std::vector<double> prices) {
         prices.resize(model.rows.size());

@@ -73,7 +73,7 @@ public:
     Dive(Model& model, Pricing& pricing) : model(model), pricing(pricing), rounding(model) {}
 
     // Returns whether every unit got a path. The paths may still break rows.
-    // It gives up when the plan can no longer cost less than `cutoff`.
+    // It gives up when the plan can no longer cost less than `cutoff`, or its work is spent.
     bool run(Relaxation& relaxation, const std::vector<int>& arcs, Pace pace, double cutoff) {
         const double began = model.meter.work;
         double giveIn = INF;  // the work at which it stops going back
@@ -82,6 +82,7 @@ public:
         relaxation.ideal = false;
         open(relaxation, arcs);
         for (int step = 0;; step++) {
+            if (model.meter.work > began + pace.work) return false;
             relaxation.refresh(view);
             if (!settle(relaxation, step ? pace.rounds : 2 * pace.rounds, cutoff)) return false;
             if (step && fallsShort(relaxation)) {
@@ -94,7 +95,7 @@ public:
             }
             if (relaxation.blocks.empty()) return true;
             if (pace.patience > 0) history.remember(relaxation);
-            rounding.decide(relaxation, history.failures ? Pace{pace.batch / 2, pace.noise + 0.1, 0, 0} : pace);
+            rounding.decide(relaxation, history.failures ? Pace{pace.batch / 2, pace.noise + 0.1, 0, 0, 0} : pace);
             relaxation.decided.catchUp(model);
             view.build(model, std::vector<int>(view.arcs), relaxation.decided, false);
         }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import weakref
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -16,6 +17,9 @@ from scheduler.planning.native.abi import Array
 from scheduler.planning.native.tables import lay_out
 from scheduler.planning.network.graph import Network
 from scheduler.planning.network.occupancy import PoolRow, Pools
+
+STEPS = 1e8  # of the core's work in one unit of a work limit, which is about a second
+TIE_ALLOWANCE = 5e-5  # by train and by block
 
 
 class Status(NamedTuple):
@@ -82,16 +86,25 @@ class Engine:
         """Proves what the prices prove, and goes on from them and the best plan."""
         self._core.engine_restart(self._handle, Array.of(prices, c_double))
 
-    def dive(self, batch: float, noise: float, rounds: int, patience: float = 0, options: Sequence[int] = ()) -> None:
-        """Rounds the relaxation into a plan that takes the given options."""
-        pace = abi.Pace(batch, noise, patience, rounds)
-        self._core.engine_dive(self._handle, pace, Array.of(options, c_int32))
+    def dive(self, batch: float, noise: float, rounds: int, patience: float = 0, work: float = math.inf) -> None:
+        """Rounds the relaxation into a plan, unless that takes more than `work`."""
+        self._core.engine_dive(self._handle, abi.Pace(batch, noise, patience, rounds, work))
 
-    def follow(self, flows: Mapping[int, int]) -> None:
-        """Makes a plan of the master's units by arc, if named units can run it without inspections."""
+    def list_along(self, flows: Mapping[int, int], work: float) -> int:
+        """Lists paths that follow the master's units by arc. Returns how many of the first are a draft of a plan."""
         by_arc = np.zeros(len(self.network.costs), np.int32)
         by_arc[list(flows)] = list(flows.values())
-        self._core.engine_follow(self._handle, Array.of(by_arc, c_int32))
+        self._core.engine_list_along(self._handle, Array.of(by_arc, c_int32), work, drafted := c_int32())
+        return drafted.value
+
+    def counting_uncovered(self) -> Engine:
+        """A copy for which nothing has a cost but an uncovered train, and each costs as much as the dearest.
+
+        Only its relaxation and its bound have a meaning.
+        """
+        other = self.copy(0)
+        self._core.engine_count_uncovered(other._handle)
+        return other
 
     def improve(self, work: float, good_enough: float) -> None:
         """Plans a few rosters at a time anew, until the work is spent or the cost is good enough."""
@@ -128,6 +141,11 @@ class Engine:
     def pool_rows(self) -> list[PoolRow]:
         self._core.engine_pool_rows(self._handle, rows := Array())
         return sorted(PoolRow(own.row, own.pool, own.minute, own.room) for own in rows.view(abi.PoolRow))
+
+
+def without_ties(network: Network, bound: float) -> float:
+    """Takes the core's tie-breaking charge on inspections out of a bound."""
+    return bound - TIE_ALLOWANCE * (len(network.trips) + len(network.blocks))
 
 
 def _paths(paths: Array) -> list[Path]:

@@ -17,7 +17,9 @@ public:
         const size_t rows = model.rows.size();
         int units = 0, taken = 0;
         for (int block : relaxation.blocks) units += decided.left[block];
-        double doubts = std::max(1.0, pace.batch * units), first = NAN;
+        // A few units with long rosters may have hundreds of couplings to settle.
+        const auto open = std::count_if(inUse.begin(), inUse.end(), [&](int option) { return mass[option] < SURE; });
+        double doubts = std::max(1.0, pace.batch * std::max(double(units), OPTION_DOUBT * open)), first = NAN;
         for (const Choice& choice : choices(relaxation, pace.noise)) {
             if (choice.score < 0 && !taken && (rows < model.rows.size() || closeWeakest(relaxation))) return;
             if (taken && (doubts <= 0 || (choice.score < 0) != (first < 0) || choice.score < first - 0.5)) break;
@@ -40,6 +42,7 @@ public:
 
 private:
     static constexpr double SURE = 0.9;  // an option with so much weight is as good as taken
+    static constexpr double OPTION_DOUBT = 0.15;  // what an open option counts for in a batch, against a unit
     struct Choice {
         double score;
         int option;

@@ -13,9 +13,8 @@ public:
     const Decided& plan() const { return current; }
     double cost() const { return faults ? INF : score; }
 
-    void diveFromTheTop(Pace pace, const std::vector<int>& options = {}) {
+    void diveFromTheTop(Pace pace) {
         Relaxation relaxation = bound.relaxation;
-        for (int option : options) relaxation.decided.chosen[model.options[option].slot] = option;
         if (round(relaxation, pace, INF)) consider(relaxation.decided);
     }
 
@@ -24,27 +23,6 @@ public:
         for (size_t block = 0; block < model.blocks.size(); block++)
             if (model.blocks[block].dueHigher) relaxation.columns[block].clear();
         return dive.run(relaxation, bound.core, pace, cutoff);
-    }
-
-    // Splits the master's flow into paths, the most worn units choosing first. It fails where limits bind.
-    void follow(std::vector<int> flows) {
-        ASSERT(flows.size() == model.arcs.size());
-        std::vector<int> blocks(model.blocks.size()), arcs = model.order;
-        std::iota(blocks.begin(), blocks.end(), 0);
-        std::stable_sort(blocks.begin(), blocks.end(),
-                         [&](int a, int b) { return model.blocks[a].left.km[0] < model.blocks[b].left.km[0]; });
-        Decided decided(model);
-        View view;
-        for (int block : blocks)
-            while (decided.left[block]) {
-                eraseIf(arcs, [&](int arc) { return flows[arc] <= 0; });
-                view.build(model, arcs, decided, false);
-                const std::vector<int> trail = pricing.cheapestTrail(model, view, block);
-                if (trail.empty()) return;
-                for (int arc : trail) flows[arc]--;
-                decided.add(model, makePath(model, block, trail));
-            }
-        consider(decided);
     }
 
     // Takes the paths if they are no worse. Equal ones let the search drift across a plateau.
@@ -109,7 +87,8 @@ public:
                 relaxation.decided.add(model, current.paths[at]);
         barBrokenTrains(relaxation.decided);
         warmUp(relaxation, freed);
-        bool better = dive.run(relaxation, bound.core, {0.1, 0.1, 0, 20}, score - 0.5) && consider(relaxation.decided);
+        const Pace pace{0.1, 0.1, 0, 20, INF};
+        bool better = dive.run(relaxation, bound.core, pace, score - 0.5) && consider(relaxation.decided);
         if (better) {
             for (size_t at = current.paths.size() - move.out.size(), end = current.paths.size(); at < end; at++)
                 if (!removeOne(move.out, *current.paths[at])) move.in.push_back(current.paths[at]);

@@ -75,7 +75,7 @@ private:
     void diveFrom(const Branch& branch) {
         Relaxation relaxation = branch.relaxation;
         bool done = false;
-        narrow(branch, [&] { done = search.round(relaxation, {0.05, 0.02, 0, 30}, search.cost()); });
+        narrow(branch, [&] { done = search.round(relaxation, {0.05, 0.02, 0, 30, INF}, search.cost()); });
         if (done) search.consider(relaxation.decided);
     }
 

@@ -21,11 +21,18 @@ class FlowPrices(NamedTuple):
     prices: list[float]  # by row
     used: NDArray[np.bool_]  # by arc
     work: float
+    tight: NDArray[np.bool_]  # by arc: it costs nothing more at these prices
 
 
-def solve_flow_lp(network: Network, deadline: Deadline) -> FlowPrices | None:
-    """Begins without the remote arcs, and takes in those that its prices call for."""
+def solve_flow_lp(network: Network, deadline: Deadline, effort: float = math.inf) -> FlowPrices | None:
+    """Begins without the remote arcs, and takes in those that its prices call for.
+
+    It gives up if one solve takes more than `effort`, in GLOP's deterministic seconds.
+    """
     programme = _Programme(network)
+    settings = f"use_preprocessing: false max_deterministic_time: {effort}"
+    # Without preprocessing the basis lasts from one round to the next, where the primal simplex takes over.
+    programme.solver.SetSolverSpecificParametersAsString(f"{settings} use_dual_simplex: true")
     waiting = np.zeros(len(programme.costs), bool)
     waiting[flow_arcs(network, None)] = True
     entering = np.flatnonzero(waiting & (network.arcs.use != Use.REMOTE))
@@ -42,16 +49,14 @@ def solve_flow_lp(network: Network, deadline: Deadline) -> FlowPrices | None:
         entering = np.argsort(reduced, kind="stable")[: min(ARCS_A_ROUND, np.count_nonzero(reduced < -1e-3))]
         if not len(entering):
             break
-        programme.solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
-    return FlowPrices(programme.prices().tolist(), programme.used(), work)
+        programme.solver.SetSolverSpecificParametersAsString(settings)
+    return FlowPrices(programme.prices().tolist(), programme.used(), work, programme.reduced_costs() < 1e-3)
 
 
 class _Programme:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        # Without preprocessing the basis lasts from one round to the next, where the primal simplex takes over.
-        solver.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
         self.costs, rows = flow_rows(network)
         supply = network.supply
         self.nodes = [solver.Constraint(supply[node], supply[node]) for node in range(len(network.nodes.time))]

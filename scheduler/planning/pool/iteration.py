@@ -19,7 +19,7 @@ from scheduler.planning.incumbent import Incumbent, whole_bound
 from scheduler.planning.network.graph import END, NONE, Kind, Network, Use
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.network.paths import rosters
-from scheduler.planning.options import Options, Verdict
+from scheduler.planning.options import Options, Prover, Verdict
 from scheduler.planning.pool.flow_lp import solve_flow_lp
 from scheduler.planning.pool.master import Circulation, Master, flow_arcs
 from scheduler.planning.pool.matrix import Floats, Matrix, Path, flows_of
@@ -100,10 +100,10 @@ class _Iteration:
         """Where it may choose among all arcs, its optimum is a bound."""
         small = len(flow_arcs(self.network)) <= MASTER_ARCS
         if not small:
-            self._prove(lagrangian_bound(self.exact, self.whole.centre))
+            self._prove(lagrangian_bound(self.exact, self.whole.centre), "master")
         circulation, bound = self._solve(Master(self.network, self.matrix.pools, None if small else self.flowing), 0)
         if small:
-            self._prove(bound)
+            self._prove(bound, "master")
         if circulation:
             self.flowing[list(circulation.flows)] = True
         return circulation
@@ -165,7 +165,7 @@ class _Iteration:
             self._check()
             if lp.settled:
                 break
-        self._prove(lagrangian_bound(self.exact, lp.prices if lp.settled else lp.centre))
+        self._prove(lagrangian_bound(self.exact, lp.prices if lp.settled else lp.centre), "relaxation")
         self._check()
 
     def _raise_bound(self) -> None:
@@ -213,11 +213,11 @@ class _Iteration:
             self.best, self.cost = plan, cost
             self.incumbent.offer(rosters(self.network, ((path.block, path.arcs) for path in plan)), by="subproblem")
 
-    def _prove(self, bound: float) -> None:
+    def _prove(self, bound: float, prover: Prover) -> None:
         if math.isfinite(bound):
             self.bound = max(self.bound, whole_bound(bound) - self.network.surcharge)
             if self.network.complete:
-                self.incumbent.prove(self.bound)
+                self.incumbent.prove_by(prover, self.bound)
 
     def _check(self) -> None:
         self.incumbent.deadline.check()

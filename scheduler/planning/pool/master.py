@@ -24,6 +24,7 @@ class Circulation(NamedTuple):
     cost: float
     flows: dict[int, int]  # units by arc
     options: list[int]  # each train's formation, where it comes from and where it goes
+    on_lines: dict[int, int]  # the flows as the master holds them, with coupled units on their time lines
 
 
 def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDArray[np.intp]:
@@ -31,9 +32,22 @@ def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDA
     arcs = network.arcs
     wanted = ~network.inspects & (arcs.use != Use.PATHS)
     if hopeful is not None:
-        waits = (arcs.kind == Kind.STAND) & network.is_depot(network.nodes.place[arcs.tail])
-        wanted &= hopeful | waits | (arcs.use == Use.FLOWS)
+        wanted &= hopeful | _waits(network)
     return np.flatnonzero(wanted)
+
+
+def stretches(network: Network, size: int) -> list[NDArray[np.intp]]:
+    """The arcs of overlapping stretches of time, so many in each. Those that are always open do not count."""
+    arcs = flow_arcs(network)
+    arcs = arcs[~_waits(network)[arcs]]
+    arcs = arcs[np.argsort(network.nodes.time[network.arcs.tail[arcs]], kind="stable")]
+    return [arcs[at : at + size] for at in range(0, len(arcs) - size // 3, 2 * size // 3)]
+
+
+def _waits(network: Network) -> NDArray[np.bool_]:
+    arcs = network.arcs
+    in_depot = (arcs.kind == Kind.STAND) & network.is_depot(network.nodes.place[arcs.tail])
+    return np.asarray(in_depot | (arcs.use == Use.FLOWS))
 
 
 def flow_rows(network: Network) -> tuple[list[float], list[Row | None]]:
@@ -90,9 +104,12 @@ class Master:
             int(slot[arc]) for arc in flows if arcs.use[arc] != Use.FLOWS for slot in (arcs.option, arcs.other_option)
         }
         options = sorted(taken - {NONE})
-        return Circulation(
-            self.programme.unscaled(outcome.solver.objective_value), self._connect(flows), options
-        ), bound
+        cost = self.programme.unscaled(outcome.solver.objective_value)
+        return Circulation(cost, self._connect(flows), options, flows), bound
+
+    def suggest(self, circulation: Circulation) -> None:
+        for arc, flow in self.flows.items():
+            self.model.add_hint(flow, circulation.on_lines.get(arc, 0))
 
     def reject(self, options: Sequence[int]) -> None:
         """Later circulations differ in at least one of these options."""

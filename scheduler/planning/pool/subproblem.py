@@ -59,6 +59,11 @@ class Subproblem:
             self.model.add(cp_model.LinearExpr.sum(busy[block]) == count)
         self._cost = programme.close(rows)
 
+    def suggest(self, count: int) -> None:
+        """That one unit takes each of the first so many columns, and none takes another."""
+        for at, units in enumerate(self._takers):
+            self.model.add_hint(units, at < count)
+
     def solve(
         self, deadline: Deadline, effort: float, seed: int, most: float = math.inf, ties: Iterable[Sequence[int]] = ()
     ) -> float:

@@ -6,12 +6,10 @@ import math
 
 from scheduler.planning.deadline import Done
 from scheduler.planning.incumbent import Incumbent, whole_bound
-from scheduler.planning.native.engine import Engine
+from scheduler.planning.native.engine import STEPS, Engine, without_ties
 from scheduler.planning.network.paths import rosters
-from scheduler.planning.options import Finder, Options, Verdict
+from scheduler.planning.options import Finder, Options, Prover, Verdict
 
-STEPS = 1e8  # of the compiled core in one unit of work, which is about a second
-TIE_ALLOWANCE = 5e-5  # by train: takes the core's tie-breaking charge on inspections out of the bound
 OFFER_WORK = 0.0005  # by train: about four times what it takes to validate a plan
 STALL = 3  # the least work without a better plan that counts as a stall
 
@@ -22,11 +20,16 @@ class Gap:
         self.deadline, self._began = incumbent.deadline, incumbent.deadline.seconds
         self.bound = 0  # on the network's plans
         self.other_work = 0.0  # CP-SAT's
-        self._known = math.inf if incumbent.objective is None else incumbent.objective + self.network.surcharge
+        self.has_dived = False
+        self._known = self._best_known()
         self._finder: Finder = "dive"
         # The engine's cost when its finder was last noted, when it was last offered, and when a round last ended.
         self._noted = self._offered = self._last_round = math.inf
         self._noted_at = self._next_offer = 0.0
+
+    def _best_known(self) -> float:
+        objective = self.incumbent.objective
+        return math.inf if objective is None else objective + self.network.surcharge
 
     @property
     def cost(self) -> float:
@@ -53,14 +56,14 @@ class Gap:
         allowed = self.options.gap * cost
         return min(allowed, self.network.scenario.costs.uncovered / 2) if self.engine.status.uncovered else allowed
 
-    def prove(self, bound: float) -> None:
+    def prove(self, bound: float, prover: Prover) -> None:
         if math.isfinite(bound):
             self.bound = max(self.bound, whole_bound(bound))
             if self.network.complete:
-                self.incumbent.prove(self.bound - self.network.surcharge)
+                self.incumbent.prove_by(prover, self.bound - self.network.surcharge)
 
-    def prove_by_core(self, bound: float) -> None:
-        self.prove(bound - TIE_ALLOWANCE * (len(self.network.trips) + len(self.network.blocks)))
+    def prove_by_core(self, bound: float, prover: Prover = "relaxation") -> None:
+        self.prove(without_ties(self.network, bound), prover)
 
     def note(self, finder: Finder) -> None:
         if self.cost < self._noted - 0.5:
@@ -84,8 +87,20 @@ class Gap:
             raise Done
         if (self.work if self.options.work_limit else self.deadline.seconds) >= self._next_offer:
             self.offer()
-        if self.incumbent.within(self.options.gap) and (self.incumbent.undisturbed or self.incumbent.built_in_parts):
+        if self._will_do():
             raise Done
+
+    def _will_do(self) -> bool:
+        """Whether a plan from elsewhere ends the search. The rule of thumb's must first have met a dive."""
+        incumbent = self.incumbent
+        if not incumbent.within(self.options.gap):
+            return False
+        covers_all = bool(incumbent.report and not incumbent.report.uncovered)
+        return incumbent.undisturbed or incumbent.built_in_parts or (self.has_dived and covers_all)
+
+    def note_incumbent(self) -> None:
+        """Another part has offered it a plan."""
+        self._known = self._best_known()
 
     def offer(self, *, again: bool = False) -> None:
         """Validating a large plan takes a while, so it may have only a fifth of the time."""
@@ -103,4 +118,9 @@ class Gap:
         better = cost < min(self._last_round, self._known) - 0.5
         verdict: Verdict = "better" if better else "no_better" if cost < math.inf else "infeasible"
         self._last_round = cost
-        self.incumbent.end_round(self.incumbent.lower_bound, verdict)
+        self.incumbent.end_round(self.incumbent.lower_bound, verdict, "search")
+
+    def end_master_round(self, bound: float, verdict: Verdict) -> None:
+        """`bound` is what the master has proved of the network, whatever the other parts have."""
+        proved = whole_bound(bound) - self.network.surcharge if self.network.complete and math.isfinite(bound) else 0
+        self.incumbent.end_round(max(0, min(proved, self.incumbent.lower_bound)), verdict)

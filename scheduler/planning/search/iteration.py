@@ -6,16 +6,28 @@ OR-Tools takes half a second to load, so each step imports it only once it is su
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scheduler.planning.deadline import Deadline
-from scheduler.planning.native.engine import Engine, Path
+from scheduler.model import Roster
+from scheduler.planning.deadline import Deadline, Halted
+from scheduler.planning.native.engine import STEPS, Engine, Path, without_ties
 from scheduler.planning.network.graph import Kind, Network, Row, Use
+from scheduler.planning.options import Verdict
+from scheduler.planning.search.retracing import arcs_like
 
-MASTER_ARCS = 12_000  # CP-SAT cannot finish a larger master in the time that the search can spare
+if TYPE_CHECKING:
+    from scheduler.planning.pool.master import Circulation
+    from scheduler.planning.pool.subproblem import Subproblem
+
+MASTER_ARCS = 12_000  # CP-SAT cannot finish a master with more open choices in the time that the search can spare
 FLOW_LP_ARCS = 120_000
+TIGHT_ARCS = 20_000
+STRETCH_ARCS, STRETCH_EFFORT = 1500, 0.2
 MOST_PATHS = 4000
 OVERFLOW_ROUNDS = 25
 
@@ -25,77 +37,152 @@ class Result(NamedTuple):
 
     bound: float = -math.inf
     work: float = 0
+    verdict: Verdict | None = None  # set where the master has had a round
+
+
+def fits_the_master(network: Network) -> bool:
+    return bool(np.count_nonzero(network.arcs.use == Use.ALWAYS) <= FLOW_LP_ARCS)
 
 
 class Iteration:
     def __init__(self, deadline: Deadline, seed: int) -> None:
         self.deadline, self.seed = deadline, seed
+        self.prices: list[float] = []  # by row, of the master as a linear programme
+        self.bound = -math.inf  # the best that a master has proved
+        self.flow: Circulation | None = None  # the best that named units can run
+        self._tight: NDArray[np.bool_] | None = None
         self._masters = 0
         self._rejected: list[list[int]] = []
 
-    def start_from_flows(self, engine: Engine) -> Result:
-        """Gives the engine the prices of the master as a linear programme, and a plan on the arcs that it uses."""
-        if np.count_nonzero(engine.network.arcs.use == Use.ALWAYS) > FLOW_LP_ARCS:
-            return Result()
+    def lead(self, engine: Engine, effort: float, ceiling: float, deadline: Deadline) -> Result:
+        """The first round. The linear programme gives prices and a bound, and the master chooses among its arcs."""
         from scheduler.planning.pool.flow_lp import solve_flow_lp
-        from scheduler.planning.pool.master import Master
 
-        if not (flows := solve_flow_lp(engine.network, self.deadline)):
-            return Result()
-        master = Master(engine.network, engine.pools, flows.used)
-        if circulation := master.solve(self.deadline, 3, 2 * self.seed)[0]:
-            engine.follow(circulation.flows)
+        try:
+            flows = solve_flow_lp(engine.network, deadline, effort)
+        except Halted:
+            flows = None
+        if not flows:
+            return Result(verdict="unfinished")
+        self.prices, self._tight = flows.prices, flows.tight
         engine.restart(flows.prices)
-        return Result(work=flows.work + master.effort)
+        self.bound = without_ties(engine.network, engine.status.bound)
+        return self._round(engine, flows.used, effort, ceiling, deadline)._replace(bound=self.bound)
+
+    def retrace(self, rosters: Sequence[Roster], effort: float, engine: Engine, ceiling: float) -> Result:
+        """A round in which the master has only the moves of these rosters."""
+        hopeful = arcs_like(engine.network, rosters)
+        return self._round(engine, hopeful, effort, ceiling, self.deadline)._replace(bound=-math.inf)
+
+    def refinements(self, network: Network, effort: float) -> Iterator[Callable[[Engine, float], Result]]:
+        """Rounds that look for a better flow near the best, each to be called with an engine and a ceiling.
+
+        The first may use any arc that the prices allow. Each other may change all within one stretch of time.
+        """
+        from scheduler.planning.pool.master import flow_arcs, stretches
+
+        if self._tight is not None and len(flow_arcs(network, self._tight)) <= TIGHT_ARCS:
+            yield partial(self._refine, np.flatnonzero(self._tight), effort, hinted=False)
+        self._tight = None
+        for arcs in stretches(network, STRETCH_ARCS):
+            yield partial(self._refine, arcs, min(effort, STRETCH_EFFORT))
+
+    def _refine(
+        self, arcs: NDArray[np.intp], effort: float, engine: Engine, ceiling: float, *, hinted: bool = True
+    ) -> Result:
+        assert self.flow
+        hopeful = np.zeros(len(engine.network.costs), bool)
+        hopeful[arcs] = hopeful[list(self.flow.on_lines)] = True
+        near = self.flow if hinted else None  # a hint holds CP-SAT back where much may change
+        return self._round(engine, hopeful, effort, ceiling, self.deadline, near)._replace(bound=-math.inf)
 
     def master(self, engine: Engine, effort: float, ceiling: float) -> Result:
-        """Only arcs that a plan below `ceiling` could use go in, and no circulation that has been tried."""
+        """A later round. Only arcs that a plan below `ceiling` could use go in, and no flow that has failed."""
         network = engine.network
         if np.count_nonzero(network.arcs.use != Use.PATHS) > 4 * MASTER_ARCS:
             return Result()
-        from scheduler.planning.pool.master import Master, flow_arcs
+        from scheduler.planning.pool.master import flow_arcs
 
         gap = ceiling - engine.status.bound + 0.5
         promising = engine.excesses() < gap if gap < math.inf else None
-        if len(arcs := flow_arcs(network, promising)) > MASTER_ARCS:
+        if len(flow_arcs(network, promising)) > MASTER_ARCS:
             return Result()
-        master = Master(network, engine.pools, promising, engine.pool_rows())
-        for options in self._rejected:
-            master.reject(options)
-        circulation, bound = master.solve(self.deadline, effort, 2 * self.seed + self._masters)
-        self._masters += 1
-        # A rejection is a guess, so only a master without any gives a bound.
-        bound = -math.inf if self._rejected else min(bound, ceiling)
-        if circulation and circulation.cost < engine.status.cost - 0.5:
-            engine.follow(circulation.flows)
-            if engine.status.cost > circulation.cost + 0.5:
-                engine.dive(batch=0.05, noise=0.02, rounds=30, options=circulation.options)
-            if engine.status.cost > circulation.cost + 0.5:
-                self._rejected.append(circulation.options)
-        return Result(bound, master.effort + len(arcs) / 50_000)
+        proves = not self._rejected  # a rejection is a guess
+        result = self._round(engine, promising, effort, ceiling, self.deadline, rejects=True)
+        bound = min(result.bound, ceiling) if proves else -math.inf
+        self.bound = max(self.bound, bound)
+        return result._replace(bound=bound)
 
     def subproblem(self, engine: Engine, effort: float, ceiling: float, *, break_ties: bool = False) -> Result:
-        """It gives a bound too, if the paths within the gap are few enough to list."""
+        """Over the paths within the gap. It gives a bound too, if those are few enough to list."""
         status = engine.status
         ceiling = status.cost if status.cost < math.inf else ceiling
         whole = engine.shortlist(ceiling - status.bound, MOST_PATHS)
         if not whole and len(engine.listed()) > MOST_PATHS:
             return Result()
-        from scheduler.planning.pool.subproblem import Column, Subproblem
+        bound, spent = self._assign(engine, effort, self.deadline, break_ties=break_ties)
+        return Result(min(bound, ceiling) if whole else -math.inf, spent + 0.01)
 
-        network, bound, spent = engine.network, -math.inf, 0.0
-        free = {index: block.count for index, block in enumerate(network.blocks)}
-        options = np.column_stack([network.arcs.option, network.arcs.other_option])
+    def _round(
+        self,
+        engine: Engine,
+        hopeful: NDArray[np.bool_] | None,
+        effort: float,
+        ceiling: float,
+        deadline: Deadline,
+        near: Circulation | None = None,
+        *,
+        rejects: bool = False,
+    ) -> Result:
+        """The master, path generation along its flow, and the subproblem. The bound is on the `hopeful` arcs."""
+        from scheduler.planning.pool.master import Master
+
+        master = Master(engine.network, engine.pools, hopeful, engine.pool_rows())
+        for options in self._rejected:
+            master.reject(options)
+        if near:
+            master.suggest(near)
+        circulation, bound = master.solve(deadline, effort, 2 * self.seed + rejects * self._masters)
+        self._masters += rejects
+        work, before = master.effort + len(master.flows) / 50_000, engine.status.cost
+        if not circulation:
+            return Result(bound, work, "no_better" if bound == math.inf else "unfinished")
+        if circulation.cost >= before - 0.5:
+            return Result(bound, work, "no_better")
+        drafted = engine.list_along(circulation.flows, effort * STEPS)
+        work += self._assign(engine, effort / 4, deadline, drafted)[1]
+        if staffed := engine.status.cost <= circulation.cost + 0.5:
+            self.flow = circulation
+        elif rejects:
+            self._rejected.append(circulation.options)
+        better = engine.status.cost < min(ceiling, before) - 0.5
+        return Result(bound, work, "better" if better else "no_better" if staffed else "infeasible")
+
+    def _assign(
+        self, engine: Engine, effort: float, deadline: Deadline, drafted: int = 0, *, break_ties: bool = False
+    ) -> tuple[float, float]:
+        """Gives listed paths to named units. Returns a bound on the plans of those paths, and the effort spent."""
+        bound, spent = -math.inf, 0.0
         for _ in range(OVERFLOW_ROUNDS):
             paths = engine.listed()
-            columns = [Column(own.block, own.cost, own.entries, options[own.arcs].ravel().tolist()) for own in paths]
-            rows = [*network.rows, *(Row(-math.inf, row.room) for row in engine.pool_rows())]
-            subproblem, ties = Subproblem(network, columns, rows, free), _ties(network, paths) if break_ties else ()
-            bound = max(bound, subproblem.solve(self.deadline, effort - spent, self.seed, engine.status.cost, ties))
+            subproblem, ties = _subproblem(engine, paths), _ties(engine.network, paths) if break_ties else ()
+            if drafted:
+                subproblem.suggest(drafted)
+            bound = max(bound, subproblem.solve(deadline, effort - spent, self.seed, engine.status.cost, ties))
             spent += subproblem.effort
             if not subproblem.chosen or engine.take(subproblem.chosen):
                 break
-        return Result(min(bound, ceiling) if whole else -math.inf, spent + 0.01)
+        return bound, spent
+
+
+def _subproblem(engine: Engine, paths: list[Path]) -> Subproblem:
+    from scheduler.planning.pool.subproblem import Column, Subproblem
+
+    network = engine.network
+    options = np.column_stack([network.arcs.option, network.arcs.other_option])
+    columns = [Column(own.block, own.cost, own.entries, options[own.arcs].ravel().tolist()) for own in paths]
+    rows = [*network.rows, *(Row(-math.inf, row.room) for row in engine.pool_rows())]
+    return Subproblem(network, columns, rows, {index: block.count for index, block in enumerate(network.blocks)})
 
 
 def _ties(network: Network, paths: list[Path]) -> tuple[list[int], list[int]]:

@@ -7,10 +7,15 @@ from scheduler.demos import bureau
 from scheduler.dispatch import Disruption, apply
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.incumbent import Incumbent
-from scheduler.planning.search import patching, rolling
+from scheduler.planning.search import horizon, patching, rolling, rounds
 from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, depot, moment, roster, scenario, train, unit
 from tests.random_days import disrupted, random_day
+
+
+def always_in_windows(monkeypatch):
+    monkeypatch.setattr(horizon, "TINY_TRIPS", 0)
+    monkeypatch.setattr(rounds.Rounds, "_open", lambda _: None)  # so the relaxation has not settled
 
 
 def test_a_rolling_window_makes_a_whole_plan_with_nothing_frozen():
@@ -47,15 +52,15 @@ def test_the_parts_never_spoil_a_plan_or_its_bound(seed, monkeypatch):
     day, options = random_day(seed, trains=6, units=5, days=4), Options(work_limit=0.3)
     old, (after, now) = solve(day, options), disrupted(seed, day)
     new = solve(after, options, previous=old, now=now)
-    for module, name in ((rolling, "FINE_DIVE_TRIPS"), (patching, "LARGE_TRIPS")):
-        monkeypatch.setattr(module, name, 0)
+    always_in_windows(monkeypatch)
+    monkeypatch.setattr(patching, "LARGE_TRIPS", 0)
     rolled, patched = solve(day, options), solve(after, options, previous=old, now=now)
     assert validate(day, rolled).valid and rolled.lower_bound <= old.cost
     assert validate(after, patched, previous=old).valid and patched.lower_bound <= new.objective
 
 
 def test_windows_and_the_bound_beside_them_repeat_on_one_core_and_on_two(monkeypatch):
-    monkeypatch.setattr(rolling, "FINE_DIVE_TRIPS", 0)
+    always_in_windows(monkeypatch)
     round_trip = [train("G1", "A", "B", "08:00", "12:00", km=1200), train("G2", "B", "A", "13:00", "17:00", km=1200)]
     week = scenario(round_trip, 2, days=7)
     plans = [solve(week, Options(gap=0.01, work_limit=1, cores=cores)) for cores in (1, 2)]

@@ -79,7 +79,7 @@ def test_progress_numbers_the_rounds_and_names_who_found_each_plan(bureau):
     plan = solve(bureau, Options(gap=0.01), on_progress=seen.append)
     rounds = [progress.round for progress in seen if progress.round]
     assert [each.number for each in rounds] == list(range(1, len(rounds) + 1))
-    assert rounds[0].verdict == "better" and rounds[-1].master_bound == plan.lower_bound
+    assert rounds[0].part == "master" and rounds[-1].master_bound == plan.lower_bound
     finders = [progress.found_by for progress in seen if progress.plan]
     assert finders[0] == "greedy" and finders[-1] in ("dive", "neighbourhood", "branching", "subproblem")
 

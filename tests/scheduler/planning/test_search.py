@@ -19,7 +19,7 @@ from scheduler.planning.network.build import build_network
 from scheduler.planning.network.paths import rosters
 from scheduler.planning.pool.flow_lp import solve_flow_lp
 from scheduler.planning.pool.master import Master
-from scheduler.planning.search import gap, rounds
+from scheduler.planning.search import gap, rounds, steps
 from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, depot, scenario, train, unit
 from tests.random_days import disrupted, random_day
@@ -149,7 +149,7 @@ def test_an_overdue_first_plan_leaves_trains_uncovered_and_is_valid():
 def test_a_day_that_follows_another_ends_once_its_search_has_stalled(monkeypatch):
     day = scenario([train(f"G{hour}", *"AB"[:: (-1) ** hour], f"{hour}:00", f"{hour}:30") for hour in range(10, 14)])
     eve = solve(day)
-    monkeypatch.setattr(rounds, "TINY_TRIPS", 0)  # so small a search would end anyway
+    monkeypatch.setattr(steps, "TINY_TRIPS", 0)  # so small a search would end anyway
     monkeypatch.setattr(gap, "STALL", 0.01)
     monkeypatch.setattr(gap.Gap, "allowed", lambda *_: -2)  # a gap that never closes
     seen = []

@@ -1,0 +1,182 @@
+"""The steps of the default method. Each passes on what it finds, and raises Done once the search is over."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from itertools import count
+
+from scheduler.planning.deadline import Deadline, Done
+from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.native.engine import STEPS, Engine
+from scheduler.planning.network.branching_rows import BRANCHING_TRIPS
+from scheduler.planning.options import Options
+from scheduler.planning.search.cores import T, side_by_side
+from scheduler.planning.search.gap import Gap
+from scheduler.planning.search.iteration import Iteration, Result
+
+TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
+EXCHANGE = 0.1  # the work after which two neighbourhood searches share what they have found
+OPENING = 3e-5  # the work by arc in which an easy relaxation settles, and about what the master's first round takes
+COUNTING_CYCLES = 4
+LEAD_EFFORT = 3.0  # the most for each solve of the master's first round
+LEAD_SHARE = 0.3  # of the time or the work
+
+
+class Steps:
+    def __init__(self, engine: Engine, incumbent: Incumbent, options: Options) -> None:
+        self.engine, self.incumbent, self.options = engine, incumbent, options
+        self.trips = len(engine.network.trips)
+        self.is_tiny = self.trips <= TINY_TRIPS
+        self.gap = Gap(engine, incumbent, options)
+        self.iteration = Iteration(incumbent.deadline, options.seed)
+        self.cycle_work = 0.0  # what the relaxation's last cycle took
+        self._effort = min(LEAD_EFFORT, max(0.1, LEAD_SHARE * (options.work_limit or math.inf)))
+        self._seeds = count(1_000 * options.seed + 1)
+        engine.use_cores(options.cores)
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the relaxation still misses so many rows that a dive from it would be wasted."""
+        return self.engine.status.residual > 0.02 * self.trips
+
+    @property
+    def bound_lags(self) -> bool:
+        """Whether most of the gap is what the relaxation has yet to prove."""
+        status = self.engine.status
+        return status.estimate - status.bound > 0.4 * (self.gap.ceiling - status.bound)
+
+    def copy(self) -> Engine:
+        return self.engine.copy(next(self._seeds))
+
+    def lead(self, meanwhile: Callable[[], object]) -> None:
+        """The other core has the master's first round. Its prices replace the relaxation's if they prove more."""
+        other, ceiling, whole = self.engine.copy(self.options.seed), self.gap.ceiling, self.incumbent.deadline
+        # With a work limit the plan must repeat, so the clock has no say.
+        seconds = whole.left * (1 if self.options.work_limit else LEAD_SHARE)
+        with Deadline(seconds, lambda: whole.halted) as deadline:
+            result = self.on_both_cores(meanwhile, partial(self.iteration.lead, other, self._effort, ceiling, deadline))
+        self.gap.note("dive")
+        self.engine.adopt(other)
+        if result.bound > self.engine.status.bound:
+            self.engine.restart(self.iteration.prices)
+        self.take(result._replace(work=0))
+
+    def whole_master(self) -> None:
+        """A first round for a network so small that the master needs no linear programme to choose its arcs."""
+        if self.gap.deadline.halted:
+            raise Done
+        other = self.engine.copy(self.options.seed)
+        result = self.iteration.master(other, self._effort, self.gap.ceiling)
+        self.gap.note("dive")
+        self.engine.adopt(other)
+        self.take(result._replace(work=0))
+
+    def refine(self, share: float) -> bool:
+        """The master betters its own flow, while this core works on the bound. Returns whether that gained much."""
+        gap, other, before = self.gap, self.copy(), self.gap.cost
+        for refinement in self.iteration.refinements(self.engine.network, self._effort):
+            if gap.share_spent > share:
+                break
+            self._master_round(refinement, other)
+        return before - gap.cost > max(0.5, 0.02 * (gap.cost - gap.bound))
+
+    def retrace(self) -> None:
+        """Has the master find the best plan in the network, so that the search can go on from there."""
+        self._master_round(partial(self.iteration.retrace, self.incumbent.rosters, self._effort / 2), self.copy())
+
+    def _master_round(self, run: Callable[[Engine, float], Result], other: Engine) -> None:
+        meanwhile = partial(self.relax, self.options.gap / 4, work=OPENING * len(self.engine.network.costs) / 8)
+        result = self.on_both_cores(meanwhile, partial(run, other, self.gap.ceiling))
+        self.engine.adopt(other)
+        self.take(result)
+
+    def count_uncovered(self) -> None:
+        """Proves how many trains must go. The plan does not depend on this, so it counts as no work."""
+        network, incumbent = self.engine.network, self.incumbent
+        is_whole = network.complete and incumbent.now is None and not network.scenario.repeating
+        if not is_whole or not incumbent.wants_a_count or self.engine.status.bound == -math.inf:
+            return
+        penalty = max([1, *(row.under for row in network.rows if row.whole)])
+        if self.gap.bound < penalty / 2:
+            return
+        counting = self.engine.counting_uncovered()
+        for _ in range(COUNTING_CYCLES):
+            if math.isfinite(bound := counting.status.bound):
+                incumbent.prove_uncovered(math.ceil(bound / penalty - 1e-3))
+            if not incumbent.wants_a_count or incumbent.deadline.halted:
+                return
+            counting.relax()
+
+    def take(self, *results: Result) -> None:
+        """What the master or the subproblem has proved. Their plan is in the engine."""
+        gap = self.gap
+        gap.note("subproblem")
+        for result in results:
+            gap.other_work += result.work
+            gap.prove(result.bound, "master" if result.verdict else "subproblem")
+            if result.verdict:
+                gap.offer()
+                gap.end_master_round(self.iteration.bound, result.verdict)
+        gap.check("subproblem")
+
+    def relax(self, tolerance: float, share: float = 1, work: float = math.inf) -> bool:
+        """Generates paths until the bound is within `tolerance` of where it is heading. Returns whether it is."""
+        gap, until, cycles = self.gap, self.gap.work + work, 0
+        while True:
+            status = self.engine.status
+            gap.prove_by_core(status.bound)
+            gap.check()
+            near = abs(status.estimate - status.bound) <= max(tolerance * abs(status.estimate), 0.1)
+            settled = near and status.residual <= max(0.05, 10 * tolerance * self.trips)
+            late = gap.share_spent > share * (2 if self.is_rough else 1)
+            if settled or (cycles and late) or gap.work >= until or cycles >= 300:
+                return settled
+            self.engine.relax()
+            self.cycle_work, cycles = (self.engine.status.work - status.work) / STEPS, cycles + 1
+
+    def dive(self, batch: float, rounds: int, patience: float, work: float = math.inf) -> None:
+        self.engine.dive(batch, 0.02, rounds, patience, work * STEPS)
+        self.gap.check("dive")
+
+    def improve(self, work: float) -> None:
+        """Two searches free a few rosters at a time, each in its own copy of the plan."""
+        gap, until = self.gap, self.gap.work + work
+        other = None if self.is_tiny else self.copy()
+        while gap.work < until:
+            before = gap.work
+            good_enough = gap.bound + gap.allowed(gap.bound) + 0.4
+            improve = partial(Engine.improve, work=EXCHANGE * STEPS, good_enough=good_enough)
+            if other is None:
+                improve(self.engine)
+            else:
+                self.on_both_cores(partial(improve, self.engine), partial(improve, other))
+                self.engine.adopt(other)
+                other.adopt(self.engine)
+            gap.check("neighbourhood")
+            if gap.work == before:
+                return
+
+    def branch(self, work: float) -> None:
+        gap, until = self.gap, self.gap.work + work
+        while self.trips <= BRANCHING_TRIPS and gap.work < until:
+            ceiling = min(gap.ceiling, 1e15)
+            split, bound = self.engine.branch(ceiling - gap.allowed(ceiling) - 0.4)
+            gap.prove_by_core(bound, "branching")
+            gap.check("branching")
+            if not split:
+                return
+
+    def on_both_cores(self, first: Callable[[], object], second: Callable[[], T]) -> T:
+        """What `second` finds must not be lost, so the caller checks for the end of the search afterwards."""
+
+        def until_done() -> None:
+            with suppress(Done):
+                first()
+
+        self.engine.use_cores(1)
+        result = side_by_side(until_done, second, self.options.cores)
+        self.engine.use_cores(self.options.cores)
+        return result
