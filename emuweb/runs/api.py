@@ -48,7 +48,10 @@ class RunSerializer(serializers.ModelSerializer[Run]):
 class RunPointSerializer(serializers.ModelSerializer[RunPoint]):
     class Meta:
         model = RunPoint
-        fields = ("seconds", "objective", "lower_bound", "found_by", "round", "master_bound", "verdict")
+        fields = (
+            *("seconds", "objective", "lower_bound", "found_by", "proved_by", "must_go"),
+            *("round", "part", "master_bound", "verdict"),
+        )
 
 
 class RunProgressSerializer(RunSerializer):

@@ -1,4 +1,4 @@
-"""The rounds of a search, as the paper shows them: the master's bound, and what the subproblem made of it."""
+"""The rounds of a search, as the paper shows them: each bound, what came of it, and whose work it was."""
 
 from __future__ import annotations
 
@@ -16,6 +16,19 @@ VERDICTS = {
     "better": _("A better plan"),
     "no_better": _("A plan, but no better"),
     "infeasible": _("No units can run these paths"),
+    "unfinished": _("No answer in the time allowed"),
+}
+PARTS = {
+    "master": _("CP-SAT master and subproblem"),
+    "window": _("CP-SAT, on a part of the days"),
+    "search": _("The compiled search"),
+}
+PROVERS = {
+    "plain": _("Each train at its cheapest"),
+    "master": _("The master problem"),
+    "relaxation": _("The relaxed plan"),
+    "branching": _("Branch and bound"),
+    "subproblem": _("The CP-SAT subproblem"),
 }
 FINDERS = {
     "previous": _("The previous plan"),
@@ -32,12 +45,13 @@ FINDERS = {
 class Round(NamedTuple):
     number: int
     seconds: float
-    master_bound: int
+    part: str
+    master_bound: int | None  # a round on a part of the days proves nothing of the whole
     verdict: str
     objective: int | None  # of the best plan when the round ended
     found_by: str
     x: int
-    bound_y: int
+    bound_y: int | None
     cost_y: int | None
 
     @property
@@ -52,7 +66,7 @@ class Rounds:
 
     @property
     def bound_line(self) -> str:
-        return " ".join(f"{row.x},{row.bound_y}" for row in self.rows)
+        return " ".join(f"{row.x},{row.bound_y}" for row in self.rows if row.bound_y is not None)
 
     @property
     def cost_line(self) -> str:
@@ -69,12 +83,19 @@ def finder_of(points: Sequence[RunPoint]) -> str:
     return str(FINDERS.get(name, name))
 
 
+def prover_of(points: Sequence[RunPoint]) -> str:
+    """The part of the search that proved the best of the points' bounds."""
+    name = next((point.proved_by for point in reversed(points) if point.proved_by), "")
+    return str(PROVERS.get(name, name))
+
+
 def rounds_of(points: Sequence[RunPoint]) -> Rounds | None:
-    ends = [(place, point, point.master_bound or 0) for place, point in enumerate(points) if point.round]
+    ends = [(place, point, point.master_bound or None) for place, point in enumerate(points) if point.round]
     if not ends:
         return None
     values = [value for _place, point, bound in ends for value in (bound, point.objective) if value is not None]
-    low, span = min(values), max(max(values) - min(values), 4)
+    low = min(values, default=0)
+    span = max(max(values, default=0) - low, 4)
 
     def y(value: int) -> int:
         return round(BOTTOM - (BOTTOM - TOP) * (value - low) / span)
@@ -83,12 +104,13 @@ def rounds_of(points: Sequence[RunPoint]) -> Rounds | None:
         Round(
             number=point.round or 0,
             seconds=point.seconds,
+            part=str(PARTS.get(point.part, point.part)),
             master_bound=bound,
             verdict=point.verdict,
             objective=point.objective,
             found_by=finder_of(points[: place + 1]),
             x=round(LEFT + (RIGHT - LEFT) * (index + 0.5) / len(ends)),
-            bound_y=y(bound),
+            bound_y=y(bound) if bound else None,
             cost_y=y(point.objective) if point.objective else None,
         )
         for index, (place, point, bound) in enumerate(ends)

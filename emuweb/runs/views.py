@@ -31,6 +31,8 @@ def progress_of(run: Run) -> dict[str, Any]:
         "plot": convergence.plot(points, seconds if run.is_active else 0),
         "rounds": rounds.rounds_of(points),
         "found_by": rounds.finder_of(points),
+        "proved_by": rounds.prover_of(points),
+        "must_go": max((point.must_go for point in points), default=0),
         "ahead": ahead.count() if run.status == Run.Status.QUEUED else 0,
     }
 

@@ -31,6 +31,11 @@ class ProgressLine:
     def note(self, progress: Progress) -> None:
         self._latest = progress
 
+    @property
+    def must_go(self) -> int:
+        """No plan leaves fewer trains uncovered."""
+        return self._latest.must_go if self._latest else 0
+
     def run(self, search: Callable[[], Result]) -> Result:
         """The search gets a thread of its own: Python handles no signal while its main thread is in compiled code."""
         future: Future[Result] = Future()

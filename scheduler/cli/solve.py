@@ -59,6 +59,11 @@ def run(args: argparse.Namespace) -> int:
     plan: Plan = progress.run(lambda: search(options, on_progress=progress.note, stop=progress.stopping.is_set))
     _write(args, scenario, plan)
     lines = [summary.headline(plan).in_language(args.lang)]
+    if trains := progress.must_go:
+        proof = Text(
+            f"no plan leaves fewer trains uncovered than {trains:,}", f"任何计划都至少有 {trains:,} 个未担当车次"
+        )
+        lines.append(proof.in_language(args.lang))
     if not args.quiet:
         lines += summary.details(scenario, plan, validate(scenario, plan, previous=previous), args.lang)
     if args.alternatives and not progress.stopping.is_set():

@@ -83,6 +83,11 @@ class Run(Subject):
         return relative_gap(self.objective, self.lower_bound)
 
     @property
+    def must_go(self) -> int:
+        """No plan of its input leaves fewer trains uncovered."""
+        return self.points.aggregate(most=models.Max("must_go"))["most"] or 0
+
+    @property
     def messages(self) -> list[str]:
         return [Text(*remark).in_language(get_language() or "en") for remark in self.remarks]
 
@@ -99,6 +104,9 @@ class RunPoint(models.Model):
     round = models.PositiveIntegerField(null=True, blank=True)
     master_bound = models.BigIntegerField(null=True, blank=True)
     verdict = models.CharField(max_length=16, blank=True, default="")
+    part = models.CharField(max_length=16, blank=True, default="")  # whose round it was
+    proved_by = models.CharField(max_length=24, blank=True, default="")  # the part of the search, if the bound is new
+    must_go = models.PositiveIntegerField(default=0)  # no plan leaves fewer trains uncovered
 
     class Meta:
         ordering = ["pk"]

@@ -36,9 +36,11 @@ def work(job: dict[str, Any], send: Send, stop: Callable[[], bool]) -> list[sche
 
     def report(step: scheduler.Progress) -> None:
         plan = step.plan and formats.plan_to_json(step.plan)
-        about: dict[str, Any] = {"found_by": step.found_by or ""}
+        about: dict[str, Any] = {"found_by": step.found_by or "", "proved_by": step.proved_by or ""}
+        about["must_go"] = step.must_go
         if ended := step.round:
             about |= {"round": ended.number, "master_bound": ended.master_bound, "verdict": ended.verdict}
+            about["part"] = ended.part
         send({"point": [step.seconds, step.objective, step.lower_bound], "plan": plan, "about": about})
 
     previous, source = (job[name] and formats.plan_from_json(job[name]) for name in ("previous", "source"))

@@ -125,6 +125,8 @@ class Attempt:
                 run.objective, self.best = objective, message["plan"]
             else:
                 about.pop("found_by", None)
+            if bound <= (run.lower_bound or 0):
+                about.pop("proved_by", None)
             run.lower_bound = max(bound, run.lower_bound or 0)
             point = {"seconds": self.spent + seconds, "objective": run.objective, "lower_bound": run.lower_bound}
             self.points.append(point | about)
