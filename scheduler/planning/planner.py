@@ -6,8 +6,9 @@ import gc
 import logging
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from scheduler.model import Activity, InputError, Plan, Problem, Scenario, Text, TripKey
 from scheduler.planning.breaches import Breaches
@@ -21,6 +22,7 @@ from scheduler.planning.search.horizon import may_use_windows, search_days
 from scheduler.planning.search.patching import is_large, patch
 from scheduler.planning.search.rounds import search
 from scheduler.planning.search.strict import narrow
+from scheduler.planning.yard_stage import plan_with_yard
 from scheduler.rules.excuses import Breach
 from scheduler.rules.freezing import freeze
 from scheduler.rules.new_paths import with_notice
@@ -93,8 +95,23 @@ def make_plan(
     """Takes a request through the stages. Raises NoPlan if none of them finds a valid plan.
 
     A stage that adds to what is held fixed, such as work that is due, belongs in `_starts`.
-    One that builds on the finished rosters, such as their tracks in a depot, follows `finish`.
+    The yard builds on the finished rosters, and so comes last.
     """
+    if not request.scenario.yards:
+        return _make_rosters(request, options, on_progress, stop)
+
+    def again(stricter: Scenario, own: Options) -> Plan | None:
+        with suppress(NoPlan):
+            return _make_rosters(replace(request, scenario=stricter), own, None, stop)
+        return None
+
+    first = partial(_make_rosters, request, on_progress=on_progress, stop=stop)
+    return plan_with_yard(request.scenario, request.previous, options, stop, first, again)
+
+
+def _make_rosters(
+    request: Request, options: Options, on_progress: Callable[[Progress], None] | None, stop: Callable[[], bool] | None
+) -> Plan:
     _check_request(request, options)
     with Deadline(options.time_limit, stop) as deadline, _rare_collections():
         starts = _starts(request)

@@ -14,8 +14,10 @@ from scheduler.validation import Report, validate
 from scheduler.validation.report import as_judged
 from scheduler.yard.rostered import with_yard
 
-SHARE, MOST_SECONDS, LEAST_SECONDS = 0.2, 6.0, 0.5  # for the yard
+SHARE, MOST_SECONDS, LEAST_SECONDS = 0.15, 6.0, 0.5  # for the yard
 REPLAN_SECONDS = 1.5
+FIRST_SHARE = 0.8  # of the time that is left, for each search
+GAP = 0.001  # of a search whose bound is of no use
 ROUNDS = 3  # of searches with what the yard has learnt
 
 MakeRosters = Callable[[Scenario, Options], Plan | None]
@@ -37,16 +39,23 @@ def plan_with_yard(
         return options.time_limit - (time.monotonic() - began)
 
     def shunted(plan: Plan) -> Plan:
-        most = seconds if plan.now is None else min(seconds, REPLAN_SECONDS)
+        most = min(seconds, left(), seconds if plan.now is None else REPLAN_SECONDS)
         return with_yard(scenario, plan, previous, time_limit=max(most, LEAST_SECONDS), seed=options.seed, stop=stop)
 
-    best = last = shunted(first(replace(options, time_limit=options.time_limit - seconds)))
+    may_retry = options.method != "greedy"
+    best = last = shunted(
+        first(replace(options, time_limit=options.time_limit * (FIRST_SHARE if may_retry else 1) - seconds))
+    )
     stricter = scenario
-    for _ in range(ROUNDS if options.method != "greedy" else 0):
-        if not last.unplaced or left() < 2 * seconds or (stop and stop()):
+    for _ in range(ROUNDS if may_retry else 0):
+        if not last.unplaced or left() < 2 * LEAST_SECONDS or (stop and stop()):
             break
         learnt = _learnt(stricter, last, validate(scenario, last, previous=previous))
-        rosters = again(learnt, replace(options, time_limit=left() / 2 - seconds / 2)) if learnt != stricter else None
+        rosters = (
+            again(learnt, replace(options, time_limit=left() * FIRST_SHARE, gap=max(options.gap, GAP)))
+            if learnt != stricter
+            else None
+        )
         if (
             rosters is None
             or not (
@@ -68,18 +77,18 @@ def _failings(plan: Plan) -> tuple[int, int]:
 
 def _learnt(scenario: Scenario, plan: Plan, report: Report) -> Scenario:
     """First the time for the moves round an inspection and the shed's real size, and then one track less."""
-    undone = {row.depot for row in plan.unplaced if row.work == INSPECTION}
+    undone = {row.depot for row in plan.unplaced if row.work}
     no_room = Counter(row.depot for row in plan.unplaced if not row.work)
     rules, yard = scenario.rules, scenario.yard
     if undone:
         rules = replace(
             rules,
-            before_inspection_min=max(rules.before_inspection_min, yard.arrival_min + 2 * yard.move_min),
-            after_inspection_min=max(rules.after_inspection_min, yard.departure_min + 2 * yard.move_min),
+            before_inspection_min=max(rules.before_inspection_min, yard.arrival_min + yard.move_min),
+            after_inspection_min=max(rules.after_inspection_min, yard.departure_min + yard.move_min),
         )
     depots = []
     for depot in scenario.depots:
-        if depot.name in undone:
+        if any((row.depot, row.work) == (depot.name, INSPECTION) for row in plan.unplaced):
             depot = _with_its_shed(scenario, depot, is_known=rules == scenario.rules)
         if no_room[depot.name] and (stock := [units for _, units in report.stock(depot.name)]):
             at_the_start = sum(unit.location == depot.name for unit in scenario.units)

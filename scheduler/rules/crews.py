@@ -90,9 +90,10 @@ class Crews:
         for unit, work in past_work(scenario):
             self.book(unit, work)
 
-    def book(self, unit: str, work: Activity) -> None:
+    def book(self, unit: str, work: Activity, units: int = 1) -> None:
+        """A negative number of units gives the crew's hand back."""
         for key, _ in self._limits(unit, work):
-            self._load[key].add(work.start, work.end, 1)
+            self._load[key].add(work.start, work.end, units)
 
     def fits(self, unit: str, work: Activity) -> bool:
         """Whether it lies in a shift whose crew is free for it."""

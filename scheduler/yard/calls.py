@@ -6,9 +6,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scheduler.model import DAY, NEVER, Activity, Scenario
+from scheduler.model import DAY, NEVER, Activity, Package, Scenario
 from scheduler.model.yard import INSPECTION
+from scheduler.rules.crews import shift_of
 from scheduler.rules.empty_runs import is_open, needs_path
+from scheduler.rules.mornings import mornings
 from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import on_away_clock, resets, way_home
 from scheduler.rules.workshops import first_inspection
@@ -127,14 +129,17 @@ class Calls:
             if not work or (act.frozen and act.end <= self.now):
                 continue
             earliest, latest = act.start, act.end
-            if act.is_inspection and not (act.frozen or act.by_hand or act.start < self.now or unit.name in self.fixed):
-                others = [
-                    other for other in roster[stop.came + 1 : stop.goes] if other is not act and not other.is_work
-                ]
-                earliest, latest = _between(scenario, act, others)
-                earliest = max(earliest, since, self.now, act.start - _hours_in_hand(scenario, trace, index))
-                earliest = max(earliest, first_inspection(scenario, unit) * (stop.came < 0))
-                latest = min(latest, until, max(act.end, scenario.end) + DAY // 2)
+            if not (act.frozen or act.by_hand or act.start < self.now or unit.name in self.fixed):
+                others = [other for other in roster[stop.came + 1 : stop.goes] if other is not act]
+                earliest, latest = _between(
+                    scenario, act, [other for other in others if other.is_move or not (act.is_work or other.is_work)]
+                )
+                first, last = (
+                    _for_a_package(scenario, package, act) if package else _for_an_inspection(scenario, trace, index)
+                )
+                if act.is_inspection and stop.came < 0:
+                    first = max(first, first_inspection(scenario, unit))
+                earliest, latest = max(earliest, first, since, self.now), min(latest, last, until)
             yield Chore(unit.name, work, act.end - act.start, min(earliest, act.start), max(latest, act.end), act)
 
 
@@ -144,6 +149,18 @@ def _between(scenario: Scenario, act: Activity, others: Sequence[Activity]) -> t
     ends = (other.end + rules.before_inspection_min * other.is_move for other in others if other.start < act.start)
     starts = (other.start - rules.after_inspection_min * other.is_move for other in others if other.start > act.start)
     return max(ends, default=-NEVER), min(starts, default=NEVER)
+
+
+def _for_a_package(scenario: Scenario, package: Package, work: Activity) -> tuple[int, int]:
+    """Its crew's shift. The month's programme counts on that, and on a start within the plan."""
+    shift = shift_of(scenario, package, work)
+    first, last = (shift.start, shift.end) if shift else (work.start - DAY // 4, work.end + DAY // 4)
+    return first, min(last, max(scenario.end - 1, work.start) + work.end - work.start)
+
+
+def _for_an_inspection(scenario: Scenario, trace: UnitTrace, index: int) -> tuple[int, int]:
+    act = trace.activities[index]
+    return act.start - _hours_in_hand(scenario, trace, index), max(act.end, scenario.end) + DAY // 2
 
 
 def _hours_in_hand(scenario: Scenario, trace: UnitTrace, index: int) -> int:
@@ -158,5 +175,7 @@ def _hours_in_hand(scenario: Scenario, trace: UnitTrace, index: int) -> int:
             spare += [wear[at].max_minutes - wear[at].minutes] * act.is_move
         else:
             home = 0 if scenario.is_depot(trace.place) else way_home(scenario, trace.place, trace.unit)[1]
-            spare.append(first.max_minutes - trace.wear_at_end[at].minutes - home)
+            left = first.max_minutes - trace.wear_at_end[at].minutes
+            morning = mornings(scenario).get((trace.place, trace.unit.type)) if home else None
+            spare.append(left - max(home, morning.minutes if morning and morning.minutes <= left else 0))
     return max(0, min(spare))

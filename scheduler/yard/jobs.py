@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from scheduler.model import NEVER
 from scheduler.yard.minutes import Clock, Minutes
 from scheduler.yard.problem import Chore, Problem
 from scheduler.yard.shed import Shed
@@ -33,11 +32,8 @@ def jobs_of(
     ordered = sorted(chores, key=lambda chore: (chore.latest, chore.earliest))
     jobs = [_loose(problem, clock, chore) for chore in ordered if not chore.activity]
     timed = sorted((chore for chore in ordered if chore.activity), key=_rostered)
-    for cluster in _clusters(timed, side_by_side):
-        if shed and all(chore.is_movable for chore in cluster):
-            jobs.append(_movable(problem, clock, shed, cluster, span))
-        else:
-            jobs += _fixed(problem, clock, shed, cluster)
+    for cluster in _clusters(problem, timed, side_by_side):
+        jobs.append(_timed(problem, clock, shed, cluster, span))
     return jobs
 
 
@@ -45,17 +41,26 @@ def _rostered(chore: Chore) -> int:
     return chore.activity.start if chore.activity else chore.earliest
 
 
-def _clusters(chores: Sequence[Chore], side_by_side: bool) -> list[list[Chore]]:
-    """Coupled units are inspected together if both may be retimed. Other chores are together if they overlap."""
+def _are_inspections(chores: Sequence[Chore]) -> bool:
+    """Of different units, and free to be made at one time."""
+    is_free = all(chore.is_movable and chore.activity and chore.activity.is_inspection for chore in chores)
+    return is_free and len({chore.unit for chore in chores}) == len(chores)
+
+
+def _clusters(problem: Problem, chores: Sequence[Chore], side_by_side: bool) -> list[list[Chore]]:
+    """Coupled units are inspected together. Other chores are together if they overlap, and one track serves both."""
+
+    def joins(chore: Chore, cluster: list[Chore]) -> bool:
+        if _are_inspections([*cluster, chore]):
+            return side_by_side
+        works = {chore.work, *(other.work for other in cluster)}
+        overlaps = _rostered(chore) < max(_rostered(other) + other.minutes for other in cluster)
+        return overlaps and any(works.issubset(track.works) for track in problem.yard.tracks.values())
+
     clusters: list[list[Chore]] = []
     for chore in chores:
-        last = clusters[-1] if clusters else []
-        if last and chore.is_movable and all(other.is_movable for other in last):
-            joins = side_by_side and all(other.unit != chore.unit for other in last)
-        else:
-            joins = _rostered(chore) < max((_rostered(other) + other.minutes for other in last), default=-NEVER)
-        if joins:
-            last.append(chore)
+        if cluster := next((cluster for cluster in reversed(clusters) if joins(chore, cluster)), None):
+            cluster.append(chore)
         else:
             clusters.append([chore])
     return clusters
@@ -66,27 +71,34 @@ def _loose(problem: Problem, clock: Clock, chore: Chore) -> Job:
     return Job({chore: 0}, frozenset([chore.work]), chore.minutes, starts, max(chore.earliest, problem.begin))
 
 
-def _movable(problem: Problem, clock: Clock, shed: Shed, chores: Sequence[Chore], span: tuple[int, int]) -> Job:
-    rules = problem.yard.rules
-    since = max(span[0] + rules.before_inspection_min, *(chore.earliest for chore in chores))
-    until = min(span[1] - rules.after_inspection_min, *(chore.latest for chore in chores))
+def _timed(problem: Problem, clock: Clock, shed: Shed | None, chores: Sequence[Chore], span: tuple[int, int]) -> Job:
+    """A pair's inspections start with the later, since hours are lost by an earlier one. Others keep their distance."""
+    if _are_inspections(chores):
+        wanted, offsets = max(map(_rostered, chores)), dict.fromkeys(chores, 0)
+        starts = _starts(problem, clock, shed, chores, span)
+    else:
+        wanted, starts = _rostered(chores[0]), clock.always
+        offsets = {chore: _rostered(chore) - wanted for chore in chores}
+        for chore, offset in offsets.items():
+            starts &= _starts(problem, clock, shed, [chore], span) << offset
+    minutes = max(offset + chore.minutes for chore, offset in offsets.items())
+    return Job(offsets, frozenset(chore.work for chore in chores), minutes, starts, wanted)
+
+
+def _starts(
+    problem: Problem, clock: Clock, shed: Shed | None, chores: Sequence[Chore], span: tuple[int, int]
+) -> Minutes:
+    first, rules = chores[0], problem.yard.rules
+    if not (shed and first.activity and first.is_movable):
+        return clock.at(_rostered(first))
+    since, until = max(chore.earliest for chore in chores), min(chore.latest for chore in chores)
+    if first.activity.is_inspection:
+        since = max(since, span[0] + rules.before_inspection_min)
+        until = min(until, span[1] - rules.after_inspection_min)
     starts = 0
-    for first, last in shed.free_starts(chores, since, until):
-        starts |= clock.between(first, last)
-    works, minutes = frozenset(chore.work for chore in chores), max(chore.minutes for chore in chores)
-    return Job(dict.fromkeys(chores, 0), works, minutes, starts, min(map(_rostered, chores)))
-
-
-def _fixed(problem: Problem, clock: Clock, shed: Shed | None, chores: Sequence[Chore]) -> list[Job]:
-    """Where no track serves them all, each is a job of its own, of which only one can be done."""
-    works = frozenset(chore.work for chore in chores)
-    if len(chores) > 1 and not any(works <= set(track.works) for track in problem.yard.tracks.values()):
-        return [job for chore in chores for job in _fixed(problem, clock, shed, [chore])]
-    start, end = _rostered(chores[0]), max(_rostered(chore) + chore.minutes for chore in chores)
-    movable = (chore for chore in chores if shed and chore.is_movable)
-    fits = all(shed and any(shed.free_starts([c], _rostered(c), _rostered(c) + c.minutes)) for c in movable)
-    offsets = {chore: _rostered(chore) - start for chore in chores}
-    return [Job(offsets, works, end - start, clock.at(start) if fits else 0, start)]
+    for spell in shed.free_starts(chores, since, until):
+        starts |= clock.between(*spell)
+    return starts
 
 
 def fit_into(clock: Clock, jobs: list[Job], works: Iterable[str], since: int, until: int) -> dict[Chore, int]:

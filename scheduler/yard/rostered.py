@@ -11,7 +11,7 @@ from scheduler.model import DAY, NEVER, Activity, Plan, Scenario, ShuntingStep, 
 from scheduler.model.yard import steps_on, steps_that_hold
 from scheduler.rules.shifts import issued_until
 from scheduler.rules.shunting import Yard
-from scheduler.validation import Report, YardReport, validate
+from scheduler.validation import Report, validate
 from scheduler.yard.calls import Calls
 from scheduler.yard.inheritance import inherit, when
 from scheduler.yard.judging import passed, with_solutions
@@ -50,17 +50,25 @@ def with_yard(
         return plan
     until, stage = time.monotonic() + time_limit, _Stage(scenario, without_yard(plan), previous, source or previous)
     search = partial(solve_yard, seed=seed, stop=stop)
-    made, yard = None, None
+    made = None
     if stage.issued_until > stage.now:
-        made, yard = stage.judged_plan(stage.issued_until, retime, search, until)
+        made = stage.plan(stage.issued_until, retime, search, until)
+        yard = _judged(scenario, made, previous).yard
+        made = made if yard and yard.valid else None
     if made is None or made.unplaced:
-        free, its_yard = stage.judged_plan(stage.now, retime, search, max(until, time.monotonic() + time_limit / 2))
-        if made is None or len(free.unplaced) < len(made.unplaced) or (yard and not yard.valid):
-            made, yard = free, its_yard
-    if yard is None or plan.cost is None:
-        return made
-    notices = tuple(dict.fromkeys((*made.notices, *(notice.message for notice in yard.notices))))
-    return replace(made, notices=notices, kpis={**made.kpis, **yard.kpis})
+        free = stage.plan(stage.now, retime, search, max(until, time.monotonic() + time_limit / 2))
+        free, _ = passed(free, lambda plan: _judged(scenario, plan, previous).yard)
+        made = free if made is None or len(free.unplaced) < len(made.unplaced) else made
+    return made if plan.cost is None else _restated(made, _judged(scenario, made, previous), stage.report)
+
+
+def _restated(plan: Plan, report: Report, before: Report) -> Plan:
+    """An inspection at another time may leave a unit fit for the next morning, or not, which is a change cost."""
+    notices = (*plan.notices, *(notice.message for notice in (report.yard.notices if report.yard else ())))
+    change_cost = plan.change_cost + report.change_cost - before.change_cost
+    bound = plan.lower_bound and min(plan.lower_bound, report.cost + change_cost)
+    kpis = {**plan.kpis, **report.kpis}
+    return replace(plan, notices=tuple(dict.fromkeys(notices)), kpis=kpis, change_cost=change_cost, lower_bound=bound)
 
 
 def _judged(scenario: Scenario, plan: Plan, previous: Plan | None) -> Report:
@@ -94,7 +102,7 @@ class _Stage:
         self.former = steps_by_the_clock(scenario, previous, source, self.now)
         self.earlier = steps_that_hold(scenario.past_shunting, scenario.unit_by_name, scenario.date)
 
-    def judged_plan(self, now: int, retime: bool, search: Search, until: float) -> tuple[Plan, YardReport | None]:
+    def plan(self, now: int, retime: bool, search: Search, until: float) -> Plan:
         """The former steps before `now` stay. Units that break a rule once retimed are planned again without that."""
         scenario, before, everyone = self.scenario, self.report, frozenset(self.report.units)
         fixed = frozenset(fault.unit for fault in before.faults if fault.unit) if retime else everyone
@@ -106,7 +114,7 @@ class _Stage:
             if not harmed and after.cost == before.cost:
                 break
             fixed = everyone if harmed <= fixed else fixed | harmed
-        return passed(made, lambda plan: _judged(scenario, plan, self.previous).yard)
+        return made
 
     def _plan(self, now: int, fixed: frozenset[str], search: Search, until: float) -> Plan:
         scenario, solutions, retimed = self.scenario, [], Retimed()

@@ -8,7 +8,7 @@ from random import Random
 
 from scheduler.rules.shunting import Hold
 from scheduler.yard.bound import Bounds
-from scheduler.yard.draft import CLASH, MINUTE, MOVE, Draft
+from scheduler.yard.draft import CLASH, MINUTE, MOVE, UNDONE, Draft
 from scheduler.yard.itineraries import Attempt
 from scheduler.yard.keeping import former_itinerary
 from scheduler.yard.problem import Group, Itinerary, Problem
@@ -127,6 +127,7 @@ class Search:
     def _recreate(self, groups: Sequence[Group], noise: float) -> float:
         """Keeps the result unless it is worse, and returns the gain."""
         draft, before, kept = self.draft, self.draft.cost, dict(self.kept)
+        failures = draft.scores[groups[0]].failures
         old = {group: draft.unbook(group) for group in dict.fromkeys(groups)}
         first, *rest = old
         self.chance.shuffle(rest)
@@ -135,6 +136,10 @@ class Search:
         if self.chance.random() < 0.7:
             draft.reserve(call for group in rest for call in group.calls)
         waiting = [first, *rest]
+        if draft.shed and failures and self.chance.random() < 0.5:  # it may take another's place in a full shift
+            with draft.shed.without_places(chore for group in rest for chore in group.chores):
+                self._insert(waiting.pop(0), Mood(self.chance, noise))
+            before -= UNDONE / 2
         while waiting and draft.cost + MOVE * sum(self.least[group] for group in waiting) <= before:
             self._insert(waiting.pop(0), Mood(self.chance, noise))
         if not waiting and draft.cost <= before:

@@ -123,8 +123,9 @@ def _check_standing(standing: list[tuple[Row, str, int]], tracks: Tracks, log: L
             log.fault(row, "track", f"track {name} holds only {most} cars", f"股道{name}只能容纳 {most} 辆")
         others = taken.setdefault((depot, row["track"]), [])
         for other, is_short in others:
+            is_pair = {row.get("position"), other.get("position")} == {"W", "E"} and 2 * cars <= track["cars"]
             same = "position" in row and row["position"] == other.get("position")
-            if same or not (short and is_short) or len(others) > 1:
+            if same or not (is_pair or (short and is_short)) or len(others) > 1:
                 log.fault(
                     row,
                     "track",
