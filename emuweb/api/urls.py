@@ -18,5 +18,6 @@ urlpatterns = [
     path("", include("emuweb.studies.api")),
     path("", include("emuweb.workbench.api")),
     path("", include("emuweb.workbench.papers_api")),
+    path("", include("emuweb.yard.api.urls")),
     re_path(r"", reference.NothingView.as_view()),
 ]
