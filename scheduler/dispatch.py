@@ -5,7 +5,14 @@ from scheduler.explain.remedies import Remedy, can_cover, how_to_cover
 from scheduler.explain.why import Other, Why, why_this_unit
 from scheduler.maintenance.outlook import CrewLoad, Outlook, PackageDue, PlannedWork, outlook
 from scheduler.model.duty import Duty, duties
-from scheduler.operations.by_hand import inspections_not_kept, keep_placed, pins_not_kept, pins_of, standing_pins
+from scheduler.operations.by_hand import (
+    inspections_not_kept,
+    keep_placed,
+    pins_not_kept,
+    pins_of,
+    standing_pins,
+    tracks_not_kept,
+)
 from scheduler.operations.closing.rollover import DayRun, RollOver, closed_part, depot_work, rest_of_plan, roll_over
 from scheduler.operations.closing.tonight import InspectionDue, inspections_tonight
 from scheduler.operations.disruptions.bulk_actions import for_trains
@@ -143,6 +150,7 @@ __all__ = [
     "stranded_units",
     "swap_units",
     "timetable_difference",
+    "tracks_not_kept",
     "trains_touched",
     "up_to_the_clock",
     "waiver_orders",

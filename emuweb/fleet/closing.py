@@ -11,7 +11,7 @@ from emuweb.fleet.absences import absences_by_unit
 from emuweb.fleet.carried import NO_LAST_MOVE, with_true_partners
 from emuweb.fleet.models import Level, Unit, UnitEvent, UnitLevel, UnitType
 from emuweb.fleet.records import unit_row
-from emuweb.fleet.tracks import NO_TRACK, on_known_tracks
+from emuweb.fleet.tracks import NO_TRACK, on_known_tracks, still_telling
 from emuweb.network.models import Depot, Place, Track
 from emuweb.tables import rows
 from emuweb.tables.rows import Values
@@ -64,6 +64,10 @@ class Closing:
     def past_inspections(self) -> list[Values]:
         depots = set(Depot.objects.values_list("name", flat=True))
         return [vars(row) for row in self.rolled.past_inspections if row.unit in self.stored and row.depot in depots]
+
+    def past_shunting(self) -> list[Values]:
+        steps = map(rows.values_of, self.rolled.past_shunting)
+        return still_telling(steps, self.stored.values(), rows.read(Track).values())
 
     def precedents(self) -> list[Values]:
         types = set(UnitType.objects.values_list("name", flat=True))

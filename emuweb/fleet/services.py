@@ -20,6 +20,7 @@ from emuweb.fleet.counters import counters_of
 from emuweb.fleet.models import (
     FleetDate,
     PastInspection,
+    PastStep,
     PastWork,
     Precedent,
     Target,
@@ -65,6 +66,7 @@ def redate_fleet(*, date: dt.date, user: Any, seen: str = "") -> None:
                 raise Conflict(message % {"date": stored})
             Unit.objects.update(**NO_LAST_MOVE, in_service=False)
             PastInspection.objects.all().delete()
+            PastStep.objects.all().delete()
             PastWork.objects.all().delete()
         set_fleet_date(date=date, user=user)
 
@@ -127,6 +129,7 @@ def write_forward(*, scenario: Scenario, rolled: RollOver, user: Any) -> None:
         targets = rows.read(Target).values() or closing.targets()
         carried: dict[type[Row], list[Values]] = {
             PastInspection: closing.past_inspections(),
+            PastStep: closing.past_shunting(),
             Precedent: closing.precedents(),
             UnitPackage: package_counters(closing),
             PastWork: past_work(closing),

@@ -56,6 +56,7 @@ def told(scenario: Scenario, plan: Plan, source: StoredPlan) -> Plan:
         *(source.plan.dropped if source.plan.dropped and not source.publications.exists() else ()),
         *dispatch.pins_not_kept(scenario, plan, (*dispatch.pins_of(source.scenario), *undone)),
         *dispatch.inspections_not_kept(scenario, plan, source.plan),
+        *dispatch.tracks_not_kept(scenario, plan, source.plan),
     )
     return with_dropped(plan, notices)
 

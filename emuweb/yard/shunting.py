@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import scheduler
-from scheduler import DepotNight, Plan, Scenario, ShuntingStep, YardReport
+from scheduler import DepotNight, Plan, Scenario, ShuntingStep, YardReport, formats
 
 
 @dataclass(frozen=True)
@@ -33,17 +33,12 @@ class Shunting:
 
     def train(self, step: ShuntingStep, unit: str) -> str:
         """The number of the run that arrives or leaves."""
-        return self._trains.get((unit, step.kind, step.time), "") or self._trains.get((unit, step.kind, None), "")
+        if isinstance(self.source, Scenario):
+            return self._run_numbers.get((unit, step.kind, step.time or 0), "")
+        visits = (visit for visit in self.source.visits if visit.formation == unit)
+        return next((visit.train_in if step.kind == "arrive" else visit.train_out for visit in visits), "")
 
     @cached_property
-    def _trains(self) -> dict[tuple[str, str, int | None], str]:
-        trains: dict[tuple[str, str, int | None], str] = {}
-        if isinstance(self.source, DepotNight):
-            for visit in self.source.visits:
-                trains[visit.formation, "arrive", None] = visit.train_in
-                trains[visit.formation, "depart", None] = visit.train_out
-            return trains
-        for unit, acts in self.plan.activities.items():
-            for act in (act for act in acts if act.origin != act.destination):
-                trains[unit, "arrive", act.end] = trains[unit, "depart", act.start] = act.train or act.path
-        return trains
+    def _run_numbers(self) -> dict[tuple[str, str, int], str]:
+        assert isinstance(self.source, Scenario)
+        return formats.depot_run_numbers(self.source, self.plan)

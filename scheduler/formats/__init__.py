@@ -13,6 +13,7 @@ from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
 from scheduler.formats.plans.export import PLAN_SHEETS, plan_csv, plan_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
 from scheduler.formats.plans.papers.night_shunting import night_papers
+from scheduler.formats.plans.papers.run_names import depot_run_numbers
 from scheduler.formats.scenarios.as_json import night_from_json, night_to_json, scenario_from_json, scenario_to_json
 from scheduler.formats.scenarios.export import scenario_workbook, scenario_zip, table_file, template, write_scenario
 from scheduler.formats.scenarios.reading import Reading, read_tables
@@ -48,6 +49,7 @@ __all__ = [
     "TrainNumbers",
     "check_scenario",
     "depot_papers",
+    "depot_run_numbers",
     "night_from_files",
     "night_from_json",
     "night_papers",

@@ -1,4 +1,4 @@
-"""Pins and inspections that a dispatcher has placed. A later plan keeps them, or says that it has not."""
+"""Pins, inspections and tracks that a dispatcher has placed. A later plan keeps them, or says that it has not."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from dataclasses import replace
 from itertools import islice
 
 from scheduler.model import Activity, Pin, Plan, Roster, Scenario, Text, activities_by_unit, clock_text
+from scheduler.model.yard import steps_on
 from scheduler.planning.rosters import Builder, Work, depot_stays, inspection_windows
 from scheduler.rules.availability import restricted_from_train
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import in_outage
 from scheduler.validation import validate
 from scheduler.validation.report import as_judged
+from scheduler.yard.planner import track_not_kept
 from scheduler.yard.rostered import with_yard, without_yard
 
 FURTHEST = 6 * 60  # minutes by which an inspection is moved, rather than given up
@@ -235,3 +237,16 @@ def inspections_not_kept(scenario: Scenario, plan: Plan, source: Plan) -> Iterat
             yield Text(f"{english} has moved to {to}.", f"{chinese}已改至 {to}。")
         else:
             yield Text(f"{english} could not be kept.", f"{chinese}未能保留。")
+
+
+def tracks_not_kept(scenario: Scenario, plan: Plan, source: Plan) -> Iterator[Text]:
+    """A stay that had begun by the time of the new plan has had its track."""
+    since, own = plan.now or scenario.start, steps_on(plan.shunting, plan.date, scenario.date)
+    for step in (step for step in steps_on(source.shunting, source.date, scenario.date) if step.by_hand):
+        time = scenario.start - (source.date != scenario.date) if step.time is None else step.time
+        if not since <= time < scenario.end:
+            continue
+        alike = (other for other in own if (other.depot, other.track) == (step.depot, step.track))
+        near = (other for other in alike if other.by_hand or abs((other.time or scenario.start) - time) <= FURTHEST)
+        kept = {unit for other in near for unit in other.units}
+        yield from (track_not_kept(unit, step.track) for unit in step.units if unit not in kept)

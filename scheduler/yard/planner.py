@@ -45,13 +45,13 @@ def _solved(search: Search) -> Solution:
         solution.moves_bound += search.bounds.of(group, itinerary.starts, itinerary.left_out)
         for call in group.calls:
             solution.dropped += [
-                _not_kept(real_name(call.unit), wish.track) for wish in unmet_wishes(call, itinerary.steps)
+                track_not_kept(real_name(call.unit), wish.track) for wish in unmet_wishes(call, itinerary.steps)
             ]
     solution.steps.sort(key=when)
     return solution
 
 
-def _not_kept(unit: str, track: str) -> Text:
+def track_not_kept(unit: str, track: str) -> Text:
     return Text(
         f"{unit} was put on track {track} by hand, which could not be kept.",
         f"手工为 {unit} 指定的 {track} 道未能保留。",

@@ -30,6 +30,10 @@ BETWEEN_PLANS = Text(
     "Make this change after a day is closed and before the next day's plan has begun.",
     "请在一日结转之后、次日计划开始执行之前修改。",
 )
+CLOSE_IT = Text(
+    "Make this change once the day is closed. Until then, a track can be reported as closed.",
+    "请在该日结转后再修改。在此之前，可报告股道封锁。",
+)
 NEW_LINE_FIRST = Text("Add its new link line first.", "请先添加新的走行线。")
 
 
@@ -110,6 +114,7 @@ class Facts:
         ):
             return  # another railway has taken its place, so nothing of the plan can be misread
         yield from self._of_units(live, begun)
+        yield from self._of_yards(live)
         yield from self._of_trains(live, 0)
         for day in range(1, min(self.days, 1 + (self.now - self.planned.start) // DAY)):
             yield from self._of_trains(stored_scenario(date=live.date + day * ONE_DAY), day)
@@ -157,6 +162,14 @@ class Facts:
             if unit and self.starts_from_stored_fleet and (unit.ready or 0) > max(begun[name][0].start, was.ready or 0):
                 whats.append(Text("make {} ready only after it began its work", "使 {} 的可用时间晚于其已开始的任务"))
             yield from (Contradiction(name, what, AFTER_CLOSING) for what in whats)
+
+    def _of_yards(self, live: Scenario) -> Iterator[Contradiction]:
+        """A depot may give up its yard as a whole, since no later plan then speaks of its tracks."""
+        made = [step for step in self.plan.shunting if (step.time or 0) < self.now and step.depot in live.yards]
+        tracks = {(step.depot, step.track) for step in made} - {(row.depot, row.name) for row in live.tracks}
+        lines = {(step.depot, step.line) for step in made if step.line}
+        for _depot, name in sorted(tracks | lines - {(row.depot, row.name) for row in live.link_lines}):
+            yield Contradiction(name, Text("remove {}, which its shunting has used", "删除调车已使用的 {}"), CLOSE_IT)
 
     def _of_trains(self, live: Scenario, day: int) -> Iterator[Contradiction]:
         reports = (row.record for row in reported_from(live.date).filter(kind="cancel"))

@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_POST, require_safe
 
@@ -17,9 +18,10 @@ from emuweb.network.models import Track
 from emuweb.planning.fields import errors_into
 from emuweb.planning.models import Night
 from emuweb.planning.pages import errors_as_messages, form_view, is_valid, page_of, posted
-from emuweb.plans.services.exports import Export
+from emuweb.plans.services.exports import DOCX, Export
 from emuweb.plans.views import download
 from emuweb.runs.views import progress_of
+from emuweb.workbench.views.printing import cells_of
 from emuweb.yard.forms import LaterListForm, NightForm, StayForm
 from emuweb.yard.services import nights as services
 from emuweb.yard.views.picture import picture, places_response, with_the_same_view
@@ -78,7 +80,7 @@ def move_stay(request: HttpRequest, pk: int) -> HttpResponse:
     return with_the_same_view(request, stored.get_absolute_url())
 
 
-def planned(pk: int | str) -> tuple[Night, Plan]:
+def _planned(pk: int) -> tuple[Night, Plan]:
     stored = get_object_or_404(Night, pk=pk)
     if (plan := stored.plan) is None:
         raise Http404
@@ -87,6 +89,18 @@ def planned(pk: int | str) -> tuple[Night, Plan]:
 
 @require_safe
 def as_json(request: HttpRequest, pk: int) -> HttpResponse:
-    stored, plan = planned(pk)
+    stored, plan = _planned(pk)
     document = json.dumps(formats.plan_to_json(plan), ensure_ascii=False, indent=1)
     return download(Export(f"shunting-{stored.date}-{pk}.json", "application/json", document.encode()))
+
+
+@require_safe
+def paper(request: HttpRequest, pk: int) -> HttpResponse:
+    stored, plan = _planned(pk)
+    state = str(stored) if stored.valid else f"{stored} · {_('Not valid')}"
+    papers = formats.night_papers(stored.night, plan, get_language() or "en")
+    papers = [own._replace(title=f"{own.title} · {state}") for own in papers]
+    if request.GET.get("file") == "docx":
+        return download(Export(f"shunting-{stored.date}-{pk}.docx", DOCX, formats.to_word(papers)))
+    context = {"night": stored, "papers": [(own, cells_of(own, may_type=False)) for own in papers]}
+    return render(request, "yard/night_paper.html", context)

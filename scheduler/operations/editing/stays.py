@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from scheduler.model import NEVER, DepotNight, Plan, Scenario, ShuntingStep, Track, clock_text, refusal, to_minute
 from scheduler.operations.lookup import find_track, match_name
+from scheduler.rules.shunting import end_on, line_end, positions_on
 from scheduler.validation import Fault, TrackStay, YardReport, validate_night
 from scheduler.validation.case import Case
 from scheduler.validation.yard import check_yard
@@ -124,8 +125,7 @@ class _StayEditor:
         return next(visit.cars for visit in self.source.visits if visit.formation == unit)
 
     def places_on(self, track: Track) -> list[Place]:
-        is_short = track.positions == 2 and 2 * self._cars(self.stay.unit) <= track.cars
-        positions = ("W", "E") if is_short and len(self.stays) == 1 else ("",)
+        positions = positions_on(track, self._cars(self.stay.unit), len(self.stays)) or ("",)
         own = self.stay.track, self.stay.position if len(self.stays) == 1 else ""
         return [Place(track.name, position) for position in positions if (track.name, position) != own]
 
@@ -182,10 +182,10 @@ class _StayEditor:
         """The step by each throat or link line that serves, with its own first."""
         throats = (*target.west, *target.east)
         if step.kind == "shunt":
-            shared = [throat for throat in throats if throat in (*other.west, *other.east) and other is not target]
+            shared = [throat for throat in throats if end_on(other, throat) and other is not target]
             return [replace(step, throat=name) for name in sorted(shared, key=lambda name: name != step.throat)]
         lines = (line for line in self.source.link_lines if line.depot == step.depot and step.kind != "stand")
-        names = [line.name for line in lines if not set(throats).isdisjoint(line.throats)]
+        names = [line.name for line in lines if line_end(target, line)]
         return [replace(step, line=name) for name in sorted(names, key=lambda name: name != step.line)]
 
     def _tried(self, changed: Steps) -> _Tried:
