@@ -61,7 +61,7 @@ def _comparison(found: formats.Odometers) -> dict[str, Any]:
 
 
 def _said(problem: Problem) -> str:
-    row = problem.row and gettext("row %(number)d") % {"number": problem.row}
+    row = gettext("row %(number)d") % {"number": problem.row} if problem.row else ""
     place = ", ".join(filter(None, (problem.file, row, problem.column)))
     return ": ".join(filter(None, (place, problem.cause.in_language(get_language() or "en"))))
 

@@ -81,6 +81,8 @@ class Slots:
         elsewhere = (own for own in self.work[unit] if own.origin != work.origin)
         busy = [(own.start - BETWEEN_DEPOTS, own.end + BETWEEN_DEPOTS) for own in elsewhere]
         busy += [(trip.start - ROUND_A_PIN, trip.end + ROUND_A_PIN) for trip in self._pinned[unit]]
+        if (presence := self.scenario.presence.get(unit)) and work.start < self.scenario.end + DAY:
+            busy += [spell[:2] for spell in presence.spells_away]
         return not any(start < work.end and work.start < end for start, end in busy) and self.books.fits(unit, work)
 
     def free_times(self, unit: str, package: Package, shift: CrewShift, since: int = 0) -> Iterator[Activity]:

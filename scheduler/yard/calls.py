@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from scheduler.model import DAY, NEVER, Activity, Package, Scenario
 from scheduler.model.yard import INSPECTION
+from scheduler.rules.availability import joins_fleet
 from scheduler.rules.crews import shift_of
 from scheduler.rules.empty_runs import is_open, needs_path
 from scheduler.rules.mornings import mornings
@@ -36,6 +37,8 @@ class Calls:
         self._runs: dict[Hashable, Run] = {}
 
     def add(self, trace: UnitTrace) -> None:
+        if joins_fleet(self.scenario, trace.unit.name) == NEVER:
+            return
         roster = trace.activities
         moves = [index for index, act in enumerate(roster) if act.origin != act.destination]
         for stop in map(_Stop, (-1, *moves), (*moves, len(roster))):

@@ -13,14 +13,16 @@ from scheduler.rules.starts import Starts
 def counters_at_break(starts: Starts) -> Iterator[UnitPackage]:
     """A package that is under way counts as done. Its days count from its end, as soon as that has passed."""
     scenario = starts.scenario
+    listed = {(row.unit, row.package): row for row in scenario.unit_packages}
     for unit, state in starts.by_unit.items():
         earlier = [work for name, work in past_work(scenario) if name == unit]
         is_away = unit in scenario.presence and scenario.presence[unit].before
         for count in state.packages:
             if is_away:  # the works do all that level 2 does
                 absences = [row for row in scenario.absences if row.unit == unit]
-                worn = after_a_day_away(absences, scenario.date, 2, count.km, scenario.start - count.done)
-                yield UnitPackage(unit, count.package.package, *worn)
+                began = listed.get((unit, count.package.package), UnitPackage(unit, count.package.package))
+                worn = after_a_day_away(absences, scenario.date, 2, began.km, began.minutes)
+                yield UnitPackage(unit, began.package, *worn)
                 continue
             own = (work for work in earlier if resets(package_of(scenario, state.unit.type, work), count.package))
             done = max([count.done, *(work.end for work in own if count.done == scenario.start)])

@@ -70,7 +70,8 @@ def calls_of_night(night: DepotNight) -> list[Call]:
 
 def calls_of_rosters(case: Case) -> list[Call]:
     trains: dict[Hashable, set[str]] = defaultdict(set)
-    return [call for name in case.units for call in _calls(case, name, trains)]
+    away = {name for name, presence in case.scenario.presence.items() if presence.joins == NEVER}
+    return [call for name in case.units if name not in away for call in _calls(case, name, trains)]
 
 
 def _calls(case: Case, name: str, trains: dict[Hashable, set[str]]) -> Iterator[Call]:

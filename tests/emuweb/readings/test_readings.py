@@ -9,7 +9,7 @@ from emuweb.planning.errors import Refused
 from emuweb.readings.comparing import compare
 from emuweb.readings.models import Batch
 from emuweb.readings.services import take_readings, undo_readings
-from scheduler import Level, UnitLevel
+from scheduler import Level, Package, UnitLevel, UnitPackage
 from scheduler.formats import Odometer
 from tests.builders import unit
 from tests.emuweb.api.test_endpoints import Api
@@ -53,6 +53,17 @@ def test_every_counter_follows_a_reading_once_and_follows_its_undoing(desk):
         undo_readings(batch=each, user=desk.user)
     assert stored() == (0, 2000, 12_000)
     assert not is_stale(in_force(DATE).plan)
+
+
+def test_so_do_the_packages(dispatcher, clock):
+    packages = (Package("E", "I2", 60, 20_000), Package("E", "M1", 60, 90_000))
+    counters = (UnitPackage("U1", "I2", 3000), UnitPackage("U1", "M1", 8000))
+    clock("03:00")
+    Desk(dispatcher, units=(unit("U1", lifetime_km=TOTAL),), packages=packages, unit_packages=counters)
+    batch = take_readings(readings=read(35, "03:00"), user=dispatcher)
+    assert [row.km for row in day_input(DATE).scenario.unit_packages] == [3035, 8035]
+    undo_readings(batch=batch, user=dispatcher)
+    assert day_input(DATE).scenario.unit_packages == counters
 
 
 def test_the_first_reading_sets_the_lifetime_km_and_outdates_nothing(desk):

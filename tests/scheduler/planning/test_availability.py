@@ -9,17 +9,22 @@ from scheduler import (
     DAY,
     Absence,
     Level,
+    LinkLine,
     Options,
+    Package,
     Restriction,
     Station,
     Stop,
     Target,
+    Track,
     UnitLevel,
+    UnitPackage,
     dispatch,
     solve,
     validate,
 )
 from scheduler.formats import depot_papers
+from scheduler.yard.rostered import with_yard
 from tests.builders import DATE, at, depot, key, plan, scenario, train, unit
 
 OUT_AND_BACK = [train("G1", "A", "C", "08:00", "10:00", 200), train("G2", "C", "A", "10:30", "12:30", 200)]
@@ -168,3 +173,19 @@ def test_a_borrowed_unit_works_on_the_days_of_its_loan_alone():
     assert {date for _, date in made.units_on} == {day(1)}
     assert "away" in made.uncovered[0].reason
     assert not today.target_units
+
+
+def test_a_unit_that_is_away_holds_no_track():
+    yard = {"tracks": [Track("Depot", "1", 8, 1, (), ("main",))], "link_lines": [LinkLine("Depot", "L", ("main",), 5)]}
+    both, one = worn_and_fresh(**yard), worn_and_fresh(absences=[Absence("U1", "lent", DATE)], **yard)
+    assert with_yard(both, solve(both)).unplaced
+    made = with_yard(one, solve(one))
+    assert (made.unplaced, {step.units for step in made.shunting}) == ((), {("U2",)})
+
+
+def test_the_packages_of_a_unit_at_the_works_are_reset_on_its_last_day_alone():
+    fields = {"packages": [Package("E", "I2", 60, 20_000, 10)], "unit_packages": [UnitPackage("U1", "I2", 900, DAY)]}
+    for last, counter in ((day(3), (900, 2 * DAY)), (DATE, (0, 0))):
+        today = worn_and_fresh(absences=[Absence("U1", "works", DATE, last)], days=2, **fields)
+        row = dispatch.roll_over(today, solve(today, Options(method="greedy"))).unit_packages[0]
+        assert (row.km, row.minutes) == counter
