@@ -15,6 +15,7 @@ from emuweb.imports.services import load_scenario
 from emuweb.tables.errors import Conflict
 from emuweb.timetables.services import stored_scenario, timetable_in_force
 from scheduler import (
+    Absence,
     Closure,
     DepotLimit,
     EmptyPath,
@@ -23,6 +24,7 @@ from scheduler import (
     PastInspection,
     Pin,
     Precedent,
+    Restriction,
     Shift,
     Target,
     UnitLevel,
@@ -53,6 +55,8 @@ FULL = replace(
     past_inspections=(PastInspection("Idle", DEPOT, at("02:00"), at("06:00")),),
     precedents=(Precedent("G2", "Swift"),),
     paths=(EmptyPath("0D2", DEPOT, "North", 300, 375, 205),),
+    restrictions=(Restriction("Local-1", no_coupling=True),),
+    absences=(Absence("Swift-3", "borrowed", DATE),),
 )
 # By table: a change to its first row, and whether that row can be deleted.
 EDITS = {
@@ -65,6 +69,8 @@ EDITS = {
     "units": ({"location": "Harbour", "hours": 3}, True),
     "types": ({"max_km": 100, "cars": 4}, False),
     "outages": ({"unit": "Swift-1"}, True),
+    "restrictions": ({"origin": "Central", "destination": "North"}, True),
+    "absences": ({"last_date": "2019-07-11"}, True),
     "levels": ({"max_km": 200}, True),
     "unit_levels": ({"km": 95_000}, True),
     "targets": ({"units": 3}, True),

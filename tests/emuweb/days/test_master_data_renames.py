@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -195,7 +196,16 @@ def test_every_text_in_the_planners_records_is_known_to_be_a_name_or_not():
         value for name in scheduler.model.__all__ if dataclasses.is_dataclass(value := getattr(scheduler.model, name))
     ]
     stored = [kind for kind in (*kinds, dispatch.Disruption) if kind.__name__ not in ("Problem", "Route")]
-    texts = {field.name for kind in stored for field in dataclasses.fields(kind) if "str" in field.type}
+    texts = {field.name for kind in stored for field in dataclasses.fields(kind) if re.search(r"\bstr\b", field.type)}
     names = set().union(*master_data_names.FIELDS.values())
     of_yards = {"west", "east", "throat", "throats", "work", "works", "position", "train_in", "train_out"}
-    assert texts - names - of_yards == {"name", "kind", "formation", "night_window", "kpis", "rescue", "waived_by"}
+    assert texts - names - of_yards == {
+        "name",
+        "kind",
+        "formation",
+        "night_window",
+        "kpis",
+        "rescue",
+        "waived_by",
+        "reason",
+    }
