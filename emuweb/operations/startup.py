@@ -32,7 +32,7 @@ def load_demo(name: str, language: str = "en") -> bool:
     if Station.objects.exists():
         return False
     scenario = getattr(demos, name)(timezone.now().date(), language)
-    scenario = with_a_history(scenario, language) if name == "bureau" else scenario
+    scenario = with_a_history(demos.with_packages(scenario, language), language) if name == "bureau" else scenario
     load_scenario(scenario=scenario, user=None)
     return True
 

@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from scheduler.model import Activity, Plan, Roster, activities_by_unit
+from scheduler.maintenance.stays import Stays, missed_price
+from scheduler.model import Activity, Plan, Roster, Text, activities_by_unit
 from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.options import Finder, Part, Progress, Prover, Round, Verdict
 from scheduler.planning.reasons import explain_uncovered
 from scheduler.planning.scope import ALL_PLANS, Scope
+from scheduler.rules.packages import without_work
 from scheduler.rules.standing import Standing
 from scheduler.rules.starts import Starts
 from scheduler.validation import Report, validate
@@ -21,8 +23,10 @@ from scheduler.validation.report import as_judged
 
 log = logging.getLogger(__name__)
 
+BOUND_LEAVES_OUT = Text("The lower bound leaves out the packages and their cost.", "下界未计入作业包及其成本。")
+
 Rosters = dict[str, tuple[Activity, ...]]
-"""By unit, what follows the facts."""
+"""By unit, what follows the facts, without the packages: each offer gets those anew."""
 
 
 class Incumbent:
@@ -39,6 +43,8 @@ class Incumbent:
         """With `breaches`, a plan that makes fewer of them is the better one whatever it costs."""
         self.starts, self.scenario, self.deadline, self.previous = starts, starts.scenario, deadline, previous
         self.now, self._on_progress, self.breaches, self.scope = now, on_progress, breaches, scope
+        self.has_packages = any(start.packages for start in starts.by_unit.values())
+        self._held = starts  # its work is what a plan should have, whatever a search is held to
         self.rosters: tuple[Roster, ...] = ()
         self.report: Report | None = None  # of the best plan
         self.refused: Report | None = None  # of the last plan that the validator turned down
@@ -73,7 +79,7 @@ class Incumbent:
         return {
             unit: tuple(
                 replace(act, frozen=False)
-                for act in activities
+                for act in without_work(activities)
                 if act.start >= max(self.starts.now, start.since)
                 and (act.key in self.scenario.trips if act.key else not act.rescue)
             )
@@ -84,7 +90,28 @@ class Incumbent:
     def open_part(self, rosters: Iterable[Roster] | None = None) -> Rosters:
         """What follows the facts in these whole rosters, or else in the best plan."""
         facts, whole = self.starts.frozen, self.rosters if rosters is None else rosters
-        return {roster.unit: roster.activities[len(facts.get(roster.unit, ())) :] for roster in whole}
+        return {roster.unit: without_work(roster.activities[len(facts.get(roster.unit, ())) :]) for roster in whole}
+
+    def with_packages(self, rosters: Iterable[Roster]) -> tuple[Roster, ...]:
+        """The whole rosters with the work that is reserved, and any more that they need."""
+        if self.has_packages:
+            stays = Stays(self._held, self.open_part(rosters))
+            rosters = self.after_facts({unit: stays.roster(unit) for unit in stays.bare})
+        return tuple(roster for roster in rosters if roster.activities)
+
+    def reserve_work_of(self, rosters: Iterable[Roster]) -> None:
+        """From now on each offer gets the packages that these whole rosters have."""
+        if self.has_packages:
+            facts = self.starts.frozen
+            new = ((roster.unit, roster.activities[len(facts.get(roster.unit, ())) :]) for roster in rosters)
+            work = {unit: [replace(act, frozen=False) for act in acts if act.is_work] for unit, acts in new}
+            self._held = self.starts = self.starts.reserving(work)
+            self._surcharge = self.surcharge(self.rosters)
+
+    def surcharge(self, rosters: Sequence[Roster]) -> int:
+        """What ranks a plan lower, and is no part of its cost."""
+        missed = missed_price(self._held, {roster.unit: roster.activities for roster in rosters})
+        return self.scope.surcharge(rosters) + missed
 
     def after_facts(self, new: Mapping[str, Sequence[Activity]]) -> list[Roster]:
         """Whole rosters, from the activities that follow what is frozen."""
@@ -104,17 +131,26 @@ class Incumbent:
         return validate(self.scenario, plan, previous=self.previous)
 
     def offer(
-        self, rosters: Iterable[Roster], *, on_a_tie: bool = False, at_any_cost: bool = False, by: Finder | None = None
+        self,
+        rosters: Iterable[Roster],
+        *,
+        on_a_tie: bool = False,
+        at_any_cost: bool = False,
+        by: Finder | None = None,
+        own_work: bool = False,
     ) -> bool:
-        """Keeps the rosters if they are valid and cost less than the best. `by` names who found them."""
-        rosters = tuple(roster for roster in rosters if roster.activities)
+        """Keeps the rosters if they are valid and cost less than the best. `by` names who found them.
+
+        They get the packages that are reserved, unless they come from another incumbent with their `own_work`.
+        """
+        rosters = tuple(rosters) if own_work else self.with_packages(rosters)
         report = self.judge(rosters)
         if not report.valid:
             log.debug("A plan was refused: %s", report.faults[0].message)
             self.refused = report
             return False
         avoidable = self.breaches.avoidable(rosters) if self.breaches else 0
-        surcharge = self.scope.surcharge(rosters)
+        surcharge = self.surcharge(rosters)
         if self.report is not None and not at_any_cost:
             to_beat = self._rank(self.report, self._avoidable, self._surcharge + on_a_tie)
             if self._rank(report, avoidable, surcharge) >= to_beat:
@@ -155,7 +191,9 @@ class Incumbent:
         plan = as_judged(
             Plan(self.scenario.date, self.rosters, lower_bound=self.lower_bound, now=self.now), self.report
         )
-        uncovered = explain_uncovered(self.starts, plan, self.report.uncovered, self.scope.duties)
+        uncovered = explain_uncovered(self.starts.reserving({}), plan, self.report.uncovered, self.scope.duties)
+        if self.has_packages and not self.scope.duties and plan.status != "optimal":
+            plan = replace(plan, notices=(*plan.notices, BOUND_LEAVES_OUT))
         return replace(plan, uncovered=uncovered, seconds=self._seconds)
 
     def _rank(self, report: Report, avoidable: int, extra: int) -> tuple[int, int, int]:

@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from scheduler.maintenance.programme import with_packages
 from scheduler.model import DAY, Activity, Plan, Roster, activities_by_unit, units_by_trip
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.finishing.steps import finish
@@ -38,7 +39,7 @@ class _Held(Incumbent):
 
     def offer(self, rosters: Iterable[Roster], **terms: Any) -> bool:
         if kept := super().offer(rosters, **terms):
-            self.whole.offer(self.rosters, by=self.found_by)
+            self.whole.offer(self.rosters, by=self.found_by, own_work=True)
         return kept
 
 
@@ -58,6 +59,8 @@ class IssuedShift:
                 whole.deadline.check()
                 if self._held and _serves_as_before(self._held, whole.previous):
                     break
+            if self._held and not any(_failings(self._held)) and whole.has_packages:
+                return  # that search would give no bound
             if self._held and not any(_failings(self._held)) and whole.to_run > QUICK_TRIPS:
                 whole.built_in_parts, options = True, replace(options, gap=max(options.gap, BOUND_GAP))
         search(whole, options)
@@ -66,7 +69,7 @@ class IssuedShift:
         whole = self.whole
         seconds = (whole.deadline.left - whole.deadline.reserve) * (1 if options.work_limit else SHARE)
         with Deadline(seconds, lambda: whole.deadline.halted) as deadline, suppress(Halted):
-            held = _Held(whole, starts, deadline)
+            held = _Held(whole, with_packages(starts, whole.previous), deadline)
             search(held, replace(options, time_limit=seconds))
         return held if held.report else None
 
@@ -76,7 +79,7 @@ class IssuedShift:
         if held and _failings(held) <= _failings(whole):
             held.deadline = whole.deadline
             finish(held, searched=searched)
-            whole.offer(held.rosters, at_any_cost=True, by=held.found_by)
+            whole.offer(held.rosters, at_any_cost=True, by=held.found_by, own_work=True)
         else:
             finish(whole, searched=searched)
 
@@ -98,6 +101,7 @@ def _failings(incumbent: Incumbent) -> tuple[int, int, int]:
     assert incumbent.report
     stranded = len(incumbent.crowded_out(incumbent.report))
     avoidable = incumbent.breaches.avoidable(incumbent.rosters) if incumbent.breaches else 0
+    avoidable += sum(notice.rule == "booking" for notice in incumbent.report.notices)
     return stranded, avoidable, sum(incumbent.report.cost_parts[part] for part in ("uncovered", "substitutes"))
 
 

@@ -87,7 +87,7 @@ def _in_the_way(incumbent: Incumbent, held: Starts) -> set[tuple[str, Activity]]
 
 def fill_free_stays(incumbent: Incumbent) -> None:
     """Only in the first day: a later one is planned again. A re-plan gives no needless orders."""
-    if not incumbent.has_packages:
+    if not incumbent.has_packages or not (incumbent.rosters or incumbent.report):
         return
     incumbent.reserve_work_of(incumbent.rosters)
     stays = Stays(incumbent.starts, incumbent.open_part())

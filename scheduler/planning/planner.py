@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
+from scheduler.maintenance.programme import with_packages
 from scheduler.model import Activity, InputError, Plan, Problem, Scenario, Text, TripKey
 from scheduler.planning.breaches import Breaches
 from scheduler.planning.deadline import Deadline, Halted
@@ -17,11 +18,14 @@ from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.issued_shift import IssuedShift
 from scheduler.planning.network.frozen_part import plain_bound
 from scheduler.planning.options import METHODS, Options, Progress
+from scheduler.planning.packages import after_early_work, search_with_packages
 from scheduler.planning.scope import ALL_PLANS, Scope
 from scheduler.planning.search.horizon import may_use_windows, search_days
 from scheduler.planning.search.patching import is_large, patch
+from scheduler.planning.search.rolling import WINDOW_DAYS, days_to_plan, roll_through
 from scheduler.planning.search.rounds import search
 from scheduler.planning.search.strict import narrow
+from scheduler.planning.search.without_packages import prove_without_packages
 from scheduler.planning.yard_stage import plan_with_yard
 from scheduler.rules.excuses import Breach
 from scheduler.rules.freezing import freeze
@@ -94,7 +98,7 @@ def make_plan(
 ) -> Plan:
     """Takes a request through the stages. Raises NoPlan if none of them finds a valid plan.
 
-    A stage that adds to what is held fixed, such as work that is due, belongs in `_starts`.
+    A stage that adds to what is held fixed, such as the packages that are due, belongs in `_starts`.
     The yard builds on the finished rosters, and so comes last.
     """
     if not request.scenario.yards:
@@ -126,6 +130,7 @@ def _make_rosters(
             if options.method != "greedy":
                 deadline.check()
                 narrow(incumbent, options)
+                prove_without_packages(incumbent, options)
                 issued.search(request.search or _search, options)
         except Halted:
             pass
@@ -144,7 +149,7 @@ def _starts(request: Request) -> Starts:
     scenario = with_notice(request.scenario, previous, request.now)
     if previous and request.now is None and previous.date < scenario.date:
         scenario = replace(scenario, costs=replace(scenario.costs, change=scenario.costs.look_ahead_change))
-    starts = with_rescues(Starts(scenario, request.frozen, request.now))
+    starts = with_packages(with_rescues(Starts(scenario, request.frozen, request.now)), previous)
     return starts if request.breaches is None else starts.within(request.breaches)
 
 
@@ -154,8 +159,10 @@ def _offer_first_plans(incumbent: Incumbent) -> None:
         incumbent.offer(incumbent.after_facts(incumbent.to_come), by="previous")
         if (report := incumbent.report) and incumbent.scenario.costs.change:
             incumbent.undisturbed = previous.cost in (None, report.cost) and not report.changed
+            incumbent.undisturbed &= not incumbent.surcharge(incumbent.rosters)
     if not incumbent.undisturbed:
-        incumbent.offer(incumbent.scope.first_plan(incumbent.starts, incumbent.deadline.overdue), by="greedy")
+        first_plan = incumbent.scope.first_plan(after_early_work(incumbent.starts), incumbent.deadline.overdue)
+        incumbent.offer(first_plan, by="greedy")
 
 
 def _seconds_to_finish(incumbent: Incumbent) -> float:
@@ -167,12 +174,23 @@ def _seconds_to_finish(incumbent: Incumbent) -> float:
 def _search(incumbent: Incumbent, options: Options) -> None:
     """The master leads a fresh plan. A re-plan is mostly as before, and cannot wait for it."""
     is_fresh = incumbent.scope == ALL_PLANS and (incumbent.now is None or incumbent.previous is None)
-    if options.method == "pool":
+    if incumbent.has_packages:
+        _search_with_packages(incumbent, options)
+    elif options.method == "pool":
         search(incumbent, options)
     elif may_use_windows(incumbent):
         search_days(incumbent, options, led=is_fresh)
     else:
         search(incumbent, patch(incumbent, options) if is_large(incumbent) else options, led=is_fresh)
+
+
+def _search_with_packages(incumbent: Incumbent, options: Options) -> None:
+    """Only windows know how the km turn out over many days, and so when the packages fall due."""
+    is_long = days_to_plan(incumbent) > WINDOW_DAYS
+    if is_long and (incumbent.now is None or incumbent.previous is None or not incumbent.scenario.costs.change):
+        roll_through(incumbent, options)
+    else:
+        search_with_packages(incumbent, options, search)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from scheduler.planning.finishing.old_rosters import keep_old_rosters
 from scheduler.planning.finishing.spares import keep_spares_fit
 from scheduler.planning.finishing.working_ahead import work_ahead
 from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.packages import fill_free_stays
 
 
 class Step(NamedTuple):
@@ -37,6 +38,7 @@ STEPS = (
     Step(work_ahead, after=("plan", "re-plan")),
     Step(inspect_early, after=("plan", "re-plan")),
     Step(keep_spares_fit, after=("plan", "re-plan", "first plan")),
+    Step(fill_free_stays, after=("plan", "first plan")),
 )
 
 
@@ -45,6 +47,7 @@ def finish(incumbent: Incumbent, *, searched: bool) -> None:
     if incumbent.undisturbed or not incumbent.scenario.units or incumbent.scenario.repeating:
         return
     kind = "first plan" if not searched else "plan" if incumbent.now is None else "re-plan"
+    incumbent.reserve_work_of(incumbent.rosters)
     for step in STEPS:
         if kind in step.after:
             step.run(incumbent)

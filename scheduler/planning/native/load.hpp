@@ -69,7 +69,7 @@ inline void loadBlocks(const Input& input, Model& model) {
         ASSERT(isIn(given.node, model.nodes) && model.nodes[given.node].type == given.type);
         ASSERT(given.count > 0 && given.barred < input.barredLists);
         model.blocks.push_back(
-            {given.node, given.type, given.count, given.left, given.barred, given.dueHigher != 0, {}});
+            {given.node, given.type, given.count, given.left, given.barred, given.dueHigher != 0, {}, {}});
     }
     for (const ExtraInput& extra : itemsOf(input.extras)) {
         ASSERT(isIn(extra.block, model.blocks) && isIn(extra.arc, model.arcs));
@@ -88,6 +88,23 @@ inline void loadBlocks(const Input& input, Model& model) {
         bars.push_back({bar.list, bar.arc});
     }
     model.barred.group(input.barredLists, bars);
+}
+
+// Such as the km that a unit may run until its next package. The tightest come first.
+inline void findBudgets(Model& model) {
+    constexpr int SHARED = -2;
+    std::vector<int> owner(model.rows.size(), NONE);
+    for (const Entry& entry : model.fixedEntries.items) owner[entry.row] = SHARED;
+    for (int index = 0; index < int(model.blocks.size()); index++)
+        for (const Extra& extra : model.blocks[index].extras)
+            if (extra.row != NONE)
+                owner[extra.row] = owner[extra.row] == NONE || owner[extra.row] == index ? index : SHARED;
+    for (int row = 0; row < int(model.rows.size()); row++)
+        if (owner[row] >= 0 && model.rows[row].hardOver && model.rows[row].packing && model.rows[row].high < INF)
+            model.blocks[owner[row]].budgets.push_back(row);
+    for (Block& block : model.blocks)
+        std::stable_sort(block.budgets.begin(), block.budgets.end(),
+                         [&](int a, int b) { return model.rows[a].high < model.rows[b].high; });
 }
 
 inline void loadPools(const Input& input, Model& model) {
@@ -117,6 +134,7 @@ inline Model load(const Input& input) {
     model.constant = input.constant, model.hardPrice = input.hardPrice, model.scale = input.scale;
     model.slots = input.slots, model.random.state = input.seed, model.meter.halt = input.halt;
     loadArcs(input, model), loadRows(input, model), loadBlocks(input, model), loadPools(input, model);
+    findBudgets(model);
     model.givenRows = model.rows.size();
     model.damping = damping(model);
     model.sortArcs();

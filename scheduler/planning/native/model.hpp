@@ -40,6 +40,7 @@ struct Block {
     int barred = NONE;          // its list of arcs that it may not take
     bool dueHigher = false;     // a higher inspection level may fall due
     std::vector<Extra> extras;  // by arc
+    std::vector<int> budgets;   // hard rows that only this block adds to, so that no path may pass one by itself
 };
 
 struct Pool {

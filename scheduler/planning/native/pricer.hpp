@@ -196,8 +196,9 @@ private:
         // Such a unit's best path seldom changes, so quick rounds mostly settle for the first estimate.
         const bool skip = request.most != ALL && random.share() < 0.7;
         const double toBeat = std::min(state.known[index] - 1e-6, model.hardPrice);
+        const size_t patience = model.blocks[index].budgets.empty() ? 1 : 4;  // a sweep would overspend them
         auto result = astar.run(model, view, routine, state.reduced, model.blocks[index], costs.differences, toBeat,
-                                skip ? 0 : size_t(lastStep - firstStep));
+                                skip ? 0 : patience * size_t(lastStep - firstStep));
         work += std::exchange(astar.work, 0);
         if (result == AStar::GAVE_UP && !skip) return false;
         state.least[index] = astar.least;

@@ -39,7 +39,7 @@ class _Patch(Incumbent):
 
 def is_large(incumbent: Incumbent) -> bool:
     counts_changes = bool(incumbent.previous and incumbent.scenario.costs.change) and incumbent.now is not None
-    may_keep_rosters = incumbent.scope == ALL_PLANS
+    may_keep_rosters = incumbent.scope == ALL_PLANS and not incumbent.has_packages
     return counts_changes and may_keep_rosters and not incumbent.undisturbed and incumbent.to_run > LARGE_TRIPS
 
 

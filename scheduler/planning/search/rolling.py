@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from scheduler.maintenance.programme import with_packages
 from scheduler.model import DAY, Activity, Roster
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.options import Options, Part, Verdict
+from scheduler.planning.packages import after_early_work, fill_free_stays, search_with_packages
 from scheduler.planning.search.rounds import search
 from scheduler.planning.search.steps import TINY_TRIPS
 from scheduler.rules.starts import Starts
@@ -38,7 +41,7 @@ class _Unjudged(_Window):
     """A window that takes the search's word that each plan is valid, and better than the last."""
 
     def offer(self, rosters: Iterable[Roster], **_: object) -> bool:
-        self.rosters = tuple(rosters)
+        self.rosters = self.with_packages(rosters)
         return True
 
 
@@ -93,6 +96,7 @@ class Windows:
                 rest = Starts(whole.scenario, done, breaks[0], whole.starts)
                 rosters = whole.scope.first_plan(rest, lambda: _is_too_late(deadline))
                 break
+        whole.reserve_work_of(rosters)
         if taken := whole.offer(whole.thawed(rosters), by="windows"):
             whole.built_in_parts = bool(whole.report and not whole.report.uncovered)
         return taken
@@ -112,6 +116,8 @@ class Windows:
                 return whole.deadline.halted
             if whole.scope.duties:  # no search follows that could mend a day left to the rule of thumb
                 return bool(window.rosters) and (deadline.seconds > options.time_limit or _covers_all(window))
+            if window.has_packages:  # it has no bound to go by
+                return window.found_by not in (None, "greedy") and _covers_all(window)
             gap_left = (window.objective or 0) - window.lower_bound
             return window.found_by not in (None, "greedy") and gap_left < costs.uncovered / 2
 
@@ -121,15 +127,20 @@ class Windows:
         previous, replanned_at = (whole.previous, None) if follows else (None, now)
         crowded_out = whole.crowded_out(whole.report)
         kind = _Window if self.judged or crowded_out else _Unjudged
+        starts = with_packages(starts, previous)
         window = kind(starts, deadline, previous, replanned_at, scope=whole.scope)
         window.whole = whole
         own = replace(options, gap=gap * days / scenario.days)
         with deadline:
             if crowded_out or not whole.scope.duties:  # only a first plan can tell the network who finds no room
-                window.offer(whole.scope.first_plan(starts, whole.deadline.overdue), by="greedy")
+                window.offer(whole.scope.first_plan(after_early_work(starts), whole.deadline.overdue), by="greedy")
             with suppress(Halted):
-                search(window, _for_duties(window, options, gap) if whole.scope.duties else own, led=self.led)
+                own = _for_duties(window, options, gap) if whole.scope.duties else own
+                search_with_packages(window, own, partial(search, led=self.led))
         self.led &= window.found_by in ("subproblem", "greedy")
+        if window.has_packages and not window.rosters:
+            window.offer(whole.scope.first_plan(after_early_work(starts), whole.deadline.overdue))
+        fill_free_stays(window)
         return window.rosters or whole.scope.first_plan(starts, whole.deadline.overdue)
 
 

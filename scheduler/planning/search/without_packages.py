@@ -7,13 +7,14 @@ from dataclasses import replace
 
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.native.engine import Engine
 from scheduler.planning.options import Options
 from scheduler.planning.search.gap import Gap
-from scheduler.planning.search.rounds import engine_for
+from scheduler.planning.search.rounds import network_for
 from scheduler.rules.packages import without_work
 from scheduler.rules.starts import Starts
 
-SHARE = 0.3  # of the time, at most
+SHARE = 0.15  # of the time, at most
 NEAR = 0.002  # the packages' own cost is a larger share than this, so a finer bound would tell no more
 MOST_ROUNDS = 60
 
@@ -33,7 +34,8 @@ def prove_without_packages(incumbent: Incumbent, options: Options) -> None:
     seconds = whole.left if options.work_limit else min(SHARE * whole.limit, whole.left - whole.reserve)
     with Deadline(seconds, lambda: whole.halted) as deadline, suppress(Halted):
         bare = Incumbent(starts, deadline, incumbent.previous, incumbent.now)
-        gap = Gap(engine := engine_for(bare, options), bare, options)
+        engine = Engine(*network_for(bare), options.seed, deadline.flag)
+        gap = Gap(engine, bare, options)
         engine.use_cores(options.cores)
         for _ in range(MOST_ROUNDS):
             engine.relax()
