@@ -49,7 +49,7 @@ def follow_its_name(row: Package, before: Values | None, **_signal: Any) -> None
     new = row.package if before["type"] == row.type.name else ""
     rename_in_covers(before["type"], before["package"], new)
     for model in OF_UNITS:
-        own = model._default_manager.filter(unit__type__name=before["type"], package=before["package"])
+        own = model.objects.filter(unit__type__name=before["type"], package=before["package"])
         if new:
             own.update(package=new)
         else:

@@ -141,7 +141,7 @@ class Programme:
         def enter(rank: int, cycle: Cycle) -> None:
             cycle, due = self._after_fixed_work(cycle)
             if due < NEVER:
-                heapq.heappush(waiting, (rank, due, cycle.unit, cycle.count.package.package, cycle))
+                heapq.heappush(waiting, (rank, due, cycle.unit, cycle.used.package.package, cycle))
 
         for unit, state in self.starts.by_unit.items():
             since = max(self.starts.now, state.since, joins_fleet(self.scenario, unit))
@@ -164,8 +164,8 @@ class Programme:
 
     def _resetting(self, cycle: Cycle) -> Activity | None:
         """The first work in the books that would end the cycle."""
-        package = cycle.count.package
-        later = (work for work in self.slots.work[cycle.unit] if work.end > cycle.count.done)
+        package = cycle.used.package
+        later = (work for work in self.slots.work[cycle.unit] if work.end > cycle.used.done)
         own = (work for work in later if resets(package_of(self.scenario, package.type, work), package))
         return min(own, key=lambda work: work.start, default=None)
 
@@ -180,19 +180,19 @@ class Programme:
             cycle = self._next_cycle(cycle, due, work)
 
     def _next_cycle(self, cycle: Cycle, due: int, work: Activity) -> Cycle:
-        package = cycle.count.package
+        package = cycle.used.package
         if work.package == package.package:
             self.jobs.append(Job(cycle.unit, package, due, work, min(1, self.slots.share(cycle, work))))
         return Cycle(cycle.unit, Count(package, 0, work.end), work.end)
 
     def _place(self, cycle: Cycle, due: int) -> Activity | None:
         slots, fixed = self.slots, self._resetting(cycle)
-        since = max(self.scenario.end if cycle.unit in self._settled else self.starts.now, cycle.count.done)
+        since = max(self.scenario.end if cycle.unit in self._settled else self.starts.now, cycle.used.done)
         work = slots.in_time(cycle, due, since) or slots.late(cycle, due, since, self.horizon)
         if fixed and (work is None or work.end > fixed.start):
             return fixed
         if work is None:
-            self.jobs.append(Job(cycle.unit, cycle.count.package, due, None, 1))
+            self.jobs.append(Job(cycle.unit, cycle.used.package, due, None, 1))
         else:
             slots.take(cycle.unit, work, held_from=due)
         return work

@@ -29,7 +29,7 @@ class Cycle(NamedTuple):
     """One package of one unit, from one time that it is done to the next."""
 
     unit: str
-    count: Count
+    used: Count
     since: int  # the unit's km are forecast from here
 
 
@@ -55,19 +55,19 @@ class Slots:
 
     def share(self, cycle: Cycle, work: Activity) -> float:
         """What will have gone of the interval. A unit that misses the day for the work runs nothing before it."""
-        traffic = self.books.traffic(cycle.count.package.type)
+        traffic = self.books.traffic(cycle.used.package.type)
         missed = traffic.days_missed(work.start, work.end)
         runs_until = min(work.start, self.scenario.start + missed[0] * DAY) if missed else work.start
-        return cycle.count.share(work.start, traffic.km(cycle.since, runs_until))
+        return cycle.used.share(work.start, traffic.km(cycle.since, runs_until))
 
     def due(self, cycle: Cycle, horizon: int) -> int:
         """When the unit runs out; NEVER if that is after the horizon. One that is out of service can wait."""
-        traffic, left = self.books.traffic(cycle.count.package.type), cycle.count.km_left
+        traffic, left = self.books.traffic(cycle.used.package.type), cycle.used.km_left
         early, late = cycle.since, max(cycle.since, horizon + 1)
         while early < late:
             middle = (early + late) // 2
             early, late = (early, middle) if traffic.km(cycle.since, middle) > left else (middle + 1, late)
-        due = back_in_service(self.scenario, cycle.unit, max(self.starts.now, min(early, cycle.count.deadline)))
+        due = back_in_service(self.scenario, cycle.unit, max(self.starts.now, min(early, cycle.used.deadline)))
         return due if due <= horizon else NEVER
 
     def first_start(self, unit: str, package: Package, depot: str) -> int:
@@ -92,10 +92,10 @@ class Slots:
     def in_time(self, cycle: Cycle, due: int, since: int) -> Activity | None:
         """The time before `due` that throws least away, counting the days that the unit misses."""
         best, least = None, float(NEVER)
-        traffic = self.books.traffic(cycle.count.package.type)
+        traffic = self.books.traffic(cycle.used.package.type)
         for day in range(due // DAY, since // DAY - 2, -1):
             latest = (day + 2) * DAY
-            if 1 - cycle.count.share(latest, traffic.km(cycle.since, latest)) >= least:
+            if 1 - cycle.used.share(latest, traffic.km(cycle.since, latest)) >= least:
                 break
             for work in self._first_of_each_shift(cycle, day, due, since):
                 if (charge := self._charge(cycle, work)) < least:
@@ -103,7 +103,7 @@ class Slots:
         return best
 
     def _first_of_each_shift(self, cycle: Cycle, day: int, due: int, since: int) -> Iterator[Activity]:
-        unit, package = cycle.unit, cycle.count.package
+        unit, package = cycle.unit, cycle.used.package
         for shift in self._shifts(unit, package, [day]):
             for work in self.free_times(unit, package, shift, since):
                 share = self.share(cycle, work)
@@ -113,7 +113,7 @@ class Slots:
 
     def late(self, cycle: Cycle, due: int, since: int, horizon: int) -> Activity | None:
         """The first free time for a unit that must wait for it."""
-        unit, package = cycle.unit, cycle.count.package
+        unit, package = cycle.unit, cycle.used.package
         for day in range(max(due, since) // DAY - 1, horizon // DAY + 1):
             shifts = self._shifts(unit, package, [day])
             times = [work for shift in shifts for work in self.free_times(unit, package, shift, max(due, since))]
@@ -146,6 +146,6 @@ class Slots:
 
     def _nearest_site(self, cycle: Cycle) -> str:
         state = self.starts.by_unit[cycle.unit]
-        depots = sites(self.scenario, state.unit, cycle.count.package)
+        depots = sites(self.scenario, state.unit, cycle.used.package)
         by_distance = [state.place, *(route.destination for route in self.scenario.routes.to_depots(state.place))]
         return next((name for name in by_distance if name in depots), depots[0])

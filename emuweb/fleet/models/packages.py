@@ -71,7 +71,7 @@ class Package(Row):
 
     def belongings(self) -> list[Row]:
         own = {"unit__type": self.type, "package": self.package}
-        return [row for model in OF_UNITS for row in model._default_manager.filter(**own).select_related("unit")]
+        return [row for model in OF_UNITS for row in model.objects.filter(**own).select_related("unit")]
 
 
 def rename_in_covers(unit_type: str, old: str, new: str) -> None:
@@ -199,4 +199,4 @@ class PastWork(OfUnit):
             raise ValidationError({"end": _("The end must be after the start.")})
 
 
-OF_UNITS: tuple[type[OfUnit], ...] = (UnitPackage, PackageBooking, PastWork)
+OF_UNITS: tuple[Any, ...] = (UnitPackage, PackageBooking, PastWork)
