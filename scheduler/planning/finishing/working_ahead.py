@@ -66,9 +66,9 @@ def _inspected(
     helpful = match({start.unit.name: own for start in units if work and (own := reserve(start))}, work)
     for start in units:
         name = start.unit.name
-        if name in helpful and excess[helpful[name].place] > 0 and (own := tonight(start)):
-            workshops.book_rosters({name: [act for act in own if act not in rosters.get(name, ())]})
-            added[name] = own
+        if name in helpful and excess[helpful[name].place] > 0 and (new := tonight(start)):
+            workshops.book_rosters({name: [act for act in new if act not in rosters.get(name, ())]})
+            added[name] = new
             excess[helpful[name].place] -= 1
     return added
 

@@ -95,7 +95,7 @@ class Wording:
         step = self.shunting.run(run.depot, unit, run.time, leaves=run.leaves)
         if step and run.leaves and len(step.units) == 1:
             return self.shunting.last_place(run.depot, unit, run.time) or Place.of(step)
-        return step and Place.of(step)
+        return Place.of(step) if step else None
 
     def run_cell(self, run: DepotRun, column: str) -> SheetCell:
         """A run is known by its train, so what is typed for it outlasts other units and other times."""
