@@ -3,6 +3,9 @@
 from dataclasses import replace
 
 from scheduler import DAY, Plan, Roster
+from scheduler.model.yard import steps_on
+from scheduler.operations.closing.rollover import first_day
+from scheduler.operations.closing.shunting import closed_steps
 
 
 def joined(scenario, plans):
@@ -15,4 +18,15 @@ def joined(scenario, plans):
             for act in acts[: max(today, default=0)] if scenario.days > 1 else acts:
                 shifted = replace(act, start=act.start + number * DAY, end=act.end + number * DAY, frozen=False)
                 ran.setdefault(roster.unit, []).append(shifted)
-    return Plan(scenario.date, tuple(Roster(unit, tuple(acts)) for unit, acts in ran.items()))
+    rosters = tuple(Roster(unit, tuple(acts)) for unit, acts in ran.items())
+    return Plan(scenario.date, rosters, shunting=_joined_shunting(scenario, plans))
+
+
+def _joined_shunting(scenario, plans):
+    steps = []
+    for number, plan in enumerate(plans):
+        day = replace(scenario, date=plan.date)
+        done = {unit: first_day(day, acts) if day.days > 1 else acts for unit, acts in plan.activities.items()}
+        own = [step for step in closed_steps(day, plan, done) if not number or step.kind != "stand"]
+        steps += steps_on(own, plan.date, scenario.date)
+    return tuple(steps)
