@@ -6,6 +6,7 @@ import argparse
 import json
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -118,7 +119,7 @@ def _headline(plan: Plan, report: YardReport) -> Text:
     )
 
 
-def _notices(report: YardReport, language: str) -> list[str]:
+def _notices(report: YardReport, language: str) -> Iterator[str]:
     return summary.section(Text("Notices", "提示"), [notice.message for notice in report.notices], language)
 
 

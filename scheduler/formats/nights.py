@@ -106,7 +106,7 @@ def _night(reader: Reader, source: str, notify: Callable[[Problem], None] | None
     reading = reader.read()
     titled = (date_in(title) for grid, table in sheets if table for title in grid.titles)
     date = reading.settings.get("date") or next(filter(None, titled), None)
-    calendar = Calendar(reader.options.date_order, date or (reader.known and known.date), NOON)
+    calendar = Calendar(reader.options.date_order, date or (known.date if reader.known else None), NOON)
     rows: dict[str, list[Row]] = {name: [] for name in NIGHT_TABLES}
     for grid, name in (sheet for sheet in sheets if sheet[1]):
         rows[name] += read_sheet(grid, NIGHT_TABLES[name], _header(grid, name), calendar, reader.options, log)[1]

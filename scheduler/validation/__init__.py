@@ -19,13 +19,21 @@ from scheduler.validation.packages import check_packages
 from scheduler.validation.permissions import check_notice, note_waivers
 from scheduler.validation.repeating import check_repeating
 from scheduler.validation.replan import changed_trips, check_facts
-from scheduler.validation.report import RULE_LABELS, Fault, Report, UnitTrace
+from scheduler.validation.report import (
+    RULE_LABELS,
+    Fault,
+    Report,
+    ShuntingMove,
+    TrackStay,
+    TrackWork,
+    UnitTrace,
+    YardReport,
+)
 from scheduler.validation.rescues import check_rescues
 from scheduler.validation.rosters import follow_units
 from scheduler.validation.steadiness import steadiness
 from scheduler.validation.workshops import check_workshops
 from scheduler.validation.yard import check_yard, validate_night
-from scheduler.validation.yard.findings import ShuntingMove, TrackStay, TrackWork, YardReport
 
 __all__ = [
     "COST_LABELS",

@@ -8,7 +8,8 @@ from heapq import heappop, heappush
 
 from scheduler.model import Track
 from scheduler.rules.shunting import Yard, end_on, line_end, moves_between
-from scheduler.yard.problem import Call, Chore, Group
+from scheduler.yard.chores import Chore
+from scheduler.yard.problem import Call, Group
 
 MOST_WORKS = 6  # that are followed; leaving out the rest only weakens the bound
 

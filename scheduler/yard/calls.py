@@ -16,7 +16,8 @@ from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import on_away_clock, resets, way_home
 from scheduler.rules.workshops import first_inspection
 from scheduler.validation import UnitTrace
-from scheduler.yard.problem import Call, Chore, Run
+from scheduler.yard.chores import Chore
+from scheduler.yard.problem import Call, Run
 
 LEEWAY = 60  # minutes by which a link run may leave earlier, or come in later
 

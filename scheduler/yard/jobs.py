@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from scheduler.yard.chores import Chore
 from scheduler.yard.minutes import Clock, Minutes
-from scheduler.yard.problem import Chore, Problem
+from scheduler.yard.problem import Problem
 from scheduler.yard.shed import Shed
 
 
@@ -103,7 +104,7 @@ def _starts(
 
 def fit_into(clock: Clock, jobs: list[Job], works: Iterable[str], since: int, until: int) -> dict[Chore, int]:
     """Takes from the list those jobs that fit into one stay on a track, and returns their chores' starts."""
-    starts = {}
+    starts: dict[Chore, int] = {}
     for job in [job for job in jobs if job.works <= set(works)]:
         if possible := job.starts & clock.between(since, until - job.minutes):
             is_timed = any(chore.activity for chore in job.offsets)

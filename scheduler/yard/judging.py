@@ -30,11 +30,9 @@ def with_solutions(plan: Plan, solutions: Sequence[Solution]) -> Plan:
 def passed(plan: Plan, judge: Callable[[Plan], Judged]) -> tuple[Plan, Judged]:
     """Facts can contradict each other, and so lead to faults. The units at fault are then listed as unplaced."""
     report = judge(plan)
-    while report and (
-        rows := [row for fault in report.faults[:1] if (row := _unplaced(plan, fault)) not in plan.unplaced]
-    ):
-        log.debug("The shunting has a fault: %s", rows[0].reason)
-        plan = replace(plan, unplaced=(*plan.unplaced, *rows))
+    while report and report.faults and (row := _unplaced(plan, report.faults[0])) not in plan.unplaced:
+        log.debug("The shunting has a fault: %s", row.reason)
+        plan = replace(plan, unplaced=(*plan.unplaced, row))
         report = judge(plan)
     return plan, report
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from scheduler.model import NEVER, ShuntingStep
 from scheduler.rules.shunting import Unsound
+from scheduler.yard.chores import Chore
 from scheduler.yard.draft import Draft
 from scheduler.yard.jobs import fit_into, jobs_of
 from scheduler.yard.problem import Call, Group, Itinerary
@@ -74,7 +75,7 @@ def time_chores(draft: Draft, group: Group, itinerary: Itinerary) -> None:
             for run, at in ((call.arrival, call.start), (call.departure, call.end))
         )
         jobs = jobs_of(draft.problem, draft.clock, draft.shed, call.chores, (span[0], span[1]))
-        parked, starts = group.parked(), {}
+        parked, starts = group.parked(), dict[Chore, int]()
         for step in (*itinerary.steps, None) if jobs else ():
             if (here := parked.get(call.unit)) and (step is None or call.unit in step.units):
                 until = NEVER if step is None else _when(step)

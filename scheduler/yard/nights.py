@@ -11,10 +11,11 @@ from scheduler.model import NEVER, DepotNight, Plan, to_minute
 from scheduler.model.yard import steps_on
 from scheduler.rules.shunting import Yard
 from scheduler.validation import validate_night
+from scheduler.yard.chores import Chore
 from scheduler.yard.inheritance import inherit
 from scheduler.yard.judging import passed, with_solutions
 from scheduler.yard.planner import solve_yard
-from scheduler.yard.problem import Call, Chore, Problem, Run
+from scheduler.yard.problem import Call, Problem, Run
 
 CHANGE = 700  # what a re-plan pays for each formation that it changes; a move costs 1000
 

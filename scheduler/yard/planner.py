@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from scheduler.model import ShuntingStep, Text, Unplaced
 from scheduler.yard.aliases import one_name_a_call, real_name, with_real_names
 from scheduler.yard.bound import Bounds
+from scheduler.yard.chores import Chore
 from scheduler.yard.inheritance import when
-from scheduler.yard.problem import Chore, Problem, Run
+from scheduler.yard.problem import Problem, Run
 from scheduler.yard.reasons import unplaced
 from scheduler.yard.search import Search
 from scheduler.yard.wishes import marked, unmet_wishes

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from scheduler.model import NEVER, Activity, ShuntingStep
+from scheduler.model import NEVER, ShuntingStep
 from scheduler.rules.shunting import Hold, Parked, Yard
-
-if TYPE_CHECKING:
-    from scheduler.yard.shed import Shed
+from scheduler.yard.chores import Chore
+from scheduler.yard.shed import Shed
 
 
 @dataclass(eq=False)
@@ -22,23 +21,6 @@ class Run:
     time: int
     times: Sequence[int]  # those that it may be given, the best first
     units: list[str] = field(default_factory=list)
-
-
-@dataclass(eq=False)
-class Chore:
-    """One unit's task."""
-
-    unit: str
-    work: str
-    minutes: int
-    earliest: int  # its start
-    latest: int  # its end
-    activity: Activity | None = None  # in the rosters, whose tasks may overlap
-
-    @property
-    def is_movable(self) -> bool:
-        """An activity that the yard may give another time."""
-        return self.activity is not None and self.earliest + self.minutes < self.latest
 
 
 class Wish(NamedTuple):

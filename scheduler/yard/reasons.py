@@ -9,10 +9,11 @@ from scheduler.model import NEVER, Text, Unplaced, clock_text
 from scheduler.model.yard import work_text
 from scheduler.rules.shunting import WHOLE
 from scheduler.yard.aliases import real_name
+from scheduler.yard.chores import Chore
 from scheduler.yard.draft import Draft
 from scheduler.yard.itineraries import Attempt
 from scheduler.yard.legs import run_times
-from scheduler.yard.problem import Call, Chore, Group, Itinerary
+from scheduler.yard.problem import Call, Group, Itinerary
 from scheduler.yard.taste import Mood
 
 

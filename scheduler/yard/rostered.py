@@ -13,11 +13,12 @@ from scheduler.rules.shifts import issued_until
 from scheduler.rules.shunting import Yard
 from scheduler.validation import Report, validate
 from scheduler.yard.calls import Calls
+from scheduler.yard.chores import timed
 from scheduler.yard.inheritance import inherit, when
 from scheduler.yard.judging import passed, with_solutions
 from scheduler.yard.planner import Solution, least_moves, solve_yard
 from scheduler.yard.problem import Call, Problem
-from scheduler.yard.shed import Shed, timed
+from scheduler.yard.shed import Shed
 
 CHANGE = 4000  # for each group whose shunting changes: more than the moves that a change could save
 LOOK_AHEAD_CHANGE = 700  # of what the day before had only looked ahead to; a move costs 1000

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from scheduler.yard.chores import Chore
 from scheduler.yard.layout import Spot
 from scheduler.yard.minutes import Minutes
-from scheduler.yard.problem import Chore
 from scheduler.yard.reach import Ground, Jobs, Layer, Reach, next_jobs
 from scheduler.yard.taste import Taste
 

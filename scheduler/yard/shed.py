@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 
 from scheduler.model import Activity, Scenario
 from scheduler.rules.crews import Crews
 from scheduler.rules.workshops import Workshops
-from scheduler.yard.problem import Chore
+from scheduler.yard.chores import Chore, timed
 
 GRID = 5  # minutes between the starts that are tried for a package
 
@@ -69,9 +68,3 @@ class Shed:
             return list(
                 self.workshops.free_starts(act.origin, kind, act.level, since, until, longest.minutes, len(chores))
             )
-
-
-def timed(chore: Chore, start: int | None) -> Activity:
-    """The chore's activity, at that start or else as the rosters have it."""
-    assert chore.activity
-    return chore.activity if start is None else replace(chore.activity, start=start, end=start + chore.minutes)

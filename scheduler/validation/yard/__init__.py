@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from scheduler.model import DepotNight, Plan, ShuntingStep
 from scheduler.model.yard import steps_that_hold
 from scheduler.validation.case import Case
+from scheduler.validation.report import YardReport
 from scheduler.validation.yard.case import YardCase
 from scheduler.validation.yard.demands import calls_of_night, calls_of_rosters
-from scheduler.validation.yard.findings import YardReport
 from scheduler.validation.yard.past import check_past
 from scheduler.validation.yard.room import check_room
 from scheduler.validation.yard.service import check_runs, check_work

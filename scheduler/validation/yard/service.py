@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from scheduler.model import NEVER, ShuntingStep, Text, clock_text
 from scheduler.model.yard import work_text
 from scheduler.validation.case import names
+from scheduler.validation.report import TrackStay, TrackWork
 from scheduler.validation.yard.case import YardCase, when
 from scheduler.validation.yard.demands import Call, Need, Run
-from scheduler.validation.yard.findings import TrackStay, TrackWork
 
 
 def check_runs(case: YardCase) -> None:

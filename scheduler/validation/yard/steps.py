@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from scheduler.model import NEVER, ShuntingStep, Track, clock_text
+from scheduler.validation.report import ShuntingMove, TrackStay
 from scheduler.validation.yard.case import YardCase, when
-from scheduler.validation.yard.findings import ShuntingMove, TrackStay
 
 BOTH = "WE"
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from scheduler.model import LinkLine, ShuntingStep, Text, clock_text
 from scheduler.validation.case import names
+from scheduler.validation.report import ShuntingMove
 from scheduler.validation.yard.case import YardCase
-from scheduler.validation.yard.findings import ShuntingMove
 from scheduler.validation.yard.steps import LineRun
 
 

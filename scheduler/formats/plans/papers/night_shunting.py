@@ -11,8 +11,8 @@ from scheduler.formats.plans.papers.shunting_plan import HEADERS
 from scheduler.formats.plans.papers.tracks import Place, Shunting, time_of
 from scheduler.formats.plans.papers.wording import SIGNATURES, chinese_date, clock
 from scheduler.model import DAY, NEVER, DepotNight, Plan, Text, Visit, to_datetime, to_minute
+from scheduler.validation.report import TrackWork
 from scheduler.validation.yard import validate_night
-from scheduler.validation.yard.findings import TrackWork
 
 _WORKS = {
     "inspection": Text("level 1 inspection", "一级修"),
