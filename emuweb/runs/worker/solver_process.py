@@ -72,6 +72,15 @@ def recover(job: dict[str, Any], stop: Callable[[], bool]) -> list[dict[str, Any
     ]
 
 
+def shunt(job: dict[str, Any], stop: Callable[[], bool]) -> scheduler.Plan:
+    night, previous = (
+        formats.night_from_json(job["scenario"]),
+        job["previous"] and formats.plan_from_json(job["previous"]),
+    )
+    limit = job["options"]["time_limit"]
+    return dispatch.shunt(night, time_limit=limit, previous=previous, now=job["now"], stop=stop)
+
+
 def _ran(job: dict[str, Any]) -> set[scheduler.TripKey] | None:
     return None if job["ran"] is None else {(train, dt.date.fromisoformat(date)) for train, date in job["ran"]}
 
@@ -147,6 +156,8 @@ def main() -> None:
     try:
         if job["kind"] == "recovery":
             send({"options": recover(job, stop.is_set)})
+        elif job["kind"] == "night":
+            send({"shunting": formats.plan_to_json(shunt(job, stop.is_set))})
         else:
             send({"results": [formats.plan_to_json(plan) for plan in work(job, send, stop.is_set)]})
     except scheduler.InputError as error:

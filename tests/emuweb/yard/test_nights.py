@@ -1,0 +1,101 @@
+"""A night that is planned on its own, from an uploaded list."""
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from emuweb.days.services.overview import Overview
+from emuweb.imports.services import load_scenario
+from emuweb.network.models import Track
+from emuweb.planning.models import Night, Run
+from emuweb.runs.services import endings
+from emuweb.runs.worker import solver_process
+from emuweb.runs.worker.solver import job_of
+from emuweb.runs.worker.supervision import claim, execute
+from emuweb.tables.services import save_row
+from tests.emuweb.steps import DATE, at, report
+from tests.emuweb.tables.railway import said
+from tests.emuweb.yard.railway import YARD
+
+VISITS = "车组号,辆数,入所车次,入所时间,出所车次,出所时间\nA,16,0G2,18:00,0G1,06:00\n<b>B,8,0G4,{},0G3,07:00\n"
+TASKS = "formation,work,minutes\nA,一级修,150\n"
+
+
+@pytest.fixture(autouse=True)
+def yard(db):
+    load_scenario(scenario=YARD, user=None)
+
+
+def lists(arrival="19:00", tasks=TASKS):
+    texts = {"出入所.csv": VISITS.format(arrival), "tasks.csv": tasks}
+    return [SimpleUploadedFile(name, text.encode("gb18030")) for name, text in texts.items()]
+
+
+def worked(night_id):
+    run = claim(Night.objects.get(pk=night_id).run_id)
+    endings.finish_night(run, solver_process.shunt(job_of(run), lambda: False))
+    return Night.objects.get(pk=night_id)
+
+
+def sent(client, address="/api/v1/nights/", **fields):
+    answer = client.post(address, {"files": lists(), "date": DATE} | fields)
+    assert answer.status_code == 202, answer.content
+    return answer.json()["id"]
+
+
+def test_the_worker_plans_an_uploaded_list_on_the_stored_tracks(as_dispatcher, as_viewer):
+    address = as_dispatcher.post("/plans/nights/new/", {"files": lists(), "date": DATE}).url
+    assert "data-active" in said(as_viewer.get(address))
+    assert Overview(DATE).runs == []
+    execute(Run.objects.get().pk)
+    page = as_viewer.get(address)
+    assert "2 moves" in said(page) and "<b>B" not in said(page)
+    assert [stay["came"].get("train") for stay in page.context["data"]["stays"] if stay["enters"] == 18 * 60] == ["0G2"]
+    steps = as_viewer.get(f"{address}shunting.json").json()["shunting"]
+    assert [step["time"] for step in steps if step["kind"] == "depart"] == ["2019-07-12T06:00", "2019-07-12T07:00"]
+    assert as_viewer.get(Run.objects.get().get_absolute_url()).url == address
+    assert "0G2" in said(as_viewer.get(f"{address}paper/"))
+    assert as_viewer.get(f"{address}paper/?file=docx").content.startswith(b"PK")
+    assert address in said(as_viewer.get("/plans/nights/"))
+
+
+def test_a_list_that_cannot_be_read_is_refused_with_its_place(as_dispatcher):
+    page = said(as_dispatcher.post("/plans/nights/new/", {"files": lists(tasks=TASKS + "C,wash,20\n"), "date": DATE}))
+    assert "tasks.csv" in page and "unknown formation" in page
+    assert as_dispatcher.post("/api/v1/nights/", {}).status_code == 409
+    assert not Run.objects.exists()
+
+
+def test_a_night_sent_twice_is_planned_once_and_outlives_a_rename(as_dispatcher):
+    night = sent(as_dispatcher)
+    assert sent(as_dispatcher) == night
+    track = Track.objects.get(name="J")
+    track.name = "JC"
+    save_row(row=track, user=None)
+    assert "J" in {step.track for step in worked(night).plan.shunting}
+
+
+def test_a_reported_closure_holds_and_the_task_is_named_as_undone(as_dispatcher, dispatcher):
+    report(dispatcher, "track_closure", depot="Depot", tracks=("J",), start=at("12:00"))
+    night = worked(sent(as_dispatcher))
+    (row,) = as_dispatcher.get(f"/api/v1/nights/{night.pk}/shunting/").json()["unplaced"]
+    assert (row["units"], row["work"], night.kpis["undone"]) == (["A"], "inspection", 1)
+    assert "Not placed in the yard: 1" in said(as_dispatcher.get(night.get_absolute_url()))
+
+
+def test_a_later_list_keeps_what_was_done(as_dispatcher):
+    first = worked(sent(as_dispatcher))
+    later = worked(
+        sent(as_dispatcher, f"/api/v1/nights/{first.pk}/replan/", files=lists("19:50"), now="2019-07-11T18:45")
+    )
+    done = [[step for step in night.plan.shunting if step.time < 18 * 60 + 45] for night in (first, later)]
+    assert done[0] and done[0] == done[1]
+    assert (later.valid, later.parent, later.plan.now) == (True, first, 18 * 60 + 45)
+
+
+def test_a_stay_is_moved_once_into_a_new_night(as_dispatcher):
+    address = f"/api/v1/nights/{worked(sent(as_dispatcher)).pk}/"
+    stay = {"unit": "A", "at": "2019-07-11T18:00"}
+    move = stay | as_dispatcher.get(f"{address}legal-places/", stay).json()[0]
+    first, again = (as_dispatcher.post(f"{address}move-stay/", move, "application/json").json() for _ in range(2))
+    assert first == again and first["valid"]
+    assert Night.objects.get(pk=first["id"]).plan.shunting[0].track == move["track"]
