@@ -32,7 +32,7 @@ def inherit(
     """
     past = _Past(problem)
     past.replay(earlier)
-    stays = _matched(problem.calls, previous)
+    stays = _matched(problem.calls, previous, problem.now)
     for call, steps in stays.items():
         call.former = _of_today(call, steps, past.parked.get(call.unit), since)
     past.stand(has_history)
@@ -47,7 +47,7 @@ def inherit(
             run.times = list(dict.fromkeys([*former, *run.times]))
 
 
-def _matched(calls: Iterable[Call], previous: Sequence[ShuntingStep]) -> dict[Call, list[ShuntingStep]]:
+def _matched(calls: Iterable[Call], previous: Sequence[ShuntingStep], now: int) -> dict[Call, list[ShuntingStep]]:
     """For each call, the steps of the same unit's stay in the previous plan that is most like it."""
     stays: dict[str, list[list[ShuntingStep]]] = defaultdict(list)
     for step in sorted(previous, key=when):
@@ -62,11 +62,16 @@ def _matched(calls: Iterable[Call], previous: Sequence[ShuntingStep]) -> dict[Ca
     for unit, own in by_unit.items():
         pairs = [(call, steps) for call in own for steps in stays[unit]]
         taken: list[list[ShuntingStep]] = []
-        for call, steps in sorted(pairs, key=lambda pair: -_likeness(*pair)):
+        for call, steps in sorted(pairs, key=lambda pair: (_have_begun(*pair, now), _likeness(*pair)), reverse=True):
             if call not in matched and steps not in taken and _likeness(call, steps) > -DAY // 4:
                 matched[call] = steps
                 taken.append(steps)
     return matched
+
+
+def _have_begun(call: Call, steps: Sequence[ShuntingStep], now: int) -> bool:
+    """A stay that has begun is this call's past, however much more a later one is like it."""
+    return max(call.start, when(steps[0])) < now and _likeness(call, steps) > 0
 
 
 def _likeness(call: Call, steps: Sequence[ShuntingStep]) -> int:

@@ -15,7 +15,7 @@ from emuweb.days.services.record import clock_of, past_of
 from emuweb.planning.by_hand import own_pins, told
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import inherited
-from scheduler import InputError, Pin, Plan, Scenario, Text, TripKey, dispatch, freeze
+from scheduler import DAY, InputError, Pin, Plan, Scenario, Text, TripKey, dispatch, freeze
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,14 @@ class PlanAtClock:
         if (past := self.past) is None:
             return True
         own, real = (freeze(self.scenario, plan, past.now, self.ran) for plan in (self.stored.plan, past.plan))
-        return own == real
+        return own == real and _shunted(self.stored.plan, past) == _shunted(past.plan, past)
+
+
+def _shunted(plan: Plan, past: dispatch.Past) -> set[tuple[object, ...]]:
+    """The day's moves in the yards before the clock."""
+    shift = DAY * (plan.date - past.scenario.date).days
+    moves = ((step, (step.time or 0) + shift) for step in plan.shunting if step.kind == "shunt")
+    return {(step.units, step.track, time) for step, time in moves if past.scenario.start <= time < past.now}
 
 
 def lost_by_publishing(draft: StoredPlan) -> tuple[Text, ...]:

@@ -13,6 +13,7 @@ from tests.emuweb.days.sequences import (
     fleet_steps,  # noqa: F401 - its steps and its check join the others
     permissions,  # noqa: F401 - its steps and checks join
     sheets,  # noqa: F401
+    yard,  # noqa: F401
 )
 from tests.emuweb.days.sequences.checks import CHECKS
 from tests.emuweb.days.sequences.logbook import ONE_DAY

@@ -5,6 +5,7 @@ from dataclasses import replace
 from scheduler import Rules, Station, UnitType
 from tests.builders import train, unit
 from tests.emuweb.small import SMALL
+from tests.emuweb.yard.railway import LINES, TRACKS
 
 STATIONS = ("North", "Mid", "South")
 
@@ -36,7 +37,10 @@ NIGHTS_AWAY = replace(
     ),
 )
 
-RAILWAYS = {"small": SMALL, "pairs": PAIRS, "nights": NIGHTS_AWAY}
+# The pairs are parted, coupled and inspected on three stabling tracks and one in the shed.
+WITH_A_YARD = replace(PAIRS, tracks=TRACKS, link_lines=LINES)
+
+RAILWAYS = {"small": SMALL, "pairs": PAIRS, "nights": NIGHTS_AWAY, "yard": WITH_A_YARD}
 
 # What imports and edits of the timetable add.
 EXTRA = (train("G7", "North", "Mid", "20:00", "21:00", 250), train("G8", "Mid", "North", "21:20", "22:20", 250))
