@@ -292,6 +292,6 @@ class Scenario:
             if trip.cars <= size * kind.cars <= trip.max_cars
         ]
 
-    def span(self, row: Outage | Closure | PastInspection | PastWork | PathAnswer) -> tuple[int, int]:
+    def span(self, row: Outage | Closure | TrackClosure | PastInspection | PastWork | PathAnswer) -> tuple[int, int]:
         """The row's start and end on the plan's clock."""
         return to_minute(self.date, row.start), to_minute(self.date, row.end) if row.end else NEVER
