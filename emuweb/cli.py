@@ -58,7 +58,7 @@ def _add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser])
     backup.add_argument("file", nargs="?", type=Path, help="default: a dated file in the data folder's backups/")
 
     restore = add("restore", "fill the database from a backup")
-    restore.add_argument("file", type=Path)
+    restore.add_argument("file", type=Path, help="the backup, or - to read it from standard input")
     restore.add_argument("--replace", action="store_true", help="overwrite a database in use, after a backup of it")
 
 

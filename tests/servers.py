@@ -194,12 +194,10 @@ class Installation(Service):
     def ready(self):
         return f"running at {self.url}" in self.log[self.offset :]
 
-    def emuplan(self, *arguments):
+    def emuplan(self, *arguments, stdin=subprocess.DEVNULL):
         """Run one of the commands on this installation."""
         command = [*self.program, *map(str, arguments)]
-        return subprocess.run(
-            command, env=self.env, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, text=True
-        )
+        return subprocess.run(command, env=self.env, cwd=self.folder, stdin=stdin, capture_output=True, text=True)
 
     def python(self, code):
         """Run `code` on this installation's database, and return what it prints."""

@@ -3,11 +3,13 @@
 import os
 import shutil
 import sqlite3
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
+from typing import BinaryIO
 
 from django.conf import settings
 from django.core.management import CommandError
@@ -24,6 +26,7 @@ from emuweb.planning.models import Run
 
 PASSING = {"django_session", Worker._meta.db_table}  # true of a running installation only
 COMPANIONS = ("-wal", "-shm", "-journal")  # files that SQLite keeps beside a database
+PIPED = Path("-")
 LONG_AGO = datetime(2000, 1, 1)
 
 
@@ -57,16 +60,15 @@ def back_up(path: Path | None = None, *, label: str = "emuplan") -> Path:
 
 def restore(path: Path, *, replace: bool = False) -> Path | None:
     """Make the database equal to the backup, wholly or not at all. Returns where the replaced one is kept."""
-    if not path.is_file():
-        raise CommandError(f"There is no file {path}.")
     embedded = connection.vendor == "sqlite"
-    with _draft(_database_file().parent if embedded else settings.DATA_DIR) as draft:
-        shutil.copyfile(path, draft)
-        _check(draft, path)
+    with _source(path) as source, _draft(_database_file().parent if embedded else settings.DATA_DIR) as draft:
+        with draft.open("wb") as copy:
+            shutil.copyfileobj(source, copy)
+        _check(draft, name_of(path))
         with opened(draft) as alias:
             schema.migrate(alias)
             _release_runs(alias)
-            AuditEntry.objects.using(alias).create(action=gettext_noop("restored"), subject=path.name)
+            AuditEntry.objects.using(alias).create(action=gettext_noop("restored"), subject=name_of(Path(path.name)))
             if not embedded:
                 saved = _keep_present(replace)
                 schema.migrate()
@@ -76,6 +78,23 @@ def restore(path: Path, *, replace: bool = False) -> Path | None:
         saved = _keep_present(replace)
         _swap_in(draft)
     return saved
+
+
+def name_of(path: Path) -> str:
+    return "standard input" if path == PIPED else str(path)
+
+
+def _source(path: Path) -> BinaryIO:
+    if path == PIPED:
+        return sys.stdin.buffer
+    if not path.is_file():
+        raise CommandError(f"There is no file {path}.")
+    try:
+        return path.open("rb")
+    except PermissionError:
+        raise CommandError(
+            f"This user may not read {path}. Give it on standard input instead: emuplan restore - < FILE"
+        ) from None
 
 
 def _release_runs(alias: str) -> None:
@@ -164,7 +183,7 @@ def _flush(draft: Path) -> None:
         os.fsync(file.fileno())
 
 
-def _check(draft: Path, name: Path) -> None:
+def _check(draft: Path, name: str) -> None:
     try:
         with closing(sqlite3.connect(draft)) as copy:
             (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()

@@ -87,7 +87,7 @@ def restore(arguments: Namespace) -> None:
     with locks.alone():
         if saved := backups.restore(arguments.file, replace=arguments.replace):
             _say(f"The database that was replaced is kept in {saved}")
-    _say(f"Restored from {arguments.file}")
+    _say(f"Restored from {backups.name_of(arguments.file)}")
 
 
 def _say(text: str) -> None:

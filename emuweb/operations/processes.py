@@ -10,7 +10,6 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
-from typing import Any
 
 import django
 from django.conf import settings
@@ -33,7 +32,6 @@ def web(descriptor: str) -> None:
     sys.setswitchinterval(0.0005)  # a thread gives way at each row it reads, and by default waits 5 ms to come back
     _recover_runs()
     _repeat(SessionStore.clear_expired, 24 * 3600)
-    proxy: dict[str, Any] = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # on which waitress finishes the requests in hand
     waitress.serve(
         application,
@@ -43,7 +41,9 @@ def web(descriptor: str) -> None:
         asyncore_use_poll=True,
         ident="emuplan",
         url_prefix=settings.PUBLIC.prefix,  # taken off the path, unless the proxy has done so
-        **(proxy if settings.BEHIND_HTTPS else {}),
+        # Without the client's own address, all who come through a proxy would share one limit on sign-in.
+        trusted_proxy="*" if settings.BEHIND_HTTPS or settings.PUBLIC.origin else "127.0.0.1",
+        trusted_proxy_headers="x-forwarded-for x-forwarded-proto" if settings.BEHIND_HTTPS else "x-forwarded-for",
     )
 
 

@@ -104,10 +104,12 @@ def test_a_running_server_is_not_restored_over(original):
     assert "Stop it first" in original.refusal_while_running
 
 
-def test_a_damaged_database_can_be_restored_over(original, copy):
+def test_a_damaged_database_can_be_restored_over_from_standard_input(original, copy):
     (copy.data / "emuplan.sqlite3").write_bytes(b"noise" * 1000)
     assert "the database cannot be used" in refuse(copy, "serve", "--port", 0)
-    assert "damaged" in succeed(copy, "restore", "--replace", original.backup)
+    with original.backup.open("rb") as piped:  # as into a container, whose user may not open the file
+        said = copy.emuplan("restore", "--replace", "-", stdin=piped).stdout
+    assert "damaged" in said and "Restored from standard input" in said
     assert content(copy) == original.content
 
 

@@ -69,6 +69,16 @@ def test_a_server_that_was_not_told_of_its_proxy_names_the_setting(tmp_path):
             )
             prefixed = client().get(f"{origin}/emuplan/")
             assert prefixed.status_code == 404 and "under /emuplan/" in prefixed.text and "EMUPLAN_URL" in prefixed.text
+        assert address_of_a_wrong_password(site, site.url, {"X-Forwarded-For": "192.0.2.7"}) == "192.0.2.7"
+
+
+def address_of_a_wrong_password(site, root, headers):
+    browser, address = client(), f"{root}/accounts/sign-in/"
+    browser.get(address)
+    form = {"username": "nobody", "password": "wrong", "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+    browser.post(address, form, headers=headers)
+    ((found,),) = site.sql("SELECT address FROM accounts_signinattempt WHERE username = 'nobody'")
+    return found
 
 
 def test_with_tls_a_missing_header_is_named_and_the_documented_block_works(tmp_path):
@@ -93,6 +103,7 @@ def test_under_a_prefix_no_page_leads_outside_it(tmp_path, open_page):
         assert sign_in(browser, origin, "/emuplan").ok
         ((plan,),) = site.sql("SELECT plan_id FROM planning_publication")
         assert stray_links(browser, origin, "/emuplan/") == []
+        assert address_of_a_wrong_password(site, f"{site.url}/emuplan", {"X-Forwarded-For": "192.0.2.8"}) == "192.0.2.8"
 
         page = open_page(SimpleNamespace(url=origin), None)
         page.goto(f"/emuplan/plans/{plan}/")
