@@ -5,4 +5,4 @@ class DaysConfig(AppConfig):
     name = "emuweb.days"
 
     def ready(self) -> None:
-        from emuweb.days.master_data import edits  # noqa: F401
+        from emuweb.days.master_data import edits, reopening  # noqa: F401

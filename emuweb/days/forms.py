@@ -1,9 +1,13 @@
 from __future__ import annotations
 
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from emuweb.days.services.depot_work import depot_work
 from emuweb.days.services.paths import NOTED
+from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import MOST_DAYS
 from emuweb.runs.forms import SearchForm
 from scheduler import dispatch
@@ -48,3 +52,15 @@ class PathForm(forms.Form):
 class CloseForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput)
     as_planned = forms.BooleanField(label=_("The day ran as this plan says, in spite of these."), required=False)
+    not_done = forms.MultipleChoiceField(
+        required=False,
+        error_messages={"invalid_choice": _("Another plan was published while you were looking. Tick the work again.")},
+    )
+
+    def __init__(self, data: Any, stored: StoredPlan | None) -> None:
+        super().__init__(data)
+        self.work = list(depot_work(stored)) if stored else []
+        self.fields["not_done"].choices = [(work.key, work.key) for work in self.work]  # type: ignore[attr-defined]
+
+    def clean_not_done(self) -> list[dict[str, Any]]:
+        return [work._asdict() for work in self.work if work.key in self.cleaned_data["not_done"]]

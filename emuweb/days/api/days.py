@@ -9,10 +9,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from emuweb.api.fields import Day, Sentence
+from emuweb.api.fields import Day, Moment, Sentence
 from emuweb.days import services
 from emuweb.days.api.publications import IssuedOrderSerializer
 from emuweb.days.api.records import DisruptionSerializer, PublicationSerializer
+from emuweb.days.services.depot_work import depot_work
 from emuweb.days.services.overview import Overview
 from emuweb.days.services.working_date import working_date
 from emuweb.planning.api import Minute, Record, Stranded, TrainRef, UncoveredTrain, asked
@@ -67,6 +68,18 @@ class Tomorrow(Record):
     misplaced = Misplaced(many=True)
 
 
+class NamedWork(Record):
+    unit = serializers.CharField()
+    package = serializers.CharField(required=False, allow_blank=True, help_text="Blank: an inspection.")
+    start = Moment(required=False, help_text="Needed only if the unit has that work twice in the day.")
+
+
+class DepotWork(NamedWork):
+    level = serializers.IntegerField(allow_null=True, help_text="Of an inspection.")
+    depot = serializers.CharField()
+    end = Moment()
+
+
 class DayState(Record):
     date = Day()
     closed = serializers.BooleanField(source="is_closed")
@@ -85,11 +98,13 @@ class DayState(Record):
     near_limit = NearLimit(many=True)
     inspections = InspectionDue(many=True)
     spares = Spares(many=True)
+    not_done = DepotWork(many=True, help_text="Of a closed day, the work that its closing did not take as done.")
 
 
 class Closing(Record):
     version = serializers.IntegerField(required=False, help_text="Refuse unless this version is still in force.")
     as_planned = serializers.BooleanField(default=False, help_text="The day ran as planned, in spite of later reports.")
+    not_done = NamedWork(many=True, required=False, help_text="The inspections and packages that reset nothing.")
 
 
 def state_of(date: dt.date) -> Response:
@@ -118,6 +133,12 @@ class StandingOrders(APIView):
 
 
 class CloseDay(APIView):
+    @extend_schema(parameters=[DATE], responses=DepotWork(many=True))
+    def get(self, request: Request, date: dt.date) -> Response:
+        """The inspections and packages that closing the day takes as done, unless `not_done` names them."""
+        stored = Overview(date).stored
+        return Response(DepotWork(list(depot_work(stored)) if stored else [], many=True).data)
+
     @extend_schema(parameters=[DATE], request=Closing, responses=DayState)
     def post(self, request: Request, date: dt.date) -> Response:
         """Write what ran into the fleet. A day is closed once."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from django.db.models import Q
@@ -13,6 +13,7 @@ from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
 from emuweb.days.services.carrying import carry_over
+from emuweb.days.services.depot_work import named_work
 from emuweb.days.services.inputs import day_input, is_closed, rolled_over
 from emuweb.days.services.publishing import hold_in_force
 from emuweb.days.services.reported import ABOUT_UNITS, RESCUING
@@ -24,7 +25,7 @@ from emuweb.planning.errors import Refused
 from emuweb.planning.models import DayClosing, Disruption, Publication, StoredPlan
 from emuweb.planning.wording import joined, said
 from emuweb.tables.services import writing
-from scheduler import DAY, Activity, InputError, Scenario, Text, clock_text, dispatch, to_datetime
+from scheduler import DAY, Activity, InputError, Scenario, Text, dispatch, to_datetime
 
 
 def day_left_open(before: dt.date) -> dt.date | None:
@@ -67,23 +68,17 @@ def _as_it_ran(stored: StoredPlan, not_done: Collection[tuple[str, Activity]]) -
     return dispatch.roll_over(stored.scenario, stored.plan, not_done=not_done)
 
 
-def _undone(not_done: Collection[tuple[str, Activity]]) -> dict[str, str]:
-    """For the audit log."""
-    names = (f"{unit} {act.package or act.kind} {clock_text(act.start)}" for unit, act in not_done)
-    return {"not done": ", ".join(names)} if not_done else {}
-
-
 def close_day(
     *,
     date: dt.date,
     user: Any,
     version: int | None = None,
     as_planned: bool = False,
-    not_done: Collection[tuple[str, Activity]] = (),
+    not_done: Iterable[Mapping[str, Any]] = (),
 ) -> DayClosing:
     """`version` is the publication that the user saw. `as_planned` says that it ran in spite of later reports.
 
-    `not_done` are those of the plan's `dispatch.depot_work` that were left undone, so that they reset nothing.
+    `not_done` names the inspections and packages that were left undone, as `named_work` reads them. They reset nothing.
     """
     with writing():
         held = hold_in_force(date)
@@ -100,15 +95,17 @@ def close_day(
             raise Refused(
                 _("The plan in force is behind the reports. Re-plan, or confirm that the day ran as planned.")
             )
+        undone = named_work(held.plan, not_done)
+        rolled = _as_it_ran(held.plan, undone.values())
         retire_spent(_as_reported(held.plan))
         _retire_waivers(held.plan)
-        write_forward(scenario=held.plan.scenario, rolled=_as_it_ran(held.plan, not_done), user=user)
+        write_forward(scenario=held.plan.scenario, rolled=rolled, user=user)
         record = {"plan": held.plan, "closed_by": user, "closed_at": timezone.now()}
+        record["not_done"] = [work.key for work in undone]
         closing, _is_first = DayClosing.objects.update_or_create(record, date=date)
         carry_over(held)
-        audit.record(
-            user=user, action=gettext_noop("closed"), subject=closing, after={"plan": held.plan_id} | _undone(not_done)
-        )
+        after = {"plan": held.plan_id} | ({"not done": "; ".join(map(str, undone))} if undone else {})
+        audit.record(user=user, action=gettext_noop("closed"), subject=closing, after=after)
     return closing
 
 

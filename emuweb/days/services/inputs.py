@@ -21,7 +21,7 @@ from emuweb.planning.models.plans import Subject
 from emuweb.planning.models.snapshots import plan_at, scenario_at, scenario_digest
 from emuweb.tables.services import data_revision
 from emuweb.timetables.services import live_scenario
-from scheduler import DAY, InputError, Scenario, UnitLevel, UnitPackage, Waiver, dispatch
+from scheduler import DAY, InputError, PackageBooking, Scenario, UnitLevel, UnitPackage, Waiver, dispatch
 
 T = TypeVar("T")
 ONE_DAY = dt.timedelta(1)
@@ -54,6 +54,8 @@ class DayInput:
         then = subject.scenario
         if not subject.live_digest or then.trips != now.trips:
             return False
+        if _bookings_in_reach(then) == _bookings_in_reach(now):  # one for a later day is for that day's plan to keep
+            now = replace(now, bookings=then.bookings)
         if all(kind.spares is not None for kind in then.types):  # other reports may come to the same trains
             return subject.live_digest == scenario_digest(replace(now, trains=then.trains))
         # Stored by the first release, which wrote the same input in other words.
@@ -64,6 +66,10 @@ class DayInput:
         """The fields by which a run or plan remembers this input."""
         reports = [row.pk for row in self.disruptions]
         return {"live_digest": self.digest, "disruption_ids": reports, "guesses": standing_guesses()}
+
+
+def _bookings_in_reach(scenario: Scenario) -> set[PackageBooking]:
+    return {row for row in scenario.bookings if (row.date - scenario.date).days < scenario.days}
 
 
 def _essence(scenario: Scenario) -> Scenario:

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from emuweb.days.services.closing import day_left_open
 from emuweb.days.services.day_reports import DayReports
+from emuweb.days.services.depot_work import DepotWork, left_undone
 from emuweb.days.services.inputs import ONE_DAY, day_input, in_force, rolled_over
 from emuweb.days.services.limits import near_limits
 from emuweb.days.services.orders import standing_at
@@ -168,6 +169,10 @@ class Overview(DayReports):
             with contextlib.suppress(InputError):  # no timetable yet: today's stands in for it
                 ahead = day_input(self.date + ONE_DAY).scenario
         return _tonight(self.stored.snapshot_id, self.stored.document_id, ahead)
+
+    @cached_property
+    def not_done(self) -> list[DepotWork]:
+        return left_undone(self.closing) if self.closing else []
 
     @cached_property
     def left_open(self) -> dt.date | None:

@@ -72,7 +72,7 @@ def inspections(request: HttpRequest, date: dt.date) -> HttpResponse:
 @requires(Role.DISPATCHER)
 @form_view
 def close_day(request: HttpRequest, date: dt.date) -> HttpResponse:
-    form = CloseForm(posted(request))
+    form = CloseForm(posted(request), Overview(date).stored)
     if form.is_valid():
         with errors_into(form):
             services.close_day(date=date, user=request.user, **form.cleaned_data)

@@ -111,6 +111,7 @@ class DayClosing(models.Model):
     plan = models.ForeignKey(StoredPlan, models.PROTECT, related_name="+")
     closed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     closed_at = models.DateTimeField(default=timezone.now)
+    not_done = models.JSONField(default=list, blank=True)  # the keys of the plan's depot work that reset nothing
 
     class Meta:
         ordering = ["-date"]

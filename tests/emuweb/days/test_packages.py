@@ -5,15 +5,19 @@ from django.urls import reverse
 
 from emuweb.days.services import close_day, day_input, in_force
 from emuweb.days.services.inputs import is_stale
-from emuweb.fleet.models import PastWork, UnitPackage
+from emuweb.days.services.overview import Overview
+from emuweb.fleet.models import PastWork, Unit, UnitPackage
 from emuweb.imports.services import load_scenario
 from emuweb.tables.services import save_row
 from emuweb.workbench import urls
-from scheduler import Package, PackageBooking, dispatch
+from scheduler import Package, PackageBooking
+from tests.builders import unit
+from tests.emuweb.api.test_endpoints import Api
 from tests.emuweb.steps import DATE, NEXT, planned, published
 from tests.scheduler.maintenance.depot import AXLES, depot_day
 
 LATHE = Package("E", "lathe", 600, max_km=90_000, crew="night")
+AXLES_OF_U1 = {"unit": "U1", "package": "axles"}
 
 
 @pytest.fixture
@@ -40,11 +44,40 @@ def test_closing_resets_what_was_done_counts_a_correction_on_and_carries_the_nig
     assert in_force(NEXT).plan.valid and not is_stale(in_force(NEXT).plan)
 
 
-def test_a_package_that_was_not_done_is_planned_again(day, dispatcher):
-    undone = [pair for pair in dispatch.depot_work(day.scenario, day.plan) if pair[1].package == "axles"]
-    close_day(date=DATE, user=dispatcher, not_done=undone)
+def test_a_package_that_is_ticked_as_not_done_is_planned_again(day, dispatcher, as_dispatcher):
+    address = reverse("days:close_day", args=[DATE])
+    (key,) = [work.key for work in as_dispatcher.get(address).context["form"].work if work.package == "axles"]
+    assert "Tick the work again" in as_dispatcher.post(address, {"version": 1, "not_done": "x" + key}).text
+    assert as_dispatcher.post(address, {"version": 1, "not_done": key}).status_code == 302
     assert km_since("axles")["U1"] == 2200
+    assert "U1 axles 07-11 08:00" in as_dispatcher.get(reverse("days:day", args=[DATE])).text
     assert "axles" in [act.package for act in planned(dispatcher, NEXT).plan.activities["U1"]]
+
+
+def test_the_api_closes_without_the_work_that_it_names(day, dispatcher):
+    api, address = Api(dispatcher), f"days/{DATE}/close/"
+    work = api.get(address).json()
+    refusal = api.post(address, {"not_done": [{"unit": "U1", "package": "roof"}]})
+    assert refusal.status_code == 409 and "U1 axles" in refusal.json()["message"]
+    assert api.post(address, {"not_done": work}).json()["not_done"] == work
+    assert km_since("axles")["U1"] == 2200 and not PastWork.objects.exists()
+
+
+def test_an_inspection_that_was_not_done_leaves_its_km_and_outdates_tomorrow(db, dispatcher):
+    load_scenario(scenario=depot_day([unit("U1", km=4900)], packages=[]), user=None)
+    published(planned(dispatcher, days=2), dispatcher)
+    close_day(date=DATE, user=dispatcher, not_done=[{"unit": "U1"}])
+    assert Unit.objects.get().km == 5110 and is_stale(in_force(NEXT).plan)
+
+
+@pytest.mark.parametrize(("first", "second", "km"), [([], [AXLES_OF_U1], 2200), ([AXLES_OF_U1], [], 0)])
+def test_a_day_that_its_units_open_again_closes_afresh(day, dispatcher, first, second, km):
+    close_day(date=DATE, user=dispatcher, not_done=first)
+    load_scenario(scenario=day.scenario, user=dispatcher, tables={"units"})
+    assert Overview(DATE).not_done == [] and km_since("axles") == {"U1": 2200, "U2": 0, "U3": 0}
+    close_day(date=DATE, user=dispatcher, not_done=second)
+    assert km_since("axles")["U1"] == km and sum(km_since("axles").values()) == km + 210
+    assert len(Overview(DATE).not_done) == len(second)
 
 
 def test_every_view_of_the_plan_opens_and_the_chart_says_why_a_unit_is_held(day, as_dispatcher):
