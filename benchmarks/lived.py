@@ -15,13 +15,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from benchmarks.shift_plans import shift_figures
+from benchmarks.cases import reworn
+from benchmarks.shift_plans import shift_figures, yard_figures
 from scheduler import Plan, Scenario, demos, dispatch, formats, to_datetime, validate
 from tests.emuweb.faults.runs import post
 from tests.lived import joined
 from tests.servers import ROOT, Installation, wait_for
 
 JUDGE = ROOT.parent / "shared" / "tools" / "audit_plan.py"
+YARD_JUDGE = JUDGE.with_name("audit_yard.py")
 FIGURES = ("cost", "uncovered", "empty_km", "inspections", "connections_kept", "types_kept", "pairs_kept")
 
 
@@ -99,6 +101,7 @@ def live(scenario: Scenario, days: int, seed: int | None, folder: Path) -> dict[
             ran.append(plan)
     whole = dispatch.apply(replace(scenario, days=days), reports)
     figures = judged(whole, joined(replace(scenario, days=2), ran), folder)
+    figures |= yard_figures(whole, joined(replace(scenario, days=2), ran), ran) if scenario.yards else {}
     figures |= shift_figures(scenario, joined(replace(scenario, days=2), ran), ran, first_plans)
     return figures | {"most changes": max(changes, default=0), "median seconds": round(statistics.median(seconds), 1)}
 
@@ -123,7 +126,8 @@ def judged(scenario: Scenario, plan: Plan, folder: Path) -> dict[str, Any]:
 
 def audit(plan: Plan, folder: Path) -> dict[str, Any]:
     (folder / "plan.json").write_text(json.dumps(formats.plan_to_json(plan)), encoding="utf-8")
-    command = [sys.executable, "-X", "utf8", str(JUDGE), str(folder / "whole"), str(folder / "plan.json")]
+    judge = YARD_JUDGE if plan.has_yard else JUDGE
+    command = [sys.executable, "-X", "utf8", str(judge), str(folder / "whole"), str(folder / "plan.json")]
     *faults, summary = subprocess.run(command, capture_output=True, encoding="utf-8").stdout.splitlines()
     print(*faults, sep="\n", end="\n" if faults else "", file=sys.stderr)
     return {name: json.loads(summary).get(name, 0) for name in ("faults", *FIGURES)}
@@ -134,8 +138,10 @@ def main() -> int:
     parser.add_argument("scenario", nargs="?", type=Path, help="a scenario's folder; by default the built-in bureau")
     parser.add_argument("--days", type=int, default=14)
     parser.add_argument("--disrupt", type=int, metavar="SEED", help="report one seeded disruption a day, and re-plan")
+    parser.add_argument("--wear", type=int, metavar="SEED", help="draw the fleet's km and hours afresh")
     arguments = parser.parse_args()
     scenario = formats.read_scenario(arguments.scenario) if arguments.scenario else demos.bureau(dt.date(2030, 5, 6))
+    scenario = scenario if arguments.wear is None else reworn(scenario, arguments.wear)
     with tempfile.TemporaryDirectory() as folder:
         figures = live(scenario, arguments.days, arguments.disrupt, Path(folder))
     for row in (figures, ["---"] * len(figures), figures.values()):
