@@ -56,6 +56,7 @@ from scheduler.planning.finishing.spares import Spares, fit_spares
 from scheduler.planning.fixed import assign_fixed_duties
 from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import minutes_standing
+from scheduler.rules.workshops import may_inspect
 from scheduler.studies.changes import CHANGE_KINDS, COST_NAMES, RULE_NAMES, Change
 from scheduler.studies.comparison import Comparison, RosterDifference, Row, compare
 from scheduler.studies.fleet import fleet_of
@@ -124,6 +125,7 @@ __all__ = [
     "legal_swaps",
     "legal_units",
     "match_name",
+    "may_inspect",
     "minutes_standing",
     "move_inspection",
     "move_stay",

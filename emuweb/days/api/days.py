@@ -30,6 +30,12 @@ class NearLimit(Record):
     max_hours = serializers.IntegerField(allow_null=True)
 
 
+class ToDecide(Record):
+    unit = serializers.CharField(source="usage.unit.name")
+    level = serializers.IntegerField(source="usage.level")
+    reason = Sentence()
+
+
 class InspectionDue(Record):
     unit = serializers.CharField()
     depot = serializers.CharField()
@@ -96,6 +102,7 @@ class DayState(Record):
     uncovered = UncoveredTrain(many=True)
     stranded = Stranded(many=True)
     near_limit = NearLimit(many=True)
+    to_decide = ToDecide(many=True, help_text="The units near a limit that need a decision.")
     inspections = InspectionDue(many=True)
     spares = Spares(many=True)
     not_done = DepotWork(many=True, help_text="Of a closed day, the work that its closing did not take as done.")

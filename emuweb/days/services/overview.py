@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
+from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from emuweb.days.services.closing import day_left_open
 from emuweb.days.services.day_reports import DayReports
 from emuweb.days.services.depot_work import DepotWork, left_undone
 from emuweb.days.services.inputs import ONE_DAY, day_input, in_force, rolled_over
-from emuweb.days.services.limits import near_limits
+from emuweb.days.services.limits import ToDecide, near_limits, to_decide
 from emuweb.days.services.orders import standing_at
 from emuweb.days.services.searches import current_recovery
 from emuweb.days.services.starts import Start, misplaced
@@ -24,6 +25,7 @@ from emuweb.planning.storing import listed_plans
 from emuweb.timetables.services import has_timetable
 from scheduler import (
     DAY,
+    Activity,
     InputError,
     Scenario,
     Text,
@@ -159,6 +161,22 @@ class Overview(DayReports):
             return near_limits(self.stored.scenario, rolled.units, rolled.unit_levels)
         scenario = self.day and self.day.scenario
         return near_limits(scenario, scenario.units, scenario.unit_levels) if scenario else []
+
+    @cached_property
+    def to_decide(self) -> list[ToDecide]:
+        """The units near a limit that need a decision."""
+        source = self.stored or self.day
+        return list(to_decide(source.scenario, self.near_limit, self._after_today)) if source else []
+
+    @property
+    def _after_today(self) -> Mapping[str, Sequence[Activity]]:
+        """By tomorrow's own plan if it has one that holds, and else by the look-ahead."""
+        if self.stored is None:
+            return {}
+        if self.tomorrow and not self.tomorrow.must_be_replanned:
+            return self.tomorrow.publication.plan.plan.activities
+        day_break = self.stored.scenario.start + DAY
+        return {unit: [act for act in own if act.end > day_break] for unit, own in self.stored.plan.activities.items()}
 
     @cached_property
     def inspections(self) -> list[dispatch.InspectionDue]:

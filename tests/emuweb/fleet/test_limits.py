@@ -1,13 +1,17 @@
 """The list of units and the day's page agree on which units are near a limit."""
 
+from dataclasses import replace
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from emuweb.days.services.limits import near_limits
+from emuweb.days.services.limits import near_limits, to_decide
+from emuweb.days.services.overview import Overview
 from emuweb.fleet.listings import UNITS
-from scheduler import DAY, Level, UnitLevel
-from tests.builders import scenario, unit
+from scheduler import DAY, Level, UnitLevel, UnitType
+from tests.builders import DATE, depot, plan, scenario, unit
+from tests.emuweb.small import Desk
 from tests.emuweb.tables.railway import store
 
 pytestmark = pytest.mark.django_db
@@ -45,3 +49,26 @@ def test_a_units_page_gives_the_routine_level_in_hours_and_the_others_in_days(as
         ((0, 5000), (0, 48)),
         ((0, 30_000), (31, 30)),
     ]
+
+
+def test_only_a_unit_that_no_plan_sees_to_needs_a_decision():
+    places = {"home": "Depot", "away": "B", "booked": "B", "fetched": "B", "guest": "Sidings"}
+    units = [unit(name, place, hours=45) for name, place in places.items()]
+    depots = [depot(), depot("Sidings", "C", inspects=())]
+    day = replace(FLEET, units=(*units, unit("km 2")), depots=tuple(depots))
+    ahead = plan(day, booked="B>Depot 04:00, inspect Depot 06:00, Depot>B 12:00", fetched="B>Depot 04:00")
+    rows = to_decide(day, near_limits(day, day.units, day.unit_levels), ahead.activities)
+    assert {row.usage.unit.name: row.reason for row in rows} == {
+        "away": "It stays at B, and no inspection is booked",
+        "guest": "It stays in Sidings, which may not inspect it",
+        "km 2": "No level 2 inspection is booked",
+    }
+
+
+def test_today_does_not_list_a_unit_that_waits_in_its_depot(dispatcher, as_viewer):
+    fleet = unit("U1"), unit("U2"), unit("U3", hours=26), unit("U4", "Mid", hours=60)
+    Desk(dispatcher, units=fleet, types=(UnitType("E", cars=8, spares=0),))
+    assert {"U3", "U4"} <= {row.unit.name for row in Overview(DATE).near_limit}
+    card = as_viewer.get(f"/days/{DATE}/").text.partition('id="near-limit"')[2].partition("</section>")[0]
+    assert "It stays at Mid" in card and "U3" not in card
+    assert [row["unit"] for row in as_viewer.get(f"/api/v1/days/{DATE}/").json()["to_decide"]] == ["U4"]
