@@ -17,7 +17,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django.views.i18n import set_language
 
-from emuweb.accounts import audit, forms, tokens, users
+from emuweb.accounts import audit, audit_words, forms, tokens, users
 from emuweb.accounts.models import AuditEntry, Token, User
 from emuweb.accounts.once import once, shown_once
 from emuweb.accounts.roles import Role, has_role, requires, user_of
@@ -138,7 +138,7 @@ def audit_trail(request: HttpRequest) -> HttpResponse:
     else:
         entries = entries.none()
     page = Paginator(entries, 50).get_page(request.GET.get("page"))
-    rows = [(entry, audit.describe(entry)) for entry in page]
+    rows = [(entry, audit_words.describe(entry)) for entry in page]
     return render(request, "accounts/audit.html", {"form": form, "page": page, "rows": rows})
 
 

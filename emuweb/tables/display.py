@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import models
-from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -16,7 +15,6 @@ from emuweb.tables.fields import ClockField, HoursField, WeekdaysField
 from emuweb.tables.models import Row
 from emuweb.tables.names import StopsField
 from emuweb.tables.rows import Difference, Values, field_of
-from scheduler import clock_text
 
 
 @dataclass(frozen=True)
@@ -35,16 +33,12 @@ class Column:
     def text(self, value: Any) -> str:
         if value is None:
             return ""
-        if isinstance(self.field, ClockField):
-            return clock_text(value)
-        if isinstance(self.field, HoursField):
-            return f"{value / self.field.minutes:,.1f}".removesuffix(".0")
+        if isinstance(self.field, ClockField | HoursField | WeekdaysField):
+            return self.field.as_text(value)
         if isinstance(value, bool):
             return _("yes") if value else _("no")
         if isinstance(value, dt.datetime):
             return value.isoformat(" ", "minutes")
-        if isinstance(self.field, WeekdaysField):
-            return " ".join(str(WEEKDAYS_ABBR[day - 1]) for day in value)
         if isinstance(self.field, StopsField):
             return ", ".join(self.field.names(value))
         if value == [] and self.field.null:

@@ -103,6 +103,9 @@ class WordsField(models.JSONField):
 class ClockField(models.BigIntegerField):
     """Minutes from midnight, written `08:02` or `00:30+1`."""
 
+    def as_text(self, value: int) -> str:
+        return clock_text(value)
+
     def formfield(self, *args: Any, **options: Any) -> Any:
         field = models.Field.formfield(self, form_class=ClockInput, **options)
         field.widget.attrs["placeholder"] = "08:02"  # type: ignore[union-attr]
@@ -113,6 +116,9 @@ class HoursField(models.BigIntegerField):
     """Minutes, written as hours."""
 
     written_as, minutes = "hours", 60
+
+    def as_text(self, value: int) -> str:
+        return f"{value / self.minutes:,.1f}".removesuffix(".0")
 
     def formfield(self, *args: Any, **options: Any) -> Any:
         return models.Field.formfield(self, form_class=SpanInput, minutes=self.minutes, **options)
@@ -131,6 +137,9 @@ class WindowField(models.CharField):
 
 class WeekdaysField(models.JSONField):
     """A list of ISO weekdays, from 1 for Monday to 7 for Sunday."""
+
+    def as_text(self, value: list[int]) -> str:
+        return " ".join(str(WEEKDAYS_ABBR[day - 1]) for day in value)
 
     def clean(self, value: Any, model_instance: Any) -> list[int]:
         return sorted(set(value))

@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.tables.models import Row
+from scheduler import clock_text
 
 NOTHING = "|"  # the choice "none"; it parts the names in files, so it is no name
 
@@ -75,6 +76,11 @@ class StopsField(Naming, models.JSONField):
 
     def names(self, value: Any) -> list[str]:
         return [stop["station"] for stop in value]
+
+    def as_text(self, value: Any) -> str:
+        """Its times count from the train's departure."""
+        calls = ((stop["station"], clock_text(stop["arrival"]), clock_text(stop["departure"])) for stop in value)
+        return ", ".join(f"{station} +{arrival}–{departure}" for station, arrival, departure in calls)
 
     def replaced(self, value: Any, old: str, new: str) -> Any:
         return [stop | {"station": new} if stop["station"] == old else stop for stop in value]

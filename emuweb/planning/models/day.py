@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -102,6 +103,14 @@ class Disruption(models.Model):
     @cached_property
     def record(self) -> dispatch.Disruption:
         return dispatch.Disruption.from_json(self.details)
+
+    @staticmethod
+    def in_words(values: dict[str, Any]) -> dict[str, Any]:
+        """For the audit trail."""
+        if "kind" not in values:
+            return values
+        record = dispatch.Disruption.from_json({name: value for name, value in values.items() if name != "note"})
+        return {"disruption": said(record.describe()), "note": values.get("note")}
 
 
 class DayClosing(models.Model):

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import datetime as dt
 from functools import cached_property, lru_cache
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -12,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 import scheduler
 from emuweb.planning.models.snapshots import Snapshot, plan_at, scenario_at
+from emuweb.planning.wording import said
 from scheduler import dispatch
 
 
@@ -37,6 +39,12 @@ class WhatIf(models.Model):
     @property
     def change_list(self) -> list[dispatch.Change]:
         return [dispatch.Change.from_json(change) for change in self.changes]
+
+    @staticmethod
+    def in_words(values: dict[str, Any]) -> dict[str, Any]:
+        """For the audit trail."""
+        changes = (dispatch.Change.from_json(change) for change in values.get("changes", ()))
+        return values | {"changes": "; ".join(said(change.describe()) for change in changes)}
 
 
 class Subject(models.Model):
