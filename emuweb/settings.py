@@ -22,6 +22,7 @@ APPS = [
     "runs",
     "days",
     "readings",
+    "maintenance",
     "disruptions",
     "studies",
     "plans",

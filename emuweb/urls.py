@@ -7,6 +7,7 @@ urlpatterns = [
     path("network/", include("emuweb.network.urls")),
     path("fleet/readings/", include("emuweb.readings.urls")),
     path("fleet/", include("emuweb.fleet.urls")),
+    path("maintenance/", include("emuweb.maintenance.urls")),
     path("timetables/", include("emuweb.timetables.urls")),
     path("imports/", include("emuweb.imports.urls")),
     path("workbench/", include("emuweb.workbench.urls")),

@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("emuweb.network.api.urls")),
     path("", include("emuweb.fleet.api.urls")),
     path("", include("emuweb.readings.api")),
+    path("", include("emuweb.maintenance.api")),
     path("", include("emuweb.timetables.api.urls")),
     path("", include("emuweb.imports.api.urls")),
     path("", include("emuweb.days.api.urls")),

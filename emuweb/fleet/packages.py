@@ -26,6 +26,7 @@ def counter_badges(counter: UnitPackage) -> list[Badge]:
     return [("warning", str(_("near a limit")))] * (share >= NEAR)
 
 
+BOOKINGS = Listing("bookings", PackageBooking, _("Every plan keeps a booking, or says why it cannot."))
 PACKAGE_LISTINGS = [
     Listing("packages", Package, _("Level-2 work, each piece with km and days of its own. Washing is one too.")),
     Listing("crews", Crew, _("Each package lies within one shift of its crew, at the unit's home depot.")),
@@ -36,7 +37,7 @@ PACKAGE_LISTINGS = [
         badges=counter_badges,
         prefetch=("unit__type__packages",),
     ),
-    Listing("bookings", PackageBooking, _("Every plan keeps a booking, or says why it cannot.")),
+    BOOKINGS,
     Listing("past_work", PastWork, _("Packages of earlier days that are still under way. Closing a day writes them.")),
 ]
 

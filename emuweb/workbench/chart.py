@@ -12,9 +12,9 @@ from typing import Any
 from emuweb.fleet.limits import NEAR
 from emuweb.workbench.availability import restrictions, spells_out
 from emuweb.workbench.formations import shared_moves
-from emuweb.workbench.inspections import track_use
 from emuweb.workbench.old_plan import OldPlan
 from emuweb.workbench.words import said
+from emuweb.workbench.workshops import track_use
 from scheduler import (
     DAY,
     NEVER,

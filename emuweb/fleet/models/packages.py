@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from emuweb.fleet.models.days import FleetDate
 from emuweb.fleet.models.units import Unit, UnitType
 from emuweb.network.models import Depot
 from emuweb.tables.fields import (
@@ -176,6 +177,11 @@ class PackageBooking(OfUnit):
         verbose_name = _("booking")
         verbose_name_plural = _("bookings")
         constraints = [models.UniqueConstraint(fields=("unit", "package", "date"), name="one_booking_a_day")]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.date and (later := FleetDate.objects.filter(date__gt=self.date).first()):
+            raise ValidationError({"date": _("That day is over. Book for %(date)s or later.") % {"date": later}})
 
 
 class PastWork(OfUnit):

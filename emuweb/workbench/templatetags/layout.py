@@ -41,6 +41,7 @@ def sections(context: template.Context) -> list[tuple[str, str, bool]]:
     entries = [
         (_("Today"), "days:today", ("", "days", "disruptions")),
         (_("Plans"), "plans:plans", ("plans", "runs", "workbench")),
+        (_("Maintenance"), "maintenance:month", ("maintenance",)),
         (_("What if"), "studies:studies", ("studies",)),
         (_("Timetables"), "timetables:index", ("timetables",)),
         (_("Fleet"), "fleet:index", ("fleet",)),

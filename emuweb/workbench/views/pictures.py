@@ -1,4 +1,4 @@
-"""The other pictures of a plan: along a line, by depot, by night and by unit."""
+"""The other pictures of a plan: along a line, by depot and by unit."""
 
 from __future__ import annotations
 
@@ -6,13 +6,12 @@ from functools import lru_cache
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from emuweb.planning.models import StoredPlan
 from emuweb.workbench import plots
 from emuweb.workbench.chart import time_frame
-from emuweb.workbench.inspections import calendar
 from emuweb.workbench.line import LineMap, runs_on
 from emuweb.workbench.words import chart_words
 from scheduler import Depot, Scenario
@@ -73,9 +72,9 @@ def depots(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def inspections(request: HttpRequest, pk: int) -> HttpResponse:
-    stored = get_object_or_404(StoredPlan, pk=pk)
-    context = {"stored": stored, "calendar": calendar(stored.scenario, stored.report)}
-    return render(request, "workbench/inspections.html", context)
+    """Links to a plan's inspection calendar lead to the month."""
+    get_object_or_404(StoredPlan, pk=pk)
+    return redirect("maintenance:month")
 
 
 @require_safe

@@ -9,7 +9,7 @@ from emuweb.days.services import day_input, in_force
 from emuweb.days.services.inputs import is_stale
 from emuweb.fleet.absences import days_away
 from emuweb.fleet.models import Absence, Restriction, Unit
-from emuweb.fleet.outlook import high_levels_due
+from emuweb.maintenance.levels import high_levels_due
 from emuweb.planning.errors import Refused
 from emuweb.tables.services import delete_row, save_row
 from emuweb.workbench.availability import restrictions, spells_out

@@ -160,7 +160,7 @@ def test_every_page_is_accessible(stored, visit, language, theme):
     page = visit(url("edit", broken, "?train=G3"), language=language, color_scheme=theme)
     assert page.get_attribute("html", "data-theme") == theme
     assert_accessible(page)
-    for name in ("diagram", "depots", "inspections", "wear", "compare", "print", "sheets"):
+    for name in ("diagram", "depots", "wear", "compare", "print", "sheets"):
         assert_accessible(go(page, url(name, stored)))
     assert_accessible(go(page, url("compare", broken, "?show=chart&train=G1")))
 

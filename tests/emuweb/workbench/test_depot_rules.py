@@ -12,11 +12,10 @@ from emuweb.planning.storing import store_plan
 from emuweb.workbench import services
 from emuweb.workbench.chart import Chart
 from emuweb.workbench.formations import shared_moves
-from emuweb.workbench.inspections import calendar
 from emuweb.workbench.line import runs_on
 from emuweb.workbench.services import Edit
 from scheduler import Section, validate
-from tests.builders import DATE, at, depot, key, moment, plan, scenario, train, unit
+from tests.builders import DATE, at, depot, key, plan, scenario, train, unit
 from tests.emuweb.workbench.day import url
 from tests.emuweb.workbench.depot_day import PLAN, ROSTERS, SCENARIO
 
@@ -48,17 +47,6 @@ def test_track_use_counts_cars_and_the_inspection_of_the_day_before():
     [workshop] = DATA["workshops"]
     times = map(at, ["00:00", "03:00", "04:00", "07:00", "20:00", "00:00+1"])
     assert (workshop["room"], workshop["load"]) == (32, list(zip(times, [16, 24, 8, 0, 8, 0], strict=True)))
-    [(_, [[before], [tonight]])] = calendar(SCENARIO, REPORT).depots
-    assert [(visit.unit, visit.km) for visit in before.visits] == [("Long", None), ("CRH380B-19", 0)]
-    assert (before.peak, before.room, before.units, before.over) == (24, 32, 3, False)
-    assert tonight.shift == (moment("19:00"), moment("07:00+1"))
-
-
-def test_a_shift_with_too_many_inspections_is_marked(db, as_viewer):
-    tight = replace(SCENARIO, shifts=(replace(SCENARIO.shifts[0], units=1),))
-    page = as_viewer.get(url("inspections", store_plan(scenario=tight, plan=PLAN)))
-    assert [batch.over for cell in page.context["calendar"].depots[0][1] for batch in cell] == [True, False]
-    assert "Inspections: 2 / 1" in page.text
 
 
 def test_the_window_of_most_sections_is_drawn():

@@ -10,7 +10,7 @@ from scheduler import formats
 from tests.builders import plan, scenario
 from tests.emuweb.workbench.day import PLAN, SCENARIO, store_bureau, store_greedy, url
 
-PAGES = ["chart", "edit", "diagram", "depots", "inspections", "wear", "compare", "print", "sheets"]
+PAGES = ["chart", "edit", "diagram", "depots", "wear", "compare", "print", "sheets"]
 
 
 def queries(client, address):

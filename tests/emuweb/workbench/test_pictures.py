@@ -7,7 +7,6 @@ from django.utils import translation
 
 from emuweb.workbench import plots
 from emuweb.workbench.chart import Chart
-from emuweb.workbench.inspections import calendar
 from emuweb.workbench.line import LineMap, runs_on
 from scheduler import Level, Section, UnitLevel, validate
 from tests.builders import DATE, LINE, at, plan, scenario, train, unit
@@ -86,18 +85,6 @@ def test_depot_stock_steps_with_each_departure_and_arrival():
     held = dict(plots.stock(SCENARIO, REPORT, "Depot"))  # of two corners at one minute, the later counts
     times = ["03:00", "07:35", "10:35", "10:55", "11:35", "14:25", "03:00+1"]
     assert held == dict(zip(map(at, times), [6, 4, 3, 5, 4, 5, 5], strict=True))
-
-
-def test_inspections_either_side_of_midnight_are_one_nights():
-    two_days = scenario(units=3, days=2)
-    made = plan(two_days, U1="inspect Depot 22:00", U2="inspect Depot 01:00+1", U3="inspect Depot 05:00+1")
-    found = calendar(two_days, validate(two_days, made))
-    assert [evening for evening, _ in found.nights] == [DATE, DATE + dt.timedelta(1)]
-    [(_, cells)] = found.depots
-    assert [[([visit.unit for visit in batch.visits], batch.peak) for batch in cell] for cell in cells] == [
-        [(["U1", "U2", "U3"], 2)],
-        [],
-    ]
 
 
 def test_a_line_has_the_stations_that_a_through_train_passes_and_no_branch():

@@ -1,9 +1,9 @@
-"""When each unit will reach the limit of a high level, if it goes on as it has."""
+"""When each unit will reach the limit of a level above the routine one, if it goes on as it has."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from django.db.models import Avg
@@ -22,29 +22,53 @@ class HighLevelDue(NamedTuple):
     unit: str
     level: int
     date: dt.date  # the first day on which it would pass a limit
-    km_left: int | None  # as at the fleet's date
+    km_left: int | None  # as at the fleet's date, or after the inspection that a plan in force has
     days_left: int | None
     booked: scheduler.Absence | None  # its next stay at the works for this level or a higher one, in time or not
+    again: tuple[dt.date, ...]  # the later days on which it falls due, if it is done each time
+
+    @property
+    def is_overdue(self) -> bool:
+        return min(self.km_left or 0, self.days_left or 0) < 0
 
 
-def high_levels_due(*, until: dt.date, least: int = 3, daily_km: Mapping[str, int] = {}) -> list[HighLevelDue]:
-    """Soonest first. A unit runs its type's mean of the last four closed weeks, or else its type's `daily_km`."""
+def high_levels_due(
+    *,
+    until: dt.date,
+    least: int = 3,
+    daily_km: Mapping[str, int] = {},
+    planned: Sequence[scheduler.PastInspection] = (),
+) -> list[HighLevelDue]:
+    """Soonest first. A unit runs its type's mean of the last four closed weeks, or else its type's `daily_km`.
+
+    `planned` are the inspections that the stored counters do not allow for yet.
+    """
     if not (first := fleet_date()):
         return []
     absences, due = absences_by_unit(), []
     units = list(Unit.objects.select_related("type").prefetch_related("levels", "type__levels"))
-    pace = {**daily_km, **_mean_km(units, first)}
+    paces = {**daily_km, **_mean_km(units, first)}
     for unit in units:
-        own = absences.get(unit.name, [])
+        own, pace = absences.get(unit.name, []), 0 if unit.reserve else paces.get(unit.type.name, 0)
         levels = usages(unit, unit.type, unit.type.levels.all(), unit.levels.all())
         for used in (used for used in levels if used.level >= least):
-            if date := _reached(used, own, pace.get(unit.type.name, 0), first, until):
+            done = [row.end.date() for row in planned if row.unit == unit.name and row.level >= used.level]
+            used = used._replace(km=0, hours=0) if done else used
+            if dates := tuple(_each_time(used, own, pace, max(done, default=first), until)):
                 stays = (row for row in own if row.resets >= used.level and (row.last_date or first) >= first)
                 km = used.max_km and used.max_km - used.km
                 days = used.max_hours and int((used.max_hours - used.hours) // 24)
                 booked = min(stays, key=lambda row: row.first_date, default=None)
-                due.append(HighLevelDue(unit.name, used.level, date, km, days, booked))
+                due.append(HighLevelDue(unit.name, used.level, dates[0], km, days, booked, dates[1:]))
     return sorted(due, key=lambda row: (row.date, row.unit, row.level))
+
+
+def _each_time(
+    used: Usage, own: list[scheduler.Absence], pace: float, first: dt.date, until: dt.date
+) -> Iterator[dt.date]:
+    while date := _reached(used, own, pace, first, until):
+        yield date
+        used, first = used._replace(km=0, hours=0), date + dt.timedelta(1)
 
 
 def _mean_km(units: list[Unit], before: dt.date) -> dict[str, float]:

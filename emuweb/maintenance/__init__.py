@@ -1,0 +1,1 @@
+"""The month's maintenance plan, and a dispatcher's bookings in it."""
