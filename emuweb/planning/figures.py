@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from emuweb.planning.models import StoredPlan
-from scheduler import COST_LABELS, PENALTIES, Activity, Text, Trip
+from scheduler import COST_LABELS, PENALTIES, Activity, Text, Trip, dispatch
 
 
 class CostPart(NamedTuple):
@@ -84,3 +84,22 @@ class Figures:
             StandIn(scenario.trips[key], traces[min(crews[key])].unit.type, sorted(crews[key]))
             for key in self.stored.report.substitutes
         ]
+
+
+def side_by_side(comparison: dispatch.Comparison) -> dict[str, list[dispatch.Row]]:
+    """The tables of two plans. Money and penalties are never added up."""
+    money, penalties = (_costs(comparison, penalties=which) for which in (False, True))
+    return {"indicators": _indicators(comparison), "money": money, "penalties": penalties}
+
+
+def _indicators(comparison: dispatch.Comparison) -> list[dispatch.Row]:
+    """Costs have tables of their own, and a manual plan took no time to plan."""
+    rows = (row for row in comparison.indicators if row.key != "cost" and (row.key != "seconds" or (row.a and row.b)))
+    return [replace(row, a=100 * row.a, b=100 * row.b) if row.key.endswith("_kept") else row for row in rows]
+
+
+def _costs(comparison: dispatch.Comparison, *, penalties: bool) -> list[dispatch.Row]:
+    """The parts that either plan has, and their sum."""
+    rows = [row for row in comparison.costs if row.key != "total" and (row.key in PENALTIES) == penalties]
+    total = dispatch.Row("total", Text("Total", "合计"), sum(row.a for row in rows), sum(row.b for row in rows))
+    return [*(row for row in rows if row.a or row.b), total]

@@ -11,6 +11,7 @@ from emuweb.accounts.roles import Role, requires
 from emuweb.days.services.working_date import working_date
 from emuweb.planning.errors import Refused
 from emuweb.planning.fields import errors_into
+from emuweb.planning.figures import side_by_side
 from emuweb.planning.models import Run, StoredPlan, WhatIf
 from emuweb.planning.pages import errors_as_messages, form_view, is_valid, page_of, posted
 from emuweb.planning.storing import listed_plans
@@ -91,7 +92,7 @@ def whatif(request: HttpRequest, pk: int) -> HttpResponse:
             studies.set_changes(whatif=whatif, changes=[*whatif.change_list, form.change()], user=request.user)
             return redirect(whatif)
     before, after = studies.sides(whatif)
-    context = {
+    context: dict[str, object] = {
         "whatif": whatif,
         "scenario": scenario,
         "form": form,
@@ -100,10 +101,12 @@ def whatif(request: HttpRequest, pk: int) -> HttpResponse:
         "seen": digest(whatif.changes),
         "before": before,
         "after": after,
-        "comparison": before and after and dispatch.compare(before.scenario, before.plan, after.scenario, after.plan),
         "runs": Run.objects.filter(whatif=whatif, status__in=Run.ACTIVE),
         "plans": listed_plans().filter(whatif=whatif).select_related("whatif")[:20],
     }
+    if before and after:
+        comparison = dispatch.compare(before.scenario, before.plan, after.scenario, after.plan)
+        context |= {"comparison": comparison, **side_by_side(comparison)}
     return render(request, "studies/whatif.html", context)
 
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from emuweb.planning.figures import side_by_side
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import listed_plans
-from scheduler import PENALTIES, Text, dispatch
+from scheduler import dispatch
 
 OFFERED = 60
 
@@ -23,19 +23,6 @@ def _choices(stored: StoredPlan) -> list[StoredPlan]:
     origin = stored.previous or stored.parent
     plans = [*filter(None, [origin]), *others.filter(date=stored.date)[:OFFERED], *others[:OFFERED]]
     return list(dict.fromkeys(plans))
-
-
-def _indicators(comparison: dispatch.Comparison) -> list[dispatch.Row]:
-    """Costs have tables of their own, and a manual plan took no time to plan."""
-    rows = (row for row in comparison.indicators if row.key != "cost" and (row.key != "seconds" or (row.a and row.b)))
-    return [replace(row, a=100 * row.a, b=100 * row.b) if row.key.endswith("_kept") else row for row in rows]
-
-
-def _costs(comparison: dispatch.Comparison, *, penalties: bool) -> list[dispatch.Row]:
-    """The parts that either plan has, and their sum."""
-    rows = [row for row in comparison.costs if row.key != "total" and (row.key in PENALTIES) == penalties]
-    total = dispatch.Row("total", Text(_("Total")), sum(row.a for row in rows), sum(row.b for row in rows))
-    return [*(row for row in rows if row.a or row.b), total]
 
 
 @require_safe
@@ -51,9 +38,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {
             "choices": choices if other in choices else [other, *choices],
             "comparison": comparison,
-            "indicators": _indicators(comparison),
-            "money": _costs(comparison, penalties=False),
-            "penalties": _costs(comparison, penalties=True),
+            **side_by_side(comparison),
             "page": Paginator(comparison.rosters, 100).get_page(request.GET.get("page")),
             "as_chart": request.GET.get("show") == "chart",
             "same_input": replace(other.scenario, days=1) == replace(stored.scenario, days=1),

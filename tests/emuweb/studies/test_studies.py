@@ -1,8 +1,12 @@
 """Studies are of the timetable, not of what was reported on one day."""
 
+import re
+from dataclasses import replace
+
 import pytest
 from django.urls import reverse
 
+from emuweb.imports.services import load_scenario
 from emuweb.network.models import Depot
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import WhatIf
@@ -11,6 +15,7 @@ from emuweb.timetables.saving import save_order
 from emuweb.timetables.services import live_scenario
 from scheduler.dispatch import Change
 from tests.emuweb.accounts.test_once import hidden
+from tests.emuweb.small import SMALL
 from tests.emuweb.steps import DATE, planned, report, solved
 from tests.emuweb.tables.railway import said
 from tests.emuweb.timetables.test_layers import rename
@@ -72,3 +77,18 @@ def test_a_fleet_that_was_sized_before_a_depot_was_renamed_is_not_adopted(exampl
     with pytest.raises(Refused, match="Central Depot, which has been renamed"):
         adopt_fleet(plan=sized, user=dispatcher)
     assert live_scenario(date=DATE) == before
+
+
+def test_a_study_shows_a_saving_apart_from_its_penalties_and_on_the_same_side(as_viewer, dispatcher):
+    load_scenario(scenario=replace(SMALL, units=SMALL.units[:1]), user=None)
+    whatif = create_whatif(name="Study", user=None, date=DATE)
+    set_changes(whatif=whatif, changes=[Change("rule", "turnaround_min", 45)], user=None)
+    before, after = map(solved, plan_whatif(whatif=whatif, user=dispatcher))
+    assert after.uncovered_count > before.uncovered_count and after.cost > before.cost
+    page = as_viewer.get(whatif.get_absolute_url())
+    saving, penalties = page.context["money"][-1].difference, page.context["penalties"][-1].difference
+    assert saving < 0 and saving + penalties == after.cost - before.cost
+    assert f"{-saving:,}" in page.text and f"{saving + penalties:,}" not in page.text
+    details = as_viewer.get(re.search(r'href="([^"]*compare/\?with=\d+)"', page.text)[1])
+    assert details.context["indicators"] == page.context["indicators"]
+    assert details.text.index("As it was") < details.text.index("With the changes")
