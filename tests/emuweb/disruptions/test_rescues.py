@@ -295,3 +295,24 @@ def test_a_unit_that_is_towed_home_is_not_missed_at_its_station(stuck, desk):
     first = desk.ways_out()[0]
     assert any(act.rescue for act in first.plan.plan.activities["U1"])
     assert first.figures["misplaced"] == 0
+
+
+@pytest.mark.parametrize("days", [1, 2])
+def test_a_unit_that_began_the_day_stranded_is_not_missed_there_once_it_is_home(db, clock, dispatcher, days):
+    units = builders.unit("U1", "Mid", hours=60), builders.unit("U2")
+    desk = Desk(dispatcher, days=days, units=units)
+    assert stranded() == ["U1"]
+    clock("09:00")
+    desk.report("tow", unit="U1")
+    first = desk.ways_out()[0]
+    assert any(act.rescue for act in first.plan.plan.activities["U1"])
+    assert first.figures["misplaced"] == 0
+
+
+def test_nor_is_one_that_is_fetched_the_day_after_it_failed(stuck, desk, clock):
+    clock("03:30", NEXT)
+    desk.close()
+    send(desk, "tow", NEXT)
+    first = desk.ways_out(NEXT)[0]
+    assert any(act.rescue for act in first.plan.plan.activities["U1"])
+    assert (first.figures["misplaced"], dict(first.plan.report.missing)) == (0, {})
