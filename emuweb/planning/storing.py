@@ -148,3 +148,8 @@ def listed_plans() -> QuerySet[Any]:
 
 
 MOST_DAYS = 14
+
+
+def may_be_repaired(plan: StoredPlan) -> bool:
+    """Fixed duties reach further than the search does."""
+    return plan.days <= MOST_DAYS

@@ -5,12 +5,13 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from emuweb.days.services.inputs import ONE_DAY, in_force
 from emuweb.days.services.reach import days_governed, part_of, reaching
 from emuweb.planning.models import StoredPlan
 from emuweb.plans.services.sheet_entries import typed_for, with_run_numbers
-from scheduler import DAY, Activity, Plan, Roster, Scenario, ShuntingStep, formats
+from scheduler import DAY, Activity, Plan, Roster, Scenario, ShuntingStep, formats, to_datetime
 
 BY_THE_SHIFT = ("night_plan", "shunting_plan")
 BY_THE_CLOCK = ("in_out", *BY_THE_SHIFT)  # the order lists a day's duties, whenever they end
@@ -31,8 +32,8 @@ def papers_of(stored: StoredPlan, sheet: str, language: str) -> list[formats.Pap
 
 
 def _writer(stored: StoredPlan, sheet: str, language: str) -> Writer:
-    typed = typed_for(stored)
-    return lambda scenario, plan: formats.depot_papers(with_run_numbers(scenario), plan, sheet, language, typed=typed)
+    write = partial(formats.depot_papers, typed=typed_for(stored), valid=stored.valid)
+    return lambda scenario, plan: write(with_run_numbers(scenario), plan, sheet, language)
 
 
 def papers_in_force(stored: StoredPlan, sheet: str, language: str) -> list[formats.Paper]:
@@ -69,6 +70,7 @@ def _handed_over(scenario: Scenario, plan: Plan, later: StoredPlan) -> tuple[Sce
         shifted = (replace(act, start=act.start + DAY * days, end=act.end + DAY * days) for act in after)
         return tuple(replace(act, frozen=False) for act in (*before.get(unit, ()), *shifted))
 
+    handover = to_datetime(ahead.date, ahead.start)
     whole = replace(
         scenario,
         days=days + later.days,
@@ -77,6 +79,7 @@ def _handed_over(scenario: Scenario, plan: Plan, later: StoredPlan) -> tuple[Sce
         types=tuple((scenario.type_by_name | ahead.type_by_name).values()),
         depots=tuple((scenario.depot_by_name | ahead.depot_by_name).values()),
         shifts=ahead.shifts,
+        waivers=(*scenario.waivers, *(replace(row, start=row.start or handover) for row in ahead.waivers)),
     )
     day_break = scenario.start + DAY * days
     steps = [step for step in plan.shunting if _is_done(step, before, day_break)]

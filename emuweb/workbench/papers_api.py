@@ -50,6 +50,7 @@ class DepotPaper(Record):
     date = serializers.DateField()
     headers = serializers.ListField(child=serializers.CharField())
     rows = serializers.ListField(child=serializers.ListField(child=serializers.CharField()))
+    notes = serializers.ListField(child=serializers.CharField(), help_text="Waivers, and whether it is not valid.")
     blanks = OpenCell(many=True, help_text="The cells that the plan leaves to the dispatcher.")
 
 

@@ -6,9 +6,11 @@ from django import template
 
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import StoredPlan
+from emuweb.planning.storing import may_be_repaired
 from scheduler import Text, formats
 
 register = template.Library()
+register.filter(may_be_repaired)
 
 
 @register.filter

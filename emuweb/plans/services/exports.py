@@ -21,7 +21,7 @@ class Export(NamedTuple):
 def export(stored: StoredPlan, kind: str, *, language: str, sheet: str = "rosters") -> Export:
     """`kind` is one of EXPORTS; `sheet` chooses the table of a CSV file, or the paper of a Word file."""
     scenario, plan, name = with_run_numbers(stored.scenario), stored.plan, f"plan-{stored.date}-{stored.pk}"
-    typed = typed_for(stored)
+    typed, name = typed_for(stored), name if stored.valid or kind.startswith("scenario") else f"{name}-not-valid"
     match kind:
         case "xlsx":
             return Export(f"{name}.xlsx", XLSX, formats.plan_workbook(scenario, plan, language, typed=typed))
@@ -30,7 +30,7 @@ def export(stored: StoredPlan, kind: str, *, language: str, sheet: str = "roster
             return Export(f"{name}-{sheet}.csv", "text/csv; charset=utf-8", table)
         case "docx":
             sheet = sheet if sheet in formats.DEPOT_PAPERS else "shunting_plan"
-            papers = formats.depot_papers(scenario, plan, sheet, language, typed=typed)
+            papers = formats.depot_papers(scenario, plan, sheet, language, typed=typed, valid=stored.valid)
             return Export(f"{name}-{sheet}.docx", DOCX, formats.to_word(papers))
         case "json":
             document = json.dumps(formats.plan_to_json(plan, scenario), ensure_ascii=False, indent=1)

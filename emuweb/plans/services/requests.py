@@ -15,7 +15,7 @@ from emuweb.days.services.requests import open_day
 from emuweb.planning.by_hand import moved_by_hand, own_pins
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Run, StoredPlan
-from emuweb.planning.storing import MOST_DAYS, inherited
+from emuweb.planning.storing import MOST_DAYS, inherited, may_be_repaired
 from emuweb.runs.services.starting import LONGEST_RUN, start_run
 from scheduler import Pin, validate
 
@@ -25,7 +25,7 @@ LONGER = 4  # times the last time limit
 
 def start_repair(*, plan: StoredPlan, user: Any, pins: Iterable[Pin] = (), **options: Any) -> Run:
     """Re-plans around a hand edit, from the clock and on the live input. `pins` join those that the plan has."""
-    if plan.days > MOST_DAYS:
+    if not may_be_repaired(plan):
         raise Refused(_("A plan of more than %(days)s days cannot be repaired.") % {"days": MOST_DAYS})
     return start_run(user=user, kind=Run.Kind.REPAIR, **PlanAtClock.of(plan, live=True).question(pins), **options)
 

@@ -1,4 +1,4 @@
-"""Pages laid out for paper: the chart on A3, a sheet for each unit on A4, and the depot's own sheets on either."""
+"""Pages laid out for paper: a sheet for each unit on A4, and the chart and the depot's own sheets on A4 or A3."""
 
 from __future__ import annotations
 
@@ -76,11 +76,9 @@ def chart(request: HttpRequest, pk: int) -> HttpResponse:
     scenario, report = stored.scenario, stored.report
     data = Chart(scenario, stored.plan, report, report.faults, now=stored.plan.now).data()
     days = [to_datetime(scenario.date, night).date() for night in (scenario.start, *scenario.nights[:-1])]
-    return render(
-        request,
-        "workbench/print.html",
-        _choices(stored) | {"data": data, "words": chart_words(), "days": days, "fault_count": len(report.faults)},
-    )
+    context = {"data": data, "words": chart_words(), "days": days, "fault_count": len(report.faults)}
+    size = "a4" if request.GET.get("size") == "a4" else "a3"
+    return render(request, "workbench/print.html", _choices(stored) | context | {"size": size})
 
 
 def _sheet(stored: StoredPlan, trace: UnitTrace, duties: dict[tuple[str, int], str]) -> dict[str, object]:

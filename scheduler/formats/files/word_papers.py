@@ -38,6 +38,8 @@ def to_word(papers: Sequence[Paper]) -> bytes:
         title.paragraph_format.page_break_before = bool(number)
         words = title.add_run(tidy(paper.title))
         words.bold, words.font.size = True, Pt(14)
+        for note in paper.notes:
+            document.add_paragraph().add_run(tidy(note)).bold = True
         _add_table(document, paper, width - 2 * _MARGIN)
         document.add_paragraph((" " * 24).join(paper.footer)).paragraph_format.space_before = Pt(14)
     file = io.BytesIO()

@@ -50,6 +50,7 @@ class Paper(NamedTuple):
     rows: tuple[tuple[str, ...], ...]
     footer: tuple[str, ...] = ()  # blanks to sign
     blanks: tuple[Blank, ...] = ()  # what has been typed into them is in `rows`
+    notes: tuple[str, ...] = ()  # what its reader must know, under the title
 
 
 class Papers(NamedTuple):
@@ -62,6 +63,7 @@ class Papers(NamedTuple):
         """Each row, after the part of its paper that it is."""
         for paper in self.papers:
             yield "title", [paper.title]
+            yield from (("title", [note]) for note in paper.notes)
             if paper.groups:
                 yield "groups", [cell for label, span in paper.groups for cell in [label, *[""] * (span - 1)]]
             yield "headers", paper.headers

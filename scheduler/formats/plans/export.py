@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from scheduler.formats.files.writing import Page, Papers, to_csv, to_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
 from scheduler.formats.plans.papers.cells import Typed
 from scheduler.formats.plans.papers.in_out import depot_runs
+from scheduler.formats.plans.papers.notes import NOT_VALID
 from scheduler.formats.plans.papers.wording import Wording
 from scheduler.model import RESCUE_LABELS, Plan, Scenario, Text, to_datetime
 from scheduler.model.duty import duties
@@ -74,12 +75,23 @@ class _Sheets:
     def page(self, name: str) -> Page | Papers:
         title = PLAN_SHEETS[name].in_language(self.language)
         if name in DEPOT_PAPERS:
-            return Papers(title, depot_papers(self.scenario, self.plan, name, self.language, typed=self.words.typed))
+            typed, valid = self.words.typed, self.report.valid
+            return Papers(title, depot_papers(self.scenario, self.plan, name, self.language, typed=typed, valid=valid))
         rows = [
             [value.in_language(self.language) if isinstance(value, Text) else value for value in row]
             for row in getattr(self, name)()
         ]
-        return Page(title, self.words.headers(_HEADERS[name]), rows)
+        headers, warnings = self.words.headers(_HEADERS[name]), [self.warning(row) for row in rows]
+        if name == "indicators" or not any(warnings):
+            return Page(title, headers, rows)
+        rows = [[*row, warning] for row, warning in zip(rows, warnings, strict=True)]
+        return Page(title, (*headers, self.words.say("Warning", "警示")), rows)
+
+    def warning(self, row: Sequence[Any]) -> str:
+        """It is in the row, so that the header stays first, and no sorting or filter loses it."""
+        names = {name for cell in row if isinstance(cell, str) for name in (cell, *cell.split(" + "))}
+        waivers = [waiver.describe() for waiver in self.scenario.waivers if waiver.unit in names]
+        return "; ".join(map(self.words.said, [NOT_VALID] * (not self.report.valid) + waivers))
 
     def at(self, minute: int) -> dt.datetime:
         return to_datetime(self.plan.date, minute)
@@ -160,5 +172,6 @@ class _Sheets:
             yield Text("Lower bound", "下界"), plan.lower_bound
             yield Text("Gap to the bound (%)", "与下界的差距（%）"), round(100 * plan.gap, 4)
             yield Text("Seconds to plan", "求解时间（秒）"), round(plan.seconds, 1)
+        yield from ((Text("Waiver", "超期特许"), waiver.describe()) for waiver in self.scenario.waivers)
         yield from ((Text("Fault", "违规"), fault.message) for fault in report.faults)
         yield from ((Text("Notice", "提示"), notice.message) for notice in report.notices)

@@ -1,4 +1,4 @@
-// Lays the Gantt chart out on A3 pages: a day across, as many rows as fit, and the axis on every page.
+// Lays the Gantt chart out on A3 or A4 pages: a day across, as many rows as fit, and the axis on every page.
 import { recall } from "./address.js";
 import { drawAxis, drawGrid } from "./axis.js";
 import { fontLoaded, language, lastOf, readJson } from "./dom.js";
@@ -7,9 +7,10 @@ import { buildModel } from "./model.js";
 import { HEIGHT as ROWS, buildRows, isHeading, searchFor } from "./rows.js";
 import { DAY, HOUR, TimeScale, dayName } from "./scale.js";
 
-const WIDTH = 1500; // pixels, as in paper.css
+// In pixels. The width is as in paper.css. The height is what the margins, heading, axis and legend leave for rows.
+const PAPERS = { a3: { width: 1500, height: 930 }, a4: { width: 1040, height: 570 } };
+const { width: WIDTH, height: HEIGHT } = PAPERS[document.querySelector("[name=size]").value];
 const TIMED_ROW = 50; // a line more above the bars and one more under them
-const HEIGHT = 930; // for rows: A3 less its margins, the heading, the axis and the legend
 
 function pagesOf(rows) {
   const pages = [];

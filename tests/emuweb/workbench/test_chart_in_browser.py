@@ -146,7 +146,8 @@ def test_the_diagram_leads_to_the_chart(stored, visit):
 def test_each_paper_is_one_page_of_its_size(db, visit):
     bureau = store_bureau()
     page = visit(url("print", bureau), color_scheme="dark")
-    for address, size in ((url("print", bureau), (1191, 842)), (url("sheets", bureau, "?type=CRH6F"), (595, 842))):
+    charts = (url("print", bureau), (1191, 842)), (url("print", bureau, "?size=a4"), (842, 595))
+    for address, size in (*charts, (url("sheets", bureau, "?type=CRH6F"), (595, 842))):
         pdf = go(page, address).pdf(prefer_css_page_size=True)
         boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
         assert len(boxes) > 1
