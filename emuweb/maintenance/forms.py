@@ -57,7 +57,7 @@ class Shift(NamedTuple):
 
     def __str__(self) -> str:
         if not self.crew:
-            return f"{self.package.package} · {_('any time of the day')}"
+            return _("%(package)s · any time of the day") % {"package": self.package.package}
         return f"{self.package.package} · {self.crew.crew} {clock_text(self.crew.start)}–{clock_text(self.crew.end)}"
 
 

@@ -106,7 +106,7 @@ class Grid:
             title = _("%(package)s falls due on %(date)s") % {"package": due.what, "date": due.date}
             if due.level:
                 cells[due.unit][due.date].work.append(_level_mark(due.level, "forecast", title))
-            else:
+            elif all(mark.package != due.what for mark in cells[due.unit][due.date].work):
                 cells[due.unit][due.date].due.append(Mark("", self.colours.get(due.what, ""), title))
         for hold in (hold for hold in self.holds if hold.kind != "work"):
             for cell in (cells[hold.unit][date] for date in month.dates_of(hold.start, hold.end)):

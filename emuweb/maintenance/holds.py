@@ -37,7 +37,7 @@ def _done_by(month: Month, unit: str, package: str, since: dt.datetime) -> dt.da
 
 
 def _with_outcome(reason: str, end: dt.datetime | None) -> str:
-    return reason if end else f"{reason} {_('No shift of the month has room for it, or the unit cannot get there.')}"
+    return reason if end else reason + " " + _("No shift of the month has room for it, or the unit cannot get there.")
 
 
 def _overdue_packages(month: Month) -> Iterator[Hold]:
