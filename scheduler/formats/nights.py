@@ -22,6 +22,7 @@ from scheduler.formats.tables.names import Register, depot_key
 from scheduler.formats.tables.schema import TABLES, Table, column, to_records
 from scheduler.formats.timetables.trains import settle_cars
 from scheduler.model import DAY, DepotNight, InputError, Problem, Scenario, Text
+from scheduler.model.yard import work_text
 
 NOON = 12 * 60  # a night's clock times before it are on the next day
 
@@ -177,8 +178,9 @@ def _settle(rows: dict[str, list[Row]], reader: Reader) -> None:
     yards.check_yards(visits, stored, log)
     formations = Register((row["formation"] for row in rows["visits"] if "formation" in row), fold)
     works = Register((work for row in stored.get("tracks", ()) for work in row.get("works", ())), fold)
+    shown_as = {work_text(work).zh: work for work in works.names}
     for row in (row for row in rows["tasks"] if not row.bad):
-        row["work"] = works.find(yards.work_named(row["work"])) or row["work"]
+        row["work"] = works.find(yards.work_named(row["work"])) or shown_as.get(row["work"], row["work"])
         if formation := formations.find(row["formation"]):
             row["formation"] = formation
         else:

@@ -143,9 +143,18 @@ class DepotNight:
     rules: Rules = Rules()
 
 
+_WORKS_IN_CHINESE = {
+    INSPECTION: "一级修",
+    "wash": "清洗",
+    "machine_wash": "自动清洗",
+    "hand_wash": "人工清洗",
+    "shed_work": "库内作业",
+}
+
+
 def work_text(work: str) -> Text:
-    """A kind of work in words. All but the inspection are named by the depot."""
-    return Text(work, "一级修" if work == INSPECTION else work)
+    """A kind of work in words. The depot names them, and the usual ones have Chinese names too."""
+    return Text(work, _WORKS_IN_CHINESE.get(work, work))
 
 
 def steps_on(steps: Iterable[ShuntingStep], own: dt.date, date: dt.date) -> tuple[ShuntingStep, ...]:

@@ -11,15 +11,16 @@ from scheduler.formats.plans.papers.shunting_plan import HEADERS
 from scheduler.formats.plans.papers.tracks import Place, Shunting, time_of
 from scheduler.formats.plans.papers.wording import SIGNATURES, chinese_date, clock
 from scheduler.model import DAY, NEVER, DepotNight, Plan, Text, Visit, to_datetime, to_minute
+from scheduler.model.yard import work_text
 from scheduler.validation.report import TrackWork
 from scheduler.validation.yard import validate_night
 
-_WORKS = {
-    "inspection": Text("level 1 inspection", "一级修"),
-    "wash": Text("washing", "清洗"),
-    "machine_wash": Text("machine washing", "自动清洗"),
-    "hand_wash": Text("hand washing", "人工清洗"),
-    "shed_work": Text("work in the shed", "库内作业"),
+_IN_ENGLISH = {
+    "inspection": "level 1 inspection",
+    "wash": "washing",
+    "machine_wash": "machine washing",
+    "hand_wash": "hand washing",
+    "shed_work": "work in the shed",
 }
 _EVENING = 12 * 60  # the night's times are written without a date from this noon to the next
 
@@ -51,7 +52,8 @@ def _line(plan: Plan, visit: Visit, shunting: Shunting, yards: Yards, work: Sequ
     own, spells = [task for task in work if task.unit == visit.formation], []
     for step, until in zip(steps, [*map(time_of, steps[1:]), NEVER], strict=False):
         done = (task.work for task in own if time_of(step) <= (-NEVER if task.start is None else task.start) < until)
-        spells.append(Spell(step.time, Place.of(step), tuple(_WORKS.get(name, Text(name)) for name in done)))
+        works = tuple(Text(_IN_ENGLISH.get(name, name), work_text(name).zh) for name in done)
+        spells.append(Spell(step.time, Place.of(step), works))
     spells = spells or [Spell(None, Place(""), ())]
     arrival = Run(visit.train_in, to_minute(plan.date, visit.arrival)) if visit.arrival else None
     departure = Run(visit.train_out, to_minute(plan.date, visit.departure)) if visit.departure else None
