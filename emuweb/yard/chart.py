@@ -27,6 +27,7 @@ from scheduler import (
 
 Data = dict[str, Any]
 HOUR = 60
+MORNING = 10 * HOUR  # by then the night's formations have left
 
 
 def _by_number(track: Track) -> list[tuple[str, int]]:
@@ -124,7 +125,8 @@ class YardChart:
             for row in self.shunting.source.track_closures
             if (row.depot, row.track) == (track.depot, track.name)
         ]
-        return vars(track) | {"works": [said(work_text(work)) for work in track.works], "closures": closures}
+        works = [said(work_text(work)) for work in track.works]
+        return vars(track) | {"works": works, "inShed": "inspection" in track.works, "closures": closures}
 
     def _formations(self) -> list[list[TrackStay]]:
         """Units that come and leave together share a bar."""
@@ -176,11 +178,12 @@ class YardChart:
         return {"track": step.track, "position": step.position}
 
     def _opening(self) -> tuple[int, int]:
-        """A day from the clock on if the plan is running, and else the hours that hold most of its moves."""
+        """From the clock until the morning if the plan is running, and else the hours that hold most of its moves."""
         first, last = self.span
         if self.clock is not None and first < self.clock < last:
-            start = max(first, min(int(self.clock) - 2 * HOUR, last - DAY))
-            return start, min(last, start + DAY)
+            start = int(self.clock) - 2 * HOUR
+            end = min(last, start + max((MORNING - start) % DAY, 12 * HOUR))
+            return max(first, min(start, end - 12 * HOUR)), end
         times = sorted(move["start"] for move in self.moves) or [first]
         odd = len(times) // 25
         start = max(first, times[odd] - HOUR)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from emuweb.imports.forms import FilesForm
 from emuweb.planning.fields import DayField, MomentField
 from emuweb.yard.services.plans import StayEdit
-from scheduler import Rules, Scenario, dispatch
+from scheduler import Rules, Scenario, TrackClosure
 
 NOON = 12 * 60
 
@@ -24,22 +24,28 @@ class StayForm(forms.Form):
         return StayEdit(**self.cleaned_data)
 
 
-class ClosingForm(forms.Form):
+def night_of(date: dt.date) -> Scenario:
+    """What reads a night's times: those before noon are of the next day."""
+    return Scenario(date, (), (), (), rules=Rules(day_break=NOON))
+
+
+class TrackForm(forms.Form):
     depot = forms.CharField(label=_("Depot"), max_length=100)
     track = forms.CharField(label=_("Track"), max_length=100)
 
+
+class ClosingForm(TrackForm):
     def __init__(self, scenario: Scenario, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.fields["start"] = MomentField(scenario, label=_("Since"), required=False)
         self.fields["end"] = MomentField(scenario, label=_("Until"), required=False)
 
-    def record(self, clock: dt.datetime) -> dispatch.Disruption:
+    def closure(self, clock: dt.datetime) -> TrackClosure:
         """With no start, it holds from the clock."""
         start, end = self.cleaned_data["start"] or clock, self.cleaned_data["end"]
         if end and end < start and len(self.data["end"].strip()) <= len("06:00"):
             end += dt.timedelta(1)  # from 22:00 until 06:00
-        depot, track = self.cleaned_data["depot"], self.cleaned_data["track"]
-        return dispatch.Disruption("track_closure", depot=depot, tracks=(track,), start=start, end=end)
+        return TrackClosure(self.cleaned_data["depot"], self.cleaned_data["track"], start, end)
 
 
 class NightForm(FilesForm):
@@ -54,7 +60,7 @@ class LaterListForm(FilesForm):
     def __init__(self, date: dt.date, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.fields["now"] = MomentField(
-            Scenario(date, (), (), (), rules=Rules(day_break=NOON)),
+            night_of(date),
             label=_("What was planned has been done until"),
             required=False,
             help_text=_("Steps before this time stay as they are. Blank: the night has not begun."),

@@ -15,6 +15,9 @@ urlpatterns = [
     path("plans/nights/<int:pk>/again/", nights.new_night, name="night_again"),
     path("plans/nights/<int:pk>/places/", nights.places, name="night_places"),
     path("plans/nights/<int:pk>/move/", nights.move_stay, name="move_night_stay"),
+    path("plans/nights/<int:pk>/repair/", nights.repair, name="repair_night"),
+    path("plans/nights/<int:pk>/close/", nights.close_track, name="close_night_track"),
+    path("plans/nights/<int:pk>/reopen/", nights.reopen_track, name="reopen_night_track"),
     path("plans/nights/<int:pk>/paper/", nights.paper, name="night_paper"),
     path("plans/nights/<int:pk>/shunting.json", nights.as_json, name="night_json"),
 ]

@@ -29,6 +29,7 @@ def _facts() -> dict[str, str]:
         "frozen": _("Frozen"),
         "byHand": _("Placed by hand"),
         "track": _("Track"),
+        "itinerary": _("Its way:"),
         "comesIn": _("Comes in"),
         "goesOut": _("Goes out"),
         "shuntedFrom": _("Shunted from"),

@@ -20,7 +20,7 @@ from emuweb.runs.api import Limit
 from emuweb.yard.api import records
 from emuweb.yard.services import nights as services
 from emuweb.yard.services.plans import StayEdit
-from scheduler import formats
+from scheduler import TrackClosure, formats
 
 
 class NightSerializer(serializers.ModelSerializer[Night]):
@@ -55,6 +55,16 @@ class LaterList(FilesSerializer, Limit):
     now = Moment(required=False, help_text="Steps before this time stay as they are.")
 
 
+class NightTrack(serializers.Serializer[Any]):
+    depot = serializers.CharField(max_length=100)
+    track = serializers.CharField(max_length=100)
+
+
+class NightClosure(NightTrack):
+    start = Moment()
+    end = Moment(required=False, help_text="Without it, the track stays closed.")
+
+
 class Nights(viewsets.ReadOnlyModelViewSet[Night]):
     """A depot's nights, each planned on its own from a list of visits and one of tasks."""
 
@@ -74,6 +84,28 @@ class Nights(viewsets.ReadOnlyModelViewSet[Night]):
     def replan(self, request: Request, pk: str) -> Response:
         """Plan it again from changed lists, with as few changes as may be. Gives a new night."""
         night = services.plan_night(after=self.get_object(), user=request.user, **asked(LaterList, request))
+        return Response(NightSerializer(night).data, 202)
+
+    @extend_schema(request=None, responses={202: NightSerializer})
+    @action(detail=True, methods=["post"])
+    def repair(self, request: Request, pk: str) -> Response:
+        """Plan it again around the stays that were placed by hand. Gives a new night."""
+        return Response(NightSerializer(services.repair(night=self.get_object(), user=request.user)).data, 202)
+
+    @extend_schema(request=NightClosure, responses={202: NightSerializer})
+    @action(detail=True, methods=["post"], url_path="close-track")
+    def close_track(self, request: Request, pk: str) -> Response:
+        """Plan it again with a track closed. Gives a new night."""
+        night = services.close_track(
+            night=self.get_object(), closure=TrackClosure(**asked(NightClosure, request)), user=request.user
+        )
+        return Response(NightSerializer(night).data, 202)
+
+    @extend_schema(request=NightTrack, responses={202: NightSerializer})
+    @action(detail=True, methods=["post"], url_path="reopen-track")
+    def reopen_track(self, request: Request, pk: str) -> Response:
+        """Plan it again with a closed track open. Gives a new night."""
+        night = services.reopen_track(night=self.get_object(), user=request.user, **asked(NightTrack, request))
         return Response(NightSerializer(night).data, 202)
 
     @extend_schema(responses=records.ShuntingRecord)

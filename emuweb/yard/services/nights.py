@@ -1,14 +1,15 @@
-"""A depot's night on its own: planned from an uploaded list, planned again from a later one, or edited by hand."""
+"""A depot's night on its own: planned from an uploaded list, planned again after a change, or edited by hand."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from django.core.files import File
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -21,7 +22,18 @@ from emuweb.tables.services import writing
 from emuweb.timetables.services import stored_scenario
 from emuweb.yard.services.plans import StayEdit, reported_closures
 from emuweb.yard.shunting import Shunting
-from scheduler import DepotNight, Problem, Scenario, TrackClosure, dispatch, formats, to_minute, validate_night
+from scheduler import (
+    DepotNight,
+    Problem,
+    Scenario,
+    Text,
+    TrackClosure,
+    dispatch,
+    formats,
+    to_datetime,
+    to_minute,
+    validate_night,
+)
 
 TIME_LIMIT = 10.0
 
@@ -48,16 +60,85 @@ def plan_night(
         shunting_of(after)
     notices: list[Problem] = []
     night = _read(sources, after.date if after else date, after.night if after else None, notices)
+    if after and not night.tasks:
+        night = _with_the_tasks_of(after.night, night, notices)
+    title = ", ".join(name for name, _content in sources)
+    return _queue(night, title, user, after, now if after else None, time_limit, notices)
+
+
+def repair(*, night: Night, user: Any) -> Night:
+    """Plans it again around the stays that were placed by hand."""
+    return _again(night, night.night.track_closures, user)
+
+
+def close_track(*, night: Night, closure: TrackClosure, user: Any) -> Night:
+    """Plans it again without the track. The closure is this night's alone."""
+    if closure.end and closure.end <= closure.start:
+        raise Refused(_("The closure must end after it starts."))
+    closure = replace(closure, track=_track_of(night, closure.depot, closure.track))
+    return _again(night, dict.fromkeys((*night.night.track_closures, closure)), user)
+
+
+def reopen_track(*, night: Night, depot: str, track: str, user: Any) -> Night:
+    """Plans it again with the track open: from the clock on if the night is running, and else throughout."""
+    named, clock = (depot, _track_of(night, depot, track)), clock_in(night)
+    closures = [row for row in night.night.track_closures if (row.depot, row.track) != named]
+    for row in night.night.track_closures:
+        if (row.depot, row.track) == named and clock and row.start < clock:
+            closures.append(replace(row, end=min(row.end or clock, clock)))
+    return _again(night, closures, user)
+
+
+def _track_of(night: Night, depot: str, typed: str) -> str:
+    if name := dispatch.match_name(typed, {track.name for track in night.night.tracks if track.depot == depot}):
+        return name
+    raise Refused(_("There is no track %(name)s there.") % {"name": typed})
+
+
+def clock_in(night: Night) -> dt.datetime | None:
+    """The time now, if the night is running."""
+    now = timezone.now().replace(second=0, microsecond=0)
+    times = [step.time for step in shunting_of(night).plan.shunting if step.time is not None]
+    return now if times and min(times) < to_minute(night.date, now) <= max(times) else None
+
+
+def _again(stored: Night, closures: Iterable[TrackClosure], user: Any) -> Night:
+    done = shunting_of(stored).plan.now
+    known = [time for time in (clock_in(stored), None if done is None else to_datetime(stored.date, done)) if time]
+    night = replace(stored.night, track_closures=tuple(closures))
+    return _queue(night, stored.title, user, stored, max(known, default=None))
+
+
+def _with_the_tasks_of(earlier: DepotNight, night: DepotNight, notices: list[Problem]) -> DepotNight:
+    formations = {visit.formation for visit in night.visits}
+    if tasks := tuple(task for task in earlier.tasks if task.formation in formations):
+        kept = Text(
+            f"The files have no tasks, so the earlier ones are kept: {len(tasks)}",
+            f"文件中没有作业任务，沿用原有的 {len(tasks)} 项",
+        )
+        notices.append(Problem(kept))
+    return replace(night, tasks=tasks)
+
+
+def _queue(
+    night: DepotNight,
+    title: str,
+    user: Any,
+    after: Night | None,
+    now: dt.datetime | None,
+    time_limit: float | None = None,
+    notices: Sequence[Problem] = (),
+) -> Night:
     asked = {
         "kind": Run.Kind.NIGHT,
         "snapshot_id": Snapshot.keep(night),
-        "now": to_minute(night.date, now) if after and now else None,
+        "now": now and to_minute(night.date, now),
         "time_limit": time_limit or TIME_LIMIT,
         "target_gap": 0.0,
     }
     about = {
         "date": night.date,
-        "title": ", ".join(name for name, _content in sources)[:200],
+        "title": title[:200],
         "snapshot_id": asked["snapshot_id"],
         "parent": after,
         "notices": [[notice.in_language("en"), notice.in_language("zh")] for notice in notices],

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_POST, require_safe
 
+from emuweb.accounts.once import once
 from emuweb.accounts.roles import Role, has_role, requires
 from emuweb.network.models import Track
 from emuweb.planning.fields import errors_into
@@ -22,10 +23,10 @@ from emuweb.plans.services.exports import DOCX, Export
 from emuweb.plans.views import download
 from emuweb.runs.views import progress_of
 from emuweb.workbench.views.printing import cells_of
-from emuweb.yard.forms import LaterListForm, NightForm, StayForm
+from emuweb.yard.forms import ClosingForm, LaterListForm, NightForm, StayForm, TrackForm, night_of
 from emuweb.yard.services import nights as services
 from emuweb.yard.views.picture import picture, places_response, with_the_same_view
-from scheduler import Plan, formats
+from scheduler import Plan, formats, to_datetime
 
 
 @require_safe
@@ -40,7 +41,9 @@ def nights(request: HttpRequest) -> HttpResponse:
 def new_night(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     after = None if pk is None else get_object_or_404(Night, pk=pk)
     sent = posted(request), request.FILES or None
-    form = LaterListForm(after.date, *sent) if after else NightForm(*sent)
+    clock = after and after.document_id and services.clock_in(after)
+    initial = {"now": f"{clock:%Y-%m-%d %H:%M}"} if clock else {}
+    form = LaterListForm(after.date, *sent, initial=initial) if after else NightForm(*sent)
     if form.is_valid():
         with errors_into(form):
             return redirect(services.plan_night(after=after, user=request.user, **form.cleaned_data))
@@ -61,8 +64,13 @@ def night(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "yard/night_run.html", progress_of(stored.run) | {"night": stored})
     may_edit = has_role(request.user, Role.DISPATCHER)
     context = picture(request, services.shunting_of(stored), reverse("yard:night_places", args=[pk]) * may_edit)
-    edit_url = may_edit and reverse("yard:move_night_stay", args=[pk])
-    return render(request, "yard/night.html", context | {"night": stored, "edit_url": edit_url})
+    context |= {
+        "night": stored,
+        "later": stored.children.filter(run__isnull=False, document__isnull=False).first(),
+        "edit_url": may_edit and reverse("yard:move_night_stay", args=[pk]),
+        "closing_url": may_edit and reverse("yard:close_night_track", args=[pk]),
+    }
+    return render(request, "yard/night.html", context)
 
 
 @require_GET
@@ -78,6 +86,35 @@ def move_stay(request: HttpRequest, pk: int) -> HttpResponse:
         with errors_as_messages(request):
             stored = services.move_stay(night=stored, edit=form.edit(), user=request.user)
     return with_the_same_view(request, stored.get_absolute_url())
+
+
+@require_POST
+def repair(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Night, pk=pk)
+    with errors_as_messages(request):
+        stored = services.repair(night=stored, user=request.user)
+    return redirect(stored)
+
+
+@require_POST
+@once
+def close_track(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Night, pk=pk)
+    if is_valid(request, form := ClosingForm(night_of(stored.date), request.POST)):
+        with errors_as_messages(request):
+            closure = form.closure(services.clock_in(stored) or to_datetime(stored.date, 0))
+            stored = services.close_track(night=stored, closure=closure, user=request.user)
+    return redirect(stored)
+
+
+@require_POST
+@once
+def reopen_track(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Night, pk=pk)
+    if is_valid(request, form := TrackForm(request.POST)):
+        with errors_as_messages(request):
+            stored = services.reopen_track(night=stored, user=request.user, **form.cleaned_data)
+    return redirect(stored)
 
 
 def _planned(pk: int) -> tuple[Night, Plan]:

@@ -25,7 +25,7 @@ from emuweb.workbench.services import undo
 from emuweb.yard.forms import ClosingForm, StayForm
 from emuweb.yard.services import plans as services
 from emuweb.yard.views.picture import picture, places_response, with_the_same_view
-from scheduler import TrackClosure, to_datetime
+from scheduler import TrackClosure, dispatch, to_datetime
 
 
 def _day_of_reports(stored: StoredPlan) -> dt.date:
@@ -58,7 +58,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         "standing": standing,
         "is_edit": may_edit and is_open_edit(stored),
         "edit_url": may_edit and reverse("yard:move_stay", args=[pk]),
-        "closing_date": may_close and date,
+        "closing_url": may_close and reverse("yard:close_track", args=[pk]),
     }
     if shunting := services.shunting_of(standing):
         places = reverse("yard:places", args=[pk]) if may_edit else ""
@@ -97,6 +97,10 @@ def close_track(request: HttpRequest, pk: int) -> HttpResponse:
     with errors_as_messages(request):
         day = open_day(date, 1)
         if is_valid(request, form := ClosingForm(day.scenario, request.POST)):
-            report_disruption(date=date, record=form.record(to_datetime(date, clock_of(day))), user=request.user)
+            closure = form.closure(to_datetime(date, clock_of(day)))
+            record = dispatch.Disruption(
+                "track_closure", depot=closure.depot, tracks=(closure.track,), start=closure.start, end=closure.end
+            )
+            report_disruption(date=date, record=record, user=request.user)
             return after_report(request, date)
     return _to_yard(request, stored)

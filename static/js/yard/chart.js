@@ -55,9 +55,9 @@ function listenToFaults(chart) {
   }
 }
 
-/** Whether the panel goes to the left: beside a track's name, or clear of a stay that lies on the right. */
+/** Whether the panel goes to the left, clear of a stay that lies on the right. */
 function panelGoesLeft({ selected, frame }) {
-  return selected?.kind === "track" || (selected?.start + selected?.end) / 2 > frame.from + frame.scale.span * 0.6;
+  return (selected?.start + selected?.end) / 2 > frame.from + frame.scale.span * 0.6;
 }
 
 async function openChart() {
@@ -68,6 +68,7 @@ async function openChart() {
     chart.select(null);
     chart.frame.scroller.focus({ preventScroll: true });
   });
+  panel.goTo = (stay) => chart.goTo(stay);
   chart.addEventListener("select", () => panel.show(chart.selected, panelGoesLeft(chart)));
   listenToPointer(chart);
   listenToFilters(chart);

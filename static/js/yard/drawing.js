@@ -80,7 +80,7 @@ export class Drawing {
     if (line) {
       const [tip, back] = way.west.length ? [right, -TURNOUT] : [left, TURNOUT];
       const arrow = shape("path", { class: "rail link-line", d: `M${tip + back} ${y - 3}L${tip} ${y}l${back} 3` });
-      const name = text(say("lineNamed", { line: line.name }), (left + right) / 2, y - 10, "line-name");
+      const name = text(say("lineNamed", { line: line.name }), (left + right) / 2, y - 14, "line-name");
       return shape("g", {}, ...this.turnouts(way), rail, arrow, name);
     }
     const stop = (x) => shape("path", { class: "buffer-stop", d: `M${x} ${y - 4}v8` });
@@ -124,8 +124,13 @@ export class Drawing {
     const x = this.throats.get(move.throat || [...this.throats.keys()].find(isOn));
     if (x === undefined || !ways.some((way) => way.track)) return [];
     const legs = ways.map((way) => `M${(way.from + way.right) / 2} ${way.y}H${x}V${ways[0].y}`);
-    const runs = lines.map((way) => this.unit(move, way, "", "under-way"));
-    return [shape("path", { class: "route", d: legs.join("") }), ...runs];
+    return [shape("path", { class: "route", d: legs.join("") })];
+  }
+
+  /** A run on its link line, in the panel that has its track. */
+  run(move) {
+    const line = this.ways.find((way) => way.line && way.line.name === move.line);
+    return line && this.wayOf((move.from ?? move.to).track) ? [this.unit(move, line, "", "under-way")] : [];
   }
 
   closure(way) {
@@ -140,6 +145,7 @@ export class Drawing {
     this.moving.replaceChildren(
       ...closed.flatMap((track) => here(track.name).map((way) => this.closure(way))),
       ...moves.flatMap((move) => this.route(move)),
+      ...moves.flatMap((move) => this.run(move)),
       ...stays.flatMap(([stay, className]) =>
         here(stay.track.name).map((way) => about(this.unit(stay, way, stay.position, className), stay)),
       ),

@@ -19,15 +19,16 @@ const isAt = (stay, place) => place.track === stay.track.name && place.position 
 class Drag {
   constructor(editor, stay) {
     const { chart } = editor;
-    Object.assign(this, { editor, chart, stay, over: false });
+    Object.assign(this, { editor, chart, stay, over: false, legal: [] });
     this.ghost = spanning("ghost", chart.frame.scale, stay.start, stay.end, labelOf(stay));
     this.ghosts = chart.frame.body.appendChild(element("div", "ghosts", this.ghost));
     chart.hint(say("working"));
     chart.root.classList.add("dragging");
-    editor.places(stay).then((places) => {
+    editor.places(stay).then(({ places, why }) => {
       if (this.over) return;
+      this.legal = places;
       chart.showLegal(places);
-      chart.hint(places ? say("legalPlaces", { count: places.length }) : say("noAnswer"));
+      chart.hint(why ?? say("legalPlaces", { count: places.length }));
     });
     requestAnimationFrame(() => this.follow());
   }
@@ -55,7 +56,8 @@ class Drag {
     const y = clientY - frame.body.getBoundingClientRect().top;
     const track = tracks[Math.floor(y / ROW)];
     if (!track) return null;
-    const half = y % ROW < ROW / 2 ? "W" : "E";
+    const free = this.legal.filter((place) => place.track === track.name && track !== this.stay.track);
+    const half = free.length === 1 ? free[0].position : y % ROW < ROW / 2 ? "W" : "E"; // the whole row is green
     const place = { track: track.name, position: takesHalf(this.stay, track) ? half : "" };
     return isAt(this.stay, place) ? null : place;
   }
@@ -125,12 +127,10 @@ export class Editor {
     return { unit: stay.units[0], at: moment(this.chart.yard.date, stay.enters) };
   }
 
-  /** The places where the stay would break no rule; null if the server cannot say. */
+  /** The `places` where the stay would break no rule, and `why` if it cannot be moved at all. */
   places(stay) {
-    return fetchJson(this.chart.yard.links.places, this.fields(stay)).then(
-      ({ places }) => places,
-      () => null,
-    );
+    const unanswered = { places: [], why: say("noAnswer") };
+    return fetchJson(this.chart.yard.links.places, this.fields(stay)).catch(() => unanswered);
   }
 
   async choose(stay) {
@@ -138,14 +138,16 @@ export class Editor {
     this.asking = true;
     const { chart } = this;
     chart.hint(say("working"));
-    const legal = (await this.places(stay)) ?? [];
+    const { places: legal, why } = await this.places(stay);
+    chart.hint(why ?? "");
+    this.asking = !why;
+    if (why) return;
     const all = chart.yard.tracks
       .flatMap((track) => (takesHalf(stay, track) ? ["W", "E"] : [""]).map((end) => [track.name, end]))
       .map(([track, position]) => ({ track, position }))
       .filter((place) => !isAt(stay, place));
     const nameOf = (place) => placeName(place.track, place.position);
     const names = legal.map(nameOf);
-    chart.hint("");
     const chosen = await chooseUnit(say("moveTitle", { units: labelOf(stay) }), [
       [say("legalPlaces", { count: legal.length }), names],
       [say("otherPlaces"), all.map(nameOf).filter((name) => !names.includes(name))],

@@ -71,7 +71,8 @@ function stack(ways) {
   const placed = [];
   for (const column of columns) {
     const met = placed.filter((other) => column.some((way) => throatsOf(way).some((t) => throatsOf(other).includes(t))));
-    const pitch = 2 * column.length <= columns[0].length ? 2 : 1; // where there is room, it is used
+    const wanted = column.some((way) => way.line) ? 3 : 2; // a link line has its name above it
+    const pitch = Math.min(Math.floor(columns[0].length / column.length), wanted);
     const height = pitch * (column.length - 1) + 1;
     const level = met.length ? Math.round(mean(met.map((other) => other.row)) - height / 2) : 0;
     let row = Math.max(Math.min(level, columns[0].length - height), 0);

@@ -17,6 +17,17 @@ export function buildYard(data) {
 
 export const sharesUnit = (one, other) => one.units.some((unit) => other.units.includes(unit));
 
+/** The stays that the first of its units has in turn, from when it comes in until it goes out. */
+export function itinerary(stay, yard) {
+  const visits = [];
+  const own = yard.stays.filter((other) => other.units.includes(stay.units[0]));
+  for (const each of own.sort((one, other) => one.enters - other.enters)) {
+    if (each.came.kind !== "shunt" || !visits.length) visits.unshift([]);
+    visits[0].push(each);
+  }
+  return visits.find((stays) => stays.includes(stay));
+}
+
 /** Whether a stay's units, or a run that brings or takes them, hold the words typed. */
 export function matcher(typed) {
   const words = typed.normalize("NFKC").trim().toLowerCase();

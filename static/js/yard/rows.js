@@ -48,21 +48,35 @@ function widthOf([left, name, right]) {
   return note(left) + textWidth(name, NAME_FONT) + 4 + note(right);
 }
 
-/** The name of a stay that is too short to hold it stands in front of its bar, if nothing else is there. */
-function nameInFront(stay, scale) {
-  const name = shortLabel(stay);
-  const [width, right] = [textWidth(name, NOTE_FONT) + 3, scale.x(stay.start)];
-  const sharesLane = (other) => !other.position || !stay.position || other.position === stay.position;
-  const isInTheWay = (other) =>
-    other !== stay && sharesLane(other) && other.start <= stay.start && scale.x(other.end) > right - width - 2;
-  const isShort = widthOf(["", name, ""]) > scale.x(stay.end) - right;
-  if (!isShort || right < width || stay.track.stays.some(isInTheWay)) return null;
-  return inLane(placed("name-in-front", right - width, width, name), stay.position);
+/** The name of a stay that is too short to hold it stands in front of its bar or behind it, where there is room. */
+function namesBeside(track, scale) {
+  const box = (stay) => ({ left: scale.x(stay.start), right: scale.x(stay.end), position: stay.position });
+  const taken = track.stays.map(box);
+  return track.stays.flatMap((stay) => {
+    const [name, { left, right, position }] = [shortLabel(stay), box(stay)];
+    if (widthOf(["", name, ""]) <= right - left) return [];
+    const width = textWidth(name, NOTE_FONT) + 4;
+    const sharesLane = (other) => !other.position || !position || other.position === position;
+    const isFree = (at) => !taken.some((other) => sharesLane(other) && other.left < at + width - 1 && at < other.right);
+    const at = [left - width, Math.max(right, left + 3)].find((x) => x >= 0 && x + width <= scale.length && isFree(x));
+    if (at === undefined) return [];
+    taken.push({ left: at, right: at + width, position });
+    return [inLane(placed("name-beside", at, width, name), position)];
+  });
+}
+
+/** Two that each need the whole track would hide one another, so they share the row. */
+function halfInConflict(stay) {
+  const meets = (other) => other.start < stay.end && stay.start < other.end;
+  const rivals = stay.track.stays.filter(meets);
+  const taken = rivals.find((other) => other.position)?.position;
+  if (rivals.length < 2) return "";
+  return (taken ? taken === "W" : rivals.indexOf(stay) > 0) ? "E" : "W";
 }
 
 function stayBar(stay, scale) {
   const marks = [stay.frozen && "frozen", stay.byHand && "pinned", stay.faults.length && "faulty"];
-  const bar = spanning(["bar stay", ...marks.filter(Boolean)].join(" "), scale, stay.start, stay.end);
+  const bar = spanning(["bar stay long", ...marks.filter(Boolean)].join(" "), scale, stay.start, stay.end);
   const width = Number.parseFloat(bar.style.width);
   const [left, name, right] = captions(stay).find((caption) => widthOf(caption) <= width) ?? [];
   const works = stay.works.map((work) => {
@@ -70,11 +84,10 @@ function stayBar(stay, scale) {
     made.style.left = `${Number.parseFloat(made.style.left) - Number.parseFloat(bar.style.left)}px`;
     return made;
   });
-  bar.classList.toggle("long", stay.end - stay.start > scale.span / 3);
   const middle = element("div", "", element("span", "", name));
   bar.append(...works, element("time", "", left), middle, element("time", "", right));
   subjects.set(bar, stay);
-  return inLane(bar, stay.position);
+  return inLane(bar, stay.position || halfInConflict(stay));
 }
 
 function nameCell(track) {
@@ -98,7 +111,8 @@ export function drawRow(track, top, scale) {
     ...track.closures
       .filter(inView)
       .map(({ start, end }) => spanning("outage long", scale, start, end, element("span", "", say("closed")))),
-    ...track.stays.flatMap((stay) => [stayBar(stay, scale), nameInFront(stay, scale)]),
+    ...track.stays.map((stay) => stayBar(stay, scale)),
+    ...namesBeside(track, scale),
     ...track.faults.flatMap(({ start, end }) => [
       spanning("conflict", scale, start, end),
       placed("fault-mark", scale.x(clamp(start, scale.first, scale.last)), null),

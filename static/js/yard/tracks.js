@@ -32,7 +32,8 @@ export class TrackChart extends EventTarget {
 
   arrange() {
     this.found = matcher(this.controls.q.value);
-    this.tracks = this.yard.tracks.filter(SHOWN[this.controls.only.value]);
+    const shown = this.yard.tracks.filter(SHOWN[this.controls.only.value]);
+    this.tracks = [...shown.filter((track) => track.inShed), ...shown.filter((track) => !track.inShed)];
     this.root.querySelector("[data-count]").textContent = say("trackCount", { count: this.tracks.length });
   }
 
@@ -113,6 +114,7 @@ export class TrackChart extends EventTarget {
 
   select(subject) {
     this.selected = subject ?? null;
+    this.hint("");
     remember({ unit: subject?.units?.[0], at: subject?.enters });
     this.light();
     this.dispatchEvent(new Event("select"));

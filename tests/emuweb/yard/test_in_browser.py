@@ -28,7 +28,7 @@ def test_a_stay_is_moved_by_mouse_and_by_keys_and_a_track_is_closed_in_two_click
     page.mouse.down()
     row(page, free).locator(".lane").hover(position={"x": 1300, "y": 22}, force=True)
     page.wait_for_selector(f'.legal[data-track="{free}"]')
-    with page.expect_navigation():
+    with page.expect_event("load"):
         page.mouse.up()
     page.wait_for_selector("[data-ready]")
     moved = evening_stay(StoredPlan.objects.first())
@@ -37,16 +37,16 @@ def test_a_stay_is_moved_by_mouse_and_by_keys_and_a_track_is_closed_in_two_click
     page.keyboard.press("m")
     page.wait_for_selector("dialog[open]")
     page.keyboard.type("J west")
-    with page.expect_navigation():
+    with page.expect_event("load"):
         page.keyboard.press("Enter")
     page.wait_for_selector("[data-ready]")
     assert row(page, "J").locator(".conflict").count() > 0
 
     go(page, f"/plans/{stored.pk}/yard/")
     row(page, "3").locator(".name").click()
-    with page.expect_navigation():
-        control(page, "Close the track, and find ways out").click()
-    assert Disruption.objects.get().record.tracks == ("3",) and "/options/" in page.url
+    control(page, "Close the track, and find ways out").click()
+    page.wait_for_url("**/options/")
+    assert Disruption.objects.get().record.tracks == ("3",)
 
 
 def test_the_schematic_shows_each_unit_where_it_stands_at_the_minute(stored, live_server, open_page):

@@ -11,10 +11,10 @@ from emuweb.runs.services import endings
 from emuweb.runs.worker import solver_process
 from emuweb.runs.worker.solver import job_of
 from emuweb.runs.worker.supervision import claim, execute
-from emuweb.tables.services import save_row
 from tests.emuweb.steps import DATE, at, report
 from tests.emuweb.tables.railway import said
 from tests.emuweb.yard.railway import YARD
+from tests.emuweb.yard.test_master_data import change
 
 VISITS = "车组号,辆数,入所车次,入所时间,出所车次,出所时间\nA,16,0G2,18:00,0G1,06:00\n<b>B,8,0G4,{},0G3,07:00\n"
 TASKS = "formation,work,minutes\nA,一级修,150\n"
@@ -40,6 +40,10 @@ def sent(client, address="/api/v1/nights/", **fields):
     answer = client.post(address, {"files": lists(), "date": DATE} | fields)
     assert answer.status_code == 202, answer.content
     return answer.json()["id"]
+
+
+def sent_json(client, night, action, body):
+    return client.post(f"/api/v1/nights/{night.pk}/{action}/", body, "application/json")
 
 
 def test_the_worker_plans_an_uploaded_list_on_the_stored_tracks(as_dispatcher, as_viewer):
@@ -68,9 +72,7 @@ def test_a_list_that_cannot_be_read_is_refused_with_its_place(as_dispatcher):
 def test_a_night_sent_twice_is_planned_once_and_outlives_a_rename(as_dispatcher):
     night = sent(as_dispatcher)
     assert sent(as_dispatcher) == night
-    track = Track.objects.get(name="J")
-    track.name = "JC"
-    save_row(row=track, user=None)
+    change(Track.objects.get(name="J"), name="JC")
     assert "J" in {step.track for step in worked(night).plan.shunting}
 
 
@@ -99,3 +101,44 @@ def test_a_stay_is_moved_once_into_a_new_night(as_dispatcher):
     first, again = (as_dispatcher.post(f"{address}move-stay/", move, "application/json").json() for _ in range(2))
     assert first == again and first["valid"]
     assert Night.objects.get(pk=first["id"]).plan.shunting[0].track == move["track"]
+
+
+def test_a_later_list_without_tasks_keeps_the_earlier_ones(as_dispatcher):
+    first = worked(sent(as_dispatcher))
+    later = Night.objects.get(pk=sent(as_dispatcher, f"/api/v1/nights/{first.pk}/replan/", files=lists("19:50")[:1]))
+    assert later.night.tasks == first.night.tasks != ()
+    assert "the earlier ones are kept: 1" in later.notice_texts[-1]
+
+
+def test_a_task_may_name_its_work_as_the_chinese_chart_does(as_dispatcher):
+    change(Track.objects.get(name="3"), works=["hand_wash"])
+    night = Night.objects.get(pk=sent(as_dispatcher, files=lists(tasks="车组号,作业,作业时长\nA,人工清洗,30\n")))
+    assert [task.work for task in night.night.tasks] == ["hand_wash"]
+
+
+def test_a_conflict_is_repaired_around_the_stay_that_was_moved(as_dispatcher):
+    first = worked(sent(as_dispatcher))
+    taken = first.plan.shunting[-2].track  # from which A leaves
+    move = {"unit": "<b>B", "at": "2019-07-11T19:00", "track": taken}
+    as_dispatcher.post(f"{first.get_absolute_url()}move/", move)
+    edited = Night.objects.first()
+    as_dispatcher.post(f"{edited.get_absolute_url()}repair/")
+    repaired = worked(Night.objects.first().pk)
+    assert (edited.valid, repaired.valid) == (False, True)
+    assert [step.track for step in repaired.plan.shunting if step.by_hand] == [taken]
+    assert repaired.get_absolute_url() in said(as_dispatcher.get(edited.get_absolute_url()))
+
+
+def test_a_track_is_closed_and_reopened_at_the_clock_of_a_running_night(clock, as_dispatcher):
+    first = worked(sent(as_dispatcher))
+    track = {"depot": "Depot", "track": first.plan.shunting[-1].track}
+    clock("18:10")
+    as_dispatcher.post(f"{first.get_absolute_url()}close/", track)
+    closed = worked(Night.objects.first().pk)
+    assert closed.plan.shunting[0] == first.plan.shunting[0]
+    assert track["track"] not in {step.track for step in closed.plan.shunting[1:]}
+    clock("20:00")
+    reopened = sent_json(as_dispatcher, closed, "reopen-track", track).json()["id"]
+    assert [(row.start, row.end) for row in worked(reopened).night.track_closures] == [(at("18:10"), at("20:00"))]
+    unknown = track | {"track": "9", "start": "2019-07-11T21:00"}
+    assert "There is no track 9" in said(sent_json(as_dispatcher, closed, "close-track", unknown))
