@@ -6,7 +6,7 @@ from dataclasses import replace
 import docx
 
 from scheduler import Activity, DepotNight, LinkLine, Plan, Roster, ShuntingStep, Track, formats, validate
-from scheduler.model import Package, Task, Visit
+from scheduler.model import Absence, Package, Task, Visit
 from tests.builders import DATE, at, moment, plan, scenario, train, unit
 
 TRAINS = [train("G805", "A", "B", "08:00", "09:00"), train("G807", "B", "A", "18:00", "19:00")]
@@ -126,3 +126,25 @@ def test_a_later_days_departure_does_not_change_the_nights_sheet():
 def test_units_are_all_named_in_one_style():
     shared = replace(DAY, units=(unit("E-1"), unit("E-2"), unit("F-2")))
     assert lines(shared, PLAN, "in_out", "11日")[0].split("|")[2] == "E-1"
+
+
+def test_an_absent_unit_is_not_printed_as_stabled():
+    day = replace(DAY, units=(*DAY.units, unit("E-2"), unit("E-3")), absences=(Absence("E-3", "works", DATE),))
+    for sheet in ("night_plan", "shunting_plan"):
+        printed = "".join(lines(day, PLAN, sheet))
+        assert "E-2" in printed and "E-3" not in printed
+
+
+def test_a_night_sheet_tells_this_mornings_time_from_tomorrows():
+    standby = train("S", "Depot", "Depot", "07:00", "21:00", km=0, kind="standby")
+    day = scenario([standby], [unit("E-1")], days=2)
+    rows = lines(day, plan(day, **{"E-1": "S, S+1"}), "night_plan")
+    assert [row.split("|")[8:10] for row in rows] == [["07-11 07:00", "21:00"], ["07:00", "07-12 21:00"]]
+
+
+def test_units_that_the_yard_sends_out_apart_each_have_their_track_and_line():
+    day = replace(YARD, units=(unit("E-1"), unit("E-2")))
+    other = ShuntingStep("stand", "Depot", ("E-2",), "36", None), step("depart", "36", "07:35", "", line="3")
+    steps = (*SHUNTED.shunting[:2], other[0], replace(other[1], units=("E-2",)))
+    both = replace(plan(day, **dict.fromkeys(("E-1", "E-2"), "Depot>A 07:35")), shunting=steps)
+    assert "|1/2|35G1/36G|07:35|2/3|" in lines(day, both, "in_out", "11日")[0]

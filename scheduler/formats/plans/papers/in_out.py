@@ -64,10 +64,10 @@ def _items(words: Wording) -> dict[DepotRun, list[int]]:
 
 
 def _half(words: Wording, run: DepotRun, units: list[str], notes: list[str]) -> Cells:
-    move, place = run.move, words.place_of(run, units[0])
-    step = words.shunting.run(run.depot, units[0], run.time, leaves=run.leaves)
-    track = words.said(place.for_signallers) if place else words.open(words.run_cell(run, "track"))
-    line = step.line if step else words.open(words.run_cell(run, "line"))
+    move, tracks = run.move, (words.said(place.for_signallers) for place in words.places_of(run, units))
+    steps = (words.shunting.run(run.depot, unit, run.time, leaves=run.leaves) for unit in units)
+    track = "/".join(tracks) or words.open(words.run_cell(run, "track"))
+    line = "/".join(dict.fromkeys(step.line for step in steps if step)) or words.open(words.run_cell(run, "line"))
     platform = words.open(words.run_cell(run, "station_track"))
     named, leaves, arrives = (words.run_name(run), words.numbers(units)), clock(move.start), clock(move.end)
     if run.leaves:

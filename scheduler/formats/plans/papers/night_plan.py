@@ -37,13 +37,14 @@ def _rows(words: Wording, sheet: Sheet, number: int, visit: Visit) -> Iterator[C
     if visit.arrival and visit.start >= sheet.start:
         came = words.run_name(visit.arrival), sheet.when(visit.start)
     if run := visit.departure:
-        place = words.place_of(run, visit.units[0])
-        track = words.said(place.brief) if place else words.open(words.run_cell(run, "track"))
+        tracks = (words.said(place.brief) for place in words.places_of(run, visit.units))
+        track = "/".join(tracks) or words.open(words.run_cell(run, "track"))
         leaves = track, sheet.when(visit.end), words.run_name(run)
     tasks = [_task(words, sheet, visit, task, units) for task, units in sheet.tasks(visit).items()]
     for change in visit.recouplings:
         track = _stabled_on(words, sheet, visit, leaving=change.kind == "couple")
-        cells = track, words.said(recoupling_name(words, change, visit)), "", _NOT_APPLICABLE, "", ""
+        team = words.open(SheetCell(sheet.depot, sheet.date, f"{change.units[0]} {change.kind}", "team"))
+        cells = track, words.said(recoupling_name(words, change, visit)), team, _NOT_APPLICABLE, "", ""
         tasks.insert(0 if change.kind == "part" else len(tasks), cells)
     stabled = _stabled_on(words, sheet, visit), words.say("stabled", "停放"), *[_NOT_APPLICABLE] * 4
     first, *others = tasks or [stabled]

@@ -65,9 +65,9 @@ class Sheet(NamedTuple):
         return Text(en, f"{self.depot}{shift[1]}{what.zh} {chinese_date(self.date)} {hours}")
 
     def when(self, minute: int) -> str:
-        """A time of another day than the sheet's has its date, unless it is within the shift."""
+        """A time outside the shift has its date, unless it and the whole shift are on one day."""
         days = minute // DAY - self.start // DAY
-        is_plain = not days or self.start <= minute <= self.end
+        is_plain = self.start <= minute <= self.end or minute // DAY == self.start // DAY == self.end // DAY
         return clock(minute) if is_plain else f"{self.date + dt.timedelta(days):%m-%d} {clock(minute)}"
 
 

@@ -90,8 +90,11 @@ class Wording:
         path = path_beside(self.scenario, activities, at, leaves)
         return DepotRun(activities[at], self.type_of.get(unit, ""), train, leaves, path)
 
-    def place_of(self, run: DepotRun, unit: str) -> Place | None:
-        """Where the run arrives, or leaves from, by the plan's shunting."""
+    def places_of(self, run: DepotRun, units: Sequence[str]) -> list[Place]:
+        """Where the run arrives, or leaves from, by the plan's shunting. Units with no train beside it may go apart."""
+        return list(dict.fromkeys(filter(None, (self._place_of(run, unit) for unit in units))))
+
+    def _place_of(self, run: DepotRun, unit: str) -> Place | None:
         step = self.shunting.run(run.depot, unit, run.time, leaves=run.leaves)
         if step and run.leaves and len(step.units) == 1:
             return self.shunting.last_place(run.depot, unit, run.time) or Place.of(step)
