@@ -31,6 +31,8 @@ BENCHMARKS = (
     "files",
     "fixed_duties",
     "chart",
+    "year --history {history}",
+    "year --history {history} --postgres",
     "load --history {history}",
     "load --history {history} --postgres",
     "workers --history {history}",

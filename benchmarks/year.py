@@ -1,15 +1,25 @@
-"""For load.py and workers.py: a real installation on loopback, with a year of days planned, published and closed."""
+"""A real installation on loopback, with a year of days planned, published and closed.
+
+Run on its own, it times the reports over that year. load.py and workers.py use it too.
+"""
 
 import argparse
 import contextlib
 import datetime as dt
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from tests.servers import Installation, Postgres, Redis
+
+TARGET = 2.0  # seconds for a report to open
+REPORTS = (
+    *("/reports/", "/reports/units/", "/reports/days/", "/reports/trains/"),
+    *("/reports/workbook.xlsx", "/api/v1/reports/units/"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,3 +90,30 @@ def describe(site: Installation) -> str:
     ((trains,),) = site.sql("SELECT count(*) FROM timetables_train")
     set_up = "PostgreSQL and Redis" if "DATABASE_URL" in site.env else "SQLite and the embedded queue"
     return f"{set_up}, {days} closed days of {trains} trains"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_arguments(parser)
+    with installation(parser.parse_args()) as site:
+        ((first, last, km),) = site.sql(
+            "SELECT min(date), max(date), sum(km_added) FROM fleet_unitevent WHERE kind = 'closed'"
+        )
+        browser, dates, slowest = site.session("viewer"), {"first": str(first), "last": str(last)}, 0.0
+        print(f"{describe(site)}\n\n| Report | First time, s | Slowest of five more, s |\n|---|--:|--:|")
+        for path in REPORTS:
+            seconds = []
+            for _ in range(6):
+                started = time.monotonic()
+                browser.get(site.url + path, params=dates, timeout=120).raise_for_status()
+                seconds.append(time.monotonic() - started)
+            print(f"| `{path}` | {seconds[0]:.2f} | {max(seconds[1:]):.2f} |")
+            slowest = max(slowest, *seconds)
+        units = browser.get(site.url + REPORTS[-1], params=dates | {"page_size": "10000"}).json()["results"]
+    reported = sum(row["km"] for row in units)
+    print(f"\n{len(units)} units ran {reported:,} km by the report, and {km:,} km by their histories.")
+    return slowest > TARGET or reported != km
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -28,6 +28,9 @@ APPS = [
     "plans",
     "workbench",
     "yard",
+    "reports",
+    "handovers",
+    "whereabouts",
     "manual",
     "api",
 ]

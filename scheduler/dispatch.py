@@ -45,11 +45,11 @@ from scheduler.operations.editing.inspections import (
 from scheduler.operations.editing.overtaking import up_to_the_clock
 from scheduler.operations.editing.stays import Place, legal_places, move_stay
 from scheduler.operations.forms import Kind
-from scheduler.operations.lookup import match_name
+from scheduler.operations.lookup import match_name, names_fitting
 from scheduler.operations.orders import Order, orders, orders_text, waiver_orders
 from scheduler.operations.parties import PARTIES
 from scheduler.operations.past import Past, is_carried_out
-from scheduler.operations.punctuality import Punctuality, punctuality
+from scheduler.operations.punctuality import Punctuality, minutes_late, punctuality
 from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, RecoveryFigures
 from scheduler.operations.recovery.options import recover
 from scheduler.planning.finishing.spares import Spares, fit_spares
@@ -126,10 +126,12 @@ __all__ = [
     "legal_units",
     "match_name",
     "may_inspect",
+    "minutes_late",
     "minutes_standing",
     "move_inspection",
     "move_stay",
     "move_train",
+    "names_fitting",
     "orders",
     "orders_text",
     "outlook",

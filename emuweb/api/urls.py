@@ -20,5 +20,7 @@ urlpatterns = [
     path("", include("emuweb.workbench.api")),
     path("", include("emuweb.workbench.papers_api")),
     path("", include("emuweb.yard.api.urls")),
+    path("", include("emuweb.reports.api")),
+    path("", include("emuweb.handovers.api")),
     re_path(r"", reference.NothingView.as_view()),
 ]

@@ -10,6 +10,7 @@ from django.utils import timezone
 from emuweb.operations import backups, schema
 from emuweb.operations.supervisor import Child
 from emuweb.operations.workers import living_workers, worker_name
+from emuweb.reports.ledger import tally_earlier_days
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +21,7 @@ def migrate() -> Path | None:
     if connection.vendor == "sqlite" and schema.is_behind() and backups.is_in_use():
         saved = backups.back_up(label="before-upgrade")
     schema.migrate()
+    tally_earlier_days()  # now, so that the first report opens at once
     return saved
 
 

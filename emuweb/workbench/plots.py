@@ -49,7 +49,7 @@ class Plot:
             "line": line,
             "area": f"{LEFT},{floor} {line} {x(self.points[-1][0])},{floor}",
             "limit": None if self.limit is None else y(self.limit),
-            "levels": [(y(value), value) for value in range(0, top + 1, _round_step(top / 4))],
+            "levels": [(y(value), value) for value in range(0, top + 1, round_step(top / 4))],
             "times": [(x(minute), label) for minute, label in self._times(first, last)],
         }
 
@@ -60,7 +60,7 @@ class Plot:
         return [(at, f"{days[at]:%m-%d}" if at in days else clock_text(at % DAY)) for at in minutes]
 
 
-def _round_step(least: float) -> int:
+def round_step(least: float) -> int:
     """The first of 1, 2, 5, 10, 20, ... that is not below `least`."""
     power = 10 ** math.floor(math.log10(max(least, 1)))
     return int(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least))

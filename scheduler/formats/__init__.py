@@ -2,7 +2,7 @@
 
 from scheduler.formats.cells.ranges import track_names
 from scheduler.formats.files.word_papers import to_word
-from scheduler.formats.files.writing import Paper, SheetCell
+from scheduler.formats.files.writing import Page, Paper, SheetCell, to_workbook
 from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario
 from scheduler.formats.log import Question
 from scheduler.formats.nights import NIGHT_TABLES, night_from_files, read_night
@@ -39,6 +39,7 @@ __all__ = [
     "Order",
     "OrderChange",
     "OrderDuty",
+    "Page",
     "Paper",
     "Question",
     "ReadOptions",
@@ -73,6 +74,7 @@ __all__ = [
     "table_file",
     "template",
     "to_word",
+    "to_workbook",
     "track_names",
     "with_starters",
     "work_named",

@@ -18,11 +18,11 @@ Words = tuple[str, ...]
 
 def match_name(typed: str, names: Iterable[str]) -> str | None:
     """The name that is meant, if only one fits: `g806` is G806, `G1559` is G1559/8, and `380B-17` is CRH380B-17."""
-    fitting = _fitting(typed, list(names))
+    fitting = names_fitting(typed, list(names))
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _fitting(typed: str, names: list[str]) -> list[str]:
+def names_fitting(typed: str, names: list[str]) -> list[str]:
     """The names that fit in the strictest way in which any does."""
     if typed in names:
         return [typed]
@@ -37,7 +37,7 @@ def _fitting(typed: str, names: list[str]) -> list[str]:
     if same := [name for name in numbers if any(_is_short_for(wanted, number) for number in numbers[name])]:
         return same
     # A depot's papers mark a long unit, as in 9251L.
-    return _fitting(typed.rstrip()[:-1], names) if re.search(r"\d[Ll]\s*$", typed) else []
+    return names_fitting(typed.rstrip()[:-1], names) if re.search(r"\d[Ll]\s*$", typed) else []
 
 
 @lru_cache(maxsize=2**14)
@@ -105,7 +105,7 @@ def find_place(scenario: Scenario, name: str, field: str) -> str:
 
 
 def _find(known: Mapping[str, T], name: str, field: str, what: Text) -> T:
-    fitting = _fitting(name, list(known))
+    fitting = names_fitting(name, list(known))
     if len(fitting) == 1:
         return known[fitting[0]]
     if fitting:

@@ -18,7 +18,7 @@ def punctuality(timetabled: Scenario, scenario: Scenario, since: int = 0) -> Pun
     """Of the timetable's trains that have not arrived by `since`. A cancelled one counts until it was due in."""
     pairs = [(due, scenario.trips.get(key)) for key, due in timetabled.trips.items() if due.kind != "standby"]
     running = [(due, trip) for due, trip in pairs if trip and trip.end > since]
-    late = [_minutes_late(due, trip) for due, trip in running]
+    late = [minutes_late(due, trip) for due, trip in running]
     return Punctuality(
         cancelled=sum(trip is None and due.end > since for due, trip in pairs),
         cut_short=sum((trip.origin, trip.destination) != (due.origin, due.destination) for due, trip in running),
@@ -27,7 +27,7 @@ def punctuality(timetabled: Scenario, scenario: Scenario, since: int = 0) -> Pun
     )
 
 
-def _minutes_late(due: Trip, trip: Trip) -> int:
+def minutes_late(due: Trip, trip: Trip) -> int:
     """At its arrival; a train that ends elsewhere, at its departure."""
     if trip.destination == due.destination:
         return max(0, trip.end - due.end)

@@ -19,6 +19,7 @@ from emuweb.days.services.publishing import hold_in_force
 from emuweb.days.services.reported import ABOUT_UNITS, RESCUING
 from emuweb.days.services.rescues import outstanding
 from emuweb.days.services.starts import misplaced, real_fleet
+from emuweb.days.signals import day_closed
 from emuweb.fleet.models import Outage
 from emuweb.fleet.services import fleet_date, write_forward
 from emuweb.planning.errors import Refused
@@ -103,6 +104,7 @@ def close_day(
         record = {"plan": held.plan, "closed_by": user, "closed_at": timezone.now()}
         record["not_done"] = [work.key for work in undone]
         closing, _is_first = DayClosing.objects.update_or_create(record, date=date)
+        day_closed.send(DayClosing, closing=closing)
         carry_over(held)
         after = {"plan": held.plan_id} | ({"not done": "; ".join(map(str, undone))} if undone else {})
         audit.record(user=user, action=gettext_noop("closed"), subject=closing, after=after)

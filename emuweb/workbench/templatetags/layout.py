@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from emuweb.accounts.roles import Role, has_role
 from emuweb.workbench.words import said
-from scheduler import clock_text
+from scheduler import Text, clock_text
 
 register = template.Library()
 register.filter(said)
@@ -39,10 +39,11 @@ def sections(context: template.Context) -> list[tuple[str, str, bool]]:
     """The main navigation: label, address, and whether this page belongs there."""
     request = context["request"]
     entries = [
-        (_("Today"), "days:today", ("", "days", "disruptions")),
+        (_("Today"), "days:today", ("", "days", "disruptions", "handover")),
         (_("Plans"), "plans:plans", ("plans", "runs", "workbench")),
         (_("Maintenance"), "maintenance:month", ("maintenance",)),
         (_("What if"), "studies:studies", ("studies",)),
+        (said(Text("Reports", "统计")), "reports:summary", ("reports",)),
         (_("Timetables"), "timetables:index", ("timetables",)),
         (_("Fleet"), "fleet:index", ("fleet",)),
         (_("Network"), "network:index", ("network",)),

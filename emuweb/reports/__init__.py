@@ -1,0 +1,1 @@
+"""Reports over any dates, summed from what each closed day ran."""
