@@ -28,6 +28,7 @@ class ReadOptions:
     routes: tuple[str, ...] = ()  # GTFS route ids or names
     route_types: tuple[int, ...] = ()  # GTFS route types; none: everything on rails
     answers: Mapping[str, str] = field(default_factory=dict)  # by the key of a `Question`, one of its choices
+    update: bool = False  # rows amend the known ones, which keep what a sheet has no column for
 
 
 DEFAULTS = ReadOptions()

@@ -32,12 +32,12 @@ def read_weekdays(cell: str) -> tuple[int, ...]:
 
 def weekdays_in(cell: str) -> tuple[int, ...]:
     """The days that the text names, if it says nothing else."""
-    text = plain(cell[:200]).removeprefix("'").removesuffix(".0")
+    text = plain(cell).removeprefix("'").removesuffix(".0") if len(cell) <= 200 else ""
     if re.fullmatch("[01]{7}|[yn]{7}", text):  # a flag for each day, from Monday
         return tuple(day for day, flag in zip(WEEK, text, strict=True) if flag in "1y")
     if re.fullmatch("[m._-][t._-][w._-][t._-][f._-][s._-][s._-]|[1._-][2._-][3._-][4._-][5._-][6._-][7._-]", text):
         return tuple(day for day, mark in zip(WEEK, text, strict=True) if mark.isalnum())
-    if re.search(r"\d[./]\d\d? ?[-~至] ?\d\d?[./]\d", text):  # 3.7-3.15 is a span of dates
+    if re.search(r"\d[./]\d\d? ?[-~至,、|;] ?\d\d?[./]\d", text):  # 3.7-3.15 and 3/1,3/2 are dates
         return ()
     for phrase, digits in _PHRASES:
         text = re.sub(phrase, f" {digits} ", text)

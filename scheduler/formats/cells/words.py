@@ -23,7 +23,7 @@ _PAIRS = (
 )
 _SIMPLIFIED = str.maketrans(_PAIRS[::2], _PAIRS[1::2])
 RAILWAY_CHARACTERS = frozenset(
-    _PAIRS + "站始到出北南西州京上海山江新城所型程公里分日月年位置小路中高雄左安武昌沙基隆港"
+    _PAIRS + "站始到出北南西州京上海山江新城所型程公里分日月年位置小路中高雄左安武昌沙基隆港深圳合肥漯河"
 )
 # GB2312's rows of punctuation and of common characters.
 _EVERYDAY_CODES = (bytes((row, cell)) for row in (0xA1, 0xA3, *range(0xB0, 0xD8)) for cell in range(0xA1, 0xFF))
@@ -36,6 +36,17 @@ _UNSEEN |= dict.fromkeys([*range(0x202A, 0x202F), *range(0x80, 0xA0)])
 
 class Exact(str):
     """A number that a workbook holds as a number, so that its point is surely a decimal point."""
+
+
+class Struck(str):
+    """A cell that is struck through as a whole."""
+
+
+def standing(parts: Iterable[tuple[str, object]]) -> str:
+    """A cell from its parts, each with whether it is struck through. Beside text that stands, such a part is void."""
+    parts = list(parts)
+    kept, whole = "".join(text for text, struck in parts if not struck), tidy("".join(text for text, _ in parts))
+    return kept if kept.strip() or not whole else Struck(whole)
 
 
 def tidy(cell: str) -> str:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from scheduler.formats.cells.words import fold, tidy
+from scheduler.formats.cells.words import Struck, fold, tidy
 from scheduler.formats.files.encodings import decode
 from scheduler.formats.files.folders import (
     FeedFiles,
@@ -127,9 +126,7 @@ class Opened:
     def _add_workbook(self, name: str, content: bytes) -> None:
         from scheduler.formats.files.workbooks import read_workbook
 
-        read = partial(read_workbook, content, name, stem_of(name))
-        grids = read()
-        self._add_sheets(name, read(struck=False) if _order_in(name, grids) else grids)
+        self._add_sheets(name, read_workbook(content, name, stem_of(name)))
 
     def _add_sheets(self, name: str, grids: list[Grid]) -> None:
         if text := _order_in(name, grids):
@@ -206,7 +203,8 @@ def _hints_at_order(member: Member) -> bool:
 
 def _order_in(name: str, grids: list[Grid]) -> str:
     """The sheets as text, if all are an order's. A plan's workbook has other sheets too."""
-    texts = ["\n".join("\t".join(row).strip() for row in grid.rows[:1000]).strip() for grid in grids]
+    sheets = [[[cell * (type(cell) is not Struck) for cell in row] for row in grid.rows[:1000]] for grid in grids]
+    texts = ["\n".join("\t".join(row).strip() for row in rows).strip() for rows in sheets]
     is_order = _is_named_order(name) or all(_is_order("", text) for text in texts if text)
     return "\n".join(texts).strip() if is_order else ""
 

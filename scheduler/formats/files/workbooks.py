@@ -7,9 +7,10 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import IO, Any
 
-from scheduler.formats.cells.words import Exact
+from scheduler.formats.cells.words import Exact, standing
 from scheduler.formats.files.folders import unpacking
 from scheduler.formats.files.grids import Grid, gather
 from scheduler.formats.files.trimming import trimmed
@@ -22,18 +23,17 @@ _TEXTS = ("str", "inlineStr")  # a formula of these types may well have come to 
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 
 
-def read_workbook(content: bytes, file: str, stem: str, struck: bool = True) -> list[Grid]:
-    """Without `struck`, the text that is struck through in an .xlsx file is left out."""
+def read_workbook(content: bytes, file: str, stem: str) -> list[Grid]:
     with unpacking(file), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-        sheets = list(_xlsx(content, file, struck) if content.startswith(b"PK") else _xls(content, file))
+        sheets = list(_xlsx(content, file) if content.startswith(b"PK") else _xls(content, file))
     return [sheet._replace(titles=(*sheet.titles, stem)) for sheet in sheets] if len(sheets) == 1 else sheets
 
 
-def _xlsx(content: bytes, file: str, struck: bool) -> Iterator[Grid]:
+def _xlsx(content: bytes, file: str) -> Iterator[Grid]:
     from openpyxl.reader.excel import ExcelReader
 
-    reader: Any = ExcelReader(trimmed(content, file), True, data_only=True, keep_links=False, rich_text=not struck)
+    reader: Any = ExcelReader(trimmed(content, file), True, data_only=True, keep_links=False, rich_text=True)
     reader.read()
     limit_count(file, "files", len(reader.wb.worksheets))
     parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
@@ -41,7 +41,7 @@ def _xlsx(content: bytes, file: str, struck: bool) -> Iterator[Grid]:
         name = f"{file} [{sheet.title}]"
         merges, uncomputed, hidden_rows = _layout(reader.archive.open(parts[sheet.title]), name)
         sheet.reset_dimensions()  # some programs state a wrong size
-        rows = gather(name, _xlsx_rows(sheet, name, struck))
+        rows = gather(name, _xlsx_rows(sheet, name))
         for row, column in uncomputed:
             if row <= len(rows) and column <= LIMITS.columns:
                 rows[row - 1] += [""] * (column - len(rows[row - 1]))
@@ -72,15 +72,16 @@ def _layout(xml: IO[bytes], name: str) -> tuple[list[Range], list[tuple[int, int
     return merges, uncomputed, hidden_rows
 
 
-def _unstruck(cell: Any) -> object:
+def _xlsx_text(cell: Any) -> str:
     if isinstance(cell.value, list):  # its parts have formats of their own
-        return "".join(str(part) for part in cell.value if not getattr(part, "font", cell.font).strike)
-    return None if cell.font and cell.font.strike else cell.value
+        return standing((_text(str(part)), getattr(part, "font", cell.font).strike) for part in cell.value)
+    text = _text(cell.value, cell)
+    return standing([(text, True)]) if text and cell.font.strike else text
 
 
-def _xlsx_rows(sheet: Any, name: str, struck: bool) -> Iterator[list[str]]:
+def _xlsx_rows(sheet: Any, name: str) -> Iterator[list[str]]:
     for number, cells in enumerate(sheet.iter_rows()):
-        row = [_text(cell.value if struck else _unstruck(cell), cell) for cell in cells[: 2 * LIMITS.columns]]
+        row = list(map(_xlsx_text, cells[: 2 * LIMITS.columns]))
         if number <= LIMITS.rows:
             yield row
         elif any(row) or number > 2**20:
@@ -102,10 +103,20 @@ def _xls(content: bytes, file: str) -> Iterator[Grid]:
             return xlrd.error_text_from_code.get(cell.value, "#N/A")
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    def text(cell: Any, runs: list[tuple[int, int]]) -> str:
+        """`runs` say from which character on each font holds."""
+        whole, runs = _text(value(cell)), [(0, book.xf_list[cell.xf_index].font_index), *runs]
+        struck = [font < len(book.font_list) and book.font_list[font].struck_out for _, font in runs]
+        parts = (whole[start:end] for start, end in pairwise([*(at for at, _ in runs), None]))
+        return standing(zip(parts, struck, strict=True)) if any(struck) else whole
+
     for sheet in book.sheets():
         name = f"{file} [{sheet.name}]"
         filled = (sheet.row(at) if set(sheet.row_types(at)) - blank else () for at in range(sheet.nrows))
-        rows = gather(name, ([_text(value(cell)) for cell in row] for row in filled))
+        runs = sheet.rich_text_runlist_map
+        rows = gather(
+            name, ([text(c, runs.get((y, x), [])) for x, c in enumerate(row)] for y, row in enumerate(filled))
+        )
         fill_merged(rows, sheet.merged_cells)
         hidden_rows = any(row.hidden for row in sheet.rowinfo_map.values())
         yield Grid(name, (sheet.name,), rows, remarks=_remarks(hidden_rows), hidden=bool(sheet.visibility))

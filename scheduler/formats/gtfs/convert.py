@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import Counter
+from dataclasses import replace
 
 from scheduler.formats.cells.words import tidy
 from scheduler.formats.gtfs.buses import without_buses
 from scheduler.formats.gtfs.journeys import Run, runs_of
 from scheduler.formats.gtfs.source import Source
 from scheduler.formats.gtfs.trains import with_through_trains, without_duplicates
+from scheduler.formats.gtfs.vehicles import short_turns
 from scheduler.formats.timetables.journeys import sections_of
 from scheduler.formats.timetables.starters import with_starters
 from scheduler.model import DAY, InputError, Rules, Scenario, Train, clock_text
@@ -29,7 +31,8 @@ def feed_scenario(source: Source, date: dt.date | None) -> Scenario:
         "and the repeating horizon will find the units needed",
         f"{date} 共 {len(trains)} 个车次。GTFS 不含车组信息：初始车型和动车所请按实际修改，所需车组数由循环周期推算",
     )
-    return with_starters(scenario)
+    scenario, turns = with_starters(scenario), short_turns(source, list(runs.values()))
+    return replace(scenario, stations=tuple(replace(s, turnaround_min=turns.get(s.name)) for s in scenario.stations))
 
 
 def named_runs(source: Source, date: dt.date | None) -> dict[str, Run]:

@@ -24,7 +24,7 @@ from scheduler.model import InputError, Problem, Text
 _FILES = ("routes", "trips", "stops", "stop_times", "calendar", "calendar_dates", "frequencies", "transfers")
 _CALENDAR_COLUMNS = "service_id start_date end_date " + " ".join(ENGLISH)
 # Trams, metros, trains and monorails, by their basic and their extended route types.
-_ON_RAILS = frozenset([0, 1, 2, 12, *range(100, 200), *range(300, 700), *range(900, 1000)])
+ON_RAILS = frozenset([0, 1, 2, 12, *range(100, 200), *range(300, 700), *range(900, 1000)])
 _SEARCHED_DAYS = 400
 _LONGEST_LINE = 100_000
 
@@ -52,6 +52,7 @@ class FeedTrip(NamedTuple):
     block: str
     row: int
     headsign: str
+    type: int | None  # its own, where that is not its route's
 
 
 class Source:
@@ -105,9 +106,11 @@ class Source:
     @cached_property
     def trips(self) -> list[FeedTrip]:
         trips = []
-        for row, cells in self.rows("trips", "trip_id route_id service_id", "trip_short_name block_id trip_headsign"):
-            name, route, service, number, block, headsign = map(str.strip, cells)
-            trips.append(FeedTrip(name, route, service, as_name(tidy(number)), block, row, headsign))
+        optional = "trip_short_name block_id trip_headsign trip_route_type"
+        for row, cells in self.rows("trips", "trip_id route_id service_id", optional):
+            name, route, service, number, block, headsign, kind = map(str.strip, cells)
+            own_type = int(kind) if kind.isdecimal() and len(kind) <= 6 else None
+            trips.append(FeedTrip(name, route, service, as_name(tidy(number)), block, row, headsign, own_type))
             if len(trips) > LIMITS.cells // 5:
                 limit_count(self.file("trips"), "cells", 5 * len(trips))
         return trips
@@ -123,7 +126,7 @@ class Source:
                 )
                 continue
             name = as_name(long if short in long else f"{short} {long}".strip()) or route
-            routes[route] = FeedRoute(route, name, int(kind), int(kind) in _ON_RAILS, trips[route])
+            routes[route] = FeedRoute(route, name, int(kind), int(kind) in ON_RAILS, trips[route])
             self._route_names[route] = [each for each in (route, short, long, name) if each]
         return routes
 
@@ -141,6 +144,12 @@ class Source:
                 hint = did_you_mean(nearest(wanted, [name for names in self._route_names.values() for name in names]))
                 self.fault("routes", f"unknown route {shown(wanted)}{hint}", f"未知的线路{shown(wanted)}{hint.zh}")
         return {route for route in chosen if not types or routes[route].type in types}
+
+    @cached_property
+    def ties(self) -> set[tuple[str, str]]:
+        """Trips of which one vehicle makes the second after the first, whether or not passengers may stay aboard."""
+        rows = self.rows("transfers", "", "from_trip_id to_trip_id transfer_type")
+        return {(one.strip(), other.strip()) for _, (one, other, kind) in rows if kind.strip() in ("4", "5")}
 
     @cached_property
     def _weeks(self) -> list[tuple[str, dt.date, dt.date, list[bool]]]:

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from scheduler.formats.cells.words import listed
 from scheduler.formats.gtfs.journeys import Run
 from scheduler.formats.gtfs.source import Source
+from scheduler.formats.gtfs.vehicles import note_splits, tied, with_blocks_as_tied
 from scheduler.model import Rules, Text
 
 _DUPLICATES = {"drop": Text("read each once", "只读取一次"), "keep": Text("keep them all", "全部保留")}
 _THROUGH = {"join": Text("join each into one train", "合并为一个车次"), "apart": Text("keep them apart", "保持分开")}
-_SAME_VEHICLE = ("4", "5")  # transfer types: passengers stay in their seats, or must board it again
 
 
 def without_duplicates(source: Source, runs: list[Run]) -> list[Run]:
@@ -46,7 +46,10 @@ def _is_same(source: Source, run: Run, other: Run) -> bool:
 
 def with_through_trains(source: Source, runs: list[Run]) -> list[Run]:
     """Where a train only calls, a feed may end one trip and begin another. It needs no time to turn there."""
-    links = list(_links(source, runs))
+    ties = tied(source, runs)
+    runs = with_blocks_as_tied(runs, ties)
+    links = list(_links(source, runs, ties))
+    note_splits(source, runs, ties | set(links))
     onward, inward = Counter(one for one, _ in links), Counter(other for _, other in links)
     following = {one: other for one, other in links if onward[one] == inward[other] == 1}  # or else it splits or joins
     pairs = listed(f"{runs[one].trips[0].id} + {runs[other].trips[0].id}" for one, other in following.items())
@@ -65,10 +68,9 @@ def with_through_trains(source: Source, runs: list[Run]) -> list[Run]:
     return joined
 
 
-def _links(source: Source, runs: list[Run]) -> Iterator[tuple[int, int]]:
+def _links(source: Source, runs: list[Run], ties: set[tuple[int, int]]) -> Iterator[tuple[int, int]]:
     """Runs that the feed ties together, of which the second goes on the same way sooner than a unit could turn."""
-    rows = source.rows("transfers", "", "from_trip_id to_trip_id transfer_type")
-    tied = {(one.strip(), other.strip()) for _, (one, other, kind) in rows if kind.strip() in _SAME_VEHICLE}
+    tied_on, tied_from = {one for one, _ in ties}, {other for _, other in ties}
     leaving: dict[str, list[tuple[int, int]]] = {}
     for at, run in enumerate(runs):
         leaving.setdefault(run.journey.calls[0].station, []).append((run.journey.start, at))
@@ -81,6 +83,7 @@ def _links(source: Source, runs: list[Run]) -> Iterator[tuple[int, int]]:
         for _, later in starts[first:last]:
             two = runs[later].trips[0]
             same_number = one.number and one.number == two.number and not (one.block and two.block)
-            one_vehicle = (one.id, two.id) in tied or (one.block and one.block == two.block) or same_number
+            untied = at not in tied_on and later not in tied_from  # the GTFS reference lets a transfer win
+            one_vehicle = (at, later) in ties or (untied and ((one.block and one.block == two.block) or same_number))
             if one_vehicle and set(journey.stations[:-1]).isdisjoint(runs[later].journey.stations[1:]):
                 yield at, later

@@ -19,9 +19,10 @@ from scheduler.formats.scenarios.settling import settle
 from scheduler.formats.sheets import reading as sheets
 from scheduler.formats.sheets.choosing import NEEDED, choose_tables, is_empty
 from scheduler.formats.sheets.layout import Header
+from scheduler.formats.sheets.other_kinds import tell_once
 from scheduler.formats.sheets.reading import Sheet
 from scheduler.formats.sheets.settings import read_settings_sheet
-from scheduler.formats.tables import checks, settings
+from scheduler.formats.tables import checks, settings, updates
 from scheduler.formats.tables.schema import TABLES, to_records, to_rows
 from scheduler.formats.timetables import stops
 from scheduler.formats.timetables import trains as timetables
@@ -106,6 +107,7 @@ class Reader:
             elif not table and not is_empty(grid):
                 self.sheets.append(sheets.describe_unread(grid))
         settle(self.tables, self.stored, self.calendar.near, self.log)
+        tell_once(self.opened.grids, self.sheets, self.options, self.log)
         tables = {name: to_records(TABLES[name], (r for r in rows if not r.bad)) for name, rows in self.tables.items()}
         problems, notices = in_order(self.log.problems), in_order(self.log.notices)
         return Reading(
@@ -180,9 +182,10 @@ class Reader:
 
     def _read_settings(self, grids: list[Grid]) -> None:
         calendar = Calendar(self.options.date_order)
-        found = [(name, settings.read_toml(text, name, calendar, self.log)) for name, text in self.opened.tomls]
+        kept = self.known if self.options.update else None
+        found = [(name, settings.read_toml(text, name, calendar, self.log, kept)) for name, text in self.opened.tomls]
         for grid in grids:
-            found.append((grid.name, read_settings_sheet(grid, calendar, self.log)))
+            found.append((grid.name, read_settings_sheet(grid, calendar, self.log, kept)))
             self.sheets.append(Sheet(grid.name, "settings", rows=sum(map(any, grid.rows))))
         for name, values in found:
             if values != found[0][1]:
@@ -207,12 +210,16 @@ class Reader:
         if name in ("timetable", "paths"):
             rows = with_calendars(rows, self.calendar, self.log)
             timetables.settle_dated_times(rows, self.calendar.day_break, self.log)
+        if self.options.update:
+            lacking = sheets.missing_columns(TABLES[name], header)
+            rows = updates.completed(TABLES[name], rows, self.stored.get(name, ()), lacking, self.log)
         self.tables.setdefault(name, []).extend(rows)
 
     def _trains(self, rows: list[Row], header: Header) -> list[Row]:
         repeated = "station" in header.columns and len({row.get("train") for row in rows}) < len(rows)
         one_place = len({row.get("station") for row in rows}) == 1
-        if one_place and timetables.is_one_stations(rows, self.log):
+        has_both = {"departure", "arrival"} <= header.columns or not self.options.update
+        if one_place and has_both and timetables.is_one_stations(rows, self.log):
             return []
         if sheets.by_stop(header) or (repeated and not one_place and not rows[0].origin.contract):
             rows = stops.trains_from_stops(rows, self.log)

@@ -13,7 +13,7 @@ from scheduler.formats.tables.counters import settle_counters
 from scheduler.formats.tables.references import Rows
 from scheduler.formats.tables.schema import TABLES, to_records
 from scheduler.formats.timetables import trains as timetables
-from scheduler.model import DAY, Scenario, to_minute
+from scheduler.model import DAY, Scenario, Text, to_minute
 
 _DAILY_CLOCKS = (("shifts", "start"), ("shifts", "end"), ("crews", "start"), ("crews", "end"), ("bookings", "start"))
 
@@ -41,6 +41,9 @@ def settle(tables: dict[str, list[Row]], stored: Rows, date: dt.date | None, log
         _settle_timetable(tables, stored, log)
     checks.check_across(tables, stored, log)
     references.check_places(tables, stored, log)
+    references.note_twins(tables, stored, log)
+    timetables.note_odd_times(tables.get("paths", []), log)
+    _note_more_than_the_depot_has(tables, stored, log)
     trains = references.register("train", tables, stored)
     for row, column in references.cells(tables, (("pins", "train"),)):
         if trains.names and row[column] not in trains.names:
@@ -77,6 +80,19 @@ def _note_missing_wear(tables: Rows, stored: Rows, log: Log) -> None:
         )
 
 
+def _note_more_than_the_depot_has(tables: Rows, stored: Rows, log: Log) -> None:
+    depots = [row for source in (stored, tables) for row in source.get("depots", ()) if not row.bad]
+    for table, column, figure, what in (
+        ("shifts", "tracks", "inspection_tracks", Text("inspection tracks", "条检修线")),
+        ("depot_limits", "capacity_units", "capacity_units", Text("places for units", "组存车能力")),
+    ):
+        most = {row["depot"]: row.get(figure) for row in depots}
+        for row in (row for row in tables.get(table, ()) if not row.bad and column in row):
+            if (limit := most.get(row["depot"])) is not None and row[column] > limit:
+                en = f"{row[column]} is more than the {limit} {what} that {row['depot']} has"
+                log.note(row, column, en, f"{row[column]} 超过了{row['depot']}的 {limit} {what.zh}")
+
+
 def _settle_timetable(tables: dict[str, list[Row]], stored: Rows, log: Log) -> None:
     def sound(name: str) -> tuple[Any, ...]:
         rows = [*stored.get(name, ()), *tables.get(name, ())]
@@ -89,3 +105,4 @@ def _settle_timetable(tables: dict[str, list[Row]], stored: Rows, log: Log) -> N
     timetables.km_from_sections(rows, network, log)
     checks.check_rows(TABLES["timetable"], rows, log)
     timetables.note_odd_times(rows, log)
+    timetables.note_odd_formations(rows, network.type_by_name, log)

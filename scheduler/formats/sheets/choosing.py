@@ -5,6 +5,7 @@ from __future__ import annotations
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Opened
 from scheduler.formats.options import ReadOptions
+from scheduler.formats.sheets.other_kinds import seems
 from scheduler.formats.sheets.reading import header_of, missing_columns
 from scheduler.formats.sheets.settings import is_settings
 from scheduler.formats.tables.schema import TABLES
@@ -91,7 +92,7 @@ def _table_of(grid: Grid, options: ReadOptions) -> str:
         return options.table
     # The contract's own names leave no doubt; other names hold if the headers bear them out.
     if named in TABLES and (
-        named in grid.titles or not missing_columns(TABLES[named], header_of(grid, named, options))
+        named in grid.titles or not missing_columns(TABLES[named], header_of(grid, named, options), options.update)
     ):
         return named
     if named == "settings" or is_settings(grid):
@@ -104,7 +105,7 @@ def _best_fit(grid: Grid, options: ReadOptions) -> str:
     scores = {}
     for name, table in TABLES.items():
         header = header_of(grid, name, options)
-        found, missing = len(header.columns), len(missing_columns(table, header))
+        found, missing = len(header.columns), len(missing_columns(table, header, options.update))
         named = {column for column, rank in header.matches.values() if rank < 2}
         if name in _DISTINCTIVE_COLUMNS and _DISTINCTIVE_COLUMNS[name] not in named and name not in hinted:
             continue
@@ -131,5 +132,7 @@ def _pass_over(grid: Grid, alone: bool, opened: Opened) -> None:
         )
     elif grid.hidden:
         log.note_file(grid.name, "not read: the sheet is hidden", "未读取：工作表已隐藏")
+    elif kind := seems(grid):
+        log.note_file(grid.name, f"not read: it seems to be {kind[0]}", f"未读取：这像是{kind[0].zh}")
     else:
         log.note_file(grid.name, "not read: its headers are those of no table", "未读取：表头与任何表都不符")

@@ -13,9 +13,11 @@ from scheduler.formats.log import Log, Origin, Row
 from scheduler.formats.options import ReadOptions
 from scheduler.formats.sheets import guesses, remarks
 from scheduler.formats.sheets.layout import Header, Line, data_lines, find_header
+from scheduler.formats.sheets.struck import without_struck
 from scheduler.formats.sheets.values import Cells, fill_rows
 from scheduler.formats.tables import vocabulary
 from scheduler.formats.tables.schema import TABLES, Table
+from scheduler.formats.tables.updates import naming_columns
 
 _FORMATION = r"(\d\d?(辆|节|编组|编|cars)?|重联|单组|[长短]编组?|是|否)?"
 _DITTO = ("同上", "〃", "″", "ditto")
@@ -48,8 +50,9 @@ def by_stop(header: Header) -> bool:
     return "station" in columns and (not {"from", "to"} & columns or "sequence" in columns)
 
 
-def missing_columns(table: Table, header: Header) -> list[str]:
-    needed = [each.name for each in table.columns if each.required]
+def missing_columns(table: Table, header: Header, update: bool = False) -> list[str]:
+    """For an `update`, it is enough to say which row is meant."""
+    needed = (update and naming_columns(table)) or [each.name for each in table.columns if each.required]
     if table.name == "timetable":
         # Km can come from the sections, and cars from types such as 380B重联: the rows will tell.
         spared = {"km", *["cars"] * ("types" in header.columns), *["from", "to"] * by_stop(header)}
@@ -91,8 +94,9 @@ def read_sheet(
         at for name, at in position.items() if columns[name].required and columns[name].kind not in ("number", "cars")
     ]
     lines, units = data_lines(grid, header, names, log)
+    lines = without_struck(grid, position, names, lines, log)
     sheet = describe(grid, table.name, header, lines, options.mapping.get(table.name, {}))
-    missing = missing_columns(table, header)
+    missing = missing_columns(table, header, options.update)
     if note_unknown:
         noted = remarks.note_what_matters(grid, table.name, header, lines, log)
         _report_columns(sheet, table, missing, noted, log)

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 import re
 
-from scheduler.formats.cells.running import CANCELLED, REPLACEMENT_BUS, is_explicit, read_running, speaks_of_running
+from scheduler.formats.cells.running import (
+    CANCELLED,
+    CROSSES,
+    FOOTNOTES,
+    REPLACEMENT_BUS,
+    TICKS,
+    is_explicit,
+    read_running,
+    speaks_of_running,
+)
 from scheduler.formats.cells.times import Calendar, read_date
 from scheduler.formats.cells.weekdays import read_weekdays
 from scheduler.formats.cells.words import fold, is_blank, plain, shown
@@ -15,6 +24,8 @@ from scheduler.model import Text
 
 _LATER_DAYS = {"当日": 0, "当天": 0, "sameday": 0, "次日": 1, "翌日": 1, "隔天": 1, "nextday": 1, "后天": 2}
 _DAY_HEADERS = ("天数", "运行天数", "第几天", "到达日", "到站日", "日序", "day", "days", "dayoffset", "arrivalday")
+_MARK = rf"[(（\[【]?([{TICKS}{CROSSES}{FOOTNOTES}]|停[运开]?)\ufe0f?[)）\]】]?"
+_NUMBER = r"([A-Za-z]{0,3}\d[A-Za-z\d/]*)"
 _FORMATIONS = Text("formations", "编组"), r"重联|[长短]编|8 ?\+ ?8|\d ?(辆|cars)|\b(coupled|double)"
 _MATTERS = {
     "timetable": (
@@ -77,7 +88,12 @@ def _aside(column: str, text: str, calendar: Calendar) -> tuple[str, str] | None
         except CellError:
             # A slip in a date is the cell's own fault, and is told as such.
             return None if is_blank(text) or re.fullmatch(r"[\d/.-]{1,10}", text) else ("", text)
-    elif column == "train":
+    elif column in ("train", "path"):
+        text = re.sub(r"^[xX] (?=[A-Za-z])", "×", text)
+        if found := re.fullmatch(f"{_MARK} ?{_NUMBER}", text):
+            return found[2], found[1]
+        if found := re.fullmatch(f"{_NUMBER} ?{_MARK}", text):
+            return found[1], found[2]
         found = re.fullmatch(r"(.+?) ?[(（](.+)[)）]|([\w/]+?) ?(停运|停开)", text)
         if found and speaks_of_running(found[2] or found[4]):
             return found[1] or found[3], found[2] or found[4]

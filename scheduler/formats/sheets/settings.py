@@ -10,6 +10,7 @@ from scheduler.formats.cells.words import fold
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import Log
 from scheduler.formats.tables.settings import SETTINGS, Entry, read_entries
+from scheduler.model import Scenario
 
 
 def _key(cell: str) -> str:
@@ -24,7 +25,7 @@ def is_settings(grid: Grid) -> bool:
     return len(keys) > 1 and 2 * len(keys) >= len(filled)
 
 
-def read_settings_sheet(grid: Grid, calendar: times.Calendar, log: Log) -> dict[str, Any]:
+def read_settings_sheet(grid: Grid, calendar: times.Calendar, log: Log, kept: Scenario | None = None) -> dict[str, Any]:
     rows = [(number, cells) for number, row in enumerate(grid.rows, 1) if (cells := list(filter(None, row)))]
     if len(rows) == 2 and len(rows[0][1]) == len(rows[1][1]) > 1 and all(map(_key, rows[0][1])):  # names across
         rows = [(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=True)]
@@ -35,4 +36,4 @@ def read_settings_sheet(grid: Grid, calendar: times.Calendar, log: Log) -> dict[
         begun = begun or bool(_key(key))
         if begun and rest:
             entries.append((None, _key(key) or key, rest[0], number))
-    return read_entries(entries, grid.name, calendar, log)
+    return read_entries(entries, grid.name, calendar, log, kept)

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from scheduler.formats.cells.words import did_you_mean, listed, means_any, plain, shown
+from scheduler.formats.cells.words import did_you_mean, fold, listed, means_any, plain, shown
 from scheduler.formats.log import Log, Row
 from scheduler.formats.tables.names import KEYS, Register, station_key
 
@@ -39,6 +39,7 @@ REFERENCES: Mapping[str, Uses] = {
         *((table, "unit") for table in ("restrictions", "absences", "unit_packages", "bookings")),
     ),
 }
+_LIKE_A_DEPOT = r"((?<!线路)(?<!乘降)所|动车段|车辆段|车库|存车场|基地|机厂|\b(depot|yard|shed|sidings|tmd))$"
 DEFINED_IN = {"type": "types", "depot": "depots", "unit": "units", "train": "timetable"}
 
 
@@ -150,9 +151,30 @@ def check_places(tables: Rows, stored: Rows, log: Log) -> None:
         for name, (rows, column) in _unknown(tables, ENDS, {*stations.names, *depots}).items():
             _report(rows, column, stations, "station", not (leaving[name] and arriving[name]), log)
     places = Register([*depots, *stations.names, *values(ENDS, tables)], station_key)
-    if depots:
-        for rows, column in _unknown(tables, STANDING, set(places.names)).values():
+    for name, (rows, column) in _unknown(tables, STANDING, set(places.names)).items() if places.names else ():
+        if re.search(_LIKE_A_DEPOT, plain(name)):
+            cause = Register(depots, fold).unknown("place", name)
+            en = f"{cause}{'.' * (cause[-1] != '?')} A depot needs a row in the depots table, with its link line"
+            for row in rows:
+                log.fault(row, column, en, f"{cause.zh}{'。' * (cause[-1] != '?')}动车所须列入动车所表，并给出走行线")
+        elif depots:
             _report(rows, column, places, "place", True, log)
+
+
+def note_twins(tables: Rows, stored: Rows, log: Log) -> None:
+    """Names that differ only in case, spaces or dashes are most likely one thing, typed twice."""
+    for kind, table in DEFINED_IN.items():
+        first: dict[str, str] = {}
+        own = dict.fromkeys(values(((table, kind),), tables))
+        known = values(((table, kind),), stored) if own else []
+        twins = {}
+        for name in (*known, *own):
+            other = first.setdefault(re.sub(r"[\s_–—-]", "", plain(name)), name)
+            twins |= {name: other} if other != name and name in own else {}
+        rows = [row for row in tables.get(table, ()) if row.get(kind) in twins]
+        pairs = listed(f"{shown(name)} / {shown(other)}" for name, other in twins.items())
+        en = f"these names differ only in how they are typed, but were read as different ones: {pairs}"
+        log.note_all(rows, kind, en, f"以下名称只有写法不同，但已按不同的名称读取：{pairs.zh}")
 
 
 def _unknown(tables: Rows, uses: Uses, known: set[str]) -> dict[str, tuple[list[Row], str]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 import tomllib
+from dataclasses import replace
 from typing import Any
 
 from scheduler.formats.cells import numbers, times
@@ -62,7 +63,7 @@ def check_settings(scenario: Scenario, log: Log) -> None:
     read_entries(entries, "settings.toml", times.Calendar(), log)
 
 
-def read_toml(text: str, file: str, calendar: times.Calendar, log: Log) -> dict[str, Any]:
+def read_toml(text: str, file: str, calendar: times.Calendar, log: Log, kept: Scenario | None = None) -> dict[str, Any]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = re.sub(r"(?m)^```.*", "", text).translate(str.maketrans("\xa0\u3000“”＝", '  ""='))
     try:
@@ -83,11 +84,13 @@ def read_toml(text: str, file: str, calendar: times.Calendar, log: Log) -> dict[
     for key, value in document.items():
         group, settings = (key, value) if isinstance(value, dict) else ("", {key: value})
         entries += [(group, name, each, row(name)) for name, each in settings.items()]
-    return read_entries(entries, file, calendar, log)
+    return read_entries(entries, file, calendar, log, kept)
 
 
-def read_entries(entries: list[Entry], file: str, calendar: times.Calendar, log: Log) -> dict[str, Any]:
-    """Keywords for a Scenario."""
+def read_entries(
+    entries: list[Entry], file: str, calendar: times.Calendar, log: Log, kept: Scenario | None = None
+) -> dict[str, Any]:
+    """Keywords for a Scenario. A setting that is not given is that of `kept`, or else its default."""
     groups: dict[str, dict[str, Any]] = {name: {} for name in ("", *_KINDS)}
     for group, key, value, row in entries:
         own = _GROUP.get(key)
@@ -103,7 +106,8 @@ def read_entries(entries: list[Entry], file: str, calendar: times.Calendar, log:
                 groups[own][key] = _read(key, value, calendar)
             except CellError as error:
                 log.fault_file(file, error.cause, error.cause.zh, row, key)
-    return groups[""] | {name: kind(**groups[name]) for name, kind in _KINDS.items() if groups[name]}
+    bases = {name: getattr(kept, name) if kept else kind() for name, kind in _KINDS.items() if groups[name]}
+    return groups[""] | {name: replace(base, **groups[name]) for name, base in bases.items()}
 
 
 def _unknown(group: str | None, key: str, file: str, row: int | None, log: Log) -> None:

@@ -7,7 +7,18 @@ import re
 from functools import cache, partial
 
 from scheduler.formats.cells.choices import FLAGS
-from scheduler.formats.cells.running import CANCELLED, DENIALS, Running, is_explicit, read_running, speaks_of_running
+from scheduler.formats.cells.running import (
+    CANCELLED,
+    CROSSES,
+    DENIALS,
+    FOOTNOTES,
+    TICKS,
+    Running,
+    is_explicit,
+    read_among_remarks,
+    read_running,
+    speaks_of_running,
+)
 from scheduler.formats.cells.times import Calendar
 from scheduler.formats.cells.weekdays import WEEK, weekdays_in
 from scheduler.formats.cells.words import fold, is_blank, listed, plain, shown
@@ -15,9 +26,10 @@ from scheduler.formats.log import Log, Row
 from scheduler.model import Text
 
 _REMARKS = r"|.*(remark|note|comment|status|valid|period|frequency|calendar|备注|说明|附注|状态|情况|有效|期间|规律).*"
-_YES = (*FLAGS[True].split(), "x", "√", "✓", "✔", "●", "○")
-_NO = (*FLAGS[False].split(), "×", "✗", "✕", "✘", "停")
+_YES = (*FLAGS[True].split(), "x", *TICKS, "●", "○")
+_NO = (*FLAGS[False].split(), *CROSSES, "停")
 _WHETHER = ("是否开行", "开行", "running", "runs", "active")
+_MARKED = r"|status|remarks?|notes?|(运行|开行)?(状态|情况|标记)|开停|备注"  # where a tick or cross is of the train
 _DAYS_OFF = rf"(?!.*(原因|reason)).*({DENIALS}|除外|exclu)"
 _WEEKENDS = {
     "567": Text("run them from Friday to Sunday", "按周五至周日开行"),
@@ -33,7 +45,7 @@ def with_calendars(rows: list[Row], calendar: Calendar, log: Log) -> list[Row]:
     """Each row with the calendar that its words give: none if it is cancelled, several if one cannot say it."""
     reader = _Reader(rows, calendar, log)
     stated = [(row, reader.running(row)) for row in rows if row.words]
-    reader.report()
+    reader.report(rows)
     never = [row for row, running in stated if not running and id(row) not in reader.dropped]
     names = listed(dict.fromkeys(row.get("train") or row.get("path", "?") for row in never))
     doubt = Text(f"some trains are marked as cancelled: {names}", f"部分车次标有停运：{names.zh}")
@@ -55,6 +67,8 @@ class _Reader:
     def __init__(self, rows: list[Row], calendar: Calendar, log: Log) -> None:
         self.log = log
         self.phrase = cache(partial(read_running, calendar=calendar))
+        self.among_remarks = cache(partial(read_among_remarks, calendar=calendar))
+        self.marks: dict[int, str] = {}  # by row, its tick or cross
         self.dropped: set[int] = set()
         self.applied: dict[str, list[Row]] = {}  # by header
         self.passed_over: dict[str, list[Row]] = {}
@@ -85,6 +99,10 @@ class _Reader:
             return []
         if fold(header) in _WHETHER and plain(text) in _NO:
             return []
+        of_number = header in (row.origin.headers.get("train"), row.origin.headers.get("path"))
+        if text in (*TICKS, *CROSSES) and (of_number or re.fullmatch(_MARKED, fold(header))):
+            self.marks[id(row)] = text
+            return [Running()] * (text in TICKS)
         days_off = re.match(_DAYS_OFF, plain(header))
         if days_off and not re.search(DENIALS, plain(text)) and self.phrase(text):
             text = f"except {text}"  # 周三 under 停运日 is the day on which the train does not run
@@ -94,6 +112,8 @@ class _Reader:
         if not of_calendar and row.origin.contract and not remark and not days_off:
             return None
         stated = self.phrase(text)
+        if stated is None and not of_calendar and not days_off:
+            stated = self.among_remarks(text)
         if stated is None and fold(text) == "周末线":
             doubt = Text("“周末线” does not say on which days the trains run", "“周末线”未写明具体开行日")
             return [Running(weekdays_in(self.ask("weekend_days", row, header, doubt, _WEEKENDS, "567")) or WEEK)]
@@ -105,7 +125,7 @@ class _Reader:
             if self.ask("unclear_days", row, header, doubt, _UNCLEAR) != "daily":
                 self.dropped.add(id(row))
                 return []
-        elif stated is None and speaks_of_running(text):
+        elif stated is None and (speaks_of_running(text) or (of_number and text in FOOTNOTES)):
             self.passed_over.setdefault(header, []).append(row)
         elif stated is not None and not of_calendar:
             if not is_explicit(text):
@@ -119,7 +139,11 @@ class _Reader:
             self.asked[doubt] = self.log.ask(key, row.problem(header, doubt), choices, assumed)
         return self.asked[doubt]
 
-    def report(self) -> None:
+    def report(self, trains: list[Row]) -> None:
+        if self.marks and set(self.marks.values()) <= set(TICKS):
+            unticked = [row for row in trains if id(row) not in self.marks]
+            en = "others are ticked and this train is not, but it was read as running: mark it × if it is cancelled"
+            self.log.note_all(unticked, "train", en, "其他车次标有 √ 而该车次没有，仍按开行读取：如停运请标 ×")
         for header, rows in self.applied.items():
             text = shown(rows[0].words[header])
             self.log.note_all(rows, header, f"{text} was read as the days of running", f"{text}已按开行日期读取")

@@ -8,7 +8,7 @@ from itertools import pairwise
 from scheduler.formats.cells.words import fold, is_blank
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.options import ReadOptions
-from scheduler.formats.sheets.layout import HEADER_DEPTH
+from scheduler.formats.sheets.layout import HEADER_DEPTH, Header
 from scheduler.formats.sheets.reading import by_stop, header_of, missing_columns
 from scheduler.formats.tables.schema import TABLES
 from scheduler.formats.tables.vocabulary import timetable_column
@@ -28,10 +28,36 @@ def rearranged(grid: Grid, options: ReadOptions) -> list[Grid]:
 
 def _plain_rows(grid: Grid, options: ReadOptions) -> Grid:
     header = header_of(grid, "timetable", options)
+    if spare := _of_whole_trains(grid, header):
+        return grid._replace(rows=[[cell for at, cell in enumerate(row) if at not in spare] for row in grid.rows])
     complete = set(missing_columns(TABLES["timetable"], header)) <= {"cars"}
     if complete and not by_stop(header):
         return grid
     return _with_ends(grid) or (grid if complete else stops_of_matrix(grid) or grid)
+
+
+def _of_whole_trains(grid: Grid, header: Header) -> set[int]:
+    """Beside a list of stops, the columns with each whole train's times and km. The stops' own vary more."""
+    places: dict[str, list[int]] = {}
+    for at, (column, _) in header.matches.items():
+        places.setdefault(column, []).append(at)
+    if len(places.get("station", ())) != 1 or places.keys().isdisjoint(("from", "to", "route", "sequence")):
+        return set()
+    body, (station,) = grid.rows[header.row : header.row + 500], places["station"]
+
+    def of_stops(at: int) -> tuple[bool, int, int, int]:
+        cells = [(*_cells(row, places.get("train", [])), *_cells(row, [at])) for row in body]
+        return (
+            header.matches[at][1] < 0,
+            sum(bool(cell[-1]) for cell in set(cells)),
+            len(set(cells)),
+            -abs(at - station),
+        )
+
+    if len({cell for row in body for cell in _cells(row, [station])}) < 2:
+        return set()  # one station's sheet
+    rivals = [sorted(places.get(column, ()), key=of_stops) for column in ("departure", "arrival", "km")]
+    return {at for own in rivals for at in own[:-1]} if len(rivals[0]) == 2 or len(rivals[1]) == 2 else set()
 
 
 def _side_by_side(grid: Grid) -> list[Grid]:

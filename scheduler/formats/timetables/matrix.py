@@ -76,7 +76,7 @@ def _stops(lines: list[Line]) -> list[tuple[int, dict[str, str]]]:
 class _Matrix:
     def __init__(self, lines: list[Line]) -> None:
         (_, head), *self.body = lines
-        self.head = [re.sub(r"(?i)(?<=\d) ?(到|开|arr|dep)$", "", text) for text in head]
+        self.head = [type(text)(re.sub(r"(?i)(?<=\d) ?(到|开|arr|dep)$", "", text)) for text in head]
         columns = [[row[at] for _, row in self.body] for at in range(len(self.head))]
         self.trains: list[list[int]] = []  # a train may have a column for arrivals and one for departures
         for at, text in enumerate(self.head):

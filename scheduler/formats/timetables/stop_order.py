@@ -74,20 +74,43 @@ def _follows(before: Row, stop: Row, ends_are_blank: bool) -> bool:
 
 
 def _by_sequence(stops: list[Row], log: Log) -> list[list[Row]]:
-    runs: dict[tuple[object, ...], list[Row]] = {}
-    key: tuple[object, ...] = ()
-    for before, stop in zip([None, *stops], stops, strict=False):
-        if not before or before.get("train") != stop.get("train") or stop["sequence"] <= before["sequence"]:
-            key = stop.get("train"), stop.get("date"), stop.get("days")
-        runs.setdefault(key, []).append(stop)
-    for run in runs.values():
+    by_train: dict[object, list[Row]] = {}
+    for stop in stops:
+        by_train.setdefault(stop.get("train"), []).append(stop)
+    runs = [run for own in by_train.values() for run in _versions(own)]
+    for run in runs:
         run.sort(key=lambda stop: stop["sequence"])
         for one, other in pairwise(run):
             if one["sequence"] == other["sequence"]:
                 log.fault(
                     other, "sequence", f"this stop is also in row {one.number}", f"与第 {one.number} 行的站序重复"
                 )
-    return list(runs.values())
+    return runs
+
+
+def _calendar(stop: Row) -> tuple[object, ...]:
+    """All that the row's columns for dates and days say, whether or not it has been understood yet."""
+    columns = ("date", "days", "first_date", "last_date")
+    words = (stop.words.get(stop.origin.headers.get(column, column)) for column in columns)
+    return tuple(filter(None, (*map(stop.get, columns), *words)))
+
+
+def _versions(stops: list[Row]) -> list[list[Row]]:
+    """A number may have one list of stops for some days, and another for others."""
+    numbers = [stop["sequence"] for stop in stops]
+    if len(set(numbers)) == len(numbers):
+        return [stops]
+    versions: dict[tuple[object, ...], list[Row]] = {}
+    key: tuple[object, ...] = ()
+    first = min(numbers)
+    for before, stop in zip([first, *numbers], stops, strict=False):
+        own = _calendar(stop)
+        if stop["sequence"] == first:
+            key = own or tuple(filter(None, stop.words.values()))
+        elif own and (own in versions or stop["sequence"] <= before):  # or else it is the day of a later stop
+            key = own if "date" not in stop or stop["sequence"] <= before else key
+        versions.setdefault(key, []).append(stop)
+    return list(versions.values())
 
 
 def _by_times(stops: list[Row]) -> list[list[Row]]:
@@ -97,7 +120,7 @@ def _by_times(stops: list[Row]) -> list[list[Row]]:
         return [_sorted(stops, origins)]
     runs = [[stops[0]]]
     for before, stop in pairwise(stops):
-        if _is_origin(stop) and ("departure" not in before or "date" in stop):
+        if _is_origin(stop) and ("departure" not in before or _calendar(stop)):
             runs.append([])
         runs[-1].append(stop)
     return runs

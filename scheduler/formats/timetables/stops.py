@@ -8,6 +8,7 @@ from statistics import median
 from scheduler.formats.cells.running import speaks_of_running
 from scheduler.formats.cells.words import plain, shown
 from scheduler.formats.log import Log, Origin, Row
+from scheduler.formats.tables.names import station_key
 from scheduler.formats.timetables.stop_order import clock_of, runs_of
 from scheduler.model import DAY, Stop, Text
 
@@ -93,6 +94,11 @@ def _train(run: list[Row], by_leg: bool, log: Log) -> Row:
         elif own not in stop.bad and column not in train.bad:
             log.fault(stop, own, "must be given at a train's first and last stop", "始发站和终到站的此项不能为空")
         train.bad += (column,) * (own not in stop)
+    for end in ("from", "to"):
+        if end in first and end in train and station_key(first[end]) != station_key(train[end]):
+            stated, listed = shown(first[end]), shown(train[end])
+            en = f"the train's stops reach only {listed}, and not {stated}: it was read as far as they go"
+            log.note(first, end, en, f"该车次的停站只列到{listed}，未到{stated}：只读取了所列区段")
     train.words = first.words
     for stop in run[1:]:
         for header, text in stop.words.items():

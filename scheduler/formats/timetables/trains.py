@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from scheduler.formats.cells.numbers import UnitCount
 from scheduler.formats.cells.words import listed, plain, shown
 from scheduler.formats.log import Log, Row
-from scheduler.model import DAY, Scenario, Text, to_minute
+from scheduler.model import DAY, Scenario, Text, UnitType, to_minute
 
 CLOCK_ZERO = dt.date(1899, 12, 31)
 _STANDARD_UNIT = 8
@@ -68,6 +68,9 @@ def without_empty_runs(rows: list[Row], depots: set[str], log: Log) -> list[Row]
         f"left out as empty runs, which the plan makes itself: {names}",
         f"空驶车次由计划自行安排，已略过：{names.zh}",
     )
+    if dropped and len(dropped) == len(rows):
+        en = "there are only empty runs, as in a depot's in/out table: a plan needs the trains that carry passengers"
+        log.fault(rows[0], "train", en, "只有空驶车次，像是动车所的出入所时刻表：编制计划需要载客车次的时刻表")
     gone = set(map(id, dropped))
     kept = [row for row in empty if id(row) not in gone]
     log.note_all(
@@ -154,12 +157,48 @@ def note_odd_times(rows: list[Row], log: Log) -> None:
             minutes = row["arrival"] - row["departure"] + DAY * (row["arrival"] < row["departure"])
             if row["km"] > 10 * (minutes + 1) or not minutes:
                 fast.append(row)
-            elif row["arrival"] < row["departure"] and minutes > 960 and row["km"] < minutes:
+            elif row["arrival"] < row["departure"] and _is_slow(row["km"], minutes):
                 slow.append(row)
     log.note_all(
         fast, "arrival", "the train is too quick for its km: check times and km", "按此时刻和里程速度过高：请核对"
     )
-    log.note_all(slow, "arrival", "earlier than the departure, so read as the next day", "到点早于开点，按次日到达读取")
+    en = "earlier than the departure, so read as the next day: are the two times swapped?"
+    log.note_all(slow, "arrival", en, "到点早于开点，按次日到达读取：两个时刻是否填反了？")
+
+
+def _is_slow(km: int, minutes: int) -> bool:
+    """For a run over midnight. A sleeper takes half a day, but covers over 100 km in each hour of it."""
+    return minutes > 18 * 60 or (minutes > 8 * 60 and 60 * km < 100 * minutes)
+
+
+def note_odd_formations(rows: list[Row], types: Mapping[str, UnitType], log: Log) -> None:
+    """Such a train is legal, and stays uncovered in every plan."""
+    odd: dict[tuple[int, int, tuple[str, ...]], list[Row]] = {}
+    for row in (row for row in rows if types and not row.bad):
+        odd.setdefault((row["cars"], row.get("max_cars", row["cars"]), row.get("types", ())), []).append(row)
+    for (least, most, names), own in odd.items():
+        kinds = [types[name] for name in names or types if name in types]
+        lengths = sorted({kind.cars * size for kind in kinds for size in range(1, kind.max_coupled + 1)})
+        if lengths and not any(least <= length <= most for length in lengths):
+            cars, made = f"{least}–{most}" if most > least else least, listed(map(str, lengths), 8)
+            trains = listed(dict.fromkeys(row["train"] for row in own))
+            log.note_all(
+                own,
+                "cars",
+                f"no formation has {cars} cars, so no unit can run {trains}. The types allowed make {made}",
+                f"没有 {cars} 辆的编组，{trains.zh} 将无车担当。可用车型能组成的辆数为：{made.zh}",
+            )
+
+
+def _dwell(row: Row) -> int:
+    """The minutes from the row's arrival until its departure."""
+    arrives, leaves = row.get("arrival"), row.get("departure")
+    if arrives is None or leaves is None:
+        return 0
+    if isinstance(arrives, dt.datetime) and isinstance(leaves, dt.datetime) and arrives.date() > leaves.date():
+        return 0
+    arrives, leaves = (to_minute(t.date(), t) if isinstance(t, dt.datetime) else t for t in (arrives, leaves))
+    return int(leaves - arrives) % DAY
 
 
 def is_one_stations(rows: list[Row], log: Log) -> bool:
@@ -167,10 +206,7 @@ def is_one_stations(rows: list[Row], log: Log) -> bool:
     dwells = [
         row
         for row in rows
-        if isinstance(row.get("departure"), int)
-        and isinstance(row.get("arrival"), int)
-        and 0 < (row["departure"] - row["arrival"]) % DAY <= _LONGEST_DWELL
-        and not (row.origin.contract and row.get("km", 0) > _SHORTEST_DAY_KM)
+        if 0 < _dwell(row) <= _LONGEST_DWELL and not (row.origin.contract and row.get("km", 0) > _SHORTEST_DAY_KM)
     ]
     ends = [row for row in rows if not row.bad and ("departure" in row) != ("arrival" in row)]
     places = {row.get("from" if "departure" in row else "to") for row in ends}

@@ -78,6 +78,8 @@ def test_every_table_reads_the_same_however_it_was_saved_and_whatever_its_name(w
         ("big5", ("板橋", "嘉義")),
         ("gbk", ("台北", "左營")),
         ("gbk", ("漯河", "泸州")),
+        ("gbk", ("深圳", "B")),
+        ("gbk", ("合肥", "B")),
         ("gbk", ("营山", "B")),  # valid UTF-8 too
         ("cp1252", ("Zürich HB", "Genève")),
         ("cp1252", ("Århus", "Köln")),

@@ -83,7 +83,7 @@ def test_a_first_train_is_never_taken_for_a_header():
 
 
 def test_a_column_that_only_looks_like_one_of_ours_is_not_read():
-    fleet = "车组号,车型,位置,剩余里程(km),编组\nU1,E,甲,300,8\nU2,E,甲,400,8\n"
+    fleet = "车组号,车型,位置,二级修剩余里程(km),编组\nU1,E,甲,300,8\nU2,E,甲,400,8\n"
     assert [(unit.name, unit.km, unit.formation) for unit in records(fleet, "units")] == [("U1", 0, ""), ("U2", 0, "")]
 
 

@@ -12,11 +12,6 @@ from scheduler import clock_text, formats
 from scheduler.cli import main
 from tests.servers import ROOT
 
-# Habits that are not read rightly yet.
-OPEN = """diagram-not-passenger long-list-of-dates ticks-before-numbers gtfs-ring-line gtfs-short-tied-turns
-gtfs-split-by-transfers station-sheet-times-with-dates fleet-km-left stops-two-versions stops-beside-the-trains-ends
-yard-sheet-two-row-header depot-in-out-table gtfs-link-against-block days-in-remarks duty-chains-end-away
-gtfs-buses-typed-as-rail"""
 FOUND = {path.parent.name for path in ROOT.parent.glob("shared/cases/files/*/expect.json")}
 
 
@@ -31,14 +26,15 @@ def same_trains(trips, wanted):
     return len(rows) == len(wanted) and all(matched)
 
 
-@pytest.mark.parametrize("name", sorted(FOUND - set(OPEN.split())))
+@pytest.mark.parametrize("name", sorted(FOUND))
 def test_case(shared, tmp_path, capsys, name):
     case, out, plan = shared / "cases/files" / name, tmp_path / "out", tmp_path / "plan.json"
     expect = json.loads((case / "expect.json").read_text("utf-8"))
     status = main(["convert", str(case / expect["source"]), str(out), "--date", expect["date"]])
     if "then" in expect and status == 0:
         command, *given = expect["then"].split()
-        status = main([command, str(out), *(str(case / each) for each in given), "-o", str(plan)])
+        given = [str(case / each) for each in given] + ["--time-limit", "2"] * (command == "solve")
+        status = main([command, str(out), *given, "-o", str(plan)])
     said = "\n".join(capsys.readouterr())
     made = json.loads(plan.read_text("utf-8")) if plan.exists() else {}
     checks = {

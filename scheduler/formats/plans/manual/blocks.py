@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -43,10 +42,7 @@ def duties_of_chains(
 ) -> list[Duty]:
     """From each duty's name and trains."""
     rows = [Row(Origin(file, {}), None, {"duty": duty, "train": train}) for duty, trains in chains for train in trains]
-    duties = duties_of(rows, scenario, log)
-    if scenario.repeating:
-        _balance_depots(duties, scenario)
-    return duties
+    return duties_of(rows, scenario, log)
 
 
 def _refuse_unless_a_plan(blocks: dict[str, RunsByTrain], loose: RunsByTrain, file: str) -> None:
@@ -98,18 +94,3 @@ def _one_unit_each(name: str, block: RunsByTrain, file: str, log: Log) -> dict[s
 
 def _overlap(block: RunsByTrain) -> tuple[str, str] | None:
     return next(((one, two) for one, two in pairwise(block) if block[two].journey.start < block[one].journey.end), None)
-
-
-def _balance_depots(duties: list[Duty], scenario: Scenario) -> None:
-    """On a day that repeats, a unit that ends where too many do runs empty to the nearest depot that lacks one."""
-    routes = scenario.routes
-    lacking = Counter(route.destination for duty in duties for route in routes.to_depots(duty.activities[0].origin)[:1])
-    ways = [
-        (route.km, at, route.destination)
-        for at, duty in enumerate(duties)
-        for route in routes.to_depots(duty.activities[-1].destination)
-    ]
-    for _, at, depot in sorted(ways):
-        if lacking[depot] and not duties[at].destination:
-            duties[at].destination = depot
-            lacking[depot] -= 1

@@ -39,6 +39,8 @@ def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> t
     # A sheet that lists its own runs into depots means it when it leaves a unit at a station.
     ends = [duty.activities[-1] for duty in duties if duty.keys]
     if not any(act.kind == "empty" and not act.path and scenario.is_depot(act.destination) for act in ends):
+        if scenario.repeating:
+            _balance_depots(scenario, states, last)
         _go_home(runs, states, last)
     given = sum(len(duty.activities) * len(duty.units) for duty in duties)
     if added := sum(len(state.done) for state in states.values()) - given:
@@ -46,6 +48,23 @@ def rosters_of(duties: list[Duty], scenario: Scenario, file: str, log: Log) -> t
             file, f"{added} empty runs were added, by the shortest routes", f"已按最短径路补上 {added} 次空驶"
         )
     return tuple(Roster(unit, s.done, last[unit].type if scenario.repeating else "") for unit, s in states.items())
+
+
+def _balance_depots(scenario: Scenario, states: dict[str, Start], last: dict[str, Duty]) -> None:
+    """On a day that repeats, a unit that ends where too many do runs empty to the nearest depot that lacks one."""
+    lacking = Counter((state.done[0].origin, last[unit].type) for unit, state in states.items())
+    ways = []
+    for unit, state in states.items():
+        if end := state.place if scenario.is_depot(state.place) else last[unit].destination:
+            lacking[end, last[unit].type] -= 1
+        else:
+            ways += [(route.km, unit, route.destination) for route in scenario.routes.to_depots(state.place)]
+    ending = Counter(map(id, last.values()))
+    for _, unit, depot in sorted(ways, key=lambda way: way[0]):
+        duty = last[unit]
+        if not duty.destination and lacking[depot, duty.type] >= ending[id(duty)]:
+            duty.destination = depot
+            lacking[depot, duty.type] -= ending[id(duty)]
 
 
 def _go_home(runs: ImpliedRuns, states: dict[str, Start], last: dict[str, Duty]) -> None:
@@ -57,7 +76,13 @@ def _go_home(runs: ImpliedRuns, states: dict[str, Start], last: dict[str, Duty])
     for unit, state in states.items():
         ending.setdefault(state.done[-1], []).append(unit)
     aboard = Counter(act for state in states.values() for act in state.done)
-    for activity in sorted(ending, key=lambda act: (not scenario.is_depot(act.destination), -act.end)):
+
+    def turn(act: Activity) -> tuple[bool, bool, int, int]:
+        """Those with no choice go first, and then those beside a depot, whose room no other should take."""
+        km = min((route.km for route in scenario.routes.to_depots(act.destination)), default=0)
+        return not scenario.is_depot(act.destination), not last[ending[act][0]].destination, km, -act.end
+
+    for activity in sorted(ending, key=turn):
         units, place = ending[activity], activity.destination
         duty = last[units[0]]
         if scenario.is_depot(place):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from scheduler.formats.cells.times import Calendar
-from scheduler.formats.cells.words import fold, is_blank
+from scheduler.formats.cells.words import Struck, fold, is_blank
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.files.opening import Opened
 from scheduler.formats.log import Log, Row
@@ -111,5 +111,5 @@ def _with_one_train_column(grid: Grid) -> Grid:
 
 def _joined(row: list[str], across: list[int]) -> list[str]:
     row = row + [""] * (across[-1] + 1 - len(row))
-    chain = " → ".join(row[at] for at in across if not is_blank(row[at]))
+    chain = " → ".join(row[at] for at in across if not is_blank(row[at]) and not isinstance(row[at], Struck))
     return [chain if at == across[0] else cell for at, cell in enumerate(row) if at not in across[1:]]
