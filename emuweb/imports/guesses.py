@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,14 +12,15 @@ from django.utils.translation import gettext_noop
 from emuweb.accounts.audit import record
 from emuweb.fleet.models import Unit, UnitType
 from emuweb.imports.models import Guess
-from emuweb.network.models import Depot, Section, Station
+from emuweb.network.models import Depot, Link, Section, Station
 from emuweb.tables.models import Row
-from emuweb.tables.rows import Values
+from emuweb.tables.rows import Difference, Values
 from emuweb.tables.services import writing
 from emuweb.tables.signals import row_saved
 from scheduler import Text
 
 ROW_BY_ROW: dict[str, type[Row]] = {"depots": Depot, "types": UnitType}  # editing one of these rows settles it
+_WHOLE: dict[str, Any] = {"sections": Section, "stations": Station, "units": Unit}
 SENTENCES = {
     "depots": Text(
         "The depots are made up: one stands at every station where a train starts or ends.",
@@ -66,14 +67,29 @@ def fleet_is_made_up() -> bool:
 def _rows(guess: Guess) -> QuerySet[Any]:
     if guess.table in ROW_BY_ROW:
         return ROW_BY_ROW[guess.table]._default_manager.filter(pk__in=guess.rows)
-    others: dict[str, Any] = {"sections": Section, "stations": Station, "units": Unit}
-    rows: QuerySet[Any] = others[guess.table].objects.all()
+    rows: QuerySet[Any] = _WHOLE[guess.table].objects.all()
     return rows
 
 
-def note_guesses(*, guessed: Collection[str], given: Collection[str]) -> None:
+def guesses_left_by(differences: Collection[Difference]) -> dict[str, list[int]]:
+    """Before a load: the guesses that it would not change. A download of them that comes back settles nothing."""
+    changed = {difference.model: difference.before + difference.after for difference in differences}
+    left = {}
+    for guess in Guess.objects.all():
+        if model := ROW_BY_ROW.get(guess.table):
+            names = {row["name"] for row in changed.get(model, ())}
+            names |= {row["depot"] for row in changed.get(Link, ()) if model is Depot}
+            left[guess.table] = [row.pk for row in _rows(guess) if row.name not in names]
+        elif _WHOLE[guess.table] not in changed and _rows(guess).exists():
+            left[guess.table] = []
+    return left
+
+
+def note_guesses(*, guessed: Collection[str], given: Collection[str], left: Mapping[str, list[int]]) -> None:
     """After a load: the tables whose stored rows are all guesses, and those that a person has now supplied."""
     Guess.objects.filter(table__in=given).delete()
+    for table, still in left.items():
+        Guess.objects.update_or_create({"rows": still}, table=table)
     for table in (table for table in SENTENCES if table in guessed):
         keys = ROW_BY_ROW[table]._default_manager.values_list("pk", flat=True) if table in ROW_BY_ROW else ()
         Guess.objects.update_or_create({"rows": list(keys)}, table=table)

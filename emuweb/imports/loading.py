@@ -109,6 +109,8 @@ class Loading:
         units, moved = [], []
         for unit in self.wanted[Unit]:
             before = stored.get(unit["name"], unit)
+            if self.keep and "ready" not in given:  # a scenario cannot say a time of an earlier day
+                unit["ready"] = before["ready"]
             kept = ["home", "partners", *["in_service", "lifetime_km"] * same_day]
             if carried.is_moved(before, unit):
                 moved.append(unit)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import datetime as dt
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from django.db import models
@@ -21,11 +21,14 @@ from emuweb.imports.models import Upload
 from emuweb.imports.orders import add_orders
 from emuweb.imports.reading import Files
 from emuweb.imports.remarks import remarks_on, remarks_on_orders
+from emuweb.imports.services import refusal_of
 from emuweb.imports.starters import sections_run_over
+from emuweb.imports.versions import replaced_on
 from emuweb.tables.models import digest
 from emuweb.tables.rows import Difference
-from emuweb.timetables.scenarios import scenario_of
+from emuweb.timetables.scenarios import scenario_of, traffic_of
 from emuweb.timetables.services import stored_scenario
+from emuweb.timetables.versions import content_of
 from scheduler import InputError, Problem, Scenario, Text, formats
 
 CORE = {"timetable", "types", "depots"}
@@ -35,6 +38,10 @@ STARTERS = Text(
     "Starter types and depots stand in for those not given. After Load you are asked where your depots are, and what "
     "limits your types have. Until you have answered, every plan is only a trial.",
     "缺少的车型和动车所暂用初始值代替。导入后，系统会询问动车所的位置和各车型的检修周期。在此之前，所有计划都只是试算。",
+)
+AN_UPDATE = Text(
+    "The files lack columns that a whole table needs, so they only update the rows that they name.",
+    "文件缺少完整表格所需的列，因此只更新其中列出的行。",
 )
 NO_TIMETABLE = Text(
     "To replace all stored data, the files must include a timetable.", "替换全部数据时，文件中必须包含时刻表。"
@@ -56,15 +63,15 @@ class Preview:
         self.stored = stored_scenario(
             date=self.chosen_date or (dt.date.fromisoformat(usual) if usual else usual_date())
         )
-        self.reading = self._read(alone=self.choices.get("mode") == Mode.ALL)
+        self.reading = self._read(self.choices.get("mode") or Mode.TABLES)
         self.mode = self.choices.get("mode") or self._likely_mode()
-        if self.mode == Mode.ALL:
-            self.reading = self.alone
+        if self.mode != Mode.TABLES and not self.choices.get("mode"):
+            self.reading = self._read(self.mode)
 
     @cached_property
     def alone(self) -> formats.Reading:
         """The files read as if nothing were stored."""
-        return self._read(alone=True)
+        return self._read(Mode.ALL)
 
     @cached_property
     def foreign(self) -> bool:
@@ -177,6 +184,15 @@ class Preview:
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
+        """All that Load would be refused for."""
+        if self.faults or not self.loading:
+            return self.faults
+        refusal = refusal_of(self.loading)
+        return (Problem(Text(refusal)),) if refusal else ()
+
+    @cached_property
+    def faults(self) -> tuple[Problem, ...]:
+        """Those of the files, and of the data as they would leave it."""
         if not self.loading:
             return self.reading.problems or self._lack
         if self.loading.problems or self.mode == Mode.ALL:
@@ -195,7 +211,8 @@ class Preview:
         """What the user may not expect of this import as a whole."""
         if self.problems or not self.loading:
             return []
-        return [*[STARTERS] * self.needs_setup, *remarks_on(self.loading), *remarks_on_orders(self.orders)]
+        own = [STARTERS] * self.needs_setup + [AN_UPDATE] * (self.mode == Mode.ROWS and not self.choices.get("mode"))
+        return [*own, *remarks_on(self.loading), *remarks_on_orders(self.orders)]
 
     @property
     def differences(self) -> list[Difference]:
@@ -226,17 +243,32 @@ class Preview:
     def _likely_mode(self) -> str:
         """All is replaced only by what can stand alone: a scenario with its settings, or another railway."""
         reading = self.reading
+        if self._is_update():
+            return Mode.ROWS
         if not reading.tables.keys() >= CORE:
             return Mode.TABLES
         settings = reading.settings.keys() - ({"date"} if self.chosen_date else set())
         complete = settings and not reading.feed and ("units" in reading.tables or "horizon" in settings)
         return Mode.ALL if complete or not self.stored.depots or self.foreign else Mode.TABLES
 
-    def _read(self, *, alone: bool) -> formats.Reading:
-        known = Scenario(self.stored.date, (), (), ()) if alone else self.stored
-        reading = self.files.read(known, date=self.chosen_date)
+    def _is_update(self) -> bool:
+        """A list such as `unit, km` is no whole table, and makes sense only beside the stored rows."""
+        if any(self.reading.tables.values()) or not (self.reading.problems and self.reading.sheets):
+            return False
+        update = self._read(Mode.ROWS)
+        unknown = any(not each.column and not each.ignored for sheet in update.sheets for each in sheet.headings)
+        rows = sum(map(len, update.tables.values()))
+        return rows > 0 and rows >= len(update.problems) and not (unknown and "timetable" in update.tables)
+
+    def _read(self, mode: str) -> formats.Reading:
+        known = Scenario(self.stored.date, (), (), ()) if mode == Mode.ALL else self.stored
+        if mode == Mode.ROWS:  # the trains that are updated are the timetable's own, without the day's order
+            beneath = replaced_on(known.date, daily=self.choices.get("daily", True))
+            known = replace(known, **traffic_of(content_of(beneath))._asdict())
+        read = partial(self.files.read, known, update=mode == Mode.ROWS)
+        reading = read(date=self.chosen_date)
         if (feed := reading.feed) and not self.chosen_date:
             within = feed.first_date and feed.last_date and feed.first_date <= known.date <= feed.last_date
             self.chosen_date = known.date if within else feed.busiest_date
-            reading = self.files.read(known, date=self.chosen_date)
+            reading = read(date=self.chosen_date)
         return reading

@@ -3,14 +3,17 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from emuweb.fleet.models import Unit, UnitEvent
 from emuweb.fleet.services import add_history, set_fleet_date
 from emuweb.imports.loading import EVERYTHING, Loading
 from emuweb.imports.models import Guess
+from emuweb.imports.signals import edits_guarded
 from emuweb.network.models import Depot, Place, Settings, Station
 from emuweb.tables import rows
+from emuweb.tables.errors import Conflict
 from emuweb.tables.services import editing, record_differences, writing
 from emuweb.timetables.saving import save_order, save_timetable, withdraw_timetable
 from scheduler import InputError, Scenario
@@ -20,6 +23,19 @@ def load_scenario(*, scenario: Scenario, user: Any, tables: Collection[str] = EV
     """Store this scenario, or just the named tables of it. After an InputError, nothing has changed."""
     with writing():
         store(loading=Loading(scenario, tables), user=user, note=note)
+
+
+def refusal_of(loading: Loading) -> str:
+    """Why the plans in force would refuse this load. It is made and taken back, so that Load's own rules judge it."""
+    if not any(answer for _receiver, answer in edits_guarded.send(None)):
+        return ""
+    try:
+        with transaction.atomic():
+            store(loading=loading, user=None, note="")
+            transaction.set_rollback(True)
+    except Conflict as conflict:
+        return str(conflict)
+    return ""
 
 
 @editing()

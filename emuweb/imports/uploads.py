@@ -14,7 +14,8 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from emuweb.imports.guesses import note_guesses
+from emuweb.imports.guesses import guesses_left_by, note_guesses
+from emuweb.imports.mended import superseded
 from emuweb.imports.models import ColumnMapping, Upload, UploadedFile
 from emuweb.imports.preview import Preview
 from emuweb.imports.services import store
@@ -32,11 +33,24 @@ def start_upload(*, files: Sequence[File[Any]], user: Any, paste: str = "", choi
     with transaction.atomic():
         Upload.objects.filter(loaded_at=None, at__lt=timezone.now() - KEPT_FOR).delete()
         upload = Upload.objects.create(by=user.get_username(), choices=choices or {})
-        return add_files(upload=upload, files=files, paste=paste)
+        return _add(upload, files, paste)
 
 
-def add_files(*, upload: Upload, files: Sequence[File[Any]], paste: str = "") -> Upload:
-    """A file takes the place of an earlier one of its name, so that a corrected one can be sent again."""
+def add_files(*, upload: Upload, files: Sequence[File[Any]], paste: str = "") -> list[str]:
+    """A file takes the place of an earlier one of its name, or of one that it mends. Gives the names of the latter."""
+    earlier = set(upload.files.values_list("pk", flat=True))
+    pasted = upload.files.filter(pasted=True).first()
+    is_same = pasted and files and str(pasted.source).split() == paste.split()  # the page sends it again each time
+    _add(upload, files, "" if is_same else paste)
+    stored = list(upload.files.all())
+    old, new = ([file for file in stored if (file.pk in earlier) == is_old] for is_old in (True, False))
+    names = superseded(old, new) if old and Preview(upload).faults else []
+    for name in names:
+        remove_file(upload=upload, name=name)
+    return names
+
+
+def _add(upload: Upload, files: Sequence[File[Any]], paste: str) -> Upload:
     if not files and not paste.strip():
         raise ValidationError({"files": _("Choose at least one file, or paste a table.")})
     with transaction.atomic():
@@ -82,12 +96,13 @@ def confirm_upload(*, upload: Upload, user: Any, seen: str = "") -> Upload:
             raise Conflict(_("Someone has discarded this import."))
         if upload.loaded_at:
             return upload
-        if preview.problems or not preview.loading:
-            raise InputError(preview.problems)
+        if preview.faults or not preview.loading:
+            raise InputError(preview.faults)
         if seen and seen != preview.digest:
             raise Conflict(_("The result is no longer the one that was shown. Nothing is loaded: check it again."))
+        left = guesses_left_by(preview.loading.differences)
         store(loading=preview.loading, user=user, note=upload.title, sources=preview.sources)
-        note_guesses(guessed=preview.guessed, given=preview.supplied)
+        note_guesses(guessed=preview.guessed, given=preview.supplied, left=left)
         _remember(upload.choices.get("mapping", {}))
         upload.files.all().delete()
         upload.loaded_at, upload.date = timezone.now(), preview.orders[0].date if preview.orders else preview.date

@@ -31,7 +31,7 @@ class Version:
     def differences(self) -> list[Difference]:
         """That of the trains, and that of the paths if they change."""
         is_order = self.amendments is not None
-        before = content_of(layers_on(self.date).top if is_order else _replaced(self.date, daily=self.daily))
+        before = content_of(layers_on(self.date).top if is_order else replaced_on(self.date, daily=self.daily))
         found = (rows.compare(model, before[model], self.content[model]) for model in ENTRIES)
         return [difference for difference in found if difference or difference.model is Train]
 
@@ -71,7 +71,7 @@ class Versions:
             yield self._version(date, daily=True)
 
     def _version(self, date: dt.date, *, daily: bool) -> Version:
-        stored = content_of(_replaced(date, daily=daily))
+        stored = content_of(replaced_on(date, daily=daily))
         content = dict(stored)
         for model, entries in self.given.items():
             undated = [rows.values_of(row) for row in entries if row.date is None]
@@ -81,7 +81,7 @@ class Versions:
         return Version(date, daily, content)
 
 
-def _replaced(date: dt.date, *, daily: bool) -> Timetable | None:
+def replaced_on(date: dt.date, *, daily: bool) -> Timetable | None:
     """The timetable that a new one starts from. The date's order is no part of it, and stays over the new one."""
     layers = layers_on(date)
     return layers.standing if daily and layers.standing else layers.base

@@ -118,8 +118,9 @@ def change_files(request: HttpRequest, pk: int) -> HttpResponse:
     def change() -> None:
         if "remove" in request.POST:
             uploads.remove_file(upload=upload, name=request.POST["remove"].replace("\0", ""))
-        else:
-            uploads.add_files(upload=upload, **form.cleaned_data)
+        elif mended := uploads.add_files(upload=upload, **form.cleaned_data):
+            words = _("What you sent is a new version of %(files)s, and has taken its place.")
+            messages.info(request, words % {"files": ", ".join(mended)})
 
     if not submitted(form, change):
         messages.error(request, " ".join(str(error) for errors in form.errors.values() for error in errors))

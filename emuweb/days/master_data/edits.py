@@ -11,11 +11,17 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from emuweb.days.master_data.facts import contradictions, refuse_new
+from emuweb.days.master_data.facts import contradictions, plans_in_force, refuse_new
 from emuweb.days.master_data.renames import Renaming
 from emuweb.days.master_data.timetable_changes import TimetableChange
 from emuweb.imports.guesses import fleet_is_made_up
+from emuweb.imports.signals import edits_guarded
 from emuweb.tables.signals import Rename, edit_begins
+
+
+@receiver(edits_guarded)
+def has_plans_to_keep(**_signal: Any) -> bool:
+    return bool(plans_in_force())
 
 
 @receiver(edit_begins)

@@ -154,7 +154,7 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Uplo
     @extend_schema(request=FilesSerializer)
     @action(detail=True, methods=["post"])
     def files(self, request: Request, pk: int) -> Response:
-        """Add files. Each takes the place of an earlier one of its name."""
+        """Add files. Each takes the place of an earlier one of its name, or of one that it mends."""
         uploads.add_files(upload=self.get_object(), **valid(FilesSerializer, request.data))
         return self.retrieve(request)
 

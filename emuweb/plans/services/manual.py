@@ -11,7 +11,7 @@ from emuweb.days.services.requests import plan_day, require_plannable
 from emuweb.planning.models import StoredPlan
 from emuweb.planning.storing import MOST_DAYS, store_plan
 from emuweb.studies.services import repeating
-from scheduler import Pin, Plan, Scenario, formats
+from scheduler import InputError, Pin, Plan, Scenario, formats
 
 
 def import_plan(
@@ -33,9 +33,15 @@ def import_plan(
     if repeats or not day.scenario.units:
         scenario = repeating(day_input(date).scenario)
         return store_plan(scenario=scenario, plan=read(scenario), guesses=standing_guesses(), **about)
-    plan = read(day.scenario)
+    try:
+        plan = read(day.scenario)
+    except InputError:
+        if days:
+            raise
+        day = day_input(date, MOST_DAYS)  # a sheet's later dates are unknown to a scenario of one day
+        plan = read(day.scenario)
     spanned = max(((on - date).days + 1 for _train, on in plan.units_on), default=1)
-    if days is None and 1 < spanned <= MOST_DAYS:
+    if days is None and spanned != day.scenario.days and 1 <= spanned <= MOST_DAYS:
         day = day_input(date, spanned)
         plan = read(day.scenario)
     return store_plan(scenario=day.scenario, plan=plan, **about, **day.ties)
