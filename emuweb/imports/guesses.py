@@ -85,10 +85,12 @@ def guesses_left_by(differences: Collection[Difference]) -> dict[str, list[int]]
     return left
 
 
-def note_guesses(*, guessed: Collection[str], given: Collection[str], left: Mapping[str, list[int]]) -> None:
+def note_guesses(
+    *, guessed: Collection[str], given: Collection[str], left: Mapping[str, list[int]] | None = None
+) -> None:
     """After a load: the tables whose stored rows are all guesses, and those that a person has now supplied."""
     Guess.objects.filter(table__in=given).delete()
-    for table, still in left.items():
+    for table, still in (left or {}).items():
         Guess.objects.update_or_create({"rows": still}, table=table)
     for table in (table for table in SENTENCES if table in guessed):
         keys = ROW_BY_ROW[table]._default_manager.values_list("pk", flat=True) if table in ROW_BY_ROW else ()

@@ -34,6 +34,7 @@ def _begin_alike(sheet: formats.Sheet, other: formats.Sheet) -> bool:
         return sheet.table == other.table == "settings"
     cells, others = ({cell for each in own.headings for cell in each.samples} for own in (sheet, other))
     # Up and down trains share their stations and km, but not their numbers.
-    first = formats.TABLES[other.table].columns[0].name
-    names = {cell for each in other.headings if each.column == first for cell in each.samples}
-    return 2 * len(cells & others) >= len(cells) and (not names or not names.isdisjoint(cells))
+    table = formats.TABLES[other.table]
+    naming = [each for each in other.headings if each.column in (*table.key[:2], table.columns[0].name)]
+    is_named_alike = not any(each.samples and cells.isdisjoint(each.samples) for each in naming)
+    return is_named_alike and 2 * len(cells & others) >= len(cells)

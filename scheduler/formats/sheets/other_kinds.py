@@ -99,7 +99,7 @@ def tell_once(grids: Sequence[Grid], sheets: list[Sheet], options: ReadOptions, 
     for file, own in files.items():
         odd = [sheet for sheet in own if _is_odd(by_name[sheet.name], sheet, faults.get(sheet.name, []))]
         found = [problem for sheet in odd for problem in faults[sheet.name]]
-        if not found or (len(found) == 1 and odd[0].table):
+        if not found or (len(found) == 1 and odd[0].table == "timetable"):
             continue
         kinds = Counter(filter(None, (seems(by_name[sheet.name]) for sheet in odd)))
         cause = _cause(max(kinds, key=kinds.__getitem__, default=None), by_name[odd[0].name], odd, found)
@@ -117,7 +117,7 @@ def _is_odd(grid: Grid, sheet: Sheet, faults: list[Problem]) -> bool:
     spared = {"km", "cars", *(each.text for each in sheet.headings if each.column in ("km", "cars", "types"))}
     rows = {each.row or 0 for each in faults if each.column not in spared}
     in_header = any(row <= sheet.header_row for row in rows)
-    if all(each.text == each.column for each in sheet.headings):
+    if all(each.text == each.column for each in sheet.headings) or grid.named_table == sheet.table != "timetable":
         return False
     if seems(grid):
         return in_header or 2 * len(rows) > sheet.rows or any("station_times" in each.cause for each in faults)

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from scheduler.formats.cells import times
-from scheduler.formats.cells.words import fold
+from scheduler.formats.cells.words import Struck, fold
 from scheduler.formats.files.grids import Grid
 from scheduler.formats.log import Log
 from scheduler.formats.tables.settings import SETTINGS, Entry, read_entries
@@ -26,7 +26,8 @@ def is_settings(grid: Grid) -> bool:
 
 
 def read_settings_sheet(grid: Grid, calendar: times.Calendar, log: Log, kept: Scenario | None = None) -> dict[str, Any]:
-    rows = [(number, cells) for number, row in enumerate(grid.rows, 1) if (cells := list(filter(None, row)))]
+    standing = ([cell for cell in row if cell and not isinstance(cell, Struck)] for row in grid.rows)
+    rows = [(number, cells) for number, cells in enumerate(standing, 1) if cells]
     if len(rows) == 2 and len(rows[0][1]) == len(rows[1][1]) > 1 and all(map(_key, rows[0][1])):  # names across
         rows = [(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=True)]
     entries: list[Entry] = []

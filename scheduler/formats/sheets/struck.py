@@ -10,6 +10,7 @@ from scheduler.formats.log import Log
 from scheduler.formats.sheets.layout import Line
 from scheduler.model import Problem, Text
 
+_LEADS = ("duty", "unit", "train", "path", "package")
 _CHOICES = {"drop": Text("leave that out", "不予读取"), "keep": Text("read it all the same", "照常读取")}
 
 
@@ -20,7 +21,8 @@ def without_struck(
     struck = [(number, row) for number, row in lines if Struck in map(type, row)]
     if not struck:
         return lines
-    leads = [position[column] for column in ("duty", "train", "path") if column in position] or sorted(names)[:1]
+    leads = [position[column] for column in _LEADS if column in position]
+    leads = leads or ([position["track"]] if "track" in position else sorted(names)[:1])
     texts = listed(
         dict.fromkeys(next(c for c in (*(row[at] for at in leads), *row) if isinstance(c, Struck)) for _, row in struck)
     )

@@ -139,6 +139,8 @@ def _stays(words: Wording) -> dict[str, list[Visit]]:
 def _stays_of(words: Wording, unit: str) -> Iterator[tuple[str, DepotRun | None, DepotRun | None, list[Activity]]]:
     """Each place that the unit stands in, with its runs in and out, and its work there."""
     scenario, activities = words.scenario, words.plan.activities.get(unit, ())
+    if not activities and unit not in scenario.unit_by_name:
+        return  # a manual plan may name a unit that the fleet lacks, and then nothing says where it stands
     place = activities[0].origin if activities else scenario.unit_by_name[unit].location
     arrival, work = None, [act for act in _under_way(words, unit) if act.end > scenario.start]
     for at, act in enumerate(activities):
