@@ -36,6 +36,8 @@ def show_month(request: HttpRequest) -> HttpResponse:
     names, page = {unit.name for unit in units}, Paginator(units, UNITS_A_PAGE).get_page(request.GET.get("page"))
     crews = Package.objects.filter(type__in={unit.type_id for unit in units})
     crews = crews.filter(package=package) if package else crews
+    holds = [row for row in grid.holds if row.unit in names]
+    bookings = [row for row in grid.bookings if row.booking.unit.name in names]
     context = {
         "form": form,
         "month": month,
@@ -46,14 +48,14 @@ def show_month(request: HttpRequest) -> HttpResponse:
         "rows": grid.unit_rows(page),
         "crews": grid.crew_rows(form.chosen("depot"), crews.values_list("crew", flat=True)),
         "due_counts": grid.due_counts(names),
-        "holds": [row for row in grid.holds if row.unit in names],
-        "bookings": [row for row in grid.bookings if row.booking.unit.name in names],
+        "holds": holds,
+        "held": len({row.unit for row in holds}),
+        "bookings": bookings,
+        "troubles": any(row.tone == "error" for row in bookings),
         "due": [row for row in grid.due if row.unit in names and row.date < month.first + WEEK],
         "absences": [row for row in month.absences if row.unit.name in names],
         "high_levels": [row for row in month.levels_due if row.level > 2 and row.unit in names],
     }
-    context["held"] = len({row.unit for row in grid.holds if row.unit in names})
-    context["troubles"] = [row for row in grid.bookings if row.tone == "error"]
     return render(request, "maintenance/month.html", context)
 
 

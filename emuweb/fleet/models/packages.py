@@ -10,7 +10,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from emuweb.fleet.models.days import FleetDate
-from emuweb.fleet.models.units import Unit, UnitType
+from emuweb.fleet.models.units import Unit, UnitType, require_believable
 from emuweb.network.models import Depot
 from emuweb.tables.fields import (
     DAY_LIMITS,
@@ -155,6 +155,11 @@ class UnitPackage(OfUnit):
         verbose_name = _("package counter")
         verbose_name_plural = _("package counters")
         constraints = [models.UniqueConstraint(fields=("unit", "package"), name="one_counter_a_package")]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.unit_id and (package := self.unit.type.packages.filter(package=self.package).first()):
+            require_believable(self, package.max_km)
 
 
 class PackageBooking(OfUnit):

@@ -36,6 +36,8 @@ def test_a_new_name_takes_counters_bookings_and_covers_along(api):
         ("packages/", BOGIES | {"covers": ["roof"]}),
         ("bookings/", {"unit": "L1", "package": "axles", "date": str(DATE)}),
         ("unit-packages/", {"unit": "U2", "package": "roof"}),
+        ("unit-packages/", {"unit": "U2", "package": "axles", "km": 1_984_420}),
+        ("bookings/", {"unit": "U1", "package": "axles", "date": "2019-07-01"}),
     ],
 )
 def test_a_row_that_no_plan_could_use_is_refused(api, address, row):

@@ -17,7 +17,7 @@ from tests.emuweb.days.sequences.logbook import MINUTE, ONE_DAY
 from tests.emuweb.days.sequences.steps import chance, one_of, step
 
 
-def _save(shift, words, row):
+def save(shift, words, row):
     def request():
         try:
             save_row(row=row, user=shift.user)
@@ -54,7 +54,7 @@ def restrict_or_lend_a_unit(shift, dice):
         Absence(**about, kind=dice.choice(["works", "lent"])),
     ]
     row = dice.choice(rows)
-    return _save(shift, f"enter {row}", row)
+    return save(shift, f"enter {row}", row)
 
 
 @check

@@ -11,6 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from tests.emuweb.days.sequences import (
     fleet_steps,  # noqa: F401 - its steps and its check join the others
+    packages,  # noqa: F401
     permissions,  # noqa: F401 - its steps and checks join
     sheets,  # noqa: F401
     yard,  # noqa: F401

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from scheduler import Rules, Station, UnitType
+from scheduler import Crew, Package, Rules, Station, UnitPackage, UnitType
 from tests.builders import train, unit
 from tests.emuweb.small import SMALL
 from tests.emuweb.yard.railway import LINES, TRACKS
@@ -40,7 +40,18 @@ NIGHTS_AWAY = replace(
 # The pairs are parted, coupled and inspected on three stabling tracks and one in the shed.
 WITH_A_YARD = replace(PAIRS, tracks=TRACKS, link_lines=LINES)
 
-RAILWAYS = {"small": SMALL, "pairs": PAIRS, "nights": NIGHTS_AWAY, "yard": WITH_A_YARD}
+# U1 is near its axles, which cost it a day, and U2 near the lathe, which runs past the day break.
+PACKAGES = replace(
+    PAIRS,
+    packages=(
+        Package("E", "axles", 300, max_km=6000, crew="day", needs="inspection", cost=700),
+        Package("E", "lathe", 420, max_days=4, crew="night"),
+    ),
+    crews=(Crew("Depot", "day", 8 * 60, 17 * 60), Crew("Depot", "night", 21 * 60, 6 * 60)),
+    unit_packages=(UnitPackage("U1", "axles", 5200), UnitPackage("U2", "lathe", 0, 4000)),
+)
+
+RAILWAYS = {"packages": PACKAGES, "small": SMALL, "pairs": PAIRS, "nights": NIGHTS_AWAY, "yard": WITH_A_YARD}
 
 # What imports and edits of the timetable add.
 EXTRA = (train("G7", "North", "Mid", "20:00", "21:00", 250), train("G8", "Mid", "North", "21:20", "22:20", 250))

@@ -83,6 +83,11 @@ def test_the_nine_hold_where_a_short_run_seldom_gets(dispatcher, clock, steps, r
     assert replay(f"small plan_today:1 wait_for_a_train:28 {steps}", dispatcher, clock)[reached]
 
 
+def test_the_nine_hold_with_a_booking_and_work_that_was_not_done(dispatcher, clock):
+    steps = "plan_today:1 book_a_package:1 catch_up:1 wait_for_the_night:1 close_with_work_undone:1 plan_today:1"
+    assert replay(f"packages {steps}", dispatcher, clock)["seen: a closing with work undone"]
+
+
 @pytest.mark.skipif(not MINUTES, reason="EMUPLAN_TEST_SEQUENCES gives the minutes of the long run")
 def test_the_long_run(trial):
     ends = time.monotonic() + 60 * MINUTES
