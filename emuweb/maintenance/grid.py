@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -63,9 +64,17 @@ def _cut(name: str, room: int) -> str:
     return name[: sum(width <= room for width in widths)].strip()
 
 
+def _short(name: str) -> str:
+    """Its first word, and the number in which it ends."""
+    if _cut(name, ROOM) == name:
+        return name
+    number = "".join(re.findall(r" ?\d{1,2}$", name))
+    return _cut(name.split(" ")[0], ROOM - 1 - len(number) if number else ROOM) + number
+
+
 def short_names(names: Iterable[str]) -> dict[str, str]:
     """Each fits a cell. Those that would look alike end in a number, since a print may have no colours."""
-    short = {name: _cut(name, ROOM) for name in names}
+    short = {name: _short(name) for name in names}
     alike = [name for name, own in short.items() if list(short.values()).count(own) > 1]
     return short | {name: f"{_cut(name, ROOM - 2)}{number}" for number, name in enumerate(alike, 1)}
 

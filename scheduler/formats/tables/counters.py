@@ -29,8 +29,20 @@ def settle_counters(tables: Rows, stored: Rows, log: Log) -> None:
         for row in tables.get(table, ()):
             unit_type = units[row["unit"],].get("type") if (row.get("unit"),) in units else None
             _from_what_is_left(row, known.get((unit_type, row.get(key))), log)
+            _refuse_a_lifetime(row, known.get((unit_type, row.get(key))), log)
     limits_km = {name: row.get("max_km", UnitType.max_km) for (name,), row in types.items()}
     _tell_lifetime_from_wear(tables.get("units", []), limits_km, log)
+
+
+def _refuse_a_lifetime(row: Row, limits: dict[str, Any] | None, log: Log) -> None:
+    km, limit = row.get("km", 0), (limits or {}).get("max_km")
+    if limit and km > most_believable_km(limit):
+        log.fault(
+            row,
+            "km",
+            f"{km:,} km since it was last done cannot be, with a limit of {limit:,}: is this the lifetime total?",
+            f"上次完成后不可能已走行 {km:,} 公里（上限 {limit:,}）：这是否为累计走行公里？",
+        )
 
 
 def _from_what_is_left(row: Row, limits: dict[str, Any] | None, log: Log) -> None:

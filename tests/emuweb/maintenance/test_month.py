@@ -121,5 +121,5 @@ def test_an_empty_installation_says_what_it_lacks(as_viewer):
 
 
 def test_short_names_fit_a_cell_and_differ():
-    names = ["二级修", "空心轴探伤", "空心轴更换", "axle test"]
-    assert list(short_names(names).values()) == ["二级修", "空心1", "空心2", "axle t"]
+    names = ["二级修", "空心轴探伤", "空心轴更换", "axle test", "Level 2"]
+    assert list(short_names(names).values()) == ["二级修", "空心1", "空心2", "axle", "Lev 2"]

@@ -124,3 +124,8 @@ def test_a_bad_row_or_a_strange_unit_is_named_and_the_rest_stand():
     assert "641, CRH380B-2641" in found.notices[0].cause
     (problem,) = formats.read_odometers([("list.csv", "车组号,当日走行公里\n2641,2000")], FLEET, NOW).problems
     assert "累计走行公里" in problem.cause
+
+
+def test_a_lifetime_total_is_no_count_since_a_package():
+    (problem,) = read("unit_packages.csv", "车组号,作业包,km\nU1,I2,1984420").problems
+    assert "is this the lifetime total" in problem.cause
