@@ -2,6 +2,7 @@
 
 It is a list schedule. Bookings come first, and then what the previous plan had. The rest are placed in the order in
 which they fall due, the packages with the shortest interval first, since each day early costs those the most.
+Units that are out for the night choose before the others, as they could not take the first days if only those were left.
 """
 
 from __future__ import annotations
@@ -136,12 +137,14 @@ class Programme:
             self._kept.add((unit, work))
 
     def _place_the_rest(self) -> None:
-        waiting: list[tuple[int, int, str, str, Cycle]] = []
+        waiting: list[tuple[int, int, int, str, str, Cycle]] = []
 
         def enter(rank: int, cycle: Cycle) -> None:
             cycle, due = self._after_fixed_work(cycle)
             if due < NEVER:
-                heapq.heappush(waiting, (rank, due, cycle.unit, cycle.used.package.package, cycle))
+                nights_out = self.slots.arrivals.nights_out[cycle.unit]
+                back = max((back // DAY + 1 for _, back in nights_out if back > cycle.used.done), default=0)
+                heapq.heappush(waiting, (rank, -back, due, cycle.unit, cycle.used.package.package, cycle))
 
         for unit, state in self.starts.by_unit.items():
             since = max(self.starts.now, state.since, joins_fleet(self.scenario, unit))
@@ -149,7 +152,7 @@ class Programme:
             for rank, count in enumerate(sorted(state.packages, key=self._urgency) if since < NEVER else ()):
                 enter(rank, Cycle(unit, count, since))
         while waiting:
-            rank, due, *_, cycle = heapq.heappop(waiting)
+            rank, _, due, _, _, cycle = heapq.heappop(waiting)
             later = self._after_fixed_work(cycle)[0]
             if later != cycle:  # a package that covers it has been placed since
                 enter(rank, later)

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from scheduler.maintenance.arrivals import arrival
+from scheduler.maintenance.arrivals import Arrivals
 from scheduler.maintenance.books import Books, margins
 from scheduler.model import DAY, NEVER, Activity, Package, absence_on
 from scheduler.rules.crews import CrewShift, shifts_for, sites
@@ -20,6 +20,7 @@ DAY_MISSED = 0.1  # so a package joins a day on which its unit is in anyway, or 
 LAST_SPARE = 0.1  # more, for a day that leaves the type none of its spares
 NO_SPARE = 1.0  # more, for each unit that the type is then short
 FAR_DEPOT = 0.2
+NIGHT_OUT = 0.5  # for a time at which the unit is expected on a duty of several days, which it would have to leave
 LEAST_SHARE = 0.3  # rather than do a package earlier still, the unit waits for it
 BETWEEN_DEPOTS = 2 * DAY
 ROUND_A_PIN = 3 * 60
@@ -36,10 +37,10 @@ class Cycle(NamedTuple):
 class Slots:
     def __init__(self, starts: Starts, planned: Mapping[str, Sequence[Activity]]) -> None:
         """`planned` is what the units are expected to do next."""
-        self.starts, self.scenario, self.planned, self.books = starts, starts.scenario, planned, Books(starts)
+        self.starts, self.scenario, self.books = starts, starts.scenario, Books(starts)
+        self.arrivals = Arrivals(starts, planned)
         self.work: dict[str, list[Activity]] = defaultdict(list)
         self._held: dict[tuple[str, int], set[str]] = defaultdict(set)  # by type and day
-        self._arrivals: dict[tuple[str, str], int] = {}
         self._pinned = defaultdict(list)
         for key, units in self.scenario.pinned.items():
             for unit in units:
@@ -71,10 +72,8 @@ class Slots:
         return due if due <= horizon else NEVER
 
     def first_start(self, unit: str, package: Package, depot: str) -> int:
-        state = self.starts.by_unit[unit]
-        if (unit, depot) not in self._arrivals:
-            self._arrivals[unit, depot] = arrival(self.starts, state, depot, self.planned.get(unit, ()))
-        return self._arrivals[unit, depot] + (margins(self.starts, package)[0] if state.place != depot else 0)
+        is_there = self.starts.by_unit[unit].place == depot
+        return self.arrivals.at(unit, depot) + (0 if is_there else margins(self.starts, package)[0])
 
     def is_free(self, unit: str, work: Activity) -> bool:
         """Whether the unit has nothing else to do then, and the crew and the shed have room."""
@@ -133,7 +132,8 @@ class Slots:
             if cycle.unit not in held:
                 spare = traffic.fleet - traffic.needed - len(held) - 1
                 charge += DAY_MISSED + LAST_SPARE * (spare < max(1, state.kind.spares or 0)) + NO_SPARE * max(0, -spare)
-        return charge + FAR_DEPOT * (work.origin != self._nearest_site(cycle))
+        is_out = any(left < work.end and work.start < back for left, back in self.arrivals.nights_out[cycle.unit])
+        return charge + NIGHT_OUT * is_out + FAR_DEPOT * (work.origin != self._nearest_site(cycle))
 
     def _out_of_service(self, kind: str, day: int) -> set[str]:
         scenario, noon = self.scenario, day * DAY + DAY // 2

@@ -9,6 +9,7 @@ from scheduler.maintenance.arrivals import on_hand_from
 from scheduler.maintenance.books import Books, margins
 from scheduler.model import DAY, NEVER, Activity, Package
 from scheduler.rules.crews import CrewShift, is_booked, shift_of, shifts_for, sites
+from scheduler.rules.mornings import Morning, with_way_home
 from scheduler.rules.packages import (
     Count,
     counts_after,
@@ -33,12 +34,17 @@ def reserved(starts: Starts) -> Iterator[tuple[str, Activity]]:
     return ((unit, work) for unit, own in starts.work.items() for work in own if work.start < starts.scenario.end)
 
 
-def keeps_to_its_packages(starts: Starts, unit: str, activities: Sequence[Activity]) -> bool:
-    """Whether the unit stands where its work is reserved, and stays within its packages."""
-    state, work = starts.by_unit[unit], starts.work.get(unit, ())
-    if not all(stands_through(state.place, activities, act) for act in work if act.start < starts.scenario.end):
+def keeps_to_its_packages(
+    starts: Starts, unit: str, activities: Sequence[Activity], morning: Morning | None = None
+) -> bool:
+    """Whether the unit stands where its work is reserved, and its packages last until it is home, or for `morning`."""
+    scenario, state = starts.scenario, starts.by_unit[unit]
+    if not state.packages:
+        return True
+    work = [act for act in starts.work.get(unit, ()) if act.start < scenario.end]
+    if not all(stands_through(state.place, activities, act) for act in work):
         return False
-    return not first_passed(state.packages, with_work(activities, work))
+    return not first_passed(state.packages, with_way_home(scenario, state.unit, with_work(activities, work), morning))
 
 
 def missed_price(starts: Starts, rosters: Rosters) -> int:

@@ -22,6 +22,7 @@ from scheduler.planning.options import Options
 from scheduler.planning.scope import ALL_PLANS
 from scheduler.rules.shifts import issued_until
 from scheduler.rules.starts import Starts
+from scheduler.rules.wear import way_home
 
 SHARE = 0.6  # of the time that is left, at most
 BOUND_GAP = 0.001  # where the search of all plans can find no reason, and so only gives the bound
@@ -169,6 +170,11 @@ def _broken(whole: Incumbent, previous: Plan, rest: Rosters, issued: Rosters) ->
         for fault in report.faults
         if fault.unit in ends and fault.minute is not None and fault.minute <= ends[fault.unit]
     }
+    for unit, own in issued.items():  # the validator does not ask this of packages
+        start = whole.starts.by_unit[unit]
+        if start.packages and (after := start.after(whole.scenario, *own)).since > start.since:
+            if way_home(whole.scenario, after.place, start.unit)[0] > min(count.km_left for count in after.packages):
+                broken.add(unit)
     if len(report.substitutes) > previous.kpis.get("substitutes", 0):  # an order has booked other types since
         broken.update(*(aboard.get(key, ()) for key in report.substitutes))
     while partners := {unit for units in aboard.values() if units & broken for unit in units} - broken:

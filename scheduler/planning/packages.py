@@ -37,7 +37,7 @@ def after_early_work(starts: Starts) -> Starts:
 
 
 def search_with_packages(incumbent: Incumbent, options: Options, search: Callable[[Incumbent, Options], None]) -> None:
-    """If trains stay uncovered, it searches once more without the work that may be in their way."""
+    """Where work may have cost a train or a long empty run, it searches once more without that work."""
     whole, held = incumbent.deadline, incumbent.starts
     if incumbent.has_packages and incumbent.to_run > QUICK_TRIPS:
         options = replace(options, gap=max(options.gap, GAP))
@@ -67,7 +67,7 @@ def search_with_packages(incumbent: Incumbent, options: Options, search: Callabl
 
 
 def _in_the_way(incumbent: Incumbent, held: Starts) -> set[tuple[str, Activity]]:
-    """The work, not booked, of units that could run an uncovered train if they did without it."""
+    """The work, not booked, of units that could run an uncovered train without it, or that run home empty for it."""
     scenario, report = incumbent.scenario, incumbent.report
     trips = [scenario.trips[key] for key in report.uncovered] if report else []
 
@@ -75,13 +75,21 @@ def _in_the_way(incumbent: Incumbent, held: Starts) -> set[tuple[str, Activity]]
         state = held.by_unit[unit]
         suits = any(kind == state.kind for kind, _ in scenario.formations(trip)) and trip.start >= held.now
         lasts = not any(count.is_passed(trip.km, trip.end) for count in state.packages)
-        return suits and lasts and work.start - ROUND_A_TRAIN < trip.end and trip.start < work.end + ROUND_A_TRAIN
+        back = trip.end + DAY * (trip.destination not in scenario.routes.linked)  # it may have to sleep there
+        return suits and lasts and work.start - ROUND_A_TRAIN < back and trip.start < work.end + ROUND_A_TRAIN
 
+    def calls_home(unit: str, work: Activity) -> bool:
+        last = next((act for act in reversed(rosters.get(unit, ())) if act.is_move and act.end <= work.start), None)
+        is_empty = last and last.kind == "empty" and not last.path and last.origin not in scenario.routes.linked
+        return bool(is_empty) and work.start < scenario.end
+
+    rosters = incumbent.open_part()
     return {
         (unit, work)
         for unit, own in held.work.items()
         for work in own
-        if any(hinders(unit, work, trip) for trip in trips) and not is_booked(scenario, unit, work)
+        if calls_home(unit, work) or any(hinders(unit, work, trip) for trip in trips)
+        if not is_booked(scenario, unit, work)
     }
 
 

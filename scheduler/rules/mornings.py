@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from scheduler.model import Scenario
+from scheduler.model import Activity, Scenario, Unit
 from scheduler.rules.empty_runs import to_nearest_depot
 from scheduler.rules.state import Start
+from scheduler.rules.wear import way_home
 
 
 class Morning(NamedTuple):
@@ -37,3 +39,16 @@ def mornings(scenario: Scenario) -> dict[tuple[str, str], Morning]:
         key = work[0].origin, usual[first].type
         found[key] = max(found.get(key, morning), morning)
     return found
+
+
+def with_way_home(
+    scenario: Scenario, unit: Unit, activities: Sequence[Activity], morning: Morning | None = None
+) -> Sequence[Activity]:
+    """Where they end at a station, with one more move that stands for the way home, or for the morning's work."""
+    last = next((act for act in reversed(activities) if act.is_move), None)
+    if last is None or scenario.is_depot(place := last.destination):
+        return activities
+    (km, minutes), morning = way_home(scenario, place, unit), morning or Morning(0, 0, 0)
+    leaves = max(last.end, scenario.end)
+    until = max(leaves + minutes, scenario.end + morning.minutes)
+    return (*activities, Activity("empty", place, place, leaves, until, max(km, morning.km)))

@@ -127,7 +127,7 @@ class _Exchanges:
             if (
                 built.refusal
                 or (own and own[0].start < start.free)
-                or not keeps_to_its_packages(self.starts, unit, own)
+                or not keeps_to_its_packages(self.starts, unit, own, self.mornings.after(start, own))
             ):
                 break
             new[unit] = self.mornings.needed(start, built.activities)

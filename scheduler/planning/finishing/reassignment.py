@@ -131,7 +131,8 @@ class Reassignment:
                 until = inspect_before(self.scenario, other.tail[0])
                 if other.tail[0].start < state.free:
                     continue
-                if state.packages and not keeps_to_its_packages(self.starts, cut.unit, (*cut.head, *other.tail)):
+                moves, morning = (*cut.head, *other.tail), self.mornings.after(state, other.tail)
+                if index != unit and not keeps_to_its_packages(self.starts, cut.unit, moves, morning):
                     continue
                 if self._lasts(state, other):
                     yield Choice(unit, index, None)

@@ -15,6 +15,7 @@ from scheduler.planning.rosters.refusals import Built, Refusal, Rule
 from scheduler.planning.rosters.ways import Runs
 from scheduler.rules.availability import restricted_from
 from scheduler.rules.crews import is_booked
+from scheduler.rules.mornings import with_way_home
 from scheduler.rules.packages import first_passed, stands_through, with_work, without_work
 from scheduler.rules.recomposition import Turnaround
 from scheduler.rules.starts import Starts
@@ -84,9 +85,8 @@ class Builder:
         if (work := next(missed, None)) and not (may_put_off and self.put_off(unit, activities)):
             rule: Rule = "booking" if is_booked(self.scenario, unit, work) else "work"
             return Refusal(rule, unit, f"{work.package} {clock_text(work.start)}–{clock_text(work.end)}")
-        found = (
-            first_passed(start.packages, self.whole(unit, activities)[len(start.done) :]) if start.packages else None
-        )
+        whole = self.whole(unit, activities)[len(start.done) :] if start.packages else ()
+        found = first_passed(start.packages, with_way_home(self.scenario, start.unit, whole))
         return Refusal("package", unit, found[1].package.package) if found else None
 
     def end_of(self, unit: str, activities: Sequence[Activity]) -> str:

@@ -41,6 +41,7 @@ class DepotStay(NamedTuple):
 
 
 def first_overrun(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> Overrun | None:
+    """Of the limits that an inspection resets. Packages are the caller's care."""
     wear, since, moves = start.wear, start.since, 0
     for act in activities:
         wear, since = wear_after(scenario, wear, since, act), act.end
@@ -50,7 +51,7 @@ def first_overrun(scenario: Scenario, start: Start, activities: Sequence[Activit
     # A unit that does not move at all may be stranded, which is no fault of its roster.
     if not moves or scenario.is_depot(activities[-1].destination):
         return None
-    level = start.after(scenario, *activities).due_at_end(scenario)
+    level = replace(start, packages=()).after(scenario, *activities).due_at_end(scenario)
     return Overrun(moves, level) if level else None
 
 
