@@ -2,7 +2,7 @@
 
 It is a list schedule. Bookings come first, and then what the previous plan had. The rest are placed in the order in
 which they fall due, the packages with the shortest interval first, since each day early costs those the most.
-Units that are out for the night choose before the others, as they could not take the first days if only those were left.
+Units that are out for the night choose before the others, as they could not take the first days.
 """
 
 from __future__ import annotations
@@ -202,9 +202,10 @@ class Programme:
 
 
 def with_packages(starts: Starts, previous: Plan | None = None) -> Starts:
-    """The starts with the work reserved that lies in the plan, or in the half day after it."""
+    """The starts with the work reserved that lies in the plan, or soon after it."""
     scenario = starts.scenario
     if scenario.repeating or not scenario.packages:
         return starts
-    until, work = scenario.end + DAY // 2, Programme(starts, previous).work
+    # Without precedents the search knows nothing of the next day's duties, so it keeps more units at home.
+    until, work = scenario.end + (DAY // 2 if scenario.precedents else DAY), Programme(starts, previous).work
     return starts.reserving({unit: [act for act in own if act.start < until] for unit, own in work.items()})

@@ -170,11 +170,10 @@ def _broken(whole: Incumbent, previous: Plan, rest: Rosters, issued: Rosters) ->
         for fault in report.faults
         if fault.unit in ends and fault.minute is not None and fault.minute <= ends[fault.unit]
     }
-    for unit, own in issued.items():  # the validator does not ask this of packages
-        start = whole.starts.by_unit[unit]
-        if start.packages and (after := start.after(whole.scenario, *own)).since > start.since:
-            if way_home(whole.scenario, after.place, start.unit)[0] > min(count.km_left for count in after.packages):
-                broken.add(unit)
+    for unit in ends if whole.has_packages else ():  # the validator asks no way home of a unit's packages
+        after = whole.starts.by_unit[unit].after(whole.scenario, *issued[unit])
+        if any(count.km_left < way_home(whole.scenario, after.place, after.unit)[0] for count in after.packages):
+            broken.add(unit)
     if len(report.substitutes) > previous.kpis.get("substitutes", 0):  # an order has booked other types since
         broken.update(*(aboard.get(key, ()) for key in report.substitutes))
     while partners := {unit for units in aboard.values() if units & broken for unit in units} - broken:

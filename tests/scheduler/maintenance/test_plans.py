@@ -9,18 +9,22 @@ import pytest
 from scheduler import (
     DAY,
     Crew,
+    Level,
     Options,
     Outage,
     Package,
     PackageBooking,
     Station,
+    Target,
     UnitPackage,
     dispatch,
     formats,
     solve,
     validate,
 )
-from tests.builders import DATE, at, moment, unit
+from scheduler.maintenance.stays import keeps_to_its_packages
+from scheduler.rules.starts import Starts
+from tests.builders import DATE, at, moment, roster, train, unit
 from tests.lived import joined
 from tests.random_days import random_day
 from tests.scheduler.maintenance.depot import AXLES, BRAKES, depot_day, work_of
@@ -194,3 +198,31 @@ def test_random_days_get_valid_plans_and_re_plans(seed, caplog):
     plan = planned(day)
     again = planned(day, previous=plan, now=at("11:00"))
     assert len(again.uncovered) <= len(plan.uncovered) and not caplog.records
+
+
+def test_a_hand_edit_may_leave_a_unit_out_for_the_night_once_its_package_is_done():
+    trains = [train("G1", "A", "B", "18:00", "19:00")]
+    day = depot_day(axles=[2200], trains=trains, stations=[Station("B", None, 2)], targets=[Target("B", "E", 1)])
+    plan = planned(day)
+    plan = plan if "U2" in plan.units_on[G1] else dispatch.swap_units(day, plan, "U1", "U2")
+    (other,) = dispatch.why_this_unit(day, plan, G1, time_limit=60).others
+    assert other.unit == "U1" and other.extra_cost is not None
+
+
+def test_no_unit_is_left_out_without_the_package_km_for_its_way_home():
+    day = depot_day(axles=[1950, 0])
+    moves = roster(day, "U1", "Depot>A 08:35, G1").activities
+    assert [keeps_to_its_packages(Starts(day), name, moves) for name in ("U1", "U2")] == [False, True]
+
+
+def test_a_unit_with_an_overdue_package_is_brought_home_by_a_waiver_and_then_has_it():
+    day = depot_day([unit("U1", "B"), unit("U2")], axles=[2200], stations=[Station("B", None, 2)])
+    assert [row.unit for row in dispatch.stranded_units(day, planned(day))] == ["U1"]
+    waived = dispatch.apply(day, [dispatch.Disruption("waiver", unit="U1", waived_by="chief", start=moment("04:00"))])
+    assert [name for name, _, _ in work_of(planned(waived))] == ["U1"]
+
+
+def test_the_higher_levels_go_on_beside_the_packages():
+    day = depot_day(axles=[1700], levels=[Level("E", 2, 300, 800)], days=8)
+    acts = [act for own in planned(day).activities.values() for act in own]
+    assert any(act.is_work for act in acts) and any(act.is_inspection and act.level == 2 for act in acts)

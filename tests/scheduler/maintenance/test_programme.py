@@ -1,9 +1,12 @@
 import datetime as dt
 from collections import Counter
+from dataclasses import replace
 
 from scheduler import DAY, Absence, Crew, Package, PackageBooking, UnitPackage
 from scheduler.maintenance.outlook import outlook
-from tests.builders import DATE, at, unit
+from scheduler.maintenance.programme import Programme
+from scheduler.rules.starts import Starts
+from tests.builders import DATE, at, plan, train, unit
 from tests.scheduler.maintenance.depot import AXLES, BRAKES, CREWS, depot_day
 
 
@@ -62,3 +65,18 @@ def test_nothing_is_done_while_a_unit_is_away():
     away = Absence("U1", "lent", DATE + dt.timedelta(2), DATE + dt.timedelta(6))
     month = outlook(depot_day(axles=[1500], absences=[away]), days=10)
     assert [day for name, day in days_of(month) if name == "U1"] == [1]
+
+
+def test_a_unit_on_a_duty_of_two_days_leaves_tomorrows_shift_to_one_that_is_at_home():
+    trains = [train("G1", "A", "B", "18:00", "19:00"), train("G2", "B", "A", "14:00", "15:00")]
+    lathe = Package("E", "lathe", 400, max_days=30, crew="day")
+    counters = [UnitPackage(name, "lathe", 0, 27 * DAY + hours * 60) for name, hours in (("U1", 2), ("U2", 4))]
+    day = depot_day(trains=trains, packages=[lathe], unit_packages=counters, days=2)
+    previous = plan(replace(day, date=DATE - dt.timedelta(1)), U1="Depot>A 17:35+1, G1+1")
+    days = {name: own[0].start // DAY for name, own in Programme(Starts(day), previous).work.items()}
+    assert days == {"U1": 2, "U2": 1}
+
+
+def test_more_km_than_planned_bring_a_package_forward():
+    first, second = (days_of(outlook(depot_day(1, axles=[km])))[0][1] for km in (1000, 1600))
+    assert second < first
