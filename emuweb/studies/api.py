@@ -28,7 +28,7 @@ class Setting(serializers.JSONField):
 
 class Change(Record):
     kind = serializers.ChoiceField(list(dispatch.CHANGE_KINDS))
-    name = serializers.CharField(help_text="The rule, cost, type, station or depot.")
+    name = serializers.CharField(help_text="The rule, cost, type, station, depot or unit.")
     value = Setting(help_text="For `units`: how many more, or fewer if negative.")
     place = serializers.CharField(required=False)
 

@@ -39,6 +39,14 @@ class ChangeForm(forms.Form):
                 label=_("How many more"), initial=-1, help_text=_("Negative: fewer.")
             )
             self.fields["place"] = _choice(_("Depot"), ["", *scenario.depot_by_name], required=False)
+        elif self.kind == "set_aside":
+            tables = {
+                "bookings": _("Its bookings"),
+                "restrictions": _("Its restrictions"),
+                "absences": _("Its days away"),
+            }
+            self.fields["name"] = _choice(_("Unit"), scenario.unit_by_name)
+            self.fields["value"] = forms.ChoiceField(label=_("Free it of"), choices=tables)
         else:
             self.fields["name"] = self._subject(scenario)
             self.fields["value"] = forms.IntegerField(label=_("New value"), min_value=0)

@@ -207,8 +207,8 @@ class Chart:
         }
         if packages := _stays_for_packages(trace.activities):
             unit["packages"] = packages
-        if self.scenario.packages_of(trace.unit.type):
-            unit["hasPackages"] = True
+        if self.scenario.packages_of(trace.unit.type) or unit["outages"] or name in self.scenario.restrictions_by_unit:
+            unit["mayBeHeld"] = True
         if self._old and self._old.differs(name, trace.activities):
             unit["old"] = [self._activity(act) for act in self._old.rosters.get(name, ()) if not act.is_work]
         return unit

@@ -223,11 +223,11 @@ def explain(
 ) -> list[tuple[str, list[str]]]:
     """Headings with their sentences: why this unit and what others would cost, or what would cover the train.
 
-    Without a train, it says why the unit is held for its packages.
+    Without a train, it says what holds the unit.
     """
     if unit and not train:
         held = dispatch.why_held(plan.scenario, plan.plan, unit)
-        return [(_("The packages of %(unit)s") % {"unit": unit}, [*held] or [_("None of them holds it in this plan.")])]
+        return [(_("What holds %(unit)s") % {"unit": unit}, [*held] or [_("Nothing holds it in this plan.")])]
     key = trip_of(plan.scenario, train, date)
     if key not in plan.plan.units_on:
         remedies = [remedy.text for remedy in remedies_for(plan=plan, train=key[0], date=key[1])]

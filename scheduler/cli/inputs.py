@@ -21,7 +21,7 @@ from scheduler.model import DAY, InputError, Plan, Problem, Scenario, to_minute
 
 _SPANS: dict[str, Container[object]] = {"days": range(1, MAX_DAYS + 1), "horizon": ("dated", "repeating")}
 
-_SETTINGS = {"rules": "rule", "costs": "cost", "units": "units"}
+_SETTINGS = {"rules": "rule", "costs": "cost", "units": "units", "set_aside": "set_aside"}
 
 
 def number(kind: type[int] | type[float], least: float, most: float = math.inf) -> Callable[[str], float]:
@@ -106,7 +106,8 @@ def _change(text: str) -> dict[str, str]:
         return {"kind": _SETTINGS[table], "name": rest, "value": value}
     if name and (table, column) in kinds:
         return {"kind": kinds[table, column], "name": name, "value": value}
-    forms = ["rules.NAME", "costs.NAME", "units.TYPE", *(f"{table}.NAME.{column}" for table, column in kinds)]
+    forms = ["rules.NAME", "costs.NAME", "units.TYPE", "set_aside.UNIT"]
+    forms += (f"{table}.NAME.{column}" for table, column in kinds)
     raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, with NAME as one of {', '.join(forms)}")
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Iterator
+from itertools import combinations, islice
 from typing import NamedTuple
 
-from scheduler.model import Depot, Plan, Scenario, Text, Trip, to_datetime
+from scheduler.model import AWAY_LABELS, Depot, Plan, Scenario, Text, Trip, to_datetime
 from scheduler.operations.disruptions.record import Disruption
+from scheduler.rules.availability import restricted_from_train
 from scheduler.studies.changes import Change
 from scheduler.studies.whatif import new_unit_names
 
@@ -24,6 +26,8 @@ def ideas(scenario: Scenario, plan: Plan, trip: Trip) -> Iterator[list[tuple[Ste
     kinds = {kind.name for kind, _ in formations}
     if trip.key in scenario.pinned:
         yield [(Step(Disruption("unpin", *trip.key), Text("its pin is lifted", "取消指定担当")),)]
+    for freed in (_bookings(scenario), _restrictions(scenario, trip)):
+        yield _one_or_all(scenario, kinds, freed)
     yield [(step,) for step in _other_formations(scenario, trip)]
     if trip.kind != "standby":
         yield [(step,) for step in _releases(scenario, plan, kinds, now)]
@@ -35,6 +39,7 @@ def ideas(scenario: Scenario, plan: Plan, trip: Trip) -> Iterator[list[tuple[Ste
         depots = [scenario.depot_by_name[trip.origin]]
     yield [(step,) for depot in depots for step in _workshop_changes(scenario, depot)]
     yield [(step,) for step in _returns(scenario, kinds, now, to_datetime(scenario.date, trip.end))]
+    yield _one_or_all(scenario, kinds, _absences(scenario))
     if not scenario.rules.unpathed_runs:
         text = Text("control gives its empty runs a path", "调度为其空驶另给运行线")
         yield [(Step(Change("rule", "unpathed_runs", True), text),)]
@@ -76,6 +81,49 @@ def _releases(scenario: Scenario, plan: Plan, kinds: set[str], now: dt.datetime)
         if is_held and any(unit.type in kinds for unit in scenario.units if unit.name in units):
             text = Text(f"the standby {key[0]} is released", f"启用热备车 {key[0]}")
             yield Step(Disruption("release_standby", *key, start=now), text)
+
+
+def _one_or_all(scenario: Scenario, kinds: set[str], steps: dict[str, Step]) -> list[tuple[Step, ...]]:
+    """Each step for a unit of the types alone, and then those of each two units that could be coupled."""
+    ours = {unit: step for unit, step in steps.items() if scenario.unit_by_name[unit].type in kinds}
+    pairs = (pair for pair in combinations(ours, 2) if scenario.type_of(pair[0]) == scenario.type_of(pair[1]))
+    coupled = (pair for pair in pairs if scenario.type_of(pair[0]).max_coupled > 1)
+    return [*((step,) for step in ours.values()), *((ours[one], ours[other]) for one, other in islice(coupled, 3))]
+
+
+def _bookings(scenario: Scenario) -> dict[str, Step]:
+    steps = {}
+    for row in scenario.bookings:
+        if row.unit in scenario.unit_by_name and -1 <= (row.date - scenario.date).days < scenario.days:
+            text = Text(f"{row.unit}'s booking of {row.package} is moved", f" {row.unit} 的{row.package}预约改期")
+            steps[row.unit] = Step(Change("set_aside", row.unit, "bookings"), text)
+    return steps
+
+
+def _restrictions(scenario: Scenario, trip: Trip) -> dict[str, Step]:
+    """Those that bar the train itself come first. Any other may bar the way to it."""
+    units = scenario.restrictions_by_unit.keys() & scenario.unit_by_name.keys()
+    steps = {}
+    for unit in sorted(units, key=lambda unit: (not restricted_from_train(scenario, unit, trip), unit)):
+        text = Text(f"{unit}'s restriction is lifted", f"解除 {unit} 的运用限制")
+        steps[unit] = Step(Change("set_aside", unit, "restrictions"), text)
+    return steps
+
+
+def _absences(scenario: Scenario) -> dict[str, Step]:
+    """A unit that is in the midst of its overhaul cannot be had."""
+    steps = {}
+    for unit, (joins, _, before, after) in scenario.presence.items():
+        if before and before.kind == "works" and before.first_date < scenario.date and joins > scenario.end:
+            continue
+        if before and unit in scenario.unit_by_name:
+            label = AWAY_LABELS[before.kind]
+            text = Text(f"{unit} is on hand instead of {label}", f" {unit} 不再{label.zh}")
+            steps[unit] = Step(Change("set_aside", unit, "absences"), text)
+        elif after and unit in scenario.unit_by_name:
+            text = Text(f"{unit} goes away later", f" {unit} 推迟离段")
+            steps[unit] = Step(Change("set_aside", unit, "absences"), text)
+    return steps
 
 
 def _overnight(station: str, units: int) -> Step:

@@ -80,9 +80,9 @@ class _Search:
             return None
         editor = self._editor(steps)
         waits = self._waits(editor)
-        for minutes in sorted({wait for wait in waits.values() if wait <= longest})[:_MOST_TRIES]:
+        for minutes in sorted({wait for _, wait in waits if wait <= longest})[:_MOST_TRIES]:
             late = (*steps, delay(self.trip, minutes)) if minutes else steps
-            units = [unit for (unit, _), wait in waits.items() if wait <= minutes]
+            units = [unit for unit, wait in waits if wait <= minutes]
             if remedy := self._cover(self._editor(late) if minutes else editor, late, list(dict.fromkeys(units))):
                 return minutes, remedy
         return None
@@ -90,15 +90,16 @@ class _Search:
     def _editor(self, steps: tuple[Step, ...]) -> Editor:
         return Editor(what_if(apply(self.scenario, _disruptions(steps)), _changes(steps)), self.plan)
 
-    def _waits(self, editor: Editor) -> dict[tuple[str, int], int]:
+    def _waits(self, editor: Editor) -> list[tuple[str, int]]:
         """For each gap between a unit's trains that is long enough, how long the train would wait for the unit."""
-        trip, waits = editor.scenario.trips[self.trip.key], {}
+        trip, waits = editor.scenario.trips[self.trip.key], []
         for unit in editor.candidates(trip):
-            for index, (last, following) in enumerate(pairwise([None, *editor.trains[unit], None])):
-                wait = _first_departure(editor, unit, last, trip) - trip.start
-                run = replace(Activity.of_trip(trip), end=trip.end + wait)
-                if not following or editor.first_ready(unit, run, following.origin) <= following.start:
-                    waits[unit, index] = wait
+            for last, following in pairwise([None, *editor.trains[unit], None]):
+                first = _first_departure(editor, unit, last, trip)
+                for leaves in (first, *(at for at in _after_packages(editor, unit, trip) if at > first)):
+                    run = replace(Activity.of_trip(trip), end=trip.end + leaves - trip.start)
+                    if not following or editor.first_ready(unit, run, following.origin) <= following.start:
+                        waits.append((unit, leaves - trip.start))
         return waits
 
     def _cover(self, editor: Editor, steps: tuple[Step, ...], units: list[str]) -> Remedy | None:
@@ -117,7 +118,9 @@ class _Search:
         if any(fault.message not in self.faults for fault in report.faults):
             return None
         plan = replace(plan, cost=report.cost, kpis=report.kpis)
-        return Remedy(_text(steps, crew), _disruptions(steps), _changes(steps), report.cost - self.cost, plan)
+        put_off = [_put_off(unit, work) for unit in crew for work in editor.put_off(unit, draft.rosters[unit])]
+        text = _text([*(step.text for step in steps), *put_off], crew)
+        return Remedy(text, _disruptions(steps), _changes(steps), report.cost - self.cost, plan)
 
     def _crews(self, editor: Editor, trip: Trip, units: list[str]) -> Iterator[tuple[str, ...]]:
         """Formations of units that could each run the train; those that work already come first, as they cost less."""
@@ -143,6 +146,15 @@ def _first_departure(editor: Editor, unit: str, last: Activity | None, trip: Tri
     return leaves
 
 
+def _after_packages(editor: Editor, unit: str, trip: Trip) -> Iterator[int]:
+    """When the unit could leave with the train after each of its packages."""
+    for work in editor.work[unit]:
+        if work.origin == editor.starts.by_unit[unit].place:
+            yield editor.first_ready(unit, None, trip.origin, work.end)
+        else:
+            yield editor.first_ready(unit, work, trip.origin)
+
+
 def _is_able(editor: Editor, unit: str, train: Activity) -> bool:
     """Room is judged for the whole formation, which may yet stay where the train ends."""
     draft = editor.draft({unit: [*editor.trains[unit], train]})
@@ -164,11 +176,14 @@ def _changes(steps: tuple[Step, ...]) -> tuple[Change, ...]:
     return tuple(step.record for step in steps if isinstance(step.record, Change))
 
 
-def _text(steps: tuple[Step, ...], crew: tuple[str, ...]) -> Text:
+def _put_off(unit: str, work: Activity) -> Text:
+    return Text(f"{unit}'s {work.package} is put off", f"推迟 {unit} 的{work.package}")
+
+
+def _text(parts: list[Text], crew: tuple[str, ...]) -> Text:
     units = " + ".join(crew)
-    if not steps:
+    if not parts:
         return Text(f"No change is needed: {units} can run it", f"无需任何变更：{units} 即可担当")
-    parts = [step.text for step in steps]
     return Text(
         f"If {' and '.join(parts)}, {units} can run it", f"若{'，且'.join(s.zh for s in parts)}，可由 {units} 担当"
     )

@@ -39,10 +39,16 @@ FIGURES = {
     ),
     "type_spares": Figure("types", "spares", Text("A type's fit spares", "车型备用组数")),
 }
+SET_ASIDE = {  # by table, what may hold a unit
+    "bookings": Text("its bookings", "作业预约"),
+    "restrictions": Text("its restrictions", "运用限制"),
+    "absences": Text("its days away", "离段安排"),
+}
 CHANGE_KINDS = {
     "rule": Kind(Text("A rule", "规则"), ("name", "value")),
     "cost": Kind(Text("A cost", "成本参数"), ("name", "value")),
     "units": Kind(Text("More or fewer units", "增减动车组"), ("name", "value"), ("place",)),
+    "set_aside": Kind(Text("Free a unit of what holds it", "解除动车组的约束"), ("name", "value")),
     **{kind: Kind(figure.label, ("name", "value")) for kind, figure in FIGURES.items()},
 }
 RULE_NAMES = {name: Text(rule.en, rule.zh) for name, rule in RULES.items()}
@@ -51,7 +57,7 @@ COST_NAMES = {name: Text(cost.en, cost.zh) for name, cost in COSTS.items()}
 
 @dataclass(frozen=True)
 class Change:
-    """`name` is the rule, cost, type, station or depot that is changed. For units, `value` is how many more."""
+    """`name` is the rule, cost, type, station, depot or unit that is changed. For units, `value` is how many more."""
 
     kind: str
     name: str = ""
@@ -72,6 +78,8 @@ class Change:
             more, where = self.value > 0, Text(f" at {self.place}", f"{self.place}") if self.place else Text("")
             en = f"{abs(self.value)} {'more' if more else 'fewer'} {self.name}{where}"
             return Text(en, f"{where.zh}{'增加' if more else '减少'} {abs(self.value)} 组 {self.name}")
+        if self.kind == "set_aside" and (what := SET_ASIDE.get(str(self.value))):
+            return Text(f"{self.name} without {what}", f"{self.name} 取消{what.zh}")
         value = Text(str(self.value))
         if isinstance(self.value, bool):
             value = Text("on", "允许") if self.value else Text("off", "不允许")
@@ -84,6 +92,8 @@ class Change:
 
 
 def _value_reader(change: Change) -> Reader:
+    if change.kind == "set_aside":
+        return one_of(*SET_ASIDE)
     settings = {"rule": RULES, "cost": COSTS}.get(change.kind)
     if settings is None:
         return whole(-1000, 1000) if change.kind == "units" else FIGURES[change.kind].reader

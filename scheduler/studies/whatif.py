@@ -10,7 +10,7 @@ from typing import Any
 
 from scheduler.model import Scenario, Target, Unit, refusal
 from scheduler.operations.disruptions.effects import with_depot, with_units
-from scheduler.operations.lookup import find_depot, find_place, find_station, find_type
+from scheduler.operations.lookup import find_depot, find_place, find_station, find_type, find_unit
 from scheduler.rules.workshops import may_inspect
 from scheduler.studies.changes import FIGURES, Change
 
@@ -29,6 +29,10 @@ def _changed(scenario: Scenario, kind: str, name: str, value: Any, place: str) -
         return replace(scenario, costs=replace(scenario.costs, **{name: value}))
     if kind == "units":
         return _units(scenario, name, value, place)
+    if kind == "set_aside":
+        unit = find_unit(scenario, name, "name").name
+        kept: dict[str, Any] = {value: tuple(row for row in getattr(scenario, value) if row.unit != unit)}
+        return replace(scenario, **kept)
     return _with_figure(scenario, FIGURES[kind].table, name, {FIGURES[kind].column: value})
 
 

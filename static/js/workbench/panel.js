@@ -54,7 +54,7 @@ export class Panel {
     const view = Object.fromEntries(new URLSearchParams(currentQuery()));
     const trip = { train: subject.train, date: subject.date };
     return [
-      (isTrain || subject.hasPackages) && links.why && button(say("why"), () => this.explain()),
+      (isTrain || subject.mayBeHeld) && links.why && button(say("why"), () => this.explain()),
       subject.kind === "uncovered" && links.remedies && link(say("remedies"), links.remedies, trip),
       ...(links.disruption && (isTrain || isUnit) && !subject.gone ? this.reports(subject) : []),
       isEditable && links.edit && link(say("editByHand"), links.edit, { ...view, ...addressOf(subject) }),
@@ -98,7 +98,7 @@ export class Panel {
   async explain() {
     const { selected: act, model } = this.gantt;
     const { answer } = this;
-    if (!(act?.train || act?.hasPackages) || act.old || !model.links.why) return;
+    if (!(act?.train || act?.mayBeHeld) || act.old || !model.links.why) return;
     answer.replaceChildren(element("p", "muted", say("working")));
     try {
       const about = act.train ? { train: act.train, date: act.date, unit: act.unit?.name } : { unit: act.name };

@@ -38,6 +38,7 @@ def test_every_kind_of_change_has_its_effect(day):
         Change("type_turnaround", "Swift", 19),
         Change("type_inspection", "swift", 120),
         Change("type_spares", "Swift", 1),
+        Change("set_aside", day.units[0].name, "restrictions"),
     ]
     assert {change.kind for change in changes} == set(CHANGE_KINDS)
     assert [Change.from_json(json.loads(json.dumps(change.to_json()))) for change in changes] == changes
