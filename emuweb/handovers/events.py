@@ -63,7 +63,8 @@ def _publications(since: dt.datetime) -> Iterator[Line]:
         orders = Text(f"; orders issued: {row.issued}", f"，下达命令 {row.issued} 条") if row.issued else Text("")
         english = f"Version {row.number} of {row.date:%m-%d} is published{orders}"
         text = Text(english, f"发布 {row.date:%m-%d} 第 {row.number} 版计划{orders.zh}")
-        yield Line(noted(text, row.reason_text), row.published_at, name_of(row.published_by))
+        typed = "" if row.reason_zh else row.reason  # a way out's reason only repeats the reports
+        yield Line(noted(text, typed), row.published_at, name_of(row.published_by))
 
 
 def _closings(since: dt.datetime) -> Iterator[Line]:

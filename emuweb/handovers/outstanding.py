@@ -11,9 +11,11 @@ from emuweb.days.services.paths import needed_paths
 from emuweb.days.services.reported import WITH_AN_END
 from emuweb.handovers.events import described
 from emuweb.handovers.lines import Line, name_of, noted
-from emuweb.planning.models import Disruption
+from emuweb.planning.models import Disruption, IssuedOrder
 from emuweb.planning.wording import joined
 from scheduler import Restriction, Text, dispatch, to_datetime
+
+IN_FULL = 15  # orders
 
 
 def state(day: Overview) -> Iterator[Text]:
@@ -89,9 +91,21 @@ def _holds(day: Overview, row: Disruption) -> bool:
 
 
 def waiting(day: Overview) -> Iterator[Line]:
-    for order in day.waiting_orders:
-        number, party, text = f"{order.publication.date:%m-%d} · {order.number}", order.party_label, order.text
-        yield Line(Text(f"{number}, {party}: {text}", f"{number}，{party.zh}：{text.zh}"), order.time)
+    """The nearest orders in full and the others by number, so that they leave room on the page."""
+
+    def number(order: IssuedOrder) -> str:
+        issued = order.publication.date
+        return str(order.number) if issued == day.date else f"{issued:%m-%d} · {order.number}"
+
+    for order in day.waiting_orders[:IN_FULL]:
+        party, text = order.party_label, order.text
+        yield Line(
+            Text(f"No. {number(order)}, {party}: {text}", f"{number(order)} 号，{party.zh}：{text.zh}"), order.time
+        )
+    for key, party in dispatch.PARTIES.items():
+        if later := [order for order in day.waiting_orders[IN_FULL:] if order.party == key]:
+            numbers = ", ".join(map(number, sorted(later, key=lambda order: order.pk)))
+            yield Line(Text(f"{party}, further orders: {numbers}", f"{party.zh}，其余命令：{numbers}"), later[0].time)
     states = {
         "open": Text("is not asked for yet", "尚未申请"),
         "asked": Text("is asked for, and not granted yet", "已申请，尚未批准"),

@@ -12,11 +12,12 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from emuweb.api.fields import Day
+from emuweb.api.fields import Day, Name
+from emuweb.fleet.models import UnitType
 from emuweb.planning.api import Record, asked
 from emuweb.plans.views import download
 from emuweb.reports.forms import BACKWARDS
-from emuweb.reports.models import Cause
+from emuweb.reports.models import Cause, TypeDay
 from emuweb.reports.period import Period
 from emuweb.reports.workbook import workbook
 from emuweb.tables.fields import NAME_LENGTH
@@ -26,6 +27,11 @@ class PeriodQuery(Record):
     first = Day(help_text="The first service day.")
     last = Day(help_text="The last service day, which is included.")
     type = serializers.CharField(max_length=NAME_LENGTH, required=False, help_text="Only this type of unit.")
+
+    def validate_type(self, name: str) -> str:
+        if not (UnitType.objects.filter(name=name).exists() or TypeDay.objects.filter(type=name).exists()):
+            raise serializers.ValidationError(Name.default_error_messages["does_not_exist"] % {"name": name})
+        return name
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["last"] < attrs["first"]:

@@ -18,7 +18,7 @@ MOST_LISTED = 50
 
 @require_safe
 def find(request: HttpRequest) -> HttpResponse:
-    typed, situation = request.GET.get("q", "").strip()[:NAME_LENGTH], Situation()
+    typed, situation = request.GET.get("find", "").strip()[:NAME_LENGTH], Situation()
     keys, trains = dict(Unit.objects.values_list("name", "pk")), runnings(situation)
     names, is_meant = search(typed, {**keys, **trains})
     units, runs = [name for name in names if name in keys], [trains[name][0] for name in names if name in trains]
@@ -27,7 +27,7 @@ def find(request: HttpRequest) -> HttpResponse:
             return redirect("fleet:unit", keys[units[0]])
         return redirect(f"{reverse('whereabouts:train')}?{urlencode({'name': runs[0].name})}")
     context = {
-        "typed": typed,
+        "sought": typed,
         "situation": situation,
         "is_meant": is_meant,
         "units": [UnitWhereabouts(situation, name) for name in units[:MOST_LISTED]],
@@ -41,7 +41,7 @@ def find(request: HttpRequest) -> HttpResponse:
 def train(request: HttpRequest) -> HttpResponse:
     name, situation = request.GET.get("name", ""), Situation()
     if not (runs := runnings(situation).get(name)):
-        return redirect(f"{reverse('whereabouts:find')}?{urlencode({'q': name})}")
+        return redirect(f"{reverse('whereabouts:find')}?{urlencode({'find': name})}")
     asked = [run for run in runs if run.date.isoformat() == request.GET.get("date")]
     same_day = asked or [run for run in runs if run.date == runs[0].date]
     # The runs out of and into a depot may share a number.

@@ -50,6 +50,16 @@ def test_a_shift_is_summed_up_signed_and_kept_as_it_was(desk, clock, dispatcher,
     assert said(running["sections"], "happened").startswith("Withdrawn: North–Mid is closed")
 
 
+def test_orders_beyond_those_in_full_are_named_by_number(desk, clock, monkeypatch):
+    monkeypatch.setattr("emuweb.handovers.outstanding.IN_FULL", 1)
+    clock("13:00")
+    desk.hold("G3", 60)
+    desk.recover()
+    first, *others = (line.text for line in Shift().sections["orders"])
+    numbers = [int(number) for text in others for number in text.rpartition(": ")[2].split(", ")]
+    assert first.startswith("No. ") and len(set(numbers)) == len(desk.orders()) - 1 > 0
+
+
 def test_nobody_signs_for_what_they_have_not_seen(desk, as_dispatcher, as_colleague, as_viewer):
     form = {"handed_by": "Li", "taken_by": "Wang", "seen": Shift().digest}
     as_colleague.post("/handover/notes/", {"text": "Snow is forecast"})

@@ -6,6 +6,7 @@ from emuweb.accounts.models import User
 from emuweb.accounts.tokens import issue_token
 from emuweb.days.services import close_day, plan_day, publish, replan
 from emuweb.disruptions.services import report_disruption
+from emuweb.handovers.services import add_note, sign_over
 from emuweb.imports.services import load_scenario
 from emuweb.runs.tasks import execute_run
 from scheduler import demos, dispatch
@@ -35,6 +36,8 @@ def fill():
     plan = solved(replan(date=FIRST_DAY, now=noon, user=user))
     publish(plan=plan, user=user, replaces=1, reason="wind")
     close_day(date=FIRST_DAY, user=user)
+    add_note(text="风未停", user=user)
+    sign_over(handed_by="王芳", taken_by="李强", user=user)
 
     plan = solved(plan_day(date=SECOND_DAY, days=1, user=user))
     publish(plan=plan, user=user, replaces=0)

@@ -168,6 +168,7 @@ def test_bad_dates_are_named(viewer, as_viewer):
         ({}, ["first", "last"]),
         ({"first": "2019-02-30", "last": DATE}, ["first"]),
         ({"first": NEXT, "last": DATE}, ["last"]),
+        (DATES | {"type": "CRH0"}, ["type"]),
     ]:
         assert refused(api.get("reports/units/", query)) == (400, "invalid", fields)
     assert api.get("reports/units/", DATES).json()["results"] == []

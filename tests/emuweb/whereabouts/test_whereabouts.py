@@ -38,7 +38,7 @@ def test_names_are_found_as_people_type_them(typed, names, is_meant):
 
 
 def found(client, typed):
-    main = client.get("/find/", {"q": typed}, follow=True).text.partition("<main")[2]
+    main = client.get("/find/", {"find": typed}, follow=True).text.partition("<main")[2]
     return re.sub(r"\s+", " ", strip_tags(main))
 
 
