@@ -34,7 +34,8 @@ def load_demo(name: str, language: str = "en") -> bool:
     if Station.objects.exists():
         return False
     scenario = getattr(demos, name)(timezone.now().date(), language)
-    scenario = with_a_history(demos.with_packages(scenario, language), language) if name == "bureau" else scenario
+    if name == "bureau":
+        scenario = with_a_history(demos.with_yards(demos.with_packages(scenario, language), language), language)
     load_scenario(scenario=scenario, user=None)
     return True
 
