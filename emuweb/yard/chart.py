@@ -18,6 +18,7 @@ from scheduler import (
     Fault,
     Scenario,
     ShuntingStep,
+    Text,
     Track,
     TrackClosure,
     TrackStay,
@@ -104,6 +105,16 @@ class YardChart:
     def faults(self) -> list[Data]:
         """A fault that names no track is drawn where its unit stands."""
         return [self._fault(fault) for fault in self.shunting.report.faults if fault.place == self.depot]
+
+    @property
+    def facts(self) -> list[Text]:
+        """What breaks a rule but cannot be helped. While the plan runs, what is over is left out."""
+        since = self.clock if self.clock is not None and self.clock < self.span[1] else -NEVER
+        return [
+            notice.message
+            for notice in self.shunting.report.notices
+            if notice.rule != "unplaced" and notice.place == self.depot and (notice.until or NEVER) > since
+        ]
 
     def _fault(self, fault: Fault) -> Data:
         start = self.span[0] if fault.minute is None else fault.minute

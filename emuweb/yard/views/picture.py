@@ -42,7 +42,7 @@ def picture(
         "faults": chart.faults[:LISTED],
         "fault_count": len(chart.faults),
         "faulty_depots": {fault.place for fault in report.faults},
-        "facts": [notice.message for notice in report.notices if notice.rule != "unplaced" and notice.place == depot],
+        "facts": chart.facts,
     }
 
 

@@ -1,6 +1,6 @@
 // One panel of the schematic: its rails are drawn once, and what stands or moves on them for each minute.
 import { say, shape, textWidth } from "../workbench/dom.js";
-import { labelOf, shortLabel } from "./model.js";
+import { labelOf } from "./model.js";
 import { subjects } from "./rows.js";
 
 const HEAD = 20; // pixels above the first row, for the throats' names
@@ -110,7 +110,7 @@ export class Drawing {
   unit(subject, way, position, className) {
     const [left, right] = this.stretch(way, position);
     const height = Math.min(this.rowHeight * way.pitch - 1, 15);
-    const names = [labelOf(subject), shortLabel(subject)];
+    const names = [labelOf(subject), subject.short];
     const name = names.find((words) => textWidth(words, FONT) + 4 <= right - left) ?? "";
     const body = shape("rect", { x: left, y: way.y - height / 2, width: right - left, height, rx: 3 });
     return shape("g", { class: `unit ${className}` }, body, text(name, (left + right) / 2, way.y, ""));
@@ -127,10 +127,14 @@ export class Drawing {
     return [shape("path", { class: "route", d: legs.join("") })];
   }
 
-  /** A run on its link line, in the panel that has its track. */
-  run(move) {
-    const line = this.ways.find((way) => way.line && way.line.name === move.line);
-    return line && this.wayOf((move.from ?? move.to).track) ? [this.unit(move, line, "", "under-way")] : [];
+  /** The runs on a link line, one behind the other, in the panel that has their tracks. */
+  runs(way, moves) {
+    const own = moves.filter((move) => move.line === way.line.name && this.wayOf((move.from ?? move.to).track));
+    const progress = (move) => (Boolean(move.from) === way.west.length > 0 ? -move.start : move.start);
+    const length = (way.right - way.from) / own.length;
+    const part = (index) => ({ ...way, from: way.from + index * length, right: way.from + (index + 1) * length });
+    own.sort((one, other) => progress(one) - progress(other));
+    return own.map((move, index) => this.unit(move, part(index), "", "under-way"));
   }
 
   closure(way) {
@@ -145,7 +149,7 @@ export class Drawing {
     this.moving.replaceChildren(
       ...closed.flatMap((track) => here(track.name).map((way) => this.closure(way))),
       ...moves.flatMap((move) => this.route(move)),
-      ...moves.flatMap((move) => this.run(move)),
+      ...this.ways.filter((way) => way.line).flatMap((way) => this.runs(way, moves)),
       ...stays.flatMap(([stay, className]) =>
         here(stay.track.name).map((way) => about(this.unit(stay, way, stay.position, className), stay)),
       ),

@@ -1,7 +1,17 @@
 // A depot's shunting as the server sends it, with its stays, moves and conflicts joined to their tracks.
 export const labelOf = ({ units }) => units.join("+");
 
-export function buildYard(data) {
+/** Gives each stay or move a `short` label as a depot's papers have it, 9351/9352, where that names no other unit. */
+function withShortLabels(rows, everyUnit) {
+  const last = (unit) => unit.slice(unit.lastIndexOf("-") + 1) || unit;
+  const isClear = (unit) => everyUnit.every((other) => other === unit || last(other) !== last(unit));
+  const short = new Map(everyUnit.filter(isClear).map((unit) => [unit, last(unit)]));
+  return rows.map((row) => ({ ...row, short: row.units.map((unit) => short.get(unit) ?? unit).join("/") }));
+}
+
+export function buildYard(sent) {
+  const units = [...new Set(sent.stays.flatMap((stay) => stay.units))];
+  const data = { ...sent, stays: withShortLabels(sent.stays, units), moves: withShortLabels(sent.moves, units) };
   const tracks = data.tracks.map((track) => ({ ...track, kind: "track", stays: [], faults: [] }));
   const byName = new Map(tracks.map((track) => [track.name, track]));
   const onTrack = (rows) => rows.filter((row) => byName.has(row.track));
@@ -34,6 +44,3 @@ export function matcher(typed) {
   const names = (stay) => [...stay.units, stay.came.train ?? "", stay.goes.train ?? ""];
   return (stay) => Boolean(words) && names(stay).some((name) => name.toLowerCase().includes(words));
 }
-
-/** The last number of each unit's name, as a depot's papers have it: 9351/9352. */
-export const shortLabel = ({ units }) => units.map((unit) => unit.slice(unit.lastIndexOf("-") + 1) || unit).join("/");

@@ -2,7 +2,7 @@
 import { element, placed, say, textWidth } from "../workbench/dom.js";
 import { clamp, clock } from "../workbench/scale.js";
 import { placeName } from "./describe.js";
-import { labelOf, shortLabel } from "./model.js";
+import { labelOf } from "./model.js";
 
 // As in css/chart/yard.css.
 export const ROW = 30;
@@ -40,7 +40,7 @@ function captions(stay) {
     [time(came), time(goes)],
     ["", ""],
   ];
-  return notes.flatMap(([left, right]) => [labelOf(stay), shortLabel(stay)].map((name) => [left, name, right]));
+  return notes.flatMap(([left, right]) => [labelOf(stay), stay.short].map((name) => [left, name, right]));
 }
 
 function widthOf([left, name, right]) {
@@ -53,7 +53,7 @@ function namesBeside(track, scale) {
   const box = (stay) => ({ left: scale.x(stay.start), right: scale.x(stay.end), position: stay.position });
   const taken = track.stays.map(box);
   return track.stays.flatMap((stay) => {
-    const [name, { left, right, position }] = [shortLabel(stay), box(stay)];
+    const [name, { left, right, position }] = [stay.short, box(stay)];
     if (widthOf(["", name, ""]) <= right - left) return [];
     const width = textWidth(name, NOTE_FONT) + 4;
     const sharesLane = (other) => !other.position || !position || other.position === position;

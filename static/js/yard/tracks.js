@@ -6,6 +6,7 @@ import { clamp } from "../workbench/scale.js";
 import { matcher, sharesUnit } from "./model.js";
 import { ROW, drawRow, laneOf, subjects } from "./rows.js";
 
+const FAR = 14 * ROW; // a longer line has no two ends in the window, and is drawn only when it is lit
 const FILTERS = ["q", "only"];
 const SHOWN = {
   "": () => true,
@@ -74,7 +75,8 @@ export class TrackChart extends EventTarget {
       const { top, height } = laneOf(position);
       return this.topOf(ends[end]) + top + height / 2;
     });
-    return [[move, shape("line", { x1: scale.x(move.start), y1, x2: scale.x(move.end), y2 })]];
+    const look = Math.abs(y1 - y2) > FAR ? "far" : "";
+    return [[move, shape("line", { x1: scale.x(move.start), y1, x2: scale.x(move.end), y2, class: look })]];
   }
 
   /** Marks the selection, and every stay and move of the units that are selected or pointed at. */

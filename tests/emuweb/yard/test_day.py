@@ -96,10 +96,10 @@ def test_what_cannot_be_placed_is_named_on_the_plan_and_on_today(desk, as_dispat
     assert as_dispatcher.post("/api/v1/disruptions/", body, "application/json").json()["details"]["tracks"] == list(
         "123"
     )
-    desk.recover()
+    options = f"/runs/{desk.recover().plan.run_id}/options/"
     stored = in_force(DATE).plan
     assert stored.plan.unplaced
-    for address in (stored.get_absolute_url(), f"/days/{DATE}/", f"/plans/{stored.pk}/yard/"):
+    for address in (options, stored.get_absolute_url(), f"/days/{DATE}/", f"/plans/{stored.pk}/yard/"):
         assert f"Not placed in the yard: {len(stored.plan.unplaced)}" in said(as_dispatcher.get(address))
 
 
