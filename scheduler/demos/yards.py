@@ -1,4 +1,4 @@
-"""Made-up yards for the bureau: stabling tracks, with the link lines to their east and a dead-end shed to their west."""
+"""Made-up yards for the bureau: stabling tracks, with link lines to their east and a dead-end shed to their west."""
 
 from __future__ import annotations
 
