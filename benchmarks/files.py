@@ -14,6 +14,7 @@ import sys
 import tempfile
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from scheduler import Train, formats
@@ -45,6 +46,9 @@ FILES: dict[str, Callable[[], bytes]] = {
     "rows-formatted.xlsx": lambda: workbook(' s="1" customFormat="1"/>'),
     "one-column-formatted.xlsx": lambda: workbook(cells("A")),
     "seven-columns-formatted.xlsx": lambda: workbook(cells("ABCDEFG")),
+    "20000-trains.xlsx": lambda: formats.table_file(
+        "timetable", [replace(TRAINS[number % 200], name=f"G{number}") for number in range(20_000)], "xlsx"
+    ),
     "one-line-60MB.csv": lambda: b"G1,A,B,08:00,09:00,300,8," * 2_500_000,
     "one-line-60MB-gb18030.csv": lambda: "G1,甲站,乙站,08:00,09:00,".encode("gb18030") * 2_400_000,
 }

@@ -26,7 +26,7 @@ def _is_named_as_bus(trip: FeedTrip) -> bool:
 
 def without_buses(source: Source, trips: dict[str, FeedTrip]) -> dict[str, FeedTrip]:
     """A route that the user names is taken, whatever it is called, but not the buses among its trips."""
-    replacements, numbered = {}, {}
+    replacements, numbered = dict[str, str](), dict[str, str]()
     for trip in trips.values():
         route = source.routes[trip.route]
         by_route, typed = not source.options.routes, trip.type not in (None, *source.options.route_types)

@@ -102,7 +102,7 @@ def tell_once(grids: Sequence[Grid], sheets: list[Sheet], options: ReadOptions, 
         if not found or (len(found) == 1 and odd[0].table == "timetable"):
             continue
         kinds = Counter(filter(None, (seems(by_name[sheet.name]) for sheet in odd)))
-        cause = _cause(max(kinds, key=kinds.__getitem__, default=None), by_name[odd[0].name], odd, found)
+        cause = _cause(max(kinds, key=kinds.__getitem__, default=None), by_name[odd[0].name], odd, found, own)
         names = {sheet.name for sheet in own if sheet in odd or not sheet.table}
         log.problems[:] = [each for each in log.problems if each.file not in names]
         log.notices[:] = [each for each in log.notices if each.file not in names]
@@ -124,7 +124,9 @@ def _is_odd(grid: Grid, sheet: Sheet, faults: list[Problem]) -> bool:
     return in_header and len(faults) > _MANY and grid.named_table != sheet.table
 
 
-def _cause(kind: tuple[Text, Text] | None, grid: Grid, odd: list[Sheet], faults: list[Problem]) -> Text:
+def _cause(
+    kind: tuple[Text, Text] | None, grid: Grid, odd: list[Sheet], faults: list[Problem], all_sheets: list[Sheet]
+) -> Text:
     if kind:
         en, zh = (
             f"this seems to be {kind[0]}, which is not read. {kind[1]}",
@@ -134,7 +136,7 @@ def _cause(kind: tuple[Text, Text] | None, grid: Grid, odd: list[Sheet], faults:
         headers = listed(map(shown, filter(None, find_header(grid, {}, {}).texts)), 8)
         en = f"this seems to be a list of {headers}, which is not laid out as any table that a plan needs"
         zh = f"这像是一张含{headers.zh}的表格，与编制计划所需的各表都不符"
-    if len(odd) > 1:
+    if 1 < len(odd) < len(all_sheets):
         names = listed(sheet.name for sheet in odd)
         en, zh = f"{en}. This holds for {names}", f"{zh}。涉及：{names.zh}"
     if table := TABLES.get(odd[0].table):

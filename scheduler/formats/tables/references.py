@@ -167,7 +167,7 @@ def note_twins(tables: Rows, stored: Rows, log: Log) -> None:
         first: dict[str, str] = {}
         own = dict.fromkeys(values(((table, kind),), tables))
         known = values(((table, kind),), stored) if own else []
-        twins = {}
+        twins: dict[str, str] = {}
         for name in (*known, *own):
             other = first.setdefault(re.sub(r"[\s_–—-]", "", plain(name)), name)
             twins |= {name: other} if other != name and name in own else {}

@@ -25,7 +25,7 @@ _SPELLINGS: Mapping[str, Callable[[str], str]] = {
     "track": track_key,
 }
 # By table, the columns that hold only while these others stay the same.
-_RESTS_ON = {
+_RESTS_ON: Mapping[str, Mapping[str, Sequence[str]]] = {
     "timetable": {
         "km": ("from", "to"),
         "max_cars": ("cars",),
