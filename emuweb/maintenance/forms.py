@@ -1,7 +1,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -45,7 +46,8 @@ class MonthFilter(forms.Form):
         return str(self.cleaned_data.get(name) or "")
 
 
-class Shift(NamedTuple):
+@dataclass(frozen=True)
+class Shift:
     """A package in one shift of its crew, or else at any time of the day."""
 
     package: Package
