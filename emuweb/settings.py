@@ -131,6 +131,7 @@ if REDIS_URL:
         "socket_timeout": 2,
         "socket_keepalive": True,
         "max_retries": 0,
+        "ack_emulation": False,  # or a worker whose acknowledgement timed out would never take another run
     }
 else:
     CELERY_BROKER_TRANSPORT = "emuweb.broker:Transport"

@@ -77,6 +77,7 @@ class Options(viewsets.ReadOnlyModelViewSet[RecoveryOption]):
 
     queryset = RecoveryOption.objects.select_related("plan__run").order_by("-plan__run", "plan__rank")
     serializer_class = OptionSerializer
+    lookup_field, lookup_url_kwarg = "plan__id", "pk"  # on a relation, Django lets a huge number overflow
     filter_backends = ()
 
     @extend_schema(parameters=[OptionQuery])

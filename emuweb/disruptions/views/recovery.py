@@ -88,7 +88,7 @@ def _live(run: Run, news: list[Disruption]) -> dict[str, Any]:
 
 @require_POST
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
-    option = get_object_or_404(RecoveryOption.objects.select_related("plan__run"), pk=pk)
+    option = get_object_or_404(RecoveryOption.objects.select_related("plan__run"), plan__id=pk)
     with errors_as_messages(request):
         asked = {"as_trial": "as_trial" in request.POST, "correction": says_correction(request)}
         waived_by = request.POST.get("waived_by", "").replace("\0", "")[:100]

@@ -105,6 +105,7 @@ def test_the_whole_way_in_the_api(closed_line, as_dispatcher, as_viewer):
     best = get(as_viewer, "options", run=run["id"])["results"][0]
     assert best["figures"]["minutes_late"] + best["figures"]["cancelled"] + best["figures"]["cut_short"] > 0
     post(as_viewer, f"options/{best['id']}/apply", 403)
+    post(as_dispatcher, f"options/{10**30}/apply", 404)
     publication = post(as_dispatcher, f"options/{best['id']}/apply")
     assert publication["version"] == 2
     assert "is closed" in publication["reason"]

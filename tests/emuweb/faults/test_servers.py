@@ -15,7 +15,7 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("servers")
     with Postgres() as database, Redis(folder / "redis", "--save", "3600", "1") as redis:
         env = {"DATABASE_URL": database.new_database(), "REDIS_URL": redis.url} | tripwire(folder)
-        with Installation(folder, "--demo", "--unplanned", env=env) as site:
+        with Installation(folder, "--demo", "example", "--unplanned", env=env) as site:
             site.database, site.redis = database, redis
             yield site.add_cast()
             print(site.log[-6000:])

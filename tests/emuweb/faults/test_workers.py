@@ -16,7 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.web]
 @pytest.fixture(scope="module")
 def installation(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("workers")
-    with serving(request, folder, "--demo", "--unplanned", env=tripwire(folder)) as site:
+    with serving(request, folder, "--demo", "example", "--unplanned", env=tripwire(folder)) as site:
         yield site
 
 

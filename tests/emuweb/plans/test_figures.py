@@ -100,4 +100,4 @@ def test_the_demo_opens_on_a_published_day_with_its_chart(example, as_viewer):
 
 def test_today_leads_to_the_depots_sheets(in_force, as_viewer):
     addresses = re.findall(r'href="([^"]*/papers/[^"]*)"', today(as_viewer).text)
-    assert [as_viewer.get(address).status_code for address in addresses] == [200, 200, 200]
+    assert [as_viewer.get(address).status_code for address in addresses] == [200] * 4

@@ -159,7 +159,7 @@ def test_the_depots_sheets_open_on_the_first_day_of_any_plan(db, as_viewer, shee
     made = plan(two_days, **ROSTERS | {"Long": "Depot>A 11:35+1, G3+1, B>Depot 13:15+1"}, Ghost="G2+1")
     address = f"/workbench/{store_plan(scenario=two_days, plan=made).pk}/papers/{sheet}/"
     page = as_viewer.get(address, {"day": "never"})
-    assert {paper.date for paper, _state in page.context["papers"]} == {DATE}
+    assert {paper.date for paper, *_ in page.context["papers"]} == {DATE}
     assert "Not valid" in page.text
     assert len(as_viewer.get(address, {"day": "all"}).context["papers"]) > 1
     assert as_viewer.get(address.replace(sheet, "nothing")).status_code == 404
