@@ -9,6 +9,8 @@ from emuweb.fleet.models import Unit, UnitType
 from emuweb.fleet.services import correct_odometer
 from emuweb.network.models import Place
 from emuweb.planning.models import StoredPlan
+from tests.builders import unit
+from tests.emuweb.small import Desk
 from tests.emuweb.steps import DATE, NEXT, at, planned, published, report, solved, unit_on
 from tests.emuweb.tables.railway import form_data
 from tests.emuweb.tables.test_pages import LISTINGS
@@ -102,3 +104,14 @@ def test_a_unit_that_is_towed_home_is_no_longer_stranded(example, dispatcher, as
     assert (tomorrow.valid, tomorrow.plan.notices) == (True, ())
     first = tomorrow.plan.activities["Swift-1"][0]
     assert (first.kind, first.origin) == ("inspection", "Central Depot")
+
+
+def test_the_night_shifts_plan_changes_only_for_a_reason_and_then_by_an_order(clock, dispatcher):
+    desk = Desk(dispatcher, days=2, units=(unit("U1", km=2000), unit("U2", km=2000)))
+    clock("03:10", NEXT)
+    desk.close()
+    calm = published(planned(dispatcher, NEXT, days=2), dispatcher)
+    assert [order for order in desk.orders(NEXT) if "+1" not in order] == []  # the next night is new
+    report(dispatcher, "unit_failed", NEXT, unit=unit_on(calm, "G1"), start=at("03:10", NEXT))
+    other = unit_on(desk.replan(NEXT), "G1")
+    assert other != unit_on(calm, "G1") and any(other in order and "G1" in order for order in desk.orders(NEXT))

@@ -33,6 +33,7 @@ def test_every_file_of_a_draft_that_breaks_rules_says_so(desk, dispatcher, as_vi
     rosters = exported(as_viewer, bad, "csv", "rosters")
     assert "not-valid" in rosters["Content-Disposition"]
     assert {row["Warning"] for row in table(rosters)} == {"Not valid: this plan breaks rules"}
+    assert formats.plan_from_file("rosters.csv", rosters.content, bad.scenario).units_on == bad.plan.units_on
     for sheet in formats.DEPOT_PAPERS:
         assert "Not valid" in exported(as_viewer, bad, "csv", sheet).content.decode()
         assert "Not valid" not in exported(as_viewer, good, "csv", sheet).content.decode()

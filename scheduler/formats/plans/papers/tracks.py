@@ -75,4 +75,4 @@ class Shunting:
     def last_place(self, depot: str, unit: str, time: int) -> Place | None:
         """Where it stands just before it leaves then. A departure does not name its position."""
         step = self.standing(depot, unit, time - 1) if self.run(depot, unit, time, leaves=True) else None
-        return step and Place.of(step, [unit])
+        return Place.of(step, [unit]) if step else None
