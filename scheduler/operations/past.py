@@ -26,6 +26,7 @@ from scheduler.operations.disruptions.impact import trains_of
 from scheduler.operations.disruptions.itineraries import itinerary, passing_at
 from scheduler.operations.disruptions.record import Disruption
 from scheduler.operations.disruptions.train_effects import reported_running
+from scheduler.operations.past_shunting import shunting_differences
 from scheduler.rules.freezing import freeze
 from scheduler.rules.packages import without_work
 
@@ -214,6 +215,7 @@ class Past:
                 if since <= act.start < self.now - TIME_TO_ORDER and outline not in done:
                     what = self.named(act)
                     yield Text(f"the time has passed for {unit} to begin {what}", f"{unit} 已来不及执行 {what.zh}")
+        yield from shunting_differences(self.scenario, self.plan, plan, since, self.now - TIME_TO_ORDER)
 
     @staticmethod
     def named(act: Activity) -> Text:

@@ -59,6 +59,16 @@ def test_a_moved_stay_is_one_draft_which_later_plans_keep(desk, stored, dispatch
     assert f"track {track}" in " ".join(desk.replan().plan.dropped)
 
 
+def test_a_draft_is_refused_once_the_unit_has_gone_to_its_former_track(desk, stored, dispatcher, clock):
+    clock("19:00")
+    stay = evening_stay(stored)
+    edit = StayEdit(stay.unit, to_datetime(DATE, stay.start), free_track(stored))
+    draft = move_stay(plan=stored, edit=edit, user=dispatcher)
+    clock("20:30")
+    with pytest.raises(Conflict, match=f"{stay.unit} has begun its move at .*, by track {stay.track}"):
+        published(draft, dispatcher)
+
+
 def test_a_conflict_is_drawn_and_keeps_the_draft_from_being_published(desk, stored, as_dispatcher, dispatcher):
     stay = evening_stay(stored)
     form = {"unit": stay.unit, "at": f"{to_datetime(DATE, stay.start):%Y-%m-%dT%H:%M}", "track": "J", "view": "?top=60"}
