@@ -12,6 +12,7 @@ from scheduler.model.yard import INSPECTION
 from scheduler.planning.options import Options
 from scheduler.validation import Report, validate
 from scheduler.validation.report import as_judged
+from scheduler.yard.equal_units import with_exchanges
 from scheduler.yard.rostered import with_yard
 
 SHARE, MOST_SECONDS, LEAST_SECONDS = 0.15, 6.0, 0.5  # for the yard
@@ -34,15 +35,17 @@ def plan_with_yard(
     """`first` makes the rosters that were asked for, and `again` those of a stricter scenario, if it can."""
     began = time.monotonic()
     seconds = min(SHARE * options.time_limit, MOST_SECONDS)
+    may_retry = options.method != "greedy"
 
     def left() -> float:
         return options.time_limit - (time.monotonic() - began)
 
     def shunted(plan: Plan) -> Plan:
         most = min(seconds, left(), seconds if plan.now is None else REPLAN_SECONDS)
-        return with_yard(scenario, plan, previous, time_limit=max(most, LEAST_SECONDS), seed=options.seed, stop=stop)
+        plan = with_yard(scenario, plan, previous, time_limit=max(most, LEAST_SECONDS), seed=options.seed, stop=stop)
+        until = time.monotonic() + min(most / 2, left()) * may_retry
+        return with_exchanges(scenario, plan, previous, lambda: time.monotonic() >= until or bool(stop and stop()))
 
-    may_retry = options.method != "greedy"
     best = last = shunted(
         first(replace(options, time_limit=options.time_limit * (FIRST_SHARE if may_retry else 1) - seconds))
     )

@@ -6,11 +6,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scheduler.model import DAY, NEVER, Activity, Package, Scenario
+from scheduler.model import DAY, NEVER, Activity, Package, Scenario, ShuntingStep
 from scheduler.model.yard import INSPECTION
 from scheduler.rules.availability import joins_fleet
 from scheduler.rules.crews import shift_of
-from scheduler.rules.empty_runs import is_open, needs_path
+from scheduler.rules.empty_runs import is_open
 from scheduler.rules.mornings import mornings
 from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import on_away_clock, resets, way_home
@@ -30,12 +30,16 @@ class _Stop(NamedTuple):
 
 
 class Calls:
-    def __init__(self, scenario: Scenario, depot: str, now: int, fixed: frozenset[str]) -> None:
-        """Nothing of the `fixed` units is retimed."""
+    def __init__(
+        self, scenario: Scenario, depot: str, now: int, fixed: frozenset[str], former: Sequence[ShuntingStep]
+    ) -> None:
+        """Nothing of the `fixed` units is retimed. `former` are the steps of the previous plan."""
         self.scenario, self.depot, self.now, self.fixed = scenario, depot, max(now, scenario.start), fixed
         self.calls: list[Call] = []
         self.activities: dict[tuple[Run, str], Activity] = {}  # each unit's part in each run
         self._runs: dict[Hashable, Run] = {}
+        made = (step for step in former if step.line and step.depot == depot and (step.time or 0) < now)
+        self._made_with = {(step.kind, unit, step.time): step.units for step in made for unit in step.units}
 
     def add(self, trace: UnitTrace) -> None:
         if joins_fleet(self.scenario, trace.unit.name) == NEVER:
@@ -59,7 +63,9 @@ class Calls:
         later, earlier = self._leeway(trace, stop, call, since, until)
         if stop.came >= 0:
             at, came = moves.index(stop.came), roster[stop.came]
-            beside = roster[moves[at - 1]].train if at else unit.formation
+            before = roster[moves[at - 1]] if at else None
+            left_with = before and self._made_with.get(("depart", unit.name, before.start))
+            beside = before.train or left_with if before else unit.formation
             call.arrival = self._run("arrive", unit.name, came, beside, later)
             if any(came.start < night < since + scenario.rules.depot_min for night in scenario.nights):
                 call.ready = since + scenario.rules.depot_min  # as the next day's plan will have it
@@ -71,11 +77,12 @@ class Calls:
             call.may_couple_early = not any(since <= night <= until for night in scenario.nights)
         return call
 
-    def _run(self, kind: str, unit: str, act: Activity, beside: str, leeway: int) -> Run:
-        """Units share a run if they share its path, the train beside it, or a formation at the plan's start."""
+    def _run(self, kind: str, unit: str, act: Activity, beside: Hashable, leeway: int) -> Run:
+        """Units share a run if they have made it as one, or share its path or the train or formation beside it."""
         time, sign = (act.end, 1) if kind == "arrive" else (act.start, -1)
         times = [time, *(time + sign * by for by in range(1, leeway + 1) if self._may_shift(unit, act, sign * by))]
-        key = kind, act.origin, act.destination, act.start, act.path or beside or (unit,)
+        together = self._made_with.get((kind, unit, time)) or act.path or beside or (unit,)
+        key = kind, act.origin, act.destination, act.start, together
         run = self._runs.setdefault(key, Run("arrive" if kind == "arrive" else "depart", time, times))
         run.times = [each for each in run.times if each in times] or [run.time]
         run.units.append(unit)
@@ -89,7 +96,7 @@ class Calls:
             (at - start) // DAY != (at + by - start) // DAY for at in (act.start, act.end)
         ):
             return False
-        is_clear = not scenario.closures or is_open(scenario, replace(act, start=act.start + by, end=act.end + by))
+        is_clear = is_open(scenario, replace(act, start=act.start + by, end=act.end + by))
         return is_clear and not in_outage(scenario, unit, act.start + by)
 
     def _leeway(self, trace: UnitTrace, stop: _Stop, call: Call, since: int, until: int) -> tuple[int, int]:
@@ -103,25 +110,14 @@ class Calls:
         earlier = min([LEEWAY, spare, *(until - lead - act.end for act in timed)])
         if stop.came >= 0:
             later = min(later, *(wear.max_minutes - wear.minutes for wear in trace.wear_after[stop.came]))
-        may_come, may_go = (0 <= at < len(roster) and self._is_link_run(trace, roster[at]) for at in stop)
+        may_come, may_go = (0 <= at < len(roster) and self._may_retime(trace, roster[at]) for at in stop)
         return later * may_come, earlier * may_go
 
-    def _is_link_run(self, trace: UnitTrace, act: Activity) -> bool:
-        scenario = self.scenario
-        if (
-            act.kind != "empty"
-            or act.start < self.now
-            or act.path
-            or act.frozen
-            or act.rescue
-            or trace.unit.name in self.fixed
-        ):
-            return False
-        route = scenario.routes.between(act.origin, act.destination)
+    def _may_retime(self, trace: UnitTrace, act: Activity) -> bool:
+        """A run between the depot and a station, whose time is not the timetable's. Another yard may need its own."""
+        is_held = act.start < self.now or act.path or act.frozen or act.rescue or trace.unit.name in self.fixed
         return (
-            route is not None
-            and not needs_path(route)
-            and not all(map(scenario.is_depot, route.places[:: len(route.places) - 1]))
+            act.kind == "empty" and not is_held and not all(map(self.scenario.is_depot, (act.origin, act.destination)))
         )
 
     def _chores(self, trace: UnitTrace, stop: _Stop, since: int, until: int) -> Iterator[Chore]:

@@ -16,6 +16,7 @@ from scheduler.yard.wishes import unmet_wishes
 
 # The objective, in an order that no number of the lesser can upset in a real yard.
 LEFT_OUT, UNDONE, UNMET_WISH, MOVE, CLASH = 10_000_000, 1_000_000, 100_000, 1000, 200
+RUN_INTO = 10 * LEFT_OUT
 IN_THE_SHED = 2 * MOVE + 500  # for a unit that stays there for good
 MINUTE = 0.2  # of a task or a run, away from its wanted time
 
@@ -50,11 +51,12 @@ class Draft:
     def cost(self) -> float:
         return sum(score.cost for score in self.scores.values()) + CLASH * self.board.clashes
 
-    def book(self, group: Group, itinerary: Itinerary) -> None:
+    def book(self, group: Group, itinerary: Itinerary, score: Score | None = None) -> None:
+        """`score` is what it had before, if it is only put back."""
+        self.itineraries[group], self.scores[group] = itinerary, score or self.score(group, itinerary)
         self.board.add(group, self.holds(group, itinerary))
         for chore in group.chores if self.shed else ():
             self.shed.book(chore, itinerary.starts.get(chore))  # type: ignore[union-attr]
-        self.itineraries[group], self.scores[group] = itinerary, self.score(group, itinerary)
 
     def unbook(self, group: Group) -> Itinerary:
         itinerary = self.itineraries.pop(group)
@@ -73,11 +75,14 @@ class Draft:
         ]
 
     def score(self, group: Group, itinerary: Itinerary) -> Score:
+        """Of an itinerary that is not on the board. A unit that is left out still stands in the way."""
         parked, moves = group.parked(), 0
         for step in itinerary.steps:
             moves += self.yard.moves_of(parked, step)
             self.yard.take(parked, step)
         failures = LEFT_OUT * len(itinerary.left_out) + UNDONE * (len(group.chores) - len(itinerary.starts))
+        stuck = (standing(parked[call.unit], call.end) for call in itinerary.left_out if call.unit in parked)
+        failures += RUN_INTO * any(self._is_taken(hold) for holds in stuck for hold in holds)
         failures += UNMET_WISH * sum(len(unmet_wishes(call, itinerary.steps)) for call in group.calls)
         minutes = sum(abs(time - run.times[0]) for run, time in itinerary.times.items())
         minutes += sum(abs(start - chore.activity.start) for chore, start in itinerary.starts.items() if chore.activity)
@@ -85,6 +90,9 @@ class Draft:
         others = IN_THE_SHED * sum(self.layout.is_in_demand(step.track) for step in staying)
         others += self.problem.change_cost * any(_has_changed(call, itinerary.steps) for call in group.calls)
         return Score(failures, moves, minutes, others)
+
+    def _is_taken(self, hold: Hold) -> bool:
+        return any(isinstance(owner, Group) for owner in self.board.owners(hold))
 
     def reserve(self, calls: Iterable[Call]) -> None:
         """Keeps the places of units that stand in the yard, and wait for their itineraries."""

@@ -141,8 +141,8 @@ class _Past:
         problem, retimed = self.problem, set[Call]()
         calls: dict[ShuntingStep, list[Call]] = defaultdict(list)
         for call in problem.calls if problem.now > -NEVER else ():
-            for step in call.former:
-                calls[step].append(call)
+            for planned in call.former:
+                calls[planned].append(call)
         for planned in sorted((step for step in calls if when(step) < problem.now), key=when):
             own = calls[planned]
             step = self._as_made(planned, own)

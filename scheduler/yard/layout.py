@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import accumulate
 
 from scheduler.model import Track
 from scheduler.model.yard import INSPECTION
 from scheduler.rules.shunting import WHOLE, halves_used, line_end, positions_on
 from scheduler.yard.problem import Problem
+
+ROOMY = 0.95  # formations for each stabling track, up to which no two need share one
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,7 @@ class Layout:
             name: sum(demand[work] / supply[work] for work in track.works) for name, track in yard.tracks.items()
         }
         """By track, its share of all the tasks."""
+        self.is_roomy = _most_formations(problem) <= ROOMY * sum(not track.works for track in yard.tracks.values())
 
     def spots(self, cars: int, units: int) -> list[Spot]:
         if (cars, units) not in self._by_size:
@@ -79,3 +83,9 @@ class Layout:
         """The end of the track by which its units leave the depot, or else by which they leave it at all."""
         ends = [gate.end for gate in self.spot(name, WHOLE).lines.values()]
         return ends[0] if ends else (self.open_ends[name] or "E")[-1]
+
+
+def _most_formations(problem: Problem) -> int:
+    entries = [entry for group in problem.groups for entry in group.entries]
+    changes = [(entry[0].start, 1) for entry in entries] + [(max(c.end for c in entry), -1) for entry in entries]
+    return max(accumulate(change for _, change in sorted(changes)), default=0)

@@ -136,7 +136,7 @@ class _Stage:
         return with_solutions(replace(self.bare, date=scenario.date, rosters=rosters, now=self.clock), solutions)
 
     def _calls(self, depot: str, now: int, fixed: frozenset[str]) -> Calls:
-        calls = Calls(self.scenario, depot, max(now, self.clock or 0), fixed)
+        calls = Calls(self.scenario, depot, max(now, self.clock or 0), fixed, self.former)
         for trace in self.report.units.values():
             calls.add(trace)
         return calls

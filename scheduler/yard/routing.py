@@ -131,7 +131,7 @@ class Router:
             starts = clear or starts
             work = self._next_work(reach, target, clock.earliest(starts) + length, moves - count, jobs)
             if work is None:
-                wanted = self.taste.move_time(target, soonest)
+                wanted = self.taste.move_time(here, target, soonest)
                 start = clock.nearest(starts, wanted)
                 cost = abs(start - wanted) / 2 + CLASH * bool(jobs)
             else:

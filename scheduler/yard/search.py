@@ -19,6 +19,7 @@ TRIES_FAILED, TRIES_MOVES, TRIES_CLASH, TRIES_LATE = 60, 12, 8, 2
 LATE_MIN = 60  # for which its tasks may wait without that being worth a try
 MOST_BLOCKERS, MOST_NEIGHBOURS = 6, 5
 MOST_FLIPS = 10
+LINGER_MIN = (0, 30, 240, 720)
 
 
 class Search:
@@ -31,6 +32,7 @@ class Search:
         self.empty = Draft(problem, self.draft.layout)
         self._alone: dict[Group, int] = {}
         self._tries: Counter[Group] = Counter()
+        self._lingering: list[Group] = []
 
     def construct(self) -> None:
         """What the previous plan had stays if it can, and what a dispatcher placed comes first."""
@@ -53,6 +55,8 @@ class Search:
             group = self.chance.choices(groups, [8 if self._patience(g) == worst else 1 for g in groups])[0]
             gain = self._recreate(self._ruin(group), noise=self.chance.choice((5, 20, 60)))
             self._tries[group] = 0 if gain >= CLASH / 2 else self._tries[group] + 1
+        for group in self._lingering:  # now that the others have their places, it leaves as soon as they let it
+            self._recreate([group], noise=0)
 
     def troubled(self) -> list[Group]:
         return [group for group in self.problem.groups if self._patience(group)]
@@ -104,13 +108,13 @@ class Search:
         """The group, those in the way of what it would do in an empty yard, and some that are near it."""
         blockers: list[Group] = []
         if self.chance.random() < 0.75:
-            own = self.draft.unbook(group)
+            score, own = self.draft.scores[group], self.draft.unbook(group)
             ideal = self._best(self.empty, group, Mood(self.chance, 40, rival=self.draft.board))
             holds = self.empty.holds(group, ideal)
             owners = (owner for hold in holds if hold.resource[1] in "WE" for owner in self.draft.board.owners(hold))
             blockers = list(dict.fromkeys(owner for owner in owners if isinstance(owner, Group)))
             blockers += [other for other in self._on_its_lines(ideal) if other not in blockers]
-            self.draft.book(group, own)
+            self.draft.book(group, own, score)
         self.chance.shuffle(blockers)
         others = [other for other in self.problem.groups if other is not group and other not in blockers]
         others.sort(key=lambda other: self.chance.random() / _closeness(group, other))
@@ -127,7 +131,8 @@ class Search:
     def _recreate(self, groups: Sequence[Group], noise: float) -> float:
         """Keeps the result unless it is worse, and returns the gain."""
         draft, before, kept = self.draft, self.draft.cost, dict(self.kept)
-        failures = draft.scores[groups[0]].failures
+        scores = dict(draft.scores)
+        failures = scores[groups[0]].failures
         old = {group: draft.unbook(group) for group in dict.fromkeys(groups)}
         first, *rest = old
         self.chance.shuffle(rest)
@@ -135,21 +140,23 @@ class Search:
             rest.sort(key=lambda group: (group not in self.kept, group.start))
         if self.chance.random() < 0.7:
             draft.reserve(call for group in rest for call in group.calls)
-        waiting = [first, *rest]
+        waiting, may_linger = [first, *rest], bool(failures and noise) and self.chance.random() < 0.5
         if draft.shed and failures and self.chance.random() < 0.5:  # it may take another's place in a full shift
             with draft.shed.without_places(chore for group in rest for chore in group.chores):
                 self._insert(waiting.pop(0), Mood(self.chance, noise))
             before -= UNDONE / 2
         while waiting and draft.cost + MOVE * sum(self.least[group] for group in waiting) <= before:
-            self._insert(waiting.pop(0), Mood(self.chance, noise))
+            linger = self.chance.choice(LINGER_MIN) if may_linger else 0
+            self._insert(waiting.pop(0), Mood(self.chance, noise, linger=linger))
         if not waiting and draft.cost <= before:
+            self._lingering += [group for group in old if may_linger and group not in self._lingering]
             return before - draft.cost
         for group in old:
             draft.release(group.calls)
             if group in draft.itineraries:
                 draft.unbook(group)
         for group, itinerary in old.items():
-            draft.book(group, itinerary)
+            draft.book(group, itinerary, scores[group])
         self.kept = kept
         return 0
 

@@ -28,6 +28,7 @@ class Mood:
     noise: float = 0.0
     patient: bool = False  # a formation that stays for good leaves the shed even where it need not
     rival: Board | None = None  # the draft on which the itinerary will have to find room
+    linger: int = 0  # minutes for which a unit waits after its work, so that another can come in front of it
 
 
 class Taste:
@@ -57,19 +58,24 @@ class Taste:
         return cost + self._packing(spot, time)
 
     def _packing(self, spot: Spot, time: int) -> float:
-        """A short unit goes beside another, or else to the far end. A stay goes where it leaves the least gap."""
+        """A short unit goes beside another where tracks are scarce, and else to the far end of an empty one.
+
+        A stay goes where it leaves the least gap.
+        """
         board, clock, name = self.draft.board, self.draft.clock, spot.track.name
         if spot.halves == WHOLE:
             cost = WASTED_POSITION * (spot.track.positions == 2)
         elif not board.free((name, OTHER[spot.halves])) & clock.at(time):
-            cost = SHARED_TRACK
+            cost = -SHARED_TRACK if self.draft.layout.is_roomy and not spot.track.works else SHARED_TRACK
         else:
             cost = AT_THE_MOUTH * (spot.halves == self.draft.layout.line_side(name))
         kept_until = clock.latest(clock.stay_from(time, board.free((name, spot.halves[0]))))
         return cost + min(kept_until - max(time, self.draft.problem.begin), 1200) / 200
 
-    def move_time(self, target: Spot, soonest: int) -> int:
+    def move_time(self, here: Spot, target: Spot, soonest: int) -> int:
         """At once, which leaves the most time in hand, or else a little later if it was so before."""
+        if self.mood.linger and here.track.works and all(gate.halves != here.halves for gate in here.gates):
+            return max(soonest, self.draft.problem.begin) + self.mood.linger
         for step in self.former:
             if step.kind == "shunt" and step.track == target.track.name and 0 <= (step.time or 0) - soonest <= 30:
                 return step.time or 0
