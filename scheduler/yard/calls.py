@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -38,8 +39,12 @@ class Calls:
         self.calls: list[Call] = []
         self.activities: dict[tuple[Run, str], Activity] = {}  # each unit's part in each run
         self._runs: dict[Hashable, Run] = {}
-        made = (step for step in former if step.line and step.depot == depot and (step.time or 0) < now)
-        self._made_with = {(step.kind, unit, step.time): step.units for step in made for unit in step.units}
+        self._for_path: dict[Activity, list[Run]] = defaultdict(list)
+        runs = [step for step in former if step.line and step.depot == depot]
+        self._made_with: dict[Hashable, tuple[str, ...]] = {
+            (step.kind, unit, step.time): step.units for step in runs for unit in step.units if (step.time or 0) < now
+        }
+        self._pairs = {frozenset(step.units) for step in runs if step.kind == "depart" and len(step.units) > 1}
 
     def add(self, trace: UnitTrace) -> None:
         if joins_fleet(self.scenario, trace.unit.name) == NEVER:
@@ -65,17 +70,30 @@ class Calls:
             at, came = moves.index(stop.came), roster[stop.came]
             before = roster[moves[at - 1]] if at else None
             left_with = before and self._made_with.get(("depart", unit.name, before.start))
-            beside = before.train or left_with if before else unit.formation
+            beside = before.train or before.path or left_with if before else unit.formation
             call.arrival = self._run("arrive", unit.name, came, beside, later)
             if any(came.start < night < since + scenario.rules.depot_min for night in scenario.nights):
                 call.ready = since + scenario.rules.depot_min  # as the next day's plan will have it
         if stop.goes < len(roster):
-            onward = moves[moves.index(stop.goes) + 1 :]
-            beside = roster[onward[0]].train if onward else ""
-            call.departure = self._run("depart", unit.name, roster[stop.goes], beside, earlier)
+            onward = next((roster[index] for index in moves if index > stop.goes), None)
+            call.departure = self._departure(call, roster[stop.goes], onward, earlier)
             # The next day's plan may part what this one has coupled.
             call.may_couple_early = not any(since <= night <= until for night in scenario.nights)
         return call
+
+    def _departure(self, call: Call, act: Activity, onward: Activity | None, leeway: int) -> Run:
+        """The yard couples units only for a train. For a path further on they leave as they came, but at one time."""
+        if act.path or not (onward and onward.path):
+            return self._run("depart", call.unit, act, onward.train if onward else "", leeway)
+        stands_coupled = not call.track or any(call.unit in pair for pair in self._pairs)
+        came_with = call.arrival or (call.track if stands_coupled else (call.unit,))
+        run = self._run("depart", call.unit, act, (onward.path, came_with), leeway)
+        run.may_be_coupled = False
+        runs = self._for_path[replace(act, frozen=False)]
+        runs += [run] * (run not in runs)
+        for each in runs if len(runs) > 1 else ():
+            each.times = [each.time]
+        return run
 
     def _run(self, kind: str, unit: str, act: Activity, beside: Hashable, leeway: int) -> Run:
         """Units share a run if they have made it as one, or share its path or the train or formation beside it."""

@@ -110,10 +110,11 @@ class Attempt:
 
     def _route_formation(self, calls: list[Call]) -> None:
         stays_whole = len({call.departure for call in calls}) == 1
-        is_pair = len(calls) == 2
-        if stays_whole and not (is_pair and self._flipped("part", calls[0])) and self._route_whole(calls):
+        run = calls[0].departure
+        may_part = len(calls) == 2 and (not stays_whole or run is None or run.may_be_coupled)
+        if stays_whole and not (may_part and self._flipped("part", calls[0])) and self._route_whole(calls):
             return
-        if not is_pair or not self._part(calls):
+        if not may_part or not self._part(calls):
             self._close(calls, failed=True)
 
     def _in_order(self, calls: Sequence[Call]) -> list[str]:

@@ -11,6 +11,7 @@ from scheduler.model.yard import INSPECTION
 from scheduler.rules.shunting import WHOLE, halves_used, line_end, positions_on
 from scheduler.yard.problem import Problem
 
+QUEUE = 3  # tasks for each track of a kind, beyond which none of them is for stabling
 ROOMY = 0.95  # formations for each stabling track, up to which no two need share one
 
 
@@ -48,6 +49,8 @@ class Layout:
         for chore in (chore for call in problem.calls for chore in call.chores):
             demand[chore.work] += chore.minutes
         supply = Counter(work for track in yard.tracks.values() for work in track.works)
+        tasks = Counter(chore.work for call in problem.calls for chore in call.chores)
+        self._wanted = {work for work, count in tasks.items() if work == INSPECTION or count > QUEUE * supply[work]}
         self.work_minutes = {
             name: sum(demand[work] / supply[work] for work in track.works) for name, track in yard.tracks.items()
         }
@@ -76,8 +79,8 @@ class Layout:
         return self._spots[name, halves]
 
     def is_in_demand(self, name: str) -> bool:
-        """Whether it is in the shed, and units have work for it."""
-        return INSPECTION in self.yard.tracks[name].works and self.work_minutes[name] > 0
+        """Whether it is in a shed that has work, or units queue for it."""
+        return not self._wanted.isdisjoint(self.yard.tracks[name].works)
 
     def line_side(self, name: str) -> str:
         """The end of the track by which its units leave the depot, or else by which they leave it at all."""

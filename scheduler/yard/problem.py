@@ -21,6 +21,7 @@ class Run:
     time: int
     times: Sequence[int]  # those that it may be given, the best first
     units: list[str] = field(default_factory=list)
+    may_be_coupled: bool = True  # in the yard; if not, its units must stay together from their arrival on
 
 
 class Wish(NamedTuple):
