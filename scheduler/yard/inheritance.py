@@ -61,8 +61,9 @@ def _matched(calls: Iterable[Call], previous: Sequence[ShuntingStep], now: int) 
     matched: dict[Call, list[ShuntingStep]] = {}
     for unit, own in by_unit.items():
         pairs = [(call, steps) for call in own for steps in stays[unit]]
+        pairs.sort(key=lambda pair: (_have_begun(pair[0], pair[1], now), _likeness(*pair)), reverse=True)
         taken: list[list[ShuntingStep]] = []
-        for call, steps in sorted(pairs, key=lambda pair: (_have_begun(*pair, now), _likeness(*pair)), reverse=True):
+        for call, steps in pairs:
             if call not in matched and steps not in taken and _likeness(call, steps) > -DAY // 4:
                 matched[call] = steps
                 taken.append(steps)
