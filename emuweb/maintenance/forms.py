@@ -125,5 +125,5 @@ class FirstChoices(forms.Form):
 
     def booking(self, unit: Unit) -> PackageBooking:
         self.is_valid()
-        date, package, start = (self.cleaned_data.get(name) for name in ("date", "package", "start"))
-        return PackageBooking(unit=unit, date=date, package=package, start=start and 60 * start.hour + start.minute)
+        start = self.cleaned_data.pop("start", None)
+        return PackageBooking(unit=unit, start=start and 60 * start.hour + start.minute, **self.cleaned_data)

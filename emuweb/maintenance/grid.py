@@ -130,7 +130,7 @@ class Grid:
         booked = {row.work for row in self.bookings}
         pages = {name: reverse("maintenance:unit", args=[pk]) for name, pk in Unit.objects.values_list("name", "pk")}
         for work in (work for work in self.month.work if work not in booked and work.unit in pages):
-            asked = urlencode({"date": work.date, "package": work.package, "start": f"{work.start:%H:%M}"})
+            asked = urlencode({"date": str(work.date), "package": work.package, "start": f"{work.start:%H:%M}"})
             style = "planned" if work.in_plan else "forecast"
             yield work.unit, work.date, self._mark(work.package, style, _told(work), f"{pages[work.unit]}?{asked}")
 
