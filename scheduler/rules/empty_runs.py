@@ -36,12 +36,18 @@ def may_run_unpathed(scenario: Scenario, route: Route) -> bool:
     return rules.empty_between_stations or scenario.is_depot(route.origin) or scenario.is_depot(route.destination)
 
 
+def is_always_open(scenario: Scenario, route: Route) -> bool:
+    """Whether a run on no path may start at any minute."""
+    is_ever_barred = route.closed or route.refused or _daily_windows(route.windows, scenario.rules.night_window)
+    return not is_ever_barred and may_run_unpathed(scenario, route)
+
+
 def first_start(scenario: Scenario, route: Route, earliest: int, outages: Sequence[Span] = ()) -> int | None:
     """The first time from `earliest` on at which a run on no path may start; None if it never may."""
+    if not outages and is_always_open(scenario, route):
+        return earliest
     if not may_run_unpathed(scenario, route):
         return None
-    if not (outages or route.closed or route.refused or _daily_windows(route.windows, scenario.rules.night_window)):
-        return earliest
     at = since = earliest
     # Windows come round daily, so a day without an opening means that there is none.
     while at <= since + DAY and at < NEVER:

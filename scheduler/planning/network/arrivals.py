@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from scheduler.model import Route, TripKey
 from scheduler.planning.network.depots import Depots, use_by_rank
+from scheduler.planning.network.far_runs import End, FarRuns
 from scheduler.planning.network.graph import END, NONE, Network, Use
 from scheduler.planning.network.stations import Dwell, Stations
 from scheduler.rules.empty_runs import empty_run, first_start
@@ -49,6 +50,7 @@ class Arrivals:
     def __init__(self, network: Network, depots: Depots, stations: Stations) -> None:
         self.network, self.depots, self.stations = network, depots, stations
         self.scenario, self.starts = network.scenario, network.starts
+        self.far_runs = FarRuns(depots)
         # Both by station, type and size.
         self.sent_to_couple: dict[tuple[str, int, int], list[Arrival]] = defaultdict(list)
         self.paths_home: dict[tuple[str, int, int], list[PathHome]] = defaultdict(list)
@@ -104,6 +106,9 @@ class Arrivals:
                 continue  # or the relaxation would send the fit units home without their partner
             option = network.add_option(arrival.out_slot, size)
             self.depots.run_home(arrival.node, arrival.type, route, leave, option, use)
+        if not standing:
+            end = End(arrival.node, arrival.type, size, arrival.out_slot, turn.free)
+            self.far_runs.homeward[arrival.station].append(end)
         port = arrival.node
         if size > 1 or turn.made:
             port = network.add_node(arrival.type, arrival.station, arrival.time)
@@ -151,8 +156,9 @@ class Arrivals:
         return self.network.add_arc(arrival.node, path.node, option=option, other_option=source)
 
     def _runs_home(self, arrival: Arrival) -> list[tuple[Route, int, Use]]:
-        runs = []
-        for rank, route in enumerate(self.scenario.routes.to_depots(arrival.station)):
+        """Standing units have outages and limits to mind, so each of their runs is made here, even a far one."""
+        runs, routes_from = [], self.scenario.routes.to_depots if arrival.standing else self.far_runs.near_routes
+        for rank, route in enumerate(routes_from(arrival.station)):
             if (first := first_start(self.scenario, route, arrival.turn.free)) is not None:
                 runs.append((route, first, use_by_rank(rank)))
             if arrival.standing and (fit := self.starts.first_run(arrival.standing, route)) not in (None, first):

@@ -66,6 +66,7 @@ def build_network(
         checkpoint()
         if not duties or trip.train in duties.links:
             formations.add_trip(trip, index, slots[index])
+    arrivals.far_runs.add(checkpoint)
     if not duties:  # they seldom help a plan, but a bound must allow for them
         add_waits_outside(arrivals)
     for key in list(stations.dwells):

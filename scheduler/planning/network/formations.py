@@ -9,6 +9,7 @@ from typing import NamedTuple
 from scheduler.model import Activity, Route, Trip
 from scheduler.planning.network.arrivals import Arrival, Arrivals, PathHome
 from scheduler.planning.network.depots import use_by_rank
+from scheduler.planning.network.far_runs import End
 from scheduler.planning.network.graph import NONE, Kind, Row, Use
 from scheduler.planning.network.stations import Call
 from scheduler.rules.costs import empty_cost, train_cost
@@ -97,6 +98,10 @@ class Formations:
         for route, leave, use in self._runs_out(own):
             option = network.add_option(own.in_slot, size)
             self.depots.run_out(route.destination, own.type, route, leave, own.leaves, option, use)
+        if self._may_leave_depot(move):
+            self.arrivals.far_runs.outward[move.origin].append(
+                End(own.leaves, own.type, size, own.in_slot, self._due(own))
+            )
         whole = own.leaves
         if size > 1:
             whole = network.add_node(own.type, move.origin, move.start)
@@ -132,16 +137,19 @@ class Formations:
         """On the repeating horizon, the second day is only for units that stayed out."""
         return not self.scenario.repeating or move.start < self.scenario.nights[0]
 
+    def _due(self, own: Formation) -> int:
+        return own.move.start - turn_minutes(self.scenario, own.move.origin, self.scenario.types[own.type])
+
     def _runs_out(self, own: Formation) -> list[tuple[Route, int, Use]]:
-        """Each depot's run to the departure, just in time."""
+        """Each near depot's run to the departure, just in time."""
         scenario, station = self.scenario, own.move.origin
         if not self._may_leave_depot(own.move):
             return []
-        there = own.move.start - turn_minutes(scenario, station, scenario.types[own.type])
+        there = self._due(own)
         if (station, there) not in self._runs_out_at:
             self._runs_out_at[station, there] = [
                 (route, leave, use_by_rank(rank))
-                for rank, route in enumerate(scenario.routes.to_depots(station))
+                for rank, route in enumerate(self.arrivals.far_runs.near_routes(station))
                 if (leave := last_start(scenario, route, there - route.minutes)) is not None
                 if leave >= self.network.starts.now
             ]

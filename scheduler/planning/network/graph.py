@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from scheduler.model import Activity, Trip, Unit
 from scheduler.rules.standing import Standing
@@ -105,6 +105,7 @@ class Block:
 
 
 ARC_FIELDS = len(Arcs._fields)
+_PLAIN_ARC = NONE, NONE, Kind.STAND, 0, 0, 0, NONE, NONE, NONE, Use.ALWAYS, 0
 
 
 class Network:
@@ -161,11 +162,20 @@ class Network:
         self.costs.append(cost)
         return len(self.costs) - 1
 
-    def set_tail(self, arc: int, node: int) -> None:
-        self._arcs[arc * ARC_FIELDS] = node
+    def add_arcs(self, costs: NDArray[np.float64], **columns: ArrayLike) -> Ints:
+        """As many arcs as costs. `columns` are fields of `Arcs`, and the others are as for `add_arc`."""
+        first, rows = len(self.costs), np.tile(np.array(_PLAIN_ARC, np.int32), (len(costs), 1))
+        for name, column in columns.items():
+            rows[:, Arcs._fields.index(name)] = column
+        self._arcs.frombytes(rows.tobytes())
+        self.costs.frombytes(costs.tobytes())
+        return np.arange(first, len(self.costs), dtype=np.int32)
 
-    def set_head(self, arc: int, node: int) -> None:
-        self._arcs[arc * ARC_FIELDS + 1] = node
+    def set_tails(self, arcs: ArrayLike, nodes: ArrayLike) -> None:
+        np.frombuffer(self._arcs, np.int32)[::ARC_FIELDS][np.asarray(arcs)] = nodes
+
+    def set_heads(self, arcs: ArrayLike, nodes: ArrayLike) -> None:
+        np.frombuffer(self._arcs, np.int32)[1::ARC_FIELDS][np.asarray(arcs)] = nodes
 
     def add_row(self, row: Row) -> int:
         self.rows.append(row)
@@ -195,6 +205,12 @@ class Network:
             return NONE
         self.options.append(Option(slot, units))
         return len(self.options) - 1
+
+    def add_options(self, slots: Ints, units: Ints) -> Ints:
+        """As `add_option` for each pair."""
+        wanted, first = slots != NONE, len(self.options)
+        self.options += map(cache(Option), slots[wanted].tolist(), units[wanted].tolist())  # most are alike
+        return np.where(wanted, first + np.cumsum(wanted) - 1, NONE).astype(np.int32)
 
     @cached_property
     def nodes(self) -> Nodes:

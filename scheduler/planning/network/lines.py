@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from enum import IntEnum
 
-from scheduler.planning.network.graph import Network, Use
+import numpy as np
+
+from scheduler.planning.network.graph import Ints, Network, Use
 
 
 class Event(IntEnum):
@@ -20,6 +22,7 @@ class Line:
     def __init__(self, network: Network, unit_type: int, place: str, use: Use = Use.ALWAYS) -> None:
         self.network, self.type, self.place, self.use = network, unit_type, place, use
         self.events: list[tuple[int, Event, int]] = []
+        self._batches: list[Ints] = []  # of more such events
 
     def enter(self, arc: int, time: int) -> None:
         self.events.append((time, Event.ENTER, arc))
@@ -27,28 +30,22 @@ class Line:
     def leave(self, arc: int, time: int) -> None:
         self.events.append((time, Event.LEAVE, arc))
 
+    def add_all(self, event: Event, arcs: Ints, times: Ints) -> None:
+        self._batches.append(np.column_stack([times, np.full(len(arcs), event, np.int32), arcs]))
+
     def lay(self) -> int | None:
         """Gives each run of arrivals, with the departures after it, one node. Returns the last node."""
-        network = self.network
-        node: int | None = None
-        arrivals: list[int] = []
-        latest = 0
-
-        def add_node(time: int) -> int:
-            added = network.add_node(self.type, self.place, time)
-            if node is not None:
-                network.add_arc(node, added, use=self.use)
-            for arc in arrivals:
-                network.set_head(arc, added)
-            arrivals.clear()
-            return added
-
-        for time, event, arc in sorted(self.events):
-            if event % 2 == 0:
-                arrivals.append(arc)
-                latest = time
-                continue
-            if arrivals or node is None:
-                node = add_node(latest if arrivals else time)
-            network.set_tail(arc, node)
-        return add_node(latest) if arrivals else node
+        network, events = self.network, np.vstack([np.array(self.events, np.int32).reshape(-1, 3), *self._batches])
+        if not len(events):
+            return None
+        times, kinds, arcs = events[np.lexsort(events.T[::-1])].T
+        takes = kinds % 2 == 1
+        groups = np.concatenate([[0], np.cumsum(takes[:-1] & ~takes[1:])])
+        # A node has the time of its last arrival. Only the first may have none.
+        node_times = np.full(groups[-1] + 1, times[0])
+        np.maximum.at(node_times, groups[~takes], times[~takes])
+        nodes = np.array([network.add_node(self.type, self.place, time) for time in node_times.tolist()])
+        network.add_arcs(np.zeros(len(nodes) - 1), tail=nodes[:-1], head=nodes[1:], use=self.use)
+        network.set_heads(arcs[~takes], nodes[groups[~takes]])
+        network.set_tails(arcs[takes], nodes[groups[takes]])
+        return int(nodes[-1])

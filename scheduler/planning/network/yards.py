@@ -9,7 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from scheduler.planning.network.graph import NONE, Network
+import numpy as np
+
+from scheduler.planning.network.graph import NONE, Ints, Network
 from scheduler.planning.network.lines import Event, Line
 from scheduler.rules.costs import day_of
 from scheduler.rules.turns import turn_minutes
@@ -36,6 +38,7 @@ class Yard:
         self._resting = Line(network, unit_type, depot)
         self._working: dict[int, Line] = {}  # by day
         self._arrivals: list[tuple[int, int, int]] = []
+        self._batches: list[Ints] = []  # of more such arrivals
         self._wakings: set[int] = set()  # when a unit may come to the resting line unpaid
 
     def enter(self, arc: int, time: int, paid_day: int = NONE) -> None:
@@ -43,16 +46,28 @@ class Yard:
 
     def leave(self, arc: int, time: int) -> None:
         self.departures.add(time)
-        line = self._resting
-        if self.network.day_cost:
-            line = self._working.setdefault(self._day(time), Line(self.network, self.type, self.depot))
-        line.leave(arc, time)
+        self._line_of(self._day(time) if self.network.day_cost else NONE).leave(arc, time)
+
+    def enter_all(self, arcs: Ints, times: Ints, left: Ints) -> None:
+        """Each unit has paid for the day on which it `left` for the depot."""
+        self._batches.append(np.column_stack([arcs, times, self._days(left)]))
+
+    def leave_all(self, arcs: Ints, times: Ints) -> None:
+        self.departures.update(times.tolist())
+        days = self._days(times)
+        for day in np.unique(days).tolist():
+            self._line_of(day).add_all(Event.LEAVE, arcs[days == day], times[days == day])
+
+    def _line_of(self, day: int) -> Line:
+        if day != NONE and day not in self._working:
+            self._working[day] = Line(self.network, self.type, self.depot)
+        return self._working.get(day, self._resting)
 
     def inspect(self, add_arc: Callable[[], int], there: int, free: int) -> None:
         """Adds an inspection to each line that needs it. Call this once all departures are known."""
         for own in self.newcomers:
             if own.inspect_from + self.lag <= there < own.joins:
-                self.network.set_tail(arc := add_arc(), own.node)
+                self.network.set_tails(arc := add_arc(), own.node)
                 self.enter(arc, max(free, own.joins), own.paid_day)
         if there < self.network.starts.now:
             return
@@ -69,12 +84,14 @@ class Yard:
 
     def lay(self) -> list[int]:
         """Returns the nodes at which units may stay to the plan's end."""
-        for arc, time, paid_day in self._arrivals:
-            if paid_day in self._working and paid_day == self._day(time):
-                self._working[paid_day].enter(arc, time)
-            else:
-                self._resting.enter(arc, time)
-                self._wakings.add(time)
+        arcs, times, paid_days = np.vstack([np.array(self._arrivals, np.int32).reshape(-1, 3), *self._batches]).T
+        days, rests = self._days(times), np.ones(len(arcs), bool)
+        for day, line in self._working.items():
+            works = (paid_days == day) & (days == day)
+            line.add_all(Event.ENTER, arcs[works], times[works])
+            rests &= ~works
+        self._resting.add_all(Event.ENTER, arcs[rests], times[rests])
+        self._wakings.update(times[rests].tolist() if self._working else ())
         *breaks, _ = self.network.scenario.nights
         for day, line in self._working.items():
             if day < len(breaks):
@@ -93,3 +110,10 @@ class Yard:
 
     def _day(self, time: int) -> int:
         return day_of(self.network.scenario, time)
+
+    def _days(self, times: Ints) -> Ints:
+        """NONE where days have no price."""
+        if not self.network.day_cost:
+            return np.full(len(times), NONE, np.int32)
+        minutes, places = np.unique(times, return_inverse=True)
+        return np.array([self._day(minute) for minute in minutes.tolist()], np.int32)[places]
