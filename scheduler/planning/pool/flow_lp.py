@@ -1,4 +1,4 @@
-"""The master as a linear programme, for days on which generated paths alone find its prices too slowly."""
+"""The master as a linear programme. It gives prices far sooner than generated paths do where rosters are long."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.network.graph import END, Network, Use
@@ -16,12 +16,14 @@ from scheduler.planning.pool.master import flow_arcs, flow_rows
 ROUNDS = 30  # of taking in remote arcs
 ARCS_A_ROUND = 3000
 
+Floats = NDArray[np.float64]
+
 
 class FlowPrices(NamedTuple):
     prices: list[float]  # by row
     used: NDArray[np.bool_]  # by arc
     work: float
-    tight: NDArray[np.bool_]  # by arc: it costs nothing more at these prices
+    programme: FlowLP
 
 
 def solve_flow_lp(network: Network, deadline: Deadline, effort: float = math.inf) -> FlowPrices | None:
@@ -29,33 +31,28 @@ def solve_flow_lp(network: Network, deadline: Deadline, effort: float = math.inf
 
     It gives up if one solve takes more than `effort`, in GLOP's deterministic seconds.
     """
-    programme = _Programme(network)
-    settings = f"use_preprocessing: false max_deterministic_time: {effort}"
-    # Without preprocessing the basis lasts from one round to the next, where the primal simplex takes over.
-    programme.solver.SetSolverSpecificParametersAsString(f"{settings} use_dual_simplex: true")
+    programme = FlowLP(network, effort)
     waiting = np.zeros(len(programme.costs), bool)
     waiting[flow_arcs(network, None)] = True
     entering = np.flatnonzero(waiting & (network.arcs.use != Use.REMOTE))
     work = 0.0
-    for _ in range(ROUNDS):
+    for number in range(ROUNDS):
         programme.add(entering)
         waiting[entering] = False
-        deadline.check()
-        with deadline.interrupting(programme.solver.InterruptSolve):
-            if programme.solver.Solve() != programme.solver.OPTIMAL:
-                return None
+        if not programme.solve(deadline, dual=not number):
+            return None
         work += programme.solver.iterations() / 2000
         reduced = np.where(waiting, programme.reduced_costs(), 0)
         entering = np.argsort(reduced, kind="stable")[: min(ARCS_A_ROUND, np.count_nonzero(reduced < -1e-3))]
         if not len(entering):
             break
-        programme.solver.SetSolverSpecificParametersAsString(settings)
-    return FlowPrices(programme.prices().tolist(), programme.used(), work, programme.reduced_costs() < 1e-3)
+    return FlowPrices(programme.prices().tolist(), programme.solution()[1] > 1e-6, work, programme)
 
 
-class _Programme:
-    def __init__(self, network: Network) -> None:
-        self.network = network
+class FlowLP:
+    def __init__(self, network: Network, effort: float) -> None:
+        self.network, self.effort = network, effort
+        self.work = 0.0  # in about seconds, whatever the clock says
         self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         self.costs, rows = flow_rows(network)
         supply = network.supply
@@ -71,6 +68,35 @@ class _Programme:
                     self.sums[index].SetCoefficient(slack := solver.NumVar(0, math.inf, ""), sign)
                     solver.Objective().SetCoefficient(slack, price)
         self.entry_arcs, self.entry_rows, self.entry_shares = network.entries
+        self._first_flow = solver.NumVariables()
+        self._least, self._most = np.zeros(len(self.costs)), np.full(len(self.costs), math.inf)
+
+    def solve(self, deadline: Deadline, *, dual: bool) -> bool:
+        """Without preprocessing the basis lasts. New arcs call for the primal simplex, and new limits for the dual."""
+        solver = self.solver
+        solver.SetSolverSpecificParametersAsString(
+            f"use_preprocessing: false max_deterministic_time: {self.effort} use_dual_simplex: {str(dual).lower()}"
+        )
+        deadline.check()
+        with deadline.interrupting(solver.InterruptSolve):
+            status = solver.Solve()
+        self.work += 0.002 + len(self.flows) * (1e-6 + 1e-8 * solver.iterations())
+        return bool(status == solver.OPTIMAL)
+
+    def solve_within(self, least: Floats, most: Floats, deadline: Deadline) -> tuple[float, Floats]:
+        """The solution when the flow on each arc has these limits. If there is none, its cost is infinite."""
+        for arc in np.flatnonzero((least != self._least) | (most != self._most)).tolist():
+            if arc in self.flows:
+                self.flows[arc].SetBounds(least[arc], most[arc])
+        self._least, self._most = least, most
+        return self.solution() if self.solve(deadline, dual=True) else (math.inf, least)
+
+    def solution(self) -> tuple[float, Floats]:
+        """Its cost, and the flow on each arc."""
+        self.solver.FillSolutionResponseProto(response := linear_solver_pb2.MPSolutionResponse())
+        flows = np.zeros(len(self.costs))
+        flows[np.fromiter(self.flows, int)] = np.array(response.variable_value)[self._first_flow :]
+        return response.objective_value + self.network.constant, flows
 
     def add(self, wanted: NDArray[np.intp]) -> None:
         arcs, objective = self.network.arcs, self.solver.Objective()
@@ -88,18 +114,13 @@ class _Programme:
             if row in self.sums:
                 self.sums[row].SetCoefficient(self.flows[arc], self.sums[row].GetCoefficient(self.flows[arc]) + share)
 
-    def prices(self) -> NDArray[np.float64]:
+    def prices(self) -> Floats:
         prices = np.zeros(len(self.network.rows))
         prices[list(self.sums)] = [-total.dual_value() for total in self.sums.values()]
         return prices
 
-    def reduced_costs(self) -> NDArray[np.float64]:
+    def reduced_costs(self) -> Floats:
         arcs, onward = self.network.arcs, np.array([node.dual_value() for node in self.nodes])
         onward[END] = 0
         charges = np.bincount(self.entry_arcs, self.entry_shares * self.prices()[self.entry_rows], len(self.costs))
         return np.asarray(self.costs + charges + onward[arcs.head] - onward[arcs.tail])
-
-    def used(self) -> NDArray[np.bool_]:
-        used = np.zeros(len(self.costs), bool)
-        used[[arc for arc, flow in self.flows.items() if flow.solution_value() > 1e-6]] = True
-        return used

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -21,13 +22,16 @@ from scheduler.planning.options import Verdict
 from scheduler.planning.search.retracing import arcs_like
 
 if TYPE_CHECKING:
+    from scheduler.planning.pool.flow_dive import FlowDive, State
     from scheduler.planning.pool.master import Circulation
     from scheduler.planning.pool.subproblem import Subproblem
 
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a master with more open choices in the time that the search can spare
 FLOW_LP_ARCS = 120_000
-TIGHT_ARCS = 20_000
+FORMATION_ARCS = 20_000  # or one with more, if each train's formation is given
+ROUND_EFFORT = 2.0
 STRETCH_ARCS, STRETCH_EFFORT = 1500, 0.2
+FAR_OFF = 0.01
 MOST_PATHS = 4000
 OVERFLOW_ROUNDS = 25
 
@@ -50,12 +54,14 @@ class Iteration:
         self.prices: list[float] = []  # by row, of the master as a linear programme
         self.bound = -math.inf  # the best that a master has proved
         self.flow: Circulation | None = None  # the best that named units can run
-        self._tight: NDArray[np.bool_] | None = None
+        self._dive: FlowDive | None = None
+        self._stretched: Circulation | None = None  # the last flow that was tried stretch by stretch
         self._masters = 0
         self._rejected: list[list[int]] = []
 
-    def lead(self, engine: Engine, effort: float, ceiling: float, deadline: Deadline) -> Result:
-        """The first round. The linear programme gives prices and a bound, and the master chooses among its arcs."""
+    def lead(self, engine: Engine, effort: float, patience: float, ceiling: float, deadline: Deadline) -> Result:
+        """The first round. The linear programme gives prices and a bound, and the arcs for the master."""
+        from scheduler.planning.pool.flow_dive import FlowDive
         from scheduler.planning.pool.flow_lp import solve_flow_lp
 
         try:
@@ -64,10 +70,40 @@ class Iteration:
             flows = None
         if not flows:
             return Result(verdict="unfinished")
-        self.prices, self._tight = flows.prices, flows.tight
+        self.prices, self._dive = flows.prices, FlowDive(flows.programme, self.seed)
         engine.restart(flows.prices)
         self.bound = without_ties(engine.network, engine.status.bound)
-        return self._round(engine, flows.used, effort, ceiling, deadline)._replace(bound=self.bound)
+        dive = partial(self._dive.run, patience, math.inf, deadline)
+        return self._after_dive(dive, engine, ceiling, deadline)._replace(bound=self.bound)
+
+    def _dive_again(self, effort: float, engine: Engine, ceiling: float) -> Result:
+        """A dive that will close less than a tenth of the gap is given up."""
+        assert self._dive
+        dives = partial(self._dive.repeat, effort, ceiling - 0.1 * (ceiling - self.bound), self.deadline)
+        return self._after_dive(dives, engine, ceiling, self.deadline)
+
+    def _for_new_formations(self, effort: float, engine: Engine, ceiling: float) -> Result:
+        """A dive settles only the formations. CP-SAT can go back on its other choices, where a dive cannot."""
+        assert self._dive
+        dive = partial(self._dive.run, effort, ceiling - 0.5, self.deadline, formations=True)
+        return self._after_dive(dive, engine, ceiling, self.deadline, engine.network.arcs.kind != Kind.TRAIN)
+
+    def _after_dive(
+        self,
+        dive: Callable[[], State | None],
+        engine: Engine,
+        ceiling: float,
+        deadline: Deadline,
+        also: NDArray[np.bool_] | bool = False,
+    ) -> Result:
+        """A round in which the master has the arcs that a dive in its linear programme ends on, and `also` these."""
+        assert self._dive
+        before, rounded, result = self._dive.programme.work, None, Result(verdict="unfinished")
+        with suppress(Halted):
+            rounded = dive()
+        if rounded:
+            result = self._round(engine, (rounded.flows > 1e-6) | also, ROUND_EFFORT, ceiling, deadline)
+        return Result(work=result.work + self._dive.programme.work - before, verdict=result.verdict)
 
     def retrace(self, rosters: Sequence[Roster], effort: float, engine: Engine, ceiling: float) -> Result:
         """A round in which the master has only the moves of these rosters."""
@@ -77,24 +113,29 @@ class Iteration:
     def refinements(self, network: Network, effort: float) -> Iterator[Callable[[Engine, float], Result]]:
         """Rounds that look for a better flow near the best, each to be called with an engine and a ceiling.
 
-        The first may use any arc that the prices allow. Each other may change all within one stretch of time.
+        A flow that is far from the bound has a unit or a train too many, which takes a fresh start. Else each round may
+        change all within one stretch of time.
         """
         from scheduler.planning.pool.master import flow_arcs, stretches
 
-        if self._tight is not None and len(flow_arcs(network, self._tight)) <= TIGHT_ARCS:
-            yield partial(self._refine, np.flatnonzero(self._tight), effort, hinted=False)
-        self._tight = None
-        for arcs in stretches(network, STRETCH_ARCS):
-            yield partial(self._refine, arcs, min(effort, STRETCH_EFFORT))
+        if self.is_far_off:
+            yield partial(self._dive_again, effort)
+        if self.is_far_off and len(flow_arcs(network)) <= FORMATION_ARCS:
+            yield partial(self._for_new_formations, effort)
+        if self.flow is not self._stretched:
+            self._stretched = self.flow
+            for arcs in stretches(network, STRETCH_ARCS):
+                yield partial(self._refine, arcs, min(effort, STRETCH_EFFORT))
 
-    def _refine(
-        self, arcs: NDArray[np.intp], effort: float, engine: Engine, ceiling: float, *, hinted: bool = True
-    ) -> Result:
+    @property
+    def is_far_off(self) -> bool:
+        return bool(self._dive and self.flow and self.flow.cost - self.bound > FAR_OFF * self.flow.cost)
+
+    def _refine(self, arcs: NDArray[np.intp], effort: float, engine: Engine, ceiling: float) -> Result:
         assert self.flow
         hopeful = np.zeros(len(engine.network.costs), bool)
         hopeful[arcs] = hopeful[list(self.flow.on_lines)] = True
-        near = self.flow if hinted else None  # a hint holds CP-SAT back where much may change
-        return self._round(engine, hopeful, effort, ceiling, self.deadline, near)._replace(bound=-math.inf)
+        return self._round(engine, hopeful, effort, ceiling, self.deadline, self.flow)._replace(bound=-math.inf)
 
     def master(self, engine: Engine, effort: float, ceiling: float) -> Result:
         """A later round. Only arcs that a plan below `ceiling` could use go in, and no flow that has failed."""

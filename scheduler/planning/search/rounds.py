@@ -21,7 +21,7 @@ from scheduler.planning.search.steps import EXCHANGE, LEAD_SHARE, OPENING, Steps
 HURRIED_CYCLE = 0.03  # a plan with a previous one begins with a rough dive
 SLOW_CYCLE = 0.065  # a fine dive takes seconds
 HEAVY_CYCLE = 0.15  # the same work gains more by freeing a few rosters at a time
-HUGE_CYCLE = 0.5  # going back undoes a thousand good choices for the sake of one
+HUGE_CYCLE = 0.4  # going back undoes a thousand good choices for the sake of one
 DIVE_CYCLES = 30  # a first dive that takes more is going badly
 ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
 REFINING_SHARE = 0.4  # of the time, after which the master leaves the first plans to the dives
@@ -119,11 +119,14 @@ class Rounds:
                 self._first_plans()  # they take a few milliseconds
             steps.whole_master()
         elif fits_the_master(network) and (self.led or long_formations):
-            steps.lead(partial(self._first_cycles, finer=True))
+            hopeful = not wear_matters(self.incumbent)
+            steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
+            if not self.settled and not self.iteration.prices:  # neither is quick here
+                steps.lead(self._first_cycles, hopeful=hopeful, long=True)
         else:
             self._first_cycles()
             if not self.settled and not steps.is_tiny and self._prices_swing() and fits_the_master(network):
-                steps.lead(self._first_cycles)
+                steps.lead(self._first_cycles, hopeful=False, long=True)
 
     def _first_cycles(self, *, finer: bool = False) -> None:
         until = self.gap.work + OPENING * len(self.engine.network.costs)
@@ -138,8 +141,11 @@ class Rounds:
         return flow is not None and self.gap.cost > flow.cost - 0.5
 
     def _refine(self, share: float) -> None:
-        if self._refines and self._follows_the_master and not self.steps.is_tiny:
+        """Dives in the master's programme learn from each other, so they go on while the flow is far off."""
+        while self._follows_the_master and not self.steps.is_tiny and (self._refines or self.iteration.is_far_off):
             self._refines = self.steps.refine(share)
+            if self.gap.share_spent > min(share, REFINING_SHARE) or not self.iteration.is_far_off:
+                return
 
     def _retrace(self) -> None:
         """The search would else start from nothing, or from less than another part has found."""

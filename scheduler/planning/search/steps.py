@@ -21,8 +21,9 @@ TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every 
 EXCHANGE = 0.1  # the work after which two neighbourhood searches share what they have found
 OPENING = 3e-5  # the work by arc in which an easy relaxation settles, and about what the master's first round takes
 COUNTING_CYCLES = 4
-LEAD_EFFORT = 3.0  # the most for each solve of the master's first round
+LEAD_EFFORT = 3.0  # the measure of a round of the master
 LEAD_SHARE = 0.3  # of the time or the work
+HOPEFUL_SHARE = 0.85
 
 
 class Steps:
@@ -51,13 +52,19 @@ class Steps:
     def copy(self) -> Engine:
         return self.engine.copy(next(self._seeds))
 
-    def lead(self, meanwhile: Callable[[], object]) -> None:
-        """The other core has the master's first round. Its prices replace the relaxation's if they prove more."""
+    def lead(self, meanwhile: Callable[[], object], *, hopeful: bool, long: bool = False) -> None:
+        """The other core has the master's first round. Its prices replace the relaxation's if they prove more.
+
+        It gets longer if there is hope that the units can run its flow, and for a `long` linear programme.
+        """
         other, ceiling, whole = self.engine.copy(self.options.seed), self.gap.ceiling, self.incumbent.deadline
         # With a work limit the plan must repeat, so the clock has no say.
-        seconds = whole.left * (1 if self.options.work_limit else LEAD_SHARE)
+        seconds = whole.left * (1 if self.options.work_limit else HOPEFUL_SHARE if hopeful else LEAD_SHARE)
+        patience = self._effort * (2 if hopeful else 0.2)
+        effort = 5 * patience + self._effort if long else self._effort / 2
         with Deadline(seconds, lambda: whole.halted) as deadline:
-            result = self.on_both_cores(meanwhile, partial(self.iteration.lead, other, self._effort, ceiling, deadline))
+            first_round = partial(self.iteration.lead, other, effort, patience, ceiling, deadline)
+            result = self.on_both_cores(meanwhile, first_round)
         self.gap.note("dive")
         self.engine.adopt(other)
         if result.bound > self.engine.status.bound:
