@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
+from benchmarks.railways import railway
 from benchmarks.trial import SHARED
 from scheduler import Options, Scenario, demos, solve
 from scheduler.formats import ReadOptions, read_scenario
@@ -60,6 +61,17 @@ def region(rank: int, days: int) -> Scenario:
     return replace(cut, units=units, days=days)
 
 
+def differing(scenario: Scenario, seed: int) -> Scenario:
+    """Other trains each day: a tenth do not run, and the rest move by some minutes. Turns take no time."""
+    dice, trains = random.Random(seed), []
+    for date in (scenario.date + dt.timedelta(day) for day in range(scenario.days)):
+        for train in scenario.trains:
+            if dice.random() > 0.1:
+                late = dice.randint(0, 6)
+                trains.append(replace(train, date=date, departure=train.departure + late, arrival=train.arrival + late))
+    return replace(scenario, trains=tuple(trains), rules=replace(scenario.rules, turnaround_min=0))
+
+
 def feed(name: str, date: str, turn: int) -> Scenario:
     day = read_scenario(SHARED / "gtfs" / f"{name}.zip", ReadOptions(date=dt.date.fromisoformat(date)))
     return replace(day, rules=replace(day.rules, turnaround_min=turn))
@@ -71,6 +83,14 @@ def _real(name: str, days: int, gap: float, seconds: float, method: str = "defau
 
 def _demo(days: int, gap: float, seconds: float) -> Case:
     return Case(lambda: replace(demos.bureau(DEMO_DATE), days=days), gap, seconds, depot_rules=True)
+
+
+def _differing(seed: int) -> Case:
+    return Case(lambda: differing(shared("suburban", 7), seed), 0.01, 30)
+
+
+def _unlike(seeds: range) -> dict[str, Case]:
+    return {f"railway-{seed}": Case(partial(railway, seed), 0.02, 30) for seed in seeds}
 
 
 def _reworn(case: Case, seed: int) -> Case:
@@ -104,6 +124,12 @@ SETS: dict[str, dict[str, Case]] = {
         "pool-wuhan": _real("wuhan", 1, 0.01, 60, "pool"),
     },
     "regions": {f"region-{rank}": Case(partial(region, rank, 7), 0.02, 60) for rank in (8, 14, 20)},
+    "suburban": {
+        "suburban-week": _real("suburban", 7, 0.01, 30),
+        **{f"suburban-differing-{seed}": _differing(seed) for seed in (1, 2, 3)},
+    },
+    "unlike-tuning": _unlike(range(16)),
+    "unlike": _unlike(range(100, 120)),  # never look at these while tuning
     "repeating": {
         "schrijver": _real("schrijver", 1, 0, 30),
         "zhengzhou-repeating": Case(lambda: replace(shared("zhengzhou"), horizon="repeating", units=()), 0.0001, 30),

@@ -1,9 +1,11 @@
 """Recovers from seeded disruptions, and sets the first option against running late with no swaps.
 
     python -m benchmarks.recovery [SCENARIO] [--count 12] [--closures 3] [--days 1] [--seed 0] [--only N]
+    python -m benchmarks.recovery SCENARIO --late 500 --time-limit 5 --count 3
 
 Each disruption strikes the same best plan at its own hour. The time is that of the whole call, for all its options.
 The main line is the section that most long-distance trains use, and it is closed for three hours.
+With `--late`, each disruption is a morning on which so many trains are reported late at once.
 """
 
 from __future__ import annotations
@@ -20,10 +22,11 @@ from statistics import mean, median
 from scheduler import Options, Plan, Scenario, solve, to_datetime, validate
 from scheduler.dispatch import Disruption, RecoveryFigures, apply, recover, stations_ahead, trains_touched
 from scheduler.formats import read_scenario
-from scheduler.operations.recovery.options import running_late
+from scheduler.operations.recovery.options import USUAL, running_late
 
 ZHENGZHOU = Path(__file__).resolve().parents[2] / "shared" / "scenarios" / "zhengzhou-depot"
 KINDS = ("late train", "failed unit", "failure on the way", "main line closed")
+MANY_LATE = "many late trains"
 
 
 @dataclass(frozen=True)
@@ -63,15 +66,26 @@ def disruption(day: Scenario, plan: Plan, kind: str, dice: random.Random) -> tup
     return Disruption("delay", *trip.key, minutes=dice.randrange(30, 121), running=running), now
 
 
-def measure(day: Scenario, plan: Plan, number: int, kind: str, seed: int) -> Result:
-    report, now = disruption(day, plan, kind, random.Random(f"{seed} {number}"))
-    disrupted = apply(day, [report])
+def many_late(day: Scenario, count: int, dice: random.Random) -> tuple[list[Disruption], int]:
+    now = 7 * 60 + dice.randrange(60)
+    trips = dice.sample([trip for trip in day.trips.values() if trip.start > now], count)
+    return [Disruption("delay", *trip.key, minutes=dice.randrange(10, 61)) for trip in trips], now
+
+
+def measure(day: Scenario, plan: Plan, number: int, kind: str, args: argparse.Namespace) -> Result:
+    dice = random.Random(f"{args.seed} {number}")
+    if kind == MANY_LATE:
+        reports, now = many_late(day, args.late, dice)
+    else:
+        report, now = disruption(day, plan, kind, dice)
+        reports = [report]
+    disrupted = apply(day, reports)
     began = time.perf_counter()
-    options = recover(disrupted, plan, now)
+    options = recover(disrupted, plan, now, replace(USUAL, time_limit=args.time_limit))
     seconds = time.perf_counter() - began
     valid = all(validate(apply(disrupted, each.records), each.plan, previous=plan).valid for each in options)
     late = running_late(disrupted, plan, now)
-    print(f"{number:3} {report.describe()}: {seconds:.2f} s", file=sys.stderr)
+    print(f"{number:3} {reports[0].describe()}: {seconds:.2f} s", file=sys.stderr)
     for name, each in (*enumerate(options, 1), ("-", late)):
         (lost, minutes), changes = each.figures.harm, each.figures.changes
         print(f"      {name} {each.title}: {lost} lost, {minutes} min late, {changes} changes", file=sys.stderr)
@@ -106,16 +120,18 @@ def main() -> int:
     parser.add_argument("--days", type=int, default=1, help="2 is a plan that looks ahead")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", type=int, nargs="+", help="the numbers of the disruptions to run")
+    parser.add_argument("--late", type=int, help="trains that are late at once, in place of the other kinds")
+    parser.add_argument("--time-limit", type=float, default=USUAL.time_limit, help="seconds for all options")
     args = parser.parse_args()
     day = replace(read_scenario(args.scenario), days=args.days)
     plan = solve(day, Options(gap=0.001, time_limit=30))
-    kinds = [*KINDS[:-1]] * args.count + [KINDS[-1]] * args.closures
-    results = [measure(day, plan, number, kinds[number], args.seed) for number in args.only or range(len(kinds))]
+    kinds = [MANY_LATE] * args.count if args.late else [*KINDS[:-1]] * args.count + [KINDS[-1]] * args.closures
+    results = [measure(day, plan, number, kinds[number], args) for number in args.only or range(len(kinds))]
     print(
         "| Disruption | Cases | Valid | Median s | Slowest s | Mean options | Trains lost (running late) "
         "| Minutes late (running late) | Changes of unit | Better | Worse |\n|---" + "|--:" * 10 + "|"
     )
-    for kind in KINDS:
+    for kind in (*KINDS, MANY_LATE):
         if ours := [result for result in results if result.kind == kind]:
             print(row(kind, ours))
     return 0 if all(result.valid and result.first.harm <= result.late.harm for result in results) else 1

@@ -86,6 +86,8 @@ def main() -> None:
             run = sorted((own[label] for own in rounds), key=lambda run: run.seconds)[args.repeat // 2]
             runs.setdefault(name, run)
             print_row([f"`{name}`", label, len(scenario.trips), *cells(case, run)])
+    worst, met = max(runs, key=lambda name: runs[name].gap), sum(run.gap <= CASES[n].gap for n, run in runs.items())
+    print(f"\n{met} of {len(runs)} met their target. The widest gap is {runs[worst].gap:.2%}, in `{worst}`.")
     if args.plot:
         plot(runs, args.plot)
 

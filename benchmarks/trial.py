@@ -17,7 +17,7 @@ from scheduler.formats import plan_to_json, read_scenario, write_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
-PARTS = ("backtracking", "neighbourhoods", "branching", "cp-sat", "windows")
+PARTS = ("backtracking", "neighbourhoods", "branching", "cp-sat", "windows", "look-ahead")
 
 
 class Setup(NamedTuple):
@@ -81,7 +81,7 @@ def judge(tables: Path, plan: Path) -> int:
 
 def _switch_off(part: str) -> None:
     from scheduler.planning import planner
-    from scheduler.planning.search import iteration, rounds, steps
+    from scheduler.planning.search import iteration, rolling, rounds, steps
 
     def nothing(*_: object, **__: object) -> iteration.Result:
         return iteration.Result()
@@ -90,8 +90,9 @@ def _switch_off(part: str) -> None:
         "backtracking": [(rounds, "PATIENCE", 0)],
         "neighbourhoods": [(steps.Steps, "improve", nothing)],
         "branching": [(steps.Steps, "branch", nothing)],
-        "cp-sat": [(iteration.Iteration, step, nothing) for step in ("lead", "master", "subproblem")],
+        "cp-sat": [(iteration.Iteration, step, nothing) for step in ("lead", "retrace", "master", "subproblem")],
         "windows": [(planner, "may_use_windows", lambda _: False)],
+        "look-ahead": [(planner, "_search", lambda whole, own: rolling.Windows(whole, own, 1, led=True).roll())],
     }
     for owner, name, value in changes[part]:
         getattr(owner, name)  # a part that has been renamed must not pass for one that is off
