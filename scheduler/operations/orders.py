@@ -164,7 +164,7 @@ def _other_orders(scenario: Scenario, was: Rosters, now: Rosters) -> Iterator[Or
         if act.rescue and (rescue := scenario.rescue_by_unit.get(units[0])):
             terms = _terms(rescue)
             notice = Text(f"{terms}{notice}", f"{terms.zh}{notice.zh}")
-        handed_over = [other for other in dropped if (other.act, other.serves) == (act, serves)]
+        handed_over = [other for other in dropped if other.serves == serves and other.act == act]
         moved = [other for other in dropped if other.units == units and _same_errand(act, other.act)]
         twin = min(handed_over or moved, key=lambda other: abs(other.act.start - act.start), default=None)
         if twin is None:

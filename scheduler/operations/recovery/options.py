@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import chain
 
 from scheduler.model import DAY, Plan, Scenario, TripKey, refusal, to_datetime
 from scheduler.operations.disruptions.effects import apply
@@ -14,7 +15,7 @@ from scheduler.operations.recovery.attempt import Attempt
 from scheduler.operations.recovery.day import Day
 from scheduler.operations.recovery.figures import Recovery, as_due
 from scheduler.operations.recovery.forecast import Forecast
-from scheduler.operations.recovery.ranking import best, ranked, troubles
+from scheduler.operations.recovery.ranking import Scores, best, ranked, troubles
 from scheduler.operations.recovery.short_turning import next_pairs
 from scheduler.operations.recovery.stranding import ended_in_time
 from scheduler.operations.recovery.swaps import with_swaps
@@ -47,13 +48,17 @@ def recover(
     if scenario.repeating:
         raise refusal("horizon", "a repeating horizon has no dates to recover", "循环周期没有具体日期，不能调整计划")
     search = _Search(scenario, previous, now, ran, options, stop, timetabled)
-    late = search.running_late()
-    found = [late, *search.others()]
-    found += search.with_waivers()
-    first = best(found, late, previous)
+    scores, late = Scores(previous), search.running_late()
+    scores.of(late)
+    search.keep_time_for_an_option()
+    found = [late]
+    for option in chain(search.others(), search.with_waivers()):
+        scores.of(option)  # now, so that the search knows how much time is left
+        found.append(option)
+    first = best(found, late, scores)
     if first.figures.new_paths and not search.is_over():
         found += (option for option in search.without_new_paths() if troubles(option) <= troubles(first))
-    return ranked(found, late, previous)
+    return ranked(found, late, scores)
 
 
 def running_late(scenario: Scenario, previous: Plan, now: int, options: Options = USUAL) -> Recovery:
@@ -79,6 +84,11 @@ class _Search:
         self.dates = {scenario.date, *(date for _, date in (timetabled.trips if timetabled else previous.units_on))}
         self.terms, self.other_terms = with_notice(scenario, previous, now), False
         self.as_planned = self._after([])
+        self._swapping = 0.0  # the seconds spent on swaps
+
+    def keep_time_for_an_option(self) -> None:
+        """Making and judging one cannot be cut short, and takes about as long as it has for running late."""
+        self._ends -= time.monotonic() - (self._ends - self.options.time_limit) - self._swapping
 
     def _on(self, terms: Scenario) -> _Search:
         """The same search, with fewer paths or more waivers than there are."""
@@ -105,7 +115,9 @@ class _Search:
         return Attempt(self.given, self.due, [*records, *waits, *cuts], forecast, self.other_terms)
 
     def _swapped(self, attempt: Attempt, time_to_leave: float, since: int = 0) -> Attempt:
+        began = time.monotonic()
         forecast = with_swaps(attempt.forecast, lambda: self.is_over(time_to_leave), since)
+        self._swapping += time.monotonic() - began
         return Attempt(self.given, self.due, attempt.records, forecast, self.other_terms)
 
     def running_late(self) -> Recovery:

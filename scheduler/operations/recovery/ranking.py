@@ -32,27 +32,40 @@ def score(option: Recovery, previous: Plan) -> int:
     )
 
 
+class Scores:
+    """Each is worked out once, since on a bad day that takes as long as making the option."""
+
+    def __init__(self, previous: Plan) -> None:
+        self.previous = previous
+        self._known: list[tuple[Recovery, int]] = []
+
+    def of(self, option: Recovery) -> int:
+        if not any(known is option for known, _ in self._known):
+            self._known.append((option, score(option, self.previous)))
+        return next(points for known, points in self._known if known is option)
+
+
 def troubles(option: Recovery) -> int:
     """Its notices, such as of a stranded unit. Those of waivers are priced apart."""
     return len(option.plan.notices) - len(option.scenario.waivers)
 
 
-def best(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> Recovery:
+def best(options: Sequence[Recovery], running_late: Recovery, scores: Scores) -> Recovery:
     """By `score`, of those that harm no more than running late."""
     allowed = (option for option in options if option.figures.harm <= running_late.figures.harm)
-    return min(allowed, key=lambda option: score(option, previous))
+    return min(allowed, key=scores.of)
 
 
-def ranked(options: Sequence[Recovery], running_late: Recovery, previous: Plan) -> list[Recovery]:
+def ranked(options: Sequence[Recovery], running_late: Recovery, scores: Scores) -> list[Recovery]:
     """The best, and then others by `score`. Those that add no real choice are left out.
 
     A waiver or a path may be refused, so a way that does without is offered too, unless it strands more units.
     """
-    ordered = sorted(options, key=lambda option: score(option, previous))
-    first = best(ordered, running_late, previous)
+    ordered = sorted(options, key=scores.of)
+    first = best(ordered, running_late, scores)
     kept = [first]
     if first.figures.waivers:
-        kept.append(best([option for option in ordered if not option.figures.waivers], running_late, previous))
+        kept.append(best([option for option in ordered if not option.figures.waivers], running_late, scores))
     sound = (option for option in ordered if troubles(option) <= troubles(first))
     sparing = min(sound, key=lambda option: option.figures.new_paths)
     if all(sparing.figures.new_paths < other.figures.new_paths for other in kept):

@@ -8,7 +8,7 @@ import pytest
 from scheduler import Level, Options, Station, solve, validate
 from scheduler.dispatch import Disruption, apply, recover, trains_touched
 from scheduler.operations.recovery.options import running_late
-from scheduler.operations.recovery.ranking import ranked
+from scheduler.operations.recovery.ranking import Scores, ranked
 from tests.builders import at, depot, key, moment, plan, scenario, train, unit
 
 OUT_AND_BACK = [
@@ -61,7 +61,7 @@ def test_orders_for_other_units_must_save_more_than_a_change_costs(saved, worth_
     calm = running_late(apply(day, [Disruption("delay", "G4", minutes=20)]), old, at("13:50"))
     rosters = (*(own for own in calm.plan.rosters if own.unit == "U1"), *plan(day, U2="inspect Depot 21:00").rosters)
     busy = replace(calm, plan=replace(calm.plan, rosters=rosters, cost=calm.plan.cost - saved))
-    assert ranked([busy, calm], calm, old) == [busy if worth_it else calm]
+    assert ranked([busy, calm], calm, Scores(old)) == [busy if worth_it else calm]
 
 
 def test_a_short_hold_lets_the_unit_of_a_later_train_step_up():
