@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from statistics import fmean
 
 from scheduler.maintenance.traffic import Traffic
 from scheduler.model import DAY, Activity, Package, absence_on
 from scheduler.rules.crews import Crews, CrewShift
+from scheduler.rules.packages import package_of
 from scheduler.rules.starts import Starts
 
 GRID = 10  # minutes between the starts that are tried
@@ -20,10 +22,12 @@ class Books:
     def __init__(self, starts: Starts, rosters: Mapping[str, Iterable[Activity]] | None = None) -> None:
         self.starts, self.scenario = starts, starts.scenario
         self.crews, self.workshops = Crews(starts.scenario), starts.reserving({}).workshops(rosters)
+        self._work: dict[str, list[Activity]] = defaultdict(list)
         self._traffic: dict[str, Traffic] = {}
         self._offsets: dict[tuple[Package, int, int], list[int]] = {}
         for unit, done in starts.frozen.items():
             for work in (act for act in done if act.is_work):
+                self._work[unit].append(work)
                 self.crews.book(unit, work)
 
     def traffic(self, unit_type: str) -> Traffic:
@@ -31,9 +35,20 @@ class Books:
             self._traffic[unit_type] = Traffic(self.scenario, self.scenario.type_by_name[unit_type], self.starts.now)
         return self._traffic[unit_type]
 
-    def fits(self, unit: str, work: Activity) -> bool:
-        has_room = self.crews.fits(unit, work) and self.workshops.has_track(work, self.scenario.type_of(unit))
-        return has_room and not self._is_away(unit, work)
+    def fits(self, unit: str, work: Activity, *, crowding: bool = False) -> bool:
+        has_crew = self.crews.fits(unit, work, crowding=crowding)
+        has_room = has_crew and self.workshops.has_track(work, self.scenario.type_of(unit))
+        return has_room and not self._is_away(unit, work) and not self._is_on_another_track(unit, work)
+
+    def _is_on_another_track(self, unit: str, work: Activity) -> bool:
+        """In a yard, a unit cannot be in the shed and in the washer at once."""
+        scenario, kind = self.scenario, self.scenario.unit_by_name[unit].type
+        if work.origin not in scenario.yards:
+            return False
+        moves = 2 * scenario.yard.move_min
+        near = (own for own in self._work[unit] if own.start - moves < work.end and work.start < own.end + moves)
+        needs = [package.needs if (package := package_of(scenario, kind, act)) else "" for act in (work, *near)]
+        return bool(needs[0] and set(needs) - {"", needs[0]})
 
     def _is_away(self, unit: str, work: Activity) -> bool:
         scenario = self.scenario
@@ -42,6 +57,7 @@ class Books:
         return any(absence_on(own, scenario.date + dt.timedelta(day)) for day in days)
 
     def book(self, unit: str, work: Activity) -> None:
+        self._work[unit].append(work)
         self.crews.book(unit, work)
         self.workshops.book(work, self.scenario.type_of(unit))
 
@@ -67,6 +83,11 @@ class Books:
 
 
 def margins(starts: Starts, package: Package | None) -> tuple[int, int]:
-    """The minutes to leave before and after work that needs a track, as for an inspection."""
-    rules = starts.scenario.rules
-    return (rules.before_inspection_min, rules.after_inspection_min) if package and package.needs else (0, 0)
+    """The minutes to leave before and after work that needs a track: as for an inspection, and for the shunting."""
+    if not (package and package.needs):
+        return 0, 0
+    rules, yard = starts.scenario.rules, starts.scenario.yard
+    before, after = rules.before_inspection_min, rules.after_inspection_min
+    if starts.scenario.yards:
+        return max(before, yard.arrival_min + yard.move_min), max(after, yard.departure_min + yard.move_min)
+    return before, after

@@ -132,7 +132,8 @@ class Programme:
         if package is None or work.origin not in sites(scenario, scenario.unit_by_name[unit], package):
             return
         is_long_enough = work.end - work.start >= package.minutes
-        if is_long_enough and work.start >= slots.first_start(unit, package, work.origin) and slots.is_free(unit, work):
+        is_there = work.start >= slots.first_start(unit, package, work.origin)
+        if is_long_enough and is_there and slots.is_free(unit, work, crowding=True):
             slots.take(unit, work)
             self._kept.add((unit, work))
 

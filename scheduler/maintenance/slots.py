@@ -5,12 +5,13 @@ from __future__ import annotations
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from scheduler.maintenance.arrivals import Arrivals
 from scheduler.maintenance.books import Books, margins
 from scheduler.model import DAY, NEVER, Activity, Package, absence_on
-from scheduler.rules.crews import CrewShift, shifts_for, sites
+from scheduler.rules.crews import CrewShift, needs_the_yard, shifts_for, sites
 from scheduler.rules.packages import Count
 from scheduler.rules.starts import Starts
 from scheduler.rules.turns import back_in_service, in_outage
@@ -20,6 +21,9 @@ DAY_MISSED = 0.1  # so a package joins a day on which its unit is in anyway, or 
 LAST_SPARE = 0.1  # more, for a day that leaves the type none of its spares
 NO_SPARE = 1.0  # more, for each unit that the type is then short
 FAR_DEPOT = 0.2
+CROWDING = (
+    0.4  # for a time at which its track in the yard is taken: the yard may yet find another, and no train is lost
+)
 NIGHT_OUT = 0.5  # for a time at which the unit is expected on a duty of several days, which it would have to leave
 LEAST_SHARE = 0.3  # rather than do a package earlier still, the unit waits for it
 BETWEEN_DEPOTS = 2 * DAY
@@ -75,18 +79,22 @@ class Slots:
         is_there = self.starts.by_unit[unit].place == depot
         return self.arrivals.at(unit, depot) + (0 if is_there else margins(self.starts, package)[0])
 
-    def is_free(self, unit: str, work: Activity) -> bool:
+    def is_free(self, unit: str, work: Activity, *, crowding: bool = False) -> bool:
         """Whether the unit has nothing else to do then, and the crew and the shed have room."""
         elsewhere = (own for own in self.work[unit] if own.origin != work.origin)
         busy = [(own.start - BETWEEN_DEPOTS, own.end + BETWEEN_DEPOTS) for own in elsewhere]
         busy += [(trip.start - ROUND_A_PIN, trip.end + ROUND_A_PIN) for trip in self._pinned[unit]]
         if (presence := self.scenario.presence.get(unit)) and work.start < self.scenario.end + DAY:
             busy += [spell[:2] for spell in presence.spells_away]
-        return not any(start < work.end and work.start < end for start, end in busy) and self.books.fits(unit, work)
+        is_busy = any(start < work.end and work.start < end for start, end in busy)
+        return not is_busy and self.books.fits(unit, work, crowding=crowding)
 
-    def free_times(self, unit: str, package: Package, shift: CrewShift, since: int = 0) -> Iterator[Activity]:
+    def free_times(
+        self, unit: str, package: Package, shift: CrewShift, since: int = 0, *, crowding: bool = False
+    ) -> Iterator[Activity]:
         since = max(since, self.first_start(unit, package, shift.depot))
-        return (work for work in self.books.times(package, shift, since, NEVER) if self.is_free(unit, work))
+        times = self.books.times(package, shift, since, NEVER)
+        return (work for work in times if self.is_free(unit, work, crowding=crowding))
 
     def in_time(self, cycle: Cycle, due: int, since: int) -> Activity | None:
         """The time before `due` that throws least away, counting the days that the unit misses."""
@@ -103,8 +111,9 @@ class Slots:
 
     def _first_of_each_shift(self, cycle: Cycle, day: int, due: int, since: int) -> Iterator[Activity]:
         unit, package = cycle.unit, cycle.used.package
-        for shift in self._shifts(unit, package, [day]):
-            for work in self.free_times(unit, package, shift, since):
+        ways = (False, True) if needs_the_yard(self.scenario, package) else (False,)
+        for shift, crowding in product(self._shifts(unit, package, [day]), ways):
+            for work in self.free_times(unit, package, shift, since, crowding=crowding):
                 share = self.share(cycle, work)
                 if share >= LEAST_SHARE and (share <= 1 or work.start <= due):
                     yield work
@@ -133,6 +142,8 @@ class Slots:
                 spare = traffic.fleet - traffic.needed - len(held) - 1
                 charge += DAY_MISSED + LAST_SPARE * (spare < max(1, state.kind.spares or 0)) + NO_SPARE * max(0, -spare)
         is_out = any(left < work.end and work.start < back for left, back in self.arrivals.nights_out[cycle.unit])
+        if needs_the_yard(self.scenario, cycle.used.package) and not self.books.fits(cycle.unit, work):
+            charge += CROWDING
         return charge + NIGHT_OUT * is_out + FAR_DEPOT * (work.origin != self._nearest_site(cycle))
 
     def _out_of_service(self, kind: str, day: int) -> set[str]:

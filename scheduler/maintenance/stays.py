@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import tee
 
 from scheduler.maintenance.arrivals import on_hand_from
 from scheduler.maintenance.books import Books, margins
@@ -73,18 +74,20 @@ class Stays:
             package = package_of(self.scenario, self.scenario.unit_by_name[unit].type, work)
             if package:
                 any_hour = CrewShift(work.origin, "", work.start - DAY // 2, work.end + DAY // 2, NEVER)
-                self._add(unit, self._times(unit, package, [shift_of(self.scenario, package, work) or any_hour]))
+                times = [*self._times(unit, package, [shift_of(self.scenario, package, work) or any_hour])]
+                if not self._add(unit, times):
+                    self._add(unit, [work, *times], crowding=True)
         for unit in starts.by_unit:
             self._add_needed(unit)
 
     def roster(self, unit: str) -> tuple[Activity, ...]:
         return with_work(self.bare[unit], self.work[unit])
 
-    def _add(self, unit: str, choices: Iterable[Activity]) -> bool:
+    def _add(self, unit: str, choices: Iterable[Activity], *, crowding: bool = False) -> bool:
         """Takes the first that can be done."""
         place = self.starts.by_unit[unit].place
         for work in choices:
-            if stands_through(place, self.bare[unit], work) and self.books.fits(unit, work):
+            if stands_through(place, self.bare[unit], work) and self.books.fits(unit, work, crowding=crowding):
                 self.books.book(unit, work)
                 self.work[unit].append(work)
                 return True
@@ -116,7 +119,8 @@ class Stays:
             move, count = found
             times = self._times(unit, count.package, self._shifts(unit, count.package, move.start))
             in_time = (work for work in times if count.done < work.end <= move.start)
-            if not self._add(unit, (work for work in in_time if self._helps(unit, work, move))):
+            helping, again = tee(work for work in in_time if self._helps(unit, work, move))
+            if not (self._add(unit, helping) or self._add(unit, again, crowding=True)):
                 return
 
     def _helps(self, unit: str, work: Activity, move: Activity) -> bool:

@@ -38,6 +38,11 @@ def sites(scenario: Scenario, unit: Unit, package: Package) -> list[str]:
     return [name for name in homes if name in equipped] or homes
 
 
+def needs_the_yard(scenario: Scenario, package: Package) -> bool:
+    """Whether it takes a track outside the shed, whose books the workshop keeps."""
+    return bool(scenario.yards) and package.needs not in ("", "inspection")
+
+
 def crew_shifts(scenario: Scenario, depot: str, crew: str, day: int) -> Iterator[CrewShift]:
     """Those that start on a calendar day, counted from the plan's date."""
     weekday = to_datetime(scenario.date, day * DAY).isoweekday()
@@ -92,21 +97,23 @@ class Crews:
 
     def book(self, unit: str, work: Activity, units: int = 1) -> None:
         """A negative number of units gives the crew's hand back."""
-        for key, _ in self._limits(unit, work):
-            self._load[key].add(work.start, work.end, units)
+        for key, _, margin in self._limits(unit, work):
+            self._load[key].add(work.start - margin, work.end + margin, units)
 
-    def fits(self, unit: str, work: Activity) -> bool:
-        """Whether it lies in a shift whose crew is free for it."""
-        return all(self._load[key].peak(work.start, work.end) < room for key, room in self._limits(unit, work))
+    def fits(self, unit: str, work: Activity, *, crowding: bool = False) -> bool:
+        """Whether it lies in a shift whose crew is free for it. With `crowding`, a track in the yard need not be."""
+        limits = self._limits(unit, work, tracks=not crowding)
+        return all(self._load[key].peak(work.start - margin, work.end + margin) < room for key, room, margin in limits)
 
-    def _limits(self, unit: str, work: Activity) -> Iterator[tuple[Hashable, int]]:
-        """What the work takes one of, each with how many there are."""
+    def _limits(self, unit: str, work: Activity, *, tracks: bool = True) -> Iterator[tuple[Hashable, int, int]]:
+        """What the work takes one of, each with how many there are, and the minutes that it adds at either end."""
         scenario = self.scenario
         package = package_of(scenario, scenario.unit_by_name[unit].type, work)
         if package and package.crew:
             shift = shift_of(scenario, package, work)
-            yield shift, shift.at_once if shift else 0
-            yield (unit, package.crew), 1
-        if package and package.needs not in ("", "inspection"):  # the workshop keeps the books of the shed
-            tracks = sum(track.depot == work.origin and package.needs in track.works for track in scenario.tracks)
-            yield (work.origin, package.needs, "tracks"), tracks or NEVER
+            yield shift, shift.at_once if shift else 0, 0
+            yield (unit, package.crew), 1, 0
+        if tracks and package and needs_the_yard(scenario, package):
+            count = sum(track.depot == work.origin and package.needs in track.works for track in scenario.tracks)
+            # The moves onto the track and off it hold it too.
+            yield (work.origin, package.needs, "tracks"), count or NEVER, scenario.yard.move_min

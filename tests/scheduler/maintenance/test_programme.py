@@ -2,7 +2,7 @@ import datetime as dt
 from collections import Counter
 from dataclasses import replace
 
-from scheduler import DAY, Absence, Crew, Package, PackageBooking, UnitPackage
+from scheduler import DAY, Absence, Crew, Package, PackageBooking, Track, UnitPackage
 from scheduler.maintenance.outlook import outlook
 from scheduler.maintenance.programme import Programme
 from scheduler.rules.starts import Starts
@@ -80,3 +80,21 @@ def test_a_unit_on_a_duty_of_two_days_leaves_tomorrows_shift_to_one_that_is_at_h
 def test_more_km_than_planned_bring_a_package_forward():
     first, second = (days_of(outlook(depot_day(1, axles=[km])))[0][1] for km in (1000, 1600))
     assert second < first
+
+
+def washes(units, minutes):
+    """The month of units that are all due for the one washer in a day."""
+    wash = Package("E", "wash", minutes, max_days=3, needs="wash")
+    counters = [UnitPackage(f"U{number + 1}", "wash", 0, 2 * DAY) for number in range(units)]
+    tracks = [Track("Depot", "W", 16, west=("main",), works=("wash",))]
+    return outlook(depot_day(units, packages=[wash], unit_packages=counters, tracks=tracks), days=2)
+
+
+def test_the_washer_has_time_for_the_moves_between_two_units():
+    first, second = washes(2, 30).work
+    assert second.start - first.end >= dt.timedelta(minutes=10)
+
+
+def test_no_unit_waits_for_a_washer_that_is_asked_too_much():
+    month = washes(5, 600)
+    assert len(month.work) == 5 and not any(row.is_late for row in month.due)
