@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -22,7 +22,7 @@ from emuweb.tables.services import writing
 from emuweb.tables.signals import row_saved
 from scheduler import InputError, Scenario
 
-TABLES = UnitDay, TypeDay, IrregularTrain
+TABLES: tuple[type[UnitDay | TypeDay | IrregularTrain], ...] = UnitDay, TypeDay, IrregularTrain
 
 
 @receiver(day_closed)
@@ -46,7 +46,8 @@ def _untallied() -> QuerySet[DayClosing]:
 
 
 def _store(date: dt.date, tally: Tally, units: Mapping[str, str], types: Mapping[str, str]) -> None:
-    for model, rows in zip(TABLES, tally.rows(), strict=True):
+    tables: Sequence[Sequence[UnitDay | TypeDay | IrregularTrain]] = tally.rows()
+    for model, rows in zip(TABLES, tables, strict=True):
         model.objects.filter(date=date).delete()
         for row in rows:
             row.type = types.get(row.type, row.type)

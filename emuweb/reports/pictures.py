@@ -22,7 +22,7 @@ def columns(days: Sequence[Row], lower: Callable[[Row], int], upper: Callable[[R
     first, step, floor = days[0]["date"], round_step(peak / 4), HEIGHT - BOTTOM
     count, top = (days[-1]["date"] - first).days + 1, -(-peak // step) * step
     room = (WIDTH - LEFT - RIGHT) / count
-    width = min(max(room * 0.8, 1), WIDEST)
+    width = min(room * 0.8, WIDEST) if room > 5 else room + 0.1  # thin gaps would shimmer
 
     def x(date: dt.date) -> float:
         return LEFT + room * ((date - first).days + 0.5)

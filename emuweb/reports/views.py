@@ -71,7 +71,7 @@ def _table(period: Period, table: str, request: HttpRequest | None = None) -> di
     order = request.GET.get("order", "") if request else ""
     if (by := order.removeprefix("-")) in names:
         rows = sorted(rows, key=itemgetter(by), reverse=order != by)
-    page = Paginator(rows, ROWS_A_PAGE).get_page(request and request.GET.get("page"))
+    page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page") if request else 1)
 
     def next_order(name: str) -> str:
         usual, other = (f"-{name}", name) if name in FIGURES else (name, f"-{name}")
