@@ -96,7 +96,7 @@ class WordsField(models.JSONField):
         return super().clean([word[:NAME_LENGTH] for word in _words("|".join(value))], model_instance)
 
     def formfield(self, *args: Any, **options: Any) -> Any:
-        about = {"label": capfirst(self.verbose_name), "help_text": self.help_text}
+        about: dict[str, Any] = {"label": capfirst(self.verbose_name), "help_text": self.help_text}
         return WordsInput(max_length=NAME_LENGTH, required=not self.blank, **about)
 
 

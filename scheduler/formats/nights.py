@@ -26,6 +26,7 @@ from scheduler.model.yard import work_text
 
 NOON = 12 * 60  # a night's clock times before it are on the next day
 
+_YARD = ("tracks", "link_lines", "track_closures")
 _FORMATION = column("formation*", "车组号")
 _VISITS = (
     column("depot", "动车所"),
@@ -104,6 +105,8 @@ def _night(reader: Reader, source: str, notify: Callable[[Problem], None] | None
     log, known = reader.log, reader.known or Scenario(dt.date.min, (), (), ())
     sheets = [(grid, _table_of(grid)) for grid in reader.opened.grids]
     reader.opened.grids = [grid for grid, table in sheets if not table]
+    # A night needs no table of depots, so the tracks that come with it may be those of any depot.
+    reader.stored = {name: rows for name, rows in reader.stored.items() if name in _YARD}
     reading = reader.read()
     titled = (date_in(title) for grid, table in sheets if table for title in grid.titles)
     date = reading.settings.get("date") or next(filter(None, titled), None)
@@ -111,7 +114,7 @@ def _night(reader: Reader, source: str, notify: Callable[[Problem], None] | None
     rows: dict[str, list[Row]] = {name: [] for name in NIGHT_TABLES}
     for grid, name in (sheet for sheet in sheets if sheet[1]):
         rows[name] += read_sheet(grid, NIGHT_TABLES[name], _header(grid, name), calendar, reader.options, log)[1]
-    yard = {name: reading.tables.get(name, getattr(known, name)) for name in ("tracks", "link_lines", "track_closures")}
+    yard = {name: reading.tables.get(name, getattr(known, name)) for name in _YARD}
     for name, found in (*list(yard.items())[:2], ("visits", any(table == "visits" for _, table in sheets))):
         if not found and not log.problems:
             label = {**TABLES, **NIGHT_TABLES}[name].label.zh

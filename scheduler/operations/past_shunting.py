@@ -33,7 +33,7 @@ def shunting_differences(scenario: Scenario, in_force: Plan, plan: Plan, since: 
 
 
 def _by_unit(scenario: Scenario, plan: Plan, until: int) -> defaultdict[str, set[Step]]:
-    steps = defaultdict(set)
+    steps: defaultdict[str, set[Step]] = defaultdict(set)
     for step in steps_on(plan.shunting, plan.date, scenario.date):
         if step.time is not None and scenario.start <= step.time < until:
             for unit in step.units:

@@ -48,7 +48,7 @@ def record_from(fields: Mapping[str, Any], date: dt.date) -> dispatch.Disruption
 
 def _tracks_in(typed: str | Sequence[str], scenario: Scenario) -> list[str]:
     """Each may be a list or a range, unless a track has that very name."""
-    known, names = {track.name for track in scenario.tracks}, []
+    known, names = {track.name for track in scenario.tracks}, list[str]()
     for text in [typed] if isinstance(typed, str) else typed:
         try:
             names += [text] if text in known else formats.track_names(text)

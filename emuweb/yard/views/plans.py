@@ -35,11 +35,12 @@ def _day_of_reports(stored: StoredPlan) -> dt.date:
 
 
 def _reopening(date: dt.date) -> dict[TrackClosure, str]:
-    addresses = {}
+    addresses: dict[TrackClosure, str] = {}
     for row in services.reported_closures(date):
         record, address = row.record, reverse("disruptions:end_disruption", args=[row.pk])
-        for track in record.tracks if record.start else ():
-            addresses[TrackClosure(record.depot, track, record.start, record.end)] = f"{address}?date={date}"
+        if start := record.start:
+            closures = (TrackClosure(record.depot, track, start, record.end) for track in record.tracks)
+            addresses |= dict.fromkeys(closures, f"{address}?date={date}")
     return addresses
 
 

@@ -62,6 +62,16 @@ def test_the_worker_plans_an_uploaded_list_on_the_stored_tracks(as_dispatcher, a
     assert address in said(as_viewer.get("/plans/nights/"))
 
 
+def test_a_night_may_bring_the_tracks_of_a_depot_that_is_not_stored(as_dispatcher):
+    yard = {
+        "tracks.csv": "depot,track,cars,east,works\nOther,44 to 46,16,gate,inspection\n",
+        "link_lines.csv": "depot,line,throats,minutes\nOther,1,gate,5\n",
+    }
+    files = lists() + [SimpleUploadedFile(name, text.encode()) for name, text in yard.items()]
+    night = worked(sent(as_dispatcher, files=files))
+    assert ({step.depot for step in night.plan.shunting}, night.plan.unplaced) == ({"Other"}, ())
+
+
 def test_a_list_that_cannot_be_read_is_refused_with_its_place(as_dispatcher):
     page = said(as_dispatcher.post("/plans/nights/new/", {"files": lists(tasks=TASKS + "C,wash,20\n"), "date": DATE}))
     assert "tasks.csv" in page and "unknown formation" in page
