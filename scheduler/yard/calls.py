@@ -100,7 +100,7 @@ class Calls:
         time, sign = (act.end, 1) if kind == "arrive" else (act.start, -1)
         times = [time, *(time + sign * by for by in range(1, leeway + 1) if self._may_shift(unit, act, sign * by))]
         together = self._made_with.get((kind, unit, time)) or act.path or beside or (unit,)
-        key = kind, act.origin, act.destination, act.start, together
+        key = kind, act.origin, act.destination, act.start, time, together  # a tow is slower than its partner
         run = self._runs.setdefault(key, Run("arrive" if kind == "arrive" else "depart", time, times))
         run.times = [each for each in run.times if each in times] or [run.time]
         run.units.append(unit)
