@@ -115,5 +115,5 @@ class Crews:
             yield (unit, package.crew), 1, 0
         if tracks and package and needs_the_yard(scenario, package):
             count = sum(track.depot == work.origin and package.needs in track.works for track in scenario.tracks)
-            # The moves onto the track and off it hold it too.
-            yield (work.origin, package.needs, "tracks"), count or NEVER, scenario.yard.move_min
+            # The moves onto the track and off it hold it too, and each may have to reverse.
+            yield (work.origin, package.needs, "tracks"), count or NEVER, 2 * scenario.yard.move_min

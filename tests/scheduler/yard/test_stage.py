@@ -97,6 +97,16 @@ def test_the_search_is_told_of_the_time_that_the_moves_round_an_inspection_take(
     assert made.lower_bound <= solve(scenario(trains, 2, types=types)).cost
 
 
+def test_the_search_is_told_of_the_time_that_it_takes_to_change_a_pair():
+    pair = [train("G1", "A", "B", "08:00", "09:00", cars=16), train("G2", "B", "A", "10:00", "11:00", cars=16)]
+    later = [train("G3", "A", "B", "12:20", "13:20", cars=16), train("G4", "B", "A", "14:00", "15:00", cars=16)]
+    units = [unit("U1", km=4700), unit("U2"), unit("U3", ready="09:00"), unit("U4", ready="09:00")]
+    day = scenario([*pair, *later], units, rules=Rules(recompose_at_stations=False), **yard(4))
+    assert solve(replace(day, tracks=(), link_lines=())).kpis["units"] == 3
+    made = solve(day)
+    assert (placed(day, made), made.kpis["units"]) == (0, 4)
+
+
 def test_washes_take_turns_on_one_track():
     washer = Track("Depot", "W", 16, 1, (), ("shed",), ("wash",))
     counters = [UnitPackage(f"U{n}", "Wash", 0, 6 * 24 * 60) for n in range(1, 5)]
