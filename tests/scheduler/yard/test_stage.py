@@ -21,7 +21,7 @@ from scheduler.cli import main
 from scheduler.planning.alternatives import alternatives
 from scheduler.planning.fixed import assign_fixed_duties
 from scheduler.yard.equal_units import with_exchanges
-from tests.builders import at, plan, scenario, train, unit
+from tests.builders import at, depot, plan, scenario, train, unit
 from tests.scheduler.yard.tracks import SHED, yard
 
 OUT_AND_BACK = [train("G1", "A", "B", "08:00", "09:00"), train("G2", "B", "A", "10:00", "11:00")]
@@ -101,7 +101,8 @@ def test_the_search_is_told_of_the_time_that_it_takes_to_change_a_pair():
     pair = [train("G1", "A", "B", "08:00", "09:00", cars=16), train("G2", "B", "A", "10:00", "11:00", cars=16)]
     later = [train("G3", "A", "B", "12:20", "13:20", cars=16), train("G4", "B", "A", "14:00", "15:00", cars=16)]
     units = [unit("U1", km=4700), unit("U2"), unit("U3", ready="09:00"), unit("U4", ready="09:00")]
-    day = scenario([*pair, *later], units, rules=Rules(recompose_at_stations=False), **yard(4))
+    rules, depots = Rules(recompose_at_stations=False), [depot(inspection_tracks=0)]
+    day = scenario([*pair, *later], units, rules=rules, depots=depots, **yard(4))
     assert solve(replace(day, tracks=(), link_lines=())).kpis["units"] == 3
     made = solve(day)
     assert (placed(day, made), made.kpis["units"]) == (0, 4)
