@@ -109,7 +109,7 @@ def stranded_units(scenario: Scenario, plan: Plan, report: Report | None = None)
 def _reasons(starts: Starts, report: Report) -> dict[str, Text]:
     """Why the units at stations stay. One that could leave by itself is told apart from those that hold it."""
     reasons = {}
-    for notice in report.notices:
+    for notice in (row for row in report.notices if row.rule == "stranded"):
         traces = (report.units[name] for name in notice.units)
         alone = (Standing((starts.follow(row.unit, row.activities),), None, None, False) for row in traces)
         fit = {part.starts[0].unit.name for part in alone if starts.runs_home(part)}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler import Closure, Options, Rescue, Rules, Section, Station, formats, solve, validate
+from scheduler import Closure, Fault, Options, Rescue, Rules, Section, Station, Text, formats, solve, validate
 from scheduler.dispatch import (
     Disruption,
     apply,
@@ -165,6 +165,14 @@ def test_a_plan_that_is_over_sends_no_unit_home_in_its_last_minute(method):
     assert any("the next one must move it" in notice for notice in new.notices)
     assert all(len(option.plan.activities["U1"]) == 3 for option in recover(day, OLD, at("03:00+1")))
     assert solved(roll_over(day, new).into(DAY)).activities["U1"][0].origin == "B"
+
+
+def test_a_unit_that_the_yard_has_a_notice_about_is_not_stranded():
+    railway = scenario()
+    idle = plan(railway)
+    name = railway.units[0].name
+    notice = Fault("track_closure", Text("on a closed track", "股道封锁"), name, units=(name,))
+    assert stranded_units(railway, idle, replace(validate(railway, idle), notices=(notice,))) == []
 
 
 def test_without_a_line_no_rescue_helps():
