@@ -54,6 +54,12 @@ def plans(request: HttpRequest) -> HttpResponse:
     return render(request, "plans/plans.html", {"form": form, "page": page_of(request, rows.order_by("-date", "-pk"))})
 
 
+def _is_far(stored: StoredPlan) -> bool:
+    if stored.scenario.packages:  # the bound leaves them out, so no search would close that gap
+        return bool(stored.plan.uncovered)
+    return stored.gap is None or stored.gap > FAR
+
+
 @require_safe
 def plan(request: HttpRequest, pk: int) -> HttpResponse:
     stored = _stored(pk)
@@ -71,7 +77,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         "has_alternatives": has_alternatives(stored),
         "has_fleet": stored.repeating and Unit.objects.exists(),
         "may_improve": may_improve(stored),
-        "is_far": is_draft and may_improve(stored) and (stored.gap is None or stored.gap > FAR),
+        "is_far": is_draft and may_improve(stored) and _is_far(stored),
         "sheets": formats.PLAN_SHEETS,
         "fleet": sorted(stored.report.fleet.items()) if stored.repeating else [],
         "sleeping": [(key.partition(": ")[2], n) for key, n in stored.kpis.items() if key.startswith("sleeping: ")],

@@ -8,6 +8,7 @@ from emuweb.days.services.inputs import is_stale
 from emuweb.days.services.overview import Overview
 from emuweb.fleet.models import PastWork, Unit, UnitPackage
 from emuweb.imports.services import load_scenario
+from emuweb.studies.services import changed_scenario, create_whatif
 from emuweb.tables.services import save_row
 from emuweb.workbench import urls
 from scheduler import Package, PackageBooking
@@ -86,3 +87,17 @@ def test_every_view_of_the_plan_opens_and_the_chart_says_why_a_unit_is_held(day,
     assert "axles" in as_dispatcher.get(reverse("workbench:sheets", args=[day.pk])).content.decode()
     (section,) = as_dispatcher.get(reverse("workbench:why", args=[day.pk]), {"unit": "U1"}).json()["sections"]
     assert "its axles is overdue" in section["lines"][0] and "it is booked" in section["lines"][1]
+
+
+def test_a_gap_that_only_the_packages_leave_does_not_urge_a_longer_search(db, dispatcher, as_dispatcher):
+    load_scenario(scenario=depot_day(axles=[2200]), user=None)
+    stored = planned(dispatcher, days=1)
+    assert stored.gap > 0.01 and not as_dispatcher.get(stored.get_absolute_url()).context["is_far"]
+
+
+def test_a_what_if_frees_a_unit_of_its_bookings(day, as_dispatcher):
+    whatif = create_whatif(name="Study", user=None, date=DATE)
+    address = f"{whatif.get_absolute_url()}?topic=set_aside"
+    assert changed_scenario(whatif).bookings and b"Its days away" in as_dispatcher.get(address).content
+    page = as_dispatcher.post(address, {"name": "U1", "value": "bookings"}, follow=True)
+    assert b"U1 without its bookings" in page.content and not page.context["scenario"].bookings
