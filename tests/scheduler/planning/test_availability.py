@@ -91,8 +91,8 @@ def test_the_reason_and_the_remedies_keep_to_the_restriction():
     made = solve(today)
     assert "U1 may not use the line C–B (no CTCS-3)" in made.uncovered[0].reason
     remedies = dispatch.how_to_cover(today, made, key("G1"))
-    assert remedies
-    assert all("U1" not in remedy.plan.units_on[key("G1")] for remedy in remedies)
+    with_u1 = [remedy.text for remedy in remedies if "U1" in remedy.plan.units_on[key("G1")]]
+    assert with_u1 == ["If U1's restriction is lifted, U1 can run it"] and len(remedies) > 1
 
 
 def test_a_hand_edit_is_told_why_not():
