@@ -148,3 +148,11 @@ def test_units_that_the_yard_sends_out_apart_each_have_their_track_and_line():
     steps = (*SHUNTED.shunting[:2], other[0], replace(other[1], units=("E-2",)))
     both = replace(plan(day, **dict.fromkeys(("E-1", "E-2"), "Depot>A 07:35")), shunting=steps)
     assert "|1/2|35G1/36G|07:35|2/3|" in lines(day, both, "in_out", "11日")[0]
+
+
+def test_a_departure_that_a_sheet_does_not_name_does_not_renumber_it():
+    day = scenario(TRAINS, [unit("E-1"), unit("E-2"), unit("E-3")], days=3)
+    idle, later = (plan(day, **{"E-1": TWO_DAYS}, **more) for more in ({}, {"E-3": "Depot>A 07:35+2, G805+2"}))
+    assert len(lines(day, idle, "night_plan")) == 3 and lines(day, later, "night_plan") == lines(
+        day, idle, "night_plan"
+    )

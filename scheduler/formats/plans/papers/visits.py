@@ -59,6 +59,10 @@ class Sheet(NamedTuple):
         """NEVER if it has no inspection and no package in the shift."""
         return min((task.start for task in self.tasks(visit) if task.kind != "train"), default=NEVER)
 
+    def rank(self, visit: Visit) -> tuple[int, int, int]:
+        """A departure that the sheet does not name has no say, or the next day's plan would renumber the items."""
+        return self.shed_from(visit), max(visit.start, 0) or NEVER, visit.end if visit.departure else NEVER
+
     def title(self, what: Text) -> Text:
         hours, shift = f"{clock(self.start)}–{clock(self.end)}", ("night", "夜班") if self.is_night else ("day", "白班")
         en = f"{self.depot}: {shift[0]} shift {what}, {self.date} {hours}"
@@ -88,9 +92,7 @@ def shift_sheets(words: Wording) -> list[Sheet]:
                     and start <= max(change.since, _day_break_before(words, change.until)) < following
                 ):
                     _note(change, visits)
-            sheet.visits.extend(
-                sorted(visits, key=lambda own: (sheet.shed_from(own), max(own.start, 0) or NEVER, own.end))
-            )
+            sheet.visits.extend(sorted(visits, key=sheet.rank))
             sheets += [sheet] if visits else []
     return sorted(sheets, key=lambda sheet: sheet.date)
 
