@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from scheduler.model import (
     DAY,
+    NEVER,
     RESCUE_LABELS,
     Activity,
     Plan,
@@ -63,17 +64,24 @@ Rosters = dict[str, list[Activity]]
 
 
 def orders(
-    scenario: Scenario, old: Plan, new: Plan, *, retimed: bool = False, reported: Collection[TripKey] = ()
+    scenario: Scenario,
+    old: Plan,
+    new: Plan,
+    *,
+    retimed: bool = False,
+    reported: Collection[TripKey] = (),
+    sheets_until: int = NEVER,
 ) -> list[Order]:
     """By time, what is done differently in the new plan.
 
     A train that only has other times or ends gets an order with `retimed`: that is how a hold is passed on.
     The trains in `reported` were changed by others, so only their units are ordered.
     What is over by the new plan's clock is not ordered, but a train that has not run is still called off.
+    Work and shunting in a depot from `sheets_until` on are not ordered either: their shift's sheets are yet to go out.
     """
     was, now = _rosters(scenario, old), _rosters(scenario, new)
-    found = [*_train_orders(scenario, was, now, retimed, reported), *_other_orders(scenario, was, now)]
-    found += map(_shunting_order, shunting_changes(scenario, old, new))
+    found = [*_train_orders(scenario, was, now, retimed, reported), *_other_orders(scenario, was, now, sheets_until)]
+    found += map(_shunting_order, shunting_changes(scenario, old, new, sheets_until))
     if new.now is not None:
         found = [order for order in found if order.end > new.now or (order.key and not order.units)]
     return sorted(found, key=lambda order: (order.minute, order.kind, order.text))
@@ -156,7 +164,10 @@ def _replacement(units: Sequence[str], old_units: Sequence[str]) -> Text:
     return Text(f"{new} instead of {old}", f"改由 {new.zh} 担当（原为 {old.zh}）")
 
 
-def _other_orders(scenario: Scenario, was: Rosters, now: Rosters) -> Iterator[Order]:
+def _other_orders(scenario: Scenario, was: Rosters, now: Rosters, sheets_until: int) -> Iterator[Order]:
+    def is_issued(*errands: _Errand | None) -> bool:
+        return any(own and (own.act.is_move or own.act.start < sheets_until) for own in errands)
+
     dropped = _errands_only_in(scenario, was, now)
     for errand in _errands_only_in(scenario, now, was):
         act, serves, units = errand
@@ -167,17 +178,20 @@ def _other_orders(scenario: Scenario, was: Rosters, now: Rosters) -> Iterator[Or
         handed_over = [other for other in dropped if other.serves == serves and other.act == act]
         moved = [other for other in dropped if other.units == units and _same_errand(act, other.act)]
         twin = min(handed_over or moved, key=lambda other: abs(other.act.start - act.start), default=None)
+        if twin:
+            dropped.remove(twin)
+        if not is_issued(errand, twin):
+            continue
         if twin is None:
             yield _order(scenario, errand, None, Text(f"added, for {crew}{notice}", f"新增，{crew.zh}{notice.zh}"))
             continue
-        dropped.remove(twin)
         old, span = _listed(twin.units), _span(twin.act)
         if handed_over:
             yield _order(scenario, errand, twin, Text(f"{crew} instead of {old}", f"改为 {crew.zh}（原为 {old.zh}）"))
         else:
             what = Text(f"{crew}, instead of {span}{notice}", f"{crew.zh}，原为 {span}{notice.zh}")
             yield _order(scenario, errand, twin, what)
-    for errand in dropped:
+    for errand in filter(is_issued, dropped):
         crew = _listed(errand.units)
         yield _order(scenario, None, errand, Text(f"called off, for {crew}", f"取消，{crew.zh}"))
 
@@ -197,7 +211,7 @@ def _errands_only_in(scenario: Scenario, rosters: Rosters, others: Rosters) -> l
 
 def _same_errand(act: Activity, other: Activity) -> bool:
     one, two = ((each.kind, each.origin, each.destination, each.level, each.rescue) for each in (act, other))
-    return one == two and abs(act.start - other.start) <= SAME_ERRAND_MINUTES
+    return one == two and act.package == other.package and abs(act.start - other.start) <= SAME_ERRAND_MINUTES
 
 
 def _terms(rescue: Rescue) -> Text:
@@ -223,7 +237,7 @@ def _order(scenario: Scenario, new: _Errand | None, old: _Errand | None, what: T
         label = RESCUE_LABELS[act.rescue] if act.rescue else Text("Empty run", "空驶")
         errand = Text(f"{label} {run}", f"{label.zh} {run}")
     elif not act.is_inspection:
-        errand = Text(f"Work in {act.origin}", f"{act.origin}作业")
+        errand = Text(f"{act.package or 'Work'} in {act.origin}", f"{act.origin}{act.package or '作业'}")
     elif act.level == 1:
         errand = Text(f"Inspection in {act.origin}", f"{act.origin}一级修")
     else:

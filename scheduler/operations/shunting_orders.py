@@ -26,14 +26,15 @@ class ShuntingChange(NamedTuple):
     drops: tuple[tuple[str, str, str], ...]  # those that they take the place of
 
 
-def shunting_changes(scenario: Scenario, old: Plan, new: Plan) -> Iterator[ShuntingChange]:
-    """Nothing where either plan has no shunting: the shift's sheet is then the first word of it."""
+def shunting_changes(scenario: Scenario, old: Plan, new: Plan, until: int) -> Iterator[ShuntingChange]:
+    """Of the steps before `until`. Nothing where either plan has no shunting: the sheet is the first word of it."""
     if not (old.has_yard and new.has_yard):
         return
     was, now = (_to_come(scenario, plan, max(scenario.start, new.now or 0)) for plan in (old, new))
     changed: dict[tuple[str, frozenset[str]], list[ShuntingStep]] = defaultdict(list)
     for step in sorted(was ^ now, key=lambda step: (when(step), step in now, step.units, step.kind)):
-        changed[step.depot, frozenset(step.units)].append(step)
+        if when(step) < until:
+            changed[step.depot, frozenset(step.units)].append(step)
     for steps in changed.values():
         for spell in _spells(steps):
             yield _change(scenario, [step for step in spell if step in now], [step for step in spell if step in was])

@@ -10,7 +10,7 @@ from typing import Any
 
 from emuweb.days.services.clock import day_clock
 from emuweb.days.services.inputs import DayInput, current_input, governing, in_force
-from emuweb.days.services.publishing import descends_from
+from emuweb.days.services.reach import descends_from
 from emuweb.days.services.record import clock_of, past_of
 from emuweb.planning.by_hand import own_pins, told
 from emuweb.planning.models import StoredPlan

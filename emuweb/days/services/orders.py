@@ -16,11 +16,12 @@ from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
 from emuweb.days.services.only_reported import only_reported
-from emuweb.days.services.reach import next_published, part_of
+from emuweb.days.services.reach import descends_from, next_published, part_of
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import IssuedOrder, Publication, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
 from scheduler import DAY, Text, TripKey, dispatch, to_datetime, to_minute
+from scheduler.rules.shifts import issued_until
 
 Documents = tuple[str, str]  # the digests of a scenario and its plan
 
@@ -30,14 +31,27 @@ def orders_between(old: StoredPlan, new: StoredPlan, days: int) -> list[dispatch
     shared = min(days, old.days - (new.date - old.date).days)
     documents = (old.snapshot_id, old.document_id), (new.snapshot_id, new.document_id)
     waivers = dispatch.waiver_orders(old.scenario, new.scenario, new.plan.now)
-    return [*waivers, *_orders(*documents, shared, only_reported(old, new))]
+    return [*waivers, *_orders(*documents, shared, only_reported(old, new), _sheets_until(old, new))]
+
+
+def _sheets_until(old: StoredPlan, new: StoredPlan) -> int:
+    """When the last shift ends whose sheets are out. A day's plan issues those of the shifts that begin on its day."""
+    scenario = new.scenario
+    now = max(scenario.start, new.plan.now or 0)
+    if old.date < new.date:
+        only_looked_ahead = (old.plan.now or 0) < scenario.start + (new.date - old.date).days * DAY
+    else:
+        only_looked_ahead = old.origin == StoredPlan.Origin.CARRIED_OVER and not descends_from(new, old)
+    return issued_until(scenario, now if only_looked_ahead else now + DAY - (now - scenario.start) % DAY)
 
 
 @lru_cache(maxsize=16)
-def _orders(old: Documents, new: Documents, days: int, reported: frozenset[TripKey]) -> list[dispatch.Order]:
+def _orders(
+    old: Documents, new: Documents, days: int, reported: frozenset[TripKey], sheets_until: int
+) -> list[dispatch.Order]:
     scenario = scenario_at(new[0])
     was, now = (part_of(scenario_at(made_for), plan_at(plan), scenario.date, days) for made_for, plan in (old, new))
-    return dispatch.orders(scenario, was, now, retimed=True, reported=reported)
+    return dispatch.orders(scenario, was, now, retimed=True, reported=reported, sheets_until=sheets_until)
 
 
 def _not_countermanded(since: dt.date) -> QuerySet[IssuedOrder]:

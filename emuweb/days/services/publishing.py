@@ -13,7 +13,7 @@ from django.utils.translation import gettext_noop
 from emuweb.accounts import audit
 from emuweb.days.services.inputs import current_input, day_input, governing, in_force, is_closed
 from emuweb.days.services.orders import issue_orders
-from emuweb.days.services.reach import days_governed, reaching
+from emuweb.days.services.reach import days_governed, descends_from, reaching
 from emuweb.days.services.record import catch_up, past_of
 from emuweb.days.services.starts import cannot_have_run
 from emuweb.planning.errors import Contradiction, Refused
@@ -48,15 +48,6 @@ def holds_today(stored: StoredPlan) -> bool:
         return True
     scenario = replace(current.scenario, pins=stored.scenario.pins)
     return judged(scenario, stored.plan, None)[1].valid
-
-
-def descends_from(stored: StoredPlan, old: StoredPlan) -> bool:
-    """Whether it was made from the old plan, by any number of re-plans, edits and repairs."""
-    parents = dict(StoredPlan.objects.filter(date=stored.date).values_list("pk", "parent_id"))
-    step = stored.parent_id
-    while step and step != old.pk:
-        step = parents.get(step)
-    return step is not None
 
 
 def against_the_past(stored: StoredPlan) -> list[Text]:

@@ -33,6 +33,15 @@ def days_governed(stored: StoredPlan) -> int:
     return (later.date - stored.date).days if later else stored.days
 
 
+def descends_from(stored: StoredPlan, old: StoredPlan) -> bool:
+    """Whether it was made from the old plan, by any number of re-plans, edits and repairs."""
+    parents = dict(StoredPlan.objects.filter(date=stored.date).values_list("pk", "parent_id"))
+    step = stored.parent_id
+    while step and step != old.pk:
+        step = parents.get(step)
+    return step is not None
+
+
 def part_of(scenario: Scenario, plan: Plan, first: dt.date, days: int) -> Plan:
     """What the plan has for those days. They are divided as closing divides them."""
     skipped = (first - scenario.date).days

@@ -17,8 +17,8 @@ from emuweb.days.services.orders import (
     with_successors,
     withdrawal,
 )
-from emuweb.days.services.publishing import against_the_past, descends_from
-from emuweb.days.services.reach import days_governed, reaching, taking_over
+from emuweb.days.services.publishing import against_the_past
+from emuweb.days.services.reach import days_governed, descends_from, reaching, taking_over
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import Disruption, IssuedOrder, Publication, Run, StoredPlan
 from emuweb.planning.wording import joined, said
@@ -130,7 +130,7 @@ class Review:
             return Text("")
         if self.causes:
             return joined((row.record.describe() for row in self.causes), at_most=NAMED_CAUSES)
-        alike = self.follows_old and self.stored.days == self.old.days
+        alike = self.follows_old and (self.stored.date, self.stored.days) == (self.old.date, self.old.days)
         if alike and self.stored.scenario.trips != self.old.scenario.trips and not self.stored.is_option:
             return NEW_TIMETABLE
         return self.stored.note_text

@@ -4,14 +4,15 @@ import pytest
 
 from emuweb.days.services import day_input, in_force, is_stale, publish
 from emuweb.days.services.overview import Overview
+from emuweb.days.services.review import Review
 from emuweb.fleet.models import Unit
 from emuweb.network.models import LinkLine, Track
 from emuweb.planning.models import Disruption, StoredPlan
 from emuweb.tables.errors import Conflict
 from emuweb.tables.services import delete_row
 from emuweb.yard.services.plans import StayEdit, move_stay
-from scheduler import DAY, formats, to_datetime
-from tests.emuweb.steps import DATE, NEXT, at, published
+from scheduler import DAY, dispatch, formats, to_datetime
+from tests.emuweb.steps import DATE, NEXT, at, planned, published
 from tests.emuweb.tables.railway import said
 from tests.emuweb.yard.test_master_data import change
 
@@ -147,3 +148,20 @@ def test_closing_the_day_stores_where_each_unit_stands(desk, stored, clock):
     carried = in_force(NEXT).plan
     assert (carried.valid, is_stale(carried), carried.plan.has_yard) == (True, False, True)
     assert formats.check_scenario(day_input(NEXT).scenario) == ()
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_tomorrows_first_plan_orders_no_work_of_a_shift_whose_sheets_are_yet_to_go_out(desk, stored, clock, is_closed):
+    clock("02:30", NEXT)
+    if is_closed:
+        desk.close()
+    draft = planned(desk.user, NEXT, days=2)
+    review = Review(draft)
+    assert "shunting" in {order.kind for order in dispatch.orders(draft.scenario, review.old.plan, draft.plan)}
+    assert review.suggested_reason == ""
+    published(draft, desk.user)
+    assert not in_force(NEXT).orders.filter(kind__in=("shunting", "inspection"))
+    clock("12:00", NEXT)
+    desk.report("track_closure", date=NEXT, depot="Depot", tracks=(evening_stay(draft).track,), start=at("12:00", NEXT))
+    desk.replan(NEXT)
+    assert in_force(NEXT).orders.filter(kind="shunting")
