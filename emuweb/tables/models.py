@@ -18,6 +18,7 @@ class Row(models.Model):
     COLUMNS: ClassVar[tuple[str, ...]]
     RARE: ClassVar[tuple[str, ...]] = ()  # columns that a list shows only where one of its rows uses them
     NAMED_AS: ClassVar[str] = ""  # the kind of its Rename, if plans know it by its name
+    NAMED_BY: ClassVar[str] = "name"  # the column that holds that name
     VERSIONED: ClassVar[bool] = False  # its rows never change
 
     class Meta:
@@ -25,6 +26,10 @@ class Row(models.Model):
 
     def __str__(self) -> str:
         return " · ".join(str(value) for name in self.KEY if (value := getattr(self, name, None)) is not None)
+
+    def name_scope(self, before: dict[str, Any]) -> dict[str, Any] | None:
+        """Where its name holds, as fields of a Rename. None if the edit makes it another thing."""
+        return {"depot": before.get("depot", "")}
 
     def values(self) -> dict[str, Any]:
         """The columns, with names in place of the rows that they refer to."""

@@ -67,11 +67,11 @@ def editing(rename: Rename | None = None) -> Iterator[None]:
 
 
 def rename_in(row: Row, before: rows.Values | None, **scope: Any) -> Rename | None:
-    after = row.values()
-    if not (row.NAMED_AS and before) or before["name"] == after["name"]:
+    after, name = row.values(), row.NAMED_BY
+    if not (row.NAMED_AS and before) or before[name] == after[name] or (within := row.name_scope(before)) is None:
         return None
-    alone = before | {"name": after["name"]} == after
-    return Rename(row.NAMED_AS, before["name"], after["name"], alone, depot=before.get("depot", ""), **scope)
+    alone = before | {name: after[name]} == after
+    return Rename(row.NAMED_AS, before[name], after[name], alone, **within, **scope)
 
 
 def consistently(read: Callable[[], T]) -> T:

@@ -21,9 +21,11 @@ def _any_day(date: dt.date) -> bool:
 
 @dataclass(frozen=True)
 class Rename:
-    kind: str  # place, unit, type, train, path, track or line
+    kind: str  # place, unit, type, train, path, track, line or package
     old: str
     new: str
     alone: bool = True  # the edit changes nothing else
     on: Callable[[dt.date], bool] = _any_day  # a train or path is renamed only on the days of its timetable's row
     depot: str = ""  # of a track or a line, since each depot names its own
+    type: str = ""  # of a package, since each type names its own
+    units: frozenset[str] = frozenset()  # that type's

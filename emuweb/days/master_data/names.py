@@ -23,6 +23,7 @@ FIELDS = {
     "path": {"path"},
     "track": {"track", "tracks"},
     "line": {"line"},
+    "package": {"package", "covers"},
 }
 RECORDS: dict[str, tuple[type, ...]] = {
     "place": (scheduler.Depot, scheduler.Station),
@@ -32,6 +33,7 @@ RECORDS: dict[str, tuple[type, ...]] = {
     "path": (scheduler.EmptyPath,),
     "track": (scheduler.Track,),
     "line": (scheduler.LinkLine,),
+    "package": (),
 }
 
 
@@ -52,6 +54,8 @@ def renamed(record: T, rename: Rename, date: dt.date, day_break: int = 0) -> T:
             return value
         if isinstance(value, scheduler.Stop) and value.station != rename.old:  # a stop may well have the new name
             return value
+        if rename.type and _is_of_another_type(value, rename):
+            return value
         holders = FIELDS[rename.kind] | ({"name"} if isinstance(value, RECORDS[rename.kind]) else set())
         holders = holders if rename.on(_date_of(value, date, day_break)) and _is_within(value, rename.depot) else set()
         old = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
@@ -64,6 +68,12 @@ def renamed(record: T, rename: Rename, date: dt.date, day_break: int = 0) -> T:
 
 def _is_within(record: Any, depot: str) -> bool:
     return not depot or depot in (getattr(record, "depot", ""), getattr(record, "location", ""))
+
+
+def _is_of_another_type(record: Any, rename: Rename) -> bool:
+    if isinstance(record, scheduler.Package):
+        return record.type != rename.type
+    return hasattr(record, "unit") and record.unit not in rename.units
 
 
 def _date_of(record: Any, date: dt.date, day_break: int) -> dt.date:
@@ -107,5 +117,6 @@ def knows_new_name(scenario: Scenario, rename: Rename) -> bool:
         "path": {run.path for run in scenario.path_runs.values() if rename.on(run.date)},
         "track": {track.name for track in scenario.tracks if track.depot == rename.depot},
         "line": {line.name for line in scenario.link_lines if line.depot == rename.depot},
+        "package": {row.package for row in scenario.packages if row.type == rename.type},
     }
     return rename.new in names[rename.kind]

@@ -29,6 +29,7 @@ from scheduler import DAY, clock_text
 class Package(Row):
     KEY = ("type", "package")
     RARE = ("covers",)
+    NAMED_AS = NAMED_BY = "package"
     COLUMNS = (*KEY, "minutes", "max_km", "max_days", "crew", "needs", "covers", "cost")
 
     type = models.ForeignKey(UnitType, models.CASCADE, related_name="packages", verbose_name=_("type"))
@@ -66,6 +67,10 @@ class Package(Row):
             raise ValidationError({"covers": _("The type has no package %(name)s.") % {"name": min(unknown)}})
         if self.minutes and not self.fits_a_shift(Crew.objects.all()):
             raise ValidationError({"crew": _("No crew of this name has a shift that is long enough. Add one first.")})
+
+    def name_scope(self, before: dict[str, Any]) -> dict[str, Any] | None:
+        units = frozenset(Unit.objects.filter(type=self.type).values_list("name", flat=True))
+        return {"type": self.type.name, "units": units} if before["type"] == self.type.name else None
 
     def fits_a_shift(self, crews: Iterable[Crew]) -> bool:
         return not self.crew or any(row.crew == self.crew and row.minutes >= self.minutes for row in crews)

@@ -71,4 +71,7 @@ def _renamed(cell: formats.SheetCell, rename: Rename) -> formats.SheetCell:
         return cell._replace(subject=f"{side} {rename.new}")
     if rename.kind == "unit" and f"{cell.subject} ".startswith(f"{rename.old} "):
         return cell._replace(subject=rename.new + cell.subject.removeprefix(rename.old))
+    for unit in (unit for unit in rename.units if cell.subject.startswith(f"{unit} ")):
+        bundle = cell.subject.removeprefix(f"{unit} ").split("+")
+        return cell._replace(subject=f"{unit} {'+'.join(rename.new if own == rename.old else own for own in bundle)}")
     return cell

@@ -1,16 +1,21 @@
 """The month's page and its bookings, on a depot with one daily duty."""
 
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 from django.urls import reverse
 
+from emuweb.days.master_data.names import renamed
 from emuweb.days.services import close_day, in_force, is_stale, replan
 from emuweb.fleet.models import Absence, Outage, PackageBooking, Unit
+from emuweb.fleet.models import Package as StoredPackage
 from emuweb.imports.services import load_scenario
 from emuweb.maintenance.grid import short_names
+from emuweb.plans.services.sheet_entries import type_in, typed_for
 from emuweb.tables.services import save_row
-from scheduler import Level, Package, UnitLevel
+from emuweb.tables.signals import Rename
+from scheduler import Level, Package, UnitLevel, formats
 from tests.emuweb.api.test_endpoints import Api
 from tests.emuweb.steps import DATE, NEXT, at, planned, published, solved
 from tests.scheduler.maintenance.depot import AXLES, depot_day, work_of
@@ -123,3 +128,28 @@ def test_an_empty_installation_says_what_it_lacks(as_viewer):
 def test_short_names_fit_a_cell_and_differ():
     names = ["二级修", "空心轴探伤", "空心轴更换", "axle test", "Level 2"]
     assert list(short_names(names).values()) == ["二级修", "空心1", "空心2", "axle", "Lev 2"]
+
+
+def test_a_renamed_package_stays_in_the_plan_in_force_and_on_its_sheet(day, dispatcher):
+    published(solved(replan(date=DATE, now=at("10:00"), user=dispatcher)), dispatcher)
+    type_in(cell=formats.SheetCell("Depot", DATE, "U1 axles", "track"), text="J4", user=dispatcher)
+    row = StoredPackage.objects.get(package="axles")
+    row.package = "探伤"
+    save_row(row=row, user=dispatcher)
+    stored = in_force(DATE).plan
+    assert (stored.report.valid, is_stale(stored), work_of(stored.plan)) == (True, False, {("U1", "探伤", 8 * 60)})
+    assert [cell.subject for cell in typed_for(stored)] == ["U1 探伤"]
+    close_day(date=DATE, user=dispatcher)
+    assert Unit.objects.get(name="U1").packages.get(package="探伤").km < 2200
+
+
+def test_another_types_package_of_that_name_keeps_it():
+    day = replace(depot_day(2, axles=[2200, 900]), packages=(AXLES, replace(AXLES, type="F")))
+    after = renamed(day, Rename("package", "axles", "new", type="E", units=frozenset({"U1"})), DATE)
+    assert [row.package for row in (*after.packages, *after.unit_packages)] == ["new", "axles", "new", "axles"]
+
+
+def test_an_order_names_its_package(day, api, dispatcher):
+    book(api, "U3", DATE)
+    again = published(solved(replan(date=DATE, now=at("10:00"), user=dispatcher)), dispatcher)
+    assert "lathe in Depot 20:00–06:00+1: added, for unit U3" in [row.text for row in in_force(again.date).orders.all()]
