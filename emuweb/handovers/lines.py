@@ -9,13 +9,14 @@ from django.utils.translation import pgettext_lazy
 
 from scheduler import Text
 
+# The short parts come first, so that a snowy day's lists do not push them on to a second sheet.
 SECTIONS = {
     "state": pgettext_lazy("handover", "How the day stands"),
+    "notes": pgettext_lazy("handover", "Notes"),
+    "units": pgettext_lazy("handover", "Units to watch"),
     "happened": pgettext_lazy("handover", "What happened"),
     "holding": pgettext_lazy("handover", "What still holds"),
     "orders": pgettext_lazy("handover", "Orders and paths that wait"),
-    "units": pgettext_lazy("handover", "Units to watch"),
-    "notes": pgettext_lazy("handover", "Notes"),
 }
 
 

@@ -16,6 +16,7 @@ from emuweb.planning.wording import joined
 from scheduler import Restriction, Text, dispatch, to_datetime
 
 IN_FULL = 15  # orders
+ON_A_LINE_EACH = ("train_failed", "release_standby")  # the other reports about trains share one
 
 
 def state(day: Overview) -> Iterator[Text]:
@@ -47,12 +48,12 @@ def holding(day: Overview) -> Iterator[Line]:
     now, unanswered = to_datetime(day.date, day.clock), day.open_disruptions
     later = reported_from(day.date).filter(date__gte=day.date + dt.timedelta(day.day.scenario.days))
     rows = [row for row in day.day.disruptions if not row.withdrawn and _holds(day, row)]
-    for row in (row for row in (*rows, *later) if not row.record.train or row.kind == "train_failed"):
+    for row in (row for row in (*rows, *later) if not row.record.train or row.kind in ON_A_LINE_EACH):
         text = noted(described(row), row.note)
         if row in unanswered:
             text = Text(f"{text}. Not yet planned for", f"{text.zh}。尚未调整计划")
         yield Line(text, row.reported_at, name_of(row.reported_by))
-    if trains := [described(row) for row in (*rows, *later) if row.record.train and row.kind != "train_failed"]:
+    if trains := [described(row) for row in (*rows, *later) if row.record.train and row.kind not in ON_A_LINE_EACH]:
         yield Line(joined(trains))
     booked = day.day.timetabled
     records = [
@@ -83,6 +84,10 @@ def _holds(day: Overview, row: Disruption) -> bool:
     if row.kind in ("tow", "waiver"):
         own = day.stored.plan.activities.get(record.unit, ()) if day.stored else ()
         return not any(act.rescue and act.end <= day.clock for act in own)
+    if row.kind == "release_standby":  # the next shift has no standby for the rest of its spell
+        spells = (trip for trip in day.day.timetabled.trips.values() if trip.kind == "standby")
+        ours = (trip for trip in spells if trip.date == (record.date or row.date) and record.train in ("", trip.train))
+        return any(trip.end > day.clock for trip in ours)
     if record.train:
         key = record.train, record.date or row.date
         trip = scenario.trips.get(key) or day.day.timetabled.trips.get(key)

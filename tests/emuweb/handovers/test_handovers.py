@@ -4,8 +4,9 @@ from emuweb.fleet.models import Unit
 from emuweb.handovers.models import Handover, Note
 from emuweb.handovers.services import Shift
 from emuweb.tables.services import save_row
+from tests import builders
 from tests.emuweb.api.test_endpoints import Api, refused
-from tests.emuweb.small import NORTH_TO_MID
+from tests.emuweb.small import NORTH_TO_MID, SMALL, Desk
 from tests.emuweb.steps import DATE, at, unit_on
 
 
@@ -77,3 +78,14 @@ def test_a_note_can_be_deleted_before_there_is_any_plan(as_dispatcher):
     address = f"/handover/notes/{Note.objects.get().pk}/delete/"
     for _twice in range(2):
         assert "A slip" not in as_dispatcher.post(address, follow=True).text
+
+
+def test_a_released_standby_is_handed_over_until_its_spell_would_have_ended(db, clock, dispatcher):
+    standby = builders.train("Hot", "Depot", "Depot", "07:00", "21:00", 0, kind="standby")
+    desk = Desk(dispatcher, trains=(*SMALL.trains, standby))
+    clock("09:00")
+    desk.report("release_standby", train="Hot", start=at("09:00"))
+    desk.replan()
+    for time, holds in ("20:00", True), ("21:30", False):
+        clock(time)
+        assert any("Hot" in line.text for line in Shift().sections["holding"]) == holds
