@@ -72,7 +72,9 @@ def ranked(options: Sequence[Recovery], running_late: Recovery, scores: Scores) 
         kept.append(sparing)
     # Far more changes than the first needs are the mark of a search that ran out of time.
     calm = (option for option in ordered if option.figures.changes <= 2 * first.figures.changes + MORE_CHANGES)
-    for option in calm:
+    # Where a way that does without has taken a place, it is that of running late and not that of another remedy.
+    is_crowded = len(kept) > 1
+    for option in sorted(calm, key=lambda option: is_crowded and option.way == "run_late"):
         if all(option.title != other.title and _is_a_choice(option.figures, other.figures) for other in kept):
             kept.append(option)
     others = [option for option in ordered if any(option is other for other in kept[1:MOST_OPTIONS])]

@@ -30,6 +30,11 @@ def test_where_the_first_way_needs_new_paths_another_needs_none():
     assert sparing.figures.changes == 2  # the spare still takes the trains that start beside the depot
 
 
+def test_the_way_without_paths_takes_the_place_of_running_late_and_not_that_of_cancelling():
+    options = ways_out(*with_a_spare(), "07:50", LATE)
+    assert [option.way for option in options] == ["swap", "swap", "cancel"]
+
+
 def test_no_way_out_asks_for_a_path_at_short_notice_or_for_one_that_was_refused():
     for notice, leaves in (10, [at("08:00")]), (120, []):
         options = ways_out(*with_a_spare(path_notice_min=notice), "07:50", LATE)
