@@ -67,7 +67,10 @@ def describe(entry: AuditEntry) -> Description:
         model, kind = _table_with(frozenset(before)) if len(before) > 2 else None, entry.kind
     if hasattr(model, "in_words"):
         before, after = model.in_words(before), model.in_words(after)
-    return Description(gettext(entry.action), _label(kind), list(_changes(model, before, after)))
+    # The subject may already say its kind, as in "Plan 5", or all that was entered.
+    label = "" if f"{entry.subject} ".casefold().startswith(f"{_label(kind)} ".casefold()) else _label(kind)
+    changes = [change for change in _changes(model, before, after) if change != (label, "", entry.subject)]
+    return Description(gettext(entry.action), label, changes)
 
 
 def _changes(model: Any, before: Values, after: Values) -> Iterator[Change]:
