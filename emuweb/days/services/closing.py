@@ -99,7 +99,7 @@ def close_day(
         undone = named_work(held.plan, not_done)
         rolled = _as_it_ran(held.plan, undone.values())
         retire_spent(_as_reported(held.plan))
-        _retire_waivers(held.plan)
+        _retire_waivers(date, rolled)
         write_forward(scenario=held.plan.scenario, rolled=rolled, user=user)
         record = {"plan": held.plan, "closed_by": user, "closed_at": timezone.now()}
         record["not_done"] = [work.key for work in undone]
@@ -111,11 +111,11 @@ def close_day(
     return closing
 
 
-def _retire_waivers(closed: StoredPlan) -> None:
-    lasting = {(row.unit, row.start) for row in rolled_over(closed).waivers}
-    for row in Disruption.objects.filter(kind="limit_waiver", last_date=None, date__lte=closed.date):
+def _retire_waivers(closed: dt.date, rolled: dispatch.RollOver) -> None:
+    lasting = {(row.unit, row.start) for row in rolled.waivers}
+    for row in Disruption.objects.filter(kind="limit_waiver", last_date=None, date__lte=closed):
         if (row.record.unit, row.record.start) not in lasting:
-            Disruption.objects.filter(pk=row.pk).update(last_date=closed.date)
+            Disruption.objects.filter(pk=row.pk).update(last_date=closed)
 
 
 def retire_spent(closed: Scenario) -> None:

@@ -256,6 +256,8 @@ def _still_holds(scenario: Scenario, waiver: Waiver) -> bool:
     """A waiver of an earlier day holds unless the eve's plan has had its unit inspected."""
     if waiver.start is None or service_date(scenario, waiver.start) >= scenario.date:
         return True
+    if is_closed(scenario.date - ONE_DAY):  # closing has ended the spent ones, and its plan keeps old names
+        return True
     eve = in_force(scenario.date - ONE_DAY)
     return eve is not None and waiver in rolled_over(eve.plan).waivers
 
