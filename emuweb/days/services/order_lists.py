@@ -27,6 +27,10 @@ class OrderList:
         return [order for order in self.orders if order.party == self.party]
 
     @property
+    def copies(self) -> int:
+        return len(self.orders) - len(self.own)
+
+    @property
     def text(self) -> str:
         to = said(Text(f"To: {self.label}", f"受令单位：{self.label.zh}"))
         return "\n".join([*self.heading, to, *map(self._line, self.orders)])

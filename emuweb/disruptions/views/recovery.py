@@ -61,6 +61,7 @@ def options(request: HttpRequest, pk: int) -> HttpResponse:
         "figures": _figures(found),
         "any_uncovered": any(option.plan.uncovered_count for option in found),
         "any_waivers": any(option.waivers for option in found),
+        "all_need_paths": all(option.figures.get("new_paths") for option in found),
         "applied": applied,
         "outdated": outdated,
     }

@@ -7,8 +7,10 @@ from emuweb.accounts.models import AuditEntry
 from emuweb.days.services import day_input, in_force, is_stale
 from emuweb.days.services.paths import needed_paths
 from emuweb.disruptions.services import apply_option
+from emuweb.fleet.models import Unit
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import Disruption
+from emuweb.tables.services import save_row
 from scheduler import Rules
 from tests import builders
 from tests.emuweb.small import SMALL, Desk
@@ -153,3 +155,41 @@ def test_a_waiver_lasts_over_the_night_only_for_a_unit_that_is_not_inspected(db,
     lasting = {"U1", "U2"} - tonight
     assert lasting and {row.unit for row in day_input(NEXT).scenario.waivers} == lasting
     assert in_force(NEXT).plan.valid and not is_stale(in_force(NEXT).plan)
+
+    renamed = Unit.objects.get(name=min(lasting))
+    renamed.name = "U9"
+    save_row(row=renamed, user=None)
+    assert "U9" in {row.unit for row in day_input(NEXT).scenario.waivers} and not is_stale(in_force(NEXT).plan)
+
+
+def test_a_waiver_outlasts_an_inspection_that_was_not_done(db, clock, dispatcher):
+    desk = Desk(dispatcher, days=2, units=(builders.unit("U1", km=2500),), rules=Rules(waiver_km=5))
+    clock("09:00")
+    desk.report("limit_waiver", unit="U1", km=5, waived_by="Chief Li")
+    desk.replan()
+    clock("03:00", NEXT)
+    desk.close(not_done=[{"unit": "U1"}])
+    assert [row.unit for row in day_input(NEXT).scenario.waivers] == ["U1"]
+
+
+def test_today_leads_to_the_orders_until_they_are_acknowledged(desk, as_dispatcher):
+    held = in_force(DATE)
+    assert "Hand out the orders" in page(as_dispatcher, "days:day", DATE)
+    as_dispatcher.post(reverse("days:acknowledge", args=[held.plan_id]), {"publication": held.pk})
+    today = page(as_dispatcher, "days:day", DATE)
+    assert "All is in hand" in today and "Hand out the orders" not in today
+
+
+def test_a_party_that_gets_only_copies_is_not_passed_over(proposal, as_dispatcher):
+    desk, option = proposal
+    orders = page(
+        as_dispatcher, "days:orders", apply_option(option=option, user=desk.user, waived_by="Chief Li").plan_id
+    )
+    assert "Train control (0)" in orders and "+ 1 copy" in orders and 'id="text-for-control"' in orders
+
+
+def test_the_ways_out_say_so_when_each_needs_a_new_path(db, clock, dispatcher, as_dispatcher):
+    desk = Desk(dispatcher, trains=SMALL.trains[:1])
+    clock("09:00")
+    desk.report("delay", train="G1", minutes=60, running=True)
+    assert "without a new path was found" in page(as_dispatcher, "disruptions:options", desk.ways_out()[0].plan.run_id)
