@@ -223,8 +223,9 @@ def test_no_page_asks_more_of_the_database_for_more_rows(as_dispatcher):
                 counts.append(len(asked))
         return counts
 
-    store(trains=RAILWAY.trains[:2])
+    store(trains=RAILWAY.trains[:1])
     queries()  # the first request also fills caches
+    store(trains=RAILWAY.trains[:2])  # the day's input is read once after each change, so both counts follow one
     few = queries()
     units = [unit(f"U{n}") for n in range(1, 150)]
     outages = [type(RAILWAY.outages[0])(row.name, dt.datetime(2019, 7, 11, 9)) for row in units]
