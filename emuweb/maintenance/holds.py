@@ -21,19 +21,13 @@ class Hold(NamedTuple):
 
 
 def holds(month: Month) -> list[Hold]:
-    """The month's overdue units and outages, and then the work of its first day."""
+    """The month's overdue units and outages, and then the other work of its first day."""
     overdue = [*_overdue_packages(month), *_late_packages(month), *_overdue_levels(month)]
     overdue = [hold for hold in overdue if month.dates_of(hold.start, None)[0] not in month.away.get(hold.unit, ())]
     outages = (Hold(row.unit, "outage", row.start, row.end, row.reason or _("Out of service")) for row in month.outages)
-    return [*sorted([*overdue, *outages], key=lambda hold: (hold.start, hold.unit)), *_in_for_work(month)]
-
-
-def _done_by(month: Month, unit: str, package: str, since: dt.datetime) -> dt.datetime | None:
-    scenario = month.legs[0].scenario
-    known = scenario.packages_of(scenario.unit_by_name[unit].type).values()
-    resetting = {row.package for row in known if package in (row.package, *row.covers)}
-    own = (work.end for work in month.work if work.unit == unit and work.package in resetting and work.end > since)
-    return min(own, default=None)
+    told = {(hold.unit, hold.end) for hold in overdue}
+    work = (hold for hold in _in_for_work(month) if (hold.unit, hold.end) not in told)
+    return [*sorted([*overdue, *outages], key=lambda hold: (hold.start, hold.unit)), *work]
 
 
 def _with_outcome(reason: str, end: dt.datetime | None) -> str:
@@ -42,27 +36,21 @@ def _with_outcome(reason: str, end: dt.datetime | None) -> str:
 
 def _overdue_packages(month: Month) -> Iterator[Hold]:
     start = month.start_of(month.first)
-    for scenario in (leg.scenario for leg in month.legs[:1]):
-        for row in scenario.unit_packages:
-            package = scenario.packages_of(scenario.unit_by_name[row.unit].type)[row.package]
-            over = {"package": row.package, "km": f"{row.km:,}", "days": f"{row.minutes / DAY:.1f}"}
-            if row.km > package.km_limit:
-                reason = _("%(package)s is overdue: %(km)s km of %(limit)s.") % (
-                    over | {"limit": f"{package.max_km:,}"}
-                )
-            elif row.minutes > package.minutes_limit:
-                reason = _("%(package)s is overdue: %(days)s days of %(limit)s.") % (over | {"limit": package.max_days})
-            else:
-                continue
-            end = _done_by(month, row.unit, row.package, start)
-            yield Hold(row.unit, "overdue", start, end, _with_outcome(reason, end))
+    for row, package in month.overdue:
+        over = {"package": row.package, "km": f"{row.km:,}", "days": f"{row.minutes / DAY:.1f}"}
+        if row.km > package.km_limit:
+            reason = _("%(package)s is overdue: %(km)s km of %(limit)s.") % (over | {"limit": f"{package.max_km:,}"})
+        else:
+            reason = _("%(package)s is overdue: %(days)s days of %(limit)s.") % (over | {"limit": package.max_days})
+        end = month.done_by(row.unit, row.package, start)
+        yield Hold(row.unit, "overdue", start, end, _with_outcome(reason, end))
 
 
 def _late_packages(month: Month) -> Iterator[Hold]:
     told = {(hold.unit, hold.end) for hold in _overdue_packages(month)}
     for due in (due for due in month.due if due.is_late and due.unit in month.legs[0].scenario.unit_by_name):
         start = month.start_of(due.date)
-        if (due.unit, end := _done_by(month, due.unit, due.package, start)) not in told:
+        if (due.unit, end := month.done_by(due.unit, due.package, start)) not in told:
             reason = _("%(package)s is expected to fall due before it can be done.") % {"package": due.package}
             yield Hold(due.unit, "overdue", start, end, _with_outcome(reason, end))
 

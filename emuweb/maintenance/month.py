@@ -76,11 +76,39 @@ class Month:
 
         return [filled(load) for leg in self.legs for load in leg.outlook.loads]
 
+    def done_by(self, unit: str, package: str, since: dt.datetime) -> dt.datetime | None:
+        """When the next work ends that resets the package."""
+        scenario = self.legs[0].scenario
+        known = scenario.packages_of(scenario.unit_by_name[unit].type).values()
+        resetting = {row.package for row in known if package in (row.package, *row.covers)}
+        own = (work.end for work in self.work if work.unit == unit and work.package in resetting and work.end > since)
+        return min(own, default=None)
+
+    @cached_property
+    def overdue(self) -> list[tuple[scheduler.UnitPackage, scheduler.Package]]:
+        """The counters that are over a limit when the month begins."""
+        found = []
+        for scenario in (leg.scenario for leg in self.legs[:1]):
+            for row in scenario.unit_packages:
+                package = scenario.packages_of(scenario.unit_by_name[row.unit].type)[row.package]
+                if row.km > package.km_limit or row.minutes > package.minutes_limit:
+                    found.append((row, package))
+        return found
+
     @cached_property
     def due(self) -> list[dispatch.PackageDue]:
-        """Nothing falls due for a unit while it is away."""
-        due = self.legs[-1].outlook.due if self.legs else ()
-        return [row for row in due if row.date not in self.away.get(row.unit, ())]
+        """Nothing falls due for a unit while it is away, and no package while it is still overdue."""
+        start, due = self.start_of(self.first), self.legs[-1].outlook.due if self.legs else ()
+        overdue_until = {
+            (row.unit, row.package): self.done_by(row.unit, row.package, start) or dt.datetime.max
+            for row, _package in self.overdue
+        }
+        return [
+            row
+            for row in due
+            if row.date not in self.away.get(row.unit, ())
+            and overdue_until.get((row.unit, row.package), start) <= self.start_of(row.date)
+        ]
 
     @cached_property
     def away(self) -> dict[str, dict[dt.date, scheduler.Absence]]:

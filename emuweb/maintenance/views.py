@@ -43,6 +43,7 @@ def show_month(request: HttpRequest) -> HttpResponse:
         "month": month,
         "grid": grid,
         "page": page,
+        "in_force": month.legs[0].stored if month.legs else None,
         "printed": timezone.now(),
         "filters": [str(dict(getattr(own.field, "choices", ())).get(own.data, own.data)) for own in form if own.data],
         "rows": grid.unit_rows(page),

@@ -153,3 +153,15 @@ def test_an_order_names_its_package(day, api, dispatcher):
     book(api, "U3", DATE)
     again = published(solved(replan(date=DATE, now=at("10:00"), user=dispatcher)), dispatcher)
     assert "lathe in Depot 20:00–06:00+1: added, for unit U3" in [row.text for row in in_force(again.date).orders.all()]
+
+
+def test_an_overdue_unit_is_held_once_and_does_not_fall_due_while_it_waits(db, dispatcher, as_viewer):
+    load_scenario(scenario=depot_day(5, axles=[2200] * 4), user=None)
+    stored = published(planned(dispatcher, days=2), dispatcher)
+    page = as_viewer.get(MONTH)
+    held = [(hold.unit, hold.end.date()) for hold in page.context["holds"] if hold.start.date() == DATE]
+    assert sorted(unit for unit, _until in held) == ["U1", "U2", "U3", "U4"]
+    assert max(until for _unit, until in held) > NEXT
+    assert not [due for due in page.context["grid"].due if due.date <= dict(held).get(due.unit, dt.date.min)]
+    sheets = f"{reverse('workbench:papers', args=[stored.pk, 'night_plan'])}?day={DATE}"
+    assert sheets in page.text and "day shift plan" in as_viewer.get(sheets).text
