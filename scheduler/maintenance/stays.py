@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import tee
 
-from scheduler.maintenance.arrivals import on_hand_from
+from scheduler.maintenance.arrivals import A_DAYS_WORK, on_hand_from
 from scheduler.maintenance.books import Books, margins
 from scheduler.model import DAY, NEVER, Activity, Package
 from scheduler.rules.crews import CrewShift, is_booked, shift_of, shifts_for, sites
@@ -45,6 +45,8 @@ def keeps_to_its_packages(
     work = [act for act in starts.work.get(unit, ()) if act.start < scenario.end]
     if not all(stands_through(state.place, activities, act) for act in work):
         return False
+    if not scenario.precedents:  # nothing tells of the next day's work, so it is taken to be like the last
+        morning = Morning(sum(act.km for act in activities if act.start >= scenario.end - DAY), A_DAYS_WORK, 0)
     return not first_passed(state.packages, with_way_home(scenario, state.unit, with_work(activities, work), morning))
 
 
