@@ -31,10 +31,10 @@ def orders_between(old: StoredPlan, new: StoredPlan, days: int) -> list[dispatch
     shared = min(days, old.days - (new.date - old.date).days)
     documents = (old.snapshot_id, old.document_id), (new.snapshot_id, new.document_id)
     waivers = dispatch.waiver_orders(old.scenario, new.scenario, new.plan.now)
-    return [*waivers, *_orders(*documents, shared, only_reported(old, new), _sheets_until(old, new))]
+    return [*waivers, *_orders(*documents, shared, only_reported(old, new), sheets_out_until(old, new))]
 
 
-def _sheets_until(old: StoredPlan, new: StoredPlan) -> int:
+def sheets_out_until(old: StoredPlan, new: StoredPlan) -> int:
     """When the last shift ends whose sheets are out. A day's plan issues those of the shifts that begin on its day."""
     scenario = new.scenario
     now = max(scenario.start, new.plan.now or 0)

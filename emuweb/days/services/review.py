@@ -14,6 +14,7 @@ from emuweb.days.services.orders import (
     next_number,
     numbered,
     orders_between,
+    sheets_out_until,
     with_successors,
     withdrawal,
 )
@@ -22,7 +23,7 @@ from emuweb.days.services.reach import days_governed, descends_from, reaching, t
 from emuweb.planning.figures import Figures
 from emuweb.planning.models import Disruption, IssuedOrder, Publication, Run, StoredPlan
 from emuweb.planning.wording import joined, said
-from scheduler import InputError, Text, dispatch
+from scheduler import DAY, InputError, Text, dispatch
 
 NEW_TIMETABLE = Text("The timetable has changed", "时刻表已变更")
 NAMED_CAUSES = 3
@@ -78,6 +79,12 @@ class Review:
         else:
             days, void = days_governed(self.stored), left_without_plan(self.stored)
         return [*orders_between(self.old, self.stored, days), *(withdrawal(row, self.stored.date) for row in void)]
+
+    @property
+    def left_to_sheets(self) -> int | None:
+        """The minute of its first day from which work in the depots has no orders, if there is one."""
+        until = sheets_out_until(self.old, self.stored) if self.old else None
+        return until if until is not None and until < self.stored.scenario.start + DAY else None
 
     @cached_property
     def issued(self) -> list[IssuedOrder]:

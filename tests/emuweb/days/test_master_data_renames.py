@@ -199,7 +199,7 @@ def test_every_text_in_the_planners_records_is_known_to_be_a_name_or_not():
     texts = {field.name for kind in stored for field in dataclasses.fields(kind) if re.search(r"\bstr\b", field.type)}
     names = set().union(*master_data_names.FIELDS.values())
     of_yards = {"west", "east", "throat", "throats", "work", "works", "position", "train_in", "train_out"}
-    of_packages = {"package", "covers", "crew", "needs"}
+    of_packages = {"crew", "needs"}
     of_run_numbers = {"before", "after"}
     assert texts - names - of_yards - of_packages - of_run_numbers == {
         "name",

@@ -151,7 +151,9 @@ def test_closing_the_day_stores_where_each_unit_stands(desk, stored, clock):
 
 
 @pytest.mark.parametrize("is_closed", [False, True])
-def test_tomorrows_first_plan_orders_no_work_of_a_shift_whose_sheets_are_yet_to_go_out(desk, stored, clock, is_closed):
+def test_tomorrows_first_plan_orders_no_work_of_a_shift_whose_sheets_are_yet_to_go_out(
+    desk, clock, as_viewer, is_closed
+):
     clock("02:30", NEXT)
     if is_closed:
         desk.close()
@@ -161,6 +163,7 @@ def test_tomorrows_first_plan_orders_no_work_of_a_shift_whose_sheets_are_yet_to_
     assert review.suggested_reason == ""
     published(draft, desk.user)
     assert not in_force(NEXT).orders.filter(kind__in=("shunting", "inspection"))
+    assert "shunting from 08:00 on need no orders" in said(as_viewer.get(f"/plans/{draft.pk}/orders/"))
     clock("12:00", NEXT)
     desk.report("track_closure", date=NEXT, depot="Depot", tracks=(evening_stay(draft).track,), start=at("12:00", NEXT))
     desk.replan(NEXT)
