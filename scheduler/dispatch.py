@@ -54,6 +54,7 @@ from scheduler.operations.recovery.figures import RECOVERY_LABELS, Recovery, Rec
 from scheduler.operations.recovery.options import recover
 from scheduler.planning.finishing.spares import Spares, fit_spares
 from scheduler.planning.fixed import assign_fixed_duties
+from scheduler.rules.shifts import issued_until
 from scheduler.rules.turns import in_outage
 from scheduler.rules.wear import minutes_standing
 from scheduler.rules.workshops import may_inspect
@@ -119,6 +120,7 @@ __all__ = [
     "inspections_not_kept",
     "inspections_tonight",
     "is_carried_out",
+    "issued_until",
     "keep_placed",
     "lasting_part",
     "legal_places",

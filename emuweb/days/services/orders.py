@@ -16,12 +16,11 @@ from django.utils.translation import gettext_noop
 
 from emuweb.accounts import audit
 from emuweb.days.services.only_reported import only_reported
-from emuweb.days.services.reach import descends_from, next_published, part_of
+from emuweb.days.services.reach import next_published, part_of
 from emuweb.planning.errors import Refused
 from emuweb.planning.models import IssuedOrder, Publication, StoredPlan
 from emuweb.planning.models.snapshots import plan_at, scenario_at
 from scheduler import DAY, Text, TripKey, dispatch, to_datetime, to_minute
-from scheduler.rules.shifts import issued_until
 
 Documents = tuple[str, str]  # the digests of a scenario and its plan
 
@@ -41,8 +40,18 @@ def sheets_out_until(old: StoredPlan, new: StoredPlan) -> int:
     if old.date < new.date:
         only_looked_ahead = (old.plan.now or 0) < scenario.start + (new.date - old.date).days * DAY
     else:
-        only_looked_ahead = old.origin == StoredPlan.Origin.CARRIED_OVER and not descends_from(new, old)
-    return issued_until(scenario, now if only_looked_ahead else now + DAY - (now - scenario.start) % DAY)
+        only_looked_ahead = old.origin == StoredPlan.Origin.CARRIED_OVER and not _only_revises(new, old)
+    return dispatch.issued_until(scenario, now if only_looked_ahead else now + DAY - (now - scenario.start) % DAY)
+
+
+def _only_revises(new: StoredPlan, old: StoredPlan) -> bool:
+    """Whether only re-plans, ways out and edits lie between them, and no fresh plan of the day."""
+    revisions = StoredPlan.objects.filter(date=new.date).exclude(origin=StoredPlan.Origin.PLANNED)
+    parents = dict(revisions.values_list("pk", "parent_id"))
+    step: int | None = new.pk
+    while step and step != old.pk:
+        step = parents.get(step)
+    return step is not None
 
 
 @lru_cache(maxsize=16)

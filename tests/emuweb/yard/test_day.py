@@ -168,3 +168,12 @@ def test_tomorrows_first_plan_orders_no_work_of_a_shift_whose_sheets_are_yet_to_
     desk.report("track_closure", date=NEXT, depot="Depot", tracks=(evening_stay(draft).track,), start=at("12:00", NEXT))
     desk.replan(NEXT)
     assert in_force(NEXT).orders.filter(kind="shunting")
+
+
+def test_a_replan_of_a_carried_plan_orders_the_shunting_of_its_whole_day(desk, clock):
+    clock("03:05", NEXT)
+    desk.close()
+    track = evening_stay(in_force(NEXT).plan).track
+    desk.report("track_closure", date=NEXT, depot="Depot", tracks=(track,), start=at("18:00", NEXT))
+    desk.replan(NEXT)
+    assert in_force(NEXT).orders.filter(kind="shunting", minute__gt=17 * 60)
