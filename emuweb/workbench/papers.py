@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,7 @@ from emuweb.days.services.inputs import ONE_DAY, in_force
 from emuweb.days.services.reach import days_governed, part_of, reaching
 from emuweb.planning.models import StoredPlan
 from emuweb.plans.services.sheet_entries import typed_for, with_run_numbers
-from scheduler import DAY, Activity, Plan, Roster, Scenario, ShuntingStep, formats, to_datetime
+from scheduler import DAY, Absence, Activity, Plan, Roster, Scenario, ShuntingStep, absence_on, formats, to_datetime
 
 BY_THE_SHIFT = ("night_plan", "shunting_plan")
 BY_THE_CLOCK = ("in_out", *BY_THE_SHIFT)  # the order lists a day's duties, whenever they end
@@ -79,6 +79,9 @@ def _handed_over(scenario: Scenario, plan: Plan, later: StoredPlan) -> tuple[Sce
         types=tuple((scenario.type_by_name | ahead.type_by_name).values()),
         depots=tuple((scenario.depot_by_name | ahead.depot_by_name).values()),
         shifts=ahead.shifts,
+        packages=tuple({(row.type, row.package): row for row in (*scenario.packages, *ahead.packages)}.values()),
+        tracks=tuple({(row.depot, row.name): row for row in (*scenario.tracks, *ahead.tracks)}.values()),
+        absences=(*_days_away(scenario, units, days), *_days_away(ahead, units, later.days + 1)),
         waivers=(*scenario.waivers, *(replace(row, start=row.start or handover) for row in ahead.waivers)),
     )
     day_break = scenario.start + DAY * days
@@ -88,6 +91,15 @@ def _handed_over(scenario: Scenario, plan: Plan, later: StoredPlan) -> tuple[Sce
     left_out += (replace(row, time=(row.time or ahead.start) + DAY * days) for row in later.plan.unplaced)
     rosters = tuple(Roster(unit, work(unit)) for unit in units)
     return whole, replace(plan, rosters=rosters, shunting=tuple(steps), unplaced=tuple(left_out))
+
+
+def _days_away(scenario: Scenario, units: Iterable[str], days: int) -> Iterator[Absence]:
+    """Each day's own plan says who is in the fleet, since units may have come, gone or got new names in between."""
+    for unit in units:
+        own = [row for row in scenario.absences if row.unit == unit]
+        for date in (scenario.date + ONE_DAY * day for day in range(days)):
+            if unit not in scenario.unit_by_name or absence_on(own, date):
+                yield Absence(unit, "lent", date, date)
 
 
 def _is_done(step: ShuntingStep, done: Mapping[str, Sequence[Activity]], day_break: int) -> bool:

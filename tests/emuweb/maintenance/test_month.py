@@ -15,6 +15,7 @@ from emuweb.maintenance.grid import short_names
 from emuweb.plans.services.sheet_entries import type_in, typed_for
 from emuweb.tables.services import save_row
 from emuweb.tables.signals import Rename
+from emuweb.workbench.papers import papers_of
 from scheduler import Level, Package, UnitLevel, formats
 from tests.emuweb.api.test_endpoints import Api
 from tests.emuweb.steps import DATE, NEXT, at, planned, published, solved
@@ -165,3 +166,16 @@ def test_an_overdue_unit_is_held_once_and_does_not_fall_due_while_it_waits(db, d
     assert not [due for due in page.context["grid"].due if due.date <= dict(held).get(due.unit, dt.date.min)]
     sheets = f"{reverse('workbench:papers', args=[stored.pk, 'night_plan'])}?day={DATE}"
     assert sheets in page.text and "day shift plan" in as_viewer.get(sheets).text
+
+
+def test_the_sheets_have_the_fleet_and_the_packages_of_their_own_day(day, api, dispatcher):
+    close_day(date=DATE, user=dispatcher)
+    lathe, second = StoredPackage.objects.get(package="lathe"), Unit.objects.get(name="U2")
+    lathe.package, second.name = "镟修", "U9"
+    for row in (lathe, second, Absence(unit=Unit.objects.get(name="U3"), kind="lent", first_date=NEXT)):
+        save_row(row=row, user=dispatcher)
+    book(api, "U9", NEXT, package="镟修")
+    stored = published(planned(dispatcher, NEXT, days=2), dispatcher)
+    rows = [row for paper in papers_of(stored, "night_plan", "en") if paper.date == NEXT for row in paper.rows]
+    assert ("镟修", "night") in {row[5:7] for row in rows}
+    assert {row[3] for row in rows} - {""} == {"E-U1", "E-U9"}

@@ -156,3 +156,9 @@ def test_a_departure_that_a_sheet_does_not_name_does_not_renumber_it():
     assert len(lines(day, idle, "night_plan")) == 3 and lines(day, later, "night_plan") == lines(
         day, idle, "night_plan"
     )
+
+
+def test_an_earlier_days_arrival_does_not_renumber_a_sheet():
+    day = scenario(TRAINS, [unit("E-1"), unit("E-2")], days=2)
+    ran = plan(day, **{"E-2": "Depot>A 07:35, G805, G807, A>Depot 19:15"})
+    assert lines(day, ran, "night_plan", "12日 17:00") == lines(day, plan(day), "night_plan", "12日 17:00") != []

@@ -61,7 +61,11 @@ class Sheet(NamedTuple):
 
     def rank(self, visit: Visit) -> tuple[int, int, int]:
         """A departure that the sheet does not name has no say, or the next day's plan would renumber the items."""
-        return self.shed_from(visit), max(visit.start, 0) or NEVER, visit.end if visit.departure else NEVER
+        return (
+            self.shed_from(visit),
+            NEVER if visit.start == -NEVER else visit.start,
+            visit.end if visit.departure else NEVER,
+        )
 
     def title(self, what: Text) -> Text:
         hours, shift = f"{clock(self.start)}–{clock(self.end)}", ("night", "夜班") if self.is_night else ("day", "白班")
@@ -82,10 +86,9 @@ def shift_sheets(words: Wording) -> list[Sheet]:
     for depot in scenario.depot_by_name:
         for (start, end), (following, _) in pairwise(shift_spans(scenario, depot)):
             sheet = Sheet(depot, to_datetime(words.plan.date, start).date(), start, end, following, [])
-            # Only the next day's departures are named: a later plan's would change a sheet that has been issued.
-            horizon = _day_break_before(words, start) + 2 * DAY
+            day_break = _day_break_before(words, start)
             present = [stay for stay in stays[depot] if stay.start < following and start < stay.end]
-            visits = [own for own in _formations(present, horizon) if sheet.tasks(own) or own.start < end]
+            visits = [own for own in _formations(present, day_break) if sheet.tasks(own) or own.start < end]
             for change in changes:
                 if (
                     change.depot == depot
@@ -107,10 +110,16 @@ def _note(change: Recoupling, visits: list[Visit]) -> None:
             visit.recouplings.append(change)
 
 
-def _formations(stays: Sequence[Visit], horizon: int) -> list[Visit]:
-    """Units that come in together and leave together share a visit."""
+def _formations(stays: Sequence[Visit], day_break: int) -> list[Visit]:
+    """Units that come in together and leave together share a visit.
+
+    Only the runs of the shift's day and the next count, so that a sheet is the same whichever other days are at hand.
+    """
     found: dict[Hashable, Visit] = {}
+    horizon = day_break + 2 * DAY
     for stay in stays:
+        if stay.start < day_break or (stay.start == day_break and not stay.arrival):
+            stay = replace(stay, arrival=None, start=-NEVER)
         if stay.departure and stay.end >= horizon:
             stay = replace(stay, departure=None)
         gone = stay.end if stay.end < horizon else NEVER
