@@ -26,7 +26,6 @@ BENCHMARKS = (
     "lived --days 7",
     "packages ../shared/scenarios/zhengzhou-packages",
     "packages ../shared/scenarios/zhengzhou-packages --counters 11",
-    "packages ../shared/scenarios/zhengzhou-packages --counters 12",
     "lived ../shared/scenarios/zhengzhou-yard --days 7",
     "lived ../shared/scenarios/zhengzhou-yard --days 7 --wear 1",
     "yard",
