@@ -29,6 +29,7 @@ _TABLE_ENDINGS = ("csv", "tsv", "txt", "tab", "xlsx", "xlsm", "xls", "et", "toml
 _WORD_ENDINGS = ("doc", "docx", "docm", "dot", "dotx", "rtf", "wps")
 _NO_ORDERS = ("json", "md", "py", "sh", "log", "ini", "db", "sqlite3", "svg", "yaml", "yml", "lock")  # endings
 _ORDER_NAMES = r"(daily)?order|.*(客调命令|调度命令).*"
+_ORDER_HEAD = r"命令[^。]{0,40}?第 ?\w{1,20} ?号|第 ?\w{1,20} ?号[^。]{0,20}命令"
 _HINTS_AT_ORDER = r"order|命令|客调|^第?\d+号?$"
 # A date, a formation and a colon begin each duty of a daily order.
 _ORDER_ITEM = r"\d ?日[,，\s]*(?:[A-Za-z\d][\w-]{1,20}?[-—－]{1,3}\d[\w+＋-]{0,40}|null-+null) ?[:：\t]"
@@ -187,7 +188,8 @@ class Opened:
             # A stray file need not be a table at all; if it was one that is needed, that table will be missed.
             (self.log.problems if named or _is_order(member.name, "") else self.log.notices).extend(error.problems)
         meant = member.ending in _WORD_ENDINGS or _hints_at_order(member) or not is_scenario
-        if self.orders and self.orders[-1].name == member.name and not meant:
+        text = dict(self.orders).get(member.name)
+        if text is not None and not (meant or re.search(_ORDER_HEAD, text[:200])):
             self.orders.pop()  # it may be a plan's own duties
             cause = "looks like a daily order, but was not applied: name it order.txt, or by its number"
             self.log.note_file(member.name, cause, "像是客调命令，但未执行：请命名为 order.txt，或以命令号命名")

@@ -14,7 +14,7 @@ from scheduler.formats.log import CellError
 from scheduler.formats.options import refusal
 from scheduler.formats.orders.changes import Booking, Changes
 from scheduler.formats.orders.items import Item, split_items
-from scheduler.formats.orders.notation import Notation, OrderDuty, read_duty, speaks_of_cancelling
+from scheduler.formats.orders.notation import Notation, OrderDuty, read_duty, speaks_of_cancelling, train_numbers_in
 from scheduler.formats.orders.order import LeftAlone, Order
 from scheduler.formats.orders.run_numbers import with_run_numbers
 from scheduler.formats.tables.names import Register, TrainNumbers, type_key
@@ -120,6 +120,10 @@ class _Reader:
             self.leave_unknown(item, unknown)
             if said.remark:
                 self.leave_prose(item, said.remark)
+            if said.notes and not said.cancelled:
+                some = listed(map(shown, said.notes))
+                en = f"the words in {some} were not understood, so the duty is read without them"
+                self.leave(item, "doubt", own, en, f"无法理解{some.zh}中的附注，按没有附注处理")
             self.cancelled_unknown |= {(name, entry.date) for name, off in unknown if off}
             self.cancelled |= {(train, entry.date): item for train, _, off in runs if train and off}
             self.book(entry, [(train, name) for train, name, off in runs if not off])
@@ -184,7 +188,9 @@ class _Reader:
 
     def leave_prose(self, item: Item, part: str = "") -> None:
         words = shown(" ".join((part or item.text).split()))
-        self.leave(item, "prose", [], f"prose, to be read by the dispatcher: {words}", f"文字事项，请自行阅读：{words}")
+        own = list(dict.fromkeys(filter(None, map(self.trains.find, train_numbers_in(part or item.text)))))
+        en, zh = f"prose, to be read by the dispatcher: {words}", f"文字事项，请自行阅读：{words}"
+        self.leave(item, "prose", own, en, zh)
 
     def leave_unknown(self, item: Item, unknown: list[tuple[str, bool]]) -> None:
         for cancelled, en, zh in (

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from scheduler.formats.cells.words import tidy
-from scheduler.formats.orders.notation import DATE, begins_duty, begins_times, speaks_of_cancelling
+from scheduler.formats.orders.notation import DATE, begins_duty, begins_times, speaks_of_cancelling, train_numbers_in
 
 _NUMBER = rf"\s*(\d{{1,4}})(?:\s*[、．)）]|\.(?!\d{{1,2}}\.)|\t| +(?={DATE})|\s*$)[\s、]*"
 _RUN_ON = rf"(?<=。)[ \t]*(?=\d{{1,4}}[、\t]\s*{DATE})"  # items that were pasted into one line
@@ -61,7 +61,7 @@ def split_items(text: str) -> tuple[str, list[Item]]:
             last.parts.append(f" {line}")
         elif last and last.is_duty and _goes_on(last.parts[-1], number, line):
             last.parts.append(line)
-        elif number or stray or (last.is_duty if last else speaks_of_cancelling(line)):
+        elif number or stray or (last.is_duty if last else speaks_of_cancelling(line) or train_numbers_in(line)):
             items.append(Item(number or stray, [line], False))
         elif last:
             last.parts.append(line)

@@ -19,6 +19,11 @@ _BETWEEN_RUNS = rf"(?<=[\d次])((?:{_NOTE}| )+)(?=0?[A-Z]{{1,2}}\d)"  # where th
 _TIMES = r"(?<![a-z\d/-])(?:0?[a-z]{1,2}\d[\d/]{0,20}次?|\d{1,5}次) ?:(?=[^:]{1,40}:\d\d)"  # G1次:甲(5G)11:30开
 _BUREAU = r"[;,。(]? ?担当局? ?: ?([^;:,。)\s]*)\)?"
 _CANCELLED = "(?:[今当本]日)?(?:停运|停开|取消|停驶|不开行?|停止运行)"
+# Words that may mean the same, and are never acted on.
+_CANCELLING = "撤[销消除]|作废|废止|暂[缓停]|缓开|停[发跑班]|[不免][再予]?(?:开|跑|运行|担当|上线|发车)|(?i:cancel)"
+_PLAIN_NOTE = (
+    rf"[^~-]+[~-]+[^~-]+|[\d:]*|{_LABEL}|[次当]日|重联|[单长短反]编|单组|周末|高峰|暑运|春运"  # or a run's ends
+)
 _LONGEST = 10_000  # characters of a duty with its times
 _SIGNS = str.maketrans("—–―─−‐→[]【】〔〕", "-------()()()")
 
@@ -37,6 +42,7 @@ class Notation(NamedTuple):
     bureau: str
     unclear: str  # the first part that is none of these
     remark: str = ""  # sentences after the chain
+    notes: tuple[str, ...] = ()  # runs with words beside them that are not known
 
 
 class OrderDuty(NamedTuple):
@@ -61,7 +67,11 @@ def begins_times(line: str) -> bool:
 
 
 def speaks_of_cancelling(text: str) -> bool:
-    return bool(re.search(_CANCELLED, "".join(_plain(text).split())))
+    return bool(re.search(f"{_CANCELLED}|{_CANCELLING}", "".join(_plain(text).split())))
+
+
+def train_numbers_in(prose: str) -> list[str]:
+    return re.findall(r"(?<![A-Z\d])(?:[A-Z]{1,2}\d{1,5}(?:/\d{1,5}){0,8}|\d{1,5}(?=次))", _plain(prose).upper())
 
 
 def read_duty(written: str) -> Notation:
@@ -84,6 +94,7 @@ def read_duty(written: str) -> Notation:
         bureau=bureau[1] if bureau else "",
         unclear=head["formation"] if speaks_of_cancelling(head["formation"]) else chain.unclear[0],
         remark=",".join(chain.remarks),
+        notes=tuple(chain.notes),
     )
 
 
@@ -95,6 +106,7 @@ class _Chain:
         self.standby = ""
         self.unclear: list[str] = []
         self.remarks: list[str] = []
+        self.notes: list[str] = []
         text, ends_cancelled = re.subn(rf"(?:^|[:;,。]) ?{_CANCELLED}$", "", text.strip("。.;, "))
         self.cancelled = bool(ends_cancelled)
         clauses = _split(re.sub(_BETWEEN_RUNS, r"\1-", text), ",;。")
@@ -128,6 +140,9 @@ class _Chain:
         is_label = re.fullmatch(_LABEL, label) or not (self.runs or re.search(r"\d", label) or len(label) > 12)
         if in_part or (is_standby and cancelled) or (label and not (run or is_standby or is_label)):
             self.unclear.append(part)
+        elif not (off or is_standby):
+            words = notes if is_label else [*notes, label]
+            self.notes += [part] * any(not re.fullmatch(_PLAIN_NOTE, each) for each in words)
         if run:
             self.runs.append(Run(run["name"], off or cancelled))
 

@@ -58,9 +58,19 @@ class Order:
             each
             for each in self.left_alone
             if each.kind == "doubt"
-            or (each.kind == "prose" and speaks_of_cancelling(each.source))
+            or (each.kind == "prose" and (each.trains or speaks_of_cancelling(each.source)))
             or (each.kind == "unknown" and not cancelled.issuperset(each.trains))
         )
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether all that it would run is other bureaus'."""
+        return not (self.duties or self.changes) and any(each.kind == "foreign" for each in self.left_alone)
+
+    @property
+    def has_prose(self) -> bool:
+        """No list of words can rule out that prose cancels a train."""
+        return any(each.kind == "prose" for each in self.left_alone)
 
     @property
     def pins(self) -> tuple[Pin, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from scheduler.formats.cells.words import listed, plain, shown
 from scheduler.formats.files.grids import Grid
@@ -140,9 +141,9 @@ def _cause(
         names = listed(sheet.name for sheet in odd)
         en, zh = f"{en}. This holds for {names}", f"{zh}。涉及：{names.zh}"
     if table := TABLES.get(odd[0].table):
-        first = min(faults, key=lambda fault: fault.row or 0).cause
+        first = replace(min(faults, key=lambda fault: fault.row or 0), file="")
         en += f". If it is the {table.name} table, choose that to see all its faults. The first is: {first}"
-        zh += f"。如确为“{table.label.zh}”表，请指定该表以查看全部问题。第一个问题是：{first.zh}"
+        zh += f"。如确为“{table.label.zh}”表，请指定该表以查看全部问题。第一个问题是：{first.in_language('zh')}"
     elif not kind:
         en, zh = f"{en}: {faults[0].cause}", f"{zh}：{faults[0].cause.zh}"
     return Text(en, zh)

@@ -139,6 +139,16 @@ def test_a_cancellation_that_was_not_applied_is_never_under_a_green_nothing(as_d
     assert "Nothing: the timetable" in said(paste(as_dispatcher, order("CRH2A-2001：G1-G2")))
 
 
+@pytest.mark.parametrize(
+    ("items", "told"),
+    [(["CRH2A-2001：G1-G2", "城际列车歇一天"], "It also has notices"), (["CRH5A-1：G901-G902"], "the right order")],
+)
+def test_prose_or_a_foreign_order_gets_no_green_nothing(as_dispatcher, items, told):
+    store(STANDING)
+    page = said(paste(as_dispatcher, order(*items)))
+    assert told in page and "Nothing: the timetable" not in page
+
+
 def test_the_orders_units_are_kept_and_get_the_inspection_that_they_need(as_dispatcher):
     fresh, worn = STANDING.units
     store(replace(STANDING, units=(fresh, replace(worn, km=STANDING.types[0].max_km - 50))))

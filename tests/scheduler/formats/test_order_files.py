@@ -82,7 +82,15 @@ def test_each_kind_is_read_as_an_upload_in_a_zip_and_as_a_manual_plan(kind):
 
 @pytest.mark.parametrize(
     ("name", "kind"),
-    [("51001.doc", "Word 97"), ("tomorrow.DOC", "RTF"), ("51001", "docx"), ("a.wps", "Word 97"), ("0304.txt", "text")],
+    [
+        ("51001.doc", "Word 97"),
+        ("tomorrow.DOC", "RTF"),
+        ("51001", "docx"),
+        ("a.wps", "Word 97"),
+        ("0304.txt", "text"),
+        ("3月4日动车组运用命令.doc", "Word 97"),
+        ("甲局3.4交路.txt", "text"),
+    ],
 )
 def test_an_order_in_a_folder_or_zip_is_applied_under_its_own_name(tmp_path, name, kind):
     files = FILES | {name: KINDS[kind]}
@@ -106,7 +114,7 @@ def test_text_that_no_longer_stands_cancels_nothing(kind):
         ("51001.doc", KINDS["Word 97"][:1500]),
         ("51001.rtf", KINDS["RTF"][:-40]),
         ("notes.docx", as_docx("G5次停运。")),
-        ("duties.txt", PLAIN),
+        ("duties.txt", PLAIN.removeprefix(HEAD)),
     ],
     ids=lambda value: value if len(value) < 12 and isinstance(value, str) else "",
 )

@@ -66,6 +66,13 @@ def test_cancelled_runs_beside_those_that_run(chain):
         f"以下交路停运：(1)、{ON}CRH380A-2501+2502：G5-G6。",
         f"以下交路停运：\n(1)、{ON}CRH380A-2501+2502：G5。\n(2)、{ON}CRH380A-2501+2502：G6。",
         "因暴雨，城际列车全部停开。",
+        "城际列车明日不再开行。",
+        "G5、G6次明日歇一天。",
+        "ｇ１３次另行通知。",
+        f"{ON}null-null：G5-G6(撤销)。",
+        f"{ON}CRH380A-2502：G5(歇班)-G6。",
+        f"{ON}CRH380A-2502：G5-拿掉G6。",
+        f"{ON}CRH380A-2502：G5-G6(甲～乙间不跑)。",
     ],
     ids=lambda item: "",
 )
@@ -74,9 +81,10 @@ def test_a_cancellation_that_is_unclear_or_contradicted_is_a_doubt(item):
     assert (made.changes, [doubt.item for doubt in made.doubts]) == ((), ["2"])
 
 
-def test_a_cancellation_in_the_head_is_a_doubt():
-    (doubt,) = read(f"G5次停运。\n1、{ON}CRH380A-2503：G1-G14/3。").doubts
-    assert doubt.source == "G5次停运。"
+@pytest.mark.parametrize("line", ["G5次停运。", "G5次歇一天。"])
+def test_a_cancellation_in_the_head_is_a_doubt(line):
+    (doubt,) = read(f"{line}\n1、{ON}CRH380A-2503：G1-G14/3。").doubts
+    assert doubt.source == line
 
 
 def test_prose_that_wraps_after_a_date_keeps_it():
