@@ -1,8 +1,7 @@
 """Files in and out: tables as depots keep them, workbooks, GTFS and JSON. See docs/administrator/files.md."""
 
 from scheduler.formats.cells.ranges import track_names
-from scheduler.formats.files.word_papers import to_word
-from scheduler.formats.files.writing import Page, Paper, SheetCell, to_workbook
+from scheduler.formats.files.writing import Page, to_workbook
 from scheduler.formats.loading import plan_from_file, read_order, read_plan, read_scenario
 from scheduler.formats.log import Question
 from scheduler.formats.nights import NIGHT_TABLES, night_from_files, read_night
@@ -12,7 +11,9 @@ from scheduler.formats.orders import LeftAlone, Order, OrderChange, OrderDuty
 from scheduler.formats.plans.as_json import plan_from_json, plan_to_json
 from scheduler.formats.plans.export import PLAN_SHEETS, plan_csv, plan_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
+from scheduler.formats.plans.papers.as_word import to_word
 from scheduler.formats.plans.papers.night_shunting import night_papers
+from scheduler.formats.plans.papers.paper import Paper, SheetCell
 from scheduler.formats.plans.papers.run_names import depot_run_numbers
 from scheduler.formats.scenarios.as_json import night_from_json, night_to_json, scenario_from_json, scenario_to_json
 from scheduler.formats.scenarios.export import scenario_workbook, scenario_zip, table_file, template, write_scenario

@@ -6,8 +6,9 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from scheduler.formats.files.writing import Page, Papers, to_csv, to_workbook
+from scheduler.formats.files.writing import Page, to_csv, to_workbook
 from scheduler.formats.plans.papers import DEPOT_PAPERS, depot_papers
+from scheduler.formats.plans.papers.as_sheet import Papers
 from scheduler.formats.plans.papers.cells import Typed
 from scheduler.formats.plans.papers.in_out import depot_runs
 from scheduler.formats.plans.papers.notes import NOT_VALID

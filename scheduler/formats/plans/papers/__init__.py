@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from scheduler.formats.files.writing import Paper
 from scheduler.formats.plans.papers.cells import Typed
 from scheduler.formats.plans.papers.in_out import in_out_tables
 from scheduler.formats.plans.papers.night_plan import night_plans
 from scheduler.formats.plans.papers.notes import with_notes
 from scheduler.formats.plans.papers.order_lines import order_sheets
+from scheduler.formats.plans.papers.paper import Paper
 from scheduler.formats.plans.papers.shunting_plan import shunting_plans
 from scheduler.formats.plans.papers.wording import Wording
 from scheduler.model import Plan, Scenario, Text

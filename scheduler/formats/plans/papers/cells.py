@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from scheduler.formats.files.writing import Blank, Paper, SheetCell
+from scheduler.formats.plans.papers.paper import Blank, Paper, SheetCell
 
 Typed = Mapping[SheetCell, str]
 

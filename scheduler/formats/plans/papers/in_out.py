@@ -6,8 +6,8 @@ import datetime as dt
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from scheduler.formats.files.writing import Paper
 from scheduler.formats.plans.papers.cells import Cells, with_rows
+from scheduler.formats.plans.papers.paper import Paper
 from scheduler.formats.plans.papers.visits import shift_sheets
 from scheduler.formats.plans.papers.wording import DepotRun, Wording, chinese_date, clock
 

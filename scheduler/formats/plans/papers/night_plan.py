@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scheduler.formats.files.writing import Paper, SheetCell
 from scheduler.formats.plans.papers.cells import Cells, Open, with_rows
+from scheduler.formats.plans.papers.paper import Paper, SheetCell
 from scheduler.formats.plans.papers.tracks import Place
 from scheduler.formats.plans.papers.visits import Sheet, Task, Visit, recoupling_name, shift_sheets
 from scheduler.formats.plans.papers.wording import Wording

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Sequence
 
-from scheduler.formats.files.writing import Paper
+from scheduler.formats.plans.papers.paper import Paper
 from scheduler.formats.plans.papers.shunting_lines import Line, Run, Spell, Yards
 from scheduler.formats.plans.papers.shunting_plan import HEADERS
 from scheduler.formats.plans.papers.tracks import Place, Shunting, time_of

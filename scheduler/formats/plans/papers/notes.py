@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scheduler.formats.files.writing import Paper
+from scheduler.formats.plans.papers.paper import Paper
 from scheduler.formats.plans.papers.wording import Wording
 from scheduler.model import DAY, NEVER, Text
 

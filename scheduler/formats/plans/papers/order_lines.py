@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Iterator
 
-from scheduler.formats.files.writing import Paper
+from scheduler.formats.plans.papers.paper import Paper
 from scheduler.formats.plans.papers.wording import Wording, chinese_date, clock, path_beside
 from scheduler.model import DAY, RESCUE_LABELS
 from scheduler.model.duty import Duty, duties, train_beside

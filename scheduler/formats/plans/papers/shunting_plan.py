@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scheduler.formats.files.writing import Paper, SheetCell
 from scheduler.formats.plans.papers.night_plan import stabling_cell, task_cell
+from scheduler.formats.plans.papers.paper import Paper, SheetCell
 from scheduler.formats.plans.papers.shunting_lines import Line, Run, Spell, Yards
 from scheduler.formats.plans.papers.tracks import Place, time_of
 from scheduler.formats.plans.papers.visits import Sheet, Visit, recoupling_name, shift_sheets

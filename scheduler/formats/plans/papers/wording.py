@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from scheduler.formats.files.writing import SheetCell
 from scheduler.formats.plans.papers.cells import Open, Typed
+from scheduler.formats.plans.papers.paper import SheetCell
 from scheduler.formats.plans.papers.tracks import Place, Shunting
 from scheduler.model import DAY, RESCUE_LABELS, Activity, Plan, RunNumbers, Scenario, Text, clock_text
 from scheduler.model.duty import train_beside

@@ -6,8 +6,8 @@ import io
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from scheduler.formats.cells.words import tidy
-from scheduler.formats.files.writing import Paper
+from scheduler.formats.cells.words import screen_width, tidy
+from scheduler.formats.plans.papers.paper import Paper
 
 if TYPE_CHECKING:
     from docx.document import Document
@@ -52,9 +52,8 @@ def _add_table(document: Document, paper: Paper, width: int) -> None:
 
     table = document.add_table(0, len(paper.headers), "Table Grid")
     table.autofit = False
-    # A Chinese character is two wide, and a long text wraps.
     columns = zip(paper.headers, *paper.rows, strict=True)
-    needs = [min(max(len(text.encode("gb18030", "replace")) for text in own), 90) + 3 for own in columns]
+    needs = [min(max(map(screen_width, own)), 90) + 3 for own in columns]  # a long text wraps
     for column, need in zip(table.columns, needs, strict=True):
         column.width = Mm(width * need / sum(needs))
     if paper.groups:
