@@ -34,7 +34,7 @@ from emuweb.tables.models import Row
 from emuweb.tables.names import columns_naming
 from emuweb.tables.rows import Difference, Values
 from emuweb.timetables.amendments import ENTRIES, Content, rows_in
-from emuweb.timetables.models import Timetable
+from emuweb.timetables.models import RunNumber, Timetable
 from emuweb.timetables.scenarios import TABLE_NAMES, Tables, stored_tables, tables_of
 from emuweb.timetables.uses import current_timetables, names_in
 from emuweb.timetables.versions import amendments_of, content_of, names_among
@@ -81,6 +81,11 @@ class Loading:
     def fleet_date(self) -> dt.date | None:
         stored_for = fleet_date()
         return self.scenario.date if "units" in self.tables and not (self.keep and stored_for) else stored_for
+
+    def renumber(self, run_numbers: list[Values]) -> None:
+        """Take the numbers that an order gives to empty runs."""
+        self.wanted[RunNumber] = run_numbers
+        vars(self).pop("differences", None)
 
     def base_on(self, date: dt.date, *, standing: bool = False) -> Content:
         """The timetable that would lie beneath the date's order after this load, or the daily one behind that."""

@@ -10,7 +10,7 @@ from emuweb.imports.loading import Loading
 from emuweb.imports.versions import Version
 from emuweb.tables import rows
 from emuweb.timetables.amendments import Amendments, Content, amended, amendments_for, with_cancellations
-from emuweb.timetables.models import RunNumber, Train
+from emuweb.timetables.models import Train
 from emuweb.timetables.scenarios import scenario_of, traffic_of
 from emuweb.timetables.versions import amendments_of, layers_on
 from scheduler import InputError, Problem, Text, formats, runs_on
@@ -42,7 +42,7 @@ class _Reader:
             if made or self._amendments(day):
                 self._add_version(day, own, {change.train for change in made})
             changes += made
-        self.loading.wanted[RunNumber] = [rows.values_of(row) for row in order.scenario.run_numbers]
+        self.loading.renumber([rows.values_of(row) for row in order.scenario.run_numbers])
         return replace(order, changes=tuple(changes))
 
     def _read(self, date: dt.date) -> formats.Order:

@@ -257,6 +257,9 @@ class Preview:
             return False
         update = self._read(Mode.ROWS)
         unknown = any(not each.column and not each.ignored for sheet in update.sheets for each in sheet.headings)
+        is_short = not {"type", "location"} <= {each.column for sheet in update.sheets for each in sheet.headings}
+        if self.stored.units and update.tables.keys() == {"units"} and is_short and not unknown:
+            return True  # even if each row has a fault, which only this reading can name
         rows = sum(map(len, update.tables.values()))
         return rows > 0 and rows >= len(update.problems) and not (unknown and "timetable" in update.tables)
 

@@ -62,7 +62,11 @@ def folder_members(folder: Path) -> list[Member]:
 
 def _members(folder: Path, top: Path) -> list[Member]:
     files = sorted(each for each in folder.iterdir() if each.is_file())
-    return [Member(each.relative_to(top).as_posix(), each.stat().st_size, partial(open, each, "rb")) for each in files]
+    return [Member(each.relative_to(top).as_posix(), each.stat().st_size, partial(_open, each)) for each in files]
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def open_zip(name: str, content: bytes) -> zipfile.ZipFile:

@@ -112,6 +112,8 @@ def _best_fit(grid: Grid, options: ReadOptions) -> str:
         sure = len(named)
         others = any(text and at not in header.matches and not is_ignored(text) for at, text in enumerate(header.texts))
         fits = sure >= 2 and found > missing and not (name in _RESTRICTIONS and (others or missing))
+        # In a list of just 车组号 and 里程, the loose word can mean nothing else.
+        fits |= options.update and name == "units" and found > 1 and "unit" in named and not others
         if fits or (sure and name in hinted):
             scores[name] = found + sure / 10 - missing + (name in hinted)
     return max(scores, key=scores.__getitem__, default="")

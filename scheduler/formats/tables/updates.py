@@ -9,6 +9,7 @@ from scheduler.formats.cells.words import did_you_mean, fold, listed, shown
 from scheduler.formats.log import Log, Row
 from scheduler.formats.tables.names import KEYS, Register, station_key, track_key
 from scheduler.formats.tables.schema import Table
+from scheduler.operations.lookup import match_name
 
 # For the tables in which two rows may agree in everything.
 _OWN_KEYS = {
@@ -58,6 +59,8 @@ def completed(table: Table, rows: list[Row], known: Sequence[Row], lacking: Sequ
     names, kind = Register((old[naming[0]] for old in known), fold), naming[0]
     result = []
     for row in rows:
+        if lacking and kind == "unit" and row.get(kind):  # no row can be new, so 2641 is CRH380A-2641
+            row[kind] = names.find(row[kind]) or match_name(row[kind], names.names) or row[kind]
         if olds := _meant(table, row, index.get(_key(row, naming), [])):
             result += [_amended(table, row, old) for old in olds]
             continue

@@ -7,7 +7,7 @@ import pytest
 from django.urls import reverse
 
 from emuweb.planning.models import Run, StoredPlan
-from emuweb.timetables.models import Timetable
+from emuweb.timetables.models import RunNumber, Timetable
 from emuweb.timetables.services import live_scenario
 from scheduler import Outage, UnitType, formats, solve
 from tests.builders import DATE, moment, scenario, train, unit
@@ -147,6 +147,12 @@ def test_prose_or_a_foreign_order_gets_no_green_nothing(as_dispatcher, items, to
     store(STANDING)
     page = said(paste(as_dispatcher, order(*items)))
     assert told in page and "Nothing: the timetable" not in page
+
+
+def test_the_orders_numbers_for_empty_runs_are_stored(as_dispatcher):
+    store(STANDING)
+    load(as_dispatcher, paste(as_dispatcher, order("CRH2A-2001：0G7-G1-G2-0G8")))
+    assert set(RunNumber.objects.values_list("train", "before", "after")) == {("G1", "0G7", ""), ("G2", "", "0G8")}
 
 
 def test_the_orders_units_are_kept_and_get_the_inspection_that_they_need(as_dispatcher):

@@ -30,6 +30,15 @@ def test_a_list_of_units_and_km_changes_nothing_else(as_dispatcher):
     assert contents(stored_scenario(date=DATE)) == contents(after)
 
 
+def test_a_list_of_km_may_give_short_numbers_and_is_told_its_own_faults(as_dispatcher):
+    store(demos.example(DATE))
+    name = stored_scenario(date=DATE).units[0].name
+    page = upload(as_dispatcher, paste=f"车组号,里程\n{name},abc\nnone,5")
+    assert [(each.row, each.column) for each in page.context["preview"].problems] == [(2, "里程"), (3, "车组号")]
+    load(as_dispatcher, upload(as_dispatcher, paste=f"车组号,里程\n{name.removeprefix('CRH')},55"))
+    assert stored_scenario(date=DATE).unit_by_name[name].km == 55
+
+
 def test_an_update_of_trains_keeps_their_types_and_calendars(as_dispatcher):
     store(WORKING_DEPOT)
     before = stored_scenario(date=DATE)
