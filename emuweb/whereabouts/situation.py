@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from emuweb.days.services.working_date import working_date
 from emuweb.fleet.services import fleet_date
 from emuweb.network.models import Settings
 from emuweb.planning.models import Publication, StoredPlan
-from emuweb.plans.services.sheet_entries import with_run_numbers
+from emuweb.plans.services.sheet_entries import typed_for, with_run_numbers
 from scheduler import Activity, InputError, Scenario, formats, to_datetime
 
 AHEAD = dt.timedelta(7)
@@ -48,6 +49,10 @@ class Stretch:
         with contextlib.suppress(InputError):
             return day_input(self.date, self.stored.days).timetabled
         return self.stored.scenario
+
+    @cached_property
+    def typed_place(self) -> Callable[[str, int], tuple[str, str]]:
+        return formats.typed_tracks(self.stored.scenario, self.stored.plan, typed_for(self.stored))
 
     @cached_property
     def _run_numbers(self) -> dict[tuple[str, str, int], str]:

@@ -83,10 +83,12 @@ class Step:
 
 
 def track_at(stretch: Stretch, unit: str, minute: int) -> str:
-    """In words, by the plan's shunting. Blank if that has none for it."""
+    """In words, by the plan's shunting, or else by what was typed into the sheets. Blank if neither has one."""
     steps = (step for step in stretch.stored.plan.shunting if unit in step.units)
     step = max((own for own in steps if (own.time or 0) <= minute), key=lambda own: own.time or 0, default=None)
-    return "" if step is None or step.kind == "depart" else _track_text(step.track, step.position_of(unit))
+    if step is None or step.kind == "depart":
+        return _track_text(*stretch.typed_place(unit, minute))
+    return _track_text(step.track, step.position_of(unit))
 
 
 def _track_text(track: str, position: str) -> str:

@@ -15,6 +15,7 @@ from scheduler.formats.plans.papers.as_word import to_word
 from scheduler.formats.plans.papers.night_shunting import night_papers
 from scheduler.formats.plans.papers.paper import Paper, SheetCell
 from scheduler.formats.plans.papers.run_names import depot_run_numbers
+from scheduler.formats.plans.papers.typed_tracks import typed_tracks
 from scheduler.formats.scenarios.as_json import night_from_json, night_to_json, scenario_from_json, scenario_to_json
 from scheduler.formats.scenarios.export import scenario_workbook, scenario_zip, table_file, template, write_scenario
 from scheduler.formats.scenarios.reading import Reading, read_tables
@@ -77,6 +78,7 @@ __all__ = [
     "to_word",
     "to_workbook",
     "track_names",
+    "typed_tracks",
     "with_starters",
     "work_named",
     "write_scenario",

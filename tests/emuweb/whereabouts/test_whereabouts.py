@@ -5,9 +5,11 @@ from django.utils.html import strip_tags
 
 from emuweb.days.services import in_force
 from emuweb.imports.services import load_scenario
+from emuweb.plans.services.sheet_entries import type_in
 from emuweb.whereabouts.search import search
 from emuweb.whereabouts.situation import Situation
 from emuweb.whereabouts.units import UnitWhereabouts
+from scheduler.formats import SheetCell
 from tests import builders
 from tests.emuweb.small import SMALL, Desk
 from tests.emuweb.steps import DATE, NEXT, unit_on
@@ -97,3 +99,15 @@ def test_an_inspection_for_which_the_yard_has_no_track_is_given_none(db, clock, 
     Desk(dispatcher, units=(worn,), types=YARD.types, tracks=YARD.tracks[:3], link_lines=YARD.link_lines)
     clock("03:00")
     assert UnitWhereabouts(Situation(), "U1").inspection.track == ""
+
+
+def test_without_a_yard_a_unit_has_the_tracks_that_were_typed_into_the_sheets(db, clock, dispatcher):
+    Desk(dispatcher, days=2, units=(builders.unit("U1", km=2500),))
+    for date, subject, text in (DATE, "out G1", "12"), (DATE, "in G4", "7"), (DATE, "U1 level 1 inspection", "J2西"):
+        type_in(cell=SheetCell("Depot", date, subject, "track"), text=text, user=dispatcher)
+    clock("04:00")
+    where = UnitWhereabouts(Situation(), "U1")
+    assert (where.track, where.next.track, where.inspection.track) == ("track 12", "track 12", "track J2, west end")
+    for time, date in ("09:00", DATE), (f"{where.inspection.end:%H:%M}", where.inspection.end.date()):
+        clock(time, date)
+        assert UnitWhereabouts(Situation(), "U1").track == ""
