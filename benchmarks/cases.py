@@ -115,7 +115,7 @@ SETS: dict[str, dict[str, Case]] = {
     "nation": {
         "china": _real("china", 1, 0.01, 20),
         "china-close": _real("china", 1, 0.003, 120),
-        "china-2-days": _real("china", 2, 0.03, 300),
+        "china-2-days": _real("china", 2, 0.02, 150),
     },
     "pool": {
         "pool-zhengzhou": _real("zhengzhou", 1, 0.0001, 20, "pool"),
@@ -123,7 +123,10 @@ SETS: dict[str, dict[str, Case]] = {
         "pool-zhengzhou-depot": _real("zhengzhou-depot", 1, 0.01, 60, "pool"),
         "pool-wuhan": _real("wuhan", 1, 0.01, 60, "pool"),
     },
-    "regions": {f"region-{rank}": Case(partial(region, rank, 7), 0.02, 60) for rank in (8, 14, 20)},
+    "regions": {
+        "region-3-2-days": Case(partial(region, 3, 2), 0.05, 60),
+        **{f"region-{rank}": Case(partial(region, rank, 7), 0.05, 60) for rank in (8, 14, 20)},
+    },
     "suburban": {
         "suburban-week": _real("suburban", 7, 0.01, 30),
         **{f"suburban-differing-{seed}": _differing(seed) for seed in (1, 2, 3)},

@@ -111,6 +111,7 @@ struct Bound {
         relaxation.refresh(wholeView);  // other searches may have added rows
         double proved = ascent.cycle(relaxation, pricing, coreView, wholeView);
         if (proved > best) best = proved, bestPrices = ascent.prices;
+        rescale();
         growCore();
     }
 
@@ -118,7 +119,9 @@ struct Bound {
     void restart(std::vector<double> prices, const std::vector<PathPtr>& plan) {
         prices.resize(model.rows.size());
         for (size_t row = 0; row < prices.size(); row++) prices[row] = model.rows[row].clampPrice(prices[row]);
-        relaxation.multipliers = ascent.prices = prices, relaxation.penalty = 0.1 * model.scale;
+        relaxation.multipliers = ascent.prices = prices;
+        rescale();
+        relaxation.penalty = 0.1 * model.scale;
         if (!plan.empty()) relaxation.columns.assign(model.blocks.size(), {});
         for (auto& path : plan) relaxation.columns[path->block].push_back({path, 1, 0, 0});
         relaxation.refresh(wholeView);
@@ -158,6 +161,20 @@ struct Bound {
     }
 
 private:
+    static constexpr double SHORTAGE = 3;  // typical costs
+
+    // Where units are short, many trains have a price near their penalty, and steps sized for costs are far too small.
+    // A train that is simply given up says nothing of that.
+    void rescale() {
+        double sum = 0, trains = 1;
+        for (size_t index = 0; index < model.givenRows; index++) {
+            const Row& row = model.rows[index];
+            const double price = std::abs(ascent.prices[index]);
+            trains += row.whole, sum += row.whole && price < 0.99 * row.under ? price : 0;
+        }
+        model.scale = sum / trains > SHORTAGE * model.typicalCost ? 2 * sum / trains : model.typicalCost;
+    }
+
     // A train is worth at least what its cheapest formation costs to run.
     void guessPrices() {
         for (int arc : wholeView.arcs) {

@@ -131,7 +131,7 @@ inline double damping(const Model& model) {
 
 inline Model load(const Input& input) {
     Model model;
-    model.constant = input.constant, model.hardPrice = input.hardPrice, model.scale = input.scale;
+    model.constant = input.constant, model.hardPrice = input.hardPrice, model.scale = model.typicalCost = input.scale;
     model.slots = input.slots, model.random.state = input.seed, model.meter.halt = input.halt;
     loadArcs(input, model), loadRows(input, model), loadBlocks(input, model), loadPools(input, model);
     findBudgets(model);

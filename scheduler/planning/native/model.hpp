@@ -74,7 +74,8 @@ struct Model {
     size_t givenRows = 0;       // those after them are minutes of pools
     int slots = 0;
     int ampleClock = 0;  // no path needs more of the routine clock
-    double constant = 0, hardPrice = 0, scale = 1;
+    double constant = 0, hardPrice = 0, typicalCost = 1;
+    double scale = 1;         // of the prices
     double damping = 1;       // of price steps and penalties, as the prices of long rosters swing easily
     double dearestTrain = 1;  // to leave uncovered
     Meter meter;

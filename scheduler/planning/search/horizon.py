@@ -10,7 +10,7 @@ from scheduler.planning.native.engine import STEPS, Engine
 from scheduler.planning.options import Options
 from scheduler.planning.search.cores import side_by_side
 from scheduler.planning.search.rolling import GAP, WINDOW_DAYS, Windows, days_to_plan
-from scheduler.planning.search.rounds import SLOW_CYCLE, Rounds, network_for, wear_matters
+from scheduler.planning.search.rounds import HUGE_CYCLE, SLOW_CYCLE, Rounds, network_for, wear_matters
 from scheduler.planning.search.steps import TINY_TRIPS
 
 BUILDING_SHARE = 0.35  # of the time; a network that takes longer to build leaves too little to search it
@@ -59,22 +59,31 @@ class _Passes:
         self.rolled = True
         return Windows(self.incumbent, self.options, self.spans.pop(0 if self.wear_matters else -1), led=led)
 
-    def before_opening(self) -> None:
-        """Neither the master nor a dive will soon plan many days of heavy work in which wear matters."""
-        if self.is_long and self.wear_matters and not self.rolled:
-            self.rounds.steps.relax(0, work=1e-9)  # one cycle
-            if self.rounds.steps.cycle_work > SLOW_CYCLE:
-                self._roll()
+    @property
+    def are_quicker(self) -> bool:
+        """Neither the master nor a dive will soon plan many days of heavy work in which wear matters.
+
+        But a window cannot tell which trains a fleet that is too small had best give up.
+        """
+        cycle = self.rounds.steps.cycle_work
+        return (
+            cycle > HUGE_CYCLE
+            if self.rounds.steps.is_short
+            else self.is_long and self.wear_matters and cycle > SLOW_CYCLE
+        )
 
     def before_diving(self) -> None:
-        if not self.rolled and (not self.rounds.settled if self.is_long else self.rounds.steps.is_rough):
+        steps = self.rounds.steps
+        is_slow = not self.rounds.settled if self.is_long else steps.is_rough
+        if not self.rolled and (self.are_quicker or (is_slow and not steps.is_short)):
             self._roll()
 
     def after_diving(self) -> None:
         """Where wear matters, days without the next in view are only better than the rule of thumb, if that."""
         incumbent = self.incumbent
         self.rounds.gap.offer()
-        is_worth_it = not (self.rolled and self.wear_matters) or incumbent.found_by == "greedy"
+        is_in_vain = (self.rolled and self.wear_matters) or self.rounds.steps.is_short
+        is_worth_it = not is_in_vain or incumbent.found_by == "greedy"
         if self.spans and is_worth_it and not incumbent.within(max(WIDE_GAP, self.options.gap)):
             self._roll()
 

@@ -15,7 +15,7 @@ from scheduler.planning.network.graph import Network
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.options import Options
 from scheduler.planning.search.iteration import Result, fits_the_master
-from scheduler.planning.search.steps import EXCHANGE, LEAD_SHARE, OPENING, Steps
+from scheduler.planning.search.steps import EXCHANGE, LEAD_SHARE, MANY_UNCOVERED, OPENING, Steps
 
 # The work of one cycle of the relaxation tells what a dive will take. Above these figures:
 HURRIED_CYCLE = 0.03  # a plan with a previous one begins with a rough dive
@@ -26,7 +26,6 @@ DIVE_CYCLES = 30  # a first dive that takes more is going badly
 ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
 REFINING_SHARE = 0.4  # of the time, after which the master leaves the first plans to the dives
 FEW_INSPECTIONS = 0.25  # for each unit
-MANY_UNCOVERED = 5  # a dive that gives up more trains has been slow, and often leaves rules broken
 SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
 LONG_ROSTER = 8  # trains a unit and day
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
@@ -35,9 +34,10 @@ IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives 
 
 
 class Fallback(Protocol):
-    """Another way to plans, which may step in at three points of the search."""
+    """Another way to plans, which may step in at two points of the search."""
 
-    def before_opening(self) -> None: ...
+    @property
+    def are_quicker(self) -> bool: ...
     def before_diving(self) -> None: ...
     def after_diving(self) -> None: ...
 
@@ -83,9 +83,7 @@ class Rounds:
         gap, steps = self.gap, self.steps
         try:
             with suppress(Done):
-                if windows:
-                    windows.before_opening()
-                self._open()
+                self._open(windows)
                 steps.count_uncovered()
                 if steps.is_rough and not wear_matters(self.incumbent):
                     self._retrace()
@@ -93,7 +91,7 @@ class Rounds:
                 if windows:
                     windows.before_diving()
                 if not (self.led and steps.is_tiny):
-                    self._first_plans(DIVE_CYCLES if windows else math.inf)
+                    self._first_plans(DIVE_CYCLES if windows and not steps.is_short else math.inf)
                 gap.has_dived = not steps.is_tiny  # which goes on until it can settle the ties
                 if windows:
                     windows.after_diving()
@@ -109,7 +107,7 @@ class Rounds:
             self.steps.count_uncovered()
             gap.end_round()
 
-    def _open(self) -> None:
+    def _open(self, windows: Fallback | None) -> None:
         """The relaxation's first cycles, beside the master's first round."""
         steps, network = self.steps, self.engine.network
         # Long formations split in too many ways for rounding to settle them.
@@ -121,7 +119,7 @@ class Rounds:
         elif fits_the_master(network) and (self.led or long_formations):
             hopeful = not wear_matters(self.incumbent)
             steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
-            if not self.settled and not self.iteration.prices:  # neither is quick here
+            if not (self.settled or self.iteration.prices or (windows and windows.are_quicker)):
                 steps.lead(self._first_cycles, hopeful=hopeful, long=True)
         else:
             self._first_cycles()
@@ -163,6 +161,8 @@ class Rounds:
     def _first_plans(self, most_cycles: float = math.inf) -> None:
         steps, trips = self.steps, self.trips
         steps.relax(1e-3, share=0.7 if self.incumbent.built_in_parts else 0.25)
+        if steps.is_short:  # the prices seem at rest long before they know which trains must go
+            steps.relax(1e-5, share=0.15, work=trips / 50)
         cycle = steps.cycle_work
         is_heavy, work = cycle > HEAVY_CYCLE, most_cycles * max(cycle, HURRIED_CYCLE)
         if rough := self._wants_rough_plan():
@@ -189,7 +189,7 @@ class Rounds:
 
     @property
     def _patience(self) -> float:
-        return 0 if self.steps.cycle_work > HUGE_CYCLE else PATIENCE
+        return 0 if self.steps.cycle_work > HUGE_CYCLE or self.steps.is_short else PATIENCE
 
     def _repair(self) -> None:
         """A dive's plan that still breaks rules is worth as much work again, since the next may be no luckier."""
@@ -202,6 +202,8 @@ class Rounds:
     def _rounds(self) -> None:
         gap, steps = self.gap, self.steps
         effort, fruitless = max(self.trips, 20) / 1000, 0
+        if steps.is_short:  # a new dive seldom beats a plan that neighbourhoods have worked on
+            effort = max(effort, gap.work / 2)
         while True:
             gap.end_round()
             gap.check()
@@ -219,7 +221,7 @@ class Rounds:
                 return  # what is left of the gap is the bound's weakness, and more time would not mend it
             if stalled:
                 self._start_afresh(effort)
-                effort *= 1.5
+                effort *= 2.5 if steps.cycle_work > SLOW_CYCLE and not steps.is_short else 1.5
 
     def _start_afresh(self, effort: float) -> None:
         """One core dives anew. The other runs the CP-SAT iteration for as long as that pays, and then dives too."""
@@ -227,6 +229,8 @@ class Rounds:
         iterates = self._idle_iterations < IDLE_ITERATIONS
         other, cost = steps.copy(), gap.cost
         dive = partial(Engine.dive, batch=0.03, noise=0.1, rounds=30, patience=self._patience)
+        if steps.is_short:  # a fine dive would take a large part of the time
+            dive = partial(Engine.dive, batch=0.1, noise=0.1, rounds=10)
 
         def second() -> list[Result]:
             if not iterates:
@@ -248,6 +252,8 @@ class Rounds:
         steps = self.steps
         if self.engine.status.residual < UNSETTLED or steps.is_tiny:
             steps.branch(effort)
+        elif steps.is_short:
+            steps.relax(1e-7, work=effort)
         elif steps.bound_lags or steps.cycle_work <= SLOW_CYCLE:
             steps.relax(1e-7, work=effort / 2)
         steps.relax(1e-7, work=effort / 4)

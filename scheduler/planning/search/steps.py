@@ -9,7 +9,7 @@ from functools import partial
 from itertools import count
 
 from scheduler.planning.deadline import Deadline, Done
-from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.incumbent import Incumbent, shortfall
 from scheduler.planning.native.engine import STEPS, Engine
 from scheduler.planning.network.branching_rows import BRANCHING_TRIPS
 from scheduler.planning.options import Options
@@ -21,6 +21,7 @@ TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every 
 EXCHANGE = 0.1  # the work after which two neighbourhood searches share what they have found
 OPENING = 3e-5  # the work by arc in which an easy relaxation settles, and about what the master's first round takes
 COUNTING_CYCLES = 4
+MANY_UNCOVERED = 5
 LEAD_EFFORT = 3.0  # the measure of a round of the master
 LEAD_SHARE = 0.3  # of the time or the work
 HOPEFUL_SHARE = 0.85
@@ -42,6 +43,16 @@ class Steps:
     def is_rough(self) -> bool:
         """Whether the relaxation still misses so many rows that a dive from it would be wasted."""
         return self.engine.status.residual > 0.02 * self.trips
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the bound shows that many of the trains that are still to run must go."""
+        report, penalty = self.incumbent.report, self.engine.network.scenario.costs.uncovered
+        if not report or self.is_tiny or not penalty:
+            return False
+        # The network's constant has what is lost already.
+        others = max(report.cost - shortfall(report), self.engine.network.constant)
+        return self.engine.status.bound - others > MANY_UNCOVERED * penalty
 
     @property
     def bound_lags(self) -> bool:
