@@ -85,6 +85,7 @@ struct Bound {
         relaxation.ideal = true;
         relaxation.penalty = 0.1 * model.damping * model.scale;
         for (const Arc& arc : model.arcs) inCore.push_back(arc.use != REMOTE);
+        leaveOutLongWaits();
         wholeView.build(model, model.order, relaxation.decided, true);
         relaxation.refresh(wholeView), relaxation.fill(pricing, wholeView);
         guessPrices();
@@ -162,6 +163,16 @@ struct Bound {
 
 private:
     static constexpr double SHORTAGE = 3;  // typical costs
+
+    // Coupled units have an arc to each later departure. With frequent trains those are most of the network.
+    void leaveOutLongWaits() {
+        constexpr int NEXT_DEPARTURES = 8;
+        auto isConnection = [](const Arc& arc) { return arc.use == PATHS; };
+        if (2 * size_t(std::count_if(model.arcs.begin(), model.arcs.end(), isConnection)) < model.arcs.size()) return;
+        std::vector<int> seen(model.nodes.size());
+        for (size_t arc = 0; arc < model.arcs.size(); arc++)  // those of one tail are in order of time
+            if (isConnection(model.arcs[arc]) && ++seen[model.arcs[arc].tail] > NEXT_DEPARTURES) inCore[arc] = false;
+    }
 
     // Where units are short, many trains have a price near their penalty, and steps sized for costs are far too small.
     // A train that is simply given up says nothing of that.

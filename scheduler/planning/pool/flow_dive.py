@@ -15,13 +15,20 @@ from scheduler.planning.deadline import Deadline
 from scheduler.planning.network.graph import NONE, Kind
 from scheduler.planning.pool.flow_lp import Floats, FlowLP
 
-BATCH = 0.2  # of the slots in doubt, that one step settles
-JUMP, HURRIED_JUMP = 0.002, 0.02  # of the cost; a step that adds more is split until the dear option is found
 MOST_PATIENCES = 4
 NEARBY = 120  # minutes
 WHOLE = 1e-4
 
 Decisions = dict[int, bool]  # by option, whether it is taken or barred
+
+
+class Pace(NamedTuple):
+    until: float  # the share of the most work, or of the time, up to which it holds
+    batch: float  # of the slots in doubt, that one step settles
+    jump: float  # of the cost; a step that adds more is split until the dear option is found
+
+
+PACES = Pace(0.3, 0.2, 0.002), Pace(0.65, 0.3, 0.02), Pace(math.inf, 0.5, 1000)
 
 
 class State(NamedTuple):
@@ -59,14 +66,14 @@ class FlowDive:
         return state
 
     def run(self, patience: float, cutoff: float, deadline: Deadline, *, formations: bool = False) -> State | None:
-        """Settles all options, or only the trains' formations. It hurries once it has done `patience` units of work."""
+        """Settles all options, or only the trains' formations. It hurries after about `patience` units of work."""
         programme, most, state = self.programme, len(self.units), self._solved({}, deadline)
-        began, half_time = programme.work, deadline.left / 2
-        while state.cost < cutoff and programme.work - began < MOST_PATIENCES * patience:
-            if not (batch := self._batch(state, formations=formations)[:most]):
+        began, seconds = programme.work, max(deadline.left, 1e-9)
+        while state.cost < cutoff and (spent := (programme.work - began) / patience / MOST_PATIENCES) < 1:
+            pace = next(own for own in PACES if max(spent, 1 - deadline.left / seconds) < own.until)
+            if not (batch := self._batch(state, pace.batch, formations=formations)[:most]):
                 return state
-            hurries = programme.work - began > patience or deadline.left < half_time
-            allowed = state.cost + (HURRIED_JUMP if hurries else JUMP) * abs(state.cost)
+            allowed = state.cost + pace.jump * abs(state.cost)
             after = self._solved(state.decisions | dict.fromkeys(batch, True), deadline)
             if after.cost <= allowed:
                 state, most = after, min(2 * most, len(self.units))
@@ -83,7 +90,7 @@ class FlowDive:
         self._dear_slots[self.slots[dear]] += 1 + either_way
         self._dear_times += either_way * (np.abs(self.times - self.times[dear]) < NEARBY)
 
-    def _batch(self, state: State, *, formations: bool) -> list[int]:
+    def _batch(self, state: State, share: float, *, formations: bool) -> list[int]:
         """The heaviest option of each of the most pressing slots."""
         shares = np.zeros(len(self.units) + 1)
         for options in (self.arcs.option, self.arcs.other_option):
@@ -95,7 +102,7 @@ class FlowDive:
         urgency = (self._busy * self._dear_times * self._dear_slots[self.slots])[options]
         options = options[np.argsort(-urgency * (shares[options] + 0.1 * self.dice.random(len(options))))]
         options = options[np.sort(np.unique(self.slots[options], return_index=True)[1])]
-        return list(options[: math.ceil(BATCH * len(options))].tolist())
+        return list(options[: math.ceil(share * len(options))].tolist())
 
     def _solved(self, decisions: Decisions, deadline: Deadline) -> State:
         taken = np.array([option for option, is_taken in decisions.items() if is_taken], int)

@@ -23,35 +23,16 @@ class FlowPrices(NamedTuple):
     prices: list[float]  # by row
     used: NDArray[np.bool_]  # by arc
     work: float
-    programme: FlowLP
 
 
-def solve_flow_lp(network: Network, deadline: Deadline, effort: float = math.inf) -> FlowPrices | None:
-    """Begins without the remote arcs, and takes in those that its prices call for.
-
-    It gives up if one solve takes more than `effort`, in GLOP's deterministic seconds.
-    """
-    programme = FlowLP(network, effort)
-    waiting = np.zeros(len(programme.costs), bool)
-    waiting[flow_arcs(network, None)] = True
-    entering = np.flatnonzero(waiting & (network.arcs.use != Use.REMOTE))
-    work = 0.0
-    for number in range(ROUNDS):
-        programme.add(entering)
-        waiting[entering] = False
-        if not programme.solve(deadline, dual=not number):
-            return None
-        work += programme.solver.iterations() / 2000
-        reduced = np.where(waiting, programme.reduced_costs(), 0)
-        entering = np.argsort(reduced, kind="stable")[: min(ARCS_A_ROUND, np.count_nonzero(reduced < -1e-3))]
-        if not len(entering):
-            break
-    return FlowPrices(programme.prices().tolist(), programme.solution()[1] > 1e-6, work, programme)
+def solve_flow_lp(network: Network, deadline: Deadline) -> FlowPrices | None:
+    return FlowLP(network).optimise(deadline)
 
 
 class FlowLP:
-    def __init__(self, network: Network, effort: float) -> None:
-        self.network, self.effort = network, effort
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self._effort = math.inf
         self.work = 0.0  # in about seconds, whatever the clock says
         self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         self.costs, rows = flow_rows(network)
@@ -70,12 +51,32 @@ class FlowLP:
         self.entry_arcs, self.entry_rows, self.entry_shares = network.entries
         self._first_flow = solver.NumVariables()
         self._least, self._most = np.zeros(len(self.costs)), np.full(len(self.costs), math.inf)
+        self._waiting = np.zeros(len(self.costs), bool)
+        self._waiting[flow_arcs(network, None)] = True
+        self.add(np.flatnonzero(self._waiting & (network.arcs.use != Use.REMOTE)))
+
+    def optimise(self, deadline: Deadline, effort: float = math.inf) -> FlowPrices | None:
+        """Begins without the remote arcs, and takes in those that its prices call for.
+
+        It gives up if one solve takes more than `effort`, in GLOP's deterministic seconds. A new call goes on.
+        """
+        self._effort, work = effort, 0.0
+        for number in range(ROUNDS):
+            if not self.solve(deadline, dual=not number):
+                return None
+            work += self.solver.iterations() / 2000
+            reduced = np.where(self._waiting, self.reduced_costs(), 0)
+            entering = np.argsort(reduced, kind="stable")[: min(ARCS_A_ROUND, np.count_nonzero(reduced < -1e-3))]
+            if not len(entering) or number == ROUNDS - 1:
+                break
+            self.add(entering)
+        return FlowPrices(self.prices().tolist(), self.solution()[1] > 1e-6, work)
 
     def solve(self, deadline: Deadline, *, dual: bool) -> bool:
         """Without preprocessing the basis lasts. New arcs call for the primal simplex, and new limits for the dual."""
         solver = self.solver
         solver.SetSolverSpecificParametersAsString(
-            f"use_preprocessing: false max_deterministic_time: {self.effort} use_dual_simplex: {str(dual).lower()}"
+            f"use_preprocessing: false max_deterministic_time: {self._effort} use_dual_simplex: {str(dual).lower()}"
         )
         deadline.check()
         with deadline.interrupting(solver.InterruptSolve):
@@ -100,6 +101,7 @@ class FlowLP:
 
     def add(self, wanted: NDArray[np.intp]) -> None:
         arcs, objective = self.network.arcs, self.solver.Objective()
+        self._waiting[wanted] = False
         for arc, tail, head in zip(
             wanted.tolist(), arcs.tail[wanted].tolist(), arcs.head[wanted].tolist(), strict=True
         ):

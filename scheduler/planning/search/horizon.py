@@ -72,10 +72,18 @@ class _Passes:
             else self.is_long and self.wear_matters and cycle > SLOW_CYCLE
         )
 
+    def beside_the_master(self) -> None:
+        """Days one by one, until the master's first round has an answer for the whole."""
+        iteration = self.rounds.iteration
+        windows = Windows(self.incumbent, self.options, 1, led=self.led, is_needless=lambda: iteration.has_led)
+        if 1 in self.spans and windows.roll(lambda: 1):
+            self.spans.remove(1)
+            self.rounds.gap.note_incumbent()
+
     def before_diving(self) -> None:
         steps = self.rounds.steps
         is_slow = not self.rounds.settled if self.is_long else steps.is_rough
-        if not self.rolled and (self.are_quicker or (is_slow and not steps.is_short)):
+        if self.spans and not self.rolled and (self.are_quicker or (is_slow and not steps.is_short)):
             self._roll()
 
     def after_diving(self) -> None:

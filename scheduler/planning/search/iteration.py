@@ -23,6 +23,7 @@ from scheduler.planning.search.retracing import arcs_like
 
 if TYPE_CHECKING:
     from scheduler.planning.pool.flow_dive import FlowDive, State
+    from scheduler.planning.pool.flow_lp import FlowLP
     from scheduler.planning.pool.master import Circulation
     from scheduler.planning.pool.subproblem import Subproblem
 
@@ -54,27 +55,34 @@ class Iteration:
         self.prices: list[float] = []  # by row, of the master as a linear programme
         self.bound = -math.inf  # the best that a master has proved
         self.flow: Circulation | None = None  # the best that named units can run
+        self.has_led = False  # whether the first round has come to an answer
+        self._programme: FlowLP | None = None
         self._dive: FlowDive | None = None
         self._stretched: Circulation | None = None  # the last flow that was tried stretch by stretch
         self._masters = 0
         self._rejected: list[list[int]] = []
 
     def lead(self, engine: Engine, effort: float, patience: float, ceiling: float, deadline: Deadline) -> Result:
-        """The first round. The linear programme gives prices and a bound, and the arcs for the master."""
-        from scheduler.planning.pool.flow_dive import FlowDive
-        from scheduler.planning.pool.flow_lp import solve_flow_lp
+        """The first round. The linear programme gives prices and a bound, and the arcs for the master.
 
-        try:
-            flows = solve_flow_lp(engine.network, deadline, effort)
-        except Halted:
-            flows = None
-        if not flows:
-            return Result(verdict="unfinished")
-        self.prices, self._dive = flows.prices, FlowDive(flows.programme, self.seed)
-        engine.restart(flows.prices)
-        self.bound = without_ties(engine.network, engine.status.bound)
+        If that is left unfinished, another call takes it up.
+        """
+        from scheduler.planning.pool.flow_dive import FlowDive
+        from scheduler.planning.pool.flow_lp import FlowLP
+
+        if not self._dive:
+            self._programme, flows = self._programme or FlowLP(engine.network), None
+            with suppress(Halted):
+                flows = self._programme.optimise(deadline, effort)
+            if not flows:
+                return Result(verdict="unfinished")
+            self.prices, self._dive = flows.prices, FlowDive(self._programme, self.seed)
+            engine.restart(flows.prices)
+            self.bound = without_ties(engine.network, engine.status.bound)
         dive = partial(self._dive.run, patience, math.inf, deadline)
-        return self._after_dive(dive, engine, ceiling, deadline)._replace(bound=self.bound)
+        result = self._after_dive(dive, engine, ceiling, deadline)
+        self.has_led = result.verdict != "unfinished"
+        return result._replace(bound=self.bound)
 
     def _dive_again(self, effort: float, engine: Engine, ceiling: float) -> Result:
         """A dive that will close less than a tenth of the gap is given up."""

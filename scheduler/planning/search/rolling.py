@@ -64,7 +64,17 @@ def roll_through(incumbent: Incumbent, options: Options, *, judged: bool = True)
 class Windows:
     """One pass through the days. Each window keeps its first day, and the last one keeps all."""
 
-    def __init__(self, whole: Incumbent, options: Options, span: int, *, led: bool = False, judged: bool = True):
+    def __init__(
+        self,
+        whole: Incumbent,
+        options: Options,
+        span: int,
+        *,
+        led: bool = False,
+        judged: bool = True,
+        is_needless: Callable[[], bool] = lambda: False,
+    ):
+        self.is_needless = is_needless  # once it is, the pass is given up
         self.whole, self.options, self.judged = whole, options, judged
         self.span = span  # the days in a window
         self.led = led  # by the master, until a dive has had to find a window's plan
@@ -79,6 +89,8 @@ class Windows:
         work = options.work_limit and self.share * options.work_limit / count
         done: Done = dict(whole.starts.frozen)
         while True:
+            if self.is_needless():
+                return False
             # A window has its even share of the time, and more while it may yet save a train.
             later, left = max(0, len(breaks) - self.span), until - deadline.seconds
             share = left / (later + 1)
@@ -112,6 +124,8 @@ class Windows:
         starts, gap = Starts(scenario, done, now, whole.starts), max(GAP, options.gap / 2)
 
         def stop() -> bool:
+            if self.is_needless():
+                return True
             if whole.deadline.halted or deadline.seconds <= share:
                 return whole.deadline.halted
             if whole.scope.duties:  # no search follows that could mend a day left to the rule of thumb

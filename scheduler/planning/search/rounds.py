@@ -15,7 +15,7 @@ from scheduler.planning.network.graph import Network
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.options import Options
 from scheduler.planning.search.iteration import Result, fits_the_master
-from scheduler.planning.search.steps import EXCHANGE, LEAD_SHARE, MANY_UNCOVERED, OPENING, Steps
+from scheduler.planning.search.steps import EXCHANGE, LEAD_SHARE, MANY_UNCOVERED, Steps
 
 # The work of one cycle of the relaxation tells what a dive will take. Above these figures:
 HURRIED_CYCLE = 0.03  # a plan with a previous one begins with a rough dive
@@ -34,10 +34,11 @@ IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives 
 
 
 class Fallback(Protocol):
-    """Another way to plans, which may step in at two points of the search."""
+    """Another way to plans, which may step in at three points of the search."""
 
     @property
     def are_quicker(self) -> bool: ...
+    def beside_the_master(self) -> None: ...
     def before_diving(self) -> None: ...
     def after_diving(self) -> None: ...
 
@@ -117,17 +118,30 @@ class Rounds:
                 self._first_plans()  # they take a few milliseconds
             steps.whole_master()
         elif fits_the_master(network) and (self.led or long_formations):
-            hopeful = not wear_matters(self.incumbent)
-            steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
-            if not (self.settled or self.iteration.prices or (windows and windows.are_quicker)):
-                steps.lead(self._first_cycles, hopeful=hopeful, long=True)
+            self._lead(windows, is_hard=long_formations or self._prices_swing())
         else:
             self._first_cycles()
             if not self.settled and not steps.is_tiny and self._prices_swing() and fits_the_master(network):
                 steps.lead(self._first_cycles, hopeful=False, long=True)
 
+    def _lead(self, windows: Fallback | None, *, is_hard: bool) -> None:
+        """The master gets long only where the relaxation does not settle, or is known to do so slowly."""
+        steps, hopeful = self.steps, not wear_matters(self.incumbent)
+        if not (hopeful and is_hard):
+            steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
+            if self.iteration.has_led or (self.settled and not is_hard) or (windows and windows.are_quicker):
+                return
+
+        def meanwhile() -> None:
+            self._first_cycles()
+            # The master may run out of time. How far windows get by then depends on the clock, so it cannot repeat.
+            if windows and self.options.cores > 1 and not self.options.work_limit:
+                windows.beside_the_master()
+
+        steps.lead(meanwhile, hopeful=hopeful or steps.is_short, long=True)
+
     def _first_cycles(self, *, finer: bool = False) -> None:
-        until = self.gap.work + OPENING * len(self.engine.network.costs)
+        until = self.gap.work + self.steps.opening_work
         self.settled = self.steps.relax(1e-3, LEAD_SHARE, until - self.gap.work)
         if finer and self.settled:
             self.steps.relax(self.options.gap / 4, LEAD_SHARE, until - self.gap.work)

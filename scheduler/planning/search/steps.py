@@ -40,6 +40,10 @@ class Steps:
         engine.use_cores(options.cores)
 
     @property
+    def opening_work(self) -> float:
+        return OPENING * len(self.engine.network.costs)
+
+    @property
     def is_rough(self) -> bool:
         """Whether the relaxation still misses so many rows that a dive from it would be wasted."""
         return self.engine.status.residual > 0.02 * self.trips
@@ -66,13 +70,13 @@ class Steps:
     def lead(self, meanwhile: Callable[[], object], *, hopeful: bool, long: bool = False) -> None:
         """The other core has the master's first round. Its prices replace the relaxation's if they prove more.
 
-        It gets longer if there is hope that the units can run its flow, and for a `long` linear programme.
+        It gets longer if there is hope that the units can run its flow, and if it is asked to be `long`.
         """
         other, ceiling, whole = self.engine.copy(self.options.seed), self.gap.ceiling, self.incumbent.deadline
         # With a work limit the plan must repeat, so the clock has no say.
         seconds = whole.left * (1 if self.options.work_limit else HOPEFUL_SHARE if hopeful else LEAD_SHARE)
-        patience = self._effort * (2 if hopeful else 0.2)
-        effort = 5 * patience + self._effort if long else self._effort / 2
+        patience = self._effort * (2 if hopeful or long else 0.2)
+        effort = self._effort * (20 if hopeful else 2) if long else max(self._effort, self.opening_work) / 2
         with Deadline(seconds, lambda: whole.halted) as deadline:
             first_round = partial(self.iteration.lead, other, effort, patience, ceiling, deadline)
             result = self.on_both_cores(meanwhile, first_round)
@@ -106,7 +110,7 @@ class Steps:
         self._master_round(partial(self.iteration.retrace, self.incumbent.rosters, self._effort / 2), self.copy())
 
     def _master_round(self, run: Callable[[Engine, float], Result], other: Engine) -> None:
-        meanwhile = partial(self.relax, self.options.gap / 4, work=OPENING * len(self.engine.network.costs) / 8)
+        meanwhile = partial(self.relax, self.options.gap / 4, work=self.opening_work / 8)
         result = self.on_both_cores(meanwhile, partial(run, other, self.gap.ceiling))
         self.engine.adopt(other)
         self.take(result)

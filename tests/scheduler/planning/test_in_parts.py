@@ -15,7 +15,7 @@ from tests.random_days import disrupted, random_day
 
 def always_in_windows(monkeypatch):
     monkeypatch.setattr(horizon, "TINY_TRIPS", 0)
-    monkeypatch.setattr(rounds.Rounds, "_open", lambda _: None)  # so the relaxation has not settled
+    monkeypatch.setattr(rounds.Rounds, "_open", lambda *_: None)  # so the relaxation has not settled
 
 
 def test_a_rolling_window_makes_a_whole_plan_with_nothing_frozen():

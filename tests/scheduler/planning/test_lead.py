@@ -1,15 +1,23 @@
 """The CP-SAT master leads each fresh plan, and windows take over where the whole goes badly."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from benchmarks.railways import railway, traits_of
 from scheduler import Options, solve, validate
+from scheduler.planning.deadline import Deadline
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import Engine
+from scheduler.planning.network.build import build_network
+from scheduler.planning.pool.flow_dive import FlowDive
+from scheduler.planning.pool.flow_lp import FlowLP
 from scheduler.planning.pool.master import Master
 from scheduler.planning.search import horizon, rounds
+from scheduler.planning.search.iteration import Iteration, Result
+from scheduler.rules.starts import Starts
 from tests.builders import at, scenario, train, unit
 from tests.random_days import random_day
 
@@ -128,3 +136,36 @@ def test_no_plan_leaves_fewer_trains_than_are_said_to_have_to_go(monkeypatch):
         assert max(claims) <= least, seed
         met += 0 < max(claims) == least
     assert met > 5
+
+
+def coupled_days():
+    days = railway(8, most_trains=150)
+    assert days.types[0].max_coupled == 3 and days.days == 2
+    return days
+
+
+def test_a_dive_settles_every_option_of_the_masters_programme():
+    network, _ = build_network(Starts(coupled_days()))
+    programme, deadline = FlowLP(network), Deadline(600)
+    programme.optimise(deadline)
+    bound, flows = programme.solution()
+    assert not np.allclose(flows, flows.round())
+    dive = FlowDive(programme, 0)
+    rounded = dive.run(5, math.inf, deadline)
+    trains = {(rounded.flows[arc] / size).round(4) for arc, size in network.train_arcs.items()}
+    assert trains == {0, 1} and bound - 1e-6 <= rounded.cost <= 1.2 * bound
+    assert dive.repeat(5, bound - 1, deadline) is None
+
+
+def test_days_one_by_one_run_beside_a_master_that_never_answers(monkeypatch):
+    lead = Iteration.lead
+
+    def only_on_a_day(self, engine, *given):
+        is_whole = engine.network.scenario.days == 2 and engine.network.starts.now == engine.network.scenario.start
+        return Result(verdict="unfinished") if is_whole else lead(self, engine, *given)
+
+    monkeypatch.setattr(Iteration, "lead", only_on_a_day)
+    days, seen = coupled_days(), []
+    solve(days, Options(gap=0.02), on_progress=seen.append, stop=lambda: "master" in parts(seen))
+    assert parts(seen)[0] == "window"
+    assert "windows" in {step.found_by for step in seen}
