@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from emuweb.manual import pages
-from emuweb.manual.rendering import html_of
+from emuweb.manual.rendering import MARKDOWN, html_of
 from tests.browser import assert_accessible
 
 CHINESE = {"Accept-Language": "zh-CN"}
@@ -92,6 +92,20 @@ def test_every_link_and_picture_of_the_real_manual_leads_somewhere():
             if not target.exists() or (link.fragment and there and f'id="{unquote(link.fragment)}"' not in there):
                 broken.append(f"{name}: {link.geturl()}")
     assert len(texts) > 10 and not broken, "\n".join(broken)
+
+
+def outline(name):
+    """A page's headings, table rows and code blocks, in their order."""
+    tokens = MARKDOWN.parse((pages.ROOT / name).read_text(encoding="utf-8"))
+    return [token.tag for token in tokens if token.type in ("heading_open", "tr_open", "fence")]
+
+
+@pytest.mark.parametrize("name", [name for name in pages.files() if name.startswith("docs/dispatcher/")])
+def test_each_dispatchers_page_has_a_whole_chinese_twin(name):
+    twin = pages.in_language(name, "zh")
+    assert twin != name and outline(twin) == outline(name)
+    assert not re.findall(r"\]\(\.\./\.\./(?:dispatcher/|images/(?!zh/))", (pages.ROOT / twin).read_text("utf-8"))
+    assert "**" not in html_of(twin)  # bold that ends in punctuation does not close before a Chinese character
 
 
 @pytest.mark.browser
