@@ -95,8 +95,8 @@ class FarRuns:
 
     def _add_arcs(self, runs: Runs, **end: Ints) -> Ints:
         option = self.network.add_options(runs.slot, runs.size)
-        move = {"kind": Kind.EMPTY, "leave": runs.leave, "reach": runs.reach, "km": runs.km}
-        return self.network.add_arcs(runs.cost.astype(np.float64), **end, **move, option=option, use=Use.REMOTE)
+        move = {"leave": runs.leave, "reach": runs.reach, "km": runs.km, "option": option}
+        return self.network.add_arcs(runs.cost.astype(np.float64), **end, **move, kind=Kind.EMPTY, use=Use.REMOTE)
 
     def _by_yard(self, runs: Runs) -> Iterator[tuple[Yard, np.ndarray]]:
         keys = runs.depot * len(self.scenario.types) + runs.type

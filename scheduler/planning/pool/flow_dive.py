@@ -93,8 +93,8 @@ class FlowDive:
     def _batch(self, state: State, share: float, *, formations: bool) -> list[int]:
         """The heaviest option of each of the most pressing slots."""
         shares = np.zeros(len(self.units) + 1)
-        for options in (self.arcs.option, self.arcs.other_option):
-            np.add.at(shares, options, state.flows)
+        for by_arc in (self.arcs.option, self.arcs.other_option):
+            np.add.at(shares, by_arc, state.flows)
         shares = shares[:-1] / self.units
         in_doubt = (shares > WHOLE) & (shares < 1 - WHOLE) & (self.train_arcs != NONE if formations else True)
         in_doubt[list(state.decisions)] = False
