@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.incumbent import Incumbent
+from scheduler.planning.native import abi
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.options import Options
 from scheduler.planning.search.gap import Gap
@@ -31,6 +32,7 @@ def prove_without_packages(incumbent: Incumbent, options: Options) -> None:
     starts = Starts(scenario, {unit: without_work(done) for unit, done in facts.frozen.items()}, facts.now)
     if facts.excuses.breaches - starts.excuses.breaches:
         return
+    abi.library()  # a checkout's first plan compiles the core, which would use up the bound's share
     seconds = whole.left if options.work_limit else min(SHARE * whole.limit, whole.left - whole.reserve)
     with Deadline(seconds, lambda: whole.halted) as deadline, suppress(Halted):
         bare = Incumbent(starts, deadline, incumbent.previous, incumbent.now)

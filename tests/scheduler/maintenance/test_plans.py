@@ -3,17 +3,20 @@
 import datetime as dt
 import random
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
 from scheduler import (
     DAY,
+    Activity,
     Crew,
     Level,
     Options,
     Outage,
     Package,
     PackageBooking,
+    Roster,
     Station,
     Target,
     UnitPackage,
@@ -23,8 +26,11 @@ from scheduler import (
     validate,
 )
 from scheduler.maintenance.stays import keeps_to_its_packages
+from scheduler.planning.native import abi
+from scheduler.planning.search import without_packages
 from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, moment, roster, train, unit
+from tests.builders import plan as plan_of
 from tests.lived import joined
 from tests.random_days import random_day
 from tests.scheduler.maintenance.depot import AXLES, BRAKES, depot_day, work_of
@@ -226,3 +232,29 @@ def test_the_higher_levels_go_on_beside_the_packages():
     day = depot_day(axles=[1700], levels=[Level("E", 2, 300, 800)], days=8)
     acts = [act for own in planned(day).activities.values() for act in own]
     assert any(act.is_work for act in acts) and any(act.is_inspection and act.level == 2 for act in acts)
+
+
+def test_compiling_the_core_takes_none_of_the_bounds_time(monkeypatch):
+    calls = Mock()
+    for module, name in ((abi, "library"), (without_packages, "Deadline")):
+        calls.attach_mock(Mock(wraps=getattr(module, name)), name)
+        monkeypatch.setattr(module, name, getattr(calls, name))
+    planned(depot_day(axles=[2200]))
+    assert [call[0] for call in calls.mock_calls[:2]] == ["library", "Deadline"]
+
+
+@pytest.mark.parametrize("km", [1900, 2050])
+def test_a_unit_that_left_without_its_package_is_reported_and_comes_home_under_a_waiver(km):
+    trains = [train("G1", "A", "B", "18:00", "19:00")]
+    day = depot_day(1, axles=[km], trains=trains, stations=[Station("B", None, 2)], days=2)
+    before = plan_of(day, U1="Depot>A 17:35, G1")
+    work = Activity("work", "Depot", "Depot", at("08:00"), at("13:00"), package="axles")
+    before = replace(before, rosters=(Roster("U1", (work, *before.activities["U1"])),))
+    tomorrow = dispatch.roll_over(day, before, not_done=[("U1", work)]).into(day)
+    held = planned(tomorrow)
+    assert [(row.unit, row.place) for row in dispatch.stranded_units(tomorrow, held)] == [("U1", "B")]
+    waived = dispatch.apply(tomorrow, [dispatch.Disruption("waiver", unit="U1", waived_by="Chief")])
+    after = planned(waived, previous=held, now=tomorrow.start)
+    home, done, *_ = after.activities["U1"]
+    assert (home.rescue, home.destination, done.package) == ("waiver", "Depot", "axles")
+    assert after.units_on["G1", tomorrow.date] == {"U1"}
