@@ -28,6 +28,7 @@ from scheduler.rules.starts import Starts
 from scheduler.rules.turns import back_in_service
 
 MONTH = 31
+PACKAGE_LEVEL = 2
 WORTH_KEEPING = 0.8  # the share of its interval from which yesterday's choice of a time stands
 WORTH_WAITING = 1.1  # up to this share, a unit is spared for its booking and gets no package before it
 
@@ -177,11 +178,26 @@ class Programme:
         """The first cycle that nothing in the books ends in time, and when it falls due."""
         while True:
             due, work = self.slots.due(cycle, self.horizon), self._resetting(cycle)
+            if (back := self._back_from_the_works(cycle, min(due, work.start if work else NEVER))) is not None:
+                if back > self.horizon:
+                    return cycle, NEVER
+                cycle = Cycle(cycle.unit, Count(cycle.used.package, 0, back), back)
+                continue
             if work is None:
                 return cycle, due
             if (cycle.unit, work) not in self._kept and self.slots.share(cycle, work) > WORTH_WAITING:
                 return cycle, min(due, work.start)
             cycle = self._next_cycle(cycle, due, work)
+
+    def _back_from_the_works(self, cycle: Cycle, by: int) -> int | None:
+        """The end of a stay at the works that begins by then, and so ends the cycle. None if there is none."""
+        scenario, ends = self.scenario, []
+        for row in scenario.absences:
+            if row.unit == cycle.unit and row.resets >= PACKAGE_LEVEL and row.first_date > scenario.date:
+                leaves = scenario.start + (row.first_date - scenario.date).days * DAY
+                back = leaves + ((row.last_date - row.first_date).days + 1) * DAY if row.last_date else NEVER
+                ends += [back] * (leaves <= by and back > cycle.used.done)
+        return min(ends, default=None)
 
     def _next_cycle(self, cycle: Cycle, due: int, work: Activity) -> Cycle:
         package = cycle.used.package

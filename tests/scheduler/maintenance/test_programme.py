@@ -67,6 +67,17 @@ def test_nothing_is_done_while_a_unit_is_away():
     assert [day for name, day in days_of(month) if name == "U1"] == [1]
 
 
+def test_the_works_spare_a_package_that_lasts_until_the_unit_goes_there():
+    def days(first, last):
+        away = Absence("U1", "works", DATE + dt.timedelta(first), last and DATE + dt.timedelta(last))
+        month = outlook(depot_day(1, packages=[BRAKES], absences=[away]), days=14)
+        return [day for _, day in days_of(month, "brakes")]
+
+    assert days(4, None) == []
+    assert days(4, 6) == [11]  # five days after it is back
+    assert days(7, None) == [4]
+
+
 def test_a_unit_on_a_duty_of_two_days_leaves_tomorrows_shift_to_one_that_is_at_home():
     trains = [train("G1", "A", "B", "18:00", "19:00"), train("G2", "B", "A", "14:00", "15:00")]
     lathe = Package("E", "lathe", 400, max_days=30, crew="day")
