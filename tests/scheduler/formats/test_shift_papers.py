@@ -40,7 +40,7 @@ def test_the_three_sheets_say_where_the_shunting_has_each_unit():
     assert lines(YARD, SHUNTED, "shunting_plan") == [
         "1|0G807次(E-1)19:25进35道西端停放。19:40转JC4道东端进行一级修。完毕后23:45转35道东端停放。备开12日(07:35)0G805次。"
     ]
-    assert lines(YARD, SHUNTED, "night_plan") == ["1|0G807|19:25|E-1|JC4东|一级修|||19:45|23:45|35东|07:35|0G805"]
+    assert lines(YARD, SHUNTED, "night_plan") == [r"1|0G807|19:25|E-1|JC4东|一级修||\|19:45|23:45|35东|07:35|0G805"]
     assert lines(YARD, SHUNTED, "in_out", "11日") == [
         "-1钩|0G807|1||19:15|35G1|19:25|2|-1钩|0G805|1|35G1|07:35|2|07:45||A"
     ]
@@ -93,8 +93,8 @@ def test_a_day_sheet_has_each_crews_bundle_and_dates_tomorrows_times():
     work = (Activity("work", "Depot", "Depot", at(time), at(time) + 120, package=name) for name, time in times.items())
     found = Plan(DATE, (Roster("E-1", (*work, *PLAN.activities["E-1"][-2:])),))
     assert lines(replace(DAY, packages=tuple(packages)), found, "night_plan", "11日 08:00") == [
-        r"1|库停|\|E-1||J2+Z1|Body||08:00|12:00||07-12 07:35|0G805",
-        "|||||Axle|Wheel||09:00|11:00|||",
+        r"1|库停|\|E-1||J2+Z1|Body|\|08:00|12:00||07-12 07:35|0G805",
+        r"|||||Axle|Wheel|\|09:00|11:00|||",
     ]
 
 
@@ -112,6 +112,23 @@ def test_parting_and_coupling_in_a_depot_are_tasks_and_are_counted():
     assert (kpis["depot_partings"], kpis["depot_couplings"], kpis["recompositions"]) == (1, 1, 0)
     together = plan(day, **dict.fromkeys(("E-1", "E-2"), f"{first}, {second}"))
     assert validate(day, together).kpis["depot_partings"] == validate(day, together).kpis["depot_couplings"] == 0
+
+
+def test_the_shunting_gives_a_parting_and_a_coupling_their_track_and_times():
+    day = replace(YARD, trains=tuple(replace(own, cars=16) for own in TRAINS), units=tuple(map(unit, "123")))
+    first, second = "Depot>A 07:35, G805, G807, A>Depot 19:15", "Depot>A 07:35+1, G805+1"
+    steps = (
+        ShuntingStep("stand", "Depot", ("3",), "JC4", None, position="W"),
+        ShuntingStep("arrive", "Depot", ("1", "2"), "35", at("19:25"), line="2"),
+        ShuntingStep("shunt", "Depot", ("1",), "JC4", at("20:00"), position="E", throat="I"),
+        ShuntingStep("shunt", "Depot", ("3", "1"), "36", at("23:00"), throat="I"),
+        ShuntingStep("depart", "Depot", ("3", "1"), "36", at("07:35+1"), line="2"),
+    )
+    found = replace(plan(day, **{"1": f"{first}, {second}", "2": first, "3": second}), shunting=steps)
+    assert [row.split("|")[4:10] for row in lines(day, found, "night_plan")[:2]] == [
+        ["35", "与2解编", "", "\\", "19:25", "19:33"],
+        ["JC4", "与3重联", "", "\\", "20:05", "20:17"],
+    ]
 
 
 def test_a_later_days_departure_does_not_change_the_nights_sheet():

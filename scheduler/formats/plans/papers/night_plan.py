@@ -6,10 +6,12 @@ from collections.abc import Iterator
 
 from scheduler.formats.plans.papers.cells import Cells, Open, with_rows
 from scheduler.formats.plans.papers.paper import Paper, SheetCell
-from scheduler.formats.plans.papers.tracks import Place
+from scheduler.formats.plans.papers.tracks import Place, time_of
 from scheduler.formats.plans.papers.visits import Sheet, Task, Visit, recoupling_name, shift_sheets
 from scheduler.formats.plans.papers.wording import Wording
-from scheduler.model import NEVER, Text
+from scheduler.model import NEVER, ShuntingStep, Text
+from scheduler.model.recouplings import Recoupling
+from scheduler.rules.shunting import end_on, moves_between
 
 _HEADERS = (
     "No. 序号,Run in 车次,In at 入所时间,Formation 车组号,Track 检修股道,Task 检修任务,Team 检修部门,Stage 作业项目,"
@@ -42,10 +44,7 @@ def _rows(words: Wording, sheet: Sheet, number: int, visit: Visit) -> Iterator[C
         leaves = track, sheet.when(visit.end), words.run_name(run)
     tasks = [_task(words, sheet, visit, task, units) for task, units in sheet.tasks(visit).items()]
     for change in visit.recouplings:
-        track = _stabled_on(words, sheet, visit, leaving=change.kind == "couple")
-        team = words.open(SheetCell(sheet.depot, sheet.date, f"{change.units[0]} {change.kind}", "team"))
-        cells = track, words.said(recoupling_name(words, change, visit)), team, _NOT_APPLICABLE, "", ""
-        tasks.insert(0 if change.kind == "part" else len(tasks), cells)
+        tasks.insert(0 if change.kind == "part" else len(tasks), _recoupling(words, sheet, visit, change))
     stabled = _stabled_on(words, sheet, visit), words.say("stabled", "停放"), *[_NOT_APPLICABLE] * 4
     first, *others = tasks or [stabled]
     yield str(number), *came, words.formation(visit.units), *first, *leaves
@@ -57,7 +56,27 @@ def _task(words: Wording, sheet: Sheet, visit: Visit, task: Task, units: list[st
     step = words.shunting.standing(sheet.depot, units[0], task.start)
     track = words.said(_place(words, sheet, units, task.start)) if step else words.open(task_cell(sheet, task, units))
     team = task.crew or words.open(task_cell(sheet, task, units)._replace(column="team"))
-    return track, name, team, "", sheet.when(task.start), sheet.when(task.end)
+    return track, name, team, _NOT_APPLICABLE, sheet.when(task.start), sheet.when(task.end)
+
+
+def _recoupling(words: Wording, sheet: Sheet, visit: Visit, change: Recoupling) -> Cells:
+    """Only the plan's shunting gives it a time."""
+    name, rules = words.said(recoupling_name(words, change, visit)), words.scenario.rules
+    team = words.open(SheetCell(sheet.depot, sheet.date, f"{change.units[0]} {change.kind}", "team"))
+    if step := words.shunting.before_recoupling(change):
+        start = max(words.scenario.start, _standing_from(words, step))
+        end = start + (rules.couple_min if change.kind == "couple" else rules.uncouple_min)
+        return step.track, name, team, _NOT_APPLICABLE, sheet.when(start), sheet.when(end)
+    return _stabled_on(words, sheet, visit, leaving=change.kind == "couple"), name, team, _NOT_APPLICABLE, "", ""
+
+
+def _standing_from(words: Wording, step: ShuntingStep) -> int:
+    if step.kind != "shunt":
+        return time_of(step)
+    came = words.shunting.standing(step.depot, step.units[0], time_of(step) - 1) or step
+    tracks = (row for row in words.scenario.tracks if row.depot == step.depot and row.name in (came.track, step.track))
+    ends = [end_on(row, step.throat) for row in tracks] or [""]
+    return time_of(step) + words.scenario.yard.move_min * moves_between(ends[0], ends[-1])
 
 
 def _place(words: Wording, sheet: Sheet, units: list[str], minute: int) -> Text:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from scheduler.model import NEVER, ShuntingStep, Text
+from scheduler.model.recouplings import Recoupling
 
 _ENDS = {"W": Text("west", "西"), "E": Text("east", "东")}
 
@@ -71,6 +72,16 @@ class Shunting:
         """The step that has brought the unit to where it stands then."""
         last = self.steps(depot, unit, -NEVER, minute)[-1:]
         return next((step for step in last if step.kind != "depart" or step.time == minute), None)
+
+    def before_recoupling(self, change: Recoupling) -> ShuntingStep | None:
+        """The step that brings the units to where they are parted, or the later of two to where they are coupled."""
+        own = (step for unit in change.units for step in self.steps(change.depot, unit, change.since, change.until))
+        for step in sorted(own, key=time_of):
+            is_whole = set(change.units) <= set(step.units)
+            if step.kind in ("shunt", "depart") and is_whole == (change.kind == "couple"):
+                came = (self.standing(change.depot, unit, time_of(step) - 1) for unit in change.units)
+                return max(filter(None, came), key=time_of, default=None)
+        return None
 
     def last_place(self, depot: str, unit: str, time: int) -> Place | None:
         """Where it stands just before it leaves then. A departure does not name its position."""
