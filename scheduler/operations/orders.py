@@ -71,6 +71,7 @@ def orders(
     retimed: bool = False,
     reported: Collection[TripKey] = (),
     sheets_until: int = NEVER,
+    cut_from: tuple[Plan, Plan] | None = None,
 ) -> list[Order]:
     """By time, what is done differently in the new plan.
 
@@ -78,9 +79,15 @@ def orders(
     The trains in `reported` were changed by others, so only their units are ordered.
     What is over by the new plan's clock is not ordered, but a train that has not run is still called off.
     Work and shunting in a depot from `sheets_until` on are not ordered either: their shift's sheets are yet to go out.
+    If the two are parts of longer plans, `cut_from` are those: they tell which train a run at either end serves.
     """
     was, now = _rosters(scenario, old), _rosters(scenario, new)
-    found = [*_train_orders(scenario, was, now, retimed, reported), *_other_orders(scenario, was, now, sheets_until)]
+    whole_was, whole_now = (_rosters(scenario, plan) for plan in cut_from) if cut_from else (was, now)
+    dropped, added = _errands_only_in(scenario, was, now, whole_was), _errands_only_in(scenario, now, was, whole_now)
+    found = [
+        *_train_orders(scenario, was, now, retimed, reported),
+        *_other_orders(scenario, dropped, added, sheets_until),
+    ]
     found += map(_shunting_order, shunting_changes(scenario, old, new, sheets_until))
     if new.now is not None:
         found = [order for order in found if order.end > new.now or (order.key and not order.units)]
@@ -164,12 +171,13 @@ def _replacement(units: Sequence[str], old_units: Sequence[str]) -> Text:
     return Text(f"{new} instead of {old}", f"改由 {new.zh} 担当（原为 {old.zh}）")
 
 
-def _other_orders(scenario: Scenario, was: Rosters, now: Rosters, sheets_until: int) -> Iterator[Order]:
+def _other_orders(
+    scenario: Scenario, dropped: list[_Errand], added: list[_Errand], sheets_until: int
+) -> Iterator[Order]:
     def is_issued(*errands: _Errand | None) -> bool:
         return any(own and (own.act.is_move or own.act.start < sheets_until) for own in errands)
 
-    dropped = _errands_only_in(scenario, was, now)
-    for errand in _errands_only_in(scenario, now, was):
+    for errand in added:
         act, serves, units = errand
         crew, notice = _listed(units), _path_notice(scenario, act)
         if act.rescue and (rescue := scenario.rescue_by_unit.get(units[0])):
@@ -196,13 +204,13 @@ def _other_orders(scenario: Scenario, was: Rosters, now: Rosters, sheets_until: 
         yield _order(scenario, None, errand, Text(f"called off, for {crew}", f"取消，{crew.zh}"))
 
 
-def _errands_only_in(scenario: Scenario, rosters: Rosters, others: Rosters) -> list[_Errand]:
+def _errands_only_in(scenario: Scenario, rosters: Rosters, others: Rosters, whole: Rosters) -> list[_Errand]:
     """Units share an order where a train or a path makes them one formation, never for a shared minute alone."""
     crews: dict[tuple[Activity, TripKey | None, Hashable], list[str]] = defaultdict(list)
-    for unit, activities in rosters.items():
-        kept = set(others.get(unit, ()))
+    for unit, activities in whole.items():
+        changed = set(rosters.get(unit, ())) - set(others.get(unit, ()))
         for index, act in enumerate(activities):
-            if not act.key and act not in kept:
+            if not act.key and act in changed:
                 trains = (train_beside(scenario, activities, index, after) for after in (True, False))
                 serves = next((train.key for train in trains if train), None)
                 crews[act, serves, serves or act.path or unit].append(unit)

@@ -60,7 +60,10 @@ def _orders(
 ) -> list[dispatch.Order]:
     scenario = scenario_at(new[0])
     was, now = (part_of(scenario_at(made_for), plan_at(plan), scenario.date, days) for made_for, plan in (old, new))
-    return dispatch.orders(scenario, was, now, retimed=True, reported=reported, sheets_until=sheets_until)
+    whole = plan_at(old[1]), plan_at(new[1])
+    return dispatch.orders(
+        scenario, was, now, retimed=True, reported=reported, sheets_until=sheets_until, cut_from=whole
+    )
 
 
 def _not_countermanded(since: dt.date) -> QuerySet[IssuedOrder]:

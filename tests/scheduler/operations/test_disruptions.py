@@ -261,6 +261,14 @@ def test_two_formations_that_leave_in_one_minute_get_an_order_each():
     assert [order.units for order in orders(day, plan(day), new) if order.kind == "empty"] == [("U1",), ("U2", "U3")]
 
 
+def test_a_pairs_run_to_a_train_beyond_the_part_that_is_ordered_gets_one_order():
+    day = scenario([train("G1", "B", "A", "06:00", "07:00", cars=16)], 2, days=2)
+    old, today = plan(day), plan(day, U1="Depot>B 22:00", U2="Depot>B 22:00")
+    whole = plan(day, U1="Depot>B 22:00, G1+1", U2="Depot>B 22:00, G1+1")
+    assert [order.units for order in orders(day, old, today, cut_from=(old, whole))] == [("U1", "U2")]
+    assert [order.old_units for order in orders(day, today, old, cut_from=(whole, old))] == [("U1", "U2")]
+
+
 def test_orders_pass_on_holds_and_can_be_copied_as_text():
     day = scenario([train("G1", "A", "B", "14:05", "15:05")])
     late = apply(replace(day, costs=replace(day.costs, unpathed=1)), [Disruption("delay", "G1", minutes=10)])
