@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from scheduler.model import Plan, Scenario, Text, clock_text
+from scheduler.model import NEVER, Plan, Scenario, Text, clock_text
 from scheduler.model.yard import steps_on
+from scheduler.rules.availability import joins_fleet
 
 Step = tuple[int, str, str]  # its time, its kind and its track
 
@@ -33,11 +34,16 @@ def shunting_differences(scenario: Scenario, in_force: Plan, plan: Plan, since: 
 
 
 def _by_unit(scenario: Scenario, plan: Plan, until: int) -> defaultdict[str, set[Step]]:
+    """A unit that turns out to have begun the day elsewhere, or to be away, made no move before it came in."""
     steps: defaultdict[str, set[Step]] = defaultdict(set)
-    for step in steps_on(plan.shunting, plan.date, scenario.date):
+    there = {(unit.name, unit.location) for unit in scenario.units if joins_fleet(scenario, unit.name) != NEVER}
+    for step in sorted(steps_on(plan.shunting, plan.date, scenario.date), key=lambda step: step.time or 0):
         if step.time is not None and scenario.start <= step.time < until:
             for unit in step.units:
-                steps[unit].add((step.time, step.kind, step.track))
+                if step.kind == "arrive":
+                    there.add((unit, step.depot))
+                if step.kind != "shunt" or (unit, step.depot) in there:
+                    steps[unit].add((step.time, step.kind, step.track))
     return steps
 
 
