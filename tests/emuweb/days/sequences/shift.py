@@ -149,7 +149,8 @@ class Shift:
             if work.train == train:
                 # What followed it may have begun before its recorded end.
                 later = (then.start for then in self.logbook.begun[work.unit] if then.start > work.start)
-                self.logbook.doubt(work.unit, max(min([getattr(work, part), *later]), earliest), train[1])
+                moment = getattr(work, part)
+                self.logbook.doubt(work.unit, min([moment, *later]) if moment >= earliest else earliest, train[1])
 
     def overtake_all(self):
         """From the clock on, on each day that has a plan."""

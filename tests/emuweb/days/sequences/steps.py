@@ -103,8 +103,8 @@ def report_of_train(shift, dice, kind, work, part, **fields):
     report(shift, dice, dispatch.Disruption(kind, *work.train, **fields), work.date, correction)
     late_news = shift.now - LATE_NEWS * (kind != "cancel")
     shift.overtake(work.train, part, ANY_TIME if correction else late_news)
-    if kind in ("cut_short", "train_failed") and work.start < shift.now:  # it may now end long before it was due in
-        shift.logbook.doubt(work.unit, shift.now, work.date)
+    if kind in ("cut_short", "train_failed"):  # once it has left, it may end long before it was due in
+        shift.logbook.doubt(work.unit, max(shift.now, work.start + MINUTE), work.date)
     if correction:
         forget_times(shift, work.train)
 

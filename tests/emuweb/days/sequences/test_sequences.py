@@ -13,7 +13,9 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.internal.conjecture.providers import HypothesisProvider
 from hypothesis.stateful import run_state_machine_as_test
 
-from tests.emuweb.days.sequences.machine import Dispatching, replay
+from emuweb.fleet.models import Absence, Unit
+from tests.emuweb.days.sequences.machine import Dispatching, Sequence, replay
+from tests.emuweb.days.sequences.steps import report_of_train
 
 MINUTES = float(os.environ.get("EMUPLAN_TEST_SEQUENCES", 0))
 SCRIPT = os.environ.get("EMUPLAN_TEST_REPLAY")
@@ -86,6 +88,32 @@ def test_the_nine_hold_where_a_short_run_seldom_gets(dispatcher, clock, steps, r
 def test_the_nine_hold_with_a_booking_and_work_that_was_not_done(dispatcher, clock):
     steps = "plan_today:1 book_a_package:1 catch_up:1 wait_for_the_night:1 close_with_work_undone:1 plan_today:1"
     assert replay(f"packages {steps}", dispatcher, clock)["seen: a closing with work undone"]
+
+
+def test_the_nine_hold_when_a_unit_in_the_yard_is_lent(dispatcher, clock):
+    sequence = Sequence("yard", dispatcher, clock, Counter())
+    Absence.objects.create(unit=Unit.objects.get(name="U3"), kind="lent", first_date=sequence.shift.today)
+    sequence.play("plan_today", 66)
+    assert {unit for step in sequence.shift.published[0].plan.shunting for unit in step.units} == {"U1", "U2"}
+
+
+def test_the_nine_hold_when_a_train_is_cut_short_before_it_leaves(dispatcher, clock):
+    steps = "plan_today:66 wait_for_a_train:66 cut_short:224 wait:163 catch_up:187"
+    assert replay(f"yard {steps}", dispatcher, clock)["catch_up: done"]
+
+
+def test_the_nine_hold_when_late_word_keeps_a_unit_from_its_empty_run(dispatcher, clock):
+    sequence = Sequence("pairs", dispatcher, clock, Counter())
+    sequence.play("plan_today", 18)
+    shift = sequence.shift
+    for minutes, late, waits in ((525, 20, 23), (15, 45, 0)):  # at 11:46 and 12:25; the run is due out at 11:55
+        shift.wait(minutes)
+        train = next(work for work in shift.in_force if work.what == "G2")
+        report_of_train(shift, random.Random(0), "delay", train, "end", minutes=late, running=True)
+        shift.wait(waits)
+        sequence.play("plan_again", 1)
+    runs = [work for work in shift.in_force if (work.unit, work.origin) == (train.unit, "North")]
+    assert f"{runs[0].start:%H:%M}" == "13:00"
 
 
 @pytest.mark.skipif(not MINUTES, reason="EMUPLAN_TEST_SEQUENCES gives the minutes of the long run")

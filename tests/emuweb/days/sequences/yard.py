@@ -6,6 +6,7 @@ from emuweb.planning.models import Disruption
 from emuweb.workbench.services import repair
 from emuweb.yard.services import plans as yards
 from scheduler import dispatch, to_datetime, to_minute
+from scheduler.model import NEVER
 from tests.emuweb.days.sequences import steps
 from tests.emuweb.days.sequences.checks import TIME_TO_ORDER, check
 from tests.emuweb.days.sequences.logbook import ONE_DAY, start_of
@@ -48,11 +49,18 @@ def drag_a_stay(shift, dice):
     steps.put_in_force(shift, dice, steps.offer(shift, draft))
 
 
+def _standing_at_the_start(stored):
+    """A unit that is away on all of the plan's days takes no track."""
+    scenario = stored.scenario
+    away = {unit for unit, presence in scenario.presence.items() if presence.joins == NEVER}
+    return {unit.name for unit in scenario.units if unit.location in scenario.yards} - away
+
+
 @check
 def the_yard_is_valid_or_says_what_is_unplaced(shift):
     for stored in (stored for stored in shift.published if stored.scenario.yards):
         yard, plan = stored.report.yard, stored.plan
-        in_the_depot = {unit.name for unit in stored.scenario.units if unit.location in stored.scenario.yards}
+        in_the_depot = _standing_at_the_start(stored)
         in_the_depot |= {unit for unit, acts in plan.activities.items() for act in acts if act.destination == "Depot"}
         told = {unit for row in (*plan.shunting, *plan.unplaced) for unit in row.units}
         assert in_the_depot <= told, f"a plan in force says nothing of units in the yard: {in_the_depot - told}"
@@ -75,7 +83,7 @@ def _runs(made):
 
 @check
 def past_shunting_is_never_rewritten(shift):
-    """Unless a unit came or left otherwise than planned, or had no track."""
+    """Unless a unit came or left otherwise than planned, had no track, or was not there to be shunted."""
     former = {stored.date: stored for stored in shift.former_plans}
     for new in shift.published:
         old = former.get(new.date) or former.get(new.date - ONE_DAY)
@@ -87,6 +95,7 @@ def past_shunting_is_never_rewritten(shift):
         astray = unplaced | {
             unit for unit in before | after if _runs(before.get(unit, ())) != _runs(after.get(unit, ()))
         }
+        astray |= {unit for unit, made in before.items() if made[0][0] == "shunt"} - _standing_at_the_start(new)
         for unit in (before | after).keys() - astray:
             assert before.get(unit) == after.get(unit), (
                 f"past shunting is rewritten: {before.get(unit)}, {after.get(unit)}"
