@@ -106,7 +106,7 @@ def test_the_nine_hold_when_late_word_keeps_a_unit_from_its_empty_run(dispatcher
     sequence = Sequence("pairs", dispatcher, clock, Counter())
     sequence.play("plan_today", 18)
     shift = sequence.shift
-    for minutes, late, waits in ((525, 20, 23), (15, 45, 0)):  # at 11:46 and 12:25; the run is due out at 11:55
+    for minutes, late, waits in ((525, 20, 23), (16, 45, 0)):  # at 11:46 and 12:26; the run is due out at 11:55
         shift.wait(minutes)
         train = next(work for work in shift.in_force if work.what == "G2")
         report_of_train(shift, random.Random(0), "delay", train, "end", minutes=late, running=True)
