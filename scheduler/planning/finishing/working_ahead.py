@@ -2,14 +2,17 @@
 
 A plan of two days inspects tonight only for its second day. Left at that, the next plan would have to add to a shift
 whose plan is issued by then, or lose trains. Like the spares, these are made even though they cost more.
+
+Where a depot has tracks, the two nights are also evened out. Each inspection takes two moves, and with a limit of two
+days a busy night would come back every other day.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from scheduler.model import DAY, Activity, Scenario
+from scheduler.model import DAY, Activity, Roster, Scenario
 from scheduler.planning.finishing.next_day import Reserve, Work, match, next_days_work
 from scheduler.planning.incumbent import Incumbent, Rosters
 from scheduler.planning.rosters.inspections import inspection_windows
@@ -29,7 +32,8 @@ def work_ahead(incumbent: Incumbent) -> None:
     rosters, work = incumbent.open_part(), next_days_work(scenario, incumbent.rosters)
     fit = match({unit: _reserve(scenario, own, rosters.get(unit, ())) for unit, own in starts.by_unit.items()}, work)
     left = list((Counter(work) - Counter(fit.values())).elements())
-    excess = Counter(own.place for own in left if own.place in room) - room
+    tomorrow = Counter(own.place for own in left if own.place in room)
+    excess = (tomorrow - room) | _unevenness(scenario, incumbent.rosters, tomorrow)
     others = [start for unit, start in starts.by_unit.items() if unit not in fit]
     if added := _inspected(incumbent, rosters, others, [own for own in left if own.place in excess], excess):
         incumbent.offer(incumbent.after_facts(rosters | added), at_any_cost=True)
@@ -42,6 +46,14 @@ def _room(scenario: Scenario) -> Counter[str]:
     for shift in (shift for shift in scenario.shifts if shift.depot not in unlimited):
         units[shift.depot] += shift.units or 0
     return Counter({depot: round(FULL * count) for depot, count in units.items()})
+
+
+def _unevenness(scenario: Scenario, rosters: Iterable[Roster], tomorrow: Counter[str]) -> Counter[str]:
+    """By depot with tracks, the inspections that tonight must take over for both nights to have as many."""
+    since = issued_until(scenario, scenario.start)
+    activities = (act for roster in rosters for act in roster.activities)  # a re-plan counts those that are made too
+    tonight = Counter(act.origin for act in activities if act.is_inspection and act.start >= since)
+    return Counter({depot: more // 2 for depot, more in (tomorrow - tonight).items() if depot in scenario.yards})
 
 
 def _reserve(scenario: Scenario, start: Start, activities: Sequence[Activity]) -> Reserve:

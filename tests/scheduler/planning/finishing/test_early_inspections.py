@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from scheduler import Costs, Options, Rules, Shift, Station, solve
+from scheduler import Costs, LinkLine, Options, Rules, Shift, Station, Track, solve
 from scheduler.dispatch import rest_of_plan, roll_over
 from tests.builders import TYPE, at, depot, scenario, train, unit
 
@@ -75,3 +75,15 @@ def test_tonight_takes_what_tomorrow_night_could_not_make():
     second = solve(roll_over(day, first).into(day), QUICK, previous=first)
     assert second.kpis["uncovered"] == 0
     assert solve(replace(day, types=(replace(TYPE, max_km=450),)), QUICK).kpis["inspections"] == 0
+
+
+def test_a_depot_with_tracks_evens_out_its_two_nights():
+    """Four units work every day, and last two days. The shift could inspect them all tomorrow night."""
+    trains = [own for number in range(4) for own in round_trip(number, f"{8 + number}:00", f"{17 + number}:00")]
+    fields = {"shifts": [Shift("Depot", at("17:00"), at("08:00"), units=9)], "costs": Costs(inspection=100)}
+    day = scenario(trains, 4, days=2, types=[replace(TYPE, max_km=450, spares=1)], **fields)
+    stabling = (Track("Depot", name, 16, 1, ("shed",), ("main",)) for name in "1234")
+    shed = Track("Depot", "J", 16, 1, (), ("shed",), ("inspection",))
+    found = solve(replace(day, tracks=(*stabling, shed), link_lines=(LinkLine("Depot", "L", ("main",), 5),)), QUICK)
+    assert (found.kpis["inspections"], found.kpis["uncovered"], found.unplaced) == (2, 0, ())
+    assert solve(day, QUICK).kpis["inspections"] == 0
