@@ -43,6 +43,7 @@ class Incumbent:
         """With `breaches`, a plan that makes fewer of them is the better one whatever it costs."""
         self.starts, self.scenario, self.deadline, self.previous = starts, starts.scenario, deadline, previous
         self.now, self._on_progress, self.breaches, self.scope = now, on_progress, breaches, scope
+        self._clock = deadline  # a part of the search may put in a shorter deadline, which counts from its own start
         self.has_packages = any(start.packages for start in starts.by_unit.values())
         self._held = starts  # its work is what a plan should have, whatever a search is held to
         self.rosters: tuple[Roster, ...] = ()
@@ -209,7 +210,7 @@ class Incumbent:
 
     @property
     def _seconds(self) -> float:
-        return round(self.deadline.seconds, 3)
+        return round(self._clock.seconds, 3)
 
     def _tell(self, *, with_plan: bool = False, ended: Round | None = None, proved_by: Prover | None = None) -> None:
         if self._on_progress:

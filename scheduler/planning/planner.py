@@ -175,7 +175,7 @@ def _search(incumbent: Incumbent, options: Options) -> None:
     """The master leads a fresh plan. A re-plan is mostly as before, and cannot wait for it."""
     is_fresh = incumbent.scope == ALL_PLANS and (incumbent.now is None or incumbent.previous is None)
     if incumbent.has_packages:
-        _search_with_packages(incumbent, options)
+        _search_with_packages(incumbent, options, led=is_fresh)
     elif options.method == "pool":
         search(incumbent, options)
     elif may_use_windows(incumbent):
@@ -184,13 +184,13 @@ def _search(incumbent: Incumbent, options: Options) -> None:
         search(incumbent, patch(incumbent, options) if is_large(incumbent) else options, led=is_fresh)
 
 
-def _search_with_packages(incumbent: Incumbent, options: Options) -> None:
+def _search_with_packages(incumbent: Incumbent, options: Options, *, led: bool) -> None:
     """Only windows know how the km turn out over many days, and so when the packages fall due."""
     is_long = days_to_plan(incumbent) > WINDOW_DAYS
     if is_long and (incumbent.now is None or incumbent.previous is None or not incumbent.scenario.costs.change):
         roll_through(incumbent, options)
     else:
-        search_with_packages(incumbent, options, search)
+        search_with_packages(incumbent, options, partial(search, led=led))
 
 
 @contextmanager

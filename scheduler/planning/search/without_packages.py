@@ -46,4 +46,4 @@ def prove_without_packages(incumbent: Incumbent, options: Options) -> None:
             is_settled = status.residual < 0.02 * incumbent.to_run
             if deadline.halted or (is_settled and abs(status.estimate - status.bound) < NEAR * status.bound):
                 break
-        incumbent.prove(bare.lower_bound)
+        incumbent.prove_by("relaxation", bare.lower_bound)

@@ -20,6 +20,7 @@ from scheduler import (
     Station,
     Target,
     UnitPackage,
+    demos,
     dispatch,
     formats,
     solve,
@@ -258,3 +259,11 @@ def test_a_unit_that_left_without_its_package_is_reported_and_comes_home_under_a
     home, done, *_ = after.activities["U1"]
     assert (home.rescue, home.destination, done.package) == ("waiver", "Depot", "axles")
     assert after.units_on["G1", tomorrow.date] == {"U1"}
+
+
+def test_the_master_leads_with_packages_too_and_the_progress_is_true():
+    seen = []
+    solve(replace(demos.with_packages(demos.bureau(DATE)), days=1), QUICK, on_progress=seen.append)
+    assert next(step.round.part for step in seen if step.round) == "master"
+    assert [step.proved_by for step in seen if step.proved_by] == ["plain", "relaxation"]
+    assert [step.seconds for step in seen] == sorted(step.seconds for step in seen)
