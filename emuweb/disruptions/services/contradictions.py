@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from emuweb.days.services.clock import wall_minute
-from emuweb.days.services.inputs import DayInput
+from emuweb.days.services.inputs import DayInput, day_input, governing, is_closed
 from emuweb.days.services.record import past_of, retire
 from emuweb.days.services.reported import ABOUT_THE_LINE, agrees
 from emuweb.planning.errors import Contradiction, Refused
@@ -43,6 +43,18 @@ def check_report(
     return bool(clashes or reasons)
 
 
+def _to_correct_first(reason: Text) -> Refused:
+    return Refused(_("This differs from the record: %(reason)s. Correct that first.") % {"reason": said(reason)})
+
+
+def _eves_past(date: dt.date) -> dispatch.Past | None:
+    """While the eve is open and its plan governs the day, only its record knows where the units really were left."""
+    plan = governing(date)
+    if plan is None or plan.date == date or is_closed(plan.date):
+        return None
+    return past_of(day_input(plan.date, 2))
+
+
 def check_facts(before: DayInput, after: DayInput, rows: Sequence[Disruption], correction: bool) -> None:
     """Once all of a request is entered. An actual time overrules its own train's planned one, and nothing else."""
     facts = [row for row in rows if row.is_actual_time]
@@ -59,8 +71,11 @@ def check_facts(before: DayInput, after: DayInput, rows: Sequence[Disruption], c
     for key in sorted(keys & past.recorded):
         reason = past.without_units(key)
         if reason and (key not in earlier.recorded or not earlier.without_units(key)):
-            message = _("This differs from the record: %(reason)s. Correct that first.")
-            raise Refused(message % {"reason": said(reason)})
+            raise _to_correct_first(reason)
+    if facts and (eve := _eves_past(after.scenario.date)):
+        own = sorted({(row.record.train, row.date) for row in facts} & eve.recorded)
+        if reason := next(filter(None, map(eve.without_units, own)), None):
+            raise _to_correct_first(reason)
     reasons = list(filter(None, (past.implausible(row.record, after.timetabled) for row in facts)))
     if any(not agrees(before.scenario, row.record) for row in facts):
         reasons += earlier.overtaken(past, {(row.record.train, row.date) for row in facts})

@@ -116,6 +116,15 @@ def test_the_nine_hold_when_late_word_keeps_a_unit_from_its_empty_run(dispatcher
     assert f"{runs[0].start:%H:%M}" == "13:00"
 
 
+def test_a_train_is_not_recorded_as_run_by_a_unit_that_the_eve_left_elsewhere(dispatcher, clock):
+    steps = (
+        "plan_today:247 wait_for_a_train:247 edit_the_timetable:228 rescue:129 wait_for_a_train:173 cancel:128 "
+        "ask_for_a_path:246 catch_up:89 cut_short:11 fail_a_unit:19 fail_on_the_way:212 refuse_a_path:156 "
+        "take_a_remedy:216 wait_for_a_train:100 wait:13 end:0 delay:192 record_a_time:98 catch_up:214"
+    )
+    assert replay(f"small {steps}", dispatcher, clock)["record_a_time: refused"]
+
+
 @pytest.mark.skipif(not MINUTES, reason="EMUPLAN_TEST_SEQUENCES gives the minutes of the long run")
 def test_the_long_run(trial):
     ends = time.monotonic() + 60 * MINUTES
