@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from scheduler.planning.finishing.connections import keep_connections
 from scheduler.planning.finishing.early_inspections import inspect_early
+from scheduler.planning.finishing.homecoming import bring_home_in_time
 from scheduler.planning.finishing.inspections import tidy_inspections
 from scheduler.planning.finishing.old_rosters import keep_old_rosters
 from scheduler.planning.finishing.spares import keep_spares_fit
@@ -37,6 +38,7 @@ STEPS = (
     Step(keep_old_rosters, after=("re-plan",)),
     Step(work_ahead, after=("plan", "re-plan")),
     Step(inspect_early, after=("plan", "re-plan")),
+    Step(bring_home_in_time, after=("plan", "re-plan", "first plan")),
     Step(keep_spares_fit, after=("plan", "re-plan", "first plan")),
     Step(fill_free_stays, after=("plan", "first plan")),
 )
