@@ -72,6 +72,11 @@ class _Passes:
             else self.is_long and self.wear_matters and cycle > SLOW_CYCLE
         )
 
+    @property
+    def are_in_vain(self) -> bool:
+        """A first day on its own inspects nothing for the second, and huge days leave no time to try both ways."""
+        return not self.is_long and self.wear_matters and self.rounds.steps.cycle_work > HUGE_CYCLE
+
     def beside_the_master(self) -> None:
         """Days one by one, until the master's first round has an answer for the whole."""
         iteration = self.rounds.iteration

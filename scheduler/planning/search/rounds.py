@@ -23,6 +23,7 @@ SLOW_CYCLE = 0.065  # a fine dive takes seconds
 HEAVY_CYCLE = 0.15  # the same work gains more by freeing a few rosters at a time
 HUGE_CYCLE = 0.4  # going back undoes a thousand good choices for the sake of one
 DIVE_CYCLES = 30  # a first dive that takes more is going badly
+FINE_DIVE_CYCLES = 100  # at the least
 ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
 REFINING_SHARE = 0.4  # of the time, after which the master leaves the first plans to the dives
 FEW_INSPECTIONS = 0.25  # for each unit
@@ -38,6 +39,8 @@ class Fallback(Protocol):
 
     @property
     def are_quicker(self) -> bool: ...
+    @property
+    def are_in_vain(self) -> bool: ...
     def beside_the_master(self) -> None: ...
     def before_diving(self) -> None: ...
     def after_diving(self) -> None: ...
@@ -85,6 +88,7 @@ class Rounds:
         try:
             with suppress(Done):
                 self._open(windows)
+                windows = None if windows and windows.are_in_vain else windows
                 steps.count_uncovered()
                 if steps.is_rough and not wear_matters(self.incumbent):
                     self._retrace()
@@ -233,9 +237,15 @@ class Rounds:
             fruitless = fruitless + 1 if stalled and gap.bound == bound else 0
             if steps.is_tiny and fruitless > 2:
                 return  # what is left of the gap is the bound's weakness, and more time would not mend it
-            if stalled:
+            if stalled and self._has_time_to_dive:
                 self._start_afresh(effort)
                 effort *= 2.5 if steps.cycle_work > SLOW_CYCLE and not steps.is_short else 1.5
+
+    @property
+    def _has_time_to_dive(self) -> bool:
+        """A dive that is cut off brings nothing. With a work limit the plan must repeat, so the clock has no say."""
+        cycle = self.steps.cycle_work
+        return cycle <= HUGE_CYCLE or bool(self.options.work_limit) or FINE_DIVE_CYCLES * cycle < self.gap.deadline.left
 
     def _start_afresh(self, effort: float) -> None:
         """One core dives anew. The other runs the CP-SAT iteration for as long as that pays, and then dives too."""

@@ -20,7 +20,7 @@ from scheduler.planning.search.iteration import Iteration, Result
 TINY_TRIPS = 30  # up to this size the subproblem also settles ties, over every path there is
 EXCHANGE = 0.1  # the work after which two neighbourhood searches share what they have found
 OPENING = 3e-5  # the work by arc in which an easy relaxation settles, and about what the master's first round takes
-COUNTING_CYCLES = 4
+COUNTING_CYCLES, COUNTING_SHARE = 4, 0.05  # of the time limit
 MANY_UNCOVERED = 5
 LEAD_EFFORT = 3.0  # the measure of a round of the master
 LEAD_SHARE = 0.3  # of the time or the work
@@ -120,6 +120,8 @@ class Steps:
         network, incumbent = self.engine.network, self.incumbent
         is_whole = network.complete and incumbent.now is None and not network.scenario.repeating
         if not is_whole or not incumbent.wants_a_count or self.engine.status.bound == -math.inf:
+            return
+        if incumbent.deadline.halted or COUNTING_CYCLES * self.cycle_work > COUNTING_SHARE * self.options.time_limit:
             return
         penalty = max([1, *(row.under for row in network.rows if row.whole)])
         if self.gap.bound < penalty / 2:
