@@ -132,7 +132,7 @@ SETS: dict[str, dict[str, Case]] = {
         **{f"suburban-differing-{seed}": _differing(seed) for seed in (1, 2, 3)},
     },
     "unlike-tuning": _unlike(range(16)),
-    "unlike": _unlike(range(100, 120)),  # never look at these while tuning
+    "unlike": _unlike(range(100, 120)),  # never look at these while tuning; only 102 has been studied
     "repeating": {
         "schrijver": _real("schrijver", 1, 0, 30),
         "zhengzhou-repeating": Case(lambda: replace(shared("zhengzhou"), horizon="repeating", units=()), 0.0001, 30),

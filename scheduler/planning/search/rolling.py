@@ -71,6 +71,7 @@ class Windows:
         span: int,
         *,
         led: bool = False,
+        hurried: bool = False,
         judged: bool = True,
         is_needless: Callable[[], bool] = lambda: False,
     ):
@@ -78,7 +79,7 @@ class Windows:
         self.whole, self.options, self.judged = whole, options, judged
         self.span = span  # the days in a window
         self.led = led  # by the master, until a dive has had to find a window's plan
-        self.share = SHARES[span]
+        self.hurried, self.share = hurried, SHARES[span]
 
     def roll(self, free_cores: Callable[[], int] | None = None) -> bool:
         """Returns whether the incumbent took their plan."""
@@ -150,7 +151,7 @@ class Windows:
                 window.offer(whole.scope.first_plan(after_early_work(starts), whole.deadline.overdue), by="greedy")
             with suppress(Halted):
                 own = _for_duties(window, options, gap) if whole.scope.duties else own
-                search_with_packages(window, own, partial(search, led=self.led))
+                search_with_packages(window, own, partial(search, led=self.led, hurried=self.hurried))
         self.led &= window.found_by in ("subproblem", "greedy")
         if window.has_packages and not window.rosters:
             window.offer(whole.scope.first_plan(after_early_work(starts), whole.deadline.overdue))

@@ -35,12 +35,13 @@ IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives 
 
 
 class Fallback(Protocol):
-    """Another way to plans, which may step in at three points of the search."""
+    """Another way to plans, which may step in at four points of the search."""
 
     @property
     def are_quicker(self) -> bool: ...
     @property
     def are_in_vain(self) -> bool: ...
+    def before_opening(self) -> None: ...
     def beside_the_master(self) -> None: ...
     def before_diving(self) -> None: ...
     def after_diving(self) -> None: ...
@@ -59,10 +60,10 @@ def wear_matters(incumbent: Incumbent) -> bool:
     return inspections >= FEW_INSPECTIONS * len(incumbent.rosters)
 
 
-def search(incumbent: Incumbent, options: Options, *, led: bool = False) -> None:
+def search(incumbent: Incumbent, options: Options, *, led: bool = False, hurried: bool = False) -> None:
     """Searches one network. Every part of a search comes here, so each keeps to the method that was asked for.
 
-    A search that is `led` begins with a round of the CP-SAT master.
+    A search that is `led` begins with a round of the CP-SAT master. One that is `hurried` never waits for it.
     """
     if options.method == "pool":
         from scheduler.planning.pool import search_pool  # OR-Tools takes a while to load
@@ -70,12 +71,16 @@ def search(incumbent: Incumbent, options: Options, *, led: bool = False) -> None
         search_pool(*network_for(incumbent), incumbent, options)
     else:
         engine = Engine(*network_for(incumbent), options.seed, incumbent.deadline.flag)
-        Rounds(engine, incumbent, options, led=led).run()
+        Rounds(engine, incumbent, options, led=led, hurried=hurried).run()
 
 
 class Rounds:
-    def __init__(self, engine: Engine, incumbent: Incumbent, options: Options, *, led: bool) -> None:
-        self.engine, self.incumbent, self.options, self.led = engine, incumbent, options, led
+    def __init__(
+        self, engine: Engine, incumbent: Incumbent, options: Options, *, led: bool, hurried: bool = False
+    ) -> None:
+        self.engine, self.incumbent, self.options, self.led, self.hurried = engine, incumbent, options, led, hurried
+        # They split in too many ways for rounding to settle them well.
+        self.has_long_formations = any(option.units > 2 for option in engine.network.options)
         self.steps = Steps(engine, incumbent, options)
         self.gap, self.iteration, self.trips = self.steps.gap, self.steps.iteration, self.steps.trips
         self.settled = False  # whether the relaxation came to rest in its first cycles
@@ -87,6 +92,8 @@ class Rounds:
         gap, steps = self.gap, self.steps
         try:
             with suppress(Done):
+                if windows:
+                    windows.before_opening()
                 self._open(windows)
                 windows = None if windows and windows.are_in_vain else windows
                 steps.count_uncovered()
@@ -112,17 +119,21 @@ class Rounds:
             self.steps.count_uncovered()
             gap.end_round()
 
+    @property
+    def is_huge(self) -> bool:
+        return self.steps.cycle_work > HUGE_CYCLE and not fits_the_master(self.engine.network)
+
     def _open(self, windows: Fallback | None) -> None:
         """The relaxation's first cycles, beside the master's first round."""
         steps, network = self.steps, self.engine.network
-        # Long formations split in too many ways for rounding to settle them.
-        long_formations = any(option.units > 2 for option in network.options)
-        if self.led and steps.is_tiny:
+        if self.hurried:
+            self._first_cycles()
+        elif self.led and steps.is_tiny:
             with suppress(Done):
                 self._first_plans()  # they take a few milliseconds
             steps.whole_master()
-        elif fits_the_master(network) and (self.led or long_formations):
-            self._lead(windows, is_hard=long_formations or self._prices_swing())
+        elif fits_the_master(network) and (self.led or self.has_long_formations):
+            self._lead(windows, is_hard=self.has_long_formations or self._prices_swing())
         else:
             self._first_cycles()
             if not self.settled and not steps.is_tiny and self._prices_swing() and fits_the_master(network):
@@ -244,8 +255,9 @@ class Rounds:
     @property
     def _has_time_to_dive(self) -> bool:
         """A dive that is cut off brings nothing. With a work limit the plan must repeat, so the clock has no say."""
-        cycle = self.steps.cycle_work
-        return cycle <= HUGE_CYCLE or bool(self.options.work_limit) or FINE_DIVE_CYCLES * cycle < self.gap.deadline.left
+        if not self.is_huge or self.options.work_limit:
+            return True
+        return FINE_DIVE_CYCLES * self.steps.cycle_work < self.gap.deadline.left
 
     def _start_afresh(self, effort: float) -> None:
         """One core dives anew. The other runs the CP-SAT iteration for as long as that pays, and then dives too."""

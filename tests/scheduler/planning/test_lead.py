@@ -169,3 +169,24 @@ def test_days_one_by_one_run_beside_a_master_that_never_answers(monkeypatch):
     solve(days, Options(gap=0.02), on_progress=seen.append, stop=lambda: "master" in parts(seen))
     assert parts(seen)[0] == "window"
     assert "windows" in {step.found_by for step in seen}
+
+
+@pytest.mark.parametrize("huge", [False, True])
+def test_two_huge_days_in_which_wear_matters_are_not_planned_one_by_one(monkeypatch, huge):
+    monkeypatch.setattr(rounds, "HUGE_CYCLE", -1 if huge else math.inf)
+    monkeypatch.setattr(rounds, "fits_the_master", lambda network: network.scenario.days < 2)
+    monkeypatch.setattr(horizon, "wear_matters", lambda _: True)
+    monkeypatch.setattr(rounds.Rounds, "_first_cycles", lambda *_, **__: None)
+    plan, seen = watched(shuttle(days=2), replace(REPEATS, work_limit=0.3))
+    assert ("window" in parts(seen)) != huge and not plan.uncovered
+
+
+def test_dives_plan_each_day_before_a_master_that_would_take_much_of_the_time(monkeypatch):
+    seen, plan_a_day = [], horizon.Windows._plan
+    monkeypatch.setattr(horizon, "OPENING_SHARE", 0)
+    monkeypatch.setattr(horizon, "wear_matters", lambda _: True)
+    monkeypatch.setattr(horizon.Windows, "_plan", lambda own, *given: seen.append(own.span) or plan_a_day(own, *given))
+    monkeypatch.setattr(Iteration, "lead", lambda *_: seen.append("master") or Result(verdict="unfinished"))
+    days = railway(40, most_trains=150)
+    solve(days, replace(REPEATS, work_limit=0.3))
+    assert seen[: days.days] == [1] * days.days
