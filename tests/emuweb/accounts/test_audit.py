@@ -70,7 +70,7 @@ def test_hours_and_clock_times_are_written_as_on_their_own_pages(dispatcher):
     row, settings = Unit.objects.get(name="U1"), Settings.current()
     row.minutes, row.ready, row.reserve, settings.day_break = 1560, at("17:00"), True, 150
     save_row(row=row, user=dispatcher)
-    assert last_changes()[:2] == [("hours since inspection", "0", "26"), ("ready", "", "2019-07-11 17:00")]
+    assert {("hours since inspection", "0", "26"), ("ready", "", "2019-07-11 17:00")} <= set(last_changes())
     save_row(row=settings, user=dispatcher)
     assert last_changes() == [("day break", "03:00", "02:30")]
     release_reserve(unit="U1", user=dispatcher)

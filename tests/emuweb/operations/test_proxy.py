@@ -114,6 +114,7 @@ def test_under_a_prefix_no_page_leads_outside_it(tmp_path, open_page):
         with page.expect_navigation():
             page.get_by_role("button", name="中文").click()
         assert page.url.startswith(f"{origin}/emuplan/plans/") and page.get_attribute("html", "lang") == "zh-hans"
+        page.close()  # or it may still ask for its icon when the servers have gone
 
 
 def stray_links(browser, origin, prefix):

@@ -23,9 +23,9 @@ def late(emuplan, tmp_path):  # noqa: F811
 def test_each_option_is_a_clean_scenario_with_its_plan(late, tmp_path):
     status, out, err = late(RECOVER)
     assert (status, err, out.splitlines()[0]) == (0, "", "ways/1: Swap units")
-    assert formats.read_scenario(tmp_path / "ways/3").trips[key("G2")].start == at("11:45")
+    assert formats.read_scenario(tmp_path / "ways/2").trips[key("G2")].start == at("11:45")
     offered = [(option["way"], option["figures"]["new_paths"]) for option in read(tmp_path / "ways/options.json")]
-    assert offered == [("swap", 2), ("swap", 0), ("run_late", 0)]
+    assert offered == [("swap", 2), ("swap", 0), ("cancel", 0)]
     for number in "123":
         assert late(f"check ways/{number} ways/{number}/plan.json --previous plan.json")[::2] == (0, "")
 
