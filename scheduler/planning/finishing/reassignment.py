@@ -21,7 +21,7 @@ from scheduler.maintenance.stays import keeps_to_its_packages
 from scheduler.model import Activity, Plan, units_by_trip
 from scheduler.planning.finishing.mornings import Mornings
 from scheduler.planning.incumbent import Incumbent
-from scheduler.rules.costs import WEEK, day_of, first_use_cost
+from scheduler.rules.costs import WEEK, day_of, first_use_cost, spare_cost
 from scheduler.rules.formations import last_partners, tied_units
 from scheduler.rules.starts import Starts
 from scheduler.rules.state import Start
@@ -188,6 +188,8 @@ class Reassignment:
         """The part of the plan's cost and change cost that depends on who takes the tail."""
         scenario, costs, cut, tail = self.scenario, self.scenario.costs, group[choice.unit], group[choice.tail].tail
         cost = costs.inspection * bool(choice.inspection) + (0 if cut.state.used else first_use_cost(scenario))
+        if scenario.precedents and cut.state.kind.spares and not any(act.is_move for act in cut.state.done):
+            cost += spare_cost(scenario)  # one more unit that goes out may be a spare less
         last = next((act for act in reversed(cut.head) if act.is_move), None)
         if last and day_of(scenario, tail[0].start) == day_of(scenario, last.start):
             cost -= costs.unit_day  # it is out on that day anyway
