@@ -22,7 +22,8 @@ class Hold(NamedTuple):
 
 def holds(month: Month) -> list[Hold]:
     """The month's overdue units and outages, and then the other work of its first day."""
-    overdue = [*_overdue_packages(month), *_late_packages(month), *_overdue_levels(month)]
+    overdue = list(_overdue_packages(month))
+    overdue += [*_late_packages(month, overdue), *_overdue_levels(month)]
     overdue = [hold for hold in overdue if month.dates_of(hold.start, None)[0] not in month.away.get(hold.unit, ())]
     outages = (Hold(row.unit, "outage", row.start, row.end, row.reason or _("Out of service")) for row in month.outages)
     told = {(hold.unit, hold.end) for hold in overdue}
@@ -46,8 +47,8 @@ def _overdue_packages(month: Month) -> Iterator[Hold]:
         yield Hold(row.unit, "overdue", start, end, _with_outcome(reason, end))
 
 
-def _late_packages(month: Month) -> Iterator[Hold]:
-    told = {(hold.unit, hold.end) for hold in _overdue_packages(month)}
+def _late_packages(month: Month, overdue: list[Hold]) -> Iterator[Hold]:
+    told = {(hold.unit, hold.end) for hold in overdue}
     for due in (due for due in month.due if due.is_late and due.unit in month.legs[0].scenario.unit_by_name):
         start = month.start_of(due.date)
         if (due.unit, end := month.done_by(due.unit, due.package, start)) not in told:

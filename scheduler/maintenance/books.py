@@ -12,6 +12,7 @@ from scheduler.model import DAY, Activity, Package, absence_on
 from scheduler.rules.crews import Crews, CrewShift
 from scheduler.rules.packages import package_of
 from scheduler.rules.starts import Starts
+from scheduler.rules.workshops import margins_with_shunting
 
 GRID = 10  # minutes between the starts that are tried
 
@@ -86,8 +87,6 @@ def margins(starts: Starts, package: Package | None) -> tuple[int, int]:
     """The minutes to leave before and after work that needs a track: as for an inspection, and for the shunting."""
     if not (package and package.needs):
         return 0, 0
-    rules, yard = starts.scenario.rules, starts.scenario.yard
-    before, after = rules.before_inspection_min, rules.after_inspection_min
     if starts.scenario.yards:
-        return max(before, yard.arrival_min + yard.move_min), max(after, yard.departure_min + yard.move_min)
-    return before, after
+        return margins_with_shunting(starts.scenario)
+    return starts.scenario.rules.before_inspection_min, starts.scenario.rules.after_inspection_min

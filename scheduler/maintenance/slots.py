@@ -21,9 +21,7 @@ DAY_MISSED = 0.1  # so a package joins a day on which its unit is in anyway, or 
 LAST_SPARE = 0.1  # more, for a day that leaves the type none of its spares
 NO_SPARE = 1.0  # more, for each unit that the type is then short
 FAR_DEPOT = 0.2
-CROWDING = (
-    0.4  # for a time at which its track in the yard is taken: the yard may yet find another, and no train is lost
-)
+CROWDING = 0.4  # for a time at which its track is taken: the yard may yet find another, and no train is lost
 NIGHT_OUT = 0.5  # for a time at which the unit is expected on a duty of several days, which it would have to leave
 LEAST_SHARE = 0.3  # rather than do a package earlier still, the unit waits for it
 BETWEEN_DEPOTS = 2 * DAY

@@ -196,3 +196,10 @@ class Workshops:
         depot, level, start, end = inspection.origin, inspection.level, inspection.start, inspection.end
         long_enough = end - start >= inspection_minutes(self.scenario, kind, level)
         return long_enough and any(self.free_starts(depot, kind, level, start, end, end - start))
+
+
+def margins_with_shunting(scenario: Scenario) -> tuple[int, int]:
+    """The minutes to leave before and after work on a track: as for an inspection, and for the moves in a yard."""
+    rules, yard = scenario.rules, scenario.yard
+    before = max(rules.before_inspection_min, yard.arrival_min + yard.move_min)
+    return before, max(rules.after_inspection_min, yard.departure_min + yard.move_min)

@@ -8,19 +8,17 @@ from dataclasses import replace
 
 from scheduler.model import NEVER, Depot, Outage, Plan, Scenario, Unplaced, to_datetime
 from scheduler.model.yard import INSPECTION
+from scheduler.rules.workshops import margins_with_shunting
 from scheduler.validation import Report
 from scheduler.validation.report import Stay
 
 
 def stricter_scenario(scenario: Scenario, plan: Plan, report: Report) -> Scenario:
     """A task left undone asks for the time of its moves, and a stay without a track for more time or more room."""
-    rules, yard = scenario.rules, scenario.yard
+    rules = scenario.rules
     if any(row.work for row in plan.unplaced):
-        rules = replace(
-            rules,
-            before_inspection_min=max(rules.before_inspection_min, yard.arrival_min + yard.move_min),
-            after_inspection_min=max(rules.after_inspection_min, yard.departure_min + yard.move_min),
-        )
+        before, after = margins_with_shunting(scenario)
+        rules = replace(rules, before_inspection_min=before, after_inspection_min=after)
     held = {row: tuple(_held_back(scenario, plan, report, row)) for row in plan.unplaced if not row.work}
     no_room = Counter(row.depot for row, outages in held.items() if not outages)
     depots = []

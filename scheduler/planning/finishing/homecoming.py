@@ -17,12 +17,13 @@ from scheduler.rules.turns import outages_of
 def bring_home_in_time(incumbent: Incumbent) -> None:
     """Only for types with spares: the search sees no use in the run, but a day later the unit would need a tow."""
     scenario, starts = incumbent.scenario, incumbent.starts
+    rosters = {roster.unit: roster for roster in incumbent.rosters}
     for unit in scenario.units:
         if scenario.type_by_name[unit.type].spares and unit.name in starts.by_unit:
-            rosters = {roster.unit: roster for roster in incumbent.rosters}
             for own in _ways_home(starts, unit, rosters[unit.name].activities if unit.name in rosters else ()):
                 changed = rosters | {unit.name: Roster(unit.name, own, unit.type)}
                 if incumbent.offer(changed.values(), at_any_cost=True):
+                    rosters = {roster.unit: roster for roster in incumbent.rosters}
                     break
 
 
