@@ -5,6 +5,7 @@
 
 #include "load.hpp"
 #include "shortlist.hpp"
+#include "slicing.hpp"
 #include "staffing.hpp"
 #include "tree.hpp"
 
@@ -14,6 +15,7 @@ struct Engine {
     Bound bound;
     Search search;
     Tree tree;
+    Slicing slicing{model, pricing, bound, search};
     std::vector<PathPtr> listed;  // the paths that engine_take chooses from
     // What the arrays handed out point into.
     std::vector<double> numbers;
@@ -150,6 +152,21 @@ Outcome engine_count_uncovered(Engine* engine) {
 
 Outcome engine_improve(Engine* engine, double work, double goodEnough) {
     return guarded([&] { engine->search.improve(work, goodEnough); });
+}
+
+Outcome engine_cap(Engine* engine, int32_t row, double most) {
+    return guarded([&] {
+        ASSERT(row == NONE || isIn(row, engine->model.rows));
+        engine->slicing.hold({row, most});
+    });
+}
+
+Outcome engine_roll(Engine* engine, bool wearMatters) {
+    return guarded([&] { engine->slicing.roll(wearMatters); });
+}
+
+Outcome engine_slice(Engine* engine, double work, double goodEnough, double* score) {
+    return guarded([&] { engine->slicing.improve(work, goodEnough), *score = engine->slicing.score; });
 }
 
 Outcome engine_branch(Engine* engine, double goodEnough, bool* split, double* bound) {

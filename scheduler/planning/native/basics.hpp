@@ -8,6 +8,7 @@
 #include <limits>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <tuple>
@@ -58,6 +59,21 @@ struct Lists {
     }
 };
 
+template <class Item>
+bool isIn(int index, const std::vector<Item>& items) {
+    return 0 <= index && size_t(index) < items.size();
+}
+
+// Gives the numbers 0, 1, 2 and so on to some of a larger set, in the order in which they are first asked for.
+struct Numbering {
+    std::vector<int> given, origins;
+    explicit Numbering(size_t size) : given(size, NONE) {}
+    int operator()(int origin) {
+        if (given[origin] == NONE) given[origin] = int(origins.size()), origins.push_back(origin);
+        return given[origin];
+    }
+};
+
 // The same numbers on every platform, unlike the standard distributions.
 struct Random {
     uint64_t state;
@@ -74,3 +90,9 @@ struct Random {
         for (size_t i = items.size(); i > 1; i--) std::swap(items[i - 1], items[below(i)]);
     }
 };
+
+// TUNING
+#include <cstdio>
+#include <cstdlib>
+inline double tune(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+#define P(name, d) ([] { static const double v = tune(#name, d); return v; }())

@@ -78,7 +78,7 @@ struct Bound {
     std::vector<char> inCore;  // by arc: searched in every round
     std::vector<int> core;
     View coreView, wholeView;
-    std::vector<double> bestPrices;
+    std::vector<double> bestPrices, guessedPrices;
     double best = -INF;
 
     Bound(Model& model, Pricing& pricing) : model(model), pricing(pricing), relaxation(model, Decided(model)) {
@@ -102,6 +102,7 @@ struct Bound {
           coreView(other.coreView),
           wholeView(other.wholeView),
           bestPrices(other.bestPrices),
+          guessedPrices(other.guessedPrices),
           best(other.best) {
         relaxation.model = &model;
         for (auto& own : relaxation.columns)
@@ -153,6 +154,12 @@ struct Bound {
         relaxation.penalty = penalty;
     }
 
+    // To start a slice from. Prices that have not settled mislead it, and so do a shortage's unless it weighs trains.
+    const std::vector<double>& pricesFor(bool rescue) const {
+        const bool isShort = model.scale > model.typicalCost, isSettled = ascent.residual < P(SETTLED, 0.03) * model.givenRows;
+        return isSettled && (rescue || !isShort) ? relaxation.multipliers : guessedPrices;
+    }
+
     // By block, what its cheapest path costs at the prices.
     std::vector<double> cheapestPaths(std::vector<double> prices) {
         prices.resize(model.rows.size());
@@ -195,6 +202,7 @@ private:
                    running = model.costs[arc] * model.options[model.arcs[arc].option[0]].units;
             price = -std::min({price < 0 ? -price : INF, running, model.rows[row].under});
         }
+        guessedPrices = relaxation.multipliers;
     }
 
     void growCore() {

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scheduler.planning.native import abi
 from scheduler.planning.native.abi import Array
 from scheduler.planning.native.tables import lay_out
-from scheduler.planning.network.graph import Network
+from scheduler.planning.network.graph import NONE, Network, Row
 from scheduler.planning.network.occupancy import PoolRow, Pools
 
 STEPS = 1e8  # of the core's work in one unit of a work limit, which is about a second
@@ -78,6 +78,16 @@ class Engine:
         self._core.engine_price(self._handle, Array.of(prices, c_double), least := Array())
         return least.numbers()
 
+    def bound_at(self, prices: Sequence[float], instead: Mapping[int, Row] = {}) -> float:
+        """What these prices prove, of the plans that keep to the rows that are given `instead` of the network's."""
+        network = self.network
+        rows = [instead.get(index, row)[:4] for index, row in enumerate(network.rows)]
+        low, high, under, over = np.array(rows).reshape(-1, 4).T
+        own = np.clip(prices, np.where(low > -math.inf, -under, 0), np.where(high < math.inf, over, 0))
+        paths = self.price(own.tolist()) @ [block.count for block in network.blocks]
+        limits = np.where(own > 0, high, np.where(own < 0, low, 0))
+        return without_ties(network, float(network.constant + paths - own @ limits))
+
     def relax(self) -> None:
         """One cycle of path generation, which ends with a proof of the bound."""
         self._core.engine_relax(self._handle)
@@ -109,6 +119,19 @@ class Engine:
     def improve(self, work: float, good_enough: float) -> None:
         """Plans a few rosters at a time anew, until the work is spent or the cost is good enough."""
         self._core.engine_improve(self._handle, work, good_enough)
+
+    def cap_fleet(self, units: int | None) -> None:
+        """Slices then call out no more units than this, and keep to a plan of their own."""
+        self._core.engine_cap(self._handle, NONE if units is None else self.network.fleet_row, units or 0)
+
+    def roll(self, *, wear_matters: bool) -> None:
+        """Makes a new plan for the slices, from one window of time to the next."""
+        self._core.engine_roll(self._handle, wear_matters)
+
+    def slice(self, work: float, good_enough: float) -> float:
+        """As `improve`, within windows of time. Returns the cost of the slices' plan, with a high price for faults."""
+        self._core.engine_slice(self._handle, work, good_enough, score := c_double())
+        return score.value
 
     def branch(self, good_enough: float) -> tuple[bool, float]:
         """Splits the weakest branch. Returns whether there was one to split, and the bound over all of them."""

@@ -13,11 +13,6 @@ std::vector<Item> vectorOf(const Array<Item>& array) {
     return {array.items, array.items + array.count};
 }
 
-template <class Item>
-bool isIn(int index, const std::vector<Item>& items) {
-    return 0 <= index && size_t(index) < items.size();
-}
-
 inline void loadArcs(const Input& input, Model& model) {
     model.nodes = vectorOf(input.nodes), model.arcs = vectorOf(input.arcs), model.costs = vectorOf(input.costs);
     model.options = vectorOf(input.options), model.limits = vectorOf(input.limits);
@@ -33,6 +28,7 @@ inline void loadArcs(const Input& input, Model& model) {
         for (int option : arc.option) ASSERT(option == NONE || isIn(option, model.options));
         ASSERT(arc.kind != TRAIN || arc.option[0] != NONE);
         model.ampleClock = std::max(model.ampleClock, arc.ticks ? 10 * NEVER : arc.need);
+        model.clockStops |= arc.ticks != 0;
         if (inspects(arc)) model.costs[index] += INSPECTION_TIE * arc.level;
     }
 }
@@ -51,7 +47,9 @@ inline void loadRows(const Input& input, Model& model) {
     std::vector<std::pair<int, Entry>> entries;
     for (const auto& [arc, entry] : itemsOf(input.entries)) {
         ASSERT(isIn(entry.row, model.rows));
+        ASSERT(isIn(arc, model.arcs));
         entries.push_back({arc, entry});
+        model.rows[entry.row].time = std::min(model.rows[entry.row].time, model.nodes[model.arcs[arc].tail].time);
         if (entry.share < 0) model.rows[entry.row].packing = false;
     }
     model.fixedEntries.group(int(model.arcs.size()), entries);
@@ -120,13 +118,6 @@ inline void loadPools(const Input& input, Model& model) {
             holds.push_back({arc, hold});
     }
     model.holds.group(int(model.arcs.size()), holds);
-}
-
-inline double damping(const Model& model) {
-    double trains = 1, units = 0;
-    for (const Row& row : model.rows) trains += row.whole;
-    for (const Block& block : model.blocks) units += block.count;
-    return std::clamp(3 * units / trains, 0.25, 1.3);
 }
 
 inline Model load(const Input& input) {

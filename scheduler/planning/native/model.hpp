@@ -15,6 +15,12 @@ enum Use { ALWAYS, REMOTE, PATHS, FLOWS };
 
 inline bool inspects(const Arc& arc) { return arc.kind == INSPECTION || arc.kind == IDEAL_INSPECTION; }
 
+// A span of time, with both its ends.
+struct Window {
+    int since = -NEVER, until = NEVER;
+    bool holds(int time) const { return since <= time && time <= until; }
+};
+
 struct Extra {
     int arc, row;
     double cost, share;
@@ -28,6 +34,7 @@ struct Row {
     double weight = 1;    // of its penalty
     double grain = 1;     // the load that one unit puts on it
     double priority = 0;  // for branching
+    int time = NEVER;     // of the first arc that adds to it
     // Two parts of one move, such as the units that stay and those that are uncoupled. Each part adds up to 1 or to 0.
     bool isBalance() const { return low == 0 && high == 0 && !packing && hardUnder && hardOver; }
     bool isFree() const { return low == -INF && high == INF; }
@@ -41,6 +48,12 @@ struct Block {
     bool dueHigher = false;     // a higher inspection level may fall due
     std::vector<Extra> extras;  // by arc
     std::vector<int> budgets;   // hard rows that only this block adds to, so that no path may pass one by itself
+
+    Span<Extra> on(int arc) const {
+        const Extra *first = extras.data(), *last = first + extras.size();
+        first = std::partition_point(first, last, [&](const Extra& extra) { return extra.arc < arc; });
+        return {first, std::find_if(first, last, [&](const Extra& extra) { return extra.arc > arc; })};
+    }
 };
 
 struct Pool {
@@ -71,9 +84,12 @@ struct Model {
     Lists<int> barred;
     std::vector<char> matters;  // by arc: it is more than plain waiting
     std::vector<int> order;     // arcs by type, each after all that can follow it
+    std::vector<int> byTime;    // nodes in the same order
+    Lists<int> leaving;         // by node, the arcs that a path may take
     size_t givenRows = 0;       // those after them are minutes of pools
     int slots = 0;
     int ampleClock = 0;  // no path needs more of the routine clock
+    bool clockStops = false;  // in depots, so that needs are minutes and not times
     double constant = 0, hardPrice = 0, typicalCost = 1;
     double scale = 1;         // of the prices
     double damping = 1;       // of price steps and penalties, as the prices of long rosters swing easily
@@ -108,7 +124,7 @@ struct Model {
         pool.rows.insert(pool.rows.begin() + (at - pool.times.begin()), int(rows.size()));
         pool.times.insert(at, time);
         Row row{-INF, double(roomAt(pool, time)), hardPrice, hardPrice};
-        row.hardOver = true;
+        row.hardOver = true, row.time = time;
         row.grain = pool.grain;
         row.weight = 0.25 / (row.grain * row.grain);  // neighbouring minutes say nearly the same
         rows.push_back(row);
@@ -120,8 +136,7 @@ struct Model {
         std::vector<int> waiting(nodes.size()), rank(nodes.size()), queue;
         std::vector<std::pair<int, int>> owned;
         for (size_t arc = 0; arc < arcs.size(); arc++)
-            waiting[arcs[arc].head]++, owned.push_back({arcs[arc].tail, int(arc)});
-        Lists<int> leaving;
+            if (arcs[arc].use != FLOWS) waiting[arcs[arc].head]++, owned.push_back({arcs[arc].tail, int(arc)});
         leaving.group(int(nodes.size()), owned);
         for (size_t node = 1; node < nodes.size(); node++)
             if (!waiting[node]) queue.push_back(int(node));
@@ -133,8 +148,14 @@ struct Model {
         ASSERT(queue.size() + 1 == nodes.size());  // no cycle
         auto key = [&](int node) { return std::array<int, 3>{nodes[node].type, -nodes[node].time, -rank[node]}; };
         std::sort(queue.begin(), queue.end(), [&](int a, int b) { return key(a) < key(b); });
-        for (int node : queue)
-            for (int arc : leaving[node])
-                if (arcs[arc].use != FLOWS) order.push_back(arc);
+        for (int node : queue) order.insert(order.end(), leaving[node].begin(), leaving[node].end());
+        byTime = std::move(queue);
     }
 };
+
+inline double damping(const Model& model) {
+    double trains = 1, units = 0;
+    for (const Row& row : model.rows) trains += row.whole;
+    for (const Block& block : model.blocks) units += block.count;
+    return std::clamp(3 * units / trains, 0.25, 1.3);
+}

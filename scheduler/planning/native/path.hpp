@@ -1,6 +1,8 @@
 // One unit's way through the network, and a set of such ways that has been decided on.
 #pragma once
 
+#include <set>
+
 #include "model.hpp"
 
 struct Path {
@@ -42,36 +44,69 @@ struct Path {
 };
 using PathPtr = std::shared_ptr<Path>;
 
-inline PathPtr makePath(const Model& model, int block, const std::vector<int>& arcs) {
+// Joins it to the hold that it continues, if there is one.
+inline void addHold(std::vector<Hold>& holds, const Hold& hold) {
+    auto open = std::find_if(holds.rbegin(), holds.rend(), [&](auto& other) { return other.pool == hold.pool; });
+    if (open != holds.rend() && open->until == hold.since && open->size == hold.size)
+        open->until = hold.until;
+    else
+        holds.push_back(hold);
+}
+
+// The arcs need not be all of a path, and need not be those of a block.
+inline PathPtr makePart(const Model& model, int block, const std::vector<int>& arcs) {
     auto path = std::make_shared<Path>();
     path->block = block;
-    ASSERT(arcs.empty() ||
-           (model.arcs[arcs.front()].tail == model.blocks[block].node && model.arcs[arcs.back()].head == END));
     if (arcs.empty()) path->cost = model.hardPrice;
-    const auto& extras = model.blocks[block].extras;
     for (int arc : arcs) {
-        for (const Hold& hold : model.holds[arc]) {
-            auto open =
-                std::find_if(path->holds.rbegin(), path->holds.rend(), [&](auto& h) { return h.pool == hold.pool; });
-            if (open != path->holds.rend() && open->until == hold.since && open->size == hold.size)
-                open->until = hold.until;
-            else
-                path->holds.push_back(hold);
-        }
+        for (const Hold& hold : model.holds[arc]) addHold(path->holds, hold);
         if (!model.matters[arc]) continue;
         path->arcs.push_back(arc), path->trains += model.arcs[arc].kind == TRAIN;
         path->hash = (path->hash ^ uint64_t(arc + 1)) * 0x100000001B3ull, path->hash ^= path->hash >> 29;
         path->cost += model.costs[arc];
         for (const Entry& entry : model.fixedEntries[arc]) path->entries.push_back(entry);
-        auto extra = std::lower_bound(extras.begin(), extras.end(), arc, [](auto& e, int a) { return e.arc < a; });
-        for (; extra != extras.end() && extra->arc == arc; ++extra) {
-            path->cost += extra->cost;
-            if (extra->row != NONE) path->entries.push_back({extra->row, float(extra->share)});
+        for (const Extra& extra : block == NONE ? Span<Extra>{} : model.blocks[block].on(arc)) {
+            path->cost += extra.cost;
+            if (extra.row != NONE) path->entries.push_back({extra.row, float(extra.share)});
         }
     }
     if (path->trains >= Path::LONG) path->trail = arcs;
     path->catchUp(model);
     return path;
+}
+
+inline PathPtr makePath(const Model& model, int block, const std::vector<int>& arcs) {
+    ASSERT(arcs.empty() ||
+           (model.arcs[arcs.front()].tail == model.blocks[block].node && model.arcs[arcs.back()].head == END));
+    return makePart(model, block, arcs);
+}
+
+// Adds the plain waiting that leads from one node to another.
+inline void addWaiting(const Model& model, int from, int to, std::vector<int>& trail) {
+    std::vector<std::pair<int, size_t>> reached{{NONE, 0}};  // an arc, and the place of the one before
+    std::set<int> seen;
+    size_t at = 0;
+    for (int node = from; node != to; node = model.arcs[reached[at].first].head) {
+        for (int index : model.leaving[node]) {
+            const int head = model.arcs[index].head;
+            if (!model.matters[index] && model.nodes[head].time <= model.nodes[to].time && seen.insert(head).second)
+                reached.push_back({index, at});
+        }
+        ASSERT(++at < reached.size());
+    }
+    const size_t known = trail.size();
+    for (; at; at = reached[at].second) trail.push_back(reached[at].first);
+    std::reverse(trail.begin() + known, trail.end());
+}
+
+inline const std::vector<int>& trailOf(const Model& model, Path& path) {
+    if (!path.trail.empty()) return path.trail;
+    int node = model.blocks[path.block].node;
+    for (int arc : path.arcs) {
+        addWaiting(model, node, model.arcs[arc].tail, path.trail);
+        path.trail.push_back(arc), node = model.arcs[arc].head;
+    }
+    return path.trail;
 }
 
 // The same path for a copy of its model, whose pools may have gained other rows.
@@ -109,11 +144,15 @@ struct Decided {
     }
 
     void add(const Model& model, const PathPtr& path) {
+        ASSERT(left[path->block] > 0);
+        left[path->block]--, count(model, path);
+    }
+
+    // Takes in a path, or a part of one, without giving it to a unit.
+    void count(const Model& model, const PathPtr& path) {
         catchUp(model);
         path->catchUp(model);
-        ASSERT(left[path->block] > 0);
         paths.push_back(path);
-        left[path->block]--;
         cost += path->cost;
         for (const Entry& entry : path->entries) load[entry.row] += entry.share;
         for (int arc : path->arcs)
@@ -161,6 +200,14 @@ struct Decided {
         double at = load[index];
         if (row.whole && at > 1e-4 && at < 1 - 1e-4) return true;
         return (row.hardOver && at > row.high + 1e-4) || (row.hardUnder && at < row.low - 1e-4);
+    }
+
+    // Broken rows, and units without a path.
+    int faults(const Model& model) const {
+        int broken = 0;
+        for (size_t row = 0; row < load.size(); row++) broken += breaks(model, int(row));
+        for (auto& path : paths) broken += path->block != NONE && path->arcs.empty();
+        return broken;
     }
 
     int uncovered(const Model& model) const {

@@ -89,6 +89,7 @@ private:
     }
 
     std::vector<Choice> choices(Relaxation& relaxation, double noise) {
+        const Decided& decided = relaxation.decided;
         std::unordered_map<uint64_t, double> duties;
         std::vector<Choice> all;
         for (int block : relaxation.blocks)
@@ -103,13 +104,15 @@ private:
             if (!agreed) continue;
             double own = std::min(1.0, choice.column->units), shared = std::min(1.0, duties[duty(path)]);
             choice.score = 0.3 * own + 0.7 * shared + noise * model.random.share();
+            // The longer a formation stays incomplete, the fewer units are left to complete it.
+            auto completes = [&](const Entry& entry) { return model.rows[entry.row].whole && decided.load[entry.row] > 0; };
+            if (std::any_of(path.entries.begin(), path.entries.end(), completes)) choice.score += P(COMPLETE, 0.3);
             if (!path.trains) choice.score -= 2;  // spare units are the last to be let go
             all[kept++] = choice;
         }
         all.resize(kept);
         for (int option : inUse)
-            if (mass[option] < SURE && mass[option] > 0.01 &&
-                relaxation.decided.chosen[model.options[option].slot] == NONE)
+            if (mass[option] < SURE && mass[option] > 0.01 && decided.chosen[model.options[option].slot] == NONE)
                 all.push_back({mass[option] + noise * model.random.share(), option, nullptr});
         std::stable_sort(all.begin(), all.end(), [](auto& a, auto& b) { return a.score > b.score; });
         return all;

@@ -6,6 +6,7 @@
 // What a unit has left until its next routine inspection.
 struct Left {
     int km, clock;
+    bool covers(Left need) const { return km >= need.km && clock >= need.clock; }
 };
 
 inline Left routineLeft(const Block& block) { return {block.left.km[0], block.left.clock[0]}; }

@@ -13,14 +13,18 @@ BRANCHING_TRIPS = 600  # in a larger plan a fraction is too small a share of the
 
 def add_branching_rows(network: Network) -> None:
     arcs, nodes, costs = network.arcs, network.nodes, network.scenario.costs
+    called = np.flatnonzero(network.from_unused & (arcs.head != END)).tolist()
+    network.fleet_row = _count_row(network, 4 * network.unit_cost)
+    for arc in called:
+        network.add_entry(arc, network.fleet_row)
+    if len(network.trips) > BRANCHING_TRIPS:
+        return
     # Totals come first: with one train too many for the fleet, it matters little which one is half covered.
     trains = _count_row(network, 4 * costs.uncovered)
     for arc, size in network.train_arcs.items():
         network.add_entry(arc, trains, 1 / size)
-    fleet = _count_row(network, 4 * network.unit_cost)
     by_type = [_count_row(network, 2 * network.unit_cost) for _ in network.type_index]
-    for arc in np.flatnonzero(network.from_unused & (arcs.head != END)).tolist():
-        network.add_entry(arc, fleet)
+    for arc in called:
         network.add_entry(arc, by_type[nodes.type[arcs.tail[arc]]])
     working: dict[tuple[int, int | None], int] = {}  # by day, in all and for each type
     for arc, day in network.day_arcs:

@@ -11,7 +11,7 @@ import numpy as np
 from scheduler.model import NEVER, Plan
 from scheduler.planning.network.arrivals import Arrivals
 from scheduler.planning.network.availability import add_availability
-from scheduler.planning.network.branching_rows import BRANCHING_TRIPS, add_branching_rows
+from scheduler.planning.network.branching_rows import add_branching_rows
 from scheduler.planning.network.depots import Depots
 from scheduler.planning.network.formations import Formations
 from scheduler.planning.network.frozen_part import frozen_cost
@@ -89,8 +89,7 @@ def build_network(
     if previous and network.scenario.costs.change:
         own_terms.add_changes(previous)
     add_steadiness(network)
-    if len(network.trips) <= BRANCHING_TRIPS:
-        add_branching_rows(network)
+    add_branching_rows(network)
     if duties:
         restrict(network, duties)
         network.constant = 0  # with no bound to prove, the cost of the days before is not worth adding up

@@ -128,6 +128,7 @@ class Network:
         self.day_arcs: list[tuple[int, int]] = []  # (arc, day) on which a unit in a depot pays for that day
         self.track_freed: dict[int, int] = {}  # by ideal inspection, where that is before its end
         self.slots = 0
+        self.fleet_row = NONE  # counts the units that a plan calls out
         # On the repeating horizon a unit works every day, so `unit_day` is paid like `unit`.
         self.day_cost = 0 if scenario.repeating else scenario.costs.unit_day
         self.unit_cost = scenario.costs.unit + scenario.costs.unit_day - self.day_cost
@@ -258,6 +259,11 @@ class Network:
         """The arc, the row and the share of each entry. Read only once the last is there."""
         arcs, rows = np.array(self._entry_places, np.int32).reshape(-1, 2).T
         return arcs, rows, np.array(self._entry_shares)
+
+    def loads(self, flows: NDArray[np.float64]) -> NDArray[np.float64]:
+        """By row, what so many units on each arc add to it."""
+        arcs, rows, shares = self.entries
+        return np.bincount(rows, shares * flows[arcs], len(self.rows)).astype(float)
 
     @cached_property
     def option_slots(self) -> Ints:

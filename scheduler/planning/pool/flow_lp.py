@@ -21,7 +21,7 @@ Floats = NDArray[np.float64]
 
 class FlowPrices(NamedTuple):
     prices: list[float]  # by row
-    used: NDArray[np.bool_]  # by arc
+    flows: Floats  # by arc
     work: float
 
 
@@ -70,7 +70,7 @@ class FlowLP:
             if not len(entering) or number == ROUNDS - 1:
                 break
             self.add(entering)
-        return FlowPrices(self.prices().tolist(), self.solution()[1] > 1e-6, work)
+        return FlowPrices(self.prices().tolist(), self.solution()[1], work)
 
     def solve(self, deadline: Deadline, *, dual: bool) -> bool:
         """Without preprocessing the basis lasts. New arcs call for the primal simplex, and new limits for the dual."""

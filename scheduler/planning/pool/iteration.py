@@ -52,7 +52,7 @@ class _Iteration:
         self.scale = max(network.unit_cost + network.day_cost, train_costs.sum() / max(len(train_costs), 1), 1)
         flow = solve_flow_lp(network, incumbent.deadline)
         self.graph.work += round(WORK * flow.work) if flow else 0
-        self.flowing = flow.used if flow else arcs.use != Use.REMOTE  # arcs that make some circulation
+        self.flowing = flow.flows > 1e-6 if flow else arcs.use != Use.REMOTE  # arcs that make some circulation
         self.near = self.flowing | (arcs.use != Use.REMOTE) | (len(network.trips) <= TINY_TRIPS)
         prices = np.array(flow.prices if flow else [0.0] * len(network.rows))
         self.whole = PathLP(self.graph, [], self.near, prices, self.scale / 200)

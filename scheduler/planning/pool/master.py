@@ -24,7 +24,6 @@ class Circulation(NamedTuple):
     cost: float
     flows: dict[int, int]  # units by arc
     options: list[int]  # each train's formation, where it comes from and where it goes
-    on_lines: dict[int, int]  # the flows as the master holds them, with coupled units on their time lines
 
 
 def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDArray[np.intp]:
@@ -34,14 +33,6 @@ def flow_arcs(network: Network, hopeful: NDArray[np.bool_] | None = None) -> NDA
     if hopeful is not None:
         wanted &= hopeful | _waits(network)
     return np.flatnonzero(wanted)
-
-
-def stretches(network: Network, size: int) -> list[NDArray[np.intp]]:
-    """The arcs of overlapping stretches of time, so many in each. Those that are always open do not count."""
-    arcs = flow_arcs(network)
-    arcs = arcs[~_waits(network)[arcs]]
-    arcs = arcs[np.argsort(network.nodes.time[network.arcs.tail[arcs]], kind="stable")]
-    return [arcs[at : at + size] for at in range(0, len(arcs) - size // 3, 2 * size // 3)]
 
 
 def _waits(network: Network) -> NDArray[np.bool_]:
@@ -105,11 +96,7 @@ class Master:
         }
         options = sorted(taken - {NONE})
         cost = self.programme.unscaled(outcome.solver.objective_value)
-        return Circulation(cost, self._connect(flows), options, flows), bound
-
-    def suggest(self, circulation: Circulation) -> None:
-        for arc, flow in self.flows.items():
-            self.model.add_hint(flow, circulation.on_lines.get(arc, 0))
+        return Circulation(cost, self._connect(flows), options), bound
 
     def reject(self, options: Sequence[int]) -> None:
         """Later circulations differ in at least one of these options."""

@@ -56,6 +56,11 @@ class Gap:
         allowed = self.options.gap * cost
         return min(allowed, self.network.scenario.costs.uncovered / 2) if self.engine.status.uncovered else allowed
 
+    @property
+    def good_enough(self) -> float:
+        """A cost that would end the search."""
+        return self.bound + self.allowed(self.bound) + 0.4
+
     def prove(self, bound: float, prover: Prover) -> None:
         if math.isfinite(bound):
             self.bound = max(self.bound, whole_bound(bound))

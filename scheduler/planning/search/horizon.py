@@ -14,7 +14,6 @@ from scheduler.planning.search.rounds import HUGE_CYCLE, SLOW_CYCLE, Rounds, net
 from scheduler.planning.search.steps import TINY_TRIPS
 
 BUILDING_SHARE = 0.35  # of the time; a network that takes longer to build leaves too little to search it
-OPENING_SHARE = 0.25  # of the time or the work; an opening that may take more leaves too little for windows
 WIDE_GAP = 0.02  # that a search of the whole seldom closes as soon as windows do
 
 
@@ -77,22 +76,6 @@ class _Passes:
     def are_in_vain(self) -> bool:
         """A first day on its own inspects nothing for the second, and huge days leave no time to try both ways."""
         return not self.is_long and self.wear_matters and self.rounds.is_huge
-
-    def before_opening(self) -> None:
-        """The master is slow on long formations. Where it would take much of the time, dives first plan each day."""
-        rounds, allowed = self.rounds, self.options.work_limit or self.incumbent.deadline.left
-        is_slow = rounds.has_long_formations and rounds.steps.opening_work > OPENING_SHARE * allowed
-        if is_slow and self.is_long and self.wear_matters and not self.rolled:
-            self.rolled = True
-            _beside_the_bound(Windows(self.incumbent, self.options, self.spans.pop(), hurried=True), rounds)
-
-    def beside_the_master(self) -> None:
-        """Days one by one, until the master's first round has an answer for the whole."""
-        iteration = self.rounds.iteration
-        windows = Windows(self.incumbent, self.options, 1, led=self.led, is_needless=lambda: iteration.has_led)
-        if 1 in self.spans and windows.roll(lambda: 1):
-            self.spans.remove(1)
-            self.rounds.gap.note_incumbent()
 
     def before_diving(self) -> None:
         steps = self.rounds.steps

@@ -6,9 +6,8 @@ OR-Tools takes half a second to load, so each step imports it only once it is su
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,23 +15,20 @@ from numpy.typing import NDArray
 
 from scheduler.model import Roster
 from scheduler.planning.deadline import Deadline, Halted
-from scheduler.planning.native.engine import STEPS, Engine, Path, without_ties
+from scheduler.planning.native.engine import STEPS, Engine, Path
 from scheduler.planning.network.graph import Kind, Network, Row, Use
 from scheduler.planning.options import Verdict
 from scheduler.planning.search.retracing import arcs_like
 
 if TYPE_CHECKING:
-    from scheduler.planning.pool.flow_dive import FlowDive, State
-    from scheduler.planning.pool.flow_lp import FlowLP
+    from scheduler.planning.pool.flow_dive import FlowDive
+    from scheduler.planning.pool.flow_lp import FlowLP, FlowPrices
     from scheduler.planning.pool.master import Circulation
     from scheduler.planning.pool.subproblem import Subproblem
 
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a master with more open choices in the time that the search can spare
 FLOW_LP_ARCS = 120_000
-FORMATION_ARCS = 20_000  # or one with more, if each train's formation is given
 ROUND_EFFORT = 2.0
-STRETCH_ARCS, STRETCH_EFFORT = 1500, 0.2
-FAR_OFF = 0.01
 MOST_PATHS = 4000
 OVERFLOW_ROUNDS = 25
 
@@ -53,20 +49,17 @@ class Iteration:
     def __init__(self, deadline: Deadline, seed: int) -> None:
         self.deadline, self.seed = deadline, seed
         self.prices: list[float] = []  # by row, of the master as a linear programme
+        self.fleet = 0.0  # the units that it calls out
         self.bound = -math.inf  # the best that a master has proved
         self.flow: Circulation | None = None  # the best that named units can run
         self.has_led = False  # whether the first round has come to an answer
         self._programme: FlowLP | None = None
         self._dive: FlowDive | None = None
-        self._stretched: Circulation | None = None  # the last flow that was tried stretch by stretch
         self._masters = 0
         self._rejected: list[list[int]] = []
 
-    def lead(self, engine: Engine, effort: float, patience: float, ceiling: float, deadline: Deadline) -> Result:
-        """The first round. The linear programme gives prices and a bound, and the arcs for the master.
-
-        If that is left unfinished, another call takes it up.
-        """
+    def price(self, engine: Engine, effort: float, deadline: Deadline) -> Result:
+        """The master as a linear programme, which gives prices and a bound. Another call takes up what is left."""
         from scheduler.planning.pool.flow_dive import FlowDive
         from scheduler.planning.pool.flow_lp import FlowLP
 
@@ -74,76 +67,58 @@ class Iteration:
             self._programme, flows = self._programme or FlowLP(engine.network), None
             with suppress(Halted):
                 flows = self._programme.optimise(deadline, effort)
-            if not flows:
-                return Result(verdict="unfinished")
-            self.prices, self._dive = flows.prices, FlowDive(self._programme, self.seed)
-            engine.restart(flows.prices)
-            self.bound = without_ties(engine.network, engine.status.bound)
-        dive = partial(self._dive.run, patience, math.inf, deadline)
-        result = self._after_dive(dive, engine, ceiling, deadline)
+            if flows:
+                self._dive = FlowDive(self._programme, self.seed)
+                self._take(engine, flows)
+        return Result(self.bound)
+
+    def price_anyhow(self, engine: Engine, effort: float, deadline: Deadline) -> Result:
+        """The barrier method takes over from a simplex method that is slow. It leaves nothing to dive from."""
+        from scheduler.planning.pool.barrier import solve_by_barrier
+
+        self.price(engine, effort, deadline)
+        if not self.prices and not deadline.halted:
+            self._programme = None
+            if flows := solve_by_barrier(engine.network, deadline):
+                self._take(engine, flows)
+        return Result(self.bound)
+
+    def _take(self, engine: Engine, flows: FlowPrices) -> None:
+        self.prices, self.fleet = flows.prices, engine.network.loads(flows.flows)[engine.network.fleet_row]
+        self.bound = engine.bound_at(flows.prices)
+
+    def whole_fleet(self, engine: Engine, deadline: Deadline) -> Result:
+        """A plan calls out no part of a unit. So it has more units than the programme, or fewer."""
+        from scheduler.planning.pool.barrier import solve_by_barrier
+
+        bounds, fewer = [], math.floor(self.fleet)
+        for limits in (Row(-math.inf, fewer), Row(fewer + 1, math.inf)):
+            instead = {engine.network.fleet_row: limits}
+            if not (flows := solve_by_barrier(engine.network, deadline, instead)):
+                return Result(self.bound)
+            bounds.append(engine.bound_at(flows.prices, instead))
+        self.bound = max(self.bound, min(bounds))
+        return Result(self.bound)
+
+    @property
+    def can_lead(self) -> bool:
+        return self._dive is not None
+
+    def lead(self, engine: Engine, effort: float, patience: float, ceiling: float, deadline: Deadline) -> Result:
+        """The first round. The master has the arcs that a dive in its linear programme ends on."""
+        result = self.price(engine, effort, deadline)._replace(verdict="unfinished")
+        if self._dive:
+            engine.restart(self.prices)
+            with suppress(Halted):
+                if rounded := self._dive.run(patience, deadline):
+                    result = self._round(engine, rounded.flows > 1e-6, ROUND_EFFORT, ceiling, deadline)
         self.has_led = result.verdict != "unfinished"
         return result._replace(bound=self.bound)
-
-    def _dive_again(self, effort: float, engine: Engine, ceiling: float) -> Result:
-        """A dive that will close less than a tenth of the gap is given up."""
-        assert self._dive
-        dives = partial(self._dive.repeat, effort, ceiling - 0.1 * (ceiling - self.bound), self.deadline)
-        return self._after_dive(dives, engine, ceiling, self.deadline)
-
-    def _for_new_formations(self, effort: float, engine: Engine, ceiling: float) -> Result:
-        """A dive settles only the formations. CP-SAT can go back on its other choices, where a dive cannot."""
-        assert self._dive
-        dive = partial(self._dive.run, effort, ceiling - 0.5, self.deadline, formations=True)
-        return self._after_dive(dive, engine, ceiling, self.deadline, engine.network.arcs.kind != Kind.TRAIN)
-
-    def _after_dive(
-        self,
-        dive: Callable[[], State | None],
-        engine: Engine,
-        ceiling: float,
-        deadline: Deadline,
-        also: NDArray[np.bool_] | bool = False,
-    ) -> Result:
-        """A round in which the master has the arcs that a dive in its linear programme ends on, and `also` these."""
-        assert self._dive
-        before, rounded, result = self._dive.programme.work, None, Result(verdict="unfinished")
-        with suppress(Halted):
-            rounded = dive()
-        if rounded:
-            result = self._round(engine, (rounded.flows > 1e-6) | also, ROUND_EFFORT, ceiling, deadline)
-        return Result(work=result.work + self._dive.programme.work - before, verdict=result.verdict)
 
     def retrace(self, rosters: Sequence[Roster], effort: float, engine: Engine, ceiling: float) -> Result:
         """A round in which the master has only the moves of these rosters."""
         hopeful = arcs_like(engine.network, rosters)
         return self._round(engine, hopeful, effort, ceiling, self.deadline)._replace(bound=-math.inf)
-
-    def refinements(self, network: Network, effort: float) -> Iterator[Callable[[Engine, float], Result]]:
-        """Rounds that look for a better flow near the best, each to be called with an engine and a ceiling.
-
-        A flow that is far from the bound has a unit or a train too many, which takes a fresh start. Else each round may
-        change all within one stretch of time.
-        """
-        from scheduler.planning.pool.master import flow_arcs, stretches
-
-        if self.is_far_off:
-            yield partial(self._dive_again, effort)
-        if self.is_far_off and len(flow_arcs(network)) <= FORMATION_ARCS:
-            yield partial(self._for_new_formations, effort)
-        if self.flow is not self._stretched:
-            self._stretched = self.flow
-            for arcs in stretches(network, STRETCH_ARCS):
-                yield partial(self._refine, arcs, min(effort, STRETCH_EFFORT))
-
-    @property
-    def is_far_off(self) -> bool:
-        return bool(self._dive and self.flow and self.flow.cost - self.bound > FAR_OFF * self.flow.cost)
-
-    def _refine(self, arcs: NDArray[np.intp], effort: float, engine: Engine, ceiling: float) -> Result:
-        assert self.flow
-        hopeful = np.zeros(len(engine.network.costs), bool)
-        hopeful[arcs] = hopeful[list(self.flow.on_lines)] = True
-        return self._round(engine, hopeful, effort, ceiling, self.deadline, self.flow)._replace(bound=-math.inf)
 
     def master(self, engine: Engine, effort: float, ceiling: float) -> Result:
         """A later round. Only arcs that a plan below `ceiling` could use go in, and no flow that has failed."""
@@ -179,7 +154,6 @@ class Iteration:
         effort: float,
         ceiling: float,
         deadline: Deadline,
-        near: Circulation | None = None,
         *,
         rejects: bool = False,
     ) -> Result:
@@ -189,8 +163,6 @@ class Iteration:
         master = Master(engine.network, engine.pools, hopeful, engine.pool_rows())
         for options in self._rejected:
             master.reject(options)
-        if near:
-            master.suggest(near)
         circulation, bound = master.solve(deadline, effort, 2 * self.seed + rejects * self._masters)
         self._masters += rejects
         work, before = master.effort + len(master.flows) / 50_000, engine.status.cost

@@ -64,22 +64,11 @@ def roll_through(incumbent: Incumbent, options: Options, *, judged: bool = True)
 class Windows:
     """One pass through the days. Each window keeps its first day, and the last one keeps all."""
 
-    def __init__(
-        self,
-        whole: Incumbent,
-        options: Options,
-        span: int,
-        *,
-        led: bool = False,
-        hurried: bool = False,
-        judged: bool = True,
-        is_needless: Callable[[], bool] = lambda: False,
-    ):
-        self.is_needless = is_needless  # once it is, the pass is given up
+    def __init__(self, whole: Incumbent, options: Options, span: int, *, led: bool = False, judged: bool = True):
         self.whole, self.options, self.judged = whole, options, judged
         self.span = span  # the days in a window
         self.led = led  # by the master, until a dive has had to find a window's plan
-        self.hurried, self.share = hurried, SHARES[span]
+        self.share = SHARES[span]
 
     def roll(self, free_cores: Callable[[], int] | None = None) -> bool:
         """Returns whether the incumbent took their plan."""
@@ -90,8 +79,6 @@ class Windows:
         work = options.work_limit and self.share * options.work_limit / count
         done: Done = dict(whole.starts.frozen)
         while True:
-            if self.is_needless():
-                return False
             # A window has its even share of the time, and more while it may yet save a train.
             later, left = max(0, len(breaks) - self.span), until - deadline.seconds
             share = left / (later + 1)
@@ -125,8 +112,6 @@ class Windows:
         starts, gap = Starts(scenario, done, now, whole.starts), max(GAP, options.gap / 2)
 
         def stop() -> bool:
-            if self.is_needless():
-                return True
             if whole.deadline.halted or deadline.seconds <= share:
                 return whole.deadline.halted
             if whole.scope.duties:  # no search follows that could mend a day left to the rule of thumb
@@ -151,7 +136,7 @@ class Windows:
                 window.offer(whole.scope.first_plan(after_early_work(starts), whole.deadline.overdue), by="greedy")
             with suppress(Halted):
                 own = _for_duties(window, options, gap) if whole.scope.duties else own
-                search_with_packages(window, own, partial(search, led=self.led, hurried=self.hurried))
+                search_with_packages(window, own, partial(search, led=self.led))
         self.led &= window.found_by in ("subproblem", "greedy")
         if window.has_packages and not window.rosters:
             window.offer(whole.scope.first_plan(after_early_work(starts), whole.deadline.overdue))

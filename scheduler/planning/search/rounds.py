@@ -12,10 +12,13 @@ from scheduler.planning.deadline import Done
 from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.graph import Network
+from scheduler.planning.network.limits import due_higher
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.options import Options
 from scheduler.planning.search.iteration import Result, fits_the_master
+from scheduler.planning.search.slicing import Slicing
 from scheduler.planning.search.steps import EXCHANGE, LEAD_SHARE, MANY_UNCOVERED, Steps
+from scheduler.planning.search.turns import Turn, take_turns
 
 # The work of one cycle of the relaxation tells what a dive will take. Above these figures:
 HURRIED_CYCLE = 0.03  # a plan with a previous one begins with a rough dive
@@ -25,24 +28,22 @@ HUGE_CYCLE = 0.4  # going back undoes a thousand good choices for the sake of on
 DIVE_CYCLES = 30  # a first dive that takes more is going badly
 FINE_DIVE_CYCLES = 100  # at the least
 ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
-REFINING_SHARE = 0.4  # of the time, after which the master leaves the first plans to the dives
 FEW_INSPECTIONS = 0.25  # for each unit
 SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
 LONG_ROSTER = 8  # trains a unit and day
+SLICED_ROSTER = 4  # trains a unit
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
 PATIENCE = 2  # the work that a dive may spend on steps that it takes back, as a multiple of the rest
 IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives instead
 
 
 class Fallback(Protocol):
-    """Another way to plans, which may step in at four points of the search."""
+    """Another way to plans, which may step in at two points of the search."""
 
     @property
     def are_quicker(self) -> bool: ...
     @property
     def are_in_vain(self) -> bool: ...
-    def before_opening(self) -> None: ...
-    def beside_the_master(self) -> None: ...
     def before_diving(self) -> None: ...
     def after_diving(self) -> None: ...
 
@@ -60,10 +61,10 @@ def wear_matters(incumbent: Incumbent) -> bool:
     return inspections >= FEW_INSPECTIONS * len(incumbent.rosters)
 
 
-def search(incumbent: Incumbent, options: Options, *, led: bool = False, hurried: bool = False) -> None:
+def search(incumbent: Incumbent, options: Options, *, led: bool = False) -> None:
     """Searches one network. Every part of a search comes here, so each keeps to the method that was asked for.
 
-    A search that is `led` begins with a round of the CP-SAT master. One that is `hurried` never waits for it.
+    A search that is `led` begins with a round of the CP-SAT master.
     """
     if options.method == "pool":
         from scheduler.planning.pool import search_pool  # OR-Tools takes a while to load
@@ -71,38 +72,32 @@ def search(incumbent: Incumbent, options: Options, *, led: bool = False, hurried
         search_pool(*network_for(incumbent), incumbent, options)
     else:
         engine = Engine(*network_for(incumbent), options.seed, incumbent.deadline.flag)
-        Rounds(engine, incumbent, options, led=led, hurried=hurried).run()
+        Rounds(engine, incumbent, options, led=led).run()
 
 
 class Rounds:
-    def __init__(
-        self, engine: Engine, incumbent: Incumbent, options: Options, *, led: bool, hurried: bool = False
-    ) -> None:
-        self.engine, self.incumbent, self.options, self.led, self.hurried = engine, incumbent, options, led, hurried
+    def __init__(self, engine: Engine, incumbent: Incumbent, options: Options, *, led: bool) -> None:
+        self.engine, self.incumbent, self.options, self.led = engine, incumbent, options, led
         # They split in too many ways for rounding to settle them well.
         self.has_long_formations = any(option.units > 2 for option in engine.network.options)
         self.steps = Steps(engine, incumbent, options)
         self.gap, self.iteration, self.trips = self.steps.gap, self.steps.iteration, self.steps.trips
         self.settled = False  # whether the relaxation came to rest in its first cycles
         self._idle_iterations = 0
-        self._refines = True  # until the master finds no better flow near its best
+        self.slicing = Slicing(self.steps, wear_matters=wear_matters(incumbent))
+        self.has_rolled = False  # whether slices have made the first plan
 
     def run(self, windows: Fallback | None = None) -> None:
         """With windows to fall back on, a slow first dive is given up."""
         gap, steps = self.gap, self.steps
         try:
             with suppress(Done):
-                if windows:
-                    windows.before_opening()
                 self._open(windows)
-                windows = None if windows and windows.are_in_vain else windows
+                windows = None if self.has_rolled or (windows and windows.are_in_vain) else windows
                 steps.count_uncovered()
-                if steps.is_rough and not wear_matters(self.incumbent):
-                    self._retrace()
-                self._refine(REFINING_SHARE)
                 if windows:
                     windows.before_diving()
-                if not (self.led and steps.is_tiny):
+                if self._dives_pay and not (self.led and steps.is_tiny):
                     self._first_plans(DIVE_CYCLES if windows and not steps.is_short else math.inf)
                 gap.has_dived = not steps.is_tiny  # which goes on until it can settle the ties
                 if windows:
@@ -126,14 +121,14 @@ class Rounds:
     def _open(self, windows: Fallback | None) -> None:
         """The relaxation's first cycles, beside the master's first round."""
         steps, network = self.steps, self.engine.network
-        if self.hurried:
-            self._first_cycles()
-        elif self.led and steps.is_tiny:
+        if self.led and steps.is_tiny:
             with suppress(Done):
                 self._first_plans()  # they take a few milliseconds
             steps.whole_master()
         elif fits_the_master(network) and (self.led or self.has_long_formations):
             self._lead(windows, is_hard=self.has_long_formations or self._prices_swing())
+        elif self._may_roll and self._prices_swing():
+            self._roll()
         else:
             self._first_cycles()
             if not self.settled and not steps.is_tiny and self._prices_swing() and fits_the_master(network):
@@ -142,18 +137,29 @@ class Rounds:
     def _lead(self, windows: Fallback | None, *, is_hard: bool) -> None:
         """The master gets long only where the relaxation does not settle, or is known to do so slowly."""
         steps, hopeful = self.steps, not wear_matters(self.incumbent)
-        if not (hopeful and is_hard):
+        if not (is_hard and (hopeful or self._may_roll)):
             steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
             if self.iteration.has_led or (self.settled and not is_hard) or (windows and windows.are_quicker):
                 return
+        if self._may_roll and (is_hard or hopeful):
+            self._roll()
+        else:
+            steps.lead(self._first_cycles, hopeful=hopeful or steps.is_short, long=True)
 
-        def meanwhile() -> None:
-            self._first_cycles()
-            # The master may run out of time. How far windows get by then depends on the clock, so it cannot repeat.
-            if windows and self.options.cores > 1 and not self.options.work_limit:
-                windows.beside_the_master()
+    @property
+    def _may_roll(self) -> bool:
+        network = self.engine.network
+        is_routine = not any(due_higher(network, block) for block in network.blocks)
+        return self.led and not network.scenario.repeating and is_routine
 
-        steps.lead(meanwhile, hopeful=hopeful or steps.is_short, long=True)
+    def _roll(self) -> None:
+        self.has_rolled = self.gap.has_dived = True
+        self.slicing.open()
+
+    @property
+    def _dives_pay(self) -> bool:
+        """Only the prices of the whole can tell which trains a fleet that is too small had best give up."""
+        return not self.has_rolled or (self.steps.is_short and not self._prices_swing())
 
     def _first_cycles(self, *, finer: bool = False) -> None:
         until = self.gap.work + self.steps.opening_work
@@ -167,19 +173,11 @@ class Rounds:
         flow = self.iteration.flow
         return flow is not None and self.gap.cost > flow.cost - 0.5
 
-    def _refine(self, share: float) -> None:
-        """Dives in the master's programme learn from each other, so they go on while the flow is far off."""
-        while self._follows_the_master and not self.steps.is_tiny and (self._refines or self.iteration.is_far_off):
-            self._refines = self.steps.refine(share)
-            if self.gap.share_spent > min(share, REFINING_SHARE) or not self.iteration.is_far_off:
-                return
-
     def _retrace(self) -> None:
         """The search would else start from nothing, or from less than another part has found."""
         is_behind = self.gap.ceiling < self.gap.cost - 0.5 and not self.steps.is_tiny
-        if self.led and is_behind and fits_the_master(self.engine.network):
+        if self.led and is_behind and not self.has_rolled and fits_the_master(self.engine.network):
             self.steps.retrace()
-            self._refines = True
 
     def _prices_swing(self) -> bool:
         """They do where rosters are long, or where all units are alike and rush for the same paths."""
@@ -233,24 +231,33 @@ class Rounds:
         effort, fruitless = max(self.trips, 20) / 1000, 0
         if steps.is_short:  # a new dive seldom beats a plan that neighbourhoods have worked on
             effort = max(effort, gap.work / 2)
+        turns = self._turns()
         while True:
             gap.end_round()
             gap.check()
             steps.count_uncovered()
             cost, bound = gap.cost, gap.bound
-            self._refine(1)
             if steps.is_tiny:
                 steps.take(self.iteration.subproblem(self.engine, 5 * effort, gap.ceiling))
-            steps.improve(effort)
-            self._raise_bound(effort)
+            take_turns(gap, turns, effort)
             # Small gains do not count: they would go on while a train stays uncovered for want of tracks.
             stalled = gap.cost == math.inf or cost - gap.cost < max(0.5, 0.02 * (gap.cost - gap.bound))
             fruitless = fruitless + 1 if stalled and gap.bound == bound else 0
             if steps.is_tiny and fruitless > 2:
                 return  # what is left of the gap is the bound's weakness, and more time would not mend it
-            if stalled and self._has_time_to_dive:
+            if stalled and self._dives_pay and self._has_time_to_dive:
                 self._start_afresh(effort)
                 effort *= 2.5 if steps.cycle_work > SLOW_CYCLE and not steps.is_short else 1.5
+
+    def _turns(self) -> list[Turn]:
+        """Slices are of use only where they are much shorter than the rosters."""
+        steps, slicing = self.steps, self.slicing
+        if self.has_rolled:
+            bound = Turn(lambda work: slicing.beside(partial(self._raise_bound, work), work), 0.25)
+            return [Turn(slicing.improve, 2, least=1), Turn(steps.improve, 0.25), bound]
+        fleet = sum(block.count for block in self.engine.network.blocks)
+        slices = [Turn(slicing.improve, 0.5)] if self.trips > SLICED_ROSTER * fleet and not steps.is_tiny else []
+        return [Turn(steps.improve, 1, least=0.5 if slices else 1), *slices, Turn(self._raise_bound, 1, least=1)]
 
     @property
     def _has_time_to_dive(self) -> bool:

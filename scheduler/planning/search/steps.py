@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import count
+from threading import Event
 
 from scheduler.planning.deadline import Deadline, Done
 from scheduler.planning.incumbent import Incumbent, shortfall
@@ -35,7 +36,7 @@ class Steps:
         self.gap = Gap(engine, incumbent, options)
         self.iteration = Iteration(incumbent.deadline, options.seed)
         self.cycle_work = 0.0  # what the relaxation's last cycle took
-        self._effort = min(LEAD_EFFORT, max(0.1, LEAD_SHARE * (options.work_limit or math.inf)))
+        self.effort = min(LEAD_EFFORT, max(0.1, LEAD_SHARE * (options.work_limit or math.inf)))
         self._seeds = count(1_000 * options.seed + 1)
         engine.use_cores(options.cores)
 
@@ -75,8 +76,8 @@ class Steps:
         other, ceiling, whole = self.engine.copy(self.options.seed), self.gap.ceiling, self.incumbent.deadline
         # With a work limit the plan must repeat, so the clock has no say.
         seconds = whole.left * (1 if self.options.work_limit else HOPEFUL_SHARE if hopeful else LEAD_SHARE)
-        patience = self._effort * (2 if hopeful or long else 0.2)
-        effort = self._effort * (20 if hopeful else 2) if long else max(self._effort, self.opening_work) / 2
+        patience = self.effort * (2 if hopeful or long else 0.2)
+        effort = self.effort * (20 if hopeful else 2) if long else max(self.effort, self.opening_work) / 2
         with Deadline(seconds, lambda: whole.halted) as deadline:
             first_round = partial(self.iteration.lead, other, effort, patience, ceiling, deadline)
             result = self.on_both_cores(meanwhile, first_round)
@@ -86,32 +87,53 @@ class Steps:
             self.engine.restart(self.iteration.prices)
         self.take(result._replace(work=0))
 
+    def beside(
+        self, step: Callable[[], None], part: Callable[[Deadline], Result], work: float, other: Engine | None = None
+    ) -> None:
+        """Steps go on until the other core has done its part. Where the plan must repeat, they do so much work."""
+        gap, options, whole = self.gap, self.options, self.incumbent.deadline
+        repeats, until, ended = options.work_limit or options.cores < 2, gap.work + work, Event()
+
+        def steps() -> None:
+            try:
+                while gap.work < until if repeats else not ended.is_set():
+                    before = gap.work
+                    step()
+                    if gap.work == before:
+                        return
+            except Done:
+                if not repeats:
+                    ended.set()
+
+        def run() -> Result:
+            try:
+                return part(deadline)
+            finally:
+                ended.set()
+
+        with Deadline(whole.left - whole.reserve, lambda: whole.halted or ended.is_set()) as deadline:
+            result = self.on_both_cores(steps, run)
+        if other:
+            self.engine.adopt(other)
+        gap.prove(result.bound, "master")
+        self.take(result._replace(work=0))
+
     def whole_master(self) -> None:
         """A first round for a network so small that the master needs no linear programme to choose its arcs."""
         if self.gap.deadline.halted:
             raise Done
         other = self.engine.copy(self.options.seed)
-        result = self.iteration.master(other, self._effort, self.gap.ceiling)
+        result = self.iteration.master(other, self.effort, self.gap.ceiling)
         self.gap.note("dive")
         self.engine.adopt(other)
         self.take(result._replace(work=0))
 
-    def refine(self, share: float) -> bool:
-        """The master betters its own flow, while this core works on the bound. Returns whether that gained much."""
-        gap, other, before = self.gap, self.copy(), self.gap.cost
-        for refinement in self.iteration.refinements(self.engine.network, self._effort):
-            if gap.share_spent > share:
-                break
-            self._master_round(refinement, other)
-        return before - gap.cost > max(0.5, 0.02 * (gap.cost - gap.bound))
-
     def retrace(self) -> None:
         """Has the master find the best plan in the network, so that the search can go on from there."""
-        self._master_round(partial(self.iteration.retrace, self.incumbent.rosters, self._effort / 2), self.copy())
-
-    def _master_round(self, run: Callable[[Engine, float], Result], other: Engine) -> None:
+        other = self.copy()
         meanwhile = partial(self.relax, self.options.gap / 4, work=self.opening_work / 8)
-        result = self.on_both_cores(meanwhile, partial(run, other, self.gap.ceiling))
+        run = partial(self.iteration.retrace, self.incumbent.rosters, self.effort / 2, other, self.gap.ceiling)
+        result = self.on_both_cores(meanwhile, run)
         self.engine.adopt(other)
         self.take(result)
 
@@ -171,8 +193,7 @@ class Steps:
         other = None if self.is_tiny else self.copy()
         while gap.work < until:
             before = gap.work
-            good_enough = gap.bound + gap.allowed(gap.bound) + 0.4
-            improve = partial(Engine.improve, work=EXCHANGE * STEPS, good_enough=good_enough)
+            improve = partial(Engine.improve, work=EXCHANGE * STEPS, good_enough=gap.good_enough)
             if other is None:
                 improve(self.engine)
             else:

@@ -90,7 +90,7 @@ def test_the_flow_lp_takes_in_a_remote_depot():
     engine = Engine(network, pools, 0, ctypes.c_int(0))
     engine.restart(flows.prices)
     assert engine.status.bound == pytest.approx(10_000 + 100 + 2 * (50 + 150))
-    assert sorted(filter(None, network.arcs.km[flows.used])) == [50, 100, 150]
+    assert sorted(filter(None, network.arcs.km[flows.flows > 1e-6])) == [50, 100, 150]
 
 
 def test_branching_proves_that_half_a_train_cannot_be_covered():

@@ -1,0 +1,146 @@
+"""Plans one window of time after another on both cores, and tries to do with fewer units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from scheduler.planning.deadline import Done
+from scheduler.planning.native.engine import STEPS, Engine
+from scheduler.planning.search.iteration import Result, fits_the_master
+from scheduler.planning.search.steps import EXCHANGE, Steps
+
+PATIENCE = 2.0  # the least work without progress after which an attempt has stalled
+PROGRESS = 0.02  # of what is left to gain
+WHOLE = 0.01  # of a unit
+
+
+class Slicer:
+    """One core's slices. They improve the best plan, or a plan of their own whose fleet has a cap.
+
+    No slice can save a unit that is needed at two peaks, for each peak alone gains nothing by it. Under a cap the
+    trains that are left uncovered show where the work is.
+    """
+
+    def __init__(self, engine: Engine, *, wear_matters: bool) -> None:
+        self.engine, self.wear_matters = engine, wear_matters
+        self.cap: int | None = None
+        self.attempts = 0
+        self._rolls = False  # before its next slice
+        self._score, self._began, self._progressed = math.inf, 0.0, 0.0
+
+    @property
+    def _work(self) -> float:
+        return self.engine.status.work / STEPS
+
+    @property
+    def has_stalled(self) -> bool:
+        """Whether it has made no progress for as long as it took to get so far."""
+        patience = max(PATIENCE * 1.2**self.attempts, self._progressed - self._began)
+        return not self._rolls and self._work - self._progressed > patience
+
+    def begin(self, cap: int | None) -> None:
+        """A plan from nothing."""
+        self.hold(cap)
+        self._rolls, self.attempts = True, self.attempts + (cap is not None)
+
+    def hold(self, cap: int | None) -> None:
+        self.engine.cap_fleet(cap)
+        self.cap, self._score, self._began, self._progressed = cap, math.inf, self._work, self._work
+
+    def run(self, work: float, good_enough: float) -> None:
+        if self._rolls:
+            self.engine.roll(wear_matters=self.wear_matters)
+            self._rolls = False
+        score = self.engine.slice(work * STEPS, good_enough)
+        if self._score - score > PROGRESS * (score - good_enough):
+            self._score, self._progressed = score, self._work
+
+
+class Slicing:
+    def __init__(self, steps: Steps, *, wear_matters: bool) -> None:
+        self.steps, self.gap, self.network = steps, steps.gap, steps.engine.network
+        self.first = Slicer(steps.engine, wear_matters=wear_matters)
+        self._fewest: int | None = None  # units for an attempt; there is none before the master has had its say
+        self._second: Slicer | None = None
+        self._counted = math.inf, 0  # the best plan's cost, and the units that it calls out
+
+    def open(self) -> None:
+        """Slices make a plan on this core, while the master leads on the other."""
+        self.first.begin(None)
+        if fits_the_master(self.network):
+            try:
+                self._lead()
+            except Done:
+                if not self.steps.iteration.has_led:
+                    self.gap.end_master_round(self.steps.iteration.bound, "unfinished")
+                raise
+        else:
+            self._fewest = 0
+            self._alone()
+
+    def _lead(self) -> None:
+        """The master's first round comes in parts, so that the slices have its bound as soon as may be."""
+        steps, gap, iteration = self.steps, self.gap, self.steps.iteration
+        other, effort = steps.engine.copy(steps.options.seed), steps.effort / 2
+        beside = partial(steps.beside, self._alone, work=steps.opening_work / 2)
+        beside(partial(iteration.price_anyhow, other, effort))
+        self._fewest = math.ceil(iteration.fleet - WHOLE)
+        if iteration.bound > steps.engine.status.bound:
+            steps.engine.restart(iteration.prices)
+        if (self._fewest - iteration.fleet) * self.network.unit_cost > max(gap.allowed(gap.bound) / 4, 1):
+            beside(partial(iteration.whole_fleet, other))
+        if iteration.can_lead:
+            beside(partial(iteration.lead, other, effort, effort, gap.ceiling), other=other)
+        else:
+            steps.take(Result(verdict="unfinished"))
+
+    def _alone(self) -> None:
+        self._aim(self.first)
+        self.first.run(EXCHANGE, self.gap.good_enough)
+        self.gap.check("neighbourhood")
+
+    def improve(self, work: float) -> None:
+        gap, until = self.gap, self.gap.work + work
+        while (before := gap.work) < until:
+            self._aim(self.first)
+            self.beside(partial(self.first.run, EXCHANGE, gap.good_enough), EXCHANGE)
+            if gap.work == before:
+                return
+
+    def beside(self, step: Callable[[], object], work: float) -> None:
+        """The other core slices while this one takes a step."""
+        steps, engine = self.steps, self.steps.engine
+        second = self._second = self._second or Slicer(steps.copy(), wear_matters=self.first.wear_matters)
+        second.engine.adopt(engine)
+        self._aim(second)
+        steps.on_both_cores(step, partial(second.run, work, self.gap.good_enough))
+        engine.adopt(second.engine)
+        self.gap.check("neighbourhood")
+
+    def _aim(self, slicer: Slicer) -> None:
+        """An attempt that stalls gets a unit more. The first core makes one only once the best plan has stalled."""
+        caps, is_first = self._caps(), slicer is self.first
+        if slicer.cap is not None and slicer.cap not in caps:
+            slicer.hold(None)
+        if not caps or not (slicer.has_stalled or (slicer.cap is None and not is_first)):
+            return
+        if slicer.cap is not None and slicer.cap + 1 in caps:
+            slicer.hold(slicer.cap + 1)
+        elif self._fewest and not slicer.attempts:
+            slicer.begin(caps[min(is_first and self._second is not None, len(caps) - 1)])
+        else:
+            slicer.begin(caps[-1] if is_first else caps[-2:][0])
+
+    def _caps(self) -> range:
+        """The fleets that are smaller than the best plan's, and that the bound leaves room for."""
+        gap, unit = self.gap, self.network.unit_cost
+        room = gap.cost - gap.bound
+        if self._fewest is None or not 0 < 0.8 * unit < room < self.network.scenario.costs.uncovered / 2:
+            return range(0)
+        if gap.cost != self._counted[0]:
+            entries = (entry for path in self.steps.engine.plan() for entry in path.entries)
+            self._counted = gap.cost, sum(row == self.network.fleet_row for row, _ in entries)
+        units = self._counted[1]
+        return range(max(self._fewest, units - math.ceil(room / unit), 1), units)
