@@ -40,12 +40,17 @@ struct Sweep {
         labels.assign(1, end), ranges.resize(view.stops.size()), ranges[0] = {0, 1};
         double work = 0;
         for (int stop = first; stop < last; stop++) {
+            const View::Stop& here = view.stops[stop];
+            double enough = INF;  // the cost of a way on that every unit here can take
             best.clear();
             for (int step = view.steps.starts[stop]; step < view.steps.starts[stop + 1]; step++) {
-                if (reduced[step] == INF) continue;
-                extend(model, view, view.stops[stop], step, reduced[step]);
-                work += 4 + 2 * offered.size() + best.size();
-                merge();
+                const Span<Label> after = at(view.steps.items[step].head);
+                work += 3;
+                if (after.empty() || after.begin()->cost + reduced[step] >= enough) continue;
+                extend(model, view, here, step, reduced[step], enough);
+                work += 3 + 2 * offered.size() + best.size();
+                merge(here);
+                if (!best.empty() && suitsAll(best.back(), here)) enough = best.back().cost;
             }
             if (best.size() > most) thin(most);
             ranges[stop] = {int(labels.size()), int(labels.size() + best.size())};
@@ -67,10 +72,15 @@ struct Sweep {
     }
 
 private:
-    void extend(const Model& model, const View& view, const View::Stop& stop, int index, double cost) {
+    static bool suitsAll(const Label& label, const View::Stop& stop) {
+        return N == 1 && (label.clock[0] == NO_NEED || (label.km[0] <= stop.leastKm && label.clock[0] <= stop.leastClock));
+    }
+
+    void extend(const Model& model, const View& view, const View::Stop& stop, int index, double cost, double enough) {
         const View::Step& step = view.steps.items[index];
         offered.clear();
         for (const Label& after : at(step.head)) {
+            if (after.cost + cost >= enough) break;
             Label label = after;
             label.cost += cost, label.step = index, label.next = int(&after - labels.data());
             if (step.level) {
@@ -86,7 +96,7 @@ private:
             }
             if (!offered.empty() && offered.back().covers(label)) continue;
             offered.push_back(label);
-            if (step.level && N == 1) break;
+            if (suitsAll(label, stop)) break;
         }
     }
 
@@ -105,7 +115,7 @@ private:
         return true;
     }
 
-    void merge() {
+    void merge(const View::Stop& stop) {
         if (offered.empty()) return;
         if (best.empty()) return best.swap(offered);
         if (offered.front().cost >= best.back().cost) {
@@ -119,7 +129,9 @@ private:
             const Label& label = old ? best[a++] : offered[b++];
             size_t kept = merged.size();
             while (kept && !merged[kept - 1].covers(label)) kept--;
-            if (!kept) merged.push_back(label);
+            if (kept) continue;
+            merged.push_back(label);
+            if (suitsAll(label, stop)) break;
         }
         best.swap(merged);
     }

@@ -253,8 +253,8 @@ class Rounds:
         """Slices are of use only where they are much shorter than the rosters."""
         steps, slicing = self.steps, self.slicing
         if self.has_rolled:
-            bound = Turn(lambda work: slicing.beside(partial(self._raise_bound, work), work), 0.25)
-            return [Turn(slicing.improve, 2, least=1), Turn(steps.improve, 0.25), bound]
+            others = (steps.improve, self._raise_bound_beside_slices)
+            return [Turn(slicing.improve, 2, least=1), *(Turn(step, 0.15, least=0.05) for step in others)]
         fleet = sum(block.count for block in self.engine.network.blocks)
         slices = [Turn(slicing.improve, 0.5)] if self.trips > SLICED_ROSTER * fleet and not steps.is_tiny else []
         return [Turn(steps.improve, 1, least=0.5 if slices else 1), *slices, Turn(self._raise_bound, 1, least=1)]
@@ -290,6 +290,9 @@ class Rounds:
         paid = other.status.cost < cost - 0.5 or max(result.bound for result in results) > gap.bound + 0.5
         self._idle_iterations = 0 if paid or steps.is_tiny or self._follows_the_master else self._idle_iterations + 1
         steps.take(*results)
+
+    def _raise_bound_beside_slices(self, effort: float) -> None:
+        self.slicing.beside(partial(self._raise_bound, effort), max(effort, self.steps.cycle_work))
 
     def _raise_bound(self, effort: float) -> None:
         steps = self.steps

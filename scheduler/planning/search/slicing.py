@@ -36,8 +36,8 @@ class Slicer:
 
     @property
     def has_stalled(self) -> bool:
-        """Whether it has made no progress for as long as it took to get so far."""
-        patience = max(PATIENCE * 1.2**self.attempts, self._progressed - self._began)
+        """An attempt has if it makes no progress for as long as it took to get so far."""
+        patience = max(PATIENCE * 1.2**self.attempts, self._progressed - self._began) if self.cap else PATIENCE / 2
         return not self._rolls and self._work - self._progressed > patience
 
     def begin(self, cap: int | None) -> None:
