@@ -78,7 +78,7 @@ struct Bound {
     std::vector<char> inCore;  // by arc: searched in every round
     std::vector<int> core;
     View coreView, wholeView;
-    std::vector<double> bestPrices, guessedPrices;
+    std::vector<double> bestPrices, guessedPrices;  // the second are where it began
     double best = -INF;
 
     Bound(Model& model, Pricing& pricing) : model(model), pricing(pricing), relaxation(model, Decided(model)) {
@@ -152,12 +152,6 @@ struct Bound {
         best = -INF;
         restart(bestPrices, {});
         relaxation.penalty = penalty;
-    }
-
-    // To start a slice from. Prices that have not settled mislead it, and so do a shortage's unless it weighs trains.
-    const std::vector<double>& pricesFor(bool rescue) const {
-        const bool isShort = model.scale > model.typicalCost, isSettled = ascent.residual < P(SETTLED, 0.03) * model.givenRows;
-        return isSettled && (rescue || !isShort) ? relaxation.multipliers : guessedPrices;
     }
 
     // By block, what its cheapest path costs at the prices.

@@ -139,9 +139,13 @@ private:
     std::optional<Decided> solve(Slice& slice, Aim aim, double batch, double slack) {
         Model& part = slice.model;
         part.scale = aim == Aim::SAVE ? anyFrom(P(N0, 0.02), P(N1, 0.4)) * model.typicalCost : anyFrom(P(R0, 0.15), P(R1, 2)) * model.dearestTrain;
-        Relaxation relaxation = slice.relaxation(bound.pricesFor(aim != Aim::SAVE));
+        // The prices of the whole mislead it: they hold the worth of all that follows, and any error in that.
+        Relaxation relaxation = slice.relaxation(bound.guessedPrices);
         Decided now = relaxation.decided;
         for (const PathPtr& path : slice.present) now.add(part, path);
+        // A train that is left out is worth a little more, so that another takes its place and the search moves on.
+        for (size_t row = 0; row < part.givenRows && slack < INF; row++)
+            if (part.rows[row].whole && now.load[row] == 0) part.rows[row].under *= anyFrom(1, 1.5);
         const double cutoff = now.total(part) + now.faults(part) * part.hardPrice + slack;
         View view;
         view.build(part, part.order, relaxation.decided, false);

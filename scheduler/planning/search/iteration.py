@@ -109,11 +109,20 @@ class Iteration:
         result = self.price(engine, effort, deadline)._replace(verdict="unfinished")
         if self._dive:
             engine.restart(self.prices)
-            with suppress(Halted):
-                if rounded := self._dive.run(patience, deadline):
-                    result = self._round(engine, rounded.flows > 1e-6, ROUND_EFFORT, ceiling, deadline)
+            result = self.dive(engine, patience, math.inf, ceiling, deadline)
         self.has_led = result.verdict != "unfinished"
         return result._replace(bound=self.bound)
+
+    def dive(self, engine: Engine, patience: float, cutoff: float, ceiling: float, deadline: Deadline) -> Result:
+        """A round after a dive that stays below `cutoff`. Each dive learns from the trouble of those before."""
+        assert self._dive
+        before, result = self._dive.programme.work, Result(verdict="unfinished")
+        with suppress(Halted):
+            if rounded := self._dive.run(patience, cutoff, deadline):
+                result = self._round(engine, rounded.flows > 1e-6, ROUND_EFFORT, ceiling, deadline)
+            elif cutoff < math.inf:
+                result = Result(verdict="no_better")
+        return Result(work=result.work + self._dive.programme.work - before, verdict=result.verdict)
 
     def retrace(self, rosters: Sequence[Roster], effort: float, engine: Engine, ceiling: float) -> Result:
         """A round in which the master has only the moves of these rosters."""

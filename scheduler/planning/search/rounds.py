@@ -84,7 +84,8 @@ class Rounds:
         self.gap, self.iteration, self.trips = self.steps.gap, self.steps.iteration, self.steps.trips
         self.settled = False  # whether the relaxation came to rest in its first cycles
         self._idle_iterations = 0
-        self.slicing = Slicing(self.steps, wear_matters=wear_matters(incumbent))
+        self.wear_matters = wear_matters(incumbent)
+        self.slicing = Slicing(self.steps, wear_matters=self.wear_matters)
         self.has_rolled = False  # whether slices have made the first plan
 
     def run(self, windows: Fallback | None = None) -> None:
@@ -136,7 +137,7 @@ class Rounds:
 
     def _lead(self, windows: Fallback | None, *, is_hard: bool) -> None:
         """The master gets long only where the relaxation does not settle, or is known to do so slowly."""
-        steps, hopeful = self.steps, not wear_matters(self.incumbent)
+        steps, hopeful = self.steps, not self.wear_matters
         if not (is_hard and (hopeful or self._may_roll)):
             steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
             if self.iteration.has_led or (self.settled and not is_hard) or (windows and windows.are_quicker):
@@ -166,12 +167,6 @@ class Rounds:
         self.settled = self.steps.relax(1e-3, LEAD_SHARE, until - self.gap.work)
         if finer and self.settled:
             self.steps.relax(self.options.gap / 4, LEAD_SHARE, until - self.gap.work)
-
-    @property
-    def _follows_the_master(self) -> bool:
-        """While the engine's plan is a flow of the master, wear hardly matters, and the master is the better tool."""
-        flow = self.iteration.flow
-        return flow is not None and self.gap.cost > flow.cost - 0.5
 
     def _retrace(self) -> None:
         """The search would else start from nothing, or from less than another part has found."""
@@ -206,6 +201,8 @@ class Rounds:
             steps.dive(0.05, 30, self._patience, work)
             if cycle > SLOW_CYCLE and not rough:
                 steps.improve(trips / 250)  # a few rosters at a time then gain more than another dive
+        if steps.is_short:
+            self._repair()
 
     def _wants_rough_plan(self) -> bool:
         """Whether a first good plan matters more than the last digits of the prices. It may use a unit too many."""
@@ -222,7 +219,9 @@ class Rounds:
         """A dive's plan that still breaks rules is worth as much work again, since the next may be no luckier."""
         until = 2 * self.gap.work
         while self.gap.cost == math.inf and (before := self.gap.work) < until:
-            self.steps.improve(EXCHANGE)
+            self.steps.improve(2 * EXCHANGE)
+            if self._has_slices:
+                self.slicing.improve(2 * EXCHANGE)
             if self.gap.work == before:
                 return
 
@@ -249,14 +248,19 @@ class Rounds:
                 self._start_afresh(effort)
                 effort *= 2.5 if steps.cycle_work > SLOW_CYCLE and not steps.is_short else 1.5
 
+    @property
+    def _has_slices(self) -> bool:
+        """They are of use only where they are much shorter than the rosters."""
+        fleet = sum(block.count for block in self.engine.network.blocks)
+        return self.trips > SLICED_ROSTER * fleet and not self.steps.is_tiny
+
     def _turns(self) -> list[Turn]:
-        """Slices are of use only where they are much shorter than the rosters."""
         steps, slicing = self.steps, self.slicing
         if self.has_rolled:
             others = (steps.improve, self._raise_bound_beside_slices)
-            return [Turn(slicing.improve, 2, least=1), *(Turn(step, 0.15, least=0.05) for step in others)]
-        fleet = sum(block.count for block in self.engine.network.blocks)
-        slices = [Turn(slicing.improve, 0.5)] if self.trips > SLICED_ROSTER * fleet and not steps.is_tiny else []
+            master = [Turn(slicing.beside_the_master, 0.5)] if self.iteration.can_lead and not self.wear_matters else []
+            return [Turn(slicing.improve, 2, least=1), *master, *(Turn(step, 0.15, least=0.05) for step in others)]
+        slices = [Turn(slicing.improve, 1 if steps.is_short else 0.5)] if self._has_slices else []
         return [Turn(steps.improve, 1, least=0.5 if slices else 1), *slices, Turn(self._raise_bound, 1, least=1)]
 
     @property
@@ -288,7 +292,7 @@ class Rounds:
             gap.check("dive")
             return
         paid = other.status.cost < cost - 0.5 or max(result.bound for result in results) > gap.bound + 0.5
-        self._idle_iterations = 0 if paid or steps.is_tiny or self._follows_the_master else self._idle_iterations + 1
+        self._idle_iterations = 0 if paid or steps.is_tiny else self._idle_iterations + 1
         steps.take(*results)
 
     def _raise_bound_beside_slices(self, effort: float) -> None:

@@ -96,6 +96,12 @@ class Slicing:
         else:
             steps.take(Result(verdict="unfinished"))
 
+    def beside_the_master(self, work: float) -> None:
+        """Where the units can run its flows, the master's exact programme may find what rough slices do not."""
+        steps, ceiling, other = self.steps, self.gap.ceiling, self.steps.copy()
+        dive = partial(steps.iteration.dive, other, steps.effort / 2, ceiling - 0.5, ceiling)
+        steps.beside(self._alone, dive, work=work, other=other)
+
     def _alone(self) -> None:
         self._aim(self.first)
         self.first.run(EXCHANGE, self.gap.good_enough)
