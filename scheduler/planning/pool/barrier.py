@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,12 +24,19 @@ SOLVER = Path(__file__).with_name("highs_process.py")
 WORK = 4e-5  # by arc, in about seconds
 
 
-def solve_by_barrier(network: Network, deadline: Deadline, instead: Mapping[int, Row] = {}) -> FlowPrices | None:
-    """`instead` replaces some rows. HiGHS cannot be interrupted, so it runs as a process that can be killed."""
+Cut = tuple[Collection[int], int]  # the rows of some trains, and how many of those stay uncovered in any plan
+
+
+def solve_by_barrier(network: Network, deadline: Deadline, instead: Mapping[int, Row] = {}, cuts: Sequence[Cut] = ()) -> FlowPrices | None:
+    """`instead` replaces some rows. The prices of the cuts follow those of the rows.
+
+    HiGHS cannot be interrupted, so it runs as a process that can be killed.
+    """
     costs, given = flow_rows(network)
     rows = [instead.get(index, row) or Row(-math.inf, math.inf) for index, row in enumerate(given)]
+    rows += [Row(least, math.inf) for _, least in cuts]
     arcs = flow_arcs(network)
-    model = _model(network, arcs, np.array(costs), rows).SerializeToString()
+    model = _model(network, arcs, np.array(costs), rows, cuts).SerializeToString()
     command = [sys.executable, "-P", str(SOLVER), str(max(deadline.left, 0.01))]
     with (
         subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process,
@@ -45,7 +52,7 @@ def solve_by_barrier(network: Network, deadline: Deadline, instead: Mapping[int,
     return FlowPrices(prices.tolist(), flows, WORK * len(arcs))
 
 
-def _model(network: Network, arcs: NDArray[np.intp], costs: Floats, rows: list[Row]) -> model_pb2.ModelProto:
+def _model(network: Network, arcs: NDArray[np.intp], costs: Floats, rows: list[Row], cuts: Sequence[Cut]) -> model_pb2.ModelProto:
     """Its variables are the arcs and then the rows' slacks. Its constraints are the rows and then the nodes."""
     low, high, under, over = np.array([row[:4] for row in rows]).reshape(-1, 4).T
     supply = np.bincount(list(network.supply.elements()), minlength=len(network.nodes.time))
@@ -61,6 +68,9 @@ def _model(network: Network, arcs: NDArray[np.intp], costs: Floats, rows: list[R
         (len(rows) + network.arcs.tail[arcs], column[arcs], np.ones(len(arcs))),
         (len(rows) + network.arcs.head[arcs][~ends], column[arcs][~ends], -np.ones(np.count_nonzero(~ends))),
     ]
+    for row, (trains, _) in enumerate(cuts, len(network.rows)):
+        own = slacks[: len(short)][np.isin(short, list(trains))]
+        parts.append((np.full(len(own), row), own, np.ones(len(own))))
     at, of, values = map(np.concatenate, zip(*parts, strict=True))
     count = len(arcs) + len(slacks)
     cells, cell = np.unique(at.astype(np.int64) * count + of, return_inverse=True)

@@ -38,7 +38,7 @@ class State(NamedTuple):
 
 
 class FlowDive:
-    """Choices are easiest while much is open. So it begins at the busiest times, and where dives had trouble."""
+    """Choices are easiest while much is open. So it begins at the busiest times, and where it has had trouble."""
 
     def __init__(self, programme: FlowLP, seed: int) -> None:
         self.programme, self.dice = programme, np.random.default_rng(seed % 2**63)
@@ -57,11 +57,11 @@ class FlowDive:
         self._busy = cars[self.times]
         self._dear_slots, self._dear_times = np.ones(network.slots), np.ones(len(self.units))
 
-    def run(self, patience: float, cutoff: float, deadline: Deadline) -> State | None:
-        """Settles all options, unless that costs `cutoff`. It hurries after about `patience` units of work."""
+    def run(self, patience: float, deadline: Deadline) -> State | None:
+        """Settles all options. It hurries after about `patience` units of work."""
         programme, most, state = self.programme, len(self.units), self._solved({}, deadline)
         began, seconds = programme.work, max(deadline.left, 1e-9)
-        while state.cost < cutoff and (spent := (programme.work - began) / patience / MOST_PATIENCES) < 1:
+        while state.cost < math.inf and (spent := (programme.work - began) / patience / MOST_PATIENCES) < 1:
             pace = next(own for own in PACES if max(spent, 1 - deadline.left / seconds) < own.until)
             if not (batch := self._batch(state, pace.batch)[:most]):
                 return state

@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from scheduler.model import Roster
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.native.engine import STEPS, Engine, Path
-from scheduler.planning.network.graph import Kind, Network, Row, Use
+from scheduler.planning.network.graph import NONE, Kind, Network, Row, Use
 from scheduler.planning.options import Verdict
 from scheduler.planning.search.retracing import arcs_like
 
 if TYPE_CHECKING:
+    from scheduler.planning.pool.barrier import Cut
     from scheduler.planning.pool.flow_dive import FlowDive
     from scheduler.planning.pool.flow_lp import FlowLP, FlowPrices
     from scheduler.planning.pool.master import Circulation
@@ -100,34 +101,56 @@ class Iteration:
         self.bound = max(self.bound, min(bounds))
         return Result(self.bound)
 
+    def price_with_cuts(self, engine: Engine, cuts: Sequence[Cut], deadline: Deadline) -> Result:
+        """Each cut's price is paid for the trains that must go, and comes off the penalty of its trains."""
+        from scheduler.planning.pool.barrier import solve_by_barrier
+
+        rows = engine.network.rows
+        if flows := solve_by_barrier(engine.network, deadline, cuts=cuts):
+            paid, instead = 0.0, {}
+            for (own, least), price in zip(cuts, flows.prices[len(rows) :], strict=True):
+                off = min(max(-price, 0), *(rows[row].under for row in own))
+                paid, instead = paid + off * least, instead | {row: rows[row]._replace(under=rows[row].under - off) for row in own}
+            self.bound = max(self.bound, paid + engine.bound_at(flows.prices[: len(rows)], instead))
+        return Result(self.bound)
+
     @property
     def can_lead(self) -> bool:
         return self._dive is not None
 
     def lead(self, engine: Engine, effort: float, patience: float, ceiling: float, deadline: Deadline) -> Result:
         """The first round. The master has the arcs that a dive in its linear programme ends on."""
+        from scheduler.planning.pool.master import flow_arcs
+
         result = self.price(engine, effort, deadline)._replace(verdict="unfinished")
         if self._dive:
             engine.restart(self.prices)
-            result = self.dive(engine, patience, math.inf, ceiling, deadline)
+            with suppress(Halted):
+                if rounded := self._dive.run(patience, deadline):
+                    arcs = flow_arcs(engine.network, rounded.flows > 1e-6)
+                    result = self._round(engine, arcs, ROUND_EFFORT, ceiling, deadline)
         self.has_led = result.verdict != "unfinished"
         return result._replace(bound=self.bound)
 
-    def dive(self, engine: Engine, patience: float, cutoff: float, ceiling: float, deadline: Deadline) -> Result:
-        """A round after a dive that stays below `cutoff`. Each dive learns from the trouble of those before."""
-        assert self._dive
-        before, result = self._dive.programme.work, Result(verdict="unfinished")
-        with suppress(Halted):
-            if rounded := self._dive.run(patience, cutoff, deadline):
-                result = self._round(engine, rounded.flows > 1e-6, ROUND_EFFORT, ceiling, deadline)
-            elif cutoff < math.inf:
-                result = Result(verdict="no_better")
-        return Result(work=result.work + self._dive.programme.work - before, verdict=result.verdict)
+    def within(self, engine: Engine, since: int, until: int, effort: float, deadline: Deadline) -> Result:
+        """A round that seeks to save a train. The master may change all within the span, and keeps the rest of the plan."""
+        from scheduler.planning.pool.peak import arcs_between
+
+        network, cost = engine.network, engine.status.cost
+        arcs = network.arcs
+        free = (arcs.kind == Kind.STAND) & (arcs.option == NONE) & (arcs.other_option == NONE)
+        free[[arc for path in engine.plan() for arc in path.arcs]] = True
+        free[arcs_between(network, since, until)] = True
+        wanted, saving = np.flatnonzero(free & ~network.inspects), network.scenario.costs.uncovered / 2
+        result = self._round(engine, wanted, effort, cost, deadline, saving=saving)
+        return result._replace(bound=-math.inf)
 
     def retrace(self, rosters: Sequence[Roster], effort: float, engine: Engine, ceiling: float) -> Result:
         """A round in which the master has only the moves of these rosters."""
-        hopeful = arcs_like(engine.network, rosters)
-        return self._round(engine, hopeful, effort, ceiling, self.deadline)._replace(bound=-math.inf)
+        from scheduler.planning.pool.master import flow_arcs
+
+        arcs = flow_arcs(engine.network, arcs_like(engine.network, rosters))
+        return self._round(engine, arcs, effort, ceiling, self.deadline)._replace(bound=-math.inf)
 
     def master(self, engine: Engine, effort: float, ceiling: float) -> Result:
         """A later round. Only arcs that a plan below `ceiling` could use go in, and no flow that has failed."""
@@ -138,10 +161,10 @@ class Iteration:
 
         gap = ceiling - engine.status.bound + 0.5
         promising = engine.excesses() < gap if gap < math.inf else None
-        if len(flow_arcs(network, promising)) > MASTER_ARCS:
+        if len(arcs := flow_arcs(network, promising)) > MASTER_ARCS:
             return Result()
         proves = not self._rejected  # a rejection is a guess
-        result = self._round(engine, promising, effort, ceiling, self.deadline, rejects=True)
+        result = self._round(engine, arcs, effort, ceiling, self.deadline, rejects=True)
         bound = min(result.bound, ceiling) if proves else -math.inf
         self.bound = max(self.bound, bound)
         return result._replace(bound=bound)
@@ -159,20 +182,26 @@ class Iteration:
     def _round(
         self,
         engine: Engine,
-        hopeful: NDArray[np.bool_] | None,
+        arcs: NDArray[np.intp],
         effort: float,
         ceiling: float,
         deadline: Deadline,
         *,
         rejects: bool = False,
+        saving: float = 0,
     ) -> Result:
-        """The master, path generation along its flow, and the subproblem. The bound is on the `hopeful` arcs."""
+        """The master, path generation along its flow, and the subproblem. The bound is on these arcs.
+
+        With `saving`, the master stops at any flow that is so much below the ceiling and no further from its bound.
+        """
         from scheduler.planning.pool.master import Master
 
-        master = Master(engine.network, engine.pools, hopeful, engine.pool_rows())
+        master = Master(engine.network, engine.pools, arcs, engine.pool_rows())
         for options in self._rejected:
             master.reject(options)
-        circulation, bound = master.solve(deadline, effort, 2 * self.seed + rejects * self._masters)
+        if saving:
+            master.keep_below(ceiling - saving)
+        circulation, bound = master.solve(deadline, effort, 2 * self.seed + rejects * self._masters, saving)
         self._masters += rejects
         work, before = master.effort + len(master.flows) / 50_000, engine.status.cost
         if not circulation:

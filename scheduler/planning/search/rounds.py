@@ -16,6 +16,7 @@ from scheduler.planning.network.limits import due_higher
 from scheduler.planning.network.occupancy import Pools
 from scheduler.planning.options import Options
 from scheduler.planning.search.iteration import Result, fits_the_master
+from scheduler.planning.search.peaks import Peaks
 from scheduler.planning.search.slicing import Slicing
 from scheduler.planning.search.steps import EXCHANGE, LEAD_SHARE, MANY_UNCOVERED, Steps
 from scheduler.planning.search.turns import Turn, take_turns
@@ -32,6 +33,7 @@ FEW_INSPECTIONS = 0.25  # for each unit
 SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
 LONG_ROSTER = 8  # trains a unit and day
 SLICED_ROSTER = 4  # trains a unit
+BOUND_DELAY = 1.0  # after slices, the relaxation seldom proves more than the master
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
 PATIENCE = 2  # the work that a dive may spend on steps that it takes back, as a multiple of the rest
 IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives instead
@@ -140,9 +142,11 @@ class Rounds:
         steps, hopeful = self.steps, not self.wear_matters
         if not (is_hard and (hopeful or self._may_roll)):
             steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
-            if self.iteration.has_led or (self.settled and not is_hard) or (windows and windows.are_quicker):
+            is_hard = is_hard or (hopeful and self._may_roll and self._has_slices and not self.settled)
+            has_led = self.iteration.has_led and not (is_hard and self._may_roll)
+            if has_led or (self.settled and not is_hard) or (windows and windows.are_quicker):
                 return
-        if self._may_roll and (is_hard or hopeful):
+        if self._may_roll and is_hard:
             self._roll()
         else:
             steps.lead(self._first_cycles, hopeful=hopeful or steps.is_short, long=True)
@@ -160,7 +164,7 @@ class Rounds:
     @property
     def _dives_pay(self) -> bool:
         """Only the prices of the whole can tell which trains a fleet that is too small had best give up."""
-        return not self.has_rolled or (self.steps.is_short and not self._prices_swing())
+        return not self.has_rolled
 
     def _first_cycles(self, *, finer: bool = False) -> None:
         until = self.gap.work + self.steps.opening_work
@@ -257,9 +261,8 @@ class Rounds:
     def _turns(self) -> list[Turn]:
         steps, slicing = self.steps, self.slicing
         if self.has_rolled:
-            others = (steps.improve, self._raise_bound_beside_slices)
-            master = [Turn(slicing.beside_the_master, 0.5)] if self.iteration.can_lead and not self.wear_matters else []
-            return [Turn(slicing.improve, 2, least=1), *master, *(Turn(step, 0.15, least=0.05) for step in others)]
+            bound = Turn(self._raise_bound_beside_slices, 0.15, least=0.05, credit=-BOUND_DELAY)
+            return [Turn(Peaks(slicing).take_turn, 8, least=8), Turn(slicing.improve, 2, least=1), bound]
         slices = [Turn(slicing.improve, 1 if steps.is_short else 0.5)] if self._has_slices else []
         return [Turn(steps.improve, 1, least=0.5 if slices else 1), *slices, Turn(self._raise_bound, 1, least=1)]
 

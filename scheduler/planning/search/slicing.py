@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from scheduler.planning.deadline import Done
+from scheduler.planning.deadline import Deadline, Done
 from scheduler.planning.native.engine import STEPS, Engine
 from scheduler.planning.search.iteration import Result, fits_the_master
 from scheduler.planning.search.steps import EXCHANGE, Steps
@@ -63,12 +63,14 @@ class Slicing:
         self.steps, self.gap, self.network = steps, steps.gap, steps.engine.network
         self.first = Slicer(steps.engine, wear_matters=wear_matters)
         self._fewest: int | None = None  # units for an attempt; there is none before the master has had its say
+        self.wear_matters, self.has_opened = wear_matters, False
         self._second: Slicer | None = None
         self._counted = math.inf, 0  # the best plan's cost, and the units that it calls out
 
     def open(self) -> None:
         """Slices make a plan on this core, while the master leads on the other."""
-        self.first.begin(None)
+        if self.gap.cost == math.inf:
+            self.first.begin(None)
         if fits_the_master(self.network):
             try:
                 self._lead()
@@ -79,28 +81,28 @@ class Slicing:
         else:
             self._fewest = 0
             self._alone()
+        self.has_opened = True
 
     def _lead(self) -> None:
         """The master's first round comes in parts, so that the slices have its bound as soon as may be."""
         steps, gap, iteration = self.steps, self.gap, self.steps.iteration
         other, effort = steps.engine.copy(steps.options.seed), steps.effort / 2
-        beside = partial(steps.beside, self._alone, work=steps.opening_work / 2)
-        beside(partial(iteration.price_anyhow, other, effort))
+        self.meanwhile(partial(iteration.price_anyhow, other, effort))
         self._fewest = math.ceil(iteration.fleet - WHOLE)
         if iteration.bound > steps.engine.status.bound:
             steps.engine.restart(iteration.prices)
         if (self._fewest - iteration.fleet) * self.network.unit_cost > max(gap.allowed(gap.bound) / 4, 1):
-            beside(partial(iteration.whole_fleet, other))
+            self.meanwhile(partial(iteration.whole_fleet, other))
+        if iteration.has_led:
+            return
         if iteration.can_lead:
-            beside(partial(iteration.lead, other, effort, effort, gap.ceiling), other=other)
+            self.meanwhile(partial(iteration.lead, other, effort, effort, gap.ceiling), other)
         else:
             steps.take(Result(verdict="unfinished"))
 
-    def beside_the_master(self, work: float) -> None:
-        """Where the units can run its flows, the master's exact programme may find what rough slices do not."""
-        steps, ceiling, other = self.steps, self.gap.ceiling, self.steps.copy()
-        dive = partial(steps.iteration.dive, other, steps.effort / 2, ceiling - 0.5, ceiling)
-        steps.beside(self._alone, dive, work=work, other=other)
+    def meanwhile(self, part: Callable[[Deadline], Result], other: Engine | None = None) -> None:
+        """Slices go on while the other core does its part. Any plan of that is in the `other` engine."""
+        self.steps.beside(self._alone, part, self.steps.opening_work / (8 if self.has_opened else 2), other)
 
     def _alone(self) -> None:
         self._aim(self.first)
@@ -118,7 +120,7 @@ class Slicing:
     def beside(self, step: Callable[[], object], work: float) -> None:
         """The other core slices while this one takes a step."""
         steps, engine = self.steps, self.steps.engine
-        second = self._second = self._second or Slicer(steps.copy(), wear_matters=self.first.wear_matters)
+        second = self._second = self._second or Slicer(steps.copy(), wear_matters=self.wear_matters)
         second.engine.adopt(engine)
         self._aim(second)
         steps.on_both_cores(step, partial(second.run, work, self.gap.good_enough))
