@@ -35,6 +35,7 @@ FINDERS = {
     "greedy": _("First in, first out"),
     "dive": _("Rounding the relaxed plan"),
     "neighbourhood": _("Re-planning a few units"),
+    "slices": _("Planning a few hours at a time"),
     "branching": _("Branch and bound"),
     "subproblem": _("The CP-SAT subproblem"),
     "windows": _("Planning day by day"),

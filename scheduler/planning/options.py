@@ -10,7 +10,7 @@ from scheduler.model import Plan
 METHODS = ("default", "pool", "greedy")
 
 # The part of the planner that found a plan.
-Finder = Literal["previous", "greedy", "dive", "neighbourhood", "branching", "subproblem", "windows", "patch"]
+Finder = Literal["previous", "greedy", "dive", "neighbourhood", "slices", "branching", "subproblem", "windows", "patch"]
 # The part that proved a bound. The plain bound has each train at its cheapest.
 Prover = Literal["plain", "master", "relaxation", "branching", "subproblem"]
 # Whose round it was: the CP-SAT iteration's, on the whole plan or on a window of days, or the compiled search's.

@@ -140,6 +140,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "engine_cap": (_ENGINE, c_int32, c_double),
     "engine_roll": (_ENGINE, c_bool),
     "engine_slice": (_ENGINE, c_double, c_double, POINTER(c_double)),
+    "engine_follow": (_ENGINE, c_int32, c_int32, _ARRAY),
     "engine_branch": (_ENGINE, c_double, POINTER(c_bool), POINTER(c_double)),
     "engine_plan": (_ENGINE, _ARRAY),
     "engine_excesses": (_ENGINE, _ARRAY),

@@ -169,6 +169,13 @@ Outcome engine_slice(Engine* engine, double work, double goodEnough, double* sco
     return guarded([&] { engine->slicing.improve(work, goodEnough), *score = engine->slicing.score; });
 }
 
+Outcome engine_follow(Engine* engine, int32_t since, int32_t until, const Array<int32_t>* barred) {
+    return guarded([&] {
+        for (int option : itemsOf(*barred)) ASSERT(isIn(option, engine->model.options));
+        engine->slicing.follow({since, until}, vectorOf(*barred));
+    });
+}
+
 Outcome engine_branch(Engine* engine, double goodEnough, bool* split, double* bound) {
     return guarded([&] {
         *split = engine->tree.grow(goodEnough);

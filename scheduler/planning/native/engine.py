@@ -133,6 +133,10 @@ class Engine:
         self._core.engine_slice(self._handle, work, good_enough, score := c_double())
         return score.value
 
+    def follow(self, since: int, until: int, barred: Sequence[int]) -> None:
+        """One slice of all units, without these options."""
+        self._core.engine_follow(self._handle, since, until, Array.of(barred, c_int32))
+
     def branch(self, good_enough: float) -> tuple[bool, float]:
         """Splits the weakest branch. Returns whether there was one to split, and the bound over all of them."""
         self._core.engine_branch(self._handle, good_enough, split := c_bool(), bound := c_double())

@@ -61,6 +61,10 @@ public:
         return relaxation;
     }
 
+    void bar(int option, Decided& decided) const {
+        if (options.given[option] != NONE) decided.barred[options.given[option]] = true;
+    }
+
     // The whole plan, with these paths within the window.
     Decided joined(const Decided& solved) const {
         Decided plan(whole);

@@ -35,9 +35,16 @@ public:
         }
     }
 
+    // Plans a window anew without these options, which the master has found to be of no use there.
+    void follow(Window window, const std::vector<int>& options) {
+        catchUp();
+        barred = options;
+        if (score < INF) replan(std::vector<char>(fleet, true), window, Aim::RESCUE, anyFrom(0.1, 0.3), false);
+        barred.clear();
+    }
+
     void improve(double work, double goodEnough) {
-        if (cap.row == NONE && search.score < std::min(score, adopted) - 0.5)
-            plan = search.plan(), score = search.score, nearby.forget();
+        catchUp();
         const double until = model.meter.work + work;
         while (score < INF && !trains.empty() && model.meter.work < until && search.cost() > goodEnough &&
                !model.meter.halted())
@@ -65,9 +72,15 @@ private:
     Neighbourhoods nearby;
     Cap cap;
     std::vector<int> trains;  // their rows, by departure
+    std::vector<int> barred;  // options
     std::vector<Shape> shapes;
     double adopted = INF;  // the search's score when this last worked on its plan
     int fleet = 0;
+
+    void catchUp() {
+        if (cap.row == NONE && search.score < std::min(score, adopted) - 0.5)
+            plan = search.plan(), score = search.score, nearby.forget();
+    }
 
     int timeOf(int row) const { return model.rows[row].time; }
 
@@ -80,7 +93,7 @@ private:
     // The large ones begin with the work that one try may take, so that they wait until the small have had theirs.
     void addShapes(Aim aim) {
         for (int units = 4; units / 2 < std::max(fleet, 3); units *= 2)
-            for (int depth = LEAST_DEPTH; depth == LEAST_DEPTH || depth * fleet < 2 * int(trains.size()); depth *= 2) {
+            for (int depth = LEAST_DEPTH; depth == LEAST_DEPTH || depth * std::max(fleet, 1) < 2 * int(trains.size()); depth *= 2) {
                 const int own = std::min(units, fleet), size = own * depth;
                 if (size <= P(KMAX, MOST_TRAINS) && (size >= FEWEST_TRAINS || own == fleet || depth * fleet >= int(trains.size())))
                     shapes.push_back({own, depth, aim, 3000.0 * size * depth * std::min(fleet, 64), 2});
@@ -147,6 +160,7 @@ private:
         for (size_t row = 0; row < part.givenRows && slack < INF; row++)
             if (part.rows[row].whole && now.load[row] == 0) part.rows[row].under *= anyFrom(1, 1.5);
         const double cutoff = now.total(part) + now.faults(part) * part.hardPrice + slack;
+        for (int option : barred) slice.bar(option, relaxation.decided);
         View view;
         view.build(part, part.order, relaxation.decided, false);
         relaxation.penalty = 0.3 * part.scale;

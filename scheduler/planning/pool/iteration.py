@@ -101,7 +101,7 @@ class _Iteration:
         small = len(flow_arcs(self.network)) <= MASTER_ARCS
         if not small:
             self._prove(lagrangian_bound(self.exact, self.whole.centre), "master")
-        circulation, bound = self._solve(Master(self.network, self.matrix.pools, flow_arcs(self.network, None if small else self.flowing)), 0)
+        circulation, bound = self._solve(Master(self.network, self.matrix.pools, None if small else self.flowing), 0)
         if small:
             self._prove(bound, "master")
         if circulation:
@@ -118,7 +118,7 @@ class _Iteration:
         doubt = network.moves * np.maximum(0, 1 - wanted / sizes)
         noise = np.random.default_rng(self.rng.randrange(2**32)).uniform(0.5, 1.5, len(doubt))
         surcharges = np.round(2 * self.scale * (doubt * noise + self.failures))
-        return self._solve(Master(network, self.matrix.pools, flow_arcs(network, hopeful), self.matrix.pool_rows, surcharges), number)[0]
+        return self._solve(Master(network, self.matrix.pools, hopeful, self.matrix.pool_rows, surcharges), number)[0]
 
     def _solve(self, master: Master, number: int) -> tuple[Circulation | None, float]:
         for options in self.tried:

@@ -59,11 +59,11 @@ class Master:
         self,
         network: Network,
         pools: Pools,
-        arcs: NDArray[np.intp],
+        hopeful: NDArray[np.bool_] | None = None,
         pool_rows: Sequence[PoolRow] = (),
         surcharges: NDArray[np.float64] | None = None,
     ) -> None:
-        """It may use only these arcs. `surcharges` are by arc."""
+        """`hopeful` marks the arcs that a better plan may use, if that is known. `surcharges` are by arc."""
         self.network, self.programme = network, cpsat.Programme(network)
         self.model = self.programme.model
         self.effort = 0.0  # spent so far, in deterministic seconds
@@ -74,16 +74,16 @@ class Master:
         entries = self._entries(pools, pool_rows)
         fleet = sum(block.count for block in network.blocks)
         self.flows: dict[int, cpsat.Variable] = {}
-        for arc in arcs.tolist():
+        for arc in flow_arcs(network, hopeful).tolist():
             options = int(network.arcs.option[arc]), int(network.arcs.other_option[arc])
             most = min((network.options[option].units for option in options if option != NONE), default=fleet)
             self.flows[arc] = self.programme.add_units(most, costs[arc], entries[arc], options)
         self._conserve_units()
-        self._cost = self.programme.close(rows)
+        self.programme.close(rows)
 
-    def solve(self, deadline: Deadline, effort: float, seed: int = 0, gap: float = 0) -> tuple[Circulation | None, float]:
+    def solve(self, deadline: Deadline, effort: float, seed: int = 0) -> tuple[Circulation | None, float]:
         """The best circulation found, and a bound on all that are still allowed."""
-        outcome = cpsat.run(self.model, deadline, effort, seed, cuts=bool(gap), gap=round(gap * self.programme.scale))
+        outcome = cpsat.run(self.model, deadline, effort, seed)
         self.effort += outcome.solver.deterministic_time
         bound = self.programme.unscaled(outcome.bound)
         if not outcome.found:
@@ -97,9 +97,6 @@ class Master:
         options = sorted(taken - {NONE})
         cost = self.programme.unscaled(outcome.solver.objective_value)
         return Circulation(cost, self._connect(flows), options), bound
-
-    def keep_below(self, cost: float) -> None:
-        self.model.add(self._cost <= self.programme.scaled(cost))
 
     def reject(self, options: Sequence[int]) -> None:
         """Later circulations differ in at least one of these options."""

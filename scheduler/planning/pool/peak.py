@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,12 @@ def arcs_between(network: Network, since: int, until: int) -> NDArray[np.intp]:
     arcs = flow_arcs(network)
     begins, ends = _times(network)
     return arcs[((since <= begins) & (begins <= until) | (since <= ends) & (ends <= until))[arcs]]
+
+
+class Finding(NamedTuple):
+    least: int  # of the counted trains, that stay uncovered
+    is_settled: bool  # more effort would prove no more
+    options: set[int]  # of the best solution found, if any
 
 
 class Peak:
@@ -54,12 +61,13 @@ class Peak:
         ]
         programme.close([None if index in free_rows else row for index, row in enumerate(rows)])
 
-    def solve(self, deadline: Deadline, effort: float) -> tuple[int, bool]:
-        """The least number of the counted trains that stay uncovered, and whether more effort is of no use."""
-        outcome = cpsat.run(self.programme.model, deadline, effort, cuts=True)
+    def solve(self, deadline: Deadline, effort: float, seed: int) -> Finding:
+        outcome = cpsat.run(self.programme.model, deadline, effort, seed, cuts=True)
         # Its bound holds even where it has found no solution.
         least = 0 if deadline.halted or outcome.bound == math.inf else outcome.solver.best_objective_bound
-        return math.ceil(max(least, 0) / self.programme.scale - 1e-6), outcome.finished
+        chosen = self.programme.chosen.items() if outcome.found else ()
+        taken = {option for option, choice in chosen if outcome.solver.value(choice)}
+        return Finding(math.ceil(max(least, 0) / self.programme.scale - 1e-6), outcome.finished, taken)
 
     def _conserve_units(self, flows: dict[int, cpsat.Variable]) -> None:
         network, (begins, ends) = self.network, _times(self.network)

@@ -9,8 +9,9 @@ from scheduler.planning.incumbent import Incumbent
 from scheduler.planning.native.engine import STEPS, Engine
 from scheduler.planning.options import Options
 from scheduler.planning.search.cores import side_by_side
+from scheduler.planning.search.opening import wear_matters
 from scheduler.planning.search.rolling import GAP, WINDOW_DAYS, Windows, days_to_plan
-from scheduler.planning.search.rounds import HUGE_CYCLE, SLOW_CYCLE, Rounds, network_for, wear_matters
+from scheduler.planning.search.rounds import HUGE_CYCLE, SLOW_CYCLE, Rounds, network_for
 from scheduler.planning.search.steps import TINY_TRIPS
 
 BUILDING_SHARE = 0.35  # of the time; a network that takes longer to build leaves too little to search it
@@ -79,7 +80,7 @@ class _Passes:
 
     def before_diving(self) -> None:
         steps = self.rounds.steps
-        is_slow = not self.rounds.settled if self.is_long else steps.is_rough
+        is_slow = not self.rounds.opening.settled if self.is_long else steps.is_rough
         if self.spans and not self.rolled and (self.are_quicker or (is_slow and not steps.is_short)):
             self._roll()
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scheduler.model import Roster
 from scheduler.planning.deadline import Deadline, Halted
 from scheduler.planning.native.engine import STEPS, Engine, Path
-from scheduler.planning.network.graph import NONE, Kind, Network, Row, Use
+from scheduler.planning.network.graph import Kind, Network, Row, Use
 from scheduler.planning.options import Verdict
 from scheduler.planning.search.retracing import arcs_like
 
@@ -120,37 +120,19 @@ class Iteration:
 
     def lead(self, engine: Engine, effort: float, patience: float, ceiling: float, deadline: Deadline) -> Result:
         """The first round. The master has the arcs that a dive in its linear programme ends on."""
-        from scheduler.planning.pool.master import flow_arcs
-
         result = self.price(engine, effort, deadline)._replace(verdict="unfinished")
         if self._dive:
             engine.restart(self.prices)
             with suppress(Halted):
                 if rounded := self._dive.run(patience, deadline):
-                    arcs = flow_arcs(engine.network, rounded.flows > 1e-6)
-                    result = self._round(engine, arcs, ROUND_EFFORT, ceiling, deadline)
+                    result = self._round(engine, rounded.flows > 1e-6, ROUND_EFFORT, ceiling, deadline)
         self.has_led = result.verdict != "unfinished"
         return result._replace(bound=self.bound)
 
-    def within(self, engine: Engine, since: int, until: int, effort: float, deadline: Deadline) -> Result:
-        """A round that seeks to save a train. The master may change all within the span, and keeps the rest of the plan."""
-        from scheduler.planning.pool.peak import arcs_between
-
-        network, cost = engine.network, engine.status.cost
-        arcs = network.arcs
-        free = (arcs.kind == Kind.STAND) & (arcs.option == NONE) & (arcs.other_option == NONE)
-        free[[arc for path in engine.plan() for arc in path.arcs]] = True
-        free[arcs_between(network, since, until)] = True
-        wanted, saving = np.flatnonzero(free & ~network.inspects), network.scenario.costs.uncovered / 2
-        result = self._round(engine, wanted, effort, cost, deadline, saving=saving)
-        return result._replace(bound=-math.inf)
-
     def retrace(self, rosters: Sequence[Roster], effort: float, engine: Engine, ceiling: float) -> Result:
         """A round in which the master has only the moves of these rosters."""
-        from scheduler.planning.pool.master import flow_arcs
-
-        arcs = flow_arcs(engine.network, arcs_like(engine.network, rosters))
-        return self._round(engine, arcs, effort, ceiling, self.deadline)._replace(bound=-math.inf)
+        hopeful = arcs_like(engine.network, rosters)
+        return self._round(engine, hopeful, effort, ceiling, self.deadline)._replace(bound=-math.inf)
 
     def master(self, engine: Engine, effort: float, ceiling: float) -> Result:
         """A later round. Only arcs that a plan below `ceiling` could use go in, and no flow that has failed."""
@@ -161,10 +143,10 @@ class Iteration:
 
         gap = ceiling - engine.status.bound + 0.5
         promising = engine.excesses() < gap if gap < math.inf else None
-        if len(arcs := flow_arcs(network, promising)) > MASTER_ARCS:
+        if len(flow_arcs(network, promising)) > MASTER_ARCS:
             return Result()
         proves = not self._rejected  # a rejection is a guess
-        result = self._round(engine, arcs, effort, ceiling, self.deadline, rejects=True)
+        result = self._round(engine, promising, effort, ceiling, self.deadline, rejects=True)
         bound = min(result.bound, ceiling) if proves else -math.inf
         self.bound = max(self.bound, bound)
         return result._replace(bound=bound)
@@ -182,26 +164,20 @@ class Iteration:
     def _round(
         self,
         engine: Engine,
-        arcs: NDArray[np.intp],
+        hopeful: NDArray[np.bool_] | None,
         effort: float,
         ceiling: float,
         deadline: Deadline,
         *,
         rejects: bool = False,
-        saving: float = 0,
     ) -> Result:
-        """The master, path generation along its flow, and the subproblem. The bound is on these arcs.
-
-        With `saving`, the master stops at any flow that is so much below the ceiling and no further from its bound.
-        """
+        """The master, path generation along its flow, and the subproblem. The bound is on the `hopeful` arcs."""
         from scheduler.planning.pool.master import Master
 
-        master = Master(engine.network, engine.pools, arcs, engine.pool_rows())
+        master = Master(engine.network, engine.pools, hopeful, engine.pool_rows())
         for options in self._rejected:
             master.reject(options)
-        if saving:
-            master.keep_below(ceiling - saving)
-        circulation, bound = master.solve(deadline, effort, 2 * self.seed + rejects * self._masters, saving)
+        circulation, bound = master.solve(deadline, effort, 2 * self.seed + rejects * self._masters)
         self._masters += rejects
         work, before = master.effort + len(master.flows) / 50_000, engine.status.cost
         if not circulation:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import accumulate
 
 from scheduler.planning.deadline import Deadline, Done
 from scheduler.planning.native.engine import STEPS, Engine
-from scheduler.planning.search.iteration import Result, fits_the_master
+from scheduler.planning.network.graph import Network
+from scheduler.planning.search.iteration import Result
 from scheduler.planning.search.steps import EXCHANGE, Steps
 
 PATIENCE = 2.0  # the least work without progress after which an attempt has stalled
@@ -37,7 +39,7 @@ class Slicer:
     @property
     def has_stalled(self) -> bool:
         """An attempt has if it makes no progress for as long as it took to get so far."""
-        patience = max(PATIENCE * 1.2**self.attempts, self._progressed - self._began) if self.cap else PATIENCE / 2
+        patience = max(PATIENCE * 1.2**self.attempts, self._progressed - self._began) if self.cap is not None else PATIENCE / 2
         return not self._rolls and self._work - self._progressed > patience
 
     def begin(self, cap: int | None) -> None:
@@ -63,25 +65,22 @@ class Slicing:
         self.steps, self.gap, self.network = steps, steps.gap, steps.engine.network
         self.first = Slicer(steps.engine, wear_matters=wear_matters)
         self._fewest: int | None = None  # units for an attempt; there is none before the master has had its say
-        self.wear_matters, self.has_opened = wear_matters, False
+        self.wear_matters, self._has_opened = wear_matters, False
         self._second: Slicer | None = None
         self._counted = math.inf, 0  # the best plan's cost, and the units that it calls out
 
-    def open(self) -> None:
-        """Slices make a plan on this core, while the master leads on the other."""
+    def open(self, *, led: bool) -> None:
+        """Slices make a plan on this core, while the master leads on the other if the search is `led`."""
+        iteration = self.steps.iteration
         if self.gap.cost == math.inf:
-            self.first.begin(None)
-        if fits_the_master(self.network):
-            try:
-                self._lead()
-            except Done:
-                if not self.steps.iteration.has_led:
-                    self.gap.end_master_round(self.steps.iteration.bound, "unfinished")
-                raise
-        else:
-            self._fewest = 0
-            self._alone()
-        self.has_opened = True
+            self.first.begin(_called_at_the_peak(self.network) if led else None)
+        try:
+            self._lead() if led else self._alone()
+        except Done:
+            if led and not iteration.has_led:
+                self.gap.end_master_round(iteration.bound, "unfinished")
+            raise
+        self._fewest, self._has_opened = self._fewest or 0, True
 
     def _lead(self) -> None:
         """The master's first round comes in parts, so that the slices have its bound as soon as may be."""
@@ -91,6 +90,8 @@ class Slicing:
         self._fewest = math.ceil(iteration.fleet - WHOLE)
         if iteration.bound > steps.engine.status.bound:
             steps.engine.restart(iteration.prices)
+        if self.first.cap is not None:
+            self.first.hold(max(self.first.cap, self._fewest) if iteration.prices and not steps.is_short else None)
         if (self._fewest - iteration.fleet) * self.network.unit_cost > max(gap.allowed(gap.bound) / 4, 1):
             self.meanwhile(partial(iteration.whole_fleet, other))
         if iteration.has_led:
@@ -102,12 +103,12 @@ class Slicing:
 
     def meanwhile(self, part: Callable[[Deadline], Result], other: Engine | None = None) -> None:
         """Slices go on while the other core does its part. Any plan of that is in the `other` engine."""
-        self.steps.beside(self._alone, part, self.steps.opening_work / (8 if self.has_opened else 2), other)
+        self.steps.beside(self._alone, part, self.steps.opening_work / (8 if self._has_opened else 2), other)
 
     def _alone(self) -> None:
         self._aim(self.first)
         self.first.run(EXCHANGE, self.gap.good_enough)
-        self.gap.check("neighbourhood")
+        self.gap.check("slices")
 
     def improve(self, work: float) -> None:
         gap, until = self.gap, self.gap.work + work
@@ -125,19 +126,22 @@ class Slicing:
         self._aim(second)
         steps.on_both_cores(step, partial(second.run, work, self.gap.good_enough))
         engine.adopt(second.engine)
-        self.gap.check("neighbourhood")
+        self.gap.check("slices")
 
     def _aim(self, slicer: Slicer) -> None:
         """An attempt that stalls gets a unit more. The first core makes one only once the best plan has stalled."""
         caps, is_first = self._caps(), slicer is self.first
         if slicer.cap is not None and slicer.cap not in caps:
+            is_rescuing = self.gap.cost - self.gap.bound >= self.network.scenario.costs.uncovered / 2
+            if is_rescuing and (self._fewest is None or not slicer.has_stalled):
+                return  # its plan is the first, and has no better one to give way to
             slicer.hold(None)
         if not caps or not (slicer.has_stalled or (slicer.cap is None and not is_first)):
             return
         if slicer.cap is not None and slicer.cap + 1 in caps:
             slicer.hold(slicer.cap + 1)
         elif self._fewest and not slicer.attempts:
-            slicer.begin(caps[min(is_first and self._second is not None, len(caps) - 1)])
+            slicer.begin(caps[0])
         else:
             slicer.begin(caps[-1] if is_first else caps[-2:][0])
 
@@ -152,3 +156,15 @@ class Slicing:
             self._counted = gap.cost, sum(row == self.network.fleet_row for row, _ in entries)
         units = self._counted[1]
         return range(max(self._fewest, units - math.ceil(room / unit), 1), units)
+
+
+def _called_at_the_peak(network: Network) -> int:
+    """No plan that covers all trains calls out fewer units. Slices without a cap would call out far too many."""
+    sizes: dict[int, int] = {}
+    for arc, size in network.train_arcs.items():
+        trip = int(network.arcs.detail[arc])
+        sizes[trip] = min(size, sizes.get(trip, size))
+    trips = network.trips
+    changes = sorted(step for at, size in sizes.items() for step in ((trips[at].start, size), (trips[at].end, -size)))
+    at_work = sum(start.used for block in network.blocks for start in block.starts)
+    return max(0, max(accumulate(size for _, size in changes), default=0) - at_work)
