@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -89,7 +89,7 @@ def _differing(seed: int) -> Case:
     return Case(lambda: differing(shared("suburban", 7), seed), 0.01, 30)
 
 
-def _unlike(seeds: range) -> dict[str, Case]:
+def _unlike(seeds: Iterable[int]) -> dict[str, Case]:
     return {f"railway-{seed}": Case(partial(railway, seed), 0.02, 30) for seed in seeds}
 
 
@@ -131,8 +131,8 @@ SETS: dict[str, dict[str, Case]] = {
         "suburban-week": _real("suburban", 7, 0.01, 30),
         **{f"suburban-differing-{seed}": _differing(seed) for seed in (1, 2, 3)},
     },
-    "unlike-tuning": _unlike(range(16)),
-    "unlike": _unlike(range(100, 120)),  # never look at these while tuning; only 102 has been studied
+    "unlike-tuning": _unlike([*range(28), *range(100, 120)]),
+    "unlike": _unlike(range(200, 230)),  # never look at these while tuning
     "repeating": {
         "schrijver": _real("schrijver", 1, 0, 30),
         "zhengzhou-repeating": Case(lambda: replace(shared("zhengzhou"), horizon="repeating", units=()), 0.0001, 30),

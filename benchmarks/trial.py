@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -17,7 +18,7 @@ from scheduler.formats import plan_to_json, read_scenario, write_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
-PARTS = ("backtracking", "neighbourhoods", "branching", "cp-sat", "windows", "look-ahead")
+PARTS = ("backtracking", "neighbourhoods", "branching", "cp-sat", "slices", "peaks", "windows", "look-ahead")
 
 
 class Setup(NamedTuple):
@@ -81,7 +82,7 @@ def judge(tables: Path, plan: Path) -> int:
 
 def _switch_off(part: str) -> None:
     from scheduler.planning import planner
-    from scheduler.planning.search import iteration, rolling, rounds, steps
+    from scheduler.planning.search import iteration, opening, peaks, rolling, rounds, steps
 
     def nothing(*_: object, **__: object) -> iteration.Result:
         return iteration.Result()
@@ -91,6 +92,8 @@ def _switch_off(part: str) -> None:
         "neighbourhoods": [(steps.Steps, "improve", nothing)],
         "branching": [(steps.Steps, "branch", nothing)],
         "cp-sat": [(iteration.Iteration, step, nothing) for step in ("lead", "retrace", "master", "subproblem")],
+        "slices": [(opening, "SLICED_ROSTER", math.inf)],
+        "peaks": [(peaks.Peaks, step, nothing) for step in ("take_turn", "advise")],
         "windows": [(planner, "may_use_windows", lambda _: False)],
         "look-ahead": [(planner, "_search", lambda whole, own: rolling.Windows(whole, own, 1, led=True).roll())],
     }

@@ -142,7 +142,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "engine_slice": (_ENGINE, c_double, c_double, POINTER(c_double)),
     "engine_follow": (_ENGINE, c_int32, c_int32, _ARRAY),
     "engine_branch": (_ENGINE, c_double, POINTER(c_bool), POINTER(c_double)),
-    "engine_plan": (_ENGINE, _ARRAY),
+    "engine_plan": (_ENGINE, c_bool, _ARRAY),
     "engine_excesses": (_ENGINE, _ARRAY),
     "engine_shortlist": (_ENGINE, c_double, c_int32, POINTER(c_bool)),
     "engine_listed": (_ENGINE, _ARRAY),

@@ -183,8 +183,10 @@ Outcome engine_branch(Engine* engine, double goodEnough, bool* split, double* bo
     });
 }
 
-Outcome engine_plan(Engine* engine, Array<PathOutput>* paths) {
-    return guarded([&] { *paths = handOut(*engine, engine->search.plan().paths); });
+Outcome engine_plan(Engine* engine, bool ofSlices, Array<PathOutput>* paths) {
+    return guarded([&] {
+        *paths = handOut(*engine, (ofSlices ? engine->slicing.ownPlan() : engine->search.plan()).paths);
+    });
 }
 
 Outcome engine_excesses(Engine* engine, Array<double>* excesses) {

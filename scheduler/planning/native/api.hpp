@@ -127,7 +127,7 @@ EXPORT Outcome engine_roll(Engine* engine, bool wearMatters);
 EXPORT Outcome engine_slice(Engine* engine, double work, double goodEnough, double* score);
 EXPORT Outcome engine_follow(Engine* engine, int32_t since, int32_t until, const Array<int32_t>* barred);
 EXPORT Outcome engine_branch(Engine* engine, double goodEnough, bool* split, double* bound);
-EXPORT Outcome engine_plan(Engine* engine, Array<PathOutput>* paths);
+EXPORT Outcome engine_plan(Engine* engine, bool ofSlices, Array<PathOutput>* paths);
 EXPORT Outcome engine_excesses(Engine* engine, Array<double>* excesses);
 EXPORT Outcome engine_shortlist(Engine* engine, double gap, int32_t most, bool* whole);
 EXPORT Outcome engine_listed(Engine* engine, Array<PathOutput>* paths);

@@ -90,9 +90,3 @@ struct Random {
         for (size_t i = items.size(); i > 1; i--) std::swap(items[i - 1], items[below(i)]);
     }
 };
-
-// TUNING
-#include <cstdio>
-#include <cstdlib>
-inline double tune(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
-#define P(name, d) ([] { static const double v = tune(#name, d); return v; }())

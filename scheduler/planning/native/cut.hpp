@@ -185,7 +185,7 @@ private:
         eraseIf(open, [&](int index) {
             const Arc& arc = model.arcs[index];
             if (!inspects(arc) || inUse[index]) return false;
-            return !mayNeed[model.nodes[arc.tail].type] || model.random.share() > P(INSP, INSPECTIONS);
+            return !mayNeed[model.nodes[arc.tail].type] || model.random.share() > INSPECTIONS;
         });
     }
 

@@ -142,8 +142,8 @@ class Engine:
         self._core.engine_branch(self._handle, good_enough, split := c_bool(), bound := c_double())
         return split.value, bound.value
 
-    def plan(self) -> list[Path]:
-        self._core.engine_plan(self._handle, paths := Array())
+    def plan(self, *, of_slices: bool = False) -> list[Path]:
+        self._core.engine_plan(self._handle, of_slices, paths := Array())
         return _paths(paths)
 
     def excesses(self) -> NDArray[np.float64]:

@@ -73,7 +73,7 @@ public:
         return freed;
     }
 
-    // The same without a guide. Each roster brings its partners in the window, and half of the time one type comes first.
+    // The same without a guide. Each roster brings its partners, and half of the time one type comes first.
     std::vector<char> atRandom(int size, Window window) {
         std::vector<char> freed(current.paths.size()), met(model.rows.size());
         std::vector<int> waiting(freed.size());

@@ -43,6 +43,7 @@ public:
 private:
     static constexpr double SURE = 0.9;  // an option with so much weight is as good as taken
     static constexpr double OPTION_DOUBT = 0.15;  // what an open option counts for in a batch, against a unit
+    static constexpr double COMPLETING = 0.3;    // of weight, for a path that joins a fixed unit on a train
     struct Choice {
         double score;
         int option;
@@ -105,8 +106,8 @@ private:
             double own = std::min(1.0, choice.column->units), shared = std::min(1.0, duties[duty(path)]);
             choice.score = 0.3 * own + 0.7 * shared + noise * model.random.share();
             // The longer a formation stays incomplete, the fewer units are left to complete it.
-            auto completes = [&](const Entry& entry) { return model.rows[entry.row].whole && decided.load[entry.row] > 0; };
-            if (std::any_of(path.entries.begin(), path.entries.end(), completes)) choice.score += P(COMPLETE, 0.3);
+            auto completes = [&](const Entry& own) { return model.rows[own.row].whole && decided.load[own.row] > 0; };
+            if (std::any_of(path.entries.begin(), path.entries.end(), completes)) choice.score += COMPLETING;
             if (!path.trains) choice.score -= 2;  // spare units are the last to be let go
             all[kept++] = choice;
         }

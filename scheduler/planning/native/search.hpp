@@ -9,7 +9,7 @@ public:
     double score = INF;  // the cost, and a high price for each fault
 
     Search(Model& model, Pricing& pricing, Bound& bound)
-        : model(model), pricing(pricing), bound(bound), dive(model, pricing), current(model), nearby(model, bound, current) {}
+        : model(model), pricing(pricing), bound(bound), dive(model, pricing), current(model) {}
 
     const Decided& plan() const { return current; }
     double cost() const { return faults ? INF : score; }
@@ -123,7 +123,7 @@ private:
     Bound& bound;
     Dive dive;
     Decided current;
-    Neighbourhoods nearby;
+    Neighbourhoods nearby{model, bound, current};
     std::vector<Move> moves;  // of the latest call to improve
     // The largest neighbourhood over the smallest; it grows while nothing is found.
     double otherReach = 2, rescueReach = 2;

@@ -93,7 +93,8 @@ public:
     bool isWhole(const Decided& solved) const {
         for (int arc = firstSequel; arc < int(model.arcs.size()); arc++)
             if (solved.breaks(model, model.fixedEntries[arc].begin()->row)) return false;
-        return std::none_of(solved.paths.begin() + 1, solved.paths.end(), [](auto& path) { return path->arcs.empty(); });
+        auto isMissing = [&](const PathPtr& path) { return path != outside && path->arcs.empty(); };
+        return std::none_of(solved.paths.begin(), solved.paths.end(), isMissing);
     }
 
 private:
@@ -112,7 +113,7 @@ private:
     int firstReward = 0, firstSequel = 0;  // arcs
 
     int lastNode(int type) const { return int(whole.nodes.size()) + type; }
-    double reward() const { return P(FRESH, FRESHNESS) * whole.dearestTrain; }
+    double reward() const { return FRESHNESS * whole.dearestTrain; }
 
     // With any waiting that must follow it.
     void addArc(int index) {
@@ -128,7 +129,10 @@ private:
             // A spare has its reward without being called out for an inspection.
             const bool isSpare = std::any_of(whole.blocks.begin(), whole.blocks.end(),
                                              [&](const Block& block) { return block.node == arc.tail; });
-            isSpare ? cost -= reward() : arc.head = lastNode(whole.nodes[arc.tail].type);
+            if (isSpare)
+                cost -= reward();
+            else
+                arc.head = lastNode(whole.nodes[arc.tail].type);
         }
         arc.tail = nodes(arc.tail), arc.head = nodes(arc.head);
         for (int& option : arc.option) option = option == NONE ? NONE : options(option);
@@ -236,7 +240,8 @@ private:
         for (int arc : list == NONE ? Span<int>{} : whole.barred[list])
             if (arcs.given[arc] != NONE) model.barred.items.push_back(arcs.given[arc]);
         for (size_t at = 0; at < ofSequel.size(); at++)
-            if (whole.blocks[ofSequel[at][0]->block].barred != list) model.barred.items.push_back(firstSequel + int(at));
+            if (whole.blocks[ofSequel[at][0]->block].barred != list)
+                model.barred.items.push_back(firstSequel + int(at));
         model.barred.close();
     }
 

@@ -18,6 +18,8 @@ public:
         for (Aim aim : {Aim::RESCUE, Aim::SAVE}) addShapes(aim);
     }
 
+    const Decided& ownPlan() const { return plan; }
+
     // Without a cap it goes on from the search's plan, whenever that is the better one.
     void hold(Cap most) { cap = most; }
 
@@ -26,12 +28,13 @@ public:
         plan = Decided(model), score = INF, nearby.forget();
         for (int block = 0; block < int(model.blocks.size()); block++)
             while (plan.left[block]) plan.add(model, makePath(model, block, {}));
-        const int span = std::max(int(P(ROLL, ROLL_DEPTH) * fleet), FEWEST_ROLLED);
+        const int span = std::max(ROLL_DEPTH * fleet, FEWEST_ROLLED);
         const std::vector<char> all(fleet, true);
         for (int first = 0, last = 0; last < int(trains.size()) && !model.meter.halted(); first += span / 3) {
             last = first + span;
             const Aim aim = wearMatters && last < int(trains.size()) ? Aim::BEGIN : Aim::RESCUE;
-            for (int tries = 0; tries < 3 && !replan(all, between(first, last), aim, P(RBATCH, 0.15), true);) tries++;
+            for (int tries = 0; tries < 3; tries++)
+                if (replan(all, between(first, last), aim, 0.15, true)) break;
         }
     }
 
@@ -50,7 +53,6 @@ public:
                !model.meter.halted())
             improveOnce();
         adopted = cap.row == NONE ? search.score : INF;
-        if (P(V, 0)) for (auto& s : shapes) fprintf(stderr, "     %d u%d d%d: work %.2f gains %.1f\n", int(s.aim), s.units, s.depth, s.work / 1e8, s.gains);
     }
 
 private:
@@ -92,11 +94,12 @@ private:
 
     // The large ones begin with the work that one try may take, so that they wait until the small have had theirs.
     void addShapes(Aim aim) {
-        for (int units = 4; units / 2 < std::max(fleet, 3); units *= 2)
-            for (int depth = LEAST_DEPTH; depth == LEAST_DEPTH || depth * std::max(fleet, 1) < 2 * int(trains.size()); depth *= 2) {
-                const int own = std::min(units, fleet), size = own * depth;
-                if (size <= P(KMAX, MOST_TRAINS) && (size >= FEWEST_TRAINS || own == fleet || depth * fleet >= int(trains.size())))
-                    shapes.push_back({own, depth, aim, 3000.0 * size * depth * std::min(fleet, 64), 2});
+        const int count = int(trains.size());
+        for (int most = 4; most == 4 || most / 2 < fleet; most *= 2)
+            for (int depth = LEAST_DEPTH; depth == LEAST_DEPTH || depth * std::max(fleet, 1) < 2 * count; depth *= 2) {
+                const int units = std::min(most, fleet), size = units * depth;
+                if (size <= MOST_TRAINS && (size >= FEWEST_TRAINS || units == fleet || depth * fleet >= count))
+                    shapes.push_back({units, depth, aim, 3000.0 * size * depth * std::min(fleet, 64), 2});
             }
     }
 
@@ -112,26 +115,29 @@ private:
 
     void improveOnce() {
         const std::vector<int> wanted = troubles();
+        // While trains are uncovered, savings get a tenth of the work.
         auto turn = [&](const Shape& shape) {
             const double wait = shape.aim == Aim::SAVE ? (wanted.empty() ? 1 : 10) : (wanted.empty() ? INF : 1);
             return wait * (shape.work + 1) / shape.gains;
         };
-        Shape& shape = *std::min_element(shapes.begin(), shapes.end(), [&](auto& a, auto& b) { return turn(a) < turn(b); });
+        auto isSooner = [&](const Shape& one, const Shape& other) { return turn(one) < turn(other); };
+        Shape& shape = *std::min_element(shapes.begin(), shapes.end(), isSooner);
         const auto& seeds = shape.aim == Aim::SAVE ? trains : wanted;
         const int seed = seeds[model.random.below(seeds.size())], span = int(shape.depth * fleet * anyFrom(0.7, 1.4));
-        const auto centre = std::partition_point(trains.begin(), trains.end(), [&](int row) { return timeOf(row) < timeOf(seed); });
+        auto isEarlier = [&](int row) { return timeOf(row) < timeOf(seed); };
+        const auto centre = std::partition_point(trains.begin(), trains.end(), isEarlier);
         const int first = int(centre - trains.begin()) - int(span * (0.25 + 0.5 * model.random.share()));
         const Window window = between(std::min(first, int(trains.size()) - 1), first + span);
         const double began = model.meter.work, before = score;
         // Among many units, those chosen at random seldom meet.
-        const bool guided = shape.units < fleet && model.random.share() < P(GUIDED, 1) * (fleet - 20) / 60.0;
+        const bool guided = shape.units < fleet && model.random.share() < (fleet - 20) / 60.0;
         replan(guided ? nearby.choose(shape.units, seed, window) : nearby.atRandom(shape.units, window), window,
-               shape.aim, anyFrom(P(B0, 0.15), P(B1, 0.5)), false);
+               shape.aim, anyFrom(0.15, 0.5), false);
         shape.work += model.meter.work - began;
         shape.gains += score < before - (shape.aim == Aim::SAVE ? 0.5 : 2 * SLACK * model.dearestTrain);
     }
 
-    // Returns whether the plan is new.
+    // Returns whether the plan is new. The first plan of a window is taken whatever it costs.
     bool replan(const std::vector<char>& freed, Window window, Aim aim, double batch, bool isFirst) {
         const Cut cut(model, plan, freed, window, aim, bound.inCore);
         Slice slice(model, cut, cap);
@@ -151,7 +157,7 @@ private:
     // A rescue's prices must climb to what a train is worth, so its steps are of that size.
     std::optional<Decided> solve(Slice& slice, Aim aim, double batch, double slack) {
         Model& part = slice.model;
-        part.scale = aim == Aim::SAVE ? anyFrom(P(N0, 0.02), P(N1, 0.4)) * model.typicalCost : anyFrom(P(R0, 0.15), P(R1, 2)) * model.dearestTrain;
+        part.scale = aim == Aim::SAVE ? anyFrom(0.02, 0.4) * model.typicalCost : anyFrom(0.15, 2) * model.dearestTrain;
         // The prices of the whole mislead it: they hold the worth of all that follows, and any error in that.
         Relaxation relaxation = slice.relaxation(bound.guessedPrices);
         Decided now = relaxation.decided;
@@ -165,11 +171,11 @@ private:
         view.build(part, part.order, relaxation.decided, false);
         relaxation.penalty = 0.3 * part.scale;
         relaxation.refresh(view), relaxation.fill(pricing, view);
-        for (int round = 0; round < P(ROOT, FIRST_ROUNDS); round++) {
+        for (int round = 0; round < FIRST_ROUNDS; round++) {
             if (relaxation.generate(pricing, view, relaxation.prices, Pricing::FEW) > cutoff) return {};
             relaxation.descend();
         }
-        if (!Dive(part, pricing).run(relaxation, part.order, {batch, 0.1, 0, int(P(ROUNDS, ROUNDS)), INF}, cutoff)) return {};
+        if (!Dive(part, pricing).run(relaxation, part.order, {batch, 0.1, 0, ROUNDS, INF}, cutoff)) return {};
         return relaxation.decided;
     }
 };

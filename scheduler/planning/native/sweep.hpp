@@ -73,7 +73,8 @@ struct Sweep {
 
 private:
     static bool suitsAll(const Label& label, const View::Stop& stop) {
-        return N == 1 && (label.clock[0] == NO_NEED || (label.km[0] <= stop.leastKm && label.clock[0] <= stop.leastClock));
+        const Left need{label.km[0], label.clock[0]};
+        return N == 1 && (need.clock == NO_NEED || Left{stop.leastKm, stop.leastClock}.covers(need));
     }
 
     void extend(const Model& model, const View& view, const View::Stop& stop, int index, double cost, double enough) {

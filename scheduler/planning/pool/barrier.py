@@ -27,13 +27,15 @@ WORK = 4e-5  # by arc, in about seconds
 Cut = tuple[Collection[int], int]  # the rows of some trains, and how many of those stay uncovered in any plan
 
 
-def solve_by_barrier(network: Network, deadline: Deadline, instead: Mapping[int, Row] = {}, cuts: Sequence[Cut] = ()) -> FlowPrices | None:
+def solve_by_barrier(
+    network: Network, deadline: Deadline, instead: Mapping[int, Row] = {}, cuts: Sequence[Cut] = ()
+) -> FlowPrices | None:
     """`instead` replaces some rows. The prices of the cuts follow those of the rows.
 
     HiGHS cannot be interrupted, so it runs as a process that can be killed.
     """
     costs, given = flow_rows(network)
-    rows = [instead.get(index, row) or Row(-math.inf, math.inf) for index, row in enumerate(given)]
+    rows = [instead.get(index) or row or Row(-math.inf, math.inf) for index, row in enumerate(given)]
     rows += [Row(least, math.inf) for _, least in cuts]
     arcs = flow_arcs(network)
     model = _model(network, arcs, np.array(costs), rows, cuts).SerializeToString()
@@ -52,7 +54,9 @@ def solve_by_barrier(network: Network, deadline: Deadline, instead: Mapping[int,
     return FlowPrices(prices.tolist(), flows, WORK * len(arcs))
 
 
-def _model(network: Network, arcs: NDArray[np.intp], costs: Floats, rows: list[Row], cuts: Sequence[Cut]) -> model_pb2.ModelProto:
+def _model(
+    network: Network, arcs: NDArray[np.intp], costs: Floats, rows: list[Row], cuts: Sequence[Cut]
+) -> model_pb2.ModelProto:
     """Its variables are the arcs and then the rows' slacks. Its constraints are the rows and then the nodes."""
     low, high, under, over = np.array([row[:4] for row in rows]).reshape(-1, 4).T
     supply = np.bincount(list(network.supply.elements()), minlength=len(network.nodes.time))

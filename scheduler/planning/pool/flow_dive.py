@@ -38,7 +38,7 @@ class State(NamedTuple):
 
 
 class FlowDive:
-    """Choices are easiest while much is open. So it begins at the busiest times, and where it has had trouble."""
+    """Choices are easiest while much is open. So it begins at the busiest times, and where dives had trouble."""
 
     def __init__(self, programme: FlowLP, seed: int) -> None:
         self.programme, self.dice = programme, np.random.default_rng(seed % 2**63)
@@ -57,13 +57,13 @@ class FlowDive:
         self._busy = cars[self.times]
         self._dear_slots, self._dear_times = np.ones(network.slots), np.ones(len(self.units))
 
-    def run(self, patience: float, deadline: Deadline) -> State | None:
-        """Settles all options. It hurries after about `patience` units of work."""
+    def run(self, patience: float, cutoff: float, deadline: Deadline, *, formations: bool = False) -> State | None:
+        """Settles all options, or only the trains' formations. It hurries after about `patience` units of work."""
         programme, most, state = self.programme, len(self.units), self._solved({}, deadline)
         began, seconds = programme.work, max(deadline.left, 1e-9)
-        while state.cost < math.inf and (spent := (programme.work - began) / patience / MOST_PATIENCES) < 1:
+        while state.cost < cutoff and (spent := (programme.work - began) / patience / MOST_PATIENCES) < 1:
             pace = next(own for own in PACES if max(spent, 1 - deadline.left / seconds) < own.until)
-            if not (batch := self._batch(state, pace.batch)[:most]):
+            if not (batch := self._batch(state, pace.batch, formations=formations)[:most]):
                 return state
             allowed = state.cost + pace.jump * abs(state.cost)
             after = self._solved(state.decisions | dict.fromkeys(batch, True), deadline)
@@ -82,13 +82,13 @@ class FlowDive:
         self._dear_slots[self.slots[dear]] += 1 + either_way
         self._dear_times += either_way * (np.abs(self.times - self.times[dear]) < NEARBY)
 
-    def _batch(self, state: State, share: float) -> list[int]:
+    def _batch(self, state: State, share: float, *, formations: bool) -> list[int]:
         """The heaviest option of each of the most pressing slots."""
         shares = np.zeros(len(self.units) + 1)
         for by_arc in (self.arcs.option, self.arcs.other_option):
             np.add.at(shares, by_arc, state.flows)
         shares = shares[:-1] / self.units
-        in_doubt = (shares > WHOLE) & (shares < 1 - WHOLE)
+        in_doubt = (shares > WHOLE) & (shares < 1 - WHOLE) & (self.train_arcs != NONE if formations else True)
         in_doubt[list(state.decisions)] = False
         options = np.flatnonzero(in_doubt)
         urgency = (self._busy * self._dear_times * self._dear_slots[self.slots])[options]

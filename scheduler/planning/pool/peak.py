@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,8 +36,10 @@ class Finding(NamedTuple):
 
 
 class Peak:
-    def __init__(self, network: Network, since: int, until: int, counted: Collection[int]) -> None:
-        """`counted` are the rows of trains that leave within the span."""
+    def __init__(
+        self, network: Network, since: int, until: int, counted: Collection[int], idle: Iterable[int] = ()
+    ) -> None:
+        """`counted` are the rows of trains that leave within the span. `idle` has the type of each unit held back."""
         self.network, self.since, self.until = network, since, until
         self.programme = programme = cpsat.Programme(network)
         arcs, inside = network.arcs, arcs_between(network, since, until)
@@ -54,7 +56,7 @@ class Peak:
             options = [int(arcs.option[arc]), int(arcs.other_option[arc])]
             most = min((network.options[option].units for option in options if option != NONE), default=fleet)
             flows[arc] = programme.add_units(most, 0, entries[arc], (own for own in options if own not in free_options))
-        self._conserve_units(flows)
+        self._conserve_units(flows, idle)
         rows: list[Row | None] = [
             row._replace(under=index in counted) if row.whole else row if row.low == row.high == 0 else None
             for index, row in enumerate(network.rows)
@@ -69,10 +71,10 @@ class Peak:
         taken = {option for option, choice in chosen if outcome.solver.value(choice)}
         return Finding(math.ceil(max(least, 0) / self.programme.scale - 1e-6), outcome.finished, taken)
 
-    def _conserve_units(self, flows: dict[int, cpsat.Variable]) -> None:
+    def _conserve_units(self, flows: dict[int, cpsat.Variable], idle: Iterable[int]) -> None:
         network, (begins, ends) = self.network, _times(self.network)
         arcs, nodes, total = network.arcs, network.nodes, cp_model.LinearExpr.sum
-        leaving, coming, under_way = defaultdict(list), defaultdict(list), defaultdict(list)
+        leaving, coming, under_way = (defaultdict[int, list[cpsat.Variable]](list) for _ in range(3))
         for arc, flow in flows.items():
             tail = int(arcs.tail[arc])
             (under_way[nodes.type[tail]] if begins[arc] < self.since else leaving[tail]).append(flow)
@@ -81,6 +83,7 @@ class Peak:
         for node in sorted({*leaving, *coming}):
             self.programme.model.add(total(leaving[node]) - total(coming[node]) == network.supply[node])
         begun = Counter(nodes.type[node] for node in network.supply.elements() if nodes.time[node] < self.since)
+        begun -= Counter(idle)
         for unit_type, own in under_way.items():
             self.programme.model.add(total(own) <= begun[unit_type])  # the others stay on one arc
 

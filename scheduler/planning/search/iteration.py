@@ -28,8 +28,10 @@ if TYPE_CHECKING:
     from scheduler.planning.pool.subproblem import Subproblem
 
 MASTER_ARCS = 12_000  # CP-SAT cannot finish a master with more open choices in the time that the search can spare
+FORMATION_ARCS = 20_000  # or one with more, if each train's formation is given
 FLOW_LP_ARCS = 120_000
 ROUND_EFFORT = 2.0
+FAR_OFF = 0.01
 MOST_PATHS = 4000
 OVERFLOW_ROUNDS = 25
 
@@ -56,7 +58,7 @@ class Iteration:
         self.has_led = False  # whether the first round has come to an answer
         self._programme: FlowLP | None = None
         self._dive: FlowDive | None = None
-        self._masters = 0
+        self._masters = self._dives = 0
         self._rejected: list[list[int]] = []
 
     def price(self, engine: Engine, effort: float, deadline: Deadline) -> Result:
@@ -107,10 +109,11 @@ class Iteration:
 
         rows = engine.network.rows
         if flows := solve_by_barrier(engine.network, deadline, cuts=cuts):
-            paid, instead = 0.0, {}
+            paid, instead = 0.0, dict[int, Row]()
             for (own, least), price in zip(cuts, flows.prices[len(rows) :], strict=True):
                 off = min(max(-price, 0), *(rows[row].under for row in own))
-                paid, instead = paid + off * least, instead | {row: rows[row]._replace(under=rows[row].under - off) for row in own}
+                paid += off * least
+                instead |= {row: rows[row]._replace(under=rows[row].under - off) for row in own}
             self.bound = max(self.bound, paid + engine.bound_at(flows.prices[: len(rows)], instead))
         return Result(self.bound)
 
@@ -124,10 +127,29 @@ class Iteration:
         if self._dive:
             engine.restart(self.prices)
             with suppress(Halted):
-                if rounded := self._dive.run(patience, deadline):
+                if rounded := self._dive.run(patience, math.inf, deadline):
                     result = self._round(engine, rounded.flows > 1e-6, ROUND_EFFORT, ceiling, deadline)
         self.has_led = result.verdict != "unfinished"
         return result._replace(bound=self.bound)
+
+    @property
+    def is_far_off(self) -> bool:
+        """Whether the master's best flow has a unit or a train too many."""
+        return bool(self._dive and self.flow and self.flow.cost - self.bound > FAR_OFF * self.flow.cost)
+
+    def dive_again(self, engine: Engine, effort: float, ceiling: float) -> Result:
+        """Every other dive settles only the formations. CP-SAT can go back on its other choices, where a dive cannot."""
+        from scheduler.planning.pool.master import flow_arcs
+
+        assert self._dive
+        network, before, result = engine.network, self._dive.programme.work, Result(verdict="unfinished")
+        self._dives += 1
+        formations = self._dives % 2 == 1 and len(flow_arcs(network)) <= FORMATION_ARCS
+        with suppress(Halted):
+            if rounded := self._dive.run(effort, ceiling - 0.5, self.deadline, formations=formations):
+                hopeful = (rounded.flows > 1e-6) | (formations & (network.arcs.kind != Kind.TRAIN))
+                result = self._round(engine, hopeful, ROUND_EFFORT, ceiling, self.deadline)
+        return Result(work=result.work + self._dive.programme.work - before, verdict=result.verdict)
 
     def retrace(self, rosters: Sequence[Roster], effort: float, engine: Engine, ceiling: float) -> Result:
         """A round in which the master has only the moves of these rosters."""

@@ -28,6 +28,7 @@ HUGE_CYCLE = 0.4  # going back undoes a thousand good choices for the sake of on
 DIVE_CYCLES = 30  # a first dive that takes more is going badly
 FINE_DIVE_CYCLES = 100  # at the least
 ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
+MASTER_SHARE = 0.4  # of the time, after which the master leaves the first plans to the dives
 SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
 NEAR, IDLE_ROUNDS = 0.02, 6  # slices that stall within this gap for so many rounds hand over
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
@@ -108,6 +109,8 @@ class Rounds:
     def _dive(self, windows: Fallback | None) -> None:
         """With windows to fall back on, a slow first dive is given up."""
         gap, steps = self.gap, self.steps
+        while self._follows_the_master and gap.share_spent < MASTER_SHARE:
+            steps.dive_again()
         if windows:
             windows.before_diving()
         if not (self.led and steps.is_tiny):
@@ -119,6 +122,12 @@ class Rounds:
         # The search would else go on from nothing, or from less than another part has found.
         if self.led and gap.ceiling < gap.cost - 0.5 and not steps.is_tiny and self.opening.fits_the_master:
             steps.retrace()
+
+    @property
+    def _follows_the_master(self) -> bool:
+        """While the best plan is a poor flow of the master, wear hardly matters, and the master is the better tool."""
+        flow = self.iteration.flow
+        return flow is not None and self.iteration.is_far_off and self.gap.cost > flow.cost - 0.5
 
     def _first_plans(self, most_cycles: float = math.inf) -> None:
         steps, trips = self.steps, self.trips
@@ -175,7 +184,7 @@ class Rounds:
         # The relaxation seldom proves more than the master here, so it waits for its first turn.
         turns = [Turn(self.slicing.improve, 2, least=1), Turn(raise_bound, 0.15, least=0.05, credit=-1)]
         if self.opening.fits_the_master:
-            turns.append(Turn(self.peaks.take_turn, 8, least=8))
+            turns += [Turn(self.peaks.take_turn, 8, least=8), Turn(self.peaks.advise, 2, least=2)]
         while idle < IDLE_ROUNDS or gap.cost - gap.bound > NEAR * gap.bound:
             gap.end_round()
             gap.check()
@@ -200,6 +209,8 @@ class Rounds:
             gap.check()
             steps.count_uncovered()
             cost, bound = gap.cost, gap.bound
+            if self._follows_the_master:
+                steps.dive_again()
             if steps.is_tiny:
                 steps.take(self.iteration.subproblem(self.engine, 5 * effort, gap.ceiling))
             take_turns(gap, turns, effort)

@@ -4,60 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from itertools import accumulate
 
 from scheduler.planning.deadline import Deadline, Done
-from scheduler.planning.native.engine import STEPS, Engine
+from scheduler.planning.native.engine import Engine
 from scheduler.planning.network.graph import Network
 from scheduler.planning.search.iteration import Result
+from scheduler.planning.search.slicer import ADVICE, Slicer, called_out
 from scheduler.planning.search.steps import EXCHANGE, Steps
 
-PATIENCE = 2.0  # the least work without progress after which an attempt has stalled
-PROGRESS = 0.02  # of what is left to gain
 WHOLE = 0.01  # of a unit
-
-
-class Slicer:
-    """One core's slices. They improve the best plan, or a plan of their own whose fleet has a cap.
-
-    No slice can save a unit that is needed at two peaks, for each peak alone gains nothing by it. Under a cap the
-    trains that are left uncovered show where the work is.
-    """
-
-    def __init__(self, engine: Engine, *, wear_matters: bool) -> None:
-        self.engine, self.wear_matters = engine, wear_matters
-        self.cap: int | None = None
-        self.attempts = 0
-        self._rolls = False  # before its next slice
-        self._score, self._began, self._progressed = math.inf, 0.0, 0.0
-
-    @property
-    def _work(self) -> float:
-        return self.engine.status.work / STEPS
-
-    @property
-    def has_stalled(self) -> bool:
-        """An attempt has if it makes no progress for as long as it took to get so far."""
-        patience = max(PATIENCE * 1.2**self.attempts, self._progressed - self._began) if self.cap is not None else PATIENCE / 2
-        return not self._rolls and self._work - self._progressed > patience
-
-    def begin(self, cap: int | None) -> None:
-        """A plan from nothing."""
-        self.hold(cap)
-        self._rolls, self.attempts = True, self.attempts + (cap is not None)
-
-    def hold(self, cap: int | None) -> None:
-        self.engine.cap_fleet(cap)
-        self.cap, self._score, self._began, self._progressed = cap, math.inf, self._work, self._work
-
-    def run(self, work: float, good_enough: float) -> None:
-        if self._rolls:
-            self.engine.roll(wear_matters=self.wear_matters)
-            self._rolls = False
-        score = self.engine.slice(work * STEPS, good_enough)
-        if self._score - score > PROGRESS * (score - good_enough):
-            self._score, self._progressed = score, self._work
 
 
 class Slicing:
@@ -65,45 +23,57 @@ class Slicing:
         self.steps, self.gap, self.network = steps, steps.gap, steps.engine.network
         self.first = Slicer(steps.engine, wear_matters=wear_matters)
         self._fewest: int | None = None  # units for an attempt; there is none before the master has had its say
-        self.wear_matters, self._has_opened = wear_matters, False
-        self._second: Slicer | None = None
+        self.wear_matters = wear_matters
+        self.second: Slicer | None = None
         self._counted = math.inf, 0  # the best plan's cost, and the units that it calls out
 
     def open(self, *, led: bool) -> None:
         """Slices make a plan on this core, while the master leads on the other if the search is `led`."""
-        iteration = self.steps.iteration
         if self.gap.cost == math.inf:
             self.first.begin(_called_at_the_peak(self.network) if led else None)
-        try:
-            self._lead() if led else self._alone()
-        except Done:
-            if led and not iteration.has_led:
-                self.gap.end_master_round(iteration.bound, "unfinished")
-            raise
-        self._fewest, self._has_opened = self._fewest or 0, True
+        if led:
+            self._lead()
+        else:
+            self._fewest = 0
+            self._alone()
 
     def _lead(self) -> None:
         """The master's first round comes in parts, so that the slices have its bound as soon as may be."""
         steps, gap, iteration = self.steps, self.gap, self.steps.iteration
         other, effort = steps.engine.copy(steps.options.seed), steps.effort / 2
-        self.meanwhile(partial(iteration.price_anyhow, other, effort))
-        self._fewest = math.ceil(iteration.fleet - WHOLE)
-        if iteration.bound > steps.engine.status.bound:
-            steps.engine.restart(iteration.prices)
-        if self.first.cap is not None:
-            self.first.hold(max(self.first.cap, self._fewest) if iteration.prices and not steps.is_short else None)
-        if (self._fewest - iteration.fleet) * self.network.unit_cost > max(gap.allowed(gap.bound) / 4, 1):
-            self.meanwhile(partial(iteration.whole_fleet, other))
-        if iteration.has_led:
-            return
-        if iteration.can_lead:
-            self.meanwhile(partial(iteration.lead, other, effort, effort, gap.ceiling), other)
-        else:
+        with suppress(Done):
+            self.meanwhile(partial(iteration.price_anyhow, other, effort), long=True)
+            self._fewest = math.ceil(iteration.fleet - WHOLE)
+            if iteration.bound > steps.engine.status.bound:
+                steps.engine.restart(iteration.prices)
+            if self.first.cap is not None:
+                self.first.hold(max(self.first.cap, self._fewest) if iteration.prices and not steps.is_short else None)
+            if (self._fewest - iteration.fleet) * self.network.unit_cost > max(gap.allowed(gap.bound) / 4, 1):
+                self.meanwhile(partial(iteration.whole_fleet, other), long=True)
+        if iteration.can_lead and not iteration.has_led:
+            self.meanwhile(
+                partial(iteration.lead, other, effort, effort, gap.ceiling), other, long=True, to_its_end=True
+            )
+        elif not iteration.has_led:
             steps.take(Result(verdict="unfinished"))
 
-    def meanwhile(self, part: Callable[[Deadline], Result], other: Engine | None = None) -> None:
-        """Slices go on while the other core does its part. Any plan of that is in the `other` engine."""
-        self.steps.beside(self._alone, part, self.steps.opening_work / (8 if self._has_opened else 2), other)
+    def meanwhile(
+        self,
+        part: Callable[[Deadline], Result],
+        other: Engine | None = None,
+        *,
+        long: bool = False,
+        to_its_end: bool = False,
+    ) -> None:
+        """Slices go on while the master does a part of its work. Any plan of that is in the `other` engine."""
+        steps = self.steps
+        result = steps.beside(self._alone, part, steps.opening_work / (2 if long else 8), to_its_end=to_its_end)
+        if other:
+            steps.engine.adopt(other)
+        if not result.verdict:
+            self.gap.note("slices")
+        self.gap.prove(result.bound, "master")
+        steps.take(result._replace(work=0))
 
     def _alone(self) -> None:
         self._aim(self.first)
@@ -121,7 +91,7 @@ class Slicing:
     def beside(self, step: Callable[[], object], work: float) -> None:
         """The other core slices while this one takes a step."""
         steps, engine = self.steps, self.steps.engine
-        second = self._second = self._second or Slicer(steps.copy(), wear_matters=self.wear_matters)
+        second = self.second = self.second or Slicer(steps.copy(), wear_matters=self.wear_matters)
         second.engine.adopt(engine)
         self._aim(second)
         steps.on_both_cores(step, partial(second.run, work, self.gap.good_enough))
@@ -136,7 +106,9 @@ class Slicing:
             if is_rescuing and (self._fewest is None or not slicer.has_stalled):
                 return  # its plan is the first, and has no better one to give way to
             slicer.hold(None)
-        if not caps or not (slicer.has_stalled or (slicer.cap is None and not is_first)):
+        awaits_advice = not is_first and self._fewest and slicer.advised < ADVICE
+        is_free = (slicer.cap is None and not is_first) or (slicer.has_stalled and not awaits_advice)
+        if not caps or not is_free:
             return
         if slicer.cap is not None and slicer.cap + 1 in caps:
             slicer.hold(slicer.cap + 1)
@@ -152,8 +124,7 @@ class Slicing:
         if self._fewest is None or not 0 < 0.8 * unit < room < self.network.scenario.costs.uncovered / 2:
             return range(0)
         if gap.cost != self._counted[0]:
-            entries = (entry for path in self.steps.engine.plan() for entry in path.entries)
-            self._counted = gap.cost, sum(row == self.network.fleet_row for row, _ in entries)
+            self._counted = gap.cost, called_out(self.network, self.steps.engine.plan())
         units = self._counted[1]
         return range(max(self._fewest, units - math.ceil(room / unit), 1), units)
 

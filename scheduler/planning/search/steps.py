@@ -88,21 +88,22 @@ class Steps:
         self.take(result._replace(work=0))
 
     def beside(
-        self, step: Callable[[], None], part: Callable[[Deadline], Result], work: float, other: Engine | None = None
-    ) -> None:
-        """Steps go on until the other core has done its part. Where the plan must repeat, they do so much work."""
+        self, step: Callable[[], None], part: Callable[[Deadline], Result], work: float, *, to_its_end: bool
+    ) -> Result:
+        """Steps go on until the other core has done its part. Where the plan must repeat, they do so much work.
+
+        If they close the gap, the part is broken off, unless it is to run `to_its_end`.
+        """
         gap, options, whole = self.gap, self.options, self.incumbent.deadline
         repeats, until, ended = options.work_limit or options.cores < 2, gap.work + work, Event()
 
         def steps() -> None:
             try:
-                while gap.work < until if repeats else not ended.is_set():
-                    before = gap.work
+                before = -1.0
+                while before < (before := gap.work) and (before < until if repeats else not ended.is_set()):
                     step()
-                    if gap.work == before:
-                        return
             except Done:
-                if not repeats:
+                if not repeats and not to_its_end:
                     ended.set()
 
         def run() -> Result:
@@ -112,11 +113,7 @@ class Steps:
                 ended.set()
 
         with Deadline(whole.left - whole.reserve, lambda: whole.halted or ended.is_set()) as deadline:
-            result = self.on_both_cores(steps, run)
-        if other:
-            self.engine.adopt(other)
-        gap.prove(result.bound, "master")
-        self.take(result._replace(work=0))
+            return self.on_both_cores(steps, run)
 
     def whole_master(self) -> None:
         """A first round for a network so small that the master needs no linear programme to choose its arcs."""
@@ -128,12 +125,17 @@ class Steps:
         self.engine.adopt(other)
         self.take(result._replace(work=0))
 
+    def dive_again(self) -> None:
+        self._master_round(lambda other, ceiling: self.iteration.dive_again(other, self.effort, ceiling))
+
     def retrace(self) -> None:
         """Has the master find the best plan in the network, so that the search can go on from there."""
-        other = self.copy()
-        meanwhile = partial(self.relax, self.options.gap / 4, work=self.opening_work / 8)
-        run = partial(self.iteration.retrace, self.incumbent.rosters, self.effort / 2, other, self.gap.ceiling)
-        result = self.on_both_cores(meanwhile, run)
+        self._master_round(partial(self.iteration.retrace, self.incumbent.rosters, self.effort / 2))
+
+    def _master_round(self, run: Callable[[Engine, float], Result]) -> None:
+        """This core works on the bound meanwhile."""
+        other, meanwhile = self.copy(), partial(self.relax, self.options.gap / 4, work=self.opening_work / 8)
+        result = self.on_both_cores(meanwhile, partial(run, other, self.gap.ceiling))
         self.engine.adopt(other)
         self.take(result)
 

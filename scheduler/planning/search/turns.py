@@ -32,4 +32,6 @@ def take_turns(gap: Gap, turns: list[Turn], effort: float) -> None:
         rates.append((turn, 0 if math.isnan(gain) else gain / max(gap.work - began, 1e-3)))
     best = max((rate for _, rate in rates), default=0)
     for turn, rate in rates if best > 0 else ():
-        turn.weight = min(1.5 * turn.weight, max(MOST, turn.least)) if rate > 0.3 * best else max(0.7 * turn.weight, turn.least)
+        turn.weight = (
+            min(1.5 * turn.weight, max(MOST, turn.least)) if rate > 0.3 * best else max(0.7 * turn.weight, turn.least)
+        )

@@ -7,7 +7,7 @@ from scheduler.demos import bureau
 from scheduler.dispatch import Disruption, apply
 from scheduler.planning.deadline import Deadline
 from scheduler.planning.incumbent import Incumbent
-from scheduler.planning.search import horizon, patching, rolling, rounds
+from scheduler.planning.search import horizon, opening, patching, rolling
 from scheduler.rules.starts import Starts
 from tests.builders import DATE, at, depot, moment, roster, scenario, train, unit
 from tests.random_days import disrupted, random_day
@@ -15,7 +15,7 @@ from tests.random_days import disrupted, random_day
 
 def always_in_windows(monkeypatch):
     monkeypatch.setattr(horizon, "TINY_TRIPS", 0)
-    monkeypatch.setattr(rounds.Rounds, "_open", lambda *_: None)  # so the relaxation has not settled
+    monkeypatch.setattr(opening.Opening, "run", lambda *_: None)  # so the relaxation has not settled
 
 
 def test_a_rolling_window_makes_a_whole_plan_with_nothing_frozen():

@@ -15,8 +15,7 @@ from scheduler.planning.network.build import build_network
 from scheduler.planning.pool.flow_dive import FlowDive
 from scheduler.planning.pool.flow_lp import FlowLP
 from scheduler.planning.pool.master import Master
-from scheduler.planning.search import horizon, rounds
-from scheduler.planning.search.iteration import Iteration, Result
+from scheduler.planning.search import horizon, opening, rounds
 from scheduler.rules.starts import Starts
 from tests.builders import at, scenario, train, unit
 from tests.random_days import random_day
@@ -42,8 +41,8 @@ def parts(seen):
 
 @pytest.fixture
 def no_dives(monkeypatch):
-    for name in ("dive", "improve", "relax"):
-        monkeypatch.setattr(Engine, name, lambda *_, **__: None)
+    for name in ("dive", "improve", "relax", "roll", "slice"):
+        monkeypatch.setattr(Engine, name, lambda *_, **__: math.inf)
 
 
 @pytest.mark.usefixtures("no_dives")
@@ -80,9 +79,10 @@ def test_a_tiny_plan_has_a_round_of_the_master_and_a_re_plan_has_none(monkeypatc
 
 def test_where_the_whole_is_too_large_the_master_leads_a_window_and_proves_nothing(monkeypatch):
     days = shuttle(days=3)
-    monkeypatch.setattr(rounds, "fits_the_master", lambda network: network.scenario.days < 3)
+    monkeypatch.setattr(opening, "fits_the_master", lambda network: network.scenario.days < 3)
     monkeypatch.setattr(horizon, "WIDE_GAP", -1)
-    monkeypatch.setattr(rounds.Rounds, "_first_cycles", lambda *_, **__: None)
+    monkeypatch.setattr(opening.Opening, "_first_cycles", lambda *_, **__: None)
+    monkeypatch.setattr(opening, "SLICED_ROSTER", math.inf)
     plan, seen = watched(days)
     first = next(step.round for step in seen if step.round)
     assert (first.part, first.master_bound) == ("window", 0)
@@ -154,39 +154,15 @@ def test_a_dive_settles_every_option_of_the_masters_programme():
     rounded = dive.run(5, math.inf, deadline)
     trains = {(rounded.flows[arc] / size).round(4) for arc, size in network.train_arcs.items()}
     assert trains == {0, 1} and bound - 1e-6 <= rounded.cost <= 1.2 * bound
-    assert dive.repeat(5, bound - 1, deadline) is None
-
-
-def test_days_one_by_one_run_beside_a_master_that_never_answers(monkeypatch):
-    lead = Iteration.lead
-
-    def only_on_a_day(self, engine, *given):
-        is_whole = engine.network.scenario.days == 2 and engine.network.starts.now == engine.network.scenario.start
-        return Result(verdict="unfinished") if is_whole else lead(self, engine, *given)
-
-    monkeypatch.setattr(Iteration, "lead", only_on_a_day)
-    days, seen = coupled_days(), []
-    solve(days, Options(gap=0.02), on_progress=seen.append, stop=lambda: "master" in parts(seen))
-    assert parts(seen)[0] == "window"
-    assert "windows" in {step.found_by for step in seen}
+    assert dive.run(5, bound - 1, deadline) is None
 
 
 @pytest.mark.parametrize("huge", [False, True])
 def test_two_huge_days_in_which_wear_matters_are_not_planned_one_by_one(monkeypatch, huge):
     monkeypatch.setattr(rounds, "HUGE_CYCLE", -1 if huge else math.inf)
-    monkeypatch.setattr(rounds, "fits_the_master", lambda network: network.scenario.days < 2)
+    monkeypatch.setattr(opening, "fits_the_master", lambda network: network.scenario.days < 2)
     monkeypatch.setattr(horizon, "wear_matters", lambda _: True)
-    monkeypatch.setattr(rounds.Rounds, "_first_cycles", lambda *_, **__: None)
+    monkeypatch.setattr(opening.Opening, "_first_cycles", lambda *_, **__: None)
+    monkeypatch.setattr(opening, "SLICED_ROSTER", math.inf)
     plan, seen = watched(shuttle(days=2), replace(REPEATS, work_limit=0.3))
     assert ("window" in parts(seen)) != huge and not plan.uncovered
-
-
-def test_dives_plan_each_day_before_a_master_that_would_take_much_of_the_time(monkeypatch):
-    seen, plan_a_day = [], horizon.Windows._plan
-    monkeypatch.setattr(horizon, "OPENING_SHARE", 0)
-    monkeypatch.setattr(horizon, "wear_matters", lambda _: True)
-    monkeypatch.setattr(horizon.Windows, "_plan", lambda own, *given: seen.append(own.span) or plan_a_day(own, *given))
-    monkeypatch.setattr(Iteration, "lead", lambda *_: seen.append("master") or Result(verdict="unfinished"))
-    days = railway(40, most_trains=150)
-    solve(days, replace(REPEATS, work_limit=0.3))
-    assert seen[: days.days] == [1] * days.days

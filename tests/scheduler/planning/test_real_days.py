@@ -81,7 +81,7 @@ def test_progress_numbers_the_rounds_and_names_who_found_each_plan(bureau):
     assert [each.number for each in rounds] == list(range(1, len(rounds) + 1))
     assert rounds[0].part == "master" and rounds[-1].master_bound == plan.lower_bound
     finders = [progress.found_by for progress in seen if progress.plan]
-    assert finders[0] == "greedy" and finders[-1] in ("dive", "neighbourhood", "branching", "subproblem")
+    assert finders[0] == "greedy" and finders[-1] in ("dive", "neighbourhood", "slices", "branching", "subproblem")
 
 
 def test_the_same_seed_and_work_limit_give_the_same_plan_in_every_process():
