@@ -138,7 +138,7 @@ class Iteration:
         return bool(self._dive and self.flow and self.flow.cost - self.bound > FAR_OFF * self.flow.cost)
 
     def dive_again(self, engine: Engine, effort: float, ceiling: float) -> Result:
-        """Every other dive settles only the formations. CP-SAT can go back on its other choices, where a dive cannot."""
+        """Every other dive settles only the formations, for CP-SAT can go back on its choices and a dive cannot."""
         from scheduler.planning.pool.master import flow_arcs
 
         assert self._dive

@@ -54,8 +54,9 @@ class Opening:
 
     @cached_property
     def _may_roll(self) -> bool:
-        is_routine = not any(due_higher(self.network, block) for block in self.network.blocks)
-        return self.led and self.has_slices and is_routine and not self.network.scenario.repeating
+        """A plan from nothing would change all that an earlier day has planned ahead."""
+        is_fresh = self.led and not self.steps.incumbent.previous and not self.network.scenario.repeating
+        return is_fresh and self.has_slices and not any(due_higher(self.network, own) for own in self.network.blocks)
 
     @property
     def _prices_swing(self) -> bool:
@@ -69,11 +70,12 @@ class Opening:
         steps, hopeful = self.steps, not self.slicing.wear_matters
         if is_hard and self._may_roll:
             return self._roll()
-        if not (is_hard and hopeful):
+        follows = self.led and self.steps.incumbent.previous is not None  # the master knows no costs of change
+        if follows or not (is_hard and hopeful):
             steps.lead(partial(self._first_cycles, finer=True), hopeful=hopeful)
             if hopeful and self._may_roll and (steps.is_short or not self.settled):
                 return self._roll()
-            if steps.iteration.has_led or (self.settled and not is_hard) or windows_are_quicker():
+            if follows or steps.iteration.has_led or (self.settled and not is_hard) or windows_are_quicker():
                 return None
         return steps.lead(self._first_cycles, hopeful=hopeful or steps.is_short, long=True)
 
