@@ -5,6 +5,7 @@ Frequent trains and like types give the programme many equal optima, which slow 
 
 from __future__ import annotations
 
+import logging
 import math
 import subprocess
 import sys
@@ -20,9 +21,9 @@ from scheduler.planning.network.graph import END, Network, Row
 from scheduler.planning.pool.flow_lp import Floats, FlowPrices
 from scheduler.planning.pool.master import flow_arcs, flow_rows
 
-SOLVER = Path(__file__).with_name("highs_process.py")
-WORK = 4e-5  # by arc, in about seconds
+log = logging.getLogger(__name__)
 
+SOLVER = Path(__file__).with_name("highs_process.py")
 
 Cut = tuple[Collection[int], int]  # the rows of some trains, and how many of those stay uncovered in any plan
 
@@ -41,17 +42,19 @@ def solve_by_barrier(
     model = _model(network, arcs, np.array(costs), rows, cuts).SerializeToString()
     command = [sys.executable, "-P", str(SOLVER), str(max(deadline.left, 0.01))]
     with (
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process,
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process,
         deadline.interrupting(process.kill),
     ):
-        answer = process.communicate(model)[0]
+        answer, complaint = process.communicate(model)
+    if process.returncode > 0 and not deadline.halted:
+        log.warning("The barrier method failed: %s", complaint.decode(errors="replace"))
     solutions = () if process.returncode else result_pb2.SolveResultProto.FromString(answer).solutions
     if not solutions or not solutions[0].dual_solution.dual_values.values:
         return None
     flows = np.zeros(len(costs))
     flows[arcs] = np.array(solutions[0].primal_solution.variable_values.values)[: len(arcs)]
     prices = -np.array(solutions[0].dual_solution.dual_values.values)[: len(rows)]
-    return FlowPrices(prices.tolist(), flows, WORK * len(arcs))
+    return FlowPrices(prices.tolist(), flows)
 
 
 def _model(

@@ -22,7 +22,7 @@ Floats = NDArray[np.float64]
 class FlowPrices(NamedTuple):
     prices: list[float]  # by row
     flows: Floats  # by arc
-    work: float
+    work: float = 0
 
 
 def solve_flow_lp(network: Network, deadline: Deadline) -> FlowPrices | None:

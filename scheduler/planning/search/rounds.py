@@ -30,7 +30,8 @@ FINE_DIVE_CYCLES = 100  # at the least
 ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
 MASTER_SHARE = 0.4  # of the time, after which the master leaves the first plans to the dives
 SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
-NEAR, IDLE_ROUNDS = 0.02, 6  # slices that stall within this gap for so many rounds hand over
+NEAR = 0.02  # a gap
+NEAR_ROUNDS, FAR_ROUNDS = 6, 60  # in which slices have stalled, before they hand over
 UNSETTLED = 0.5  # with this much residual, branches would only repeat the work that the relaxation has yet to do
 PATIENCE = 2  # the work that a dive may spend on steps that it takes back, as a multiple of the rest
 IDLE_ITERATIONS = 2  # after so many that brought nothing, the other core dives instead
@@ -175,17 +176,18 @@ class Rounds:
                 return
 
     def _rounds_of_slices(self) -> None:
-        """Until they stall near the bound. The last of the gap takes finer tools."""
+        """Until they stall. Near the bound that is soon, for the last of the gap takes finer tools."""
         gap, steps, effort, idle = self.gap, self.steps, self.trips / 1000, 0
 
         def raise_bound(work: float) -> None:
             self.slicing.beside(partial(self._raise_bound, work), max(work, steps.cycle_work))
 
-        # The relaxation seldom proves more than the master here, so it waits for its first turn.
-        turns = [Turn(self.slicing.improve, 2, least=1), Turn(raise_bound, 0.15, least=0.05, credit=-1)]
+        # The relaxation seldom proves more than the master here, so it then waits for its first turn.
+        bound = Turn(raise_bound, 0.15, least=0.05, credit=-1) if self.iteration.prices else Turn(raise_bound, 1, 0.5)
+        turns = [Turn(self.slicing.improve, 2, least=1), bound]
         if self.opening.fits_the_master:
             turns += [Turn(self.peaks.take_turn, 8, least=8), Turn(self.peaks.advise, 2, least=2)]
-        while idle < IDLE_ROUNDS or gap.cost - gap.bound > NEAR * gap.bound:
+        while idle < (FAR_ROUNDS if (1 + NEAR) * gap.bound < gap.cost < math.inf else NEAR_ROUNDS):
             gap.end_round()
             gap.check()
             steps.count_uncovered()

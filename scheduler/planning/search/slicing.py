@@ -15,6 +15,7 @@ from scheduler.planning.search.iteration import Result
 from scheduler.planning.search.slicer import ADVICE, Slicer, called_out
 from scheduler.planning.search.steps import EXCHANGE, Steps
 
+FIRST_SHARE = 0.4  # of the time, after which a first plan may call out any unit to cover its trains
 WHOLE = 0.01  # of a unit
 
 
@@ -22,9 +23,9 @@ class Slicing:
     def __init__(self, steps: Steps, *, wear_matters: bool) -> None:
         self.steps, self.gap, self.network = steps, steps.gap, steps.engine.network
         self.first = Slicer(steps.engine, wear_matters=wear_matters)
-        self._fewest: int | None = None  # units for an attempt; there is none before the master has had its say
-        self.wear_matters = wear_matters
         self.second: Slicer | None = None
+        self.wear_matters = wear_matters
+        self._fewest: int | None = None  # units for an attempt; there is none before the master has had its say
         self._counted = math.inf, 0  # the best plan's cost, and the units that it calls out
 
     def open(self, *, led: bool) -> None:
@@ -51,9 +52,8 @@ class Slicing:
             if (self._fewest - iteration.fleet) * self.network.unit_cost > max(gap.allowed(gap.bound) / 4, 1):
                 self.meanwhile(partial(iteration.whole_fleet, other), long=True)
         if iteration.can_lead and not iteration.has_led:
-            self.meanwhile(
-                partial(iteration.lead, other, effort, effort, gap.ceiling), other, long=True, to_its_end=True
-            )
+            first_round = partial(iteration.lead, other, effort, effort, gap.ceiling)
+            self.meanwhile(first_round, other, long=True, to_its_end=True)
         elif not iteration.has_led:
             steps.take(Result(verdict="unfinished"))
 
@@ -70,7 +70,7 @@ class Slicing:
         result = steps.beside(self._alone, part, steps.opening_work / (2 if long else 8), to_its_end=to_its_end)
         if other:
             steps.engine.adopt(other)
-        if not result.verdict:
+        if not result.verdict:  # else the subproblem has the credit
             self.gap.note("slices")
         self.gap.prove(result.bound, "master")
         steps.take(result._replace(work=0))
@@ -102,8 +102,8 @@ class Slicing:
         """An attempt that stalls gets a unit more. The first core makes one only once the best plan has stalled."""
         caps, is_first = self._caps(), slicer is self.first
         if slicer.cap is not None and slicer.cap not in caps:
-            is_rescuing = self.gap.cost - self.gap.bound >= self.network.scenario.costs.uncovered / 2
-            if is_rescuing and (self._fewest is None or not slicer.has_stalled):
+            is_hopeful = self.gap.share_spent < FIRST_SHARE and (self._fewest is None or not slicer.has_stalled)
+            if is_hopeful and self._trains_are_at_stake:
                 return  # its plan is the first, and has no better one to give way to
             slicer.hold(None)
         awaits_advice = not is_first and self._fewest and slicer.advised < ADVICE
@@ -117,11 +117,15 @@ class Slicing:
         else:
             slicer.begin(caps[-1] if is_first else caps[-2:][0])
 
+    @property
+    def _trains_are_at_stake(self) -> bool:
+        return self.gap.cost - self.gap.bound >= self.network.scenario.costs.uncovered / 2
+
     def _caps(self) -> range:
         """The fleets that are smaller than the best plan's, and that the bound leaves room for."""
         gap, unit = self.gap, self.network.unit_cost
         room = gap.cost - gap.bound
-        if self._fewest is None or not 0 < 0.8 * unit < room < self.network.scenario.costs.uncovered / 2:
+        if self._fewest is None or not 0 < 0.8 * unit < room or self._trains_are_at_stake:
             return range(0)
         if gap.cost != self._counted[0]:
             self._counted = gap.cost, called_out(self.network, self.steps.engine.plan())

@@ -23,6 +23,7 @@ EXCHANGE = 0.1  # the work after which two neighbourhood searches share what the
 OPENING = 3e-5  # the work by arc in which an easy relaxation settles, and about what the master's first round takes
 COUNTING_CYCLES, COUNTING_SHARE = 4, 0.05  # of the time limit
 MANY_UNCOVERED = 5
+BRANCHING_GAP = 2  # uncovered trains
 LEAD_EFFORT = 3.0  # the measure of a round of the master
 LEAD_SHARE = 0.3  # of the time or the work
 HOPEFUL_SHARE = 0.85
@@ -112,7 +113,8 @@ class Steps:
             finally:
                 ended.set()
 
-        with Deadline(whole.left - whole.reserve, lambda: whole.halted or ended.is_set()) as deadline:
+        seconds = (whole.left - whole.reserve) * (1 if options.work_limit else HOPEFUL_SHARE)
+        with Deadline(seconds, lambda: whole.halted or ended.is_set()) as deadline:
             return self.on_both_cores(steps, run)
 
     def whole_master(self) -> None:
@@ -208,7 +210,9 @@ class Steps:
 
     def branch(self, work: float) -> None:
         gap, until = self.gap, self.gap.work + work
-        while self.trips <= BRANCHING_TRIPS and gap.work < until:
+        # Each train that is in doubt multiplies the branches.
+        is_near = self.is_tiny or gap.ceiling - gap.bound < BRANCHING_GAP * gap.network.scenario.costs.uncovered
+        while self.trips <= BRANCHING_TRIPS and (is_near or not self.is_short) and gap.work < until:
             ceiling = min(gap.ceiling, 1e15)
             split, bound = self.engine.branch(ceiling - gap.allowed(ceiling) - 0.4)
             gap.prove_by_core(bound, "branching")
