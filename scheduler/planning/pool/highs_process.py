@@ -13,7 +13,7 @@ def main(seconds: float) -> None:
     model = model_pb2.ModelProto.FromString(sys.stdin.buffer.read())
     settings = parameters_pb2.SolveParametersProto(lp_algorithm=parameters_pb2.LP_ALGORITHM_BARRIER)
     settings.time_limit.FromTimedelta(dt.timedelta(seconds=min(seconds, 86_400)))
-    settings.highs.string_options["run_crossover"] = "off"
+    settings.highs.string_options["run_crossover"] = "choose"  # only where the barrier method ends imprecise
     settings.highs.int_options["threads"] = 1
     result = solver.solve(
         model,
