@@ -29,6 +29,7 @@ DIVE_CYCLES = 30  # a first dive that takes more is going badly
 FINE_DIVE_CYCLES = 100  # at the least
 ROUGH_GAP = 0.001  # a rough dive seldom comes nearer than this
 MASTER_SHARE = 0.4  # of the time, after which the master leaves the first plans to the dives
+RESCUE_SHARE = 0.25  # of the work so far, for the trains that a rough dive has lost
 SECOND_DIVE_SHARE = 0.35  # of the time; if such a dive has taken more, a finer one would not end
 NEAR = 0.02  # a gap
 NEAR_ROUNDS, FAR_ROUNDS = 6, 60  # in which slices have stalled, before they hand over
@@ -139,6 +140,8 @@ class Rounds:
         is_heavy, work = cycle > HEAVY_CYCLE, most_cycles * max(cycle, HURRIED_CYCLE)
         if rough := self._wants_rough_plan():
             steps.dive(0.15 if is_heavy else 0.1, 10, self._patience, work)
+            if is_heavy and self._has_days:
+                self.slicing.rescue(RESCUE_SHARE * self.gap.work)
             if steps.bound_lags:
                 steps.relax(self.options.gap / 4, share=0.35, work=trips / 1000)
             steps.improve(min(trips / 1000, 1))
@@ -153,6 +156,11 @@ class Rounds:
                 steps.improve(trips / 250)  # a few rosters at a time then gain more than another dive
         if steps.is_short:
             self._repair()
+
+    @property
+    def _has_days(self) -> bool:
+        """Even on short rosters, slices then save a train far sooner than whole rosters do."""
+        return self.engine.network.scenario.days > 1
 
     def _wants_rough_plan(self) -> bool:
         """Whether a first good plan matters more than the last digits of the prices. It may use a unit too many."""
@@ -227,8 +235,10 @@ class Rounds:
     def _turns(self) -> list[Turn]:
         steps, opening = self.steps, self.opening
         turns = [Turn(steps.improve, 1, least=0.5 if opening.has_slices else 1)]
-        if opening.has_slices:
+        if opening.has_slices and not self.is_huge:
             turns.append(Turn(self.slicing.improve, 1 if steps.is_short or opening.by_slices else 0.5))
+        elif self._has_days and not steps.is_tiny:
+            turns.append(Turn(self.slicing.rescue, 0.5))
         if steps.is_short and opening.fits_the_master and not self.engine.network.scenario.repeating:
             turns.append(Turn(self.peaks.take_turn, 0.5))
         return [*turns, Turn(self._raise_bound, 1, least=1)]

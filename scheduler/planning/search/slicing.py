@@ -75,6 +75,12 @@ class Slicing:
         self.gap.prove(result.bound, "master")
         steps.take(result._replace(work=0))
 
+    def rescue(self, work: float) -> None:
+        """On this core alone, for a copy of a huge network takes much memory. It ends once no train is at stake."""
+        gap, until, before = self.gap, self.gap.work + work, -1.0
+        while before < (before := gap.work) < until and self._trains_are_at_stake:
+            self._alone()
+
     def _alone(self) -> None:
         self._aim(self.first)
         self.first.run(EXCHANGE, self.gap.good_enough)
