@@ -77,7 +77,7 @@ struct Bound {
     Ascent ascent;
     std::vector<char> inCore;  // by arc: searched in every round
     std::vector<int> core;
-    View coreView, wholeView;
+    View coreView;
     std::vector<double> bestPrices, guessedPrices;  // the second are where it began
     double best = -INF;
 
@@ -100,7 +100,6 @@ struct Bound {
           inCore(other.inCore),
           core(other.core),
           coreView(other.coreView),
-          wholeView(other.wholeView),
           bestPrices(other.bestPrices),
           guessedPrices(other.guessedPrices),
           best(other.best) {
@@ -109,8 +108,14 @@ struct Bound {
             for (Column& column : own) column.path = copyPath(model, *column.path);
     }
 
+    // A copy makes it only when it is needed, for most copies never need it and it is the largest part.
+    View& whole() {
+        if (wholeView.stops.empty()) wholeView.build(model, model.order, relaxation.decided, true);
+        return wholeView;
+    }
+
     void improve() {
-        relaxation.refresh(wholeView);  // other searches may have added rows
+        relaxation.refresh(whole());  // other searches may have added rows
         double proved = ascent.cycle(relaxation, pricing, coreView, wholeView);
         if (proved > best) best = proved, bestPrices = ascent.prices;
         rescale();
@@ -126,7 +131,7 @@ struct Bound {
         relaxation.penalty = 0.1 * model.scale;
         if (!plan.empty()) relaxation.columns.assign(model.blocks.size(), {});
         for (auto& path : plan) relaxation.columns[path->block].push_back({path, 1, 0, 0});
-        relaxation.refresh(wholeView);
+        relaxation.refresh(whole());
         double proved = relaxation.generate(pricing, wholeView, prices, Pricing::ALL);
         if (proved > best) best = proved, bestPrices = prices;
         ascent.rounds += Ascent::CYCLE;
@@ -157,13 +162,15 @@ struct Bound {
     // By block, what its cheapest path costs at the prices.
     std::vector<double> cheapestPaths(std::vector<double> prices) {
         prices.resize(model.rows.size());
-        wholeView.catchUp(model);
+        whole().catchUp(model);
         std::vector<std::vector<Column>> none(model.blocks.size());
         return pricing.run(model, {wholeView, relaxation.blocks, prices, none, Pricing::ALL, true, 0});
     }
 
 private:
     static constexpr double SHORTAGE = 3;  // typical costs
+
+    View wholeView;
 
     // Coupled units have an arc to each later departure. With frequent trains those are most of the network.
     void leaveOutLongWaits() {

@@ -8,7 +8,7 @@
 
 class Shortlist {
 public:
-    Shortlist(Model& model, Bound& bound) : model(model), view(bound.wholeView), prices(bound.bestPrices) {
+    Shortlist(Model& model, Bound& bound) : model(model), view(bound.whole()), prices(bound.bestPrices) {
         view.catchUp(model), prices.resize(model.rows.size());
         reduced.resize(view.arcs.size());
         model.meter.work += reduceCosts(view, prices, 0, int(reduced.size()), reduced);

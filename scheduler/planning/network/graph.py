@@ -221,7 +221,8 @@ class Network:
     @cached_property
     def arcs(self) -> Arcs:
         """Read only once the last arc is there."""
-        return Arcs(*np.frombuffer(self._arcs, np.int32).reshape(-1, len(Arcs._fields)).T.copy())
+        rows, self._arcs = self._arcs, array("i")  # a large network has no room for both
+        return Arcs(*np.frombuffer(rows, np.int32).reshape(-1, len(Arcs._fields)).T.copy())
 
     @cached_property
     def moves(self) -> NDArray[np.bool_]:
