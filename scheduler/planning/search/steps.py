@@ -62,9 +62,10 @@ class Steps:
 
     @property
     def bound_lags(self) -> bool:
-        """Whether most of the gap is what the relaxation has yet to prove."""
-        status = self.engine.status
-        return status.estimate - status.bound > 0.4 * (self.gap.ceiling - status.bound)
+        """Whether what the relaxation has yet to prove is most of the gap, or enough to end the search."""
+        status, ceiling = self.engine.status, self.gap.ceiling
+        would_do = ceiling - status.estimate < self.gap.allowed(ceiling) < math.inf
+        return would_do or status.estimate - status.bound > 0.4 * (ceiling - status.bound)
 
     def copy(self) -> Engine:
         return self.engine.copy(next(self._seeds))
