@@ -76,9 +76,11 @@ class Slicing:
         steps.take(result._replace(work=0))
 
     def rescue(self, work: float) -> None:
-        """On this core alone, for a copy of a huge network takes much memory. It ends once no train is at stake."""
+        """On this core alone, for a copy of a huge network takes much memory. It ends once all trains are run."""
         gap, until, before = self.gap, self.gap.work + work, -1.0
         while before < (before := gap.work) < until and self._trains_are_at_stake:
+            if gap.cost < math.inf and not self.steps.engine.status.uncovered:
+                return
             self._alone()
 
     def _alone(self) -> None:
