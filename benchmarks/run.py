@@ -10,7 +10,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BENCHMARKS = (
     "solver days --plot docs/images/convergence.png",
-    "solver weeks nation pool repeating wear regions demos",
+    "solver weeks nation pool repeating wear regions suburban demos",
+    "solver unlike --without look-ahead",
     "solver zhengzhou-worn shanghai wuhan-week --one-core --without all",
     "solver zhengzhou-worn-wear-2 schrijver --without neighbourhoods branching cp-sat",
     "solver china --time-limit 40 --without neighbourhoods",
