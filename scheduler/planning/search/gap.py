@@ -128,4 +128,6 @@ class Gap:
     def end_master_round(self, bound: float, verdict: Verdict) -> None:
         """`bound` is what the master has proved of the network, whatever the other parts have."""
         proved = whole_bound(bound) - self.network.surcharge if self.network.complete and math.isfinite(bound) else 0
+        if verdict == "better":  # the search's next round must not claim the same plan
+            self._last_round = self.cost
         self.incumbent.end_round(max(0, min(proved, self.incumbent.lower_bound)), verdict)

@@ -44,10 +44,12 @@ class Peaks:
             return
         engine.slice(0, 0)  # so that the slices have the best plan
         self.spans = self.spans or self._spans_of(engine)
-        must_go, cost, solved = self._must_go, gap.cost, self._solved
+        must_go, solved, has_helped = self._must_go, self._solved, False
         for span in (span for span in self.spans if self._has_excess(span, engine)):
             self.slicing.meanwhile(partial(self._solve, span))
+            before = gap.cost
             self._follow(span, engine)
+            has_helped |= gap.cost < before - 0.5
             gap.check("slices")
         if self._must_go > must_go:
             if self.network.complete and steps.incumbent.now is None:
@@ -55,7 +57,7 @@ class Peaks:
             cuts = [(span.rows, span.least) for span in self.spans if span.least]
             self.slicing.meanwhile(partial(steps.iteration.price_with_cuts, engine.copy(0), cuts))
         if self._solved > solved:
-            gap.end_master_round(steps.iteration.bound, "better" if gap.cost < cost - 0.5 else "no_better")
+            gap.end_master_round(steps.iteration.bound, "better" if has_helped else "no_better")
 
     def advise(self, _work: float) -> None:
         """Helps the second core's attempt at a smaller fleet, once that has slowed."""
